@@ -1,0 +1,28 @@
+"""Adaptive Cluster Lasso: variable selection for wide data with strongly correlated columns.
+
+Names load on first use, because every workflow job pays for its imports.
+"""
+
+from importlib import import_module
+from typing import Any
+
+__version__ = "0.1.0"
+
+_HOMES = {
+    "AdaptiveClusterLasso": "estimators",
+    "AdaptiveClusterLassoClassifier": "estimators",
+    "ClusterStabilitySelection": "stability.estimator",
+    "design_conditions": "conditions",
+    "group_lasso_path": "solver.interface",
+}
+__all__ = list(_HOMES)
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module 'aclasso' has no attribute {name!r}")
+    return getattr(import_module(f"aclasso.{_HOMES[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]
