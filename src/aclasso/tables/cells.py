@@ -1,0 +1,117 @@
+"""What a cell's text means: a number, a missing value or a word.
+
+A row is held as one string with NUL between its cells, which takes a quarter of the memory of a list.
+"""
+
+import math
+import re
+from collections import Counter
+from collections.abc import Iterable, Sequence
+from functools import lru_cache
+
+import numpy as np
+
+from aclasso.errors import InputError
+from aclasso.tables.names import DATE, quote, tidy
+
+GAP = "\0"
+MISSING = frozenset(
+    {"", "na", "n/a", "n.a.", "n.a", "nan", "-nan", "<na>", "null", "missing", "?", ".", "\\n"}
+    | {"#n/a", "#na", "#nv", "#null!", "#div/0!", "#num!", "#value!", "#ref!"}
+)
+# In a column of text these are real answers: no treatment, or a negative test.
+MISSING_AMONG_NUMBERS = frozenset({"none", "-", "--", "–", "—"})
+
+_TYPOGRAPHY = str.maketrans("−–\xa0\u202f\u2009’", "--   '")
+_NUMBER = {
+    mark: re.compile(
+        rf"[-+]?(?:(?:\d+|[1-9]\d{{0,2}}([{other}' ])\d{{3}}(?:\1\d{{3}})*|[1-9]\d?(?:,\d\d)+,\d{{3}})"
+        rf"(?:[{mark}]\d*)?|[{mark}]\d+)(?:[eE][-+]?\d+)?"
+    )
+    for mark, other in (".,", ",.")
+}
+_HAS_MARK = re.compile(r"\0([-+−\d\s'’]*[.,][-+\d\s.,'’eE]*)(?![^\0])")
+_DRESSED_NUMBER = re.compile(r"[-+−<>≤≥~=(' $€£¥]*[.,]?\d[\d.,'\s]*(?:[eE][-+]?\d+)?[-%$€£¥)*\s]*")
+_ENOUGH_EVIDENCE = 500
+
+
+def to_number(text: str, decimal: str) -> float | None:
+    text = tidy(text).translate(_TYPOGRAPHY)
+    if len(text) > 400 or not _NUMBER[decimal].fullmatch(text) or (decimal == "," and text.count(",") > 1):
+        return None
+    return float(re.sub("[,' ]" if decimal == "." else "[.' ]", "", text).replace(",", "."))
+
+
+def is_number(text: str) -> bool:
+    return to_number(text, ".") is not None or to_number(text, ",") is not None
+
+
+def is_word(text: str) -> bool:
+    folded = text.strip().casefold()
+    return folded not in MISSING and folded not in MISSING_AMONG_NUMBERS and not is_number(text)
+
+
+def resembles_number(word: str) -> bool:
+    """Whether a word is a number in a form that is not read, such as 12%, $3 or <0.01."""
+    return len(word) < 40 and bool(_DRESSED_NUMBER.fullmatch(word)) and not DATE.fullmatch(word)
+
+
+def detect_decimal(source: str, rows: Sequence[tuple[int, str]], distrust_points: bool = False) -> str:
+    """Find the decimal mark from the cells of numbered rows that can be read in only one way.
+
+    Without such cells, 1,234 is refused; 1.234 only if `distrust_points`, as three decimals are common.
+    """
+    if not distrust_points and not any("," in text for _, text in rows):
+        return "."
+    votes: Counter[str] = Counter()
+    doubtful: tuple[int, str] | None = None
+    for line, cell in _cells_with_marks(rows):
+        point, comma = to_number(cell, "."), to_number(cell, ",")
+        if (point is None) != (comma is None):
+            votes["." if comma is None else ","] += 1
+            if votes.total() >= _ENOUGH_EVIDENCE:
+                break
+        elif point is not None and doubtful is None and (distrust_points or "," in cell):
+            doubtful = line, cell.strip()
+    if doubtful and not votes:
+        line, cell = doubtful
+        raise InputError(
+            f"{source}, line {line}: {quote(cell)} is {to_number(cell, '.'):g} with --decimal point and "
+            f"{to_number(cell, ','):g} with --decimal comma, and no other number settles it. Give one of them."
+        )
+    return "," if votes[","] > votes["."] else "."
+
+
+def _cells_with_marks(rows: Sequence[tuple[int, str]]) -> Iterable[tuple[int, str]]:
+    return ((line, found[1]) for line, text in rows for found in _HAS_MARK.finditer(GAP + text))
+
+
+class CellReader:
+    """Turns rows of text into numbers, with NaN for missing values and for words."""
+
+    def __init__(self, decimal: str, na_values: Iterable[str]) -> None:
+        self.decimal = decimal
+        self.missing = MISSING | MISSING_AMONG_NUMBERS | {tidy(value).casefold() for value in na_values}
+        self._read_slowly = lru_cache(maxsize=4096)(self._read_cell)
+
+    def read(self, row: str, numbers: np.ndarray, words: np.ndarray) -> None:
+        """Fill `numbers` and mark the `words`. Python's `float` rounds correctly, and takes most cells."""
+        plain = row.replace("_", "?")  # float() would read the name 1_2 as 12
+        if self.decimal == ",":
+            plain = plain.replace(".", "?").replace(",", ".")
+        cells = plain.split(GAP)
+        written: list[str] = cells if plain is row else []
+        values: list[float] = []
+        remaining = map(float, cells)
+        while len(values) < len(cells):
+            try:
+                values.extend(remaining)
+            except ValueError:  # `remaining` goes on after the cell that failed
+                written = written or row.split(GAP)
+                value = self._read_slowly(written[len(values)])
+                words[len(values)] = value is None
+                values.append(math.nan if value is None else value)
+        numbers[:] = values
+
+    def _read_cell(self, text: str) -> float | None:
+        return math.nan if tidy(text).casefold() in self.missing else to_number(text, self.decimal)

@@ -1,0 +1,199 @@
+"""A user's data file as the arrays that the estimators take. docs/input-files.md gives the rules."""
+
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+import numpy as np
+
+from aclasso.errors import InputError
+from aclasso.tables.columns import Column, as_codes, indicator
+from aclasso.tables.gaps import refuse_gaps, usable_rows
+from aclasso.tables.join import load_tables
+from aclasso.tables.load import load
+from aclasso.tables.names import Remarks, count, listing, make_unique, matches, quote
+from aclasso.tables.options import ReadOptions
+from aclasso.tables.predictors import Predictors, read_predictors
+from aclasso.tables.roles import (
+    Roles,
+    as_classes,
+    find_roles,
+    near_duplicates,
+    read_covariate,
+    read_response,
+    read_weights,
+)
+from aclasso.tables.table import Table
+from aclasso.tables.variables import (
+    EMPTY,
+    Variables,
+    choose_variables,
+    describe_left_out,
+    describe_sample_names,
+    sample_names,
+    warn_of_names,
+)
+
+__all__ = ["Dataset", "Predictors", "read_dataset", "read_matrix", "read_predictors"]
+
+
+@dataclass(frozen=True)
+class Dataset:
+    X: np.ndarray  # has NaN only with missing="impute"
+    y: np.ndarray
+    response: str
+    classes: tuple[str, str] | None  # what 0 and 1 in y stand for
+    variables: list[str]
+    samples: list[str]
+    covariates: list[int]  # columns of X that are not penalised
+    indicators: dict[str, tuple[str, str]]  # 0/1 variable -> the text column and level that it marks
+    levels: dict[str, list[str]]  # text column -> its levels, of which the first has no indicator
+    left_out: dict[str, str]  # column -> why, worded to follow its name: "is text"
+    subjects: np.ndarray | None
+    weights: np.ndarray | None
+    notes: list[str]
+    warnings: list[str]
+
+
+def read_dataset(path: str | Path, options: ReadOptions) -> Dataset:
+    remarks = Remarks()
+    tables = load_tables(str(path), options, remarks)
+    roles = find_roles(tables, options)
+    y, labels = read_response(roles.response, options)
+    weights = None if roles.weight is None else read_weights(roles.weight)
+    subjects = None if roles.subject is None else as_codes(roles.subject.labels(options))[0]
+    variables, categories, left_out = _read_variables(tables, roles, options)
+
+    essential = np.isnan([values for values in (y, weights, subjects) if values is not None]).T
+    samples = sample_names(tables[0])
+    gaps = variables.columns, np.isnan(variables.X)
+    rows = usable_rows(gaps, (roles.essential, essential), samples, options.missing, remarks)
+    if len(rows) < 2:
+        raise InputError(f"{tables[0].source} has only one usable sample, and a model needs several.")
+    if weights is not None and not weights[rows].any():
+        raise InputError(f"Every --weight in {quote(options.weight or '')} is zero.")
+    y, classes = as_classes(roles.response, y[rows], labels, rows, options)
+    if len(rows) < len(samples):
+        variables = variables._replace(X=variables.X[rows])
+    variables, indicators, levels = _encode(variables, categories, left_out)
+    fixed = {column.name for column in roles.covariates}
+    covariates = [j for j, column in enumerate(variables.columns) if column.name in fixed]
+    if len(covariates) == len(variables.names):
+        raise _no_variables(tables[0], left_out)
+
+    describe_sample_names(tables[0], remarks)
+    _describe_categories(roles.response.name, classes, levels, remarks)
+    describe_left_out(left_out, remarks)
+    warn_of_names(tables[0], variables.columns, options, remarks)
+    size = f"{count(len(rows), 'sample')} and {count(len(variables.names), 'variable')}"
+    return Dataset(
+        X=np.ascontiguousarray(variables.X),
+        y=y,
+        response=roles.response.name,
+        classes=classes,
+        variables=variables.names,
+        samples=[samples[row] for row in rows],
+        covariates=covariates,
+        indicators=indicators,
+        levels=levels,
+        left_out=left_out,
+        subjects=None if subjects is None else np.unique(subjects[rows], return_inverse=True)[1],
+        weights=None if weights is None else weights[rows],
+        notes=[f"Read {size} from {tables[0].source}.", *remarks.notes],
+        warnings=remarks.warnings,
+    )
+
+
+def read_matrix(path: str | Path, options: ReadOptions) -> tuple[np.ndarray, list[str]]:
+    """Read the numeric columns other than the response, and their names, to serve as a design."""
+    options = replace(options, response_file=None)
+    table = load(str(path), options, Remarks())
+    parts = [name for name in (options.response, options.weight, options.subject) if name is not None]
+    used = [table.names[j] for name in parts for j in matches(name, table.names)]
+    (X, names, columns), left_out = choose_variables([table], options, used)
+    if not names:
+        raise _no_variables(table, left_out)
+    gaps = np.isnan(X)
+    if options.missing == "drop":
+        X = X[usable_rows((columns, gaps), None, sample_names(table), "drop", Remarks())]
+    else:
+        refuse_gaps([(columns, gaps)], "A design must be complete: mend it, or give --missing drop.")
+    return np.ascontiguousarray(X), names
+
+
+def _read_variables(
+    tables: list[Table], roles: Roles, options: ReadOptions
+) -> tuple[Variables, dict[str, list[str]], dict[str, str]]:
+    """Gather the predictors. Categories come last, still as one column of codes each, with their labels."""
+    in_place, appended, categories = [], [], {}
+    for column in roles.covariates:
+        values, labels = read_covariate(column, roles, options)
+        if labels is not None:
+            categories[column.name] = labels
+        if labels is None and column.table is tables[0]:
+            in_place.append(column.name)
+        else:
+            appended.append((column, values))
+    elsewhere: list[Column] = roles.essential + [column for column, _ in appended]
+    # A copy of the response in the data must not predict the one in the response file.
+    used = [tables[0].names[j] for column in elsewhere for j in _copies(column, tables[0])]
+    (X, names, columns), left_out = choose_variables(tables, options, used, in_place)
+    if appended:
+        X = np.column_stack([X, *(values for _, values in appended)])
+        columns += [column for column, _ in appended]
+        names += [column.name for column, _ in appended]
+    return Variables(X, names, columns), categories, left_out
+
+
+def _copies(column: Column, data: Table) -> list[int]:
+    generated = column.name == "x1" and column.table is not data  # two files without names share this one
+    return [] if generated else matches(column.name, data.names)
+
+
+def _encode(
+    variables: Variables, categories: dict[str, list[str]], left_out: dict[str, str]
+) -> tuple[Variables, dict[str, tuple[str, str]], dict[str, list[str]]]:
+    """Replace codes by indicators of the levels that remain, and add unusable columns to `left_out`."""
+    X, names, columns = variables
+    empty = np.isnan(X).all(axis=0)
+    left_out |= {names[j]: EMPTY for j in np.flatnonzero(empty)}
+    plain = [j for j, name in enumerate(names) if not empty[j] and name not in categories]
+    if len(plain) == len(names):
+        return variables, {}, {}
+    marks: list[tuple[int, int]] = []
+    levels = {}
+    for name, labels in categories.items():
+        j = names.index(name)
+        present = np.unique(X[~np.isnan(X[:, j]), j]).astype(int).tolist()
+        if len(present) > 1:
+            levels[name] = [labels[code] for code in present]
+            marks += [(j, code) for code in present[1:]]
+        else:
+            left_out.setdefault(name, "is the same in every sample")
+    meanings = [(names[j], categories[names[j]][code]) for j, code in marks]
+    unique = make_unique([names[j] for j in plain] + [f"{name}={level}" for name, level in meanings])
+    encoded = np.column_stack([X[:, plain], *(indicator(X[:, j], code) for j, code in marks)])
+    sources = [columns[j] for j in plain] + [columns[j] for j, _ in marks]
+    return Variables(encoded, unique, sources), dict(zip(unique[len(plain) :], meanings, strict=True)), levels
+
+
+def _describe_categories(
+    response: str, classes: tuple[str, str] | None, levels: dict[str, list[str]], remarks: Remarks
+) -> None:
+    if classes:
+        remarks.notes.append(
+            f"The response {quote(response)} has two classes: {quote(classes[1])} counts as positive and "
+            f"{quote(classes[0])} as negative (--positive-class changes that)."
+        )
+    for name, labels in levels.items():
+        remarks.notes.append(
+            f"The covariate {quote(name)} is encoded as {listing(labels[1:])} against {quote(labels[0])}."
+        )
+        if alike := near_duplicates(labels):
+            remarks.warnings.append(f"In {quote(name)}, {listing(alike)} count as different levels.")
+
+
+def _no_variables(table: Table, left_out: dict[str, str]) -> InputError:
+    reasons = "".join(f" {quote(name)} {reason}." for name, reason in list(left_out.items())[:3])
+    return InputError(
+        f"{table.source} has no column of numbers to select from.{reasons} Check --delimiter and --decimal."
+    )

@@ -1,0 +1,80 @@
+"""CSV and its relatives. pandas needs many seconds for a very wide file and guesses too freely."""
+
+import csv
+from collections.abc import Iterator
+from itertools import chain, islice
+
+from aclasso.errors import InputError
+from aclasso.tables.cells import GAP, is_number
+from aclasso.tables.layout import Row
+from aclasso.tables.limits import check_shape
+
+_DELIMITERS = "\t;,| "  # on a tie, the one that is rarer inside cells
+_SAMPLE_LINES = 100
+_SAMPLE_CHARACTERS = 400
+
+
+def detect_delimiter(lines: list[str]) -> str:
+    """Choose, of the delimiters that split most lines, the one that leaves most digits inside numbers."""
+    filled = (line[:_SAMPLE_CHARACTERS] for line in lines if line.strip(_DELIMITERS))
+    sample = list(islice((line for line in filled if not line.startswith(("# ", "##", "!"))), _SAMPLE_LINES))
+    sample = sample[len(sample) // 2 :] if len(sample) > 3 else sample  # titles are at the top
+
+    def score(delimiter: str) -> int:
+        rows = [next(_quoted_rows(iter([line]), delimiter)) for line in sample]
+        if 2 * sum(len(cells) > 1 for cells in rows) < len(rows):
+            return -1
+        return sum(sum(map(str.isdigit, cell)) for cells in rows for cell in cells if is_number(cell))
+
+    scores = {delimiter: score(delimiter) for delimiter in _DELIMITERS}
+    # Spaces also stand inside names and dates, and around the other delimiters.
+    if scores[" "] <= 2 * max(scores[delimiter] for delimiter in ";,|"):
+        scores[" "] = min(scores[" "], 0)
+    if scores["\t"] >= 0:
+        scores[" "] = -1
+    return max(scores, key=scores.__getitem__)
+
+
+def split_rows(source: str, lines: list[str], delimiter: str, skip: int) -> list[Row]:
+    """Split lines into cells. `lines` is emptied on the way, so that the text is in memory only once."""
+    if delimiter != " ":
+        check_shape(source, 1, max(line.count(delimiter) for line in lines))
+    total = len(lines)
+    del lines[:skip]
+    lines.reverse()
+    remaining = (lines.pop() for _ in range(len(lines)))
+    rows = []
+    for line in remaining:
+        number = total - len(lines)
+        if '"' not in line:
+            text = GAP.join(line.split()) if delimiter == " " else line.replace(delimiter, GAP)
+        else:
+            # A comment ends with its line, whatever quotes it has.
+            following = () if line.startswith("#") else chain(remaining, [GAP])
+            text = _join_quoted(f"{source}, line {number}", chain([line], following), delimiter)
+        rows.append(Row(number, text))
+    return rows
+
+
+def _join_quoted(where: str, lines: Iterator[str], delimiter: str) -> str:
+    """Read one row, which may run over several lines. NUL as a line marks the end of the file."""
+    unclosed = InputError(
+        f'{where}: a quotation mark (") opens a cell and is not closed. Remove or close it.'
+    )
+    try:
+        cells = next(_quoted_rows(lines, delimiter))
+    except csv.Error:
+        raise unclosed from None
+    text = GAP.join(cells)
+    if "\n" in text:
+        enough_for_a_row = max(len(cells) - 1, 2)
+        for cell in cells:
+            if GAP in cell or ("\n" in cell.strip() and cell.count(delimiter) >= enough_for_a_row):
+                raise unclosed
+    return text
+
+
+def _quoted_rows(lines: Iterator[str], delimiter: str) -> Iterator[list[str]]:
+    if delimiter == " ":
+        lines = (line.strip().replace("\t", " ") for line in lines)
+    return csv.reader((line + "\n" for line in lines), delimiter=delimiter, skipinitialspace=True)

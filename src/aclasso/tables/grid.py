@@ -1,0 +1,66 @@
+"""Tables whose cells arrive as text: delimited files and sheets."""
+
+import re
+from functools import cache
+
+import numpy as np
+
+from aclasso.errors import InputError
+from aclasso.tables.cells import GAP, CellReader, detect_decimal
+from aclasso.tables.delimited import detect_delimiter, split_rows
+from aclasso.tables.layout import Row, find_table
+from aclasso.tables.limits import check_shape
+from aclasso.tables.names import Remarks, quote, tidy
+from aclasso.tables.options import ReadOptions
+from aclasso.tables.table import Table, describe_column
+
+_NEAR_THE_START = 8
+
+
+def read_lines(source: str, lines: list[str], options: ReadOptions, remarks: Remarks) -> Table:
+    skip = options.skip_lines or 0
+    if next((line for line in lines if line.strip()), "").lstrip().startswith(("<?xml", "<!", "<html", "{")):
+        raise InputError(f"{source} is a web page, XML or JSON, not a table. Save the table as CSV or xlsx.")
+    delimiter = options.delimiter_mark or detect_delimiter(lines[skip:])
+    names, rows = find_table(source, split_rows(source, lines, delimiter, skip), options, remarks)
+    if delimiter == "," and options.delimiter is None and len(names) == 2 and not names[0]:
+        _refuse_split_decimals(source, rows)
+    # Semicolons are the mark of countries where 1.234 is over a thousand.
+    decimal = options.decimal_mark or detect_decimal(source, rows, distrust_points=delimiter == ";")
+    if decimal == ",":
+        remarks.notes.append(f"Numbers in {source} were read with decimal commas.")
+    return to_table(source, names, rows, CellReader(decimal, options.na_value), "line")
+
+
+def _refuse_split_decimals(source: str, rows: list[Row]) -> None:
+    """One column of 1,5 and 2,25 would pass for R's row names and whole numbers."""
+    starts = [row.text.partition(GAP)[0] for row in rows]
+    counts_rows = any(starts == [str(first + row) for row in range(len(rows))] for first in (0, 1))
+    if not counts_rows and all(re.fullmatch(r"-?\d+\0\d+", row.text) for row in rows):
+        raise InputError(
+            f"{source}, line {rows[0].line}: {quote(rows[0].text.replace(GAP, ','))} may be one number or "
+            "two cells. Give --delimiter semicolon for one number, or --delimiter comma for two cells."
+        )
+
+
+def to_table(source: str, names: list[str], rows: list[Row], reader: CellReader, unit: str) -> Table:
+    check_shape(source, len(rows), len(names))
+    numbers = np.empty((len(rows), len(names)))
+    words = np.zeros(numbers.shape, dtype=bool)
+    for index, row in enumerate(rows):
+        reader.read(row.text, numbers[index], words[index])
+
+    @cache
+    def bounds(row: int) -> np.ndarray:
+        characters = np.frombuffer(f"{GAP}{rows[row].text}{GAP}".encode("latin-1", "replace"), np.uint8)
+        return np.flatnonzero(characters == 0).astype(np.uint32)
+
+    def text(row: int, column: int) -> str:
+        if column < _NEAR_THE_START:  # names are usually here, and need no index of the row
+            return tidy(rows[row].text.split(GAP, column + 1)[column])
+        return tidy(rows[row].text[bounds(row)[column] : bounds(row)[column + 1] - 1])
+
+    def place(row: int, column: int) -> str:
+        return f"{unit} {rows[row].line}, {describe_column(names, column)}"
+
+    return Table(source, names, numbers, words, text, place)

@@ -1,0 +1,119 @@
+"""Lining up the rows of the response file with the samples."""
+
+from collections.abc import Collection
+from dataclasses import replace
+
+from aclasso.errors import InputError
+from aclasso.tables.load import load
+from aclasso.tables.names import Remarks, count, listing, matches, repeated
+from aclasso.tables.options import ReadOptions
+from aclasso.tables.samples import transpose_hint, with_names
+from aclasso.tables.table import Table
+
+
+def load_tables(
+    source: str, options: ReadOptions, remarks: Remarks, needed: Collection[str] = ()
+) -> list[Table]:
+    """Return the data and, if there is one, the response file, with the same samples in the same order."""
+    data = load(source, options, remarks, needed)
+    if options.response_file is None:
+        return [data]
+    responses = _load_responses(options.response_file, options, remarks, needed)
+    if options.response_id_column is None and not _share_names(data, responses):
+        responses = _named_like(responses, data)
+    if options.id_column is None and not _share_names(data, responses):
+        data = _named_like(data, responses)
+    if _both_named(data, responses):
+        return _join_by_name(data, responses, options, remarks)
+    return _join_by_position(data, responses, options, remarks)
+
+
+def _load_responses(source: str, options: ReadOptions, remarks: Remarks, needed: Collection[str]) -> Table:
+    """The flags for the data's layout are tried on the response file only if it cannot do without them."""
+    given = replace(
+        options,
+        response_file=None,
+        transpose=False,
+        id_column=options.response_id_column,
+        sheet=options.response_sheet,
+    )
+    detected = replace(given, delimiter=None, skip_lines=None, header="auto", r_object=None)
+    try:
+        table = load(source, detected, said := Remarks(), needed)
+    except InputError:
+        if given == detected:
+            raise
+        table = load(source, given, said := Remarks(), needed)
+    if options.transpose and options.response is not None:  # it may be laid out like the data
+        if not matches(options.response, table.names) and matches(options.response, table.texts(0)):
+            table = table.transposed(table.texts(0), range(1, len(table.names)))
+    remarks.notes += said.notes
+    remarks.warnings += said.warnings
+    return table
+
+
+def _share_names(one: Table, other: Table) -> bool:
+    counted = one.only_counted or other.only_counted
+    return not counted and bool(set(one.samples or ()) & set(other.samples or ()))
+
+
+def _named_like(table: Table, other: Table) -> Table:
+    """Take the sample names from the column that has the same heading as the other file's."""
+    column = table.find(other.id_column) if other.id_column else None
+    return table if column is None else with_names(table, column)
+
+
+def _both_named(data: Table, responses: Table) -> bool:
+    if data.samples is None or responses.samples is None:
+        return False
+    # R counts rows from 1 and pandas from 0, so row numbers are names only if they agree in full.
+    return not (data.only_counted or responses.only_counted) or set(data.samples) == set(responses.samples)
+
+
+def _join_by_name(data: Table, responses: Table, options: ReadOptions, remarks: Remarks) -> list[Table]:
+    ours, theirs = data.samples or [], responses.samples or []
+    rows = {name: row for row, name in enumerate(theirs) if name}
+    matched = [row for row, name in enumerate(ours) if name in rows]
+    if not matched:
+        hint = " Check them, or choose the columns with --id-column and --response-id-column."
+        raise InputError(
+            f"No sample name in {data.source} ({listing(ours, 3)}) is also in {responses.source} "
+            f"({listing(theirs, 3)}).{transpose_hint(options) if rows.keys() & set(data.names) else hint}"
+        )
+    known = set(ours)
+    if twice := repeated(name for name in theirs if name in known):
+        raise InputError(
+            f"{responses.source} has more than one row for {listing(twice)}. Keep one row per sample, or "
+            "choose another column with --response-id-column."
+        )
+    for table, other, unmatched in (
+        (data, responses, [name for name in ours if name not in rows]),
+        (responses, data, [name for name in theirs if name not in known]),
+    ):
+        if unmatched:
+            remarks.notes.append(
+                f"Dropped {count(len(unmatched), 'sample')} of {table.source} with no match in "
+                f"{other.source}: {listing(unmatched, 10)}."
+            )
+    if len(matched) < min(len(ours), len(theirs)):
+        remarks.warnings.append("Both files have samples that the other lacks. Are they spelled alike?")
+    remarks.notes.append(f"Matched {count(len(matched), 'sample')} to {responses.source} by name.")
+    return [data.take(matched), responses.take([rows[ours[row]] for row in matched])]
+
+
+def _join_by_position(data: Table, responses: Table, options: ReadOptions, remarks: Remarks) -> list[Table]:
+    names_are_columns = bool(set(responses.samples or ()) & set(data.names)) and not responses.only_counted
+    if len(data) != len(responses) or names_are_columns:
+        turned = names_are_columns or len(responses) in (len(data.names), len(data.names) - 1)
+        hint = " Give both files a column of sample names (--id-column, --response-id-column)."
+        raise InputError(
+            f"{data.source} has {count(len(data), 'sample')} and {responses.source} has {len(responses):,}, "
+            f"and they have no sample names in common.{transpose_hint(options) if turned else hint}"
+        )
+    remarks.warnings.append(
+        f"The rows of {responses.source} were matched to {data.source} by position, as the files do not both "
+        "have sample names. Make sure that their order is the same."
+    )
+    if responses.samples and (data.samples is None or data.only_counted):
+        data = replace(data, samples=responses.samples)
+    return [data, responses]

@@ -1,0 +1,189 @@
+"""Finding the table among the rows of a text file or a sheet: titles, comments, header and data."""
+
+import re
+from collections import Counter
+from typing import NamedTuple
+
+from aclasso.errors import InputError
+from aclasso.tables.cells import GAP, is_number, is_word
+from aclasso.tables.names import (
+    VARIABLE_LABEL,
+    Remarks,
+    count,
+    fold,
+    is_identifier,
+    listing,
+    numbered,
+    quote,
+    tidy,
+)
+from aclasso.tables.options import ReadOptions
+
+_BLANK = GAP + " \t\xa0"
+_SAMPLE_ROWS = 200
+_SAMPLE_CELLS = 50
+
+
+class Row(NamedTuple):
+    line: int
+    text: str
+
+    @property
+    def width(self) -> int:
+        return self.text.count(GAP) + 1
+
+    @property
+    def used_width(self) -> int:
+        return self.text.rstrip(_BLANK).count(GAP) + 1
+
+    @property
+    def first_cells(self) -> list[str]:
+        return self.text.split(GAP, _SAMPLE_CELLS)[:_SAMPLE_CELLS]
+
+    @property
+    def has_numbers(self) -> bool:
+        return any(map(is_number, self.first_cells))
+
+    @property
+    def is_comment(self) -> bool:
+        return self.text.lstrip().startswith(("#", "!", "//")) and is_word(self.first_cells[0])
+
+
+def find_table(
+    source: str, rows: list[Row], options: ReadOptions, remarks: Remarks
+) -> tuple[list[str], list[Row]]:
+    """Return the column names, and the data rows with exactly one cell for each."""
+    rows = [row for row in rows if row.text.strip(_BLANK)]
+    if not rows:
+        raise InputError(f"{source} is empty" + (" after --skip-lines." if options.skip_lines else "."))
+    width, used = _usual_widths(rows)
+    start = 0
+    while options.skip_lines is None and start < len(rows) - 1 and _is_title(rows, start, used, options):
+        start += 1
+    if start:
+        remarks.notes.append(f"Skipped {count(start, 'title or comment line')} at the top of {source}.")
+    top, body = rows[start], _without_comments(source, rows[start + 1 :], used, remarks)
+    if not _is_header(source, top, body, options):
+        names, body = numbered(used), [top, *body]
+    elif not body:
+        raise InputError(f"{source} has column names (line {top.line}) but no rows of data.")
+    else:
+        names = _header_names(source, top, body, width, used)
+    # Columns that have values but no name are kept, to be reported later.
+    names += [""] * (max((row.used_width for row in body if row.width == top.width), default=0) - len(names))
+    return names, [_fit(source, row, len(names), top.line, width) for row in body]
+
+
+def _usual_widths(rows: list[Row]) -> tuple[int, int]:
+    """The usual number of cells in a row, with and without the empty ones at its end."""
+    sample = [row for row in rows[:_SAMPLE_ROWS] if not row.is_comment] or rows[:_SAMPLE_ROWS]
+    sample = [row for row in sample if row.used_width > 1] or sample
+    width = Counter(row.width for row in reversed(sample)).most_common(1)[0][0]
+    used = sorted(row.used_width for row in sample if row.width == width)
+    return width, used[len(used) * 3 // 4]
+
+
+def _is_title(rows: list[Row], index: int, used: int, options: ReadOptions) -> bool:
+    row, below = rows[index], rows[index + 1]
+    if row.is_comment:  # NumPy and QIIME put the header itself behind a #
+        fits = row.used_width - (row.first_cells[0].strip() == "#") in (used, max(used - 1, 2))
+        names_numbers = any(map(_names_a_number, _uncommented(row, used), below.first_cells))
+        above_data = below.has_numbers and names_numbers and not _mentions_a_column(below, options)
+        return not (fits and not below.is_comment and (above_data or _mentions_a_column(row, options)))
+    filled = sum(bool(cell.strip()) for cell in row.text.split(GAP))
+    if filled >= used - 1 and _mentions_a_column(row, options) and not _mentions_a_column(below, options):
+        return False
+    if not any(map(is_word, row.first_cells)):
+        return filled == 1 < used - 1 and not below.has_numbers
+    if row.used_width != used and (not below.has_numbers or _mentions_a_column(below, options)):
+        return row.used_width < used or below.used_width != row.used_width
+    return filled < used - 1 and filled <= used / 2
+
+
+def _names_a_number(above: str, below: str) -> bool:
+    return is_word(above) and is_number(below)
+
+
+def _mentions_a_column(row: Row, options: ReadOptions) -> bool:
+    wanted = {fold(name) for name in [*options.named_columns, options.id_column or ""]} - {""}
+    return any(fold(cell.lstrip("#")) in wanted for cell in row.first_cells)
+
+
+def _uncommented(row: Row, used: int) -> list[str]:
+    cells = row.text.split(GAP)
+    if cells[0].strip() == "#":
+        return cells[1:] if row.used_width > used else cells
+    return [cells[0].strip().removeprefix("#") if row.is_comment else cells[0], *cells[1:]]
+
+
+def _without_comments(source: str, body: list[Row], used: int, remarks: Remarks) -> list[Row]:
+    """Drop comments between and below the rows. A sample that is called #1 has a full row."""
+    comments = {row.line for row in body if row.is_comment and _is_prose(row, used)}
+    if comments:
+        remarks.notes.append(
+            f"Skipped {count(len(comments), 'comment')} in {source}, from line {min(comments)}."
+        )
+    return [row for row in body if row.line not in comments]
+
+
+def _is_prose(row: Row, used: int) -> bool:
+    marker_alone = row.first_cells[0].strip() == "#"
+    return marker_alone or row.used_width == 1 or (row.used_width != used and not row.has_numbers)
+
+
+def _is_header(source: str, top: Row, body: list[Row], options: ReadOptions) -> bool:
+    if options.header != "auto":
+        return options.header == "yes"
+    if not top.has_numbers or not body:
+        return True
+    cells, below = top.text.rstrip(_BLANK).split(GAP), body[0].text.split(GAP)
+    if len(cells) == 1 and body[0].used_width == 1:
+        return False  # a bare list of numbers
+    label = tidy(cells[0])
+    if (
+        any(map(_names_a_number, cells, below))
+        or (not label and all(row.first_cells[0].strip() for row in body))
+        or is_identifier(label)
+        or VARIABLE_LABEL.fullmatch(label)
+        or (top.width == body[0].width - 1 and len(cells) == body[0].used_width - 1)
+        or (len(cells) > 2 and cells == [str(number) for number in range(len(cells))])
+        or _mentions_a_column(top, options)
+    ):
+        return True
+    raise InputError(
+        f"{source}, line {top.line}: {listing(cells, 3)} look like data, not column names. Give --header no "
+        "if the table has no names, --header yes if these are its names, or --skip-lines if they come later."
+    )
+
+
+def _header_names(source: str, top: Row, body: list[Row], width: int, used: int) -> list[str]:
+    names = [tidy(cell) for cell in _uncommented(top, used)]
+    one_short = len(names) == width - 1
+    while names and not names[-1]:
+        names.pop()
+    if not (one_short and used > len(names)):
+        return names
+    # R's write.table gives the row names no heading. R never repeats one.
+    row_names = [row.text.partition(GAP)[0] for row in body]
+    if len(set(row_names)) < len(row_names) or any(re.fullmatch(r"-?\d+\.\d+", name) for name in row_names):
+        raise InputError(
+            f"{source}, line {top.line}: the header has {count(len(names), 'name')}, but the rows have {width} "
+            "cells and the first ones are not row names. Add the missing name, or check --delimiter and "
+            "--skip-lines."
+        )
+    return ["", *names]
+
+
+def _fit(source: str, row: Row, width: int, header_line: int, usual_width: int) -> Row:
+    found = row.width
+    if found == width:
+        return row
+    if found < width or row.used_width > width:
+        cells = found if found < width else row.used_width
+        remedy = "Check --delimiter and --skip-lines" if found == usual_width else "Mend or remove that line"
+        raise InputError(
+            f"{source}, line {row.line}: the row that starts with {quote(row.first_cells[0])} has "
+            f"{count(cells, 'cell')}, but line {header_line} has {width:,}. {remedy}; a cell that holds "
+            "the delimiter needs quotation marks."
+        )
+    return Row(row.line, row.text.rsplit(GAP, found - width)[0])

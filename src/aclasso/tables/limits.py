@@ -1,0 +1,36 @@
+"""The largest input that is accepted."""
+
+from aclasso.errors import InputError
+from aclasso.memory import require_memory
+
+MAX_CELLS = 500_000_000
+MAX_SIDE = 5_000_000
+MAX_BYTES = 10_000_000_000
+# Tables that are 99% zeros shrink about 50-fold; only a constant stream shrinks this much.
+MAX_COMPRESSION = 300
+_ALWAYS_UNPACKED = 2**27
+_BYTES_PER_CELL = 28  # the table, its masks, and two working copies
+_REMEDY = "Filter the variables first, or use a machine with more memory."
+
+
+def check_shape(source: str, rows: int, columns: int) -> None:
+    if rows * columns > MAX_CELLS or max(rows, columns) > MAX_SIDE:
+        raise InputError(
+            f"{source} is too large: it has at least {rows:,} × {columns:,} cells. The limit is "
+            f"{MAX_CELLS:,} cells and {MAX_SIDE:,} rows or columns. Filter the variables first."
+        )
+    require_memory(_BYTES_PER_CELL * rows * columns, f"Reading {source}", _REMEDY)
+
+
+def check_size(source: str, unpacked: int, packed: int) -> None:
+    if unpacked > MAX_BYTES:
+        raise InputError(
+            f"{source} is too large: the limit is {MAX_BYTES / 1e9:g} GB, uncompressed. "
+            "Filter the variables first."
+        )
+    if unpacked > max(_ALWAYS_UNPACKED, MAX_COMPRESSION * packed):
+        raise InputError(
+            f"{source} unpacks to over {MAX_COMPRESSION} times its size, which is past the limit. "
+            "If it really is a table, unpack it yourself and give that file."
+        )
+    require_memory(2 * unpacked, f"Reading {source}", _REMEDY)

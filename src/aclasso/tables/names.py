@@ -1,0 +1,107 @@
+"""Names of columns and samples: tidying them, finding them, and listing them in messages."""
+
+import re
+import unicodedata
+from collections import Counter
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field
+
+_INVISIBLE = "\ufeff\u200b\u200e\u200f"
+_MONTH = "jan|feb|m[aä]r|mrz|apr|ma[iy]|jun|jul|aug|sept?|o[ck]t|nov|de[cz]"
+# Sep2, MARCH1 and Oct-4 are what the genes are really called, so they do not count.
+DATE = re.compile(
+    rf"\d\d?[-./ ]+(?:{_MONTH})(?:[-./ ]+\d{{2,4}})?|(?:{_MONTH})[- ]\d\d"
+    r"|\d{4}-\d\d-\d\d(?:[ T][\d:.]+)?|\d\d?[-./]\d\d?[-./](?:\d\d|\d{4})",
+    re.IGNORECASE,
+)
+_UNNAMED = re.compile(r"|Unnamed: \d+(?:\.\d+)?|\.\.\.\d+|__index_level_\d+__")
+_IDENTIFIER = re.compile(
+    r"(?i:(?:sample|subject|patient|participant|specimen|individual|animal|mouse|row|obs|observation)s?"
+    r"[ _.-]?(?:ids?|names?|no|nr|num|number|code)?\.?|id|iid|name|index|no\.?|nr\.?|#|.*[ _.-]id)"
+    r"|.*[a-z](?:ID|Id)"
+)
+VARIABLE_LABEL = re.compile(
+    r"(?:gene|probe|probeset|feature|variable|protein|transcript|metabolite|otu|wavelength|entrez|ensembl)s?"
+    r"[ _.-]?(?:id|name|symbol)?|symbol|id_ref",
+    re.IGNORECASE,
+)
+
+
+@dataclass
+class Remarks:
+    """What the user should be told about the reading."""
+
+    notes: list[str] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
+
+
+def tidy(text: str) -> str:
+    text = text.strip()
+    if text.startswith('="') and text.endswith('"'):  # how exports keep Excel away from 007
+        text = text[2:-1]
+    if "\n" in text:
+        text = " ".join(text.split())
+    if not text.isascii():
+        text = unicodedata.normalize("NFC", text).replace("\xa0", " ").strip(_INVISIBLE + " ")
+    return text
+
+
+def fold(name: str) -> str:
+    return " ".join(tidy(name).casefold().split())
+
+
+def is_unnamed(name: str) -> bool:
+    return _UNNAMED.fullmatch(name) is not None
+
+
+def is_identifier(name: str) -> bool:
+    """Whether a column of this name usually says which sample a row is."""
+    return _IDENTIFIER.fullmatch(name) is not None
+
+
+def numbered(count: int, prefix: str = "x") -> list[str]:
+    return [f"{prefix}{number}" for number in range(1, count + 1)]
+
+
+def matches(name: str, names: Sequence[str]) -> list[int]:
+    """The positions that have exactly this name or, failing that, have it up to case and spaces."""
+    exact, folded = tidy(name), fold(name)
+    return [j for j, other in enumerate(names) if other == exact] or [
+        j for j, other in enumerate(names) if fold(other) == folded
+    ]
+
+
+def repeated(names: Iterable[str]) -> list[str]:
+    return [name for name, count in Counter(names).items() if count > 1 and name]
+
+
+def make_unique(names: Sequence[str]) -> list[str]:
+    """Rename the second `a` to `a (2)`, and so on, avoiding names that are in use."""
+    taken = set(names)
+    if len(taken) == len(names):
+        return list(names)
+    copies: Counter[str] = Counter()
+    unique = []
+    for name in names:
+        copies[name] += 1
+        if copies[name] > 1:
+            while f"{name} ({copies[name]})" in taken:
+                copies[name] += 1
+            name = f"{name} ({copies[name]})"
+            taken.add(name)
+        unique.append(name)
+    return unique
+
+
+def quote(text: str) -> str:
+    return repr(text if len(text) <= 60 else text[:57] + "...")
+
+
+def listing(names: Iterable[str], most: int = 5) -> str:
+    names = list(names)
+    rest = f" and {len(names) - most:,} more" if len(names) > most else ""
+    return ", ".join(map(quote, names[:most])) + rest
+
+
+def count(number: int, noun: str) -> str:
+    return f"{number:,} {noun}{'' if number == 1 else 's'}"

@@ -1,0 +1,132 @@
+"""How to read a data file. The command-line flags and the workflow's keys are made from these fields."""
+
+from dataclasses import dataclass, field, fields
+from typing import Any
+
+from aclasso.errors import InputError, suggest
+
+DELIMITERS = {"tab": "\t", "\\t": "\t", "semicolon": ";", "comma": ",", "pipe": "|", "space": " "}
+DECIMALS = {"point": ".", "comma": ",", ".": ".", ",": ","}
+
+
+def _option(default: Any, help: str, *choices: str) -> Any:
+    return field(default=default, metadata={"help": help} | ({"choices": choices} if choices else {}))
+
+
+def flag(name: str) -> str:
+    return "--" + name.replace("_", "-")
+
+
+@dataclass(frozen=True)
+class ReadOptions:
+    response: str | None = _option(None, "The column to predict, such as a yield or a diagnosis.")
+    response_file: str | None = _option(
+        None, "A second file that holds the response. Its rows are matched to the samples by name."
+    )
+    transpose: bool = _option(False, "The file has one row per variable (gene) and one column per sample.")
+    covariate: tuple[str, ...] = _option(
+        (), "A column that always stays in the model, unpenalised, such as age or sex. Repeat for several."
+    )
+    categorical: tuple[str, ...] = _option(
+        (), "A covariate whose numbers are only labels, such as batch 1, 2, 3. Repeat for several."
+    )
+    exclude: tuple[str, ...] = _option((), "A column to leave out. Repeat for several.")
+    keep: tuple[str, ...] = _option(
+        (), "A column to use as a variable although it looks like sample numbers. Repeat for several."
+    )
+    id_column: str | None = _option(
+        None, "The column of sample names (of variable names with --transpose), if it is not recognised."
+    )
+    response_id_column: str | None = _option(
+        None, "The column of sample names in the response file, if it is not recognised."
+    )
+    subject: str | None = _option(
+        None, "The column that says which rows come from the same patient, animal or plot."
+    )
+    weight: str | None = _option(None, "A column of numbers that say how much each sample counts.")
+    missing: str = _option(
+        "error",
+        "What to do about missing values: stop, drop the samples that have any, or fill them in.",
+        *("error", "drop", "impute"),
+    )
+    na_value: tuple[str, ...] = _option(
+        (), "A further word or number that means 'missing', such as ND or -999. Repeat for several."
+    )
+    family: str = _option(
+        "auto",
+        "The kind of response: a measurement (gaussian) or two classes (binomial). "
+        "With auto, a response that has two values is binomial.",
+        *("auto", "gaussian", "binomial"),
+    )
+    positive_class: str | None = _option(None, "Of two classes, the one whose probability is predicted.")
+    sheet: str | None = _option(None, "The sheet of an Excel workbook, by name or by number from 1.")
+    response_sheet: str | None = _option(None, "The sheet of the response file, if that is a workbook.")
+    r_object: str | None = _option(None, "The data frame or matrix to take from an RData file with several.")
+    delimiter: str | None = _option(
+        None, "What separates the columns, if it is not recognised: comma, semicolon, tab, space or a symbol."
+    )
+    decimal: str | None = _option(
+        None, "The decimal mark, if it is not recognised: point (as in 1.5) or comma (as in 1,5)."
+    )
+    encoding: str | None = _option(
+        None, "The text encoding, such as cp1250 or shift-jis, if letters in names come out wrong."
+    )
+    skip_lines: int | None = _option(
+        None, "The number of lines above the column names, if they are not recognised."
+    )
+    header: str = _option(
+        "auto",
+        "Whether the table starts with a row of column names. Without one, they are x1, x2 and so on.",
+        *("auto", "yes", "no"),
+    )
+
+    def __post_init__(self) -> None:
+        for option in fields(self):
+            value = getattr(self, option.name)
+            if option.default == ():  # YAML and JSON give lists, and numbers for names such as 2024
+                several = value if isinstance(value, list | tuple) else [] if value is None else [value]
+                object.__setattr__(self, option.name, tuple(dict.fromkeys(map(str, several))))
+            elif option.type == str | None and value is not None:
+                object.__setattr__(self, option.name, str(value))
+            elif (choices := option.metadata.get("choices")) and value not in choices:
+                raise InputError(
+                    f"{flag(option.name)} must be one of {', '.join(choices)}, not {value!r}."
+                    + suggest(str(value), choices)
+                )
+        self._check_format()
+        if self.positive_class is not None and self.family == "gaussian":
+            raise InputError("--positive-class has no meaning with --family gaussian. Leave one out.")
+
+    def _check_format(self) -> None:
+        if not isinstance(self.transpose, bool):
+            raise InputError(f"--transpose must be true or false, not {self.transpose!r}.")
+        if self.skip_lines is not None and (type(self.skip_lines) is not int or self.skip_lines < 0):
+            raise InputError(f"--skip-lines must be a whole number, 0 or more, not {self.skip_lines!r}.")
+        if self.decimal is not None and self.decimal not in DECIMALS:
+            raise InputError(f"--decimal must be point or comma, not {self.decimal!r}.")
+        if (mark := self.delimiter_mark) is not None and (
+            len(mark) != 1 or mark.isalnum() or mark in '"\r\n\0'
+        ):
+            raise InputError(
+                f"--delimiter must be comma, semicolon, tab, space or one symbol, not {self.delimiter!r}."
+            )
+        try:
+            "a".encode(self.encoding or "utf-8")
+        except (LookupError, ValueError):
+            raise InputError(
+                f"--encoding {self.encoding!r} is not known. Common ones are utf-8, utf-16 and cp1252."
+            ) from None
+
+    @property
+    def delimiter_mark(self) -> str | None:
+        return None if self.delimiter is None else DELIMITERS.get(self.delimiter.lower(), self.delimiter)
+
+    @property
+    def decimal_mark(self) -> str | None:
+        return None if self.decimal is None else DECIMALS[self.decimal]
+
+    @property
+    def named_columns(self) -> list[str]:
+        """Every column that has been given a part in the model."""
+        single = [name for name in (self.response, self.subject, self.weight) if name is not None]
+        return [*single, *self.covariate, *self.categorical, *self.keep]

@@ -1,0 +1,44 @@
+"""Parquet files."""
+
+import pyarrow as pa
+import pyarrow.parquet as pq
+
+from aclasso.tables.limits import check_shape, check_size
+from aclasso.tables.options import ReadOptions
+from aclasso.tables.table import Table
+from aclasso.tables.typed import Block, from_blocks, text_block
+
+_LARGEST_THRIFT_LIMIT = 2**31 - 1  # the defaults refuse very wide tables
+
+
+def read_parquet(source: str, data: bytes, options: ReadOptions) -> tuple[Table, str | None]:
+    """Return the table, and the name of the column that was pandas' index, if it had a name."""
+    file = pq.ParquetFile(
+        pa.BufferReader(data),
+        thrift_string_size_limit=_LARGEST_THRIFT_LIMIT,
+        thrift_container_size_limit=_LARGEST_THRIFT_LIMIT,
+    )
+    layout = file.metadata
+    check_shape(source, layout.num_rows, layout.num_columns)
+    unpacked = sum(layout.row_group(group).total_byte_size for group in range(layout.num_row_groups))
+    check_size(source, unpacked, len(data))
+    content = file.read(use_threads=False)
+    index = (content.schema.pandas_metadata or {}).get("index_columns", [])
+    stored = [name for name in index if isinstance(name, str) and name in content.column_names]
+    blocks = [
+        _block(name, column) for name, column in zip(content.column_names, content.columns, strict=True)
+    ]
+    blocks.sort(key=lambda block: block.names[0] not in stored)  # pandas stores its index last
+    if len(index) == 1 and isinstance(span := index[0], dict) and span["name"]:  # a named RangeIndex
+        labels = range(span["start"], span["stop"], span["step"])
+        if len(labels) == content.num_rows:
+            stored = [str(span["name"])]
+            blocks.insert(0, text_block(stored[0], labels))
+    named = [name for name in stored if not name.startswith("__index_level_")]
+    return from_blocks(source, blocks, options), named[0] if named else None
+
+
+def _block(name: str, column: pa.ChunkedArray) -> Block:
+    if pa.types.is_floating(column.type) or (pa.types.is_integer(column.type) and not column.null_count):
+        return Block([name], column.to_numpy()[:, None])
+    return text_block(name, column.to_pylist(), is_factor=pa.types.is_dictionary(column.type))

@@ -1,0 +1,112 @@
+"""New samples for a fitted model: its variables, found by name."""
+
+from collections import defaultdict
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+
+from aclasso.errors import InputError, suggest
+from aclasso.tables.columns import Column, indicator
+from aclasso.tables.gaps import usable_rows
+from aclasso.tables.join import load_tables
+from aclasso.tables.names import Remarks, count, fold, listing, quote, repeated
+from aclasso.tables.options import ReadOptions
+from aclasso.tables.samples import transpose_hint
+from aclasso.tables.table import Table
+from aclasso.tables.variables import sample_names, unique_names
+
+
+@dataclass(frozen=True)
+class Predictors:
+    X: np.ndarray
+    samples: list[str]
+    notes: list[str]
+    warnings: list[str]
+
+
+def read_predictors(
+    path: str | Path,
+    options: ReadOptions,
+    variables: Sequence[str],
+    indicators: Mapping[str, Sequence[str]],
+    levels: Mapping[str, Sequence[str]],
+    optional: Collection[str] = (),
+) -> Predictors:
+    """Read `variables` in their given order. An `optional` one is NaN where it is absent or unreadable."""
+    remarks, optional = Remarks(), set(optional)
+    sources = [indicators[name][0] if name in indicators else name for name in variables]
+    required = {source for name, source in zip(variables, sources, strict=True) if name not in optional}
+    required -= optional
+    tables = load_tables(str(path), options, remarks, needed=set(sources))
+    columns = _match_columns(tables, sources, remarks)
+    if absent := [
+        source for source in dict.fromkeys(sources) if source in required and source not in columns
+    ]:
+        raise _absent_columns(tables[0], absent, set(sources), options)
+
+    X = np.full((len(tables[0]), len(variables)), np.nan)
+    codes = {
+        source: _level_codes(columns[source], known, source in required, options)
+        for source, known in levels.items()
+        if source in columns
+    }
+    for j, (name, source) in enumerate(zip(variables, sources, strict=True)):
+        if source in codes:
+            X[:, j] = indicator(codes[source], list(levels[source]).index(indicators[name][1]))
+        elif source in columns:
+            X[:, j] = columns[source].numbers("remove that sample" if source in required else None)
+
+    checked = {source: j for j, source in enumerate(sources) if source in required}
+    gaps = [columns[source] for source in checked], np.isnan(X)[:, list(checked.values())]
+    samples = sample_names(tables[0])
+    rows = usable_rows(gaps, None, samples, options.missing, remarks)
+    summary = (
+        f"Read {count(len(rows), 'sample')} and {count(len(columns), 'variable')} from {tables[0].source}."
+    )
+    return Predictors(X[rows], [samples[row] for row in rows], [summary, *remarks.notes], remarks.warnings)
+
+
+def _match_columns(tables: Sequence[Table], wanted: Sequence[str], remarks: Remarks) -> dict[str, Column]:
+    present = {name: Column(table, j) for table in tables for j, name in enumerate(unique_names(table))}
+    columns = {name: present[name] for name in wanted if name in present}
+    # Other letter case is accepted only where it cannot be another variable.
+    spare, lacking = defaultdict(list), defaultdict(list)
+    for name in present.keys() - columns.keys():
+        spare[fold(name)].append(name)
+    for name in dict.fromkeys(wanted):
+        if name not in columns:
+            lacking[fold(name)].append(name)
+    loose = {names[0]: spare[key][0] for key, names in lacking.items() if len(names) == len(spare[key]) == 1}
+    if loose:
+        remarks.notes.append(f"Matched {listing(loose.values())} in spite of other letter case or spacing.")
+    columns |= {name: present[written] for name, written in loose.items()}
+    if twice := [name for table in tables for name in repeated(table.names) if name in columns]:
+        remarks.warnings.append(
+            f"Repeated variable names: {listing(twice)}. They are matched in the order of the file, which must "
+            "be their order when the model was fitted."
+        )
+    return columns
+
+
+def _absent_columns(table: Table, absent: list[str], known: set[str], options: ReadOptions) -> InputError:
+    if set(absent) & set(table.samples or table.texts(0)):
+        hint = transpose_hint(options)
+    else:
+        hint = suggest(absent[0], (name for name in table.names if name not in known))
+    return InputError(
+        f"{table.source} lacks {count(len(absent), 'column')} that the model needs: {listing(absent, 20)}.{hint}"
+    )
+
+
+def _level_codes(column: Column, levels: Sequence[str], required: bool, options: ReadOptions) -> np.ndarray:
+    codes: dict[str | None, int] = {level: code for code, level in enumerate(levels)}
+    labels = column.labels(options)
+    for row, label in enumerate(labels):
+        if required and label is not None and label not in codes:
+            raise InputError(
+                f"{column.where(row)}: the model has not seen {quote(label)}, only {listing(levels, 10)}."
+                + (suggest(label, levels) or " Remove that sample, or fit again with such samples.")
+            )
+    return np.array([codes.get(label, np.nan) for label in labels], dtype=float)

@@ -1,0 +1,74 @@
+"""The one form that every file format is read into."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from aclasso.errors import InputError
+from aclasso.tables.names import listing, matches, quote
+
+
+@dataclass(frozen=True)
+class Table:
+    """Cells as numbers, with a way back to how each was written and where it stands in the file."""
+
+    source: str
+    names: list[str]
+    numbers: np.ndarray  # NaN for words and for missing values
+    words: np.ndarray  # True where a cell is neither a number nor missing
+    text: Callable[[int, int], str]
+    place: Callable[[int, int], str]
+    factors: frozenset[str] = frozenset()  # columns that the file itself declares to be categories
+    samples: list[str] | None = None
+    id_column: str | None = None
+    only_counted: bool = False  # the sample names are just the row numbers that R or pandas wrote
+    not_samples: tuple[str, ...] = ()  # columns of the file that were excluded before it was transposed
+
+    def __len__(self) -> int:
+        return len(self.numbers)
+
+    def texts(self, column: int) -> list[str]:
+        return [self.text(row, column) for row in range(len(self))]
+
+    def where(self, row: int, column: int) -> str:
+        return f"{self.source}, {self.place(row, column)}"
+
+    def find(self, name: str) -> int | None:
+        found = matches(name, self.names)
+        if len(found) > 1:
+            raise InputError(
+                f"{self.source} has {len(found)} columns that match {quote(name)}: "
+                f"{listing(self.names[j] for j in found)}. Rename all but one."
+            )
+        return found[0] if found else None
+
+    def take(self, rows: Sequence[int]) -> "Table":
+        if list(rows) == list(range(len(self))):
+            return self
+        text, place = self.text, self.place
+        return replace(
+            self,
+            numbers=self.numbers[list(rows)],
+            words=self.words[list(rows)],
+            text=lambda row, column: text(rows[row], column),
+            place=lambda row, column: place(rows[row], column),
+            samples=self.samples and [self.samples[row] for row in rows],
+        )
+
+    def transposed(self, names: list[str], columns: Sequence[int]) -> "Table":
+        """Make samples of `columns`, and variables with these `names` of the rows."""
+        text, place = self.text, self.place
+        return Table(
+            self.source,
+            names,
+            self.numbers.T[list(columns)],
+            self.words.T[list(columns)],
+            text=lambda row, column: text(column, columns[row]),
+            place=lambda row, column: f"{place(column, columns[row])} (variable {quote(names[column])})",
+            samples=[self.names[column] for column in columns],
+        )
+
+
+def describe_column(names: Sequence[str], column: int) -> str:
+    return f"column {quote(names[column])}" if names[column] else f"column {column + 1}"

@@ -1,0 +1,78 @@
+"""A file's bytes, decompressed within the size limits."""
+
+import bz2
+import gzip
+import io
+import lzma
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+from aclasso.errors import InputError, suggest
+from aclasso.tables.limits import check_size
+
+_CHUNK = 2**25
+_COMPRESSIONS: dict[tuple[bytes, ...], Callable[..., Any]] = {
+    (b"\x1f\x8b",): gzip.open,
+    tuple(b"BZh%d1AY" % level for level in range(1, 10)): bz2.open,
+    (b"\xfd7zXZ\0",): lzma.open,
+}
+_MAX_LAYERS = 2  # browsers sometimes compress a download that was compressed already
+
+
+@contextmanager
+def reading(source: str, kind: str) -> Iterator[None]:
+    """Report whatever a library raises on a damaged file as the user's to mend."""
+    try:
+        yield
+    except InputError:
+        raise
+    except MemoryError:
+        raise InputError(f"{source} does not fit in memory. Filter the variables first.") from None
+    except Exception as error:
+        cause = " ".join(str(error).split())[:150] or type(error).__name__
+        raise InputError(
+            f"Cannot read {source} as {kind} ({cause}). It may be damaged or cut short: "
+            "copy it again, or save it as CSV."
+        ) from error
+
+
+def read_bytes(source: str) -> bytes:
+    path = Path(source).expanduser()
+    try:
+        size = path.stat().st_size
+        check_size(source, size, size)
+        with path.open("rb") as file:  # a pipe has no size, so that is limited as it arrives
+            data = file.read() if size else _read_limited(source, file, packed=None)
+    except FileNotFoundError:
+        raise InputError(f"{source} does not exist.{suggest(path.name, _neighbours(path))}") from None
+    except IsADirectoryError:
+        raise InputError(f"{source} is a folder. Give the data file inside it.") from None
+    except OSError as error:
+        raise InputError(f"Cannot read {source}: {error.strerror or error}.") from None
+    packed = len(data)
+    for _ in range(_MAX_LAYERS):
+        for signatures, open_compressed in _COMPRESSIONS.items():
+            if data.startswith(signatures):
+                with reading(source, "a compressed file"), open_compressed(io.BytesIO(data)) as file:
+                    data = _read_limited(source, file, packed)
+                break
+    if not data:
+        raise InputError(f"{source} is empty.")
+    return data
+
+
+def _read_limited(source: str, file: io.BufferedIOBase, packed: int | None) -> bytes:
+    content = io.BytesIO()
+    while chunk := file.read(_CHUNK):
+        content.write(chunk)
+        check_size(source, content.tell(), packed or content.tell())
+    return content.getvalue()
+
+
+def _neighbours(path: Path) -> list[str]:
+    try:
+        return [other.name for other in path.parent.iterdir()]
+    except OSError:
+        return []

@@ -1,0 +1,147 @@
+"""Choosing the columns that become predictors, and saying why the others do not."""
+
+from bisect import bisect_left
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from aclasso.tables.columns import Column, no_such_column
+from aclasso.tables.names import (
+    DATE,
+    Remarks,
+    count,
+    is_unnamed,
+    listing,
+    make_unique,
+    matches,
+    quote,
+    repeated,
+)
+from aclasso.tables.options import ReadOptions
+from aclasso.tables.samples import identifier_columns, looks_transposed, transpose_hint
+from aclasso.tables.table import Table
+
+EMPTY = "has no values"
+TEXT = "is text"
+IDENTIFIER = "looks like row numbers or sample codes"
+UNNAMED = "has no name"
+EXCLUDED = "was excluded"
+_ADVICE = {TEXT: " Give one as --covariate to encode it.", IDENTIFIER: " Give one as --keep to use it."}
+
+
+class Variables(NamedTuple):
+    X: np.ndarray
+    names: list[str]
+    columns: list[Column]
+
+
+def unique_names(table: Table) -> list[str]:
+    return make_unique([name or f"column {j + 1}" for j, name in enumerate(table.names)])
+
+
+def choose_variables(
+    tables: Sequence[Table], options: ReadOptions, used: Sequence[str], numeric_covariates: Sequence[str] = ()
+) -> tuple[Variables, dict[str, str]]:
+    """Return the data's numeric columns but those `used` otherwise, and why each of the rest is left out."""
+    table = tables[0]
+    names = unique_names(table)
+    kept = _positions(tables, options.keep, "--keep", options)
+    kept |= {table.names.index(name) for name in numeric_covariates}
+    silent = {j for j, name in enumerate(table.names) if name in used}
+    if table.id_column is not None:
+        silent |= {table.names.index(table.id_column)} - kept
+    reasons = dict.fromkeys(
+        set(identifier_columns(table)) - kept if not options.transpose else (), IDENTIFIER
+    )
+    empty = np.isnan(table.numbers).all(axis=0) & ~table.words.any(axis=0)
+    for j, name in enumerate(table.names):
+        if is_unnamed(name) and j not in kept:
+            reasons.setdefault(j, UNNAMED)
+            silent |= {j} if empty[j] else set()
+    reasons |= dict.fromkeys(np.flatnonzero(empty).tolist(), EMPTY)
+    reasons |= dict.fromkeys(_positions(tables, options.exclude, "--exclude", options), EXCLUDED)
+
+    # Only the few columns that are not plain numbers are looked at one by one.
+    unusual = table.words.any(axis=0) | np.isinf(table.numbers).any(axis=0)
+    unusual |= [name in table.factors for name in table.names]
+    converted = {}
+    for j in np.flatnonzero(unusual).tolist():
+        if j in silent or reasons.get(j) in (EXCLUDED, UNNAMED, EMPTY):
+            continue
+        if Column(table, j).is_text() and (j not in kept or table.words[:, j].any()):
+            reasons[j] = TEXT
+        elif j not in reasons:
+            converted[j] = Column(table, j).numbers()
+    chosen = [j for j in range(len(names)) if j not in silent and j not in reasons]
+    X = table.numbers.take(chosen, axis=1)
+    for j, values in converted.items():
+        X[:, bisect_left(chosen, j)] = values
+    left_out = {names[j]: reasons[j] for j in sorted(reasons) if j not in silent}
+    return Variables(X, [names[j] for j in chosen], [Column(table, j) for j in chosen]), left_out
+
+
+def _positions(tables: Sequence[Table], wanted: Sequence[str], flag: str, options: ReadOptions) -> set[int]:
+    """Find columns of the data by the name in the file, which may be shared, or by their unique one."""
+    if not wanted:
+        return set()
+    data, positions = tables[0], set()
+    by_name: dict[str, list[int]] = defaultdict(list)
+    for j, spellings in enumerate(zip(data.names, unique_names(data), strict=True)):
+        for spelling in set(spellings):
+            by_name[spelling].append(j)
+    elsewhere = [*data.not_samples, *(name for table in tables[1:] for name in table.names)]
+    for name in wanted:
+        found = by_name.get(name) or matches(name, data.names)
+        if not found and not matches(name, elsewhere):
+            raise no_such_column(tables, name, flag, options)
+        positions.update(found)
+    return positions
+
+
+def describe_left_out(left_out: Mapping[str, str], remarks: Remarks) -> None:
+    by_reason = defaultdict(list)
+    for name, reason in left_out.items():
+        by_reason[reason].append(name)
+    for reason, names in by_reason.items():
+        subject = "it" if len(names) == 1 else "each"
+        (remarks.warnings if reason == UNNAMED else remarks.notes).append(
+            f"Left out {count(len(names), 'column')}, as {subject} {reason}: {listing(names, 10)}."
+            + _ADVICE.get(reason, "")
+        )
+
+
+def warn_of_names(table: Table, columns: Sequence[Column], options: ReadOptions, remarks: Remarks) -> None:
+    """Warn of what suggests that the table is not what its owner thinks it is."""
+    twice = set(repeated(table.names))
+    if names := list(dict.fromkeys(column.name for column in columns if column.name in twice)):
+        remarks.warnings.append(
+            f"Repeated variable names: {listing(names)}. They are kept apart in the order of the file, "
+            f"as {quote(names[0])}, {quote(names[0] + ' (2)')} and so on."
+        )
+    if dates := [column.name for column in columns if DATE.fullmatch(column.name)]:
+        remarks.warnings.append(
+            f"Variable names that look like dates: {listing(dates)}. Spreadsheets do this to genes such as "
+            "SEPT2 and MARCH1. They are kept as they are."
+        )
+    if options.subject is None and (samples := repeated(table.samples or ())):
+        remarks.warnings.append(
+            f"Repeated sample names: {listing(samples)}. If these are repeated measures, give --subject, "
+            "or held-out errors will look too good."
+        )
+    if looks_transposed(table):
+        remarks.warnings.append(
+            f"The sample names in {table.source} look like genes.{transpose_hint(options)}"
+        )
+
+
+def sample_names(table: Table) -> list[str]:
+    return table.samples or [str(row + 1) for row in range(len(table))]
+
+
+def describe_sample_names(table: Table, remarks: Remarks) -> None:
+    if table.id_column is not None and not is_unnamed(table.id_column):
+        remarks.notes.append(f"Sample names are from the column {quote(table.id_column)}.")
+    elif table.id_column is not None:
+        remarks.notes.append("Sample names are from the unnamed column at the start.")
