@@ -22,7 +22,7 @@ MISSING = frozenset(
 # In a column of text these are real answers: no treatment, or a negative test.
 MISSING_AMONG_NUMBERS = frozenset({"none", "-", "--", "–", "—"})
 
-_TYPOGRAPHY = str.maketrans("−–\xa0\u202f\u2009’", "--   '")
+_TYPOGRAPHY = str.maketrans("−–－．\xa0\u202f\u2009’", "---.   '")
 _NUMBER = {
     mark: re.compile(
         rf"[-+]?(?:(?:\d+|[1-9]\d{{0,2}}([{other}' ])\d{{3}}(?:\1\d{{3}})*|[1-9]\d?(?:,\d\d)+,\d{{3}})"
@@ -77,7 +77,7 @@ def detect_decimal(source: str, rows: Sequence[tuple[int, str]], distrust_points
         line, cell = doubtful
         raise InputError(
             f"{source}, line {line}: {quote(cell)} is {to_number(cell, '.'):g} with --decimal point and "
-            f"{to_number(cell, ','):g} with --decimal comma, and no other number settles it. Give one of them."
+            f"{to_number(cell, ','):g} with --decimal comma, and nothing else settles it. Give one of them."
         )
     return "," if votes[","] > votes["."] else "."
 

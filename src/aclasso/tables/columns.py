@@ -52,8 +52,9 @@ class Column(NamedTuple):
         infinite = np.flatnonzero(np.isinf(values)).tolist()
         if infinite and remedy is not None:
             raise InputError(
-                f"{self.where(infinite[0])}: {quote(self.table.text(infinite[0], self.position))} is infinite, "
-                f"as from the logarithm of 0. Mend it, treat it as missing with --na-value=inf, or {remedy}."
+                f"{self.where(infinite[0])}: {quote(self.table.text(infinite[0], self.position))} is "
+                f"infinite, as from the logarithm of 0. Mend it, declare it missing with --na-value inf, "
+                f"or {remedy}."
             )
         values[infinite] = np.nan
         return values
@@ -78,9 +79,9 @@ class Column(NamedTuple):
                 f"{message} Its decimal mark is not that of the other numbers. Mend it, check --decimal, "
                 f"or {remedy}."
             )
-        if self.table.words[rows[0]].mean() > 0.5 and len(rows) == 1:
+        if len(self.table.names) > 2 and len(rows) == 1 and np.isnan(self.table.numbers[rows[0]]).all():
             return InputError(
-                f"{message} That whole row is text. If it holds the column names, give --skip-lines; "
+                f"{message} That row has no numbers at all. If it holds the column names, give --skip-lines; "
                 "if it holds units or a remark, delete it."
             )
         return InputError(

@@ -21,13 +21,13 @@ _CONTROL = re.compile(r"[\0-\x08\x0e-\x19]")
 def decode(source: str, data: bytes, encoding: str | None, remarks: Remarks) -> str:
     marked = next((name for mark, name in _MARKS.items() if data.startswith(mark)), None)
     known = marked or encoding or _unmarked_utf16(data[:_HEAD])
-    if not known:
+    if not known:  # before a failure to decode is blamed on the encoding
         _refuse_binary(source, data[:_HEAD].decode("latin-1"))
     try:
         text = data.decode(known or "utf-8")
     except UnicodeDecodeError as error:
-        if known:
-            raise _undecodable(source, data, known, error.start) from None
+        if known or _is_mostly_utf8(data, error.start):
+            raise _undecodable(source, data, known or "UTF-8, unlike the rest", error.start) from None
         text = _decode_western(source, data, error.start, remarks)
     except UnicodeError:
         raise _undecodable(source, data, known or "utf-8", 0) from None
@@ -52,8 +52,19 @@ def _unmarked_utf16(head: bytes) -> str | None:
     return None
 
 
+def _is_mostly_utf8(data: bytes, fault: int) -> bool:
+    """Whether the file is UTF-8 with a damaged spot. Another encoding seldom forms valid sequences."""
+    text = data[: fault + 256 * _HEAD].decode("utf-8", errors="replace")
+    beyond_ascii = len(text) - len(text.encode("ascii", errors="ignore"))
+    return beyond_ascii >= 2 * text.count("\ufffd")
+
+
 def _refuse_binary(source: str, text: str) -> None:
-    if "\0" in text or _CONTROL.search(text, 0, _HEAD):
+    odd = len(_CONTROL.findall(text, 0, _HEAD))
+    if odd <= 1 and "\0" in text:
+        line = text.count("\n", 0, text.index("\0")) + 1
+        raise InputError(f"{source}, line {line}: the text has a NUL byte, so it is damaged. Save it again.")
+    if odd or "\0" in text:
         raise InputError(
             f"{source} holds binary data, not a table in a known format (CSV or other text, xlsx, Parquet, "
             "RData, rds, npy). Save it as one of these or, if it is text, name its --encoding."

@@ -38,7 +38,7 @@ def detect_delimiter(lines: list[str]) -> str:
 def split_rows(source: str, lines: list[str], delimiter: str, skip: int) -> list[Row]:
     """Split lines into cells. `lines` is emptied on the way, so that the text is in memory only once."""
     if delimiter != " ":
-        check_shape(source, 1, max(line.count(delimiter) for line in lines))
+        check_shape(source, 1, max(lines, key=len).count(delimiter))
     total = len(lines)
     del lines[:skip]
     lines.reverse()
@@ -48,12 +48,20 @@ def split_rows(source: str, lines: list[str], delimiter: str, skip: int) -> list
         number = total - len(lines)
         if '"' not in line:
             text = GAP.join(line.split()) if delimiter == " " else line.replace(delimiter, GAP)
+        elif delimiter != " " and _quotes_only_first_cell(line, delimiter):  # R's way, and twice as fast
+            _, name, rest = line.split('"')
+            text = name + rest.replace(delimiter, GAP)
         else:
             # A comment ends with its line, whatever quotes it has.
             following = () if line.startswith("#") else chain(remaining, [GAP])
             text = _join_quoted(f"{source}, line {number}", chain([line], following), delimiter)
         rows.append(Row(number, text))
     return rows
+
+
+def _quotes_only_first_cell(line: str, delimiter: str) -> bool:
+    closing = line.find('"', 1)
+    return line[0] == '"' and line.rfind('"') == closing and line.startswith(delimiter, closing + 1)
 
 
 def _join_quoted(where: str, lines: Iterator[str], delimiter: str) -> str:

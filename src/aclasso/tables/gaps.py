@@ -42,7 +42,9 @@ def usable_rows(
         lacking = "missing values"
         if missing == "impute" and essential is not None:
             columns, mask = essential
-            lacking = "no " + " or ".join(repr(columns[j].name) for j in np.flatnonzero(mask.any(axis=0)))
+            lacking = "no " + " or ".join(
+                repr(column.name) for j, column in enumerate(columns) if mask[:, j].any()
+            )
         remarks.notes.append(
             f"Dropped {count(int(dropped.sum()), 'sample')} with {lacking}: "
             f"{listing(samples[row] for row in np.flatnonzero(dropped))}."

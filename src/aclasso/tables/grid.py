@@ -22,11 +22,15 @@ def read_lines(source: str, lines: list[str], options: ReadOptions, remarks: Rem
     if next((line for line in lines if line.strip()), "").lstrip().startswith(("<?xml", "<!", "<html", "{")):
         raise InputError(f"{source} is a web page, XML or JSON, not a table. Save the table as CSV or xlsx.")
     delimiter = options.delimiter_mark or detect_delimiter(lines[skip:])
-    names, rows = find_table(source, split_rows(source, lines, delimiter, skip), options, remarks)
-    if delimiter == "," and options.delimiter is None and len(names) == 2 and not names[0]:
+    every_row = split_rows(source, lines, delimiter, skip)
+    names, rows = find_table(source, every_row, options, remarks)
+    one_name = all(row.width == 1 for row in every_row if row.line < rows[0].line)
+    del every_row
+    if delimiter == "," and options.delimiter is None and one_name and len(names) == 2 and not names[0]:
         _refuse_split_decimals(source, rows)
     # Semicolons are the mark of countries where 1.234 is over a thousand.
-    decimal = options.decimal_mark or detect_decimal(source, rows, distrust_points=delimiter == ";")
+    texts = [(row.line, row.text) for row in rows]
+    decimal = options.decimal_mark or detect_decimal(source, texts, distrust_points=delimiter == ";")
     if decimal == ",":
         remarks.notes.append(f"Numbers in {source} were read with decimal commas.")
     return to_table(source, names, rows, CellReader(decimal, options.na_value), "line")

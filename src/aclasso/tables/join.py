@@ -3,9 +3,11 @@
 from collections.abc import Collection
 from dataclasses import replace
 
+import numpy as np
+
 from aclasso.errors import InputError
 from aclasso.tables.load import load
-from aclasso.tables.names import Remarks, count, listing, matches, repeated
+from aclasso.tables.names import Remarks, count, is_unnamed, listing, matches, repeated
 from aclasso.tables.options import ReadOptions
 from aclasso.tables.samples import transpose_hint, with_names
 from aclasso.tables.table import Table
@@ -23,6 +25,10 @@ def load_tables(
         responses = _named_like(responses, data)
     if options.id_column is None and not _share_names(data, responses):
         data = _named_like(data, responses)
+    if not _both_named(data, responses) and (
+        key := _shared_key(data, responses, [*options.named_columns, *needed])
+    ):
+        data, responses = with_names(data, key[0]), with_names(responses, key[1])
     if _both_named(data, responses):
         return _join_by_name(data, responses, options, remarks)
     return _join_by_position(data, responses, options, remarks)
@@ -44,9 +50,9 @@ def _load_responses(source: str, options: ReadOptions, remarks: Remarks, needed:
         if given == detected:
             raise
         table = load(source, given, said := Remarks(), needed)
-    if options.transpose and options.response is not None:  # it may be laid out like the data
-        if not matches(options.response, table.names) and matches(options.response, table.texts(0)):
-            table = table.transposed(table.texts(0), range(1, len(table.names)))
+    response = options.response if options.transpose else None  # the file may be laid out like the data
+    if response and not matches(response, table.names) and matches(response, table.texts(0)):
+        table = table.transposed(table.texts(0), range(1, len(table.names)))
     remarks.notes += said.notes
     remarks.warnings += said.warnings
     return table
@@ -58,9 +64,25 @@ def _share_names(one: Table, other: Table) -> bool:
 
 
 def _named_like(table: Table, other: Table) -> Table:
-    """Take the sample names from the column that has the same heading as the other file's."""
+    """Take the sample names from a text column that has the other file's names, or from their heading."""
+    names = set(other.samples or ())
+    for j in np.flatnonzero(table.words.all(axis=0)).tolist():
+        if len(names.intersection(table.texts(j))) > min(len(names), len(table)) / 2:
+            return with_names(table, j)
     column = table.find(other.id_column) if other.id_column else None
     return table if column is None else with_names(table, column)
+
+
+def _shared_key(data: Table, responses: Table, variables: list[str]) -> tuple[int, int] | None:
+    """Find a column that both files have, in which the same codes tell the rows apart."""
+    for theirs, name in enumerate(responses.names):
+        if is_unnamed(name) or matches(name, variables) or (ours := data.find(name)) is None:
+            continue
+        codes, others = set(data.texts(ours)), set(responses.texts(theirs))
+        distinct = len(codes) == len(data) and len(others) == len(responses)
+        if distinct and len(responses.names) > 1 and len(codes & others) > min(len(codes), len(others)) / 2:
+            return ours, theirs
+    return None
 
 
 def _both_named(data: Table, responses: Table) -> bool:

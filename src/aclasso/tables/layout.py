@@ -2,7 +2,8 @@
 
 import re
 from collections import Counter
-from typing import NamedTuple
+from dataclasses import dataclass
+from functools import cached_property
 
 from aclasso.errors import InputError
 from aclasso.tables.cells import GAP, is_number, is_word
@@ -24,17 +25,18 @@ _SAMPLE_ROWS = 200
 _SAMPLE_CELLS = 50
 
 
-class Row(NamedTuple):
+@dataclass(frozen=True)
+class Row:
     line: int
     text: str
 
-    @property
+    @cached_property
     def width(self) -> int:
         return self.text.count(GAP) + 1
 
-    @property
+    @cached_property
     def used_width(self) -> int:
-        return self.text.rstrip(_BLANK).count(GAP) + 1
+        return self.width - self.text.count(GAP, len(self.text.rstrip(_BLANK)))
 
     @property
     def first_cells(self) -> list[str]:
@@ -44,7 +46,7 @@ class Row(NamedTuple):
     def has_numbers(self) -> bool:
         return any(map(is_number, self.first_cells))
 
-    @property
+    @cached_property
     def is_comment(self) -> bool:
         return self.text.lstrip().startswith(("#", "!", "//")) and is_word(self.first_cells[0])
 
@@ -90,12 +92,15 @@ def _is_title(rows: list[Row], index: int, used: int, options: ReadOptions) -> b
         names_numbers = any(map(_names_a_number, _uncommented(row, used), below.first_cells))
         above_data = below.has_numbers and names_numbers and not _mentions_a_column(below, options)
         return not (fits and not below.is_comment and (above_data or _mentions_a_column(row, options)))
-    filled = sum(bool(cell.strip()) for cell in row.text.split(GAP))
+    filled = sum(map(bool, map(str.strip, row.text.split(GAP))))
     if filled >= used - 1 and _mentions_a_column(row, options) and not _mentions_a_column(below, options):
+        return False
+    if options.transpose and filled >= max(used - 1, 2):  # the row below may be text too: the classes
         return False
     if not any(map(is_word, row.first_cells)):
         return filled == 1 < used - 1 and not below.has_numbers
-    if row.used_width != used and (not below.has_numbers or _mentions_a_column(below, options)):
+    names_below = not below.has_numbers and any(map(is_word, below.first_cells[1:]))
+    if row.used_width != used and (names_below or _mentions_a_column(below, options)):
         return row.used_width < used or below.used_width != row.used_width
     return filled < used - 1 and filled <= used / 2
 
@@ -105,7 +110,8 @@ def _names_a_number(above: str, below: str) -> bool:
 
 
 def _mentions_a_column(row: Row, options: ReadOptions) -> bool:
-    wanted = {fold(name) for name in [*options.named_columns, options.id_column or ""]} - {""}
+    headings = [] if options.transpose else options.named_columns
+    wanted = {fold(name) for name in [*headings, options.id_column or ""]} - {""}
     return any(fold(cell.lstrip("#")) in wanted for cell in row.first_cells)
 
 
@@ -165,11 +171,12 @@ def _header_names(source: str, top: Row, body: list[Row], width: int, used: int)
         return names
     # R's write.table gives the row names no heading. R never repeats one.
     row_names = [row.text.partition(GAP)[0] for row in body]
-    if len(set(row_names)) < len(row_names) or any(re.fullmatch(r"-?\d+\.\d+", name) for name in row_names):
+    measured = sum(bool(re.fullmatch(r"-?\d+[.,]\d+", name)) for name in row_names)
+    if len(set(row_names)) < len(row_names) or measured > 0.75 * len(row_names):
         raise InputError(
-            f"{source}, line {top.line}: the header has {count(len(names), 'name')}, but the rows have {width} "
-            "cells and the first ones are not row names. Add the missing name, or check --delimiter and "
-            "--skip-lines."
+            f"{source}, line {top.line}: the header has {count(len(names), 'name')}, but the rows have "
+            f"{width:,} cells and the first ones are not row names. Add the missing name, or check "
+            "--delimiter and --skip-lines."
         )
     return ["", *names]
 

@@ -39,6 +39,8 @@ def load(source: str, options: ReadOptions, remarks: Remarks, needed: Collection
     for spelling in options.na_value:
         if (code := to_number(spelling, ".") or to_number(spelling, ",")) is not None:
             table.numbers[table.numbers == code] = np.nan
+        elif spelling.lower().lstrip("+-") in ("inf", "infinity"):
+            table.numbers[np.isinf(table.numbers)] = np.nan
     if options.id_column is None and index not in (*needed, *options.named_columns):
         options = replace(options, id_column=index)
     table = drop_totals(table, options, needed, remarks)

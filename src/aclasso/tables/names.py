@@ -14,6 +14,7 @@ DATE = re.compile(
     r"|\d{4}-\d\d-\d\d(?:[ T][\d:.]+)?|\d\d?[-./]\d\d?[-./](?:\d\d|\d{4})",
     re.IGNORECASE,
 )
+_DAY_NUMBER = re.compile(r"(?:3[6-9]|4\d)\d{3}")  # the years 1998 to 2036
 _UNNAMED = re.compile(r"|Unnamed: \d+(?:\.\d+)?|\.\.\.\d+|__index_level_\d+__")
 _IDENTIFIER = re.compile(
     r"(?i:(?:sample|subject|patient|participant|specimen|individual|animal|mouse|row|obs|observation)s?"
@@ -57,6 +58,13 @@ def is_unnamed(name: str) -> bool:
 def is_identifier(name: str) -> bool:
     """Whether a column of this name usually says which sample a row is."""
     return _IDENTIFIER.fullmatch(name) is not None
+
+
+def date_like(names: Sequence[str]) -> list[str]:
+    """The names that are dates, or a spreadsheet's day numbers among names that are not numbers."""
+    numbers = [name for name in names if name.isdecimal()]
+    days = [name for name in numbers if _DAY_NUMBER.fullmatch(name)] if 2 * len(numbers) < len(names) else []
+    return [*filter(DATE.fullmatch, names), *days]
 
 
 def numbered(count: int, prefix: str = "x") -> list[str]:

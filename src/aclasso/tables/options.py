@@ -81,6 +81,8 @@ class ReadOptions:
     )
 
     def __post_init__(self) -> None:
+        if isinstance(self.header, bool):  # YAML reads a bare yes or no as true or false
+            object.__setattr__(self, "header", "yes" if self.header else "no")
         for option in fields(self):
             value = getattr(self, option.name)
             if option.default == ():  # YAML and JSON give lists, and numbers for names such as 2024

@@ -84,8 +84,8 @@ def _match_columns(tables: Sequence[Table], wanted: Sequence[str], remarks: Rema
     columns |= {name: present[written] for name, written in loose.items()}
     if twice := [name for table in tables for name in repeated(table.names) if name in columns]:
         remarks.warnings.append(
-            f"Repeated variable names: {listing(twice)}. They are matched in the order of the file, which must "
-            "be their order when the model was fitted."
+            f"Repeated variable names: {listing(twice)}. They are matched in the order of the file, which "
+            "must be their order when the model was fitted."
         )
     return columns
 
@@ -96,7 +96,8 @@ def _absent_columns(table: Table, absent: list[str], known: set[str], options: R
     else:
         hint = suggest(absent[0], (name for name in table.names if name not in known))
     return InputError(
-        f"{table.source} lacks {count(len(absent), 'column')} that the model needs: {listing(absent, 20)}.{hint}"
+        f"{table.source} lacks {count(len(absent), 'column')} that the model needs: "
+        f"{listing(absent, 20)}.{hint}"
     )
 
 

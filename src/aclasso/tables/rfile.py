@@ -125,7 +125,7 @@ def _array(name: str, node: Any, attributes: dict[str, Any]) -> Part | None:
         return None
     matrix = values.reshape((shape[0], -1), order="F")
     sides = [_labels(side) for side in attributes["dimnames"].value] if "dimnames" in attributes else []
-    row_names, names, *_ = [*sides, [], []]
+    row_names, names = sides[0] if sides else [], sides[1] if len(sides) == 2 else []
     if matrix.shape[1] == 1:
         names = names or [name]
     block = Block(names or numbered(matrix.shape[1], name), matrix, "levels" in attributes)

@@ -98,7 +98,8 @@ def as_classes(
         raise InputError(
             f"{subject} has {len(values):,} different values ({listing(shown)}), and only numbers or two "
             f"classes can be fitted. The rarest, {quote(shown[rarest])}, is in "
-            f"{count(int(sizes[rarest]), 'sample')}, first in {column.where(int(rows[firsts[rarest]]))}. {remedy}."
+            f"{count(int(sizes[rarest]), 'sample')}, first in "
+            f"{column.where(int(rows[firsts[rarest]]))}. {remedy}."
         )
     positive = _positive_class(shown, options.positive_class)
     return (y == values[positive]).astype(float), (shown[1 - positive], shown[positive])

@@ -46,16 +46,18 @@ def name_samples(table: Table, options: ReadOptions, needed: Collection[str]) ->
 def with_names(table: Table, column: int) -> Table:
     name = table.names[column]
     counted = _counts_rows(table, column) and table.numbers[0, column] in (0, 1) and is_unnamed(name)
-    return replace(table, samples=table.texts(column), id_column=name, only_counted=counted)
+    samples = table.texts(column)
+    if all(re.fullmatch(r"\d+[.,]0", sample) for sample in samples):  # whole numbers that were kept as floats
+        samples = [sample[:-2] for sample in samples]
+    return replace(table, samples=samples, id_column=name, only_counted=counted)
 
 
 def identifier_columns(table: Table) -> list[int]:
     """The columns that hold row numbers or sample codes, going by their name, place and values."""
     found: list[int] = []
     for j, name in enumerate(table.names):
-        if j == len(found) and j < _LEADING_COLUMNS and _is_leading_identifier(table, j):
-            found.append(j)
-        elif is_identifier(name) and _is_whole(table, j) and _is_filled(table, j):
+        leading = j == len(found) and j < _LEADING_COLUMNS and _is_leading_identifier(table, j)
+        if leading or (is_identifier(name) and _is_whole(table, j) and _is_filled(table, j)):
             found.append(j)
     return found
 

@@ -9,9 +9,9 @@ import numpy as np
 
 from aclasso.tables.columns import Column, no_such_column
 from aclasso.tables.names import (
-    DATE,
     Remarks,
     count,
+    date_like,
     is_unnamed,
     listing,
     make_unique,
@@ -28,6 +28,7 @@ TEXT = "is text"
 IDENTIFIER = "looks like row numbers or sample codes"
 UNNAMED = "has no name"
 EXCLUDED = "was excluded"
+_TOO_LONG_TO_RISE_BY_CHANCE = 8
 _ADVICE = {TEXT: " Give one as --covariate to encode it.", IDENTIFIER: " Give one as --keep to use it."}
 
 
@@ -59,7 +60,8 @@ def choose_variables(
     for j, name in enumerate(table.names):
         if is_unnamed(name) and j not in kept:
             reasons.setdefault(j, UNNAMED)
-            silent |= {j} if empty[j] else set()
+            if empty[j] or reasons[j] == IDENTIFIER:
+                silent.add(j)
     reasons |= dict.fromkeys(np.flatnonzero(empty).tolist(), EMPTY)
     reasons |= dict.fromkeys(_positions(tables, options.exclude, "--exclude", options), EXCLUDED)
 
@@ -120,7 +122,7 @@ def warn_of_names(table: Table, columns: Sequence[Column], options: ReadOptions,
             f"Repeated variable names: {listing(names)}. They are kept apart in the order of the file, "
             f"as {quote(names[0])}, {quote(names[0] + ' (2)')} and so on."
         )
-    if dates := [column.name for column in columns if DATE.fullmatch(column.name)]:
+    if dates := date_like([column.name for column in columns]):
         remarks.warnings.append(
             f"Variable names that look like dates: {listing(dates)}. Spreadsheets do this to genes such as "
             "SEPT2 and MARCH1. They are kept as they are."
@@ -130,10 +132,21 @@ def warn_of_names(table: Table, columns: Sequence[Column], options: ReadOptions,
             f"Repeated sample names: {listing(samples)}. If these are repeated measures, give --subject, "
             "or held-out errors will look too good."
         )
+    if _rises_like_codes(columns[0]) and not matches(columns[0].name, options.named_columns):
+        remarks.warnings.append(
+            f"The first column, {quote(columns[0].name)}, is used as a variable, but it holds rising whole "
+            "numbers. If they number the samples, give it as --id-column."
+        )
     if looks_transposed(table):
         remarks.warnings.append(
             f"The sample names in {table.source} look like genes.{transpose_hint(options)}"
         )
+
+
+def _rises_like_codes(column: Column) -> bool:
+    values = column.table.numbers[:, column.position]
+    rising = len(values) >= _TOO_LONG_TO_RISE_BY_CHANCE and np.all(values[1:] > values[:-1])
+    return bool(column.position == 0 and rising and np.all(values == np.floor(values)))
 
 
 def sample_names(table: Table) -> list[str]:
