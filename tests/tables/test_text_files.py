@@ -170,3 +170,13 @@ def test_junk_is_read_or_refused_but_never_crashes(read, content, transpose, mis
         data = read(content, transpose=transpose, missing=missing)
         assert data.X.shape == (len(data.samples), len(data.variables))
         assert np.isfinite(data.y).all()
+
+
+def test_points_that_may_group_thousands_get_a_warning(read):
+    assert "--decimal comma" in read("y\ta\n1\t1.234\n4\t987\n").warnings[0]
+    assert read("y\ta\n1.5\t1.234\n4\t987\n").warnings == []
+
+
+def test_a_commented_header_with_numbers_for_names(read):
+    data = read("# From biom\n#OTU ID\t101\t102\nNO\t1\t2\ny\t4\t5\n", transpose=True)
+    assert (data.samples, data.variables, data.X.tolist()) == (["101", "102"], ["NO"], [[1], [2]])

@@ -15,6 +15,7 @@ from aclasso.tables.options import ReadOptions
 from aclasso.tables.table import Table, describe_column
 
 _NEAR_THE_START = 8
+_CORNER_ROWS = 100
 
 
 def read_lines(source: str, lines: list[str], options: ReadOptions, remarks: Remarks) -> Table:
@@ -33,7 +34,24 @@ def read_lines(source: str, lines: list[str], options: ReadOptions, remarks: Rem
     decimal = options.decimal_mark or detect_decimal(source, texts, distrust_points=delimiter == ";")
     if decimal == ",":
         remarks.notes.append(f"Numbers in {source} were read with decimal commas.")
+    elif options.decimal is None and delimiter != "," and _points_may_group_thousands(rows):
+        remarks.warnings.append(
+            f"Every point in {source} has three digits after it, and was read as a decimal mark. "
+            "If 1.234 is over a thousand, give --decimal comma."
+        )
     return to_table(source, names, rows, CellReader(decimal, options.na_value), "line")
+
+
+def _points_may_group_thousands(rows: list[Row]) -> bool:
+    """Whether the top left corner looks like German counts, with 987 and 1.234 in one column."""
+    columns = zip(*(row.first_cells for row in rows[:_CORNER_ROWS]), strict=True)
+    mixed = False
+    for cells in columns:
+        dotted = [cell for cell in cells if re.fullmatch(r"-?\d*\.\d+", cell)]
+        if not all(re.fullmatch(r"-?[1-9]\d{0,2}\.\d{3}", cell) for cell in dotted):
+            return False
+        mixed |= bool(dotted) and any(re.fullmatch(r"\d{3}", cell) for cell in cells)
+    return mixed
 
 
 def _refuse_split_decimals(source: str, rows: list[Row]) -> None:

@@ -90,6 +90,7 @@ def _is_title(rows: list[Row], index: int, used: int, options: ReadOptions) -> b
     if row.is_comment:  # NumPy and QIIME put the header itself behind a #
         fits = row.used_width - (row.first_cells[0].strip() == "#") in (used, max(used - 1, 2))
         names_numbers = any(map(_names_a_number, _uncommented(row, used), below.first_cells))
+        names_numbers |= _is_corner_label(tidy(_uncommented(row, used)[0]))
         above_data = below.has_numbers and names_numbers and not _mentions_a_column(below, options)
         return not (fits and not below.is_comment and (above_data or _mentions_a_column(row, options)))
     filled = sum(map(bool, map(str.strip, row.text.split(GAP))))
@@ -107,6 +108,10 @@ def _is_title(rows: list[Row], index: int, used: int, options: ReadOptions) -> b
 
 def _names_a_number(above: str, below: str) -> bool:
     return is_word(above) and is_number(below)
+
+
+def _is_corner_label(label: str) -> bool:
+    return is_identifier(label) or VARIABLE_LABEL.fullmatch(label) is not None
 
 
 def _mentions_a_column(row: Row, options: ReadOptions) -> bool:
@@ -149,8 +154,7 @@ def _is_header(source: str, top: Row, body: list[Row], options: ReadOptions) -> 
     if (
         any(map(_names_a_number, cells, below))
         or (not label and all(row.first_cells[0].strip() for row in body))
-        or is_identifier(label)
-        or VARIABLE_LABEL.fullmatch(label)
+        or _is_corner_label(label)
         or (top.width == body[0].width - 1 and len(cells) == body[0].used_width - 1)
         or (len(cells) > 2 and cells == [str(number) for number in range(len(cells))])
         or _mentions_a_column(top, options)

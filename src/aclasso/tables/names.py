@@ -18,8 +18,8 @@ _DAY_NUMBER = re.compile(r"(?:3[6-9]|4\d)\d{3}")  # the years 1998 to 2036
 _UNNAMED = re.compile(r"|Unnamed: \d+(?:\.\d+)?|\.\.\.\d+|__index_level_\d+__")
 _IDENTIFIER = re.compile(
     r"(?i:(?:sample|subject|patient|participant|specimen|individual|animal|mouse|row|obs|observation)s?"
-    r"[ _.-]?(?:ids?|names?|no|nr|num|number|code)?\.?|id|iid|name|index|no\.?|nr\.?|#|.*[ _.-]id)"
-    r"|.*[a-z](?:ID|Id)"
+    r"[ _.-]?(?:ids?|names?|no|nr|num|number|code)?\.?|id|iid|name|index|nr\.?|#|.*[ _.-]id)"
+    r"|.*[a-z](?:ID|Id)|[Nn]o\.?"  # NO is nitric oxide
 )
 VARIABLE_LABEL = re.compile(
     r"(?:gene|probe|probeset|feature|variable|protein|transcript|metabolite|otu|wavelength|entrez|ensembl)s?"
