@@ -1,0 +1,106 @@
+#!/usr/bin/env python3
+"""Submit a Snakemake job script, and print SCHEDULER:NUMBER:NAME for status.py and cancel.sh.
+
+The job writes its output to .snakemake/cluster_logs/NAME.log, and its exit code to NAME.exit.
+"""
+
+import argparse
+import json
+import math
+import re
+import shlex
+import shutil
+import subprocess
+import sys
+import uuid
+from pathlib import Path
+
+LOGS = Path(".snakemake/cluster_logs")
+# Sites print banners and warnings around the id, so each pattern matches from the start of a line.
+JOB_ID = {
+    "pbs": r"^(\d+(?:\.[\w.-]+)?)\s*$",
+    "torque": r"^(\d+(?:\.[\w.-]+)?)\s*$",
+    "sge": r"^(?:Your job )?(\d+)(?: \(.*|\s*)$",
+    "lsf": r"^Job <(\d+)>",
+    "slurm": r"^(\d+)(?:;\S+)?\s*$",
+}
+
+
+def detect() -> str:
+    # sbatch first: Slurm sites often install imitations of qsub and bsub.
+    for command, scheduler in (("sbatch", "slurm"), ("bsub", "lsf"), ("qacct", "sge")):
+        if shutil.which(command):
+            return scheduler
+    if not shutil.which("qsub"):
+        sys.exit("submit.py: none of sbatch, bsub and qsub is on PATH. Is this the cluster's login node?")
+    version = subprocess.run(["qsub", "--version"], stdin=subprocess.DEVNULL, capture_output=True, text=True)
+    return "pbs" if "pbs_version" in version.stdout + version.stderr else "torque"
+
+
+def submit_command(scheduler: str, name: str, cpus: int, mb: int, minutes: int, sge_pe: str) -> list[str]:
+    """Every job inherits the environment and is never requeued: retries are Snakemake's."""
+    log = LOGS / f"{name}.log"
+    clock = f"{minutes // 60:02}:{minutes % 60:02}:00"
+    # Older PBS takes names of 15 characters at most, and cannot deliver a log to a path with a space.
+    pbs = f"qsub -N {name[:15]} -V -r n -S /bin/sh -j oe -o /dev/null -l walltime={clock}"
+    commands = {
+        "pbs": f"{pbs} -l select=1:ncpus={cpus}:mem={mb}mb",
+        "torque": f"{pbs} -l nodes=1:ppn={cpus} -l mem={mb}mb",
+        # SGE counts memory per slot.
+        "sge": f"qsub -terse -N {name} -V -r n -S /bin/sh -cwd -j y -o {log} -l h_rt={clock} "
+        f"-l h_vmem={math.ceil(mb / cpus)}M" + (f" -pe {sge_pe} {cpus}" if cpus > 1 else ""),
+        "lsf": f"bsub -J {name} -rn -o {log} -W {minutes} -n {cpus} -M {mb}MB "
+        f"-R 'span[hosts=1] rusage[mem={mb}MB]'",
+        "slurm": f"sbatch --parsable -J {name} --export=ALL --no-requeue -o {log} --open-mode=append "
+        f"-t {minutes} -n 1 -c {cpus} --mem={mb}M",
+    }
+    return shlex.split(commands[scheduler])
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--scheduler", choices=["auto", *JOB_ID], default="auto")
+    parser.add_argument("--extra", default="", help="more options for qsub, bsub or sbatch")
+    parser.add_argument("--sge-pe", default="smp", help="SGE's parallel environment for threads")
+    parser.add_argument("jobscript", type=Path)
+    args = parser.parse_args()
+    scheduler = detect() if args.scheduler == "auto" else args.scheduler
+
+    properties = re.search(r"^# properties = (.*)$", args.jobscript.read_text(), re.MULTILINE)
+    if not properties:
+        sys.exit(f"submit.py: {args.jobscript} is not a Snakemake job script: it has no properties line.")
+    job = json.loads(properties[1])
+
+    def resource(key: str, default: int) -> int:
+        # A resource that is not known yet is the string "<TBD>".
+        value = job["resources"].get(key)
+        return math.ceil(value) if isinstance(value, int | float) and value > 0 else default
+
+    label = re.sub(r"[^A-Za-z0-9]", "_", job.get("rule") or job["groupid"])
+    name = f"smk_{label}_{uuid.uuid4().hex[:8]}"
+    command = submit_command(
+        scheduler, name, job["threads"], resource("mem_mb", 2000), resource("runtime", 60), args.sge_pe
+    ) + shlex.split(args.extra)
+
+    # The script goes through standard input, where no scheduler can split a path at a space.
+    stem = LOGS / name
+    script = f"""#!/bin/sh
+cd {shlex.quote(str(Path.cwd()))} || exit 1
+/bin/sh {shlex.quote(str(args.jobscript))} >>{stem}.log 2>&1
+code=$?
+echo $code >{stem}.exit
+[ $code -eq 0 ]
+"""
+    LOGS.mkdir(parents=True, exist_ok=True)
+    try:
+        answer = subprocess.run(command, input=script, stdout=subprocess.PIPE, text=True)
+    except OSError as error:
+        sys.exit(f"submit.py: cannot run {command[0]}: {error}")
+    number = re.search(JOB_ID[scheduler], answer.stdout, re.MULTILINE)
+    if answer.returncode or not number:
+        sys.exit(f"submit.py: no job was accepted by: {shlex.join(command)}\n{answer.stdout}")
+    print(f"{scheduler}:{number[1]}:{name}")
+
+
+if __name__ == "__main__":
+    main()
