@@ -1,5 +1,6 @@
 """What the package raises and warns with."""
 
+import warnings
 from collections.abc import Iterable
 from difflib import get_close_matches
 
@@ -14,6 +15,17 @@ class ConvergenceWarning(UserWarning):
 
 class LassoPredictsBetterWarning(UserWarning):
     """On held-out rows the plain Lasso clearly beats the cluster model."""
+
+
+def convergence_message(worst_gap: float, tol: float) -> str | None:
+    if worst_gap <= tol:
+        return None
+    return f"A fit did not converge: its duality gap is {worst_gap:.1e}, above tol={tol:g}. Raise max_iter or tol."
+
+
+def warn_unless_certified(worst_gap: float, tol: float) -> None:
+    if message := convergence_message(worst_gap, tol):
+        warnings.warn(message, ConvergenceWarning, stacklevel=3)
 
 
 def suggest(name: str, known: Iterable[str]) -> str:

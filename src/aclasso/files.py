@@ -4,8 +4,8 @@ import errno
 import hashlib
 import os
 import uuid
-from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from collections.abc import Iterator, Mapping
+from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 
 from aclasso.errors import InputError
@@ -17,6 +17,8 @@ def atomic(path: str | Path) -> Iterator[Path]:
     path = Path(path)
     scratch = path.with_name(f".partial-{uuid.uuid4().hex[:12]}{path.suffix}")
     try:
+        if path.is_dir():
+            raise IsADirectoryError(errno.EISDIR, "it is a folder")
         path.parent.mkdir(parents=True, exist_ok=True)
         yield scratch
         with scratch.open("rb") as written:
@@ -32,8 +34,18 @@ def atomic(path: str | Path) -> Iterator[Path]:
 
 
 def write_text(path: str | Path, text: str) -> None:
-    with atomic(path) as scratch:
-        scratch.write_text(text, encoding="utf-8")
+    write_together({Path(path): text})
+
+
+def write_together(contents: Mapping[Path, str | bytes]) -> None:
+    """All files are complete before any replaces an earlier one. Text is written as UTF-8."""
+    with ExitStack() as stack:
+        for path, content in contents.items():
+            encoded = content.encode("utf-8", "backslashreplace") if isinstance(content, str) else content
+            with stack.enter_context(atomic(path)).open("wb") as file:
+                file.write(encoded)
+                file.flush()
+                os.fsync(file.fileno())
 
 
 def checksum(path: str | Path) -> str:

@@ -4,13 +4,17 @@ from pathlib import Path
 
 import pandas as pd
 
-from aclasso.files import atomic
+from aclasso.files import write_text
 
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 
 
 def write_csv(frame: pd.DataFrame, path: str | Path) -> None:
-    """Write UTF-8 without the index. Text that would run as a formula gets a leading apostrophe."""
+    write_text(path, csv_text(frame))
+
+
+def csv_text(frame: pd.DataFrame) -> str:
+    """The table without its index. Text that would run as a formula gets a leading apostrophe."""
     safe = frame.reset_index(drop=True).rename(columns=_as_text)
     for position, dtype in enumerate(frame.dtypes):
         if dtype.kind in "OU":
@@ -18,8 +22,7 @@ def write_csv(frame: pd.DataFrame, path: str | Path) -> None:
     text = safe.to_csv(index=False, lineterminator="\n")
     if "\r" in text:  # the csv module quotes a carriage return only if its own line ending has one
         text = safe.to_csv(index=False, lineterminator="\r\n")
-    with atomic(path) as scratch:
-        scratch.write_text(text, encoding="utf-8", errors="backslashreplace", newline="")
+    return text
 
 
 def _as_text(cell: object) -> object:

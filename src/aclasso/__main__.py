@@ -1,0 +1,3 @@
+from aclasso.cli import main
+
+main()

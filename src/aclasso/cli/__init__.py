@@ -1,0 +1,55 @@
+"""The `aclasso` command. Each subcommand imports what it needs only when it runs, so `--help` is instant."""
+
+import io
+import sys
+from pathlib import Path
+
+import click
+
+from aclasso import __version__
+from aclasso.cli.fit import fit
+from aclasso.cli.predict import predict
+from aclasso.errors import InputError
+
+
+@click.group(context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110})
+@click.version_option(__version__)
+def aclasso() -> None:
+    """Find the clusters of correlated variables that predict a response."""
+
+
+aclasso.add_command(fit)
+aclasso.add_command(predict)
+
+
+@aclasso.command()
+@click.argument("folder", type=click.Path(path_type=Path))
+def init(folder: Path) -> None:
+    """Make a study FOLDER in which `snakemake --cores N` runs."""
+    from aclasso.study.template import copy_template
+
+    copy_template(folder)
+    click.echo(f"Made {folder}. Edit config/config.yaml there, and run `snakemake --cores 2` in that folder.")
+
+
+@aclasso.command()
+@click.argument("results", type=click.Path(path_type=Path), default="results")
+def status(results: Path) -> None:
+    """Show how far the study in the folder RESULTS has come, and what failed."""
+    from aclasso.study.status import describe_status
+
+    is_study_folder = (results / "results/study.json").exists()
+    click.echo(describe_status(results / "results" if is_study_folder else results))
+
+
+def main() -> None:
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="replace")  # names may not fit the terminal's encoding
+    try:
+        aclasso(prog_name="aclasso")
+    except InputError as error:
+        sys.exit(f"Error: {error}")
+    except MemoryError:
+        sys.exit("Error: out of memory. Close other programs, use fewer variables, or try a larger machine.")
+    except OSError as error:
+        sys.exit(f"Error: {error}")

@@ -1,0 +1,51 @@
+"""`aclasso predict`."""
+
+from pathlib import Path
+from typing import Any
+
+import click
+from click.core import ParameterSource
+
+from aclasso.cli.flags import FILE_FLAGS, SectionedCommand, read_flags, say, section
+from aclasso.errors import InputError
+from aclasso.tables.options import ReadOptions
+
+
+@click.command(cls=SectionedCommand)
+@click.argument("folder", type=click.Path(path_type=Path))
+@click.argument("data")
+@section(
+    "Options",
+    (
+        "--out",
+        {"type": click.Path(path_type=Path), "required": True, "help": "The CSV file for the predictions."},
+    ),
+    ("--response-file", {"help": "A second file with the covariates, if they are not in DATA."}),
+)
+@section("Reading the file", *read_flags(FILE_FLAGS))
+def predict(folder: Path, data: str, out: Path, **values: Any) -> None:
+    """Predict the samples in DATA with the model that `aclasso fit` wrote to FOLDER.
+
+    Columns are matched by name, and only those that the model uses are needed. If the model was fitted with
+    --missing impute, gaps are filled with the training means.
+    """
+    from aclasso.analysis.model_file import StoredModel
+
+    model = StoredModel(folder)
+    inputs = [data, values["response_file"], folder, folder / "model.json"]
+    if any(path and Path(path).resolve() == out.resolve() for path in inputs):
+        raise InputError(f"The predictions would replace the input {out}. Choose another --out.")
+    is_default = click.get_current_context().get_parameter_source("missing") is ParameterSource.DEFAULT
+    if is_default and model.trained_with.missing == "impute":
+        values["missing"] = "impute"
+    predictors = model.read(data, ReadOptions(**values))
+    say(predictors.notes)
+    say(predictors.warnings, "Warning: ")
+
+    import pandas as pd
+
+    from aclasso.tables.write import write_csv
+
+    write_csv(pd.DataFrame(model.predict(predictors)), out)
+    probability = "" if model.classes is None else f" The probability is that of {str(model.classes[1])!r}."
+    say([f"Wrote {len(predictors.samples):,} prediction(s) to {out}.{probability}"])

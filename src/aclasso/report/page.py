@@ -1,0 +1,39 @@
+"""Filling in a page's template. All text is escaped, and figures are embedded."""
+
+import base64
+import io
+import warnings
+from pathlib import Path
+from typing import Any
+
+from jinja2 import Environment, FileSystemLoader, StrictUndefined
+
+
+def render(template: str, **values: Any) -> str:
+    loader = FileSystemLoader(Path(__file__).with_name("templates"))
+    environment = Environment(
+        loader=loader, autoescape=True, undefined=StrictUndefined, trim_blocks=True, lstrip_blocks=True
+    )
+    environment.filters |= {"number": number, "embed": embed}
+    return environment.get_template(template).render(**values)
+
+
+def number(value: float, digits: int = 3) -> str:
+    if value != value:
+        return "–"
+    if abs(value) == float("inf"):
+        return "∞"
+    text = f"{value:,.0f}" if 10 ** (digits - 1) <= abs(value) < 1e9 else f"{value:#.{digits}g}".rstrip(".")
+    return "0" if value == 0 else text.replace("-", "−")
+
+
+def embed(png: bytes) -> str:
+    return "data:image/png;base64," + base64.b64encode(png).decode()
+
+
+def to_png(figure: Any, dpi: int = 130) -> bytes:
+    buffer = io.BytesIO()
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing")  # the tables show such names in full
+        figure.savefig(buffer, format="png", dpi=dpi, pil_kwargs={"compress_level": 3})
+    return buffer.getvalue()

@@ -1,0 +1,133 @@
+"""The method's options, checked in one place for the estimators, the command line and the workflow."""
+
+import math
+from dataclasses import dataclass
+from numbers import Integral, Real
+from typing import Any, ClassVar
+
+from aclasso.errors import InputError, suggest
+
+CHOICES: dict[str, tuple[Any, ...]] = {
+    "screen": ("lasso", "adaptive", "thresholded", "elasticnet", None),
+    "linkage": ("average", "complete", "homogeneity", "canonical", "leader"),
+    "cluster_model": ("auto", "representative", "group", "orthonormal", "individual"),
+    "penalty": ("auto", "lasso", "adaptive", "sqrt", "mcp"),
+    "rule": ("min", "1se"),
+    "solver": ("numba", "group-lasso"),
+}
+
+
+@dataclass(frozen=True)
+class Settings:
+    SCREEN_OPTIONS: ClassVar = ("screen", "rule", "screen_alpha", "l1_ratio", "tol", "max_iter")
+
+    screen: str | None = "lasso"
+    rho: float = 0.7
+    linkage: str = "average"
+    cut: str | int = "auto"
+    cluster_model: str = "auto"
+    penalty: str = "auto"
+    rule: str = "min"
+    alpha: float | None = None
+    screen_alpha: float | None = None
+    l1_ratio: float = 0.5
+    gamma: float = 3.0
+    solver: str = "numba"
+    tol: float = 1e-6
+    max_iter: int = 10_000
+
+    def __post_init__(self) -> None:
+        for name, choices in CHOICES.items():
+            value = getattr(self, name)
+            if not isinstance(value, str | None) or value not in choices:
+                hint = suggest(str(value), filter(None, choices))
+                raise InputError(
+                    f"{name} must be one of {', '.join(map(repr, choices))}, not {value!r}.{hint}"
+                )
+        require_between("rho", self.rho, 0, 1)
+        require_between("l1_ratio", self.l1_ratio, 0, 1)
+        require_between("gamma", self.gamma, 1, math.inf)
+        require_between("tol", self.tol, 0, 1)
+        require_count("max_iter", self.max_iter, 1)
+        for name in ("alpha", "screen_alpha"):
+            if getattr(self, name) is not None:
+                require_between(name, getattr(self, name), 0, math.inf)
+        if self.cut not in ("auto", "rho", "gap") and not (is_count(self.cut) and int(self.cut) >= 1):
+            raise InputError(f"cut must be 'auto', 'rho', 'gap' or a number of clusters, not {self.cut!r}.")
+        self._check_combination()
+
+    def _check_combination(self) -> None:
+        if self.linkage == "leader" and self.screen is None:
+            raise InputError("linkage='leader' joins each column to a screened one, so it needs a screen.")
+        if self.linkage == "leader" and self.cut not in ("auto", "rho"):
+            raise InputError(
+                f"linkage='leader' builds no tree, so there is nothing for cut={self.cut!r} to cut."
+            )
+        if self.screen is None and self.screen_alpha is not None:
+            raise InputError("screen_alpha is the screen's penalty, so it cannot be set without a screen.")
+        if self.solver == "group-lasso" and self.penalty in ("sqrt", "mcp"):
+            raise InputError(f"solver='group-lasso' has no {self.penalty!r} penalty. Use solver='numba'.")
+
+    def check_problem(self, logistic: bool, given_clusters: bool) -> None:
+        """Refuse options that do not suit this response, or that given clusters would silently override."""
+        if logistic and self.penalty == "sqrt":
+            raise InputError(
+                "penalty='sqrt' rescales by the noise level of least squares, which two classes lack."
+            )
+        if logistic and self.solver == "group-lasso":
+            raise InputError(
+                "solver='group-lasso' is for least squares only. Use solver='numba' for two classes."
+            )
+        if given_clusters and (self.linkage != "average" or self.cut != "auto"):
+            raise InputError(
+                "Given clusters replace the clustering, so linkage and cut cannot be set as well."
+            )
+
+    @property
+    def candidates(self) -> list[tuple[str, str]]:
+        """The pairs of cluster model and penalty to compare, from the most to the least sparse."""
+        models = (
+            ["representative", "group", "individual"]
+            if self.cluster_model == "auto"
+            else [self.cluster_model]
+        )
+        if self.penalty != "auto":
+            return [(model, self.penalty) for model in models]
+        sparse = [("representative", "mcp")] if "representative" in models and self.solver == "numba" else []
+        return sparse + [(model, "lasso") for model in models]
+
+    @property
+    def needs_tuning(self) -> bool:
+        fixed_screen = self.screen is None or (
+            self.screen in ("lasso", "elasticnet") and self.screen_alpha is not None
+        )
+        return (
+            not fixed_screen or self.alpha is None or self.penalty == "adaptive" or len(self.candidates) > 1
+        )
+
+
+@dataclass(frozen=True)
+class StabilitySettings:
+    expected_false: float = 1.0
+    rho: float = 0.7
+    n_pairs: int = 50
+
+    def __post_init__(self) -> None:
+        require_between("expected_false", self.expected_false, 0, math.inf)
+        require_between("rho", self.rho, 0, 1)
+        require_count("n_pairs", self.n_pairs, 2)
+
+
+def is_count(value: Any) -> bool:
+    return isinstance(value, Integral) and not isinstance(value, bool)
+
+
+def require_count(name: str, value: Any, least: int) -> None:
+    if not is_count(value) or value < least:
+        raise InputError(f"{name} must be a whole number of at least {least}, not {value!r}.")
+
+
+def require_between(name: str, value: Any, low: float, high: float) -> None:
+    if isinstance(value, bool) or not isinstance(value, Real) or not low < float(value) < high:
+        bounds = f"above {low:g}" if high == math.inf else f"strictly between {low:g} and {high:g}"
+        raise InputError(f"{name} must be a number {bounds}, not {value!r}.")

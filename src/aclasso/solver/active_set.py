@@ -1,0 +1,125 @@
+"""The step for groups of one column: Newton's method on the nonzero coefficients.
+
+While the signs s stay fixed the penalty is linear, so the minimum on the active set A is at β + d with
+
+    (Z_A Z_Aᵀ + ridge · I) d = gradient_A − threshold_A · s_A.
+
+The step stops where a coefficient reaches zero, drops it and goes on. The Cholesky factor of the matrix is
+updated as columns come and go. For least squares the result is exact however correlated the columns are,
+which is where coordinate descent crawls.
+
+A column that depends on the active ones gets a tiny pivot. The step then runs along the null direction until
+another coefficient reaches zero, which is the exchange that the exact method would make.
+"""
+
+import numpy as np
+
+from aclasso.solver.compilation import helper
+from aclasso.solver.vectors import Floats, Integers, copy, extend_cholesky, products, solve_cholesky
+
+_LEAST_PIVOT = 1e-13
+_MOST_ENTRIES = 24
+
+
+@helper
+def factorize(rows: Floats, coef: Floats, ridge: float, members: Integers, factor: Floats) -> int:
+    """Start the factor afresh on the nonzero coefficients, and return their number."""
+    size = 0
+    for j in range(len(coef)):
+        if coef[j] != 0.0 and size < len(members):
+            members[size] = j
+            size += 1
+    active = np.empty((size, rows.shape[1]))
+    for position in range(size):
+        copy(rows[members[position]], active[position])
+    gram = np.dot(active, active.T)
+    for position in range(size):
+        copy(gram[position], factor[position, : position + 1])
+        factor[position, position] += ridge
+        extend_cholesky(factor, position, _LEAST_PIVOT)
+    return size
+
+
+@helper
+def newton_step(
+    rows: Floats,
+    candidates: Integers,
+    gradient: Floats,
+    thresholds: Floats,
+    ridge: float,
+    coef: Floats,
+    members: Integers,
+    factor: Floats,
+    size: int,
+) -> int:
+    """Let the worst violators in, move `coef` to the minimum on the active set, and return the set's size."""
+    signs, slack, direction = np.empty(len(members)), np.empty(len(members)), np.empty(len(members))
+    worst = 0.0
+    for position in range(size - 1, -1, -1):
+        if coef[members[position]] == 0.0:
+            size = _drop(position, members, factor, size)
+    for position in range(size):
+        j = members[position]
+        signs[position] = 1.0 if coef[j] > 0.0 else -1.0
+        slack[position] = gradient[j] - thresholds[j] * signs[position]
+        worst = max(worst, abs(slack[position]))
+
+    # A column enters only if it is further from optimal than every member: most others never need to.
+    excess, gram_row = np.empty(len(candidates)), np.empty(len(coef))
+    for position, j in enumerate(candidates):
+        excess[position] = abs(gradient[j]) - thresholds[j] * (1.0 + 1e-14) if coef[j] == 0.0 else 0.0
+    for _ in range(min(_MOST_ENTRIES, len(members) - size)):
+        best, most = -1, worst
+        for position in range(len(candidates)):
+            if excess[position] > most:
+                best, most = position, excess[position]
+        if best < 0:
+            break
+        excess[best] = 0.0
+        members[size] = j = candidates[best]
+        signs[size] = 1.0 if gradient[j] > 0.0 else -1.0
+        slack[size] = most * signs[size]
+        size += 1
+        products(rows, members, size - size, size, rows[j], gram_row)
+        for position in range(size):
+            factor[size - 1, position] = gram_row[members[position]]
+        factor[size - 1, size - 1] += ridge
+        if not extend_cholesky(factor, size - 1, _LEAST_PIVOT):
+            break
+
+    while size > 0:
+        copy(slack, direction[:size])
+        solve_cholesky(factor, size, direction)
+        length, blocking = 1.0, -1
+        for position in range(size):
+            if direction[position] * signs[position] < 0.0:
+                reach = max(-coef[members[position]] / direction[position], 0.0)
+                if reach <= length:
+                    length, blocking = reach, position
+        for position in range(size):
+            coef[members[position]] += length * direction[position]
+            slack[position] *= 1.0 - length
+        if blocking < 0:
+            break
+        coef[members[blocking]] = 0.0
+        size = _drop(blocking, members, factor, size)
+        for position in range(blocking, size):
+            signs[position], slack[position] = signs[position + 1], slack[position + 1]
+    return size
+
+
+@helper
+def _drop(position: int, members: Integers, factor: Floats, size: int) -> int:
+    """Delete a row of the factor, and make it triangular again by Givens rotations."""
+    size -= 1
+    for j in range(position, size):
+        members[j] = members[j + 1]
+        for i in range(j + 2):
+            factor[j, i] = factor[j + 1, i]
+    for j in range(position, size):
+        radius = np.sqrt(factor[j, j] * factor[j, j] + factor[j, j + 1] * factor[j, j + 1])
+        cosine, sine = factor[j, j] / radius, factor[j, j + 1] / radius
+        for i in range(j, size):
+            left, right = factor[i, j], factor[i, j + 1]
+            factor[i, j], factor[i, j + 1] = cosine * left + sine * right, cosine * right - sine * left
+    return size

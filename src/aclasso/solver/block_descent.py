@@ -1,0 +1,227 @@
+"""The step for groups of several columns: block coordinate descent with Anderson acceleration.
+
+From β₀ it minimises the quadratic model  −gradientᵀ(β − β₀) + ½‖Zᵀ(β − β₀)‖² + Σ_g threshold_g ‖β_g‖,  which
+for least squares is the objective itself. `blocks` has rotated each group so that its Gram matrix is a diagonal
+D. With v = gradient_g + Dβ_g, the exact minimum over one group is zero if ‖v‖ ≤ t, and otherwise
+
+    β_j = v_j · h / (D_j h + t),    where h = ‖β_g‖ solves  Σ_j v_j² / (D_j h + t)² = 1.
+
+After each sweep, Anderson's method mixes the last few sweeps so that their changes cancel best. The mixture
+is kept if it lowers the model. Where strongly correlated groups make even that crawl, a Newton step on the
+nonzero groups takes over, as soon as the sweeps have cost as much as it does.
+"""
+
+import numpy as np
+
+from aclasso.solver.compilation import helper
+from aclasso.solver.vectors import (
+    Floats,
+    Integers,
+    accumulate,
+    copy,
+    dot,
+    extend_cholesky,
+    norm,
+    products,
+    solve_cholesky,
+)
+
+_MEMORY = 8
+
+
+@helper
+def bound_curvature(rows: Floats, start: int, stop: int, diagonal: bool, out: Floats) -> None:
+    """Fill in D for one group. Logistic weights and covariates spoil the diagonal form, so D grows until
+    2D exceeds the Gram matrix (by Gershgorin's theorem), which is all that descent needs."""
+    n = rows.shape[1]
+    for j in range(start, stop):
+        out[j] = dot(rows[j], rows[j], n) + 1e-150
+    if diagonal:
+        return
+    overlaps = np.zeros(stop - start)
+    for j in range(start, stop):
+        for k in range(start, j):
+            cosine = abs(dot(rows[j], rows[k], n)) / np.sqrt(out[j] * out[k])
+            overlaps[j - start] += cosine
+            overlaps[k - start] += cosine
+    for j in range(start, stop):
+        out[j] *= max(1.0, (1.0 + overlaps[j - start]) / 1.9)
+
+
+@helper
+def descend(
+    rows: Floats,
+    starts: Integers,
+    groups: Integers,
+    columns: Integers,
+    gradient: Floats,
+    curvature: Floats,
+    thresholds: Floats,
+    coef: Floats,
+    accuracy: float,
+    most_sweeps: int,
+) -> int:
+    """Sweep over `groups`, whose columns are `columns`, until none is further than `accuracy` from optimal.
+
+    Returns the number of sweeps.
+    """
+    size, n = len(columns), rows.shape[1]
+    # The state is β followed by Zᵀ(β − β₀): one mixture then serves both.
+    state, mixture = np.zeros(size + n), np.empty(size + n)
+    bounds = np.empty(len(groups) + 1, np.int64)
+    slope, diagonal, scale, pull = np.empty(size), np.empty(size), np.empty(size), np.empty(size)
+    limits, scratch = np.empty(len(groups)), np.empty(len(coef))
+    bounds[0] = 0
+    for position, g in enumerate(groups):
+        bounds[position + 1] = bounds[position] + starts[g + 1] - starts[g]
+        limits[position] = thresholds[g]
+    for position, j in enumerate(columns):
+        state[position], slope[position], diagonal[position] = coef[j], gradient[j], curvature[j]
+        scale[position] = np.sqrt(curvature[j])
+    moved = state[size:]
+    states, changes = np.empty((_MEMORY, size + n)), np.empty((_MEMORY, size))
+    gram, factor = np.empty((_MEMORY, _MEMORY)), np.empty((_MEMORY, _MEMORY))
+    shares, slots = np.empty(_MEMORY), np.empty(_MEMORY, np.int64)
+
+    sweeps = oldest = 0
+    next_newton = 10 + size // 6 + size * size // (8 * n)
+    while sweeps < most_sweeps:
+        slot, worst = (sweeps - oldest) % _MEMORY, 0.0
+        for position in range(len(groups)):
+            start, stop = bounds[position], bounds[position + 1]
+            products(rows, columns, start, stop, moved, scratch)
+            for i in range(start, stop):
+                pull[i] = slope[i] - scratch[columns[i]] + diagonal[i] * state[i]
+            _shrink(pull, diagonal, start, stop, limits[position], norm(state, start, stop))
+            violation = 0.0
+            for i in range(start, stop):
+                scratch[columns[i]] = change = pull[i] - state[i]
+                changes[slot, i] = change * scale[i]
+                violation += change * diagonal[i] * change * diagonal[i]
+                state[i] = pull[i]
+            if violation > 0.0:
+                accumulate(rows, columns, start, stop, scratch, moved)
+                worst = max(worst, violation / (stop - start))
+        sweeps += 1
+        if worst <= accuracy * accuracy or sweeps == most_sweeps:
+            break
+
+        if sweeps == next_newton:
+            next_newton += 3 + size // 24
+            copy(state, mixture)
+            _newton(rows, columns, slope, bounds, limits, mixture)
+            for _ in range(20):
+                if _improvement(state, mixture, slope, bounds, limits) > 0.0:
+                    copy(mixture, state)
+                    break
+                for i in range(size + n):
+                    mixture[i] = 0.5 * (mixture[i] + state[i])
+            oldest = sweeps
+            continue
+
+        slots[slot] = slot
+        known = min(sweeps - oldest, _MEMORY)
+        copy(state, states[slot])
+        products(changes, slots, known - known, known, changes[slot], gram[slot])
+        for j in range(known):
+            gram[j, slot], shares[j] = gram[slot, j], 1.0
+        for j in range(known):
+            copy(gram[j], factor[j])
+            extend_cholesky(factor, j, 1e-12)
+        solve_cholesky(factor, known, shares)
+        total = 0.0
+        for j in range(known):
+            total += shares[j]
+        for j in range(known):
+            shares[j] /= total
+        for i in range(size + n):
+            mixture[i] = 0.0
+        accumulate(states, slots, known - known, known, shares, mixture)
+        if _improvement(state, mixture, slope, bounds, limits) > 0.0:
+            copy(mixture, state)
+
+    for position, j in enumerate(columns):
+        coef[j] = state[position]
+    return sweeps
+
+
+@helper
+def _newton(
+    rows: Floats, columns: Integers, slope: Floats, bounds: Integers, limits: Floats, state: Floats
+) -> None:
+    """The penalty's Hessian is t/‖β‖ · (I − uuᵀ) for a group with direction u. The step ends where a group vanishes."""
+    size, n = len(columns), rows.shape[1]
+    places, owners, lengths = np.empty(size, np.int64), np.empty(size, np.int64), np.empty(len(limits))
+    count = size - size
+    for g in range(len(limits)):
+        lengths[g] = norm(state, bounds[g], bounds[g + 1])
+        for i in range(bounds[g], bounds[g + 1] if lengths[g] > 0.0 else 0):
+            places[count], owners[count] = i, g
+            count += 1
+    active, step, outward = np.empty((count, n)), np.empty(count), np.zeros(len(limits))
+    for j in range(count):
+        copy(rows[columns[places[j]]], active[j])
+    factor = np.dot(active, active.T)
+    for j in range(count):
+        i, g = places[j], owners[j]
+        stiffness = limits[g] / lengths[g]
+        step[j] = slope[i] - dot(active[j], state[size:], n) - stiffness * state[i]
+        factor[j, j] += stiffness
+        for k in range(j - (i - bounds[g]), j + 1):
+            factor[j, k] -= stiffness * state[i] * state[places[k]] / (lengths[g] * lengths[g])
+        extend_cholesky(factor, j, 1e-12)
+    solve_cholesky(factor, count, step)
+    reach = 1.0
+    for j in range(count):
+        outward[owners[j]] += step[j] * state[places[j]] / (lengths[owners[j]] * lengths[owners[j]])
+    for g in range(len(limits)):
+        reach = max(reach, -outward[g])
+    for j in range(count):
+        state[places[j]] += step[j] / reach
+        for i in range(n):
+            state[size + i] += step[j] / reach * active[j, i]
+
+
+@helper
+def _shrink(pull: Floats, diagonal: Floats, start: int, stop: int, threshold: float, length: float) -> None:
+    """Replace v by the group's minimiser. `length` is a guess at its norm."""
+    excess = norm(pull, start, stop) - threshold
+    smallest = largest = diagonal[start]
+    for i in range(start + 1, stop):
+        smallest, largest = min(smallest, diagonal[i]), max(largest, diagonal[i])
+    least = max(excess, 0.0) / largest
+    if excess <= 0.0 or smallest > largest * (1.0 - 1e-13):
+        length = least
+    else:
+        # Newton's method on the inverse square root of the sum, which is concave and nearly linear in h.
+        length = max(length, least)
+        for _ in range(60):
+            total = derivative = 0.0
+            for i in range(start, stop):
+                inverse = 1.0 / (diagonal[i] * length + threshold)
+                term = pull[i] * inverse * pull[i] * inverse
+                total += term
+                derivative += term * diagonal[i] * inverse
+            step = total * (np.sqrt(total) - 1.0) / derivative
+            length = max(length + step, least)
+            if abs(step) <= 1e-4 * length:  # the error is of the order of step²
+                break
+    for i in range(start, stop):
+        pull[i] *= length / (diagonal[i] * length + threshold + 1e-300)
+
+
+@helper
+def _improvement(old: Floats, new: Floats, slope: Floats, bounds: Integers, limits: Floats) -> float:
+    """How far the model falls from old to new. It is summed from differences, which keep their digits."""
+    fall = 0.0
+    for position in range(len(limits)):
+        old_square = new_square = difference = 0.0
+        for i in range(bounds[position], bounds[position + 1]):
+            old_square += old[i] * old[i]
+            new_square += new[i] * new[i]
+            difference += (old[i] - new[i]) * (old[i] + new[i])
+            fall += slope[i] * (new[i] - old[i])
+        fall += limits[position] * difference / (np.sqrt(old_square) + np.sqrt(new_square) + 1e-300)
+    for i in range(len(slope), len(old)):
+        fall += 0.5 * (old[i] - new[i]) * (old[i] + new[i])
+    return fall

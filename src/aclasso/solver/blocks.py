@@ -1,0 +1,132 @@
+"""Groups of columns, rotated so that each group's Gram matrix is diagonal.
+
+A rotation changes neither ‖β_g‖ nor the fit. Scaling the rotated columns to length one as well turns the penalty
+into ‖X_g β_g‖, the orthonormalised group Lasso, whose weight is √rank. A group wider than n keeps n columns.
+"""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from aclasso.solver.design import Array, Design, Stored, chunks
+
+_WELL_CONDITIONED = 1e-5  # ratio of eigenvalues below which the Gram matrix has lost too many digits
+
+
+@dataclass(frozen=True)
+class Blocks:
+    design: Stored
+    starts: Array
+    weights: Array
+    columns: Array  # of the original design, in the order that `decode` returns them
+    rotations: list[Array]  # for each run of equally wide groups: groups × new columns × old columns
+
+    def norms(self, rotated: Array) -> Array:
+        """The length of each group's part of a vector over the rotated columns."""
+        return np.sqrt(np.add.reduceat(rotated**2, self.starts[:-1]))
+
+    def encode(self, coef: Array) -> Array:
+        """The inverse of `decode`, for one vector over all columns of the original design."""
+        ends = np.cumsum([rotation.shape[0] * rotation.shape[2] for rotation in self.rotations], dtype=int)
+        parts = [
+            (part.reshape(len(rotation), 1, -1) @ np.linalg.pinv(rotation)).ravel()
+            for rotation, part in zip(self.rotations, np.split(coef[self.columns], ends), strict=False)
+        ]
+        return np.concatenate([np.empty(0), *parts])
+
+    def decode(self, rows: Array, coefs: Array) -> Array:
+        """Turn coefficients of some rotated columns into coefficients of `columns`."""
+        rotated = np.zeros((self.design.n_columns, len(coefs)))
+        rotated[rows] = coefs.T
+        out = np.empty((len(self.columns), len(coefs)))
+        new = old = 0
+        for rotation in self.rotations:
+            count, n_new, n_old = rotation.shape
+            np.matmul(
+                rotation.transpose(0, 2, 1),
+                rotated[new : new + count * n_new].reshape(count, n_new, -1),
+                out=out[old : old + count * n_old].reshape(count, n_old, -1),
+            )
+            new, old = new + count * n_new, old + count * n_old
+        return out.T
+
+
+def equal_sized(design: Design, columns: Array, labels: Array) -> Iterator[tuple[Array, Array]]:
+    """Yield batches of groups of one size: their members (groups × size) and values (groups × size × n).
+
+    `labels` are non-negative integers, one for each of `columns`.
+    """
+    sizes = np.bincount(labels)[labels]
+    order = np.lexsort((labels, sizes))
+    columns, sizes = columns[order], sizes[order]
+    for size in np.unique(sizes):
+        members = columns[sizes == size].reshape(-1, size)
+        for part in chunks(len(members), size * design.n_rows):
+            yield members[part], design.take(members[part].ravel()).reshape(-1, size, design.n_rows)
+
+
+def rotate(design: Design, columns: Array, labels: Array, orthonormalize: bool) -> Blocks:
+    n = design.n_rows
+    rows = np.empty((np.minimum(np.bincount(labels), n).sum(), n))
+    order, widths, weights, rotations = [columns[:0]], [[0]], [np.empty(0)], []
+    filled = 0
+    for members, groups in equal_sized(design, columns, labels):
+        rotation, rank = _rotations(groups, orthonormalize)
+        count, width, size = rotation.shape
+        np.matmul(rotation, groups, out=rows[filled : filled + count * width].reshape(count, width, n))
+        filled += count * width
+        order.append(members.ravel())
+        widths.append([width] * count)
+        weights.append(np.sqrt(np.maximum(rank, 1) if orthonormalize else np.full(count, size)))
+        rotations.append(rotation)
+    starts = np.cumsum(np.concatenate(widths), dtype=np.int64)
+    return Blocks(Stored(rows), starts, np.concatenate(weights), np.concatenate(order), rotations)
+
+
+def representatives(design: Design, columns: Array, labels: Array) -> Blocks:
+    """One column per group: the mean of its members, rescaled, with the signs of their first component."""
+    rows, order, rotations = [np.empty((0, design.n_rows))], [columns[:0]], []
+    for members, groups in equal_sized(design, columns, labels):
+        signs = _aligned_signs(groups)[:, None, :]
+        sums = (signs @ groups)[:, 0]
+        lengths = np.linalg.norm(sums, axis=1, keepdims=True)
+        rows.append(sums / lengths)
+        order.append(members.ravel())
+        rotations.append(signs / lengths[:, :, None])
+    stacked = np.vstack(rows)
+    count = len(stacked)
+    return Blocks(Stored(stacked), np.arange(count + 1), np.ones(count), np.concatenate(order), rotations)
+
+
+def _aligned_signs(groups: Array) -> Array:
+    _, size, n = groups.shape
+    loadings = (groups @ groups[:, 0, :, None])[:, :, 0]
+    # Columns within 45° of the first all correlate positively once aligned with it. Others need the component.
+    loose = (loadings**2).min(axis=1) <= 0.5
+    if loose.any() and size > 2:
+        some = groups[loose]
+        if size <= n:
+            loadings[loose] = np.linalg.eigh(some @ some.transpose(0, 2, 1))[1][:, :, -1]
+        else:
+            loadings[loose] = (some @ np.linalg.eigh(some.transpose(0, 2, 1) @ some)[1][:, :, -1:])[:, :, 0]
+    return np.where(loadings < 0, -1.0, 1.0)
+
+
+def _rotations(groups: Array, orthonormalize: bool) -> tuple[Array, Array]:
+    count, size, n = groups.shape
+    lengths = np.sqrt(np.einsum("gjn,gjn->gj", groups, groups))
+    scales = (lengths > 0) / np.where(lengths > 0, lengths, 1.0) if orthonormalize else 1.0 * (lengths > 0)
+    if size <= n:
+        gram = groups @ groups.transpose(0, 2, 1) * scales[:, :, None] * scales[:, None, :]
+        squares, vectors = np.linalg.eigh(gram)
+        singular = np.sqrt(np.maximum(squares, 0.0))
+        delicate = squares[:, 0] <= _WELL_CONDITIONED * squares[:, -1]
+    else:
+        singular, vectors, delicate = np.empty((count, n)), np.empty((count, size, n)), np.ones(count, bool)
+    if delicate.any():
+        scaled = groups[delicate] * scales[delicate, :, None]
+        vectors[delicate], singular[delicate], _ = np.linalg.svd(scaled, full_matrices=False)
+    kept = singular > (1e-8 if orthonormalize else 1e-13) * singular.max(axis=1, keepdims=True)
+    stretch = kept / np.where(kept, singular, 1.0) if orthonormalize else kept
+    return vectors.transpose(0, 2, 1) * stretch[:, :, None] * scales[:, None, :], kept.sum(axis=1)

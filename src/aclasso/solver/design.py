@@ -1,0 +1,118 @@
+"""The columns that a solver sees, whether they are stored or computed from the user's X on demand.
+
+Columns are returned as rows, multiplied by √weight, so plain inner products are weighted covariances.
+"""
+
+from dataclasses import dataclass
+from typing import Any, Protocol
+
+import numpy as np
+from numpy.typing import NDArray
+
+Array = NDArray[Any]
+_CHUNK_CELLS = 2**16  # stays in the processor's cache
+
+
+class Design(Protocol):
+    @property
+    def n_columns(self) -> int: ...
+
+    @property
+    def n_rows(self) -> int: ...
+
+    @property
+    def rounding(self) -> Array | float:
+        """For each column, a bound on the error of `correlate` with a vector of length one."""
+
+    def take(self, columns: Array) -> Array:
+        """These columns, as the rows of a new float64 array."""
+
+    def correlate(self, vectors: Array) -> Array:
+        """The products of centred vectors (rows) with all columns: one pass over the data."""
+
+
+@dataclass(frozen=True)
+class Stored:
+    rows: Array
+    rounding: float = 0.0
+
+    @property
+    def n_columns(self) -> int:
+        return len(self.rows)
+
+    @property
+    def n_rows(self) -> int:
+        return self.rows.shape[1]
+
+    def take(self, columns: Array) -> Array:
+        return self.rows[columns]
+
+    def correlate(self, vectors: Array) -> Array:
+        return vectors @ self.rows.T
+
+
+@dataclass(frozen=True)
+class Implicit:
+    """(X[rows] − center) · factor, with no copy of X. Passes run in X's own precision."""
+
+    X: Array
+    rows: Array
+    root: Array
+    center: Array
+    factor: Array
+    rounding: Array
+
+    @property
+    def n_columns(self) -> int:
+        return self.X.shape[1]
+
+    @property
+    def n_rows(self) -> int:
+        return len(self.rows)
+
+    def take(self, columns: Array) -> Array:
+        out = np.empty((len(columns), len(self.rows)))
+        for part in chunks(len(columns), len(self.X)):
+            chosen, block = columns[part], out[part]
+            np.subtract(gather(self.X, self.rows, chosen).T, self.center[chosen, None], out=block)
+            block *= self.factor[chosen, None]
+            block *= self.root
+        return out
+
+    def correlate(self, vectors: Array) -> Array:
+        spread = np.zeros((len(vectors), len(self.X)), self.X.dtype)
+        spread[:, self.rows] = vectors * self.root
+        products = spread @ self.X
+        products *= self.factor.astype(self.X.dtype, copy=False)
+        return products
+
+
+def gather(X: Array, rows: Array, columns: Array) -> Array:
+    """X[rows][:, columns], for sorted rows, without a copy of either in full."""
+    if len(columns) > 1 and np.all(np.diff(columns) == 1):
+        block = X[:, columns[0] : columns[-1] + 1]
+    else:
+        block = X[:, columns]
+    return block if len(rows) == len(X) else block[rows]
+
+
+def chunks(count: int, cells_each: int, cells: int = _CHUNK_CELLS) -> list[slice]:
+    width = max(cells // max(cells_each, 1), 16)
+    return [slice(start, min(start + width, count)) for start in range(0, count, width)]
+
+
+def moments(X: Array, rows: Array, weights: Array) -> tuple[Array, Array]:
+    """Weighted means and standard deviations, in float64. A constant column gets exactly zero."""
+    mean, square = np.zeros(X.shape[1]), np.zeros(X.shape[1])
+    pivot = X[rows[np.argmax(weights)]].astype(float)  # measuring from one row survives a shift by 1e9
+    whole = len(rows) == len(X)
+    width = min(X.shape[1], 2048) if X.flags.c_contiguous else max(_CHUNK_CELLS // len(rows), 1)
+    for columns in chunks(X.shape[1], 1, width):
+        for part in chunks(len(rows), width):
+            block = X[part if whole else rows[part], columns] - pivot[columns]
+            mean[columns] += weights[part] @ block
+            block *= block
+            square[columns] += weights[part] @ block
+    deviation = np.sqrt(np.maximum(square - mean**2, 0.0))
+    deviation[deviation <= 4 * np.finfo(float).eps * np.abs(pivot)] = 0.0
+    return pivot + mean, deviation

@@ -1,0 +1,88 @@
+"""`group_lasso_path`: the solver as a function of arrays."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from aclasso.checks import as_codes, as_floats, as_vector, as_weights, require_finite
+from aclasso.errors import InputError, warn_unless_certified
+from aclasso.solver.blocks import rotate
+from aclasso.solver.design import Array
+from aclasso.solver.path import PathSolver
+from aclasso.solver.sample import Sample
+
+
+@dataclass(frozen=True)
+class SolutionPath:
+    """One row per alpha. `gaps` are duality gaps divided by the objective at β = 0."""
+
+    alphas: Array
+    coefs: Array
+    intercepts: Array
+    gaps: Array
+
+
+def group_lasso_path(
+    X: Any,
+    y: Any,
+    groups: Any = None,
+    alphas: Any = None,
+    family: str = "gaussian",
+    orthonormalize: bool = False,
+    sample_weight: Any = None,
+    fit_intercept: bool = True,
+    tol: float = 1e-6,
+    *,
+    max_iter: int = 10_000,
+) -> SolutionPath:
+    """Minimise `loss + alpha · Σ_g √size_g · ‖β_g‖₂` for each alpha. X is used as given, not rescaled.
+
+    Parameters
+    ----------
+    X : array, n × p
+    y : array of n numbers; 0 or 1 for the logistic loss
+    groups : p labels of any kind, in any order. None gives the Lasso.
+    alphas : positive numbers, returned in the order given. By default 100 from the smallest alpha that
+        selects nothing down to 1% of it.
+    family : "gaussian" for the weighted mean of ½ · residual², or "binomial" (also "logistic") for that of the
+        logistic negative log-likelihood.
+    orthonormalize : penalise `√rank_g · ‖X_g β_g‖₂ / √n` instead, with X centred if there is an intercept.
+    sample_weight : n non-negative numbers
+    fit_intercept : whether to fit an unpenalised intercept
+    tol : bound on the duality gap divided by the objective at β = 0. A fit that misses it warns.
+    max_iter : most steps or sweeps for one alpha
+    """
+    if family not in ("gaussian", "binomial", "logistic"):
+        raise InputError(f"family must be 'gaussian' or 'binomial', not {family!r}.")
+    if not tol > 0 or not max_iter >= 1:
+        raise InputError(f"tol and max_iter must be positive, not {tol} and {max_iter}.")
+    X = as_floats(X, "X", 2)
+    (n, p), logistic = X.shape, family != "gaussian"
+    y, weights = as_vector(y, "y", n), as_weights(sample_weight, n)
+    if logistic and not np.array_equal(np.unique(y if weights is None else y[weights > 0]), [0, 1]):
+        raise InputError("For the logistic loss y must hold 0 and 1, both of them, and nothing else.")
+    require_finite(X, "X")
+    sample = Sample(X, y, weights=weights, logistic=logistic, standardize=False, fit_intercept=fit_intercept)
+
+    blocks = None
+    if groups is None and not orthonormalize:
+        solver = PathSolver(sample, sample.design, tol=tol, max_iter=max_iter)
+    else:
+        labels = np.arange(p) if groups is None else as_codes(groups, "groups", p, "columns")
+        blocks = rotate(sample.design, np.arange(p), labels, orthonormalize)
+        solver = PathSolver(sample, blocks.design, blocks.starts, blocks.weights, tol=tol, max_iter=max_iter)
+
+    if alphas is None:
+        alphas = (solver.alpha_max or 1.0) * np.geomspace(1, 0.01, 100)
+    alphas = as_floats(np.atleast_1d(alphas), "alphas", 1).astype(float)
+    if not np.all(np.isfinite(alphas) & (alphas > 0)):
+        raise InputError("alphas must be positive and finite.")
+    descending, places = np.unique(-alphas, return_inverse=True)
+    segment = solver.solve(-descending)
+    columns, coefs = segment.columns, segment.coefs[places]
+    if blocks is not None:
+        columns, coefs = blocks.columns, blocks.decode(columns, coefs)
+    fits = sample.fits(columns, coefs, segment.offsets[places])
+    warn_unless_certified(segment.gaps.max(), tol)
+    return SolutionPath(alphas, fits.dense(p), fits.intercepts, segment.gaps[places])

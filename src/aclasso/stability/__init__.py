@@ -1,0 +1,1 @@
+"""Stability selection of clusters: `bound` is the theory, `selection` the method, `estimator` its wrapper."""

@@ -1,0 +1,108 @@
+"""How often each cluster is among the first to enter the Lasso, over complementary halves of the rows.
+
+The clusters come from X alone and are formed once, so each half-sample chooses among the same candidates.
+"""
+
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from aclasso.errors import InputError
+from aclasso.folds import Data, parallel_map, units
+from aclasso.solver.blocks import representatives
+from aclasso.solver.design import Array
+from aclasso.solver.path import PathSolver
+from aclasso.solver.sample import Fits, Sample
+from aclasso.stability.results import Stability
+from aclasso.settings import StabilitySettings
+from aclasso.stability.bound import clusters_to_keep, threshold_for
+from aclasso.stages.components import average_clusters
+from aclasso.stages.linkage import renumber
+from aclasso.stages.tuning import Tracer
+
+TOL = 1e-6
+_GRID = 0.9 ** np.arange(1, 67).reshape(-1, 6)  # down to a thousandth of the largest alpha, six at a time
+
+
+def select_stable(data: Data, settings: StabilitySettings, seed: Any, n_jobs: int | None = None) -> Stability:
+    if data.weights is not None and not data.weights.all():
+        data = data.rows(np.flatnonzero(data.weights))
+    halves = complementary_halves(data, settings.n_pairs, seed)
+    sample = data.sample(np.arange(len(data.y)))
+    columns, labels = np.flatnonzero(sample.penalized), np.full(data.X.shape[1], -1, np.int32)
+    labels[columns] = renumber(average_clusters(sample.design, columns, settings.rho))
+    n_clusters = int(labels.max()) + 1
+    n_kept = clusters_to_keep(settings.expected_false, n_clusters, len(data.y) - 2 * len(data.covariates))
+    reduced = _reduce(data, sample, labels)
+    outcomes = parallel_map(lambda rows: _first_to_enter(reduced.sample(rows), n_kept), halves, n_jobs=n_jobs)
+    entered, gaps = zip(*outcomes, strict=True)
+    frequencies = np.bincount(np.concatenate(entered), minlength=n_clusters) / len(halves)
+    threshold = threshold_for(settings.expected_false, n_kept, n_clusters, settings.n_pairs)
+    stable = columns[frequencies[labels[columns]] >= threshold]
+    fit, gap = _refit(sample, stable, labels[stable])
+    coef, intercept = fit.dense(len(labels))[0], float(fit.intercepts[0])
+    return Stability(
+        labels, frequencies, n_kept, settings.n_pairs, threshold, max(*gaps, gap), coef, intercept
+    )
+
+
+def _refit(sample: Sample, columns: Array, labels: Array) -> tuple[Fits, float]:
+    """The unpenalised fit on the clusters' representatives, and its gap."""
+    blocks = representatives(sample.design, columns, labels)
+    solver = PathSolver(sample, blocks.design, tol=TOL)
+    fit, segment = Tracer(sample, solver, blocks).advance(solver.negligible_alpha)
+    return fit, float(segment.gaps[0])
+
+
+def complementary_halves(data: Data, n_pairs: int, seed: Any) -> list[Array]:
+    """Disjoint halves of the subjects, two by two. Each class is halved on its own."""
+    subjects, strata = units(data)
+    groups = [np.flatnonzero(strata == stratum) for stratum in np.unique(strata)]
+    if len(strata) < 4 or (data.logistic and min(map(len, groups)) < 2):
+        raise InputError(
+            "Stability selection halves the data, so it needs at least 4 independent rows, and 2 of each class. "
+            f"There are n_samples={len(strata)}, in classes of {' and '.join(str(len(group)) for group in groups)}."
+        )
+    rng, halves = np.random.default_rng(seed), []
+    for _ in range(n_pairs):
+        side = np.full(len(strata), -1)
+        for group in groups:
+            even = len(group) // 2 * 2
+            side[rng.permutation(group)[:even]] = np.arange(even) % 2
+        halves += [np.flatnonzero(side[subjects] == half) for half in (0, 1)]
+    return halves
+
+
+def _reduce(data: Data, sample: Sample, labels: Array) -> Data:
+    """The data with one column per cluster, followed by the covariates."""
+    kept = np.flatnonzero(labels >= 0)
+    blocks = representatives(sample.design, kept, labels[kept])
+    loadings = blocks.decode(np.arange(blocks.design.n_columns), np.ones((1, blocks.design.n_columns)))[0]
+    count = blocks.design.n_columns
+    rows = np.zeros((count + len(data.covariates), len(data.y)))
+    # From X itself, because a tall sample's design no longer has the original rows.
+    columns = blocks.columns
+    starts = np.flatnonzero(np.diff(labels[columns], prepend=-1))
+    if count:
+        weighted = (sample.X[:, columns] - sample.center[columns]).T
+        weighted *= (loadings * sample.factor[columns])[:, None]
+        rows[labels[columns[starts]]] = np.add.reduceat(weighted, starts)
+    rows[count:] = sample.X[:, list(data.covariates)].T
+    return replace(data, X=rows.T, covariates=range(count, len(rows)), impute=False)
+
+
+def _first_to_enter(sample: Sample, count: int) -> tuple[Array, float]:
+    """The first `count` columns to enter, and the worst gap. Within one step, larger coefficients come first."""
+    solver = PathSolver(sample, sample.design, tol=TOL)
+    entered: dict[int, None] = {}
+    worst_gap = 0.0
+    for steps in _GRID if solver.alpha_max else ():
+        segment = solver.solve(solver.alpha_max * steps)
+        worst_gap = max(worst_gap, float(segment.gaps.max()))
+        step, column = np.nonzero(segment.coefs)
+        order = np.lexsort((-np.abs(segment.coefs[step, column]), step))
+        entered |= dict.fromkeys(segment.columns[column[order]].tolist())
+        if len(entered) >= count:
+            break
+    return np.array(list(entered)[:count], dtype=int), worst_gap

@@ -1,0 +1,50 @@
+"""Stage 2: cluster the kept columns, by building a tree of merges and cutting it."""
+
+import numpy as np
+
+from aclasso.folds import Folds
+from aclasso.settings import Settings
+from aclasso.solver.design import Array
+from aclasso.stages.linkage import cut_tree, merges, renumber
+from aclasso.stages.results import Clustering, Expansion
+
+_TREE_IS_CHEAP = 2000
+
+
+def cluster(
+    folds: Folds, expansion: Expansion | None, settings: Settings, given_labels: Array | None = None
+) -> Clustering:
+    """Without an expansion, every column that varies is clustered."""
+    labels = np.full((len(folds.samples), folds.data.X.shape[1]), -1, np.int32)
+
+    def cluster_view(view: int) -> None:
+        sample = folds.samples[view]
+        kept = np.flatnonzero(sample.penalized if expansion is None else expansion.partner[view] >= 0)
+        by_rho = settings.linkage == "average" and settings.cut in ("auto", "rho")
+        if given_labels is not None:
+            found = given_labels[kept]
+        elif expansion is not None and settings.linkage == "leader":
+            found = expansion.partner[view, kept]
+        elif expansion is not None and by_rho and len(kept) > _TREE_IS_CHEAP:
+            from aclasso.stages.components import average_clusters
+
+            found = average_clusters(sample.design, kept, settings.rho)
+        else:
+            pairs, heights = merges(sample.design, kept, settings.linkage)
+            found = cut_tree(pairs[: _merges_to_make(heights, settings)], len(kept))
+        labels[view, kept] = renumber(found)
+
+    folds.map(cluster_view, range(len(labels)))
+    return Clustering(labels)
+
+
+def _merges_to_make(heights: Array, settings: Settings) -> int:
+    if not isinstance(settings.cut, str):
+        return max(len(heights) + 1 - settings.cut, 0)
+    # With one merge, or with merges that are all alike, there is no place that stands out.
+    if len(heights) > 1 and np.ptp(heights) > 1e-9:
+        if settings.cut == "gap":
+            return int(np.argmax(np.diff(heights))) + 1
+        if settings.cut == "auto" and settings.linkage == "canonical":
+            return int(np.argmax(heights))
+    return int(np.argmax(np.append(heights, np.inf) > 1 - settings.rho))

@@ -1,0 +1,72 @@
+"""What the stages return. Arrays marked *views* have one row per view (see `aclasso.folds`)."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from aclasso.solver.design import Array
+from aclasso.solver.sample import Fits
+
+
+@dataclass(frozen=True)
+class Tuned:
+    """A path of the final view, with the held-out error along it and the step that was chosen."""
+
+    alphas: Array
+    errors: Array  # NaN if nothing was held out
+    standard_errors: Array
+    path: Fits
+    best: int
+    coef: Array  # at `best`, for all columns, on the scale of X
+    unit_errors: Array  # at `best`, for each fold or validation row
+    worst_gap: float  # over all views and steps
+
+    @property
+    def intercept(self) -> float:
+        return float(self.path.intercepts[self.best])
+
+    @property
+    def alpha(self) -> float:
+        return float(self.alphas[self.best])
+
+    @property
+    def error(self) -> float:
+        return float(self.errors[self.best])
+
+
+@dataclass(frozen=True)
+class Screening:
+    screened: Array  # views
+    model: Tuned  # the Lasso or elastic net that the screen began with
+    worst_gap: float
+
+
+@dataclass(frozen=True)
+class Expansion:
+    partner: Array  # views: the screened column that a kept one correlates with most; -1 if not kept
+    correlation: Array  # views: with the partner
+
+
+@dataclass(frozen=True)
+class Clustering:
+    labels: Array  # views: clusters are numbered by their first column; -1 if not kept
+
+
+@dataclass(frozen=True)
+class Selection:
+    model: Tuned
+    labels: Array
+    selected: Array  # the union of the selected clusters
+    cluster_model: str
+    penalty: str
+    candidates: Array  # "model + penalty" for each one that was compared
+    candidate_errors: Array
+    worst_gap: float
+
+
+def whole_clusters(labels: Array, columns: Array) -> Array:
+    """Mark every column that shares a cluster with one of `columns`."""
+    hit = np.zeros(labels.max() + 2, bool)
+    hit[labels[columns]] = True
+    hit[-1] = False
+    return hit[labels]

@@ -1,0 +1,94 @@
+"""Stage 1: a Lasso on the standardised columns picks the variables that the later stages start from."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from aclasso.folds import Folds
+from aclasso.settings import Settings
+from aclasso.solver.blocks import representatives
+from aclasso.solver.design import Array, Stored
+from aclasso.solver.path import PathSolver, Segment
+from aclasso.solver.sample import Fits, Sample
+from aclasso.stages.results import Screening
+from aclasso.stages.tuning import Tracer, tune
+
+
+def screen(folds: Folds, settings: Settings, path_size: int = 0) -> Screening:
+    """`path_size` asks for a path that goes on until it has that many variables, if it can."""
+
+    def start(sample: Sample) -> Tracer:
+        solver = PathSolver(sample, sample.design, tol=settings.tol, max_iter=settings.max_iter)
+        if settings.screen == "elasticnet":
+            # As in glmnet, the ridge term is measured against the spread of y, so that its unit has no effect.
+            spread = 1.0 if sample.logistic else np.sqrt(2 * solver.null_loss) or 1.0
+            solver.set_ridge((1 - settings.l1_ratio) / settings.l1_ratio / spread)
+        return Tracer(sample, solver)
+
+    model, fits = tune(
+        folds.map(start, folds.samples),
+        folds,
+        settings.rule,
+        settings.screen_alpha,
+        lambda fits: (
+            np.count_nonzero(fits.coefs[-1]) >= path_size or len(fits.columns) == folds.data.X.shape[1]
+        ),
+    )
+    worst_gap = model.worst_gap
+    if settings.screen in _SECOND_STEPS:
+        step = _SECOND_STEPS[settings.screen]
+        tracers = folds.map(lambda sample, fit: step(sample, fit, settings), folds.samples, fits)
+        second, fits = tune(tracers, folds, settings.rule)
+        worst_gap = max(worst_gap, second.worst_gap)
+    screened = np.zeros((len(fits), folds.data.X.shape[1]), bool)
+    for view, (sample, fit) in enumerate(zip(folds.samples, fits, strict=True)):
+        screened[view, sample.standardized(fit)[0]] = True
+    return Screening(screened, model, worst_gap)
+
+
+def _adaptive(sample: Sample, first: Fits, settings: Settings) -> Tracer:
+    """Zou's adaptive Lasso: each column's penalty is divided by the size of its first coefficient."""
+    columns, coefs = sample.standardized(first)
+    blocks = representatives(sample.design, columns, np.arange(len(columns)))
+    solver = PathSolver(
+        sample, blocks.design, None, 1 / np.abs(coefs), tol=settings.tol, max_iter=settings.max_iter
+    )
+    return Tracer(sample, solver, blocks)
+
+
+class _Thresholded:
+    """The thresholded Lasso. Its alpha is the threshold, which is judged by a refit on the columns above it."""
+
+    def __init__(self, sample: Sample, first: Fits, settings: Settings) -> None:
+        columns, coefs = sample.standardized(first)
+        order = np.argsort(-np.abs(coefs), kind="stable")
+        self.sample, self.settings = sample, settings
+        self.columns, self.sizes = columns[order], np.abs(coefs[order])
+        self.rows = sample.design.take(self.columns)
+        self.alpha_max = float(self.sizes.max(initial=0.0))
+        self.null_loss = PathSolver(sample, Stored(self.rows[:0])).null_loss
+        self._refits: dict[int, Segment] = {}
+
+    def solve(self, alphas: Array) -> Segment:
+        refits = [self._refit(int(np.sum(self.sizes > threshold))) for threshold in alphas]
+        coefs = np.zeros((len(alphas), len(self.columns)))
+        for row, refit in zip(coefs, refits, strict=True):
+            row[refit.columns] = refit.coefs[0]
+        offsets, losses, gaps = (
+            np.concatenate([getattr(refit, name) for refit in refits])
+            for name in ("offsets", "losses", "gaps")
+        )
+        return Segment(self.columns, coefs, offsets, losses, gaps)
+
+    def _refit(self, count: int) -> Segment:
+        if count not in self._refits:
+            design, settings = Stored(self.rows[:count]), self.settings
+            solver = PathSolver(self.sample, design, tol=settings.tol, max_iter=settings.max_iter)
+            self._refits[count] = solver.solve(solver.negligible_alpha)
+        return self._refits[count]
+
+
+_SECOND_STEPS: dict[str | None, Callable[[Sample, Fits, Settings], Tracer]] = {
+    "adaptive": _adaptive,
+    "thresholded": lambda sample, first, settings: Tracer(sample, _Thresholded(sample, first, settings)),
+}

@@ -1,0 +1,41 @@
+"""Names of batches: `0001-0050` for replicates, and `all` or `fold2of5` for the rows of a data set."""
+
+from collections.abc import Callable, Iterable
+
+ALL_ROWS = "all"
+PATTERN = r"\d+-\d+|all|fold\d+of\d+"
+
+
+def replicate_batches(
+    count: int, size: int, begun: Iterable[str], is_scored: Callable[[str], bool]
+) -> list[str]:
+    """Cover replicates 1 to `count`, reusing the batches that earlier runs began, whatever their size."""
+    ends_from: dict[int, list[int]] = {}
+    for batch in begun:
+        ends_from.setdefault(members(batch)[0], []).append(members(batch)[-1])
+    batches, first = [], 1
+    while first <= count:
+        ends = ends_from.get(first, [])
+        scored = [end for end in ends if is_scored(_name(first, end))]
+        within = [end for end in scored or ends if end <= count]
+        fresh = min(((first - 1) // size + 1) * size, count)
+        last = max(within) if within else min(scored, default=fresh)
+        batches.append(_name(first, last))
+        first = last + 1
+    return batches
+
+
+def fold_batches(count: int) -> list[str]:
+    return [f"fold{fold}of{count}" for fold in range(1, count + 1)]
+
+
+def members(batch: str) -> range:
+    """The replicates of a batch. For a data set: its outer fold, or 0 for all rows."""
+    if batch == ALL_ROWS:
+        return range(1)
+    first, last = [batch[4:].partition("of")[0]] * 2 if batch.startswith("fold") else batch.split("-")
+    return range(int(first), int(last) + 1)
+
+
+def _name(first: int, last: int) -> str:
+    return f"{first:04d}-{last:04d}"

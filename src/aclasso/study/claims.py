@@ -1,0 +1,99 @@
+"""The paper's claims, each with what this run measured. A claim whose methods did not run is left out."""
+
+from collections.abc import Iterator
+
+import pandas as pd
+
+from aclasso.study.config import Config, is_preset
+from aclasso.study.paper_tables import Table, with_paper_measure
+
+
+def claims(means: pd.DataFrame, config: Config) -> Table:
+    means = with_paper_measure(means, config)
+    means = means[means["method"].map(lambda name: is_preset(config, "methods", name))]
+    return Table(
+        "The paper's claims, and this run.", ["claim", "measured"], [list(pair) for pair in _claims(means)]
+    )
+
+
+def overview(means: pd.DataFrame) -> Table:
+    """Means over the scenarios with a truth to find, for each σ."""
+    lasso = means[means["method"] == "lasso"].set_index(["scenario", "sigma"])["mse"].rename("lasso_mse")
+    joined = means.dropna(subset="tpr").join(lasso, on=["scenario", "sigma"])
+    joined["ratio"] = joined["mse"] / joined["lasso_mse"]
+    columns = ["ratio", "tpr", "false_clusters", "n_selected"]
+    rows = [
+        [
+            method,
+            f"{sigma:g}",
+            *(
+                f"{value:.{digits}f}".replace("nan", "–")
+                for value, digits in zip(row, (3, 3, 2, 1), strict=True)
+            ),
+        ]
+        for (sigma, method), row in joined.groupby(["sigma", "method"], sort=False)[columns].mean().iterrows()
+    ]
+    header = ["method", "σ", "MSE ÷ the Lasso's", "TPR", "false clusters", "variables selected"]
+    return Table(f"Means over {joined['scenario'].nunique()} simulated scenario(s).", header, rows)
+
+
+def simulated(means: pd.DataFrame, config: Config) -> pd.DataFrame:
+    return means[means["scenario"].map(lambda name: "matrix" not in config["scenarios"][name])]
+
+
+def _claims(means: pd.DataFrame) -> Iterator[tuple[str, str]]:
+    made_up, real = means[means["measure"] == "mse"], means[means["measure"] != "mse"]
+    for claim, rows, first, second in (
+        ("ACGL predicts better than CGLcor.", made_up, "acgl", "cglcor"),
+        (
+            "The gain comes from screening, so it stays when both use the same penalty.",
+            made_up,
+            "acgl",
+            "cgl_plain",
+        ),
+        ("On the real matrix ACRL predicts better than CRLcor.", real, "acrl", "crlcor"),
+    ):
+        if len(pair := _pair(rows, "mean", first, second)):
+            ratio = pair[first] / pair[second]
+            yield (
+                claim,
+                (
+                    f"{first} has the lower error in {(ratio < 1).sum()} of {len(ratio)} settings. "
+                    f"Its error is {ratio.min():.2f} to {ratio.max():.2f} times that of {second}."
+                ),
+            )
+    if len(pair := _pair(made_up, "tpr", "acgl", "cglcor")):
+        false = _pair(made_up, "false_clusters", "acgl", "cglcor").mean()
+        yield (
+            "ACGL finds more of the active variables than CGLcor.",
+            (
+                f"After tuning, the TPR of acgl is higher in {(pair['acgl'] > pair['cglcor']).sum()} of {len(pair)} "
+                f"settings. The means are {pair['acgl'].mean():.2f} and {pair['cglcor'].mean():.2f}, with "
+                f"{false['acgl']:.1f} and {false['cglcor']:.1f} false clusters."
+            ),
+        )
+    if len(pair := _pair(made_up, "cpu_seconds", "acgl", "cglcor")):
+        yield (
+            "ACGL is hundreds of times faster than CGLcor.",
+            (
+                f"With equally good code for both, cglcor takes {pair['cglcor'].sum() / pair['acgl'].sum():.1f} times "
+                "as long as acgl."
+            ),
+        )
+    for method, rows in made_up.dropna(subset=["published_mse", "mean"]).groupby("method"):
+        distance = (rows["mean"] - rows["published_mse"]).abs() / rows["published_sd"]
+        worst, impossible = rows.loc[distance.idxmax()], (rows["published_mse"] < rows["sigma"] ** 2).sum()
+        yield (
+            f"The published errors of {method}.",
+            (
+                f"Ours lie within 1.5 published standard deviations in {(distance <= 1.5).sum()} of {len(rows)} settings. "
+                f"The furthest is {distance.max():.2f} away, for {worst['scenario']} at σ = {worst['sigma']:g}."
+                + f" {impossible} published value(s) lie below σ², as no mean test error can."
+                * bool(impossible)
+            ),
+        )
+
+
+def _pair(means: pd.DataFrame, measure: str, first: str, second: str) -> pd.DataFrame:
+    wide = means.pivot(index=["scenario", "sigma"], columns="method", values=measure)
+    return wide.reindex(columns=[first, second]).dropna()

@@ -1,0 +1,57 @@
+import json
+from dataclasses import fields, replace
+from typing import Any
+
+import pandas as pd
+
+from aclasso.analysis.analysis import Analysis
+from aclasso.analysis.held_out import FoldScore
+from aclasso.analysis.outputs import write_outputs
+from aclasso.analysis.source import Source
+from aclasso.method import assemble
+from aclasso.settings import Settings, StabilitySettings
+from aclasso.stability.results import Stability
+from aclasso.stages.results import Expansion, Screening, Selection
+from aclasso.study.jobs.inputs import Inputs
+from aclasso.study.jobs.job import Job
+from aclasso.summary import cluster_map
+from aclasso.tables.write import write_csv
+
+
+def run(job: Job) -> None:
+    def result(role: str, kind: type) -> Any:
+        return job.outcomes(role, kind)[0].value if role in job.inputs else None
+
+    options, inputs = job.options, Inputs(replace(job, batch="all"))
+    settings, folds, selection = Settings(**options["settings"]), inputs.folds(0), result("fit", Selection)
+    held_out = {
+        method: [result(role, FoldScore) for role in roles] for method, roles in options["scores"].items()
+    }
+    analysis = Analysis(
+        source=Source(**json.loads(job.arrays("table")["description"].item())),
+        data=inputs.table,
+        settings=settings,
+        seed=options["seed"],
+        folds=options["folds"],
+        fitted=assemble(folds, settings, result("screen", Screening), result("expand", Expansion), selection),
+        clusters=cluster_map(folds.samples[0], selection),
+        held_out=held_out,
+        stability=result("stability", Stability),
+        stability_settings=StabilitySettings(**options["stability"]),
+    )
+    folder, name = job.output.parent, {"dataset": options["name"]}
+    write_outputs(analysis, folder)
+    columns = ["dataset", "method", "error", "standard_error", "misclassified", "n_selected", "converged"]
+    write_csv(
+        pd.DataFrame([name | row for row in analysis.held_out_rows], columns=columns),
+        folder / "comparison.csv",
+    )
+    rows = [
+        [method, fold, *vars(score).values()]
+        for method in held_out
+        for fold, score in enumerate(held_out[method], 1)
+    ]
+    write_csv(
+        pd.DataFrame(rows, columns=["method", "fold", *(field.name for field in fields(FoldScore))]),
+        folder / "folds.csv",
+    )

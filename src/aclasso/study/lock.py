@@ -1,0 +1,63 @@
+"""One run at a time in a results folder.
+
+The lock is the operating system's, so it goes when its owner dies, however that happens. Some network file
+systems do not share locks between hosts, so a run that another host never ended counts as alive.
+"""
+
+import atexit
+import errno
+import fcntl
+import os
+import socket
+from contextlib import suppress
+from pathlib import Path
+
+from aclasso.errors import InputError
+
+
+def lock_results(results: Path) -> None:
+    """Hold the folder until this process ends."""
+    path, host = results / ".lock", socket.gethostname()
+    try:
+        results.mkdir(parents=True, exist_ok=True)
+        descriptor = os.open(path, os.O_RDWR | os.O_CREAT, 0o666)
+        held = _try_lock(descriptor)
+        owner, _, pid = path.read_text().partition(" ")
+        if held is False or (owner and (owner != host or (held is None and _is_alive(pid)))):
+            os.close(descriptor)
+            remedy = f"If that run has ended, delete {path}." if held is not False else "Wait for it to end."
+            raise InputError(
+                f"Another run is using {results} (process {pid or 'starting'} on {owner or host}). {remedy} "
+                "A second study can run beside it with `--config results=FOLDER`."
+            )
+        if owner:
+            for scratch in results.rglob(".partial-*"):
+                scratch.unlink(missing_ok=True)
+        os.ftruncate(descriptor, 0)
+        os.write(descriptor, f"{host} {os.getpid()}".encode())
+    except OSError as error:
+        raise InputError(
+            f"Cannot write {path}: {error.strerror}. Free some disk space, or check the folder."
+        ) from None
+    atexit.register(_release, descriptor, os.getpid())
+
+
+def _try_lock(descriptor: int) -> bool | None:
+    """None if the file system has no locks."""
+    try:
+        fcntl.flock(descriptor, fcntl.LOCK_EX | fcntl.LOCK_NB)
+    except OSError as error:
+        return False if error.errno in (errno.EAGAIN, errno.EACCES) else None
+    return True
+
+
+def _is_alive(pid: str) -> bool:
+    import psutil
+
+    return not pid.isdigit() or psutil.pid_exists(int(pid))
+
+
+def _release(descriptor: int, owner: int) -> None:
+    if os.getpid() == owner:
+        with suppress(OSError):
+            os.ftruncate(descriptor, 0)

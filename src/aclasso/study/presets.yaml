@@ -1,0 +1,34 @@
+# What a name in a config's `scenarios` or `methods` means before any option is changed.
+
+scenarios:
+  E1.1: &block_diagonal {blocks: 10, active: ["1-20"], figure: block_diagonal}
+  E1.2: &two_in_each
+    <<: *block_diagonal
+    active: ["1-2", "11-12", "21-22", "31-32", "41-42", "51-52", "61-62", "71-72", "81-82", "91-92"]
+  E1.3: {<<: *block_diagonal, flip_signs: true}
+  E1.4: {<<: *two_in_each, flip_signs: true}
+  E2.1: &single_block {blocks: [30], active: ["1-15", "31-35"], figure: single_block}
+  E2.2: &mostly_outside {<<: *single_block, active: ["1-5", "31-45"]}
+  E2.3: {<<: *single_block, flip_signs: true}
+  E2.4: {<<: *mostly_outside, flip_signs: true}
+  E3: {blocks: 2, active: ["1-20"], coefficients: [2, weak], figure: duo_block}
+  riboflavin: {matrix: riboflavin, top_variance: 1000, sigma: [3, 15], read: {response: "y"}}
+
+  # Not in the paper.
+  ar1: &spread_out
+    structure: ar1
+    active: ["1-4", "201-204", "401-404", "601-604", "801-804"]
+  factor: {<<: *spread_out, structure: factor}
+  noise: {blocks: 10, active: [], sigma: [3]}
+  riboflavin_permuted: {matrix: riboflavin, permute_response: true, sigma: [1], read: {response: "y"}}
+
+methods:
+  acl: {}
+  acgl: {cluster_model: group, penalty: lasso}
+  acrl: {cluster_model: representative, penalty: lasso}
+  cglcor: {screen: null, cut: gap, cluster_model: orthonormal, penalty: lasso}
+  crlcor: {screen: null, cut: gap, cluster_model: representative, penalty: lasso}
+  cgl_plain: {screen: null, cut: rho, cluster_model: group, penalty: lasso}
+  lasso: {kind: baseline}
+  elastic_net: {kind: baseline, screen: elasticnet}
+  stability: {kind: stability}

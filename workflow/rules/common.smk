@@ -1,0 +1,96 @@
+import os
+import sys
+from pathlib import Path
+
+import aclasso
+from aclasso.errors import InputError
+from aclasso.study import batches, resources
+from aclasso.study.config import resolve
+from aclasso.study.lock import lock_results
+from aclasso.study.plan import Plan
+from aclasso.study.record import write_record
+from aclasso.study.riboflavin import fetch_if_wanted
+from aclasso.study.wiring import Wiring, paths
+from snakemake.utils import min_version
+from snakemake_interface_executor_plugins.settings import DeploymentMethod
+
+min_version("9.27")
+ROOT = Path(workflow.basedir)
+
+
+def or_exit(function, *arguments):
+    """A fault of the user's ends the run with its message alone."""
+    try:
+        return function(*arguments)
+    except InputError as error:
+        sys.exit(f"Error: {error}")
+
+
+def intermediate(path):
+    return path if STUDY["keep_intermediates"] else temp(path)
+
+
+def asked_for(*targets):
+    return bool(set(targets) & {str(target) for target in workflow.dag_settings.targets})
+
+
+# There is no `configfile:`, which would merge the user's scenarios into the default ones.
+STUDY = or_exit(resolve, config, ROOT / "config/config.yaml", ROOT / "workflow/schemas/config.schema.yaml")
+if os.environ.pop("ACLASSO_DOWNLOAD", "") and (message := fetch_if_wanted(STUDY)):
+    logger.warning(message)
+WIRING = Wiring(Plan(STUDY))
+RESULTS = WIRING.results
+COMPILED = f"{RESULTS}/compiled.txt"
+ENVIRONMENT = ROOT / "envs/aclasso.yaml"
+
+# Paths of this machine go through the environment. In a rule's command they would count as a change of code.
+uses_conda = DeploymentMethod.CONDA in workflow.deployment_settings.deployment_method
+os.environ["ACLASSO_PYTHON"] = "python" if uses_conda else sys.executable
+os.environ["ACLASSO_HOME"] = str(Path(aclasso.__file__).parent.parent)
+os.environ["ACLASSO_JOB"] = str(ROOT / "workflow/scripts/job.py")
+COMMAND = (
+    '"$ACLASSO_PYTHON" "$ACLASSO_JOB" {params.job:q} --threads {threads} --log {log:q} --output {output:q}'
+)
+RUN = COMMAND + " --input {input:q}"
+RUN_BATCH = RUN + " --batch {wildcards.batch}"
+
+if workflow.is_main_process and WIRING.plan.left_out:
+    logger.warning(WIRING.plan.left_out_notice)
+
+
+wildcard_constraints:
+    batch=batches.PATTERN,
+    dataset="[^/]+",
+
+
+onstart:
+    if not asked_for("partial"):  # it only reads the study, so it may run beside it
+        or_exit(lock_results, RESULTS)
+        or_exit(write_record, STUDY)
+
+
+onsuccess:
+    if message := or_exit(WIRING.closing_message):
+        logger.warning(message)
+
+
+onerror:
+    logger.error(f"`aclasso status {RESULTS}` lists what failed. Run the same command again to resume.")
+
+
+rule compile:
+    """Compile the solver once, ahead of the jobs that need it."""
+    output:
+        COMPILED,
+    log:
+        f"{RESULTS}/logs/compile.log",
+    localrule: True
+    conda:
+        ENVIRONMENT
+    resources:
+        mem_mb=1500,
+        runtime=10,
+    params:
+        job=lambda _: WIRING.job("compile"),
+    shell:
+        COMMAND

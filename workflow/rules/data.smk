@@ -1,0 +1,48 @@
+DESIGN = WIRING.stage("design")
+
+
+rule design:
+    """Draw X, or read a real matrix. Scenarios with the same design share the file."""
+    input:
+        ancient(DESIGN.user_files),  # the job's fingerprint follows their content
+    output:
+        intermediate(DESIGN.output),
+    log:
+        DESIGN.log,
+    group:
+        DESIGN.group
+    conda:
+        ENVIRONMENT
+    threads: DESIGN.threads
+    resources:
+        mem_mb=DESIGN.memory,
+        runtime=DESIGN.runtime,
+    params:
+        job=DESIGN.job,
+    shell:
+        RUN_BATCH
+
+
+RESPONSE = WIRING.stage("response")
+
+
+rule response:
+    """Draw the coefficients and y."""
+    input:
+        RESPONSE.inputs,
+    output:
+        RESPONSE.output,
+    log:
+        RESPONSE.log,
+    group:
+        RESPONSE.group
+    conda:
+        ENVIRONMENT
+    threads: RESPONSE.threads
+    resources:
+        mem_mb=RESPONSE.memory,
+        runtime=RESPONSE.runtime,
+    params:
+        job=RESPONSE.job,
+    shell:
+        RUN_BATCH

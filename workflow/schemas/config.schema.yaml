@@ -1,0 +1,91 @@
+# The shape of a resolved config: presets and `like` are already filled in. config/README.md explains each key.
+# A method's options and a file's reading options are checked by the classes that the estimators and the
+# command line use too: aclasso.settings.Settings and aclasso.tables.options.ReadOptions.
+$schema: https://json-schema.org/draft/2020-12/schema
+type: object
+additionalProperties: false
+properties:
+  format_version: {const: 1, default: 1}
+  seed: {type: integer, minimum: 0, default: 2016}
+  replicates: {type: integer, minimum: 1, default: 50}
+  batch_size: {type: integer, minimum: 1, default: 50}
+  results: {type: string, pattern: "^[^{}]+$", default: results}
+  riboflavin: {type: string, minLength: 1, default: resources/riboflavin.RData}
+  tuning: {enum: [validation, cv], default: validation}
+  folds: {type: integer, minimum: 2, default: 5}
+  fixed_design: {type: boolean, default: false}
+  keep_intermediates: {type: boolean, default: true}
+  scenarios: {type: object, default: {}}
+  methods: {type: object, minProperties: 1, default: [acl, lasso]}
+  datasets: {type: object, default: {}}
+  scaling: {type: object, default: {}}
+
+$defs:
+  name: {type: string, pattern: "^[A-Za-z0-9][A-Za-z0-9_.+-]{0,63}$"}
+  sigma:
+    type: [number, array]
+    minimum: 0
+    minItems: 1
+    uniqueItems: true
+    items: {type: number, minimum: 0}
+
+  simulated:
+    type: object
+    additionalProperties: false
+    properties:
+      "n": {type: integer, minimum: 5, default: 100}
+      p: {type: integer, minimum: 1, default: 1000}
+      structure: {enum: [blocks, ar1, factor], default: blocks}
+      blocks: {type: [integer, array], minimum: 1, items: {type: integer, minimum: 1}, default: 10}
+      factors: {type: integer, minimum: 1, default: 5}
+      correlation: {type: number, minimum: 0, exclusiveMaximum: 1, default: 0.9}
+      active:
+        type: array
+        items: {type: [integer, string], minimum: 1, pattern: "^[1-9][0-9]*-[1-9][0-9]*$"}
+        default: ["1-20"]
+      coefficients:
+        type: [array, "null"]
+        minItems: 1
+        items: {type: [number, string], not: {const: 0}, pattern: "^weak$"}
+        default: null
+      flip_signs: {type: boolean, default: false}
+      sigma: {$ref: "#/$defs/sigma", default: [3, 12]}
+      orthonormal_groups: {type: boolean, default: true}
+      figure: {$ref: "#/$defs/name"}
+
+  pseudo_real:
+    type: object
+    additionalProperties: false
+    properties:
+      matrix: {type: string, minLength: 1}
+      read: {type: object, default: {}}
+      top_variance: {type: [integer, "null"], minimum: 1, default: null}
+      n_active: {type: integer, minimum: 1, default: 10}
+      permute_response: {type: boolean, default: false}
+      sigma: {$ref: "#/$defs/sigma", default: [3, 12]}
+      orthonormal_groups: {type: boolean, default: false}
+      figure: {$ref: "#/$defs/name"}
+
+  dataset:
+    type: object
+    additionalProperties: false
+    required: [path]
+    properties:
+      path: {type: string, minLength: 1}
+      clusters: {type: string, minLength: 1}
+      method: {type: string, default: acl}
+      outer_folds: {type: integer, minimum: 0, not: {const: 1}, default: 5}
+      stability: {type: boolean, default: false}
+
+  scaling:
+    type: object
+    additionalProperties: false
+    properties:
+      p:
+        type: array
+        minItems: 1
+        uniqueItems: true
+        items: {type: integer, minimum: 100}
+        default: [250, 500, 1000, 2000, 4000, 8000, 16000, 128000]
+      most_average: {type: integer, minimum: 0, default: 16000}
+      most_homogeneity: {type: integer, minimum: 0, default: 4000}

@@ -1,0 +1,11 @@
+"""Run one job. Every rule calls this with its job as JSON."""
+
+import os
+import sys
+
+# A conda environment has the libraries but not the package, which comes from where Snakemake found it.
+sys.path.append(os.environ["ACLASSO_HOME"])
+
+from aclasso.study.runner import main
+
+main()
