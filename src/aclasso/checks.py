@@ -73,6 +73,8 @@ def as_weights(sample_weight: Any, length: int) -> Array | None:
 
 def as_codes(labels: Any, name: str, length: int, unit: str) -> Array:
     """Number labels of any hashable kind in order of first appearance. All NaNs count as one label."""
+    if getattr(labels, "shape", None) == (length,) and np.asarray(labels).dtype.kind in "biufU":
+        return renumber(np.asarray(labels))
     labels = labels.tolist() if hasattr(labels, "tolist") else labels
     codes: dict[Any, int] = {}
     try:
@@ -84,6 +86,12 @@ def as_codes(labels: Any, name: str, length: int, unit: str) -> Array:
     if len(out) != length:
         raise InputError(f"{name} has {len(out)} labels, but X has {length} {unit}.")
     return out
+
+
+def renumber(labels: Array) -> Array:
+    """Count from zero, in order of first appearance."""
+    _, first, inverse = np.unique(labels, return_index=True, return_inverse=True)
+    return np.argsort(np.argsort(first))[inverse]
 
 
 def _key(label: Any) -> Any:

@@ -16,11 +16,13 @@ import numpy as np
 
 from aclasso.errors import InputError
 from aclasso.settings import is_count, require_count
-from aclasso.solver.design import Array
+from aclasso.solver.design import Array, gather
+from aclasso.solver.tall import Compressed, compress, is_tall
 from aclasso.solver.sample import Fits, Sample
 
 Result = TypeVar("Result")
 Split = tuple[Array, Array]
+_LARGEST_COPIED = 2**23
 
 
 @dataclass(frozen=True)
@@ -40,14 +42,20 @@ class Data:
     def row_weights(self, rows: Array) -> Array:
         return np.ones(len(rows)) if self.weights is None else self.weights[rows]
 
-    def sample(self, rows: Array) -> Sample:
+    def sample(self, rows: Array, compressed: Compressed | None = None) -> Sample:
         X = (
             fill_missing(self.X, column_means(self.X[rows], self.row_weights(rows)))
             if self.impute
             else self.X
         )
         return Sample(
-            X, self.y, rows=rows, weights=self.weights, logistic=self.logistic, covariates=self.covariates
+            X,
+            self.y,
+            rows=rows,
+            weights=self.weights,
+            logistic=self.logistic,
+            covariates=self.covariates,
+            compressed=compressed,
         )
 
     def errors(self, predictors: Array, rows: Array) -> Array:
@@ -68,7 +76,12 @@ class Folds:
                 self.held_out.append((0 if rows is train else len(views) - 1, held_out))
         if splits and not self.held_out:
             raise InputError("No fold has both training and held-out rows with a weight above zero.")
-        self.samples = self.map(data.sample, views)
+        shortened: Sequence[Compressed | None] = [None] * len(views)
+        if is_tall(min(map(len, views)), data.X.shape[1]) and not data.logistic and not data.impute:
+            counts = np.array([np.bincount(rows, minlength=len(data.y)) for rows in views])
+            shortened = compress(data.X, data.y, counts, data.weights)
+        self.samples = self.map(data.sample, views, shortened)
+        self._held_out_columns: dict[int, Array] = {}
 
     @classmethod
     def cross_validation(cls, data: Data, splits: Sequence[Split], n_jobs: int | None = None) -> "Folds":
@@ -89,8 +102,11 @@ class Folds:
         A unit is a fold, which stays right when rows are related. A lone validation set has its rows as units.
         """
         errors = [
-            self.data.errors(fits[view].predict(self.samples[view].X, rows), rows)
-            for view, rows in self.held_out
+            self.data.errors(
+                fits[view].coefs @ self._columns(fold, fits[view].columns) + fits[view].intercepts[:, None],
+                rows,
+            )
+            for fold, (view, rows) in enumerate(self.held_out)
         ]
         if len(errors) == 1:
             return errors[0].T
@@ -98,6 +114,16 @@ class Folds:
         return np.array(
             [error @ weight / weight.sum() for error, weight in zip(errors, weights, strict=True)]
         )
+
+    def _columns(self, fold: int, columns: Array) -> Array:
+        """Some columns of a fold's held-out rows. Unless X is huge, those rows are copied out once."""
+        view, rows = self.held_out[fold]
+        X = self.samples[view].X
+        if X.size > _LARGEST_COPIED:
+            return gather(X, rows, columns).T
+        if fold not in self._held_out_columns:
+            self._held_out_columns[fold] = np.ascontiguousarray(X[rows].T, float)
+        return self._held_out_columns[fold][columns]
 
     def mean_and_error(self, units: Array) -> tuple[Array, Array]:
         """The weighted mean over units, and its standard error."""

@@ -11,7 +11,8 @@ from aclasso.stages.cluster import cluster
 from aclasso.stages.expand import expand
 from aclasso.stages.results import Expansion, Screening, Selection, Tuned
 from aclasso.stages.screen import screen
-from aclasso.stages.select import clearly_better, select
+from aclasso.stages.select import select
+from aclasso.stages.auto import clearly_better
 
 
 @dataclass(frozen=True)
@@ -68,7 +69,7 @@ def assemble(
 
 def _advice(folds: Folds, settings: Settings, selection: Selection, lasso: Tuned) -> str | None:
     finer = "raise rho (towards 0.99) for finer clusters"
-    if clearly_better(folds, lasso, selection.model):
+    if selection.model.error > 1.1 * lasso.error and clearly_better(folds, lasso, selection.model):
         automatic = settings.cluster_model == settings.penalty == "auto"
         remedy = finer if automatic else f"leave cluster_model and penalty at 'auto', or {finer}"
         if settings.alpha is not None or settings.screen_alpha is not None:
@@ -77,11 +78,11 @@ def _advice(folds: Folds, settings: Settings, selection: Selection, lasso: Tuned
             f"The plain Lasso predicts clearly better in the folds (error {lasso.error:.4g} against "
             f"{selection.model.error:.4g}). To close the gap, {remedy}."
         )
-    whole = selection.candidate_errors[:-1]
-    if selection.cluster_model == "individual" and len(whole) and whole.min() > 1.1 * selection.model.error:
+    whole = selection.candidate_errors[~np.char.startswith(selection.candidates, "individual")]
+    if selection.cluster_model == "individual" and len(whole) and whole.min() > 1.5 * lasso.error:
         return (
-            f"The plain Lasso predicts clearly better in the folds than any model of whole clusters (error "
-            f"{selection.model.error:.4g} against {whole.min():.4g}), so its coefficients are used, and the "
-            f"clusters that hold them are selected. The signal seems to lie within clusters: {finer}."
+            f"The plain Lasso predicts clearly better in the folds than whole clusters do (error {lasso.error:.4g} "
+            f"against {whole.min():.4g}), so the members of each selected cluster were fitted one by one. "
+            f"The signal seems to lie within clusters: {finer}."
         )
     return None

@@ -84,26 +84,12 @@ class Settings:
             )
 
     @property
-    def candidates(self) -> list[tuple[str, str]]:
-        """The pairs of cluster model and penalty to compare, from the most to the least sparse."""
-        models = (
-            ["representative", "group", "individual"]
-            if self.cluster_model == "auto"
-            else [self.cluster_model]
-        )
-        if self.penalty != "auto":
-            return [(model, self.penalty) for model in models]
-        sparse = [("representative", "mcp")] if "representative" in models and self.solver == "numba" else []
-        return sparse + [(model, "lasso") for model in models]
-
-    @property
     def needs_tuning(self) -> bool:
         fixed_screen = self.screen is None or (
             self.screen in ("lasso", "elasticnet") and self.screen_alpha is not None
         )
-        return (
-            not fixed_screen or self.alpha is None or self.penalty == "adaptive" or len(self.candidates) > 1
-        )
+        fixed_model = self.alpha is not None and self.penalty != "adaptive" and self.cluster_model != "auto"
+        return not (fixed_screen and fixed_model)
 
 
 @dataclass(frozen=True)

@@ -34,6 +34,8 @@ def asked_for(*targets):
     return bool(set(targets) & {str(target) for target in workflow.dag_settings.targets})
 
 
+if os.environ.get("ACLASSO_RIBOFLAVIN"):  # from `make run RIBOFLAVIN=...`
+    config.setdefault("riboflavin", os.environ["ACLASSO_RIBOFLAVIN"])
 # There is no `configfile:`, which would merge the user's scenarios into the default ones.
 STUDY = or_exit(resolve, config, ROOT / "config/config.yaml", ROOT / "workflow/schemas/config.schema.yaml")
 if os.environ.pop("ACLASSO_DOWNLOAD", "") and (message := fetch_if_wanted(STUDY)):
@@ -70,8 +72,7 @@ onstart:
 
 
 onsuccess:
-    if message := or_exit(WIRING.closing_message):
-        logger.warning(message)
+    print(or_exit(WIRING.closing_message, set(map(str, workflow.dag_settings.targets))), file=sys.stderr)
 
 
 onerror:

@@ -23,7 +23,7 @@ _MODELS = {
     "orthonormal": "group {} on orthonormalised clusters",
     "representative": "{} on cluster representatives",
     "individual": "{} on the kept columns",
-    "auto": "the cluster model that the held-out rows favour, preferring MCP on representatives",
+    "auto": "MCP on representatives where the clusters are distinct, unless the held-out rows clearly favour another model",
 }
 _PENALTIES = {
     "lasso": "Lasso",

@@ -11,9 +11,11 @@ is kept if it lowers the model. Where strongly correlated groups make even that 
 nonzero groups takes over, as soon as the sweeps have cost as much as it does.
 """
 
+from typing import NamedTuple
+
 import numpy as np
 
-from aclasso.solver.compilation import helper
+from aclasso.solver.compilation import helper, loop
 from aclasso.solver.vectors import (
     Floats,
     Integers,
@@ -29,33 +31,32 @@ from aclasso.solver.vectors import (
 _MEMORY = 8
 
 
-@helper
-def bound_curvature(rows: Floats, start: int, stop: int, diagonal: bool, out: Floats) -> None:
+class Groups(NamedTuple):
+    """Column j is lengths[j] · rows[j]. Rows of length one keep float32 in range, whatever the units of X."""
+
+    rows: Floats
+    lengths: Floats
+    curvature: Floats  # D
+
+
+@loop
+def bound_curvature(model: Groups, start: int, stop: int, diagonal: bool) -> None:
     """Fill in D for one group. Logistic weights and covariates spoil the diagonal form, so D grows until
     2D exceeds the Gram matrix (by Gershgorin's theorem), which is all that descent needs."""
-    n = rows.shape[1]
     for j in range(start, stop):
-        out[j] = dot(rows[j], rows[j], n) + 1e-150
-    if diagonal:
-        return
-    overlaps = np.zeros(stop - start)
-    for j in range(start, stop):
-        for k in range(start, j):
-            cosine = abs(dot(rows[j], rows[k], n)) / np.sqrt(out[j] * out[k])
-            overlaps[j - start] += cosine
-            overlaps[k - start] += cosine
-    for j in range(start, stop):
-        out[j] *= max(1.0, (1.0 + overlaps[j - start]) / 1.9)
+        overlap = 0.0
+        for k in range(start, start if diagonal else stop):
+            overlap += abs(dot(model.rows[j], model.rows[k]))
+        model.curvature[j] = model.lengths[j] * model.lengths[j] * max(1.0, overlap / 1.9)
 
 
 @helper
 def descend(
-    rows: Floats,
+    model: Groups,
     starts: Integers,
     groups: Integers,
     columns: Integers,
     gradient: Floats,
-    curvature: Floats,
     thresholds: Floats,
     coef: Floats,
     accuracy: float,
@@ -65,20 +66,19 @@ def descend(
 
     Returns the number of sweeps.
     """
-    size, n = len(columns), rows.shape[1]
+    rows, size, n = model.rows, len(columns), model.rows.shape[1]
     # The state is β followed by Zᵀ(β − β₀): one mixture then serves both.
     state, mixture = np.zeros(size + n), np.empty(size + n)
     bounds = np.empty(len(groups) + 1, np.int64)
     slope, diagonal, scale, pull = np.empty(size), np.empty(size), np.empty(size), np.empty(size)
-    limits, scratch = np.empty(len(groups)), np.empty(len(coef))
+    limits, scratch, moved = np.empty(len(groups)), np.empty(len(coef), np.float32), np.empty(n, np.float32)
     bounds[0] = 0
     for position, g in enumerate(groups):
         bounds[position + 1] = bounds[position] + starts[g + 1] - starts[g]
         limits[position] = thresholds[g]
     for position, j in enumerate(columns):
-        state[position], slope[position], diagonal[position] = coef[j], gradient[j], curvature[j]
-        scale[position] = np.sqrt(curvature[j])
-    moved = state[size:]
+        state[position], slope[position], diagonal[position] = coef[j], gradient[j], model.curvature[j]
+        scale[position] = model.lengths[j]
     states, changes = np.empty((_MEMORY, size + n)), np.empty((_MEMORY, size))
     gram, factor = np.empty((_MEMORY, _MEMORY)), np.empty((_MEMORY, _MEMORY))
     shares, slots = np.empty(_MEMORY), np.empty(_MEMORY, np.int64)
@@ -87,21 +87,25 @@ def descend(
     next_newton = 10 + size // 6 + size * size // (8 * n)
     while sweeps < most_sweeps:
         slot, worst = (sweeps - oldest) % _MEMORY, 0.0
+        for i in range(n):
+            moved[i] = state[size + i]
         for position in range(len(groups)):
             start, stop = bounds[position], bounds[position + 1]
             products(rows, columns, start, stop, moved, scratch)
             for i in range(start, stop):
-                pull[i] = slope[i] - scratch[columns[i]] + diagonal[i] * state[i]
+                pull[i] = slope[i] - scale[i] * scratch[columns[i]] + diagonal[i] * state[i]
             _shrink(pull, diagonal, start, stop, limits[position], norm(state, start, stop))
             violation = 0.0
             for i in range(start, stop):
-                scratch[columns[i]] = change = pull[i] - state[i]
-                changes[slot, i] = change * scale[i]
+                change = pull[i] - state[i]
+                scratch[columns[i]] = changes[slot, i] = change * scale[i]
                 violation += change * diagonal[i] * change * diagonal[i]
                 state[i] = pull[i]
             if violation > 0.0:
                 accumulate(rows, columns, start, stop, scratch, moved)
                 worst = max(worst, violation / (stop - start))
+        for i in range(n):
+            state[size + i] = moved[i]
         sweeps += 1
         if worst <= accuracy * accuracy or sweeps == most_sweeps:
             break
@@ -109,7 +113,7 @@ def descend(
         if sweeps == next_newton:
             next_newton += 3 + size // 24
             copy(state, mixture)
-            _newton(rows, columns, slope, bounds, limits, mixture)
+            _newton(model, columns, slope, bounds, limits, mixture)
             for _ in range(20):
                 if _improvement(state, mixture, slope, bounds, limits) > 0.0:
                     copy(mixture, state)
@@ -122,7 +126,7 @@ def descend(
         slots[slot] = slot
         known = min(sweeps - oldest, _MEMORY)
         copy(state, states[slot])
-        products(changes, slots, known - known, known, changes[slot], gram[slot])
+        products(changes, slots, np.int64(0), known, changes[slot], gram[slot])
         for j in range(known):
             gram[j, slot], shares[j] = gram[slot, j], 1.0
         for j in range(known):
@@ -136,7 +140,7 @@ def descend(
             shares[j] /= total
         for i in range(size + n):
             mixture[i] = 0.0
-        accumulate(states, slots, known - known, known, shares, mixture)
+        accumulate(states, slots, np.int64(0), known, shares, mixture)
         if _improvement(state, mixture, slope, bounds, limits) > 0.0:
             copy(mixture, state)
 
@@ -147,12 +151,12 @@ def descend(
 
 @helper
 def _newton(
-    rows: Floats, columns: Integers, slope: Floats, bounds: Integers, limits: Floats, state: Floats
+    model: Groups, columns: Integers, slope: Floats, bounds: Integers, limits: Floats, state: Floats
 ) -> None:
     """The penalty's Hessian is t/‖β‖ · (I − uuᵀ) for a group with direction u. The step ends where a group vanishes."""
-    size, n = len(columns), rows.shape[1]
+    size, n = len(columns), model.rows.shape[1]
     places, owners, lengths = np.empty(size, np.int64), np.empty(size, np.int64), np.empty(len(limits))
-    count = size - size
+    count = np.int64(0)
     for g in range(len(limits)):
         lengths[g] = norm(state, bounds[g], bounds[g + 1])
         for i in range(bounds[g], bounds[g + 1] if lengths[g] > 0.0 else 0):
@@ -160,12 +164,13 @@ def _newton(
             count += 1
     active, step, outward = np.empty((count, n)), np.empty(count), np.zeros(len(limits))
     for j in range(count):
-        copy(rows[columns[places[j]]], active[j])
+        for i in range(n):
+            active[j, i] = model.lengths[columns[places[j]]] * model.rows[columns[places[j]], i]
     factor = np.dot(active, active.T)
     for j in range(count):
         i, g = places[j], owners[j]
         stiffness = limits[g] / lengths[g]
-        step[j] = slope[i] - dot(active[j], state[size:], n) - stiffness * state[i]
+        step[j] = slope[i] - dot(active[j], state[size:]) - stiffness * state[i]
         factor[j, j] += stiffness
         for k in range(j - (i - bounds[g]), j + 1):
             factor[j, k] -= stiffness * state[i] * state[places[k]] / (lengths[g] * lengths[g])
@@ -182,7 +187,7 @@ def _newton(
             state[size + i] += step[j] / reach * active[j, i]
 
 
-@helper
+@loop
 def _shrink(pull: Floats, diagonal: Floats, start: int, stop: int, threshold: float, length: float) -> None:
     """Replace v by the group's minimiser. `length` is a guess at its norm."""
     excess = norm(pull, start, stop) - threshold
@@ -204,13 +209,13 @@ def _shrink(pull: Floats, diagonal: Floats, start: int, stop: int, threshold: fl
                 derivative += term * diagonal[i] * inverse
             step = total * (np.sqrt(total) - 1.0) / derivative
             length = max(length + step, least)
-            if abs(step) <= 1e-4 * length:  # the error is of the order of step²
+            if abs(step) <= 0.03 * length:  # the error is of the order of step²
                 break
     for i in range(start, stop):
         pull[i] *= length / (diagonal[i] * length + threshold + 1e-300)
 
 
-@helper
+@loop
 def _improvement(old: Floats, new: Floats, slope: Floats, bounds: Integers, limits: Floats) -> float:
     """How far the model falls from old to new. It is summed from differences, which keep their digits."""
     fall = 0.0

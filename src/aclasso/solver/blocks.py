@@ -6,6 +6,7 @@ into ‖X_g β_g‖, the orthonormalised group Lasso, whose weight is √rank. A
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
@@ -16,40 +17,62 @@ _WELL_CONDITIONED = 1e-5  # ratio of eigenvalues below which the Gram matrix has
 
 @dataclass(frozen=True)
 class Blocks:
+    """New columns made group by group from old ones. Group g is design.rows[starts[g]:starts[g + 1]]."""
+
     design: Stored
     starts: Array
     weights: Array
-    columns: Array  # of the original design, in the order that `decode` returns them
-    rotations: list[Array]  # for each run of equally wide groups: groups × new columns × old columns
+    columns: Array  # the old ones, in the order that `decode` returns them
+    rotations: list[Array]  # for each run of alike groups: groups × new columns × old columns
 
     def norms(self, rotated: Array) -> Array:
-        """The length of each group's part of a vector over the rotated columns."""
+        """The length of each group's part of a vector over the new columns."""
         return np.sqrt(np.add.reduceat(rotated**2, self.starts[:-1]))
 
-    def encode(self, coef: Array) -> Array:
-        """The inverse of `decode`, for one vector over all columns of the original design."""
-        ends = np.cumsum([rotation.shape[0] * rotation.shape[2] for rotation in self.rotations], dtype=int)
-        parts = [
-            (part.reshape(len(rotation), 1, -1) @ np.linalg.pinv(rotation)).ravel()
-            for rotation, part in zip(self.rotations, np.split(coef[self.columns], ends), strict=False)
-        ]
-        return np.concatenate([np.empty(0), *parts])
-
     def decode(self, rows: Array, coefs: Array) -> Array:
-        """Turn coefficients of some rotated columns into coefficients of `columns`."""
+        """Turn coefficients of some new columns into coefficients of `columns`."""
         rotated = np.zeros((self.design.n_columns, len(coefs)))
         rotated[rows] = coefs.T
         out = np.empty((len(self.columns), len(coefs)))
+        for rotation, new, old in self._runs():
+            shape = (len(rotation), rotation.shape[1], len(coefs))
+            product: Any = np.multiply if rotation.shape[1] == 1 else np.matmul
+            out[old] = product(rotation.transpose(0, 2, 1), rotated[new].reshape(shape)).reshape(
+                -1, len(coefs)
+            )
+        return out.T
+
+    def reweighted(self, columns: Array, coefs: Array) -> "Blocks":
+        """For the adaptive penalty: the groups that a fit uses, with weights divided by their coefficients' lengths."""
+        dense = np.zeros(self.columns.max(initial=0) + 1)
+        dense[columns] = coefs
+        lengths, members, rotations = [np.empty(0)], [self.columns[:0]], []
+        for rotation, _, old in self._runs():
+            own = self.columns[old].reshape(len(rotation), -1)
+            used = dense[own].any(axis=1)
+            lengths.append(np.zeros(len(rotation)))
+            if used.any():
+                rotated = dense[own[used]][:, None] @ np.linalg.pinv(rotation[used])
+                lengths[-1][used] = np.linalg.norm(rotated, axis=(1, 2))
+                members.append(own[used].ravel())
+                rotations.append(rotation[used])
+        length, widths = np.concatenate(lengths), np.diff(self.starts)
+        used = length > 0
+        design, starts = Stored(self.design.rows[used.repeat(widths)]), np.append(0, np.cumsum(widths[used]))
+        return Blocks(design, starts, self.weights[used] / length[used], np.concatenate(members), rotations)
+
+    def _runs(self) -> Iterator[tuple[Array, slice, slice]]:
         new = old = 0
         for rotation in self.rotations:
             count, n_new, n_old = rotation.shape
-            np.matmul(
-                rotation.transpose(0, 2, 1),
-                rotated[new : new + count * n_new].reshape(count, n_new, -1),
-                out=out[old : old + count * n_old].reshape(count, n_old, -1),
-            )
+            yield rotation, slice(new, new + count * n_new), slice(old, old + count * n_old)
             new, old = new + count * n_new, old + count * n_old
-        return out.T
+
+
+def singletons(design: Design, columns: Array) -> Blocks:
+    count = len(columns)
+    rotations = [np.ones((count, 1, 1))] if count else []
+    return Blocks(Stored(design.take(columns)), np.arange(count + 1), np.ones(count), columns, rotations)
 
 
 def equal_sized(design: Design, columns: Array, labels: Array) -> Iterator[tuple[Array, Array]]:

@@ -1,5 +1,6 @@
 """Where compiled code is cached, and who compiles it when many processes start together."""
 
+import gc
 import hashlib
 import os
 import sys
@@ -13,7 +14,16 @@ from typing import Any, TypeVar
 import numba
 
 Function = TypeVar("Function", bound=Callable[..., Any])
-_COMPILED_FILES = ("compilation", "vectors", "losses", "active_set", "block_descent", "kernel")
+_COMPILED_FILES = (
+    "compilation",
+    "vectors",
+    "losses",
+    "active_set",
+    "block_descent",
+    "iterate",
+    "model",
+    "kernel",
+)
 # Reordering sums lets loops vectorise. Infinities and NaNs keep their meaning.
 _OPTIONS = {
     "fastmath": {"reassoc", "contract", "nsz", "arcp"},
@@ -43,6 +53,16 @@ def helper(function: Function) -> Function:
     return numba.njit(no_cpython_wrapper=True, **_OPTIONS)(function)  # type: ignore[call-overload]
 
 
+def loop(function: Function) -> Function:
+    """A helper that allocates nothing, and so can do without counting references to its arrays."""
+    return numba.njit(no_cpython_wrapper=True, _nrt=False, **_OPTIONS)(function)  # type: ignore[call-overload]
+
+
+def inlined(function: Function) -> Function:
+    """For a large helper with one caller. Each level of calls compiles all the levels below it again."""
+    return numba.njit(inline="always", **_OPTIONS)(function)  # type: ignore[call-overload]
+
+
 def entry_point(function: Function) -> Function:
     """Compile a function that Python calls, and cache it with its helpers."""
     config: Any = numba.config
@@ -64,7 +84,18 @@ def compile_once(first_call: Callable[[], object]) -> None:
 
         with FileLock(done.with_suffix(".lock")):
             if not done.exists():
-                print("aclasso: compiling the solver for this machine, once (about 20 s)", file=sys.stderr)
-                first_call()
+                print("aclasso: compiling the solver for this machine, once (under 30 s)", file=sys.stderr)
+                _without_garbage_collection(first_call)
                 done.touch()
-    first_call()
+    _without_garbage_collection(first_call)
+
+
+def _without_garbage_collection(call: Callable[[], object]) -> None:
+    """Numba makes millions of objects, and searching them for cycles takes a fifth of its time."""
+    was_enabled = gc.isenabled()
+    gc.disable()
+    try:
+        call()
+    finally:
+        if was_enabled:
+            gc.enable()

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from aclasso.checks import as_codes, as_floats, as_vector, as_weights, require_finite
+from aclasso.checks import as_codes, as_floats, as_vector, as_weights
 from aclasso.errors import InputError, warn_unless_certified
 from aclasso.solver.blocks import rotate
 from aclasso.solver.design import Array
@@ -62,7 +62,6 @@ def group_lasso_path(
     y, weights = as_vector(y, "y", n), as_weights(sample_weight, n)
     if logistic and not np.array_equal(np.unique(y if weights is None else y[weights > 0]), [0, 1]):
         raise InputError("For the logistic loss y must hold 0 and 1, both of them, and nothing else.")
-    require_finite(X, "X")
     sample = Sample(X, y, weights=weights, logistic=logistic, standardize=False, fit_intercept=fit_intercept)
 
     blocks = None

@@ -17,7 +17,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from aclasso.solver.compilation import helper
+from aclasso.solver.compilation import helper, loop
 from aclasso.solver.vectors import Floats, copy, dot
 
 _LEAST_VARIANCE = 1e-12
@@ -38,7 +38,7 @@ def evaluate(response: Response, fitted: Floats, offset: Floats, residual: Float
     if not response.logistic:
         for i in range(n):
             residual[i] = target[i] - fitted[i]
-        return 0.5 * dot(residual, residual, n)
+        return 0.5 * dot(residual, residual)
     basis = np.empty(response.unpenalized.shape)
     step = np.empty(n)
     for attempt in range(100):
@@ -53,11 +53,11 @@ def evaluate(response: Response, fitted: Floats, offset: Floats, residual: Float
         orthonormalize(response.unpenalized, variance, basis)
         decrement = longest = 0.0
         for row in basis:
-            slope = dot(row, residual, n)
+            slope = dot(row, residual)
             decrement += slope * slope
             for i in range(n):
                 step[i] += slope * row[i]
-        if decrement < 1e-29 or attempt == 99:
+        if decrement < 1e-26 or attempt == 99:
             break
         for i in range(n):
             longest = max(longest, abs(step[i]) / root[i])
@@ -71,7 +71,7 @@ def evaluate(response: Response, fitted: Floats, offset: Floats, residual: Float
     return loss
 
 
-@helper
+@loop
 def orthonormalize(rows: Floats, variance: Floats, out: Floats) -> None:
     """Gram–Schmidt in the inner product Σ varianceᵢ aᵢ bᵢ."""
     for j in range(len(rows)):
@@ -84,7 +84,7 @@ def orthonormalize(rows: Floats, variance: Floats, out: Floats) -> None:
             out[j, i] /= np.sqrt(square)
 
 
-@helper
+@loop
 def remove_span(basis: Floats, variance: Floats, vector: Floats) -> None:
     for j in range(len(basis)):
         overlap = 0.0
@@ -94,10 +94,10 @@ def remove_span(basis: Floats, variance: Floats, vector: Floats) -> None:
             vector[i] -= overlap * basis[j, i]
 
 
-@helper
+@loop
 def divergence(response: Response, fitted: Floats, offset: Floats, residual: Floats, shrink: float) -> float:
     if not response.logistic or shrink == 1.0:
-        return 0.5 * (1.0 - shrink) * (1.0 - shrink) * dot(residual, residual, len(residual))
+        return 0.5 * (1.0 - shrink) * (1.0 - shrink) * dot(residual, residual)
     total = 0.0
     for i in range(len(residual)):
         root = response.root[i]

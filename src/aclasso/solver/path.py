@@ -13,12 +13,13 @@ import numpy as np
 
 from aclasso.errors import InputError
 from aclasso.solver.compilation import compile_once
-from aclasso.solver.design import Array, Design
-from aclasso.solver.kernel import TRAIL, Penalty, Solutions, trace
+from aclasso.solver.design import Array, Design, Stored
+from aclasso.solver.kernel import TRAIL, Solutions, trace
+from aclasso.solver.iterate import Penalty
 from aclasso.solver.losses import Response
 from aclasso.solver.sample import Sample
 
-_BATCH = 10
+_BATCH = 12  # a product with this many residuals costs about three passes over X
 _LONGEST_STEP = 0.6  # warm starts from further away cost more than the solutions in between
 _ALL_AT_ONCE_CELLS = 2**17
 
@@ -60,30 +61,24 @@ class PathSolver:
         self._working = np.zeros(self.n_groups, bool)
         self._columns = np.empty(0, np.int64)
         self._rows, self._loadings = np.empty((0, len(target))), np.empty((0, len(basis)))
+        self._room = self._rows
         self._penalty = Penalty(np.zeros(1, np.int64), np.empty(0), 0.0, float(concavity))
         self._trail = _blank(np.ones(TRAIL), 0, len(target))
         self.null_loss = 1.0
         null = self._run(np.ones(1))
         self._keep(null, 1)
-        self.null_loss = self._check_null(sample, float(null.losses[-1]))
+        # Where the intercept and covariates leave nothing to explain, the null loss counts as zero.
+        if sample.logistic:
+            is_explained = np.all(np.abs(null.residuals[-1]) < 0.499 * sample.root)
+        else:
+            is_explained = null.losses[-1] <= 1e-26 * (target @ target)
+        self.null_loss = 0.0 if is_explained else float(null.losses[-1])
 
         self._pressure = self._scores(null.residuals[-1:])[0] * (self.null_loss > 0)
         if design.n_columns * len(target) <= _ALL_AT_ONCE_CELLS:
             self._admit(np.arange(self.n_groups))
         self.alpha_max = self._exact_alpha_max(null.residuals[-1]) if self.null_loss > 0 else 0.0
         self._trail.alphas[:] = self.alpha_max or 1.0
-
-    @staticmethod
-    def _check_null(sample: Sample, loss: float) -> float:
-        """The loss at β = 0, or zero if the intercept and covariates leave nothing to explain."""
-        if not sample.logistic:
-            return loss if loss > 1e-26 * (sample.target @ sample.target) else 0.0
-        if loss < 1e-9 and np.ptp(sample.target) > 0:
-            raise InputError(
-                "The covariates alone separate the two classes, so their unpenalised coefficients would be "
-                "infinite. Treat them as ordinary variables, or leave them out."
-            )
-        return loss if loss >= 1e-9 else 0.0
 
     def _exact_alpha_max(self, residual: Array) -> float:
         self._admit(self._likeliest(64))
@@ -99,7 +94,7 @@ class PathSolver:
             return self._segment([Solutions(*(field[-1:] for field in self._trail))] * len(grid), wanted)
         while done < len(grid):
             if not self._working.all():
-                self._admit(self._likeliest(2 * self._n_active() + 64))
+                self._admit(self._likeliest(3 * self._n_active() + 64))
             complete = self._working.all()
             out = self._run(grid[done:] if complete else grid[done : done + _BATCH])
             valid = len(out.alphas) - TRAIL if complete else self._verify(out)
@@ -125,7 +120,10 @@ class PathSolver:
         out = _blank(np.concatenate([self._trail.alphas, alphas]), *self._rows.shape)
         out.coefs[:TRAIL, : self._trail.coefs.shape[1]] = self._trail.coefs
         out.offsets[:TRAIL], out.residuals[:TRAIL] = self._trail.offsets, self._trail.residuals
-        trace(self._rows, self.response, self._penalty, self.null_loss, self.tol, self.max_iter, out)
+        # An exact step costs no more than a loose one, and leaves fewer columns outside in violation.
+        is_exact = self.starts is None and not self.response.logistic and not self._penalty.concavity
+        tol = min(self.tol, 1e-8) if is_exact else self.tol
+        trace(self._rows, self.response, self._penalty, self.null_loss, tol, self.max_iter, out)
         return out
 
     def _keep(self, out: Solutions, count: int) -> None:
@@ -179,9 +177,20 @@ class PathSolver:
             starts=np.concatenate([self._penalty.starts, len(self._columns) + ends]),
             weights=np.concatenate([self._penalty.weights, self.weights[groups]]),
         )
-        self._rows = np.vstack([self._rows, rows]) if len(self._rows) else rows
+        self._append_rows(rows)
         self._loadings = np.vstack([self._loadings, loadings])
         self._columns = np.concatenate([self._columns, columns])
+
+    def _append_rows(self, rows: Array) -> None:
+        used, needed = len(self._rows), len(self._rows) + len(rows)
+        if needed == self.design.n_columns and not used:
+            self._room = rows
+        else:
+            if needed > len(self._room):  # pages that are never written cost nothing
+                self._room = np.empty((min(8 * needed, self.design.n_columns), rows.shape[1]))
+                self._room[:used] = self._rows
+            self._room[used:needed] = rows
+        self._rows = self._room[:needed]
 
     def _segment(self, parts: list[Solutions], wanted: Array) -> Segment:
         coefs = np.zeros((sum(len(part.alphas) for part in parts), len(self._columns)))
@@ -196,6 +205,17 @@ class PathSolver:
         return Segment(
             self._columns, coefs, offsets + self._base_offset - coefs @ self._loadings, losses, gaps
         )
+
+
+def require_overlap(sample: Sample) -> None:
+    """Only the final sample must pass. A fold that the covariates separate just selects nothing."""
+    if sample.logistic and len(sample.covariates) and np.ptp(sample.target) > 0:
+        no_columns = Stored(np.empty((0, len(sample.target))))
+        if PathSolver(sample, no_columns).null_loss == 0:
+            raise InputError(
+                "The covariates alone separate the two classes, so their unpenalised coefficients would be "
+                "infinite. Treat them as ordinary variables, or leave them out."
+            )
 
 
 def _with_stepping_stones(alphas: Array, previous: float) -> tuple[Array, Array]:

@@ -1,15 +1,17 @@
 """The training rows of a data set, ready for fitting: weighted, centred, scaled, covariates set apart.
 
-A fold is a `Sample` of the same X, not a copy. Least squares depends on the rows only through inner products,
-so a tall sample is replaced by the Cholesky factor of its Gram matrix, which has as many rows as columns.
+A fold is a `Sample` of the same X, not a copy.
 """
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from aclasso.solver.design import Array, Design, Implicit, Stored, gather, moments
+from aclasso.checks import require_finite
+from aclasso.errors import InputError
+from aclasso.solver.design import Array, Design, Implicit, Stored, moments
+from aclasso.solver.tall import Compressed, compress, is_tall
 
 _SMALL_CELLS = 2**17  # below this a standardised copy is cheaper than standardising on demand
 
@@ -21,9 +23,6 @@ class Fits:
     columns: Array
     coefs: Array
     intercepts: Array
-
-    def predict(self, X: Array, rows: Array) -> Array:
-        return self.coefs @ gather(X, rows, self.columns).T + self.intercepts[:, None]
 
     def dense(self, n_columns: int) -> Array:
         out = np.zeros((len(self.coefs), n_columns))
@@ -43,7 +42,10 @@ class Fits:
 
 
 class Sample:
-    """`design` holds the penalised columns; covariates and constant columns are zero there."""
+    """`design` holds the penalised columns; covariates and constant columns are zero there.
+
+    `original` is the same with the original rows, even if the sample is tall.
+    """
 
     def __init__(
         self,
@@ -56,55 +58,55 @@ class Sample:
         covariates: Sequence[int] = (),
         standardize: bool = True,
         fit_intercept: bool = True,
+        compressed: Compressed | None = None,
     ) -> None:
+        """`compressed` may bring the result of `tall.compress`, which several folds can compute together."""
         counts = np.ones(len(X)) if rows is None else np.bincount(rows, minlength=len(X)).astype(float)
-        weights = counts if weights is None else counts * weights
+        given_weights, weights = weights, counts if weights is None else counts * weights
         rows = np.flatnonzero(weights)
         weights = weights[rows] / weights.sum()
         self.X, self.logistic, self.n_rows = X, logistic, len(rows)
         self.root = np.sqrt(weights)
         self.covariates = np.array(covariates, dtype=int)
 
-        mean, deviation = moments(X, rows, weights)
-        self.finite = bool(np.isfinite(deviation).all())
+        with np.errstate(over="ignore", invalid="ignore"):
+            mean, deviation = moments(X, rows, weights)
+        if not np.isfinite(deviation).all():
+            require_finite(X, "X")
+            raise InputError(
+                f"Column {np.isfinite(deviation).argmin()} of X is too large to square. Rescale it."
+            )
         self.center = mean if fit_intercept else np.zeros_like(mean)
         magnitude = np.hypot(mean, deviation)
         varies = (deviation if fit_intercept else magnitude) > 0
         self.factor = np.divide(1.0, deviation if standardize else 1.0, np.zeros_like(mean), where=varies)
         rounding = 2 * np.sqrt(len(X)) * np.finfo(X.dtype).eps * magnitude
-        columns = Implicit(X, rows, self.root, self.center, self.factor, rounding)
-
-        free = np.vstack([self.root * fit_intercept, columns.take(self.covariates)])
-        left, singular, right = np.linalg.svd(free, full_matrices=False)
-        rank = int((singular > 1e-9).sum())
-        self.unpenalized = np.ascontiguousarray(right[:rank])
-        self._to_free_coefs = (left[:, :rank] / singular[:rank]).T
-
         factor = self.factor.copy()
         factor[self.covariates] = 0.0
         self.penalized = factor > 0
-        self.design: Design = Implicit(X, rows, self.root, self.center, factor, rounding * factor)
-        self._level = float(y[rows[0]]) if fit_intercept and not logistic else 0.0
-        self.target = y[rows].astype(float) if logistic else self.root * (y[rows] - self._level)
-        n, p = len(rows), X.shape[1]
-        if not logistic and self.finite and n > 3 * (p + rank + 1) and n * p > _SMALL_CELLS:
-            self._compress()
-        elif n * p <= _SMALL_CELLS:
-            self.design = Stored(self.design.take(np.arange(p)))
+        self.original = Implicit(X, rows, self.root, self.center, factor, rounding * factor)
+        self.design: Design = self.original
 
-    def _compress(self) -> None:
-        from scipy.linalg.lapack import dpstrf
+        if compressed is None and not logistic and is_tall(len(rows), X.shape[1]):
+            [compressed] = compress(X, y, counts[None], given_weights, fit_intercept)
+        if compressed is None:
+            self._level = float(y[rows[0]]) if fit_intercept and not logistic else 0.0
+            self.target = y[rows].astype(float) if logistic else self.root * (y[rows] - self._level)
+            ones, covariates = self.root, replace(self.original, factor=self.factor).take(self.covariates)
+            if len(rows) * X.shape[1] <= _SMALL_CELLS:
+                self.design = Stored(self.original.take(np.arange(X.shape[1])))
+        else:
+            self._level, self.target, ones = compressed.level, compressed.target, compressed.ones
+            centered = compressed.columns - np.outer(self.center - compressed.pivot, ones)
+            covariates = centered[self.covariates] * self.factor[self.covariates, None]
+            self.design = Stored(centered * factor[:, None])
 
-        p = self.design.n_columns
-        stacked = np.vstack([self.design.take(np.arange(p)), self.unpenalized, self.target])
-        gram = stacked @ stacked.T
-        lengths = np.sqrt(np.diag(gram))
-        divisors = np.where(lengths > 0, lengths, 1.0)
-        factor, order, rank, _ = dpstrf(gram / divisors / divisors[:, None], lower=1)
-        short = np.empty((len(gram), rank))
-        short[order - 1] = np.tril(factor)[:, :rank]
-        short *= lengths[:, None]
-        self.design, self.unpenalized, self.target = Stored(short[:p]), short[p:-1], short[-1]
+        left, singular, right = np.linalg.svd(
+            np.vstack([ones * fit_intercept, covariates]), full_matrices=False
+        )
+        rank = int((singular > 1e-7).sum())
+        self.unpenalized = np.ascontiguousarray(right[:rank])  # an orthonormal basis
+        self._to_free_coefs = (left[:, :rank] / singular[:rank]).T
 
     def fits(self, columns: Array, coefs: Array, offsets: Array) -> Fits:
         """Return to the scale of X. `offsets` are coordinates in the basis `unpenalized`."""

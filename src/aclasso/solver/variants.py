@@ -22,7 +22,6 @@ class _OnBlocks:
             blocks.design,
             blocks.starts,
             blocks.weights,
-            tol=max(tol * 1e-4, 1e-15),
             max_iter=max_iter,
         )
         self.alpha_max, self.null_loss = self.ordinary.alpha_max, self.ordinary.null_loss
@@ -72,6 +71,7 @@ class SquareRootSolver(_OnBlocks):
         for _ in range(min(self.max_iter, 100)):
             before, length_before = self.ordinary_alpha, self.length
             self.ordinary_alpha = now = max(proposal, self.least)
+            self.ordinary.tol = max(0.01 * self.tol * now / self.ordinary.alpha_max, 1e-15)
             segment = self.ordinary.solve(np.array([now]))
             self.coef = np.zeros(len(self.rows))
             self.coef[segment.columns] = segment.coefs[0]
@@ -97,7 +97,9 @@ class PackageSolver(_OnBlocks):
         scale = np.sqrt(len(self.target))  # the package averages over rows that are already weighted
         model = GroupLasso(
             groups=np.repeat(np.arange(len(self.blocks.weights)), np.diff(self.blocks.starts)),
-            group_reg=alpha * self.blocks.weights,
+            group_reg=alpha
+            * self.blocks.weights
+            / 2,  # its gradient step is half as long as its proximal step
             l1_reg=0.0,
             n_iter=self.max_iter,
             tol=self.tol * 1e-2,

@@ -3,46 +3,50 @@
 Four rows go through each loop together, which loads the shared vector a quarter as often.
 """
 
+from typing import Any
+
 import numpy as np
 from numpy.typing import NDArray
 
-from aclasso.solver.compilation import helper
+from aclasso.solver.compilation import loop
 
-Floats = NDArray[np.float64]
+Floats = NDArray[Any]  # float64, or float32 in the model of `block_descent`
 Integers = NDArray[np.int64]
 
 
-@helper
-def dot(a: Floats, b: Floats, count: int) -> float:
-    total = 0.0
-    for i in range(count):
+@loop
+def dot(a: Floats, b: Floats) -> float:
+    total = a.dtype.type(0)
+    for i in range(len(a)):
         total += a[i] * b[i]
     return total
 
 
-@helper
+@loop
 def norm(vector: Floats, start: int, stop: int) -> float:
     if stop == start + 1:
         return abs(vector[start])
     total = 0.0
-    for i in range(start, stop):
-        total += vector[i] * vector[i]
+    while start < stop:  # groups are short: this stays scalar, and small enough to be inlined
+        total += vector[start] * vector[start]
+        start += 1
     return np.sqrt(total)
 
 
-@helper
+@loop
 def copy(source: Floats, out: Floats) -> None:
     """Slice assignment does the same, but takes numba seconds to compile."""
     for i in range(len(out)):
         out[i] = source[i]
 
 
-@helper
+@loop
 def products(rows: Floats, which: Integers, start: int, stop: int, vector: Floats, out: Floats) -> None:
     """out[j] = rows[j] · vector, for each j in which[start:stop]."""
-    while start + 4 <= stop:
-        a, b, c, d = which[start], which[start + 1], which[start + 2], which[start + 3]
-        sum_a = sum_b = sum_c = sum_d = 0.0
+    last, zero = stop - 1, out.dtype.type(0)
+    while start < last:
+        a, b, c, d = which[start], which[start + 1], which[min(start + 2, last)], which[min(start + 3, last)]
+        sum_a = sum_b = sum_c = sum_d = zero
         for i in range(len(vector)):
             sum_a += rows[a, i] * vector[i]
             sum_b += rows[b, i] * vector[i]
@@ -50,31 +54,31 @@ def products(rows: Floats, which: Integers, start: int, stop: int, vector: Float
             sum_d += rows[d, i] * vector[i]
         out[a], out[b], out[c], out[d] = sum_a, sum_b, sum_c, sum_d
         start += 4
-    for position in range(start, stop):
-        a = which[position]
-        sum_a = 0.0
+    if start == last:
+        a, sum_a = which[last], zero
         for i in range(len(vector)):
             sum_a += rows[a, i] * vector[i]
         out[a] = sum_a
 
 
-@helper
+@loop
 def accumulate(rows: Floats, which: Integers, start: int, stop: int, factors: Floats, out: Floats) -> None:
     """out += Σ factors[j] · rows[j], over j in which[start:stop]."""
-    while start + 4 <= stop:
-        a, b, c, d = which[start], which[start + 1], which[start + 2], which[start + 3]
-        for_a, for_b, for_c, for_d = factors[a], factors[b], factors[c], factors[d]
+    last, zero = stop - 1, out.dtype.type(0)
+    while start < last:
+        a, b, c, d = which[start], which[start + 1], which[min(start + 2, last)], which[min(start + 3, last)]
+        for_a, for_b = factors[a], factors[b]
+        for_c, for_d = factors[c] if c != b else zero, factors[d] if d != c else zero
         for i in range(len(out)):
             out[i] += for_a * rows[a, i] + for_b * rows[b, i] + for_c * rows[c, i] + for_d * rows[d, i]
         start += 4
-    for position in range(start, stop):
-        a = which[position]
-        for_a = factors[a]
+    if start == last:
+        a, for_a = which[last], factors[which[last]]
         for i in range(len(out)):
             out[i] += for_a * rows[a, i]
 
 
-@helper
+@loop
 def extend_cholesky(factor: Floats, size: int, least_pivot: float) -> bool:
     """Turn row `size`, which holds a row of the Gram matrix, into the next row of the lower factor.
 
@@ -94,7 +98,7 @@ def extend_cholesky(factor: Floats, size: int, least_pivot: float) -> bool:
     return pivot > least
 
 
-@helper
+@loop
 def solve_cholesky(factor: Floats, size: int, vector: Floats) -> None:
     """Overwrite vector with (L Lᵀ)⁻¹ vector."""
     for j in range(size):

@@ -72,10 +72,10 @@ class ClusterStabilitySelection(Selector):
         self.n_jobs = n_jobs
         self.random_state = random_state
 
-    def fit(self, X: Any, y: Any, sample_weight: Any = None, groups: Any = None) -> Self:
+    def fit(self, X: Any, y: Any, groups: Any = None) -> Self:
         """`groups` labels repeated measures, which always go into the same half."""
         settings = StabilitySettings(self.expected_false, self.rho, self.n_pairs)
-        data = self._read(X, y, sample_weight, groups)
+        data = self._read(X, y, None, groups)
         with one_blas_thread():
             self._stability = found = select_stable(data, settings, self._seed(), self.n_jobs)
         self.labels_, self.frequencies_, self.n_kept_ = (

@@ -12,13 +12,13 @@ from aclasso.errors import InputError
 from aclasso.folds import Data, parallel_map, units
 from aclasso.solver.blocks import representatives
 from aclasso.solver.design import Array
-from aclasso.solver.path import PathSolver
+from aclasso.solver.path import PathSolver, require_overlap
 from aclasso.solver.sample import Fits, Sample
 from aclasso.stability.results import Stability
 from aclasso.settings import StabilitySettings
 from aclasso.stability.bound import clusters_to_keep, threshold_for
 from aclasso.stages.components import average_clusters
-from aclasso.stages.linkage import renumber
+from aclasso.checks import renumber
 from aclasso.stages.tuning import Tracer
 
 TOL = 1e-6
@@ -30,6 +30,7 @@ def select_stable(data: Data, settings: StabilitySettings, seed: Any, n_jobs: in
         data = data.rows(np.flatnonzero(data.weights))
     halves = complementary_halves(data, settings.n_pairs, seed)
     sample = data.sample(np.arange(len(data.y)))
+    require_overlap(sample)
     columns, labels = np.flatnonzero(sample.penalized), np.full(data.X.shape[1], -1, np.int32)
     labels[columns] = renumber(average_clusters(sample.design, columns, settings.rho))
     n_clusters = int(labels.max()) + 1
@@ -77,19 +78,12 @@ def complementary_halves(data: Data, n_pairs: int, seed: Any) -> list[Array]:
 def _reduce(data: Data, sample: Sample, labels: Array) -> Data:
     """The data with one column per cluster, followed by the covariates."""
     kept = np.flatnonzero(labels >= 0)
-    blocks = representatives(sample.design, kept, labels[kept])
-    loadings = blocks.decode(np.arange(blocks.design.n_columns), np.ones((1, blocks.design.n_columns)))[0]
-    count = blocks.design.n_columns
-    rows = np.zeros((count + len(data.covariates), len(data.y)))
-    # From X itself, because a tall sample's design no longer has the original rows.
-    columns = blocks.columns
-    starts = np.flatnonzero(np.diff(labels[columns], prepend=-1))
-    if count:
-        weighted = (sample.X[:, columns] - sample.center[columns]).T
-        weighted *= (loadings * sample.factor[columns])[:, None]
-        rows[labels[columns[starts]]] = np.add.reduceat(weighted, starts)
-    rows[count:] = sample.X[:, list(data.covariates)].T
-    return replace(data, X=rows.T, covariates=range(count, len(rows)), impute=False)
+    blocks = representatives(sample.original, kept, labels[kept])
+    firsts = blocks.columns[np.flatnonzero(np.diff(labels[blocks.columns], prepend=-1))]
+    rows = np.vstack(
+        [blocks.design.rows[np.argsort(labels[firsts])] / sample.root, sample.X[:, sample.covariates].T]
+    )
+    return replace(data, X=rows.T, covariates=range(len(firsts), len(rows)), impute=False)
 
 
 def _first_to_enter(sample: Sample, count: int) -> tuple[Array, float]:

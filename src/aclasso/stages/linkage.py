@@ -47,12 +47,6 @@ def cut_tree(pairs: Array, count: int) -> Array:
     return np.array([root(member) for member in range(count)], dtype=int)
 
 
-def renumber(labels: Array) -> Array:
-    """Count from zero, in order of first appearance."""
-    _, first, inverse = np.unique(labels, return_index=True, return_inverse=True)
-    return np.argsort(np.argsort(first))[inverse]
-
-
 def _scipy_merges(rows: Array, method: str) -> tuple[Array, Array]:
     from scipy.cluster.hierarchy import linkage
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from aclasso.folds import Folds
 from aclasso.settings import Settings
-from aclasso.solver.blocks import representatives
+from aclasso.solver.blocks import singletons
 from aclasso.solver.design import Array, Stored
 from aclasso.solver.path import PathSolver, Segment
 from aclasso.solver.sample import Fits, Sample
@@ -49,7 +49,7 @@ def screen(folds: Folds, settings: Settings, path_size: int = 0) -> Screening:
 def _adaptive(sample: Sample, first: Fits, settings: Settings) -> Tracer:
     """Zou's adaptive Lasso: each column's penalty is divided by the size of its first coefficient."""
     columns, coefs = sample.standardized(first)
-    blocks = representatives(sample.design, columns, np.arange(len(columns)))
+    blocks = singletons(sample.design, columns)
     solver = PathSolver(
         sample, blocks.design, None, 1 / np.abs(coefs), tol=settings.tol, max_iter=settings.max_iter
     )
@@ -62,7 +62,7 @@ class _Thresholded:
     def __init__(self, sample: Sample, first: Fits, settings: Settings) -> None:
         columns, coefs = sample.standardized(first)
         order = np.argsort(-np.abs(coefs), kind="stable")
-        self.sample, self.settings = sample, settings
+        self.sample, self.settings, self.tol = sample, settings, settings.tol
         self.columns, self.sizes = columns[order], np.abs(coefs[order])
         self.rows = sample.design.take(self.columns)
         self.alpha_max = float(self.sizes.max(initial=0.0))

@@ -1,8 +1,4 @@
-"""Stage 3: select whole clusters with a group penalty.
-
-Where the settings leave a choice, the candidates run on the same folds, and the sparsest one is kept unless
-another predicts clearly better.
-"""
+"""Stage 3: select whole clusters with a group penalty. Where the settings leave a choice, `auto` makes it."""
 
 from dataclasses import replace
 
@@ -10,84 +6,98 @@ import numpy as np
 
 from aclasso.folds import Folds
 from aclasso.settings import Settings
-from aclasso.solver.blocks import Blocks, representatives, rotate
+from aclasso.solver.blocks import Blocks, representatives, rotate, singletons
 from aclasso.solver.design import Array
 from aclasso.solver.path import PathSolver
 from aclasso.solver.sample import Fits, Sample
 from aclasso.solver.variants import PackageSolver, SquareRootSolver
+from aclasso.stages.auto import are_distinct, candidates, choose
 from aclasso.stages.results import Clustering, Selection, Tuned, whole_clusters
 from aclasso.stages.tuning import Solver, Tracer, tune
 
 
 def select(folds: Folds, clustering: Clustering, settings: Settings, path_size: int = 0) -> Selection:
     """`path_size` asks for a path that goes on until it has that many variables, if it can."""
-    candidates = settings.candidates
-    models = [fit_candidate(folds, clustering.labels, *pair, settings, path_size) for pair in candidates]
-    winner = _choose(folds, models)
-    labels = clustering.labels[0]
+    fitter, labels = _Fitter(folds, clustering.labels, settings, path_size), clustering.labels[0]
+    is_open = "auto" in (settings.cluster_model, settings.penalty)
+    distinct = is_open and are_distinct(fitter.encoded("representative")[0])
+    pairs = candidates(settings, distinct, folds.data.logistic)
+    models = [fitter.fit(*pair) for pair in pairs]
+    winner = choose(folds, models, distinct)
     return Selection(
         model=models[winner],
         labels=labels,
         selected=whole_clusters(labels, np.flatnonzero(models[winner].coef)),
-        cluster_model=candidates[winner][0],
-        penalty=candidates[winner][1],
-        candidates=np.array([" + ".join(pair) for pair in candidates]),
+        cluster_model=pairs[winner][0],
+        penalty=pairs[winner][1],
+        candidates=np.array([" + ".join(pair) for pair in pairs]),
         candidate_errors=np.array([model.error for model in models]),
         worst_gap=max(model.worst_gap for model in models),
     )
 
 
-def clearly_better(folds: Folds, challenger: Tuned, holder: Tuned) -> bool:
-    gain, noise = folds.mean_and_error(holder.unit_errors - challenger.unit_errors)
-    return bool(gain > 0.1 * challenger.error and gain > 2 * noise)
+class _Fitter:
+    """Tunes candidates on the same folds, and does the work that they share once."""
 
+    def __init__(self, folds: Folds, labels: Array, settings: Settings, path_size: int) -> None:
+        self.folds, self.labels, self.settings = folds, labels, settings
+        self.path_size = min(path_size, int(np.count_nonzero(labels[0] >= 0)))
+        self._blocks: dict[str, list[Blocks]] = {}
+        self._lassos: dict[tuple[str, float | None], tuple[Tuned, list[Fits]]] = {}
 
-def _choose(folds: Folds, models: list[Tuned]) -> int:
-    return 0
+    def fit(self, cluster_model: str, penalty: str) -> Tuned:
+        alpha = self.settings.alpha
+        if penalty == "lasso":
+            return self._lasso(cluster_model, alpha)[0]
+        if penalty != "adaptive":
+            return self._tune(self.encoded(cluster_model), penalty, alpha, self.path_size)[0]
+        first, fits = self._lasso(cluster_model, None)
+        blocks = [
+            blocks.reweighted(*sample.standardized(fit))
+            for blocks, sample, fit in zip(self.encoded(cluster_model), self.folds.samples, fits, strict=True)
+        ]
+        model = self._tune(blocks, "lasso", alpha, min(self.path_size, len(blocks[0].columns)))[0]
+        return replace(model, worst_gap=max(model.worst_gap, first.worst_gap))
 
+    def encoded(self, cluster_model: str) -> list[Blocks]:
+        if cluster_model not in self._blocks:
+            samples = self.folds.samples
+            self._blocks[cluster_model] = self.folds.map(
+                _encode, samples, self.labels, [cluster_model] * len(samples)
+            )
+        return self._blocks[cluster_model]
 
-def fit_candidate(
-    folds: Folds, labels: Array, cluster_model: str, penalty: str, settings: Settings, path_size: int = 0
-) -> Tuned:
-    def start(sample: Sample, labels: Array) -> Tracer:
-        blocks = encode(sample, labels, cluster_model)
-        return Tracer(sample, _solver(sample, blocks, penalty, settings), blocks)
+    def _lasso(self, cluster_model: str, alpha: float | None) -> tuple[Tuned, list[Fits]]:
+        if (key := (cluster_model, alpha)) not in self._lassos:
+            self._lassos[key] = self._tune(self.encoded(cluster_model), "lasso", alpha, self.path_size)
+        return self._lassos[key]
 
-    def long_enough(fits: Fits) -> bool:
-        return np.count_nonzero(fits.coefs[-1]) >= wanted
+    def _tune(
+        self, blocks: list[Blocks], penalty: str, alpha: float | None, size: int
+    ) -> tuple[Tuned, list[Fits]]:
+        def start(sample: Sample, blocks: Blocks) -> Tracer:
+            return Tracer(sample, _solver(sample, blocks, penalty, self.settings), blocks)
 
-    wanted = min(path_size, np.count_nonzero(labels[0] >= 0))
-    tracers = folds.map(start, folds.samples, labels)
-    if penalty != "adaptive":
-        return tune(tracers, folds, settings.rule, settings.alpha, long_enough)[0]
+        def long_enough(fits: Fits) -> bool:
+            return bool(whole_clusters(self.labels[0], fits.columns[fits.coefs[-1] != 0]).sum() >= size)
 
-    def restart(sample: Sample, labels: Array, first: Fits) -> Tracer:
-        """Keep the clusters of a first fit, each with its penalty divided by the length of its coefficients."""
-        columns, coefs = sample.standardized(first)
-        kept = (
-            whole_clusters(labels, columns)
-            if cluster_model != "individual"
-            else np.isin(np.arange(len(labels)), columns)
+        return tune(
+            self.folds.map(start, self.folds.samples, blocks),
+            self.folds,
+            self.settings.rule,
+            alpha,
+            long_enough,
         )
-        blocks = encode(sample, np.where(kept, labels, -1), cluster_model)
-        dense = np.zeros(len(labels))
-        dense[columns] = coefs
-        blocks = replace(blocks, weights=blocks.weights / blocks.norms(blocks.encode(dense)))
-        return Tracer(sample, _solver(sample, blocks, "lasso", settings), blocks)
-
-    first, fits = tune(tracers, folds, "min")
-    model, _ = tune(folds.map(restart, folds.samples, labels, fits), folds, settings.rule, settings.alpha)
-    return replace(model, worst_gap=max(model.worst_gap, first.worst_gap))
 
 
-def encode(sample: Sample, labels: Array, cluster_model: str) -> Blocks:
+def _encode(sample: Sample, labels: Array, cluster_model: str) -> Blocks:
     """The columns through which clusters enter the fit."""
     kept = np.flatnonzero(labels >= 0)
-    if cluster_model in ("group", "orthonormal"):
-        return rotate(sample.design, kept, labels[kept], cluster_model == "orthonormal")
-    return representatives(
-        sample.design, kept, np.arange(len(kept)) if cluster_model == "individual" else labels[kept]
-    )
+    if cluster_model == "individual":
+        return singletons(sample.design, kept)
+    if cluster_model == "representative":
+        return representatives(sample.design, kept, labels[kept])
+    return rotate(sample.design, kept, labels[kept], cluster_model == "orthonormal")
 
 
 def _solver(sample: Sample, blocks: Blocks, penalty: str, settings: Settings) -> Solver:

@@ -12,7 +12,7 @@ import numpy as np
 from aclasso.folds import Folds
 from aclasso.solver.blocks import Blocks
 from aclasso.solver.design import Array
-from aclasso.solver.path import Segment
+from aclasso.solver.path import Segment, require_overlap
 from aclasso.solver.sample import Fits, Sample
 from aclasso.stages.results import Tuned
 
@@ -26,6 +26,7 @@ _INTERPOLATING = 1e-3  # of the null loss, where glmnet also stops
 class Solver(Protocol):
     alpha_max: float
     null_loss: float
+    tol: float
 
     def solve(self, alphas: Array) -> Segment: ...
 
@@ -37,6 +38,14 @@ class Tracer:
     sample: Sample
     solver: Solver
     blocks: Blocks | None = None
+
+    @property
+    def n_columns(self) -> int:
+        """Of X, in a fit that has them all."""
+        penalized = (
+            np.count_nonzero(self.sample.penalized) if self.blocks is None else len(self.blocks.columns)
+        )
+        return int(penalized) + len(self.sample.covariates)
 
     def advance(self, alphas: Array) -> tuple[Fits, Segment]:
         segment = self.solver.solve(alphas)
@@ -54,67 +63,91 @@ def tune(
     long_enough: Callable[[Fits], bool] = lambda _: True,
 ) -> tuple[Tuned, list[Fits]]:
     """Return the tuned path, and each view's fit at the chosen alpha. A given `alpha` is only judged."""
+    require_overlap(folds.samples[0])
     top = max(tracer.solver.alpha_max for tracer in tracers)
     grid = (top or 1.0) * STEP ** np.arange(_MOST_STEPS if top else 1)
     if alpha is not None:
         grid = np.append(grid[grid > alpha], alpha)
-    null_losses = np.array([[tracer.solver.null_loss or np.inf] for tracer in tracers])
-    chunks, judged, losses, gaps = [], [], [], []
+    walk = _Walk(tracers, folds)
     for start in range(0, len(grid), _CHUNK):
-        alphas = grid[start : start + _CHUNK]
-        fits, segments = zip(*folds.map(Tracer.advance, tracers, [alphas] * len(tracers)), strict=True)
-        chunks.append(fits)
-        judged.append(folds.judge(fits) if folds.held_out else np.full((1, len(alphas)), np.nan))
-        losses.append(np.array([segment.losses for segment in segments]))
-        gaps.append(np.max([segment.gaps for segment in segments], axis=0))
-        units, unexplained = np.hstack(judged), np.hstack(losses) / null_losses
-        if alpha is None and _well_past_minimum(
-            folds, units, np.hstack(losses), unexplained, long_enough(fits[0])
-        ):
+        walk.advance(grid[start : start + _CHUNK])
+        if alpha is None and (walk.is_complete() or walk.is_well_past_minimum(long_enough)):
             break
 
-    errors, spread = folds.mean_and_error(units) if folds.held_out else (units[0], units[0])
-    best = len(errors) - 1
-    if alpha is not None:
-        count = len(errors)
-    else:
+    errors, spread = folds.mean_and_error(walk.units) if folds.held_out else (walk.units[0], walk.units[0])
+    best, count = len(errors) - 1, len(errors)
+    if alpha is None:
         best = _lowest(errors)
-        interpolating = (unexplained < _INTERPOLATING) & (null_losses < np.inf)
-        count = max(best + 1, int(np.argmax(np.append(interpolating.any(axis=0), True))))
+        # Past the minimum, the path ends where a fit that interpolates can no longer be certified.
+        lost = walk.interpolates.any(axis=0) & (walk.gaps > tracers[0].solver.tol)
+        count = best + 1 + int(np.argmax(np.append(lost[best + 1 :], True)))
         if rule == "1se":
             best = int(np.argmax(errors <= errors[best] + spread[best]))
-    chosen = [fits[best % _CHUNK : best % _CHUNK + 1] for fits in chunks[best // _CHUNK]]
+    chosen = [fits[best % _CHUNK : best % _CHUNK + 1] for fits in walk.fits[best // _CHUNK]]
     tuned = Tuned(
         alphas=grid[:count],
         errors=errors[:count],
         standard_errors=spread[:count],
-        path=Fits.stack([fits[0] for fits in chunks])[:count],
+        path=Fits.stack([fits[0] for fits in walk.fits])[:count],
         best=best,
         coef=chosen[0].dense(folds.data.X.shape[1])[0],
-        unit_errors=units[:, best],
-        worst_gap=float(np.concatenate(gaps)[:count].max()),
+        unit_errors=walk.units[:, best],
+        worst_gap=float(walk.gaps[:count].max()),
     )
     return tuned, chosen
+
+
+class _Walk:
+    """The steps so far. Arrays have one column per step."""
+
+    def __init__(self, tracers: Sequence[Tracer], folds: Folds) -> None:
+        self.tracers, self.folds = tracers, folds
+        self.fits: list[Sequence[Fits]] = []  # by chunk, then view
+        self.losses, self.gaps = np.empty((len(tracers), 0)), np.empty(0)
+        self.null_losses = np.array([[tracer.solver.null_loss] for tracer in tracers])
+
+    def advance(self, alphas: Array) -> None:
+        folds, self.alpha = self.folds, alphas[-1]
+        fits, segments = zip(
+            *folds.map(Tracer.advance, self.tracers, [alphas] * len(self.tracers)), strict=True
+        )
+        judged = folds.judge(fits) if folds.held_out else np.full((1, len(alphas)), np.nan)
+        self.units: Array = np.hstack([self.units, judged]) if self.fits else judged
+        self.fits.append(fits)
+        self.losses = np.hstack([self.losses, [segment.losses for segment in segments]])
+        self.gaps = np.append(self.gaps, np.max([segment.gaps for segment in segments], axis=0))
+
+    @property
+    def interpolates(self) -> Array:
+        return self.losses < _INTERPOLATING * self.null_losses
+
+    def is_complete(self) -> bool:
+        """Whether every column is in, and the fits have all but reached the unpenalised ones."""
+        recent = self.losses[:, -_CHUNK:]
+        return bool(np.all(recent[:, 0] - recent[:, -1] <= 1e-4 * recent[:, -1])) and all(
+            np.count_nonzero(fits.coefs[-1]) >= tracer.n_columns
+            for tracer, fits in zip(self.tracers, self.fits[-1], strict=True)
+        )
+
+    def is_well_past_minimum(self, long_enough: Callable[[Fits], bool]) -> bool:
+        """A plateau or a rise alone is no reason to stop: a signal in the difference of two columns shows only far down."""
+        errors, _ = self.folds.mean_and_error(self.units)
+        best = _lowest(errors)
+        if len(errors) - best <= _PATIENCE:
+            return False
+        if self.interpolates[:, -1].all():
+            return True
+        rise, noise = self.folds.mean_and_error(self.units[:, -1] - self.units[:, best])
+        training_error = self.losses[:, -1].mean() * (1 if self.folds.data.logistic else 2)
+        has_risen = rise > 0.005 * errors[best] and rise > min(3 * noise, 0.2 * errors[best])
+        # Many columns that enter while alpha is still near the noise level are ordinary overfitting.
+        at_best, now = self.fits[best // _CHUNK][0].coefs[best % _CHUNK], self.fits[-1][0].coefs[-1]
+        has_grown = np.count_nonzero(now) >= np.count_nonzero(at_best) + 10
+        is_near_noise = self.alpha**2 * self.folds.samples[0].n_rows > 0.01 * training_error
+        overfits = (has_risen and has_grown and is_near_noise) or training_error < 0.1 * errors[best]
+        return bool(overfits) and long_enough(self.fits[-1][0])
 
 
 def _lowest(errors: Array) -> int:
     """The first step within rounding of the minimum, since MCP paths have flat stretches."""
     return int(np.argmax(errors <= errors.min() * (1 + 1e-5)))
-
-
-def _well_past_minimum(
-    folds: Folds, units: Array, losses: Array, unexplained: Array, long_enough: bool
-) -> bool:
-    """A plateau alone is no reason to stop: a signal in the difference of two columns shows only far down."""
-    errors, _ = folds.mean_and_error(units)
-    best = _lowest(errors)
-    if len(errors) - best <= _PATIENCE:
-        return False
-    if unexplained[:, -1].max() < _INTERPOLATING:
-        return True
-    rise, noise = folds.mean_and_error(units[:, -1] - units[:, best])
-    training_error = losses[:, -1].mean() * (1 if folds.data.logistic else 2)
-    overfitted = training_error < 0.1 * errors[best]
-    return long_enough and bool(
-        overfitted or (rise > 0.02 * errors[best] and rise > min(3 * noise, 0.2 * errors[best]))
-    )

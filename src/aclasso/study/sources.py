@@ -11,7 +11,7 @@ from aclasso.files import checksum
 
 _PACKAGE = Path(__file__).parent.parent
 _IMPORT = re.compile(rb"^\s*from aclasso\.([\w.]+) import", re.MULTILINE)
-_CHANGES_NO_NUMBER = {"errors", "files", "memory", "checks", "study.config", "study.plan", "study.sources"}
+_CHANGES_NO_NUMBER = {"errors", "files", "memory", "study.config", "study.plan", "study.sources"}
 _LARGEST_HASHED = 2**28
 
 

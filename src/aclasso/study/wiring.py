@@ -185,12 +185,16 @@ class Wiring:
         }
         return self.job("scaling_point", options)
 
-    def closing_message(self) -> str:
+    def closing_message(self, targets: set[str]) -> str:
         lines = [self.plan.left_out_notice]
-        if (means := self.results / "summary/means.csv").exists() and self.plan.runs:
-            from aclasso.study.summary import read_table, trouble
+        if "partial" in targets:
+            lines.append(f"The partial report is {self.results}/partial/report.html")
+        elif targets <= {"all", "scaling", "build_report"}:
+            if self.plan.runs:
+                from aclasso.study.summary import read_table, trouble
 
-            lines.append(trouble(read_table(means)))
+                lines.append(trouble(read_table(self.results / "summary/means.csv")))
+            lines.append(f"The report is {self.results}/report.html")
         return "\n".join(filter(None, lines))
 
 

@@ -1,0 +1,53 @@
+# Every target installs what it needs into .venv. Options, as in `make run OFFLINE=1 CORES=8`:
+#   OFFLINE=1        never try to download the riboflavin data
+#   RIBOFLAVIN=PATH  use this copy of it
+#   CONFIG=FILE      another study than config/config.yaml
+#   ARGS="..."       further arguments for snakemake, or for the benchmark
+PYTHON ?= python3
+VENV ?= .venv
+CORES ?= all
+BIN := $(VENV)/bin
+DOWNLOAD := $(if $(filter-out 0,$(OFFLINE))$(RIBOFLAVIN),,1)
+export RIBOFLAVIN
+
+.PHONY: run demo install test test-slow lint bench docs
+
+run: $(VENV)/installed
+	ACLASSO_DOWNLOAD=$(DOWNLOAD) ACLASSO_RIBOFLAVIN="$$RIBOFLAVIN" "$(BIN)/snakemake" $(ARGS) --cores $(CORES) \
+		$(if $(CONFIG),--configfile "$(CONFIG)")
+
+demo: $(VENV)/installed
+	"$(BIN)/snakemake" --cores $(CORES) --configfile config/demo.yaml --quiet rules host
+
+install: $(VENV)/installed
+
+test: $(VENV)/installed-dev
+	"$(BIN)/pytest" -n 2 --dist loadgroup -m "not slow"
+
+test-slow: $(VENV)/installed-dev
+	"$(BIN)/pytest" -n 2 --dist loadgroup -m slow
+
+lint: $(VENV)/installed-dev
+	"$(BIN)/ruff" check .
+	"$(BIN)/ruff" format --check .
+	"$(BIN)/mypy"
+	"$(BIN)/snakefmt" --check Snakefile workflow
+	"$(BIN)/snakemake" --lint
+
+bench: $(VENV)/installed
+	"$(BIN)/python" benchmarks/run.py $(ARGS)
+
+# The tables and figures in docs/, from the results folders that exist.
+docs: $(VENV)/installed
+	"$(BIN)/python" docs/refresh.py
+
+$(VENV)/installed: envs/requirements.txt pyproject.toml
+	@$(PYTHON) -c 'import sys; sys.version_info >= (3, 11) or sys.exit("Python 3.11 or later is needed. Name one: make PYTHON=python3.12")'
+	$(PYTHON) -m venv "$(VENV)"
+	"$(BIN)/python" -m pip install --quiet --requirement envs/requirements.txt
+	"$(BIN)/python" -m pip install --quiet --no-deps --editable .
+	touch "$@"
+
+$(VENV)/installed-dev: envs/requirements-dev.txt $(VENV)/installed
+	"$(BIN)/python" -m pip install --quiet --requirement envs/requirements-dev.txt
+	touch "$@"

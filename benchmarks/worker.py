@@ -1,0 +1,139 @@
+"""Runs inside a solver's own environment. Each line of input asks for one timed path; `worker.R` is its twin."""
+
+import json
+import sys
+import time
+import warnings
+from contextlib import redirect_stdout
+from pathlib import Path
+from types import SimpleNamespace
+from typing import Any
+
+import numpy as np
+
+Solution = tuple[Any, Any]  # coefficients, one row per alpha, and intercepts
+
+
+def aclasso(task: SimpleNamespace) -> Solution:
+    from aclasso import group_lasso_path
+
+    groups = np.repeat(np.arange(len(task.sizes)), task.sizes) if task.grouped else None
+    family = "binomial" if task.logistic else "gaussian"
+    path = group_lasso_path(task.X, task.y, groups, task.alphas, family, task.orthonormalize, tol=task.tol)
+    return path.coefs, path.intercepts
+
+
+def lasso_path(task: SimpleNamespace) -> Solution:
+    from sklearn.linear_model import lasso_path
+
+    options = {} if task.tol is None else {"tol": task.tol, "max_iter": 10**6}
+    return lasso_path(task.X, task.y, alphas=task.alphas, **options)[1].T, 0
+
+
+def lars_path(task: SimpleNamespace) -> Solution:
+    from sklearn.linear_model import lars_path
+
+    knots, _, coefs = lars_path(
+        task.X, task.y, Gram="auto", method="lasso", alpha_min=task.alphas[-1], max_iter=10**5
+    )
+    out = np.zeros((len(task.alphas), len(coefs)))
+    for j in np.flatnonzero(coefs.any(axis=1)):
+        out[:, j] = np.interp(-task.alphas, -knots, coefs[j])
+    return out, 0
+
+
+def adelie(task: SimpleNamespace) -> Solution:
+    import adelie
+
+    options = {} if task.tol is None else {"tol": task.tol, "irls_tol": task.tol, "max_iters": 10**8}
+    state = adelie.grpnet(
+        task.X,
+        (adelie.glm.binomial if task.logistic else adelie.glm.gaussian)(task.y),
+        groups=np.cumsum(task.sizes) - task.sizes,
+        lmda_path=task.alphas,
+        early_exit=False,
+        progress_bar=False,
+        n_threads=1,
+        **options,
+    )
+    return state.betas, state.intercepts
+
+
+def celer(task: SimpleNamespace) -> Solution:
+    from celer import celer_path
+
+    options: dict[str, Any] = {} if task.tol is None else {"tol": task.tol, "max_iter": 1000}
+    if task.grouped:
+        options |= {"groups": task.sizes.tolist(), "weights": np.sqrt(task.sizes)}
+    return celer_path(
+        task.X, task.y, "grouplasso" if task.grouped else "lasso", alphas=task.alphas, **options
+    )[1].T, 0
+
+
+def skglm(task: SimpleNamespace) -> Solution:
+    from skglm import datafits, penalties, solvers
+
+    options = {"fit_intercept": task.logistic, "warm_start": True}
+    options |= {} if task.tol is None else {"tol": task.tol, "max_iter": 1000}
+    (n, p), y = task.X.shape, 2 * task.y - 1 if task.logistic else task.y
+    layout = np.append(0, np.cumsum(task.sizes)).astype(np.int32), np.arange(p, dtype=np.int32)
+    if task.grouped:
+        datafit = (datafits.LogisticGroup if task.logistic else datafits.QuadraticGroup)(*layout)
+        solver = (solvers.GroupProxNewton if task.logistic else solvers.GroupBCD)(**options)
+    else:
+        datafit = datafits.Logistic() if task.logistic else datafits.Quadratic()
+        solver = (solvers.ProxNewton if task.logistic else solvers.AndersonCD)(**options)
+    path, w = [], np.zeros(p + task.logistic)
+    for alpha in task.alphas:
+        penalty = (
+            penalties.WeightedGroupL2(alpha, np.sqrt(task.sizes), *layout)
+            if task.grouped
+            else penalties.L1(alpha)
+        )
+        fitted = task.X @ w[:p] + w[p:].sum() if w.any() else np.zeros(n)
+        w = solver.solve(task.X, y, datafit, penalty, w.copy(), fitted)[0]
+        path.append(w)
+    return np.array(path)[:, :p], np.array(path)[:, p:].sum(axis=1)
+
+
+def group_lasso(task: SimpleNamespace) -> Solution:
+    """Its gradient step is half as long as its proximal step, so half the alpha gives the same objective."""
+    from group_lasso import GroupLasso
+
+    groups = np.repeat(np.arange(len(task.sizes)), task.sizes)
+    options = {} if task.tol is None else {"tol": task.tol, "n_iter": 10**5}
+    model = GroupLasso(
+        groups,
+        l1_reg=0,
+        fit_intercept=False,
+        warm_start=True,
+        supress_warning=True,
+        random_state=0,
+        **options,
+    )
+    return [
+        model.set_params(group_reg=alpha / 2).fit(task.X, task.y).coef_[:, 0].copy() for alpha in task.alphas
+    ], 0
+
+
+def main() -> None:
+    warnings.simplefilter("ignore")
+    for line in sys.stdin:
+        solver, folder, n, logistic, orthonormalize, tol = line.rstrip("\n").split("\t")
+        arrays = {name: np.fromfile(Path(folder, name)) for name in ("X", "y", "sizes", "alphas")}
+        task = SimpleNamespace(
+            **arrays, logistic=logistic == "1", orthonormalize=orthonormalize == "1", tol=json.loads(tol)
+        )
+        task.X, task.sizes = task.X.reshape((int(n), -1), order="F"), task.sizes.astype(int)
+        task.grouped = bool(task.sizes.max() > 1)
+        with redirect_stdout(sys.stderr):
+            start = time.perf_counter()
+            coefs, intercepts = globals()[solver](task)
+            seconds = time.perf_counter() - start
+        coefs = coefs.toarray() if hasattr(coefs, "toarray") else np.array(coefs)
+        np.column_stack([np.zeros(len(coefs)) + intercepts, coefs]).tofile(Path(folder, "solution"))
+        print(seconds, flush=True)
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,154 @@
+"""The kernel's current point, and how far from optimal it is.
+
+Only *watched* groups are evaluated at every step: those that are nonzero, or were nearly so at the last alpha.
+
+MCP is solved as a sequence of convex problems, each with threshold_g = alpha · w_g − ‖β_g‖ / gamma at the
+current β (Zou and Li's local linear approximation). It has no duality gap, so the largest violation of
+stationarity, relative to alpha and divided by 100, stands in for one.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from aclasso.solver.compilation import helper, loop
+from aclasso.solver.vectors import Floats, Integers, accumulate, norm, products
+
+_LOGISTIC_MCP_FLOOR = 0.05  # the share of the penalty that stays, so that separable classes have a solution
+
+
+class Penalty(NamedTuple):
+    starts: Integers  # group g is rows[starts[g]:starts[g + 1]]
+    weights: Floats
+    ridge: float  # per unit of alpha; only for groups of one column
+    concavity: float  # 1 / gamma
+
+
+class Subset(NamedTuple):
+    """Some groups and their columns, at the front of two arrays. `counts` says how many of each."""
+
+    groups: Integers
+    columns: Integers
+    counts: Integers
+
+
+class Iterate(NamedTuple):
+    coef: Floats
+    gradient: Floats  # Zr − ridge · β
+    fitted: Floats
+    variance: Floats
+    thresholds: Floats
+    scores: Floats  # the length of each group's gradient
+    is_watched: Integers
+    watched: Subset
+    scratch: Subset
+
+
+@helper
+def new_iterate(size: int, n: int, n_groups: int) -> Iterate:
+    return Iterate(
+        np.zeros(size),
+        np.zeros(size),
+        np.zeros(n),
+        np.zeros(n),
+        np.zeros(n_groups),
+        np.zeros(n_groups),
+        np.empty(n_groups, np.int64),
+        Subset(np.empty(n_groups, np.int64), np.empty(size, np.int64), np.empty(2, np.int64)),
+        Subset(np.empty(n_groups, np.int64), np.empty(size, np.int64), np.empty(2, np.int64)),
+    )
+
+
+@loop
+def include(subset: Subset, g: int, starts: Integers) -> None:
+    subset.groups[subset.counts[0]] = g
+    subset.counts[0] += 1
+    for j in range(starts[g], starts[g + 1]):
+        subset.columns[subset.counts[1]] = j
+        subset.counts[1] += 1
+
+
+@loop
+def watch(point: Iterate, penalty: Penalty, level: float) -> None:
+    """Start afresh with the groups that are nonzero, or whose last score was above `level` times their weight."""
+    starts, point.watched.counts[0], point.watched.counts[1] = penalty.starts, 0, 0
+    for g in range(len(penalty.weights)):
+        point.is_watched[g] = (
+            point.scores[g] > level * penalty.weights[g] or norm(point.coef, starts[g], starts[g + 1]) > 0
+        )
+        if point.is_watched[g]:
+            include(point.watched, g, starts)
+
+
+@loop
+def fit(point: Iterate, rows: Floats) -> None:
+    count, nonzero = np.int64(0), point.scratch.columns
+    for j in point.watched.columns[: point.watched.counts[1]]:
+        nonzero[count] = j
+        count += point.coef[j] != 0.0
+    for i in range(len(point.fitted)):
+        point.fitted[i] = 0.0
+    accumulate(rows, nonzero, np.int64(0), count, point.coef, point.fitted)
+
+
+@loop
+def watch_violators(point: Iterate, rows: Floats, penalty: Penalty, alpha: float, residual: Floats) -> bool:
+    """Score all other groups. Returns whether any of them should not be zero."""
+    starts, others, count = penalty.starts, point.scratch.columns, np.int64(0)
+    for g in range(len(penalty.weights)):
+        j = starts[g]
+        while j < starts[g + 1] and not point.is_watched[g]:
+            others[count] = j
+            count, j = count + 1, j + 1
+    products(rows, others, np.int64(0), count, residual, point.gradient)
+    before = point.watched.counts[0]
+    for g in range(len(penalty.weights)):
+        if not point.is_watched[g]:
+            point.scores[g] = norm(point.gradient, starts[g], starts[g + 1])
+            if point.scores[g] > alpha * penalty.weights[g]:
+                point.is_watched[g] = 1
+                include(point.watched, g, starts)
+    return point.watched.counts[0] > before
+
+
+@loop
+def penalty_cost(point: Iterate, starts: Integers, ridge: float) -> float:
+    total = 0.0
+    for g in point.watched.groups[: point.watched.counts[0]]:
+        length = norm(point.coef, starts[g], starts[g + 1])
+        total += (point.thresholds[g] + 0.5 * ridge * length) * length
+    return total
+
+
+@loop
+def measure(point: Iterate, penalty: Penalty, alpha: float, logistic: bool) -> tuple[float, float, float]:
+    """Renew the thresholds and scores of the watched groups.
+
+    Returns the factor s of `losses`, the duality gap without its divergence, and the largest distance of a group's
+    gradient from the penalty's subdifferential, per unit of weight.
+    """
+    coef, gradient = point.coef, point.gradient
+    shrink, violation, cost, overlap, square = 1.0, 0.0, 0.0, 0.0, 0.0
+    for g in point.watched.groups[: point.watched.counts[0]]:
+        start, stop = penalty.starts[g], penalty.starts[g + 1]
+        length, full = norm(coef, start, stop), alpha * penalty.weights[g]
+        threshold = max(full - penalty.concavity * length, _LOGISTIC_MCP_FLOOR * full if logistic else 0.0)
+        point.thresholds[g], point.scores[g] = threshold, norm(gradient, start, stop)
+        distance = point.scores[g] - threshold
+        if distance > 0.0:
+            shrink = min(shrink, threshold / point.scores[g])
+        if length > 0.0:
+            distance = 0.0
+            for j in range(start, stop):
+                slack = gradient[j] - threshold / length * coef[j]
+                distance += slack * slack
+                overlap += gradient[j] * coef[j]
+            distance = np.sqrt(distance)
+            cost += threshold * length
+            square += length * length
+        violation = max(violation, distance / penalty.weights[g])
+    return (
+        shrink,
+        cost - shrink * overlap + 0.5 * (1 - shrink) * (1 - shrink) * penalty.ridge * alpha * square,
+        violation,
+    )

@@ -1,0 +1,132 @@
+"""The quadratic model of the loss that a step minimises.
+
+Its gradient is always exact. Its curvature is that of the columns times √(p(1 − p)) for the logistic loss, with the
+unpenalised columns projected out, and is renewed only when those variances have drifted. Groups get their
+columns in float32, which halves the memory traffic: an error in the curvature costs a step, never accuracy.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from aclasso.solver.active_set import factorize, newton_step
+from aclasso.solver.block_descent import Groups, bound_curvature, descend
+from aclasso.solver.compilation import helper, inlined, loop
+from aclasso.solver.iterate import Iterate, Penalty, include
+from aclasso.solver.losses import Response, orthonormalize, remove_span
+from aclasso.solver.vectors import Floats, Integers, copy, dot, norm
+
+_MOST_DRIFT = 0.1
+_NEARLY_ACTIVE = 0.9
+_VECTOR = 16  # float32 rows are padded to a whole number of vector loads
+
+
+class Model(NamedTuple):
+    variance: Floats
+    root_variance: Floats
+    basis: Floats
+    is_ready: Integers  # for each group
+    rows: Floats  # for single columns, with the active set, its size (-1 without a factor) and its Cholesky factor
+    members: Integers
+    n_members: Integers
+    factor: Floats
+    groups: Groups  # for wider groups
+
+
+@helper
+def new_model(rows: Floats, response: Response, penalty: Penalty) -> Model:
+    (size, n), n_groups = rows.shape, len(penalty.weights)
+    singles = size == n_groups
+    capacity = (size if penalty.ridge > 0.0 else min(size, n + 2)) * singles
+    model = Model(
+        np.zeros(n),
+        np.zeros(n),
+        np.empty(response.unpenalized.shape),
+        np.empty(n_groups, np.int64),
+        np.empty((size if singles else 1, n)) if response.logistic else rows,
+        np.empty(capacity, np.int64),
+        np.empty(1, np.int64),
+        np.empty((capacity, capacity)),
+        Groups(
+            np.empty((size * (not singles), -(-n // _VECTOR) * _VECTOR), np.float32),
+            np.zeros(size),
+            np.zeros(size),
+        ),
+    )
+    _forget(model)
+    return model
+
+
+@loop
+def _forget(model: Model) -> None:
+    model.n_members[0] = -1
+    for g in range(len(model.is_ready)):
+        model.is_ready[g] = 0
+
+
+@loop
+def renew_if_drifted(model: Model, response: Response, variance: Floats, insist: bool) -> None:
+    drift = total = 0.0
+    for i in range(len(variance)):
+        drift += response.root[i] * response.root[i] * abs(variance[i] - model.variance[i])
+        total += response.root[i] * response.root[i] * variance[i]
+    if insist or drift > _MOST_DRIFT * total:
+        for i in range(len(variance)):
+            model.variance[i], model.root_variance[i] = variance[i], np.sqrt(variance[i])
+        orthonormalize(response.unpenalized, variance, model.basis)
+        _forget(model)
+
+
+@inlined
+def step(
+    model: Model,
+    point: Iterate,
+    rows: Floats,
+    logistic: bool,
+    starts: Integers,
+    ridge: float,
+    accuracy: float,
+    most: int,
+) -> int:
+    """Move the groups that are active or nearly so. Returns the number of iterations that it took."""
+    moving, singles = point.scratch, len(rows) == len(starts) - 1
+    moving.counts[0] = moving.counts[1] = 0
+    for g in point.watched.groups[: point.watched.counts[0]]:
+        start, stop = starts[g], starts[g + 1]
+        if point.scores[g] > _NEARLY_ACTIVE * point.thresholds[g] or norm(point.coef, start, stop) > 0.0:
+            include(moving, g, starts)
+            if not model.is_ready[g]:
+                model.is_ready[g] = 1
+                _prepare(model, rows, start, stop, logistic, singles)
+    groups, columns = moving.groups[: moving.counts[0]], moving.columns[: moving.counts[1]]
+    gradient, thresholds, coef = point.gradient, point.thresholds, point.coef
+    if not singles:
+        return descend(model.groups, starts, groups, columns, gradient, thresholds, coef, accuracy, most)
+    members, factor, size = model.members, model.factor, model.n_members[0]
+    if size < 0:
+        size = factorize(model.rows, coef, ridge, members, factor)
+    model.n_members[0] = newton_step(
+        model.rows, groups, gradient, thresholds, ridge, coef, members, factor, size
+    )
+    return 1
+
+
+@loop
+def _prepare(model: Model, rows: Floats, start: int, stop: int, logistic: bool, singles: bool) -> None:
+    n = rows.shape[1]
+    for j in range(start, stop):
+        row = model.rows[j if singles or not logistic else 0]
+        if logistic:
+            copy(rows[j], row)
+            remove_span(model.basis, model.variance, row)
+            for i in range(n):
+                row[i] *= model.root_variance[i]
+        if not singles:
+            short = model.groups.rows[j]
+            model.groups.lengths[j] = length = np.sqrt(dot(row, row)) + 1e-75
+            for i in range(n):
+                short[i] = row[i] / length
+            for i in range(n, len(short)):
+                short[i] = 0.0
+    if not singles:
+        bound_curvature(model.groups, start, stop, not logistic and len(model.basis) <= 1)

@@ -1,0 +1,82 @@
+"""Least squares depends on the rows only through inner products.
+
+So a tall sample can be replaced by the Cholesky factor of its Gram matrix, which has no more rows than columns.
+The folds of a cross-validation are unions of the same few pieces, whose Gram matrices are computed once.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from aclasso.solver.design import Array, chunks
+
+_ROWS_AT_ONCE = 512
+
+
+@dataclass(frozen=True)
+class Compressed:
+    """Short vectors with the same weighted inner products as the columns of X − pivot, as y − level, and as 1."""
+
+    columns: Array
+    target: Array
+    ones: Array
+    pivot: Array
+    level: float
+
+
+def is_tall(n: int, p: int) -> bool:
+    return n > 3 * (p + 2) and n * p > 2**17
+
+
+def compress(
+    X: Array, y: Array, views: Array, weights: Array | None, center: bool = True
+) -> list[Compressed]:
+    """`views` counts how often each view has each row."""
+    weights = np.ones(len(X)) if weights is None else weights
+    # Typical values to measure from, so that a large mean costs no digits.
+    some = np.flatnonzero(views[0] * weights)
+    some = some[:: max(len(some) // 15, 1)]
+    pivot, level = (np.sort(values[some], axis=0)[len(some) // 2].astype(float) * center for values in (X, y))
+
+    def gram(shares: Array) -> Array:
+        return _gram(X, y - level, pivot, shares)
+
+    _, first, piece = np.unique(views, axis=1, return_index=True, return_inverse=True)
+    if len(first) <= len(views):
+        pieces = np.array([gram(weights * (piece == index)) for index in range(len(first))])
+        grams = [np.tensordot(counts, pieces, 1) for counts in views[:, first]]
+    else:
+        grams = [gram(weights * counts) for counts in views]
+    shorts = [_factor(matrix / matrix[-1, -1]) for matrix in grams]
+    return [Compressed(short[:-2], short[-2], short[-1], pivot, float(level)) for short in shorts]
+
+
+def _gram(X: Array, y: Array, pivot: Array, weights: Array) -> Array:
+    """The lower triangle for [X − pivot, y, 1]."""
+    from scipy.linalg.blas import dsyrk
+
+    rows, by_column = np.flatnonzero(weights), X.flags.f_contiguous
+    gram = np.zeros((X.shape[1] + 2,) * 2, order="F")
+    for part in chunks(len(rows), 1, _ROWS_AT_ONCE):
+        chosen = rows[part]
+        block = np.empty((len(chosen), len(gram)), order="F" if by_column else "C")
+        is_run = chosen[-1] - chosen[0] + 1 == len(chosen)
+        np.subtract(X[chosen[0] : chosen[-1] + 1] if is_run else X[chosen], pivot, out=block[:, :-2])
+        block[:, -2], block[:, -1] = y[chosen], 1.0
+        if (weights[chosen] != 1).any():
+            block *= np.sqrt(weights[chosen, None])
+        gram = dsyrk(1.0, block if by_column else block.T, 1.0, gram, by_column, lower=1, overwrite_c=1)
+    return gram
+
+
+def _factor(gram: Array) -> Array:
+    """Pivoting copes with dependent columns, and scaling with columns in very different units."""
+    from scipy.linalg.lapack import dpstrf
+
+    lengths = np.sqrt(np.diag(gram))
+    inverse = 1 / np.where(lengths > 0, lengths, 1.0)
+    factor, order, rank, _ = dpstrf(gram * inverse * inverse[:, None], lower=1, overwrite_a=1)
+    short = np.empty((len(gram), rank))
+    short[order - 1] = np.tril(factor[:, :rank])
+    short *= lengths[:, None]
+    return short

@@ -1,0 +1,77 @@
+"""What "auto" means: which models to compare on the same folds, and how to choose among them.
+
+Where the clusters are nearly uncorrelated with each other, MCP on their representatives predicts best and admits
+the fewest false clusters, so the sparsest candidate is kept unless the folds clearly speak against it. Where they
+are entangled, as in most real tables, MCP is erratic. There only convex candidates compete, and the best wins.
+The last candidate is always the Lasso on the kept columns, so the result is never far behind the Lasso.
+"""
+
+import numpy as np
+
+from aclasso.folds import Folds
+from aclasso.settings import Settings
+from aclasso.solver.blocks import Blocks
+from aclasso.solver.design import chunks
+from aclasso.stages.results import Tuned
+
+_ENTANGLED = 0.5  # a correlation between two representatives
+_STANDARD_ERRORS = 1.75
+_LARGE_GAIN = 0.3  # of the error: clear even if the folds disagree on its size
+
+# Sparsest first.
+_FOR_DISTINCT = [
+    ("representative", "mcp"),
+    ("representative", "adaptive"),
+    ("individual", "adaptive"),
+    ("representative", "lasso"),
+    ("individual", "lasso"),
+]
+_FOR_ENTANGLED = _FOR_DISTINCT[2:]
+# Nearly separable classes make the less shrunken fits overconfident.
+_NOT_FOR_CLASSES = [("representative", "mcp"), ("individual", "adaptive")]
+
+
+def are_distinct(representatives: Blocks) -> bool:
+    rows = representatives.design.rows
+    return all(
+        np.abs(np.triu(rows[part] @ rows[part.start :].T, 1)).max() < _ENTANGLED
+        for part in chunks(len(rows), len(rows), 2**20)
+    )
+
+
+def candidates(settings: Settings, distinct: bool, logistic: bool) -> list[tuple[str, str]]:
+    """Pairs of cluster model and penalty, sparsest first."""
+    model, penalty = settings.cluster_model, settings.penalty
+    if penalty == "auto" and (
+        model in ("group", "orthonormal") or settings.alpha is not None or settings.solver != "numba"
+    ):
+        penalty = "lasso"  # a fixed alpha would mean something else to each penalty
+    if penalty != "auto":
+        return [
+            (one, penalty)
+            for one in (("representative", "group", "individual") if model == "auto" else (model,))
+        ]
+    return [
+        pair
+        for pair in (_FOR_DISTINCT if distinct else _FOR_ENTANGLED)
+        if model in ("auto", pair[0]) and not (logistic and pair in _NOT_FOR_CLASSES)
+    ]
+
+
+def choose(folds: Folds, models: list[Tuned], distinct: bool) -> int:
+    if len(models) == 1:
+        return 0
+    best = min(models, key=lambda model: model.error)
+
+    def will_do(model: Tuned) -> bool:
+        if model.error <= best.error * (1 + 1e-5):
+            return True
+        is_empty = model.best == 0
+        return distinct and not is_empty and not clearly_better(folds, best, model)
+
+    return next(index for index, model in enumerate(models) if will_do(model))
+
+
+def clearly_better(folds: Folds, challenger: Tuned, holder: Tuned) -> bool:
+    gain, noise = folds.mean_and_error(holder.unit_errors - challenger.unit_errors)
+    return bool(gain > min(_STANDARD_ERRORS * noise, _LARGE_GAIN * challenger.error))

@@ -1,0 +1,52 @@
+import numpy as np
+import pytest
+from examples import blocks
+from scipy.linalg import block_diag
+
+from aclasso import AdaptiveClusterLasso, design_conditions
+
+
+def with_correlation(correlation, n=100):
+    """Columns whose sample correlation is exactly this."""
+    noise = np.random.default_rng(0).standard_normal((n, len(correlation)))
+    return np.linalg.qr(noise - noise.mean(axis=0))[0] @ np.linalg.cholesky(correlation).T * n**0.5
+
+
+def equicorrelated(size, r):
+    return np.full((size, size), r) + (1 - r) * np.eye(size)
+
+
+def test_closed_forms_for_equal_correlations():
+    found = design_conditions(
+        with_correlation(equicorrelated(8, 0.4)), [0, 1, 2], coef=np.full(8, 2.0), sigma=0.5
+    )
+    assert found.irrepresentable == pytest.approx(3 * 0.4 / (1 + 2 * 0.4))
+    assert found.group_irrepresentable == pytest.approx(found.irrepresentable)
+    assert found.smallest_eigenvalue == pytest.approx(0.6)
+    assert found.beta_min_margin == pytest.approx(2 / (4 * 2 * 0.5 * np.sqrt(2 * np.log(8) / 100) * 3 / 0.6))
+
+
+def test_closed_forms_for_groups():
+    X, groups = with_correlation(equicorrelated(6, 0.4)), list("aabbcc")
+    canonical = 2 * 0.4 / 1.4
+    found = design_conditions(X, np.arange(6) < 3, groups)
+    assert found.smallest_eigenvalue == pytest.approx(1 - canonical)
+    assert found.group_irrepresentable == pytest.approx(2 * canonical / (1 + canonical))
+
+
+def test_more_active_columns_than_rows():
+    found = design_conditions(blocks(n=10)[0], range(12))
+    assert (found.irrepresentable, found.smallest_eigenvalue) == (np.inf, 0)
+
+
+@pytest.mark.parametrize(
+    "options", [{}, {"cluster_model": "group", "penalty": "lasso"}], ids=["default", "acgl"]
+)
+@pytest.mark.parametrize("size", [1, 5], ids=["orthonormal", "block diagonal"])
+def test_the_papers_case_studies_recover_the_truth_without_noise(size, options):
+    X = with_correlation(block_diag(*[equicorrelated(size, 0.9)] * (40 // size)))
+    coef, groups = np.append(np.linspace(1, 2, 10), np.zeros(30)), np.arange(40) // size
+    assert design_conditions(X, coef != 0, groups).group_irrepresentable == pytest.approx(0, abs=1e-10)
+    model = AdaptiveClusterLasso(**options).fit(X, X @ coef)
+    assert model.get_support().tolist() == (coef != 0).tolist()
+    assert model.labels_[:10].tolist() == groups[:10].tolist()

@@ -1,0 +1,102 @@
+import numpy as np
+import pytest
+from examples import blocks
+from hypothesis import given
+from hypothesis import strategies as st
+
+from aclasso import ClusterStabilitySelection
+from aclasso.folds import Data
+from aclasso.settings import StabilitySettings
+from aclasso.stability.bound import tail_bounds
+from aclasso.stability.selection import complementary_halves, select_stable
+
+X, Y = blocks(p=300, sigma=3)
+
+
+@given(seed=st.integers(0, 10**6), r=st.sampled_from([-1 / 2, -1 / 4]), end=st.integers(3, 40))
+def test_no_r_concave_distribution_beats_the_bound(seed, r, end):
+    rng = np.random.default_rng(seed)
+    convex = 1 + np.append(0, np.sort(rng.exponential(rng.uniform(0.1, 3), end)).cumsum())
+    masses = np.append(convex ** (1 / r), np.zeros(40 - end))
+    masses /= masses.sum()
+    tails = masses[::-1].cumsum()[::-1]
+    assert (tails <= tail_bounds(masses @ np.arange(41) / 40, 40, r) * (1 + 1e-6)).all()
+
+
+def test_the_bound_is_attained_by_a_straight_line():
+    masses = (1 + np.arange(41) / 3) ** -4.0
+    masses /= masses.sum()
+    bounds = tail_bounds(masses @ np.arange(41) / 40, 40, -1 / 4)
+    assert bounds[40] == pytest.approx(masses[40], rel=1e-6)
+    assert bounds[20] == pytest.approx(masses[20:].sum(), rel=0.05)
+
+
+@pytest.mark.parametrize("y", [Y, np.where(Y > 0, "high", "low")], ids=["least squares", "logistic"])
+def test_correlated_columns_share_their_votes(y):
+    model = ClusterStabilitySelection().fit(X, y)
+    assert model.labels_.tolist() == (np.arange(300) // 5).tolist()
+    assert (
+        model.frequencies_[:2].min() > 0.9
+        and model.get_support()[:10].all()
+        and model.get_support().sum() <= 15
+    )
+    assert model.frequencies_.sum() == pytest.approx(model.n_kept_, abs=0.2)
+    assert model.false_bound_ <= 1 and model.summary()["stable"].sum() == model.get_support().sum() // 5
+
+
+def test_pure_noise_stays_within_the_bound():
+    counts = [
+        ClusterStabilitySelection(n_pairs=25, random_state=seed)
+        .fit(X, np.random.default_rng([seed, 1]).standard_normal(80))
+        .get_support()
+        .sum()
+        / 5
+        for seed in range(20)
+    ]
+    assert np.mean(counts) <= 1
+
+
+def test_a_new_threshold_needs_no_refit():
+    model = ClusterStabilitySelection().fit(X, Y)
+    before = model.threshold_
+    assert model.set_params(expected_false=0.3).threshold_ > before and model.false_bound_ <= 0.3
+    model.set_params(threshold=0.2)
+    assert (
+        model.get_support().tolist() == (model.frequencies_ >= 0.2).repeat(5).tolist()
+        and model.false_bound_ > 1
+    )
+
+
+def test_an_unreachable_bound_selects_nothing_and_says_so():
+    with pytest.warns(UserWarning, match="Raise expected_false"):
+        assert not ClusterStabilitySelection(1e-6).fit(X, Y).get_support().any()
+
+
+def test_threads_change_nothing():
+    one, two = (ClusterStabilitySelection(n_jobs=n_jobs).fit(X, Y).frequencies_ for n_jobs in (None, 2))
+    np.testing.assert_array_equal(one, two)
+
+
+def test_a_covariate_takes_the_votes_of_the_cluster_that_it_explains():
+    model = ClusterStabilitySelection(covariates=[300]).fit(np.column_stack([X, X[:, :5].sum(axis=1)]), Y)
+    assert model.frequencies_[0] < 0.3 < 0.9 < model.frequencies_[1] and model.labels_[300] == -1
+
+
+def test_halves_are_disjoint_stratified_and_keep_subjects_whole():
+    subjects = np.arange(80) // 2
+    halves = complementary_halves(Data(X, 1.0 * (subjects < 10), True, subjects=subjects), 5, 0)
+    for first, second in zip(halves[::2], halves[1::2], strict=True):
+        assert not set(subjects[first]) & set(subjects[second])
+        assert (len(first), len(second), (first < 20).sum()) == (40, 40, 10)
+
+
+@pytest.mark.parametrize("shape", [(80, 300), (3000, 60)], ids=["wide", "tall"])
+def test_the_refit_is_least_squares_on_the_stable_representatives(shape):
+    X, y = blocks(0, *shape)
+    found = select_stable(Data(X, y), StabilitySettings(n_pairs=10), 0)
+    means = (X / X.std(axis=0))[:, found.selected].reshape(len(X), -1, 5).mean(axis=2)
+    design = np.column_stack([np.ones(len(X)), means])
+    assert found.selected[:10].all()
+    np.testing.assert_allclose(
+        X @ found.coef + found.intercept, design @ np.linalg.lstsq(design, y)[0], atol=2e-3
+    )

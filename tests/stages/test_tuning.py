@@ -1,0 +1,82 @@
+import numpy as np
+import pytest
+from examples import blocks, standardized
+from sklearn.linear_model import Lasso
+from sklearn.model_selection import GroupKFold, KFold, ShuffleSplit, cross_val_score
+from sklearn.pipeline import make_pipeline
+from sklearn.preprocessing import StandardScaler
+
+from aclasso import AdaptiveClusterLasso
+from aclasso.folds import Data, Folds, split_rows
+from aclasso.settings import Settings
+from aclasso.stages.screen import screen
+
+ACGL = {"cluster_model": "group", "penalty": "lasso", "tol": 1e-11}
+
+
+@pytest.mark.parametrize("shape", [(80, 60), (3000, 60)], ids=["wide", "tall"])
+def test_the_lassos_curve_is_scikit_learns(shape):
+    X, y = blocks(0, *shape, correlation=0.5)
+    model = screen(Folds.cross_validation(Data(X, y), list(KFold(4).split(X))), Settings(tol=1e-12)).model
+    pipeline = make_pipeline(StandardScaler(), Lasso(model.alpha, tol=1e-12, max_iter=10**5))
+    errors = -cross_val_score(pipeline, X, y, cv=KFold(4), scoring="neg_mean_squared_error")
+    assert model.error == pytest.approx(errors.mean(), rel=1e-7)
+    assert model.standard_errors[model.best] == pytest.approx(errors.std(ddof=1) / 2, rel=1e-5)
+
+
+@pytest.mark.parametrize("missing", ["error", "impute"])
+def test_every_stage_is_redone_inside_each_fold(missing):
+    X, y = blocks(p=200, correlation=0.72, sigma=5)
+    if missing == "impute":
+        X[np.random.default_rng(0).random(X.shape) < 0.05] = np.nan
+    options = ACGL | {"screen_alpha": 0.5, "missing": missing}
+    model = AdaptiveClusterLasso(cv=KFold(4), **options).fit(X, y)
+    refitted = AdaptiveClusterLasso(alpha=model.alpha_, **options)
+    errors = -cross_val_score(refitted, X, y, cv=KFold(4), scoring="neg_mean_squared_error")
+    assert model.cv_error_ == pytest.approx(errors.mean(), rel=1e-6)
+
+
+def test_on_pure_noise_the_cv_error_does_not_fall_below_the_noise():
+    """A screen of all rows before the folds would bring it down by more than a third."""
+    errors = []
+    for seed in range(40):
+        X, _ = blocks(seed, n=60, p=300)
+        y = standardized(np.random.default_rng([seed, 1]).standard_normal(60))
+        errors.append(AdaptiveClusterLasso(random_state=seed).fit(X, y).cv_error_)
+    assert np.mean(errors) + 2 * np.std(errors) / len(errors) ** 0.5 >= 1
+    assert np.mean(errors) > 0.97
+
+
+def test_one_standard_error_rule():
+    model = AdaptiveClusterLasso(rule="1se", **ACGL).fit(*blocks(sigma=3))
+    best = model.cv_errors_.argmin()
+    within = model.cv_errors_ <= model.cv_errors_[best] + model.cv_standard_errors_[best]
+    assert model.alpha_ == model.alphas_[within].max() > model.alphas_[best]
+
+
+def test_a_validation_set_tunes_but_does_not_train():
+    X, y = blocks(n=160, sigma=3)
+    options = ACGL | {"screen_alpha": 0.3}
+    model = AdaptiveClusterLasso(**options).fit(X[:80], y[:80], X_val=X[80:], y_val=y[80:])
+    assert model.cv_error_ == pytest.approx(np.mean((y[80:] - model.predict(X[80:])) ** 2))
+    alone = AdaptiveClusterLasso(alpha=model.alpha_, **options).fit(X[:80], y[:80])
+    np.testing.assert_allclose(model.coef_, alone.coef_, atol=1e-6)
+
+
+def test_the_grid_goes_as_far_down_as_the_data_need():
+    model = AdaptiveClusterLasso(**ACGL).fit(*blocks(sigma=0.01))
+    assert model.alphas_[-1] < model.alpha_ < 0.005 * model.alphas_[0]
+
+
+@pytest.mark.parametrize("cv", [4, GroupKFold(4)])
+def test_grouped_folds_do_not_reward_memorising_repeated_rows(cv):
+    rng = np.random.default_rng(0)
+    X, y = rng.standard_normal((24, 100)).repeat(4, axis=0), rng.standard_normal(24).repeat(4)
+    assert AdaptiveClusterLasso(cv=ShuffleSplit(4, random_state=0)).fit(X, y).cv_error_ < 0.1 * y.var()
+    assert AdaptiveClusterLasso(cv=cv).fit(X, y, groups=np.arange(96) // 4).cv_error_ > 0.7 * y.var()
+
+
+def test_two_classes_are_spread_evenly_over_the_folds():
+    y = 1.0 * (np.arange(50) < 10)
+    splits = split_rows(Data(np.zeros((50, 1)), y, logistic=True), 5, 0)
+    assert [(len(test), y[test].sum()) for _, test in splits] == [(10, 2)] * 5
