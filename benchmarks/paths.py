@@ -41,9 +41,7 @@ class Timing:
 class Contest:
     """One problem, written to disk for the workers."""
 
-    def __init__(
-        self, problem: Problem, folder: Path, judge: Problem, maps: list[np.ndarray] | None = None
-    ) -> None:
+    def __init__(self, problem: Problem, folder: Path, judge: Problem, maps: list[np.ndarray] | None = None) -> None:
         self.problem, self.folder, self.judge, self.maps = problem, folder, judge, maps
         folder.mkdir()
         arrays = {"X": problem.X.T, "y": problem.y, "sizes": problem.sizes, "alphas": judge.alphas()}
@@ -76,9 +74,7 @@ class Contest:
 def compare(name: str, base: Problem, workers: dict[str, Worker]) -> Iterator[dict[str, object]]:
     for logistic in (False, True):
         for penalty in ("Lasso", "group", "orthonormal"):
-            problem = replace(
-                base, logistic=logistic, y=1.0 * (base.y > np.median(base.y)) if logistic else base.y
-            )
+            problem = replace(base, logistic=logistic, y=1.0 * (base.y > np.median(base.y)) if logistic else base.y)
             if penalty == "Lasso":
                 problem = replace(problem, starts=np.arange(problem.X.shape[1]))
             # The peers are given orthonormal groups, untimed. Our time includes making them.

@@ -33,9 +33,7 @@ def lasso_path(task: SimpleNamespace) -> Solution:
 def lars_path(task: SimpleNamespace) -> Solution:
     from sklearn.linear_model import lars_path
 
-    knots, _, coefs = lars_path(
-        task.X, task.y, Gram="auto", method="lasso", alpha_min=task.alphas[-1], max_iter=10**5
-    )
+    knots, _, coefs = lars_path(task.X, task.y, Gram="auto", method="lasso", alpha_min=task.alphas[-1], max_iter=10**5)
     out = np.zeros((len(task.alphas), len(coefs)))
     for j in np.flatnonzero(coefs.any(axis=1)):
         out[:, j] = np.interp(-task.alphas, -knots, coefs[j])
@@ -65,9 +63,7 @@ def celer(task: SimpleNamespace) -> Solution:
     options: dict[str, Any] = {} if task.tol is None else {"tol": task.tol, "max_iter": 1000}
     if task.grouped:
         options |= {"groups": task.sizes.tolist(), "weights": np.sqrt(task.sizes)}
-    return celer_path(
-        task.X, task.y, "grouplasso" if task.grouped else "lasso", alphas=task.alphas, **options
-    )[1].T, 0
+    return celer_path(task.X, task.y, "grouplasso" if task.grouped else "lasso", alphas=task.alphas, **options)[1].T, 0
 
 
 def skglm(task: SimpleNamespace) -> Solution:
@@ -86,9 +82,7 @@ def skglm(task: SimpleNamespace) -> Solution:
     path, w = [], np.zeros(p + task.logistic)
     for alpha in task.alphas:
         penalty = (
-            penalties.WeightedGroupL2(alpha, np.sqrt(task.sizes), *layout)
-            if task.grouped
-            else penalties.L1(alpha)
+            penalties.WeightedGroupL2(alpha, np.sqrt(task.sizes), *layout) if task.grouped else penalties.L1(alpha)
         )
         fitted = task.X @ w[:p] + w[p:].sum() if w.any() else np.zeros(n)
         w = solver.solve(task.X, y, datafit, penalty, w.copy(), fitted)[0]
@@ -111,9 +105,7 @@ def group_lasso(task: SimpleNamespace) -> Solution:
         random_state=0,
         **options,
     )
-    return [
-        model.set_params(group_reg=alpha / 2).fit(task.X, task.y).coef_[:, 0].copy() for alpha in task.alphas
-    ], 0
+    return [model.set_params(group_reg=alpha / 2).fit(task.X, task.y).coef_[:, 0].copy() for alpha in task.alphas], 0
 
 
 def main() -> None:

@@ -49,8 +49,7 @@ def submit_command(scheduler: str, name: str, cpus: int, mb: int, minutes: int, 
         # SGE counts memory per slot.
         "sge": f"qsub -terse -N {name} -V -r n -S /bin/sh -cwd -j y -o {log} -l h_rt={clock} "
         f"-l h_vmem={math.ceil(mb / cpus)}M" + (f" -pe {sge_pe} {cpus}" if cpus > 1 else ""),
-        "lsf": f"bsub -J {name} -rn -o {log} -W {minutes} -n {cpus} -M {mb}MB "
-        f"-R 'span[hosts=1] rusage[mem={mb}MB]'",
+        "lsf": f"bsub -J {name} -rn -o {log} -W {minutes} -n {cpus} -M {mb}MB -R 'span[hosts=1] rusage[mem={mb}MB]'",
         "slurm": f"sbatch --parsable -J {name} --export=ALL --no-requeue -o {log} --open-mode=append "
         f"-t {minutes} -n 1 -c {cpus} --mem={mb}M",
     }

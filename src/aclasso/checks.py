@@ -26,9 +26,7 @@ def as_floats(values: Any, name: str, ndim: int) -> Array:
     return array if array.flags.forc else np.ascontiguousarray(array)
 
 
-def require_finite(
-    values: Array, name: str, columns: Sequence[str] | None = None, allow_nan: bool = False
-) -> None:
+def require_finite(values: Array, name: str, columns: Sequence[str] | None = None, allow_nan: bool = False) -> None:
     table = values.reshape(len(values), -1)
     with np.errstate(over="ignore", invalid="ignore"):
         if np.isfinite(np.ones(len(table), table.dtype) @ table).all():
@@ -45,9 +43,7 @@ def require_finite(
         place = f"row {first[0]}"
         if values.ndim == 2:
             place += f", column {first[1] if columns is None else repr(str(columns[first[1]]))}"
-        raise InputError(
-            f"{name} contains {kind} at {place} (counting from 0); {count} such value(s) in all."
-        )
+        raise InputError(f"{name} contains {kind} at {place} (counting from 0); {count} such value(s) in all.")
 
 
 def as_vector(values: Any, name: str, length: int) -> Array:
@@ -80,9 +76,7 @@ def as_codes(labels: Any, name: str, length: int, unit: str) -> Array:
     try:
         out = np.array([codes.setdefault(_key(label), len(codes)) for label in labels], dtype=np.int64)
     except TypeError:
-        raise InputError(
-            f"{name} must hold one label, such as a number or a name, for each of X's {unit}."
-        ) from None
+        raise InputError(f"{name} must hold one label, such as a number or a name, for each of X's {unit}.") from None
     if len(out) != length:
         raise InputError(f"{name} has {len(out)} labels, but X has {length} {unit}.")
     return out

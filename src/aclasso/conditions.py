@@ -20,9 +20,7 @@ class Conditions:
     beta_min_margin: float  # 1 or more suffices
 
 
-def design_conditions(
-    X: Any, active: Any, groups: Any = None, coef: Any = None, sigma: float = 1.0
-) -> Conditions:
+def design_conditions(X: Any, active: Any, groups: Any = None, coef: Any = None, sigma: float = 1.0) -> Conditions:
     """Evaluate the conditions on the standardised columns of X, with Σ their correlation matrix.
 
     `active` is a mask or a list of indices, S. `groups` has a label for each column, and W is the groups that meet S.
@@ -48,9 +46,7 @@ def design_conditions(
     except IndexError:
         is_active = np.zeros(p, bool)
     if not is_active.any():
-        raise InputError(
-            f"active must be a mask over X's {p} columns or indices of them, with at least one column."
-        )
+        raise InputError(f"active must be a mask over X's {p} columns or indices of them, with at least one column.")
     sample = Sample(X, np.zeros(n))
     single, smallest_single = _constants(sample, every, is_active)
     labels = every if groups is None else as_codes(groups, "groups", p, "columns")

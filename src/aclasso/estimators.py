@@ -10,7 +10,7 @@ from sklearn.base import ClassifierMixin, RegressorMixin
 from sklearn.utils.validation import check_is_fitted
 
 from aclasso.checks import as_codes
-from aclasso.errors import InputError, warn_unless_certified, LassoPredictsBetterWarning
+from aclasso.errors import InputError, LassoPredictsBetterWarning, warn_unless_certified
 from aclasso.folds import Data, Folds, Split, column_means, fill_missing, one_blas_thread, split_rows
 from aclasso.method import Fitted, fit_method
 from aclasso.selector import Selector
@@ -133,9 +133,7 @@ class _AdaptiveClusterLasso(Selector):
         data = self._read(X, y, sample_weight, groups)
         with one_blas_thread():
             if X_val is None and y_val is None:
-                folds = Folds.cross_validation(
-                    data, self._splits(data) if settings.needs_tuning else [], self.n_jobs
-                )
+                folds = Folds.cross_validation(data, self._splits(data) if settings.needs_tuning else [], self.n_jobs)
             else:
                 folds = Folds.validation(self._with_validation(data, X_val, y_val), len(data.y), self.n_jobs)
             fitted = fit_method(folds, settings, self._given_labels())
@@ -168,13 +166,9 @@ class _AdaptiveClusterLasso(Selector):
 
         with warnings.catch_warnings():
             warnings.filterwarnings("ignore", "The groups parameter is ignored")
-            pairs = list(
-                check_cv(self.cv, data.y, classifier=data.logistic).split(data.X, data.y, data.subjects)
-            )
+            pairs = list(check_cv(self.cv, data.y, classifier=data.logistic).split(data.X, data.y, data.subjects))
         if not pairs:
-            raise InputError(
-                "cv gave no folds. A generator is used up by one fit: pass a list or a splitter."
-            )
+            raise InputError("cv gave no folds. A generator is used up by one fit: pass a list or a splitter.")
         rows = np.arange(len(data.y))
         return [(rows[train], rows[test]) for train, test in pairs]
 
@@ -184,22 +178,15 @@ class _AdaptiveClusterLasso(Selector):
         X_val = self._read_X(X_val, reset=False, name="X_val")
         y_val = self._encode(y_val, "y_val", len(X_val))
         weights = None if data.weights is None else np.append(data.weights, np.ones(len(y_val)))
-        return replace(
-            data, X=np.vstack([data.X, X_val]), y=np.append(data.y, y_val), weights=weights, subjects=None
-        )
+        return replace(data, X=np.vstack([data.X, X_val]), y=np.append(data.y, y_val), weights=weights, subjects=None)
 
     def _given_labels(self) -> Array | None:
         if self.clusters is None:
             return None
         labels = self.clusters
-        by_name = (
-            isinstance(labels, dict)
-            or getattr(getattr(labels, "index", None), "inferred_type", "") == "string"
-        )
+        by_name = isinstance(labels, dict) or getattr(getattr(labels, "index", None), "inferred_type", "") == "string"
         if by_name:
-            given = dict(
-                zip(self._columns(list(labels.keys()), "clusters"), dict(labels).values(), strict=True)
-            )
+            given = dict(zip(self._columns(list(labels.keys()), "clusters"), dict(labels).values(), strict=True))
             labels = [("given", given[j]) if j in given else j for j in range(self.n_features_in_)]
         return as_codes(labels, "clusters", self.n_features_in_, "columns")
 
@@ -242,9 +229,7 @@ class AdaptiveClusterLasso(RegressorMixin, _AdaptiveClusterLasso):
 
 
 class AdaptiveClusterLassoClassifier(ClassifierMixin, _AdaptiveClusterLasso):
-    __doc__ = (
-        "Logistic regression for two classes that selects whole clusters of correlated columns." + _OPTIONS
-    )
+    __doc__ = "Logistic regression for two classes that selects whole clusters of correlated columns." + _OPTIONS
 
     def _wants_classes(self, y: Array) -> bool:
         return True

@@ -17,8 +17,8 @@ import numpy as np
 from aclasso.errors import InputError
 from aclasso.settings import is_count, require_count
 from aclasso.solver.design import Array, gather
-from aclasso.solver.tall import Compressed, compress, is_tall
 from aclasso.solver.sample import Fits, Sample
+from aclasso.solver.tall import Compressed, compress, is_tall
 
 Result = TypeVar("Result")
 Split = tuple[Array, Array]
@@ -43,11 +43,7 @@ class Data:
         return np.ones(len(rows)) if self.weights is None else self.weights[rows]
 
     def sample(self, rows: Array, compressed: Compressed | None = None) -> Sample:
-        X = (
-            fill_missing(self.X, column_means(self.X[rows], self.row_weights(rows)))
-            if self.impute
-            else self.X
-        )
+        X = fill_missing(self.X, column_means(self.X[rows], self.row_weights(rows))) if self.impute else self.X
         return Sample(
             X,
             self.y,
@@ -111,9 +107,7 @@ class Folds:
         if len(errors) == 1:
             return errors[0].T
         weights = [self.data.row_weights(rows) for _, rows in self.held_out]
-        return np.array(
-            [error @ weight / weight.sum() for error, weight in zip(errors, weights, strict=True)]
-        )
+        return np.array([error @ weight / weight.sum() for error, weight in zip(errors, weights, strict=True)])
 
     def _columns(self, fold: int, columns: Array) -> Array:
         """Some columns of a fold's held-out rows. Unless X is huge, those rows are copied out once."""
@@ -170,9 +164,7 @@ def fill_missing(X: Array, values: Array) -> Array:
     return np.where(missing, values, X) if missing.any() else X
 
 
-def parallel_map(
-    function: Callable[..., Result], *arguments: Iterable[Any], n_jobs: int | None
-) -> list[Result]:
+def parallel_map(function: Callable[..., Result], *arguments: Iterable[Any], n_jobs: int | None) -> list[Result]:
     """Map on threads, which suffice because the solver and NumPy release the interpreter lock."""
     if n_jobs is not None and (not is_count(n_jobs) or n_jobs == 0):
         raise InputError(f"n_jobs must be a number of threads, or -1 for all cores, not {n_jobs!r}.")

@@ -7,12 +7,12 @@ import numpy as np
 from aclasso.folds import Folds
 from aclasso.settings import Settings
 from aclasso.solver.design import Array
+from aclasso.stages.auto import clearly_better
 from aclasso.stages.cluster import cluster
 from aclasso.stages.expand import expand
 from aclasso.stages.results import Expansion, Screening, Selection, Tuned
 from aclasso.stages.screen import screen
 from aclasso.stages.select import select
-from aclasso.stages.auto import clearly_better
 
 
 @dataclass(frozen=True)

@@ -76,9 +76,7 @@ class Selector(SelectorMixin, BaseEstimator):
                 hint = suggest(column, names) if names else " Names need X to be a DataFrame."
                 raise InputError(f"{option} names {column!r}, which is not a column of X.{hint}")
             if not isinstance(column, str) and not (is_count(column) and -count <= column < count):
-                raise InputError(
-                    f"{option} holds {column!r}, which is no name or index of X's {count} columns."
-                )
+                raise InputError(f"{option} holds {column!r}, which is no name or index of X's {count} columns.")
         return [places[column] if isinstance(column, str) else int(column) % count for column in wanted]
 
     def _names(self) -> list[str]:

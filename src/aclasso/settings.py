@@ -41,9 +41,7 @@ class Settings:
             value = getattr(self, name)
             if not isinstance(value, str | None) or value not in choices:
                 hint = suggest(str(value), filter(None, choices))
-                raise InputError(
-                    f"{name} must be one of {', '.join(map(repr, choices))}, not {value!r}.{hint}"
-                )
+                raise InputError(f"{name} must be one of {', '.join(map(repr, choices))}, not {value!r}.{hint}")
         require_between("rho", self.rho, 0, 1)
         require_between("l1_ratio", self.l1_ratio, 0, 1)
         require_between("gamma", self.gamma, 1, math.inf)
@@ -60,9 +58,7 @@ class Settings:
         if self.linkage == "leader" and self.screen is None:
             raise InputError("linkage='leader' joins each column to a screened one, so it needs a screen.")
         if self.linkage == "leader" and self.cut not in ("auto", "rho"):
-            raise InputError(
-                f"linkage='leader' builds no tree, so there is nothing for cut={self.cut!r} to cut."
-            )
+            raise InputError(f"linkage='leader' builds no tree, so there is nothing for cut={self.cut!r} to cut.")
         if self.screen is None and self.screen_alpha is not None:
             raise InputError("screen_alpha is the screen's penalty, so it cannot be set without a screen.")
         if self.solver == "group-lasso" and self.penalty in ("sqrt", "mcp"):
@@ -71,23 +67,15 @@ class Settings:
     def check_problem(self, logistic: bool, given_clusters: bool) -> None:
         """Refuse options that do not suit this response, or that given clusters would silently override."""
         if logistic and self.penalty == "sqrt":
-            raise InputError(
-                "penalty='sqrt' rescales by the noise level of least squares, which two classes lack."
-            )
+            raise InputError("penalty='sqrt' rescales by the noise level of least squares, which two classes lack.")
         if logistic and self.solver == "group-lasso":
-            raise InputError(
-                "solver='group-lasso' is for least squares only. Use solver='numba' for two classes."
-            )
+            raise InputError("solver='group-lasso' is for least squares only. Use solver='numba' for two classes.")
         if given_clusters and (self.linkage != "average" or self.cut != "auto"):
-            raise InputError(
-                "Given clusters replace the clustering, so linkage and cut cannot be set as well."
-            )
+            raise InputError("Given clusters replace the clustering, so linkage and cut cannot be set as well.")
 
     @property
     def needs_tuning(self) -> bool:
-        fixed_screen = self.screen is None or (
-            self.screen in ("lasso", "elasticnet") and self.screen_alpha is not None
-        )
+        fixed_screen = self.screen is None or (self.screen in ("lasso", "elasticnet") and self.screen_alpha is not None)
         fixed_model = self.alpha is not None and self.penalty != "adaptive" and self.cluster_model != "auto"
         return not (fixed_screen and fixed_model)
 

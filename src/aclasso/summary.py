@@ -42,7 +42,7 @@ def cluster_map(sample: Sample, selection: Selection) -> ClusterMap:
         shares = (path.coefs[:, inside] * spread[columns]) @ sample.design.take(columns)
         effects[:, label] = np.linalg.norm(shares, axis=1)
     ranked = [members[label] for label in np.argsort(-effects[selection.model.best], kind="stable")]
-    each = max(_MOST_MAPPED // max(np.count_nonzero(effects[selection.model.best]), 1), 12)
+    each = max(_MOST_MAPPED // max(int(np.count_nonzero(effects[selection.model.best])), 1), 12)
     mapped = np.concatenate([kept[:0], *(columns[:each] for columns in ranked[:_MOST_MAPPED])])[:_MOST_MAPPED]
     rows = sample.design.take(mapped)
     return ClusterMap(members, effects, spread, mapped, (rows @ rows.T).astype(np.float32))

@@ -220,9 +220,7 @@ def test_the_profile_finds_its_commands_from_another_folder(site, tmp_path, monk
     site.mock("squeue", "RUNNING\n")
     site.mock("scancel")
     # Called as the executor calls them: two through a shell, and the third without.
-    submit, status, cancel = (
-        settings[f"cluster-generic-{key}-cmd"] for key in ("submit", "status", "cancel")
-    )
+    submit, status, cancel = (settings[f"cluster-generic-{key}-cmd"] for key in ("submit", "status", "cancel"))
     job = site.run("/bin/sh", "-c", f'{submit} "{site.jobscript()}"').stdout.strip()
     assert site.run("/bin/sh", "-c", f"{status} '{job}'").stdout == "running\n"
     site.run(cancel, job)

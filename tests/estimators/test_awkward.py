@@ -23,9 +23,7 @@ EVERY_OPTION = [
     list(itertools.product(*(CHOICES[name] for name in ("screen", "cluster_model", "penalty")))),
 )
 def test_every_combination_finds_the_active_blocks(screen, model, penalty):
-    fitted = AdaptiveClusterLasso(screen=screen, cluster_model=model, penalty=penalty, cv=3).fit(
-        X[:50], Y[:50]
-    )
+    fitted = AdaptiveClusterLasso(screen=screen, cluster_model=model, penalty=penalty, cv=3).fit(X[:50], Y[:50])
     assert fitted.get_support()[:10].all() and fitted.score(X[50:], Y[50:]) > 0.9
 
 
@@ -42,9 +40,7 @@ def test_tiny_and_degenerate_data(options):
     assert mirrored.coef_ @ [1, 1, -1, 0] == pytest.approx(3, abs=0.1)
     flat = fit(X, np.full(80, 0.7))
     assert (
-        not flat.get_support().any()
-        and (flat.predict(X) == 0.7).all()
-        and len(flat.summary().query("selected")) == 0
+        not flat.get_support().any() and (flat.predict(X) == 0.7).all() and len(flat.summary().query("selected")) == 0
     )
     assert fit(np.ones((80, 3)), Y).predict(np.ones((1, 3))) == pytest.approx(Y.mean())
 

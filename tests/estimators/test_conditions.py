@@ -17,9 +17,7 @@ def equicorrelated(size, r):
 
 
 def test_closed_forms_for_equal_correlations():
-    found = design_conditions(
-        with_correlation(equicorrelated(8, 0.4)), [0, 1, 2], coef=np.full(8, 2.0), sigma=0.5
-    )
+    found = design_conditions(with_correlation(equicorrelated(8, 0.4)), [0, 1, 2], coef=np.full(8, 2.0), sigma=0.5)
     assert found.irrepresentable == pytest.approx(3 * 0.4 / (1 + 2 * 0.4))
     assert found.group_irrepresentable == pytest.approx(found.irrepresentable)
     assert found.smallest_eigenvalue == pytest.approx(0.6)
@@ -39,9 +37,7 @@ def test_more_active_columns_than_rows():
     assert (found.irrepresentable, found.smallest_eigenvalue) == (np.inf, 0)
 
 
-@pytest.mark.parametrize(
-    "options", [{}, {"cluster_model": "group", "penalty": "lasso"}], ids=["default", "acgl"]
-)
+@pytest.mark.parametrize("options", [{}, {"cluster_model": "group", "penalty": "lasso"}], ids=["default", "acgl"])
 @pytest.mark.parametrize("size", [1, 5], ids=["orthonormal", "block diagonal"])
 def test_the_papers_case_studies_recover_the_truth_without_noise(size, options):
     X = with_correlation(block_diag(*[equicorrelated(size, 0.9)] * (40 // size)))

@@ -29,7 +29,7 @@ def test_pipeline_and_grid_search():
     pipeline = make_pipeline(StandardScaler(), AdaptiveClusterLasso(), LinearRegression()).set_output(
         transform="pandas"
     )
-    search = GridSearchCV(pipeline, {"adaptiveclusterlasso__rho": [0.6, 0.8]}, cv=2).fit(FRAME, Y)
+    search = GridSearchCV(pipeline, {"adaptiveclusterlasso__rho": [0.6, 0.8]}, cv=4).fit(FRAME, Y)
     assert search.best_score_ > 0.9
     assert set(FRAME.columns[:10]) <= set(search.best_estimator_[-1].feature_names_in_)
 
@@ -42,9 +42,7 @@ def test_names_are_kept_and_their_order_is_checked():
         list(FRAME.columns[5:10]),
     ]
     assert top["selected"].all() and top["size"].tolist() == [5, 5]
-    assert top["effect"].iloc[0] == pytest.approx(
-        max((X[:, j : j + 5] @ model.coef_[j : j + 5]).std() for j in (0, 5))
-    )
+    assert top["effect"].iloc[0] == pytest.approx(max((X[:, j : j + 5] @ model.coef_[j : j + 5]).std() for j in (0, 5)))
     with pytest.raises(ValueError, match="same order"):
         model.predict(FRAME[FRAME.columns[::-1]])
 
@@ -60,9 +58,7 @@ def test_screening_adjusts_for_covariates():
 
 
 def test_own_clusters_are_selected_whole():
-    model = AdaptiveClusterLasso(
-        clusters={"g0": "pathway", "g1": "pathway", "g59": "pathway"}, cluster_model="group"
-    )
+    model = AdaptiveClusterLasso(clusters={"g0": "pathway", "g1": "pathway", "g59": "pathway"}, cluster_model="group")
     model.fit(FRAME, Y)
     assert model.labels_[0] == model.labels_[59] != model.labels_[2] and model.get_support()[59]
 

@@ -35,11 +35,7 @@ def test_the_bound_is_attained_by_a_straight_line():
 def test_correlated_columns_share_their_votes(y):
     model = ClusterStabilitySelection().fit(X, y)
     assert model.labels_.tolist() == (np.arange(300) // 5).tolist()
-    assert (
-        model.frequencies_[:2].min() > 0.9
-        and model.get_support()[:10].all()
-        and model.get_support().sum() <= 15
-    )
+    assert model.frequencies_[:2].min() > 0.9 and model.get_support()[:10].all() and model.get_support().sum() <= 15
     assert model.frequencies_.sum() == pytest.approx(model.n_kept_, abs=0.2)
     assert model.false_bound_ <= 1 and model.summary()["stable"].sum() == model.get_support().sum() // 5
 
@@ -61,10 +57,7 @@ def test_a_new_threshold_needs_no_refit():
     before = model.threshold_
     assert model.set_params(expected_false=0.3).threshold_ > before and model.false_bound_ <= 0.3
     model.set_params(threshold=0.2)
-    assert (
-        model.get_support().tolist() == (model.frequencies_ >= 0.2).repeat(5).tolist()
-        and model.false_bound_ > 1
-    )
+    assert model.get_support().tolist() == (model.frequencies_ >= 0.2).repeat(5).tolist() and model.false_bound_ > 1
 
 
 def test_an_unreachable_bound_selects_nothing_and_says_so():
@@ -97,6 +90,4 @@ def test_the_refit_is_least_squares_on_the_stable_representatives(shape):
     means = (X / X.std(axis=0))[:, found.selected].reshape(len(X), -1, 5).mean(axis=2)
     design = np.column_stack([np.ones(len(X)), means])
     assert found.selected[:10].all()
-    np.testing.assert_allclose(
-        X @ found.coef + found.intercept, design @ np.linalg.lstsq(design, y)[0], atol=2e-3
-    )
+    np.testing.assert_allclose(X @ found.coef + found.intercept, design @ np.linalg.lstsq(design, y)[0], atol=2e-3)

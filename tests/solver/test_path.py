@@ -62,25 +62,19 @@ def test_orthogonal_groups_are_soft_thresholded():
 def test_reported_gaps_are_the_true_gaps(logistic, n, p, dtype, size):
     X, y = blocks(2, n, p)
     X, y = (X + 30).astype(dtype), 1.0 * (y > 0) if logistic else y
-    path = group_lasso_path(
-        X, y, np.arange(p) // size, family="binomial" if logistic else "gaussian", tol=1e-5
-    )
+    path = group_lasso_path(X, y, np.arange(p) // size, family="binomial" if logistic else "gaussian", tol=1e-5)
 
     def entropy(q):
         return np.mean(-xlogy(q, q) - xlogy(1 - q, 1 - q))
 
     assert not path.coefs[0].any() and path.coefs[1].any()
-    for alpha, coef, intercept, gap in list(
-        zip(path.alphas, path.coefs, path.intercepts, path.gaps, strict=True)
-    )[::7]:
+    for alpha, coef, intercept, gap in list(zip(path.alphas, path.coefs, path.intercepts, path.gaps, strict=True))[::7]:
         r = residual(X, y, coef, intercept, logistic)
         theta = r * min(1, alpha * size**0.5 / np.linalg.norm((r @ X / n).reshape(-1, size), axis=1).max())
         loss = -np.log1p(-abs(r)).mean() if logistic else r @ r / n / 2
         dual = entropy(y - theta) if logistic else theta @ (y - theta / 2) / n
         primal = loss + alpha * size**0.5 * np.linalg.norm(coef.reshape(-1, size), axis=1).sum()
-        assert (primal - dual) / (entropy(y.mean()) if logistic else y.var() / 2) == pytest.approx(
-            gap, abs=1e-9
-        )
+        assert (primal - dual) / (entropy(y.mean()) if logistic else y.var() / 2) == pytest.approx(gap, abs=1e-9)
         assert gap <= 1e-5
 
 
@@ -93,11 +87,7 @@ def test_reported_gaps_are_the_true_gaps(logistic, n, p, dtype, size):
 )
 def test_optimality_on_degenerate_designs(seed, n, p, n_groups, flags):
     (logistic, weighted, intercept, binary), rng = flags, np.random.default_rng(seed)
-    X = (
-        1.0 * (rng.random((n, p)) < 0.3)
-        if binary
-        else rng.standard_normal((n, p)) + 3 * rng.standard_normal((n, 1))
-    )
+    X = 1.0 * (rng.random((n, p)) < 0.3) if binary else rng.standard_normal((n, p)) + 3 * rng.standard_normal((n, 1))
     X = X[:, rng.integers(p, size=p)] * rng.choice([-1, 0, 1, 1, 5], p)  # duplicates, mirrors and zeros
     y = np.append([0.0, 1.0], rng.integers(2, size=n - 2)) if logistic else rng.standard_normal(n)
     groups = rng.integers(n_groups, size=p) if n_groups else np.arange(p)
@@ -125,9 +115,7 @@ def test_an_orthonormal_group_depends_only_on_its_span():
         (design, group_lasso_path(design, y, groups, [0.5, 0.1], orthonormalize=True, tol=1e-13))
         for design, groups in ((X, np.arange(20) // 5), (wider, np.append([0] * 41, np.arange(5, 20) // 5)))
     ]
-    np.testing.assert_allclose(
-        *(path.coefs @ design.T + path.intercepts[:, None] for design, path in fits), atol=1e-6
-    )
+    np.testing.assert_allclose(*(path.coefs @ design.T + path.intercepts[:, None] for design, path in fits), atol=1e-6)
 
 
 @pytest.mark.parametrize("scale", [1e-25, 1e25])
@@ -135,12 +123,8 @@ def test_units_do_not_matter(scale):
     X, y = blocks(p=20)
     groups = np.arange(20) // 5
     expected = group_lasso_path(X, y, groups, tol=1e-12).coefs
-    np.testing.assert_allclose(
-        group_lasso_path(X * scale, y, groups, tol=1e-12).coefs * scale, expected, atol=1e-6
-    )
-    np.testing.assert_allclose(
-        group_lasso_path(X, y * scale, groups, tol=1e-12).coefs / scale, expected, atol=1e-6
-    )
+    np.testing.assert_allclose(group_lasso_path(X * scale, y, groups, tol=1e-12).coefs * scale, expected, atol=1e-6)
+    np.testing.assert_allclose(group_lasso_path(X, y * scale, groups, tol=1e-12).coefs / scale, expected, atol=1e-6)
 
 
 def test_nearly_collinear_groups_converge():

@@ -16,9 +16,7 @@ X, GROUPS = standardized(X), np.arange(30) // 5
 
 
 def fixed(kind=AdaptiveClusterLasso, y=Y, **options):
-    return kind(**{"screen": None, "clusters": GROUPS, "cluster_model": "group", "tol": 1e-11} | options).fit(
-        X, y
-    )
+    return kind(**{"screen": None, "clusters": GROUPS, "cluster_model": "group", "tol": 1e-11} | options).fit(X, y)
 
 
 def group_gradients(model):

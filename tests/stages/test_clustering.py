@@ -33,9 +33,7 @@ def heights_of(X, name):
 def test_trees_agree_with_r(reference, name):
     np.testing.assert_allclose(heights_of(reference.X, name), reference.merge_heights[name], atol=1e-8)
     for count in (10, 34):
-        assert same_partition(
-            labels_of(reference.X, linkage=name, cut=count), reference.partitions[f"{name}_{count}"]
-        )
+        assert same_partition(labels_of(reference.X, linkage=name, cut=count), reference.partitions[f"{name}_{count}"])
 
 
 def distance(name, a, b):
@@ -84,15 +82,11 @@ def test_components_give_the_clusters_of_the_whole_tree(seed, rho, along_edges, 
     for j in range(1, 70):
         X[:, j] = memory * X[:, j - 1] + (1 - memory**2) ** 0.5 * X[:, j]
     X = X[:, rng.permutation(70)] * rng.choice([-1, 1], 70)
-    expected = fcluster(
-        linkage(1 - abs(np.corrcoef(X.T))[np.triu_indices(70, 1)], "average"), 1 - rho, "distance"
-    )
+    expected = fcluster(linkage(1 - abs(np.corrcoef(X.T))[np.triu_indices(70, 1)], "average"), 1 - rho, "distance")
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(components, "_TILE", 16)
         patch.setattr(components, "_LARGEST_TREE", 0 if along_edges else 100)
-        assert same_partition(
-            components.average_clusters(folds_of(X).samples[0].design, np.arange(70), rho), expected
-        )
+        assert same_partition(components.average_clusters(folds_of(X).samples[0].design, np.arange(70), rho), expected)
 
 
 @pytest.mark.parametrize(("p", "dtype"), [(60, float), (4000, np.float32)])

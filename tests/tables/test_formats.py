@@ -23,9 +23,7 @@ FRAME = pd.DataFrame(
 WRITERS = {
     "xlsx": FRAME.to_excel,
     "parquet": FRAME.to_parquet,
-    "npy": lambda path: np.save(
-        path, FRAME.reset_index().to_records(index=False, column_dtypes={"index": "U9"})
-    ),
+    "npy": lambda path: np.save(path, FRAME.reset_index().to_records(index=False, column_dtypes={"index": "U9"})),
 }
 
 
@@ -123,9 +121,7 @@ def test_the_limits_allow_a_million_variables(monkeypatch):
 def test_oversized_input_is_refused_before_it_is_read(refusal, monkeypatch, tmp_path):
     def claim(shape):
         with (path := tmp_path / "huge.npy").open("wb") as file:
-            np.lib.format.write_array_header_1_0(
-                file, {"descr": "<f8", "fortran_order": False, "shape": shape}
-            )
+            np.lib.format.write_array_header_1_0(file, {"descr": "<f8", "fortran_order": False, "shape": shape})
         return path
 
     assert "The limit is 500,000,000 cells" in refusal(claim((10**6, 10**6)))

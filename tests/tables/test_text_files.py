@@ -159,9 +159,7 @@ def test_numbers_and_names_survive_bit_for_bit(read, rows, name, style, quoting,
 
 @settings(quick, max_examples=300)
 @given(
-    content=st.lists(st.sampled_from([*'ya012,,,;.\t "#-\n\n', "NA", "inf", "id", "y,a\n1,2\n"])).map(
-        "".join
-    ),
+    content=st.lists(st.sampled_from([*'ya012,,,;.\t "#-\n\n', "NA", "inf", "id", "y,a\n1,2\n"])).map("".join),
     transpose=st.booleans(),
     missing=st.sampled_from(["error", "drop", "impute"]),
 )

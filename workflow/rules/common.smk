@@ -10,6 +10,7 @@ from aclasso.study.lock import lock_results
 from aclasso.study.plan import Plan
 from aclasso.study.record import write_record
 from aclasso.study.riboflavin import fetch_if_wanted
+from aclasso.study.sources import source_fingerprint
 from aclasso.study.wiring import Wiring, paths
 from snakemake.utils import min_version
 from snakemake_interface_executor_plugins.settings import DeploymentMethod
@@ -34,27 +35,34 @@ def asked_for(*targets):
     return bool(set(targets) & {str(target) for target in workflow.dag_settings.targets})
 
 
-if os.environ.get("ACLASSO_RIBOFLAVIN"):  # from `make run RIBOFLAVIN=...`
-    config.setdefault("riboflavin", os.environ["ACLASSO_RIBOFLAVIN"])
+def report_inputs():
+    """The scaling experiment is slow, so the report waits for it only when asked to."""
+    return WIRING.report_inputs(asked_for("scaling") or (RESULTS / "scaling/scaling.png").exists())
+
+
+if local_copy := os.environ.get("ACLASSO_RIBOFLAVIN"):  # from `make run RIBOFLAVIN=...`
+    config.setdefault("riboflavin", local_copy)
 # There is no `configfile:`, which would merge the user's scenarios into the default ones.
 STUDY = or_exit(resolve, config, ROOT / "config/config.yaml", ROOT / "workflow/schemas/config.schema.yaml")
 if os.environ.pop("ACLASSO_DOWNLOAD", "") and (message := fetch_if_wanted(STUDY)):
     logger.warning(message)
 WIRING = Wiring(Plan(STUDY))
 RESULTS = WIRING.results
-COMPILED = f"{RESULTS}/compiled.txt"
+# The solver's version is in the name, not in a parameter: Snakemake does not look for changes below a job that
+# it reruns for its parameters, and takes no rerun through the `ancient` that keeps this file from causing one.
+COMPILED = f"{RESULTS}/compiled/{source_fingerprint('solver.path')}.txt"
 ENVIRONMENT = ROOT / "envs/aclasso.yaml"
 
 # Paths of this machine go through the environment. In a rule's command they would count as a change of code.
 uses_conda = DeploymentMethod.CONDA in workflow.deployment_settings.deployment_method
-os.environ["ACLASSO_PYTHON"] = "python" if uses_conda else sys.executable
-os.environ["ACLASSO_HOME"] = str(Path(aclasso.__file__).parent.parent)
-os.environ["ACLASSO_JOB"] = str(ROOT / "workflow/scripts/job.py")
-COMMAND = (
-    '"$ACLASSO_PYTHON" "$ACLASSO_JOB" {params.job:q} --threads {threads} --log {log:q} --output {output:q}'
+os.environ.update(
+    ACLASSO_PYTHON="python" if uses_conda else sys.executable,
+    ACLASSO_HOME=str(Path(aclasso.__file__).parent.parent),
+    ACLASSO_JOB=str(ROOT / "workflow/scripts/job.py"),
 )
-RUN = COMMAND + " --input {input:q}"
-RUN_BATCH = RUN + " --batch {wildcards.batch}"
+COMMAND = '"$ACLASSO_PYTHON" "$ACLASSO_JOB" {params.job:q} --threads {threads} --log {log:q} --output {output:q}'
+RUN = " ".join([COMMAND, "--input {input:q}"])
+RUN_BATCH = " ".join([RUN, "--batch {wildcards.batch}"])
 
 if workflow.is_main_process and WIRING.plan.left_out:
     logger.warning(WIRING.plan.left_out_notice)
@@ -77,21 +85,3 @@ onsuccess:
 
 onerror:
     logger.error(f"`aclasso status {RESULTS}` lists what failed. Run the same command again to resume.")
-
-
-rule compile:
-    """Compile the solver once, ahead of the jobs that need it."""
-    output:
-        COMPILED,
-    log:
-        f"{RESULTS}/logs/compile.log",
-    localrule: True
-    conda:
-        ENVIRONMENT
-    resources:
-        mem_mb=1500,
-        runtime=10,
-    params:
-        job=lambda _: WIRING.job("compile"),
-    shell:
-        COMMAND

@@ -1,8 +1,3 @@
-def report_inputs():
-    """The scaling experiment is slow, so the report waits for it only when asked to."""
-    return WIRING.report_inputs(asked_for("scaling") or (RESULTS / "scaling/scaling.png").exists())
-
-
 rule build_report:
     """One self-contained page."""
     input:

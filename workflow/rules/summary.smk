@@ -65,9 +65,7 @@ rule figures:
         paths(FIGURE_INPUTS),
     output:
         [
-            report(
-                path, caption="../report/figures.rst", category="Figures", labels={"figure": Path(path).stem}
-            )
+            report(path, caption="../report/figures.rst", category="Figures", labels={"figure": Path(path).stem})
             for path in WIRING.figures("png")
         ],
         WIRING.figures("pdf"),

@@ -62,9 +62,7 @@ class Analysis:
         selection = self.fitted.selection
         n_clusters, n_variables = int(self.cluster_columns["selected"].sum()), int(selection.selected.sum())
         if not n_clusters:
-            return (
-                f"No cluster was selected: none predicts {self.source.response} better than leaving all out."
-            )
+            return f"No cluster was selected: none predicts {self.source.response} better than leaving all out."
         clusters = "1 cluster" if n_clusters == 1 else f"{n_clusters} clusters"
         return f"Selected {clusters} with {n_variables:,} of the {len(self.source.variables):,} variables."
 
@@ -73,9 +71,7 @@ class Analysis:
         if self.source.classes is None:
             return f"Least-squares regression of {self.source.response}."
         other, positive = self.source.classes
-        return (
-            f"{self.source.response} has two values, so the fit is logistic: {positive!r} against {other!r}."
-        )
+        return f"{self.source.response} has two values, so the fit is logistic: {positive!r} against {other!r}."
 
     @property
     def cautions(self) -> list[str]:
@@ -89,9 +85,7 @@ class Analysis:
         if self.held_out_rows and self.fitted.selection.selected.any():
             own, null = self.held_out_rows[0], self.held_out_rows[-1]
             if own["error"] >= null["error"]:
-                found.append(
-                    "On held-out rows the model does no better than the mean. Do not trust its clusters."
-                )
+                found.append("On held-out rows the model does no better than the mean. Do not trust its clusters.")
         if self.stability is not None:
             found.append(self.stability.caveat(self.stability_settings.expected_false))
         return [message for message in found if message]

@@ -20,9 +20,7 @@ class FoldScore:
     converged: bool
 
 
-def judge(
-    data: Data, split: Split, coef: Array, intercept: float, selected: Array, converged: bool
-) -> FoldScore:
+def judge(data: Data, split: Split, coef: Array, intercept: float, selected: Array, converged: bool) -> FoldScore:
     (train, test), used = split, np.flatnonzero(coef)
     weights, train_weights = data.row_weights(test), data.row_weights(train)
     X = fill_missing(data.X[np.ix_(test, used)], column_means(data.X[np.ix_(train, used)], train_weights))
@@ -48,9 +46,7 @@ def summarise(scores: Mapping[str, Sequence[FoldScore]]) -> list[dict[str, Any]]
         rows[-1]["n_selected"] = float(np.mean([fold.n_selected for fold in folds]))
         rows[-1]["misclassified"] = _row(method, folds, "misclassified")["error"]
     return (
-        [*rows, _row("mean only", folds, "null_error") | {"n_selected": 0.0, "misclassified": np.nan}]
-        if rows
-        else []
+        [*rows, _row("mean only", folds, "null_error") | {"n_selected": 0.0, "misclassified": np.nan}] if rows else []
     )
 
 

@@ -23,9 +23,7 @@ def model_json(analysis: "Analysis") -> str:
     source, data, selection = analysis.source, analysis.data, analysis.fitted.selection
     used = np.flatnonzero(analysis.variable_columns["selected"])
     means = column_means(data.X[:, used], data.row_weights(np.arange(len(data.y))))
-    indicators = {
-        name: source.indicators[name] for j in used if (name := source.variables[j]) in source.indicators
-    }
+    indicators = {name: source.indicators[name] for j in used if (name := source.variables[j]) in source.indicators}
     stability = None if analysis.stability is None else asdict(analysis.stability_settings)
     model = {
         "format": FORMAT,
@@ -51,8 +49,7 @@ def model_json(analysis: "Analysis") -> str:
             "alpha": selection.model.alpha,
         },
         "held_out": [
-            {key: None if value != value else value for key, value in row.items()}
-            for row in analysis.held_out_rows
+            {key: None if value != value else value for key, value in row.items()} for row in analysis.held_out_rows
         ],
         "settings": asdict(analysis.settings) | {"folds": analysis.folds, "stability": stability},
         "seed": analysis.seed,
@@ -75,9 +72,7 @@ class StoredModel:
             if model["format"] != FORMAT:
                 raise ValueError("it is another kind of file")
             if model["format_version"] > FORMAT_VERSION:
-                raise InputError(
-                    f"{path} has format version {model['format_version']}. Upgrade aclasso to use it."
-                )
+                raise InputError(f"{path} has format version {model['format_version']}. Upgrade aclasso to use it.")
             self.names = [str(variable["name"]) for variable in model["variables"]]
             numbers = [[variable["coefficient"], variable["mean"]] for variable in model["variables"]]
             self.coef, self.means = np.array(numbers, dtype=float).reshape(-1, 2).T

@@ -23,11 +23,7 @@ def write_outputs(analysis: Analysis, folder: Path) -> None:
         texts["stability.csv"] = _with_members(analysis.stability.table(analysis.source.variables))
     write_together({folder / name: text for name, text in texts.items()})
     stale = folder / "stability.csv"
-    if (
-        analysis.stability is None
-        and stale.is_file()
-        and stale.read_bytes().startswith(b"cluster,stable,frequency")
-    ):
+    if analysis.stability is None and stale.is_file() and stale.read_bytes().startswith(b"cluster,stable,frequency"):
         stale.unlink()  # an earlier fit's, which would pass for this one's
 
 

@@ -41,9 +41,7 @@ def analyse(source: Source, data: Data, request: Request, step_done: Callable[[]
         models = (fitted.selection.model, fitted.selection.selected), (fitted.lasso, fitted.lasso.coef != 0)
         converged = fitted.worst_gap <= settings.tol
         step_done()
-        own, lasso = (
-            judge(data, split, model.coef, model.intercept, chosen, converged) for model, chosen in models
-        )
+        own, lasso = (judge(data, split, model.coef, model.intercept, chosen, converged) for model, chosen in models)
         return own, lasso
 
     with one_blas_thread():
@@ -52,9 +50,7 @@ def analyse(source: Source, data: Data, request: Request, step_done: Callable[[]
         fitted = fit_method(folds, settings, request.given_labels)
         clusters = cluster_map(folds.samples[0], fitted.selection)
         step_done()
-        held_out = dict(
-            zip(("aclasso", "lasso"), map(list, zip(*map(judge_fold, outer), strict=True)), strict=False)
-        )
+        held_out = dict(zip(("aclasso", "lasso"), map(list, zip(*map(judge_fold, outer), strict=True)), strict=False))
         stability = None
         if request.stability is not None:
             stability = select_stable(data, request.stability, seed, request.n_jobs)

@@ -31,21 +31,15 @@ class Source:
 
 def describe(dataset: Dataset, path: str | Path, options: ReadOptions, clusters: str | None = None) -> Source:
     files = [
-        {"name": Path(file).name, "sha256": checksum(file)}
-        for file in (path, options.response_file, clusters)
-        if file
+        {"name": Path(file).name, "sha256": checksum(file)} for file in (path, options.response_file, clusters) if file
     ]
     copied = ("response", "classes", "variables", "indicators", "levels", "left_out", "notes", "warnings")
-    return Source(
-        **{name: getattr(dataset, name) for name in copied}, files=files, read_options=asdict(options)
-    )
+    return Source(**{name: getattr(dataset, name) for name in copied}, files=files, read_options=asdict(options))
 
 
 def to_data(dataset: Dataset) -> Data:
     logistic, has_gaps = dataset.classes is not None, bool(np.isnan(dataset.X).any())
-    return Data(
-        dataset.X, dataset.y, logistic, dataset.weights, dataset.covariates, dataset.subjects, has_gaps
-    )
+    return Data(dataset.X, dataset.y, logistic, dataset.weights, dataset.covariates, dataset.subjects, has_gaps)
 
 
 def read_clusters(path: str, variables: list[str]) -> Array:
@@ -57,17 +51,13 @@ def read_clusters(path: str, variables: list[str]) -> Array:
     try:
         lines = str(from_path(path).best() or "").lstrip("\ufeff").splitlines()
         delimiter = max(",;\t", key="".join(lines[:1]).count)
-        header, *rows = [
-            [cell.strip() for cell in row] for row in csv.reader(lines, delimiter=delimiter) if any(row)
-        ]
+        header, *rows = [[cell.strip() for cell in row] for row in csv.reader(lines, delimiter=delimiter) if any(row)]
         places = [[name.lower() for name in header].index(name) for name in ("variable", "cluster")]
         pairs = [(row[places[0]], row[places[1]]) for row in rows]
     except OSError as error:
         raise InputError(f"Cannot read {path}: {error.strerror}.") from None
     except (ValueError, IndexError, csv.Error):
-        raise InputError(
-            f"{path} must be a CSV file with the columns 'variable' and 'cluster' in every row."
-        ) from None
+        raise InputError(f"{path} must be a CSV file with the columns 'variable' and 'cluster' in every row.") from None
     known, given = set(variables), dict[str, str]()
     for name, label in pairs:
         name = name if name in known else name.removeprefix("'")
@@ -75,6 +65,4 @@ def read_clusters(path: str, variables: list[str]) -> Array:
             raise InputError(f"{path} lists {name!r}, which is not a variable.{suggest(name, variables)}")
         if label not in ("", "-1") and given.setdefault(name, label) != label:
             raise InputError(f"{path} puts {name!r} in two clusters, {given[name]!r} and {label!r}.")
-    return as_codes(
-        [given.get(name, j) for j, name in enumerate(variables)], "clusters", len(variables), "columns"
-    )
+    return as_codes([given.get(name, j) for j, name in enumerate(variables)], "clusters", len(variables), "columns")

@@ -42,14 +42,14 @@ _COUNT = click.IntRange(min=0)
         "--stability",
         {
             "is_flag": True,
-            "help": "Also find the clusters that are picked again and again in random halves of the samples.",
+            "help": "Also find the clusters that keep being picked in random halves of the samples.",
         },
     ),
     (
         "--expected-false",
         {
             "type": float,
-            "help": "How many false clusters to accept among the stable ones, on average. Turns on --stability.  [default: 1]",
+            "help": "How many of the stable clusters may be false, on average. Turns on --stability.  [default: 1]",
         },
     ),
     (
@@ -143,9 +143,7 @@ def _check_folder(out: Path, inputs: list[str | None]) -> None:
     try:
         tempfile.TemporaryFile(dir=next(folder for folder in (out, *out.parents) if folder.exists())).close()
     except OSError as error:
-        raise InputError(
-            f"Cannot write to {out}: {error.strerror}. Choose another folder with --out."
-        ) from None
+        raise InputError(f"Cannot write to {out}: {error.strerror}. Choose another folder with --out.") from None
 
 
 def _summary(analysis: "Analysis") -> list[str]:
@@ -158,16 +156,11 @@ def _summary(analysis: "Analysis") -> list[str]:
         members = table["members"][row]
         frequency = f"{table['stability'][row]:11.2f}" if stability else ""
         names = ", ".join(members[:3]) + ", …" * (len(members) > 3)
-        lines.append(
-            f"{table['cluster'][row]:9d}{len(members):6d}{table['effect'][row]:10.3g}{frequency}  {names}"
-        )
+        lines.append(f"{table['cluster'][row]:9d}{len(members):6d}{table['effect'][row]:10.3g}{frequency}  {names}")
     if count > _MOST_SHOWN:
         lines.append(f"  and {count - _MOST_SHOWN} weaker ones")
     if analysis.held_out:
-        errors = (
-            f"{row['method']} {row['error']:.3g} ± {row['standard_error']:.2g}"
-            for row in analysis.held_out_rows
-        )
+        errors = (f"{row['method']} {row['error']:.3g} ± {row['standard_error']:.2g}" for row in analysis.held_out_rows)
         lines.append(f"Held-out {analysis.error_name}: {', '.join(errors)}.")
     if stability and stability.threshold <= 1:
         lines.append(

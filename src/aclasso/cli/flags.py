@@ -80,9 +80,7 @@ def method_flags() -> list[tuple[str, dict[str, Any]]]:
         kind: Any = {"cut": str, "max_iter": int}.get(field.name, float)
         if field.name in CHOICES:
             kind = click.Choice([choice or "none" for choice in CHOICES[field.name]], case_sensitive=False)
-        options.append(
-            (flag(field.name), {"type": kind, "default": field.default, "help": _METHOD_HELP[field.name]})
-        )
+        options.append((flag(field.name), {"type": kind, "default": field.default, "help": _METHOD_HELP[field.name]}))
     return options
 
 
@@ -100,9 +98,7 @@ def pick(values: dict[str, Any], names: Collection[str]) -> dict[str, Any]:
 def say(lines: Iterable[str], prefix: str = "") -> None:
     """Print lines, a warning's on standard error. Control characters in users' names never reach the terminal."""
     for line in lines:
-        click.echo(
-            prefix + "".join(letter if letter.isprintable() else " " for letter in line), err=bool(prefix)
-        )
+        click.echo(prefix + "".join(letter if letter.isprintable() else " " for letter in line), err=bool(prefix))
 
 
 FILE_FLAGS = (

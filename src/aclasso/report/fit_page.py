@@ -18,13 +18,9 @@ def fit_page(analysis: Analysis) -> str:
     fitted, names, stability = analysis.fitted, analysis.source.variables, analysis.stability
     shared = (fitted.selection, analysis.clusters, names)
     figures = {
-        "correlation": _draw(
-            lambda ax: fit_plots.plot_correlation(*shared, ax), 5.7, (0.24, 0.06, 0.64, 0.92)
-        ),
+        "correlation": _draw(lambda ax: fit_plots.plot_correlation(*shared, ax), 5.7, (0.24, 0.06, 0.64, 0.92)),
         "path": _draw(lambda ax: fit_plots.plot_path(*shared, ax), 3.8, (0.1, 0.14, 0.87, 0.82)),
-        "cv": _draw(
-            lambda ax: fit_plots.plot_cv(fitted, analysis.data.logistic, ax), 3.4, (0.1, 0.15, 0.87, 0.8)
-        ),
+        "cv": _draw(lambda ax: fit_plots.plot_cv(fitted, analysis.data.logistic, ax), 3.4, (0.1, 0.15, 0.87, 0.8)),
     }
     stable = []
     if stability is not None:

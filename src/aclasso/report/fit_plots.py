@@ -101,9 +101,7 @@ def plot_frequencies(stability: Stability, names: Sequence[str], ax: Any = None)
             label=f"threshold {stability.threshold:.2f}",
         )
         ax.legend(frameon=False, fontsize=8, loc="lower right")
-    ax.set(
-        xlim=(0, 1), ylim=(max(len(top), 1) - 0.4, -0.6), xlabel="share of half-samples that kept the cluster"
-    )
+    ax.set(xlim=(0, 1), ylim=(max(len(top), 1) - 0.4, -0.6), xlabel="share of half-samples that kept the cluster")
     return ax
 
 
@@ -119,9 +117,7 @@ def _axes(ax: Any) -> Any:
 def _alpha_axis(ax: Any, model: Tuned) -> None:
     ax.axvline(model.alpha, color="black", linestyle="--", linewidth=1)
     ax.set_xscale("log")
-    ax.xaxis.set_major_locator(
-        LogLocator(subs=(1, 2, 5) if model.alphas[0] < 300 * model.alphas[-1] else (1,))
-    )
+    ax.xaxis.set_major_locator(LogLocator(subs=(1, 2, 5) if model.alphas[0] < 300 * model.alphas[-1] else (1,)))
     ax.xaxis.set_minor_locator(NullLocator())
     ax.xaxis.set_major_formatter("{x:g}")
     ax.invert_xaxis()

@@ -125,8 +125,7 @@ def _false_clusters_figure(means: pd.DataFrame, config: Config, colours: dict[st
     markers = dict(zip(colours, cycle(_MARKERS)))
     for ax, ((kind, sigma), part) in zip(axes, panels, strict=True):
         variances = {
-            f"{name}_variance": part[f"{name}_sd"] ** 2 / part["replicates"]
-            for name in ("tpr", "false_clusters")
+            f"{name}_variance": part[f"{name}_sd"] ** 2 / part["replicates"] for name in ("tpr", "false_clusters")
         }
         columns = ["tpr", "false_clusters", *variances]
         points = part.assign(**variances).groupby("method", sort=False)[columns].mean().reset_index()
@@ -163,21 +162,17 @@ def _false_clusters_figure(means: pd.DataFrame, config: Config, colours: dict[st
     return figure
 
 
-def _grid(
-    count: int, width: int, note: str, size: tuple[float, float] | None = None
-) -> tuple[Figure, list[Any]]:
+def _grid(count: int, width: int, note: str, size: tuple[float, float] | None = None) -> tuple[Figure, list[Any]]:
     width = max(min(count, 4, max(width, 2)), 1)
     height, (across, up) = max(-(-count // width), 1), size or ((2.9, 2.7) if width > 2 else (4.4, 3.3))
     figure = Figure(figsize=(max(across * width, 7), up * height + 0.6), layout="constrained")
     if note or not count:
-        figure.suptitle(
-            note if count else "No scenario has active variables, so there is no true positive rate."
-        )
+        figure.suptitle(note if count else "No scenario has active variables, so there is no true positive rate.")
     return figure, [figure.add_subplot(height, width, place + 1) for place in range(count)]
 
 
 def _share_legend(figure: Figure, axes: Any, place: str = "outside lower center", columns: int = 5) -> None:
-    entries = {}
+    entries: dict[str, Any] = {}
     for ax in axes:
         handles, labels = ax.get_legend_handles_labels()
         entries |= dict(zip(labels, handles, strict=True))

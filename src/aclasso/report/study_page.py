@@ -23,7 +23,7 @@ _MODELS = {
     "orthonormal": "group {} on orthonormalised clusters",
     "representative": "{} on cluster representatives",
     "individual": "{} on the kept columns",
-    "auto": "MCP on representatives where the clusters are distinct, unless the held-out rows clearly favour another model",
+    "auto": "the sparsest model that the held-out rows support, which for distinct clusters is MCP on representatives",
 }
 _PENALTIES = {
     "lasso": "Lasso",
@@ -97,7 +97,9 @@ def _describe_scenario(scenario: Config) -> str:
             if scenario["matrix"] == "riboflavin"
             else scenario["matrix"]
         )
-        response = f"A random column and those most correlated with it, {scenario['n_active']} in all, have coefficient 1."
+        response = (
+            f"A random column and those most correlated with it, {scenario['n_active']} in all, have coefficient 1."
+        )
         if scenario["permute_response"]:
             response = "The response is the real one, permuted, so no variable is active."
         return f"The real matrix {name}: {columns}, centred and scaled. {response}"
@@ -117,18 +119,14 @@ def _describe_scenario(scenario: Config) -> str:
         return f"{design} The response is pure noise."
     values = f"{2 / count:.2g} to 2 in even steps and random order"
     if scenario["coefficients"]:
-        values = (
-            ", ".join(map(str, scenario["coefficients"])).replace("weak", "σ√(log p / n) / 5.7") + " in turn"
-        )
+        values = ", ".join(map(str, scenario["coefficients"])).replace("weak", "σ√(log p / n) / 5.7") + " in turn"
     flipped = ", half of them negated" * scenario["flip_signs"]
     return f"{design} Active: {', '.join(map(str, scenario['active']))}, with coefficients {values}{flipped}."
 
 
 def _describe_method(name: str, entry: Config, config: Config) -> str:
     settings = entry["settings"]
-    tuning = f" Tuned by {entry['tuning'].replace('cv', 'cross-validation')}." * (
-        entry["tuning"] != config["tuning"]
-    )
+    tuning = f" Tuned by {entry['tuning'].replace('cv', 'cross-validation')}." * (entry["tuning"] != config["tuning"])
     if entry["kind"] == "stability":
         return (
             f"Stability selection of clusters over {2 * settings['n_pairs']} half-samples, with at most "

@@ -15,7 +15,7 @@ another coefficient reaches zero, which is the exchange that the exact method wo
 import numpy as np
 
 from aclasso.solver.compilation import helper, loop
-from aclasso.solver.vectors import Floats, Integers, copy, extend_cholesky, products, solve_cholesky
+from aclasso.solver.vectors import ZERO, Floats, Integers, copy, extend_cholesky, products, solve_cholesky
 
 _LEAST_PIVOT = 1e-13
 _MOST_ENTRIES = 24
@@ -80,7 +80,7 @@ def newton_step(
         signs[size] = 1.0 if gradient[j] > 0.0 else -1.0
         slack[size] = most * signs[size]
         size += 1
-        products(rows, members, np.int64(0), size, rows[j], gram_row)
+        products(rows, members, ZERO, size, rows[j], gram_row)
         for position in range(size):
             factor[size - 1, position] = gram_row[members[position]]
         factor[size - 1, size - 1] += ridge
@@ -90,7 +90,7 @@ def newton_step(
     while size > 0:
         copy(slack, direction[:size])
         solve_cholesky(factor, size, direction)
-        length, blocking = 1.0, np.int64(-1)
+        length, blocking = 1.0, ZERO - 1
         for position in range(size):
             if direction[position] * signs[position] < 0.0:
                 reach = max(-coef[members[position]] / direction[position], 0.0)

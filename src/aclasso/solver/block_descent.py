@@ -17,6 +17,7 @@ import numpy as np
 
 from aclasso.solver.compilation import helper, loop
 from aclasso.solver.vectors import (
+    ZERO,
     Floats,
     Integers,
     accumulate,
@@ -126,7 +127,7 @@ def descend(
         slots[slot] = slot
         known = min(sweeps - oldest, _MEMORY)
         copy(state, states[slot])
-        products(changes, slots, np.int64(0), known, changes[slot], gram[slot])
+        products(changes, slots, ZERO, known, changes[slot], gram[slot])
         for j in range(known):
             gram[j, slot], shares[j] = gram[slot, j], 1.0
         for j in range(known):
@@ -140,7 +141,7 @@ def descend(
             shares[j] /= total
         for i in range(size + n):
             mixture[i] = 0.0
-        accumulate(states, slots, np.int64(0), known, shares, mixture)
+        accumulate(states, slots, ZERO, known, shares, mixture)
         if _improvement(state, mixture, slope, bounds, limits) > 0.0:
             copy(mixture, state)
 
@@ -150,13 +151,11 @@ def descend(
 
 
 @helper
-def _newton(
-    model: Groups, columns: Integers, slope: Floats, bounds: Integers, limits: Floats, state: Floats
-) -> None:
+def _newton(model: Groups, columns: Integers, slope: Floats, bounds: Integers, limits: Floats, state: Floats) -> None:
     """The penalty's Hessian is t/‖β‖ · (I − uuᵀ) for a group with direction u. The step ends where a group vanishes."""
     size, n = len(columns), model.rows.shape[1]
     places, owners, lengths = np.empty(size, np.int64), np.empty(size, np.int64), np.empty(len(limits))
-    count = np.int64(0)
+    count = ZERO
     for g in range(len(limits)):
         lengths[g] = norm(state, bounds[g], bounds[g + 1])
         for i in range(bounds[g], bounds[g + 1] if lengths[g] > 0.0 else 0):

@@ -37,9 +37,7 @@ class Blocks:
         for rotation, new, old in self._runs():
             shape = (len(rotation), rotation.shape[1], len(coefs))
             product: Any = np.multiply if rotation.shape[1] == 1 else np.matmul
-            out[old] = product(rotation.transpose(0, 2, 1), rotated[new].reshape(shape)).reshape(
-                -1, len(coefs)
-            )
+            out[old] = product(rotation.transpose(0, 2, 1), rotated[new].reshape(shape)).reshape(-1, len(coefs))
         return out.T
 
     def reweighted(self, columns: Array, coefs: Array) -> "Blocks":

@@ -89,10 +89,8 @@ class Implicit:
 
 def gather(X: Array, rows: Array, columns: Array) -> Array:
     """X[rows][:, columns], for sorted rows, without a copy of either in full."""
-    if len(columns) > 1 and np.all(np.diff(columns) == 1):
-        block = X[:, columns[0] : columns[-1] + 1]
-    else:
-        block = X[:, columns]
+    is_run = len(columns) > 1 and np.all(np.diff(columns) == 1)
+    block = X[:, columns[0] : columns[-1] + 1] if is_run else X[:, columns]
     return block if len(rows) == len(X) else block[rows]
 
 
@@ -102,7 +100,7 @@ def chunks(count: int, cells_each: int, cells: int = _CHUNK_CELLS) -> list[slice
 
 
 def moments(X: Array, rows: Array, weights: Array) -> tuple[Array, Array]:
-    """Weighted means and standard deviations, in float64. A constant column gets exactly zero."""
+    """Weighted means and standard deviations, in float64, from one pass in tiles that fit the cache."""
     mean, square = np.zeros(X.shape[1]), np.zeros(X.shape[1])
     pivot = X[rows[np.argmax(weights)]].astype(float)  # measuring from one row survives a shift by 1e9
     whole = len(rows) == len(X)
@@ -113,6 +111,21 @@ def moments(X: Array, rows: Array, weights: Array) -> tuple[Array, Array]:
             mean[columns] += weights[part] @ block
             block *= block
             square[columns] += weights[part] @ block
-    deviation = np.sqrt(np.maximum(square - mean**2, 0.0))
-    deviation[deviation <= 4 * np.finfo(float).eps * np.abs(pivot)] = 0.0
-    return pivot + mean, deviation
+    return pivot + mean, _deviation(square - mean**2, pivot)
+
+
+def centered_copy(X: Array, rows: Array, weights: Array) -> tuple[Array, Array, Array]:
+    """For a small X: the centred columns as rows, and their `moments`."""
+    block = np.array(X[rows].T, float, order="C")
+    pivot = block[:, np.argmax(weights)].copy()
+    block -= pivot[:, None]
+    mean = block @ weights
+    block -= mean[:, None]
+    return block, pivot + mean, _deviation((block * block) @ weights, pivot)
+
+
+def _deviation(variance: Array, typical: Array) -> Array:
+    """Exactly zero for a column that is constant but for rounding."""
+    deviation = np.sqrt(np.maximum(variance, 0.0))
+    deviation[(deviation <= 4 * np.finfo(float).eps * np.abs(typical)) & np.isfinite(typical)] = 0.0
+    return deviation

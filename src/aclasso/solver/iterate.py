@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from aclasso.solver.compilation import helper, loop
-from aclasso.solver.vectors import Floats, Integers, accumulate, norm, products
+from aclasso.solver.vectors import ZERO, Floats, Integers, accumulate, norm, products
 
 _LOGISTIC_MCP_FLOOR = 0.05  # the share of the penalty that stays, so that separable classes have a solution
 
@@ -82,25 +82,25 @@ def watch(point: Iterate, penalty: Penalty, level: float) -> None:
 
 @loop
 def fit(point: Iterate, rows: Floats) -> None:
-    count, nonzero = np.int64(0), point.scratch.columns
+    count, nonzero = ZERO, point.scratch.columns
     for j in point.watched.columns[: point.watched.counts[1]]:
         nonzero[count] = j
         count += point.coef[j] != 0.0
     for i in range(len(point.fitted)):
         point.fitted[i] = 0.0
-    accumulate(rows, nonzero, np.int64(0), count, point.coef, point.fitted)
+    accumulate(rows, nonzero, ZERO, count, point.coef, point.fitted)
 
 
 @loop
 def watch_violators(point: Iterate, rows: Floats, penalty: Penalty, alpha: float, residual: Floats) -> bool:
     """Score all other groups. Returns whether any of them should not be zero."""
-    starts, others, count = penalty.starts, point.scratch.columns, np.int64(0)
+    starts, others, count = penalty.starts, point.scratch.columns, ZERO
     for g in range(len(penalty.weights)):
         j = starts[g]
         while j < starts[g + 1] and not point.is_watched[g]:
             others[count] = j
             count, j = count + 1, j + 1
-    products(rows, others, np.int64(0), count, residual, point.gradient)
+    products(rows, others, ZERO, count, residual, point.gradient)
     before = point.watched.counts[0]
     for g in range(len(penalty.weights)):
         if not point.is_watched[g]:

@@ -13,7 +13,7 @@ from aclasso.solver.compilation import entry_point, loop
 from aclasso.solver.iterate import Penalty, fit, measure, new_iterate, penalty_cost, watch, watch_violators
 from aclasso.solver.losses import Response, divergence, evaluate
 from aclasso.solver.model import new_model, renew_if_drifted, step
-from aclasso.solver.vectors import Floats, Integers, copy, products
+from aclasso.solver.vectors import ZERO, Floats, Integers, copy, products
 
 TRAIL = 2  # solutions that a warm start is extrapolated from
 
@@ -43,13 +43,16 @@ def trace(
     point, model = new_iterate(size, n, len(penalty.weights)), new_model(rows, response, penalty)
     coef, before = point.coef, np.zeros(size)
     singles, convex = size == len(penalty.weights), penalty.concavity == 0.0
+    exact = singles and convex and not logistic
+    if exact:  # a loose solution saves nothing here, and leaves columns outside the working set in violation
+        tol = min(tol, 1e-8)
 
     for index in range(TRAIL, len(out.alphas)):
         alpha, offset, residual = out.alphas[index], out.offsets[index], out.residuals[index]
         ridge = penalty.ridge * alpha
         copy(out.coefs[index - 1], coef)
         copy(out.offsets[index - 1], offset)
-        if convex and (logistic or not singles):  # the least-squares Lasso's step is exact from anywhere
+        if convex and not exact:
             _extrapolate(out, index, starts, logistic, coef)
         # The strong rule, with scores from the last alpha. Without any, every group is looked at.
         watch(point, penalty, 2.0 * alpha - out.alphas[index - 1] if index > TRAIL else -1.0)
@@ -66,26 +69,23 @@ def trace(
                 continue
 
             watched = point.watched.columns[: point.watched.counts[1]]
-            products(rows, watched, np.int64(0), len(watched), residual, point.gradient)
+            products(rows, watched, ZERO, len(watched), residual, point.gradient)
             for j in watched:
                 point.gradient[j] -= ridge * coef[j]
             while True:
                 shrink, gap, violation = measure(point, penalty, alpha, logistic)
-                if convex and (
-                    gap <= tol * null_loss or iterations >= max_iter
-                ):  # else it is too large already
+                if convex and (gap <= tol * null_loss or iterations >= max_iter):  # else it is too large already
                     gap += divergence(response, point.fitted, offset, residual, shrink)
                 gap = gap / null_loss if convex else 0.01 * violation / alpha
-                finished = not gap > tol or iterations >= max_iter
+                # Near the last alpha the gap is already tiny, but an exact step is too cheap to leave out.
+                finished = not (gap > tol or (exact and iterations == 0 and violation > 0.0)) or iterations >= max_iter
                 if not finished or not watch_violators(point, rows, penalty, alpha, residual):
                     break
             if finished:
                 break
 
             if logistic:
-                renew_if_drifted(
-                    model, response, point.variance, halvings > 0 or (singles and iterations % 8 == 7)
-                )
+                renew_if_drifted(model, response, point.variance, halvings > 0 or (singles and iterations % 8 == 7))
                 copy(coef, before)
                 halvings, last_objective = 0, loss + penalty_cost(point, starts, ridge) + 1e-14 * null_loss
             # The gap shrinks in step with the violation. An inexact model is not worth solving far.

@@ -105,9 +105,7 @@ def step(
     members, factor, size = model.members, model.factor, model.n_members[0]
     if size < 0:
         size = factorize(model.rows, coef, ridge, members, factor)
-    model.n_members[0] = newton_step(
-        model.rows, groups, gradient, thresholds, ridge, coef, members, factor, size
-    )
+    model.n_members[0] = newton_step(model.rows, groups, gradient, thresholds, ridge, coef, members, factor, size)
     return 1
 
 

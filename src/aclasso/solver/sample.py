@@ -10,7 +10,7 @@ import numpy as np
 
 from aclasso.checks import require_finite
 from aclasso.errors import InputError
-from aclasso.solver.design import Array, Design, Implicit, Stored, moments
+from aclasso.solver.design import Array, Design, Implicit, Stored, centered_copy, moments
 from aclasso.solver.tall import Compressed, compress, is_tall
 
 _SMALL_CELLS = 2**17  # below this a standardised copy is cheaper than standardising on demand
@@ -69,15 +69,17 @@ class Sample:
         self.root = np.sqrt(weights)
         self.covariates = np.array(covariates, dtype=int)
 
+        is_small = len(rows) * X.shape[1] <= _SMALL_CELLS
         with np.errstate(over="ignore", invalid="ignore"):
-            mean, deviation = moments(X, rows, weights)
+            if is_small:
+                centered, mean, deviation = centered_copy(X, rows, weights)
+            else:
+                mean, deviation = moments(X, rows, weights)
         if not np.isfinite(deviation).all():
             require_finite(X, "X")
-            raise InputError(
-                f"Column {np.isfinite(deviation).argmin()} of X is too large to square. Rescale it."
-            )
+            raise InputError(f"Column {np.isfinite(deviation).argmin()} of X is too large to square. Rescale it.")
         self.center = mean if fit_intercept else np.zeros_like(mean)
-        magnitude = np.hypot(mean, deviation)
+        magnitude = np.abs(mean) + deviation
         varies = (deviation if fit_intercept else magnitude) > 0
         self.factor = np.divide(1.0, deviation if standardize else 1.0, np.zeros_like(mean), where=varies)
         rounding = 2 * np.sqrt(len(X)) * np.finfo(X.dtype).eps * magnitude
@@ -92,18 +94,19 @@ class Sample:
         if compressed is None:
             self._level = float(y[rows[0]]) if fit_intercept and not logistic else 0.0
             self.target = y[rows].astype(float) if logistic else self.root * (y[rows] - self._level)
-            ones, covariates = self.root, replace(self.original, factor=self.factor).take(self.covariates)
-            if len(rows) * X.shape[1] <= _SMALL_CELLS:
-                self.design = Stored(self.original.take(np.arange(X.shape[1])))
+            ones, fixed = self.root, replace(self.original, factor=self.factor).take(self.covariates)
+            if is_small:
+                centered = centered if fit_intercept else centered + mean[:, None]
+                centered *= factor[:, None]
+                centered *= self.root
+                self.design = Stored(centered)
         else:
             self._level, self.target, ones = compressed.level, compressed.target, compressed.ones
             centered = compressed.columns - np.outer(self.center - compressed.pivot, ones)
-            covariates = centered[self.covariates] * self.factor[self.covariates, None]
+            fixed = centered[self.covariates] * self.factor[self.covariates, None]
             self.design = Stored(centered * factor[:, None])
 
-        left, singular, right = np.linalg.svd(
-            np.vstack([ones * fit_intercept, covariates]), full_matrices=False
-        )
+        left, singular, right = np.linalg.svd(np.vstack([ones * fit_intercept, fixed]), full_matrices=False)
         rank = int((singular > 1e-7).sum())
         self.unpenalized = np.ascontiguousarray(right[:rank])  # an orthonormal basis
         self._to_free_coefs = (left[:, :rank] / singular[:rank]).T

@@ -28,9 +28,7 @@ def is_tall(n: int, p: int) -> bool:
     return n > 3 * (p + 2) and n * p > 2**17
 
 
-def compress(
-    X: Array, y: Array, views: Array, weights: Array | None, center: bool = True
-) -> list[Compressed]:
+def compress(X: Array, y: Array, views: Array, weights: Array | None, center: bool = True) -> list[Compressed]:
     """`views` counts how often each view has each row."""
     weights = np.ones(len(X)) if weights is None else weights
     # Typical values to measure from, so that a large mean costs no digits.

@@ -38,9 +38,7 @@ class _OnBlocks:
                 gaps[index] = self._solve_one(alpha)
                 coefs[index] = self.coef
         losses = 0.5 * np.sum((self.target - coefs @ self.rows) ** 2, axis=1)
-        return Segment(
-            np.arange(len(self.rows)), coefs, self.base_offset - coefs @ self.loadings, losses, gaps
-        )
+        return Segment(np.arange(len(self.rows)), coefs, self.base_offset - coefs @ self.loadings, losses, gaps)
 
     def _solve_one(self, alpha: float) -> float:
         """Move `coef` to the solution, and return its relative gap."""
@@ -49,7 +47,7 @@ class _OnBlocks:
     def _state(self) -> tuple[Array, float, float]:
         """The residual, the penalty per unit of alpha, and the alpha at which the residual is dual feasible."""
         residual = self.target - self.coef @ self.rows
-        penalty = self.blocks.weights @ self.blocks.norms(self.coef)
+        penalty = float(self.blocks.weights @ self.blocks.norms(self.coef))
         return (
             residual,
             penalty,
@@ -63,15 +61,15 @@ class SquareRootSolver(_OnBlocks):
         self.null_length = self.length = np.sqrt(2 * self.null_loss) or 1.0
         self.ordinary_alpha = self.alpha_max
         # A fit that interpolates has λ = 0, which only the exact active-set steps can approach.
-        self.least = self.alpha_max * (1e-8 if self.ordinary.starts is None else 1e-3)
+        self.shortest = self.null_length * (1e-8 if self.ordinary.starts is None else 1e-3)
         self.alpha_max /= self.null_length
 
     def _solve_one(self, alpha: float) -> float:
         proposal = alpha * self.length
         for _ in range(min(self.max_iter, 100)):
             before, length_before = self.ordinary_alpha, self.length
-            self.ordinary_alpha = now = max(proposal, self.least)
-            self.ordinary.tol = max(0.01 * self.tol * now / self.ordinary.alpha_max, 1e-15)
+            self.ordinary_alpha = now = max(proposal, alpha * self.shortest)
+            self.ordinary.tol = max(min(self.tol, 1e-6 * now / self.ordinary.alpha_max) * self.tol, 1e-14)
             segment = self.ordinary.solve(np.array([now]))
             self.coef = np.zeros(len(self.rows))
             self.coef[segment.columns] = segment.coefs[0]
@@ -97,12 +95,10 @@ class PackageSolver(_OnBlocks):
         scale = np.sqrt(len(self.target))  # the package averages over rows that are already weighted
         model = GroupLasso(
             groups=np.repeat(np.arange(len(self.blocks.weights)), np.diff(self.blocks.starts)),
-            group_reg=alpha
-            * self.blocks.weights
-            / 2,  # its gradient step is half as long as its proximal step
+            group_reg=alpha * self.blocks.weights / 2,  # its gradient step is half as long as its proximal step
             l1_reg=0.0,
-            n_iter=self.max_iter,
-            tol=self.tol * 1e-2,
+            n_iter=max(self.max_iter // 10, 1),
+            tol=self.tol * 1e-3,
             scale_reg="none",
             fit_intercept=False,
             random_state=0,
@@ -110,10 +106,13 @@ class PackageSolver(_OnBlocks):
             supress_warning=True,
         )
         model.coef_, model.intercept_ = self.coef[:, None], np.zeros((1, 1))
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore")  # the gap below is the verdict on convergence
-            self.coef = model.fit(self.rows.T * scale, self.target * scale).coef_[:, 0]
-        residual, penalty, feasible = self._state()
-        dual = residual * min(1.0, alpha / feasible)
-        gap = 0.5 * residual @ residual + alpha * penalty - dual @ (self.target - 0.5 * dual)
-        return max(gap / self.null_loss, 0.0)
+        for _ in range(10):  # rounding can shrink its steps to nothing, and a new fit resets them
+            with warnings.catch_warnings():
+                warnings.simplefilter("ignore")  # the gap is the verdict on convergence
+                self.coef = model.fit(self.rows.T * scale, self.target * scale).coef_[:, 0]
+            residual, penalty, feasible = self._state()
+            dual = residual * min(1.0, alpha / feasible)
+            gap = (0.5 * residual @ residual + alpha * penalty - dual @ (self.target - 0.5 * dual)) / self.null_loss
+            if gap <= self.tol:
+                break
+        return max(float(gap), 0.0)

@@ -12,6 +12,7 @@ from aclasso.solver.compilation import loop
 
 Floats = NDArray[Any]  # float64, or float32 in the model of `block_descent`
 Integers = NDArray[np.int64]
+ZERO: Any = np.int64(0)  # for a literal 0, numba would compile each function that receives it a second time
 
 
 @loop

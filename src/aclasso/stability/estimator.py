@@ -99,9 +99,7 @@ class ClusterStabilitySelection(Selector):
         found, threshold = self._stability, self.threshold
         if threshold is None:
             require_between("expected_false", self.expected_false, 0, np.inf)
-            threshold = threshold_for(
-                self.expected_false, found.n_kept, len(found.frequencies), found.n_pairs
-            )
+            threshold = threshold_for(self.expected_false, found.n_kept, len(found.frequencies), found.n_pairs)
         elif threshold != 1:
             require_between("threshold", threshold, 0, 1)
         return replace(found, threshold=threshold)

@@ -8,21 +8,21 @@ from typing import Any
 
 import numpy as np
 
+from aclasso.checks import renumber
 from aclasso.errors import InputError
 from aclasso.folds import Data, parallel_map, units
+from aclasso.settings import StabilitySettings
 from aclasso.solver.blocks import representatives
 from aclasso.solver.design import Array
 from aclasso.solver.path import PathSolver, require_overlap
 from aclasso.solver.sample import Fits, Sample
-from aclasso.stability.results import Stability
-from aclasso.settings import StabilitySettings
 from aclasso.stability.bound import clusters_to_keep, threshold_for
+from aclasso.stability.results import Stability
 from aclasso.stages.components import average_clusters
-from aclasso.checks import renumber
 from aclasso.stages.tuning import Tracer
 
 TOL = 1e-6
-_GRID = 0.9 ** np.arange(1, 67).reshape(-1, 6)  # down to a thousandth of the largest alpha, six at a time
+_GRID = np.split(0.75 ** np.arange(1, 25), [4, 6, 9, 12, 16])  # down to a thousandth of the largest alpha
 
 
 def select_stable(data: Data, settings: StabilitySettings, seed: Any, n_jobs: int | None = None) -> Stability:
@@ -43,9 +43,7 @@ def select_stable(data: Data, settings: StabilitySettings, seed: Any, n_jobs: in
     stable = columns[frequencies[labels[columns]] >= threshold]
     fit, gap = _refit(sample, stable, labels[stable])
     coef, intercept = fit.dense(len(labels))[0], float(fit.intercepts[0])
-    return Stability(
-        labels, frequencies, n_kept, settings.n_pairs, threshold, max(*gaps, gap), coef, intercept
-    )
+    return Stability(labels, frequencies, n_kept, settings.n_pairs, threshold, max(*gaps, gap), coef, intercept)
 
 
 def _refit(sample: Sample, columns: Array, labels: Array) -> tuple[Fits, float]:
@@ -80,9 +78,7 @@ def _reduce(data: Data, sample: Sample, labels: Array) -> Data:
     kept = np.flatnonzero(labels >= 0)
     blocks = representatives(sample.original, kept, labels[kept])
     firsts = blocks.columns[np.flatnonzero(np.diff(labels[blocks.columns], prepend=-1))]
-    rows = np.vstack(
-        [blocks.design.rows[np.argsort(labels[firsts])] / sample.root, sample.X[:, sample.covariates].T]
-    )
+    rows = np.vstack([blocks.design.rows[np.argsort(labels[firsts])] / sample.root, sample.X[:, sample.covariates].T])
     return replace(data, X=rows.T, covariates=range(len(firsts), len(rows)), impute=False)
 
 

@@ -47,10 +47,7 @@ def candidates(settings: Settings, distinct: bool, logistic: bool) -> list[tuple
     ):
         penalty = "lasso"  # a fixed alpha would mean something else to each penalty
     if penalty != "auto":
-        return [
-            (one, penalty)
-            for one in (("representative", "group", "individual") if model == "auto" else (model,))
-        ]
+        return [(one, penalty) for one in (("representative", "group", "individual") if model == "auto" else (model,))]
     return [
         pair
         for pair in (_FOR_DISTINCT if distinct else _FOR_ENTANGLED)

@@ -2,11 +2,11 @@
 
 import numpy as np
 
+from aclasso.checks import renumber
 from aclasso.folds import Folds
 from aclasso.settings import Settings
 from aclasso.solver.design import Array
 from aclasso.stages.linkage import cut_tree, merges
-from aclasso.checks import renumber
 from aclasso.stages.results import Clustering, Expansion
 
 _TREE_IS_CHEAP = 2000

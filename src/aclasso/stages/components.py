@@ -111,7 +111,5 @@ def _mean_strengths(rows: Array, cluster: Array, others: list[Array]) -> Array:
     if not others:
         return np.empty(0)
     sizes, theirs = np.array([len(other) for other in others]), rows[np.concatenate(others)]
-    totals = sum(
-        np.abs(rows[cluster[part]] @ theirs.T).sum(axis=0) for part in chunks(len(cluster), len(theirs))
-    )
+    totals = sum(np.abs(rows[cluster[part]] @ theirs.T).sum(axis=0) for part in chunks(len(cluster), len(theirs)))
     return np.add.reduceat(totals, np.cumsum(sizes) - sizes) / sizes / len(cluster)

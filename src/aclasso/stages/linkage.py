@@ -112,9 +112,7 @@ class _Homogeneity:
         return self.first[a] + self.first[b] - _largest_square(np.vstack([self.factors[a], self.factors[b]]))
 
     def merge(self, a: int, b: int) -> Array:
-        _, singular, vectors = np.linalg.svd(
-            np.vstack([self.factors[a], self.factors[b]]), full_matrices=False
-        )
+        _, singular, vectors = np.linalg.svd(np.vstack([self.factors[a], self.factors[b]]), full_matrices=False)
         self.factors[a], self.component[a] = singular[:, None] * vectors, vectors[0]
         self.first[a], self.second[a] = singular[0] ** 2, np.append(singular, 0.0)[1] ** 2
         self.cross[a] = self.cross[:, a] = self.cross[a] + self.cross[b]

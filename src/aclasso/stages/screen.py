@@ -22,7 +22,7 @@ def screen(folds: Folds, settings: Settings, path_size: int = 0) -> Screening:
         if settings.screen == "elasticnet":
             # As in glmnet, the ridge term is measured against the spread of y, so that its unit has no effect.
             spread = 1.0 if sample.logistic else np.sqrt(2 * solver.null_loss) or 1.0
-            solver.set_ridge((1 - settings.l1_ratio) / settings.l1_ratio / spread)
+            solver.ridge = float((1 - settings.l1_ratio) / settings.l1_ratio / spread)
         return Tracer(sample, solver)
 
     model, fits = tune(
@@ -30,9 +30,7 @@ def screen(folds: Folds, settings: Settings, path_size: int = 0) -> Screening:
         folds,
         settings.rule,
         settings.screen_alpha,
-        lambda fits: (
-            np.count_nonzero(fits.coefs[-1]) >= path_size or len(fits.columns) == folds.data.X.shape[1]
-        ),
+        lambda fits: int(np.count_nonzero(fits.coefs[-1])) >= min(path_size, folds.data.X.shape[1]),
     )
     worst_gap = model.worst_gap
     if settings.screen in _SECOND_STEPS:
@@ -50,9 +48,7 @@ def _adaptive(sample: Sample, first: Fits, settings: Settings) -> Tracer:
     """Zou's adaptive Lasso: each column's penalty is divided by the size of its first coefficient."""
     columns, coefs = sample.standardized(first)
     blocks = singletons(sample.design, columns)
-    solver = PathSolver(
-        sample, blocks.design, None, 1 / np.abs(coefs), tol=settings.tol, max_iter=settings.max_iter
-    )
+    solver = PathSolver(sample, blocks.design, None, 1 / np.abs(coefs), tol=settings.tol, max_iter=settings.max_iter)
     return Tracer(sample, solver, blocks)
 
 
@@ -75,8 +71,7 @@ class _Thresholded:
         for row, refit in zip(coefs, refits, strict=True):
             row[refit.columns] = refit.coefs[0]
         offsets, losses, gaps = (
-            np.concatenate([getattr(refit, name) for refit in refits])
-            for name in ("offsets", "losses", "gaps")
+            np.concatenate([getattr(refit, name) for refit in refits]) for name in ("offsets", "losses", "gaps")
         )
         return Segment(self.columns, coefs, offsets, losses, gaps)
 

@@ -19,7 +19,9 @@ from aclasso.stages.tuning import Solver, Tracer, tune
 def select(folds: Folds, clustering: Clustering, settings: Settings, path_size: int = 0) -> Selection:
     """`path_size` asks for a path that goes on until it has that many variables, if it can."""
     fitter, labels = _Fitter(folds, clustering.labels, settings, path_size), clustering.labels[0]
-    is_open = "auto" in (settings.cluster_model, settings.penalty)
+    is_open = settings.cluster_model == "auto" or (
+        settings.penalty == "auto" and settings.cluster_model in ("representative", "individual")
+    )
     distinct = is_open and are_distinct(fitter.encoded("representative")[0])
     pairs = candidates(settings, distinct, folds.data.logistic)
     models = [fitter.fit(*pair) for pair in pairs]
@@ -62,9 +64,7 @@ class _Fitter:
     def encoded(self, cluster_model: str) -> list[Blocks]:
         if cluster_model not in self._blocks:
             samples = self.folds.samples
-            self._blocks[cluster_model] = self.folds.map(
-                _encode, samples, self.labels, [cluster_model] * len(samples)
-            )
+            self._blocks[cluster_model] = self.folds.map(_encode, samples, self.labels, [cluster_model] * len(samples))
         return self._blocks[cluster_model]
 
     def _lasso(self, cluster_model: str, alpha: float | None) -> tuple[Tuned, list[Fits]]:
@@ -72,9 +72,7 @@ class _Fitter:
             self._lassos[key] = self._tune(self.encoded(cluster_model), "lasso", alpha, self.path_size)
         return self._lassos[key]
 
-    def _tune(
-        self, blocks: list[Blocks], penalty: str, alpha: float | None, size: int
-    ) -> tuple[Tuned, list[Fits]]:
+    def _tune(self, blocks: list[Blocks], penalty: str, alpha: float | None, size: int) -> tuple[Tuned, list[Fits]]:
         def start(sample: Sample, blocks: Blocks) -> Tracer:
             return Tracer(sample, _solver(sample, blocks, penalty, self.settings), blocks)
 

@@ -42,9 +42,7 @@ class Tracer:
     @property
     def n_columns(self) -> int:
         """Of X, in a fit that has them all."""
-        penalized = (
-            np.count_nonzero(self.sample.penalized) if self.blocks is None else len(self.blocks.columns)
-        )
+        penalized = np.count_nonzero(self.sample.penalized) if self.blocks is None else len(self.blocks.columns)
         return int(penalized) + len(self.sample.covariates)
 
     def advance(self, alphas: Array) -> tuple[Fits, Segment]:
@@ -108,9 +106,7 @@ class _Walk:
 
     def advance(self, alphas: Array) -> None:
         folds, self.alpha = self.folds, alphas[-1]
-        fits, segments = zip(
-            *folds.map(Tracer.advance, self.tracers, [alphas] * len(self.tracers)), strict=True
-        )
+        fits, segments = zip(*folds.map(Tracer.advance, self.tracers, [alphas] * len(self.tracers)), strict=True)
         judged = folds.judge(fits) if folds.held_out else np.full((1, len(alphas)), np.nan)
         self.units: Array = np.hstack([self.units, judged]) if self.fits else judged
         self.fits.append(fits)
@@ -130,7 +126,7 @@ class _Walk:
         )
 
     def is_well_past_minimum(self, long_enough: Callable[[Fits], bool]) -> bool:
-        """A plateau or a rise alone is no reason to stop: a signal in the difference of two columns shows only far down."""
+        """A plateau or a rise is not enough: a signal in the difference of two columns shows only far down."""
         errors, _ = self.folds.mean_and_error(self.units)
         best = _lowest(errors)
         if len(errors) - best <= _PATIENCE:

@@ -6,9 +6,7 @@ ALL_ROWS = "all"
 PATTERN = r"\d+-\d+|all|fold\d+of\d+"
 
 
-def replicate_batches(
-    count: int, size: int, begun: Iterable[str], is_scored: Callable[[str], bool]
-) -> list[str]:
+def replicate_batches(count: int, size: int, begun: Iterable[str], is_scored: Callable[[str], bool]) -> list[str]:
     """Cover replicates 1 to `count`, reusing the batches that earlier runs began, whatever their size."""
     ends_from: dict[int, list[int]] = {}
     for batch in begun:

@@ -11,9 +11,7 @@ from aclasso.study.paper_tables import Table, with_paper_measure
 def claims(means: pd.DataFrame, config: Config) -> Table:
     means = with_paper_measure(means, config)
     means = means[means["method"].map(lambda name: is_preset(config, "methods", name))]
-    return Table(
-        "The paper's claims, and this run.", ["claim", "measured"], [list(pair) for pair in _claims(means)]
-    )
+    return Table("The paper's claims, and this run.", ["claim", "measured"], [list(pair) for pair in _claims(means)])
 
 
 def overview(means: pd.DataFrame) -> Table:
@@ -26,10 +24,7 @@ def overview(means: pd.DataFrame) -> Table:
         [
             method,
             f"{sigma:g}",
-            *(
-                f"{value:.{digits}f}".replace("nan", "–")
-                for value, digits in zip(row, (3, 3, 2, 1), strict=True)
-            ),
+            *(f"{value:.{digits}f}".replace("nan", "–") for value, digits in zip(row, (3, 3, 2, 1), strict=True)),
         ]
         for (sigma, method), row in joined.groupby(["sigma", "method"], sort=False)[columns].mean().iterrows()
     ]
@@ -86,7 +81,7 @@ def _claims(means: pd.DataFrame) -> Iterator[tuple[str, str]]:
         yield (
             f"The published errors of {method}.",
             (
-                f"Ours lie within 1.5 published standard deviations in {(distance <= 1.5).sum()} of {len(rows)} settings. "
+                f"Ours are within 1.5 published deviations in {(distance <= 1.5).sum()} of {len(rows)} settings. "
                 f"The furthest is {distance.max():.2f} away, for {worst['scenario']} at σ = {worst['sigma']:g}."
                 + f" {impossible} published value(s) lie below σ², as no mean test error can."
                 * bool(impossible)

@@ -126,9 +126,7 @@ def _as_mapping(value: Any, place: str) -> Config:
     if place in ("scenarios", "methods") and isinstance(value, str | list):
         names = [value] if isinstance(value, str) else value
         return {
-            key: item
-            for name in names
-            for key, item in (name if isinstance(name, dict) else {str(name): {}}).items()
+            key: item for name in names for key, item in (name if isinstance(name, dict) else {str(name): {}}).items()
         }
     if not isinstance(value, dict):
         raise InputError(f"Config key {place}: expected keys and values, not {value!r}.")
@@ -136,9 +134,7 @@ def _as_mapping(value: Any, place: str) -> Config:
 
 
 def _with_defaults(entry: Config, schema: Config) -> Config:
-    return {
-        key: rules["default"] for key, rules in schema["properties"].items() if "default" in rules
-    } | entry
+    return {key: rules["default"] for key, rules in schema["properties"].items() if "default" in rules} | entry
 
 
 def _require_known(entry: Config, known: list[str], place: str) -> None:
@@ -174,13 +170,9 @@ def _inherit(name: str, written: Config, section: str, seen: tuple[str, ...] = (
     known, place = presets()[section], f"{section}.{name}"
     own = _as_mapping(written.get(name), place)
     like = own.pop("like", name)
-    if not isinstance(like, str) or (
-        like not in known and (like not in written or (like == name and not own))
-    ):
+    if not isinstance(like, str) or (like not in known and (like not in written or (like == name and not own))):
         hint = suggest(str(like), known) or f" The presets are {', '.join(known)}."
-        raise InputError(
-            f"Config key {place}: {like!r} is no preset, and the config does not define it.{hint}"
-        )
+        raise InputError(f"Config key {place}: {like!r} is no preset, and the config does not define it.{hint}")
     if like == name:
         return known.get(name, {}) | own
     if like in seen:
@@ -224,11 +216,8 @@ def _scenario(scenario: Config, place: str, config: Config) -> Config:
     p, blocks, active = scenario["p"], scenario["blocks"], active_columns(scenario)
     n_spans = sum(bool(active_columns({"active": [span]})) for span in scenario["active"])
     faults = {
-        "active": max(active, default=0) >= p
-        or len(set(active)) < len(active)
-        or n_spans < len(scenario["active"]),
-        "blocks": scenario["structure"] == "blocks"
-        and (blocks if isinstance(blocks, int) else sum(blocks)) > p,
+        "active": max(active, default=0) >= p or len(set(active)) < len(active) or n_spans < len(scenario["active"]),
+        "blocks": scenario["structure"] == "blocks" and (blocks if isinstance(blocks, int) else sum(blocks)) > p,
         "coefficients": len(active) % len(scenario["coefficients"] or [1]) != 0,
         "n": scenario["n"] < config["folds"],
     }

@@ -36,9 +36,7 @@ def lock_results(results: Path) -> None:
         os.ftruncate(descriptor, 0)
         os.write(descriptor, f"{host} {os.getpid()}".encode())
     except OSError as error:
-        raise InputError(
-            f"Cannot write {path}: {error.strerror}. Free some disk space, or check the folder."
-        ) from None
+        raise InputError(f"Cannot write {path}: {error.strerror}. Free some disk space, or check the folder.") from None
     atexit.register(_release, descriptor, os.getpid())
 
 

@@ -43,12 +43,8 @@ class Step:
     def job(self) -> dict[str, Any]:
         """All that a job is told, apart from its batch and its paths."""
         inputs = [[role, step.fingerprint] for role, step in self.inputs.items()]
-        return {
-            "stage": self.stage,
-            "fingerprint": self.fingerprint,
-            "options": self.options,
-            "inputs": inputs,
-        }
+        options = self.options | {"files": self.files}
+        return {"stage": self.stage, "fingerprint": self.fingerprint, "options": options, "inputs": inputs}
 
     def lineage(self) -> Iterator["Step"]:
         yield self
@@ -123,9 +119,7 @@ class Plan:
             options |= {"seed": config["seed"], "scenario": name, "sigma": sigma}
             if "active" in options:
                 options["active"] = active_columns(scenario)
-            response = self._source(
-                "response", f"{name}/sigma{sigma}", options, design.shape, [], design=design
-            )
+            response = self._source("response", f"{name}/sigma{sigma}", options, design.shape, [], design=design)
             data = {"design": design, "response": response}
             for method, entry in config["methods"].items():
                 if scenario["orthonormal_groups"] or entry["settings"].get("cluster_model") != "orthonormal":
@@ -136,9 +130,7 @@ class Plan:
                         "path_size": CURVE_SIZE,
                         "tol": entry["settings"].get("tol", 1e-6),
                     }
-                    score = self._step(
-                        "score", method, scoring | {"fit": fit.stage}, data | {"fit": fit}, response
-                    )
+                    score = self._step("score", method, scoring | {"fit": fit.stage}, data | {"fit": fit}, response)
                     scores.append((sigma, method, score))
         batches = replicate_batches(
             config["replicates"],
@@ -185,9 +177,7 @@ class Plan:
                 "fit": fit.stage,
             }
             score = self._step("score", method, scoring, data | {"fit": fit}, table)
-            self.comparisons[name].append(
-                Run(name, None, method, score, fold_batches(dataset["outer_folds"]))
-            )
+            self.comparisons[name].append(Run(name, None, method, score, fold_batches(dataset["outer_folds"])))
 
     def _fit(self, method: str, entry: Config, data: dict[str, Step], tuning: str) -> dict[str, Step]:
         """The steps of one method, by role. The last is under "fit"."""
@@ -195,9 +185,7 @@ class Plan:
         views = {"seed": self.config["seed"], "folds": self.config["folds"] if tuning == "cv" else 0}
         views["path_size"] = 0 if "table" in data else CURVE_SIZE
         if entry["kind"] == "stability":
-            return {
-                "fit": self._step("stability", method, views | {"folds": 0, "settings": settings}, data, home)
-            }
+            return {"fit": self._step("stability", method, views | {"folds": 0, "settings": settings}, data, home)}
 
         def step(stage: str, label: str, keys: tuple[str, ...], inputs: dict[str, Step], like: Step) -> Step:
             options = views | {"settings": {key: settings[key] for key in keys}}

@@ -34,9 +34,7 @@ def download(destination: Path, url: str, sha256: str, timeout: float = 10.0) ->
 def fetch_if_wanted(config: dict, url: str = URL, sha256: str = SHA256) -> str | None:
     """Download if a scenario needs the data and there is no copy. Returns what to tell the user."""
     destination = Path(config["riboflavin"])
-    if destination.exists() or all(
-        entry.get("matrix") != "riboflavin" for entry in config["scenarios"].values()
-    ):
+    if destination.exists() or all(entry.get("matrix") != "riboflavin" for entry in config["scenarios"].values()):
         return None
     try:
         download(destination, url, sha256)

@@ -1,6 +1,7 @@
 """The command that every rule runs. It keeps the job's log, and turns faults into messages."""
 
 import argparse
+import gc
 import json
 import os
 import sys
@@ -43,24 +44,25 @@ def main() -> None:
     except Exception as error:
         printed.write(traceback.format_exc())
         failure = f"{type(error).__name__}: {error}. The traceback is in {arguments.log}."
-    last_line = (
-        f"{FAILED} {failure}" if failure else f"{FINISHED} after {time.process_time():.2f} CPU seconds"
-    )
+    last_line = f"{FAILED} {failure}" if failure else f"{FINISHED} after {time.process_time():.2f} CPU seconds"
     _append(arguments.log, f"{printed.getvalue()}{last_line}\n")
     if failure:
         sys.exit(f"Error: {failure}")  # on the terminal too, since a full disk takes no log
+    os._exit(0)  # all is written, and tearing numba down would take longer than a small job
 
 
 def _run(arguments: argparse.Namespace) -> None:
+    gc.disable()  # imports make many objects and no garbage
     from aclasso.study.jobs.job import Job
 
     spec = arguments.job
-    roles = [*spec.get("inputs", []), ["file", ""]]
+    roles = spec.get("inputs", [])
     inputs = {role: (path, known) for (role, known), path in zip(roles, arguments.input, strict=False)}
-    job = Job(
-        spec["options"], spec["fingerprint"], arguments.batch, inputs, arguments.output[0], arguments.threads
-    )
-    import_module(f"aclasso.study.jobs.{spec['stage']}").run(job)
+    job = Job(spec["options"], spec["fingerprint"], arguments.batch, inputs, arguments.output[0], arguments.threads)
+    module = import_module(f"aclasso.study.jobs.{spec['stage']}")
+    gc.freeze()
+    gc.enable()
+    module.run(job)
 
 
 def _append(log: Path, text: str) -> None:

@@ -35,7 +35,7 @@ def tpr_curve(selections: Iterable[Array], active: Array, largest: int) -> Array
     """
     sizes, rates = [0], [0.0 if active.any() else np.nan]
     for selected in selections:
-        if (size := np.count_nonzero(selected)) > sizes[-1]:
+        if (size := int(selected.sum())) > sizes[-1]:
             sizes.append(size)
             rates.append(true_positive_rate(selected, active))
         if sizes[-1] >= largest:

@@ -81,9 +81,7 @@ def draw_response(X: Array, options: Options, replicate: int, real_y: Array | No
         return Response(np.concatenate([rng.permutation(scaled), rng.permutation(scaled)]), coef)
     if "n_active" in options:
         if options["n_active"] > len(coef):
-            raise InputError(
-                f"n_active is {options['n_active']}, but only {len(coef)} columns of the matrix vary."
-            )
+            raise InputError(f"n_active is {options['n_active']}, but only {len(coef)} columns of the matrix vary.")
         strength = np.abs(X[:, rng.integers(len(coef))] @ X)
         coef[np.argsort(-strength, kind="stable")[: options["n_active"]]] = 1.0
     else:
@@ -98,9 +96,7 @@ def _coefficients(options: Options, n: int, p: int, rng: np.random.Generator) ->
         values = rng.permutation(np.arange(1, count + 1) * 2 / max(count, 1))
     else:
         weak = np.sqrt(np.log(p) / n) * options["sigma"] / 3 / 1.9  # too small for the Lasso to find alone
-        values = np.resize(
-            [weak if value == "weak" else float(value) for value in options["coefficients"]], count
-        )
+        values = np.resize([weak if value == "weak" else float(value) for value in options["coefficients"]], count)
     if options["flip_signs"]:
         values[rng.permutation(count)[: count // 2]] *= -1
     return values

@@ -8,7 +8,7 @@ from aclasso.errors import InputError
 from aclasso.study.plan import STAGES, Plan, Step
 from aclasso.study.record import read_record
 from aclasso.study.runner import FAILED, STARTED
-from aclasso.study.store import is_current, read_errors
+from aclasso.study.store import is_current, read_failures
 
 
 def describe_status(results: Path) -> str:
@@ -25,9 +25,7 @@ def _describe(plan: Plan) -> str:
     done: Counter[tuple[str, str]] = Counter()
     problems: dict[str, None] = {}
     jobs = list(plan.wanted())
-    finished = {
-        (step.stage, step.name, batch): _is_done(plan, step, batch, problems) for _, step, batch in jobs
-    }
+    finished = {(step.stage, step.name, batch): _is_done(plan, step, batch, problems) for _, step, batch in jobs}
     if not plan.config["keep_intermediates"]:
         for _, step, batch in jobs:
             if step.stage == "score" and finished["score", step.name, batch]:
@@ -42,8 +40,7 @@ def _describe(plan: Plan) -> str:
     lines = [f"Jobs done in {plan.results}", "", " " * width + "".join(f"{stage:>12}" for stage in stages)]
     for subject in subjects:
         cells = (
-            f"{done[subject, stage]}/{wanted[subject, stage]}" if wanted[subject, stage] else "-"
-            for stage in stages
+            f"{done[subject, stage]}/{wanted[subject, stage]}" if wanted[subject, stage] else "-" for stage in stages
         )
         lines.append(subject.ljust(width) + "".join(f"{cell:>12}" for cell in cells))
     left = sum(not finished[key] for key in {(step.stage, step.name, batch) for _, step, batch in jobs})
@@ -51,9 +48,7 @@ def _describe(plan: Plan) -> str:
         _note_log(log, problems)
     lines += [
         "",
-        f"{left} jobs to go. `snakemake --cores 1 partial` reports on what is done."
-        if left
-        else "All fits are done.",
+        f"{left} jobs to go. `snakemake --cores 1 partial` reports on what is done." if left else "All fits are done.",
     ]
     return "\n".join([*lines, *problems, *filter(None, [plan.left_out_notice])])
 
@@ -67,7 +62,7 @@ def _is_done(plan: Plan, step: Step, batch: str, problems: dict[str, None]) -> b
         _note_log(log, problems)
         return False
     try:
-        errors = read_errors(path)
+        errors = read_failures(path)
     except InputError as error:
         problems[f"Damaged: {error}"] = None
         return False

@@ -27,7 +27,7 @@ class Outcome(Generic[Value]):
     replicate: int
     value: Value | None
     cpu_seconds: float = 0.0  # of this stage and those before it
-    error: str = ""
+    failure: str = ""
 
 
 def write_arrays(path: Path, fingerprint: str, arrays: Mapping[str, Any], compress: bool = True) -> None:
@@ -45,20 +45,14 @@ def _opened(path: Path, fingerprint: str | None) -> Iterator[Any]:
     try:
         with path.open("rb") as file, np.load(file, allow_pickle=False) as archive:
             if archive["format_version"] > FORMAT_VERSION:
-                raise InputError(
-                    f"{path} was written by a newer aclasso. Upgrade, or delete it and run again."
-                )
+                raise InputError(f"{path} was written by a newer aclasso. Upgrade, or delete it and run again.")
             if fingerprint not in (None, archive["fingerprint"]):
-                raise InputError(
-                    f"{path} was made with other settings or another version of the code. {remedy}"
-                )
+                raise InputError(f"{path} was made with other settings or another version of the code. {remedy}")
             yield archive
     except InputError:
         raise
     except (OSError, ValueError, KeyError, EOFError, zipfile.BadZipFile, zlib.error):
-        raise InputError(
-            f"{path} is {'truncated or damaged' if path.exists() else 'missing'}. {remedy}"
-        ) from None
+        raise InputError(f"{path} is {'truncated or damaged' if path.exists() else 'missing'}. {remedy}") from None
 
 
 def read_arrays(path: Path, fingerprint: str | None = None) -> dict[str, Array]:
@@ -66,10 +60,10 @@ def read_arrays(path: Path, fingerprint: str | None = None) -> dict[str, Array]:
         return {name: archive[name] for name in archive.files}
 
 
-def read_errors(path: Path) -> list[str]:
-    """Check a file without loading it, and return the errors of its replicates."""
+def read_failures(path: Path) -> list[str]:
+    """Check a file without loading it, and return why any of its replicates failed."""
     with _opened(path, None) as archive:
-        return [str(error) for error in archive.get("error", []) if error]
+        return [str(failure) for failure in archive.get("failure", []) if failure]
 
 
 def is_current(path: Path, fingerprint: str) -> bool:
@@ -82,19 +76,16 @@ def is_current(path: Path, fingerprint: str) -> bool:
 
 def save(path: Path, fingerprint: str, outcomes: Sequence[Outcome[Any]]) -> None:
     arrays = {
-        name: np.array([getattr(one, name) for one in outcomes])
-        for name in ("replicate", "cpu_seconds", "error")
+        name: np.array([getattr(one, name) for one in outcomes]) for name in ("replicate", "cpu_seconds", "failure")
     }
     records = [{} if one.value is None else dict(_flatten(one.value)) for one in outcomes]
     for name, example in max(records, key=len).items():
         blank = np.zeros((0,) * example.ndim, example.dtype)
         values = [record.get(name, blank) for record in records]
         shapes = np.array([value.shape for value in values], dtype=int)
-        stacked = np.zeros(
-            (len(values), *shapes.max(axis=0)), np.result_type(*{value.dtype for value in values})
-        )
+        stacked = np.zeros((len(values), *shapes.max(axis=0)), np.result_type(*{value.dtype for value in values}))
         for index, value in enumerate(values):
-            stacked[(index, *map(slice, value.shape))] = value
+            stacked[_corner(index, value.shape)] = value
         arrays[name] = stacked
         if (shapes != shapes[0]).any():
             arrays[f"{name}.shape"] = shapes
@@ -103,11 +94,15 @@ def save(path: Path, fingerprint: str, outcomes: Sequence[Outcome[Any]]) -> None
 
 def load(path: Path, kind: type[Value], fingerprint: str | None = None) -> list[Outcome[Value]]:
     arrays = read_arrays(path, fingerprint)
-    columns = zip(*(arrays[name].tolist() for name in ("replicate", "cpu_seconds", "error")), strict=True)
+    columns = zip(*(arrays[name].tolist() for name in ("replicate", "cpu_seconds", "failure")), strict=True)
     return [
-        Outcome(replicate, None if error else _build(kind, arrays, index), seconds, error)
-        for index, (replicate, seconds, error) in enumerate(columns)
+        Outcome(replicate, None if failure else _build(kind, arrays, index), seconds, failure)
+        for index, (replicate, seconds, failure) in enumerate(columns)
     ]
+
+
+def _corner(index: int, shape: Any) -> tuple[Any, ...]:
+    return (index, *map(slice, shape))
 
 
 def _flatten(value: Any, prefix: str = "") -> Iterator[tuple[str, Array]]:
@@ -126,7 +121,7 @@ def _build(kind: Any, arrays: Mapping[str, Array], index: int, prefix: str = "")
         if is_dataclass(field.type):
             parts[field.name] = _build(field.type, arrays, index, f"{name}.")
         elif f"{name}.shape" in arrays:
-            parts[field.name] = arrays[name][(index, *map(slice, arrays[f"{name}.shape"][index]))]
+            parts[field.name] = arrays[name][_corner(index, arrays[f"{name}.shape"][index])]
         else:
             part = arrays[name][index]
             parts[field.name] = part if part.ndim else part.item()

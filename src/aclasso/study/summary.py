@@ -23,9 +23,7 @@ class Summary:
     curves: pd.DataFrame  # per setting, method and number of selected variables
 
 
-def summarise(
-    plan: Plan, usable: Callable[[Path, str], bool] = lambda path, fingerprint: True
-) -> Summary | None:
+def summarise(plan: Plan, usable: Callable[[Path, str], bool] = lambda path, fingerprint: True) -> Summary | None:
     """`usable` passes over unfinished files. None if there are no others."""
     found = [part for run in plan.runs if (part := _read_run(plan, run, usable))]
     if not found:
@@ -34,23 +32,21 @@ def summarise(
     return Summary(scores, _means(scores, plan.config), curves)
 
 
-def _read_run(
-    plan: Plan, run: Run, usable: Callable[[Path, str], bool]
-) -> tuple[pd.DataFrame, pd.DataFrame] | None:
+def _read_run(plan: Plan, run: Run, usable: Callable[[Path, str], bool]) -> tuple[pd.DataFrame, pd.DataFrame] | None:
     columns: dict[str, list[np.ndarray]] = {}
     moments = np.zeros((3, CURVE_SIZE + 1))
     for batch in run.batches:
         if not usable(path := run.step.path(plan.results, batch), run.step.fingerprint):
             continue
         arrays = read_arrays(path, run.step.fingerprint)
-        wanted, failed = arrays["replicate"] <= plan.config["replicates"], arrays["error"] != ""
+        wanted, failed = arrays["replicate"] <= plan.config["replicates"], arrays["failure"] != ""
         status = np.where(arrays.get("converged", False), "ok", "not converged")
         batch_columns = {
             "replicate": arrays["replicate"],
             **{name: np.where(failed, np.nan, arrays.get(name, np.nan)) for name in _MEASURES},
             "model": np.where(failed, "", arrays.get("model", "")),
             "status": np.where(failed, "failed", status),
-            "error": arrays["error"],
+            "failure": arrays["failure"],
         }
         for name, values in batch_columns.items():
             columns.setdefault(name, []).append(values[wanted])

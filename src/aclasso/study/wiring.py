@@ -30,13 +30,11 @@ class StageRule:
         return self.plan.steps[self.stage, wildcards.step]
 
     def inputs(self, wildcards: Any) -> list[str]:
-        return [
-            str(step.path(self.plan.results, wildcards.batch))
-            for step in self._step(wildcards).inputs.values()
-        ]
+        return [str(step.path(self.plan.results, wildcards.batch)) for step in self._step(wildcards).inputs.values()]
 
     def user_files(self, wildcards: Any) -> list[str]:
-        return self._step(wildcards).files
+        # Snakemake would take braces for wildcards. The job gets its files through its parameter anyway.
+        return [path for path in self._step(wildcards).files if not set(path) & set("{}")]
 
     def job(self, wildcards: Any) -> str:
         return json.dumps(self._step(wildcards).job(), sort_keys=True)
@@ -69,9 +67,7 @@ class Wiring:
 
     def files(self, *stages: str) -> Callable[[Any], list[str]]:
         return lambda _: [
-            str(step.path(self.results, batch))
-            for _, step, batch in self.plan.wanted()
-            if step.stage in stages
+            str(step.path(self.results, batch)) for _, step, batch in self.plan.wanted() if step.stage in stages
         ]
 
     def score_files(self, _: Any) -> list[str]:
@@ -90,16 +86,12 @@ class Wiring:
     def figures(self, suffix: str) -> list[str]:
         scenarios = [self.config["scenarios"][run.subject] for run in self.plan.runs]
         with_truth = [
-            one
-            for one in scenarios
-            if (not one["permute_response"] if "matrix" in one else active_columns(one))
+            one for one in scenarios if (not one["permute_response"] if "matrix" in one else active_columns(one))
         ]
         names = [*dict.fromkeys(f"tpr_{one['figure']}" for one in with_truth), "false_clusters"]
         return [f"{self.results}/figures/{name}.{suffix}" for name in names]
 
-    def job(
-        self, stage: str, options: Config | None = None, inputs: Inputs | None = None, extra: Any = None
-    ) -> str:
+    def job(self, stage: str, options: Config | None = None, inputs: Inputs | None = None, extra: Any = None) -> str:
         source = source_fingerprint(f"study.jobs.{stage}")
         roles = [[role, known] for role, (_, known) in (inputs or {}).items()]
         spec = {
@@ -113,16 +105,12 @@ class Wiring:
     def study_job(self, stage: str, inputs: Inputs | None = None) -> Callable[[Any], str]:
         """For a rule that looks at the whole study."""
         options = {"config": self._shown, "notices": list(filter(None, [self.plan.left_out_notice]))}
-        assets = asset_fingerprint(
-            "report/templates/*" if stage in ("report", "partial") else "study/published.csv"
-        )
+        assets = asset_fingerprint("report/templates/*" if stage in ("report", "partial") else "study/published.csv")
         extra: list[Any] = [self._scores, assets]
         if stage in ("summary", "conditions", "partial"):
             options["config"] = self._shown | {"batch_size": self.config["batch_size"]}
         if stage == "partial":
-            extra.append(
-                [path.stat().st_mtime for path in map(Path, self.score_files(None)) if path.exists()]
-            )
+            extra.append([path.stat().st_mtime for path in map(Path, self.score_files(None)) if path.exists()])
         return lambda _: self.job(stage, options, inputs, extra)
 
     def summary_inputs(self, *names: str) -> Inputs:
@@ -130,19 +118,14 @@ class Wiring:
 
     def report_inputs(self, with_scaling: bool) -> Inputs:
         paths = [f"{self.results}/datasets/{name}/comparison.csv" for name in self.config["datasets"]]
-        paths += (
-            self.figures("png") * bool(self.plan.runs)
-            + [f"{self.results}/scaling/scaling.png"] * with_scaling
-        )
+        paths += self.figures("png") * bool(self.plan.runs) + [f"{self.results}/scaling/scaling.png"] * with_scaling
         tables = self.summary_inputs("means", "conditions") if self.plan.runs else {}
         return tables | {path: (path, "") for path in paths}
 
     def analysis_inputs(self, name: str) -> Inputs:
         steps = [(role, step, ALL_ROWS) for role, step in self.plan.analyses[name].items()]
         steps += [
-            (f"{run.method} {batch}", run.step, batch)
-            for run in self.plan.comparisons[name]
-            for batch in run.batches
+            (f"{run.method} {batch}", run.step, batch) for run in self.plan.comparisons[name] for batch in run.batches
         ]
         return {role: (str(step.path(self.results, batch)), step.fingerprint) for role, step, batch in steps}
 
@@ -156,13 +139,10 @@ class Wiring:
             "settings": dataset["methods"][dataset["method"]]["settings"],
             "stability": dataset["methods"]["stability"]["settings"],
             "scores": {
-                run.method: [f"{run.method} {batch}" for batch in run.batches]
-                for run in self.plan.comparisons[name]
+                run.method: [f"{run.method} {batch}" for batch in run.batches] for run in self.plan.comparisons[name]
             },
         }
-        return self.job(
-            "analysis", options, self.analysis_inputs(name), asset_fingerprint("report/templates/*")
-        )
+        return self.job("analysis", options, self.analysis_inputs(name), asset_fingerprint("report/templates/*"))
 
     def scaling_inputs(self) -> Inputs:
         limits = self.config["scaling"]

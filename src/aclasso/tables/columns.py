@@ -76,17 +76,14 @@ class Column(NamedTuple):
         message = f"{self.where(rows[0])}: {quote(word)} is not a number{others}."
         if is_number(word):
             return InputError(
-                f"{message} Its decimal mark is not that of the other numbers. Mend it, check --decimal, "
-                f"or {remedy}."
+                f"{message} Its decimal mark is not that of the other numbers. Mend it, check --decimal, or {remedy}."
             )
         if len(self.table.names) > 2 and len(rows) == 1 and np.isnan(self.table.numbers[rows[0]]).all():
             return InputError(
                 f"{message} That row has no numbers at all. If it holds the column names, give --skip-lines; "
                 "if it holds units or a remark, delete it."
             )
-        return InputError(
-            f"{message} Mend it, declare it missing with --na-value {quote(word)}, or {remedy}."
-        )
+        return InputError(f"{message} Mend it, declare it missing with --na-value {quote(word)}, or {remedy}.")
 
 
 def find_column(tables: Sequence[Table], name: str, flag: str, options: ReadOptions) -> Column:

@@ -66,9 +66,7 @@ def _quotes_only_first_cell(line: str, delimiter: str) -> bool:
 
 def _join_quoted(where: str, lines: Iterator[str], delimiter: str) -> str:
     """Read one row, which may run over several lines. NUL as a line marks the end of the file."""
-    unclosed = InputError(
-        f'{where}: a quotation mark (") opens a cell and is not closed. Remove or close it.'
-    )
+    unclosed = InputError(f'{where}: a quotation mark (") opens a cell and is not closed. Remove or close it.')
     try:
         cells = next(_quoted_rows(lines, delimiter))
     except csv.Error:

@@ -42,9 +42,7 @@ def usable_rows(
         lacking = "missing values"
         if missing == "impute" and essential is not None:
             columns, mask = essential
-            lacking = "no " + " or ".join(
-                repr(column.name) for j, column in enumerate(columns) if mask[:, j].any()
-            )
+            lacking = "no " + " or ".join(repr(column.name) for j, column in enumerate(columns) if mask[:, j].any())
         remarks.notes.append(
             f"Dropped {count(int(dropped.sum()), 'sample')} with {lacking}: "
             f"{listing(samples[row] for row in np.flatnonzero(dropped))}."

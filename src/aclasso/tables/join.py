@@ -13,9 +13,7 @@ from aclasso.tables.samples import transpose_hint, with_names
 from aclasso.tables.table import Table
 
 
-def load_tables(
-    source: str, options: ReadOptions, remarks: Remarks, needed: Collection[str] = ()
-) -> list[Table]:
+def load_tables(source: str, options: ReadOptions, remarks: Remarks, needed: Collection[str] = ()) -> list[Table]:
     """Return the data and, if there is one, the response file, with the same samples in the same order."""
     data = load(source, options, remarks, needed)
     if options.response_file is None:
@@ -25,9 +23,7 @@ def load_tables(
         responses = _named_like(responses, data)
     if options.id_column is None and not _share_names(data, responses):
         data = _named_like(data, responses)
-    if not _both_named(data, responses) and (
-        key := _shared_key(data, responses, [*options.named_columns, *needed])
-    ):
+    if not _both_named(data, responses) and (key := _shared_key(data, responses, [*options.named_columns, *needed])):
         data, responses = with_names(data, key[0]), with_names(responses, key[1])
     if _both_named(data, responses):
         return _join_by_name(data, responses, options, remarks)

@@ -51,9 +51,7 @@ class Row:
         return self.text.lstrip().startswith(("#", "!", "//")) and is_word(self.first_cells[0])
 
 
-def find_table(
-    source: str, rows: list[Row], options: ReadOptions, remarks: Remarks
-) -> tuple[list[str], list[Row]]:
+def find_table(source: str, rows: list[Row], options: ReadOptions, remarks: Remarks) -> tuple[list[str], list[Row]]:
     """Return the column names, and the data rows with exactly one cell for each."""
     rows = [row for row in rows if row.text.strip(_BLANK)]
     if not rows:
@@ -131,9 +129,7 @@ def _without_comments(source: str, body: list[Row], used: int, remarks: Remarks)
     """Drop comments between and below the rows. A sample that is called #1 has a full row."""
     comments = {row.line for row in body if row.is_comment and _is_prose(row, used)}
     if comments:
-        remarks.notes.append(
-            f"Skipped {count(len(comments), 'comment')} in {source}, from line {min(comments)}."
-        )
+        remarks.notes.append(f"Skipped {count(len(comments), 'comment')} in {source}, from line {min(comments)}.")
     return [row for row in body if row.line not in comments]
 
 

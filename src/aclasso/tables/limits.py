@@ -25,8 +25,7 @@ def check_shape(source: str, rows: int, columns: int) -> None:
 def check_size(source: str, unpacked: int, packed: int) -> None:
     if unpacked > MAX_BYTES:
         raise InputError(
-            f"{source} is too large: the limit is {MAX_BYTES / 1e9:g} GB, uncompressed. "
-            "Filter the variables first."
+            f"{source} is too large: the limit is {MAX_BYTES / 1e9:g} GB, uncompressed. Filter the variables first."
         )
     if unpacked > max(_ALWAYS_UNPACKED, MAX_COMPRESSION * packed):
         raise InputError(

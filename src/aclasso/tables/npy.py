@@ -16,9 +16,7 @@ from aclasso.tables.typed import Block, from_blocks, text_block
 def read_npy(source: str, data: bytes, options: ReadOptions) -> Table:
     file = io.BytesIO(data)
     first_version = np.lib.format.read_magic(file) == (1, 0)
-    read_header = (
-        np.lib.format.read_array_header_1_0 if first_version else np.lib.format.read_array_header_2_0
-    )
+    read_header = np.lib.format.read_array_header_1_0 if first_version else np.lib.format.read_array_header_2_0
     shape, _, dtype = read_header(file)
     if dtype.hasobject:
         raise InputError(

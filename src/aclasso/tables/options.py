@@ -40,9 +40,7 @@ class ReadOptions:
     response_id_column: str | None = _option(
         None, "The column of sample names in the response file, if it is not recognised."
     )
-    subject: str | None = _option(
-        None, "The column that says which rows come from the same patient, animal or plot."
-    )
+    subject: str | None = _option(None, "The column that says which rows come from the same patient, animal or plot.")
     weight: str | None = _option(None, "A column of numbers that say how much each sample counts.")
     missing: str = _option(
         "error",
@@ -71,9 +69,7 @@ class ReadOptions:
     encoding: str | None = _option(
         None, "The text encoding, such as cp1250 or shift-jis, if letters in names come out wrong."
     )
-    skip_lines: int | None = _option(
-        None, "The number of lines above the column names, if they are not recognised."
-    )
+    skip_lines: int | None = _option(None, "The number of lines above the column names, if they are not recognised.")
     header: str = _option(
         "auto",
         "Whether the table starts with a row of column names. Without one, they are x1, x2 and so on.",
@@ -106,12 +102,8 @@ class ReadOptions:
             raise InputError(f"--skip-lines must be a whole number, 0 or more, not {self.skip_lines!r}.")
         if self.decimal is not None and self.decimal not in DECIMALS:
             raise InputError(f"--decimal must be point or comma, not {self.decimal!r}.")
-        if (mark := self.delimiter_mark) is not None and (
-            len(mark) != 1 or mark.isalnum() or mark in '"\r\n\0'
-        ):
-            raise InputError(
-                f"--delimiter must be comma, semicolon, tab, space or one symbol, not {self.delimiter!r}."
-            )
+        if (mark := self.delimiter_mark) is not None and (len(mark) != 1 or mark.isalnum() or mark in '"\r\n\0'):
+            raise InputError(f"--delimiter must be comma, semicolon, tab, space or one symbol, not {self.delimiter!r}.")
         try:
             "a".encode(self.encoding or "utf-8")
         except (LookupError, ValueError):

@@ -25,9 +25,7 @@ def read_parquet(source: str, data: bytes, options: ReadOptions) -> tuple[Table,
     content = file.read(use_threads=False)
     index = (content.schema.pandas_metadata or {}).get("index_columns", [])
     stored = [name for name in index if isinstance(name, str) and name in content.column_names]
-    blocks = [
-        _block(name, column) for name, column in zip(content.column_names, content.columns, strict=True)
-    ]
+    blocks = [_block(name, column) for name, column in zip(content.column_names, content.columns, strict=True)]
     blocks.sort(key=lambda block: block.names[0] not in stored)  # pandas stores its index last
     if len(index) == 1 and isinstance(span := index[0], dict) and span["name"]:  # a named RangeIndex
         labels = range(span["start"], span["stop"], span["step"])

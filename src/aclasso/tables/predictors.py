@@ -41,9 +41,7 @@ def read_predictors(
     required -= optional
     tables = load_tables(str(path), options, remarks, needed=set(sources))
     columns = _match_columns(tables, sources, remarks)
-    if absent := [
-        source for source in dict.fromkeys(sources) if source in required and source not in columns
-    ]:
+    if absent := [source for source in dict.fromkeys(sources) if source in required and source not in columns]:
         raise _absent_columns(tables[0], absent, set(sources), options)
 
     X = np.full((len(tables[0]), len(variables)), np.nan)
@@ -62,9 +60,7 @@ def read_predictors(
     gaps = [columns[source] for source in checked], np.isnan(X)[:, list(checked.values())]
     samples = sample_names(tables[0])
     rows = usable_rows(gaps, None, samples, options.missing, remarks)
-    summary = (
-        f"Read {count(len(rows), 'sample')} and {count(len(columns), 'variable')} from {tables[0].source}."
-    )
+    summary = f"Read {count(len(rows), 'sample')} and {count(len(columns), 'variable')} from {tables[0].source}."
     return Predictors(X[rows], [samples[row] for row in rows], [summary, *remarks.notes], remarks.warnings)
 
 
@@ -96,8 +92,7 @@ def _absent_columns(table: Table, absent: list[str], known: set[str], options: R
     else:
         hint = suggest(absent[0], (name for name in table.names if name not in known))
     return InputError(
-        f"{table.source} lacks {count(len(absent), 'column')} that the model needs: "
-        f"{listing(absent, 20)}.{hint}"
+        f"{table.source} lacks {count(len(absent), 'column')} that the model needs: {listing(absent, 20)}.{hint}"
     )
 
 

@@ -58,9 +58,7 @@ def _only_response(tables: Sequence[Table]) -> str:
     table = tables[-1]
     names = [name for name in table.names if name != table.id_column and not is_unnamed(name)]
     if len(tables) == 1 or len(names) != 1:
-        raise InputError(
-            f"Name the column to predict with --response. {table.source} has {listing(names, 8)}."
-        )
+        raise InputError(f"Name the column to predict with --response. {table.source} has {listing(names, 8)}.")
     return names[0]
 
 
@@ -81,9 +79,7 @@ def as_classes(
 ) -> tuple[np.ndarray, tuple[str, str] | None]:
     """Turn a response with two values into 0 and 1, and name the negative and the positive class."""
     values, firsts, sizes = np.unique(y, return_index=True, return_counts=True)
-    shown = [
-        labels[int(value)] if labels else repr(value + 0.0).removesuffix(".0") for value in values.tolist()
-    ]
+    shown = [labels[int(value)] if labels else repr(value + 0.0).removesuffix(".0") for value in values.tolist()]
     subject = f"The response {quote(column.name)}"
     if len({fold(label) for label in shown}) == 1:
         raise InputError(f"{subject} is {quote(shown[0])} in every sample, so there is nothing to predict.")
@@ -112,8 +108,7 @@ def _positive_class(classes: list[str], wanted: str | None) -> int:
     if found := matches(wanted, classes) or matches(wanted.removesuffix(".0"), classes):
         return found[0]
     raise InputError(
-        f"--positive-class {quote(wanted)} is not one of the classes, {listing(classes)}."
-        + suggest(wanted, classes)
+        f"--positive-class {quote(wanted)} is not one of the classes, {listing(classes)}." + suggest(wanted, classes)
     )
 
 

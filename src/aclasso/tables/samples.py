@@ -96,9 +96,7 @@ def _is_unique_text(table: Table, column: int) -> bool:
 
 def _id_column(table: Table, name: str) -> int:
     if (column := table.find(name)) is None:
-        raise InputError(
-            f"{table.source} has no column {quote(name)} to take names from.{suggest(name, table.names)}"
-        )
+        raise InputError(f"{table.source} has no column {quote(name)} to take names from.{suggest(name, table.names)}")
     return column
 
 

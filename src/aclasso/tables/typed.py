@@ -22,9 +22,7 @@ class Block(NamedTuple):
 
 
 def text_block(name: str, cells: Sequence[object], is_factor: bool = False) -> Block:
-    texts = [
-        None if cell is None else str(cell).upper() if isinstance(cell, bool) else str(cell) for cell in cells
-    ]
+    texts = [None if cell is None else str(cell).upper() if isinstance(cell, bool) else str(cell) for cell in cells]
     return Block([name], np.array(texts, dtype=object).reshape(-1, 1), is_factor)
 
 

@@ -53,9 +53,7 @@ def choose_variables(
     silent = {j for j, name in enumerate(table.names) if name in used}
     if table.id_column is not None:
         silent |= {table.names.index(table.id_column)} - kept
-    reasons = dict.fromkeys(
-        set(identifier_columns(table)) - kept if not options.transpose else (), IDENTIFIER
-    )
+    reasons = dict.fromkeys(set(identifier_columns(table)) - kept if not options.transpose else (), IDENTIFIER)
     empty = np.isnan(table.numbers).all(axis=0) & ~table.words.any(axis=0)
     for j, name in enumerate(table.names):
         if is_unnamed(name) and j not in kept:
@@ -138,9 +136,7 @@ def warn_of_names(table: Table, columns: Sequence[Column], options: ReadOptions,
             "numbers. If they number the samples, give it as --id-column."
         )
     if looks_transposed(table):
-        remarks.warnings.append(
-            f"The sample names in {table.source} look like genes.{transpose_hint(options)}"
-        )
+        remarks.warnings.append(f"The sample names in {table.source} look like genes.{transpose_hint(options)}")
 
 
 def _rises_like_codes(column: Column) -> bool:

@@ -52,9 +52,7 @@ def _choose_sheet(source: str, sheets: list[Any], options: ReadOptions) -> Any:
             return sheets[found[0]]
         if wanted.isdecimal() and 1 <= int(wanted) <= len(sheets):
             return sheets[int(wanted) - 1]
-        raise InputError(
-            f"{source} has no sheet {quote(wanted)}, only {listing(titles, 10)}.{suggest(wanted, titles)}"
-        )
+        raise InputError(f"{source} has no sheet {quote(wanted)}, only {listing(titles, 10)}.{suggest(wanted, titles)}")
     tops = {sheet: _top_rows(sheet) for sheet in sheets if sheet.sheet_state == "visible"}
     tables = [sheet for sheet, top in tops.items() if sum(len(row) > 1 for row in top) > 1]
     tables = tables or [sheet for sheet, top in tops.items() if any(top)] or sheets[:1]

@@ -24,9 +24,7 @@ def run(job: Job) -> None:
 
     options, inputs = job.options, Inputs(replace(job, batch="all"))
     settings, folds, selection = Settings(**options["settings"]), inputs.folds(0), result("fit", Selection)
-    held_out = {
-        method: [result(role, FoldScore) for role in roles] for method, roles in options["scores"].items()
-    }
+    held_out = {method: [result(role, FoldScore) for role in roles] for method, roles in options["scores"].items()}
     analysis = Analysis(
         source=Source(**json.loads(job.arrays("table")["description"].item())),
         data=inputs.table,
@@ -47,9 +45,7 @@ def run(job: Job) -> None:
         folder / "comparison.csv",
     )
     rows = [
-        [method, fold, *vars(score).values()]
-        for method in held_out
-        for fold, score in enumerate(held_out[method], 1)
+        [method, fold, *vars(score).values()] for method in held_out for fold, score in enumerate(held_out[method], 1)
     ]
     write_csv(
         pd.DataFrame(rows, columns=["method", "fold", *(field.name for field in fields(FoldScore))]),

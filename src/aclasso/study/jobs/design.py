@@ -21,7 +21,7 @@ def _read_matrix(job: Job) -> None:
     from aclasso.tables.dataset import read_dataset, read_matrix
     from aclasso.tables.options import ReadOptions
 
-    path, options = job.inputs["file"][0], ReadOptions(**job.options["read"])
+    path, options = job.options["files"][0], ReadOptions(**job.options["read"])
     arrays = {"matrix": prepare_matrix(read_matrix(path, options)[0], job.options["top_variance"])}
     if job.options["permute_response"]:
         arrays["y"] = read_dataset(path, options).y

@@ -63,9 +63,7 @@ class Inputs:
     def folds(self, index: int) -> Folds:
         if count := self.job.options["folds"]:
             data = self.training(index)
-            return Folds.cross_validation(
-                data, split_rows(data, count, self.seed(index), "folds"), self.job.threads
-            )
+            return Folds.cross_validation(data, split_rows(data, count, self.seed(index), "folds"), self.job.threads)
         both = self._with_validation(index)
         return Folds.validation(both, len(both.y) // 2)
 

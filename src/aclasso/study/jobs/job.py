@@ -41,15 +41,15 @@ class Job:
         outcomes = []
         for index, replicate in enumerate(members(self.batch)):
             before = earlier[index] if earlier else Outcome(replicate, None)
-            value, error, start = None, before.error, time.process_time()
+            value, failure, start = None, before.failure, time.process_time()
             try:
-                value = None if error else work(index, before.value)
+                value = None if failure else work(index, before.value)
             except (ArithmeticError, ValueError, RuntimeError) as fault:
                 if isinstance(fault, InputError) or "table" in self.inputs:
                     raise
                 traceback.print_exc()
-                error = f"{type(fault).__name__}: {fault}"
+                failure = f"{type(fault).__name__}: {fault}"
             outcomes.append(
-                Outcome(replicate, value, before.cpu_seconds + timed * (time.process_time() - start), error)
+                Outcome(replicate, value, before.cpu_seconds + timed * (time.process_time() - start), failure)
             )
         save(self.output, self.fingerprint, outcomes)

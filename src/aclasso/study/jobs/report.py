@@ -9,9 +9,7 @@ from aclasso.study.summary import read_table
 def run(job: Job) -> None:
     paths = {role: path for role, (path, _) in job.inputs.items()}
     figures = {path.stem: path.read_bytes() for path in paths.values() if path.suffix == ".png"}
-    means, conditions = (
-        read_table(paths[role]) if role in paths else None for role in ("means", "conditions")
-    )
+    means, conditions = (read_table(paths[role]) if role in paths else None for role in ("means", "conditions"))
     compared = [read_table(path) for path in paths.values() if path.name == "comparison.csv"]
     comparisons = pd.concat(compared) if compared else None
     write_text(

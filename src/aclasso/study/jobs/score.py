@@ -4,6 +4,7 @@ from typing import Any
 
 import numpy as np
 
+from aclasso.analysis.held_out import judge
 from aclasso.solver.design import Array
 from aclasso.stability.results import Stability
 from aclasso.stages.results import Screening, Selection, whole_clusters
@@ -12,7 +13,6 @@ from aclasso.study.jobs.inputs import Inputs
 from aclasso.study.jobs.job import Job
 from aclasso.study.scoring import Score, false_clusters, tpr_curve, true_positive_rate
 from aclasso.study.simulate import block_labels, variance_of
-from aclasso.analysis.held_out import judge
 
 _KINDS: dict[str, type] = {"screen": Screening, "select": Selection, "stability": Stability}
 
@@ -28,7 +28,8 @@ class _Fit:
 
 
 def run(job: Job) -> None:
-    fits, options = job.outcomes("fit", _KINDS[job.options["fit"]]), job.options
+    options = job.options
+    fits: list[Any] = job.outcomes("fit", _KINDS[options["fit"]])
     if "table" in job.inputs:
         inputs = Inputs(job)
 

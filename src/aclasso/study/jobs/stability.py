@@ -10,6 +10,4 @@ from aclasso.study.jobs.job import Job
 def run(job: Job) -> None:
     inputs, settings = Inputs(job), StabilitySettings(**job.options["settings"])
     prepare_kernel()
-    job.for_each(
-        lambda index, _: select_stable(inputs.training(index), settings, inputs.seed(index), job.threads)
-    )
+    job.for_each(lambda index, _: select_stable(inputs.training(index), settings, inputs.seed(index), job.threads))

@@ -18,8 +18,5 @@ def run(job: Job) -> None:
 def write_summary(summary: Summary, plan: Plan, folder: Path, notice: str = "") -> None:
     texts = {f"{name}.csv": csv_text(frame) for name, frame in vars(summary).items()}
     write_together(
-        {
-            folder / name: text
-            for name, text in (texts | table_files(summary.means, plan.config, notice)).items()
-        }
+        {folder / name: text for name, text in (texts | table_files(summary.means, plan.config, notice)).items()}
     )

@@ -1,0 +1,56 @@
+"""The groups that the kernel works on, as one dense array that only grows."""
+
+import numpy as np
+
+from aclasso.solver.design import Array, Design, Stored
+
+
+class WorkingSet:
+    """`rows` are the admitted columns without their `loadings` on the unpenalised basis."""
+
+    def __init__(self, design: Design, starts: Array | None, weights: Array | float, basis: Array) -> None:
+        self.design, self.basis = design, basis
+        self._all_starts, self._all_weights = starts, weights
+        self.has = np.zeros(design.n_columns if starts is None else len(starts) - 1, bool)
+        self.columns, self.starts, self.weights = np.empty(0, np.int64), np.zeros(1, np.int64), np.empty(0)
+        self.rows = self._room = np.empty((0, design.n_rows))
+        self.loadings = np.empty((0, len(basis)))
+
+    @property
+    def is_complete(self) -> bool:
+        return len(self.weights) == len(self.has)
+
+    def admit(self, groups: Array) -> None:
+        groups = np.sort(groups[~self.has[groups]])
+        if not len(groups):
+            return
+        self.has[groups] = True
+        if self._all_starts is None:
+            columns, ends = groups, np.arange(1, len(groups) + 1)
+        else:
+            sizes = np.diff(self._all_starts)[groups]
+            ends = np.cumsum(sizes)
+            columns = np.repeat(self._all_starts[groups] - (ends - sizes), sizes) + np.arange(ends[-1])
+        is_all = len(columns) == self.design.n_columns
+        rows = self.design.rows if is_all and isinstance(self.design, Stored) else self.design.take(columns)
+        loadings = rows @ self.basis.T
+        if len(self.basis) > 1 or np.abs(loadings).max(initial=0.0) > 1e-13 * np.abs(rows[:, 0]).max():
+            rows = rows - loadings @ self.basis
+        self.rows = np.ascontiguousarray(rows) if is_all else self._appended(rows)
+        weights = self._all_weights
+        new_weights = weights[groups] if isinstance(weights, np.ndarray) else np.full(len(groups), weights)
+        self.weights = np.concatenate([self.weights, new_weights])
+        self.starts = np.concatenate([self.starts, len(self.columns) + ends])
+        self.columns = np.concatenate([self.columns, columns])
+        self.loadings = np.concatenate([self.loadings, loadings])
+
+    def _appended(self, rows: Array) -> Array:
+        used, needed = len(self.rows), len(self.rows) + len(rows)
+        if needed > len(self._room):  # pages that are never written cost nothing
+            self._room = np.empty((min(8 * needed, self.design.n_columns), rows.shape[1]))
+            self._room[:used] = self.rows
+        self._room[used:needed] = rows
+        return self._room[:needed]
+
+    def count_active(self, coef: Array) -> int:
+        return len(np.unique(np.searchsorted(self.starts, np.flatnonzero(coef), side="right")))

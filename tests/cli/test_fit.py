@@ -1,0 +1,178 @@
+import json
+import sys
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pytest
+from examples import blocks
+from running import BIN, run
+
+from aclasso import AdaptiveClusterLasso, AdaptiveClusterLassoClassifier, ClusterStabilitySelection
+from aclasso.cli import main
+from aclasso.files import checksum
+from aclasso.folds import Data, outer_splits
+
+X, Y = blocks(p=40)
+FRAME = (
+    pd.DataFrame(X, index=[f"s{row:03d}" for row in range(80)])
+    .add_prefix("g")
+    .rename(columns={"g0": "<b>x</b>", "g5": "=1+1", "g6": "$\\bad{$"})
+)
+STORED = Path(__file__).parent.parent / "stored"
+
+
+@pytest.fixture
+def aclasso(tmp_path, monkeypatch, capsys):
+    """Run a command in a folder that has `data.csv`, and return what it printed."""
+    monkeypatch.chdir(tmp_path)
+    FRAME.assign(y=Y).to_csv("data.csv")
+
+    def call(*words, fails=False):
+        monkeypatch.setattr(sys, "argv", ["aclasso", *map(str, words)])
+        with pytest.raises(SystemExit) as ending:
+            main()
+        printed = "".join(capsys.readouterr()) + str(ending.value.code or "")
+        assert bool(ending.value.code) == fails, printed
+        return printed
+
+    return call
+
+
+def test_results_are_the_estimators(aclasso):
+    printed = aclasso("fit", "data.csv", "--response", " Y", "--out", 'it\'s "here"', "--seed", 3, "--stability")
+    assert "Read 80 samples and 40 variables" in printed
+    out, model = Path('it\'s "here"'), AdaptiveClusterLasso(random_state=3).fit(X, Y)
+    variables, clusters = pd.read_csv(out / "variables.csv"), pd.read_csv(out / "clusters.csv")
+    np.testing.assert_allclose(variables["coefficient"], model.coef_, atol=1e-10)
+    assert variables["cluster"].tolist() == model.labels_.tolist()
+    assert variables["selected"].tolist() == model.get_support().tolist()
+    stable = ClusterStabilitySelection(random_state=3).fit(X, Y)
+    np.testing.assert_allclose(variables["stability"], stable.frequencies_[stable.labels_])
+    assert (
+        clusters["stability"].tolist() == variables.groupby("cluster")["stability"].max()[clusters["cluster"]].tolist()
+    )
+    stored = json.loads((out / "model.json").read_text())
+    assert (stored["seed"], stored["input"]["files"][0]["sha256"]) == (3, checksum("data.csv"))
+
+
+def test_held_out_rows_are_unseen_by_the_tuning(aclasso):
+    aclasso("fit", "data.csv", "--response", "y", "--out", "fit", "--outer-folds", 2)
+    errors = [
+        np.mean((Y[test] - AdaptiveClusterLasso().fit(X[train], Y[train]).predict(X[test])) ** 2)
+        for train, test in outer_splits(Data(X, Y), 2, 0)
+    ]
+    rows = json.loads(Path("fit/model.json").read_text())["held_out"]
+    assert [row["method"] for row in rows] == ["aclasso", "lasso", "mean only"]
+    assert rows[0]["error"] == pytest.approx(np.mean(errors))
+
+
+def test_names_stay_text(aclasso):
+    aclasso("fit", "data.csv", "--response", "y", "--out", "fit", "--outer-folds", 0, "--stability")
+    page = Path("fit/report.html").read_text()
+    assert "&lt;b&gt;x&lt;/b&gt;" in page and "<b>x</b>" not in page
+    assert (
+        "pulled in by" in page and page.count("data:image/png") == 4 and "http" not in page.replace("https", "")[:2000]
+    )
+    assert "'=1+1" in pd.read_csv("fit/variables.csv")["variable"].tolist()
+    for name in ("variables", "clusters", "stability"):
+        assert not pd.read_csv(f"fit/{name}.csv", dtype=str).stack().str.startswith("=", na=False).any()
+
+
+def test_predict_matches_columns_by_name(aclasso):
+    aclasso("fit", "data.csv", "--response", "y", "--out", "fit", "--outer-folds", 0)
+    FRAME.iloc[:3, ::-1].to_csv("new.csv")
+    aclasso("predict", "fit", "new.csv", "--out", "predicted.csv")
+    predicted = pd.read_csv("predicted.csv")
+    assert predicted["sample"].tolist() == ["s000", "s001", "s002"]
+    np.testing.assert_allclose(predicted["prediction"], AdaptiveClusterLasso().fit(X, Y).predict(X[:3]))
+    FRAME.drop(columns="g7").to_csv("new.csv")
+    assert "'g7'" in aclasso("predict", "fit", "new.csv", "--out", "predicted.csv", fails=True)
+    assert "would replace the input" in aclasso("predict", "fit", "data.csv", "--out", "data.csv", fails=True)
+
+
+def test_two_classes_with_gaps_a_text_covariate_and_a_text_column(aclasso):
+    sex, labels = np.resize(["f", "m"], 80), np.where(Y + 3 * np.sin(np.arange(80)) > 0, "yes", "no")
+    frame = FRAME.mask(np.eye(80, 40, dtype=bool))
+    frame.assign(sex=sex, note=np.resize(list("abc"), 80), ill=labels).to_csv("data.csv")
+    words = ["fit", "data.csv", "--response", "ill", "--covariate", "sex", "--out", "fit", "--outer-folds", 2]
+    assert "40 missing" in aclasso(*words, fails=True)
+    printed = aclasso(*words, "--missing", "impute")
+    assert "logistic" in printed and "note" in printed
+    aclasso("predict", "fit", "data.csv", "--out", "predicted.csv")
+    design = frame.assign(sex=sex == "m")
+    model = AdaptiveClusterLassoClassifier(covariates=["sex"], missing="impute").fit(design, labels)
+    predicted = pd.read_csv("predicted.csv")
+    np.testing.assert_allclose(predicted["probability"], model.predict_proba(design)[:, 1], atol=1e-7)
+    assert predicted["prediction"].tolist() == model.predict(design).tolist()
+
+
+def test_flags_reach_the_method(aclasso):
+    Path("groups.csv").write_text("variable;cluster\ng1;a\ng39;a\n")
+    words = ["fit", "data.csv", "--response", "y", "--out", "fit", "--outer-folds", 0]
+    aclasso(*words, "--screen", "none", "--cut", 3, "--cluster-model", "group")
+    assert set(pd.read_csv("fit/variables.csv")["cluster"]) == {0, 1, 2}
+    aclasso(*words, "--clusters", "groups.csv", "--screen", "none")
+    assert pd.read_csv("fit/clusters.csv").query("size > 1")["members"].tolist() in (["g1; g39"], ["g39; g1"])
+
+
+@pytest.mark.parametrize("y", [np.sin(np.arange(80) ** 2), Y], ids=["noise", "signal"])
+def test_an_empty_selection_is_an_ordinary_result(aclasso, y):
+    FRAME.assign(y=y).to_csv("data.csv")
+    assert "No cluster was selected" in aclasso(
+        "fit", "data.csv", "--response", "y", "--out", "fit", "--screen-alpha", 99
+    )
+    aclasso("predict", "fit", "data.csv", "--out", "predicted.csv")
+    np.testing.assert_allclose(pd.read_csv("predicted.csv")["prediction"], y.mean())
+
+
+@pytest.mark.parametrize(
+    ("words", "message"),
+    [
+        (["data.csv", "--response", "g388"], "Did you mean 'g38'"),
+        (["absent.csv", "--response", "y"], "absent.csv"),
+        (["data.csv", "--response", "y", "--rho", 2], "rho must be"),
+        (["data.csv", "--response", "y", "--folds", 200], "Lower --folds"),
+        (["data.csv", "--response", "y", "--clusters", "data.csv"], "'variable' and 'cluster'"),
+    ],
+)
+def test_bad_input_gives_one_message_and_keeps_earlier_results(aclasso, words, message):
+    Path("fit").mkdir()
+    Path("fit/model.json").write_text("earlier")
+    assert message in aclasso("fit", *words, "--out", "fit", fails=True)
+    assert [path.read_text() for path in Path("fit").iterdir()] == ["earlier"]
+
+
+def test_a_model_of_format_1_still_predicts(aclasso):
+    Path("new.csv").write_text("sample,sex,b,a\nfirst,m,2,1\nsecond,f,NA,0\n")
+    aclasso("predict", STORED / "model-1.json", "new.csv", "--out", "predicted.csv")
+    model = json.loads((STORED / "model-1.json").read_text())
+    a, b, male = ({one["name"]: one for one in model["variables"]}[name] for name in ("a", "b", "sex=m"))
+    expected = [a["coefficient"] + 2 * b["coefficient"] + male["coefficient"], b["mean"] * b["coefficient"]]
+    np.testing.assert_allclose(pd.read_csv("predicted.csv")["prediction"], np.add(expected, model["intercept"]))
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ('{"format": "aclasso-model", "format_version": 99}', "Upgrade"),
+        ('{"for', "damaged"),
+        ("[]", "damaged"),
+    ],
+)
+def test_other_model_files_are_refused(aclasso, text, message):
+    Path("model.json").write_text(text)
+    assert message in aclasso("predict", ".", "data.csv", "--out", "predicted.csv", fails=True)
+
+
+def test_riboflavin_as_it_stands(riboflavin, tmp_path):
+    done = run(BIN / "aclasso", "fit", riboflavin / "riboflavin.csv.gz", "--response", "y", "--out", tmp_path)
+    assert "71 samples and 4,088 variables" in done.stdout
+    own, lasso, null = (row["error"] for row in json.loads((tmp_path / "model.json").read_text())["held_out"])
+    assert own < 1.1 * lasso < 0.5 * null
+    assert (tmp_path / "report.html").stat().st_size < 2e6
+
+
+def test_importing_is_light():
+    code = "import sys, aclasso; assert 'numpy' not in sys.modules; import aclasso.method; print(*sys.modules)"
+    assert not {"pandas", "sklearn", "seaborn", "matplotlib"} & set(run(sys.executable, "-c", code).stdout.split())

@@ -1,0 +1,76 @@
+"""A study through each profile on a real Slurm, with one job cancelled in mid-run."""
+
+import os
+import signal
+import subprocess
+import time
+
+import pandas as pd
+import pytest
+from running import BIN, ROOT, SMALL_STUDY, Study, run
+
+CONFIG = SMALL_STUDY | {"replicates": 2}
+PROFILES = {
+    "generic": [],
+    "slurm": [
+        "--slurm-init-seconds-before-status-checks",
+        "1",
+        "--default-resources",
+        "slurm_account=aclasso",
+        "slurm_partition=test",
+    ],
+}
+
+
+@pytest.fixture(scope="module")
+def local_scores(tmp_path_factory):
+    if run(ROOT / "tests/cluster/slurm.sh", "status", check=False).returncode:
+        assert not os.environ.get("ACLASSO_REQUIRE_SLURM"), "Slurm should be up"
+        pytest.skip("there is no test Slurm: as root, run tests/cluster/slurm.sh install, and then start")
+    study = Study(tmp_path_factory.mktemp("local"), CONFIG)
+    study.snakemake("summary")
+    return study.scores()
+
+
+def accounting(folder):
+    """The id, state and requested memory and time of each submission from this folder."""
+    lines = run("sacct", "-nXP", "-S", "now-1hour", "-o", "WorkDir,JobID,State,ReqMem,TimelimitRaw").stdout.splitlines()
+    return [line.split("|")[1:] for line in lines if line.startswith(f"{folder}|")]
+
+
+def megabytes(text):
+    return float(text[:-1]) * {"M": 1, "G": 1024}[text[-1]]
+
+
+@pytest.mark.parametrize("profile", PROFILES)
+def test_a_cancelled_job_is_retried_and_the_scores_are_the_same(local_scores, tmp_path, profile):
+    study, printed = Study(tmp_path, CONFIG), tmp_path / "printed"
+    command = [
+        BIN / "snakemake",
+        "summary",
+        "--profile",
+        f"profiles/{profile}",
+        "--seconds-between-status-checks",
+        "1",
+    ]
+    with printed.open("w") as log:
+        process = subprocess.Popen(
+            command + PROFILES[profile], cwd=tmp_path, stdout=log, stderr=log, start_new_session=True
+        )
+    try:
+        deadline = time.monotonic() + 300
+        while not list(study.results.glob("logs/screen/**/*.log")):
+            assert process.poll() is None and time.monotonic() < deadline, printed.read_text()
+            time.sleep(0.05)
+        queue = run("squeue", "-h", "-t", "R", "-o", "%i %Z").stdout.splitlines()
+        victim = max((line.split()[0] for line in queue if line.endswith(f" {tmp_path}")), key=int)
+        run("scancel", victim)
+        assert process.wait(420) == 0, printed.read_text()
+    finally:
+        if process.poll() is None:
+            os.killpg(process.pid, signal.SIGKILL)
+
+    pd.testing.assert_frame_equal(study.scores(), local_scores, check_exact=True)
+    design, cancelled, retried = accounting(tmp_path)  # one submission for the design, one for all the rest
+    assert (design[1], cancelled[0], cancelled[1].split()[0]) == ("COMPLETED", victim, "CANCELLED")
+    assert megabytes(retried[2]) > megabytes(cancelled[2]) and int(retried[3]) > int(cancelled[3])

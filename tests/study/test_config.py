@@ -1,0 +1,97 @@
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from running import ROOT
+
+from aclasso.errors import InputError
+from aclasso.study.batches import members, replicate_batches
+from aclasso.study.config import active_columns, resolve
+from aclasso.study.plan import Plan
+from aclasso.study.resources import memory_mb, runtime_minutes
+
+
+def resolved(**given):
+    return resolve(given, ROOT / "config/config.yaml", ROOT / "workflow/schemas/config.schema.yaml")
+
+
+@pytest.mark.parametrize(
+    ("given", "message"),
+    [
+        ({"replicats": 3}, "replicats is unknown. Did you mean 'replicates'"),
+        ({"replicates": 0}, "key replicates: 0 is less than"),
+        ({"seed": "x"}, "key seed"),
+        ({"scenarios": ["E1.9"]}, r"scenarios.E1.9: .* Did you mean 'E1\.\d'"),
+        ({"scenarios": {"a": {"corelation": 0.5}}}, "scenarios.a.corelation is unknown"),
+        ({"scenarios": {"a": {"correlation": 1}}}, "scenarios.a.correlation"),
+        ({"scenarios": {"a": {"p": 10}}}, "scenarios.a.active"),
+        ({"scenarios": {"a": {"active": ["9-3"]}}}, "scenarios.a.active"),
+        ({"scenarios": {"a": {"blocks": [900, 200]}}}, "scenarios.a.blocks"),
+        ({"scenarios": {"a": {"coefficients": [1, 2, 3]}}}, "scenarios.a.coefficients"),
+        ({"scenarios": {"a": {"sigma": [-1]}}}, "scenarios.a.sigma"),
+        ({"scenarios": {"a": {"sigma": float("nan")}}}, "scenarios.a.sigma"),
+        ({"scenarios": {"../a": {"n": 50}}}, "becomes a folder"),
+        ({"scenarios": {"a": {"matrix": "absent.csv"}}}, "scenarios.a.matrix: there is no file"),
+        ({"methods": {"acgl": {"roh": 0.9}}}, "methods.acgl.roh is unknown"),
+        ({"methods": {"acgl": {"rho": 7}}}, "methods.acgl: rho must be"),
+        ({"methods": {"a": {"like": "b"}, "b": {"like": "a"}}}, "defined by each other"),
+        ({"methods": {"cglcor": {"linkage": "leader"}}}, "methods.cglcor: .* needs a screen"),
+        ({"methods": {"lasso": {"linkage": "complete"}}}, "methods.lasso.linkage is unknown"),
+        ({"datasets": {"d": {"path": "absent.csv", "response": "y"}}}, "datasets.d.path"),
+        ({"datasets": {"d": {"path": __file__, "respons": "y"}}}, "Did you mean 'response'"),
+        ({"scenarios": []}, "nothing to run"),
+    ],
+)
+def test_faults_name_their_key(given, message):
+    with pytest.raises(InputError, match=message):
+        resolved(**given)
+
+
+def test_a_users_scenarios_replace_the_defaults_and_may_build_on_them():
+    config = resolved(scenarios={"wide": {"like": "E2.2", "p": "2000", "sigma": "1.5"}}, methods="lasso")
+    assert list(config["scenarios"]) == ["wide"] and list(config["methods"]) == ["lasso"]
+    wide = config["scenarios"]["wide"]
+    assert (wide["p"], wide["sigma"], wide["is_preset"]) == (2000, [1.5], False)
+    assert active_columns(wide) == [*range(5), *range(30, 45)]
+
+
+def test_data_sets_alone_run_alone():
+    assert resolved(datasets={"d": {"path": __file__, "response": "y"}})["scenarios"] == {}
+
+
+def test_only_what_is_unchanged_is_compared_with_the_paper():
+    config = resolved(scenarios={"E1.1": {"n": 50}, "E3": {"sigma": 3}}, methods={"acgl": {"rho": 0.9}, "cglcor": None})
+    assert [entry["is_preset"] for part in ("scenarios", "methods") for entry in config[part].values()] == [
+        False,
+        True,
+    ] * 2
+
+
+def test_the_papers_study_shares_its_stages(tmp_path):
+    plan = Plan(resolved(results=str(tmp_path), riboflavin=__file__))
+    counts = {
+        stage: sum(key[0] == stage for key in plan.steps)
+        for stage in ("design", "screen", "expand", "cluster", "score")
+    }
+    assert counts == {"design": 4, "screen": 40, "expand": 20, "cluster": 28, "score": 20 * 9 - 2}
+    assert len({(step.case, batch) for _, step, batch in plan.wanted()}) == 24  # submissions on a cluster
+
+
+def test_resources_grow_with_the_problem_the_batch_and_the_attempt(tmp_path):
+    small, large = (
+        Plan(resolved(results=str(tmp_path), scenarios={"a": {"p": p}}, methods="lasso")).runs[0].step.inputs["fit"]
+        for p in (1000, 100_000)
+    )
+    for resource in (memory_mb, runtime_minutes):
+        assert resource(small, "1-50", 1) < resource(large, "1-50", 1) < resource(large, "1-500", 1)
+        assert resource(small, "1-50", 2) == 2 * resource(small, "1-50", 1)
+
+
+@given(st.lists(st.tuples(st.integers(1, 40), st.integers(1, 15)), min_size=1, max_size=5))
+def test_batches_cover_the_replicates_and_never_recompute_one(history):
+    done = set()
+    for count, size in history:
+        batches = replicate_batches(count, size, done, done.__contains__)
+        assert [replicate for batch in batches for replicate in members(batch)][:count] == list(range(1, count + 1))
+        assert batches == replicate_batches(count, size, done | set(batches), (done | set(batches)).__contains__)
+        done |= set(batches)
+    assert sum(len(members(batch)) for batch in done) == max(count for count, _ in history)

@@ -1,0 +1,72 @@
+import json
+import os
+
+import numpy as np
+import pandas as pd
+import pytest
+from examples import blocks
+from running import BIN, Study, run
+
+pytestmark = pytest.mark.xdist_group("datasets")
+
+
+def test_the_workflow_gives_what_the_command_line_gives(tmp_path):
+    X, y = blocks(p=30)
+    frame = pd.DataFrame(X).add_prefix("g").assign(y=y)
+    name = 'it\'s "my" $data {1}.csv'
+    for file in (name, "other.csv"):
+        frame.to_csv(tmp_path / file)
+    datasets = {
+        "mine": {"path": name, "response": "y", "outer_folds": 2, "stability": True},
+        "other": {"path": "other.csv", "response": "y", "outer_folds": 0},
+    }
+    study = Study(tmp_path, {"seed": 4, "methods": ["acgl"], "datasets": datasets})
+    study.snakemake()
+    run(
+        BIN / "aclasso",
+        "fit",
+        name,
+        "--response",
+        "y",
+        "--out",
+        "fit",
+        "--seed",
+        4,
+        "--outer-folds",
+        2,
+        "--stability",
+        cwd=tmp_path,
+    )
+
+    folders = study.results / "datasets/mine", tmp_path / "fit"
+    for table in ("variables.csv", "clusters.csv", "stability.csv"):
+        pd.testing.assert_frame_equal(*(pd.read_csv(folder / table) for folder in folders))
+    comparison = pd.read_csv(folders[0] / "comparison.csv").set_index("method")["error"]
+    expected = [row["error"] for row in json.loads((folders[1] / "model.json").read_text())["held_out"]]
+    np.testing.assert_allclose(comparison[["acl", "lasso", "mean only"]], expected)
+    assert "acgl" in comparison and not (study.results / "summary").exists()
+
+    # New content counts even under an old date, and only for its own data set.
+    frame.assign(y=-y).to_csv(tmp_path / "other.csv")
+    os.utime(tmp_path / "other.csv", (0, 0))
+    assert study.planned() == dict.fromkeys(
+        ["table", "screen", "expand", "cluster", "select", "analysis", "build_report"], 1
+    )
+
+
+def test_any_real_matrix_can_be_a_scenario(tmp_path):
+    pd.DataFrame(blocks()[0]).add_prefix("g").to_csv(tmp_path / "matrix.csv")
+    scenario = {"matrix": "matrix.csv", "n_active": 5, "sigma": [1]}
+    study = Study(
+        tmp_path,
+        {
+            "replicates": 2,
+            "tuning": "cv",
+            "scenarios": {"mine": scenario},
+            "methods": ["cglcor", "crlcor", "stability"],
+        },
+    )
+    study.snakemake("summary")
+    scores = study.scores()
+    assert scores["method"].unique().tolist() == ["crlcor", "stability"]
+    assert (scores["tpr"] == 1).all() and scores["excess_mse"].max() < 0.5

@@ -1,0 +1,24 @@
+import json
+import os
+import sys
+
+import yaml
+from running import ROOT, run
+
+
+def test_the_conda_environment_has_the_same_pins():
+    conda = yaml.safe_load((ROOT / "envs/aclasso.yaml").read_text())["dependencies"][-1]["pip"]
+    assert conda == (ROOT / "envs/requirements.txt").read_text().splitlines()
+
+
+def test_a_job_starts_no_threads_of_its_own(tmp_path):
+    code = """
+import os, psutil
+from aclasso.study import runner
+os._exit = lambda _: print(psutil.Process().num_threads())
+runner.main()
+"""
+    job = json.dumps({"stage": "compile", "options": {}, "fingerprint": ""})
+    env = os.environ | dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "NUMBA_NUM_THREADS"), "32")
+    done = run(sys.executable, "-c", code, job, "--log", tmp_path / "log", "--output", tmp_path / "out", env=env)
+    assert done.stdout.split() == ["1"]

@@ -1,0 +1,54 @@
+"""The package as users install it, outside the checkout."""
+
+import os
+import subprocess
+import sys
+
+import pandas as pd
+import pytest
+from examples import blocks
+from running import ROOT, run
+
+pytestmark = [pytest.mark.slow, pytest.mark.xdist_group("install")]
+
+
+def test_a_read_only_wheel_in_a_new_environment(tmp_path):
+    run(sys.executable, "-m", "build", "--outdir", tmp_path, ROOT)
+    run(sys.executable, "-m", "venv", tmp_path / "env")
+    tools = tmp_path / "env/bin"
+    run(tools / "pip", "install", "--constraint", ROOT / "envs/requirements.txt", *tmp_path.glob("*.whl"))
+    package = next(tmp_path.glob("env/lib/*/site-packages/aclasso"))
+    run("chmod", "-R", "a-w", package)
+    files = sorted(package.rglob("*"))
+    env = {name: value for name, value in os.environ.items() if name not in ("PYTHONPATH", "NUMBA_CACHE_DIR")}
+    env["XDG_CACHE_HOME"] = str(tmp_path / "cache")
+
+    # 32 processes meet a cold cache, and one of them compiles.
+    code = "import aclasso; print(aclasso.group_lasso_path([[0], [2]], [0, 2], alphas=[0.5]).coefs.round(9))"
+    started = [
+        subprocess.Popen([tools / "python", "-c", code], env=env, text=True, stdout=-1, stderr=-1) for _ in range(32)
+    ]
+    outputs, messages = zip(*(process.communicate(timeout=500) for process in started), strict=True)
+    assert set(outputs) == {"[[0.5]]\n"} and sum("compiling" in message for message in messages) == 1
+    assert len(list(tmp_path.glob("cache/aclasso/**/kernel.*.nbc"))) == 1
+
+    X, y = blocks()
+    pd.DataFrame(X).add_prefix("g").assign(y=y).to_csv(tmp_path / "data.csv")
+    run(tools / "aclasso", "fit", "data.csv", "--response", "y", "--out", "fit", cwd=tmp_path, env=env)
+    assert pd.read_csv(tmp_path / "fit/variables.csv")["selected"][:10].all()
+
+    run(tools / "aclasso", "init", "study", cwd=tmp_path, env=env)
+    assert "Nothing was changed" in run(tools / "aclasso", "init", "study", cwd=tmp_path, check=False).stdout
+    run(
+        tools / "snakemake",
+        "--cores",
+        32,
+        "--config",
+        "replicates=2",
+        "scenarios=E3",
+        cwd=tmp_path / "study",
+        env=env,
+    )
+    assert len(pd.read_csv(tmp_path / "study/results/summary/scores.csv")) == 2 * 2 * 9
+    assert sorted(package.rglob("*")) == files  # which matters, since root can write anywhere
+    run("chmod", "-R", "u+w", package)
