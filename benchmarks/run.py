@@ -1,0 +1,63 @@
+"""`make bench`: measure each part, print it, and save it in results/, from where `make docs` takes it."""
+
+import argparse
+import json
+import os
+import platform
+from collections.abc import Iterator
+from pathlib import Path
+
+import fits
+import paths
+import prediction
+from peers import Worker
+from problems import SHAPES, load
+
+from aclasso.files import write_text
+from aclasso.versions import versions
+
+RESULTS = Path(__file__).parent / "results"
+SOLVERS = ("aclasso", "lars_path", "lasso_path", "glmnet", "adelie", "celer", "skglm", "group_lasso")
+
+
+def solver_paths(name: str, riboflavin: Path) -> Iterator[dict[str, object]]:
+    if (problem := load(name, riboflavin)) is None:
+        print(f"{name} is missing: there is no file {riboflavin}")
+        return
+    workers = {solver: Worker(solver) for solver in SOLVERS}
+    try:
+        yield from paths.compare(name, problem, workers)
+    finally:
+        for worker in workers.values():
+            worker.stop()
+
+
+def processor() -> str:
+    details = Path("/proc/cpuinfo").read_text() if Path("/proc/cpuinfo").exists() else ""
+    return details.partition("model name")[2].partition("\n")[0].strip("\t :") or platform.machine()
+
+
+def main() -> None:
+    parts = {name: lambda riboflavin, name=name: solver_paths(name, riboflavin) for name in SHAPES}
+    parts |= {"fits": fits.default_fits, "growth": fits.growth, "other": fits.other_work}
+    parts |= {"prediction": prediction.compare, "study": fits.study}
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("parts", nargs="*", help=f"any of {', '.join(parts)}; by default all")
+    chosen = parser.parse_args().parts or list(parts)
+    if unknown := set(chosen) - set(parts):
+        parser.error(f"there is no part {unknown.pop()!r}")
+    riboflavin = Path(os.environ.get("RIBOFLAVIN") or "resources/riboflavin.RData").resolve()
+    machine = {"processor": processor(), "cores": os.cpu_count(), "versions": versions()}
+    for part in chosen:
+        rows = []
+        for row in parts[part](riboflavin):
+            cells = [f"{key}={value:.3g}" if isinstance(value, float) else f"{key}={value}" for key, value in row.items()]
+            if "seconds" in row and "peer_seconds" in row:
+                cells.append(f"speed-up={row['peer_seconds'] / row['seconds']:.1f}")
+            print(*cells, flush=True)
+            rows.append(row)
+        write_text(RESULTS / f"{part}.json", json.dumps(machine | {"rows": rows}, indent=1))
+
+
+if __name__ == "__main__":
+    main()
