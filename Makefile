@@ -46,6 +46,7 @@ $(VENV)/installed: envs/requirements.txt pyproject.toml
 	$(PYTHON) -m venv "$(VENV)"
 	"$(BIN)/python" -m pip install --quiet --requirement envs/requirements.txt
 	"$(BIN)/python" -m pip install --quiet --no-deps --editable .
+	"$(BIN)/python" -m compileall -q src
 	touch "$@"
 
 $(VENV)/installed-dev: envs/requirements-dev.txt $(VENV)/installed

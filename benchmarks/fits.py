@@ -118,7 +118,10 @@ def growth(_: Path) -> Iterator[Row]:
 def other_work(riboflavin: Path) -> Iterator[Row]:
     with tempfile.TemporaryDirectory() as scratch:
         code = "from aclasso.solver.path import prepare_kernel; prepare_kernel()"
-        yield {"work": "the first compile", "seconds": command_seconds(sys.executable, "-c", code, NUMBA_CACHE_DIR=scratch)}
+        yield {
+            "work": "the first compile",
+            "seconds": command_seconds(sys.executable, "-c", code, NUMBA_CACHE_DIR=scratch),
+        }
         if riboflavin.exists():
             fit = command_seconds(BIN / "aclasso", "fit", riboflavin, "--response", "y", "--out", scratch, repeats=5)
             yield {"work": f"`aclasso fit {riboflavin.name}`, two cores", "seconds": fit}
@@ -143,9 +146,17 @@ def study(riboflavin: Path) -> Iterator[Row]:
         yield {"stage": "all", "seconds": wall, "megabytes": size / 1e6}
         for folder in sorted(Path(scratch, "logs").iterdir()):
             logs = "".join(path.read_text() for path in ([folder] if folder.is_file() else folder.rglob("*.log")))
-            cpu, work = (sum(map(float, re.findall(rf"([\d.]+) CPU seconds {when}", logs))) for when in ("in all", "on"))
+            cpu, work = (
+                sum(map(float, re.findall(rf"([\d.]+) CPU seconds {when}", logs))) for when in ("in all", "on")
+            )
             size = sum(path.stat().st_size for path in Path(scratch, folder.stem).rglob("*.npz"))
-            yield {"stage": folder.stem, "jobs": logs.count("Finished"), "cpu": cpu, "work": work, "megabytes": size / 1e6}
+            yield {
+                "stage": folder.stem,
+                "jobs": logs.count("Finished"),
+                "cpu": cpu,
+                "work": work,
+                "megabytes": size / 1e6,
+            }
 
 
 if __name__ == "__main__":

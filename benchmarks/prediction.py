@@ -26,7 +26,9 @@ Table = tuple[np.ndarray, np.ndarray]
 
 @cache
 def real_tables(riboflavin: Path) -> dict[str, Table]:
-    cancer, wine, digits = (load(return_X_y=True) for load in (datasets.load_breast_cancer, datasets.load_wine, datasets.load_digits))
+    cancer, wine, digits = (
+        load(return_X_y=True) for load in (datasets.load_breast_cancer, datasets.load_wine, datasets.load_digits)
+    )
     three_or_eight = np.isin(digits[1], [3, 8])
     tables = {
         "diabetes": datasets.load_diabetes(return_X_y=True),
@@ -84,6 +86,8 @@ def test_errors(name: str, repeat: int, riboflavin: Path) -> tuple[float, float]
 def compare(riboflavin: Path) -> Iterator[dict[str, object]]:
     with ProcessPoolExecutor(2) as pool:
         for name in [*real_tables(riboflavin), *SIMULATED]:
-            ours, lasso = np.array(list(pool.map(test_errors, [name] * REPEATS, range(REPEATS), [riboflavin] * REPEATS))).T
+            ours, lasso = np.array(
+                list(pool.map(test_errors, [name] * REPEATS, range(REPEATS), [riboflavin] * REPEATS))
+            ).T
             spread = (ours - lasso).std(ddof=1) / REPEATS**0.5 / lasso.mean()
             yield {"table": name, "error": ours.mean(), "lasso": lasso.mean(), "standard_error": spread}

@@ -51,7 +51,9 @@ def main() -> None:
     for part in chosen:
         rows = []
         for row in parts[part](riboflavin):
-            cells = [f"{key}={value:.3g}" if isinstance(value, float) else f"{key}={value}" for key, value in row.items()]
+            cells = [
+                f"{key}={value:.3g}" if isinstance(value, float) else f"{key}={value}" for key, value in row.items()
+            ]
             if "seconds" in row and "peer_seconds" in row:
                 cells.append(f"speed-up={row['peer_seconds'] / row['seconds']:.1f}")
             print(*cells, flush=True)

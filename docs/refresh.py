@@ -49,12 +49,21 @@ def study_blocks() -> Blocks:
         yield "cv", overview(found[0]).markdown()
     if found := study("results-beyond"):
         columns = ["scenario", "sigma", "method", "mse", "tpr", "false_clusters"]
-        rows = [[name, f"{sigma:g}", method, *map(number, rest)] for name, sigma, method, *rest in found[0][columns].to_numpy()]
+        rows = [
+            [name, f"{sigma:g}", method, *map(number, rest)]
+            for name, sigma, method, *rest in found[0][columns].to_numpy()
+        ]
         yield "beyond", markdown(["scenario", "σ", "method", "MSE", "TPR", "false clusters"], rows)
 
 
 def rule_graph() -> Blocks:
-    command = [Path(sys.executable).with_name("snakemake"), "--rulegraph", "mermaid-js", "--configfile", "config/demo.yaml"]
+    command = [
+        Path(sys.executable).with_name("snakemake"),
+        "--rulegraph",
+        "mermaid-js",
+        "--configfile",
+        "config/demo.yaml",
+    ]
     command += ["--config", "methods=[acgl, cglcor, lasso, stability]"]
     graph = subprocess.run(command, cwd=ROOT, check=True, capture_output=True, text=True).stdout
     names = dict(re.findall(r"(id\d+)\[(\w+)\]", graph))
@@ -80,7 +89,8 @@ def path_blocks() -> Blocks:
             ratios = part["peer_seconds"] / part["seconds"]
             nearest = part.loc[ratios.idxmin()] if ratios.notna().any() else None
             peers = [
-                f"{row.peer} {row.note or number(ratio, 2)}" + f" ({row.peer_gap:.0e})" * (mode != "equal gap" and not row.note)
+                f"{row.peer} {row.note or number(ratio, 2)}"
+                + f" ({row.peer_gap:.0e})" * (mode != "equal gap" and not row.note)
                 for row, ratio in zip(part.itertuples(), ratios, strict=True)
             ]
             ours = ["–", "–"] if nearest is None else [number(1000 * nearest["seconds"]), f"**{ratios.min():.1f}**"]
@@ -90,18 +100,30 @@ def path_blocks() -> Blocks:
 
 def fit_blocks() -> Blocks:
     if (rows := measured("fits")) is not None:
-        lines = [[row.problem, number(row.seconds), number(row.peer_seconds), number(row.seconds / row.peer_seconds, 2)] for row in rows.itertuples()]
+        lines = [
+            [row.problem, number(row.seconds), number(row.peer_seconds), number(row.seconds / row.peer_seconds, 2)]
+            for row in rows.itertuples()
+        ]
         yield "fits", markdown(["problem", "ours, s", "`LassoCV`, s", "ours ÷ `LassoCV`"], lines)
     if (rows := measured("growth")) is not None:
-        lines = [[f"{row.p:,}", *map(number, (row.seconds, row.passes, row.peak_gb, row.peak_gb / row.x_gb))] for row in rows.itertuples()]
+        lines = [
+            [f"{row.p:,}", *map(number, (row.seconds, row.passes, row.peak_gb, row.peak_gb / row.x_gb))]
+            for row in rows.itertuples()
+        ]
         yield "growth", markdown(["p", "seconds", "in passes over X", "peak memory, GB", "÷ the size of X"], lines)
     if (rows := measured("other")) is not None:
         lines = [[row.work, number(row.seconds, 2), number(row.peak_gb, 2)] for row in rows.itertuples()]
         yield "other", markdown(["work", "seconds", "peak memory, GB"], lines)
     if (rows := measured("prediction")) is not None:
         ratios = rows["error"] / rows["lasso"]
-        lines = [[row.table, number(row.error), number(row.lasso), f"{ratio:.2f} ± {row.standard_error:.2f}"] for row, ratio in zip(rows.itertuples(), ratios, strict=True)]
-        yield "prediction", markdown(["table", "ours", "Lasso", "ratio"], [*lines, ["mean", "", "", f"**{ratios.mean():.2f}**"]])
+        lines = [
+            [row.table, number(row.error), number(row.lasso), f"{ratio:.2f} ± {row.standard_error:.2f}"]
+            for row, ratio in zip(rows.itertuples(), ratios, strict=True)
+        ]
+        yield (
+            "prediction",
+            markdown(["table", "ours", "Lasso", "ratio"], [*lines, ["mean", "", "", f"**{ratios.mean():.2f}**"]]),
+        )
     if (rows := measured("study")) is not None:
         whole, stages = rows.iloc[0], rows.iloc[1:].query("work > 0 or stage == 'design'")
         work, cores = stages["work"].sum(), 2 * whole["seconds"]
@@ -111,17 +133,33 @@ def fit_blocks() -> Blocks:
             "start-up, file handling, scheduling, and the summary with its figures."
         )
         lines = [
-            [row.stage, f"{row.jobs:.0f}", *(number(value / row.jobs, 2) for value in (row.cpu - row.work, row.work * 20, row.megabytes * 20))]
+            [
+                row.stage,
+                f"{row.jobs:.0f}",
+                *(number(value / row.jobs, 2) for value in (row.cpu - row.work, row.work * 20, row.megabytes * 20)),
+            ]
             for row in stages.itertuples()
         ]
-        yield "study", markdown(["stage", "jobs", "other CPU per job, s", "CPU per replicate, ms", "file per replicate, kB"], lines, caption)
+        yield (
+            "study",
+            markdown(
+                ["stage", "jobs", "other CPU per job, s", "CPU per replicate, ms", "file per replicate, kB"],
+                lines,
+                caption,
+            ),
+        )
 
 
 def main() -> None:
     blocks = dict([*study_blocks(), *rule_graph(), *path_blocks(), *fit_blocks()])
     for page in DOCS.glob("*.md"):
         pattern = r"<!-- ([\w-]+) -->\n(.*?)<!-- end -->"
-        text = re.sub(pattern, lambda old: f"<!-- {old[1]} -->\n{blocks.get(old[1], old[2])}<!-- end -->", page.read_text(), flags=re.DOTALL)
+        text = re.sub(
+            pattern,
+            lambda old: f"<!-- {old[1]} -->\n{blocks.get(old[1], old[2])}<!-- end -->",
+            page.read_text(),
+            flags=re.DOTALL,
+        )
         write_text(page, text)
     print("Refreshed:", ", ".join(blocks))
 

@@ -137,7 +137,7 @@ class _AdaptiveClusterLasso(Selector):
             else:
                 folds = Folds.validation(self._with_validation(data, X_val, y_val), len(data.y), self.n_jobs)
             fitted = fit_method(folds, settings, self._given_labels())
-            self._map: ClusterMap = cluster_map(folds.samples[0], fitted.selection)
+            self._map: ClusterMap = cluster_map(folds.samples[0], fitted)
         self._fill = column_means(data.X, data.row_weights(np.arange(len(data.y)))) if data.impute else None
         self._keep(fitted)
         warn_unless_certified(fitted.worst_gap, settings.tol)

@@ -18,7 +18,7 @@ _MOST_MAPPED = 240
 class ClusterMap:
     """The little that tables and plots need to know about X."""
 
-    members: list[Array]  # of each cluster, the largest standardised coefficient first
+    members: list[Array]  # of each cluster, the largest standardised coefficient first, then the screened ones
     effects: Array  # steps × clusters: the standard deviation of the cluster's share of the linear predictor
     spread: Array  # of each column
     mapped: Array  # the columns that `correlation` is for, strongest cluster first
@@ -29,11 +29,14 @@ class ClusterMap:
         return np.argsort(-self.effects[selection.model.best], kind="stable")
 
 
-def cluster_map(sample: Sample, selection: Selection) -> ClusterMap:
+def cluster_map(sample: Sample, fitted: Fitted) -> ClusterMap:
+    selection = fitted.selection
     labels, path = selection.labels, selection.model.path
     spread = np.divide(1.0, sample.factor, np.zeros(len(labels)), where=sample.factor > 0)
     kept = np.flatnonzero(labels >= 0)
-    kept = kept[np.lexsort((-np.abs(selection.model.coef * spread)[kept].round(12), labels[kept]))]
+    sizes = np.abs(selection.model.coef * spread)[kept]
+    sizes = np.round(sizes / (sizes.max(initial=0.0) or 1.0), 7)  # so that rounding errors break no tie
+    kept = kept[np.lexsort((fitted.partner[kept] != kept, -sizes, labels[kept]))]
     members = np.split(kept, np.flatnonzero(np.diff(labels[kept])) + 1) if len(kept) else []
     effects = np.zeros((len(path.coefs), len(members)))
     for label in np.setdiff1d(labels[path.columns], [-1]):

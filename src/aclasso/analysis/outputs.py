@@ -3,8 +3,6 @@
 from pathlib import Path
 from typing import Any
 
-import pandas as pd
-
 from aclasso.analysis.analysis import Analysis
 from aclasso.analysis.model_file import model_json
 from aclasso.files import write_together
@@ -27,24 +25,21 @@ def write_outputs(analysis: Analysis, folder: Path) -> None:
         stale.unlink()  # an earlier fit's, which would pass for this one's
 
 
-def _variables(analysis: Analysis) -> pd.DataFrame:
+def _variables(analysis: Analysis) -> dict[str, Any]:
     """Columns that the reader left out are listed too, with the reason."""
-    table, left_out = pd.DataFrame(analysis.variable_columns), analysis.source.left_out
-    if not left_out:
-        return table
-    blank = {
-        "cluster": -1,
-        "selected": False,
-        "coefficient": 0.0,
-        "standardized_coefficient": 0.0,
-        "partner": "",
+    left_out = analysis.source.left_out
+    blank = {"cluster": -1, "stability_cluster": -1, "selected": False, "stable": False}
+    blank |= {"coefficient": 0, "standardized_coefficient": 0}
+    extra = {"variable": list(left_out), "reason": [f"left out: {why}" for why in left_out.values()]}
+    return {
+        name: [
+            *(column if isinstance(column, list) else column.tolist()),
+            *extra.get(name, [blank.get(name)] * len(left_out)),
+        ]
+        for name, column in analysis.variable_columns.items()
     }
-    if analysis.stability is not None:
-        blank |= {"stable": False, "stability_cluster": -1}
-    extra = [blank | {"variable": name, "reason": f"left out: {why}"} for name, why in left_out.items()]
-    return pd.concat([table, pd.DataFrame(extra)], ignore_index=True)
 
 
 def _with_members(columns: dict[str, Any]) -> str:
     others = {name: values for name, values in columns.items() if name != "members"}
-    return csv_text(pd.DataFrame(others | {"members": ["; ".join(names) for names in columns["members"]]}))
+    return csv_text(others | {"members": ["; ".join(names) for names in columns["members"]]})

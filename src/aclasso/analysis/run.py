@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from aclasso.analysis.analysis import Analysis
 from aclasso.analysis.held_out import FoldScore, judge
 from aclasso.analysis.source import Source
-from aclasso.folds import Data, Folds, Split, one_blas_thread, outer_splits, split_rows
+from aclasso.folds import Data, Folds, Split, one_blas_thread, outer_splits, parallel_map, split_rows
 from aclasso.method import fit_method
 from aclasso.settings import Settings, StabilitySettings
 from aclasso.solver.design import Array
@@ -32,11 +32,14 @@ class Request:
 def analyse(source: Source, data: Data, request: Request, step_done: Callable[[], object]) -> Analysis:
     settings, seed = request.settings, request.seed
 
+    # Threads do more for whole outer folds, but each of those has its own copy of the rows.
+    outer_jobs, inner_jobs = (request.n_jobs, None) if data.X.size < 10**7 else (None, request.n_jobs)
+
     def folds_of(part: Data, n_jobs: int | None = None) -> Folds:
         return Folds.cross_validation(part, split_rows(part, request.folds, seed, "--folds"), n_jobs)
 
     def judge_fold(split: Split) -> tuple[FoldScore, FoldScore]:
-        fitted = fit_method(folds_of(data.rows(split[0]), request.n_jobs), settings, request.given_labels)
+        fitted = fit_method(folds_of(data.rows(split[0]), inner_jobs), settings, request.given_labels)
         assert fitted.lasso is not None  # there are folds, so it was fitted
         models = (fitted.selection.model, fitted.selection.selected), (fitted.lasso, fitted.lasso.coef != 0)
         converged = fitted.worst_gap <= settings.tol
@@ -48,9 +51,10 @@ def analyse(source: Source, data: Data, request: Request, step_done: Callable[[]
         folds = folds_of(data, request.n_jobs)
         outer = outer_splits(data, request.outer_folds, seed) if request.outer_folds else []
         fitted = fit_method(folds, settings, request.given_labels)
-        clusters = cluster_map(folds.samples[0], fitted.selection)
+        clusters = cluster_map(folds.samples[0], fitted)
         step_done()
-        held_out = dict(zip(("aclasso", "lasso"), map(list, zip(*map(judge_fold, outer), strict=True)), strict=False))
+        scores = parallel_map(judge_fold, outer, n_jobs=outer_jobs)
+        held_out = {name: [pair[k] for pair in scores] for k, name in enumerate(("aclasso", "lasso")) if scores}
         stability = None
         if request.stability is not None:
             stability = select_stable(data, request.stability, seed, request.n_jobs)

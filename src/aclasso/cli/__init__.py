@@ -1,5 +1,6 @@
 """The `aclasso` command. Each subcommand imports what it needs only when it runs, so `--help` is instant."""
 
+import gc
 import io
 import sys
 from pathlib import Path
@@ -45,6 +46,7 @@ def status(results: Path) -> None:
 def main() -> None:
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="replace")  # names may not fit the terminal's encoding
+    gc.set_threshold(200_000)  # most of a small fit is imports, which make many objects and no garbage
     try:
         aclasso(prog_name="aclasso")
     except InputError as error:
@@ -53,3 +55,5 @@ def main() -> None:
         sys.exit("Error: out of memory. Close other programs, use fewer variables, or try a larger machine.")
     except OSError as error:
         sys.exit(f"Error: {error}")
+    finally:
+        gc.freeze()  # spares the exit a last search through them

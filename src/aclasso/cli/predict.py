@@ -42,10 +42,8 @@ def predict(folder: Path, data: str, out: Path, **values: Any) -> None:
     say(predictors.notes)
     say(predictors.warnings, "Warning: ")
 
-    import pandas as pd
-
     from aclasso.tables.write import write_csv
 
-    write_csv(pd.DataFrame(model.predict(predictors)), out)
+    write_csv(model.predict(predictors), out)
     probability = "" if model.classes is None else f" The probability is that of {str(model.classes[1])!r}."
     say([f"Wrote {len(predictors.samples):,} prediction(s) to {out}.{probability}"])

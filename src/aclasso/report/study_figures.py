@@ -8,6 +8,7 @@ from typing import Any
 import pandas as pd
 import seaborn as sns
 from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
 
 from aclasso.report.page import to_png
 from aclasso.study.config import Config
@@ -86,34 +87,27 @@ def figure_files(name: str, figure: Figure) -> dict[str, bytes]:
 
 
 def _tpr_figure(curves: pd.DataFrame, colours: dict[str, str], note: str) -> Figure:
-    panels = list(curves.groupby(["sigma", "scenario"], sort=False))
-    panels.sort(key=lambda panel: panel[0][0])
+    panels = sorted(curves.groupby(["sigma", "scenario"], sort=False), key=lambda panel: panel[0][0])
     figure, axes = _grid(len(panels), curves["scenario"].nunique(), note)
     dashes = {method: _DASHES.get(method, "") for method in colours}
+    # Several methods often coincide with the paper's own, which shows from underneath by being wider.
+    widths = {method: 3.6 if method == "acgl" else 1.5 for method in colours}
     for ax, ((sigma, scenario), part) in zip(axes, panels, strict=True):
         for method, line in part.groupby("method", sort=False):
             low, high = (line["tpr"] + sign * 1.96 * line["standard_error"] for sign in (-1, 1))
             ax.fill_between(line["n_selected"], low, high, color=colours[method], alpha=0.15, linewidth=0)
-        sns.lineplot(
-            part,
-            x="n_selected",
-            y="tpr",
-            hue="method",
-            style="method",
-            palette=colours,
-            dashes=dashes,
-            estimator=None,
-            linewidth=1.6,
-            ax=ax,
+        looks = {"palette": colours, "dashes": dashes, "sizes": widths} | dict.fromkeys(
+            ("hue", "style", "size"), "method"
         )
-        ax.set(
-            title=f"{scenario}, σ = {sigma:g}",
-            xlabel="variables selected, |Ŝ|",
-            ylabel="true positive rate",
-            ylim=(0, 1.03),
-        )
-        ax.margins(x=0)
-    _share_legend(figure, axes)
+        sns.lineplot(part, x="n_selected", y="tpr", estimator=None, legend=False, ax=ax, **looks)
+        ax.set(title=f"{scenario}, σ = {sigma:g}", xlabel="variables selected, |Ŝ|", ylabel="true positive rate")
+        ax.set(xlim=(0, part["n_selected"].max()), ylim=(0, 1.03))
+        ax.label_outer()
+    lines = [
+        Line2D([], [], color=colours[method], linewidth=widths[method], dashes=dashes[method] or (1, 0), label=method)
+        for method in curves["method"].unique()
+    ]
+    figure.legend(handles=lines, loc="outside lower center", ncols=5, frameon=False)
     return figure
 
 

@@ -107,7 +107,7 @@ def _describe_scenario(scenario: Config) -> str:
     sizes = (
         f"blocks of {blocks}"
         if isinstance(blocks, int)
-        else f"block(s) of {', '.join(map(str, blocks))}, the rest independent"
+        else f"a block of {' and one of '.join(map(str, blocks))}, the rest independent"
     )
     structure = {
         "blocks": f"{sizes}; correlation {correlation} within a block",
@@ -130,7 +130,7 @@ def _describe_method(name: str, entry: Config, config: Config) -> str:
     if entry["kind"] == "stability":
         return (
             f"Stability selection of clusters over {2 * settings['n_pairs']} half-samples, with at most "
-            f"{settings['expected_false']:g} false cluster(s) expected. Its error is that of a least-squares refit."
+            f"{settings['expected_false']:g} expected to be false. Its error is that of a least-squares refit."
         )
     if entry["kind"] == "baseline":
         return (

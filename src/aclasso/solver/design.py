@@ -116,12 +116,12 @@ def moments(X: Array, rows: Array, weights: Array) -> tuple[Array, Array]:
 
 def centered_copy(X: Array, rows: Array, weights: Array) -> tuple[Array, Array, Array]:
     """For a small X: the centred columns as rows, and their `moments`."""
-    block = np.array(X[rows].T, float, order="C")
+    block = np.ascontiguousarray(X.T.take(rows, axis=1) if X.flags.f_contiguous else X[rows].T, float)
     pivot = block[:, np.argmax(weights)].copy()
     block -= pivot[:, None]
     mean = block @ weights
     block -= mean[:, None]
-    return block, pivot + mean, _deviation((block * block) @ weights, pivot)
+    return block, pivot + mean, _deviation(np.square(block) @ weights, pivot)
 
 
 def _deviation(variance: Array, typical: Array) -> Array:

@@ -46,6 +46,8 @@ def trace(
     exact = singles and convex and not logistic
     if exact:  # a loose solution saves nothing here, and leaves columns outside the working set in violation
         tol = min(tol, 1e-8)
+    watch(point, penalty, np.inf)
+    watch_violators(point, rows, penalty, np.inf, out.residuals[TRAIL - 1])  # only for its scores
 
     for index in range(TRAIL, len(out.alphas)):
         alpha, offset, residual = out.alphas[index], out.offsets[index], out.residuals[index]
@@ -54,8 +56,7 @@ def trace(
         copy(out.offsets[index - 1], offset)
         if convex and not exact:
             _extrapolate(out, index, starts, logistic, coef)
-        # The strong rule, with scores from the last alpha. Without any, every group is looked at.
-        watch(point, penalty, 2.0 * alpha - out.alphas[index - 1] if index > TRAIL else -1.0)
+        watch(point, penalty, 2.0 * alpha - out.alphas[index - 1])  # the strong rule
         if ridge > 0.0:
             model.n_members[0] = -1
         iterations, halvings, last_objective, caution = 0, 0, np.inf, 1.0

@@ -69,7 +69,7 @@ class PathSolver:
             residual, loss = self._trail.residuals[-1], self._trail.losses[-1]
             is_explained = np.all(np.abs(residual) < 0.499 * sample.root)
         else:
-            residual = self.response.target
+            residual = self._trail.residuals[-1] = self.response.target
             loss = 0.5 * residual @ residual
             is_explained = loss <= 1e-26 * (target @ target)
         # Where the intercept and covariates leave nothing to explain, the null loss counts as zero.
@@ -114,6 +114,7 @@ class PathSolver:
         working, trail = self._working, self._trail
         out = _blank(np.concatenate([trail.alphas, alphas]), *working.rows.shape)
         out.coefs[:TRAIL, : trail.coefs.shape[1]], out.offsets[:TRAIL] = trail.coefs, trail.offsets
+        out.residuals[:TRAIL] = trail.residuals
         penalty = Penalty(working.starts, working.weights, self.ridge, self.concavity)
         trace(working.rows, self.response, penalty, self.null_loss, self.tol, self.max_iter, out)
         return out

@@ -4,7 +4,7 @@ A fold is a `Sample` of the same X, not a copy.
 """
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -82,11 +82,11 @@ class Sample:
         magnitude = np.abs(mean) + deviation
         varies = (deviation if fit_intercept else magnitude) > 0
         self.factor = np.divide(1.0, deviation if standardize else 1.0, np.zeros_like(mean), where=varies)
-        rounding = 2 * np.sqrt(len(X)) * np.finfo(X.dtype).eps * magnitude
-        factor = self.factor.copy()
-        factor[self.covariates] = 0.0
-        self.penalized = factor > 0
-        self.original = Implicit(X, rows, self.root, self.center, factor, rounding * factor)
+        self.penalized = varies.copy()
+        self.penalized[self.covariates] = False
+        factor = self.factor * self.penalized
+        rounding = 2 * len(X) ** 0.5 * np.finfo(X.dtype).eps * magnitude * factor
+        self.original = Implicit(X, rows, self.root, self.center, factor, rounding)
         self.design: Design = self.original
 
         if compressed is None and not logistic and is_tall(len(rows), X.shape[1]):
@@ -94,22 +94,17 @@ class Sample:
         if compressed is None:
             self._level = float(y[rows[0]]) if fit_intercept and not logistic else 0.0
             self.target = y[rows].astype(float) if logistic else self.root * (y[rows] - self._level)
-            ones, fixed = self.root, replace(self.original, factor=self.factor).take(self.covariates)
+            ones, fixed = self.root, (X[:, self.covariates][rows] - self.center[self.covariates]).T * self.root
             if is_small:
                 centered = centered if fit_intercept else centered + mean[:, None]
-                centered *= factor[:, None]
-                centered *= self.root
+                centered *= np.outer(factor, self.root) if np.ptp(weights) else factor[:, None] * self.root[0]
                 self.design = Stored(centered)
         else:
             self._level, self.target, ones = compressed.level, compressed.target, compressed.ones
             centered = compressed.columns - np.outer(self.center - compressed.pivot, ones)
-            fixed = centered[self.covariates] * self.factor[self.covariates, None]
-            self.design = Stored(centered * factor[:, None])
-
-        left, singular, right = np.linalg.svd(np.vstack([ones * fit_intercept, fixed]), full_matrices=False)
-        rank = int((singular > 1e-7).sum())
-        self.unpenalized = np.ascontiguousarray(right[:rank])  # an orthonormal basis
-        self._to_free_coefs = (left[:, :rank] / singular[:rank]).T
+            fixed, self.design = centered[self.covariates], Stored(centered * factor[:, None])
+        free = np.vstack([ones * fit_intercept, fixed * self.factor[self.covariates, None]])
+        self.unpenalized, self._to_free_coefs = _orthonormal_basis(free)
 
     def fits(self, columns: Array, coefs: Array, offsets: Array) -> Fits:
         """Return to the scale of X. `offsets` are coordinates in the basis `unpenalized`."""
@@ -123,3 +118,12 @@ class Sample:
         """The penalised columns that one fit uses, and their coefficients on the standardised scale."""
         used = (fit.coefs[0] != 0) & self.penalized[fit.columns]
         return fit.columns[used], fit.coefs[0, used] / self.factor[fit.columns[used]]
+
+
+def _orthonormal_basis(rows: Array) -> tuple[Array, Array]:
+    """For rows of length one or zero: a basis of their span, and the matrix that makes it from them."""
+    if len(rows) == 1 and rows.any():
+        return rows, np.ones((1, 1))
+    left, singular, right = np.linalg.svd(rows, full_matrices=False)
+    rank = int((singular > 1e-7).sum())
+    return np.ascontiguousarray(right[:rank]), (left[:, :rank] / singular[:rank]).T

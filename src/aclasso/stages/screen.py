@@ -36,7 +36,7 @@ def screen(folds: Folds, settings: Settings, path_size: int = 0) -> Screening:
     if settings.screen in _SECOND_STEPS:
         step = _SECOND_STEPS[settings.screen]
         tracers = folds.map(lambda sample, fit: step(sample, fit, settings), folds.samples, fits)
-        second, fits = tune(tracers, folds, settings.rule)
+        second, fits = tune(tracers, folds, settings.rule, hides_nothing=True)
         worst_gap = max(worst_gap, second.worst_gap)
     screened = np.zeros((len(fits), folds.data.X.shape[1]), bool)
     for view, (sample, fit) in enumerate(zip(folds.samples, fits, strict=True)):

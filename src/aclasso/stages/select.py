@@ -19,10 +19,7 @@ from aclasso.stages.tuning import Solver, Tracer, tune
 def select(folds: Folds, clustering: Clustering, settings: Settings, path_size: int = 0) -> Selection:
     """`path_size` asks for a path that goes on until it has that many variables, if it can."""
     fitter, labels = _Fitter(folds, clustering.labels, settings, path_size), clustering.labels[0]
-    is_open = settings.cluster_model == "auto" or (
-        settings.penalty == "auto" and settings.cluster_model in ("representative", "individual")
-    )
-    distinct = is_open and are_distinct(fitter.encoded("representative")[0])
+    distinct = fitter.distinct
     pairs = candidates(settings, distinct, folds.data.logistic)
     models = [fitter.fit(*pair) for pair in pairs]
     winner = choose(folds, models, distinct)
@@ -46,19 +43,21 @@ class _Fitter:
         self.path_size = min(path_size, int(np.count_nonzero(labels[0] >= 0)))
         self._blocks: dict[str, list[Blocks]] = {}
         self._lassos: dict[tuple[str, float | None], tuple[Tuned, list[Fits]]] = {}
+        has_choice = settings.cluster_model not in ("group", "orthonormal")
+        self.distinct = has_choice and are_distinct(self.encoded("representative")[0])
 
     def fit(self, cluster_model: str, penalty: str) -> Tuned:
         alpha = self.settings.alpha
         if penalty == "lasso":
             return self._lasso(cluster_model, alpha)[0]
         if penalty != "adaptive":
-            return self._tune(self.encoded(cluster_model), penalty, alpha, self.path_size)[0]
+            return self._tune(cluster_model, self.encoded(cluster_model), penalty, alpha, self.path_size)[0]
         first, fits = self._lasso(cluster_model, None)
         blocks = [
             blocks.reweighted(*sample.standardized(fit))
             for blocks, sample, fit in zip(self.encoded(cluster_model), self.folds.samples, fits, strict=True)
         ]
-        model = self._tune(blocks, "lasso", alpha, min(self.path_size, len(blocks[0].columns)))[0]
+        model = self._tune(cluster_model, blocks, "adaptive", alpha, min(self.path_size, len(blocks[0].columns)))[0]
         return replace(model, worst_gap=max(model.worst_gap, first.worst_gap))
 
     def encoded(self, cluster_model: str) -> list[Blocks]:
@@ -69,23 +68,21 @@ class _Fitter:
 
     def _lasso(self, cluster_model: str, alpha: float | None) -> tuple[Tuned, list[Fits]]:
         if (key := (cluster_model, alpha)) not in self._lassos:
-            self._lassos[key] = self._tune(self.encoded(cluster_model), "lasso", alpha, self.path_size)
+            self._lassos[key] = self._tune(cluster_model, self.encoded(cluster_model), "lasso", alpha, self.path_size)
         return self._lassos[key]
 
-    def _tune(self, blocks: list[Blocks], penalty: str, alpha: float | None, size: int) -> tuple[Tuned, list[Fits]]:
+    def _tune(
+        self, cluster_model: str, blocks: list[Blocks], penalty: str, alpha: float | None, size: int
+    ) -> tuple[Tuned, list[Fits]]:
         def start(sample: Sample, blocks: Blocks) -> Tracer:
             return Tracer(sample, _solver(sample, blocks, penalty, self.settings), blocks)
 
         def long_enough(fits: Fits) -> bool:
             return bool(whole_clusters(self.labels[0], fits.columns[fits.coefs[-1] != 0]).sum() >= size)
 
-        return tune(
-            self.folds.map(start, self.folds.samples, blocks),
-            self.folds,
-            self.settings.rule,
-            alpha,
-            long_enough,
-        )
+        tracers = self.folds.map(start, self.folds.samples, blocks)
+        hides_nothing = penalty == "adaptive" or (self.distinct and cluster_model == "representative")
+        return tune(tracers, self.folds, self.settings.rule, alpha, long_enough, hides_nothing)
 
 
 def _encode(sample: Sample, labels: Array, cluster_model: str) -> Blocks:

@@ -59,14 +59,19 @@ def tune(
     rule: str,
     alpha: float | None = None,
     long_enough: Callable[[Fits], bool] = lambda _: True,
+    hides_nothing: bool = False,
 ) -> tuple[Tuned, list[Fits]]:
-    """Return the tuned path, and each view's fit at the chosen alpha. A given `alpha` is only judged."""
+    """Return the tuned path, and each view's fit at the chosen alpha. A given `alpha` is only judged.
+
+    `hides_nothing` says that no signal can lie far down the path, which may then stop sooner. That holds for nearly
+    uncorrelated columns, and for those of an earlier fit.
+    """
     require_overlap(folds.samples[0])
     top = max(tracer.solver.alpha_max for tracer in tracers)
     grid = (top or 1.0) * STEP ** np.arange(_MOST_STEPS if top else 1)
     if alpha is not None:
         grid = np.append(grid[grid > alpha], alpha)
-    walk = _Walk(tracers, folds)
+    walk = _Walk(tracers, folds, hides_nothing)
     for start in range(0, len(grid), _CHUNK):
         walk.advance(grid[start : start + _CHUNK])
         if alpha is None and (walk.is_complete() or walk.is_well_past_minimum(long_enough)):
@@ -98,8 +103,8 @@ def tune(
 class _Walk:
     """The steps so far. Arrays have one column per step."""
 
-    def __init__(self, tracers: Sequence[Tracer], folds: Folds) -> None:
-        self.tracers, self.folds = tracers, folds
+    def __init__(self, tracers: Sequence[Tracer], folds: Folds, hides_nothing: bool) -> None:
+        self.tracers, self.folds, self.hides_nothing = tracers, folds, hides_nothing
         self.fits: list[Sequence[Fits]] = []  # by chunk, then view
         self.losses, self.gaps = np.empty((len(tracers), 0)), np.empty(0)
         self.null_losses = np.array([[tracer.solver.null_loss] for tracer in tracers])
@@ -141,6 +146,8 @@ class _Walk:
         has_grown = np.count_nonzero(now) >= np.count_nonzero(at_best) + 10
         is_near_noise = self.alpha**2 * self.folds.samples[0].n_rows > 0.01 * training_error
         overfits = (has_risen and has_grown and is_near_noise) or training_error < 0.1 * errors[best]
+        if self.hides_nothing and rise > 0 and len(errors) - best > 2 * _PATIENCE:
+            overfits |= np.count_nonzero(now) >= np.count_nonzero(at_best) + 5
         return bool(overfits) and long_enough(self.fits[-1][0])
 
 

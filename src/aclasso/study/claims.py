@@ -6,6 +6,7 @@ import pandas as pd
 
 from aclasso.study.config import Config, is_preset
 from aclasso.study.paper_tables import Table, with_paper_measure
+from aclasso.tables.names import count
 
 
 def claims(means: pd.DataFrame, config: Config) -> Table:
@@ -29,7 +30,7 @@ def overview(means: pd.DataFrame) -> Table:
         for (sigma, method), row in joined.groupby(["sigma", "method"], sort=False)[columns].mean().iterrows()
     ]
     header = ["method", "σ", "MSE ÷ the Lasso's", "TPR", "false clusters", "variables selected"]
-    return Table(f"Means over {joined['scenario'].nunique()} simulated scenario(s).", header, rows)
+    return Table(f"Means over {count(joined['scenario'].nunique(), 'simulated scenario')}.", header, rows)
 
 
 def simulated(means: pd.DataFrame, config: Config) -> pd.DataFrame:
@@ -83,7 +84,7 @@ def _claims(means: pd.DataFrame) -> Iterator[tuple[str, str]]:
             (
                 f"Ours are within 1.5 published deviations in {(distance <= 1.5).sum()} of {len(rows)} settings. "
                 f"The furthest is {distance.max():.2f} away, for {worst['scenario']} at σ = {worst['sigma']:g}."
-                + f" {impossible} published value(s) lie below σ², as no mean test error can."
+                + f" Below σ², where no mean test error can be, the paper has {impossible}."
                 * bool(impossible)
             ),
         )

@@ -44,7 +44,7 @@ def main() -> None:
     except Exception as error:
         printed.write(traceback.format_exc())
         failure = f"{type(error).__name__}: {error}. The traceback is in {arguments.log}."
-    last_line = f"{FAILED} {failure}" if failure else f"{FINISHED} after {time.process_time():.2f} CPU seconds"
+    last_line = f"{FAILED} {failure}" if failure else f"{FINISHED} after {time.process_time():.2f} CPU seconds in all"
     _append(arguments.log, f"{printed.getvalue()}{last_line}\n")
     if failure:
         sys.exit(f"Error: {failure}")  # on the terminal too, since a full disk takes no log

@@ -1,29 +1,39 @@
 """Writing CSV files that are safe to open in a spreadsheet."""
 
+import csv
+import io
 from pathlib import Path
-
-import pandas as pd
+from typing import Any
 
 from aclasso.files import write_text
 
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 
 
-def write_csv(frame: pd.DataFrame, path: str | Path) -> None:
-    write_text(path, csv_text(frame))
+def write_csv(table: Any, path: str | Path) -> None:
+    write_text(path, csv_text(table))
 
 
-def csv_text(frame: pd.DataFrame) -> str:
-    """The table without its index. Text that would run as a formula gets a leading apostrophe."""
-    safe = frame.reset_index(drop=True).rename(columns=_as_text)
-    for position, dtype in enumerate(frame.dtypes):
-        if dtype.kind in "OU":
-            safe.isetitem(position, pd.Series(map(_as_text, frame.iloc[:, position]), dtype=object))
-    text = safe.to_csv(index=False, lineterminator="\n")
-    if "\r" in text:  # the csv module quotes a carriage return only if its own line ending has one
-        text = safe.to_csv(index=False, lineterminator="\r\n")
-    return text
+def csv_text(table: Any) -> str:
+    """A DataFrame without its index, or a mapping from names to columns.
+
+    Text that would run as a formula gets a leading apostrophe, and missing values are left empty.
+    """
+    columns = [[_cell(name), *map(_cell, _values(column))] for name, column in table.items()]
+    # The csv module quotes a carriage return only if its own line ending has one.
+    has_return = any(isinstance(cell, str) and "\r" in cell for column in columns for cell in column)
+    text = io.StringIO()
+    csv.writer(text, lineterminator="\r\n" if has_return else "\n").writerows(zip(*columns, strict=True))
+    return text.getvalue()
 
 
-def _as_text(cell: object) -> object:
-    return f"'{cell}" if isinstance(cell, str) and cell.lstrip(" ").startswith(_FORMULA_STARTS) else cell
+def _values(column: Any) -> Any:
+    if hasattr(column, "isna"):
+        return column.astype(object).where(column.notna(), None).tolist()
+    return column.tolist() if hasattr(column, "tolist") else column
+
+
+def _cell(value: Any) -> Any:
+    if isinstance(value, str):
+        return f"'{value}" if value.lstrip(" ").startswith(_FORMULA_STARTS) else value
+    return None if value != value else value

@@ -25,14 +25,15 @@ def run(job: Job) -> None:
     options, inputs = job.options, Inputs(replace(job, batch="all"))
     settings, folds, selection = Settings(**options["settings"]), inputs.folds(0), result("fit", Selection)
     held_out = {method: [result(role, FoldScore) for role in roles] for method, roles in options["scores"].items()}
+    fitted = assemble(folds, settings, result("screen", Screening), result("expand", Expansion), selection)
     analysis = Analysis(
         source=Source(**json.loads(job.arrays("table")["description"].item())),
         data=inputs.table,
         settings=settings,
         seed=options["seed"],
         folds=options["folds"],
-        fitted=assemble(folds, settings, result("screen", Screening), result("expand", Expansion), selection),
-        clusters=cluster_map(folds.samples[0], selection),
+        fitted=fitted,
+        clusters=cluster_map(folds.samples[0], fitted),
         held_out=held_out,
         stability=result("stability", Stability),
         stability_settings=StabilitySettings(**options["stability"]),

@@ -38,7 +38,7 @@ class Job:
 
         A replicate that breaks is recorded and passed on, so that one in thousands does not stop the study.
         """
-        outcomes = []
+        outcomes, began = [], time.process_time()
         for index, replicate in enumerate(members(self.batch)):
             before = earlier[index] if earlier else Outcome(replicate, None)
             value, failure, start = None, before.failure, time.process_time()
@@ -52,4 +52,5 @@ class Job:
             outcomes.append(
                 Outcome(replicate, value, before.cpu_seconds + timed * (time.process_time() - start), failure)
             )
+        print(f"{time.process_time() - began:.2f} CPU seconds on {len(outcomes)} replicate(s)")
         save(self.output, self.fingerprint, outcomes)
