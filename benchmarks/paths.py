@@ -58,7 +58,7 @@ class Contest:
         ]
 
     def once(self, worker: Worker, tol: float | None, cap: float) -> Timing:
-        seconds = worker.time(self.request(tol), cap + 1)
+        seconds = worker.time(self.request(tol), cap)
         solution = np.fromfile(self.folder / "solution").reshape(-1, self.problem.X.shape[1] + 1)
         coefs = solution[:, 1:]
         if self.maps:
@@ -104,9 +104,7 @@ def _against_peers(
         for mode in fastest:
             if mode != "equal gap" and (peer == "lars_path" or theirs.problem.logistic):
                 continue
-            timing = _peer(
-                theirs, warm_up, workers[peer], mode == "equal gap", min(1.5 * fastest["equal gap"] + 1, CAP)
-            )
+            timing = _peer(theirs, warm_up, workers[peer], mode == "equal gap", min(1.2 * fastest[mode] + 2, CAP))
             row = {
                 "mode": mode,
                 "peer": peer,
@@ -128,14 +126,15 @@ def _peer(contest: Contest, warm_up: Contest, worker: Worker, to_gap: bool, cap:
     try:
         if worker.solver != "group_lasso":  # it compiles nothing, and even this would take long
             worker.time(warm_up.request(None), 4 * CAP)
-        for tol in [10.0**-power for power in range(_LOOSEST[worker.solver], 21)] if to_gap else [None]:
-            timing = contest.once(worker, tol, cap + 2)
+        power = _LOOSEST[worker.solver]
+        while power <= 20:
+            tol = 10.0**-power if to_gap else None
+            timing = contest.once(worker, tol, cap)
             if timing.gap <= GAP or not to_gap:
                 return contest.median(worker, tol, timing)
-            if timing.seconds > cap:
-                raise TimeoutError
             if worker.solver == "lars_path":
                 break
+            power += max(int(np.log10(min(timing.gap, 1) / GAP)), 1)  # no gap falls faster than its tolerance
     except TimeoutError:
         return Timing(note=f"over {cap:.1f} s")
     except ChildProcessError:

@@ -41,9 +41,11 @@ class Worker:
         if self.process is None:
             pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "stderr": subprocess.DEVNULL}
             self.process = subprocess.Popen(self.command, env=ONE_THREAD, text=True, **pipes)
-        print(self.solver, *request, sep="\t", file=self.process.stdin, flush=True)
-        answered = select.select([self.process.stdout], [], [], cap)[0]
+        print(self.solver, *request, cap, sep="\t", file=self.process.stdin, flush=True)
+        answered = select.select([self.process.stdout], [], [], cap + 5)[0]
         if answered and (line := self.process.stdout.readline()):
+            if float(line) > cap:
+                raise TimeoutError
             return float(line)
         self.stop()
         raise ChildProcessError if answered else TimeoutError

@@ -1,6 +1,7 @@
 """Runs inside a solver's own environment. Each line of input asks for one timed path; `worker.R` is its twin."""
 
 import json
+import signal
 import sys
 import time
 import warnings
@@ -110,18 +111,25 @@ def group_lasso(task: SimpleNamespace) -> Solution:
 
 def main() -> None:
     warnings.simplefilter("ignore")
+    signal.signal(signal.SIGALRM, signal.default_int_handler)  # stopping at the cap keeps what was compiled
     for line in sys.stdin:
-        solver, folder, n, logistic, orthonormalize, tol = line.rstrip("\n").split("\t")
+        solver, folder, n, logistic, orthonormalize, tol, cap = line.rstrip("\n").split("\t")
         arrays = {name: np.fromfile(Path(folder, name)) for name in ("X", "y", "sizes", "alphas")}
         task = SimpleNamespace(
             **arrays, logistic=logistic == "1", orthonormalize=orthonormalize == "1", tol=json.loads(tol)
         )
         task.X, task.sizes = task.X.reshape((int(n), -1), order="F"), task.sizes.astype(int)
         task.grouped = bool(task.sizes.max() > 1)
-        with redirect_stdout(sys.stderr):
-            start = time.perf_counter()
-            coefs, intercepts = globals()[solver](task)
-            seconds = time.perf_counter() - start
+        try:
+            with redirect_stdout(sys.stderr):
+                signal.setitimer(signal.ITIMER_REAL, float(cap))
+                start = time.perf_counter()
+                coefs, intercepts = globals()[solver](task)
+                seconds = time.perf_counter() - start
+                signal.setitimer(signal.ITIMER_REAL, 0)
+        except KeyboardInterrupt:
+            print("inf", flush=True)
+            continue
         coefs = coefs.toarray() if hasattr(coefs, "toarray") else np.array(coefs)
         np.column_stack([np.zeros(len(coefs)) + intercepts, coefs]).tofile(Path(folder, "solution"))
         print(seconds, flush=True)

@@ -33,8 +33,10 @@ class Blocks:
         """Turn coefficients of some new columns into coefficients of `columns`."""
         rotated = np.zeros((self.design.n_columns, len(coefs)))
         rotated[rows] = coefs.T
-        out = np.empty((len(self.columns), len(coefs)))
+        out = np.zeros((len(self.columns), len(coefs)))
         for rotation, new, old in self._runs():
+            if not rotated[new].any():
+                continue
             shape = (len(rotation), rotation.shape[1], len(coefs))
             product: Any = np.multiply if rotation.shape[1] == 1 else np.matmul
             out[old] = product(rotation.transpose(0, 2, 1), rotated[new].reshape(shape)).reshape(-1, len(coefs))
@@ -135,16 +137,23 @@ def _aligned_signs(groups: Array) -> Array:
 
 
 def _rotations(groups: Array, orthonormalize: bool) -> tuple[Array, Array]:
-    count, size, n = groups.shape
+    """For each group: the matrix that makes its new columns, and its rank."""
+    _, size, n = groups.shape
     lengths = np.sqrt(np.einsum("gjn,gjn->gj", groups, groups))
-    scales = (lengths > 0) / np.where(lengths > 0, lengths, 1.0) if orthonormalize else 1.0 * (lengths > 0)
+    scales = (lengths > 0) / (np.where(lengths > 0, lengths, 1.0) if orthonormalize else 1.0)
+    if size == 1:
+        return scales[:, :, None], (lengths[:, 0] > 0) * 1
     if size <= n:
-        gram = groups @ groups.transpose(0, 2, 1) * scales[:, :, None] * scales[:, None, :]
-        squares, vectors = np.linalg.eigh(gram)
+        squares, vectors = np.linalg.eigh(groups @ groups.transpose(0, 2, 1) * scales[:, :, None] * scales[:, None, :])
         singular = np.sqrt(np.maximum(squares, 0.0))
-        delicate = squares[:, 0] <= _WELL_CONDITIONED * squares[:, -1]
     else:
-        singular, vectors, delicate = np.empty((count, n)), np.empty((count, size, n)), np.ones(count, bool)
+        scaled = groups * scales[:, :, None]
+        vectors = scaled @ np.linalg.eigh(scaled.transpose(0, 2, 1) @ scaled)[1]
+        singular = np.linalg.norm(vectors, axis=1)
+        vectors /= np.maximum(singular, 1e-300)[:, None, :]
+    ratios = singular / np.maximum(singular.max(axis=1, keepdims=True), 1e-300)
+    # Centring takes one direction from a group wider than n. Any other small one needs the SVD's precision.
+    delicate = ((ratios**2 <= _WELL_CONDITIONED) & ((ratios > 1e-13) | (size <= n))).any(axis=1)
     if delicate.any():
         scaled = groups[delicate] * scales[delicate, :, None]
         vectors[delicate], singular[delicate], _ = np.linalg.svd(scaled, full_matrices=False)
