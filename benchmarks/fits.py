@@ -2,7 +2,9 @@
 
 import json
 import os
+import re
 import resource
+import shutil
 import statistics
 import subprocess
 import sys
@@ -137,26 +139,21 @@ def other_work(riboflavin: Path) -> Iterator[Row]:
 
 def study(riboflavin: Path) -> Iterator[Row]:
     """The paper's study on two cores, and how much of that went into the replicates themselves."""
-    import re
+    results = ROOT / "benchmarks/results/study"
+    shutil.rmtree(results, ignore_errors=True)
+    wall = command_seconds(
+        BIN / "snakemake", "--cores", 2, "--config", f"results={results}", f"riboflavin={riboflavin}"
+    )
+    yield {"stage": "all", "seconds": wall, "megabytes": _megabytes(results)}
+    for stage in sorted(path for path in (results / "logs").iterdir() if path.is_dir()):
+        logs = "".join(path.read_text() for path in stage.rglob("*.log"))
+        cpu, work = (sum(map(float, re.findall(rf"([\d.]+) CPU seconds {when}", logs))) for when in ("in all", "on"))
+        costs = {"cpu": cpu, "work": work, "megabytes": _megabytes(results / stage.name)}
+        yield {"stage": stage.name, "jobs": logs.count("Finished")} | costs
 
-    with tempfile.TemporaryDirectory() as scratch:
-        settings = [f"results={scratch}", f"riboflavin={riboflavin}"]
-        wall = command_seconds(BIN / "snakemake", "--cores", 2, "--config", *settings)
-        size = sum(path.stat().st_size for path in Path(scratch).rglob("*") if path.is_file())
-        yield {"stage": "all", "seconds": wall, "megabytes": size / 1e6}
-        for folder in sorted(Path(scratch, "logs").iterdir()):
-            logs = "".join(path.read_text() for path in ([folder] if folder.is_file() else folder.rglob("*.log")))
-            cpu, work = (
-                sum(map(float, re.findall(rf"([\d.]+) CPU seconds {when}", logs))) for when in ("in all", "on")
-            )
-            size = sum(path.stat().st_size for path in Path(scratch, folder.stem).rglob("*.npz"))
-            yield {
-                "stage": folder.stem,
-                "jobs": logs.count("Finished"),
-                "cpu": cpu,
-                "work": work,
-                "megabytes": size / 1e6,
-            }
+
+def _megabytes(folder: Path) -> float:
+    return sum(path.stat().st_size for path in folder.rglob("*") if path.is_file()) / 1e6
 
 
 if __name__ == "__main__":

@@ -127,7 +127,9 @@ def main() -> None:
                 coefs, intercepts = globals()[solver](task)
                 seconds = time.perf_counter() - start
                 signal.setitimer(signal.ITIMER_REAL, 0)
-        except KeyboardInterrupt:
+        except (KeyboardInterrupt, SystemError):  # numba turns the first into the second
+            if signal.getitimer(signal.ITIMER_REAL)[0] > 0:
+                raise
             print("inf", flush=True)
             continue
         coefs = coefs.toarray() if hasattr(coefs, "toarray") else np.array(coefs)

@@ -125,12 +125,12 @@ def fit_blocks() -> Blocks:
             markdown(["table", "ours", "Lasso", "ratio"], [*lines, ["mean", "", "", f"**{ratios.mean():.2f}**"]]),
         )
     if (rows := measured("study")) is not None:
-        whole, stages = rows.iloc[0], rows.iloc[1:].query("work > 0 or stage == 'design'")
+        whole, stages = rows.iloc[0], rows.iloc[1:]
         work, cores = stages["work"].sum(), 2 * whole["seconds"]
         caption = (
             f"The study takes {whole['seconds']:.0f} s on two cores and writes {whole['megabytes']:.0f} MB. Of those "
-            f"{cores:.0f} core-seconds, {work / cores:.0%} go into the replicates. The other {1 - work / cores:.0%} are "
-            "start-up, file handling, scheduling, and the summary with its figures."
+            f"{cores:.0f} core-seconds, {work / cores:.0%} go into the replicates. The other {1 - work / cores:.0%} "
+            "are start-up, file handling, scheduling, and the summary with its figures."
         )
         lines = [
             [

@@ -212,6 +212,7 @@ class Plan:
 
 
 def _guess_shape(path: str) -> tuple[int, int]:
-    """Only the number of cells matters, for memory and time. Compressed text can take under two bytes for one."""
-    cells = Path(path).stat().st_size // 2 if Path(path).is_file() else 0
+    """Only the number of cells matters, for memory and time. A retry makes up for a guess that is too low."""
+    bytes_per_cell = 2 if Path(path).suffix.lower() not in (".csv", ".tsv", ".txt", ".npy") else 6
+    cells = Path(path).stat().st_size // bytes_per_cell if Path(path).is_file() else 0
     return 100, max(cells // 100, 1)

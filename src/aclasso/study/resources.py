@@ -14,7 +14,8 @@ _SECONDS_PER_MILLION_CELLS = {"screen": 1.0, "select": 3.0, "stability": 6.0, "t
 
 def memory_mb(step: Step, batch: str, attempt: int) -> int:
     (n, p), views = step.shape, step.options.get("folds", 0) + 1
-    size = 8 * n * p * (2 * len(members(batch)) + 4 * views + 8)
+    # A batch holds all its designs. Folds share X, except that they copy it to impute.
+    size = 8 * n * p * (2 * len(members(batch)) + views + 4)
     return math.ceil(_BASE_MB + (size + 36 * _pairs(step)) / 1e6) * 2 ** (attempt - 1)
 
 
