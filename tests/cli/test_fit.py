@@ -108,11 +108,11 @@ def test_two_classes_with_gaps_a_text_covariate_and_a_text_column(aclasso):
 
 
 def test_flags_reach_the_method(aclasso):
-    Path("groups.csv").write_text("variable;cluster\ng1;a\ng39;a\n")
+    Path("groups.csv").write_text("Pathways\n\nVariable;Cluster\ng1;é\ng39 ;é\ngone;é\n", "utf-16")
     words = ["fit", "data.csv", "--response", "y", "--out", "fit", "--outer-folds", 0]
     aclasso(*words, "--screen", "none", "--cut", 3, "--cluster-model", "group")
     assert set(pd.read_csv("fit/variables.csv")["cluster"]) == {0, 1, 2}
-    aclasso(*words, "--clusters", "groups.csv", "--screen", "none")
+    assert "1 name not in the data: 'gone'" in aclasso(*words, "--clusters", "groups.csv", "--screen", "none")
     assert pd.read_csv("fit/clusters.csv").query("size > 1")["members"].tolist() in (["g1; g39"], ["g39; g1"])
 
 

@@ -7,10 +7,10 @@ from typing import Any
 import numpy as np
 
 from aclasso.checks import as_codes
-from aclasso.errors import InputError, suggest
 from aclasso.files import checksum
 from aclasso.folds import Data
 from aclasso.solver.design import Array
+from aclasso.tables.clusters import read_clusters
 from aclasso.tables.dataset import Dataset
 from aclasso.tables.options import ReadOptions
 
@@ -42,27 +42,10 @@ def to_data(dataset: Dataset) -> Data:
     return Data(dataset.X, dataset.y, logistic, dataset.weights, dataset.covariates, dataset.subjects, has_gaps)
 
 
-def read_clusters(path: str, variables: list[str]) -> Array:
-    """A label for each variable. Those that the file does not list, or gives no cluster or -1, stand alone."""
-    import csv
-
-    from charset_normalizer import from_path
-
-    try:
-        lines = str(from_path(path).best() or "").lstrip("\ufeff").splitlines()
-        delimiter = max(",;\t", key="".join(lines[:1]).count)
-        header, *rows = [[cell.strip() for cell in row] for row in csv.reader(lines, delimiter=delimiter) if any(row)]
-        places = [[name.lower() for name in header].index(name) for name in ("variable", "cluster")]
-        pairs = [(row[places[0]], row[places[1]]) for row in rows]
-    except OSError as error:
-        raise InputError(f"Cannot read {path}: {error.strerror}.") from None
-    except (ValueError, IndexError, csv.Error):
-        raise InputError(f"{path} must be a CSV file with the columns 'variable' and 'cluster' in every row.") from None
-    known, given = set(variables), dict[str, str]()
-    for name, label in pairs:
-        name = name if name in known else name.removeprefix("'")
-        if name not in known:
-            raise InputError(f"{path} lists {name!r}, which is not a variable.{suggest(name, variables)}")
-        if label not in ("", "-1") and given.setdefault(name, label) != label:
-            raise InputError(f"{path} puts {name!r} in two clusters, {given[name]!r} and {label!r}.")
-    return as_codes([given.get(name, j) for j, name in enumerate(variables)], "clusters", len(variables), "columns")
+def given_labels(dataset: Dataset, path: str | None) -> Array | None:
+    """The clusters in a user's file. What is odd about it joins the data set's warnings."""
+    if path is None:
+        return None
+    labels, warnings = read_clusters(path, dataset.variables)
+    dataset.warnings.extend(warnings)
+    return as_codes(labels, "clusters", len(labels), "columns")

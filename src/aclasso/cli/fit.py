@@ -68,7 +68,7 @@ _COUNT = click.IntRange(min=0)
         "--clusters",
         {
             "metavar": "FILE",
-            "help": "Your own groups, such as pathways: a CSV file with the columns variable and cluster.",
+            "help": "Your own groups, such as pathways: a table with the columns variable and cluster.",
         },
     ),
     (
@@ -107,11 +107,12 @@ def fit(data: str, out: Path, clusters: str | None, expected_false: float | None
         stability = StabilitySettings(1.0 if expected_false is None else expected_false, settings.rho)
     _check_folder(out, [data, options.response_file])
 
-    from aclasso.analysis.source import describe, read_clusters, to_data
+    from aclasso.analysis.source import describe, given_labels, to_data
     from aclasso.memory import require_memory
     from aclasso.tables.dataset import read_dataset
 
     dataset = read_dataset(data, options)
+    labels = given_labels(dataset, clusters)
     say(dataset.notes)
     say(dataset.warnings, "Warning: ")
     arrays = to_data(dataset)
@@ -123,7 +124,6 @@ def fit(data: str, out: Path, clusters: str | None, expected_false: float | None
     from aclasso.analysis.outputs import write_outputs
     from aclasso.analysis.run import Request, analyse
 
-    labels = None if clusters is None else read_clusters(clusters, dataset.variables)
     request = Request(
         settings, labels, values["seed"], values["folds"], values["outer_folds"], stability, values["n_jobs"]
     )

@@ -35,7 +35,7 @@ def load(source: str, options: ReadOptions, remarks: Remarks, needed: Collection
     """Read a table and find its sample names, which are never taken from a `needed` column."""
     with warnings.catch_warnings():
         warnings.simplefilter("ignore")  # libraries remark on styles and metadata that are not used
-        table, index = _parse(source, options, remarks)
+        table, index = parse(source, options, remarks)
     for spelling in options.na_value:
         if (code := to_number(spelling, ".") or to_number(spelling, ",")) is not None:
             table.numbers[table.numbers == code] = np.nan
@@ -49,7 +49,7 @@ def load(source: str, options: ReadOptions, remarks: Remarks, needed: Collection
     return name_samples(table, options, needed)
 
 
-def _parse(source: str, options: ReadOptions, remarks: Remarks) -> tuple[Table, str | None]:
+def parse(source: str, options: ReadOptions, remarks: Remarks) -> tuple[Table, str | None]:
     with reading(source, "a file"):
         data = read_bytes(source)
     for signature, kind in _UNSUPPORTED.items():
