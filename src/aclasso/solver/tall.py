@@ -35,12 +35,15 @@ def compress(X: Array, y: Array, views: Array, weights: Array | None, center: bo
     some = np.flatnonzero(views[0] * weights)
     some = some[:: max(len(some) // 15, 1)]
     pivot, level = (np.sort(values[some], axis=0)[len(some) // 2].astype(float) * center for values in (X, y))
+    if np.all(np.abs(pivot) <= np.ptp(X[some], axis=0)):
+        pivot[:] = 0.0
 
     def gram(shares: Array) -> Array:
         return _gram(X, y - level, pivot, shares)
 
-    _, first, piece = np.unique(views, axis=1, return_index=True, return_inverse=True)
-    if len(first) <= len(views):
+    distinct = views[:, :1] if len(views) == 1 else views  # a lone view has nothing to share
+    _, first, piece = np.unique(distinct, axis=1, return_index=True, return_inverse=True)
+    if 1 < len(first) <= len(views):
         pieces = np.array([gram(weights * (piece == index)) for index in range(len(first))])
         grams = [np.tensordot(counts, pieces, 1) for counts in views[:, first]]
     else:
@@ -55,6 +58,11 @@ def _gram(X: Array, y: Array, pivot: Array, weights: Array) -> Array:
 
     rows, by_column = np.flatnonzero(weights), X.flags.f_contiguous
     gram = np.zeros((X.shape[1] + 2,) * 2, order="F")
+    if X.dtype == float and not pivot.any() and np.all(weights == 1):  # X serves as it is
+        extra = np.vstack([y, weights])
+        gram[:-2, :-2] = dsyrk(1.0, X if by_column else X.T, trans=by_column, lower=1)
+        gram[-2:, :-2], gram[-2:, -2:] = [vector @ X for vector in extra], extra @ extra.T
+        return gram
     for part in chunks(len(rows), 1, _ROWS_AT_ONCE):
         chosen = rows[part]
         block = np.empty((len(chosen), len(gram)), order="F" if by_column else "C")
@@ -73,7 +81,7 @@ def _factor(gram: Array) -> Array:
 
     lengths = np.sqrt(np.diag(gram))
     inverse = 1 / np.where(lengths > 0, lengths, 1.0)
-    factor, order, rank, _ = dpstrf(gram * inverse * inverse[:, None], lower=1, overwrite_a=1)
+    factor, order, rank, _ = dpstrf(gram * np.outer(inverse, inverse).T, lower=1, overwrite_a=1)
     short = np.empty((len(gram), rank))
     short[order - 1] = np.tril(factor[:, :rank])
     short *= lengths[:, None]
