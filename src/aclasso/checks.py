@@ -82,6 +82,25 @@ def as_codes(labels: Any, name: str, length: int, unit: str) -> Array:
     return out
 
 
+def cluster_codes(labels: Sequence[Any]) -> Array:
+    """Number a user's clusters. Each column whose label is None is a cluster of its own."""
+    keys = [j if label is None else (label,) for j, label in enumerate(labels)]
+    return as_codes(keys, "clusters", len(keys), "columns")
+
+
+def is_missing(label: Any) -> bool:
+    try:
+        return label is None or bool(label != label)
+    except TypeError:  # pandas' NA is neither equal nor unequal to itself
+        return True
+
+
+def require_labels(labels: Any, name: str) -> None:
+    for row, label in enumerate(labels):
+        if is_missing(label):
+            raise InputError(f"{name} has a missing value at row {row} (counting from 0).")
+
+
 def renumber(labels: Array) -> Array:
     """Count from zero, in order of first appearance."""
     _, first, inverse = np.unique(labels, return_index=True, return_inverse=True)

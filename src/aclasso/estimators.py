@@ -2,6 +2,7 @@
 
 import warnings
 from dataclasses import fields, replace
+from numbers import Real
 from typing import Any, Self
 
 import numpy as np
@@ -9,13 +10,14 @@ from scipy.special import expit
 from sklearn.base import ClassifierMixin, RegressorMixin
 from sklearn.utils.validation import check_is_fitted
 
-from aclasso.checks import as_codes
+from aclasso.checks import as_codes, cluster_codes, is_missing
 from aclasso.errors import InputError, LassoPredictsBetterWarning, warn_unless_certified
-from aclasso.folds import Data, Folds, Split, column_means, fill_missing, one_blas_thread, split_rows
+from aclasso.folds import Data, Folds, column_means, fill_missing, one_blas_thread
 from aclasso.method import Fitted, fit_method
 from aclasso.selector import Selector
-from aclasso.settings import Settings, is_count
+from aclasso.settings import Settings
 from aclasso.solver.design import Array
+from aclasso.splitters import splits_from
 from aclasso.summary import ClusterMap, cluster_map, cluster_table
 
 _OPTIONS = """
@@ -30,7 +32,8 @@ _OPTIONS = """
     cut : {"auto", "rho", "gap"} or int
         Where to cut the tree, or a number of clusters. "auto" is "rho", except for canonical linkage.
     clusters : array of labels, or a mapping from column name to label
-        Your own groups, in place of expansion by correlation and clustering.
+        Your own groups, in place of expansion by correlation and clustering. A column with no label, or with -1,
+        stands alone.
     cluster_model : {"auto", "representative", "group", "orthonormal", "individual"}
     penalty : {"auto", "lasso", "adaptive", "sqrt", "mcp"}
         "auto" compares candidates on the same folds.
@@ -131,16 +134,20 @@ class _AdaptiveClusterLasso(Selector):
         """
         settings = Settings(**{field.name: getattr(self, field.name) for field in fields(Settings)})
         data = self._read(X, y, sample_weight, groups)
+        given = self._given_clusters()
         with one_blas_thread():
             if X_val is None and y_val is None:
-                folds = Folds.cross_validation(data, self._splits(data) if settings.needs_tuning else [], self.n_jobs)
+                splits = splits_from(self.cv, data, groups, self._seed()) if settings.needs_tuning else []
+                folds = Folds.cross_validation(data, splits, self.n_jobs)
             else:
                 folds = Folds.validation(self._with_validation(data, X_val, y_val), len(data.y), self.n_jobs)
-            fitted = fit_method(folds, settings, self._given_labels())
-            self._map: ClusterMap = cluster_map(folds.samples[0], fitted)
+            fitted = fit_method(folds, settings, None if given is None else cluster_codes(given))
+            self._map: ClusterMap = cluster_map(folds.samples[0], fitted, given)
         self._fill = column_means(data.X, data.row_weights(np.arange(len(data.y)))) if data.impute else None
         self._keep(fitted)
         warn_unless_certified(fitted.worst_gap, settings.tol)
+        if fitted.separation:
+            warnings.warn(fitted.separation, stacklevel=2)
         if fitted.advice:
             warnings.warn(fitted.advice, LassoPredictsBetterWarning, stacklevel=2)
         return self
@@ -159,36 +166,25 @@ class _AdaptiveClusterLasso(Selector):
         self.lasso_cv_error_ = np.nan if fitted.lasso is None else fitted.lasso.error
         self.n_iter_ = len(model.alphas)
 
-    def _splits(self, data: Data) -> list[Split]:
-        if is_count(self.cv):
-            return split_rows(data, self.cv, self._seed())
-        from sklearn.model_selection import check_cv
-
-        with warnings.catch_warnings():
-            warnings.filterwarnings("ignore", "The groups parameter is ignored")
-            pairs = list(check_cv(self.cv, data.y, classifier=data.logistic).split(data.X, data.y, data.subjects))
-        if not pairs:
-            raise InputError("cv gave no folds. A generator is used up by one fit: pass a list or a splitter.")
-        rows = np.arange(len(data.y))
-        return [(rows[train], rows[test]) for train, test in pairs]
-
     def _with_validation(self, data: Data, X_val: Any, y_val: Any) -> Data:
         if X_val is None or y_val is None:
             raise InputError("A validation set needs both X_val and y_val.")
         X_val = self._read_X(X_val, reset=False, name="X_val")
-        y_val = self._encode(y_val, "y_val", len(X_val))
+        y_val = self._encode(self._read_y(y_val, "y_val"), "y_val", len(X_val))
         weights = None if data.weights is None else np.append(data.weights, np.ones(len(y_val)))
         return replace(data, X=np.vstack([data.X, X_val]), y=np.append(data.y, y_val), weights=weights, subjects=None)
 
-    def _given_labels(self) -> Array | None:
+    def _given_clusters(self) -> list[Any] | None:
+        """Each column's label, or None where it stands alone."""
         if self.clusters is None:
             return None
         labels = self.clusters
         by_name = isinstance(labels, dict) or getattr(getattr(labels, "index", None), "inferred_type", "") == "string"
         if by_name:
             given = dict(zip(self._columns(list(labels.keys()), "clusters"), dict(labels).values(), strict=True))
-            labels = [("given", given[j]) if j in given else j for j in range(self.n_features_in_)]
-        return as_codes(labels, "clusters", self.n_features_in_, "columns")
+            labels = [given.get(j) for j in range(self.n_features_in_)]
+        as_codes(labels, "clusters", self.n_features_in_, "columns")
+        return [None if is_missing(label) or (isinstance(label, Real) and label == -1) else label for label in labels]
 
     def _selected(self) -> Array:
         return self._fitted.selection.selected

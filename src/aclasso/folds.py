@@ -131,6 +131,10 @@ class Folds:
 def split_rows(data: Data, count: int, seed: Any, name: str = "cv") -> list[Split]:
     """Shuffled folds, stratified for two classes, with each subject's rows together."""
     require_count(name, count, 2)
+    if data.weights is not None and not data.weights.all():
+        rows = np.flatnonzero(data.weights)
+        weighted = replace(data, X=data.X[:, :0]).rows(rows)
+        return [(rows[train], rows[test]) for train, test in split_rows(weighted, count, seed, name)]
     subjects, strata = units(data)
     if len(strata) < count:
         what = f"n_samples={len(strata)} rows" if data.subjects is None else f"{len(strata)} subjects"
@@ -147,10 +151,12 @@ def outer_splits(data: Data, count: int, seed: int) -> list[Split]:
 
 
 def units(data: Data) -> tuple[Array, Array]:
-    """Each row's subject, counted from zero, and each subject's stratum: its usual class, if there are classes."""
+    """Each row's subject, counted from zero, and each subject's stratum: the rarer class, if any of its rows has it."""
     rows = np.arange(len(data.y))
     subjects = rows if data.subjects is None else np.unique(data.subjects, return_inverse=True)[1]
-    return subjects, np.round(np.bincount(subjects, data.y * data.logistic) / np.bincount(subjects))
+    share = np.bincount(subjects, data.y * data.logistic) / np.bincount(subjects)
+    has_one, lacks_zero = share > 0, share == 1
+    return subjects, has_one if has_one.sum() <= (~lacks_zero).sum() else lacks_zero
 
 
 def column_means(X: Array, weights: Array) -> Array:

@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from aclasso.folds import Folds
+from aclasso.separation import separation_message
 from aclasso.settings import Settings
 from aclasso.solver.design import Array
 from aclasso.stages.auto import clearly_better
@@ -24,6 +25,7 @@ class Fitted:
     correlation: Array
     lasso: Tuned | None
     advice: str | None  # set if the Lasso predicts clearly better
+    separation: str | None  # set if a logistic fit has no finite intercept or covariate effect
     worst_gap: float
 
 
@@ -63,12 +65,15 @@ def assemble(
         np.zeros(p) if expansion is None else expansion.correlation[0].copy(),
         lasso,
         None if lasso is None else _advice(folds, settings, selection, lasso),
+        separation_message(folds),
         max(gaps),
     )
 
 
 def _advice(folds: Folds, settings: Settings, selection: Selection, lasso: Tuned) -> str | None:
-    finer = "raise rho (towards 0.99) for finer clusters"
+    finer = "raise rho (towards 0.99) or split your own clusters"
+    if np.bincount(selection.labels + 1, minlength=2)[1:].max() <= 1:
+        finer = "set cluster_model to 'individual' and penalty to 'lasso', since every cluster is a single variable"
     if selection.model.error > 1.1 * lasso.error and clearly_better(folds, lasso, selection.model):
         automatic = settings.cluster_model == settings.penalty == "auto"
         remedy = finer if automatic else f"leave cluster_model and penalty at 'auto', or {finer}"

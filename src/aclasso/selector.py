@@ -9,10 +9,10 @@ from sklearn.feature_selection import SelectorMixin
 from sklearn.utils.multiclass import check_classification_targets
 from sklearn.utils.validation import check_is_fitted, column_or_1d, validate_data
 
-from aclasso.checks import as_codes, as_floats, as_vector, as_weights, require_finite
+from aclasso.checks import as_codes, as_floats, as_vector, as_weights, require_finite, require_labels
 from aclasso.errors import InputError, suggest
 from aclasso.folds import Data
-from aclasso.settings import is_count
+from aclasso.settings import is_count, require_count
 from aclasso.solver.design import Array
 
 
@@ -32,10 +32,7 @@ class Selector(SelectorMixin, BaseEstimator):
             raise InputError(f"missing must be 'error' or 'impute', not {self.missing!r}.")
         if y is None:
             raise InputError(f"{type(self).__name__} requires y to be passed, but the target y is None.")
-        X, y = self._read_X(X, reset=True), np.asarray(y)
-        if y.dtype.kind == "f" and y.ndim and y.size:
-            require_finite(y, "y")  # says where, which scikit-learn does not
-        y = column_or_1d(y, warn=True)
+        X, y = self._read_X(X, reset=True), self._read_y(y, "y")
         weights = as_weights(sample_weight, len(X))
         self._logistic = self._wants_classes(y)
         if self._logistic:
@@ -44,16 +41,27 @@ class Selector(SelectorMixin, BaseEstimator):
         if self._logistic and weights is not None and np.ptp(y[weights > 0]) == 0:
             raise InputError("Only one class has a sample_weight above zero, and two classes are needed.")
         covariates = [] if self.covariates is None else self.covariates
-        if isinstance(covariates, str) or is_count(covariates):
+        if np.isscalar(covariates):
             covariates = [covariates]
         self._covariates = sorted(set(self._columns(covariates, "covariates")))
-        subjects = None if groups is None else as_codes(groups, "groups", len(X), "rows")
+        subjects = None
+        if groups is not None:
+            subjects = as_codes(groups, "groups", len(X), "rows")
+            require_labels(groups, "groups")
         return Data(X, y, self._logistic, weights, self._covariates, subjects, self.missing == "impute")
 
+    def _read_y(self, y: Any, name: str) -> Array:
+        y = np.asarray(y)
+        if y.dtype.kind == "f" and y.ndim and y.size:
+            require_finite(y, name)  # says where, which scikit-learn does not
+        if y.dtype.kind == "O":
+            require_labels(y.ravel(), name)
+        return column_or_1d(y, warn=True)
+
     def _read_X(self, X: Any, reset: bool, name: str = "X") -> Array:
-        text = [column for column, kind in _column_types(X) if _is_text(X, column, kind)]
-        if text:
-            raise InputError(f"{name} has text in column {text[0]!r}. Encode it as numbers, or leave it out.")
+        for column, kind in _column_types(X):
+            if content := _other_than_numbers(X, column, kind):
+                raise InputError(f"{name} has {content} in column {column!r}. Encode it as numbers, or leave it out.")
         X = validate_data(self, X, reset=reset, dtype=[np.float64, np.float32], ensure_all_finite=False)
         X = as_floats(X, name, 2)
         require_finite(X, name, getattr(self, "feature_names_in_", None), allow_nan=self.missing == "impute")
@@ -61,7 +69,6 @@ class Selector(SelectorMixin, BaseEstimator):
 
     def _encode(self, y: Any, name: str, length: int) -> Array:
         if self._logistic:
-            y = np.asarray(y)
             if not (known := np.isin(y, self.classes_)).all():
                 raise InputError(f"{name} has the unknown class {y[~known][0]!r} at row {known.argmin()}.")
             y = y == self.classes_[1]
@@ -85,6 +92,8 @@ class Selector(SelectorMixin, BaseEstimator):
 
     def _seed(self) -> Any:
         state = self.random_state
+        if np.isscalar(state):
+            require_count("random_state", state, 0)
         return state.randint(2**31) if isinstance(state, np.random.RandomState) else state
 
     def _plots(self) -> ModuleType:
@@ -112,12 +121,16 @@ def _column_types(X: Any) -> Any:
     return X.dtypes.items() if hasattr(X, "iloc") and X.ndim == 2 else ()
 
 
-def _is_text(X: Any, column: Any, kind: Any) -> bool:
-    return getattr(kind, "kind", "") == "O" and any(isinstance(value, str) for value in X[column])
+def _other_than_numbers(X: Any, column: Any, dtype: Any) -> str | None:
+    kind = getattr(dtype, "kind", "")
+    if kind == "O" and any(isinstance(value, str) for value in X[column]):
+        return "text"
+    return "dates or times" if kind in ("M", "m") else None
 
 
 def _two_classes(y: Array) -> Array:
-    check_classification_targets(y)
+    if len(set(y.tolist())) != 2:  # two numbers such as 0.5 and 1.5 are classes too
+        check_classification_targets(y)
     classes = np.unique(y)
     if len(classes) > 2:
         raise InputError(f"Only binary classification is supported, but y has {len(classes)} classes.")

@@ -23,13 +23,18 @@ class ClusterMap:
     spread: Array  # of each column
     mapped: Array  # the columns that `correlation` is for, strongest cluster first
     correlation: Array
+    given_names: list[str] | None  # of each cluster, if they are the user's; empty where a column stands alone
+
+    def title(self, label: int) -> str:
+        return str(label) if self.given_names is None else self.given_names[label]
 
     def ranking(self, selection: Selection) -> Array:
         """Clusters from the strongest effect down."""
         return np.argsort(-self.effects[selection.model.best], kind="stable")
 
 
-def cluster_map(sample: Sample, fitted: Fitted) -> ClusterMap:
+def cluster_map(sample: Sample, fitted: Fitted, given: Sequence[Any] | None = None) -> ClusterMap:
+    """`given` has the user's cluster label, or None, for each column."""
     selection = fitted.selection
     labels, path = selection.labels, selection.model.path
     spread = np.divide(1.0, sample.factor, np.zeros(len(labels)), where=sample.factor > 0)
@@ -48,7 +53,8 @@ def cluster_map(sample: Sample, fitted: Fitted) -> ClusterMap:
     each = max(_MOST_MAPPED // max(int(np.count_nonzero(effects[selection.model.best])), 1), 12)
     mapped = np.concatenate([kept[:0], *(columns[:each] for columns in ranked[:_MOST_MAPPED])])[:_MOST_MAPPED]
     rows = sample.design.take(mapped)
-    return ClusterMap(members, effects, spread, mapped, (rows @ rows.T).astype(np.float32))
+    names = None if given is None else ["" if given[j] is None else str(given[j]) for j, *_ in members]
+    return ClusterMap(members, effects, spread, mapped, (rows @ rows.T).astype(np.float32), names)
 
 
 def cluster_table(fitted: Fitted, clusters: ClusterMap, names: Sequence[str]) -> dict[str, Any]:
@@ -56,6 +62,7 @@ def cluster_table(fitted: Fitted, clusters: ClusterMap, names: Sequence[str]) ->
     members = [clusters.members[label] for label in order]
     return {
         "cluster": order,
+        **({} if clusters.given_names is None else {"name": [clusters.title(label) for label in order]}),
         "selected": np.array([selection.selected[columns[0]] for columns in members], bool),
         "size": np.array([len(columns) for columns in members], int),
         "effect": clusters.effects[selection.model.best, order],

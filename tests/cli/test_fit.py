@@ -7,6 +7,8 @@ import pandas as pd
 import pytest
 from examples import blocks
 from running import BIN, run
+from sklearn.linear_model import LinearRegression, LogisticRegression
+from sklearn.model_selection import cross_val_score
 
 from aclasso import AdaptiveClusterLasso, AdaptiveClusterLassoClassifier, ClusterStabilitySelection
 from aclasso.cli import main
@@ -67,6 +69,18 @@ def test_held_out_rows_are_unseen_by_the_tuning(aclasso):
     assert rows[0]["error"] == pytest.approx(np.mean(errors))
 
 
+@pytest.mark.parametrize("logistic", [False, True])
+def test_the_baseline_has_the_covariates(aclasso, logistic):
+    y, reference = (1.0 * (Y > 0), LogisticRegression(C=1e12, tol=1e-10)) if logistic else (Y, LinearRegression())
+    FRAME.assign(y=y).to_csv("data.csv")
+    printed = aclasso("fit", "data.csv", "--response", "y", "--out", "fit", "--outer-folds", 2, "--covariate", "g1")
+    assert "of the 39 variables other than covariates" in printed
+    splits, scoring = outer_splits(Data(X, y, logistic), 2, 0), "neg_log_loss" if logistic else "neg_mean_squared_error"
+    expected = -cross_val_score(reference, X[:, [1]], y, cv=splits, scoring=scoring).mean()
+    baseline = json.loads(Path("fit/model.json").read_text())["held_out"][-1]
+    assert (baseline["method"], baseline["error"]) == ("covariates only", pytest.approx(expected, rel=1e-3))
+
+
 def test_names_stay_text(aclasso):
     aclasso("fit", "data.csv", "--response", "y", "--out", "fit", "--outer-folds", 0, "--stability")
     page = Path("fit/report.html").read_text()
@@ -88,6 +102,7 @@ def test_predict_matches_columns_by_name(aclasso):
     np.testing.assert_allclose(predicted["prediction"], AdaptiveClusterLasso().fit(X, Y).predict(X[:3]))
     FRAME.drop(columns="g7").to_csv("new.csv")
     assert "'g7'" in aclasso("predict", "fit", "new.csv", "--out", "predicted.csv", fails=True)
+    assert "written as CSV" in aclasso("predict", "fit", "data.csv", "--out", "predicted.xlsx", fails=True)
     assert "would replace the input" in aclasso("predict", "fit", "data.csv", "--out", "data.csv", fails=True)
 
 
@@ -114,6 +129,9 @@ def test_flags_reach_the_method(aclasso):
     assert set(pd.read_csv("fit/variables.csv")["cluster"]) == {0, 1, 2}
     assert "1 name not in the data: 'gone'" in aclasso(*words, "--clusters", "groups.csv", "--screen", "none")
     assert pd.read_csv("fit/clusters.csv").query("size > 1")["members"].tolist() in (["g1; g39"], ["g39; g1"])
+    assert pd.read_csv("fit/clusters.csv")["name"].dropna().tolist() == ["é"]
+    assert pd.read_csv("fit/variables.csv").query("cluster_name == 'é'")["variable"].tolist() == ["g1", "g39"]
+    assert "<td>é</td>" in Path("fit/report.html").read_text()
 
 
 @pytest.mark.parametrize("y", [np.sin(np.arange(80) ** 2), Y], ids=["noise", "signal"])

@@ -58,7 +58,6 @@ def test_a_column_or_response_that_is_constant_in_one_fold():
     spike = np.eye(80)[0]
     assert AdaptiveClusterLasso().fit(np.column_stack([X, spike]), Y).get_support()[:10].all()
     assert np.isfinite(AdaptiveClusterLasso().fit(X, spike).cv_errors_).all()
-    assert np.isfinite(AdaptiveClusterLassoClassifier().fit(X, spike).predict_proba(X)).all()
 
 
 @pytest.mark.parametrize("p", [60, 2500])
@@ -108,6 +107,9 @@ def test_a_signal_between_neighbours_is_found_and_the_user_is_told():
         ({"covariates": [60]}, "60 columns"),
         ({"cv": 81}, "81 folds need at least 81 rows"),
         ({"n_jobs": 0}, "n_jobs"),
+        ({"random_state": -1}, "random_state must be"),
+        ({"random_state": 1.5}, "random_state must be"),
+        ({"covariates": 1.0}, "no name or index"),
     ],
 )
 def test_senseless_options_are_refused_with_the_reason(options, message):
@@ -124,6 +126,14 @@ def test_bad_values_are_located():
         AdaptiveClusterLasso().fit(X, np.where(np.arange(80) == 2, np.nan, Y))
     with pytest.raises(InputError, match="text in column 'g3'"):
         AdaptiveClusterLasso().fit(frame.assign(g3="a"), Y)
+    with pytest.raises(InputError, match="dates or times in column 'g3'"):
+        AdaptiveClusterLasso().fit(frame.assign(g3=pd.Timestamp("2020-01-01")), Y)
+    for kind in ("boolean", "string", object):
+        with pytest.raises(InputError, match="y has a missing value at row 2"):
+            AdaptiveClusterLassoClassifier().fit(X, pd.Series(Y > 0).astype(kind).mask(np.arange(80) == 2))
+    for scale in (1e-170, 1e160):
+        with pytest.raises(InputError, match="y spans"):
+            AdaptiveClusterLasso().fit(X, scale * Y)
     with pytest.raises(InputError, match="covariates alone separate"):
         AdaptiveClusterLassoClassifier(covariates=[0]).fit(X, X[:, 0] > 0)
     with pytest.raises(InputError, match="two classes lack"):

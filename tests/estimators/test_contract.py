@@ -63,6 +63,13 @@ def test_own_clusters_are_selected_whole():
     assert model.labels_[0] == model.labels_[59] != model.labels_[2] and model.get_support()[59]
 
 
+@pytest.mark.parametrize("none", [None, np.nan, pd.NA, -1])
+def test_columns_without_a_cluster_stand_alone_and_own_names_are_kept(none):
+    model = AdaptiveClusterLasso(clusters=["first"] * 5 + [7] * 5 + [none] * 50, screen=None).fit(X, Y)
+    assert model.labels_.tolist() == [0] * 5 + [1] * 5 + list(range(2, 52))
+    assert set(model.summary()["name"].head(2)) == {"first", "7"}
+
+
 def test_weights_are_repeated_rows_on_any_scale():
     weights, fold = np.random.default_rng(0).integers(4, size=80), np.arange(80) % 4
     repeated = np.arange(80).repeat(weights)

@@ -65,6 +65,27 @@ def test_an_unreachable_bound_selects_nothing_and_says_so():
         assert not ClusterStabilitySelection(1e-6).fit(X, Y).get_support().any()
 
 
+def test_a_lone_cluster_is_never_stable():
+    with pytest.warns(UserWarning, match="fewer than two"):
+        assert not ClusterStabilitySelection().fit(X[:, 20:25], Y).get_support().any()
+
+
+def test_a_bound_above_the_number_of_clusters_still_asks_for_more_than_chance():
+    model = ClusterStabilitySelection(10).fit(X[:, 20:40], Y)
+    assert model.threshold_ > model.n_kept_ / 4
+
+
+def test_any_two_values_are_classes():
+    whole, halves = (ClusterStabilitySelection(n_pairs=5).fit(X, (Y > 0) + shift) for shift in (0, 0.5))
+    np.testing.assert_array_equal(whole.frequencies_, halves.frequencies_)
+
+
+def test_events_that_are_rare_within_subjects_reach_both_halves():
+    events = 1.0 * np.isin(np.arange(80), [0, 4, 8, 12])
+    halves = complementary_halves(Data(X, events, True, subjects=np.arange(80) // 4), 5, 0)
+    assert [events[half].sum() for half in halves] == [2] * 10
+
+
 def test_threads_change_nothing():
     one, two = (ClusterStabilitySelection(n_jobs=n_jobs).fit(X, Y).frequencies_ for n_jobs in (None, 2))
     np.testing.assert_array_equal(one, two)

@@ -35,6 +35,8 @@ def test_each_column_takes_its_part(read):
         ("2 1 2", {"positive_class": "1"}, ("2", "1"), [0, 1, 0]),
         ("TRUE FALSE TRUE", {}, ("FALSE", "TRUE"), [1, 0, 1]),
         ("+ - +", {}, ("-", "+"), [1, 0, 1]),
+        ("affected unaffected affected", {}, ("unaffected", "affected"), [1, 0, 1]),
+        ("Non-exposed exposed exposed", {}, ("Non-exposed", "exposed"), [0, 1, 1]),
         ("b a b", {"positive_class": "A"}, ("b", "a"), [0, 1, 0]),
     ],
 )

@@ -25,6 +25,13 @@ def test_one_row(predictors, content):
     assert predictors(content).X.tolist() == [[1, 2, 0]]
 
 
+def test_wavelengths_match_as_numbers(save):
+    path = save("id,900.0,902.50,9000\na,1,2,3\n")
+    assert read_predictors(path, ReadOptions(), ["902.5", "900"], {}, {}).X.tolist() == [[2, 1]]
+    with pytest.raises(InputError, match=r"needs: '90'\.$"):
+        read_predictors(path, ReadOptions(), ["90"], {}, {})
+
+
 def test_a_variable_that_counts_upwards_is_still_a_variable(predictors):
     new = predictors("a,b,sex\n" + "".join(f"{row},0,f\n" for row in range(6)))
     assert new.X[:, 0].tolist() == list(range(6))

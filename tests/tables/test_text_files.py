@@ -21,7 +21,7 @@ SAME_TABLE = {
     "utf-16": CLEAN.replace(",", "\t").encode("utf-16"),
     "utf-16 unmarked": CLEAN.encode("utf-16-be"),
     "windows-1252": CLEAN.encode("cp1252"),
-    "gzip": gzip.compress(CLEAN.encode()),
+    "gzip": gzip.compress(CLEAN.encode(), mtime=0),
     "bzip2": bz2.compress(CLEAN.encode()),
     "crlf": CLEAN.replace("\n", "\r\n"),
     "cr": CLEAN.replace("\n", "\r"),
@@ -86,7 +86,7 @@ def test_every_way_of_saving_gives_the_same_table(read, content):
         (b"y,a\n1,2\n3,\x004\n", "line 3: .*NUL"),
         (b"y,a\n1,2\n3,\x81\n", "line 3: .*--encoding"),
         ("y,größe\n1,2\n".encode() + b"3,\xe9\n", "line 3: .*not UTF-8"),
-        (gzip.compress(CLEAN.encode())[:-12], "cut short"),
+        (gzip.compress(CLEAN.encode(), mtime=0)[:-12], "cut short"),
         (b"\xd0\xcf\x11\xe0 and so on", "xls"),
     ],
 )

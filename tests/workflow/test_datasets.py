@@ -16,12 +16,15 @@ def test_the_workflow_gives_what_the_command_line_gives(tmp_path):
     name = 'it\'s "my" $data {1}.csv'
     for file in (name, "other.csv"):
         frame.to_csv(tmp_path / file)
+    (tmp_path / "groups.csv").write_text("variable,cluster\ng0,first\ng1,first\ngone,first\n")
     datasets = {
         "mine": {"path": name, "response": "y", "outer_folds": 2, "stability": True},
-        "other": {"path": "other.csv", "response": "y", "outer_folds": 0},
+        "other": {"path": "other.csv", "response": "y", "outer_folds": 0, "clusters": "groups.csv"},
     }
     study = Study(tmp_path, {"seed": 4, "methods": ["acgl"], "datasets": datasets})
-    study.snakemake()
+    assert "Warning for other: groups.csv has 1 name not in the data" in study.snakemake().stdout
+    assert "1 name not in the data" in (study.results / "report.html").read_text()
+    assert "first" in pd.read_csv(study.results / "datasets/other/clusters.csv")["name"].tolist()
     run(
         BIN / "aclasso",
         "fit",

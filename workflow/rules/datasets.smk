@@ -36,7 +36,7 @@ rule analysis:
         ),
         [
             f"{RESULTS}/datasets/{{dataset}}/{name}"
-            for name in ("variables.csv", "clusters.csv", "model.json", "comparison.csv", "folds.csv")
+            for name in ("variables.csv", "clusters.csv", "model.json", "comparison.csv", "folds.csv", "warnings.txt")
         ],
     log:
         f"{RESULTS}/logs/analysis-{{dataset}}.log",

@@ -33,13 +33,19 @@ class Analysis:
     def error_name(self) -> str:
         return "log loss" if self.data.logistic else "mean squared error"
 
+    @property
+    def baseline(self) -> str:
+        return "covariates only" if len(self.data.covariates) else "mean only"
+
     @cached_property
     def held_out_rows(self) -> list[dict[str, Any]]:
-        return summarise(self.held_out)
+        return summarise(self.held_out, self.baseline)
 
     @cached_property
     def variable_columns(self) -> dict[str, Any]:
         columns = variable_table(self.fitted, self.clusters, self.source.variables, self.data.covariates)
+        if self.source.clusters is not None:
+            columns["cluster_name"] = self.source.clusters
         if self.stability is not None:
             columns["stability"] = self.stability.column_frequencies
             columns["stable"] = self.stability.selected
@@ -61,10 +67,14 @@ class Analysis:
     def headline(self) -> str:
         selection = self.fitted.selection
         n_clusters, n_variables = int(self.cluster_columns["selected"].sum()), int(selection.selected.sum())
+        if not n_clusters and (self.settings.alpha or self.settings.screen_alpha):
+            return "No cluster was selected with the fixed alpha. Lower it, or leave it to be tuned."
         if not n_clusters:
             return f"No cluster was selected: none predicts {self.source.response} better than leaving all out."
         clusters = "1 cluster" if n_clusters == 1 else f"{n_clusters} clusters"
-        return f"Selected {clusters} with {n_variables:,} of the {len(self.source.variables):,} variables."
+        n_candidates = len(self.source.variables) - len(self.data.covariates)
+        besides = " other than covariates" * bool(len(self.data.covariates))
+        return f"Selected {clusters} with {n_variables:,} of the {n_candidates:,} variables{besides}."
 
     @property
     def model_sentence(self) -> str:
@@ -76,7 +86,8 @@ class Analysis:
     @property
     def cautions(self) -> list[str]:
         """About the fit. Those about the input are in `source.warnings`."""
-        found = [self.fitted.advice, convergence_message(self.fitted.worst_gap, self.settings.tol)]
+        fitted = self.fitted
+        found = [fitted.advice, fitted.separation, convergence_message(fitted.worst_gap, self.settings.tol)]
         found += [
             f"Some fits of {method} in the outer folds did not converge. Raise max_iter."
             for method, folds in self.held_out.items()
@@ -85,7 +96,7 @@ class Analysis:
         if self.held_out_rows and self.fitted.selection.selected.any():
             own, null = self.held_out_rows[0], self.held_out_rows[-1]
             if own["error"] >= null["error"]:
-                found.append("On held-out rows the model does no better than the mean. Do not trust its clusters.")
+                found.append(f"On held-out rows the model is no better than the {self.baseline}. Do not trust it.")
         if self.stability is not None:
             found.append(self.stability.caveat(self.stability_settings.expected_false))
         return [message for message in found if message]

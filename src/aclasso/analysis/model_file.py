@@ -37,6 +37,7 @@ def model_json(analysis: "Analysis") -> str:
                 "name": source.variables[j],
                 "coefficient": float(selection.model.coef[j]),
                 "cluster": int(selection.labels[j]),
+                **({} if source.clusters is None else {"cluster_name": source.clusters[j]}),
                 "mean": float(mean),
             }
             for j, mean in zip(used, means, strict=True)

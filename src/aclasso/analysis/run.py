@@ -9,7 +9,6 @@ from aclasso.analysis.source import Source
 from aclasso.folds import Data, Folds, Split, one_blas_thread, outer_splits, parallel_map, split_rows
 from aclasso.method import fit_method
 from aclasso.settings import Settings, StabilitySettings
-from aclasso.solver.design import Array
 from aclasso.stability.selection import select_stable
 from aclasso.summary import cluster_map
 
@@ -17,7 +16,6 @@ from aclasso.summary import cluster_map
 @dataclass(frozen=True)
 class Request:
     settings: Settings
-    given_labels: Array | None
     seed: int
     folds: int
     outer_folds: int
@@ -30,7 +28,7 @@ class Request:
 
 
 def analyse(source: Source, data: Data, request: Request, step_done: Callable[[], object]) -> Analysis:
-    settings, seed = request.settings, request.seed
+    settings, seed, given_labels = request.settings, request.seed, source.given_labels
 
     # Threads do more for whole outer folds, but each of those has its own copy of the rows.
     outer_jobs, inner_jobs = (request.n_jobs, None) if data.X.size < 10**7 else (None, request.n_jobs)
@@ -39,7 +37,7 @@ def analyse(source: Source, data: Data, request: Request, step_done: Callable[[]
         return Folds.cross_validation(part, split_rows(part, request.folds, seed, "--folds"), n_jobs)
 
     def judge_fold(split: Split) -> tuple[FoldScore, FoldScore]:
-        fitted = fit_method(folds_of(data.rows(split[0]), inner_jobs), settings, request.given_labels)
+        fitted = fit_method(folds_of(data.rows(split[0]), inner_jobs), settings, given_labels)
         assert fitted.lasso is not None  # there are folds, so it was fitted
         models = (fitted.selection.model, fitted.selection.selected), (fitted.lasso, fitted.lasso.coef != 0)
         converged = fitted.worst_gap <= settings.tol
@@ -50,8 +48,8 @@ def analyse(source: Source, data: Data, request: Request, step_done: Callable[[]
     with one_blas_thread():
         folds = folds_of(data, request.n_jobs)
         outer = outer_splits(data, request.outer_folds, seed) if request.outer_folds else []
-        fitted = fit_method(folds, settings, request.given_labels)
-        clusters = cluster_map(folds.samples[0], fitted)
+        fitted = fit_method(folds, settings, given_labels)
+        clusters = cluster_map(folds.samples[0], fitted, source.clusters)
         step_done()
         scores = parallel_map(judge_fold, outer, n_jobs=outer_jobs)
         held_out = {name: [pair[k] for pair in scores] for k, name in enumerate(("aclasso", "lasso")) if scores}

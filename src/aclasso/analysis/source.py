@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from aclasso.checks import as_codes
+from aclasso.checks import cluster_codes
 from aclasso.files import checksum
 from aclasso.folds import Data
 from aclasso.solver.design import Array
@@ -27,25 +27,28 @@ class Source:
     warnings: list[str]
     files: list[dict[str, str]]
     read_options: dict[str, Any]
+    clusters: list[str | None] | None  # the user's own, by variable
+
+    @property
+    def given_labels(self) -> Array | None:
+        return None if self.clusters is None else cluster_codes(self.clusters)
 
 
 def describe(dataset: Dataset, path: str | Path, options: ReadOptions, clusters: str | None = None) -> Source:
+    labels, warnings = (None, []) if clusters is None else read_clusters(clusters, dataset.variables)
     files = [
         {"name": Path(file).name, "sha256": checksum(file)} for file in (path, options.response_file, clusters) if file
     ]
-    copied = ("response", "classes", "variables", "indicators", "levels", "left_out", "notes", "warnings")
-    return Source(**{name: getattr(dataset, name) for name in copied}, files=files, read_options=asdict(options))
+    copied = ("response", "classes", "variables", "indicators", "levels", "left_out", "notes")
+    return Source(
+        **{name: getattr(dataset, name) for name in copied},
+        warnings=dataset.warnings + warnings,
+        files=files,
+        read_options=asdict(options),
+        clusters=labels,
+    )
 
 
 def to_data(dataset: Dataset) -> Data:
     logistic, has_gaps = dataset.classes is not None, bool(np.isnan(dataset.X).any())
     return Data(dataset.X, dataset.y, logistic, dataset.weights, dataset.covariates, dataset.subjects, has_gaps)
-
-
-def given_labels(dataset: Dataset, path: str | None) -> Array | None:
-    """The clusters in a user's file. What is odd about it joins the data set's warnings."""
-    if path is None:
-        return None
-    labels, warnings = read_clusters(path, dataset.variables)
-    dataset.warnings.extend(warnings)
-    return as_codes(labels, "clusters", len(labels), "columns")

@@ -107,14 +107,14 @@ def fit(data: str, out: Path, clusters: str | None, expected_false: float | None
         stability = StabilitySettings(1.0 if expected_false is None else expected_false, settings.rho)
     _check_folder(out, [data, options.response_file])
 
-    from aclasso.analysis.source import describe, given_labels, to_data
+    from aclasso.analysis.source import describe, to_data
     from aclasso.memory import require_memory
     from aclasso.tables.dataset import read_dataset
 
     dataset = read_dataset(data, options)
-    labels = given_labels(dataset, clusters)
-    say(dataset.notes)
-    say(dataset.warnings, "Warning: ")
+    source = describe(dataset, data, options, clusters)
+    say(source.notes)
+    say(source.warnings, "Warning: ")
     arrays = to_data(dataset)
     copies = 2 + arrays.impute * (2 * values["folds"] + 5)
     require_memory(copies * dataset.X.nbytes, f"Fitting {data}", "Use fewer variables, or a larger machine.")
@@ -124,11 +124,9 @@ def fit(data: str, out: Path, clusters: str | None, expected_false: float | None
     from aclasso.analysis.outputs import write_outputs
     from aclasso.analysis.run import Request, analyse
 
-    request = Request(
-        settings, labels, values["seed"], values["folds"], values["outer_folds"], stability, values["n_jobs"]
-    )
+    request = Request(settings, values["seed"], values["folds"], values["outer_folds"], stability, values["n_jobs"])
     with tqdm(total=request.n_steps, desc="Fitting", unit="fit", delay=4, leave=False) as progress:
-        analysis = analyse(describe(dataset, data, options, clusters), arrays, request, progress.update)
+        analysis = analyse(source, arrays, request, progress.update)
     write_outputs(analysis, out)
     say(_summary(analysis))
     say(analysis.cautions, "Warning: ")
@@ -150,13 +148,15 @@ def _summary(analysis: "Analysis") -> list[str]:
     table, stability = analysis.cluster_columns, analysis.stability
     count = int(table["selected"].sum())
     lines = ["", analysis.model_sentence, analysis.headline]
+    titles = [analysis.clusters.title(label) for label in table["cluster"][: min(count, _MOST_SHOWN)]]
+    width = 2 + max(map(len, ["cluster", *titles]))
     if count:
-        lines.append("  cluster  size    effect" + "  stability" * bool(stability) + "  members")
-    for row in range(min(count, _MOST_SHOWN)):
+        lines.append("cluster".rjust(width) + "  size    effect" + "  stability" * bool(stability) + "  members")
+    for row, title in enumerate(titles):
         members = table["members"][row]
         frequency = f"{table['stability'][row]:11.2f}" if stability else ""
         names = ", ".join(members[:3]) + ", …" * (len(members) > 3)
-        lines.append(f"{table['cluster'][row]:9d}{len(members):6d}{table['effect'][row]:10.3g}{frequency}  {names}")
+        lines.append(f"{title:>{width}}{len(members):6d}{table['effect'][row]:10.3g}{frequency}  {names}")
     if count > _MOST_SHOWN:
         lines.append(f"  and {count - _MOST_SHOWN} weaker ones")
     if analysis.held_out:

@@ -10,6 +10,8 @@ from aclasso.cli.flags import FILE_FLAGS, SectionedCommand, read_flags, say, sec
 from aclasso.errors import InputError
 from aclasso.tables.options import ReadOptions
 
+_OTHER_FORMATS = {".xlsx", ".xls", ".ods", ".tsv", ".parquet", ".rds", ".rdata", ".npy", ".json", ".gz", ".zip"}
+
 
 @click.command(cls=SectionedCommand)
 @click.argument("folder", type=click.Path(path_type=Path))
@@ -31,6 +33,8 @@ def predict(folder: Path, data: str, out: Path, **values: Any) -> None:
     """
     from aclasso.analysis.model_file import StoredModel
 
+    if out.suffix.lower() in _OTHER_FORMATS:
+        raise InputError(f"Predictions are written as CSV, not {out.suffix}. Give --out a name that ends in .csv.")
     model = StoredModel(folder)
     inputs = [data, values["response_file"], folder, folder / "model.json"]
     if any(path and Path(path).resolve() == out.resolve() for path in inputs):

@@ -31,7 +31,7 @@ def plot_path(selection: Selection, clusters: ClusterMap, names: Sequence[str], 
         for label, colour in zip(named, COLOURS, strict=False)
     ]
     if lines:
-        labels = [f"{label}: {_cluster_name(clusters.members[label], names)}" for label in named]
+        labels = [_titled(clusters, label, names) for label in named]
         for text in ax.legend(
             lines, labels, loc="upper left", fontsize=8, framealpha=0.85, edgecolor="none"
         ).get_texts():
@@ -78,7 +78,7 @@ def plot_correlation(selection: Selection, clusters: ClusterMap, names: Sequence
             middle, label = start + (size - 1) / 2, selection.labels[mapped[start]]
             if not places or middle - places[-1] >= len(mapped) / _MOST_NAMED:
                 places.append(middle)
-                labels.append(f"{label}: {_cluster_name(clusters.members[label], names)}")
+                labels.append(_titled(clusters, label, names))
     ax.set_yticks(places, labels, fontsize=7, parse_math=False)
     ax.set_xticks([])
     ax.set_xlabel("the same variables, in the same order")
@@ -133,6 +133,12 @@ def _say(ax: Any, message: str) -> Any:
 def _short(name: str) -> str:
     name = "".join(letter if letter.isprintable() else " " for letter in name)
     return name if len(name) <= 24 else name[:23] + "…"
+
+
+def _titled(clusters: ClusterMap, label: int, names: Sequence[str]) -> str:
+    if clusters.given_names is None:
+        return f"{label}: {_cluster_name(clusters.members[label], names)}"
+    return _short(clusters.given_names[label]) or _cluster_name(clusters.members[label], names)
 
 
 def _cluster_name(members: Array, names: Sequence[str]) -> str:

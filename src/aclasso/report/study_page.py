@@ -42,6 +42,7 @@ def study_page(
     notices: list[str],
     conditions: pd.DataFrame | None = None,
     comparisons: pd.DataFrame | None = None,
+    dataset_warnings: dict[str, list[str]] | None = None,
     partial: bool = False,
 ) -> str:
     values: dict[str, Any] = {"tables": None}
@@ -50,6 +51,7 @@ def study_page(
         ran = means["scenario"].unique()
         values = {
             "tables": tables(means, config),
+            "has_published": means["published_mse"].notna().any(),
             "claims": claims(means, config),
             "overview": overview(simulated(means, config)),
             "scenarios": {name: _describe_scenario(config["scenarios"][name]) for name in ran},
@@ -63,6 +65,7 @@ def study_page(
         notices=notices,
         conditions=None if conditions is None else conditions_table(conditions),
         comparisons=comparisons,
+        dataset_warnings=dataset_warnings,
         partial=partial,
         versions=versions(),
         **values,

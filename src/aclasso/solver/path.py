@@ -17,7 +17,7 @@ from aclasso.solver.design import Array, Design, Stored
 from aclasso.solver.iterate import Penalty
 from aclasso.solver.kernel import TRAIL, Solutions, trace
 from aclasso.solver.losses import Response
-from aclasso.solver.sample import Sample
+from aclasso.solver.sample import Fits, Sample
 from aclasso.solver.working_set import WorkingSet
 
 _BATCH = 12  # a product with this many residuals costs about three passes over X
@@ -170,6 +170,12 @@ class PathSolver:
         coefs = found.coefs[:, used]
         offsets = found.offsets @ working.basis.T + self._base_offset - coefs @ working.loadings[used]
         return Segment(working.columns[used], coefs, offsets, found.losses, found.gaps)
+
+
+def fit_without_columns(sample: Sample) -> Fits:
+    """The intercept and covariates alone."""
+    segment = PathSolver(sample, Stored(np.empty((0, len(sample.target))))).solve(np.ones(1))
+    return sample.fits(segment.columns, segment.coefs, segment.offsets)
 
 
 def require_overlap(sample: Sample) -> None:

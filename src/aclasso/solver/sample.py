@@ -78,6 +78,8 @@ class Sample:
         if not np.isfinite(deviation).all():
             require_finite(X, "X")
             raise InputError(f"Column {np.isfinite(deviation).argmin()} of X is too large to square. Rescale it.")
+        if not logistic and (spread := np.ptp(y[rows])) and not 1e-100 < spread < 1e100:
+            raise InputError(f"y spans {spread:.0e}, which is too small or too large to square. Rescale it.")
         self.center = mean if fit_intercept else np.zeros_like(mean)
         magnitude = np.abs(mean) + deviation
         varies = (deviation if fit_intercept else magnitude) > 0

@@ -27,8 +27,12 @@ def false_bound(threshold: float, n_kept: int, n_clusters: int, n_pairs: int) ->
 
 
 def threshold_for(expected_false: float, n_kept: int, n_clusters: int, n_pairs: int) -> float:
-    """The lowest frequency whose bound is at most `expected_false`. Infinite if there is none."""
-    enough = np.flatnonzero(_bounds(n_kept, n_clusters, n_pairs)[1:] <= expected_false) + 1
+    """The lowest frequency whose bound is at most `expected_false`. Infinite if there is none.
+
+    A bound of all clusters does not count: it is true of any selection.
+    """
+    bounds = _bounds(n_kept, n_clusters, n_pairs)
+    enough = np.flatnonzero((bounds <= expected_false) & (bounds < n_clusters))
     return float(enough[0] / (2 * n_pairs)) if len(enough) else np.inf
 
 

@@ -56,6 +56,11 @@ class Stability:
     def caveat(self, expected_false: float) -> str | None:
         if self.threshold <= 1:
             return None
+        if len(self.frequencies) < 2:
+            return (
+                "Stability selection compares clusters, and there are fewer than two, so none is called stable. "
+                "If all variables are strongly correlated, raise rho."
+            )
         return (
             f"With {len(self.frequencies)} clusters, no frequency bounds the false ones by {expected_false:g}, "
             "so none is called stable. Raise expected_false, or read the frequencies themselves."

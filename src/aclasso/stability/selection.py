@@ -57,12 +57,15 @@ def _refit(sample: Sample, columns: Array, labels: Array) -> tuple[Fits, float]:
 def complementary_halves(data: Data, n_pairs: int, seed: Any) -> list[Array]:
     """Disjoint halves of the subjects, two by two. Each class is halved on its own."""
     subjects, strata = units(data)
-    groups = [np.flatnonzero(strata == stratum) for stratum in np.unique(strata)]
-    if len(strata) < 4 or (data.logistic and min(map(len, groups)) < 2):
+    rarest = min(len(np.unique(subjects[data.y == label])) for label in (0, 1)) if data.logistic else len(strata)
+    if len(strata) < 4 or rarest < 2:
         raise InputError(
             "Stability selection halves the data, so it needs at least 4 independent rows, and 2 of each class. "
-            f"There are n_samples={len(strata)}, in classes of {' and '.join(str(len(group)) for group in groups)}."
+            f"There are n_samples={len(strata)}" + f", and {rarest} with the rarer class" * data.logistic + "."
         )
+    groups = [np.flatnonzero(strata == stratum) for stratum in np.unique(strata)]
+    if min(map(len, groups)) < 2:  # a stratum of one would never be drawn
+        groups = [np.arange(len(strata))]
     rng, halves = np.random.default_rng(seed), []
     for _ in range(n_pairs):
         side = np.full(len(strata), -1)

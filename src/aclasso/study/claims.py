@@ -51,20 +51,18 @@ def _claims(means: pd.DataFrame) -> Iterator[tuple[str, str]]:
     ):
         if len(pair := _pair(rows, "mean", first, second)):
             ratio = pair[first] / pair[second]
+            span = " to ".join(dict.fromkeys(f"{end:.2f}" for end in (ratio.min(), ratio.max())))
             yield (
                 claim,
-                (
-                    f"{first} has the lower error in {(ratio < 1).sum()} of {len(ratio)} settings. "
-                    f"Its error is {ratio.min():.2f} to {ratio.max():.2f} times that of {second}."
-                ),
+                (f"{first} has the lower error in {_share(ratio < 1)}. Its error is {span} times that of {second}."),
             )
     if len(pair := _pair(made_up, "tpr", "acgl", "cglcor")):
         false = _pair(made_up, "false_clusters", "acgl", "cglcor").mean()
         yield (
             "ACGL finds more of the active variables than CGLcor.",
             (
-                f"After tuning, the TPR of acgl is higher in {(pair['acgl'] > pair['cglcor']).sum()} of {len(pair)} "
-                f"settings. The means are {pair['acgl'].mean():.2f} and {pair['cglcor'].mean():.2f}, with "
+                f"After tuning, the TPR of acgl is higher in {_share(pair['acgl'] > pair['cglcor'])}. "
+                f"The means are {pair['acgl'].mean():.2f} and {pair['cglcor'].mean():.2f}, with "
                 f"{false['acgl']:.1f} and {false['cglcor']:.1f} false clusters."
             ),
         )
@@ -82,12 +80,16 @@ def _claims(means: pd.DataFrame) -> Iterator[tuple[str, str]]:
         yield (
             f"The published errors of {method}.",
             (
-                f"Ours are within 1.5 published deviations in {(distance <= 1.5).sum()} of {len(rows)} settings. "
+                f"Ours are within 1.5 published deviations in {_share(distance <= 1.5)}. "
                 f"The furthest is {distance.max():.2f} away, for {worst['scenario']} at σ = {worst['sigma']:g}."
                 + f" Below σ², where no mean test error can be, the paper has {impossible}."
                 * bool(impossible)
             ),
         )
+
+
+def _share(holds: pd.Series) -> str:
+    return f"{holds.sum()} of {count(len(holds), 'setting')}"
 
 
 def _pair(means: pd.DataFrame, measure: str, first: str, second: str) -> pd.DataFrame:

@@ -222,7 +222,7 @@ def _scenario(scenario: Config, place: str, config: Config) -> Config:
         "n": scenario["n"] < config["folds"],
     }
     reasons = {
-        "active": f"its columns must be distinct, in rising ranges, and between 1 and p = {p}",
+        "active": f"it is {scenario['active']}, and must name distinct columns in rising ranges from 1 to p = {p}",
         "blocks": f"the blocks have more columns than p = {p}",
         "coefficients": f"they are repeated over the {len(active)} active columns, so their number must divide that",
         "n": f"there are fewer rows than the {config['folds']} folds",

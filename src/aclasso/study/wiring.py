@@ -13,6 +13,7 @@ from aclasso.study import resources
 from aclasso.study.batches import ALL_ROWS
 from aclasso.study.config import Config, active_columns
 from aclasso.study.plan import Plan, Step
+from aclasso.study.record import dataset_warnings
 from aclasso.study.sources import asset_fingerprint, fingerprint, source_fingerprint
 
 Inputs = dict[str, tuple[str, str]]  # by role: a path, and its fingerprint if it has one
@@ -117,7 +118,8 @@ class Wiring:
         return {name: (f"{self.results}/summary/{name}.csv", "") for name in names}
 
     def report_inputs(self, with_scaling: bool) -> Inputs:
-        paths = [f"{self.results}/datasets/{name}/comparison.csv" for name in self.config["datasets"]]
+        files = ("comparison.csv", "warnings.txt")
+        paths = [f"{self.results}/datasets/{name}/{file}" for name in self.config["datasets"] for file in files]
         paths += self.figures("png") * bool(self.plan.runs) + [f"{self.results}/scaling/scaling.png"] * with_scaling
         tables = self.summary_inputs("means", "conditions") if self.plan.runs else {}
         return tables | {path: (path, "") for path in paths}
@@ -174,6 +176,8 @@ class Wiring:
                 from aclasso.study.summary import read_table, trouble
 
                 lines.append(trouble(read_table(self.results / "summary/means.csv")))
+            for name, warnings in dataset_warnings(self.config).items():
+                lines += [f"Warning for {name}: {warning}" for warning in warnings]
             lines.append(f"The report is {self.results}/report.html")
         return "\n".join(filter(None, lines))
 

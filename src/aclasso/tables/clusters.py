@@ -6,8 +6,8 @@ from aclasso.tables.names import Remarks, count, listing, quote, tidy
 from aclasso.tables.options import ReadOptions
 
 
-def read_clusters(path: str, variables: list[str]) -> tuple[list[str | int], list[str]]:
-    """A label for each variable, and warnings. Variables with no cluster in the file, or with -1, stand alone."""
+def read_clusters(path: str, variables: list[str]) -> tuple[list[str | None], list[str]]:
+    """A label for each variable, and warnings. Variables with no cluster in the file, or with -1, get None."""
     remarks = Remarks()
     table, _ = parse(path, ReadOptions(header="yes"), remarks)
     name_column, label_column = table.find("variable"), table.find("cluster")
@@ -27,4 +27,4 @@ def read_clusters(path: str, variables: list[str]) -> tuple[list[str | int], lis
         raise InputError(f"{path} gives no variable of the data a cluster.{hint}")
     if unknown:
         remarks.warnings.append(f"{path} has {count(len(unknown), 'name')} not in the data: {listing(unknown)}.{hint}")
-    return [given.get(name, j) for j, name in enumerate(variables)], remarks.warnings
+    return [given.get(name) for name in variables], remarks.warnings

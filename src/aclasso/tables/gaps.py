@@ -47,6 +47,11 @@ def usable_rows(
             f"Dropped {count(int(dropped.sum()), 'sample')} with {lacking}: "
             f"{listing(samples[row] for row in np.flatnonzero(dropped))}."
         )
+        if missing == "drop" and dropped.mean() > 0.5:
+            remarks.warnings.append(
+                f"Only {(~dropped).sum():,} of {len(samples):,} samples are complete. --missing impute keeps the "
+                "others, and --exclude leaves out the emptiest columns."
+            )
     if left := int(variables[1][~dropped].sum()):
         remarks.notes.append(f"{count(left, 'missing value')} will be imputed.")
     return np.flatnonzero(~dropped)

@@ -1,5 +1,6 @@
 """New samples for a fitted model: its variables, found by name."""
 
+import re
 from collections import defaultdict
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
@@ -16,6 +17,8 @@ from aclasso.tables.options import ReadOptions
 from aclasso.tables.samples import transpose_hint
 from aclasso.tables.table import Table
 from aclasso.tables.variables import sample_names, unique_names
+
+_DECIMAL = re.compile(r"\d+[.,]\d+")
 
 
 @dataclass(frozen=True)
@@ -67,16 +70,18 @@ def read_predictors(
 def _match_columns(tables: Sequence[Table], wanted: Sequence[str], remarks: Remarks) -> dict[str, Column]:
     present = {name: Column(table, j) for table in tables for j, name in enumerate(unique_names(table))}
     columns = {name: present[name] for name in wanted if name in present}
-    # Other letter case is accepted only where it cannot be another variable.
+    # Another spelling is accepted only where it cannot be another variable.
     spare, lacking = defaultdict(list), defaultdict(list)
     for name in present.keys() - columns.keys():
-        spare[fold(name)].append(name)
+        spare[_spelling(name)].append(name)
     for name in dict.fromkeys(wanted):
         if name not in columns:
-            lacking[fold(name)].append(name)
+            lacking[_spelling(name)].append(name)
     loose = {names[0]: spare[key][0] for key, names in lacking.items() if len(names) == len(spare[key]) == 1}
     if loose:
-        remarks.notes.append(f"Matched {listing(loose.values())} in spite of other letter case or spacing.")
+        remarks.notes.append(
+            f"Matched {listing(loose.values())} in spite of other letter case, spacing or decimal places."
+        )
     columns |= {name: present[written] for name, written in loose.items()}
     if twice := [name for table in tables for name in repeated(table.names) if name in columns]:
         remarks.warnings.append(
@@ -86,9 +91,18 @@ def _match_columns(tables: Sequence[Table], wanted: Sequence[str], remarks: Rema
     return columns
 
 
+def _spelling(name: str) -> str:
+    """The same for names that differ only in case or spaces, and for a wavelength as 900, 900.0 or 900,00."""
+    if _DECIMAL.fullmatch(name):
+        return name.replace(",", ".").rstrip("0").rstrip(".")
+    return fold(name)
+
+
 def _absent_columns(table: Table, absent: list[str], known: set[str], options: ReadOptions) -> InputError:
     if set(absent) & set(table.samples or table.texts(0)):
         hint = transpose_hint(options)
+    elif absent[0][:1].isdigit():
+        hint = ""  # the nearest spelling of a number is another variable
     else:
         hint = suggest(absent[0], (name for name in table.names if name not in known))
     return InputError(

@@ -1,5 +1,6 @@
 """The columns that flags give a part to: response, weights, subjects and covariates."""
 
+import re
 from collections import Counter
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -103,13 +104,18 @@ def as_classes(
 
 def _positive_class(classes: list[str], wanted: str | None) -> int:
     if wanted is None:
-        first, second = (fold(label) in _USUALLY_NEGATIVE for label in classes)
+        first, second = (_is_negative(fold(label), fold(other)) for label, other in (classes, classes[::-1]))
         return 0 if second and not first else 1
     if found := matches(wanted, classes) or matches(wanted.removesuffix(".0"), classes):
         return found[0]
     raise InputError(
         f"--positive-class {quote(wanted)} is not one of the classes, {listing(classes)}." + suggest(wanted, classes)
     )
+
+
+def _is_negative(label: str, other: str) -> bool:
+    negation = rf"(?:un|non|not|no|never|without)[ _-]?{re.escape(other)}"
+    return label in _USUALLY_NEGATIVE or re.fullmatch(negation, label) is not None
 
 
 def read_weights(column: Column) -> np.ndarray:

@@ -8,6 +8,7 @@ from aclasso.analysis.analysis import Analysis
 from aclasso.analysis.held_out import FoldScore
 from aclasso.analysis.outputs import write_outputs
 from aclasso.analysis.source import Source
+from aclasso.files import write_text
 from aclasso.method import assemble
 from aclasso.settings import Settings, StabilitySettings
 from aclasso.stability.results import Stability
@@ -26,20 +27,22 @@ def run(job: Job) -> None:
     settings, folds, selection = Settings(**options["settings"]), inputs.folds(0), result("fit", Selection)
     held_out = {method: [result(role, FoldScore) for role in roles] for method, roles in options["scores"].items()}
     fitted = assemble(folds, settings, result("screen", Screening), result("expand", Expansion), selection)
+    source = Source(**json.loads(job.arrays("table")["description"].item()))
     analysis = Analysis(
-        source=Source(**json.loads(job.arrays("table")["description"].item())),
+        source=source,
         data=inputs.table,
         settings=settings,
         seed=options["seed"],
         folds=options["folds"],
         fitted=fitted,
-        clusters=cluster_map(folds.samples[0], fitted),
+        clusters=cluster_map(folds.samples[0], fitted, source.clusters),
         held_out=held_out,
         stability=result("stability", Stability),
         stability_settings=StabilitySettings(**options["stability"]),
     )
     folder, name = job.output.parent, {"dataset": options["name"]}
     write_outputs(analysis, folder)
+    write_text(folder / "warnings.txt", "".join(f"{text}\n" for text in source.warnings + analysis.cautions))
     columns = ["dataset", "method", "error", "standard_error", "misclassified", "n_selected", "converged"]
     write_csv(
         pd.DataFrame([name | row for row in analysis.held_out_rows], columns=columns),

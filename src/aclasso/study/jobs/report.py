@@ -3,6 +3,7 @@ import pandas as pd
 from aclasso.files import write_text
 from aclasso.report.study_page import study_page
 from aclasso.study.jobs.job import Job
+from aclasso.study.record import dataset_warnings
 from aclasso.study.summary import read_table
 
 
@@ -12,7 +13,6 @@ def run(job: Job) -> None:
     means, conditions = (read_table(paths[role]) if role in paths else None for role in ("means", "conditions"))
     compared = [read_table(path) for path in paths.values() if path.name == "comparison.csv"]
     comparisons = pd.concat(compared) if compared else None
-    write_text(
-        job.output,
-        study_page(job.options["config"], means, figures, job.options["notices"], conditions, comparisons),
-    )
+    config, notices = job.options["config"], job.options["notices"]
+    page = study_page(config, means, figures, notices, conditions, comparisons, dataset_warnings(config))
+    write_text(job.output, page)
