@@ -3,11 +3,12 @@ import pytest
 from examples import blocks
 from hypothesis import given
 from hypothesis import strategies as st
+from scipy.stats import norm
 
 from aclasso import ClusterStabilitySelection
 from aclasso.folds import Data
 from aclasso.settings import StabilitySettings
-from aclasso.stability.bound import tail_bounds
+from aclasso.stability.bound import normal_tails, tail_bounds
 from aclasso.stability.selection import complementary_halves, select_stable
 
 X, Y = blocks(p=300, sigma=3)
@@ -31,6 +32,18 @@ def test_the_bound_is_attained_by_a_straight_line():
     assert bounds[20] == pytest.approx(masses[20:].sum(), rel=0.05)
 
 
+@pytest.mark.parametrize("theta", [0.02, 0.3])
+def test_the_normal_tails_are_those_of_means_in_real_halves(theta):
+    rng = np.random.default_rng(0)
+    values = rng.standard_normal((50_000, 200))
+    halves = complementary_halves(Data(values.T, values[0]), 5, 0)
+    counts = sum(abs(10 * values[:, half].mean(axis=1)) > norm.isf(theta / 2) for half in halves)
+    shares = (counts[:, None] >= np.arange(11)).mean(axis=0)
+    tails = normal_tails(theta, 5)
+    assert (abs(shares - tails) <= 4 * np.sqrt(tails / 50_000) + 0.02 * tails).all()
+    assert tails[1:].sum() == pytest.approx(10 * theta, rel=1e-3)
+
+
 @pytest.mark.parametrize("y", [Y, np.where(Y > 0, "high", "low")], ids=["least squares", "logistic"])
 def test_correlated_columns_share_their_votes(y):
     model = ClusterStabilitySelection().fit(X, y)
@@ -50,6 +63,13 @@ def test_pure_noise_stays_within_the_bound():
         for seed in range(20)
     ]
     assert np.mean(counts) <= 1
+
+
+@pytest.mark.parametrize("expected_false", [1, 5])
+def test_noise_stays_within_the_bound_when_each_half_keeps_few_of_many(expected_false):
+    tables = np.random.default_rng(0).standard_normal((12, 40, 2001))
+    models = [ClusterStabilitySelection(expected_false).fit(table[:, 1:], table[:, 0]) for table in tables]
+    assert np.mean([model.summary()["stable"].sum() for model in models]) <= expected_false
 
 
 def test_a_new_threshold_needs_no_refit():

@@ -1,23 +1,27 @@
-"""Shah and Samworth's (2013) bound on false selections under complementary-pairs subsampling.
+"""The bound on false selections under complementary-pairs subsampling.
 
-Each of 2B half-samples keeps q of the p clusters. Call a cluster *unimportant* if one half-sample keeps it with
-probability at most θ = q / p. The chance that such a cluster reaches frequency τ is at most
+Each of 2B half-samples keeps q of the m clusters. Call a cluster *unimportant* if one half-sample keeps it with
+probability at most θ = q / m. By Shah and Samworth (2013), the chance that it reaches frequency τ is at most
 
     min{ D(θ², 2τ − 1, B, −1/2),  D(θ, τ, 2B, −1/4) },
 
 where D(η, t, B, r) is the largest P(X ≥ t) of an r-concave X on {0, 1/B, …, 1} with mean at most η. The first
 term is for the share of pairs in which both halves keep the cluster, and the second for its frequency.
+
+When θ is small, even pure noise is not r-concave: a chance correlation in all rows shows in most halves. So the
+bound is never taken below that chance for a normal statistic, which is the limit of pure noise in many rows.
 """
 
 from functools import cache
 
 import numpy as np
+from scipy.special import ndtr, ndtri
 
 from aclasso.solver.design import Array
 
 
 def clusters_to_keep(expected_false: float, n_clusters: int, n_rows: int) -> int:
-    """√(expected_false · clusters), which puts the threshold near one half, within what half the rows can fit."""
+    """√(expected_false · clusters), which puts the threshold near 0.6, within what half the rows can fit."""
     return max(min(round(np.sqrt(expected_false * n_clusters)), n_clusters // 2, n_rows // 3), 1)
 
 
@@ -41,7 +45,24 @@ def _bounds(n_kept: int, n_clusters: int, n_pairs: int) -> Array:
     """The bound for each count of half-samples, from 0 to 2B."""
     theta = min(n_kept / max(n_clusters, 1), 1.0)
     both = np.append(np.ones(n_pairs), tail_bounds(theta**2, n_pairs, -1 / 2))
-    return n_clusters * np.minimum(both, tail_bounds(theta, 2 * n_pairs, -1 / 4))
+    r_concave = np.minimum(both, tail_bounds(theta, 2 * n_pairs, -1 / 4))
+    return n_clusters * np.maximum(r_concave, normal_tails(theta, n_pairs))
+
+
+def normal_tails(theta: float, n_pairs: int) -> Array:
+    """The chance that at least 0, 1, …, 2B halves keep a cluster, if each keeps the share θ with the largest |score|.
+
+    With the standard normal score z in all rows, a pair's scores are (z ± w) / √2 for a new standard normal w.
+    """
+    z = np.arange(0.01, 10, 0.02)[:, None]
+    density = np.exp(-(z[:, 0] ** 2) / 2)
+    cut = -np.sqrt(2) * ndtri(theta / 2)
+    first = ndtr(z - cut) + ndtr(-z - cut)
+    both = np.maximum(2 * ndtr(z - cut) - 1, 0) + 2 * ndtr(-z - cut)
+    in_one_pair = np.hstack([1 - 2 * first + both, 2 * (first - both), both])
+    size = 2 * n_pairs + 1
+    masses = np.fft.irfft(density @ np.fft.rfft(in_one_pair, size) ** n_pairs / density.sum(), size)
+    return np.append(1, np.cumsum(masses[:0:-1])[::-1])
 
 
 def tail_bounds(mean: float, size: int, r: float) -> Array:
