@@ -5,29 +5,19 @@ import os
 import re
 import resource
 import shutil
-import statistics
 import subprocess
 import sys
 import tempfile
-import time
 import warnings
 from collections.abc import Callable, Iterator
 from pathlib import Path
 
 from peers import ONE_THREAD
 from problems import SHAPES, blocks, load
+from timing import in_turns, seconds
 
 BIN, ROOT = Path(sys.executable).parent, Path(__file__).parent.parent
 Row = dict[str, object]
-
-
-def seconds(work: Callable[[], object], repeats: int = 1) -> float:
-    times = []
-    for _ in range(repeats):
-        start = time.perf_counter()
-        work()
-        times.append(time.perf_counter() - start)
-    return statistics.median(times)
 
 
 def peak_gb() -> float:
@@ -46,8 +36,11 @@ def against_lasso_cv(name: str, riboflavin: str) -> Row:
 
     problem, folds = load(name, Path(riboflavin)), KFold(5, shuffle=True, random_state=0)
     AdaptiveClusterLasso().fit(*blocks(30, 100))
-    ours = seconds(lambda: AdaptiveClusterLasso(cv=folds).fit(problem.X, problem.y), 5)
-    theirs = seconds(lambda: LassoCV(cv=folds).fit(problem.X, problem.y), 1 if name == "wide" else 3)
+    ours, theirs = in_turns(
+        lambda: seconds(lambda: AdaptiveClusterLasso(cv=folds).fit(problem.X, problem.y)),
+        lambda: seconds(lambda: LassoCV(cv=folds).fit(problem.X, problem.y)),
+        3 if name == "wide" else 9,
+    )
     return {"problem": name, "seconds": ours, "peer_seconds": theirs}
 
 

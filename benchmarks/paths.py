@@ -1,15 +1,15 @@
 """Our paths against the peers', at an equal duality gap and at each peer's own default."""
 
 import json
-import statistics
 import tempfile
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
 from peers import Worker
 from problems import Problem
+from timing import in_turns
 
 GAP, CAP = 1e-6, 60.0
 # The likeliest winner comes first, so that the others can be stopped early.
@@ -36,6 +36,7 @@ class Timing:
     seconds: float = np.inf
     gap: float = np.nan
     note: str = ""
+    tol: float | None = None
 
 
 class Contest:
@@ -64,11 +65,10 @@ class Contest:
         if self.maps:
             parts = np.split(coefs, self.problem.starts[1:], axis=1)
             coefs = np.hstack([part @ matrix for part, matrix in zip(parts, self.maps, strict=True)])
-        return Timing(seconds, self.judge.worst_gap(coefs, solution[:, 0]) if len(coefs) == 100 else np.inf)
+        return Timing(seconds, self.judge.worst_gap(coefs, solution[:, 0]) if len(coefs) == 100 else np.inf, tol=tol)
 
-    def median(self, worker: Worker, tol: float | None, first: Timing) -> Timing:
-        more = [worker.time(self.request(tol), 4 * CAP) for _ in range(8 if first.seconds < 0.3 else 2)]
-        return replace(first, seconds=statistics.median([first.seconds, *more]))
+    def timer(self, worker: Worker, tol: float | None) -> Callable[[], float]:
+        return lambda: worker.time(self.request(tol), 4 * CAP)
 
 
 def compare(name: str, base: Problem, workers: dict[str, Worker]) -> Iterator[dict[str, object]]:
@@ -95,9 +95,6 @@ def compare(name: str, base: Problem, workers: dict[str, Worker]) -> Iterator[di
 def _against_peers(
     ours: Contest, theirs: Contest, warm_up: Contest, peers: tuple[str, ...], workers: dict[str, Worker]
 ) -> Iterator[dict[str, object]]:
-    def own(gap: float) -> Timing:
-        return ours.median(workers["aclasso"], gap, ours.once(workers["aclasso"], gap, 4 * CAP))
-
     workers["aclasso"].time(warm_up.request(GAP), 4 * CAP)
     fastest = {"equal gap": CAP, "peer's default": CAP}
     for peer in peers:
@@ -113,9 +110,11 @@ def _against_peers(
                 "note": timing.note,
             }
             if not timing.note:
-                fastest[mode] = min(fastest[mode], timing.seconds)
-                mine = own(GAP if mode == "equal gap" else min(max(timing.gap, 1e-14), 0.5))
-                row |= {"seconds": mine.seconds, "gap": mine.gap}
+                gap = GAP if mode == "equal gap" else min(max(timing.gap, 1e-14), 0.5)
+                row["gap"] = ours.once(workers["aclasso"], gap, 4 * CAP).gap
+                timers = ours.timer(workers["aclasso"], gap), theirs.timer(workers[peer], timing.tol)
+                row["seconds"], row["peer_seconds"] = in_turns(*timers, 15 if timing.seconds < 0.3 else 3)
+                fastest[mode] = min(fastest[mode], row["peer_seconds"])
             yield row
 
 
@@ -131,7 +130,7 @@ def _peer(contest: Contest, warm_up: Contest, worker: Worker, to_gap: bool, cap:
             tol = 10.0**-power if to_gap else None
             timing = contest.once(worker, tol, cap)
             if timing.gap <= GAP or not to_gap:
-                return contest.median(worker, tol, timing)
+                return timing
             if worker.solver == "lars_path":
                 break
             power += max(int(np.log10(min(timing.gap, 1) / GAP)), 1)  # no gap falls faster than its tolerance

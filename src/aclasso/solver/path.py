@@ -22,7 +22,7 @@ from aclasso.solver.working_set import WorkingSet
 
 _BATCH = 12  # a product with this many residuals costs about three passes over X
 _LONGEST_STEP = 0.6  # warm starts from further away cost more than the solutions in between
-_ALL_AT_ONCE_CELLS = 2**18
+_ALL_AT_ONCE_CELLS = 2**17
 
 
 @dataclass(frozen=True)

@@ -69,9 +69,13 @@ class Sample:
         self.root = np.sqrt(weights)
         self.covariates = np.array(covariates, dtype=int)
 
+        if compressed is None and not logistic and is_tall(len(rows), X.shape[1]):
+            [compressed] = compress(X, y, counts[None], given_weights, fit_intercept)
         is_small = len(rows) * X.shape[1] <= _SMALL_CELLS
         with np.errstate(over="ignore", invalid="ignore"):
-            if is_small:
+            if compressed is not None:
+                mean, deviation = compressed.moments(X, rows, weights)
+            elif is_small:
                 centered, mean, deviation = centered_copy(X, rows, weights)
             else:
                 mean, deviation = moments(X, rows, weights)
@@ -91,8 +95,6 @@ class Sample:
         self.original = Implicit(X, rows, self.root, self.center, factor, rounding)
         self.design: Design = self.original
 
-        if compressed is None and not logistic and is_tall(len(rows), X.shape[1]):
-            [compressed] = compress(X, y, counts[None], given_weights, fit_intercept)
         if compressed is None:
             self._level = float(y[rows[0]]) if fit_intercept and not logistic else 0.0
             self.target = y[rows].astype(float) if logistic else self.root * (y[rows] - self._level)

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from aclasso.solver.design import Array, chunks
+from aclasso.solver.design import Array, chunks, moments
 
 _ROWS_AT_ONCE = 512
 
@@ -23,11 +23,23 @@ class Compressed:
     pivot: Array
     level: float
 
+    def moments(self, X: Array, rows: Array, weights: Array) -> tuple[Array, Array]:
+        """As `design.moments`, but X is read only where a column's variance drowns in rounding or is not finite."""
+        shift = self.columns @ self.ones
+        square = np.einsum("jk,jk->j", self.columns, self.columns)
+        mean, variance = self.pivot + shift, square - shift**2
+        doubtful = ~(variance > 1e-3 * square + 1e-24 * mean**2 + 1e-280)
+        deviation = np.sqrt(np.where(doubtful, 0.0, variance))
+        if doubtful.any():
+            mean[doubtful], deviation[doubtful] = moments(X if doubtful.all() else X[:, doubtful], rows, weights)
+        return mean, deviation
+
 
 def is_tall(n: int, p: int) -> bool:
     return n > 3 * (p + 2) and n * p > 2**17
 
 
+@np.errstate(over="ignore", invalid="ignore")  # `Sample` names the column that is to blame
 def compress(X: Array, y: Array, views: Array, weights: Array | None, center: bool = True) -> list[Compressed]:
     """`views` counts how often each view has each row."""
     weights = np.ones(len(X)) if weights is None else weights
@@ -61,7 +73,7 @@ def _gram(X: Array, y: Array, pivot: Array, weights: Array) -> Array:
     if X.dtype == float and not pivot.any() and np.all(weights == 1):  # X serves as it is
         extra = np.vstack([y, weights])
         gram[:-2, :-2] = dsyrk(1.0, X if by_column else X.T, trans=by_column, lower=1)
-        gram[-2:, :-2], gram[-2:, -2:] = [vector @ X for vector in extra], extra @ extra.T
+        gram[-2:, :-2], gram[-2:, -2:] = extra @ X, extra @ extra.T
         return gram
     for part in chunks(len(rows), 1, _ROWS_AT_ONCE):
         chosen = rows[part]
@@ -77,9 +89,12 @@ def _gram(X: Array, y: Array, pivot: Array, weights: Array) -> Array:
 
 def _factor(gram: Array) -> Array:
     """Pivoting copes with dependent columns, and scaling with columns in very different units."""
-    from scipy.linalg.lapack import dpstrf
+    from scipy.linalg.lapack import dpotrf, dpstrf
 
     lengths = np.sqrt(np.diag(gram))
+    factor, failed = dpotrf(gram, lower=1)
+    if not failed and np.all(np.diag(factor) > 1e-2 * lengths):  # no column comes near the span of the earlier ones
+        return np.ascontiguousarray(factor)
     inverse = 1 / np.where(lengths > 0, lengths, 1.0)
     factor, order, rank, _ = dpstrf(gram * np.outer(inverse, inverse).T, lower=1, overwrite_a=1)
     short = np.empty((len(gram), rank))

@@ -15,7 +15,6 @@ bound is never taken below that chance for a normal statistic, which is the limi
 from functools import cache
 
 import numpy as np
-from scipy.special import ndtr, ndtri
 
 from aclasso.solver.design import Array
 
@@ -54,6 +53,8 @@ def normal_tails(theta: float, n_pairs: int) -> Array:
 
     With the standard normal score z in all rows, a pair's scores are (z ± w) / √2 for a new standard normal w.
     """
+    from scipy.special import ndtr, ndtri  # slow to import, and most jobs never get here
+
     z = np.arange(0.01, 10, 0.02)[:, None]
     density = np.exp(-(z[:, 0] ** 2) / 2)
     cut = -np.sqrt(2) * ndtri(theta / 2)
