@@ -145,7 +145,8 @@ def _false_clusters_figure(means: pd.DataFrame, config: Config, colours: dict[st
             style="method",
             palette=colours,
             markers=markers,
-            s=70,
+            size="method",
+            sizes={name: 150 if name == "acgl" else 60 for name in colours},  # acrl would hide it
             ax=ax,
         )
         ax.set_xscale("symlog", linthresh=1, linscale=0.6)

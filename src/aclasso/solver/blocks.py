@@ -22,25 +22,27 @@ class Blocks:
     design: Stored
     starts: Array
     weights: Array
-    columns: Array  # the old ones, in the order that `decode` returns them
+    columns: Array  # the old ones, group by group
     rotations: list[Array]  # for each run of alike groups: groups × new columns × old columns
 
     def norms(self, rotated: Array) -> Array:
         """The length of each group's part of a vector over the new columns."""
         return np.sqrt(np.add.reduceat(rotated**2, self.starts[:-1]))
 
-    def decode(self, rows: Array, coefs: Array) -> Array:
-        """Turn coefficients of some new columns into coefficients of `columns`."""
-        rotated = np.zeros((self.design.n_columns, len(coefs)))
-        rotated[rows] = coefs.T
-        out = np.zeros((len(self.columns), len(coefs)))
+    def decode(self, rows: Array, coefs: Array) -> tuple[Array, Array]:
+        """From coefficients of some new columns: the old columns of their groups, and the coefficients of those."""
+        places = np.full(self.design.n_columns, -1)
+        places[rows] = np.arange(len(rows))
+        padded = np.vstack([coefs.T, np.zeros(len(coefs))])
+        columns, parts = [self.columns[:0]], [padded[:0]]
         for rotation, new, old in self._runs():
-            if not rotated[new].any():
-                continue
-            shape = (len(rotation), rotation.shape[1], len(coefs))
-            product: Any = np.multiply if rotation.shape[1] == 1 else np.matmul
-            out[old] = product(rotation.transpose(0, 2, 1), rotated[new].reshape(shape)).reshape(-1, len(coefs))
-        return out.T
+            own = places[new].reshape(len(rotation), -1)
+            used = own.max(axis=1) >= 0
+            if used.any():
+                product: Any = np.multiply if own.shape[1] == 1 else np.matmul
+                parts.append(product(rotation[used].transpose(0, 2, 1), padded[own[used]]).reshape(-1, len(coefs)))
+                columns.append(self.columns[old].reshape(len(rotation), -1)[used].ravel())
+        return np.concatenate(columns), np.concatenate(parts).T
 
     def reweighted(self, columns: Array, coefs: Array) -> "Blocks":
         """For the adaptive penalty: the groups that a fit uses, with weights divided by their coefficients' lengths."""
@@ -144,7 +146,10 @@ def _rotations(groups: Array, orthonormalize: bool) -> tuple[Array, Array]:
     if size == 1:
         return scales[:, :, None], (lengths[:, 0] > 0) * 1
     if size <= n:
-        squares, vectors = np.linalg.eigh(groups @ groups.transpose(0, 2, 1) * scales[:, :, None] * scales[:, None, :])
+        grams = groups @ groups.transpose(0, 2, 1) * scales[:, :, None] * scales[:, None, :]
+        if orthonormalize and (whitening := _inverse_cholesky(grams)) is not None:
+            return whitening * scales[:, None, :], np.full(len(groups), size)
+        squares, vectors = np.linalg.eigh(grams)
         singular = np.sqrt(np.maximum(squares, 0.0))
     else:
         scaled = groups * scales[:, :, None]
@@ -160,3 +165,12 @@ def _rotations(groups: Array, orthonormalize: bool) -> tuple[Array, Array]:
     kept = singular > (1e-8 if orthonormalize else 1e-13) * singular.max(axis=1, keepdims=True)
     stretch = kept / np.where(kept, singular, 1.0) if orthonormalize else kept
     return vectors.transpose(0, 2, 1) * stretch[:, :, None] * scales[:, None, :], kept.sum(axis=1)
+
+
+def _inverse_cholesky(correlations: Array) -> Array | None:
+    """A cheaper whitening than by eigenvectors, if all groups are well conditioned."""
+    try:
+        inverse = np.linalg.inv(np.linalg.cholesky(correlations))
+    except np.linalg.LinAlgError:
+        return None
+    return inverse if np.square(inverse).sum(axis=(1, 2)).max() * _WELL_CONDITIONED < 1 else None

@@ -121,7 +121,7 @@ def centered_copy(X: Array, rows: Array, weights: Array) -> tuple[Array, Array, 
     block -= pivot[:, None]
     mean = block @ weights
     block -= mean[:, None]
-    return block, pivot + mean, _deviation(np.square(block) @ weights, pivot)
+    return block, pivot + mean, _deviation(np.einsum("jn,jn,n->j", block, block, weights), pivot)
 
 
 def _deviation(variance: Array, typical: Array) -> Array:

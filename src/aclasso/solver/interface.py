@@ -81,7 +81,7 @@ def group_lasso_path(
     segment = solver.solve(-descending)
     columns, coefs = segment.columns, segment.coefs[places]
     if blocks is not None:
-        columns, coefs = blocks.columns, blocks.decode(columns, coefs)
+        columns, coefs = blocks.decode(columns, coefs)
     fits = sample.fits(columns, coefs, segment.offsets[places])
     warn_unless_certified(segment.gaps.max(), tol)
     return SolutionPath(alphas, fits.dense(p), fits.intercepts, segment.gaps[places])

@@ -153,23 +153,18 @@ class PathSolver:
 
     def _segment(self, parts: list[Solutions], wanted: Array) -> Segment:
         working = self._working
-        if len(parts) > 1:  # earlier parts had a smaller working set
-            coefs = np.zeros((sum(len(part.coefs) for part in parts), len(working.columns)))
-            for end, part in zip(np.cumsum([len(part.coefs) for part in parts]), parts, strict=True):
-                coefs[end - len(part.coefs) : end, : part.coefs.shape[1]] = part.coefs
-            parts = [
-                Solutions(
-                    *(
-                        coefs if name == "coefs" else np.concatenate(fields)
-                        for name, *fields in zip(Solutions._fields, *parts, strict=True)
-                    )
-                )
-            ]
-        found = _rows(parts[0], wanted)
-        used = np.flatnonzero(found.coefs.any(axis=0))
-        coefs = found.coefs[:, used]
-        offsets = found.offsets @ working.basis.T + self._base_offset - coefs @ working.loadings[used]
-        return Segment(working.columns[used], coefs, offsets, found.losses, found.gaps)
+        used = np.unique(np.concatenate([np.flatnonzero(part.coefs.any(axis=0)) for part in parts]))
+        coefs, done = np.zeros((sum(len(part.coefs) for part in parts), len(used))), 0
+        for part in parts:
+            known = used[used < part.coefs.shape[1]]  # earlier parts had a smaller working set
+            coefs[done : done + len(part.coefs), : len(known)] = part.coefs[:, known]
+            done += len(part.coefs)
+        offsets, losses, gaps = (
+            np.concatenate(field)[wanted] for field in zip(*((p.offsets, p.losses, p.gaps) for p in parts), strict=True)
+        )
+        coefs = coefs[wanted]
+        offsets = offsets @ working.basis.T + self._base_offset - coefs @ working.loadings[used]
+        return Segment(working.columns[used], coefs, offsets, losses, gaps)
 
 
 def fit_without_columns(sample: Sample) -> Fits:

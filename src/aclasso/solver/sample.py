@@ -105,8 +105,11 @@ class Sample:
                 self.design = Stored(centered)
         else:
             self._level, self.target, ones = compressed.level, compressed.target, compressed.ones
-            centered = compressed.columns - np.outer(self.center - compressed.pivot, ones)
-            fixed, self.design = centered[self.covariates], Stored(centered * factor[:, None])
+            centered = np.outer(compressed.pivot - self.center, ones)
+            centered += compressed.columns
+            fixed = centered[self.covariates]
+            centered *= factor[:, None]
+            self.design = Stored(centered)
         free = np.vstack([ones * fit_intercept, fixed * self.factor[self.covariates, None]])
         self.unpenalized, self._to_free_coefs = _orthonormal_basis(free)
 
@@ -115,7 +118,8 @@ class Sample:
         used = coefs.any(axis=0) & self.penalized[columns]
         free = offsets @ self._to_free_coefs
         columns = np.concatenate([columns[used], self.covariates])
-        raw = np.hstack([coefs[:, used], free[:, 1:]]) * self.factor[columns]
+        raw = np.hstack([coefs if used.all() else coefs[:, used], free[:, 1:]])
+        raw *= self.factor[columns]
         return Fits(columns, raw, self._level + free[:, 0] - raw @ self.center[columns])
 
     def standardized(self, fit: Fits) -> tuple[Array, Array]:

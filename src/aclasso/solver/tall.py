@@ -60,7 +60,7 @@ def compress(X: Array, y: Array, views: Array, weights: Array | None, center: bo
         grams = [np.tensordot(counts, pieces, 1) for counts in views[:, first]]
     else:
         grams = [gram(weights * counts) for counts in views]
-    shorts = [_factor(matrix / matrix[-1, -1]) for matrix in grams]
+    shorts = [_factor(np.divide(matrix, matrix[-1, -1], out=matrix)) for matrix in grams]
     return [Compressed(short[:-2], short[-2], short[-1], pivot, float(level)) for short in shorts]
 
 

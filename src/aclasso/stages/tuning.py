@@ -49,7 +49,7 @@ class Tracer:
         segment = self.solver.solve(alphas)
         columns, coefs = segment.columns, segment.coefs
         if self.blocks is not None:
-            columns, coefs = self.blocks.columns, self.blocks.decode(columns, coefs)
+            columns, coefs = self.blocks.decode(columns, coefs)
         return self.sample.fits(columns, coefs, segment.offsets), segment
 
 
