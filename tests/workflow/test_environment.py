@@ -3,7 +3,7 @@ import os
 import sys
 
 import yaml
-from running import ROOT, run
+from running import ROOT, SMALL_STUDY, Study, run
 
 
 def test_the_conda_environment_has_the_same_pins():
@@ -22,3 +22,8 @@ runner.main()
     env = os.environ | dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "NUMBA_NUM_THREADS"), "32")
     done = run(sys.executable, "-c", code, job, "--log", tmp_path / "log", "--output", tmp_path / "out", env=env)
     assert done.stdout.split() == ["1"]
+
+
+def test_snakemake_schedules_only_when_a_job_has_ended(tmp_path):
+    output = Study(tmp_path, SMALL_STUDY | {"replicates": 32}).snakemake("data", "--verbose").stdout
+    assert 0 < output.count("Resources before job selection") <= output.count("Finished jobid") + 1

@@ -35,6 +35,16 @@ def asked_for(*targets):
     return bool(set(targets) & {str(target) for target in workflow.dag_settings.targets})
 
 
+def drop_default_rate_limit():
+    """Under a limit, each job adds one scheduling round per second for the rest of the run, until they fill a core.
+
+    The default of 100 jobs a second is never reached. A limit of the user's own stays.
+    """
+    limiter = getattr(workflow.scheduler, "job_rate_limiter", None)
+    if limiter and (limiter.max_jobs, limiter.timespan) == (100, 1):
+        workflow.scheduler.job_rate_limiter = None
+
+
 def report_inputs():
     """The scaling experiment is slow, so the report waits for it only when asked to."""
     return WIRING.report_inputs(asked_for("scaling") or (RESULTS / "scaling/scaling.png").exists())
@@ -74,6 +84,7 @@ wildcard_constraints:
 
 
 onstart:
+    drop_default_rate_limit()
     if not asked_for("partial"):  # it only reads the study, so it may run beside it
         or_exit(lock_results, RESULTS)
         or_exit(write_record, STUDY)

@@ -22,7 +22,7 @@ from aclasso.stages.components import average_clusters
 from aclasso.stages.tuning import Tracer
 
 TOL = 1e-6
-_GRID = np.split(0.75 ** np.arange(1, 25), [4, 6, 9, 12, 16])  # down to a thousandth of the largest alpha
+_GRID = np.split(0.75 ** np.arange(1, 25), [5, 8, 11, 16])  # down to a thousandth of the largest alpha
 
 
 def select_stable(data: Data, settings: StabilitySettings, seed: Any, n_jobs: int | None = None) -> Stability:

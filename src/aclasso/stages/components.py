@@ -49,7 +49,7 @@ def _graph(design: Design, columns: Array, rho: float) -> tuple[Array, Array, Ar
             strength = rows[left] @ rows[right].T
             np.abs(strength, out=strength)
             if left == right:
-                strength = np.triu(strength, 1)
+                strength *= ~np.tri(len(strength), dtype=bool)
             if strength.max() < rho - _ROUNDING:
                 continue
             places = np.flatnonzero(strength >= max(rho - _ROUNDING, 1e-30))
