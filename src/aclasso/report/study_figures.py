@@ -76,6 +76,8 @@ def scaling_figure(points: pd.DataFrame) -> Figure:
             ax.yaxis.set_major_formatter("{x:,g}")
             ax.xaxis.set_major_formatter("{x:,.0f}")
         _share_legend(figure, axes, "outside right center", 1)
+        for text in figure.legends[0].get_texts():
+            text.set_fontweight("bold" if text.get_text() in points.columns else "normal")
     return figure
 
 
