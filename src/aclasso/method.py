@@ -74,7 +74,8 @@ def _advice(folds: Folds, settings: Settings, selection: Selection, lasso: Tuned
     finer = "raise rho (towards 0.99) or split your own clusters"
     if np.bincount(selection.labels + 1, minlength=2)[1:].max() <= 1:
         finer = "set cluster_model to 'individual' and penalty to 'lasso', since every cluster is a single variable"
-    if selection.model.error > 1.1 * lasso.error and clearly_better(folds, lasso, selection.model):
+    negligible = 1e-6 * lasso.errors[0]  # of the empty model's error: without noise, both fits are exact
+    if selection.model.error > 1.1 * lasso.error + negligible and clearly_better(folds, lasso, selection.model):
         automatic = settings.cluster_model == settings.penalty == "auto"
         remedy = finer if automatic else f"leave cluster_model and penalty at 'auto', or {finer}"
         if settings.alpha is not None or settings.screen_alpha is not None:
@@ -84,7 +85,7 @@ def _advice(folds: Folds, settings: Settings, selection: Selection, lasso: Tuned
             f"{selection.model.error:.4g}). To close the gap, {remedy}."
         )
     whole = selection.candidate_errors[~np.char.startswith(selection.candidates, "individual")]
-    if selection.cluster_model == "individual" and len(whole) and whole.min() > 1.5 * lasso.error:
+    if selection.cluster_model == "individual" and len(whole) and whole.min() > 1.5 * lasso.error + negligible:
         return (
             f"The plain Lasso predicts clearly better in the folds than whole clusters do (error {lasso.error:.4g} "
             f"against {whole.min():.4g}), so the members of each selected cluster were fitted one by one. "

@@ -46,3 +46,12 @@ def test_the_papers_case_studies_recover_the_truth_without_noise(size, options):
     model = AdaptiveClusterLasso(**options).fit(X, X @ coef)
     assert model.get_support().tolist() == (coef != 0).tolist()
     assert model.labels_[:10].tolist() == groups[:10].tolist()
+
+
+@pytest.mark.filterwarnings("error")
+def test_an_exact_fit_is_not_called_worse_than_the_lasso():
+    X = with_correlation(block_diag(*[equicorrelated(5, 0.9)] * 8))
+    y = X[:, :10] @ np.linspace(1, 2, 10)
+    assert AdaptiveClusterLasso(cluster_model="group", penalty="lasso").fit(X, y).predict(X) == pytest.approx(
+        y, abs=1e-3
+    )

@@ -1,3 +1,5 @@
+from types import SimpleNamespace
+
 import numpy as np
 import pytest
 from examples import blocks, standardized
@@ -9,6 +11,7 @@ from sklearn.preprocessing import StandardScaler
 from aclasso import AdaptiveClusterLasso
 from aclasso.folds import Data, Folds, split_rows
 from aclasso.settings import Settings
+from aclasso.stages.auto import choose
 from aclasso.stages.screen import screen
 
 ACGL = {"cluster_model": "group", "penalty": "lasso", "tol": 1e-11}
@@ -80,3 +83,12 @@ def test_two_classes_are_spread_evenly_over_the_folds():
     y = 1.0 * (np.arange(50) < 10)
     splits = split_rows(Data(np.zeros((50, 1)), y, logistic=True), 5, 0)
     assert [(len(test), y[test].sum()) for _, test in splits] == [(10, 2)] * 5
+
+
+@pytest.mark.parametrize(("logistic", "gain", "winner"), [(True, 0.01, 1), (True, 0.2, 0), (False, 0.01, 0)])
+def test_entangled_classes_leave_the_lasso_only_for_a_clear_gain(logistic, gain, winner):
+    X, y = blocks(0, 80, 20)
+    folds = Folds.cross_validation(Data(X, 1.0 * (y > 0), logistic), list(KFold(4).split(X)))
+    errors = [1 - gain + np.array([-0.1, 0.1, -0.1, 0.1]), np.ones(4)]
+    models = [SimpleNamespace(error=units.mean(), unit_errors=units, best=5) for units in errors]
+    assert choose(folds, models, distinct=False) == winner

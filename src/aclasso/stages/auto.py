@@ -59,6 +59,8 @@ def choose(folds: Folds, models: list[Tuned], distinct: bool) -> int:
     if len(models) == 1:
         return 0
     best = min(models, key=lambda model: model.error)
+    if folds.data.logistic and not distinct and not clearly_better(folds, best, models[-1]):
+        return len(models) - 1  # a few rows dominate a log loss, so a narrow win is mostly luck
 
     def will_do(model: Tuned) -> bool:
         if model.error <= best.error * (1 + 1e-5):
