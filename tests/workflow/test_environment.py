@@ -18,7 +18,8 @@ from aclasso.study import runner
 os._exit = lambda _: print(psutil.Process().num_threads())
 runner.main()
 """
-    job = json.dumps({"stage": "compile", "options": {}, "fingerprint": ""})
+    options = {"p": 200, "screen": "lasso", "linkage": "average", "seed": 0}
+    job = json.dumps({"stage": "scaling_point", "options": options, "fingerprint": ""})
     env = os.environ | dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "NUMBA_NUM_THREADS"), "32")
     done = run(sys.executable, "-c", code, job, "--log", tmp_path / "log", "--output", tmp_path / "out", env=env)
     assert done.stdout.split() == ["1"]
@@ -27,3 +28,10 @@ runner.main()
 def test_snakemake_schedules_only_when_a_job_has_ended(tmp_path):
     output = Study(tmp_path, SMALL_STUDY | {"replicates": 32}).snakemake("data", "--verbose").stdout
     assert 0 < output.count("Resources before job selection") <= output.count("Finished jobid") + 1
+
+
+def test_redoing_a_job_that_a_kill_left_incomplete_hides_no_later_job(tmp_path):
+    study = Study(tmp_path, SMALL_STUDY | {"replicates": 2})
+    early_rules = set(study.planned("screened")) - {"screened"}
+    study.snakemake("screened")
+    assert {rule for rule in early_rules if "build_report" in study.planned("--forcerun", rule)} == early_rules != set()

@@ -59,7 +59,7 @@ def wait_for_jobs(study, process, count):
 def undisturbed(tmp_path_factory):
     study = new_study(tmp_path_factory.mktemp("undisturbed"))
     study.n_jobs = len(finished_outputs(run(*MAKE, cwd=study.folder).stdout))
-    assert study.n_jobs == 21
+    assert study.n_jobs == 20
     return study
 
 

@@ -30,7 +30,7 @@ def study(original, tmp_path):
 
 
 def fits(planned):
-    return {rule: count for rule, count in planned.items() if rule not in (*SUMMARY, "compile")}
+    return {rule: count for rule, count in planned.items() if rule not in SUMMARY}
 
 
 def test_outputs(original):

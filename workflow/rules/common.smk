@@ -10,7 +10,6 @@ from aclasso.study.lock import lock_results
 from aclasso.study.plan import Plan
 from aclasso.study.record import write_record
 from aclasso.study.riboflavin import fetch_if_wanted
-from aclasso.study.sources import source_fingerprint
 from aclasso.study.wiring import Wiring, paths
 from snakemake.utils import min_version
 from snakemake_interface_executor_plugins.settings import DeploymentMethod
@@ -58,9 +57,6 @@ if os.environ.pop("ACLASSO_DOWNLOAD", "") and (message := fetch_if_wanted(STUDY)
     logger.warning(message)
 WIRING = Wiring(Plan(STUDY))
 RESULTS = WIRING.results
-# The solver's version is in the name, not in a parameter: Snakemake does not look for changes below a job that
-# it reruns for its parameters, and takes no rerun through the `ancient` that keeps this file from causing one.
-COMPILED = f"{RESULTS}/compiled/{source_fingerprint('solver.path')}.txt"
 ENVIRONMENT = ROOT / "envs/aclasso.yaml"
 
 # Paths of this machine go through the environment. In a rule's command they would count as a change of code.

@@ -1,7 +1,5 @@
 rule scaling_point:
     """Time and memory of one fit at one p."""
-    input:
-        ancient(COMPILED),
     output:
         f"{RESULTS}/scaling/points/{{screen}}-{{linkage}}-{{p}}.json",
     log:
@@ -16,7 +14,7 @@ rule scaling_point:
     params:
         job=WIRING.scaling_job,
     shell:
-        RUN
+        COMMAND
 
 
 rule scaling_figure:

@@ -5,7 +5,6 @@ rule screen:
     """Stage 1: the tuned Lasso. It is also the `lasso` baseline."""
     input:
         SCREEN.inputs,
-        ancient(COMPILED),
     output:
         intermediate(SCREEN.output),
     log:

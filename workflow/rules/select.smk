@@ -5,7 +5,6 @@ rule select:
     """Stage 3: the group or representative Lasso."""
     input:
         SELECT.inputs,
-        ancient(COMPILED),
     output:
         intermediate(SELECT.output),
     log:

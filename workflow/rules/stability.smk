@@ -5,7 +5,6 @@ rule stability:
     """Stability selection of clusters, and a refit on the stable ones."""
     input:
         STABILITY.inputs,
-        ancient(COMPILED),
     output:
         intermediate(STABILITY.output),
     log:

@@ -9,6 +9,7 @@ from aclasso.study.batches import members
 from aclasso.study.plan import Step
 
 _BASE_MB = 700  # Python with numba, and Snakemake around it
+_BASE_MINUTES = 2  # any job may be the one that compiles the solver, or may wait for it
 _SECONDS_PER_MILLION_CELLS = {"screen": 1.0, "select": 3.0, "stability": 6.0, "table": 2.0}
 
 
@@ -24,7 +25,7 @@ def runtime_minutes(step: Step, batch: str, attempt: int) -> int:
     each = n * p / 1e6 * _SECONDS_PER_MILLION_CELLS.get(step.stage, 0.3) * math.sqrt(max(min(n, p) / 100, 1))
     is_slow_tree = step.options.get("settings", {}).get("linkage") in ("homogeneity", "canonical")
     each += _pairs(step) / 1e6 * (20 if is_slow_tree else 0.2) + (step.stage == "stability") * n * p**2 / 5e9
-    return math.ceil(1 + each * views * len(members(batch)) / 60) * 2 ** (attempt - 1)
+    return math.ceil(_BASE_MINUTES + each * views * len(members(batch)) / 60) * 2 ** (attempt - 1)
 
 
 def _pairs(step: Step) -> int:
