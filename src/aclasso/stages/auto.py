@@ -2,7 +2,8 @@
 
 Where the clusters are nearly uncorrelated with each other, MCP on their representatives predicts best and admits
 the fewest false clusters, so the sparsest candidate is kept unless the folds clearly speak against it. Where they
-are entangled, as in most real tables, MCP is erratic. There only convex candidates compete, and the best wins.
+are entangled, as in most real tables, MCP is erratic. There only convex candidates compete, and the best wins;
+for two classes it must beat the last clearly.
 The last candidate is always the Lasso on the kept columns, so the result is never far behind the Lasso.
 """
 
