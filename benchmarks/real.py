@@ -146,12 +146,9 @@ def planted_families(riboflavin: Path) -> Iterator[Row]:
 
 
 def planted_peers(riboflavin: Path) -> Iterator[Row]:
-    """On the first three replicates, since pyblip is slow."""
     methods: dict = dict.fromkeys(("bayes", "acl", "stability", "lasso"))
     if has_r_package("susieR"):
         methods["susieR"] = {"script": str(HERE / "susie.R")}
     if python := command("pyblip"):
         methods["pyblip"] = {"script": [python[0], str(HERE / "blip.py")]}
-    yield from _planted_study(
-        riboflavin, "planted_peers", {"scenarios": ["planted"], "methods": methods, "replicates": 3}
-    )
+    yield from _planted_study(riboflavin, "planted_peers", {"scenarios": ["planted"], "methods": methods})
