@@ -18,6 +18,7 @@ from timing import in_turns
 COMMIT = "e9c8dbf"
 OLD = HERE / ".peers/release-0.1"
 NEW = HERE.parent
+_ONLY_OLD_NEEDS = ("filelock==4.6.2", "openpyxl==3.1.5")
 Row = dict[str, object]
 _WARM_PATHS = """
 import sys, time, numpy as np, aclasso
@@ -46,11 +47,17 @@ print(time.perf_counter() - start)
 """
 
 
+def _check_out_the_release() -> None:
+    subprocess.run(["git", "clone", "--quiet", NEW, OLD], check=True)
+    subprocess.run(["git", "checkout", "--quiet", COMMIT], cwd=OLD, check=True)
+    install = [sys.executable, "-m", "pip", "install", "--quiet", "--target", OLD / "src", *_ONLY_OLD_NEEDS]
+    subprocess.run(install, check=True)
+
+
 def _run(root: Path, *words: object, **environment: str) -> tuple[float, float, str]:
     """Seconds, CPU seconds with all children, and what Python printed."""
     if not OLD.exists():
-        subprocess.run(["git", "clone", "--quiet", NEW, OLD], check=True)
-        subprocess.run(["git", "checkout", "--quiet", COMMIT], cwd=OLD, check=True)
+        _check_out_the_release()
     before = resource.getrusage(resource.RUSAGE_CHILDREN)
     start = time.perf_counter()
     env = os.environ | environment | {"PYTHONPATH": str(root / "src")}
