@@ -89,7 +89,7 @@ def prediction(riboflavin: Path) -> Iterator[Row]:
     peers = pd.read_csv(stored, index_col="table")["lasso"] if stored.exists() else {}
     for name, path in tables(riboflavin).items():
         data = _data(path)
-        methods = ["acl", "bayes"] if data.family.outputs == 1 else ["acl"]
+        methods = ["acl", "bayes"]
         if name not in peers and has_r_package("glmnet"):
             methods.append("glmnet")
         errors = {"glmnet": peers.get(name, np.nan)} | _errors(path, methods)

@@ -19,7 +19,7 @@ from aclasso.support.files import write_text
 from aclasso.support.versions import versions
 
 RESULTS = Path(__file__).parent / "results"
-PEERS = os.environ.get("PEERS") or "lars_path lasso_path glmnet adelie celer skglm group_lasso"
+PEERS = os.environ.get("PEERS") or "lars_path lasso_path glmnet adelie celer"
 
 
 def solver_paths(name: str, riboflavin: Path) -> Iterator[dict[str, object]]:
