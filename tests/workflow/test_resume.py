@@ -51,7 +51,11 @@ def finished_outputs(printed):
 
 
 def wait_for_jobs(study, process, count):
-    while process.poll() is None and len(finished_outputs((study.folder / "printed").read_text())) < count:
+    """Until a job has started, and `count` have finished."""
+    while process.poll() is None:
+        printed = (study.folder / "printed").read_text()
+        if "jobid:" in printed and len(finished_outputs(printed)) >= count:
+            return
         time.sleep(0.02)
 
 
@@ -63,20 +67,25 @@ def undisturbed(tmp_path_factory):
     return study
 
 
-@pytest.mark.parametrize("moment", [*range(20), "ctrl-c"])
-def test_a_killed_run_resumes(undisturbed, tmp_path, moment):
+@pytest.mark.parametrize(("seed", "signals"), list(enumerate([[signal.SIGKILL] * 4] * 5 + [[signal.SIGINT]])))
+def test_a_run_that_is_killed_again_and_again_resumes(undisturbed, tmp_path, seed, signals):
     # A moment is a number of finished jobs and then a delay, so it falls within the run on any machine.
-    rng, study = np.random.default_rng(20 if moment == "ctrl-c" else moment), new_study(tmp_path)
-    process = start(study)
-    wait_for_jobs(study, process, rng.integers(undisturbed.n_jobs - 1))
-    time.sleep(rng.uniform(0, 0.8))
-    os.killpg(process.pid, signal.SIGINT if moment == "ctrl-c" else signal.SIGKILL)
-    assert process.wait(120) != 0
-    done = [tmp_path / path for paths in finished_outputs((tmp_path / "printed").read_text()) for path in paths]
-    stamps = [path.stat().st_mtime_ns for path in done]
+    rng, study = np.random.default_rng(seed), new_study(tmp_path)
+    moments = np.sort(rng.choice(undisturbed.n_jobs - 3, len(signals), replace=False))
+    stamps, n_done = {}, 0
+    for moment, blow in zip(moments, signals, strict=True):
+        process = start(study)
+        wait_for_jobs(study, process, moment - n_done)
+        time.sleep(rng.uniform(0, 0.3))
+        os.killpg(process.pid, blow)
+        assert process.wait(120) != 0
+        for paths in finished_outputs((tmp_path / "printed").read_text()):
+            assert not stamps.keys() & paths, "a finished job was run again"
+            stamps |= {path: (tmp_path / path).stat().st_mtime_ns for path in paths}
+            n_done += 1
 
     run(*MAKE, cwd=tmp_path)
-    assert [path.stat().st_mtime_ns for path in done] == stamps
+    assert {path: (tmp_path / path).stat().st_mtime_ns for path in stamps} == stamps
     pd.testing.assert_frame_equal(study.scores(), undisturbed.scores(), check_exact=True)
     assert (study.results / "report.html").exists() and not list(study.results.rglob(".partial-*"))
 
