@@ -51,6 +51,7 @@ def test_a_fit_writes_the_same_files(aclasso, family):
     )
 
 
+@pytest.mark.slow
 def test_a_stored_study_opens_and_gives_the_same_scores(tmp_path):
     study = Study(tmp_path, yaml.safe_load((STORED / "config.yaml").read_text()))
     shutil.copy(STORED / "table.csv", tmp_path)

@@ -43,6 +43,7 @@ def test_stored_findings_open():
     assert [members.tolist() for members in weighing.sets[: weighing.n_findings]] == [[4, 1, 2, 3, 0], [8]]
 
 
+@pytest.mark.slow
 def test_a_stored_study_opens_and_keeps_its_columns(tmp_path):
     study = Study(tmp_path, yaml.safe_load((STORED / "config.yaml").read_text()))
     shutil.copytree(STORED / "results", study.results)

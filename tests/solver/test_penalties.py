@@ -56,6 +56,7 @@ def test_representatives_are_a_lasso_on_rescaled_means():
 
 
 @pytest.mark.parametrize("cluster_model", ["group", "orthonormal", "representative"])
+@pytest.mark.slow
 def test_the_group_lasso_package_agrees(cluster_model):
     options = {"cluster_model": cluster_model, "penalty": "lasso", "alpha": 0.4, "tol": 1e-7}
     ours, theirs = fixed(**options), fixed(solver="group-lasso", **options)

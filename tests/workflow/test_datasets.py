@@ -10,6 +10,7 @@ from running import BIN, Study, run
 pytestmark = pytest.mark.xdist_group("datasets")
 
 
+@pytest.mark.slow
 def test_the_workflow_gives_what_the_command_line_gives(tmp_path):
     X, y = blocks(p=30)
     frame = pd.DataFrame(X).add_prefix("g").assign(y=y)
