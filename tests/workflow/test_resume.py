@@ -71,12 +71,13 @@ def undisturbed(tmp_path_factory):
 def test_a_run_that_is_killed_again_and_again_resumes(undisturbed, tmp_path, seed, signals):
     # A moment is a number of finished jobs and then a delay, so it falls within the run on any machine.
     rng, study = np.random.default_rng(seed), new_study(tmp_path)
-    moments = np.sort(rng.choice(undisturbed.n_jobs - 3, len(signals), replace=False))
+    # Between them, the five killed studies cover every moment up to the figures and the report.
+    moments = np.linspace(0, undisturbed.n_jobs - 2, 20).round()[seed::5][: len(signals)]
     stamps, n_done = {}, 0
     for moment, blow in zip(moments, signals, strict=True):
         process = start(study)
         wait_for_jobs(study, process, moment - n_done)
-        time.sleep(rng.uniform(0, 0.3))
+        time.sleep(rng.uniform(0, 0.8))
         os.killpg(process.pid, blow)
         assert process.wait(120) != 0
         for paths in finished_outputs((tmp_path / "printed").read_text()):
