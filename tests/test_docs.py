@@ -1,11 +1,10 @@
 """The manual's links lead somewhere, and `make docs` has filled its generated blocks."""
 
 import re
-from pathlib import Path
 
 import pytest
+from running import ROOT
 
-ROOT = Path(__file__).parent.parent
 PAGES = [ROOT / "README.md", ROOT / "CHANGELOG.md", ROOT / "config/README.md", *sorted(ROOT.glob("docs/*.md"))]
 for_each_page = pytest.mark.parametrize("page", PAGES, ids=lambda page: str(page.relative_to(ROOT)))
 
