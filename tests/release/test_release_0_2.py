@@ -22,6 +22,11 @@ FITS = {
 }
 
 
+def assert_same(new, old, file, but=()):
+    expected = pd.read_csv(old / file).drop(columns=list(but))
+    pd.testing.assert_frame_equal(pd.read_csv(new / file)[list(expected)], expected, rtol=1e-3, atol=1e-5)
+
+
 @pytest.mark.parametrize("model", [*FITS, "derivative"])
 def test_a_stored_model_predicts_the_same(aclasso, model):
     """The last row has a wild value, which is clipped."""
@@ -31,11 +36,21 @@ def test_a_stored_model_predicts_the_same(aclasso, model):
 
 
 @pytest.mark.parametrize("family", FITS)
-def test_a_fit_writes_the_same_columns(aclasso, family):
+def test_a_fit_writes_the_same_columns_and_the_papers_method_the_same_numbers(aclasso, family):
     options = [*FITS[family].split(), "--covariate", "sex", "--outer-folds", 2]
     aclasso("fit", STORED / family / "table.csv", *options, "--out", "fit")
     for file, columns in json.loads((STORED / family / "columns.json").read_text()).items():
         assert [name for name in pd.read_csv(Path("fit", file)) if name in columns] == columns, file
+    old = STORED / family / "fit"
+    assert_same(Path("fit"), old, "clusters.csv")
+    now, then = (json.loads((folder / "model.json").read_text()) for folder in (Path("fit"), old))
+    assert then.keys() <= now.keys()
+    if then["method"] == "acl":
+        assert_same(Path("fit"), old, "held_out.csv")
+        assert_same(Path("fit"), old, "variables.csv", but=["finding", "lead", "probability"])
+        pd.testing.assert_frame_equal(pd.DataFrame(now["held_out"]), pd.DataFrame(then["held_out"]), rtol=1e-3)
+    else:
+        assert [one["members"] for one in now["findings"]] == [one["members"] for one in then["findings"]]
 
 
 def test_stored_findings_open():
@@ -52,3 +67,12 @@ def test_a_stored_study_opens_and_keeps_its_columns(tmp_path):
     for table in ("means.csv", "scores.csv", "paired.csv", "calibration.csv"):
         old = list(pd.read_csv(STORED / "results/summary" / table))
         assert [name for name in pd.read_csv(study.results / "summary" / table) if name in old] == old
+
+
+@pytest.mark.slow
+def test_a_stored_data_set_opens_and_keeps_its_numbers(tmp_path):
+    shutil.copytree(old := STORED / "dataset", tmp_path, dirs_exist_ok=True)
+    study = Study(tmp_path, yaml.safe_load((old / "config.yaml").read_text()))
+    assert "mine" in (status := study.status()) and "Damaged" not in status
+    study.snakemake()
+    assert_same(study.results / "datasets/mine", old / "results/datasets/mine", "clusters.csv")
