@@ -23,9 +23,12 @@ from peers import HERE, command, has_r_package
 from aclasso.analysis.source import describe, to_data
 from aclasso.methods.bayes import Bayes
 from aclasso.methods.rival import Rival
-from aclasso.stages.folds import Data, Folds, one_blas_thread, split_rows
+from aclasso.samples.data import Data
+from aclasso.samples.folds import Folds
+from aclasso.samples.splits import split_rows
 from aclasso.stages.rival import RivalSettings
 from aclasso.stages.settings import BayesSettings
+from aclasso.support.threads import one_blas_thread
 from aclasso.tables.dataset import read_dataset
 from aclasso.tables.options import ReadOptions
 from aclasso.tables.transforms import Transform

@@ -9,8 +9,8 @@ from running import ROOT
 from aclasso.families import FAMILIES
 
 SOURCE = ROOT / "src/aclasso"
-LAYERS = ["cli", "pipeline", "study", "analysis", "estimators", "report", "methods", "stages", "tables"]
-LAYERS += ["posterior", "solver", "families", "support", "errors"]
+LAYERS = ["cli", "pipeline", "study", "analysis", "estimators", "report", "methods", "stages", "posterior"]
+LAYERS += ["samples", "tables", "solver", "families", "support", "errors"]
 
 
 def test_every_module_is_in_a_layer():

@@ -13,7 +13,8 @@ from sklearn.model_selection import cross_val_score
 
 from aclasso import AdaptiveClusterLasso, AdaptiveClusterLassoClassifier, ClusterStabilitySelection
 from aclasso.families import Binomial, Gaussian
-from aclasso.stages.folds import Data, outer_splits
+from aclasso.samples.data import Data
+from aclasso.samples.splits import outer_splits
 from aclasso.support.files import checksum
 
 X, Y = blocks(p=40)

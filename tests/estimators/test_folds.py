@@ -10,7 +10,8 @@ from sklearn.model_selection import GridSearchCV, GroupKFold, KFold, LeaveOneGro
 from aclasso import AdaptiveClusterLasso, AdaptiveClusterLassoClassifier
 from aclasso.errors import InputError
 from aclasso.families import Binomial
-from aclasso.stages.folds import Data, split_rows
+from aclasso.samples.data import Data
+from aclasso.samples.splits import split_rows
 
 pytestmark = pytest.mark.filterwarnings("error", "ignore::aclasso.errors.LassoPredictsBetterWarning")
 X, Y = blocks()

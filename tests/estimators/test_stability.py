@@ -7,8 +7,9 @@ from scipy.stats import norm
 
 from aclasso import ClusterStabilitySelection
 from aclasso.families import Binomial
+from aclasso.samples.data import Data
+from aclasso.samples.folds import Folds
 from aclasso.solver.sample import Sample
-from aclasso.stages.folds import Data, Folds
 from aclasso.stages.settings import StabilitySettings
 from aclasso.stages.stability import _first_to_enter, complementary_halves, stability
 from aclasso.stages.stability_bound import normal_tails, tail_bounds

@@ -12,7 +12,9 @@ from aclasso.errors import InputError
 from aclasso.families import FAMILIES, Binomial, Cox
 from aclasso.families.measures import concordance
 from aclasso.methods.bayes import Bayes
-from aclasso.stages.folds import Data, Folds, split_rows
+from aclasso.samples.data import Data
+from aclasso.samples.folds import Folds
+from aclasso.samples.splits import split_rows
 from aclasso.stages.settings import BayesSettings
 
 pytestmark = pytest.mark.filterwarnings("error::aclasso.errors.ConvergenceWarning", "error::RuntimeWarning")

@@ -6,7 +6,9 @@ from examples import blocks, residual, standardized
 from sklearn.linear_model import ElasticNet, Lasso, LogisticRegression
 
 from aclasso import AdaptiveClusterLasso, AdaptiveClusterLassoClassifier
-from aclasso.stages.folds import Data, Folds, split_rows
+from aclasso.samples.data import Data
+from aclasso.samples.folds import Folds
+from aclasso.samples.splits import split_rows
 from aclasso.stages.screen import screen
 from aclasso.stages.settings import Settings
 

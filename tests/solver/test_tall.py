@@ -3,7 +3,9 @@ import pytest
 
 from aclasso import AdaptiveClusterLasso, group_lasso_path
 from aclasso.errors import InputError
-from aclasso.stages.folds import Data, Folds, split_rows
+from aclasso.samples.data import Data
+from aclasso.samples.folds import Folds
+from aclasso.samples.splits import split_rows
 
 
 def table(awkward=True):

@@ -10,10 +10,11 @@ from scipy.cluster.hierarchy import fcluster, linkage
 from scipy.linalg import subspace_angles
 
 from aclasso.errors import InputError
+from aclasso.samples.data import Data
+from aclasso.samples.folds import Folds
 from aclasso.stages import components
 from aclasso.stages.cluster import cluster
 from aclasso.stages.expand import expand
-from aclasso.stages.folds import Data, Folds
 from aclasso.stages.linkage import merges
 from aclasso.stages.settings import Settings
 

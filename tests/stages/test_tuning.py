@@ -11,8 +11,10 @@ from sklearn.preprocessing import StandardScaler
 from aclasso import AdaptiveClusterLasso
 from aclasso.families import Binomial, Gaussian
 from aclasso.methods.cluster import ClusterLasso
+from aclasso.samples.data import Data
+from aclasso.samples.folds import Folds
+from aclasso.samples.splits import split_rows
 from aclasso.stages.auto import choose
-from aclasso.stages.folds import Data, Folds, split_rows
 from aclasso.stages.screen import screen
 from aclasso.stages.settings import Settings
 

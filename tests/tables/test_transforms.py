@@ -5,7 +5,7 @@ from scipy.stats import gmean, zscore
 from sklearn.utils.estimator_checks import parametrize_with_checks
 
 from aclasso import SampleTransformer
-from aclasso.stages.folds import Data
+from aclasso.samples.data import Data
 from aclasso.tables.transforms import Transform
 
 X = np.random.default_rng(0).gamma(2, 5, (12, 30))

@@ -13,7 +13,8 @@ from sklearn.linear_model import RidgeCV
 
 from aclasso.errors import InputError
 from aclasso.pipeline.config import resolve
-from aclasso.stages.folds import Data, outer_splits, split_rows
+from aclasso.samples.data import Data
+from aclasso.samples.splits import outer_splits, split_rows
 from aclasso.support import user_code
 
 MINE = """

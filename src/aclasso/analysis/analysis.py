@@ -15,7 +15,8 @@ from aclasso.methods.base import Method
 from aclasso.methods.bayes import Bayes
 from aclasso.methods.stability import StabilitySelection
 from aclasso.report.cluster_details import ClusterDetails
-from aclasso.stages.folds import Folds, outer_splits
+from aclasso.samples.folds import Folds
+from aclasso.samples.splits import outer_splits
 from aclasso.stages.stability_result import Stability
 from aclasso.stages.weighing import Weighing
 

@@ -7,8 +7,9 @@ from typing import Any
 import numpy as np
 
 from aclasso.methods.fit import Fit, LinearModel
+from aclasso.samples.data import Data
+from aclasso.samples.splits import Split
 from aclasso.solver.path import fit_without_columns
-from aclasso.stages.folds import Data, Split
 from aclasso.support.arrays import Array
 
 

@@ -5,7 +5,10 @@ from collections.abc import Callable
 from aclasso.analysis.analysis import Analysis, Request
 from aclasso.analysis.held_out import FoldScore, judge
 from aclasso.analysis.source import Source
-from aclasso.stages.folds import Data, Folds, Split, one_blas_thread, outer_splits, parallel_map, split_rows
+from aclasso.samples.data import Data
+from aclasso.samples.folds import Folds
+from aclasso.samples.splits import Split, outer_splits, split_rows
+from aclasso.support.threads import one_blas_thread, parallel_map
 
 _LARGEST_COPIED = 10**7  # cells
 

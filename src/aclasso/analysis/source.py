@@ -9,7 +9,7 @@ import numpy as np
 
 from aclasso.families import from_record, to_record
 from aclasso.families.base import Family
-from aclasso.stages.folds import Data
+from aclasso.samples.data import Data
 from aclasso.support.checks import cluster_codes
 from aclasso.support.files import checksum
 from aclasso.tables.clusters import read_clusters

@@ -8,10 +8,10 @@ from sklearn.utils.validation import check_is_fitted
 from aclasso.errors import warn_unless_certified
 from aclasso.estimators.linear import Classifier, LinearSelector, Regressor
 from aclasso.methods.bayes import Bayes
-from aclasso.stages.folds import one_blas_thread
 from aclasso.stages.results import Selection
 from aclasso.stages.settings import BayesSettings
 from aclasso.stages.weighing import Weighing
+from aclasso.support.threads import one_blas_thread
 
 _OPTIONS = """
 

@@ -11,8 +11,9 @@ from aclasso.errors import warn_unless_certified
 from aclasso.estimators.linear import Classifier, LinearSelector, Regressor
 from aclasso.methods.cluster import ClusterLasso
 from aclasso.report.cluster_details import ClusterDetails
-from aclasso.stages.folds import Data, one_blas_thread
+from aclasso.samples.data import Data
 from aclasso.stages.settings import Settings
+from aclasso.support.threads import one_blas_thread
 
 OPTIONS = """
 

@@ -9,7 +9,7 @@ from sklearn.base import RegressorMixin
 from aclasso.estimators.cluster_lasso import OPTIONS, ClusterLassoBase
 from aclasso.families.base import Family, Observed
 from aclasso.families.poisson import Poisson
-from aclasso.stages.folds import Data
+from aclasso.samples.data import Data
 from aclasso.support.arrays import Array
 from aclasso.support.checks import as_vector, as_weights
 

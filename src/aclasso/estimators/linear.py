@@ -16,7 +16,8 @@ from aclasso.estimators.splitters import splits_from
 from aclasso.families import for_classes
 from aclasso.families.base import Family
 from aclasso.methods.fit import Fit
-from aclasso.stages.folds import Data, Folds
+from aclasso.samples.data import Data
+from aclasso.samples.folds import Folds
 from aclasso.support.arrays import Array
 from aclasso.support.checks import as_codes, cluster_codes, is_missing
 from aclasso.support.sparse import stack_rows

@@ -12,10 +12,18 @@ from sklearn.utils.validation import check_is_fitted, column_or_1d, validate_dat
 from aclasso.errors import InputError, suggest
 from aclasso.families.base import Family, Observed
 from aclasso.families.gaussian import LEAST_SQUARES
-from aclasso.stages.folds import Data
-from aclasso.stages.settings import is_count, require_count
+from aclasso.samples.data import Data
 from aclasso.support.arrays import Array
-from aclasso.support.checks import as_codes, as_floats, as_vector, as_weights, require_finite, require_labels
+from aclasso.support.checks import (
+    as_codes,
+    as_floats,
+    as_vector,
+    as_weights,
+    is_count,
+    require_count,
+    require_finite,
+    require_labels,
+)
 from aclasso.support.sparse import SparseMatrix, dense
 
 

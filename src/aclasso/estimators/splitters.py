@@ -7,8 +7,9 @@ import numpy as np
 from sklearn.model_selection import check_cv
 
 from aclasso.errors import InputError
-from aclasso.stages.folds import Data, Split, split_rows
-from aclasso.stages.settings import is_count
+from aclasso.samples.data import Data
+from aclasso.samples.splits import Split, split_rows
+from aclasso.support.checks import is_count
 
 
 def splits_from(cv: Any, data: Data, groups: Any, seed: Any) -> list[Split]:

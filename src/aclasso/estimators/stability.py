@@ -11,13 +11,14 @@ from aclasso.errors import warn_unless_certified
 from aclasso.estimators.selector import Selector
 from aclasso.families import family_named
 from aclasso.families.base import Family, Observed
-from aclasso.stages.folds import Folds, one_blas_thread
-from aclasso.stages.settings import StabilitySettings, require_between
+from aclasso.samples.folds import Folds
+from aclasso.stages.settings import StabilitySettings
 from aclasso.stages.stability import TOL, stability
 from aclasso.stages.stability_bound import threshold_for
 from aclasso.stages.stability_result import Stability
 from aclasso.support.arrays import Array
-from aclasso.support.checks import as_codes
+from aclasso.support.checks import as_codes, require_between
+from aclasso.support.threads import one_blas_thread
 
 
 class ClusterStabilitySelection(Selector):

@@ -7,7 +7,7 @@ import numpy as np
 from aclasso.estimators.cluster_lasso import OPTIONS, ClusterLassoBase
 from aclasso.families.base import Family
 from aclasso.families.cox import Cox
-from aclasso.stages.folds import Data
+from aclasso.samples.data import Data
 from aclasso.support.arrays import Array
 from aclasso.support.checks import as_floats, as_weights
 

@@ -5,7 +5,7 @@ from dataclasses import asdict, dataclass, fields, replace
 from typing import Any, ClassVar, get_type_hints
 
 from aclasso.methods.fit import Fit
-from aclasso.stages.folds import Folds
+from aclasso.samples.folds import Folds
 
 
 @dataclass(frozen=True)

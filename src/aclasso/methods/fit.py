@@ -6,7 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from aclasso.stages.folds import Data, column_means, fill_missing
+from aclasso.samples.data import Data
+from aclasso.samples.imputation import column_means, fill_missing
 from aclasso.support.arrays import Array, chunks, in_use
 from aclasso.support.names import count, listing, quote
 from aclasso.tables.transforms import Transform

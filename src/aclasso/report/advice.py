@@ -2,8 +2,8 @@
 
 import numpy as np
 
+from aclasso.samples.folds import Folds
 from aclasso.stages.auto import clearly_better
-from aclasso.stages.folds import Folds
 from aclasso.stages.results import Selection, Tuned
 from aclasso.stages.settings import Settings
 

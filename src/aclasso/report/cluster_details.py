@@ -9,8 +9,8 @@ from aclasso.errors import LassoPredictsBetterWarning
 from aclasso.methods.cluster import ClusterLasso
 from aclasso.methods.fit import Fit
 from aclasso.report.advice import advice
+from aclasso.samples.folds import Folds
 from aclasso.solver.sample import Sample
-from aclasso.stages.folds import Folds
 from aclasso.stages.results import Selection, Tuned
 from aclasso.stages.settings import first_rho
 from aclasso.support.arrays import Array

@@ -10,8 +10,8 @@ The last candidate is always the Lasso on the kept columns, so the result is nev
 import numpy as np
 
 from aclasso.families.base import Family
+from aclasso.samples.folds import Folds
 from aclasso.solver.blocks import Blocks
-from aclasso.stages.folds import Folds
 from aclasso.stages.results import Tuned
 from aclasso.stages.settings import Settings
 from aclasso.support.arrays import chunks

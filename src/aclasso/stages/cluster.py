@@ -3,7 +3,7 @@
 import numpy as np
 
 from aclasso.errors import InputError
-from aclasso.stages.folds import Folds
+from aclasso.samples.folds import Folds
 from aclasso.stages.linkage import cut_tree, merges
 from aclasso.stages.results import Clustering, Expansion
 from aclasso.stages.settings import Settings, first_rho

@@ -8,8 +8,8 @@ screened column would bring in most of it, rho="auto" climbs until fewer than ha
 
 import numpy as np
 
+from aclasso.samples.folds import Folds
 from aclasso.solver.sample import Sample
-from aclasso.stages.folds import Folds
 from aclasso.stages.results import Expansion, Screening, whole_clusters
 from aclasso.stages.settings import Settings, first_rho
 from aclasso.support.arrays import Array, chunks

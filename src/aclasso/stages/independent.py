@@ -10,8 +10,8 @@ from typing import NamedTuple
 import numpy as np
 
 from aclasso.families.base import Latent
+from aclasso.samples.data import Data
 from aclasso.solver.sample import Sample
-from aclasso.stages.folds import Data
 from aclasso.support.arrays import Array
 from aclasso.support.sparse import dense
 

@@ -1,4 +1,4 @@
-"""What the stages return. Arrays marked *views* have one row per view (see `aclasso.stages.folds`)."""
+"""What the stages return. Arrays marked *views* have one row per view (see `aclasso.samples.folds`)."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass, field

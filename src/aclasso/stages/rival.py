@@ -10,7 +10,9 @@ from typing import Any
 import numpy as np
 
 from aclasso.errors import InputError, RivalError
-from aclasso.stages.folds import Data, Folds, Split
+from aclasso.samples.data import Data
+from aclasso.samples.folds import Folds
+from aclasso.samples.splits import Split
 from aclasso.stages.rival_script import run_script
 from aclasso.support.arrays import Array, in_use
 from aclasso.support.clock import start_up

@@ -9,7 +9,8 @@ from typing import Any
 import numpy as np
 
 from aclasso.errors import RivalError
-from aclasso.stages.folds import Data, Split
+from aclasso.samples.data import Data
+from aclasso.samples.splits import Split
 from aclasso.support.arrays import Array
 from aclasso.support.clock import start_up
 from aclasso.tables.write import csv_text

@@ -4,11 +4,11 @@ from collections.abc import Callable
 
 import numpy as np
 
+from aclasso.samples.folds import Folds
 from aclasso.solver.blocks import singletons
 from aclasso.solver.design import Stored
 from aclasso.solver.path import PathSolver, Segment
 from aclasso.solver.sample import Fits, Sample
-from aclasso.stages.folds import Folds
 from aclasso.stages.results import Screening
 from aclasso.stages.settings import Settings
 from aclasso.stages.tuning import ViewPath, tune

@@ -4,12 +4,12 @@ from dataclasses import replace
 
 import numpy as np
 
+from aclasso.samples.folds import Folds
 from aclasso.solver.blocks import Blocks, representatives, rotate, singletons
 from aclasso.solver.path import PathSolver
 from aclasso.solver.sample import Fits, Sample
 from aclasso.solver.variants import PackageSolver, SquareRootSolver
 from aclasso.stages.auto import are_distinct, candidates, choose
-from aclasso.stages.folds import Folds
 from aclasso.stages.results import Clustering, Selection, Tuned, whole_clusters
 from aclasso.stages.settings import Settings
 from aclasso.stages.tuning import Solver, ViewPath, tune

@@ -2,11 +2,11 @@
 
 import math
 from dataclasses import dataclass
-from numbers import Integral, Real
 from typing import Any
 
 from aclasso.errors import InputError, suggest
 from aclasso.families.base import Family
+from aclasso.support.checks import is_count, require_between, require_count
 
 PAPERS_RHO = 0.7
 CHOICES: dict[str, tuple[Any, ...]] = {
@@ -110,18 +110,3 @@ def require_rho(rho: Any) -> None:
 def first_rho(rho: float | str) -> float:
     """Where "auto" starts, and where it stays without a screen."""
     return PAPERS_RHO if isinstance(rho, str) else rho
-
-
-def is_count(value: Any) -> bool:
-    return isinstance(value, Integral) and not isinstance(value, bool)
-
-
-def require_count(name: str, value: Any, least: int) -> None:
-    if not is_count(value) or value < least:
-        raise InputError(f"{name} must be a whole number of at least {least}, not {value!r}.")
-
-
-def require_between(name: str, value: Any, low: float, high: float) -> None:
-    if isinstance(value, bool) or not isinstance(value, Real) or not low < float(value) < high:
-        bounds = f"above {low:g}" if high == math.inf else f"strictly between {low:g} and {high:g}"
-        raise InputError(f"{name} must be a number {bounds}, not {value!r}.")

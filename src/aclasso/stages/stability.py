@@ -9,11 +9,13 @@ from typing import Any
 import numpy as np
 
 from aclasso.errors import InputError
+from aclasso.samples.data import Data
+from aclasso.samples.folds import Folds
+from aclasso.samples.splits import units
 from aclasso.solver.blocks import representatives
 from aclasso.solver.path import PathSolver, require_overlap
 from aclasso.solver.sample import Fits, Sample
 from aclasso.stages.components import average_clusters
-from aclasso.stages.folds import Data, Folds, units
 from aclasso.stages.settings import StabilitySettings
 from aclasso.stages.stability_bound import clusters_to_keep, threshold_for
 from aclasso.stages.stability_result import Stability

@@ -9,10 +9,10 @@ from typing import Protocol
 
 import numpy as np
 
+from aclasso.samples.folds import Folds
 from aclasso.solver.blocks import Blocks
 from aclasso.solver.path import COSTLY_CELLS, Segment, require_overlap
 from aclasso.solver.sample import Fits, Sample
-from aclasso.stages.folds import Folds
 from aclasso.stages.results import Tuned
 from aclasso.support.arrays import Array
 

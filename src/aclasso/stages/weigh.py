@@ -6,9 +6,11 @@ from aclasso.posterior.chains import Chains
 from aclasso.posterior.prior import Prior
 from aclasso.posterior.sets import Candidate, Presence, best_of_the_rest, candidates, choose
 from aclasso.posterior.space import Space
+from aclasso.samples.data import Data
+from aclasso.samples.folds import Folds
+from aclasso.samples.splits import units
 from aclasso.solver.sample import Sample
 from aclasso.stages.components import average_clusters
-from aclasso.stages.folds import Data, Folds, units
 from aclasso.stages.independent import Independent, independent_rows
 from aclasso.stages.results import Expansion, Selection
 from aclasso.stages.settings import BayesSettings, first_rho

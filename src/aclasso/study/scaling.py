@@ -5,7 +5,8 @@ import tracemalloc
 import numpy as np
 
 from aclasso.methods.cluster import ClusterLasso
-from aclasso.stages.folds import Data, Folds
+from aclasso.samples.data import Data
+from aclasso.samples.folds import Folds
 from aclasso.stages.settings import Settings
 from aclasso.study.presets import presets
 from aclasso.study.simulate import active_columns, draw_design, draw_response

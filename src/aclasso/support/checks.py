@@ -1,6 +1,8 @@
 """Checks of the arrays that users pass in. Each error says where the fault is."""
 
+import math
 from collections.abc import Sequence
+from numbers import Integral, Real
 from typing import Any, cast
 
 import numpy as np
@@ -114,3 +116,18 @@ def renumber(labels: Array) -> Array:
 
 def _key(label: Any) -> Any:
     return None if isinstance(label, float) and label != label else label
+
+
+def is_count(value: Any) -> bool:
+    return isinstance(value, Integral) and not isinstance(value, bool)
+
+
+def require_count(name: str, value: Any, least: int) -> None:
+    if not is_count(value) or value < least:
+        raise InputError(f"{name} must be a whole number of at least {least}, not {value!r}.")
+
+
+def require_between(name: str, value: Any, low: float, high: float) -> None:
+    if isinstance(value, bool) or not isinstance(value, Real) or not low < float(value) < high:
+        bounds = f"above {low:g}" if high == math.inf else f"strictly between {low:g} and {high:g}"
+        raise InputError(f"{name} must be a number {bounds}, not {value!r}.")

@@ -10,7 +10,9 @@ import numpy as np
 from aclasso.families import FAMILIES, from_record
 from aclasso.pipeline.batches import ALL_ROWS, members
 from aclasso.pipeline.jobs.job import Job
-from aclasso.stages.folds import Data, Folds, outer_splits, split_rows
+from aclasso.samples.data import Data
+from aclasso.samples.folds import Folds
+from aclasso.samples.splits import outer_splits, split_rows
 from aclasso.study.simulate import TEST_ROWS, draw_design
 from aclasso.support.arrays import Array
 from aclasso.support.sparse import SparseMatrix

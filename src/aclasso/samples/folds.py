@@ -4,74 +4,21 @@ Every stage runs once per *view*. View 0 gives the final model, and each further
 cross-validation fold. With a validation set there is only view 0, which is judged on the validation rows.
 """
 
-import os
 from collections.abc import Callable, Iterable, Sequence
-from concurrent.futures import ThreadPoolExecutor
-from contextlib import AbstractContextManager
-from dataclasses import dataclass, field, replace
-from functools import cache
-from typing import Any, TypeVar
+from typing import Any
 
 import numpy as np
 
 from aclasso.errors import InputError
-from aclasso.families.base import Family
-from aclasso.families.gaussian import LEAST_SQUARES
+from aclasso.samples.data import Data
+from aclasso.samples.splits import Split
 from aclasso.solver.design import gather
 from aclasso.solver.sample import Fits, Sample
 from aclasso.solver.tall import Compressed, compress, is_tall
-from aclasso.stages.settings import is_count, require_count
 from aclasso.support.arrays import Array
-from aclasso.tables.transforms import Transform
+from aclasso.support.threads import Result, parallel_map
 
-Result = TypeVar("Result")
-Split = tuple[Array, Array]
 _LARGEST_COPIED = 2**23
-
-
-@dataclass(frozen=True)
-class Data:
-    X: Array
-    y: Array
-    family: Family = LEAST_SQUARES
-    weights: Array | None = None
-    covariates: Sequence[int] = ()
-    subjects: Array | None = None  # rows with the same code are never separated
-    impute: bool = False
-    clusters: Array | None = None  # the user's own, as a code for each column
-    transform: Transform | None = None
-    _transformed: dict[Transform, Array] = field(default_factory=dict, init=False)  # most folds learn the same
-
-    def rows(self, rows: Array) -> "Data":
-        weights, subjects = (None if part is None else part[rows] for part in (self.weights, self.subjects))
-        return replace(self, X=self.X[rows], y=self.y[rows], weights=weights, subjects=subjects)
-
-    def row_weights(self, rows: Array) -> Array:
-        return np.ones(len(rows)) if self.weights is None else self.weights[rows]
-
-    def learnt(self, rows: Array) -> tuple[Transform | None, Array]:
-        """The transform as these rows teach it, and all of X under it."""
-        if self.transform is None:
-            return None, self.X
-        if (transform := self.transform.learnt(self.X, rows)) not in self._transformed:
-            self._transformed[transform] = transform.apply(self.X)
-        return transform, self._transformed[transform]
-
-    def prepared(self, rows: Array) -> Array:
-        """All of X, transformed and filled in from what these rows show."""
-        X = self.learnt(rows)[1]
-        return fill_missing(X, column_means(X[rows], self.row_weights(rows))) if self.impute else X
-
-    def sample(self, rows: Array, compressed: Compressed | None = None) -> Sample:
-        return Sample(
-            self.prepared(rows),
-            self.y,
-            rows=rows,
-            weights=self.weights,
-            family=self.family,
-            covariates=self.covariates,
-            compressed=compressed,
-        )
 
 
 class Folds:
@@ -183,69 +130,3 @@ class Folds:
         shares = shares / shares.sum()
         mean = shares @ units
         return mean, np.sqrt(shares @ (units - mean) ** 2 / max(len(shares) - 1, 1))
-
-
-def split_rows(data: Data, count: int, seed: Any, name: str = "cv") -> list[Split]:
-    """Shuffled folds, stratified as the family asks, with each subject's rows together."""
-    require_count(name, count, 2)
-    if data.weights is not None and not data.weights.all():
-        rows = np.flatnonzero(data.weights)
-        weighted = replace(data, X=data.X[:, :0]).rows(rows)
-        return [(rows[train], rows[test]) for train, test in split_rows(weighted, count, seed, name)]
-    subjects, strata = units(data)
-    if len(strata) < count:
-        what = f"n_samples={len(strata)} rows" if data.subjects is None else f"{len(strata)} subjects"
-        raise InputError(f"{count} folds need at least {count} rows, but there are {what}. Lower {name}.")
-    order = np.random.default_rng(seed).permutation(len(strata))
-    order = order[np.argsort(strata[order], kind="stable")]
-    fold = (np.argsort(order) % count)[subjects]
-    return [(np.flatnonzero(fold != k), np.flatnonzero(fold == k)) for k in range(count)]
-
-
-def outer_splits(data: Data, count: int, seed: int) -> list[Split]:
-    """Folds for judging a whole analysis, from a random stream of their own."""
-    return split_rows(data, count, [seed, 0, 1], "the number of outer folds")
-
-
-def units(data: Data) -> tuple[Array, Array]:
-    """Each row's subject, counted from zero, and each subject's stratum."""
-    rows = np.arange(len(data.y))
-    subjects = rows if data.subjects is None else np.unique(data.subjects, return_inverse=True)[1]
-    return subjects, data.family.strata(data.y, subjects)
-
-
-def column_means(X: Array, weights: Array) -> Array:
-    """Weighted means of the values that are present, exact for a constant column. Zero where there are none."""
-    lowest = np.nan_to_num(np.fmin.reduce(X[weights > 0], axis=0)).astype(float)
-    return lowest + weights @ np.nan_to_num(X - lowest) / np.maximum(weights @ ~np.isnan(X), 1e-300)
-
-
-def fill_missing(X: Array, values: Array) -> Array:
-    missing = np.isnan(X)
-    return np.where(missing, values, X) if missing.any() else X
-
-
-def parallel_map(function: Callable[..., Result], *arguments: Iterable[Any], n_jobs: int | None) -> list[Result]:
-    """Map on threads, which suffice because the solver and NumPy release the interpreter lock."""
-    if n_jobs is not None and (not is_count(n_jobs) or n_jobs == 0):
-        raise InputError(f"n_jobs must be a number of threads, or -1 for all cores, not {n_jobs!r}.")
-    if n_jobs is not None and n_jobs < 0:
-        cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
-        n_jobs = max(cores + 1 + n_jobs, 1)
-    if n_jobs in (None, 1):
-        return list(map(function, *arguments))
-    with ThreadPoolExecutor(n_jobs) as pool:
-        return list(pool.map(function, *arguments))
-
-
-def one_blas_thread() -> AbstractContextManager[Any]:
-    """Sums split over BLAS's own threads would make the last digits depend on the number of cores."""
-    return _thread_pools().limit(limits=1, user_api="blas")
-
-
-@cache
-def _thread_pools() -> Any:
-    import scipy.linalg  # noqa: F401  (its own BLAS must be loaded to be found)
-    from threadpoolctl import ThreadpoolController
-
-    return ThreadpoolController()

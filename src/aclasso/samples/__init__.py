@@ -1,0 +1,1 @@
+"""The rows of a table: what they hold, which of them belong together, and how they are split."""

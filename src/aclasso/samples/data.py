@@ -1,0 +1,59 @@
+"""A table as arrays."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+
+from aclasso.families.base import Family
+from aclasso.families.gaussian import LEAST_SQUARES
+from aclasso.samples.imputation import column_means, fill_missing
+from aclasso.solver.sample import Sample
+from aclasso.solver.tall import Compressed
+from aclasso.support.arrays import Array
+from aclasso.tables.transforms import Transform
+
+
+@dataclass(frozen=True)
+class Data:
+    X: Array
+    y: Array
+    family: Family = LEAST_SQUARES
+    weights: Array | None = None
+    covariates: Sequence[int] = ()
+    subjects: Array | None = None  # rows with the same code are never separated
+    impute: bool = False
+    clusters: Array | None = None  # the user's own, as a code for each column
+    transform: Transform | None = None
+    _transformed: dict[Transform, Array] = field(default_factory=dict, init=False)  # most folds learn the same
+
+    def rows(self, rows: Array) -> "Data":
+        weights, subjects = (None if part is None else part[rows] for part in (self.weights, self.subjects))
+        return replace(self, X=self.X[rows], y=self.y[rows], weights=weights, subjects=subjects)
+
+    def row_weights(self, rows: Array) -> Array:
+        return np.ones(len(rows)) if self.weights is None else self.weights[rows]
+
+    def learnt(self, rows: Array) -> tuple[Transform | None, Array]:
+        """The transform as these rows teach it, and all of X under it."""
+        if self.transform is None:
+            return None, self.X
+        if (transform := self.transform.learnt(self.X, rows)) not in self._transformed:
+            self._transformed[transform] = transform.apply(self.X)
+        return transform, self._transformed[transform]
+
+    def prepared(self, rows: Array) -> Array:
+        """All of X, transformed and filled in from what these rows show."""
+        X = self.learnt(rows)[1]
+        return fill_missing(X, column_means(X[rows], self.row_weights(rows))) if self.impute else X
+
+    def sample(self, rows: Array, compressed: Compressed | None = None) -> Sample:
+        return Sample(
+            self.prepared(rows),
+            self.y,
+            rows=rows,
+            weights=self.weights,
+            family=self.family,
+            covariates=self.covariates,
+            compressed=compressed,
+        )

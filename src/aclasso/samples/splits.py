@@ -1,0 +1,42 @@
+"""Dealing rows into folds."""
+
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from aclasso.errors import InputError
+from aclasso.samples.data import Data
+from aclasso.support.arrays import Array
+from aclasso.support.checks import require_count
+
+Split = tuple[Array, Array]  # training and held-out rows
+
+
+def split_rows(data: Data, count: int, seed: Any, name: str = "cv") -> list[Split]:
+    """Shuffled folds, stratified as the family asks, with each subject's rows together."""
+    require_count(name, count, 2)
+    if data.weights is not None and not data.weights.all():
+        rows = np.flatnonzero(data.weights)
+        weighted = replace(data, X=data.X[:, :0]).rows(rows)
+        return [(rows[train], rows[test]) for train, test in split_rows(weighted, count, seed, name)]
+    subjects, strata = units(data)
+    if len(strata) < count:
+        what = f"n_samples={len(strata)} rows" if data.subjects is None else f"{len(strata)} subjects"
+        raise InputError(f"{count} folds need at least {count} rows, but there are {what}. Lower {name}.")
+    order = np.random.default_rng(seed).permutation(len(strata))
+    order = order[np.argsort(strata[order], kind="stable")]
+    fold = (np.argsort(order) % count)[subjects]
+    return [(np.flatnonzero(fold != k), np.flatnonzero(fold == k)) for k in range(count)]
+
+
+def outer_splits(data: Data, count: int, seed: int) -> list[Split]:
+    """Folds for judging a whole analysis, from a random stream of their own."""
+    return split_rows(data, count, [seed, 0, 1], "the number of outer folds")
+
+
+def units(data: Data) -> tuple[Array, Array]:
+    """Each row's subject, counted from zero, and each subject's stratum."""
+    rows = np.arange(len(data.y))
+    subjects = rows if data.subjects is None else np.unique(data.subjects, return_inverse=True)[1]
+    return subjects, data.family.strata(data.y, subjects)
