@@ -21,6 +21,7 @@ import yaml
 from peers import HERE, command, has_r_package
 
 from aclasso.analysis.source import describe, to_data
+from aclasso.families.reading import noun
 from aclasso.methods.bayes import Bayes
 from aclasso.methods.rival import Rival
 from aclasso.samples.data import Data
@@ -96,7 +97,7 @@ def prediction(riboflavin: Path) -> Iterator[Row]:
         if name not in peers and has_r_package("glmnet"):
             methods.append("glmnet")
         errors = {"glmnet": peers.get(name, np.nan)} | _errors(path, methods)
-        yield {"table": name, "size": "{:,} × {:,}".format(*data.X.shape), "response": data.family.noun} | errors
+        yield {"table": name, "size": "{:,} × {:,}".format(*data.X.shape), "response": noun(data.family)} | errors
 
 
 def transforms(riboflavin: Path) -> Iterator[Row]:

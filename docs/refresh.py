@@ -15,6 +15,7 @@ import numpy as np
 import pandas as pd
 
 from aclasso.families import Cox
+from aclasso.families.reading import noun
 from aclasso.pipeline.record import read_record
 from aclasso.report.page import number
 from aclasso.study.claims import claims, overview, simulated
@@ -75,7 +76,7 @@ def prediction_blocks() -> Blocks:
         return
     lines = []
     for response, rows in errors.groupby("response", sort=False):
-        is_concordance = response == Cox.noun
+        is_concordance = response == noun(Cox)
         ours = rows[["acl", "bayes"]] if is_concordance else rows[["acl", "bayes"]].div(rows["glmnet"], axis=0)
         for row, values in zip(rows.itertuples(), ours.to_numpy(), strict=True):
             cells = map(number if is_concordance else two_digits, values)

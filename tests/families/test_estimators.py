@@ -12,6 +12,7 @@ from aclasso.errors import InputError
 from aclasso.families import FAMILIES, Binomial, Cox
 from aclasso.families.measures import concordance
 from aclasso.methods.bayes import Bayes
+from aclasso.report.wording import words_for
 from aclasso.samples.data import Data
 from aclasso.samples.folds import Folds
 from aclasso.samples.splits import split_rows
@@ -51,7 +52,7 @@ def test_stable_clusters_and_findings(family):
     data = Data(X, Y[family], FAMILIES[family]())
     weighing = Bayes(BayesSettings()).last_stage().result(Folds.cross_validation(data, split_rows(data, 5, 0)))
     assert weighing.n_findings == 2 and weighing.labels[0] != weighing.labels[5] and weighing.labels[[0, 5]].min() == 0
-    direction = data.family.direction(weighing.effects[weighing.labels[0]])
+    direction = words_for(data.family).direction(weighing.effects[weighing.labels[0]])
     assert direction.startswith("higher in 0" if family == "multinomial" else "positive")
 
 

@@ -15,6 +15,7 @@ from aclasso.methods.base import Method
 from aclasso.methods.bayes import Bayes
 from aclasso.methods.stability import StabilitySelection
 from aclasso.report.cluster_details import ClusterDetails
+from aclasso.report.wording import words_for
 from aclasso.samples.folds import Folds
 from aclasso.samples.splits import outer_splits
 from aclasso.stages.stability_result import Stability
@@ -45,6 +46,7 @@ class Analysis:
     def __init__(self, source: Source, request: Request, folds: Folds) -> None:
         penalised = request.bayes.penalised
         self.source, self.request, self.data, self.settings = source, request, folds.data, penalised.settings
+        self.words = words_for(self.data.family)
         self.fit = request.method.fit(folds)
         self.weighing: Weighing = request.bayes.last_stage().result(folds)
         self.clusters = ClusterDetails(penalised, folds, source.clusters)
@@ -72,7 +74,7 @@ class Analysis:
         return [f"{title} ({self.spectrum.name(members)})" for title, members in zip(titles, sets, strict=True)]
 
     def set_columns(self, leads: bool) -> dict[str, Any]:
-        return self.weighing.table(self.source.variables, self.data.family, leads, self.titles)
+        return self.weighing.table(self.source.variables, self.words, leads, self.titles)
 
     @property
     def baseline(self) -> str:
@@ -96,7 +98,7 @@ class Analysis:
         for k, members in enumerate(self.weighing.sets):
             titles[int(k >= n), members] = self.titles[k]
         columns |= {"finding": titles[0], "lead": titles[1], "probability": self.weighing.inclusion}
-        if ratio := self.data.family.ratio_name:
+        if ratio := self.words.ratio:
             columns[f"{ratio.replace(' ', '_')}_per_sd"] = np.exp(np.minimum(columns["standardized_coefficient"], 700))
         return columns
 
@@ -134,7 +136,7 @@ class Analysis:
             for method, folds in self.scores.items()
             if not all(fold.converged for fold in folds)
         ]
-        found.append(self.data.family.misfit(self.clusters.selection.model.error))
+        found.append(self.words.misfit(self.clusters.selection.model.error))
         if self.held_out_rows and self.fit.selected.any():
             own, null = self.held_out_rows[0], self.held_out_rows[-1]
             if own["error"] >= null["error"]:

@@ -20,7 +20,7 @@ def analysed(analysis: Analysis) -> str:
     variables = count(len(source.variables) - len(data.covariates), "wavelength" if analysis.spectrum else "variable")
     sentences = [
         f"{count(len(data.y), 'sample')}{subjects} and {variables}, from {source.files[0]['name']}.",
-        data.family.describe(source.response),
+        analysis.words.describe(source.response),
     ]
     if data.transform:
         sentences.append(f"The variables were transformed to {data.transform.kind.words}.")
@@ -115,7 +115,7 @@ def _on_data(analysis: Analysis) -> Iterator[str]:
     adjusted = f", adjusted for {', '.join(covariates)}" if covariates else ""
     yield (
         f"We related {source.response} to {len(source.variables) - len(covariates):,} variables in {len(data.y):,} "
-        f"samples with aclasso {__version__} (seed {analysis.request.seed}), by {data.family.model_name}{adjusted}."
+        f"samples with aclasso {__version__} (seed {analysis.request.seed}), by {analysis.words.model}{adjusted}."
     )
     transformed = f"transformed to {data.transform.kind.words}, and " if data.transform else ""
     imputed = ", and missing values were replaced by training means" if data.impute else ""
@@ -125,7 +125,7 @@ def _on_data(analysis: Analysis) -> Iterator[str]:
 
 
 def _on_findings(analysis: Analysis) -> Iterator[str]:
-    latent = "" if analysis.data.family.is_quadratic else ", fitted to a latent normal response"
+    latent = "" if analysis.data.family.is_measurement else ", fitted to a latent normal response"
     yield (
         "Findings are from a Bayesian model in which single variables or clusters act on top of a dense background "
         f"of small effects{latent}, sampled for {analysis.weighing.sweeps:,} sweeps in four chains."

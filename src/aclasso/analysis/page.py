@@ -8,6 +8,7 @@ import numpy as np
 from aclasso.analysis import answer, plots
 from aclasso.analysis.analysis import Analysis
 from aclasso.analysis.held_out import HeldOut
+from aclasso.posterior.prior import PREDICTOR_PER_LATENT
 from aclasso.report.page import render
 from aclasso.support.versions import versions
 
@@ -23,6 +24,7 @@ def fit_page(analysis: Analysis) -> str:
         Path(__file__).with_name(_TEMPLATES[0]),
         analysis=analysis,
         answer=answer,
+        words=analysis.words,
         sets=[sets[k] | _about_set(analysis, k) for k in shown],
         leads=_rows(analysis.set_columns(leads=True))[:MOST_LEADS] if weighing.n_findings else [],
         held_out_figure=held_out and plots.held_out_figure(held_out, analysis.source.response),
@@ -40,8 +42,8 @@ def _about_set(analysis: Analysis, k: int) -> dict[str, Any]:
     values = analysis.X[:, [first]][:, 0]
     latent = family.latent(analysis.data.y).start
     ratio = None
-    if family.ratio_name and family.predictor_per_latent and k < analysis.weighing.n_findings:
-        ratio = np.exp(effect[0] * family.predictor_per_latent / analysis.weighing.probabilities[k])
+    if analysis.words.ratio and family.name in PREDICTOR_PER_LATENT and k < analysis.weighing.n_findings:
+        ratio = np.exp(effect[0] * PREDICTOR_PER_LATENT[family.name] / analysis.weighing.probabilities[k])
     return {
         "title": analysis.titles[k],
         "figure": plots.set_figure(analysis, first),

@@ -14,6 +14,7 @@ from aclasso.report import fit_plots
 from aclasso.report.fit_plots import COLOURS, short
 from aclasso.report.page import to_png
 from aclasso.report.response_plots import plot_response
+from aclasso.report.wording import words_for
 
 
 def _draw(
@@ -45,7 +46,7 @@ def held_out_figure(held_out: HeldOut, response: str) -> bytes:
 
     def plot(ax: Any) -> None:
         plot_response(ax, family, y, values, name, response)
-        if family.display == "scatter":
+        if words_for(family).display == "scatter":
             ax.axline((values.mean(), values.mean()), slope=1, color="0.6", linewidth=0.8, zorder=0)
 
     return _draw(plot, (3.6, 2.3), (0.21, 0.19, 0.75, 0.78), 8.5)

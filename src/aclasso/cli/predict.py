@@ -41,6 +41,7 @@ def predict(folder: Path, data: str, out: Path, at: tuple[float, ...], **values:
     --missing impute, gaps are filled with the training means.
     """
     from aclasso.analysis.model_file import StoredModel
+    from aclasso.report.wording import words_for
 
     if out.suffix.lower() in _OTHER_FORMATS:
         raise InputError(f"Predictions are written as CSV, not {out.suffix}. Give --out a name that ends in .csv.")
@@ -60,4 +61,4 @@ def predict(folder: Path, data: str, out: Path, at: tuple[float, ...], **values:
     columns, warnings = model.predict(predictors, at)
     say(warnings, "Warning: ")
     write_csv(columns, out)
-    say([f"Wrote {len(predictors.samples):,} prediction(s) to {out}.{model.family.prediction_note}"])
+    say([f"Wrote {len(predictors.samples):,} prediction(s) to {out}.{words_for(model.family).prediction_note}"])

@@ -8,6 +8,8 @@ from sklearn.utils.validation import check_is_fitted
 from aclasso.errors import warn_unless_certified
 from aclasso.estimators.linear import Classifier, LinearSelector, Regressor
 from aclasso.methods.bayes import Bayes
+from aclasso.report.advice import degeneracy
+from aclasso.report.wording import words_for
 from aclasso.stages.results import Selection
 from aclasso.stages.settings import BayesSettings
 from aclasso.stages.weighing import Weighing
@@ -85,8 +87,8 @@ class _BayesianCluster(LinearSelector):
         warn_unless_certified(self._worst_gap, method.tol)
         for category, message in self._weighing.cautions.items():
             warnings.warn(message, category, stacklevel=2)
-        if degeneracy := folds.degeneracy():
-            warnings.warn(degeneracy, stacklevel=2)
+        if trouble := degeneracy(folds):
+            warnings.warn(trouble, stacklevel=2)
         return self
 
     def _describe(self, weighing: Weighing, selection: Selection) -> None:
@@ -106,7 +108,7 @@ class _BayesianCluster(LinearSelector):
         import pandas as pd
 
         check_is_fitted(self, "coef_")
-        return pd.DataFrame(self._weighing.table(self._names(), self._family, leads=not self.findings_))
+        return pd.DataFrame(self._weighing.table(self._names(), words_for(self._family), leads=not self.findings_))
 
 
 class BayesianClusterRegressor(Regressor, _BayesianCluster):

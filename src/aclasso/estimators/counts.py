@@ -7,11 +7,13 @@ import numpy as np
 from sklearn.base import RegressorMixin
 
 from aclasso.estimators.cluster_lasso import OPTIONS, ClusterLassoBase
-from aclasso.families.base import Family, Observed
-from aclasso.families.poisson import Poisson
+from aclasso.families.base import Family
+from aclasso.families.poisson import LOG_EXPOSURE, Poisson
+from aclasso.families.reading import with_exposure
+from aclasso.report.wording import words_for
 from aclasso.samples.data import Data
 from aclasso.support.arrays import Array
-from aclasso.support.checks import as_vector, as_weights
+from aclasso.support.checks import as_weights
 
 
 class AdaptiveClusterLassoPoisson(RegressorMixin, ClusterLassoBase):
@@ -25,27 +27,22 @@ class AdaptiveClusterLassoPoisson(RegressorMixin, ClusterLassoBase):
         return self._fit(self._read(X, y, sample_weight, groups, exposure), groups)
 
     def _learn(self, data: Data) -> None:
-        if message := self._family.misfit(self.cv_error_):
+        if message := words_for(self._family).misfit(self.cv_error_):
             warnings.warn(message, stacklevel=4)
 
     def predict(self, X: Any, exposure: Any = None) -> Array:
         """The expected count. Without an exposure, that per unit of it."""
         predictor = self._linear_predictor(X)
-        return np.exp(predictor + self._with_exposure(np.zeros(len(predictor)), exposure)[:, 1])
+        no_counts = np.zeros((len(predictor), 2))
+        return np.exp(predictor + with_exposure(self._family, no_counts, exposure)[:, LOG_EXPOSURE])
 
     def score(self, X: Any, y: Any, sample_weight: Any = None, exposure: Any = None) -> float:
         """The share of the deviance that is explained, as for scikit-learn's `PoissonRegressor`."""
         predictor = self._linear_predictor(X)
-        y = self._with_exposure(y, exposure)
+        y = with_exposure(self._family, self._family.encode(y, "y", len(predictor)), exposure)
         weights = as_weights(sample_weight, len(predictor))
         measures = self._family.measures(y, np.ones(len(y)) if weights is None else weights, predictor, y)
         return float(measures["deviance explained"].estimate(None)[0])
-
-    def _with_exposure(self, counts: Any, exposure: Any) -> Array:
-        y = self._family.encode(counts, "y", len(counts))
-        if exposure is None:
-            return y
-        return self._family.with_exposure(y, Observed.of(as_vector(exposure, "exposure", len(y)), "exposure"))
 
     def __sklearn_tags__(self) -> Any:
         tags = super().__sklearn_tags__()

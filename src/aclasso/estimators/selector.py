@@ -10,14 +10,14 @@ from sklearn.utils import check_random_state
 from sklearn.utils.validation import check_is_fitted, column_or_1d, validate_data
 
 from aclasso.errors import InputError, suggest
-from aclasso.families.base import Family, Observed
+from aclasso.families.base import Family
 from aclasso.families.gaussian import LEAST_SQUARES
+from aclasso.families.reading import with_exposure
 from aclasso.samples.data import Data
 from aclasso.support.arrays import Array
 from aclasso.support.checks import (
     as_codes,
     as_floats,
-    as_vector,
     as_weights,
     is_count,
     require_count,
@@ -52,9 +52,7 @@ class Selector(SelectorMixin, BaseEstimator):
         self._family = family = self._family_of(y)
         if family.classes is not None:
             self.classes_ = np.array(family.classes, y.dtype)
-        y = family.encode(y, "y", len(X))
-        if exposure is not None:
-            y = family.with_exposure(y, Observed.of(as_vector(exposure, "exposure", len(X)), "exposure"))
+        y = with_exposure(family, family.encode(y, "y", len(X)), exposure)
         family.check(y, weights)
         covariates = [] if self.covariates is None else self.covariates
         if np.isscalar(covariates):

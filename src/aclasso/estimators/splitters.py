@@ -15,7 +15,7 @@ from aclasso.support.checks import is_count
 def splits_from(cv: Any, data: Data, groups: Any, seed: Any) -> list[Split]:
     if cv is None or is_count(cv):
         return split_rows(data, 5 if cv is None else cv, seed)
-    strata = data.family.strata(data.y, np.arange(len(data.y)))  # stand in for a y with two columns
+    strata = data.family.balanced_on(data.y, np.arange(len(data.y)))  # stand in for a y with two columns
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", "The groups parameter is ignored")  # only if it matters, below
         pairs = list(check_cv(cv).split(getattr(data.X, "csc", data.X), data.y if data.y.ndim == 1 else strata, groups))

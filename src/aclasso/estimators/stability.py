@@ -9,8 +9,9 @@ from sklearn.utils.validation import check_is_fitted
 
 from aclasso.errors import warn_unless_certified
 from aclasso.estimators.selector import Selector
-from aclasso.families import family_named
-from aclasso.families.base import Family, Observed
+from aclasso.families.base import Family
+from aclasso.families.observed import Observed
+from aclasso.families.reading import family_named
 from aclasso.samples.folds import Folds
 from aclasso.stages.settings import StabilitySettings
 from aclasso.stages.stability import TOL, stability

@@ -4,7 +4,6 @@ Each loop walks the rows from the latest time to the earliest, so that the risk 
 `target` and all but the first row of `curvature` are in that order.
 """
 
-import re
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from statistics import NormalDist
@@ -13,20 +12,18 @@ from typing import Any, Self
 import numpy as np
 
 from aclasso.errors import InputError
-from aclasso.families.base import Family, Latent, Loss, Observed
-from aclasso.families.classes import find_label, negates
+from aclasso.families.base import Family, Latent, Loss
 from aclasso.families.measures import Measure, concordance
+from aclasso.families.observed import Observed
 from aclasso.support.arrays import Array
 from aclasso.support.checks import as_vector
-from aclasso.support.names import count, fold, listing, quote
 
 _TINY = 1e-300
+TIME, HAS_EVENT = range(2)  # the columns of y
 # Rows of `target`. DEATHS is the weight of a time's events, at the last of its rows. SHARE is an event's part in that.
 ROW, EVENT, DEATHS, SHARE = range(4)
 # Rows of `curvature`. GROWTH is the row's part of the risk set that it joins, and CHANCE of that at its time.
 VARIANCE, ORDER, GROWTH, SCALE, PER_ROOT, CHANCE = range(6)
-_MEANS_EVENT = re.compile(r"1(?::.*)?|true|t|yes|y|dead|died|death|deceased|event|relapsed?|recurred|progressed|failed")
-_MEANS_CENSORED = re.compile(r"0(?::.*)?|false|f|no|n|alive|living|censored|none|(?:disease|event|relapse).?free")
 
 
 def value(target: Array, root: Array, predictor: Array, curvature: Array) -> float:
@@ -93,36 +90,12 @@ class Cox(Family):
     has_intercept = False
     can_separate = True
     is_judged_with_training = True
-    predictor_per_latent = 1.1  # the extreme-value error has the standard deviation 1.28; shrunk as for two classes
-    read_options = ("event", "event_value")
-    noun = "survival times"
-    error_name = "partial likelihood loss"
-    predictor_name = "log relative hazard"
-    model_name = "Cox regression with Breslow's ties"
-    ratio_name = "hazard ratio"
-    display = "survival"
     curvature_rows = 6
 
     event_value: str = "1"
     # Breslow's baseline, where it steps and at the last follow-up. Logs, since η is not centred.
     times: Sequence[float] = ()
     log_cumulative_hazard: Sequence[float] = ()
-
-    @classmethod
-    def suits(cls, observed: Observed) -> bool:
-        return observed.event is not None or observed.values.ndim == 2
-
-    @classmethod
-    def read(cls, observed: Observed) -> tuple[Self, Array]:
-        if (event := observed.event) is None:
-            raise InputError("Survival needs --event, the column that says whether each time ended in the event.")
-        observed.require(observed.numbers(cls.name) >= 0, "a time cannot be negative")
-        if (chosen := _event_position(event, observed.event_value)) is None:
-            raise InputError(
-                f"{event.subject} has no event: it is {quote(event.distinct()[0])} from {event.where(0)} to the end."
-            )
-        happened = event.values == np.unique(event.values)[chosen]
-        return cls(event_value=event.distinct()[chosen]), np.column_stack([observed.values, happened])
 
     def encode(self, values: Any, name: str, length: int) -> Array:
         values = np.asarray(values)
@@ -137,22 +110,25 @@ class Cox(Family):
             for column, label in zip(values.T, (f"The time in {name}", f"The event in {name}"), strict=True)
         )
         event.require(np.isin(event.values, (0, 1)), "an event must be 0 or 1, in the second column")
-        return self.read(replace(time, event=event))[1]
+        time.require(time.values >= 0, "a time cannot be negative")
+        if not event.values.any():
+            raise InputError(f"{event.subject} has no event: it is '0' in every row.")
+        return np.column_stack([time.values, event.values])
 
     def check(self, y: Array, weights: Array | None) -> None:
-        if weights is not None and not weights @ y[:, 1]:
+        if weights is not None and not weights @ y[:, HAS_EVENT]:
             raise InputError("No event has a sample_weight above zero.")
 
-    def strata(self, y: Array, subjects: Array) -> Array:
-        return np.bincount(subjects, y[:, 1]) > 0
+    def balanced_on(self, y: Array, subjects: Array) -> Array:
+        return np.bincount(subjects, y[:, HAS_EVENT]) > 0
 
-    def scarcest(self, y: Array, subjects: Array) -> tuple[int, str]:
-        return int(self.strata(y, subjects).sum()), "an event"
+    def scarcest(self, y: Array, subjects: Array) -> int:
+        return int(self.balanced_on(y, subjects).sum())
 
     def target(self, y: Array, weights: Array) -> Array:
-        order = np.argsort(-y[:, 0], kind="stable")
-        events = (weights * y[:, 1])[order]
-        tie = np.unique(-y[order, 0], return_inverse=True)[1]
+        order = np.argsort(-y[:, TIME], kind="stable")
+        events = (weights * y[:, HAS_EVENT])[order]
+        tie = np.unique(-y[order, TIME], return_inverse=True)[1]
         deaths = np.bincount(tie, events)[tie]
         return np.array([order, events, deaths * (np.diff(tie, append=-1) != 0), events / np.maximum(deaths, _TINY)])
 
@@ -160,14 +136,14 @@ class Cox(Family):
         return 0.0
 
     def null_curvature(self, target: Array, weights: Array) -> float:
-        return float(weights @ target[:, 1])
+        return float(weights @ target[:, HAS_EVENT])
 
     def latent(self, y: Array) -> Latent:
         """Normal scores of the Kaplan–Meier curve, high for an early event. A censored row's lies below its own."""
         times, after = kaplan_meier(y, np.ones(len(y)))
         curve = np.append(1.0, after)
-        place = np.searchsorted(times, y[:, 0], "right")
-        is_event = y[:, 1] == 1
+        place = np.searchsorted(times, y[:, TIME], "right")
+        is_event = y[:, HAS_EVENT] == 1
         shares = np.clip((curve[place] + curve[place - is_event]) / 2, 0.25 / len(y), 1 - 0.25 / len(y))
         scores = np.array(list(map(NormalDist().inv_cdf, shares)))
         censored = np.flatnonzero(~is_event)
@@ -178,7 +154,7 @@ class Cox(Family):
     def trained(self, y: Array, weights: Array, predictor: Array) -> Self:
         times, deaths, log_at_risk = _risk_sets(y, weights, predictor)
         logs = np.logaddexp.accumulate(np.log(deaths) - log_at_risk).tolist()
-        return replace(self, times=[*times.tolist(), float(y[:, 0].max())], log_cumulative_hazard=logs + logs[-1:])
+        return replace(self, times=[*times.tolist(), float(y[:, TIME].max())], log_cumulative_hazard=logs + logs[-1:])
 
     def survival(self, predictor: Array, times: Sequence[float]) -> Array:
         for time in times:
@@ -190,7 +166,7 @@ class Cox(Family):
         return np.exp(-np.exp(np.minimum(predictor[:, None] + baseline, 700)))
 
     def observations(self, y: Array) -> dict[str, Array]:
-        return {"observed": y[:, 0], "event": y[:, 1].astype(int)}
+        return {"observed": y[:, TIME], "event": y[:, HAS_EVENT].astype(int)}
 
     def errors(self, y: Array, predictors: Array) -> Array:
         return self.held_out_errors(y, np.ones(len(y)), predictors, len(y))
@@ -209,32 +185,13 @@ class Cox(Family):
         return terms[..., own] + (added @ weights[n_held_out:])[..., None] / (weights[own].sum() or 1.0)
 
     def measures(self, y: Array, weights: Array, predictor: Array, folds: Array) -> dict[str, Measure]:
-        meaning = "how often, of two samples, the one with the earlier event has the higher risk: 0.5 is chance"
-        return {"concordance": concordance(y[:, 0], y[:, 1], predictor, weights, folds, meaning)}
+        return {"concordance": concordance(y[:, TIME], y[:, HAS_EVENT], predictor, weights, folds)}
 
     def simulate(self, parts: Array, rng: np.random.Generator) -> Array:
         """Exponential times, of which about a third are censored."""
         time = rng.exponential(np.exp(np.clip(-parts.sum(axis=1) * np.pi / 6**0.5, -300, 300)))
         follow_up = rng.exponential(3.0, len(time))
         return np.column_stack([np.minimum(time, follow_up), time <= follow_up])
-
-    def for_estimators(self, y: Array) -> tuple[Array, dict[str, Array]]:
-        return np.array(list(zip(y[:, 1], y[:, 0], strict=True)), [("event", bool), ("time", float)]), {}
-
-    def describe(self, response: str) -> str:
-        return f"Cox regression of {response}, the time to the event {quote(self.event_value)}."
-
-    def association(self, direction: str, response: str) -> str:
-        return "an earlier event" if direction == "positive" else "a later event"
-
-    def reading_notes(self, subject: str) -> list[str]:
-        return [
-            f"{quote(self.event_value)} is taken as the event, and the rest as censored (--event-value changes that)."
-        ]
-
-    @property
-    def prediction_note(self) -> str:
-        return " Each is the log of the relative hazard. --at TIME adds the chance of surviving that long."
 
 
 def kaplan_meier(y: Array, weights: Array) -> tuple[Array, Array]:
@@ -250,30 +207,10 @@ def _log_at_risk(time: Array, weights: Array, predictors: Array, at: Array) -> A
 
 
 def _risk_sets(y: Array, weights: Array, predictor: Array) -> tuple[Array, Array, Array]:
-    events = weights * y[:, 1] > 0
-    times, tie = np.unique(y[events, 0], return_inverse=True)
-    return times, np.bincount(tie, weights[events]), _log_at_risk(y[:, 0], weights, predictor, times)
+    events = weights * y[:, HAS_EVENT] > 0
+    times, tie = np.unique(y[events, TIME], return_inverse=True)
+    return times, np.bincount(tie, weights[events]), _log_at_risk(y[:, TIME], weights, predictor, times)
 
 
 def _event_terms(y: Array, weights: Array, predictors: Array) -> Array:
-    return y[:, 1] * (_log_at_risk(y[:, 0], weights, predictors, y[:, 0]) - predictors)
-
-
-def _event_position(event: Observed, wanted: str | None) -> int | None:
-    """Among the column's values. None if they all mean censoring."""
-    shown = event.distinct()
-    if wanted is not None:
-        return find_label(wanted, shown, "--event-value")
-    votes = [
-        bool(_MEANS_EVENT.fullmatch(fold(one))) - bool(_MEANS_CENSORED.fullmatch(fold(one)) or negates(one, other))
-        for one, other in zip(shown, shown[::-1], strict=True)
-    ]
-    if votes == [-1]:
-        return None
-    # Beside 2, a 1 means censoring in R's survival package. Beside 0, -1 or 2 could be either.
-    if votes in ([1], [1, -1], [-1, 1]) or (event.labels and len(votes) == 2 and votes[0] != votes[1]):
-        return int(np.argmax(votes))
-    raise InputError(
-        f"{event.subject} has {count(len(shown), 'value')} ({listing(shown)}), and it is not clear which is the event. "
-        "Name it with --event-value; the others then count as censored."
-    )
+    return y[:, HAS_EVENT] * (_log_at_risk(y[:, TIME], weights, predictors, y[:, TIME]) - predictors)

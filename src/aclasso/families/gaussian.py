@@ -1,10 +1,8 @@
 """Least squares: the loss is the weighted mean of ½ · (y − η)². Its target is root · y."""
 
-from typing import Self
-
 import numpy as np
 
-from aclasso.families.base import Family, Loss, Observed
+from aclasso.families.base import Family, Loss
 from aclasso.families.measures import Measure, share_explained
 from aclasso.support.arrays import Array
 
@@ -36,19 +34,8 @@ class Gaussian(Family):
     name = "gaussian"
     loss = Loss(value, gradient, whiten, divergence)
     is_quadratic = True
+    is_measurement = True
     error_per_loss = 2.0
-    noun = "a measurement"
-    error_name = "mean squared error"
-    predictor_name = "prediction"
-    model_name = "linear regression"
-
-    @classmethod
-    def suits(cls, observed: Observed) -> bool:
-        return True
-
-    @classmethod
-    def read(cls, observed: Observed) -> tuple[Self, Array]:
-        return cls(), observed.numbers(cls.name)
 
     def null_predictor(self, y: Array, weights: Array) -> float:
         return float(np.average(y, weights=weights))
@@ -60,14 +47,9 @@ class Gaussian(Family):
         errors = self.errors(y, predictor)
         around_mean = self.errors(y, np.average(y, weights=weights))
         return {
-            "R²": share_explained(
-                errors, around_mean, weights, "the share of the variance that is predicted: 0 is none, 1 is all"
-            ),
-            "RMSE": Measure(weights * errors, weights, "the typical error, in the response's units", is_squared=True),
+            "R²": share_explained(errors, around_mean, weights),
+            "RMSE": Measure(weights * errors, weights, is_squared=True),
         }
-
-    def describe(self, response: str) -> str:
-        return f"Least-squares regression of {response}."
 
 
 LEAST_SQUARES = Gaussian()

@@ -10,7 +10,6 @@ from aclasso.support.arrays import Array
 class Measure(NamedTuple):
     parts: Array
     totals: Array
-    meaning: str
     is_of_pairs: bool = False  # each pair counts for both of its rows
     is_squared: bool = False  # what is reported is its root
 
@@ -33,11 +32,11 @@ class Measure(NamedTuple):
         return value, influence if subjects is None else np.bincount(subjects, influence)
 
 
-def share_explained(errors: Array, null_errors: Array, weights: Array, meaning: str) -> Measure:
-    return Measure(weights * (null_errors - errors), weights * null_errors, meaning)
+def share_explained(errors: Array, null_errors: Array, weights: Array) -> Measure:
+    return Measure(weights * (null_errors - errors), weights * null_errors)
 
 
-def concordance(time: Array, event: Array, risk: Array, weights: Array, folds: Array, meaning: str = "") -> Measure:
+def concordance(time: Array, event: Array, risk: Array, weights: Array, folds: Array) -> Measure:
     """Harrell's: of the pairs within a fold whose order is known, those in which the earlier event has the higher risk.
 
     Ties in risk count half. A censored time comes after an event at the same time.
@@ -54,7 +53,7 @@ def concordance(time: Array, event: Array, risk: Array, weights: Array, folds: A
             right, wrong = (_weight_beyond(keys, _ranks(side * risks), theirs) for side in (-1, 1))
             parts[rows] += weight * (beyond + right - wrong) / 2
             totals[rows] += weight * beyond
-    return Measure(parts, totals, meaning, is_of_pairs=True)
+    return Measure(parts, totals, is_of_pairs=True)
 
 
 def _ranks(values: Array) -> Array:

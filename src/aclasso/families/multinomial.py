@@ -13,11 +13,10 @@ from typing import Any, Self
 import numpy as np
 
 from aclasso.errors import InputError
-from aclasso.families.base import Latent, Loss, Observed
-from aclasso.families.classes import Classes, refuse_misspelt
+from aclasso.families.base import Latent, Loss
+from aclasso.families.classes import Classes
 from aclasso.families.measures import Measure
 from aclasso.support.arrays import Array
-from aclasso.support.names import listing, quote
 
 _TINY = 1e-300
 _LEAST_PROBABILITY = 1e-12  # in the Hessian
@@ -93,30 +92,9 @@ def divergence(target: Array, root: Array, predictor: Array, residual: Array, cu
 class Multinomial(Classes):
     name = "multinomial"
     loss = Loss(value, gradient, whiten, divergence)
-    predictor_per_latent = 1.05  # that of two classes, over √2
-    noun = "several classes"
-    predictor_name = "log-odds"
-    model_name = "multinomial regression"
 
     def __init__(self, classes: Any = (0, 1, 2)) -> None:
         super().__init__(tuple(classes))
-
-    @classmethod
-    def suits(cls, observed: Observed) -> bool:
-        return bool(observed.labels) and observed.positive_class is None and len(np.unique(observed.values)) > 2
-
-    @classmethod
-    def read(cls, observed: Observed) -> tuple[Self, Array]:
-        _, firsts, y, sizes = np.unique(observed.values, return_index=True, return_inverse=True, return_counts=True)
-        shown, rarest = observed.distinct(), int(sizes.argmin())
-        refuse_misspelt(observed)
-        if sizes[rarest] == 1:
-            raise InputError(
-                f"{observed.subject} has {len(shown):,} different values ({listing(shown)}), and "
-                f"{quote(shown[rarest])} is in 1 sample only: {observed.where(int(firsts[rarest]))}. "
-                "A class needs at least two. Mend it, or name the classes to fit with --keep-class."
-            )
-        return cls(shown), 1.0 * y
 
     @classmethod
     def of(cls, values: Array) -> Self:
@@ -133,15 +111,15 @@ class Multinomial(Classes):
 
     of_codes = of
 
-    def strata(self, y: Array, subjects: Array) -> Array:
+    def balanced_on(self, y: Array, subjects: Array) -> Array:
         """The rarest class among a subject's rows."""
         rarity = np.argsort(np.argsort(np.bincount(y.astype(int)), kind="stable"))
         strata = np.full(subjects.max() + 1, len(rarity))
         np.minimum.at(strata, subjects, rarity[y.astype(int)])
         return strata
 
-    def scarcest(self, y: Array, subjects: Array) -> tuple[int, str]:
-        return min(len(np.unique(subjects[y == label])) for label in np.unique(y)), "the rarest class"
+    def scarcest(self, y: Array, subjects: Array) -> int:
+        return min(len(np.unique(subjects[y == label])) for label in np.unique(y))
 
     @property
     def outputs(self) -> int:
@@ -193,12 +171,9 @@ class Multinomial(Classes):
         return np.logaddexp.reduce(predictors, axis=-2) - predictors[..., y.astype(int), np.arange(len(y))]
 
     def measures(self, y: Array, weights: Array, predictor: Array, folds: Array) -> dict[str, Measure]:
-        surprise = "how surprised the model is by the true class: 0 is best"
         return {
-            "accuracy": Measure(
-                weights * ~self.misclassified(y, predictor), weights, "the share that gets the right class"
-            ),
-            "log loss": Measure(weights * self.errors(y, predictor.T), weights, surprise),
+            "accuracy": Measure(weights * ~self.misclassified(y, predictor), weights),
+            "log loss": Measure(weights * self.errors(y, predictor.T), weights),
         }
 
     def simulate(self, parts: Array, rng: np.random.Generator) -> Array:
@@ -206,18 +181,3 @@ class Multinomial(Classes):
         K = len(self.classes)
         utilities = np.column_stack([parts[:, k::K].sum(axis=1) for k in range(K)]) * K**0.5
         return 1.0 * (utilities + rng.gumbel(0, 6**0.5 / np.pi, utilities.shape)).argmax(axis=1)
-
-    def describe(self, response: str) -> str:
-        classes = listing(map(str, self.classes), 10)
-        return f"{response} has {len(self.classes)} classes, so the fit is multinomial: {classes}."
-
-    def direction(self, effect: Array) -> str:
-        """The classes that it tells apart, from its effect on each contrast or on each class."""
-        each = effect if len(effect) == len(self.classes) else self.contrasts @ effect
-        clear = np.abs(each) >= 0.5 * np.abs(each).max()
-        names = np.array(self.classes, str)
-        sides = {"higher": names[clear & (each > 0)], "lower": names[clear & (each < 0)]}
-        return "; ".join(f"{side} in {', '.join(some)}" for side, some in sides.items() if len(some))
-
-    def association(self, direction: str, response: str) -> str:
-        return direction

@@ -148,7 +148,7 @@ def _method(name: str, written: Config, config: Config) -> Config:
 def _scenario(scenario: Config, place: str, config: Config) -> Config:
     if not isinstance(scenario["sigma"], list):
         scenario["sigma"] = [scenario["sigma"]]
-    if not FAMILIES[scenario["family"]].is_quadratic and (
+    if not FAMILIES[scenario["family"]].is_measurement and (
         0 in scenario["sigma"] or scenario.get("permute_response") or scenario.get("noise") == "t3"
     ):
         raise InputError(f"Config key {place}.family: only gaussian can have σ = 0, a permuted response or t3 noise.")

@@ -198,7 +198,7 @@ class Plan:
 
         def add(stage: Stage) -> Step:
             # A stage that needs no response is shared by all scenarios with this design, unless y stratifies the folds.
-            is_shared = "response" not in stage.reads and family is not None and FAMILIES[family].is_quadratic
+            is_shared = "response" not in stage.reads and family is not None and FAMILIES[family].is_measurement
             sources = {role: step for role, step in data.items() if role != "response" or not is_shared}
             inputs = sources | {earlier.name: add(earlier) for earlier in stage.after}
             options = {

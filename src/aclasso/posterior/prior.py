@@ -6,6 +6,9 @@ import numpy as np
 
 from aclasso.support.arrays import Array
 
+# η per standard deviation of the latent error. A mean of models is surer than their mixture, so these are shrunk.
+PREDICTOR_PER_LATENT = {"gaussian": 1.0, "binomial": 1.45, "multinomial": 1.05, "cox": 1.1}
+
 
 @dataclass(frozen=True)
 class Prior:

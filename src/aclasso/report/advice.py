@@ -1,4 +1,4 @@
-"""What to tell a user whose clusters predict worse than the plain Lasso."""
+"""What to tell a user whose penalised fit is degenerate, or predicts worse than the plain Lasso."""
 
 import numpy as np
 
@@ -30,3 +30,23 @@ def advice(folds: Folds, settings: Settings, selection: Selection, lasso: Tuned)
             f"The signal seems to lie within clusters: {finer}."
         )
     return None
+
+
+def degeneracy(folds: Folds) -> str | None:
+    """A warning, if in some view the intercept and covariates have no finite estimate."""
+    family = folds.data.family
+    if not family.can_separate:
+        return None
+    final, *parts = (not family.has_finite_fit(one.target, one.unpenalized / one.root) for one in folds.samples)
+    if final:
+        return (
+            "The covariates predict the class of some rows perfectly, as a batch with only one class does. Their "
+            "coefficients and the errors in the folds then mean little. Merge such levels, or leave them out."
+        )
+    if not any(parts):
+        return None
+    cause = ", or the covariates predict some of them perfectly" if len(folds.data.covariates) else ""
+    return (
+        f"In {sum(parts)} of {len(parts)} folds the training rows have only one class{cause}. That inflates "
+        "the errors in the folds, and makes the tuning unreliable. Each fold needs both classes to learn from."
+    )

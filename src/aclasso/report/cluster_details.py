@@ -8,7 +8,8 @@ import numpy as np
 from aclasso.errors import LassoPredictsBetterWarning
 from aclasso.methods.cluster import ClusterLasso
 from aclasso.methods.fit import Fit
-from aclasso.report.advice import advice
+from aclasso.report.advice import advice, degeneracy
+from aclasso.report.wording import words_for
 from aclasso.samples.folds import Folds
 from aclasso.solver.sample import Sample
 from aclasso.stages.results import Selection, Tuned
@@ -35,7 +36,7 @@ class ClusterDetails:
             self.partner_correlation[:] = expansion.correlation[0]
             self.rho = float(expansion.rho[0])
         self.lasso: Tuned | None = None
-        self.cautions: dict[type[Warning], str | None] = {UserWarning: folds.degeneracy()}
+        self.cautions: dict[type[Warning], str | None] = {UserWarning: degeneracy(folds)}
         if folds.held_out:
             is_screen = method.settings.screen not in (None, "elasticnet") and method.settings.screen_alpha is None
             self.lasso = lasso = (results["screen"] if is_screen else method.lasso.last_stage().result(folds)).model
@@ -107,7 +108,7 @@ class ClusterDetails:
     def _direction(self, members: Array) -> str:
         """The classes that the cluster's strongest member tells apart."""
         coef = self.selection.model.coef[:, members[0]]
-        return self.family.direction(coef) if coef.any() else ""
+        return words_for(self.family).direction(coef) if coef.any() else ""
 
     def _members(self) -> list[Array]:
         """Of each cluster: the largest standardised coefficient first, then the screened ones."""

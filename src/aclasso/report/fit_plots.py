@@ -8,6 +8,7 @@ from matplotlib.patches import Rectangle
 from matplotlib.ticker import LogLocator, NullLocator
 
 from aclasso.report.cluster_details import ClusterDetails
+from aclasso.report.wording import words_for
 from aclasso.stages.results import Tuned
 from aclasso.stages.stability_result import Stability
 from aclasso.support.arrays import Array
@@ -53,7 +54,7 @@ def plot_cv(clusters: ClusterDetails, ax: Any = None) -> Any:
         ax.axhline(clusters.lasso.error, color=COLOURS[1], label="the tuned Lasso")
     ax.legend(frameon=False, fontsize=8)
     _alpha_axis(ax, model)
-    ax.set_ylabel(f"{clusters.family.error_name} in the folds")
+    ax.set_ylabel(f"{words_for(clusters.family).error} in the folds")
     return ax
 
 

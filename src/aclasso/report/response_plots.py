@@ -5,8 +5,9 @@ from typing import Any
 import numpy as np
 
 from aclasso.families.base import Family
-from aclasso.families.cox import kaplan_meier
+from aclasso.families.cox import TIME, kaplan_meier
 from aclasso.report.fit_plots import COLOURS, short
+from aclasso.report.wording import words_for
 from aclasso.support.arrays import Array
 
 _MOST_POINTS = 2000
@@ -14,7 +15,7 @@ _MOST_POINTS = 2000
 
 def plot_response(ax: Any, family: Family, y: Array, values: Array, name: str, response: str) -> None:
     ax.spines[["top", "right"]].set_visible(False)
-    across, up = _KINDS[family.display](ax, family, y, values, short(name, 44), short(response))
+    across, up = _KINDS[words_for(family).display](ax, family, y, values, short(name, 44), short(response))
     ax.set_xlabel(across, parse_math=False)
     ax.set_ylabel(up, parse_math=False)
 
@@ -55,7 +56,7 @@ def _survival(ax: Any, family: Family, y: Array, values: Array, name: str, respo
         steps = np.append(1.0, share)
         label = ("low", "middle", "high")[group]
         colour = (COLOURS[0], "0.6", COLOURS[1])[group]
-        ax.step([0, *times, own[:, 0].max()], [*steps, steps[-1]], where="post", color=colour, label=label)
+        ax.step([0, *times, own[:, TIME].max()], [*steps, steps[-1]], where="post", color=colour, label=label)
     ax.legend(frameon=False, fontsize="small", loc="lower right", borderpad=0, labelspacing=0.1, handlelength=1)
     ax.set(ylim=(0, 1.03), xlim=(0, None))
     ax.locator_params(nbins=4)

@@ -82,13 +82,6 @@ class Folds:
             self._samples = self.map(data.sample, views, shortened)
         return self._samples
 
-    def degeneracy(self) -> str | None:
-        """A warning, if in some view the intercept and covariates have no finite estimate."""
-        if not self.data.family.can_separate:
-            return None
-        free = [(sample.target, sample.unpenalized / sample.root) for sample in self.samples]
-        return self.data.family.degeneracy(free, bool(len(self.data.covariates)))
-
     def map(self, function: Callable[..., Result], *arguments: Iterable[Any]) -> list[Result]:
         return parallel_map(function, *arguments, n_jobs=self.n_jobs)
 

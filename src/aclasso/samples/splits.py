@@ -39,4 +39,4 @@ def units(data: Data) -> tuple[Array, Array]:
     """Each row's subject, counted from zero, and each subject's stratum."""
     rows = np.arange(len(data.y))
     subjects = rows if data.subjects is None else np.unique(data.subjects, return_inverse=True)[1]
-    return subjects, data.family.strata(data.y, subjects)
+    return subjects, data.family.balanced_on(data.y, subjects)

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from aclasso.errors import InputError, warn_unless_certified
-from aclasso.families import family_named
+from aclasso.families.reading import family_named, noun
 from aclasso.solver.blocks import Blocks, rotate
 from aclasso.solver.design import Design, Shadowed, Stored
 from aclasso.solver.lazy_groups import LazyGroups
@@ -74,7 +74,7 @@ def group_lasso_path(
     kind.check(y, weights)
     if offset is not None:
         if kind.outputs > 1:
-            raise InputError(f"An offset has no meaning for {kind.noun}: adding it to every class changes nothing.")
+            raise InputError(f"An offset has no meaning for {noun(kind)}: adding it to every class changes nothing.")
         offset = as_vector(offset, "offset", n)
         y = y - offset if kind.is_quadratic else y
     sample = Sample(X, y, weights=weights, family=kind, standardize=False, fit_intercept=fit_intercept, offset=offset)

@@ -12,6 +12,7 @@ import numpy as np
 
 from aclasso.errors import InputError
 from aclasso.families.base import Family
+from aclasso.families.reading import noun
 from aclasso.solver.design import Design, Stored
 from aclasso.solver.problem import TRAIL, Penalty, Response, Solutions
 from aclasso.solver.sample import Fits, Sample
@@ -234,7 +235,7 @@ def require_overlap(sample: Sample) -> None:
         no_columns = Stored(np.empty((0, len(sample.target))))
         if PathSolver(sample, no_columns).null_loss == 0:
             raise InputError(
-                f"The covariates alone separate the {sample.family.noun}, so their unpenalised coefficients would be "
+                f"The covariates alone separate the {noun(sample.family)}, so their unpenalised coefficients would be "
                 "infinite. Treat them as ordinary variables, or leave them out."
             )
 

@@ -44,7 +44,7 @@ def independent_rows(data: Data, first_coef: Array) -> Independent:
                 return _whitened(data, subjects, weights / weights.mean(), correlation)
     rows, weights = _without_copies(data)
     sample = Sample(data.X, data.y, rows=rows, weights=weights, family=data.family, covariates=data.covariates)
-    if data.family.is_quadratic:
+    if data.family.is_measurement:
         return Independent(sample, Latent.exact(sample.target), False)
     latent = data.family.latent(data.y[np.sort(rows)])
     # The sampler visits the rows in an order that does not depend on the table's.
@@ -94,7 +94,7 @@ def _whitened(data: Data, subjects: Array, weights: Array, correlation: float) -
     response = whiten(data.family.latent(data.y).start.T)
     X = np.column_stack([whiten(data.X), shares[subjects]])
     covariates = [*data.covariates, data.X.shape[1]]
-    if data.family.is_quadratic:
+    if data.family.is_measurement:
         sample = Sample(X, response[:, 0], weights=weights, covariates=covariates)
         return Independent(sample, Latent.exact(sample.target), True)
     sample = Sample(X, data.y, weights=weights, family=data.family, covariates=covariates)

@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 
 from aclasso.errors import InputError, RivalError
+from aclasso.families.base import Family
 from aclasso.samples.data import Data
 from aclasso.samples.folds import Folds
 from aclasso.samples.splits import Split
@@ -19,6 +20,8 @@ from aclasso.support.clock import start_up
 from aclasso.support.isolation import isolated
 from aclasso.support.sparse import dense, stack_rows
 from aclasso.support.user_code import load
+
+_LEAST_MEAN = 1e-6  # a probability or a rate of 0 would make the error infinite
 
 
 @dataclass(frozen=True)
@@ -55,7 +58,7 @@ def rival(folds: Folds, settings: RivalSettings) -> Answer:
     predicted, coef, sets, probabilities = isolated(run, settings, replace(data, X=X[:n]), splits, X[n:], int(seed))  # type: ignore[arg-type]
 
     p = X.shape[1]
-    predictor = data.family.link(predicted, len(X) - n)
+    predictor = _predictor(data.family, predicted, len(X) - n)
     if not np.isfinite(predictor).all():
         raise RivalError("Some of its predictions are not finite.")
     if coef is not None and coef.size == p:
@@ -85,7 +88,7 @@ def _run_estimator(settings: RivalSettings, data: Data, splits: list[Split], new
     with start_up():
         model = build(settings, cv=splits, random_state=seed, covariates=list(data.covariates) or None)
     np.random.seed(seed)  # noqa: NPY002  (for one that draws from the global generator)
-    y, extras = data.family.for_estimators(data.y)
+    y, extras = _for_estimators(data)
     if data.weights is not None:
         extras["sample_weight"] = data.weights * extras.get("sample_weight", 1.0)
     if data.subjects is not None and "groups" in signature(model.fit).parameters:
@@ -100,3 +103,29 @@ def _run_estimator(settings: RivalSettings, data: Data, splits: list[Split], new
     probabilities = getattr(model, "probabilities_", ()) if hasattr(model, "findings_") else ()
     sets = None if sets is None else [np.arange(new.shape[1])[np.array(list(members), int)] for members in sets]
     return predicted, None if coef is None else np.asarray(coef, float), sets, np.asarray(probabilities, float)
+
+
+def _for_estimators(data: Data) -> tuple[Array, dict[str, Array]]:
+    """y as scikit-learn and its kin take it, and further arguments of `fit`."""
+    known = data.family.observations(data.y)
+    if "event" in known:
+        return np.array(
+            list(zip(known["event"], known["observed"], strict=True)), [("event", bool), ("time", float)]
+        ), {}
+    if (exposure := known.get("exposure")) is not None:  # rates with the exposures as weights have the same likelihood
+        return known["observed"] / exposure, {"sample_weight": exposure} if (exposure != 1).any() else {}
+    return data.y if data.family.classes is None else data.y.astype(int), {}
+
+
+def _predictor(family: Family, predicted: Array, n: int) -> Array:
+    """η from a rival's predictions of n rows: means, probabilities of the classes, or risks."""
+    if family.classes is None:
+        if predicted.size != n:
+            raise RivalError(f"It gave {predicted.size:,} predictions for {n:,} rows.")
+        return np.log(np.maximum(predicted.ravel(), _LEAST_MEAN)) if family.has_log_link else predicted.ravel()
+    if len(family.classes) == 2 and predicted.size == n:
+        predicted = np.column_stack([1 - predicted, predicted])
+    if predicted.shape != (n, len(family.classes)):
+        raise RivalError(f"It must give a probability for each of {n:,} rows and {len(family.classes)} classes.")
+    logs = np.log(np.clip(predicted, _LEAST_MEAN, 1))
+    return logs if family.outputs > 1 else logs[:, 1] - logs[:, 0]

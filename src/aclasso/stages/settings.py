@@ -6,6 +6,7 @@ from typing import Any
 
 from aclasso.errors import InputError, suggest
 from aclasso.families.base import Family
+from aclasso.families.reading import noun
 from aclasso.support.checks import is_count, require_between, require_count
 
 PAPERS_RHO = 0.7
@@ -67,9 +68,9 @@ class Settings:
     def check_family(self, family: Family) -> None:
         """Refuse options that do not suit this response."""
         if not family.is_quadratic and self.penalty == "sqrt":
-            raise InputError(f"penalty='sqrt' rescales by the noise level of least squares, which {family.noun} lack.")
+            raise InputError(f"penalty='sqrt' rescales by the noise level of least squares, which {noun(family)} lack.")
         if not family.is_quadratic and self.solver == "group-lasso":
-            raise InputError(f"solver='group-lasso' is for least squares only. Use solver='numba' for {family.noun}.")
+            raise InputError(f"solver='group-lasso' is for least squares only. Use solver='numba' for {noun(family)}.")
 
     @property
     def needs_tuning(self) -> bool:

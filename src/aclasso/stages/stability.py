@@ -66,8 +66,9 @@ def complementary_halves(data: Data, n_pairs: int, seed: Any) -> list[Array]:
     needs = "Stability selection halves the data, so it needs at least"
     if len(strata) < 4:
         raise InputError(f"{needs} 4 independent rows. There are n_samples={len(strata)}.")
-    if scarcest and scarcest[0] < 2:
-        raise InputError(f"{needs} 2 independent rows with {scarcest[1]}. There is {scarcest[0]}.")
+    if scarcest is not None and scarcest < 2:
+        outcome = "the rarer class" if data.family.classes else "an event"
+        raise InputError(f"{needs} 2 independent rows with {outcome}. There is {scarcest}.")
     groups = [np.flatnonzero(strata == stratum) for stratum in np.unique(strata)]
     if min(map(len, groups)) < 2:  # a stratum of one would never be drawn
         groups = [np.arange(len(strata))]

@@ -3,7 +3,7 @@
 import numpy as np
 
 from aclasso.posterior.chains import Chains
-from aclasso.posterior.prior import Prior
+from aclasso.posterior.prior import PREDICTOR_PER_LATENT, Prior
 from aclasso.posterior.sets import Candidate, Presence, best_of_the_rest, candidates, choose
 from aclasso.posterior.space import Space
 from aclasso.samples.data import Data
@@ -54,8 +54,8 @@ def weigh(folds: Folds, settings: BayesSettings, selection: Selection, expansion
             break
 
     coef, intercept = penalised.coef, penalised.intercept
-    if len(data.y) == len(folds.views[0]) and not rows.is_whitened and data.family.predictor_per_latent:
-        mean = chains.linear_predictor(data.family.predictor_per_latent)
+    if len(data.y) == len(folds.views[0]) and not rows.is_whitened and data.family.name in PREDICTOR_PER_LATENT:
+        mean = chains.linear_predictor(PREDICTOR_PER_LATENT[data.family.name])
         coef = coef + _POSTERIOR_SHARE * (mean.dense(p)[0] - coef)
         intercept = intercept + _POSTERIOR_SHARE * (mean.intercept(0) - intercept)
     inclusion = np.zeros(p)

@@ -7,7 +7,6 @@ from typing import Any
 import numpy as np
 
 from aclasso.errors import ConvergenceWarning
-from aclasso.families.base import Family
 from aclasso.support.arrays import Array
 
 _WORST_AGREEMENT = 0.06  # the Monte Carlo standard error of a probability, above which the user is warned
@@ -69,13 +68,13 @@ class Weighing:
         return [f"F{k + 1}" if k < n else f"L{k + 1 - n}" for k in range(len(self.sizes))]
 
     def table(
-        self, names: Sequence[str], family: Family, leads: bool = False, titles: Sequence[str] = ()
+        self, names: Sequence[str], words: Any, leads: bool = False, titles: Sequence[str] = ()
     ) -> dict[str, Any]:
         part = slice(self.n_findings, None) if leads else slice(self.n_findings)
         return {
             "lead" if leads else "finding": list(titles or self.titles)[part],
             "probability": self.probabilities[part],
-            "direction": [family.direction(effect) for effect in self.effects[part]],
+            "direction": [words.direction(effect) for effect in self.effects[part]],
             "size": self.sizes[part],
             "members": [[names[j] for j in members] for members in self.sets[part]],
         }

@@ -6,6 +6,7 @@ from typing import Any
 import pandas as pd
 
 from aclasso.families import FAMILIES
+from aclasso.families.reading import noun
 from aclasso.methods import method_from
 from aclasso.report.page import number, render
 from aclasso.study.claims import claims, overview, simulated
@@ -82,7 +83,7 @@ def _describe_scenario(scenario: Config) -> str:
     else:
         text = _describe_real(scenario) if "matrix" in scenario else _describe_simulated(scenario)
     family = FAMILIES[scenario.get("family", "gaussian")]
-    return text if family.is_quadratic else f"{text} The response is {family.noun}."
+    return text if family.is_measurement else f"{text} The response is {noun(family)}."
 
 
 def _describe_real(scenario: Config) -> str:

@@ -107,7 +107,10 @@ def with_paper_measure(means: pd.DataFrame, config: Config) -> pd.DataFrame:
     scenarios = means["scenario"].map(config["scenarios"].get)
     is_real, is_other = (
         scenarios.map(test).astype(bool)
-        for test in (lambda one: "matrix" in one, lambda one: not FAMILIES[one.get("family", "gaussian")].is_quadratic)
+        for test in (
+            lambda one: "matrix" in one,
+            lambda one: not FAMILIES[one.get("family", "gaussian")].is_measurement,
+        )
     )
     return means.assign(
         measure=is_real.map({True: "excess_mse", False: "mse"}).mask(is_other, "test_error"),

@@ -48,7 +48,7 @@ class Replicate:
 
 def score_fit(fit: Fit, tol: float, replicate: Replicate) -> Score:
     error, excess = _errors(fit, replicate)
-    mse = error if FAMILIES[replicate.options.get("family", "gaussian")].is_quadratic else np.nan
+    mse = error if FAMILIES[replicate.options.get("family", "gaussian")].is_measurement else np.nan
     score = Score(
         mse=mse,
         excess_mse=excess,
@@ -88,7 +88,7 @@ def _errors(fit: Fit, replicate: Replicate) -> tuple[float, float]:
     """The test error, and for least squares its excess over σ². They are exact wherever they can be."""
     options, design, truth = replicate.options, replicate.design, replicate.truth
     family = FAMILIES[options.get("family", "gaussian")]()
-    if not family.is_quadratic or len(truth.y_test):
+    if not family.is_measurement or len(truth.y_test):
         X = replicate.test_rows()
         rng = stream(options["seed"], f"test {options['scenario']}", replicate.number)
         y = truth.y_test if len(truth.y_test) else draw_outcome(X, truth.coef, options, rng)

@@ -114,7 +114,7 @@ def draw_outcome(X: Array, coef: Array, options: Options, rng: np.random.Generat
     active = np.flatnonzero(coef)
     sigma = options["sigma"]
     parts = X[:, active] * coef[active]
-    if not family.is_quadratic:
+    if not family.is_measurement:
         return family.simulate(parts / sigma, rng)
     noise = rng.standard_t(3, len(X)) / 3**0.5 if options.get("noise") == "t3" else rng.standard_normal(len(X))
     return parts.sum(axis=1) + sigma * noise

@@ -7,6 +7,7 @@ import numpy as np
 
 from aclasso.errors import InputError
 from aclasso.families.base import Family
+from aclasso.families.reading import reading_notes
 from aclasso.support.names import Remarks, count, listing, make_unique, matches, quote
 from aclasso.support.sparse import dense, with_columns
 from aclasso.tables.columns import Column, as_codes, indicator
@@ -101,7 +102,7 @@ def read_dataset(path: str | Path, options: ReadOptions) -> Dataset:
         )
 
     describe_sample_names(tables[0], remarks)
-    remarks.notes += family.reading_notes(observed.subject)
+    remarks.notes += reading_notes(family, observed.subject)
     _describe_categories(levels, remarks)
     describe_left_out(left_out, remarks)
     warn_of_names(tables[0], variables.columns, options, remarks)

@@ -5,6 +5,7 @@ from typing import Any
 
 from aclasso.errors import InputError, suggest
 from aclasso.families import FAMILIES
+from aclasso.families.reading import READERS, noun
 from aclasso.tables.transforms import KINDS
 
 DELIMITERS = {"tab": "\t", "\\t": "\t", "semicolon": ";", "comma": ",", "pipe": "|", "space": " "}
@@ -66,7 +67,7 @@ class ReadOptions:
     family: str = _option(
         "auto",
         "The kind of response: "
-        + ", ".join(f"{family.noun} ({name})" for name, family in FAMILIES.items())
+        + ", ".join(f"{noun(family)} ({name})" for name, family in FAMILIES.items())
         + ". With auto, its values decide.",
         *("auto", *FAMILIES),
     )
@@ -114,14 +115,14 @@ class ReadOptions:
         given = [
             (name, family)
             for family in FAMILIES.values()
-            for name in family.read_options
+            for name in READERS[family.name].options
             if getattr(self, name) is not None
         ]
         for name, family in given:
             chosen = FAMILIES.get(self.family, given[0][1])
             if family is not chosen:
                 other = f"--family {self.family}" if self.family in FAMILIES else flag(given[0][0])
-                raise InputError(f"{flag(name)} has no meaning with {other}: it is for {family.noun}. Leave one out.")
+                raise InputError(f"{flag(name)} has no meaning with {other}: it is for {noun(family)}. Leave one out.")
         if self.event_value is not None and self.event is None:
             raise InputError("--event-value names a value of the column --event. Give that too.")
 

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from aclasso.families.base import Observed
+from aclasso.families.observed import Observed
 from aclasso.support.arrays import Array
 from aclasso.support.names import fold, listing, matches, quote
 from aclasso.support.sparse import SparseMatrix

@@ -1,0 +1,63 @@
+"""What the labels in a user's response mean: which is a typo, which is positive, and which is the event."""
+
+import re
+
+import numpy as np
+
+from aclasso.errors import InputError, suggest
+from aclasso.families.observed import Observed
+from aclasso.support.names import count, fold, listing, matches, quote
+
+_USUALLY_NEGATIVE = frozenset(
+    {"control", "ctrl", "healthy", "normal", "benign", "negative", "neg", "no", "false", "absent", "none"}
+    | {"-", "wt", "wildtype", "wild type", "untreated", "placebo", "low", "alive"}
+)
+_MEANS_EVENT = re.compile(r"1(?::.*)?|true|t|yes|y|dead|died|death|deceased|event|relapsed?|recurred|progressed|failed")
+_MEANS_CENSORED = re.compile(r"0(?::.*)?|false|f|no|n|alive|living|censored|none|(?:disease|event|relapse).?free")
+
+
+def find_label(wanted: str, labels: list[str], flag: str) -> int:
+    if found := matches(wanted, labels) or matches(wanted.removesuffix(".0"), labels):
+        return found[0]
+    raise InputError(f"{flag} {quote(wanted)} is not one of the classes, {listing(labels)}." + suggest(wanted, labels))
+
+
+def negates(label: str, other: str) -> bool:
+    return re.fullmatch(rf"(?:un|non|not|no|never|without)[ _-]?{re.escape(fold(other))}", fold(label)) is not None
+
+
+def refuse_misspelt(observed: Observed) -> None:
+    """Labels that differ only in case or spacing would silently become two classes."""
+    seen: dict[str, str] = {}
+    _, firsts, sizes = np.unique(observed.values, return_index=True, return_counts=True)
+    for _, first, label in sorted(zip(-sizes, firsts, observed.distinct(), strict=True)):  # the rarer one is to blame
+        if (other := seen.setdefault(fold(label), label)) != label:
+            raise InputError(
+                f"{observed.where(int(first))}: the class {quote(label)} is also written {quote(other)}. "
+                "Use one spelling."
+            )
+
+
+def usually_positive(classes: list[str]) -> int:
+    first, second = (fold(one) in _USUALLY_NEGATIVE or negates(one, other) for one, other in (classes, classes[::-1]))
+    return 0 if second and not first else 1
+
+
+def event_position(event: Observed, wanted: str | None) -> int | None:
+    """Among the column's values. None if they all mean censoring."""
+    shown = event.distinct()
+    if wanted is not None:
+        return find_label(wanted, shown, "--event-value")
+    votes = [
+        bool(_MEANS_EVENT.fullmatch(fold(one))) - bool(_MEANS_CENSORED.fullmatch(fold(one)) or negates(one, other))
+        for one, other in zip(shown, shown[::-1], strict=True)
+    ]
+    if votes == [-1]:
+        return None
+    # Beside 2, a 1 means censoring in R's survival package. Beside 0, -1 or 2 could be either.
+    if votes in ([1], [1, -1], [-1, 1]) or (event.labels and len(votes) == 2 and votes[0] != votes[1]):
+        return int(np.argmax(votes))
+    raise InputError(
+        f"{event.subject} has {count(len(shown), 'value')} ({listing(shown)}), and it is not clear which is the event. "
+        "Name it with --event-value; the others then count as censored."
+    )

@@ -1,0 +1,130 @@
+"""From a response as the user gave it to a family and its y."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from aclasso.errors import InputError
+from aclasso.families import FAMILIES, Binomial, Cox, Gaussian, Multinomial, Poisson
+from aclasso.families.base import Family
+from aclasso.families.labels import event_position, find_label, refuse_misspelt, usually_positive
+from aclasso.families.observed import Observed
+from aclasso.families.poisson import COUNT, encode_counts
+from aclasso.support.arrays import Array
+from aclasso.support.checks import as_vector
+from aclasso.support.names import count, listing, quote
+
+_OTHER_NAMES = {"logistic": "binomial"}
+
+
+class Reader(NamedTuple):
+    noun: str
+    read: Callable[[Observed], tuple[Family, Array]]
+    options: tuple[str, ...] = ()  # of reading, which have a meaning for this family alone
+    note: str | None = None  # on what was assumed
+
+
+def family_named(name: Any, observed: Observed | None = None) -> type[Family]:
+    """Given the response, the name may also be "auto"."""
+    if observed is not None and name == "auto":
+        return _likeliest_family(observed)
+    if not isinstance(name, str) or _OTHER_NAMES.get(name, name) not in FAMILIES:
+        known = (["auto"] if observed is not None else []) + list(FAMILIES)
+        raise InputError(f"family must be one of {', '.join(map(repr, known))}, not {name!r}.")
+    return FAMILIES[_OTHER_NAMES.get(name, name)]
+
+
+def noun(family: Family | type[Family]) -> str:
+    return READERS[family.name].noun
+
+
+def with_exposure(family: Family, y: Array, exposure: Any) -> Array:
+    if exposure is None:
+        return y
+    if not isinstance(family, Poisson):
+        raise InputError(
+            f"An exposure is the time or area over which counts were made. It has no meaning for {noun(family)}."
+        )
+    exposure = Observed.of(as_vector(exposure, "exposure", len(y)), "exposure")
+    return encode_counts(replace(Observed.of(y[:, COUNT], "y"), exposure=exposure))
+
+
+def reading_notes(family: Family, subject: str) -> list[str]:
+    note = READERS[family.name].note
+    return [] if note is None else [note.format(subject=subject, **vars(family))]
+
+
+def _likeliest_family(observed: Observed) -> type[Family]:
+    if observed.event is not None or observed.values.ndim == 2:
+        return Cox
+    if observed.exposure is not None:
+        return Poisson
+    n_values = len(np.unique(observed.values))
+    if observed.positive_class is not None or n_values == 2:
+        return Binomial
+    return Multinomial if observed.labels and n_values > 2 else Gaussian
+
+
+def _two_classes(observed: Observed) -> tuple[Family, Array]:
+    values, firsts, sizes = np.unique(observed.values, return_index=True, return_counts=True)
+    shown, rarest = observed.distinct(), int(sizes.argmin())
+    refuse_misspelt(observed)
+    wanted = observed.positive_class
+    if len(values) > 2 and (wanted is None or (values % 1).any()):
+        remedy = "Set one against the rest with --positive-class, keep two with --keep-class, or leave out --family"
+        remedy = "Leave out --family and --positive-class" if (values % 1).any() else remedy
+        raise InputError(
+            f"{observed.subject} has {len(values):,} different values ({listing(shown)}), not two classes. The "
+            f"rarest, {quote(shown[rarest])}, is in {count(int(sizes[rarest]), 'sample')}, first in "
+            f"{observed.where(int(firsts[rarest]))}. {remedy}."
+        )
+    positive = usually_positive(shown) if wanted is None else find_label(wanted, shown, "--positive-class")
+    negative = shown[1 - positive] if len(values) == 2 else f"not {shown[positive]}"
+    return Binomial((negative, shown[positive])), 1.0 * (observed.values == values[positive])
+
+
+def _several_classes(observed: Observed) -> tuple[Family, Array]:
+    _, firsts, y, sizes = np.unique(observed.values, return_index=True, return_inverse=True, return_counts=True)
+    shown, rarest = observed.distinct(), int(sizes.argmin())
+    refuse_misspelt(observed)
+    if sizes[rarest] == 1:
+        raise InputError(
+            f"{observed.subject} has {len(shown):,} different values ({listing(shown)}), and "
+            f"{quote(shown[rarest])} is in 1 sample only: {observed.where(int(firsts[rarest]))}. "
+            "A class needs at least two. Mend it, or name the classes to fit with --keep-class."
+        )
+    return Multinomial(shown), 1.0 * y
+
+
+def _survival(observed: Observed) -> tuple[Family, Array]:
+    if (event := observed.event) is None:
+        raise InputError("Survival needs --event, the column that says whether each time ended in the event.")
+    observed.require(observed.numbers(Cox.name) >= 0, "a time cannot be negative")
+    if (chosen := event_position(event, observed.event_value)) is None:
+        raise InputError(
+            f"{event.subject} has no event: it is {quote(event.distinct()[0])} from {event.where(0)} to the end."
+        )
+    happened = event.values == np.unique(event.values)[chosen]
+    return Cox(event_value=event.distinct()[chosen]), np.column_stack([observed.values, happened])
+
+
+READERS = {
+    Gaussian.name: Reader("a measurement", lambda observed: (Gaussian(), observed.numbers(Gaussian.name))),
+    Binomial.name: Reader(
+        "two classes",
+        _two_classes,
+        ("positive_class",),
+        "{subject} has two classes: {classes[1]!r} counts as positive and {classes[0]!r} as negative "
+        "(--positive-class changes that).",
+    ),
+    Multinomial.name: Reader("several classes", _several_classes),
+    Poisson.name: Reader("counts", lambda observed: (Poisson(), encode_counts(observed)), ("exposure",)),
+    Cox.name: Reader(
+        "survival times",
+        _survival,
+        ("event", "event_value"),
+        "{event_value!r} is taken as the event, and the rest as censored (--event-value changes that).",
+    ),
+}

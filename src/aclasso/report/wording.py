@@ -1,0 +1,147 @@
+"""How pages, plots and messages speak of each kind of response."""
+
+from dataclasses import dataclass
+from typing import ClassVar
+
+import numpy as np
+
+from aclasso.families import Binomial, Cox, Gaussian, Multinomial, Poisson
+from aclasso.families.base import Family
+from aclasso.support.arrays import Array
+from aclasso.support.names import listing
+
+_OVERDISPERSED = 3.0  # times the Poisson variance; the error of held-out predictions alone can give 2
+_MEANINGS = {
+    "R²": "the share of the variance that is predicted: 0 is none, 1 is all",
+    "RMSE": "the typical error, in the response's units",
+    "AUC": "how often a {1!r} sample scores above a {0!r} one: 0.5 is chance, 1 is perfect",
+    "sensitivity": "the share of {1!r} that is called so",
+    "specificity": "the share of {0!r} that is called so",
+    "accuracy": "the share that gets the right class",
+    "log loss": "how surprised the model is by the true class: 0 is best",
+    "deviance explained": "the counts' own R²: 0 is none, 1 is all",
+    "concordance": "how often, of two samples, the one with the earlier event has the higher risk: 0.5 is chance",
+}
+
+
+@dataclass(frozen=True)
+class Words:
+    """For a measurement. The others say where they differ."""
+
+    family: Family
+    model: ClassVar[str] = "linear regression"
+    error: ClassVar[str] = "mean squared error"
+    predictor: ClassVar[str] = "prediction"
+    ratio: ClassVar[str | None] = None  # exp(coefficient), where that has a meaning
+    display: ClassVar[str] = "scatter"  # see `response_plots`
+
+    @property
+    def classes(self) -> list[str]:
+        return list(map(str, self.family.classes or ()))
+
+    @property
+    def prediction_note(self) -> str:
+        return ""
+
+    def describe(self, response: str) -> str:
+        return f"Least-squares regression of {response}."
+
+    def meaning(self, measure: str) -> str:
+        return _MEANINGS[measure].format(*self.classes)
+
+    def direction(self, effect: Array) -> str:
+        """From the effect on each output."""
+        return "positive" if effect[0] > 0 else "negative"
+
+    def goes_with(self, direction: str, response: str) -> str:
+        """What higher values of a variable go with."""
+        return f"{'higher' if direction == 'positive' else 'lower'} {response}"
+
+    def misfit(self, error: float) -> str | None:
+        """A warning, if this held-out error shows that the family does not suit the response."""
+        return None
+
+
+class _TwoClasses(Words):
+    model = "logistic regression"
+    error = "log loss"
+    predictor = "log-odds"
+    ratio = "odds ratio"
+    display = "classes"
+
+    @property
+    def prediction_note(self) -> str:
+        return f" The probability is that of {self.classes[1]!r}."
+
+    def describe(self, response: str) -> str:
+        negative, positive = self.classes
+        return f"{response} has two values, so the fit is logistic: {positive!r} against {negative!r}."
+
+    def goes_with(self, direction: str, response: str) -> str:
+        return f"{response} = {self.classes[direction == 'positive']}"
+
+
+class _SeveralClasses(Words):
+    model = "multinomial regression"
+    error = "log loss"
+    predictor = "log-odds"
+    display = "classes"
+
+    def describe(self, response: str) -> str:
+        return f"{response} has {len(self.classes)} classes, so the fit is multinomial: {listing(self.classes, 10)}."
+
+    def direction(self, effect: Array) -> str:
+        """The classes that it tells apart, from its effect on each contrast or on each class."""
+        each = effect if len(effect) == len(self.classes) else self.family.per_class(effect[None, :, None]).ravel()
+        clear, names = np.abs(each) >= 0.5 * np.abs(each).max(), np.array(self.classes)
+        sides = {"higher": names[clear & (each > 0)], "lower": names[clear & (each < 0)]}
+        return "; ".join(f"{side} in {', '.join(some)}" for side, some in sides.items() if len(some))
+
+    def goes_with(self, direction: str, response: str) -> str:
+        return direction
+
+
+class _Counts(Words):
+    model = "Poisson regression"
+    error = "deviance"
+    predictor = "log rate"
+    ratio = "rate ratio"
+
+    def describe(self, response: str) -> str:
+        return f"Poisson regression of the counts in {response}."
+
+    def misfit(self, error: float) -> str | None:
+        """By the deviance, since Pearson's residuals would let one wrong prediction near zero raise the alarm."""
+        if not error > _OVERDISPERSED:
+            return None
+        return (
+            f"The counts are overdispersed: they vary about {error:.1f} times as much around the predictions as "
+            "Poisson counts would. Large counts then weigh too much in the fit. The findings allow for this, but "
+            "least squares on the log of the counts may predict better."
+        )
+
+
+class _Survival(Words):
+    family: Cox
+    model = "Cox regression with Breslow's ties"
+    error = "partial likelihood loss"
+    predictor = "log relative hazard"
+    ratio = "hazard ratio"
+    display = "survival"
+
+    @property
+    def prediction_note(self) -> str:
+        return " Each is the log of the relative hazard. --at TIME adds the chance of surviving that long."
+
+    def describe(self, response: str) -> str:
+        return f"Cox regression of {response}, the time to the event {self.family.event_value!r}."
+
+    def goes_with(self, direction: str, response: str) -> str:
+        return "an earlier event" if direction == "positive" else "a later event"
+
+
+_WORDS = {Gaussian: Words, Binomial: _TwoClasses, Multinomial: _SeveralClasses, Poisson: _Counts, Cox: _Survival}
+
+
+def words_for(family: Family) -> Words:
+    return _WORDS[type(family)](family)
