@@ -50,9 +50,9 @@ def test_stable_clusters_and_findings(family):
     stable = aclasso.ClusterStabilitySelection(family=family.replace("cox", "auto")).fit(X, ESTIMATORS[family][1])
     assert stable.get_support()[:10].all() and stable.get_support().sum() <= 15
     data = Data(X, Y[family], FAMILIES[family]())
-    weighing = Bayes(BayesSettings()).last_stage().result(Folds.cross_validation(data, split_rows(data, 5, 0)))
-    assert weighing.n_findings == 2 and weighing.labels[0] != weighing.labels[5] and weighing.labels[[0, 5]].min() == 0
-    direction = words_for(data.family).direction(weighing.effects[weighing.labels[0]])
+    findings = Bayes(BayesSettings()).last_stage().result(Folds.cross_validation(data, split_rows(data, 5, 0)))
+    assert findings.n_findings == 2 and findings.labels[0] != findings.labels[5] and findings.labels[[0, 5]].min() == 0
+    direction = words_for(data.family).direction(findings.effects[findings.labels[0]])
     assert direction.startswith("higher in 0" if family == "multinomial" else "positive")
 
 

@@ -9,8 +9,8 @@ import pytest
 import yaml
 from running import ROOT, Study
 
+from aclasso.findings.result import Findings
 from aclasso.pipeline.store import load
-from aclasso.stages.weighing import Weighing
 
 STORED = ROOT / "tests/stored/release-0.2"
 FITS = {
@@ -54,8 +54,8 @@ def test_a_fit_writes_the_same_columns_and_the_papers_method_the_same_numbers(ac
 
 
 def test_stored_findings_open():
-    weighing = load(STORED / "results/weigh/tiny/sigma3/bayes/0001-0002.npz", Weighing)[0].value
-    assert [members.tolist() for members in weighing.sets[: weighing.n_findings]] == [[4, 1, 2, 3, 0], [8]]
+    findings = load(STORED / "results/weigh/tiny/sigma3/bayes/0001-0002.npz", Findings)[0].value
+    assert [members.tolist() for members in findings.sets[: findings.n_findings]] == [[4, 1, 2, 3, 0], [8]]
 
 
 @pytest.mark.slow

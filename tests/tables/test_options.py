@@ -3,7 +3,8 @@ from dataclasses import fields
 import pytest
 
 from aclasso.errors import InputError
-from aclasso.tables.options import ReadOptions, flag
+from aclasso.support.options import flag
+from aclasso.tables.options import ReadOptions
 
 
 def test_every_option_has_help_and_a_type_that_makes_a_flag():

@@ -7,19 +7,20 @@ from typing import Any
 
 import numpy as np
 
-from aclasso.analysis.held_out import FoldScore, HeldOut, summarise
+from aclasso.analysis.held_out import FoldScore, HeldOut
 from aclasso.analysis.source import Source
 from aclasso.analysis.spectrum import Spectrum
 from aclasso.errors import convergence_message
+from aclasso.findings.result import Findings
 from aclasso.methods.base import Method
 from aclasso.methods.bayes import Bayes
 from aclasso.methods.stability import StabilitySelection
 from aclasso.report.cluster_details import ClusterDetails
+from aclasso.report.set_table import set_table
 from aclasso.report.wording import words_for
 from aclasso.samples.folds import Folds
 from aclasso.samples.splits import outer_splits
 from aclasso.stages.stability_result import Stability
-from aclasso.stages.weighing import Weighing
 
 
 @dataclass(frozen=True)
@@ -48,7 +49,7 @@ class Analysis:
         self.source, self.request, self.data, self.settings = source, request, folds.data, penalised.settings
         self.words = words_for(self.data.family)
         self.fit = request.method.fit(folds)
-        self.weighing: Weighing = request.bayes.last_stage().result(folds)
+        self.findings: Findings = request.bayes.last_stage().result(folds)
         self.clusters = ClusterDetails(penalised, folds, source.clusters)
         self.X = folds.samples[0].X  # transformed and filled in
         self.spectrum = Spectrum.find(self.data.X, source.variables, self.data.covariates)
@@ -68,13 +69,13 @@ class Analysis:
     @cached_property
     def titles(self) -> list[str]:
         """Of the findings and then the leads. Every file and plot uses these."""
-        titles, sets = self.weighing.titles, self.weighing.sets
+        titles, sets = self.findings.titles, self.findings.sets
         if self.spectrum is None:
             return titles
         return [f"{title} ({self.spectrum.name(members)})" for title, members in zip(titles, sets, strict=True)]
 
     def set_columns(self, leads: bool) -> dict[str, Any]:
-        return self.weighing.table(self.source.variables, self.words, leads, self.titles)
+        return set_table(self.findings, self.source.variables, self.words, leads, self.titles)
 
     @property
     def baseline(self) -> str:
@@ -82,7 +83,7 @@ class Analysis:
 
     @cached_property
     def held_out_rows(self) -> list[dict[str, Any]]:
-        return summarise(self.scores, self.baseline)
+        return self.held_out.errors() if self.held_out else []
 
     @cached_property
     def variable_columns(self) -> dict[str, Any]:
@@ -94,10 +95,10 @@ class Analysis:
             columns["stable"] = self.stability.selected
             columns["stability_cluster"] = self.stability.labels
         titles = np.full((2, len(self.source.variables)), "", object)
-        n = self.weighing.n_findings
-        for k, members in enumerate(self.weighing.sets):
+        n = self.findings.n_findings
+        for k, members in enumerate(self.findings.sets):
             titles[int(k >= n), members] = self.titles[k]
-        columns |= {"finding": titles[0], "lead": titles[1], "probability": self.weighing.inclusion}
+        columns |= {"finding": titles[0], "lead": titles[1], "probability": self.findings.inclusion}
         if ratio := self.words.ratio:
             columns[f"{ratio.replace(' ', '_')}_per_sd"] = np.exp(np.minimum(columns["standardized_coefficient"], 700))
         return columns
@@ -130,17 +131,13 @@ class Analysis:
     def cautions(self) -> list[str]:
         """About the fit. Those about the input are in `source.warnings`."""
         found = [*self.clusters.cautions.values(), convergence_message(self.fit.worst_gap, self.settings.tol)]
-        found += self.weighing.cautions.values()
+        found += self.findings.cautions.values()
         found += [
             f"Some fits of {method} in the outer folds did not converge. Raise max_iter."
             for method, folds in self.scores.items()
             if not all(fold.converged for fold in folds)
         ]
         found.append(self.words.misfit(self.clusters.selection.model.error))
-        if self.held_out_rows and self.fit.selected.any():
-            own, null = self.held_out_rows[0], self.held_out_rows[-1]
-            if own["error"] >= null["error"]:
-                found.append(f"On held-out rows the model is no better than the {self.baseline}. Do not trust it.")
         if self.stability and self.request.stability:
             found.append(self.stability.caveat(self.request.stability.settings.expected_false))
         return [message for message in found if message]

@@ -6,12 +6,12 @@ import numpy as np
 
 from aclasso import __version__
 from aclasso.analysis.analysis import Analysis
-from aclasso.analysis.held_out import HeldOut
+from aclasso.analysis.held_out import CLEAR, HeldOut
+from aclasso.findings.result import Findings
 from aclasso.report.page import number
-from aclasso.stages.weighing import Weighing
 from aclasso.support.names import count, listing
 
-_CLEAR, _TO_95_PERCENT = 2.0, 1.96  # standard errors
+_TO_95_PERCENT = 1.96  # standard errors
 
 
 def analysed(analysis: Analysis) -> str:
@@ -29,10 +29,6 @@ def analysed(analysis: Analysis) -> str:
     return " ".join(sentences)
 
 
-def predicts(held_out: HeldOut | None, baseline: str) -> bool:
-    return held_out is not None and held_out.lead_over(baseline) > _CLEAR
-
-
 def prediction(analysis: Analysis) -> str:
     held_out, response = analysis.held_out, analysis.source.response
     if held_out is None:
@@ -40,10 +36,10 @@ def prediction(analysis: Analysis) -> str:
     own, null = (measures(held_out)[method][0] for method in (held_out.own, analysis.baseline))
     without = "the covariates alone" if analysis.data.covariates else "no model"
     figures = f"{held_out.headline} {own}, against {null.partition(' ±')[0]} with {without}"
-    if not predicts(held_out, analysis.baseline):
+    if not held_out.predicts:
         return f"The variables do not clearly predict {response} in unseen samples: {figures}."
     lead = held_out.lead_over("lasso") if "lasso" in held_out.measures else 0.0
-    verdict = "better than" if lead > _CLEAR else "worse than" if lead < -_CLEAR else "about as good as"
+    verdict = "better than" if lead > CLEAR else "worse than" if lead < -CLEAR else "about as good as"
     return (
         f"The variables predict {response} in unseen samples: {figures}. That is {verdict} the Lasso, the usual method."
     )
@@ -71,21 +67,21 @@ def _with_margin(value: float, error: float, digits: int) -> str:
     return f"{value:,.{digits}f} ± {_TO_95_PERCENT * error:,.{digits}f}".replace("-", "−")
 
 
-def n_shown(weighing: Weighing, most: int) -> int:
+def n_shown(findings: Findings, most: int) -> int:
     """Of the findings or, without any, of the leads: the first three, and others that are not mere noise."""
-    if weighing.n_findings:
-        return min(weighing.n_findings, most)
-    return min(max(int(np.sum(weighing.probabilities >= 0.1)), 3), len(weighing.sizes))
+    if findings.n_findings:
+        return min(findings.n_findings, most)
+    return min(max(int(np.sum(findings.probabilities >= 0.1)), 3), len(findings.sizes))
 
 
 def belief(analysis: Analysis) -> str:
-    weighing, n = analysis.weighing, analysis.weighing.n_findings
-    tenths = round(10 * float(weighing.diffuse_share))
+    findings, n = analysis.findings, analysis.findings.n_findings
+    tenths = round(10 * float(findings.diffuse_share))
     diffuse = {0: "little", 10: "nearly all"}.get(tenths, f"about {10 * tenths}%")
-    has_signal = predicts(analysis.held_out, analysis.baseline)
+    has_signal = analysis.held_out is not None and analysis.held_out.predicts
     if n:
         sentences = [f"There {'is' if n == 1 else 'are'} {count(n, 'finding')}."]
-        if n > 1 and (false := float(np.sum(1 - weighing.probabilities[:n]))) >= 0.05:
+        if n > 1 and (false := float(np.sum(1 - findings.probabilities[:n]))) >= 0.05:
             sentences.append(f"About {number(false, 1)} of them can be expected to be false.")
         if tenths:
             sentences.append(f"Of the signal, {diffuse} is spread thinly over other variables.")
@@ -100,7 +96,7 @@ def belief(analysis: Analysis) -> str:
         ]
     if has_signal and tenths >= 5 and not analysis.request.stores_bayes:
         sentences.append("--method bayes usually predicts such a signal better.")
-    if len(weighing.sizes):
+    if len(findings.sizes):
         sentences.append("The best leads follow. They are candidates for a further study, not results.")
     return " ".join(sentences)
 
@@ -128,7 +124,7 @@ def _on_findings(analysis: Analysis) -> Iterator[str]:
     latent = "" if analysis.data.family.is_measurement else ", fitted to a latent normal response"
     yield (
         "Findings are from a Bayesian model in which single variables or clusters act on top of a dense background "
-        f"of small effects{latent}, sampled for {analysis.weighing.sweeps:,} sweeps in four chains."
+        f"of small effects{latent}, sampled for {analysis.findings.sweeps:,} sweeps in four chains."
     )
     yield (
         "We report disjoint sets of variables with the posterior probability that each holds an effect, "

@@ -12,6 +12,8 @@ from aclasso.samples.splits import Split
 from aclasso.solver.path import fit_without_columns
 from aclasso.support.arrays import Array
 
+CLEAR = 2.0  # a lead, in standard errors
+
 
 @dataclass(frozen=True)
 class FoldScore:
@@ -70,10 +72,23 @@ class HeldOut:
             method: {name: one.estimate(self.subjects) for name, one in measures.items()}
             for method, measures in self.measures.items()
         }
+        self.scores, self.baseline = scores, baseline
         self.own, self.headline = next(iter(parts)), next(iter(self.measures[baseline]))
 
     def lead_over(self, method: str) -> float:
         return self.measures[self.own][self.headline].lead_over(self.measures[method][self.headline], self.subjects)
+
+    @property
+    def predicts(self) -> bool:
+        return self.lead_over(self.baseline) > CLEAR
+
+    def errors(self) -> list[dict[str, Any]]:
+        """The family's own error of each method, for model.json and comparison.csv. No verdict rests on it."""
+        null = [
+            replace(one, error=one.null_error, misclassified=np.nan, n_selected=0, converged=True)
+            for one in self.scores[self.own]
+        ]
+        return [_over_folds(method, folds) for method, folds in {**self.scores, self.baseline: null}.items()]
 
     def table(self, samples: Sequence[str]) -> dict[str, Any]:
         observed = self.family.observations(self.y)
@@ -97,19 +112,14 @@ def _without_variables(data: Data) -> LinearModel:
     return LinearModel(fit.dense(len(columns))[0], fit.intercept(0)).trained_on(narrow, columns)
 
 
-def summarise(scores: Mapping[str, Sequence[FoldScore]], baseline: str) -> list[dict[str, Any]]:
-    """One row per method, and a last one for a model with no variables."""
-    rows = []
-    for method, folds in scores.items():
-        rows.append(_row(method, folds, "error"))
-        rows[-1]["n_selected"] = float(np.mean([fold.n_selected for fold in folds]))
-        rows[-1]["misclassified"] = _row(method, folds, "misclassified")["error"]
-    return [*rows, _row(baseline, folds, "null_error") | {"n_selected": 0.0, "misclassified": np.nan}] if rows else []
-
-
-def _row(method: str, folds: Sequence[FoldScore], measure: str) -> dict[str, Any]:
-    values, weights = np.array([[getattr(fold, measure), fold.weight] for fold in folds]).T
-    mean = np.average(values, weights=weights)
-    spread = np.sqrt(np.average((values - mean) ** 2, weights=weights) / (len(folds) - 1))
-    converged = measure == "null_error" or all(fold.converged for fold in folds)
-    return {"method": method, "error": float(mean), "standard_error": float(spread), "converged": converged}
+def _over_folds(method: str, folds: Sequence[FoldScore]) -> dict[str, Any]:
+    shares = np.array([fold.weight for fold in folds]) / sum(fold.weight for fold in folds)
+    errors = np.array([fold.error for fold in folds])
+    return {
+        "method": method,
+        "error": float(shares @ errors),
+        "standard_error": float(np.sqrt(shares @ (errors - shares @ errors) ** 2 / (len(folds) - 1))),
+        "converged": all(fold.converged for fold in folds),
+        "n_selected": float(np.mean([fold.n_selected for fold in folds])),
+        "misclassified": float(shares @ [fold.misclassified for fold in folds]),
+    }

@@ -8,7 +8,7 @@ import numpy as np
 from aclasso.analysis import answer, plots
 from aclasso.analysis.analysis import Analysis
 from aclasso.analysis.held_out import HeldOut
-from aclasso.posterior.prior import PREDICTOR_PER_LATENT
+from aclasso.findings.prior import PREDICTOR_PER_LATENT
 from aclasso.report.page import render
 from aclasso.support.versions import versions
 
@@ -17,16 +17,16 @@ _TEMPLATES = "page.html", "model_section.html"
 
 
 def fit_page(analysis: Analysis) -> str:
-    weighing, held_out, spectrum = analysis.weighing, analysis.held_out, analysis.spectrum
-    shown = range(answer.n_shown(weighing, MOST_FINDINGS))
-    sets = _rows(analysis.set_columns(leads=not weighing.n_findings))
+    findings, held_out, spectrum = analysis.findings, analysis.held_out, analysis.spectrum
+    shown = range(answer.n_shown(findings, MOST_FINDINGS))
+    sets = _rows(analysis.set_columns(leads=not findings.n_findings))
     return render(
         Path(__file__).with_name(_TEMPLATES[0]),
         analysis=analysis,
         answer=answer,
         words=analysis.words,
         sets=[sets[k] | _about_set(analysis, k) for k in shown],
-        leads=_rows(analysis.set_columns(leads=True))[:MOST_LEADS] if weighing.n_findings else [],
+        leads=_rows(analysis.set_columns(leads=True))[:MOST_LEADS] if findings.n_findings else [],
         held_out_figure=held_out and plots.held_out_figure(held_out, analysis.source.response),
         confusion=held_out and _confusion(held_out),
         spectrum_figure=spectrum and plots.spectrum_figure(analysis, spectrum, shown),
@@ -37,13 +37,13 @@ def fit_page(analysis: Analysis) -> str:
 
 def _about_set(analysis: Analysis, k: int) -> dict[str, Any]:
     family = analysis.data.family
-    first = analysis.weighing.sets[k][0]
-    effect = analysis.weighing.effects[k]
+    first = analysis.findings.sets[k][0]
+    effect = analysis.findings.effects[k]
     values = analysis.X[:, [first]][:, 0]
     latent = family.latent(analysis.data.y).start
     ratio = None
-    if analysis.words.ratio and family.name in PREDICTOR_PER_LATENT and k < analysis.weighing.n_findings:
-        ratio = np.exp(effect[0] * PREDICTOR_PER_LATENT[family.name] / analysis.weighing.probabilities[k])
+    if analysis.words.ratio and family.name in PREDICTOR_PER_LATENT and k < analysis.findings.n_findings:
+        ratio = np.exp(effect[0] * PREDICTOR_PER_LATENT[family.name] / analysis.findings.probabilities[k])
     return {
         "title": analysis.titles[k],
         "figure": plots.set_figure(analysis, first),

@@ -66,21 +66,21 @@ def set_figure(analysis: Analysis, column: int) -> bytes:
 
 
 def spectrum_figure(analysis: Analysis, spectrum: Spectrum, shown: range) -> bytes:
-    weighing = analysis.weighing
+    findings = analysis.findings
 
     def plot(ax: Any) -> None:
         ax.plot(spectrum.positions, spectrum.mean, color="0.2", linewidth=1.1)
         margin = np.ptp(spectrum.positions) / len(spectrum.positions) / 2
-        for row, k in enumerate(sorted(shown, key=lambda k: weighing.sets[k][0])):
+        for row, k in enumerate(sorted(shown, key=lambda k: findings.sets[k][0])):
             colour = COLOURS[k % len(COLOURS)]
-            runs = spectrum.runs(weighing.sets[k])
+            runs = spectrum.runs(findings.sets[k])
             for low, high in runs:
                 ax.axvspan(low - margin, high + margin, color=colour, alpha=0.35, linewidth=0)
             low, high = runs[0]
             ax.text(
                 (low + high) / 2,
                 1.02 + 0.08 * (row % 3),
-                weighing.titles[k],
+                findings.titles[k],
                 color=colour,
                 ha="center",
                 transform=ax.get_xaxis_transform(),

@@ -49,7 +49,9 @@ class Source:
 def describe(dataset: Dataset, path: str | Path, options: ReadOptions, clusters: str | None = None) -> Source:
     labels, warnings = (None, []) if clusters is None else read_clusters(clusters, dataset.variables)
     files = [
-        {"name": Path(file).name, "sha256": checksum(file)} for file in (path, options.response_file, clusters) if file
+        {"name": Path(file).name, "sha256": checksum(file)}
+        for file in (path, *options.files.values(), clusters)
+        if file
     ]
     copied = ("response", "family", "variables", "indicators", "levels", "left_out", "notes", "samples")
     return Source(

@@ -1,25 +1,17 @@
 """`aclasso fit`."""
 
 import tempfile
+from dataclasses import fields
 from pathlib import Path
 from typing import Any
 
 import click
 
-from aclasso.cli.flags import (
-    FILE_FLAGS,
-    ROLE_FLAGS,
-    SectionedCommand,
-    method_flags,
-    pick,
-    read_flags,
-    say,
-    section,
-    settings_from,
-)
+from aclasso.cli.flags import FILE_FLAGS, ROLE_FLAGS, SectionedCommand, declare, flags_of, say, section
 from aclasso.cli.progress import progress
 from aclasso.errors import InputError
-from aclasso.stages.settings import BayesSettings, StabilitySettings, first_rho
+from aclasso.stages.settings import BayesSettings, Settings, StabilitySettings, first_rho
+from aclasso.support.options import options_from
 from aclasso.tables.options import ReadOptions
 
 _COUNT = click.IntRange(min=0)
@@ -29,90 +21,54 @@ _COUNT = click.IntRange(min=0)
 @click.argument("data")
 @section(
     "What to analyse",
-    ("--out", {"type": click.Path(path_type=Path), "required": True, "help": "The folder for the results."}),
-    *read_flags(ROLE_FLAGS),
+    declare("--out", "The folder for the results.", type=click.Path(path_type=Path), required=True),
+    *flags_of(ReadOptions, *ROLE_FLAGS),
 )
-@section("Reading the file", *read_flags(FILE_FLAGS))
+@section("Reading the file", *flags_of(ReadOptions, *FILE_FLAGS))
 @section(
     "Checking the result",
-    (
-        "--fdr",
-        {
-            "type": float,
-            "default": BayesSettings.fdr,
-            "help": "The share of the findings that may be false, on average.",
-        },
-    ),
-    (
+    *flags_of(BayesSettings, *(one.name for one in fields(BayesSettings) if one.name != "rho")),
+    declare(
         "--stability",
-        {
-            "is_flag": True,
-            "help": "Also find the clusters that keep being picked in random halves of the samples. "
-            "Stable does not rule out a stand-in.",
-        },
+        "Also find the clusters that keep being picked in random halves of the samples. Stable does not rule out a "
+        "stand-in.",
+        is_flag=True,
     ),
-    (
+    declare(
         "--expected-false",
-        {
-            "type": float,
-            "help": "How many of the stable clusters may be false, on average. Turns on --stability.  [default: 1]",
-        },
+        "How many of the stable clusters may be false, on average. Turns on --stability.  [default: 1]",
+        type=float,
     ),
-    (
+    declare(
         "--outer-folds",
-        {
-            "type": _COUNT,
-            "default": 5,
-            "metavar": "N",
-            "help": "Measure the error on N parts of the samples, each set aside in turn. 0 skips this, and is faster.",
-        },
+        "Measure the error on N parts of the samples, each set aside in turn. 0 skips this, and is faster.",
+        type=_COUNT,
+        default=5,
+        metavar="N",
     ),
 )
 @section(
     "The method (the defaults suit most data)",
-    (
+    declare(
         "--method",
-        {
-            "type": click.Choice(["acl", "bayes"]),
-            "default": "acl",
-            "help": "Whose model is judged and stored. acl uses few variables; bayes uses all, takes longer, "
-            "and usually predicts better. The findings are the same.",
-        },
+        "Whose model is judged and stored. acl uses few variables; bayes uses all, takes longer, and usually predicts"
+        " better. The findings are the same.",
+        type=click.Choice(["acl", "bayes"]),
+        default="acl",
     ),
-    (
+    declare(
         "--clusters",
-        {
-            "metavar": "FILE",
-            "help": "Your own groups, such as pathways: a table with the columns variable and cluster.",
-        },
+        "Your own groups, such as pathways: a table with the columns variable and cluster.",
+        metavar="FILE",
     ),
-    (
-        "--folds --cv folds",
-        {
-            "type": int,
-            "default": 5,
-            "help": "The number of parts that the samples are split into for tuning.",
-        },
+    declare(
+        "--folds --cv folds", "The number of parts that the samples are split into for tuning.", type=int, default=5
     ),
-    *method_flags(),
-    (
-        "--max-sweeps",
-        {
-            "type": int,
-            "default": BayesSettings.max_sweeps,
-            "help": "The longest that each chain of the findings' sampler may run.",
-        },
+    *flags_of(Settings),
+    declare(
+        "--seed", "Seeds the random splits. The same seed gives the same numbers.", type=_COUNT, default=0, metavar="N"
     ),
-    (
-        "--seed",
-        {
-            "type": _COUNT,
-            "default": 0,
-            "metavar": "N",
-            "help": "Seeds the random splits. The same seed gives the same numbers.",
-        },
-    ),
-    ("--n-jobs", {"type": int, "default": -1, "help": "How many cores to use; -1 is all of them."}),
+    declare("--n-jobs", "How many cores to use; -1 is all of them.", type=int, default=-1),
 )
 def fit(data: str, out: Path, clusters: str | None, expected_false: float | None, **values: Any) -> None:
     """Find which variables in DATA to believe, and how well they predict a response.
@@ -124,13 +80,11 @@ def fit(data: str, out: Path, clusters: str | None, expected_false: float | None
     Example:
       aclasso fit genes.csv --response yield --out fit
     """
-    options = ReadOptions(**pick(values, ROLE_FLAGS + FILE_FLAGS))
-    settings = settings_from(values)
-    weighing = BayesSettings(values["fdr"], settings.rho, values["max_sweeps"])
+    options, settings, of_findings = (options_from(kind, values) for kind in (ReadOptions, Settings, BayesSettings))
     stability = None
     if values["stability"] or expected_false is not None:
         stability = StabilitySettings(1.0 if expected_false is None else expected_false, first_rho(settings.rho))
-    _check_folder(out, [data, options.response_file])
+    _check_folder(out, [data, clusters, *options.files.values()])
 
     from aclasso.analysis.source import describe, to_data
     from aclasso.support.memory import require_memory
@@ -155,7 +109,7 @@ def fit(data: str, out: Path, clusters: str | None, expected_false: float | None
 
     stable = None if stability is None else StabilitySelection(stability)
     request = Request(
-        Bayes(weighing, ClusterLasso(settings)),
+        Bayes(of_findings, ClusterLasso(settings)),
         stores_bayes=values["method"] == "bayes",
         stability=stable,
         **{name: values[name] for name in ("seed", "folds", "outer_folds")},

@@ -1,35 +1,16 @@
 """Flags made from the package's option classes, and shown in sections."""
 
-from collections.abc import Callable, Collection, Iterable
-from dataclasses import fields
+from collections.abc import Callable, Iterable
+from dataclasses import Field, fields
 from itertools import groupby
-from typing import Any
+from typing import Any, get_args
 
 import click
 
-from aclasso.stages.settings import CHOICES, Settings
-from aclasso.tables.options import ReadOptions, flag
+from aclasso.support.options import flag
+from aclasso.tables.options import ReadOptions
 
 Decorator = Callable[[Any], Any]
-
-_METHOD_HELP = {
-    "screen": "How the first variables are picked. With none, every variable is clustered, which is slower.",
-    "rho": "How strongly variables must correlate to belong together. Raise it for smaller, tighter clusters. "
-    "auto is 0.7, or higher where one cluster would swallow the table.",
-    "linkage": "How the likeness of two clusters is measured.",
-    "cut": "Where merging stops: at rho, at the largest gap between merges (gap), or at a number of clusters.",
-    "cluster_model": "How a cluster enters the model: as one average (representative), or with a coefficient "
-    "for each member (the others). With auto, the data decide.",
-    "penalty": "How weak clusters are pushed out. mcp keeps fewer false ones; lasso is safer for prediction.",
-    "rule": "Take the model that predicts best (min), or the smallest that is nearly as good (1se).",
-    "alpha": "Fix the strength of the final penalty, in place of tuning it. Larger selects less.",
-    "screen_alpha": "Fix the strength of the screen's penalty, in place of tuning it.",
-    "l1_ratio": "For --screen elasticnet: nearer to 1 is nearer to the Lasso.",
-    "gamma": "For --penalty mcp: larger is nearer to the Lasso.",
-    "solver": "The program that does the last stage. group-lasso is slow, and meant for cross-checks.",
-    "tol": "How precisely each fit is solved.",
-    "max_iter": "The most steps that one fit may take.",
-}
 
 
 class Flag(click.Option):
@@ -59,47 +40,37 @@ def section(title: str, *options: tuple[str, dict[str, Any]]) -> Decorator:
     return decorate
 
 
-def read_flags(names: Iterable[str]) -> list[tuple[str, dict[str, Any]]]:
-    options = []
-    by_name = {field.name: field for field in fields(ReadOptions)}
-    for field in map(by_name.__getitem__, names):
-        details: dict[str, Any] = {"help": field.metadata["help"], "default": field.default}
-        if "choices" in field.metadata:
-            details["type"] = click.Choice(field.metadata["choices"])
-        elif field.default is False:
-            details["is_flag"] = True
-        elif field.default == ():
-            details |= {"multiple": True, "show_default": False}
-        elif field.type == int | None:
-            details["type"] = int
-        options.append((flag(field.name), details))
-    return options
+def declare(names: str, help: str, **details: Any) -> tuple[str, dict[str, Any]]:
+    return names, details | {"help": help}
 
 
-def method_flags() -> list[tuple[str, dict[str, Any]]]:
-    options = []
-    for field in fields(Settings):
-        kind: Any = {"cut": str, "rho": _rho, "max_iter": int}.get(field.name, float)
-        if field.name in CHOICES:
-            kind = click.Choice([choice or "none" for choice in CHOICES[field.name]], case_sensitive=False)
-        details = {"type": kind, "default": field.default, "help": _METHOD_HELP[field.name]}
-        options.append((flag(field.name), details | ({"metavar": "FLOAT|auto"} if field.name == "rho" else {})))
-    return options
+def flags_of(kind: type, *names: str) -> list[tuple[str, dict[str, Any]]]:
+    """For these options of a class, or for all of them."""
+    by_name = {one.name: one for one in fields(kind)}
+    return [(flag(name), _details(by_name[name])) for name in names or by_name]
 
 
-def _rho(text: str) -> float | str:
-    return text if text == "auto" else float(text)
+def _details(option: Field[Any]) -> dict[str, Any]:
+    details = {"help": option.metadata["help"], "default": option.default}
+    if choices := option.metadata["choices"]:
+        spelt = click.Choice([choice or "none" for choice in choices], case_sensitive=False)
+        return details | {"type": spelt, "callback": lambda _, __, value: value if value in choices else None}
+    if option.default is False:
+        return details | {"is_flag": True}
+    if option.default == ():
+        return details | {"multiple": True, "show_default": False}
+    kinds = get_args(option.type) or (option.type,)
+    number = next((kind for kind in (int, float) if kind in kinds), None)
+    if number and str in kinds:
+        return details | {"type": lambda text: _number_or_word(number, text), "metavar": "NUMBER|WORD"}
+    return details | {"type": number or str} | ({"metavar": "FILE"} if option.metadata["is_file"] else {})
 
 
-def settings_from(values: dict[str, Any]) -> Settings:
-    chosen = pick(values, [field.name for field in fields(Settings)])
-    chosen["screen"] = None if chosen["screen"] == "none" else chosen["screen"]
-    chosen["cut"] = int(chosen["cut"]) if chosen["cut"].isdecimal() else chosen["cut"]
-    return Settings(**chosen)
-
-
-def pick(values: dict[str, Any], names: Collection[str]) -> dict[str, Any]:
-    return {name: value for name, value in values.items() if name in names}
+def _number_or_word(kind: type, text: str) -> Any:
+    try:
+        return kind(text)
+    except ValueError:
+        return text
 
 
 def say(lines: Iterable[str], prefix: str = "") -> None:

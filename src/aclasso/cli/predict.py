@@ -6,7 +6,7 @@ from typing import Any
 import click
 from click.core import ParameterSource
 
-from aclasso.cli.flags import FILE_FLAGS, SectionedCommand, read_flags, say, section
+from aclasso.cli.flags import FILE_FLAGS, SectionedCommand, declare, flags_of, say, section
 from aclasso.errors import InputError
 from aclasso.tables.options import ReadOptions
 
@@ -18,22 +18,17 @@ _OTHER_FORMATS = {".xlsx", ".xls", ".ods", ".tsv", ".parquet", ".rds", ".rdata",
 @click.argument("data")
 @section(
     "Options",
-    (
-        "--out",
-        {"type": click.Path(path_type=Path), "required": True, "help": "The CSV file for the predictions."},
-    ),
-    ("--response-file", {"help": "A second file with the covariates, if they are not in DATA."}),
-    (
+    declare("--out", "The CSV file for the predictions.", type=click.Path(path_type=Path), required=True),
+    declare("--response-file", "A second file with the covariates, if they are not in DATA."),
+    declare(
         "--at",
-        {
-            "type": float,
-            "multiple": True,
-            "metavar": "TIME",
-            "help": "For survival: add the chance of no event up to this time. Repeat for several.",
-        },
+        "For survival: add the chance of no event up to this time. Repeat for several.",
+        type=float,
+        multiple=True,
+        metavar="TIME",
     ),
 )
-@section("Reading the file", *read_flags(FILE_FLAGS))
+@section("Reading the file", *flags_of(ReadOptions, *FILE_FLAGS))
 def predict(folder: Path, data: str, out: Path, at: tuple[float, ...], **values: Any) -> None:
     """Predict the samples in DATA with the model that `aclasso fit` wrote to FOLDER.
 

@@ -25,14 +25,19 @@ def summary(analysis: Analysis) -> list[str]:
 
 
 def _sets(analysis: Analysis) -> list[str]:
-    n_findings = analysis.weighing.n_findings
+    n_findings = analysis.findings.n_findings
     columns = analysis.set_columns(leads=not n_findings)
+    kind = "finding" if n_findings else "lead"
     rows = [
-        [title, f"{probability:.2f}", direction, ", ".join(members[:4]) + (f" and {size - 4} more" if size > 4 else "")]
-        for title, probability, direction, size, members in zip(*columns.values(), strict=True)
-    ][: answer.n_shown(analysis.weighing, _MOST_FINDINGS)]
+        [columns[kind][k], f"{columns['probability'][k]:.2f}", columns["direction"][k], _some(columns["members"][k])]
+        for k in range(answer.n_shown(analysis.findings, _MOST_FINDINGS))
+    ]
     rest = [f"  and {n_findings - len(rows)} more, in findings.csv"] if n_findings > len(rows) else []
-    return _aligned([[name for name in columns if name != "size"], *rows]) + rest if rows else []
+    return _aligned([[kind, "probability", "direction", "members"], *rows]) + rest if rows else []
+
+
+def _some(members: list[str]) -> str:
+    return ", ".join(members[:4]) + (f" and {len(members) - 4} more" if len(members) > 4 else "")
 
 
 def _aligned(rows: list[list[str]]) -> list[str]:

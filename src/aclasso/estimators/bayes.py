@@ -7,12 +7,14 @@ from sklearn.utils.validation import check_is_fitted
 
 from aclasso.errors import warn_unless_certified
 from aclasso.estimators.linear import Classifier, LinearSelector, Regressor
+from aclasso.findings.result import Findings
 from aclasso.methods.bayes import Bayes
 from aclasso.report.advice import degeneracy
+from aclasso.report.set_table import set_table
 from aclasso.report.wording import words_for
 from aclasso.stages.results import Selection
 from aclasso.stages.settings import BayesSettings
-from aclasso.stages.weighing import Weighing
+from aclasso.support.options import options_from
 from aclasso.support.threads import one_blas_thread
 
 _OPTIONS = """
@@ -78,28 +80,28 @@ class _BayesianCluster(LinearSelector):
 
     def fit(self, X: Any, y: Any, sample_weight: Any = None, groups: Any = None) -> Self:
         """`groups` labels rows that are not independent, such as one patient's."""
-        method = Bayes(BayesSettings(self.fdr, self.rho, self.max_sweeps))
+        method = Bayes(options_from(BayesSettings, vars(self)))
         data = self._read(X, y, sample_weight, groups)
         with one_blas_thread():
             folds = self._folds(data, groups)
             self._keep(method.fit(folds))
         self._describe(method.last_stage().result(folds), method.penalised.last_stage().result(folds))
         warn_unless_certified(self._worst_gap, method.tol)
-        for category, message in self._weighing.cautions.items():
+        for category, message in self._findings.cautions.items():
             warnings.warn(message, category, stacklevel=2)
         if trouble := degeneracy(folds):
             warnings.warn(trouble, stacklevel=2)
         return self
 
-    def _describe(self, weighing: Weighing, selection: Selection) -> None:
-        self._weighing, n = weighing, weighing.n_findings
-        self.findings_ = weighing.sets[:n]
-        self.probabilities_ = weighing.probabilities[:n]
-        self.leads_ = weighing.sets[n:]
-        self.lead_probabilities_ = weighing.probabilities[n:]
-        self.inclusion_, self.labels_ = weighing.inclusion, weighing.labels
-        self.diffuse_share_ = weighing.diffuse_share
-        self.n_iter_ = max(weighing.sweeps, 1)
+    def _describe(self, findings: Findings, selection: Selection) -> None:
+        self._findings, n = findings, findings.n_findings
+        self.findings_ = findings.sets[:n]
+        self.probabilities_ = findings.probabilities[:n]
+        self.leads_ = findings.sets[n:]
+        self.lead_probabilities_ = findings.probabilities[n:]
+        self.inclusion_, self.labels_ = findings.inclusion, findings.labels
+        self.diffuse_share_ = findings.diffuse_share
+        self.n_iter_ = max(findings.sweeps, 1)
         without_columns = selection.model.errors[0]
         self.cv_gain_ = float(1 - selection.model.error / without_columns) if without_columns else 0.0
 
@@ -108,7 +110,7 @@ class _BayesianCluster(LinearSelector):
         import pandas as pd
 
         check_is_fitted(self, "coef_")
-        return pd.DataFrame(self._weighing.table(self._names(), words_for(self._family), leads=not self.findings_))
+        return pd.DataFrame(set_table(self._findings, self._names(), words_for(self._family), leads=not self.findings_))
 
 
 class BayesianClusterRegressor(Regressor, _BayesianCluster):

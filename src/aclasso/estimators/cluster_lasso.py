@@ -1,7 +1,6 @@
 """Adaptive Cluster Lasso as scikit-learn estimators."""
 
 import warnings
-from dataclasses import fields
 from typing import Any, Self
 
 import numpy as np
@@ -13,6 +12,7 @@ from aclasso.methods.cluster import ClusterLasso
 from aclasso.report.cluster_details import ClusterDetails
 from aclasso.samples.data import Data
 from aclasso.stages.settings import Settings
+from aclasso.support.options import options_from
 from aclasso.support.threads import one_blas_thread
 
 OPTIONS = """
@@ -131,7 +131,7 @@ class ClusterLassoBase(LinearSelector):
         return self._fit(self._read(X, y, sample_weight, groups), groups, X_val, y_val)
 
     def _fit(self, data: Data, groups: Any, X_val: Any = None, y_val: Any = None) -> Self:
-        settings = Settings(**{field.name: getattr(self, field.name) for field in fields(Settings)})
+        settings = options_from(Settings, vars(self))
         method = ClusterLasso(settings)
         with one_blas_thread():
             folds = self._folds(data, groups, X_val, y_val, settings.needs_tuning)

@@ -5,12 +5,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from aclasso.findings.result import Findings
 from aclasso.methods.base import Method, Stage
 from aclasso.methods.cluster import ClusterLasso
 from aclasso.methods.fit import Fit, LinearModel
 from aclasso.stages.settings import BayesSettings, Settings
 from aclasso.stages.weigh import weigh
-from aclasso.stages.weighing import Weighing
 from aclasso.support.arrays import Array
 
 
@@ -32,7 +32,7 @@ class Bayes(Method):
         expanded = [stage for stage in selected.lineage() if stage.name == "expand"]
         return Stage(weigh, self.settings, after=(selected, *expanded))
 
-    def conclude(self, result: Weighing) -> Fit:
+    def conclude(self, result: Findings) -> Fit:
         def ranking() -> Iterator[Array]:
             rest = np.argsort(-result.inclusion, kind="stable")[: np.count_nonzero(result.inclusion)]
             selected = np.zeros(len(result.inclusion), bool)

@@ -190,9 +190,9 @@ def _scenario(scenario: Config, place: str, config: Config) -> Config:
 def _dataset(dataset: Config, entry: Config, place: str, methods: Config, config: Config) -> Config:
     read = {key: entry[key] for key in entry if key in READ_KEYS}
     with _blaming(place):
-        if ReadOptions(**read).response is None and "response_file" not in read:
+        if (options := ReadOptions(**read)).response is None and "response_file" not in read:
             raise InputError("name the column to predict with 'response'.")
-    for key in ("path", "response_file", "clusters"):
+    for key in ("path", "clusters", *options.files):
         if key in entry:
             _require_file(entry[key], f"{place}.{key}")
     with _blaming(f"{place}.method"):

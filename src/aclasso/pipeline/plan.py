@@ -18,6 +18,7 @@ from aclasso.pipeline.fingerprints import file_fingerprint, fingerprint, source_
 from aclasso.study.presets import Config
 from aclasso.study.scoring import CURVE_SIZE
 from aclasso.study.simulate import TEST_ROWS, active_columns
+from aclasso.tables.options import ReadOptions
 
 _DESIGN_KEYS = {"blocks": ["blocks"], "ar1": [], "factor": ["factors"]}
 _RESPONSE_KEYS: tuple[str, ...] = ("active", "coefficients", "flip_signs", "n_active", "permute_response", "family")
@@ -168,7 +169,8 @@ class Plan:
     def _add_dataset(self, name: str, dataset: Config) -> None:
         files = [
             dataset["path"],
-            *filter(None, [dataset["read"].get("response_file"), dataset.get("clusters")]),
+            *ReadOptions(**dataset["read"]).files.values(),
+            *filter(None, [dataset.get("clusters")]),
         ]
         options = {"path": dataset["path"], "read": dataset["read"], "clusters": dataset.get("clusters")}
         table = self._source("table", f"_{name}", options, _guess_shape(dataset["path"]), files)

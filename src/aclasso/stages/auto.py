@@ -56,7 +56,7 @@ def candidates(settings: Settings, distinct: bool, family: Family) -> list[tuple
     ]
 
 
-def choose(folds: Folds, models: list[Tuned], distinct: bool) -> int:
+def choose_model(folds: Folds, models: list[Tuned], distinct: bool) -> int:
     if len(models) == 1:
         return 0
     best = min(models, key=lambda model: model.error)

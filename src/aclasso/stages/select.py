@@ -9,7 +9,7 @@ from aclasso.solver.blocks import Blocks, representatives, rotate, singletons
 from aclasso.solver.path import PathSolver
 from aclasso.solver.sample import Fits, Sample
 from aclasso.solver.variants import PackageSolver, SquareRootSolver
-from aclasso.stages.auto import are_distinct, candidates, choose
+from aclasso.stages.auto import are_distinct, candidates, choose_model
 from aclasso.stages.results import Clustering, Selection, Tuned, whole_clusters
 from aclasso.stages.settings import Settings
 from aclasso.stages.tuning import Solver, ViewPath, tune
@@ -23,7 +23,7 @@ def select(folds: Folds, settings: Settings, clustering: Clustering) -> Selectio
     distinct = fitter.distinct
     pairs = candidates(settings, distinct, folds.data.family)
     models = [fitter.fit(*pair) for pair in pairs]
-    winner = choose(folds, models, distinct)
+    winner = choose_model(folds, models, distinct)
     return Selection(
         model=models[winner],
         labels=labels,

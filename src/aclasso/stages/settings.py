@@ -8,6 +8,7 @@ from aclasso.errors import InputError, suggest
 from aclasso.families.base import Family
 from aclasso.families.reading import noun
 from aclasso.support.checks import is_count, require_between, require_count
+from aclasso.support.options import option
 
 PAPERS_RHO = 0.7
 CHOICES: dict[str, tuple[Any, ...]] = {
@@ -22,20 +23,49 @@ CHOICES: dict[str, tuple[Any, ...]] = {
 
 @dataclass(frozen=True)
 class Settings:
-    screen: str | None = "lasso"
-    rho: float | str = "auto"
-    linkage: str = "average"
-    cut: str | int = "auto"
-    cluster_model: str = "auto"
-    penalty: str = "auto"
-    rule: str = "min"
-    alpha: float | None = None
-    screen_alpha: float | None = None
-    l1_ratio: float = 0.5
-    gamma: float = 3.0
-    solver: str = "numba"
-    tol: float = 1e-6
-    max_iter: int = 10_000
+    screen: str | None = option(
+        "lasso",
+        "How the first variables are picked. With none, every variable is clustered, which is slower.",
+        *CHOICES["screen"],
+    )
+    rho: float | str = option(
+        "auto",
+        "How strongly variables must correlate to belong together. Raise it for smaller, tighter clusters. auto is"
+        " 0.7, or higher where one cluster would swallow the table.",
+    )
+    linkage: str = option("average", "How the likeness of two clusters is measured.", *CHOICES["linkage"])
+    cut: str | int = option(
+        "auto", "Where merging stops: at rho, at the largest gap between merges (gap), or at a number of clusters."
+    )
+    cluster_model: str = option(
+        "auto",
+        "How a cluster enters the model: as one average (representative), or with a coefficient for each member "
+        "(the others). With auto, the data decide.",
+        *CHOICES["cluster_model"],
+    )
+    penalty: str = option(
+        "auto",
+        "How weak clusters are pushed out. mcp keeps fewer false ones; lasso is safer for prediction.",
+        *CHOICES["penalty"],
+    )
+    rule: str = option(
+        "min",
+        "Take the model that predicts best (min), or the smallest that is nearly as good (1se).",
+        *CHOICES["rule"],
+    )
+    alpha: float | None = option(
+        None, "Fix the strength of the final penalty, in place of tuning it. Larger selects less."
+    )
+    screen_alpha: float | None = option(None, "Fix the strength of the screen's penalty, in place of tuning it.")
+    l1_ratio: float = option(0.5, "For --screen elasticnet: nearer to 1 is nearer to the Lasso.")
+    gamma: float = option(3.0, "For --penalty mcp: larger is nearer to the Lasso.")
+    solver: str = option(
+        "numba",
+        "The program that does the last stage. group-lasso is slow, and meant for cross-checks.",
+        *CHOICES["solver"],
+    )
+    tol: float = option(1e-6, "How precisely each fit is solved.")
+    max_iter: int = option(10_000, "The most steps that one fit may take.")
 
     def __post_init__(self) -> None:
         for name, choices in CHOICES.items():
@@ -93,9 +123,9 @@ class StabilitySettings:
 
 @dataclass(frozen=True)
 class BayesSettings:
-    fdr: float = 0.1
+    fdr: float = option(0.1, "The share of the findings that may be false, on average.")
     rho: float | str = "auto"
-    max_sweeps: int = 3000
+    max_sweeps: int = option(3000, "The longest that each chain of the findings' sampler may run.")
 
     def __post_init__(self) -> None:
         require_between("fdr", self.fdr, 0, 1)

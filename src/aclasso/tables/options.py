@@ -1,96 +1,88 @@
 """How to read a data file. The command-line flags and the workflow's keys are made from these fields."""
 
-from dataclasses import dataclass, field, fields
-from typing import Any
+from dataclasses import dataclass, fields
 
 from aclasso.errors import InputError, suggest
 from aclasso.families import FAMILIES
 from aclasso.families.reading import READERS, noun
+from aclasso.support.options import flag, option
 from aclasso.tables.transforms import KINDS
 
 DELIMITERS = {"tab": "\t", "\\t": "\t", "semicolon": ";", "comma": ",", "pipe": "|", "space": " "}
 DECIMALS = {"point": ".", "comma": ",", ".": ".", ",": ","}
 
 
-def _option(default: Any, help: str, *choices: str) -> Any:
-    return field(default=default, metadata={"help": help} | ({"choices": choices} if choices else {}))
-
-
-def flag(name: str) -> str:
-    return "--" + name.replace("_", "-")
-
-
 @dataclass(frozen=True)
 class ReadOptions:
-    response: str | None = _option(None, "The column to predict, such as a yield or a diagnosis.")
-    response_file: str | None = _option(
-        None, "A second file that holds the response. Its rows are matched to the samples by name."
+    response: str | None = option(None, "The column to predict, such as a yield or a diagnosis.")
+    response_file: str | None = option(
+        None, "A second file that holds the response. Its rows are matched to the samples by name.", is_file=True
     )
-    event: str | None = _option(
+    event: str | None = option(
         None, "For survival: the column that says whether each time ended in the event. --response is then the time."
     )
-    event_value: str | None = _option(None, "The value of --event that means the event, if that is not clear.")
-    exposure: str | None = _option(None, "For counts: the column of times, areas or depths over which they were made.")
-    transform: str = _option(
+    event_value: str | None = option(None, "The value of --event that means the event, if that is not clear.")
+    exposure: str | None = option(None, "For counts: the column of times, areas or depths over which they were made.")
+    transform: str = option(
         "none",
         "Transform the variables first: log for intensities, log-cpm for sequencing counts, clr for compositions, "
         "snv or derivative for spectra.",
         *("none", *KINDS),
     )
-    transpose: bool = _option(False, "The file has one row per variable (gene) and one column per sample.")
-    covariate: tuple[str, ...] = _option(
+    transpose: bool = option(False, "The file has one row per variable (gene) and one column per sample.")
+    covariate: tuple[str, ...] = option(
         (), "A column that always stays in the model, unpenalised, such as age or sex. Repeat for several."
     )
-    categorical: tuple[str, ...] = _option(
+    categorical: tuple[str, ...] = option(
         (), "A covariate whose numbers are only labels, such as batch 1, 2, 3. Repeat for several."
     )
-    exclude: tuple[str, ...] = _option((), "A column to leave out. Repeat for several.")
-    keep: tuple[str, ...] = _option(
+    exclude: tuple[str, ...] = option((), "A column to leave out. Repeat for several.")
+    keep: tuple[str, ...] = option(
         (), "A column to use as a variable although it looks like sample numbers. Repeat for several."
     )
-    id_column: str | None = _option(
+    id_column: str | None = option(
         None, "The column of sample names (of variable names with --transpose), if it is not recognised."
     )
-    response_id_column: str | None = _option(
+    response_id_column: str | None = option(
         None, "The column of sample names in the response file, if it is not recognised."
     )
-    subject: str | None = _option(None, "The column that says which rows come from the same patient, animal or plot.")
-    weight: str | None = _option(None, "A column of numbers that say how much each sample counts.")
-    missing: str = _option(
+    subject: str | None = option(None, "The column that says which rows come from the same patient, animal or plot.")
+    weight: str | None = option(None, "A column of numbers that say how much each sample counts.")
+    missing: str = option(
         "error",
         "What to do about missing values: stop, drop the samples that have any, or fill them in.",
         *("error", "drop", "impute"),
     )
-    na_value: tuple[str, ...] = _option(
+    na_value: tuple[str, ...] = option(
         (), "A further word or number that means 'missing', such as ND or -999. Repeat for several."
     )
-    family: str = _option(
+    family: str = option(
         "auto",
         "The kind of response: "
         + ", ".join(f"{noun(family)} ({name})" for name, family in FAMILIES.items())
         + ". With auto, its values decide.",
         *("auto", *FAMILIES),
     )
-    positive_class: str | None = _option(
+    positive_class: str | None = option(
         None, "The class whose probability is predicted. With several, it is set against the rest."
     )
-    keep_class: tuple[str, ...] = _option((), "Use only the samples of this class. Repeat for each class to keep.")
-    sheet: str | None = _option(None, "The sheet of an Excel workbook, by name or by number from 1.")
-    response_sheet: str | None = _option(None, "The sheet of the response file, if that is a workbook.")
-    r_object: str | None = _option(
+    keep_class: tuple[str, ...] = option((), "Use only the samples of this class. Repeat for each class to keep.")
+    sheet: str | None = option(None, "The sheet of an Excel workbook, by name or by number from 1.")
+    response_sheet: str | None = option(None, "The sheet of the response file, if that is a workbook.")
+    r_object: str | None = option(
         None, "The table to take from an R or MATLAB file with several, or from a list in it."
     )
-    delimiter: str | None = _option(
+    delimiter: str | None = option(
         None, "What separates the columns, if it is not recognised: comma, semicolon, tab, space or a symbol."
     )
-    decimal: str | None = _option(
+    decimal: str | None = option(
         None, "The decimal mark, if it is not recognised: point (as in 1.5) or comma (as in 1,5)."
     )
-    encoding: str | None = _option(
+    encoding: str | None = option(
         None, "The text encoding, such as cp1250 or shift-jis, if letters in names come out wrong."
     )
-    skip_lines: int | None = _option(None, "The number of lines above the column names, if they are not recognised.")
-    header: str = _option(
+    skip_lines: int | None = option(None, "The number of lines above the column names, if they are not recognised.")
+    header: str = option(
         "auto",
         "Whether the table starts with a row of column names. Without one, they are x1, x2 and so on.",
         *("auto", "yes", "no"),
@@ -99,16 +91,16 @@ class ReadOptions:
     def __post_init__(self) -> None:
         if isinstance(self.header, bool):  # YAML reads a bare yes or no as true or false
             object.__setattr__(self, "header", "yes" if self.header else "no")
-        for option in fields(self):
-            value = getattr(self, option.name)
-            if option.default == ():  # YAML and JSON give lists, and numbers for names such as 2024
+        for one in fields(self):
+            value = getattr(self, one.name)
+            if one.default == ():  # YAML and JSON give lists, and numbers for names such as 2024
                 several = value if isinstance(value, list | tuple) else [] if value is None else [value]
-                object.__setattr__(self, option.name, tuple(dict.fromkeys(map(str, several))))
-            elif option.type == str | None and value is not None:
-                object.__setattr__(self, option.name, str(value))
-            elif (choices := option.metadata.get("choices")) and value not in choices:
+                object.__setattr__(self, one.name, tuple(dict.fromkeys(map(str, several))))
+            elif one.type == str | None and value is not None:
+                object.__setattr__(self, one.name, str(value))
+            elif (choices := one.metadata["choices"]) and value not in choices:
                 raise InputError(
-                    f"{flag(option.name)} must be one of {', '.join(choices)}, not {value!r}."
+                    f"{flag(one.name)} must be one of {', '.join(choices)}, not {value!r}."
                     + suggest(str(value), choices)
                 )
         self._check_format()
@@ -149,6 +141,11 @@ class ReadOptions:
     @property
     def decimal_mark(self) -> str | None:
         return None if self.decimal is None else DECIMALS[self.decimal]
+
+    @property
+    def files(self) -> dict[str, str]:
+        """The further files that are named, by option."""
+        return {one.name: path for one in fields(self) if one.metadata["is_file"] and (path := getattr(self, one.name))}
 
     @property
     def named_columns(self) -> list[str]:

@@ -1,9 +1,9 @@
 """The data of each replicate, or of each outer fold, from a job's input files."""
 
 import json
-from dataclasses import replace
+from dataclasses import fields, replace
 from functools import cached_property, partial
-from typing import Any, cast
+from typing import Any
 
 import numpy as np
 
@@ -49,9 +49,10 @@ def table_data(arrays: dict[str, Any]) -> Data:
         X = SparseMatrix(
             csc_array((arrays["X.data"], arrays["X.indices"], arrays["X.indptr"]), tuple(arrays["X.shape"]))
         )
-    fixed = arrays.get("weights"), covariates, arrays.get("subjects"), bool(arrays["impute"]), arrays.get("clusters")
+    stored = {one.name: arrays[one.name] for one in fields(Data) if one.name in arrays}
     transform = None if name == "none" else Transform(name, tuple(covariates))
-    return Data(cast(Array, X), arrays["y"], from_record(description["family"]), *fixed, transform)
+    rebuilt = {"X": X, "covariates": covariates, "impute": bool(arrays["impute"]), "transform": transform}
+    return Data(family=from_record(description["family"]), **stored | rebuilt)
 
 
 class Inputs:

@@ -20,8 +20,9 @@ class Model(NamedTuple):
     information: Array  # backgrounds × m: each atom's squared length under `precisions`
     slabs: Array  # the variances that an effect can have
     slab_weights: Array  # their Dirichlet prior
-    cluster_weights: Array  # the Beta prior of `share`: for a member, and for its whole cluster
-    size_odds: Array  # P(k + 1 effects) / P(k effects)
+    member_weight: float  # this and the next are the Beta prior of `share`
+    whole_cluster_weight: float
+    size_odds: float  # P(k + 1 effects) / P(k effects)
     degrees: int  # rows less unpenalised columns
 
 
@@ -38,7 +39,8 @@ class Limits(NamedTuple):
 class State(NamedTuple):
     atoms: Array  # of the filled slots, which come first
     slabs: Array
-    counts: Array  # the number of filled slots, and the background
+    size: Array  # the number of filled slots; compiled code can change a number only inside an array
+    background: Array
     response: Array  # c × n, if it is latent
     rotated: Array  # c × r
     outside: Array  # the response's squared length outside the basis
@@ -50,8 +52,9 @@ class Draws(NamedTuple):
     """One row per sweep, or a sum over sweeps."""
 
     atoms: Array  # sweeps × slots; -1 if empty
-    backgrounds: Array
-    variances: Array  # sweeps × 3: of the effects, the dense term and the noise
+    effect_variances: Array
+    dense_variances: Array
+    noise_variances: Array
     coef_sum: Array  # c × m
     dense_sum: Array  # c × r: the dense term's fit
     rotated_sum: Array  # c × r

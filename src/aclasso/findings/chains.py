@@ -1,20 +1,28 @@
 """Running the sampler's chains. Each has its own random stream, so threads change no number."""
 
 from collections.abc import Callable
-from functools import cache
-from typing import Any
+from functools import partial
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from aclasso.families.base import Latent
-from aclasso.posterior.arrays import Draws, Limits, Model, State
-from aclasso.posterior.space import Space
+from aclasso.findings import prior
+from aclasso.findings.sampler.arrays import Draws, Limits, Model, State
+from aclasso.findings.sets import Candidate, Presence, are_neighbours, best_of_the_rest, candidates, choose_findings
+from aclasso.findings.space import Space
 from aclasso.solver.sample import Fits
 from aclasso.support.arrays import Array
 from aclasso.support.clock import start_up
 
-FIRST_SLOTS, MOST_SLOTS = 12, 202  # the second is the first after seven steps of growth
 _CACHE_BYTES = 2**23
+
+
+class Agreed(NamedTuple):
+    presence: Presence
+    findings: list[Candidate]
+    leads: list[Candidate]
+    monte_carlo_error: float  # the largest, among those sets' probabilities
 
 
 class Chain:
@@ -26,9 +34,10 @@ class Chain:
         m, n_backgrounds = len(model.atoms), len(model.precisions)
         cached = min(max(_CACHE_BYTES // (8 * m), 256), 4 * m)
         self.state = State(
-            atoms=np.zeros(FIRST_SLOTS, np.int64),
-            slabs=np.zeros(FIRST_SLOTS, np.int64),
-            counts=np.array([0, rng.integers(n_backgrounds)]),
+            atoms=np.zeros(prior.FIRST_SLOTS, np.int64),
+            slabs=np.zeros(prior.FIRST_SLOTS, np.int64),
+            size=np.zeros(1, np.int64),
+            background=np.array([rng.integers(n_backgrounds)]),
             response=response.copy(),
             rotated=rotated,
             outside=np.array([outside]),
@@ -36,21 +45,33 @@ class Chain:
             cache_keys=np.full(cached, -1),
         )
 
+    def _sample(self, sweeps: int) -> Draws:
+        slots, (outputs, directions) = len(self.state.atoms), self.state.rotated.shape
+        out = Draws(
+            atoms=np.full((sweeps, slots), -1),
+            effect_variances=np.zeros(sweeps),
+            dense_variances=np.zeros(sweeps),
+            noise_variances=np.zeros(sweeps),
+            coef_sum=np.zeros((outputs, len(self.model.atoms))),
+            dense_sum=np.zeros((outputs, directions)),
+            rotated_sum=np.zeros((outputs, directions)),
+        )
+        chi_squares = self.rng.chisquare(self.model.degrees * outputs, sweeps)
+        with start_up():
+            from aclasso.findings.sampler.gibbs import sample
+            from aclasso.solver.compilation import compile_once
+
+            run = partial(sample, self.model, self.limits, self.state, rng=self.rng, out=out)
+            if not getattr(sample, "signatures", None):
+                compile_once(sample, lambda: run(chi_squares[:0]), "sampler")
+        run(chi_squares)
+        return out
+
     def run(self, sweeps: int) -> Draws:
         """If the slots come near to filling up, their number grows by half and the sweeps are made again."""
         while True:
-            slots, outputs = len(self.state.atoms), self.state.rotated.shape
-            out = Draws(
-                np.full((sweeps, slots), -1),
-                np.zeros(sweeps, np.int64),
-                np.zeros((sweeps, 3)),
-                np.zeros((outputs[0], len(self.model.atoms))),
-                np.zeros(outputs),
-                np.zeros(outputs),
-            )
-            chi_squares = self.rng.chisquare(self.model.degrees * outputs[0], sweeps)
-            _compiled()(self.model, self.limits, self.state, chi_squares, self.rng, out)
-            if slots >= MOST_SLOTS or np.mean(out.atoms[:, -1] >= 0) < 0.05:
+            slots, out = len(self.state.atoms), self._sample(sweeps)
+            if slots >= prior.MOST_SLOTS or np.mean(out.atoms[:, -1] >= 0) < 0.05:
                 return out
             more = {name: np.pad(getattr(self.state, name), (0, slots // 2)) for name in ("atoms", "slabs")}
             self.state = self.state._replace(**more)
@@ -63,7 +84,7 @@ class Chains:
         self, space: Space, latent: Latent, streams: list[np.random.Generator], each: Callable[..., Any]
     ) -> None:
         self.space, self.each, self.is_latent = space, each, len(latent.rows) > 0
-        model = space.model(len(latent.start), MOST_SLOTS)
+        model = space.model(len(latent.start))
         limits = Limits(latent.rows, latent.normals, latent.bounds, space.basis, latent.is_scale_free)
         self.chains = [Chain(model, limits, latent.start, rng) for rng in streams]
         self.runs: list[list[Draws]] = [[] for _ in streams]
@@ -76,6 +97,18 @@ class Chains:
     def extend(self, sweeps: int) -> None:
         self.each(lambda chain, runs: runs.append(chain.run(sweeps)), self.chains, self.runs)
         self.sweeps += sweeps
+
+    def run_until_agreed(self, fdr: float, max_sweeps: int, own_clusters: Array | None) -> Agreed:
+        self.burn_in(prior.BURN_IN)
+        while True:
+            self.extend(min(max(self.sweeps // 2, prior.FIRST_SWEEPS), max_sweeps - self.sweeps))
+            presence = Presence(self.credited())
+            options = candidates(presence, partial(are_neighbours, self.space.sample, own_clusters))
+            findings = choose_findings(options, fdr)
+            leads = best_of_the_rest(options, findings)
+            errors = (presence.standard_error(one.members, 2 * len(self.chains)) for one in findings + leads)
+            if (error := max(errors, default=0.0)) <= prior.AGREEMENT or self.sweeps >= max_sweeps:
+                return Agreed(presence, findings, leads, error)
 
     @property
     def most_slots(self) -> int:
@@ -97,8 +130,9 @@ class Chains:
 
     def variance_shares(self) -> Array:
         """Of the effects, the dense term and the noise."""
-        variances = np.vstack([run.variances for runs in self.runs for run in runs])
-        return np.mean(variances / variances.sum(axis=1, keepdims=True), axis=0)
+        parts = [(run.effect_variances, run.dense_variances, run.noise_variances) for runs in self.runs for run in runs]
+        variances = np.hstack(parts)
+        return np.mean(variances / variances.sum(axis=0), axis=1)
 
     def effects(self) -> Array:
         """Outputs × columns, standardised, without the dense term."""
@@ -113,19 +147,3 @@ class Chains:
         # A latent response is recorded per standard deviation of its error, and the rows carry √weight.
         unit = np.sqrt(self.space.sample.n_rows) if self.is_latent else 1.0
         return total / (self.sweeps * len(self.chains) * unit)
-
-
-@cache
-def _compiled() -> Callable[..., Any]:
-    with start_up():
-        from aclasso.posterior.sampler import sample
-        from aclasso.solver.compilation import compile_once
-
-        vector, matrix, integers = np.ones(1), np.ones((1, 1)), np.zeros(2, np.int64)
-        model = Model(matrix, vector, vector, matrix, vector, vector, matrix, vector, vector, vector, vector, 1)
-        limits = Limits(integers, np.ones((1, 1, 1)), matrix, matrix, False)
-        state = State(integers, integers, integers, matrix, matrix, vector, matrix, integers)
-        out = Draws(integers[None], integers, matrix, matrix, matrix, matrix)
-        arguments = model, limits, state, vector[:0], np.random.default_rng(0), out
-        compile_once(sample, lambda: sample(*arguments), "sampler")
-    return sample

@@ -8,8 +8,8 @@ from typing import Any
 
 import numpy as np
 
-from aclasso.posterior.arrays import Limits, Model, State
-from aclasso.posterior.conditional import Conditional
+from aclasso.findings.sampler.arrays import Limits, Model, State
+from aclasso.findings.sampler.conditional import Conditional
 from aclasso.solver.compilation import helper, loop
 from aclasso.solver.vectors import Floats, add_multiple, dot
 
@@ -17,7 +17,7 @@ from aclasso.solver.vectors import Floats, add_multiple, dot
 @helper
 def draw_latent(model: Model, limits: Limits, state: State, now: Conditional, sigma: float, rng: Any) -> float:
     """Returns the standard deviation of a row given the others, which is the scale of a prediction's error."""
-    size, background = (state.counts[0], state.counts[1])
+    size, background = (state.size[0], state.background[0])
     c, r = state.rotated.shape
     noise = model.noise_precisions[background]
     precisions = model.precisions[background]

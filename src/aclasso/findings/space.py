@@ -5,8 +5,9 @@ The basis comes from the smaller of the two Gram matrices, and is built from all
 
 import numpy as np
 
-from aclasso.posterior.arrays import Model
-from aclasso.posterior.prior import Prior
+from aclasso.findings.prior import MOST_COLUMNS, Prior
+from aclasso.findings.rows import Independent
+from aclasso.findings.sampler.arrays import Model
 from aclasso.solver.blocks import representatives
 from aclasso.solver.sample import Fits, Sample
 from aclasso.support.arrays import Array, chunks
@@ -31,7 +32,7 @@ class Space:
         members = [rotation.shape[2] for rotation in self.clusters.rotations for _ in rotation]
         self.member_starts = np.cumsum([0, *members])  # into `clusters.columns`
 
-    def model(self, outputs: int, most_slots: int) -> Model:
+    def model(self, outputs: int) -> Model:
         degrees = self.sample.n_rows - self.n_free
         p = np.count_nonzero(self.sample.penalized)
         variances, priors = self.prior.backgrounds(self.eigenvalues, degrees)
@@ -51,8 +52,9 @@ class Space:
             information=precisions @ (self.atoms**2).T,
             slabs=self.prior.slabs()[0],
             slab_weights=self.prior.slabs()[1],
-            cluster_weights=np.array(self.prior.whole_clusters),
-            size_odds=self.prior.size_odds(most_slots),
+            member_weight=self.prior.member_weight,
+            whole_cluster_weight=self.prior.whole_cluster_weight,
+            size_odds=self.prior.mean_size / (1 + self.prior.mean_size),
             degrees=degrees,
         )
 
@@ -87,6 +89,19 @@ class Space:
             coefs[:, part] += duals @ Z.T
             offsets -= coefs[:, part] @ Z @ free.T
         return self.sample.fits(np.arange(design.n_columns), coefs, offsets)
+
+
+def columns_with_effects(rows: Independent, rank: Array) -> Array:
+    """Those of highest rank, and then those most correlated with the response. None if nothing is left to explain."""
+    sample, response, free = rows.sample, rows.latent.start, rows.sample.unpenalized
+    columns = np.flatnonzero(sample.penalized)
+    residuals = response - response @ free.T @ free
+    if sample.n_rows < len(free) + 2 or np.sum(residuals**2) <= 1e-24 * np.sum(response**2):
+        return columns[:0]
+    if len(columns) <= MOST_COLUMNS:
+        return columns
+    marginal = np.linalg.norm(sample.design.correlate(residuals), axis=0)[columns]
+    return np.sort(columns[np.lexsort((-marginal, -rank[columns]))[:MOST_COLUMNS]])
 
 
 def _principal_components(sample: Sample) -> tuple[Array, Array]:

@@ -11,13 +11,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from aclasso.findings import prior
+from aclasso.solver.sample import Sample
 from aclasso.support.arrays import Array
-
-_LEAST_PROBABILITY = 0.5  # of a finding: sure ones must not pay for one that is more likely false than true
-_MOST_MEMBERS = 50
-_LIKELY = 0.03  # the inclusion probability of a column from which a set is grown
-_LEAST_GAIN = 0.002  # in probability, for a column to join a set
-_MOST_LEADS = 10
 
 
 class Candidate(NamedTuple):
@@ -77,15 +73,20 @@ class Presence:
             owners, draws = owners[is_open], draws[is_open]
             without = np.bincount(owners, minlength=len(neighbours))
             gains = without - discount * (lengths - without) * (1 - probability) / probability
-            if len(members) == _MOST_MEMBERS or gains.max() < _LEAST_GAIN * self.n_draws:
+            if len(members) == prior.MOST_MEMBERS or gains.max() < prior.LEAST_GAIN * self.n_draws:
                 return nested
             members.append(neighbours[gains.argmax()])
+
+
+def are_neighbours(sample: Sample, clusters: Array | None, some: Array, others: Array) -> Array:
+    correlated = np.abs(sample.design.take(some) @ sample.design.take(others).T) >= prior.STAND_IN
+    return correlated if clusters is None else correlated | (clusters[some, None] == clusters[others])
 
 
 def candidates(presence: Presence, are_neighbours: Callable[[Array, Array], Array]) -> list[Candidate]:
     """`are_neighbours(some, all)` says which columns may stand in for each of some."""
     seeds = np.argsort(-presence.inclusion, kind="stable")
-    seeds = seeds[: max(np.count_nonzero(presence.inclusion >= _LIKELY), 2 * _MOST_LEADS)]
+    seeds = seeds[: max(np.count_nonzero(presence.inclusion >= prior.LIKELY), 2 * prior.MOST_LEADS)]
     near = are_neighbours(presence.columns[seeds], presence.columns)
     return [
         one
@@ -95,9 +96,9 @@ def candidates(presence: Presence, are_neighbours: Callable[[Array, Array], Arra
     ]
 
 
-def choose(options: list[Candidate], fdr: float) -> list[Candidate]:
+def choose_findings(options: list[Candidate], fdr: float) -> list[Candidate]:
     """Each price on the excess of false sets gives one greedy choice. The best that keeps within `fdr` wins."""
-    options = [one for one in options if one.probability >= _LEAST_PROBABILITY]
+    options = [one for one in options if one.probability >= prior.LEAST_PROBABILITY]
     worths = np.array([one.worth for one in options])
     excesses = np.array([1 - one.probability - fdr for one in options])
     best: list[int] = []
@@ -113,7 +114,7 @@ def choose(options: list[Candidate], fdr: float) -> list[Candidate]:
 def best_of_the_rest(options: list[Candidate], findings: list[Candidate]) -> list[Candidate]:
     """The leads. Unlike findings they have no bar to clear, so probability counts for more than size."""
     values = np.array([one.probability * one.worth for one in options])
-    return _most_probable_first(options, _disjoint(options, values, findings)[:_MOST_LEADS])
+    return _most_probable_first(options, _disjoint(options, values, findings)[: prior.MOST_LEADS])
 
 
 def _most_probable_first(options: list[Candidate], chosen: list[int]) -> list[Candidate]:

@@ -10,10 +10,10 @@ from scipy.special import gammaln, logsumexp
 
 from aclasso.families import Binomial
 from aclasso.families.base import Latent
-from aclasso.posterior.chains import Chains
-from aclasso.posterior.prior import Prior
-from aclasso.posterior.sets import Candidate, Presence, candidates, choose
-from aclasso.posterior.space import Space
+from aclasso.findings.chains import Chains
+from aclasso.findings.prior import Prior
+from aclasso.findings.sets import Candidate, Presence, candidates, choose_findings
+from aclasso.findings.space import Space
 from aclasso.solver.sample import Sample
 
 SMALL = Prior(mean_size=0.4, n_slabs=2, smallest_slab=4, spectra=((1.0, 1.0),), strengths=(0.3, 3.0))
@@ -55,7 +55,7 @@ def enumerate_models(Z, atoms, y, prior, most=5):
                 kinds = np.array([np.sum(which < 2), np.sum(which == p)])
                 log = np.log(weight * orders * (stay / p) ** size * 2 ** kinds[1])
                 log += dirichlet_multinomial(np.bincount(slab, minlength=2), slab_weights)
-                log += dirichlet_multinomial(kinds, np.array(prior.whole_clusters))
+                log += dirichlet_multinomial(kinds, np.array([prior.member_weight, prior.whole_cluster_weight]))
                 M = background + atoms[:, which] * slabs[slab] @ atoms[:, which].T
                 solved = np.linalg.solve(M, y)
                 logs.append(log - 0.5 * np.linalg.slogdet(M)[1] - 0.5 * len(y) * np.log(y @ solved))
@@ -127,10 +127,13 @@ def test_a_set_grows_by_the_column_that_stands_in():
 def test_a_neighbour_with_an_effect_of_its_own_does_not_hide_the_stand_in():
     draws = np.array([[3, 9]] * 50 + [[5, 9]] * 40 + [[-1, 9]] * 10)  # 9 is always there
     options = candidates(Presence(draws), lambda some, others: np.ones((len(some), len(others)), bool))
-    assert [(sorted(one.members), one.probability) for one in choose(options, 0.1)] == [([9], 1.0), ([3, 5], 0.9)]
+    assert [(sorted(one.members), one.probability) for one in choose_findings(options, 0.1)] == [
+        ([9], 1.0),
+        ([3, 5], 0.9),
+    ]
 
 
 def test_the_choice_is_disjoint_sharp_and_within_the_false_share():
     options = [([0], 1.0), ([1], 0.85), ([1, 2], 0.99), ([3], 0.6), ([3, 4], 0.9), ([5], 0.55), ([6], 0.3)]
-    chosen = choose([Candidate(np.array(members), probability) for members, probability in options], 0.1)
+    chosen = choose_findings([Candidate(np.array(members), probability) for members, probability in options], 0.1)
     assert [one.members.tolist() for one in chosen] == [[0], [3, 4], [1]]

@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from aclasso.posterior.arrays import Model, State
+from aclasso.findings.sampler.arrays import Model, State
 from aclasso.solver.compilation import helper, loop
 from aclasso.solver.vectors import ZERO, Floats, Integers, accumulate, add_multiple, copy, dot, extend_cholesky
 
@@ -53,7 +53,7 @@ def new_conditional(model: Model, state: State) -> Conditional:
 
 
 @loop
-def _weigh(model: Model, background: int, vector: Floats, out: Floats) -> None:
+def _times_precision(model: Model, background: int, vector: Floats, out: Floats) -> None:
     for i in range(len(vector)):
         out[i] = model.precisions[background, i] * vector[i]
 
@@ -61,7 +61,7 @@ def _weigh(model: Model, background: int, vector: Floats, out: Floats) -> None:
 @loop
 def _claim(model: Model, state: State, atom: int) -> tuple[int, bool]:
     """The place in the cache for an atom's row of the Gram matrix, and whether the row is there already."""
-    key = state.counts[1] * len(model.atoms) + atom
+    key = state.background[0] * len(model.atoms) + atom
     place = key * 7919 % len(state.cache)
     is_cached, state.cache_keys[place] = state.cache_keys[place] == key, key
     return place, is_cached
@@ -79,16 +79,16 @@ def _square(model: Model, state: State, background: int) -> float:
 @helper
 def renew(model: Model, state: State, now: Conditional, is_changed: bool) -> None:
     """Start afresh, which also clears rounding errors. `is_changed` is about the background and the response."""
-    size, background, c = state.counts[0], state.counts[1], len(state.rotated)
+    size, background, c = state.size[0], state.background[0], len(state.rotated)
     if is_changed:  # one matrix product serves the response and every slot whose row is not in the cache
         vectors = np.empty((c + size, model.atoms.shape[1]))
         places = np.empty(c + size, np.int64)
         count = c
         for output in range(c):
-            _weigh(model, background, state.rotated[output], vectors[output])
+            _times_precision(model, background, state.rotated[output], vectors[output])
         for atom in state.atoms[:size]:
             places[count], is_cached = _claim(model, state, atom)
-            _weigh(model, background, model.atoms[atom], vectors[count])
+            _times_precision(model, background, model.atoms[atom], vectors[count])
             count += not is_cached
         products = np.dot(vectors[:count], model.atoms.T)
         for row in range(count):
@@ -96,17 +96,17 @@ def renew(model: Model, state: State, now: Conditional, is_changed: bool) -> Non
     for output in range(c):
         copy(now.empty_scores[output], now.scores[output])
     copy(model.information[background], now.information)
-    now.residual[0], state.counts[0] = _square(model, state, background), 0
+    now.residual[0], state.size[0] = _square(model, state, background), 0
     for slot in range(size):
         fill(model, state, now, state.atoms[slot], state.slabs[slot])
 
 
 @loop
 def fill(model: Model, state: State, now: Conditional, atom: int, slab: int) -> None:
-    size, background = state.counts[0], state.counts[1]
+    size, background = state.size[0], state.background[0]
     place, is_cached = _claim(model, state, atom)
     if not is_cached:
-        _weigh(model, background, model.atoms[atom], now.weighted)
+        _times_precision(model, background, model.atoms[atom], now.weighted)
         for j in range(len(model.atoms)):
             state.cache[place, j] = dot(model.atoms[j], now.weighted)
     copy(state.cache[place], now.gram[size])
@@ -128,14 +128,14 @@ def fill(model: Model, state: State, now: Conditional, atom: int, slab: int) -> 
             now.inverse[slot, other] += variance * now.mix[slot] * now.mix[other]
         now.inverse[slot, size] = now.inverse[size, slot] = variance * now.mix[slot]
     now.inverse[size, size] = variance
-    state.atoms[size], state.slabs[size], state.counts[0] = atom, slab, size + 1
+    state.atoms[size], state.slabs[size], state.size[0] = atom, slab, size + 1
 
 
 @loop
 def coefficient(state: State, now: Conditional, slot: int, output: int) -> float:
     """Its posterior mean, given the slots."""
     total = 0.0
-    for other in range(state.counts[0]):
+    for other in range(state.size[0]):
         total += now.inverse[slot, other] * now.empty_scores[output, state.atoms[other]]
     return total
 
@@ -143,7 +143,7 @@ def coefficient(state: State, now: Conditional, slot: int, output: int) -> float
 @loop
 def empty(state: State, now: Conditional, slot: int) -> None:
     """The last filled slot takes its place."""
-    size = state.counts[0]
+    size = state.size[0]
     precision = 1.0 / now.inverse[slot, slot]
     for j in range(len(now.change)):
         now.change[j] = 0.0
@@ -164,7 +164,7 @@ def empty(state: State, now: Conditional, slot: int) -> None:
         now.inverse[slot, other] = now.inverse[other, slot] = now.inverse[last, other]
     now.inverse[slot, slot] = now.inverse[last, last]
     copy(now.gram[last], now.gram[slot])
-    state.atoms[slot], state.slabs[slot], state.counts[0] = state.atoms[last], state.slabs[last], last
+    state.atoms[slot], state.slabs[slot], state.size[0] = state.atoms[last], state.slabs[last], last
 
 
 @loop
@@ -219,12 +219,12 @@ def bayes_factors(model: Model, now: Conditional, variance: float, out: Floats, 
 @loop
 def log_evidence(model: Model, state: State, now: Conditional, background: int, factor: Floats) -> float:
     """The log posterior of a background, given the slots. `factor` is scratch."""
-    size, c = state.counts[0], len(state.rotated)
+    size, c = state.size[0], len(state.rotated)
     square = _square(model, state, background)
     log_determinant = 0.0
     least = _LEAST_SHARE * square
     for slot in range(size):
-        _weigh(model, background, model.atoms[state.atoms[slot]], now.weighted)
+        _times_precision(model, background, model.atoms[state.atoms[slot]], now.weighted)
         for other in range(slot + 1):
             factor[slot, other] = dot(model.atoms[state.atoms[other]], now.weighted)
         factor[slot, slot] += 1.0 / model.slabs[state.slabs[slot]]

@@ -10,19 +10,30 @@ from typing import NamedTuple
 import numpy as np
 
 from aclasso.families.base import Latent
+from aclasso.findings import prior
 from aclasso.samples.data import Data
+from aclasso.samples.splits import units
 from aclasso.solver.sample import Sample
 from aclasso.support.arrays import Array
 from aclasso.support.sparse import dense
 
 _COMPARED = 32  # columns that tell most rows apart
-_MOST_CORRELATION = 0.95  # within a subject
 
 
 class Independent(NamedTuple):
     sample: Sample
     latent: Latent  # in the sample's rows, times √weight
     is_whitened: bool
+
+
+def affordable(data: Data, rng: np.random.Generator) -> Data:
+    """A table that is huge both ways is weighed on a random part of its subjects, which only costs power."""
+    if min(data.X.shape) <= prior.MOST_ROWS:
+        return data
+    subjects = units(data)[0]
+    order = rng.permutation(subjects.max() + 1)
+    taken = order[: max(np.searchsorted(np.cumsum(np.bincount(subjects)[order]), prior.MOST_ROWS, "right"), 1)]
+    return data.rows(np.flatnonzero(np.isin(subjects, taken)))
 
 
 def independent_rows(data: Data, first_coef: Array) -> Independent:
@@ -81,7 +92,7 @@ def _within_subjects(response: Array, predictor: Array, subjects: Array) -> floa
     residuals = response.T - fitted @ np.linalg.lstsq(fitted, response.T)[0]
     within = np.sum((residuals - _means(residuals, subjects, fitted[:, 0])[subjects]) ** 2)
     total = np.sum(residuals**2) / (len(subjects) - 1)
-    return min(1 - within / (len(subjects) - subjects.max() - 1) / total, _MOST_CORRELATION) if total else 0.0
+    return min(1 - within / (len(subjects) - subjects.max() - 1) / total, prior.MOST_CORRELATION) if total else 0.0
 
 
 def _whitened(data: Data, subjects: Array, weights: Array, correlation: float) -> Independent:

@@ -9,8 +9,8 @@ from typing import Any
 
 import numpy as np
 
-from aclasso.posterior.arrays import Draws, Limits, Model, State
-from aclasso.posterior.conditional import (
+from aclasso.findings.sampler.arrays import Draws, Limits, Model, State
+from aclasso.findings.sampler.conditional import (
     Conditional,
     bayes_factors,
     coefficient,
@@ -21,7 +21,7 @@ from aclasso.posterior.conditional import (
     new_conditional,
     renew,
 )
-from aclasso.posterior.latent import draw_latent
+from aclasso.findings.sampler.latent import draw_latent
 from aclasso.solver.compilation import entry_point, loop
 from aclasso.solver.vectors import ZERO, Floats, add_multiple, copy, dot
 
@@ -55,15 +55,15 @@ def sample(model: Model, limits: Limits, state: State, chi_squares: Floats, rng:
         is_changed = len(limits.rows) > 0
         if is_changed:
             spread = draw_latent(model, limits, state, now, np.sqrt(now.residual[0] / chi_squares[sweep]), rng)
-        held = log_evidence(model, state, now, state.counts[1], factor)
+        held = log_evidence(model, state, now, state.background[0], factor)
         for move in range(_BACKGROUND_MOVES):
-            proposal = state.counts[1] + (1 if rng.random() < 0.5 else -1)
+            proposal = state.background[0] + (1 if rng.random() < 0.5 else -1)
             if move % 2:
                 proposal = int(rng.random() * n_backgrounds)
             if 0 <= proposal < n_backgrounds:
                 offered = log_evidence(model, state, now, proposal, factor)
                 if np.log(1.0 - rng.random()) < offered - held:
-                    state.counts[1], held, is_changed = proposal, offered, True
+                    state.background[0], held, is_changed = proposal, offered, True
         renew(model, state, now, is_changed)
         _record(model, state, now, 1.0 / spread, fitted, out, sweep)
 
@@ -74,28 +74,28 @@ def _step(
 ) -> None:
     slots, slab = len(state.atoms), ZERO - 1
     slot = int(uniforms[0] * slots)
-    if slot < state.counts[0]:
+    if slot < state.size[0]:
         slab = state.slabs[slot]
         empty(state, now, slot)
 
     # The shares of each slab and of whole clusters are integrated out, which leaves the counts of the other slots.
-    size = state.counts[0]
-    members = model.cluster_weights[0]
-    wholes = model.cluster_weights[1]
+    size = state.size[0]
+    members = model.member_weight
+    wholes = model.whole_cluster_weight
     copy(model.slab_weights, slab_weights)
     for other in range(size):
         slab_weights[state.slabs[other]] += 1.0
         members += model.prior_slope[state.atoms[other]] < 0.0
         wholes += model.prior_slope[state.atoms[other]] > 0.0
     if slab < 0:
-        slab = _choose(slab_weights, 0.0, uniforms[1])
+        slab = _draw(slab_weights, 0.0, uniforms[1])
 
     log_scale = bayes_factors(model, now, model.slabs[slab], weights, scratch)
     share = wholes / (members + wholes)
     for j in range(len(weights)):
         weights[j] *= model.prior[j] + share * model.prior_slope[j]
-    odds = model.size_odds[size] * (size + 1) / (slots - size)  # so that the prior does not depend on `slots`
-    atom = _choose(weights, np.exp(-log_scale) / odds, uniforms[2])
+    odds = model.size_odds * (size + 1) / (slots - size)  # so that the prior does not depend on `slots`
+    atom = _draw(weights, np.exp(-log_scale) / odds, uniforms[2])
     if atom < 0:
         return
     most = -np.inf
@@ -104,11 +104,11 @@ def _step(
         most = max(most, slab_weights[option])
     for option in range(len(slab_weights)):
         slab_weights[option] = np.exp(slab_weights[option] - most)
-    fill(model, state, now, atom, _choose(slab_weights, 0.0, uniforms[3]))
+    fill(model, state, now, atom, _draw(slab_weights, 0.0, uniforms[3]))
 
 
 @loop
-def _choose(weights: Floats, weight_of_none: float, uniform: float) -> int:
+def _draw(weights: Floats, weight_of_none: float, uniform: float) -> int:
     """An index, or -1 for none."""
     total = 0.0
     for j in range(len(weights)):
@@ -126,10 +126,9 @@ def _choose(weights: Floats, weight_of_none: float, uniform: float) -> int:
 @loop
 def _record(model: Model, state: State, now: Conditional, scale: float, fitted: Floats, out: Draws, sweep: int) -> None:
     """Coefficients enter by their conditional means, which have far less Monte Carlo error than draws."""
-    size, background = state.counts[0], state.counts[1]
+    size, background = state.size[0], state.background[0]
     noise = model.noise_precisions[background]
     sigma_squared = now.residual[0] / (model.degrees * len(state.rotated))
-    out.backgrounds[sweep], variances = background, out.variances[sweep]
     for slot in range(size):
         out.atoms[sweep, slot] = state.atoms[slot]
     for output in range(len(state.rotated)):
@@ -139,12 +138,12 @@ def _record(model: Model, state: State, now: Conditional, scale: float, fitted: 
             coef = coefficient(state, now, slot, output)
             out.coef_sum[output, state.atoms[slot]] += scale * coef
             add_multiple(coef, model.atoms[state.atoms[slot]], fitted)
-        variances[0] += scale * scale * dot(fitted, fitted)
+        out.effect_variances[sweep] += scale * scale * dot(fitted, fitted)
         for i in range(len(fitted)):
             if model.precisions[background, i] > 0.0:
                 kept = 1.0 - model.precisions[background, i] / noise
                 dense = scale * kept * (state.rotated[output, i] - fitted[i])
                 out.dense_sum[output, i] += dense
-                variances[1] += dense * dense + scale * scale * kept * sigma_squared / noise
-        variances[2] += scale * scale * model.degrees * sigma_squared / noise
+                out.dense_variances[sweep] += dense * dense + scale * scale * kept * sigma_squared / noise
+        out.noise_variances[sweep] += scale * scale * model.degrees * sigma_squared / noise
         add_multiple(scale, state.rotated[output], out.rotated_sum[output])

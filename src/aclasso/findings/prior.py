@@ -1,4 +1,4 @@
-"""The prior. One serves every table, since effects are measured against the table's own background."""
+"""Every constant that was chosen. One set serves all tables, since effects are measured against a table's own noise."""
 
 from dataclasses import dataclass, replace
 
@@ -6,6 +6,28 @@ import numpy as np
 
 from aclasso.support.arrays import Array
 
+# Rows
+MOST_ROWS = 2000  # of a table that is huge both ways, since the dense term costs the cube of its shorter side
+MOST_CORRELATION = 0.95  # between the errors of one subject
+
+# Columns
+MOST_COLUMNS = 1500  # that may carry an effect of their own; the prior and the dense term count them all
+
+# Chains
+CHAINS, BURN_IN, FIRST_SWEEPS = 4, 60, 150
+FIRST_SLOTS, MOST_SLOTS = 12, 202  # the second is the first after seven steps of growth
+AGREEMENT = 0.04  # the Monte Carlo standard error of each probability, at which the chains stop
+WORST_AGREEMENT = 0.06  # the same, above which the user is warned
+
+# Sets
+LIKELY = 0.03  # the inclusion probability of a column from which a set is grown
+STAND_IN = 0.5  # the least correlation between that column and another member
+LEAST_GAIN = 0.002  # in probability, for a column to join a set
+LEAST_PROBABILITY = 0.5  # of a finding: sure ones must not pay for one that is more likely false than true
+MOST_MEMBERS, MOST_LEADS = 50, 10
+
+# Prediction
+POSTERIOR_SHARE = 0.6  # the penalised fit has the rest
 # η per standard deviation of the latent error. A mean of models is surer than their mixture, so these are shrunk.
 PREDICTOR_PER_LATENT = {"gaussian": 1.0, "binomial": 1.45, "multinomial": 1.05, "cox": 1.1}
 
@@ -18,7 +40,8 @@ class Prior:
     n_slabs: int = 10
     slab_decay: float = 0.7  # from one slab's weight to the next
     slab_concentration: float = 1.0  # as many effects as this outweigh those weights
-    whole_clusters: tuple[float, float] = (2.0, 0.25)  # Beta weights: a member acts, or its whole cluster
+    member_weight: float = 2.0  # with the next, the Beta prior of whether a member acts or its whole cluster
+    whole_cluster_weight: float = 0.25
     no_background: float = 0.5  # the chance that there is no dense term
     spectra: tuple[tuple[float, float], ...] = ((1.0, 0.75), (2.0, 0.25))  # powers of the eigenvalues, with weights
     strengths: tuple[float, ...] = tuple(2.0 ** np.arange(-5, 21))  # variance of the dense term over that of the noise
@@ -36,9 +59,6 @@ class Prior:
         steps = np.arange(self.n_slabs)
         weights = self.slab_decay**steps
         return self.smallest_slab * self.slab_ratio**steps, self.slab_concentration * weights / weights.sum()
-
-    def size_odds(self, slots: int) -> Array:
-        return np.full(slots, self.mean_size / (1 + self.mean_size))
 
     def backgrounds(self, eigenvalues: Array, degrees: int) -> tuple[Array, Array]:
         """For each background: the dense term's variance in each direction over the noise's, and its prior."""

@@ -1,0 +1,62 @@
+"""What the stage `weigh` returns."""
+
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from aclasso.errors import ConvergenceWarning
+from aclasso.findings import prior
+from aclasso.support.arrays import Array
+
+
+@dataclass(frozen=True)
+class Findings:
+    """The sets are the findings and then the leads, each with the most probable first."""
+
+    inclusion: Array  # for each column
+    coef: Array  # for prediction, on the scale of X
+    intercept: Any
+    worst_gap: float  # of the penalised fit in `coef`
+    members: Array = field(default_factory=lambda: np.empty(0, int))  # set by set, the likeliest first
+    sizes: Array = field(default_factory=lambda: np.empty(0, int))
+    probabilities: Array = field(default_factory=lambda: np.empty(0))
+    n_findings: int = 0
+    effects: Array = field(default_factory=lambda: np.empty((0, 1)))  # sets × outputs: see `effects`
+    diffuse_share: float = 0.0
+    monte_carlo_error: float = 0.0  # the largest, among the sets' probabilities
+    sweeps: int = 0  # over all chains
+    rows_left_out: int = 0  # of a table that is huge both ways
+
+    @property
+    def sets(self) -> list[Array]:
+        return np.split(self.members, np.cumsum(self.sizes))[:-1]
+
+    @property
+    def labels(self) -> Array:
+        """Each column's finding, or -1."""
+        labels = np.full(len(self.inclusion), -1)
+        n = self.n_findings
+        labels[self.members[: self.sizes[:n].sum()]] = np.arange(n).repeat(self.sizes[:n])
+        return labels
+
+    @property
+    def titles(self) -> list[str]:
+        n = self.n_findings
+        return [f"F{k + 1}" if k < n else f"L{k + 1 - n}" for k in range(len(self.sizes))]
+
+    @property
+    def cautions(self) -> dict[type[Warning], str]:
+        found: dict[type[Warning], str] = {}
+        if self.monte_carlo_error > prior.WORST_AGREEMENT:
+            found[ConvergenceWarning] = (
+                f"After {self.sweeps:,} sweeps the sampler's chains still disagree: a probability may be off by "
+                f"{2 * self.monte_carlo_error:.2f}. Raise max_sweeps, or see whether another seed gives the same "
+                "findings."
+            )
+        if self.rows_left_out:
+            found[UserWarning] = (
+                f"The table is huge both ways, so {self.rows_left_out:,} random rows were left out of the findings. "
+                "That costs power, and not validity. The predictions use all rows."
+            )
+        return found
