@@ -5,7 +5,7 @@ from examples import blocks
 
 from aclasso import AdaptiveClusterLasso, BayesianClusterClassifier, BayesianClusterRegressor
 from aclasso.errors import ConvergenceWarning, ExtrapolationWarning, InputError
-from aclasso.findings import space
+from aclasso.findings import prior
 
 X = blocks(n=100, p=100)[0]
 NOISE = np.random.default_rng(1).standard_normal(100)
@@ -87,7 +87,7 @@ def test_the_prior_counts_the_columns_that_the_screen_left_out(monkeypatch):
     wide = rng.standard_normal((60, 1500))
     y = 0.55 * wide[:, 0] + rng.standard_normal(60)
     whole = BayesianClusterRegressor().fit(wide, y).inclusion_
-    monkeypatch.setattr(space, "MOST_COLUMNS", 100)
+    monkeypatch.setattr(prior, "MOST_COLUMNS", 100)
     screened = BayesianClusterRegressor().fit(wide, y).inclusion_
     assert np.count_nonzero(screened) <= 100 and 0.05 < whole.max() < 0.9
     assert screened[whole.argmax()] == pytest.approx(whole.max(), abs=0.12)

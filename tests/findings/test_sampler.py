@@ -11,6 +11,7 @@ from scipy.special import gammaln, logsumexp
 from aclasso.families import Binomial
 from aclasso.families.base import Latent
 from aclasso.findings.chains import Chains
+from aclasso.findings.columns import prior_chances
 from aclasso.findings.prior import Prior
 from aclasso.findings.sets import Candidate, Presence, candidates, choose_findings
 from aclasso.findings.space import Space
@@ -22,7 +23,13 @@ SMALL = Prior(mean_size=0.4, n_slabs=2, smallest_slab=4, spectra=((1.0, 1.0),), 
 def run(X, y, labels, prior, sweeps, covariates=(), family=None, seed=0):
     sample = Sample(X, y, covariates=covariates)
     latent = Latent.exact(sample.target) if family is None else family.latent(y)
-    space = Space(sample, np.flatnonzero(sample.penalized), np.array(labels), prior)
+    space = Space(
+        sample,
+        np.flatnonzero(sample.penalized),
+        np.append(labels, covariates).astype(int),
+        prior_chances(sample, None),
+        prior,
+    )
     chains = Chains(space, latent, [np.random.default_rng(seed)], lambda *call: list(map(*call)))
     chains.burn_in(40)
     chains.extend(sweeps)

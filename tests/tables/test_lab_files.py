@@ -13,9 +13,9 @@ from aclasso.cli.fit import fit
 from aclasso.cli.flags import FILE_FLAGS, ROLE_FLAGS, pick
 from aclasso.errors import InputError
 from aclasso.support.sparse import dense
-from aclasso.tables.clusters import read_clusters
 from aclasso.tables.dataset import read_dataset
 from aclasso.tables.options import ReadOptions
+from aclasso.tables.per_variable import read_clusters
 
 INPUTS = Path(__file__).parent / "inputs"
 S = "--transpose --response-file samples.csv"

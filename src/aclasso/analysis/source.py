@@ -12,9 +12,9 @@ from aclasso.families.base import Family
 from aclasso.samples.data import Data
 from aclasso.support.checks import cluster_codes
 from aclasso.support.files import checksum
-from aclasso.tables.clusters import read_clusters
 from aclasso.tables.dataset import Dataset
 from aclasso.tables.options import ReadOptions
+from aclasso.tables.per_variable import read_clusters, read_prior_weights
 from aclasso.tables.transforms import Transform
 
 
@@ -32,6 +32,7 @@ class Source:
     read_options: dict[str, Any]
     clusters: list[str | None] | None  # the user's own, by variable
     samples: list[str] = field(default_factory=list)
+    prior_weights: list[float] | None = None
 
     def transform(self, covariates: list[int]) -> Transform | None:
         name = self.read_options["transform"]
@@ -60,6 +61,7 @@ def describe(dataset: Dataset, path: str | Path, options: ReadOptions, clusters:
         files=files,
         read_options=asdict(options),
         clusters=labels,
+        prior_weights=read_prior_weights(options.prior_weights, dataset.variables) if options.prior_weights else None,
     )
 
 
@@ -74,5 +76,6 @@ def to_data(dataset: Dataset, source: Source) -> Data:
         subjects=dataset.subjects,
         impute=has_gaps,
         clusters=None if source.clusters is None else cluster_codes(source.clusters),
+        prior_weights=None if source.prior_weights is None else np.array(source.prior_weights),
         transform=source.transform(dataset.covariates),
     )

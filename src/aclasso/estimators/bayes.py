@@ -1,11 +1,13 @@
 """Findings with probabilities, as scikit-learn estimators."""
 
 import warnings
+from dataclasses import replace
 from typing import Any, Self
 
+import numpy as np
 from sklearn.utils.validation import check_is_fitted
 
-from aclasso.errors import warn_unless_certified
+from aclasso.errors import InputError, warn_unless_certified
 from aclasso.estimators.linear import Classifier, LinearSelector, Regressor
 from aclasso.findings.result import Findings
 from aclasso.methods.bayes import Bayes
@@ -14,6 +16,8 @@ from aclasso.report.set_table import set_table
 from aclasso.report.wording import words_for
 from aclasso.stages.results import Selection
 from aclasso.stages.settings import BayesSettings
+from aclasso.support.arrays import Array
+from aclasso.support.checks import as_floats
 from aclasso.support.options import options_from
 from aclasso.support.threads import one_blas_thread
 
@@ -30,6 +34,9 @@ _OPTIONS = """
         The correlation at which columns form a cluster that may act as a whole.
     clusters : array of labels, or a mapping from column name to label
         Your own groups, in place of those. A column with no label, or with -1, stands alone.
+    prior_weights : array, or a mapping from column name or index to weight
+        How likely each column is to act, as known beforehand. Only ratios count, and columns that a mapping does not
+        name have the weight 1.
     covariates : list of column names or indices
         Columns that are always in the model.
     cv : int, splitter or iterable of (train, test) indices
@@ -61,6 +68,7 @@ class _BayesianCluster(LinearSelector):
         *,
         rho: float | str = "auto",
         clusters: Any = None,
+        prior_weights: Any = None,
         covariates: Any = None,
         cv: Any = 5,
         missing: str = "error",
@@ -71,6 +79,7 @@ class _BayesianCluster(LinearSelector):
         self.fdr = fdr
         self.rho = rho
         self.clusters = clusters
+        self.prior_weights = prior_weights
         self.covariates = covariates
         self.cv = cv
         self.missing = missing
@@ -81,7 +90,7 @@ class _BayesianCluster(LinearSelector):
     def fit(self, X: Any, y: Any, sample_weight: Any = None, groups: Any = None) -> Self:
         """`groups` labels rows that are not independent, such as one patient's."""
         method = Bayes(options_from(BayesSettings, vars(self)))
-        data = self._read(X, y, sample_weight, groups)
+        data = replace(self._read(X, y, sample_weight, groups), prior_weights=self._read_prior_weights())
         with one_blas_thread():
             folds = self._folds(data, groups)
             self._keep(method.fit(folds))
@@ -92,6 +101,19 @@ class _BayesianCluster(LinearSelector):
         if trouble := degeneracy(folds):
             warnings.warn(trouble, stacklevel=2)
         return self
+
+    def _read_prior_weights(self) -> Array | None:
+        if self.prior_weights is None:
+            return None
+        weights = as_floats(self._per_column("prior_weights", default=1.0), "prior_weights", 1).astype(float)
+        if len(weights) != self.n_features_in_:
+            raise InputError(f"prior_weights has {len(weights)} values, but X has {self.n_features_in_} columns.")
+        if len(bad := np.flatnonzero(~np.isfinite(weights) | (weights < 0))):
+            name, weight = self._names()[bad[0]], weights[bad[0]]
+            raise InputError(f"prior_weights must be finite and not negative, but is {weight:g} for {name!r}.")
+        if not np.delete(weights, self._covariates).any():
+            raise InputError("prior_weights is zero for every variable, so none could act.")
+        return weights
 
     def _describe(self, findings: Findings, selection: Selection) -> None:
         self._findings, n = findings, findings.n_findings

@@ -1,6 +1,7 @@
 """What the estimators that predict share: folds, the user's own clusters, and prediction from a `Fit`."""
 
 import warnings
+from collections.abc import Mapping
 from dataclasses import replace
 from numbers import Real
 from typing import Any
@@ -50,13 +51,19 @@ class LinearSelector(Selector):
         """Each column's label, or None where it stands alone."""
         if self.clusters is None:
             return None
-        labels = self.clusters
-        by_name = isinstance(labels, dict) or getattr(getattr(labels, "index", None), "inferred_type", "") == "string"
-        if by_name:
-            given = dict(zip(self._columns(list(labels.keys()), "clusters"), dict(labels).values(), strict=True))
-            labels = [given.get(j) for j in range(self.n_features_in_)]
+        labels = self._per_column("clusters", default=None)
         as_codes(labels, "clusters", self.n_features_in_, "columns")
         return [None if is_missing(label) or (isinstance(label, Real) and label == -1) else label for label in labels]
+
+    def _per_column(self, parameter: str, default: Any) -> Any:
+        """A parameter's value for each column, whether it was given by position or by name."""
+        values = getattr(self, parameter)
+        is_named = hasattr(values, "iloc") and all(isinstance(name, str) for name in values.index)
+        if not is_named and not isinstance(values, Mapping):
+            return values
+        names, listed = zip(*values.items(), strict=True) if len(values) else ((), ())
+        given = dict(zip(self._columns(names, parameter), listed, strict=True))
+        return [given.get(j, default) for j in range(self.n_features_in_)]
 
     def _keep(self, fit: Fit) -> None:
         self._model, self._support, self._worst_gap = fit.model, fit.selected, fit.worst_gap

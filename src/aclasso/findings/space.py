@@ -5,8 +5,7 @@ The basis comes from the smaller of the two Gram matrices, and is built from all
 
 import numpy as np
 
-from aclasso.findings.prior import MOST_COLUMNS, Prior
-from aclasso.findings.rows import Independent
+from aclasso.findings.prior import Prior
 from aclasso.findings.sampler.arrays import Model
 from aclasso.solver.blocks import representatives
 from aclasso.solver.sample import Fits, Sample
@@ -18,19 +17,25 @@ _CELLS = 2**21
 
 
 class Space:
-    """The atoms are the `columns`, followed by the representative of each of their clusters that has several."""
+    """The atoms are the `columns`, followed by the representative of each of their clusters that has several.
 
-    def __init__(self, sample: Sample, columns: Array, labels: Array, prior: Prior) -> None:
-        self.sample, self.columns, self.labels, self.prior = sample, columns, labels, prior
+    `labels` and `chances` are for all columns of the sample. A chance is that of being picked by an effect.
+    """
+
+    def __init__(self, sample: Sample, columns: Array, labels: Array, chances: Array, prior: Prior) -> None:
+        self.sample, self.columns, self.chances, self.prior = sample, columns, chances, prior
         self.n_free = len(sample.unpenalized)
         self.eigenvalues, components = _principal_components(sample)
         self.basis = np.ascontiguousarray(np.vstack([sample.unpenalized, components]).T)
-        self.sizes = np.bincount(labels)[labels]
-        self.clusters = representatives(sample.design, columns[self.sizes > 1], labels[self.sizes > 1])
+        # A representative has all its members: one made of those that were kept for following y would follow it too.
+        members = np.flatnonzero(np.isin(labels, labels[columns]) & sample.penalized)
+        members = members[np.bincount(labels[members])[labels[members]] > 1]
+        self.clusters = representatives(sample.design, members, labels[members])
         self.atoms = np.vstack([sample.design.take(columns) @ self.basis, self.clusters.design.Z @ self.basis])
         self.atoms[:, : self.n_free] = 0.0
-        members = [rotation.shape[2] for rotation in self.clusters.rotations for _ in rotation]
-        self.member_starts = np.cumsum([0, *members])  # into `clusters.columns`
+        sizes = [rotation.shape[2] for rotation in self.clusters.rotations for _ in rotation]
+        self.member_starts = np.cumsum([0, *sizes])  # into `clusters.columns`
+        self.chance_before = np.append(0.0, np.cumsum(chances[self.clusters.columns]))  # each of those
 
     def model(self, outputs: int) -> Model:
         degrees = self.sample.n_rows - self.n_free
@@ -41,11 +46,11 @@ class Space:
         precisions = np.pad(noise[:, None] / (1 + variances), ((0, 0), (self.n_free, 0)))
         log_determinants = degrees * np.log(noise) - np.log1p(variances).sum(axis=1)
         # An effect picks one of all p columns. With some chance, that column's whole cluster then acts in its place.
-        cluster_sizes = np.diff(self.member_starts)
+        own, whole = self.chances[self.columns], np.diff(self.chance_before[self.member_starts])
         return Model(
             atoms=self.atoms,
-            prior=np.append(np.ones(len(self.columns)), np.zeros(len(cluster_sizes))) / p,
-            prior_slope=np.append(-1.0 * (self.sizes > 1), cluster_sizes) / p,
+            prior=np.append(own, np.zeros(len(whole))),
+            prior_slope=np.append(-own * np.isin(self.columns, self.clusters.columns), whole),
             precisions=precisions,
             noise_precisions=noise,
             background_weights=np.log(priors) + 0.5 * outputs * log_determinants,
@@ -59,13 +64,12 @@ class Space:
         )
 
     def credited(self, atoms: Array, rng: np.random.Generator) -> Array:
-        """The column that each effect picked: for a whole cluster, one of its members at random. -1 stays -1."""
+        """The column that each effect picked: for a whole cluster, a member by its chance. -1 stays -1."""
         columns = np.append(self.columns, -1)[np.where(atoms < len(self.columns), atoms, -1)]
         whole = atoms >= len(self.columns)
         clusters = atoms[whole] - len(self.columns)
-        columns[whole] = self.clusters.columns[
-            rng.integers(self.member_starts[clusters], self.member_starts[clusters + 1])
-        ]
+        picks = rng.uniform(*(self.chance_before[self.member_starts[edge]] for edge in (clusters, clusters + 1)))
+        columns[whole] = self.clusters.columns[np.searchsorted(self.chance_before, picks, "right") - 1]
         return columns
 
     def effects(self, atom_coefs: Array) -> Array:
@@ -89,19 +93,6 @@ class Space:
             coefs[:, part] += duals @ Z.T
             offsets -= coefs[:, part] @ Z @ free.T
         return self.sample.fits(np.arange(design.n_columns), coefs, offsets)
-
-
-def columns_with_effects(rows: Independent, rank: Array) -> Array:
-    """Those of highest rank, and then those most correlated with the response. None if nothing is left to explain."""
-    sample, response, free = rows.sample, rows.latent.start, rows.sample.unpenalized
-    columns = np.flatnonzero(sample.penalized)
-    residuals = response - response @ free.T @ free
-    if sample.n_rows < len(free) + 2 or np.sum(residuals**2) <= 1e-24 * np.sum(response**2):
-        return columns[:0]
-    if len(columns) <= MOST_COLUMNS:
-        return columns
-    marginal = np.linalg.norm(sample.design.correlate(residuals), axis=0)[columns]
-    return np.sort(columns[np.lexsort((-marginal, -rank[columns]))[:MOST_COLUMNS]])
 
 
 def _principal_components(sample: Sample) -> tuple[Array, Array]:

@@ -4,10 +4,11 @@ import numpy as np
 
 from aclasso.findings import prior
 from aclasso.findings.chains import Chains
+from aclasso.findings.columns import columns_with_effects, prior_chances, whole_labels
 from aclasso.findings.effects import set_effects
 from aclasso.findings.result import Findings
 from aclasso.findings.rows import affordable, independent_rows
-from aclasso.findings.space import Space, columns_with_effects
+from aclasso.findings.space import Space
 from aclasso.samples.folds import Folds
 from aclasso.stages.components import average_clusters
 from aclasso.stages.results import Expansion, Selection
@@ -24,11 +25,15 @@ def weigh(folds: Folds, settings: BayesSettings, selection: Selection, expansion
     if expansion is not None:  # the screened columns come first, and then their partners
         rho, rank = expansion.rho[0], 1.0 * (expansion.partner[0] >= 0) + (expansion.partner[0] == np.arange(p))
     nothing = Findings(np.zeros(p), penalised.coef, penalised.intercept, selection.worst_gap)
-    if not len(columns := columns_with_effects(rows, rank)):
+    chances = prior_chances(rows.sample, data.prior_weights)
+    if not len(columns := columns_with_effects(rows, chances, rank)):
         return nothing
-    labels = average_clusters(rows.sample.design, columns, rho) if data.clusters is None else data.clusters[columns]
+    if data.clusters is None:
+        labels = whole_labels(rows.sample, columns, renumber(average_clusters(rows.sample.design, columns, rho)), rho)
+    else:
+        labels = np.pad(data.clusters, (0, len(chances) - p))  # a random intercept adds a covariate
     beliefs = prior.Prior().for_limits(rows.sample.n_rows) if rows.latent.is_scale_free else prior.Prior()
-    space = Space(rows.sample, columns, renumber(labels), beliefs)
+    space = Space(rows.sample, columns, labels, chances, beliefs)
     if not len(space.eigenvalues):
         return nothing
 

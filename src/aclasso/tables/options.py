@@ -48,6 +48,12 @@ class ReadOptions:
     )
     subject: str | None = option(None, "The column that says which rows come from the same patient, animal or plot.")
     weight: str | None = option(None, "A column of numbers that say how much each sample counts.")
+    prior_weights: str | None = option(
+        None,
+        "How likely each variable is to act, as known beforehand: a table with the columns variable and weight. "
+        "Variables that it does not list have the weight 1.",
+        is_file=True,
+    )
     missing: str = option(
         "error",
         "What to do about missing values: stop, drop the samples that have any, or fill them in.",

@@ -1,0 +1,54 @@
+"""Which columns may carry an effect of their own, and which clusters may act as a whole."""
+
+import numpy as np
+
+from aclasso.findings import prior
+from aclasso.findings.rows import Independent
+from aclasso.solver.blocks import representatives
+from aclasso.solver.sample import Sample
+from aclasso.support.arrays import Array, chunks
+
+
+def prior_chances(sample: Sample, weights: Array | None) -> Array:
+    """That an effect picks each column."""
+    chances = 1.0 * sample.penalized
+    if weights is not None and weights.any():
+        chances[: len(weights)] *= weights / weights.max()
+    return chances / (chances.sum() or 1.0)
+
+
+def columns_with_effects(rows: Independent, chances: Array, rank: Array) -> Array:
+    """Those of highest rank, and then those that are likeliest by themselves. None if nothing is left to explain."""
+    sample, response, free = rows.sample, rows.latent.start, rows.sample.unpenalized
+    columns = np.flatnonzero(chances)
+    residuals = response - response @ free.T @ free
+    if sample.n_rows < len(free) + 2 or np.sum(residuals**2) <= 1e-24 * np.sum(response**2):
+        return columns[:0]
+    if len(columns) <= prior.MOST_COLUMNS:
+        return columns
+    correlations = sample.design.correlate(residuals / np.linalg.norm(residuals))[:, columns]
+    log_odds = 0.5 * residuals.size * np.sum(correlations**2, axis=0) + np.log(chances[columns])
+    return np.sort(columns[np.lexsort((-log_odds, -rank[columns]))[: prior.MOST_COLUMNS]])
+
+
+def whole_labels(sample: Sample, columns: Array, labels: Array, rho: float) -> Array:
+    """Labels for all columns, from those of `columns`. Any other joins the cluster that it correlates with by rho.
+
+    Without it, a cluster would hold only those of its members that happen to follow the response.
+    """
+    whole = np.arange(sample.design.n_columns) + labels.max() + 1
+    whole[columns] = labels
+    is_shared = np.bincount(labels)[labels] > 1
+    is_left_out = sample.penalized & ~np.isin(np.arange(len(whole)), columns)
+    if not is_shared.any() or not is_left_out.any():
+        return whole
+    clusters = representatives(sample.design, columns[is_shared], labels[is_shared])
+    # A representative is the sum of its members over that sum's length. Their mean gives the mean correlation.
+    to_mean = np.concatenate([1 / np.abs(rotation).sum(axis=(1, 2)) for rotation in clusters.rotations])
+    names = np.array(list(dict.fromkeys(whole[clusters.columns].tolist())))
+    closest = np.where(is_left_out, rho, np.inf)
+    for part in chunks(len(names), len(whole), 2**23):
+        strengths = np.abs(sample.design.correlate(clusters.design.Z[part] * to_mean[part, None]))
+        joins = np.flatnonzero(strengths.max(axis=0) > closest)
+        whole[joins], closest[joins] = names[part][strengths[:, joins].argmax(axis=0)], strengths[:, joins].max(axis=0)
+    return whole
