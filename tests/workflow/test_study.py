@@ -151,7 +151,7 @@ def test_a_copy_with_shuffled_dates_and_no_records_redoes_only_what_differs(stud
 @pytest.mark.slow
 def test_a_run_that_stops_short_says_that_the_rest_is_stale(study, original):
     assert "results/report.html, are from other settings" in study.snakemake("data", "--config", "seed=7").stdout
-    assert "Stale: the results of 16 jobs" in study.status()
+    assert "Stale: the results of 16 jobs" in (status := study.status()) and "damaged" not in status.lower()
     shutil.rmtree(study.folder / ".snakemake")
     study.snakemake("summary", "--config", "seed=7")
     assert (study.scores()["mse"] != original.scores()["mse"]).all()

@@ -8,7 +8,7 @@ from pathlib import Path
 from aclasso.pipeline.plan import File, Plan
 from aclasso.pipeline.products import Products
 from aclasso.pipeline.stamps import stamped_outputs
-from aclasso.pipeline.store import is_current
+from aclasso.pipeline.store import is_current, is_damaged
 from aclasso.support.names import count
 
 
@@ -29,10 +29,17 @@ class Freshness:
     def notice(self) -> str | None:
         if not self.stale:
             return None
-        return (
-            f"Stale: the results of {count(len(self.stale), 'job')}, such as {self.stale[-1]}, are from other "
-            "settings, data or code, or are damaged. Running the study redoes them."
-        )
+        damaged = [path for path in self.stale if path.endswith(".npz") and is_damaged(Path(path))]
+        outdated = [path for path in self.stale if path not in damaged]
+        sentences = [
+            f"{label}: the results of {count(len(paths), 'job')}, such as {paths[-1]}, {fault}."
+            for label, paths, fault in (
+                ("Stale", outdated, "are from other settings, data or code"),
+                ("Damaged", damaged, "cannot be read"),
+            )
+            if paths
+        ]
+        return " ".join([*sentences, "Running the study redoes them."])
 
     def mend_dates(self) -> None:
         """A copied folder has shuffled dates, and Snakemake would redo each file that seems older than its input."""

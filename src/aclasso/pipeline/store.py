@@ -66,7 +66,11 @@ def read_failures(path: Path) -> list[str]:
         return [str(failure) for failure in archive.get("failure", []) if failure]
 
 
-def is_current(path: Path, fingerprint: str) -> bool:
+def is_damaged(path: Path) -> bool:
+    return not is_current(path, None)
+
+
+def is_current(path: Path, fingerprint: str | None) -> bool:
     try:
         with _opened(path, fingerprint):
             return True
