@@ -16,7 +16,11 @@ _TO_95_PERCENT = 1.96  # standard errors
 
 def analysed(analysis: Analysis) -> str:
     source, data = analysis.source, analysis.data
-    subjects = "" if data.subjects is None else f" from {count(len(set(data.subjects)), 'subject')}"
+    subjects = (
+        ""
+        if source.read_options["subject"] is None or data.subjects is None
+        else f" from {count(len(set(data.subjects)), 'subject')}"
+    )
     variables = count(len(source.variables) - len(data.covariates), "wavelength" if analysis.spectrum else "variable")
     sentences = [
         f"{count(len(data.y), 'sample')}{subjects} and {variables}, from {source.files[0]['name']}.",

@@ -9,6 +9,7 @@ import numpy as np
 
 from aclasso.families import from_record, to_record
 from aclasso.families.base import Family
+from aclasso.samples.copies import with_copies_together
 from aclasso.samples.data import Data
 from aclasso.support.checks import cluster_codes
 from aclasso.support.files import checksum
@@ -67,7 +68,7 @@ def describe(dataset: Dataset, path: str | Path, options: ReadOptions, clusters:
 
 def to_data(dataset: Dataset, source: Source) -> Data:
     has_gaps = isinstance(dataset.X, np.ndarray) and bool(np.isnan(dataset.X).any())
-    return Data(
+    data = Data(
         dataset.X,
         dataset.y,
         dataset.family,
@@ -79,3 +80,4 @@ def to_data(dataset: Dataset, source: Source) -> Data:
         prior_weights=None if source.prior_weights is None else np.array(source.prior_weights),
         transform=source.transform(dataset.covariates),
     )
+    return with_copies_together(data)

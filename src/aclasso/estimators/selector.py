@@ -13,6 +13,7 @@ from aclasso.errors import InputError, suggest
 from aclasso.families.base import Family
 from aclasso.families.gaussian import LEAST_SQUARES
 from aclasso.families.reading import with_exposure
+from aclasso.samples.copies import with_copies_together
 from aclasso.samples.data import Data
 from aclasso.support.arrays import Array
 from aclasso.support.checks import (
@@ -62,9 +63,8 @@ class Selector(SelectorMixin, BaseEstimator):
         if groups is not None:
             subjects = as_codes(groups, "groups", len(X), "rows")
             require_labels(groups, "groups")
-        return Data(
-            X, y, family, weights, self._covariates, subjects, self.missing == "impute" and isinstance(X, np.ndarray)
-        )
+        impute = self.missing == "impute" and isinstance(X, np.ndarray)
+        return with_copies_together(Data(X, y, family, weights, self._covariates, subjects, impute))
 
     def _read_y(self, y: Any, name: str) -> Array:
         y = np.asarray(y)

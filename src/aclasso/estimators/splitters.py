@@ -30,8 +30,9 @@ def splits_from(cv: Any, data: Data, groups: Any, seed: Any) -> list[Split]:
         raise InputError("cv holds out no rows.")
     subjects = data.subjects
     if subjects is not None and any(np.isin(subjects[test], subjects[train]).any() for train, test in splits):
+        kin = "copies of a row" if groups is None else "rows with the same `groups` label"
         warnings.warn(
-            "cv puts rows with the same `groups` label on both sides of a fold, which makes its errors too low. "
+            f"cv puts {kin} on both sides of a fold, which makes its errors too low. "
             "Give a number of folds, or a splitter such as GroupKFold.",
             stacklevel=3,
         )
