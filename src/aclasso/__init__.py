@@ -14,6 +14,8 @@ _HOMES = {
     "AdaptiveClusterLassoCox": "estimators.survival",
     "AdaptiveClusterLassoPoisson": "estimators.counts",
     "BayesianClusterClassifier": "estimators.bayes",
+    "BayesianClusterCox": "estimators.survival",
+    "BayesianClusterPoisson": "estimators.counts",
     "BayesianClusterRegressor": "estimators.bayes",
     "ClusterStabilitySelection": "estimators.stability",
     "SampleTransformer": "estimators.transformer",

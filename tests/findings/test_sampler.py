@@ -8,21 +8,22 @@ import pytest
 from examples import blocks, standardized
 from scipy.special import gammaln, logsumexp
 
-from aclasso.families import Binomial
+from aclasso.families import Binomial, Gaussian
 from aclasso.families.base import Latent
 from aclasso.findings.chains import Chains
 from aclasso.findings.columns import prior_chances
 from aclasso.findings.prior import Prior
+from aclasso.findings.rows import Rows
 from aclasso.findings.sets import Candidate, Presence, candidates, choose_findings
 from aclasso.findings.space import Space
-from aclasso.solver.sample import Sample
+from aclasso.samples.data import Data
 
 SMALL = Prior(mean_size=0.4, n_slabs=2, smallest_slab=4, spectra=((1.0, 1.0),), strengths=(0.3, 3.0))
 
 
 def run(X, y, labels, prior, sweeps, covariates=(), family=None, seed=0):
-    sample = Sample(X, y, covariates=covariates)
-    latent = Latent.exact(sample.target) if family is None else family.latent(y)
+    rows = Rows(Data(X, y, family or Gaussian(), covariates=covariates), np.zeros(X.shape[1]))
+    sample = rows.sample
     space = Space(
         sample,
         np.flatnonzero(sample.penalized),
@@ -30,7 +31,7 @@ def run(X, y, labels, prior, sweeps, covariates=(), family=None, seed=0):
         prior_chances(sample, None),
         prior,
     )
-    chains = Chains(space, latent, [np.random.default_rng(seed)], lambda *call: list(map(*call)))
+    chains = Chains(space, rows, [np.random.default_rng(seed)], lambda *call: list(map(*call)))
     chains.burn_in(40)
     chains.extend(sweeps)
     return chains
@@ -144,3 +145,26 @@ def test_the_choice_is_disjoint_sharp_and_within_the_false_share():
     options = [([0], 1.0), ([1], 0.85), ([1, 2], 0.99), ([3], 0.6), ([3, 4], 0.9), ([5], 0.55), ([6], 0.3)]
     chosen = choose_findings([Candidate(np.array(members), probability) for members, probability in options], 0.1)
     assert [one.members.tolist() for one in chosen] == [[0], [3, 4], [1]]
+
+
+def test_limits_hold_under_a_random_intercept():
+    """Against importance sampling: six censored rows are integrated out of a normal with a subject's correlation."""
+    rng, subjects = np.random.default_rng(3), np.arange(18) // 3
+    X = rng.standard_normal((18, 2))
+    y = 0.5 * X[:, 0] + 2 * rng.standard_normal(6)[subjects] + rng.standard_normal(18)
+    rows = Rows(Data(X, y, subjects=subjects), np.zeros(2))
+    censored, start = np.arange(0, 18, 3), rows.latent.start
+    rows.latent = Latent(start, censored, np.ones((6, 1, 1)), start[0, censored, None])
+    prior = Prior(mean_size=1e-9, n_slabs=1, no_background=1 - 1e-9)
+    space = Space(rows.sample, np.arange(2), np.arange(3), prior_chances(rows.sample, None), prior)
+    chains = Chains(space, rows, [rng], lambda *call: list(map(*call)))
+    drawn = [(chains.extend(2), chains.chains[0].state.response[0, censored].copy())[1] for _ in range(4000)]
+
+    excess = rng.exponential(0.4, (400_000, 6))
+    z = np.tile(start, (len(excess), 1))
+    z[:, censored] += excess
+    precision = np.linalg.inv(np.eye(18) + rows.correlation / (1 - rows.correlation) * (subjects[:, None] == subjects))
+    precision -= np.outer(precision.sum(axis=0), precision.sum(axis=0)) / precision.sum()
+    logs = -8.5 * np.log(np.sum(z @ precision * z, axis=1)) + excess.sum(axis=1) / 0.4
+    assert rows.correlation > 0.5
+    np.testing.assert_allclose(np.mean(drawn, axis=0), np.exp(logs - logsumexp(logs)) @ z[:, censored], atol=0.03)

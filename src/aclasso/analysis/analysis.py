@@ -131,7 +131,7 @@ class Analysis:
     def cautions(self) -> list[str]:
         """About the fit. Those about the input are in `source.warnings`."""
         found = [*self.clusters.cautions.values(), convergence_message(self.fit.worst_gap, self.settings.tol)]
-        found += self.findings.cautions.values()
+        found += map(str, self.findings.cautions)
         found += [
             f"Some fits of {method} in the outer folds did not converge. Raise max_iter."
             for method, folds in self.scores.items()

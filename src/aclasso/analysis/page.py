@@ -8,7 +8,6 @@ import numpy as np
 from aclasso.analysis import answer, plots
 from aclasso.analysis.analysis import Analysis
 from aclasso.analysis.held_out import HeldOut
-from aclasso.findings.prior import PREDICTOR_PER_LATENT
 from aclasso.report.page import render
 from aclasso.support.versions import versions
 
@@ -42,8 +41,8 @@ def _about_set(analysis: Analysis, k: int) -> dict[str, Any]:
     values = analysis.X[:, [first]][:, 0]
     latent = family.latent(analysis.data.y).start
     ratio = None
-    if analysis.words.ratio and family.name in PREDICTOR_PER_LATENT and k < analysis.findings.n_findings:
-        ratio = np.exp(effect[0] * PREDICTOR_PER_LATENT[family.name] / analysis.findings.probabilities[k])
+    if analysis.words.ratio and k < analysis.findings.n_findings:
+        ratio = np.exp(analysis.findings.estimates[k, 0])
     return {
         "title": analysis.titles[k],
         "figure": plots.set_figure(analysis, first),

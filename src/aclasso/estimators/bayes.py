@@ -14,6 +14,7 @@ from aclasso.methods.bayes import Bayes
 from aclasso.report.advice import degeneracy
 from aclasso.report.set_table import set_table
 from aclasso.report.wording import words_for
+from aclasso.samples.data import Data
 from aclasso.stages.results import Selection
 from aclasso.stages.settings import BayesSettings
 from aclasso.support.arrays import Array
@@ -21,7 +22,7 @@ from aclasso.support.checks import as_floats
 from aclasso.support.options import options_from
 from aclasso.support.threads import one_blas_thread
 
-_OPTIONS = """
+OPTIONS = """
 
     A finding is a set of columns, as small as the data allow, with the probability that at least one of them stands
     out from a background of many small effects. docs/findings.md states the model.
@@ -61,7 +62,7 @@ _OPTIONS = """
     """
 
 
-class _BayesianCluster(LinearSelector):
+class BayesianCluster(LinearSelector):
     def __init__(
         self,
         fdr: float = 0.1,
@@ -89,17 +90,21 @@ class _BayesianCluster(LinearSelector):
 
     def fit(self, X: Any, y: Any, sample_weight: Any = None, groups: Any = None) -> Self:
         """`groups` labels rows that are not independent, such as one patient's."""
+        return self._fit(self._read(X, y, sample_weight, groups), groups)
+
+    def _fit(self, data: Data, groups: Any) -> Self:
         method = Bayes(options_from(BayesSettings, vars(self)))
-        data = replace(self._read(X, y, sample_weight, groups), prior_weights=self._read_prior_weights())
+        data = replace(data, prior_weights=self._read_prior_weights())
         with one_blas_thread():
             folds = self._folds(data, groups)
             self._keep(method.fit(folds))
         self._describe(method.last_stage().result(folds), method.penalised.last_stage().result(folds))
         warn_unless_certified(self._worst_gap, method.tol)
-        for category, message in self._findings.cautions.items():
-            warnings.warn(message, category, stacklevel=2)
+        self._learn(data)
+        for caution in self._findings.cautions:
+            warnings.warn(caution, stacklevel=3)
         if trouble := degeneracy(folds):
-            warnings.warn(trouble, stacklevel=2)
+            warnings.warn(trouble, stacklevel=3)
         return self
 
     def _read_prior_weights(self) -> Array | None:
@@ -135,9 +140,9 @@ class _BayesianCluster(LinearSelector):
         return pd.DataFrame(set_table(self._findings, self._names(), words_for(self._family), leads=not self.findings_))
 
 
-class BayesianClusterRegressor(Regressor, _BayesianCluster):
-    __doc__ = "Which columns to believe, for a response that is a measurement." + _OPTIONS
+class BayesianClusterRegressor(Regressor, BayesianCluster):
+    __doc__ = "Which columns to believe, for a response that is a measurement." + OPTIONS
 
 
-class BayesianClusterClassifier(Classifier, _BayesianCluster):
-    __doc__ = "Which columns to believe, for a response that is a class." + _OPTIONS
+class BayesianClusterClassifier(Classifier, BayesianCluster):
+    __doc__ = "Which columns to believe, for a response that is a class." + OPTIONS

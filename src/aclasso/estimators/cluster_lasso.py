@@ -144,9 +144,6 @@ class ClusterLassoBase(LinearSelector):
                 warnings.warn(message, category, stacklevel=3)
         return self
 
-    def _learn(self, data: Data) -> None:
-        """Whatever else the family needs from the training rows."""
-
     def _describe(self, details: ClusterDetails) -> None:
         self._details, selection, model = details, details.selection, details.selection.model
         self.alpha_, self.rho_ = model.alpha, details.rho

@@ -1,12 +1,14 @@
-"""Adaptive Cluster Lasso for counts."""
+"""The estimators for counts."""
 
 import warnings
+from collections.abc import Callable
 from typing import Any, Self
 
 import numpy as np
 from sklearn.base import RegressorMixin
 
-from aclasso.estimators.cluster_lasso import OPTIONS, ClusterLassoBase
+from aclasso.estimators import bayes, cluster_lasso
+from aclasso.estimators.linear import LinearSelector
 from aclasso.families.base import Family
 from aclasso.families.poisson import LOG_EXPOSURE, Poisson
 from aclasso.families.reading import with_exposure
@@ -16,19 +18,15 @@ from aclasso.support.arrays import Array
 from aclasso.support.checks import as_weights
 
 
-class AdaptiveClusterLassoPoisson(RegressorMixin, ClusterLassoBase):
-    __doc__ = "Poisson regression that selects whole clusters of correlated columns." + OPTIONS
+class _Counts(RegressorMixin, LinearSelector):
+    _fit: Callable[..., Any]
 
     def _family_of(self, y: Array) -> Family:
         return Poisson()
 
-    def fit(self, X: Any, y: Any, exposure: Any = None, sample_weight: Any = None, groups: Any = None) -> Self:  # type: ignore[override]
+    def fit(self, X: Any, y: Any, exposure: Any = None, sample_weight: Any = None, groups: Any = None) -> Self:
         """`exposure` is the time, area or depth over which each count was made. `groups` labels repeated measures."""
         return self._fit(self._read(X, y, sample_weight, groups, exposure), groups)
-
-    def _learn(self, data: Data) -> None:
-        if message := words_for(self._family).misfit(self.cv_error_):
-            warnings.warn(message, stacklevel=4)
 
     def predict(self, X: Any, exposure: Any = None) -> Array:
         """The expected count. Without an exposure, that per unit of it."""
@@ -48,3 +46,15 @@ class AdaptiveClusterLassoPoisson(RegressorMixin, ClusterLassoBase):
         tags = super().__sklearn_tags__()
         tags.target_tags.positive_only = True
         return tags
+
+
+class AdaptiveClusterLassoPoisson(_Counts, cluster_lasso.ClusterLassoBase):  # type: ignore[misc]
+    __doc__ = "Poisson regression that selects whole clusters of correlated columns." + cluster_lasso.OPTIONS
+
+    def _learn(self, data: Data) -> None:
+        if message := words_for(self._family).misfit(self.cv_error_):
+            warnings.warn(message, stacklevel=4)
+
+
+class BayesianClusterPoisson(_Counts, bayes.BayesianCluster):  # type: ignore[misc]
+    __doc__ = "Which columns to believe, for a response that is a count." + bayes.OPTIONS

@@ -69,6 +69,9 @@ class LinearSelector(Selector):
         self._model, self._support, self._worst_gap = fit.model, fit.selected, fit.worst_gap
         self.coef_, self.intercept_ = fit.model.coef, fit.model.intercept
 
+    def _learn(self, data: Data) -> None:
+        """Whatever else the family needs from the training rows."""
+
     def _selected(self) -> Array:
         return self._support
 

@@ -1,21 +1,21 @@
-"""Adaptive Cluster Lasso for survival times."""
+"""The estimators for survival times."""
 
 from typing import Any
 
 import numpy as np
 
-from aclasso.estimators.cluster_lasso import OPTIONS, ClusterLassoBase
+from aclasso.estimators import bayes, cluster_lasso
+from aclasso.estimators.linear import LinearSelector
 from aclasso.families.base import Family
 from aclasso.families.cox import Cox
 from aclasso.samples.data import Data
 from aclasso.support.arrays import Array
 from aclasso.support.checks import as_floats, as_weights
 
+_RESPONSE = " y is n × 2 (time, event), or scikit-survival's structured array."
 
-class AdaptiveClusterLassoCox(ClusterLassoBase):
-    __doc__ = """Cox regression that selects whole clusters of correlated columns.
 
-    y is n × 2 (time, event), or scikit-survival's structured array.""" + OPTIONS  # fmt: skip
+class _Survival(LinearSelector):
     _takes_pairs = True
 
     def _family_of(self, y: Array) -> Family:
@@ -41,3 +41,11 @@ class AdaptiveClusterLassoCox(ClusterLassoBase):
         weights = as_weights(sample_weight, len(risk))
         measures = self._family.measures(y, np.ones(len(y)) if weights is None else weights, risk, np.zeros(len(y)))
         return float(measures["concordance"].estimate(None)[0])
+
+
+class AdaptiveClusterLassoCox(_Survival, cluster_lasso.ClusterLassoBase):
+    __doc__ = "Cox regression that selects whole clusters of correlated columns." + _RESPONSE + cluster_lasso.OPTIONS
+
+
+class BayesianClusterCox(_Survival, bayes.BayesianCluster):
+    __doc__ = "Which columns to believe, for survival times." + _RESPONSE + bayes.OPTIONS

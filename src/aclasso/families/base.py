@@ -58,6 +58,7 @@ class Family:
     has_log_link: ClassVar[bool] = False  # whether η is the log of the mean
     is_judged_with_training: ClassVar[bool] = False  # whether a held-out error needs the training rows too
     error_per_loss: ClassVar[float] = 1.0
+    latent_unit: ClassVar[float] = 1.0  # η per standard deviation of a latent response's error
     is_measurement: ClassVar[bool] = False  # y is η plus noise, so it needs no latent response
 
     classes: tuple[Any, ...] | None = None  # what the codes in y stand for
@@ -128,6 +129,10 @@ class Family:
     def is_explained(self, residuals: Array) -> bool:
         """Whether the unpenalised part alone, which left these residuals, can drive the loss to zero."""
         return bool(np.all(np.abs(residuals) < 1e-9))
+
+    def residuals(self, y: Array, weights: Array, predictors: Array) -> Array:
+        """Observed less expected, or the slope of a row's log-likelihood. Both end in the axes outputs × rows."""
+        raise NotImplementedError
 
     def latent(self, y: Array) -> Latent:
         """For the posterior, whose errors are normal."""

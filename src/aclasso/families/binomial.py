@@ -50,6 +50,7 @@ def divergence(target: Array, root: Array, predictor: Array, residual: Array, cu
 class Binomial(Classes):
     name = "binomial"
     loss = Loss(value, gradient, whiten, divergence)
+    latent_unit = 1.7  # at which the logistic and the normal curve agree
     classes: tuple[Any, Any]  # the negative one, and the positive one
 
     def __init__(self, classes: Any = (0, 1)) -> None:
@@ -94,6 +95,9 @@ class Binomial(Classes):
 
     def is_explained(self, residuals: Array) -> bool:
         return bool(np.all(np.abs(residuals) < 0.499))
+
+    def residuals(self, y: Array, weights: Array, predictors: Array) -> Array:
+        return y - np.exp(-np.logaddexp(0, -predictors))
 
     def latent(self, y: Array) -> Latent:
         """The probit model: the class is the sign of z."""

@@ -87,6 +87,7 @@ def divergence(target: Array, root: Array, predictor: Array, residual: Array, cu
 class Cox(Family):
     name = "cox"
     loss = Loss(value, gradient, whiten, divergence)
+    latent_unit = 1.28  # the standard deviation of the extreme-value error
     has_intercept = False
     can_separate = True
     is_judged_with_training = True
@@ -137,6 +138,12 @@ class Cox(Family):
 
     def null_curvature(self, target: Array, weights: Array) -> float:
         return float(weights @ target[:, HAS_EVENT])
+
+    def residuals(self, y: Array, weights: Array, predictors: Array) -> Array:
+        """Martingale residuals."""
+        times, deaths, log_at_risk = _risk_sets(y, weights, predictors)
+        log_hazard = np.insert(np.logaddexp.accumulate(np.log(deaths) - log_at_risk, axis=-1), 0, -np.inf, axis=-1)
+        return y[:, HAS_EVENT] - np.exp(predictors + log_hazard[..., np.searchsorted(times, y[:, TIME], "right")])
 
     def latent(self, y: Array) -> Latent:
         """Normal scores of the Kaplan–Meier curve, high for an early event. A censored row's lies below its own."""

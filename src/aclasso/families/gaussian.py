@@ -40,6 +40,9 @@ class Gaussian(Family):
     def null_predictor(self, y: Array, weights: Array) -> float:
         return float(np.average(y, weights=weights))
 
+    def residuals(self, y: Array, weights: Array, predictors: Array) -> Array:
+        return y - predictors
+
     def errors(self, y: Array, predictors: Array) -> Array:
         return (y - predictors) ** 2
 

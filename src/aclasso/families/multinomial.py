@@ -92,6 +92,7 @@ def divergence(target: Array, root: Array, predictor: Array, residual: Array, cu
 class Multinomial(Classes):
     name = "multinomial"
     loss = Loss(value, gradient, whiten, divergence)
+    latent_unit = 1.2  # that of two classes, over √2
 
     def __init__(self, classes: Any = (0, 1, 2)) -> None:
         super().__init__(tuple(classes))
@@ -151,6 +152,11 @@ class Multinomial(Classes):
 
     def is_explained(self, residuals: Array) -> bool:
         return bool(np.all(np.abs(residuals) < 1e-3))
+
+    def residuals(self, y: Array, weights: Array, predictors: Array) -> Array:
+        scores = self.contrasts @ predictors
+        chances = np.exp(scores - np.logaddexp.reduce(scores, axis=-2, keepdims=True))
+        return self.contrasts.T @ (self.target(y, weights) - chances)
 
     def latent(self, y: Array) -> Latent:
         """The probit model: each class has a normal utility, and the observed one has the highest."""

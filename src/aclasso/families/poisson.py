@@ -73,6 +73,9 @@ class Poisson(Family):
     def null_curvature(self, target: Array, weights: Array) -> float:
         return float(weights @ target[:, 0])
 
+    def residuals(self, y: Array, weights: Array, predictors: Array) -> Array:
+        return y[:, COUNT] - np.exp(np.minimum(predictors + y[:, LOG_EXPOSURE], _LARGEST_PREDICTOR))
+
     def latent(self, y: Array) -> Latent:
         """The log of the rate, with each count taken as rounded. Its normal errors allow for overdispersion."""
         counts, n = y[:, COUNT], len(y)

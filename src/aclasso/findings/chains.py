@@ -6,8 +6,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from aclasso.families.base import Latent
 from aclasso.findings import prior
+from aclasso.findings.rows import Rows
 from aclasso.findings.sampler.arrays import Draws, Limits, Model, State
 from aclasso.findings.sets import Candidate, Presence, are_neighbours, best_of_the_rest, candidates, choose_findings
 from aclasso.findings.space import Space
@@ -26,11 +26,9 @@ class Agreed(NamedTuple):
 
 
 class Chain:
-    def __init__(self, model: Model, limits: Limits, response: Array, rng: np.random.Generator) -> None:
+    def __init__(self, model: Model, limits: Limits, response: Array, outside: float, rng: np.random.Generator) -> None:
         """It starts with no effects, and with a background that is drawn from all of them."""
         self.model, self.limits, self.rng = model, limits, rng
-        rotated = response @ limits.basis
-        outside = np.sum((response - rotated @ limits.basis.T) ** 2)
         m, n_backgrounds = len(model.atoms), len(model.precisions)
         cached = min(max(_CACHE_BYTES // (8 * m), 256), 4 * m)
         self.state = State(
@@ -39,7 +37,7 @@ class Chain:
             size=np.zeros(1, np.int64),
             background=np.array([rng.integers(n_backgrounds)]),
             response=response.copy(),
-            rotated=rotated,
+            rotated=response @ limits.basis,
             outside=np.array([outside]),
             cache=np.empty((cached, m)),
             cache_keys=np.full(cached, -1),
@@ -49,6 +47,7 @@ class Chain:
         slots, (outputs, directions) = len(self.state.atoms), self.state.rotated.shape
         out = Draws(
             atoms=np.full((sweeps, slots), -1),
+            backgrounds=np.zeros(sweeps, np.int64),
             effect_variances=np.zeros(sweeps),
             dense_variances=np.zeros(sweeps),
             noise_variances=np.zeros(sweeps),
@@ -71,7 +70,7 @@ class Chain:
         """If the slots come near to filling up, their number grows by half and the sweeps are made again."""
         while True:
             slots, out = len(self.state.atoms), self._sample(sweeps)
-            if slots >= prior.MOST_SLOTS or np.mean(out.atoms[:, -1] >= 0) < 0.05:
+            if slots >= prior.MOST_SLOTS or not _is_crowded(out):
                 return out
             more = {name: np.pad(getattr(self.state, name), (0, slots // 2)) for name in ("atoms", "slabs")}
             self.state = self.state._replace(**more)
@@ -80,13 +79,21 @@ class Chain:
 class Chains:
     """Several chains on one model, and the posterior means over all their draws. `each` maps over the chains."""
 
-    def __init__(
-        self, space: Space, latent: Latent, streams: list[np.random.Generator], each: Callable[..., Any]
-    ) -> None:
-        self.space, self.each, self.is_latent = space, each, len(latent.rows) > 0
-        model = space.model(len(latent.start))
-        limits = Limits(latent.rows, latent.normals, latent.bounds, space.basis, latent.is_scale_free)
-        self.chains = [Chain(model, limits, latent.start, rng) for rng in streams]
+    def __init__(self, space: Space, rows: Rows, streams: list[np.random.Generator], each: Callable[..., Any]) -> None:
+        self.space, self.each, latent = space, each, rows.latent
+        self.model = model = space.model(len(latent.start))
+        basis = np.ascontiguousarray(rows.whiten(space.basis.T).T)
+        limits = Limits(
+            latent.rows,
+            latent.normals,
+            latent.bounds,
+            basis,
+            rows.subjects,
+            rows.subject_loadings,
+            latent.is_scale_free,
+        )
+        outside = np.sum((rows.whiten(latent.start) - latent.start @ basis @ space.basis.T) ** 2)
+        self.chains = [Chain(model, limits, latent.start, outside, rng) for rng in streams]
         self.runs: list[list[Draws]] = [[] for _ in streams]
         self.sweeps = 0  # that were kept, of each chain
 
@@ -113,6 +120,17 @@ class Chains:
     @property
     def most_slots(self) -> int:
         return max(len(chain.state.atoms) for chain in self.chains)
+
+    @property
+    def is_full(self) -> bool:
+        """Whether there were more effects than slots to hold them."""
+        return any(run.atoms.shape[1] >= prior.MOST_SLOTS and _is_crowded(run) for runs in self.runs for run in runs)
+
+    def dense_variances(self) -> Array:
+        """In each direction of the basis, over the noise's: the median of the draws."""
+        drawn = np.concatenate([run.backgrounds[::10] for runs in self.runs for run in runs])
+        precisions = self.model.precisions[:, self.space.n_free :]
+        return np.median(self.model.noise_precisions[drawn, None] / precisions[drawn] - 1, axis=0)
 
     def credited(self) -> Array:
         """Draws × slots, chain after chain: the column that holds each effect, or -1."""
@@ -145,5 +163,9 @@ class Chains:
     def _mean(self, name: str) -> Array:
         total: Any = sum(getattr(run, name) for runs in self.runs for run in runs)
         # A latent response is recorded per standard deviation of its error, and the rows carry √weight.
-        unit = np.sqrt(self.space.sample.n_rows) if self.is_latent else 1.0
+        unit = 1.0 if self.model.has_units else np.sqrt(self.space.sample.n_rows)
         return total / (self.sweeps * len(self.chains) * unit)
+
+
+def _is_crowded(draws: Draws) -> bool:
+    return bool(np.mean(draws.atoms[:, -1] >= 0) >= prior.CROWDED)

@@ -3,7 +3,7 @@
 import numpy as np
 
 from aclasso.findings import prior
-from aclasso.findings.rows import Independent
+from aclasso.findings.rows import Rows
 from aclasso.solver.blocks import representatives
 from aclasso.solver.sample import Sample
 from aclasso.support.arrays import Array, chunks
@@ -17,9 +17,9 @@ def prior_chances(sample: Sample, weights: Array | None) -> Array:
     return chances / (chances.sum() or 1.0)
 
 
-def columns_with_effects(rows: Independent, chances: Array, rank: Array) -> Array:
+def columns_with_effects(rows: Rows, chances: Array, rank: Array) -> Array:
     """Those of highest rank, and then those that are likeliest by themselves. None if nothing is left to explain."""
-    sample, response, free = rows.sample, rows.latent.start, rows.sample.unpenalized
+    sample, response, free = rows.sample, rows.whiten(rows.latent.start), rows.sample.unpenalized
     columns = np.flatnonzero(chances)
     residuals = response - response @ free.T @ free
     if sample.n_rows < len(free) + 2 or np.sum(residuals**2) <= 1e-24 * np.sum(response**2):

@@ -1,15 +1,103 @@
-"""How large each set's effect is."""
+"""How large each set's effect is, per standard deviation of its first member.
+
+The latent response is good enough to tell which columns act, but not by how much. So ratios come from the family's own
+likelihood, fitted to the findings' first members and the covariates, with the leads and the dense term held in check
+by their priors.
+"""
+
+from typing import NamedTuple
 
 import numpy as np
 
+from aclasso.findings import prior
+from aclasso.findings.chains import Agreed, Chains
+from aclasso.findings.rows import Rows
 from aclasso.findings.sets import Candidate
 from aclasso.solver.sample import Sample
 from aclasso.support.arrays import Array
 
+_NUDGE, _SETTLED, _MOST_STEPS = 1e-5, 1e-6, 60
+_FLAT = 1e-6  # the precision of a covariate's prior
 
-def set_effects(sample: Sample, coefs: Array, sets: list[Candidate]) -> Array:
+
+class Estimates(NamedTuple):
+    """Findings × classes, or findings × 1."""
+
+    values: Array
+    errors: Array
+
+
+def posterior_means(sample: Sample, coefs: Array, sets: list[Candidate]) -> Array:
+    """Sets × outputs, on the latent scale. They give the directions."""
     effects = np.zeros((len(sets), len(coefs)))
     for effect, one in zip(effects, sets, strict=True):
         Z = sample.design.take(one.members)
         effect[:] = coefs[:, one.members] @ Z @ Z[0]
     return effects
+
+
+def log_ratios(rows: Rows, chains: Chains, agreed: Agreed) -> Estimates:
+    family, count = rows.data.family, len(agreed.findings)
+    design, precisions = _design(rows, chains, agreed)
+    coefs, covariance = _fit(rows, design, precisions)
+    # Outputs × findings, and then what the user sees: one ratio, or one for each class.
+    shown = np.atleast_2d(family.per_class(np.eye(family.outputs)[None])[0])
+    places = np.arange(count)
+    blocks = covariance.reshape(2 * coefs.shape)[:, places, :, places]
+    values, variances = (shown @ coefs[:, :count]).T, np.einsum("ka,fab,kb->fk", shown, blocks, shown)
+    variances *= _excess_variance(rows, design, coefs, covariance)[:count, None]
+    # A ratio is given only for what stood out, so it is shrunk as the prior of the effects would shrink it.
+    squares = np.mean(values**2 / variances, axis=1, keepdims=True)
+    kept = 1 - 1 / (1 + np.maximum(squares, prior.Prior.smallest_slab))
+    # Ignoring a subject's own level flattens a ratio of odds or of hazards (Zeger, Liang and Albert, 1988).
+    within = (1 - rows.correlation) ** -0.5 if family.can_separate else 1.0
+    return Estimates(within * kept * values, within * np.sqrt(variances))
+
+
+def _design(rows: Rows, chains: Chains, agreed: Agreed) -> tuple[Array, Array]:
+    """Columns of variance one, as rows, and the precisions of their priors. The findings come first."""
+    data, n = rows.data, len(rows.weights)
+    firsts = [one.members[0] for one in agreed.findings + agreed.leads]
+    columns = np.asarray(data.X[:, [*firsts, *data.covariates]], float).T
+    columns -= np.average(columns, axis=1, weights=rows.weights)[:, None]
+    columns /= np.sqrt(columns**2 @ rows.weights / n)[:, None] + 1e-300
+    error = data.family.latent_unit**2 / n  # the variance of a typical coefficient's estimate
+    of_leads = [1 / (one.probability * prior.Prior.smallest_slab * error) for one in agreed.leads]
+    variances = chains.dense_variances() * error
+    strongest = np.argsort(-variances)[: min(np.count_nonzero(variances), prior.MOST_COMPONENTS)]
+    components = chains.space.basis[:, chains.space.n_free + strongest].T / rows.sample.root
+    precisions = [prior.WIDEST_RATIO**-2] * len(agreed.findings) + of_leads + [_FLAT] * (len(data.covariates) + 1)
+    return np.vstack([columns, np.ones(n), components]), np.append(precisions, 1 / variances[strongest])
+
+
+def _fit(rows: Rows, design: Array, precisions: Array) -> tuple[Array, Array]:
+    """The posterior mode, as outputs × columns, and its covariance. Newton's method needs only the residuals."""
+    family, y, weights = rows.data.family, rows.data.y, rows.weights
+
+    def slopes(coefs: Array) -> Array:
+        return family.residuals(y, weights, coefs @ design) * weights @ design.T - precisions * coefs
+
+    coefs = np.zeros((family.outputs, len(design)))
+    if family.outputs == 1:
+        coefs[0, (design == 1).all(axis=1).argmax()] = family.null_predictor(y, weights)
+    nudges = _NUDGE * np.eye(coefs.size).reshape(-1, *coefs.shape)
+    for _ in range(_MOST_STEPS):
+        information = (slopes(coefs - nudges) - slopes(coefs + nudges)).reshape(coefs.size, -1) / (2 * _NUDGE)
+        step = np.linalg.solve(information, slopes(coefs).ravel()).reshape(coefs.shape)
+        if np.abs(step).max() < _SETTLED:
+            break
+        while np.sum(step * slopes(coefs + step)) < -0.5 * np.sum(step * slopes(coefs)):  # it went far past the top
+            step /= 2
+        coefs += step
+    return coefs, np.linalg.inv(information)
+
+
+def _excess_variance(rows: Rows, design: Array, coefs: Array, covariance: Array) -> Array:
+    """For each column, over the likelihood's own variance: from repeated measures, and from overdispersed counts."""
+    family, weights = rows.data.family, rows.weights
+    residuals = family.residuals(rows.data.y, weights, coefs @ design) * weights
+    influence = (covariance @ (residuals[:, None] * design).reshape(coefs.size, -1)).reshape(*coefs.shape, -1)
+    by_subject = np.zeros((rows.subjects.max() + 1, *coefs.shape))
+    np.add.at(by_subject, rows.subjects, np.moveaxis(influence, -1, 0))
+    own = np.sum(influence**2, axis=(0, 2)) if family.can_separate else np.diag(covariance)
+    return np.maximum(np.sum(by_subject**2, axis=(0, 1)) / (own + 1e-300), 1.0)

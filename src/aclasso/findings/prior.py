@@ -16,6 +16,7 @@ MOST_COLUMNS = 1500  # that may carry an effect of their own; the prior and the 
 # Chains
 CHAINS, BURN_IN, FIRST_SWEEPS = 4, 60, 150
 FIRST_SLOTS, MOST_SLOTS = 12, 202  # the second is the first after seven steps of growth
+CROWDED = 0.05  # the share of sweeps with every slot filled, at which more are added
 AGREEMENT = 0.04  # the Monte Carlo standard error of each probability, at which the chains stop
 WORST_AGREEMENT = 0.06  # the same, above which the user is warned
 
@@ -26,10 +27,13 @@ LEAST_GAIN = 0.002  # in probability, for a column to join a set
 LEAST_PROBABILITY = 0.5  # of a finding: sure ones must not pay for one that is more likely false than true
 MOST_MEMBERS, MOST_LEADS = 50, 10
 
+# Effects
+MOST_COMPONENTS = 50  # of the dense term, in the fit that gives ratios
+WIDEST_RATIO = 4.0  # the prior standard deviation of a log ratio, which keeps it finite where classes separate
+
 # Prediction
 POSTERIOR_SHARE = 0.6  # the penalised fit has the rest
-# η per standard deviation of the latent error. A mean of models is surer than their mixture, so these are shrunk.
-PREDICTOR_PER_LATENT = {"gaussian": 1.0, "binomial": 1.45, "multinomial": 1.05, "cox": 1.1}
+LATENT_SHRINKAGE = 0.85  # of the log-odds or log-hazard, since a mean of models is surer than their mixture
 
 
 @dataclass(frozen=True)

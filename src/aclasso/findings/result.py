@@ -23,6 +23,9 @@ class Findings:
     probabilities: Array = field(default_factory=lambda: np.empty(0))
     n_findings: int = 0
     effects: Array = field(default_factory=lambda: np.empty((0, 1)))  # sets × outputs: see `effects`
+    estimates: Array = field(default_factory=lambda: np.empty((0, 1)))  # findings × classes: see `effects`
+    estimate_errors: Array = field(default_factory=lambda: np.empty((0, 1)))
+    is_full: bool = False  # whether the sampler ran out of slots
     diffuse_share: float = 0.0
     monte_carlo_error: float = 0.0  # the largest, among the sets' probabilities
     sweeps: int = 0  # over all chains
@@ -46,17 +49,28 @@ class Findings:
         return [f"F{k + 1}" if k < n else f"L{k + 1 - n}" for k in range(len(self.sizes))]
 
     @property
-    def cautions(self) -> dict[type[Warning], str]:
-        found: dict[type[Warning], str] = {}
+    def cautions(self) -> list[Warning]:
+        found: list[Warning] = []
         if self.monte_carlo_error > prior.WORST_AGREEMENT:
-            found[ConvergenceWarning] = (
-                f"After {self.sweeps:,} sweeps the sampler's chains still disagree: a probability may be off by "
-                f"{2 * self.monte_carlo_error:.2f}. Raise max_sweeps, or see whether another seed gives the same "
-                "findings."
+            found.append(
+                ConvergenceWarning(
+                    f"After {self.sweeps:,} sweeps the sampler's chains still disagree: a probability may be off by "
+                    f"{2 * self.monte_carlo_error:.2f}. Raise max_sweeps, or see whether another seed gives the same "
+                    "findings."
+                )
+            )
+        if self.is_full:
+            found.append(
+                UserWarning(
+                    f"More variables seem to act than the {prior.MOST_SLOTS} that the findings have room for, so some "
+                    "are missing, and others may stand in for them. Give those that are known to act as covariates."
+                )
             )
         if self.rows_left_out:
-            found[UserWarning] = (
-                f"The table is huge both ways, so {self.rows_left_out:,} random rows were left out of the findings. "
-                "That costs power, and not validity. The predictions use all rows."
+            found.append(
+                UserWarning(
+                    f"The table is huge both ways, so {self.rows_left_out:,} random rows were left out of the "
+                    "findings. That costs power, and not validity. The predictions use all rows."
+                )
             )
         return found

@@ -5,25 +5,75 @@ mean of its rows. Other repeated measures get a random intercept, which is white
 """
 
 from dataclasses import replace
-from typing import NamedTuple
 
 import numpy as np
 
 from aclasso.families.base import Latent
 from aclasso.findings import prior
+from aclasso.samples.copies import original_rows, sorted_rows
 from aclasso.samples.data import Data
 from aclasso.samples.splits import units
 from aclasso.solver.sample import Sample
 from aclasso.support.arrays import Array
+from aclasso.support.checks import renumber
 from aclasso.support.sparse import dense
 
-_COMPARED = 32  # columns that tell most rows apart
 
+class Rows:
+    """`data` has them, and `sample` has them whitened. Vectors over the rows carry √weight, as in a sample."""
 
-class Independent(NamedTuple):
-    sample: Sample
-    latent: Latent  # in the sample's rows, times √weight
-    is_whitened: bool
+    def __init__(self, table: Data, first_coef: Array) -> None:
+        """The residuals of a first fit tell how alike a subject's rows are."""
+        self.data = data = _merged(table)
+        n, p = data.X.shape
+        self.weights = data.row_weights(np.arange(n)) / data.row_weights(np.arange(n)).mean()
+        self.subjects = np.arange(n) if data.subjects is None else renumber(data.subjects)
+        latent = data.family.latent(data.y)
+        self.correlation = 0.0 if data.subjects is None else self._within_subjects(latent, data.X @ first_coef.T)
+        # Taking this share of each subject's mean from its rows leaves them uncorrelated.
+        totals = np.bincount(self.subjects, self.weights)[self.subjects]
+        self._shares = 1 - (1 + self.correlation / (1 - self.correlation) * totals) ** -0.5
+        self.subject_loadings = np.sqrt(self._shares * (2 - self._shares) * self.weights / totals)
+
+        X, covariates = data.X, data.covariates
+        if self.correlation:
+            X = dense(X, "Weighing repeated measures")
+            X = np.column_stack([X - self._shares[:, None] * self._subject_means(X), self._shares])
+            covariates = [*covariates, p]
+        self.sample = Sample(
+            X, data.y, weights=self.weights, family=data.family, covariates=covariates, may_shorten=False
+        )
+        root = self.sample.root
+        if data.family.is_measurement:
+            latent = Latent.exact(self.sample.target / root)
+        # The sampler visits the rows in an order that does not depend on the table's.
+        order = np.argsort(np.argsort(sorted_rows(data))[latent.rows])
+        limited = latent.rows[order]
+        self.latent = Latent(
+            latent.start * root, limited, latent.normals[order], latent.bounds[order] * root[limited, None]
+        )
+
+    def whiten(self, vectors: Array) -> Array:
+        """Along the last axis. The map is symmetric."""
+        if not self.correlation:
+            return vectors
+        root = self.sample.root
+        return vectors - self._shares * root * self._subject_means((vectors / root).T).T
+
+    def _subject_means(self, values: Array) -> Array:
+        return _means(values, self.subjects, self.weights)[self.subjects]
+
+    def _within_subjects(self, latent: Latent, predictor: Array) -> float:
+        """The correlation between two residuals of one subject, by a one-way analysis of variance."""
+        n, response = len(self.subjects), latent.start.T
+        fitted = np.column_stack([np.ones(n), predictor])
+        residuals = response - fitted @ np.linalg.lstsq(fitted, response)[0]
+        within = np.sum((residuals - self._subject_means(residuals)) ** 2) / (n - self.subjects.max() - 1)
+        total = np.sum(residuals**2) / (n - 1)
+        correlation = max(1 - within / total, 0.0) if total else 0.0
+        if latent.is_scale_free:  # the signs of normal variables correlate less than they do
+            correlation = np.sin(correlation * np.pi / 2)
+        return float(min(correlation, prior.MOST_CORRELATION))
 
 
 def affordable(data: Data, rng: np.random.Generator) -> Data:
@@ -36,47 +86,26 @@ def affordable(data: Data, rng: np.random.Generator) -> Data:
     return data.rows(np.flatnonzero(np.isin(subjects, taken)))
 
 
-def independent_rows(data: Data, first_coef: Array) -> Independent:
-    """The residuals of a first fit tell how alike a subject's rows are."""
-    weights = data.row_weights(np.arange(len(data.y)))
-    data = replace(data, X=data.prepared(np.arange(len(weights))), impute=False, transform=None)
+def _merged(data: Data) -> Data:
+    """Transformed and filled in, without rows of no weight, and with `subjects` only for true repeated measures."""
+    everyone = np.arange(len(data.y))
+    weights = data.row_weights(everyone)
+    if data.subjects is not None:  # a table's copies have been given one subject
+        weights = np.bincount(original_rows(data), weights, len(everyone))
+    data = replace(data, X=data.prepared(everyone), weights=weights, impute=False, transform=None)
     if not weights.all():
-        data, weights = data.rows(weights > 0), weights[weights > 0]
-    if data.subjects is not None:
-        _, firsts, subjects = np.unique(data.subjects, return_index=True, return_inverse=True)
-        data = replace(data, X=dense(data.X, "Weighing repeated measures"))
-        if np.array_equal(data.y, data.y[firsts][subjects]):
-            X = _means(data.X, subjects, weights)
-            totals = np.bincount(subjects, weights) / np.bincount(subjects)
-            data = replace(data, X=X, y=data.y[firsts], weights=totals, subjects=None)
-        else:
-            correlation = _within_subjects(data.family.latent(data.y).start, data.X @ first_coef.T, subjects)
-            if correlation > 0:
-                return _whitened(data, subjects, weights / weights.mean(), correlation)
-    rows, weights = _without_copies(data)
-    sample = Sample(data.X, data.y, rows=rows, weights=weights, family=data.family, covariates=data.covariates)
-    if data.family.is_measurement:
-        return Independent(sample, Latent.exact(sample.target), False)
-    latent = data.family.latent(data.y[np.sort(rows)])
-    # The sampler visits the rows in an order that does not depend on the table's.
-    order = np.argsort(np.argsort(rows)[latent.rows])
-    limited = latent.rows[order]
-    bounds = latent.bounds[order] * sample.root[latent.rows[order], None]
-    return Independent(sample, Latent(latent.start * sample.root, limited, latent.normals[order], bounds), False)
-
-
-def _without_copies(data: Data) -> tuple[Array, Array]:
-    """The rows to keep, sorted by their values, and a weight for every row."""
-    n, p = data.X.shape
-    weights = data.row_weights(np.arange(n))
-    some = data.X[:, :: -(-p // _COMPARED)]
-    _, firsts, kinds = np.unique(np.column_stack([some, data.y]), axis=0, return_index=True, return_inverse=True)
-    # Among counts or genotypes, equal rows arise by chance, and each is evidence of its own.
-    has_measurement = any(len(np.unique(column)) == len(firsts) and (column % 1).any() for column in some[firsts].T)
-    copies = np.flatnonzero(firsts[kinds] != np.arange(n))
-    if has_measurement and np.array_equal(data.X[copies][:, :], data.X[firsts[kinds[copies]]][:, :]):
-        return firsts, np.bincount(firsts[kinds], weights, n)
-    return np.argsort(kinds, kind="stable"), weights
+        data, weights = data.rows(np.flatnonzero(weights)), weights[weights > 0]
+    if data.subjects is None:
+        return data
+    _, firsts, subjects = np.unique(data.subjects, return_index=True, return_inverse=True)
+    if len(firsts) == len(subjects):
+        return replace(data, subjects=None)
+    if not np.array_equal(data.y, data.y[firsts][subjects]):
+        return data
+    X = _means(dense(data.X, "Weighing repeated measures"), subjects, weights)
+    return replace(
+        data, X=X, y=data.y[firsts], weights=np.bincount(subjects, weights) / np.bincount(subjects), subjects=None
+    )
 
 
 def _means(values: Array, subjects: Array, weights: Array) -> Array:
@@ -84,29 +113,3 @@ def _means(values: Array, subjects: Array, weights: Array) -> Array:
     for row, subject in enumerate(subjects):
         totals[subject] += weights[row] * values[row]
     return totals / np.bincount(subjects, weights)[:, None]
-
-
-def _within_subjects(response: Array, predictor: Array, subjects: Array) -> float:
-    """The correlation between two residuals of one subject, by a one-way analysis of variance."""
-    fitted = np.column_stack([np.ones(len(subjects)), predictor])
-    residuals = response.T - fitted @ np.linalg.lstsq(fitted, response.T)[0]
-    within = np.sum((residuals - _means(residuals, subjects, fitted[:, 0])[subjects]) ** 2)
-    total = np.sum(residuals**2) / (len(subjects) - 1)
-    return min(1 - within / (len(subjects) - subjects.max() - 1) / total, prior.MOST_CORRELATION) if total else 0.0
-
-
-def _whitened(data: Data, subjects: Array, weights: Array, correlation: float) -> Independent:
-    """Taking a share of each subject's mean from its rows leaves them uncorrelated. Limits cannot follow that."""
-    shares = 1 - (1 + correlation / (1 - correlation) * np.bincount(subjects, weights)) ** -0.5
-
-    def whiten(values: Array) -> Array:
-        return values - (shares[:, None] * _means(values, subjects, weights))[subjects]
-
-    response = whiten(data.family.latent(data.y).start.T)
-    X = np.column_stack([whiten(data.X), shares[subjects]])
-    covariates = [*data.covariates, data.X.shape[1]]
-    if data.family.is_measurement:
-        sample = Sample(X, response[:, 0], weights=weights, covariates=covariates)
-        return Independent(sample, Latent.exact(sample.target), True)
-    sample = Sample(X, data.y, weights=weights, family=data.family, covariates=covariates)
-    return Independent(sample, Latent.exact(np.ascontiguousarray(response.T * sample.root)), True)

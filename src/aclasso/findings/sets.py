@@ -17,7 +17,7 @@ from aclasso.support.arrays import Array
 
 
 class Candidate(NamedTuple):
-    members: Array  # in the order in which they joined
+    members: Array
     probability: float
 
     @property
@@ -46,6 +46,10 @@ class Presence:
         for place in np.searchsorted(self.columns, members):
             found[self.draws_of(place)] = True
         return found
+
+    def likeliest_first(self, one: Candidate) -> Candidate:
+        inclusion = self.inclusion[np.searchsorted(self.columns, one.members)]
+        return one._replace(members=one.members[np.argsort(-inclusion, kind="stable")])
 
     def standard_error(self, members: Array, batches: int) -> float:
         """Of a set's probability, from how far consecutive batches of draws disagree."""
@@ -89,7 +93,7 @@ def candidates(presence: Presence, are_neighbours: Callable[[Array, Array], Arra
     seeds = seeds[: max(np.count_nonzero(presence.inclusion >= prior.LIKELY), 2 * prior.MOST_LEADS)]
     near = are_neighbours(presence.columns[seeds], presence.columns)
     return [
-        one
+        presence.likeliest_first(one)
         for seed, row in zip(seeds, near, strict=True)
         for discount in (False, True)
         for one in presence.grow(seed, np.flatnonzero(row), discount)

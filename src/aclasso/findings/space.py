@@ -61,6 +61,7 @@ class Space:
             whole_cluster_weight=self.prior.whole_cluster_weight,
             size_odds=self.prior.mean_size / (1 + self.prior.mean_size),
             degrees=degrees,
+            has_units=self.sample.family.is_measurement,
         )
 
     def credited(self, atoms: Array, rng: np.random.Generator) -> Array:

@@ -73,6 +73,7 @@ class Sample:
         fit_intercept: bool = True,
         offset: Array | None = None,
         compressed: Compressed | None = None,
+        may_shorten: bool = True,
     ) -> None:
         """`compressed` may bring the result of `tall.compress`, which several folds can compute together."""
         counts = np.ones(len(X)) if rows is None else np.bincount(rows, minlength=len(X)).astype(float)
@@ -88,7 +89,8 @@ class Sample:
         fit_intercept |= not family.has_intercept  # centring then changes no fit, and costs no digits
 
         is_dense = not isinstance(X, SparseMatrix)
-        if compressed is None and family.is_quadratic and is_dense and is_tall(len(rows), X.shape[1]):
+        may_shorten &= compressed is None and family.is_quadratic and is_dense
+        if may_shorten and is_tall(len(rows), X.shape[1]):
             [compressed] = compress(X, y, counts[None], given_weights, fit_intercept)
         is_small = is_dense and len(rows) * X.shape[1] <= _SMALL_CELLS
         with np.errstate(over="ignore", invalid="ignore"):

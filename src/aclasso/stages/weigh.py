@@ -5,9 +5,9 @@ import numpy as np
 from aclasso.findings import prior
 from aclasso.findings.chains import Chains
 from aclasso.findings.columns import columns_with_effects, prior_chances, whole_labels
-from aclasso.findings.effects import set_effects
+from aclasso.findings.effects import log_ratios, posterior_means
 from aclasso.findings.result import Findings
-from aclasso.findings.rows import affordable, independent_rows
+from aclasso.findings.rows import Rows, affordable
 from aclasso.findings.space import Space
 from aclasso.samples.folds import Folds
 from aclasso.stages.components import average_clusters
@@ -17,10 +17,10 @@ from aclasso.support.checks import renumber
 
 
 def weigh(folds: Folds, settings: BayesSettings, selection: Selection, expansion: Expansion | None = None) -> Findings:
-    penalised, p = selection.model, folds.data.X.shape[1]
+    penalised, family, p = selection.model, folds.data.family, folds.data.X.shape[1]
     *streams, sampling = np.random.default_rng(folds.seed).spawn(prior.CHAINS + 1)
     data = affordable(folds.training, sampling)
-    rows = independent_rows(data, penalised.coef)
+    rows = Rows(data, penalised.coef)
     rho, rank = first_rho(settings.rho), np.zeros(p)
     if expansion is not None:  # the screened columns come first, and then their partners
         rho, rank = expansion.rho[0], 1.0 * (expansion.partner[0] >= 0) + (expansion.partner[0] == np.arange(p))
@@ -37,22 +37,26 @@ def weigh(folds: Folds, settings: BayesSettings, selection: Selection, expansion
     if not len(space.eigenvalues):
         return nothing
 
-    chains = Chains(space, rows.latent, streams, folds.map)
+    chains = Chains(space, rows, streams, folds.map)
     agreed = chains.run_until_agreed(settings.fdr, settings.max_sweeps, data.clusters)
     sets = agreed.findings + agreed.leads
     coef, intercept = penalised.coef, penalised.intercept
-    if len(data.y) == len(folds.views[0]) and not rows.is_whitened and data.family.name in prior.PREDICTOR_PER_LATENT:
-        mean = chains.linear_predictor(prior.PREDICTOR_PER_LATENT[data.family.name])
+    if len(data.y) == len(folds.views[0]) and not rows.correlation and not family.has_log_link:
+        mean = chains.linear_predictor(1.0 if family.is_measurement else family.latent_unit * prior.LATENT_SHRINKAGE)
         coef = coef + prior.POSTERIOR_SHARE * (mean.dense(p)[0] - coef)
         intercept = intercept + prior.POSTERIOR_SHARE * (mean.intercept(0) - intercept)
     own, dense, _ = chains.variance_shares()
+    ratios = np.empty((2, 0, 1)) if family.is_measurement or not agreed.findings else log_ratios(rows, chains, agreed)
     return Findings(
         members=np.concatenate([np.empty(0, int), *(one.members for one in sets)]),
         sizes=np.array([len(one.members) for one in sets], int),
         probabilities=np.array([one.probability for one in sets]),
         n_findings=len(agreed.findings),
         inclusion=np.bincount(agreed.presence.columns, agreed.presence.inclusion, p),
-        effects=set_effects(rows.sample, chains.effects(), sets),
+        effects=posterior_means(rows.sample, chains.effects(), sets),
+        estimates=ratios[0],
+        estimate_errors=ratios[1],
+        is_full=chains.is_full,
         coef=coef,
         intercept=intercept,
         diffuse_share=float(dense / (own + dense)) if own + dense else 0.0,

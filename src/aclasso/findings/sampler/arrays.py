@@ -24,6 +24,7 @@ class Model(NamedTuple):
     whole_cluster_weight: float
     size_odds: float  # P(k + 1 effects) / P(k effects)
     degrees: int  # rows less unpenalised columns
+    has_units: bool  # if the response has none, effects are recorded per standard deviation of a new row's error
 
 
 class Limits(NamedTuple):
@@ -32,7 +33,9 @@ class Limits(NamedTuple):
     rows: Array
     normals: Array  # rows × constraints × c
     bounds: Array
-    basis: Array  # n × r
+    basis: Array  # n × r: takes z to `State.rotated`, and whitens it on the way
+    subjects: Array  # whitening takes (Σ loading · z)², over each subject's rows, from the squared length of z
+    subject_loadings: Array
     is_scale_free: bool
 
 
@@ -52,6 +55,7 @@ class Draws(NamedTuple):
     """One row per sweep, or a sum over sweeps."""
 
     atoms: Array  # sweeps × slots; -1 if empty
+    backgrounds: Array
     effect_variances: Array
     dense_variances: Array
     noise_variances: Array

@@ -39,7 +39,7 @@ def sample(model: Model, limits: Limits, state: State, chi_squares: Floats, rng:
     slab_weights = np.empty(len(model.slabs))
     factor = np.empty((slots + len(state.rotated), slots))
     fitted = np.empty(model.atoms.shape[1])
-    is_changed, spread = len(chi_squares) > 0, 1.0
+    is_changed = len(chi_squares) > 0
     renew(model, state, now, is_changed)
     for sweep in range(len(chi_squares)):
         for _ in range(slots):
@@ -54,7 +54,7 @@ def sample(model: Model, limits: Limits, state: State, chi_squares: Floats, rng:
             )
         is_changed = len(limits.rows) > 0
         if is_changed:
-            spread = draw_latent(model, limits, state, now, np.sqrt(now.residual[0] / chi_squares[sweep]), rng)
+            draw_latent(model, limits, state, now, np.sqrt(now.residual[0] / chi_squares[sweep]), rng)
         held = log_evidence(model, state, now, state.background[0], factor)
         for move in range(_BACKGROUND_MOVES):
             proposal = state.background[0] + (1 if rng.random() < 0.5 else -1)
@@ -65,7 +65,7 @@ def sample(model: Model, limits: Limits, state: State, chi_squares: Floats, rng:
                 if np.log(1.0 - rng.random()) < offered - held:
                     state.background[0], held, is_changed = proposal, offered, True
         renew(model, state, now, is_changed)
-        _record(model, state, now, 1.0 / spread, fitted, out, sweep)
+        _record(model, state, now, fitted, out, sweep)
 
 
 @loop
@@ -124,11 +124,13 @@ def _draw(weights: Floats, weight_of_none: float, uniform: float) -> int:
 
 
 @loop
-def _record(model: Model, state: State, now: Conditional, scale: float, fitted: Floats, out: Draws, sweep: int) -> None:
+def _record(model: Model, state: State, now: Conditional, fitted: Floats, out: Draws, sweep: int) -> None:
     """Coefficients enter by their conditional means, which have far less Monte Carlo error than draws."""
     size, background = state.size[0], state.background[0]
     noise = model.noise_precisions[background]
     sigma_squared = now.residual[0] / (model.degrees * len(state.rotated))
+    scale = 1.0 if model.has_units else 1.0 / _error_of_a_new_row(model, state, sigma_squared)
+    out.backgrounds[sweep] = background
     for slot in range(size):
         out.atoms[sweep, slot] = state.atoms[slot]
     for output in range(len(state.rotated)):
@@ -147,3 +149,13 @@ def _record(model: Model, state: State, now: Conditional, scale: float, fitted: 
                 out.dense_variances[sweep] += dense * dense + scale * scale * kept * sigma_squared / noise
         out.noise_variances[sweep] += scale * scale * model.degrees * sigma_squared / noise
         add_multiple(scale, state.rotated[output], out.rotated_sum[output])
+
+
+@loop
+def _error_of_a_new_row(model: Model, state: State, sigma_squared: float) -> float:
+    """Its standard deviation, from the mean precision of a row given the others. Each slot uses up one row's worth."""
+    precisions = model.precisions[state.background[0]]
+    total = model.noise_precisions[state.background[0]] * model.degrees
+    for precision in precisions:
+        total += precision - model.noise_precisions[state.background[0]] if precision > 0.0 else 0.0
+    return np.sqrt(sigma_squared * model.degrees / (total * max(1.0 - state.size[0] / model.degrees, 0.1)))

@@ -15,8 +15,7 @@ from aclasso.solver.vectors import Floats, add_multiple, dot
 
 
 @helper
-def draw_latent(model: Model, limits: Limits, state: State, now: Conditional, sigma: float, rng: Any) -> float:
-    """Returns the standard deviation of a row given the others, which is the scale of a prediction's error."""
+def draw_latent(model: Model, limits: Limits, state: State, now: Conditional, sigma: float, rng: Any) -> None:
     size, background = (state.size[0], state.background[0])
     c, r = state.rotated.shape
     noise = model.noise_precisions[background]
@@ -30,22 +29,22 @@ def draw_latent(model: Model, limits: Limits, state: State, now: Conditional, si
     if limits.is_scale_free:
         noise += sigma * sigma * _intercept_precision(model, state, rng)
     added = noise - model.noise_precisions[background]
-    loadings, pulls, damped, total_variance = np.empty(size), np.empty(size), np.empty(r), 0.0
+    loadings, pulls, damped = np.empty(size), np.empty(size), np.empty(r)
+    totals = _subject_totals(limits, state.response)
     for place, i in enumerate(limits.rows):
-        direction = limits.basis[i]
+        direction, subject, loading = limits.basis[i], limits.subjects[i], limits.subject_loadings[i]
         for j in range(r):
             damped[j] = (noise - precisions[j] - added * (precisions[j] > 0.0)) * direction[j]
         for slot in range(size):
             loadings[slot] = dot(weighted[slot], direction)
         for slot in range(size):
             pulls[slot] = dot(now.inverse[slot, :size], loadings)
-        precision = noise - dot(damped, direction) - dot(pulls, loadings)
+        precision = noise * (1.0 - loading * loading) - dot(damped, direction) - dot(pulls, loadings)
         if precision < 1e-11 * noise:  # a covariate fits this row alone, so it says nothing
             continue
-        total_variance += 1.0 / precision
         for output in range(c):
-            old = state.response[output, i]
-            slope = noise * old - dot(damped, state.rotated[output]) - dot(pulls, overlaps[output])
+            own = state.response[output, i] - loading * totals[output, subject]
+            slope = noise * own - dot(damped, state.rotated[output]) - dot(pulls, overlaps[output])
             # A slice sampler: uniform where the density is above a random level, and within the limits.
             distance = slope / precision
             reach = np.sqrt(distance * distance - 2.0 * sigma * sigma / precision * np.log(1.0 - rng.random()))
@@ -54,6 +53,7 @@ def draw_latent(model: Model, limits: Limits, state: State, now: Conditional, si
             high = min(high, reach - distance)
             step = low + (high - low) * rng.random()
             state.response[output, i] += step
+            totals[output, subject] += step * loading
             add_multiple(step, direction, state.rotated[output])
             add_multiple(step, loadings, overlaps[output])
 
@@ -65,8 +65,17 @@ def draw_latent(model: Model, limits: Limits, state: State, now: Conditional, si
             state.response[output, i] *= scale
             add_multiple(state.response[output, i], limits.basis[i], state.rotated[output])
         state.outside[0] += dot(state.response[output], state.response[output])
+        state.outside[0] -= scale * scale * dot(totals[output], totals[output])
         state.outside[0] = max(state.outside[0] - dot(state.rotated[output], state.rotated[output]), 0.0)
-    return scale * sigma * np.sqrt(total_variance / len(limits.rows) + 1e-300)
+
+
+@helper
+def _subject_totals(limits: Limits, response: Floats) -> Floats:
+    totals = np.zeros(response.shape)
+    for output in range(len(response)):
+        for i in range(response.shape[1]):
+            totals[output, limits.subjects[i]] += limits.subject_loadings[i] * response[output, i]
+    return totals
 
 
 @helper
