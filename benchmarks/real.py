@@ -20,7 +20,7 @@ import pandas as pd
 import yaml
 from peers import HERE, command, has_r_package
 
-from aclasso.analysis.source import describe, to_data
+from aclasso.analysis.source import read_table
 from aclasso.families.reading import noun
 from aclasso.methods.bayes import Bayes
 from aclasso.methods.rival import Rival
@@ -30,7 +30,6 @@ from aclasso.samples.splits import split_rows
 from aclasso.stages.rival import RivalSettings
 from aclasso.stages.settings import BayesSettings
 from aclasso.support.threads import one_blas_thread
-from aclasso.tables.dataset import read_dataset
 from aclasso.tables.options import ReadOptions
 from aclasso.tables.transforms import Transform
 
@@ -51,8 +50,7 @@ def tables(riboflavin: Path) -> dict[str, Path]:
 def _data(path: Path) -> Data:
     is_survival = path.suffix == ".gz" and "event" in pd.read_csv(path, nrows=0)
     options = ReadOptions(response="time", event="event") if is_survival else ReadOptions(response="y")
-    dataset = read_dataset(path, options)
-    return to_data(dataset, describe(dataset, path, options))
+    return read_table(path, options)[1]
 
 
 def _split(path: Path, split: int, methods: Sequence[str], transform: str | None) -> dict[str, tuple[float, float]]:

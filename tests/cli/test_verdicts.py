@@ -113,3 +113,38 @@ def test_directions_names_and_numbers_agree_in_the_terminal_the_page_and_the_fil
     rows = pd.read_csv("fit/held_out.csv")
     sensitivity = (rows["prediction"] == "ill")[rows["observed"] == "ill"].mean()
     assert float(re.search(r"this analysis +\S+ ± \S+ +(\S+)", printed)[1]) == pytest.approx(sensitivity, abs=0.006)
+
+
+def test_a_ratio_is_that_within_a_subject_and_given_the_covariates(aclasso):
+    rng, frame = table(6, 1500, 5)
+    patient, age = np.arange(1500) // 5, frame["g2"] + rng.standard_normal(1500)
+    y = frame["g2"] + 0.5 * age + 1.5 * rng.standard_normal(300)[patient] + rng.logistic(size=1500) > 0
+    words = ["--subject", "patient", "--covariate", "age", "--outer-folds", 0]
+    fit(aclasso, frame.assign(y=1 * y, patient=patient, age=age), *words)
+    assert float(re.search(r"odds ratio (?:is |of )?([\d.]+\d)", page())[1]) == pytest.approx(np.e, rel=0.15)
+
+
+def test_a_lead_that_holds_only_for_rows_taken_as_independent_is_no_verdict(aclasso):
+    rng, frame = table(10, 30, 3)
+    frame = frame.assign(y=0.6 * frame["g0"] + rng.standard_normal(30), patient=np.arange(30)).loc[
+        np.arange(30).repeat(20)
+    ]
+    frame.iloc[:, :4] += 0.01 * rng.standard_normal((600, 4))
+    printed = fit(aclasso, frame, "--subject", "patient")
+    rows = pd.read_csv("fit/held_out.csv")
+    gains = (rows["observed"] - rows["mean_only_prediction"]) ** 2 - (rows["observed"] - rows["prediction"]) ** 2
+    assert gains.mean() > 2.5 * gains.sem() and "do not clearly predict" in printed
+
+
+def test_the_expected_false_findings_the_diffuse_share_and_the_names_of_leads_and_rows(aclasso):
+    rng, frame = table(7, 100, 40)
+    frame["y"] = frame.iloc[:, :8] @ np.linspace(0.3, 1, 8) + rng.standard_normal(100)
+    printed = fit(aclasso, frame.assign(sample=[f"s{row:03}" for row in range(100)]), "--fdr", 0.2, "--outer-folds", 2)
+    false = (1 - pd.read_csv("fit/findings.csv")["probability"]).sum()
+    assert false > 0.05 and float(re.search(r"[Aa]bout ([\d.]+) ", printed)[1]) == pytest.approx(false, abs=0.051)
+    assert int((re.search(r"about (\d+)% is spread", printed) or [0, 0])[1]) < 40 and "nearly all" not in printed
+    assert pd.read_csv("fit/leads.csv")["lead"][:2].tolist() == ["L1", "L2"]
+    variables = pd.read_csv("fit/variables.csv")
+    assert variables["finding"].dropna().str.startswith("F").all() and "L1" in variables["lead"].tolist()
+    rows = pd.read_csv("fit/held_out.csv")
+    np.testing.assert_allclose(rows["observed"], frame["y"][rows["sample"].str[1:].astype(int)])

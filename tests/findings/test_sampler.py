@@ -6,10 +6,12 @@ from math import factorial
 import numpy as np
 import pytest
 from examples import blocks, standardized
-from scipy.special import gammaln, logsumexp
+from scipy.special import betaln, gammaln, logsumexp
+from scipy.stats import cauchy
 
 from aclasso.families import Binomial, Gaussian
 from aclasso.families.base import Latent
+from aclasso.findings.basis import principal_components
 from aclasso.findings.chains import Chains
 from aclasso.findings.columns import prior_chances
 from aclasso.findings.prior import Prior
@@ -21,17 +23,17 @@ from aclasso.samples.data import Data
 SMALL = Prior(mean_size=0.4, n_slabs=2, smallest_slab=4, spectra=((1.0, 1.0),), strengths=(0.3, 3.0))
 
 
-def run(X, y, labels, prior, sweeps, covariates=(), family=None, seed=0):
-    rows = Rows(Data(X, y, family or Gaussian(), covariates=covariates), np.zeros(X.shape[1]))
-    sample = rows.sample
-    space = Space(
-        sample,
-        np.flatnonzero(sample.penalized),
-        np.append(labels, covariates).astype(int),
-        prior_chances(sample, None),
-        prior,
-    )
-    chains = Chains(space, rows, [np.random.default_rng(seed)], lambda *call: list(map(*call)))
+def start(data, labels, prior, latent=None, seed=0, with_outliers=False):
+    rows = Rows(data, np.zeros(data.X.shape[1]))
+    latent, sample = latent or data.family.latent(data.y), rows.sample
+    labels = np.append(labels, 100 + sample.covariates).astype(int)
+    basis = principal_components(sample, rows.rotated(latent.start))
+    space = Space(sample, basis, np.flatnonzero(sample.penalized), labels, prior_chances(sample, None), prior)
+    return Chains(space, rows, latent, [np.random.default_rng(seed)], lambda *call: list(map(*call)), with_outliers)
+
+
+def run(X, y, labels, prior, sweeps, covariates=(), family=None, **options):
+    chains = start(Data(X, y, family or Gaussian(), covariates=covariates), labels, prior, **options)
     chains.burn_in(40)
     chains.extend(sweeps)
     return chains
@@ -51,10 +53,12 @@ def covariances(Z, prior):
         yield M * np.trace(Z.T @ np.linalg.solve(M, Z)) / p, weight
 
 
-def enumerate_models(Z, atoms, y, prior, most=5):
-    """With dense matrices. Columns 0 and 1 form the only cluster, whose representative is the last atom."""
+def models(Z, atoms, prior, most):
+    """Each one's log prior, covariance, background, and chance of lacking each column.
+
+    Columns 0 and 1 form the only cluster, whose representative is the last atom.
+    """
     p, (slabs, slab_weights), stay = Z.shape[1], prior.slabs(), prior.mean_size / (1 + prior.mean_size)
-    logs, absent, means = [], [], []
     for background, weight in covariances(Z, prior):
         for size in range(most + 1):
             for model in itertools.combinations_with_replacement(itertools.product(range(p + 1), range(2)), size):
@@ -64,32 +68,76 @@ def enumerate_models(Z, atoms, y, prior, most=5):
                 log = np.log(weight * orders * (stay / p) ** size * 2 ** kinds[1])
                 log += dirichlet_multinomial(np.bincount(slab, minlength=2), slab_weights)
                 log += dirichlet_multinomial(kinds, np.array([prior.member_weight, prior.whole_cluster_weight]))
-                M = background + atoms[:, which] * slabs[slab] @ atoms[:, which].T
-                solved = np.linalg.solve(M, y)
-                logs.append(log - 0.5 * np.linalg.slogdet(M)[1] - 0.5 * len(y) * np.log(y @ solved))
-                absent.append([(j not in which) * 0.5 ** (kinds[1] * (j < 2)) for j in range(p)])
-                noise = background if Z.shape[0] <= p else np.linalg.eigvalsh(background)[0]
-                means.append(y - noise * solved)
+                absent = [(j not in which) * 0.5 ** (kinds[1] * (j < 2)) for j in range(p)]
+                yield log, background + atoms[:, which] * slabs[slab] @ atoms[:, which].T, background, absent
+
+
+def enumerate_models(Z, atoms, y, prior):
+    """With dense matrices. y has a column for each output."""
+    logs, absent, means = [], [], []
+    for log, M, background, lacking in models(Z, atoms, prior, 5):
+        solved = np.linalg.solve(M, y)
+        logs.append(log - 0.5 * y.shape[1] * np.linalg.slogdet(M)[1] - 0.5 * y.size * np.log(np.sum(y * solved)))
+        absent.append(lacking)
+        means.append((y - np.linalg.eigvalsh(background)[0] * solved)[:, 0])
     posterior = np.exp(logs - logsumexp(logs))
     return 1 - posterior @ absent, posterior @ means
 
 
-@pytest.mark.parametrize("seed", [0, 1])
-def test_inclusion_and_the_mean_are_those_of_exact_enumeration(seed):
+def small_problem(seed):
+    """The last column is a covariate."""
     rng = np.random.default_rng(seed)
     X = rng.standard_normal((14, 4))
     X[:, 1] += 2 * X[:, 0]
     y = 0.8 * X[:, 0] + 0.5 * X[:, 2] + X[:, 3] + rng.standard_normal(14)
-    free = np.linalg.qr(np.column_stack([np.ones(14), X[:, 3]]), "complete")[0][:, 2:]  # the last column is a covariate
+    free = np.linalg.qr(np.column_stack([np.ones(14), X[:, 3]]), "complete")[0][:, 2:]
     Z, whole = standardized(X[:, :3]) / 14**0.5, standardized(standardized(X[:, :2]).sum(axis=1)) / 14**0.5
-    inclusion, fitted = enumerate_models(free.T @ Z, free.T @ np.column_stack([Z, whole]), free.T @ y, SMALL)
+    return X, y, free, free.T @ Z, free.T @ np.column_stack([Z, whole])
 
+
+@pytest.mark.parametrize("seed", [0, 1])
+def test_inclusion_and_the_mean_are_those_of_exact_enumeration(seed):
+    X, y, free, Z, atoms = small_problem(seed)
+    inclusion, fitted = enumerate_models(Z, atoms, free.T @ y[:, None], SMALL)
     chains = run(X, y, [0, 0, 1], SMALL, 40_000, covariates=[3])
     np.testing.assert_allclose(Presence(chains.credited()).inclusion, inclusion, atol=0.012)
     mean = chains.linear_predictor(1.0)
     predicted = X @ mean.dense(4)[0] + mean.intercepts[0]
     np.testing.assert_allclose(free.T @ predicted, fitted, atol=0.04)
     np.testing.assert_allclose((y - predicted) @ np.column_stack([np.ones(14), X[:, 3]]), 0, atol=1e-8)
+
+
+def test_two_outputs_are_as_exact_enumeration_has_them():
+    X, y, free, Z, atoms = small_problem(0)
+    both = np.array([y, small_problem(1)[1] + X[:, 2]])
+    chains = run(X, y, [0, 0, 1], SMALL, 40_000, covariates=[3], latent=Latent.exact(both))
+    expected = enumerate_models(Z, atoms, free.T @ both.T, SMALL)[0]
+    np.testing.assert_allclose(Presence(chains.credited()).inclusion, expected, atol=0.012)
+
+
+def test_outliers_are_as_exact_enumeration_has_them():
+    """Of 14 rows at most two are outliers. Their values are integrated out of the normal, and come from a Cauchy."""
+    X, y, free, Z, atoms = small_problem(0)
+    y[5] += 5
+    subsets = np.array([np.isin(range(14), rows) for k in range(3) for rows in itertools.combinations(range(14), k)])
+    k, width = subsets.sum(axis=1), np.mean(np.abs(y - np.median(y))) * (np.pi / 2) ** 0.5
+    of_subsets = subsets @ cauchy.logpdf(y, np.median(y), width) + betaln(1 + k, 50 + 14 - k) + gammaln((12 - k) / 2)
+    logs, absent = [], []
+    for log, M, _, lacking in models(Z, atoms, SMALL, 4):
+        precision = free @ np.linalg.solve(M, free.T)
+        blocks = np.where(subsets[:, :, None] & subsets[:, None], precision, np.eye(14))
+        pulls = subsets * (precision @ y)
+        left = y @ precision @ y - np.sum(pulls * np.linalg.solve(blocks, pulls[..., None])[..., 0], axis=1)
+        determinants = np.linalg.slogdet(M)[1] + np.linalg.slogdet(blocks)[1]
+        logs.append(log + of_subsets - 0.5 * determinants - (12 - k) / 2 * np.log(np.pi * left))
+        absent.append(lacking)
+    posterior = np.exp(logs - logsumexp(logs))
+
+    chains = run(X, y, [0, 0, 1], SMALL, 60_000, covariates=[3], with_outliers=True)
+    expected = posterior.sum(axis=0) @ subsets
+    assert 0.2 < expected[5] < 0.9
+    np.testing.assert_allclose(chains.outlier_probabilities(), expected, atol=0.015)
+    np.testing.assert_allclose(Presence(chains.credited()).inclusion, 1 - posterior.sum(axis=1) @ absent, atol=0.015)
 
 
 @pytest.mark.parametrize("family", [None, Binomial()], ids=["measurement", "two classes"])
@@ -129,7 +177,7 @@ def test_slots_are_added_when_they_fill():
 def test_a_set_grows_by_the_column_that_stands_in():
     draws = np.array([[3, 9]] * 50 + [[5, -1]] * 40 + [[-1, -1]] * 10)  # 9 is as frequent as 3, but only beside it
     nested = Presence(draws).grow(0, np.arange(3))
-    assert [(one.members.tolist(), one.probability) for one in nested] == [([3], 0.5), ([3, 5], 0.9)]
+    assert [(list(one.members), one.probability) for one in nested] == [([3], 0.5), ([3, 5], 0.9)]
 
 
 def test_a_neighbour_with_an_effect_of_its_own_does_not_hide_the_stand_in():
@@ -143,8 +191,8 @@ def test_a_neighbour_with_an_effect_of_its_own_does_not_hide_the_stand_in():
 
 def test_the_choice_is_disjoint_sharp_and_within_the_false_share():
     options = [([0], 1.0), ([1], 0.85), ([1, 2], 0.99), ([3], 0.6), ([3, 4], 0.9), ([5], 0.55), ([6], 0.3)]
-    chosen = choose_findings([Candidate(np.array(members), probability) for members, probability in options], 0.1)
-    assert [one.members.tolist() for one in chosen] == [[0], [3, 4], [1]]
+    chosen = choose_findings([Candidate(tuple(members), probability) for members, probability in options], 0.1)
+    assert [list(one.members) for one in chosen] == [[0], [3, 4], [1]]
 
 
 def test_limits_hold_under_a_random_intercept():
@@ -152,16 +200,14 @@ def test_limits_hold_under_a_random_intercept():
     rng, subjects = np.random.default_rng(3), np.arange(18) // 3
     X = rng.standard_normal((18, 2))
     y = 0.5 * X[:, 0] + 2 * rng.standard_normal(6)[subjects] + rng.standard_normal(18)
-    rows = Rows(Data(X, y, subjects=subjects), np.zeros(2))
-    censored, start = np.arange(0, 18, 3), rows.latent.start
-    rows.latent = Latent(start, censored, np.ones((6, 1, 1)), start[0, censored, None])
-    prior = Prior(mean_size=1e-9, n_slabs=1, no_background=1 - 1e-9)
-    space = Space(rows.sample, np.arange(2), np.arange(3), prior_chances(rows.sample, None), prior)
-    chains = Chains(space, rows, [rng], lambda *call: list(map(*call)))
+    censored, prior = np.arange(0, 18, 3), Prior(mean_size=1e-9, n_slabs=1, no_background=1 - 1e-9)
+    latent = Latent(y[None], censored, np.ones((6, 1, 1)), y[censored, None])
+    chains = start(Data(X, y, subjects=subjects), [0, 1], prior, latent)
+    rows = chains.rows
     drawn = [(chains.extend(2), chains.chains[0].state.response[0, censored].copy())[1] for _ in range(4000)]
 
     excess = rng.exponential(0.4, (400_000, 6))
-    z = np.tile(start, (len(excess), 1))
+    z = np.tile(y * rows.sample.root, (len(excess), 1))
     z[:, censored] += excess
     precision = np.linalg.inv(np.eye(18) + rows.correlation / (1 - rows.correlation) * (subjects[:, None] == subjects))
     precision -= np.outer(precision.sum(axis=0), precision.sum(axis=0)) / precision.sum()

@@ -66,3 +66,8 @@ def test_survival_and_counts_have_estimators():
     survival = BayesianClusterCox().fit(X, y)
     assert survival.summary()[["members", "direction"]].to_numpy().tolist() == [[["x9"], "negative"]]
     assert survival.predict_survival(np.zeros((1, 30)), 1).item() == pytest.approx(np.exp(-1), abs=0.1)
+
+
+def test_the_chains_run_until_they_agree(fits):
+    assert max(model.n_iter_ for _, model in fits) > 600
+    assert max(model._findings.monte_carlo_error for _, model in fits) <= 0.04

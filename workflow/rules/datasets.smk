@@ -38,7 +38,7 @@ rule analysis:
         ),
         [
             RESULTS / f"datasets/{{dataset}}/{name}"
-            for name in ("findings.csv", "leads.csv", "variables.csv", "clusters.csv", "model.json")
+            for name in ("findings.csv", "leads.csv", "samples.csv", "variables.csv", "clusters.csv", "model.json")
         ],
         [RESULTS / f"datasets/{{dataset}}/{name}" for name in ("comparison.csv", "folds.csv", "warnings.txt")],
     log:

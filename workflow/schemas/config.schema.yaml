@@ -66,10 +66,14 @@ $defs:
       n_active: {type: integer, minimum: 1, default: 10}
       rows: {type: [integer, "null"], minimum: 5, default: null}
       planted: {type: [integer, "null"], minimum: 1, default: null}
-      r2: {type: number, exclusiveMinimum: 0, exclusiveMaximum: 1, default: 0.7}
+      r2: {type: number, minimum: 0, exclusiveMaximum: 1, default: 0.7}
       diffuse: {type: number, minimum: 0, maximum: 1, default: 0}
       background: {enum: [all, few, components], default: all}
       noise: {enum: [normal, t3], default: normal}
+      faults:
+        type: array
+        items: {enum: [typo, swaps, skewed, floor, uneven, curved, interaction, twins, batch, noisy_x, mislabelled]}
+        default: []
       family: {$ref: "#/$defs/family", default: gaussian}
       permute_response: {type: boolean, default: false}
       sigma: {$ref: "#/$defs/sigma", default: [3, 12]}

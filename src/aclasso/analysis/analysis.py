@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from aclasso.analysis.checks import Checks
 from aclasso.analysis.held_out import FoldScore, HeldOut
 from aclasso.analysis.source import Source
 from aclasso.analysis.spectrum import Spectrum
@@ -15,6 +16,7 @@ from aclasso.findings.result import Findings
 from aclasso.methods.base import Method
 from aclasso.methods.bayes import Bayes
 from aclasso.methods.stability import StabilitySelection
+from aclasso.report.checks import hidden_covariates_message
 from aclasso.report.cluster_details import ClusterDetails
 from aclasso.report.set_table import set_table
 from aclasso.report.wording import words_for
@@ -50,6 +52,7 @@ class Analysis:
         self.words = words_for(self.data.family)
         self.fit = request.method.fit(folds)
         self.findings: Findings = request.bayes.last_stage().result(folds)
+        self.checks = Checks(source, self.data, self.findings)
         self.clusters = ClusterDetails(penalised, folds, source.clusters)
         self.X = folds.samples[0].X  # transformed and filled in
         self.spectrum = Spectrum.find(self.data.X, source.variables, self.data.covariates)
@@ -75,7 +78,7 @@ class Analysis:
         return [f"{title} ({self.spectrum.name(members)})" for title, members in zip(titles, sets, strict=True)]
 
     def set_columns(self, leads: bool) -> dict[str, Any]:
-        return set_table(self.findings, self.source.variables, self.words, leads, self.titles)
+        return set_table(self.findings, self.source.variables, self.words, leads, self.titles, self.source.samples)
 
     @property
     def baseline(self) -> str:
@@ -131,6 +134,8 @@ class Analysis:
     def cautions(self) -> list[str]:
         """About the fit. Those about the input are in `source.warnings`."""
         found = [*self.clusters.cautions.values(), convergence_message(self.fit.worst_gap, self.settings.tol)]
+        if not self.scores:  # else it is the verdict
+            found.append(hidden_covariates_message(self.findings, "--covariate"))
         found += map(str, self.findings.cautions)
         found += [
             f"Some fits of {method} in the outer folds did not converge. Raise max_iter."

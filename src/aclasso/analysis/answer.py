@@ -8,6 +8,7 @@ from aclasso import __version__
 from aclasso.analysis.analysis import Analysis
 from aclasso.analysis.held_out import CLEAR, HeldOut
 from aclasso.findings.result import Findings
+from aclasso.report.checks import hidden_covariates_message
 from aclasso.report.page import number
 from aclasso.support.names import count, listing
 
@@ -37,6 +38,8 @@ def prediction(analysis: Analysis) -> str:
     held_out, response = analysis.held_out, analysis.source.response
     if held_out is None:
         return "No samples were set aside (--outer-folds 0), so how well it predicts is not known."
+    if invalid := hidden_covariates_message(analysis.findings, "--covariate"):
+        return invalid
     own, null = (measures(held_out)[method][0] for method in (held_out.own, analysis.baseline))
     without = "the covariates alone" if analysis.data.covariates else "no model"
     figures = f"{held_out.headline} {own}, against {null.partition(' ±')[0]} with {without}"
@@ -44,6 +47,8 @@ def prediction(analysis: Analysis) -> str:
         return f"The variables do not clearly predict {response} in unseen samples: {figures}."
     lead = held_out.lead_over("lasso") if "lasso" in held_out.measures else 0.0
     verdict = "better than" if lead > CLEAR else "worse than" if lead < -CLEAR else "about as good as"
+    if analysis.source.may_have_twins:
+        return f"If the samples are independent, which is in doubt, the variables predict {response}: {figures}."
     return (
         f"The variables predict {response} in unseen samples: {figures}. That is {verdict} the Lasso, the usual method."
     )
@@ -82,11 +87,15 @@ def belief(analysis: Analysis) -> str:
     findings, n = analysis.findings, analysis.findings.n_findings
     tenths = round(10 * float(findings.diffuse_share))
     diffuse = {0: "little", 10: "nearly all"}.get(tenths, f"about {10 * tenths}%")
-    has_signal = analysis.held_out is not None and analysis.held_out.predicts
+    has_signal = analysis.held_out is not None and analysis.held_out.predicts and not findings.hidden_covariates
     if n:
         sentences = [f"There {'is' if n == 1 else 'are'} {count(n, 'finding')}."]
         if n > 1 and (false := float(np.sum(1 - findings.probabilities[:n]))) >= 0.05:
             sentences.append(f"About {number(false, 1)} of them can be expected to be false.")
+        if doubtful := sum(map(bool, analysis.set_columns(leads=False)["caveat"])):
+            sentences.append(
+                f"{doubtful} of them {'has' if doubtful == 1 else 'have'} a caveat." if n > 1 else "It has a caveat."
+            )
         if tenths:
             sentences.append(f"Of the signal, {diffuse} is spread thinly over other variables.")
         return " ".join(sentences)
@@ -121,7 +130,7 @@ def _on_data(analysis: Analysis) -> Iterator[str]:
     imputed = ", and missing values were replaced by training means" if data.impute else ""
     yield f"Variables were {transformed}standardised{imputed}."
     if data.subjects is not None:
-        yield "Samples of one subject were kept in one fold, and were not counted as independent."
+        yield "Repeated samples, whether declared or recognised, were kept in one fold and not counted as independent."
 
 
 def _on_findings(analysis: Analysis) -> Iterator[str]:
@@ -130,6 +139,14 @@ def _on_findings(analysis: Analysis) -> Iterator[str]:
         "Findings are from a Bayesian model in which single variables or clusters act on top of a dense background "
         f"of small effects{latent}, sampled for {analysis.findings.sweeps:,} sweeps in four chains."
     )
+    findings = analysis.findings
+    yield "Each sample could be an outlier, with a probability that was estimated along with the effects."
+    if findings.scale != "linear":
+        yield f"The response was put on a {findings.scale} scale, chosen by its leave-one-out likelihood."
+    if findings.piles.max() > 1:
+        yield "Values that piled up at an end of its range were treated as censored."
+    if findings.role_of_groups == "covariates":
+        yield f"Effects were adjusted for {findings.groups.max() + 1} groups of samples that the variables show."
     yield (
         "We report disjoint sets of variables with the posterior probability that each holds an effect, "
         f"at an expected false discovery rate of at most {analysis.request.bayes.settings.fdr:g}."

@@ -22,7 +22,7 @@ from aclasso.tables.transforms import KINDS, Transform
 if TYPE_CHECKING:
     from aclasso.analysis.analysis import Analysis
 
-FORMAT, FORMAT_VERSION = "aclasso-model", 2  # version 1 has no limits and no transform
+FORMAT, FORMAT_VERSION = "aclasso-model", 3  # version 2 has no log scale, and version 1 no limits or transform either
 
 
 def model_json(analysis: "Analysis") -> str:
@@ -56,10 +56,8 @@ def model_json(analysis: "Analysis") -> str:
         ],
         "transform": None if transform is None else asdict(transform) | {"untouched": untouched},
         "findings": [
-            {"finding": title, "probability": float(probability), "members": members}
-            for title, probability, members in zip(
-                findings["finding"], findings["probability"], findings["members"], strict=True
-            )
+            {name: findings[name][k] for name in ("finding", "probability", "members", "caveat")}
+            for k in range(analysis.findings.n_findings)
         ],
         "indicators": indicators,
         "levels": {column: source.levels[column] for column, _ in indicators.values()},

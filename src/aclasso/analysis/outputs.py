@@ -14,6 +14,7 @@ def write_outputs(analysis: Analysis, folder: Path) -> None:
     texts = {
         "findings.csv": _with_members(analysis.set_columns(leads=False)),
         "leads.csv": _with_members(analysis.set_columns(leads=True)),
+        "samples.csv": csv_text(analysis.checks.table()),
         "variables.csv": csv_text(_variables(analysis)),
         "clusters.csv": _with_members(analysis.cluster_columns),
         "model.json": model_json(analysis),
@@ -45,5 +46,4 @@ def _variables(analysis: Analysis) -> dict[str, Any]:
 
 
 def _with_members(columns: dict[str, Any]) -> str:
-    others = {name: values for name, values in columns.items() if name != "members"}
-    return csv_text(others | {"members": ["; ".join(names) for names in columns["members"]]})
+    return csv_text(columns | {"members": ["; ".join(names) for names in columns["members"]]})

@@ -27,6 +27,7 @@ def fit_page(analysis: Analysis) -> str:
         sets=[sets[k] | _about_set(analysis, k) for k in shown],
         leads=_rows(analysis.set_columns(leads=True))[:MOST_LEADS] if findings.n_findings else [],
         held_out_figure=held_out and plots.held_out_figure(held_out, analysis.source.response),
+        samples_figure=plots.samples_figure(analysis),
         confusion=held_out and _confusion(held_out),
         spectrum_figure=spectrum and plots.spectrum_figure(analysis, spectrum, shown),
         versions=versions(),

@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 from matplotlib import rc_context
+from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
 
 from aclasso.analysis.analysis import Analysis
@@ -50,6 +51,59 @@ def held_out_figure(held_out: HeldOut, response: str) -> bytes:
             ax.axline((values.mean(), values.mean()), slope=1, color="0.6", linewidth=0.8, zorder=0)
 
     return _draw(plot, (3.6, 2.3), (0.21, 0.19, 0.75, 0.78), 8.5)
+
+
+def samples_figure(analysis: Analysis) -> bytes:
+    checks, findings = analysis.checks, analysis.findings
+    positions, subjects = checks.positions, analysis.data.subjects
+    groups = findings.groups if findings.role_of_groups else np.zeros(len(positions), int)
+
+    def plot(ax: Any) -> None:
+        if subjects is not None:  # a line from each row to the middle of its subject
+            middles = (
+                np.column_stack([np.bincount(subjects, one) for one in positions.T])
+                / np.maximum(np.bincount(subjects), 1)[:, None]
+            )
+            ax.add_collection(
+                LineCollection(list(np.stack([positions, middles[subjects]], axis=1)), colors="0.6", linewidths=0.6)
+            )
+        for group in np.unique(groups):
+            marker = "o" if group < len(COLOURS) else "s"
+            ax.plot(
+                *positions[groups == group].T,
+                marker,
+                color=COLOURS[group % len(COLOURS)],
+                markersize=3,
+                alpha=0.7,
+                markeredgewidth=0,
+            )
+        ax.plot(*positions[checks.outliers].T, "o", color="black", markerfacecolor="none", markersize=7)
+        for row in checks.outliers[:3]:
+            ax.annotate(
+                short(analysis.source.samples[row], 12),
+                positions[row],
+                (5, 3),
+                textcoords="offset points",
+                parse_math=False,
+            )
+        keys = {
+            "colours: groups": findings.role_of_groups,
+            "lines: subjects": subjects is not None,
+            "rings: outliers": checks.outliers,
+        }
+        axes = (
+            "the two directions that best part the groups"
+            if findings.role_of_groups
+            else "their first two principal components"
+        )
+        ax.set(
+            xticks=[],
+            yticks=[],
+            xlabel=f"The samples, on {axes}\n" + "; ".join(key for key, is_shown in keys.items() if is_shown),
+        )
+        ax.spines[:].set_color("0.8")
+
+    return _draw(plot, (3.6, 2.1), (0.04, 0.19, 0.92, 0.79), 7.5)
 
 
 def set_figure(analysis: Analysis, column: int) -> bytes:

@@ -1,7 +1,7 @@
 """What was read: the arrays for fitting, and the names and notes that go with them."""
 
 import json
-from dataclasses import asdict, dataclass, field
+from dataclasses import asdict, dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
@@ -9,14 +9,18 @@ import numpy as np
 
 from aclasso.families import from_record, to_record
 from aclasso.families.base import Family
-from aclasso.samples.copies import with_copies_together
+from aclasso.report.checks import copies_message, repeats_message, twins_message
+from aclasso.samples.copies import original_rows, with_copies_together
 from aclasso.samples.data import Data
+from aclasso.samples.twins import with_kin_together
 from aclasso.support.checks import cluster_codes
 from aclasso.support.files import checksum
-from aclasso.tables.dataset import Dataset
+from aclasso.tables.annotations import name_stems, subject_columns
+from aclasso.tables.dataset import Dataset, read_dataset
 from aclasso.tables.options import ReadOptions
 from aclasso.tables.per_variable import read_clusters, read_prior_weights
 from aclasso.tables.transforms import Transform
+from aclasso.tables.variables import REPEATED_SAMPLES
 
 
 @dataclass(frozen=True)
@@ -33,7 +37,9 @@ class Source:
     read_options: dict[str, Any]
     clusters: list[str | None] | None  # the user's own, by variable
     samples: list[str] = field(default_factory=list)
-    prior_weights: list[float] | None = None
+    labels: dict[str, list[str]] = field(default_factory=dict)  # further columns that describe the samples
+    may_have_twins: bool = False
+    kin: list[str] = field(default_factory=list)  # what was done about copies and twins
 
     def transform(self, covariates: list[int]) -> Transform | None:
         name = self.read_options["transform"]
@@ -48,36 +54,63 @@ class Source:
         return cls(**record | {"family": from_record(record["family"])})
 
 
-def describe(dataset: Dataset, path: str | Path, options: ReadOptions, clusters: str | None = None) -> Source:
+def read_table(path: str | Path, options: ReadOptions, clusters: str | None = None) -> tuple[Source, Data]:
+    dataset = read_dataset(path, options)
+    source = _describe(dataset, path, options, clusters)
+    return _with_kin_together(source, _to_data(dataset, source, options), not options.independent_rows)
+
+
+def _describe(dataset: Dataset, path: str | Path, options: ReadOptions, clusters: str | None) -> Source:
     labels, warnings = (None, []) if clusters is None else read_clusters(clusters, dataset.variables)
     files = [
         {"name": Path(file).name, "sha256": checksum(file)}
         for file in (path, *options.files.values(), clusters)
         if file
     ]
-    copied = ("response", "family", "variables", "indicators", "levels", "left_out", "notes", "samples")
+    copied = ("response", "family", "variables", "indicators", "levels", "left_out", "notes", "samples", "labels")
     return Source(
         **{name: getattr(dataset, name) for name in copied},
         warnings=dataset.warnings + warnings,
         files=files,
         read_options=asdict(options),
         clusters=labels,
-        prior_weights=read_prior_weights(options.prior_weights, dataset.variables) if options.prior_weights else None,
     )
 
 
-def to_data(dataset: Dataset, source: Source) -> Data:
-    has_gaps = isinstance(dataset.X, np.ndarray) and bool(np.isnan(dataset.X).any())
-    data = Data(
+def _to_data(dataset: Dataset, source: Source, options: ReadOptions) -> Data:
+    weights = None if options.prior_weights is None else read_prior_weights(options.prior_weights, dataset.variables)
+    return Data(
         dataset.X,
         dataset.y,
         dataset.family,
         weights=dataset.weights,
         covariates=dataset.covariates,
         subjects=dataset.subjects,
-        impute=has_gaps,
+        impute=isinstance(dataset.X, np.ndarray) and bool(np.isnan(dataset.X).any()),
         clusters=None if source.clusters is None else cluster_codes(source.clusters),
-        prior_weights=None if source.prior_weights is None else np.array(source.prior_weights),
         transform=source.transform(dataset.covariates),
+        prior_weights=None if weights is None else np.array(weights),
+        response_scale=options.response_scale,
     )
-    return with_copies_together(data)
+
+
+def _with_kin_together(source: Source, data: Data, seeks_twins: bool) -> tuple[Source, Data]:
+    """Labels in the files can point to twins, but the values must bear them out."""
+    declared = {name: _codes(labels) for name, labels in subject_columns(source.labels).items()}
+    hints = {f"the column {name!r}": codes for name, codes in declared.items()} | {
+        "their names": _codes(name_stems(source.samples))
+    }
+    merged, twins = with_kin_together(data, hints) if seeks_twins else (with_copies_together(data), None)
+    kin, warnings = [], list(source.warnings)
+    if merged.subjects is not None and len(copies := np.flatnonzero(original_rows(data) != np.arange(len(data.y)))):
+        kin.append(copies_message([source.samples[row] for row in copies]))
+    if twins is not None:
+        warnings = [one for one in warnings if not one.startswith(REPEATED_SAMPLES)]
+        (kin if twins.is_clear else warnings).append(twins_message(twins))
+    elif seeks_twins and data.subjects is None:
+        warnings += [repeats_message(name, len(set(codes))) for name, codes in declared.items()]
+    return replace(source, kin=kin, may_have_twins=twins is not None and not twins.is_clear, warnings=warnings), merged
+
+
+def _codes(labels: list[str]) -> np.ndarray:
+    return cluster_codes([label or None for label in labels])

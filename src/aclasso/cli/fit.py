@@ -86,18 +86,15 @@ def fit(data: str, out: Path, clusters: str | None, expected_false: float | None
         stability = StabilitySettings(1.0 if expected_false is None else expected_false, first_rho(settings.rho))
     _check_folder(out, [data, clusters, *options.files.values()])
 
-    from aclasso.analysis.source import describe, to_data
+    from aclasso.analysis.source import read_table
     from aclasso.support.memory import require_memory
-    from aclasso.tables.dataset import read_dataset
 
     with progress("Reading"):
-        dataset = read_dataset(data, options)
-        source = describe(dataset, data, options, clusters)
+        source, arrays = read_table(data, options, clusters)
     say(source.notes)
     say(source.warnings, "Warning: ")
-    arrays = to_data(dataset, source)
     copies = 2 + 3 * bool(arrays.transform) + arrays.impute * (2 * values["folds"] + 5)
-    require_memory(copies * dataset.X.nbytes, f"Fitting {data}", "Use fewer variables, or a larger machine.")
+    require_memory(copies * arrays.X.nbytes, f"Fitting {data}", "Use fewer variables, or a larger machine.")
 
     from aclasso.analysis.analysis import Request
     from aclasso.analysis.outputs import write_outputs
@@ -124,7 +121,15 @@ def fit(data: str, out: Path, clusters: str | None, expected_false: float | None
 
 def _check_folder(out: Path, inputs: list[str | None]) -> None:
     """Fail before the work, not after it."""
-    for name in ("findings.csv", "leads.csv", "held_out.csv", "variables.csv", "clusters.csv", "stability.csv"):
+    for name in (
+        "findings.csv",
+        "leads.csv",
+        "samples.csv",
+        "held_out.csv",
+        "variables.csv",
+        "clusters.csv",
+        "stability.csv",
+    ):
         if any(path and Path(path).resolve() == (out / name).resolve() for path in inputs):
             raise InputError(f"The results would replace the input {out / name}. Choose another --out.")
     try:

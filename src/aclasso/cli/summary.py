@@ -7,8 +7,9 @@ _MOST_FINDINGS = 12
 
 
 def summary(analysis: Analysis) -> list[str]:
-    lines = ["", answer.analysed(analysis), "", answer.prediction(analysis)]
-    if held_out := analysis.held_out:
+    checks = analysis.checks.sentences or [analysis.checks.all_well]
+    lines = ["", answer.analysed(analysis), "", *checks, "", answer.prediction(analysis)]
+    if (held_out := analysis.held_out) and not analysis.findings.hidden_covariates:
         titles = "this analysis", "the Lasso", analysis.baseline.replace("mean only", "no model")
         rows = [["", *held_out.measures[held_out.own]]]
         rows += [[title, *cells] for title, cells in zip(titles, answer.measures(held_out).values(), strict=True)]
@@ -33,6 +34,11 @@ def _sets(analysis: Analysis) -> list[str]:
         for k in range(answer.n_shown(analysis.findings, _MOST_FINDINGS))
     ]
     rest = [f"  and {n_findings - len(rows)} more, in findings.csv"] if n_findings > len(rows) else []
+    rest += [
+        f"  {title}: {caveat}"
+        for title, caveat in zip(columns[kind], columns.get("caveat", ()), strict=False)
+        if caveat
+    ]
     return _aligned([[kind, "probability", "direction", "members"], *rows]) + rest if rows else []
 
 

@@ -9,9 +9,12 @@ from sklearn.utils.validation import check_is_fitted
 
 from aclasso.errors import InputError, warn_unless_certified
 from aclasso.estimators.linear import Classifier, LinearSelector, Regressor
+from aclasso.families.observed import Observed
+from aclasso.families.reading import on_scale
 from aclasso.findings.result import Findings
 from aclasso.methods.bayes import Bayes
 from aclasso.report.advice import degeneracy
+from aclasso.report.checks import caveat_sentences, hidden_covariates_message, scale_name
 from aclasso.report.set_table import set_table
 from aclasso.report.wording import words_for
 from aclasso.samples.data import Data
@@ -31,6 +34,9 @@ OPTIONS = """
     ----------
     fdr : float
         The bound on the expected share of false findings.
+    response_scale : {"auto", "linear", "log"}
+        For a measurement. "auto" learns the scale of the findings, and leaves `coef_` on that of y. With "log", `coef_`
+        is on the log scale too, and `predict` is in the units of y.
     rho : float or "auto"
         The correlation at which columns form a cluster that may act as a whole.
     clusters : array of labels, or a mapping from column name to label
@@ -53,6 +59,9 @@ OPTIONS = """
     ----------
     findings_, probabilities_ : disjoint arrays of column indices, the most certain first, and their probabilities
     leads_, lead_probabilities_ : the same for the best sets that fall short of being findings
+    caveats_ : for each finding, "" or a sentence on why it may not hold
+    response_scale_ : "linear", "log" or another short name: the scale of the findings
+    outlier_probabilities_ : for each row, that its response is an outlier or its label is wrong
     inclusion_ : each column's own probability
     labels_ : each column's finding, or -1
     diffuse_share_ : of the explained variance, the part that no single column or cluster carries
@@ -67,6 +76,7 @@ class BayesianCluster(LinearSelector):
         self,
         fdr: float = 0.1,
         *,
+        response_scale: str = "auto",
         rho: float | str = "auto",
         clusters: Any = None,
         prior_weights: Any = None,
@@ -78,6 +88,7 @@ class BayesianCluster(LinearSelector):
         random_state: Any = 0,
     ) -> None:
         self.fdr = fdr
+        self.response_scale = response_scale
         self.rho = rho
         self.clusters = clusters
         self.prior_weights = prior_weights
@@ -94,7 +105,9 @@ class BayesianCluster(LinearSelector):
 
     def _fit(self, data: Data, groups: Any) -> Self:
         method = Bayes(options_from(BayesSettings, vars(self)))
-        data = replace(data, prior_weights=self._read_prior_weights())
+        self._family, y = on_scale(data.family, data.y, self.response_scale, Observed.of(data.y, "y"))
+        weights = self._read_prior_weights()
+        data = replace(data, y=y, family=self._family, response_scale=self.response_scale, prior_weights=weights)
         with one_blas_thread():
             folds = self._folds(data, groups)
             self._keep(method.fit(folds))
@@ -103,7 +116,7 @@ class BayesianCluster(LinearSelector):
         self._learn(data)
         for caution in self._findings.cautions:
             warnings.warn(caution, stacklevel=3)
-        if trouble := degeneracy(folds):
+        for trouble in filter(None, [degeneracy(folds), hidden_covariates_message(self._findings, "covariates=")]):
             warnings.warn(trouble, stacklevel=3)
         return self
 
@@ -127,6 +140,9 @@ class BayesianCluster(LinearSelector):
         self.leads_ = findings.sets[n:]
         self.lead_probabilities_ = findings.probabilities[n:]
         self.inclusion_, self.labels_ = findings.inclusion, findings.labels
+        self.caveats_ = caveat_sentences(findings)
+        self.outlier_probabilities_ = findings.outlier_probabilities
+        self.response_scale_ = scale_name(findings, self._family)
         self.diffuse_share_ = findings.diffuse_share
         self.n_iter_ = max(findings.sweeps, 1)
         without_columns = selection.model.errors[0]

@@ -86,7 +86,8 @@ class LinearSelector(Selector):
 
 class Regressor(RegressorMixin, LinearSelector):
     def predict(self, X: Any) -> Array:
-        return self._linear_predictor(X)
+        predictor = self._linear_predictor(X)
+        return self._family.predictions(predictor)["prediction"]
 
 
 class Classifier(ClassifierMixin, LinearSelector):

@@ -1,5 +1,6 @@
 """What the estimators share: scikit-learn's contract for input, names and feature selection."""
 
+import warnings
 from types import ModuleType
 from typing import Any
 
@@ -13,8 +14,9 @@ from aclasso.errors import InputError, suggest
 from aclasso.families.base import Family
 from aclasso.families.gaussian import LEAST_SQUARES
 from aclasso.families.reading import with_exposure
-from aclasso.samples.copies import with_copies_together
+from aclasso.report.checks import twins_message
 from aclasso.samples.data import Data
+from aclasso.samples.twins import with_kin_together
 from aclasso.support.arrays import Array
 from aclasso.support.checks import (
     as_codes,
@@ -64,7 +66,10 @@ class Selector(SelectorMixin, BaseEstimator):
             subjects = as_codes(groups, "groups", len(X), "rows")
             require_labels(groups, "groups")
         impute = self.missing == "impute" and isinstance(X, np.ndarray)
-        return with_copies_together(Data(X, y, family, weights, self._covariates, subjects, impute))
+        data, twins = with_kin_together(Data(X, y, family, weights, self._covariates, subjects, impute))
+        if twins is not None:
+            warnings.warn(twins_message(twins, in_python=True), stacklevel=3)
+        return data
 
     def _read_y(self, y: Any, name: str) -> Array:
         y = np.asarray(y)

@@ -9,7 +9,7 @@ import numpy as np
 from aclasso.families.base import Family
 from aclasso.families.binomial import Binomial
 from aclasso.families.cox import Cox
-from aclasso.families.gaussian import Gaussian
+from aclasso.families.gaussian import Gaussian, LogGaussian
 from aclasso.families.multinomial import Multinomial
 from aclasso.families.poisson import Poisson
 from aclasso.support.arrays import Array
@@ -27,5 +27,5 @@ def to_record(family: Family) -> dict[str, Any]:
 
 
 def from_record(record: Mapping[str, Any]) -> Family:
-    kind = FAMILIES[record["family"]]
+    kind = (FAMILIES | {LogGaussian.name: LogGaussian})[record["family"]]
     return kind(**{field.name: record[field.name] for field in fields(kind)})

@@ -40,6 +40,19 @@ class Latent(NamedTuple):
         """Whether any multiple of z would do as well, as for classes."""
         return len(self.rows) == self.start.shape[1] and not self.bounds.any()
 
+    @property
+    def intervals(self) -> tuple[Array, Array]:
+        """For one output: the least and the greatest value that each row can have."""
+        low, high, signs = self.start[0].copy(), self.start[0].copy(), self.normals[..., 0]
+        low[self.rows] = np.where(signs > 0, self.bounds, -np.inf).max(axis=1, initial=-np.inf)
+        high[self.rows] = np.where(signs < 0, -self.bounds, np.inf).min(axis=1, initial=np.inf)
+        return low, high
+
+    @classmethod
+    def between(cls, low: Array, start: Array, high: Array) -> "Latent":
+        rows = np.flatnonzero(low < high)
+        return cls(start[None], rows, np.tile([[1.0], [-1.0]], (len(rows), 1, 1)), np.column_stack([low, -high])[rows])
+
     @classmethod
     def exact(cls, values: Array) -> "Latent":
         start = np.atleast_2d(values)

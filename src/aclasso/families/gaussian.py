@@ -55,4 +55,16 @@ class Gaussian(Family):
         }
 
 
+class LogGaussian(Gaussian):
+    """Least squares on the log of a measurement, which is y. It predicts medians, in the measurement's units."""
+
+    name = "log-gaussian"
+
+    def predictions(self, predictor: Array, exposure: Array | None = None) -> dict[str, Array]:
+        return {"prediction": np.exp(np.minimum(predictor, 700))}
+
+    def observations(self, y: Array) -> dict[str, Array]:
+        return {"observed": np.exp(y)}
+
+
 LEAST_SQUARES = Gaussian()

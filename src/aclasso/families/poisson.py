@@ -78,11 +78,11 @@ class Poisson(Family):
 
     def latent(self, y: Array) -> Latent:
         """The log of the rate, with each count taken as rounded. Its normal errors allow for overdispersion."""
-        counts, n = y[:, COUNT], len(y)
+        counts = y[:, COUNT]
         low, start, high = (
             np.log(np.maximum(counts + shift, _LEAST_MEAN)) - y[:, LOG_EXPOSURE] for shift in (-0.5, 0.25, 0.5)
         )
-        return Latent(start[None], np.arange(n), np.tile([[1.0], [-1.0]], (n, 1, 1)), np.column_stack([low, -high]))
+        return Latent.between(low, start, high)
 
     def predictions(self, predictor: Array, exposure: Array | None = None) -> dict[str, Array]:
         rate = np.exp(np.minimum(predictor, _LARGEST_PREDICTOR))

@@ -9,6 +9,7 @@ import numpy as np
 from aclasso.errors import InputError
 from aclasso.families import FAMILIES, Binomial, Cox, Gaussian, Multinomial, Poisson
 from aclasso.families.base import Family
+from aclasso.families.gaussian import LogGaussian
 from aclasso.families.labels import event_position, find_label, refuse_misspelt, usually_positive
 from aclasso.families.observed import Observed
 from aclasso.families.poisson import COUNT, encode_counts
@@ -16,6 +17,7 @@ from aclasso.support.arrays import Array
 from aclasso.support.checks import as_vector
 from aclasso.support.names import count, listing, quote
 
+RESPONSE_SCALES = ("auto", "linear", "log")
 _OTHER_NAMES = {"logistic": "binomial"}
 
 
@@ -49,6 +51,18 @@ def with_exposure(family: Family, y: Array, exposure: Any) -> Array:
         )
     exposure = Observed.of(as_vector(exposure, "exposure", len(y)), "exposure")
     return encode_counts(replace(Observed.of(y[:, COUNT], "y"), exposure=exposure))
+
+
+def on_scale(family: Family, y: Array, scale: Any, observed: Observed) -> tuple[Family, Array]:
+    """Only an explicit "log" changes the response for every stage."""
+    if not isinstance(scale, str) or scale not in RESPONSE_SCALES:
+        raise InputError(f"response_scale must be one of {', '.join(map(repr, RESPONSE_SCALES))}, not {scale!r}.")
+    if scale != "auto" and not family.is_measurement:
+        raise InputError(f"The scale of the response can be set for a measurement, but not for {noun(family)}.")
+    if scale != "log":
+        return family, y
+    observed.require(y > 0, "the scale 'log' needs values above 0 ('auto' takes any)")
+    return LogGaussian(), np.log(y)
 
 
 def reading_notes(family: Family, subject: str) -> list[str]:
@@ -128,3 +142,4 @@ READERS = {
         "{event_value!r} is taken as the event, and the rest as censored (--event-value changes that).",
     ),
 }
+READERS[LogGaussian.name] = READERS[Gaussian.name]

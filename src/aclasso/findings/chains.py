@@ -1,12 +1,14 @@
 """Running the sampler's chains. Each has its own random stream, so threads change no number."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
 
+from aclasso.families.base import Latent
 from aclasso.findings import prior
+from aclasso.findings.outliers import limits_of
 from aclasso.findings.rows import Rows
 from aclasso.findings.sampler.arrays import Draws, Limits, Model, State
 from aclasso.findings.sets import Candidate, Presence, are_neighbours, best_of_the_rest, candidates, choose_findings
@@ -37,6 +39,7 @@ class Chain:
             size=np.zeros(1, np.int64),
             background=np.array([rng.integers(n_backgrounds)]),
             response=response.copy(),
+            is_outlier=np.zeros(response.shape[1], bool),
             rotated=response @ limits.basis,
             outside=np.array([outside]),
             cache=np.empty((cached, m)),
@@ -54,6 +57,9 @@ class Chain:
             coef_sum=np.zeros((outputs, len(self.model.atoms))),
             dense_sum=np.zeros((outputs, directions)),
             rotated_sum=np.zeros((outputs, directions)),
+            visits=np.zeros(len(self.limits.exact)),
+            outlier_sum=np.zeros(len(self.limits.exact)),
+            expected_sum=np.zeros(len(self.limits.exact)),
         )
         chi_squares = self.rng.chisquare(self.model.degrees * outputs, sweeps)
         with start_up():
@@ -65,6 +71,16 @@ class Chain:
                 compile_once(sample, lambda: run(chi_squares[:0]), "sampler")
         run(chi_squares)
         return out
+
+    def burn_in(self, sweeps: int) -> None:
+        """In short runs, so that few sweeps are wasted on too few slots. They also show which rows need visits."""
+        suspicion = np.where(np.isnan(self.limits.exact), 1.0, 0.0)
+        for _ in range(4):
+            draws = self.run(sweeps // 4)
+            suspicion = np.maximum(suspicion, draws.outlier_sum / np.maximum(draws.visits, 1))
+            self.limits = self.limits._replace(
+                visit_chances=np.clip(suspicion / prior.LEAST_VISITS, prior.LEAST_VISITS, 1)
+            )
 
     def run(self, sweeps: int) -> Draws:
         """If the slots come near to filling up, their number grows by half and the sweeps are made again."""
@@ -79,27 +95,25 @@ class Chain:
 class Chains:
     """Several chains on one model, and the posterior means over all their draws. `each` maps over the chains."""
 
-    def __init__(self, space: Space, rows: Rows, streams: list[np.random.Generator], each: Callable[..., Any]) -> None:
-        self.space, self.each, latent = space, each, rows.latent
-        self.model = model = space.model(len(latent.start))
-        basis = np.ascontiguousarray(rows.whiten(space.basis.T).T)
-        limits = Limits(
-            latent.rows,
-            latent.normals,
-            latent.bounds,
-            basis,
-            rows.subjects,
-            rows.subject_loadings,
-            latent.is_scale_free,
-        )
-        outside = np.sum((rows.whiten(latent.start) - latent.start @ basis @ space.basis.T) ** 2)
-        self.chains = [Chain(model, limits, latent.start, outside, rng) for rng in streams]
+    def __init__(
+        self,
+        space: Space,
+        rows: Rows,
+        latent: Latent,
+        streams: Sequence[np.random.Generator],
+        each: Callable[..., Any],
+        with_outliers: bool = True,
+    ) -> None:
+        self.space, self.rows, self.latent, self.each = space, rows, latent, each
+        self.model = space.model(len(latent.start))
+        limits, response = limits_of(rows, latent, space.basis, with_outliers), latent.start * rows.sample.root
+        outside = np.sum((rows.whiten(response) - response @ limits.basis @ space.basis.T) ** 2)
+        self.chains = [Chain(self.model, limits, response, outside, rng) for rng in streams]
         self.runs: list[list[Draws]] = [[] for _ in streams]
         self.sweeps = 0  # that were kept, of each chain
 
     def burn_in(self, sweeps: int) -> None:
-        """In short runs, so that few sweeps are wasted on too few slots."""
-        self.each(lambda chain: [chain.run(sweeps // 4) for _ in range(4)], self.chains)
+        self.each(lambda chain: chain.burn_in(sweeps), self.chains)
 
     def extend(self, sweeps: int) -> None:
         self.each(lambda chain, runs: runs.append(chain.run(sweeps)), self.chains, self.runs)
@@ -107,15 +121,22 @@ class Chains:
 
     def run_until_agreed(self, fdr: float, max_sweeps: int, own_clusters: Array | None) -> Agreed:
         self.burn_in(prior.BURN_IN)
+        findings: list[Candidate] = []
+        leads: list[Candidate] = []
         while True:
             self.extend(min(max(self.sweeps // 2, prior.FIRST_SWEEPS), max_sweeps - self.sweeps))
-            presence = Presence(self.credited())
+            presence, is_last = Presence(self.credited()), self.sweeps >= max_sweeps
+            if not is_last and self._disagreement(presence, findings + leads) > prior.AGREEMENT:
+                continue  # growing the sets anew costs more than the sweeps did
             options = candidates(presence, partial(are_neighbours, self.space.sample, own_clusters))
             findings = choose_findings(options, fdr)
             leads = best_of_the_rest(options, findings)
-            errors = (presence.standard_error(one.members, 2 * len(self.chains)) for one in findings + leads)
-            if (error := max(errors, default=0.0)) <= prior.AGREEMENT or self.sweeps >= max_sweeps:
+            if (error := self._disagreement(presence, findings + leads)) <= prior.AGREEMENT or is_last:
+                findings, leads = ([presence.likeliest_first(one) for one in sets] for sets in (findings, leads))
                 return Agreed(presence, findings, leads, error)
+
+    def _disagreement(self, presence: Presence, sets: list[Candidate]) -> float:
+        return max((presence.standard_error(one.members, 2 * len(self.chains)) for one in sets), default=0.0)
 
     @property
     def most_slots(self) -> int:
@@ -151,6 +172,21 @@ class Chains:
         parts = [(run.effect_variances, run.dense_variances, run.noise_variances) for runs in self.runs for run in runs]
         variances = np.hstack(parts)
         return np.mean(variances / variances.sum(axis=0), axis=1)
+
+    def outlier_probabilities(self) -> Array:
+        return self._per_visit("outlier_sum", 0.0)
+
+    def expected(self) -> Array:
+        """Each row's latent response, as the others predict it."""
+        return self._per_visit("expected_sum", np.nan) / self.rows.sample.root
+
+    def _per_visit(self, name: str, unvisited: float) -> Array:
+        """Chains visit a row more or less often, and each counts the same."""
+        totals, visits = (
+            np.array([sum(getattr(run, one) for run in runs) for runs in self.runs]) for one in (name, "visits")
+        )
+        visitors = np.count_nonzero(visits, axis=0)
+        return np.where(visitors, np.sum(totals / np.maximum(visits, 1), axis=0) / np.maximum(visitors, 1), unvisited)
 
     def effects(self) -> Array:
         """Outputs × columns, standardised, without the dense term."""

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from aclasso.families.base import Latent
 from aclasso.findings import prior
 from aclasso.findings.rows import Rows
 from aclasso.solver.blocks import representatives
@@ -17,15 +18,15 @@ def prior_chances(sample: Sample, weights: Array | None) -> Array:
     return chances / (chances.sum() or 1.0)
 
 
-def columns_with_effects(rows: Rows, chances: Array, rank: Array) -> Array:
-    """Those of highest rank, and then those that are likeliest by themselves. None if nothing is left to explain."""
-    sample, response, free = rows.sample, rows.whiten(rows.latent.start), rows.sample.unpenalized
-    columns = np.flatnonzero(chances)
-    residuals = response - response @ free.T @ free
-    if sample.n_rows < len(free) + 2 or np.sum(residuals**2) <= 1e-24 * np.sum(response**2):
+def columns_with_effects(rows: Rows, response: Latent, scores: Latent, chances: Array, rank: Array) -> Array:
+    """Those of highest rank, then those that best follow the response's scores. None if nothing is left to explain."""
+    sample, free, columns = rows.sample, rows.sample.unpenalized, np.flatnonzero(chances)
+    whole, residuals = rows.rotated(response.start), rows.rotated(scores.start)
+    if sample.n_rows < len(free) + 2 or np.sum((whole - whole @ free.T @ free) ** 2) <= 1e-24 * np.sum(whole**2):
         return columns[:0]
     if len(columns) <= prior.MOST_COLUMNS:
         return columns
+    residuals -= residuals @ free.T @ free
     correlations = sample.design.correlate(residuals / np.linalg.norm(residuals))[:, columns]
     log_odds = 0.5 * residuals.size * np.sum(correlations**2, axis=0) + np.log(chances[columns])
     return np.sort(columns[np.lexsort((-log_odds, -rank[columns]))[: prior.MOST_COLUMNS]])

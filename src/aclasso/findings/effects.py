@@ -31,7 +31,7 @@ def posterior_means(sample: Sample, coefs: Array, sets: list[Candidate]) -> Arra
     """Sets × outputs, on the latent scale. They give the directions."""
     effects = np.zeros((len(sets), len(coefs)))
     for effect, one in zip(effects, sets, strict=True):
-        Z = sample.design.take(one.members)
+        Z = sample.design.take(np.array(one.members))
         effect[:] = coefs[:, one.members] @ Z @ Z[0]
     return effects
 
@@ -67,7 +67,9 @@ def _design(rows: Rows, chains: Chains, agreed: Agreed) -> tuple[Array, Array]:
     strongest = np.argsort(-variances)[: min(np.count_nonzero(variances), prior.MOST_COMPONENTS)]
     components = chains.space.basis[:, chains.space.n_free + strongest].T / rows.sample.root
     precisions = [prior.WIDEST_RATIO**-2] * len(agreed.findings) + of_leads + [_FLAT] * (len(data.covariates) + 1)
-    return np.vstack([columns, np.ones(n), components]), np.append(precisions, 1 / variances[strongest])
+    groups = chains.space.basis[:, len(rows.sample.unpenalized) : chains.space.n_free].T / rows.sample.root
+    precisions += [*1 / variances[strongest], *[prior.WIDEST_RATIO**-2] * len(groups)]
+    return np.vstack([columns, np.ones(n), components, groups]), np.array(precisions)
 
 
 def _fit(rows: Rows, design: Array, precisions: Array) -> tuple[Array, Array]:

@@ -9,6 +9,29 @@ from aclasso.support.arrays import Array
 # Rows
 MOST_ROWS = 2000  # of a table that is huge both ways, since the dense term costs the cube of its shorter side
 MOST_CORRELATION = 0.95  # between the errors of one subject
+DEPENDENT = 0.01  # a direction among the rows is empty if X and y have this share of what they have in the next
+
+# The scale of a measurement
+# What each must gain over the linear one in log-likelihood. The harder it is to read, the more.
+SCALE_PENALTIES = {"linear": 0.0, "log": 4.0, "square root": 6.0, "shifted log": 8.0, "reflected log": 8.0}
+ROWS_TO_DOUBLE = 150  # those penalties grow with the rows, since in a large table a trifle would pay them
+SHIFTS = (0.01, 0.03, 0.1, 0.3, 1.0, 3.0)  # of a log's origin beyond the extreme value, over the median's distance
+COMMON_VALUE = 0.15  # the share of the rows from which a value stands for an interval
+TRIAL_SWEEPS = 60
+
+# Outliers
+OUTLIER_WEIGHT, INLIER_WEIGHT = 1.0, 50.0  # the Beta prior of their share
+MOST_OUTLIERS = 0.2  # as a share
+LEAST_VISITS = 0.05  # the share of sweeps in which an exact row is looked at
+LIKELY_OUTLIER = 0.5  # the probability from which a row is named
+
+# Groups of rows
+GROUPS_DIFFER = 0.02  # the p-value below which the findings are adjusted for them
+GROUPS_ARE_CLASSES = 0.6  # the share of the classes' variance that they explain, from which nothing is left to adjust
+
+# Caveats
+FEW_ROWS = 2
+NO_EVIDENCE = 2.0  # a z-score
 
 # Columns
 MOST_COLUMNS = 1500  # that may carry an effect of their own; the prior and the dense term count them all
@@ -33,6 +56,7 @@ WIDEST_RATIO = 4.0  # the prior standard deviation of a log ratio, which keeps i
 
 # Prediction
 POSTERIOR_SHARE = 0.6  # the penalised fit has the rest
+PREDICTION_CHAINS, PREDICTION_SWEEPS = 2, 100  # a mean needs fewer draws than a probability
 LATENT_SHRINKAGE = 0.85  # of the log-odds or log-hazard, since a mean of models is surer than their mixture
 
 

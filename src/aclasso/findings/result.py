@@ -25,6 +25,16 @@ class Findings:
     effects: Array = field(default_factory=lambda: np.empty((0, 1)))  # sets × outputs: see `effects`
     estimates: Array = field(default_factory=lambda: np.empty((0, 1)))  # findings × classes: see `effects`
     estimate_errors: Array = field(default_factory=lambda: np.empty((0, 1)))
+    decisive_rows: Array = field(default_factory=lambda: np.empty((0, 1), int))  # for each finding: see `caveats`
+    needs_groups: Array = field(default_factory=lambda: np.empty(0, bool))
+    scale: str = "linear"  # of a measurement: see `scale`
+    origin: float = 0.0
+    piles: Array = field(default_factory=lambda: np.zeros(2, int))  # rows at the floor and at the ceiling
+    outlier_probabilities: Array = field(default_factory=lambda: np.empty(0))  # this and the next two: for each row
+    expected: Array = field(default_factory=lambda: np.empty(0))  # a measurement, as the other rows predict it
+    groups: Array = field(default_factory=lambda: np.empty(0, int))
+    role_of_groups: str = ""  # "covariates", "classes", or none
+    hidden_covariates: int = 0  # that were regressed out of the table beforehand
     is_full: bool = False  # whether the sampler ran out of slots
     diffuse_share: float = 0.0
     monte_carlo_error: float = 0.0  # the largest, among the sets' probabilities

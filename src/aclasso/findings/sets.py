@@ -17,7 +17,7 @@ from aclasso.support.arrays import Array
 
 
 class Candidate(NamedTuple):
-    members: Array
+    members: tuple[int, ...]
     probability: float
 
     @property
@@ -40,18 +40,18 @@ class Presence:
     def draws_of(self, place: int) -> Array:
         return self._draws[self._starts[place] : self._starts[place + 1]]
 
-    def holds(self, members: Array) -> Array:
+    def holds(self, members: Sequence[int]) -> Array:
         """For each draw, whether one of these columns is in it."""
         found = np.zeros(self.n_draws, bool)
-        for place in np.searchsorted(self.columns, members):
+        for place in np.flatnonzero(np.isin(self.columns, members)).tolist():
             found[self.draws_of(place)] = True
         return found
 
     def likeliest_first(self, one: Candidate) -> Candidate:
         inclusion = self.inclusion[np.searchsorted(self.columns, one.members)]
-        return one._replace(members=one.members[np.argsort(-inclusion, kind="stable")])
+        return one._replace(members=tuple(one.members[k] for k in np.argsort(-inclusion, kind="stable")))
 
-    def standard_error(self, members: Array, batches: int) -> float:
+    def standard_error(self, members: Sequence[int], batches: int) -> float:
         """Of a set's probability, from how far consecutive batches of draws disagree."""
         means = [batch.mean() for batch in np.array_split(self.holds(members), batches)]
         return float(np.std(means, ddof=1) / np.sqrt(batches))
@@ -68,11 +68,12 @@ class Presence:
         ]
         covered = np.zeros(self.n_draws, bool)
         members = [seed]
-        nested = []
+        nested: list[Candidate] = []
         while True:
             covered[self.draws_of(members[-1])] = True
             probability = np.count_nonzero(covered) / self.n_draws
-            nested.append(Candidate(self.columns[members], probability))
+            column = int(self.columns[members[-1]])
+            nested.append(Candidate((*nested[-1].members, column) if nested else (column,), probability))
             is_open = ~covered[draws]
             owners, draws = owners[is_open], draws[is_open]
             without = np.bincount(owners, minlength=len(neighbours))
@@ -93,7 +94,7 @@ def candidates(presence: Presence, are_neighbours: Callable[[Array, Array], Arra
     seeds = seeds[: max(np.count_nonzero(presence.inclusion >= prior.LIKELY), 2 * prior.MOST_LEADS)]
     near = are_neighbours(presence.columns[seeds], presence.columns)
     return [
-        presence.likeliest_first(one)
+        one
         for seed, row in zip(seeds, near, strict=True)
         for discount in (False, True)
         for one in presence.grow(seed, np.flatnonzero(row), discount)
@@ -126,10 +127,10 @@ def _most_probable_first(options: list[Candidate], chosen: list[int]) -> list[Ca
 
 
 def _disjoint(options: list[Candidate], values: Array, besides: Sequence[Candidate] = ()) -> list[int]:
-    taken = {member for one in besides for member in one.members.tolist()}
+    taken = {member for one in besides for member in one.members}
     chosen = []
     for index in np.argsort(-values, kind="stable")[: np.count_nonzero(values > 0)].tolist():
-        members = options[index].members.tolist()
+        members = options[index].members
         if taken.isdisjoint(members):
             taken.update(members)
             chosen.append(index)

@@ -1,18 +1,14 @@
-"""The model in the basis of the principal components, where every background is a diagonal covariance.
-
-The basis comes from the smaller of the two Gram matrices, and is built from all columns, a few at a time.
-"""
+"""The model in the basis of the principal components, where every background is a diagonal covariance."""
 
 import numpy as np
 
+from aclasso.findings.basis import Basis
 from aclasso.findings.prior import Prior
 from aclasso.findings.sampler.arrays import Model
 from aclasso.solver.blocks import representatives
 from aclasso.solver.sample import Fits, Sample
 from aclasso.support.arrays import Array, chunks
-from aclasso.support.memory import require_memory
 
-_NEGLIGIBLE = 1e-13  # an eigenvalue, over the largest
 _CELLS = 2**21
 
 
@@ -22,11 +18,12 @@ class Space:
     `labels` and `chances` are for all columns of the sample. A chance is that of being picked by an effect.
     """
 
-    def __init__(self, sample: Sample, columns: Array, labels: Array, chances: Array, prior: Prior) -> None:
+    def __init__(
+        self, sample: Sample, basis: Basis, columns: Array, labels: Array, chances: Array, prior: Prior
+    ) -> None:
         self.sample, self.columns, self.chances, self.prior = sample, columns, chances, prior
-        self.n_free = len(sample.unpenalized)
-        self.eigenvalues, components = _principal_components(sample)
-        self.basis = np.ascontiguousarray(np.vstack([sample.unpenalized, components]).T)
+        self.n_free, self.eigenvalues = len(basis.free), basis.eigenvalues
+        self.basis = np.ascontiguousarray(np.vstack([basis.free, basis.components]).T)
         # A representative has all its members: one made of those that were kept for following y would follow it too.
         members = np.flatnonzero(np.isin(labels, labels[columns]) & sample.penalized)
         members = members[np.bincount(labels[members])[labels[members]] > 1]
@@ -64,6 +61,12 @@ class Space:
             has_units=self.sample.family.is_measurement,
         )
 
+    def atom_vectors(self, atoms: Array) -> Array:
+        """Over the rows, with their free part."""
+        is_column = atoms < len(self.columns)
+        wholes = self.clusters.design.Z[atoms[~is_column] - len(self.columns)]
+        return np.vstack([self.sample.design.take(self.columns[atoms[is_column]]), wholes])
+
     def credited(self, atoms: Array, rng: np.random.Generator) -> Array:
         """The column that each effect picked: for a whole cluster, a member by its chance. -1 stays -1."""
         columns = np.append(self.columns, -1)[np.where(atoms < len(self.columns), atoms, -1)]
@@ -88,35 +91,9 @@ class Space:
         design, free = self.sample.design, self.sample.unpenalized
         duals = (dense_fit[:, self.n_free :] / self.eigenvalues) @ self.basis[:, self.n_free :].T
         coefs = effects.copy()
-        offsets = rotated[:, : self.n_free].copy()
+        offsets = rotated[:, : len(free)].copy()
         for part in chunks(design.n_columns, design.n_rows, _CELLS):
             Z = design.take(np.arange(part.start, part.stop))
             coefs[:, part] += duals @ Z.T
             offsets -= coefs[:, part] @ Z @ free.T
         return self.sample.fits(np.arange(design.n_columns), coefs, offsets)
-
-
-def _principal_components(sample: Sample) -> tuple[Array, Array]:
-    """Eigenvalues, and components as rows, of the columns without their unpenalised part."""
-    design = sample.design
-    free = sample.unpenalized
-    columns = np.flatnonzero(sample.penalized)
-    n = design.n_rows
-    side = min(design.n_rows, len(columns))
-    require_memory(8 * (4 * side + 3 * n) * side, f"Weighing {n:,} rows and {len(columns):,} columns", "Use fewer.")
-
-    def adjusted(part: slice) -> Array:
-        Z = design.take(columns[part])
-        return Z - Z @ free.T @ free
-
-    if len(columns) < n:
-        _, singular, components = np.linalg.svd(adjusted(slice(None)), full_matrices=False)
-        eigenvalues = singular**2
-    else:
-        gram = sum(Z.T @ Z for Z in map(adjusted, chunks(len(columns), n, _CELLS)))
-        eigenvalues, vectors = np.linalg.eigh(gram)
-        components = vectors.T
-    kept = eigenvalues > _NEGLIGIBLE * max(eigenvalues.max(initial=0.0), 1.0)
-    # Rounding mixes the faintest components with the unpenalised columns.
-    components = components[kept]
-    return eigenvalues[kept], components - components @ free.T @ free

@@ -43,7 +43,8 @@ class Bayes(Method):
         labels = result.labels
         model = LinearModel(result.coef, result.intercept)
         probabilities = result.probabilities[: result.n_findings]
-        return Fit(model, labels, labels >= 0, "posterior", result.worst_gap, ranking, probabilities)
+        doubted = np.flatnonzero(result.needs_groups | (result.decisive_rows >= 0).any(axis=1)).tolist()
+        return Fit(model, labels, labels >= 0, "posterior", result.worst_gap, ranking, probabilities, doubted=doubted)
 
     def describe(self) -> str:
         return (

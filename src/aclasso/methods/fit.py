@@ -84,6 +84,7 @@ class Fit:
     probabilities: Array | None = None  # for each set, if the method gives any
     predictor: Array | None = None  # of the new rows, from a method that had to predict them at once
     is_linear: bool = True  # whether `model` is the method's own
+    doubted: Sequence[int] = ()  # sets with a caveat, which a study counts as not made
 
     @property
     def n_selected(self) -> float:

@@ -13,6 +13,7 @@ from aclasso.errors import InputError, suggest
 from aclasso.families import FAMILIES
 from aclasso.methods import KINDS, method_class
 from aclasso.pipeline.config_values import READ_KEYS, as_mapping, read_yaml, typed
+from aclasso.study.faults import check_faults
 from aclasso.study.generated import check_generator
 from aclasso.study.presets import Config, presets
 from aclasso.study.simulate import active_columns
@@ -161,6 +162,7 @@ def _scenario(scenario: Config, place: str, config: Config) -> Config:
         with _blaming(place):
             if not ReadOptions(**scenario["read"]).response and scenario["permute_response"]:
                 raise InputError("permute_response needs the response's name, as in 'read: {response: y}'.")
+            check_faults(scenario)
             if scenario["n_active"] > (scenario["top_variance"] or math.inf):
                 raise InputError("n_active is larger than top_variance.")
         if scenario["matrix"] != "riboflavin":

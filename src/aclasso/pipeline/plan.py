@@ -22,7 +22,7 @@ from aclasso.tables.options import ReadOptions
 
 _DESIGN_KEYS = {"blocks": ["blocks"], "ar1": [], "factor": ["factors"]}
 _RESPONSE_KEYS: tuple[str, ...] = ("active", "coefficients", "flip_signs", "n_active", "permute_response", "family")
-_RESPONSE_KEYS += ("planted", "r2", "diffuse", "background", "noise")
+_RESPONSE_KEYS += ("planted", "r2", "diffuse", "background", "noise", "faults")
 
 
 class File(NamedTuple):
@@ -201,6 +201,8 @@ class Plan:
         def add(stage: Stage) -> Step:
             # A stage that needs no response is shared by all scenarios with this design, unless y stratifies the folds.
             is_shared = "response" not in stage.reads and family is not None and FAMILIES[family].is_measurement
+            is_shared = is_shared and not data["response"].options.get("faults")
+            is_shared = is_shared and (tuning != "cv" or not data["design"].files)  # equal responses can make twins
             sources = {role: step for role, step in data.items() if role != "response" or not is_shared}
             inputs = sources | {earlier.name: add(earlier) for earlier in stage.after}
             options = {

@@ -7,6 +7,7 @@ import numpy as np
 
 from aclasso.families import Binomial, Cox, Gaussian, Multinomial, Poisson
 from aclasso.families.base import Family
+from aclasso.families.gaussian import LogGaussian
 from aclasso.support.arrays import Array
 from aclasso.support.names import listing
 
@@ -60,6 +61,22 @@ class Words:
     def misfit(self, error: float) -> str | None:
         """A warning, if this held-out error shows that the family does not suit the response."""
         return None
+
+
+class _LogMeasurement(Words):
+    model = "linear regression on the log scale"
+    error = "mean squared error of the log"
+    predictor = "predicted log"
+
+    @property
+    def prediction_note(self) -> str:
+        return " Each is a median, in the response's own units."
+
+    def describe(self, response: str) -> str:
+        return f"Least-squares regression of the log of {response}, on which R² and RMSE are measured too."
+
+    def meaning(self, measure: str) -> str:
+        return super().meaning(measure).replace("the response's units", "natural logs")
 
 
 class _TwoClasses(Words):
@@ -140,7 +157,14 @@ class _Survival(Words):
         return "an earlier event" if direction == "positive" else "a later event"
 
 
-_WORDS = {Gaussian: Words, Binomial: _TwoClasses, Multinomial: _SeveralClasses, Poisson: _Counts, Cox: _Survival}
+_WORDS = {
+    Gaussian: Words,
+    LogGaussian: _LogMeasurement,
+    Binomial: _TwoClasses,
+    Multinomial: _SeveralClasses,
+    Poisson: _Counts,
+    Cox: _Survival,
+}
 
 
 def words_for(family: Family) -> Words:

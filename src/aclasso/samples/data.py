@@ -26,6 +26,7 @@ class Data:
     clusters: Array | None = None  # the user's own, as a code for each column
     transform: Transform | None = None
     prior_weights: Array | None = None  # how likely each column is to act, relative to the others
+    response_scale: str = "auto"  # of the findings; with "log", y is on that scale already
     _transformed: dict[Transform, Array] = field(default_factory=dict, init=False)  # most folds learn the same
 
     def rows(self, rows: Array) -> "Data":

@@ -92,13 +92,16 @@ def _tabulate(
 def _means(scores: pd.DataFrame, config: Config) -> pd.DataFrame:
     flags = {"failed": scores["status"] == "failed", "not_converged": scores["status"] == "not converged"}
     scores = scores.astype(dict.fromkeys(_MEASURES + _OF_SETS, float))
-    groups = scores.assign(**flags, any_set=np.sign(scores["n_sets"])).groupby(KEYS, sort=False)
+    groups = scores.assign(
+        **flags, any_set=np.sign(scores["n_sets"]), false_sets=scores["false_share"] * scores["n_sets"]
+    ).groupby(KEYS, sort=False)
     parts = [groups.size().rename("replicates"), groups[list(flags)].sum(), groups[_MEASURES].mean()]
     means = pd.concat([*parts, groups[_MEASURES].std().add_suffix("_sd")], axis=1).reset_index()
     more = pd.concat(
         [groups[[*_OF_SETS, "any_set"]].mean(), groups[_OF_SETS].std().add_suffix("_sd"), groups["failure"].max()],
         axis=1,
     )
+    more["false_share_of_all"] = groups["false_sets"].sum() / groups["n_sets"].sum()
     published = pd.read_csv(Path(__file__).with_name("published.csv"), dtype={"cpu_seconds": str})
     # A changed scenario or method keeps its name, but is no longer what the paper measured.
     published = published[

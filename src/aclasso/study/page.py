@@ -100,6 +100,8 @@ def _describe_real(scenario: Config) -> str:
             response += f" {scenario['diffuse']:.0%} of the signal comes from {sources[scenario['background']]}."
         if scenario["noise"] == "t3":
             response += " The noise has heavy tails."
+        if faults := scenario.get("faults"):
+            response += f" The data have these faults: {', '.join(faults)}."
     else:
         active = scenario["n_active"]
         response = f"A random column and those most correlated with it, {active} in all, have coefficient 1."

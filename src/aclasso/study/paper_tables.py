@@ -135,15 +135,20 @@ def findings_table(means: pd.DataFrame, config: Config) -> Table | None:
             ("variables", "n_selected"),
         )
     }
-    table = means.groupby(["kind", "method"], sort=False).agg(**columns)
+    groups = means.assign(false_sets=means["false_share_of_all"] * means["n_sets"]).groupby(
+        ["kind", "method"], sort=False
+    )
+    table = groups.agg(**columns)
+    table.insert(1, "among all sets", groups["false_sets"].sum() / groups["n_sets"].sum())
     rows = [
         [*key, *(f"{value:.2f}".replace("nan", "–") for value in row[:-1]), number(row[-1], 2)]
         for key, row in zip(table.index, table.to_numpy(), strict=True)
     ]
     return (
         Table(
-            "Reported sets against the planted truth: means over matrices and replicates.",
-            ["scenario", "method", *columns],
+            "Reported sets against the planted truth: means over matrices and replicates. "
+            "Findings with a caveat count as not made.",
+            ["scenario", "method", *table],
             rows,
         )
         if rows

@@ -31,6 +31,25 @@ scenarios:
   planted_small_effects: {<<: *planted, diffuse: 0.3, background: few}
   planted_components: {<<: *planted, diffuse: 0.3, background: components}
 
+  # Three stronger signals in a smaller part of each matrix, with what is wrong with real data.
+  clean: &clean {<<: *planted, planted: 3, r2: 0.6, rows: 200, top_variance: 500}
+  typo: {<<: *clean, faults: [typo]}
+  swaps: {<<: *clean, faults: [swaps]}
+  skewed: {<<: *clean, faults: [skewed]}
+  floor: {<<: *clean, faults: [floor]}
+  uneven: {<<: *clean, faults: [uneven]}
+  curved: {<<: *clean, faults: [curved]}
+  interaction: {<<: *clean, faults: [interaction]}
+  twins: {<<: *clean, faults: [twins]}
+  batch: {<<: *clean, faults: [batch]}
+  noisy_x: {<<: *clean, faults: [noisy_x]}
+  mislabelled: {<<: *clean, family: binomial, faults: [mislabelled]}
+  clean_noise: {<<: *clean, r2: 0}
+  typo_noise: {<<: *clean, r2: 0, faults: [typo]}
+  skewed_noise: {<<: *clean, r2: 0, faults: [skewed]}
+  twins_noise: {<<: *clean, r2: 0, faults: [twins]}
+  batch_noise: {<<: *clean, r2: 0, faults: [batch]}
+
 methods:
   acl: {}
   acgl: {rho: 0.7, cluster_model: group, penalty: lasso}

@@ -7,6 +7,7 @@ import numpy as np
 
 from aclasso.families import FAMILIES
 from aclasso.methods.fit import Fit
+from aclasso.study.faults import OF_THE_SCALE
 from aclasso.study.planted import STANDS_OUT
 from aclasso.study.simulate import Options, Response, block_labels, draw_outcome, stream, variance_of
 from aclasso.support.arrays import Array
@@ -63,9 +64,9 @@ def score_fit(fit: Fit, tol: float, replicate: Replicate) -> Score:
     if not len(fit.selected):
         return score
     roles = replicate.truth.roles if len(replicate.truth.roles) else STANDS_OUT * (replicate.truth.coef != 0)
-    active, selected = roles == STANDS_OUT, fit.selected
+    active, selected = roles == STANDS_OUT, fit.selected & ~np.isin(fit.labels, fit.doubted)
     blocks = block_labels(replicate.design) if replicate.design["structure"] == "blocks" else fit.labels
-    _, sets, sizes = np.unique(fit.labels[selected], return_inverse=True, return_counts=True)
+    made, sets, sizes = np.unique(fit.labels[selected], return_inverse=True, return_counts=True)
     is_true, finds = (np.bincount(sets, wanted[selected], len(sizes)) > 0 for wanted in (roles > 0, active))
     n_active = active.sum() or np.nan
     return replace(
@@ -79,7 +80,7 @@ def score_fit(fit: Fit, tol: float, replicate: Replicate) -> Score:
         false_share=np.sum(~is_true) / max(len(sizes), 1),
         found=finds.sum() / n_active,
         sharpness=np.sum(finds / sizes) / n_active,
-        set_probabilities=np.empty(0) if fit.probabilities is None else fit.probabilities[: len(sizes)],
+        set_probabilities=np.empty(0) if fit.probabilities is None else fit.probabilities[made],
         set_is_true=is_true,
     )
 
@@ -88,6 +89,8 @@ def _errors(fit: Fit, replicate: Replicate) -> tuple[float, float]:
     """The test error, and for least squares its excess over σ². They are exact wherever they can be."""
     options, design, truth = replicate.options, replicate.design, replicate.truth
     family = FAMILIES[options.get("family", "gaussian")]()
+    if OF_THE_SCALE & set(options.get("faults", ())):
+        return np.nan, np.nan
     if not family.is_measurement or len(truth.y_test):
         X = replicate.test_rows()
         rng = stream(options["seed"], f"test {options['scenario']}", replicate.number)

@@ -11,6 +11,7 @@ import numpy as np
 
 from aclasso.errors import InputError
 from aclasso.families import FAMILIES
+from aclasso.study.faults import OF_THE_MATRIX, draw_with_faults
 from aclasso.study.planted import plant
 from aclasso.support.arrays import Array
 
@@ -24,6 +25,7 @@ class Response:
     coef: Array
     roles: Array = field(default_factory=lambda: np.empty(0))  # see `planted`; else any coefficient stands out
     y_test: Array = field(default_factory=lambda: np.empty(0))  # only from a user's generator
+    X: Array = field(default_factory=lambda: np.empty(0))  # the n rows as they are measured, if a fault changes them
 
 
 def stream(seed: int, name: str, replicate: int) -> np.random.Generator:
@@ -98,6 +100,13 @@ def draw_response(X: Array, options: Options, replicate: int, real_y: Array | No
     if options.get("planted"):
         coef, roles = plant(X[: len(X) // 2], options, rng)
         coef *= sigma or 1.0
+        if faults := options.get("faults"):
+            measured, y = draw_with_faults(
+                X[: len(X) // 2], coef, sigma, faults, not FAMILIES[options["family"]].is_measurement, rng
+            )
+            return Response(
+                y, coef, roles, X=measured.astype(np.float32) if OF_THE_MATRIX & set(faults) else np.empty(0)
+            )
     elif "n_active" in options:
         if options["n_active"] > len(coef):
             raise InputError(f"n_active is {options['n_active']}, but only {len(coef)} columns of the matrix vary.")
@@ -144,5 +153,7 @@ def _loadings(design: Options, rng: np.random.Generator) -> Array:
 def has_truth(scenario: Options) -> bool:
     """Whether there is anything to find."""
     if "matrix" in scenario:
-        return not scenario["permute_response"] and not (scenario.get("planted") and scenario["diffuse"] == 1)
+        return not scenario["permute_response"] and not (
+            scenario.get("planted") and (scenario["diffuse"] == 1 or not scenario["r2"])
+        )
     return "generator" in scenario or bool(active_columns(scenario))

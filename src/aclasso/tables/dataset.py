@@ -10,6 +10,7 @@ from aclasso.families.base import Family
 from aclasso.families.reading import reading_notes
 from aclasso.support.names import Remarks, count, listing, make_unique, matches, quote
 from aclasso.support.sparse import dense, with_columns
+from aclasso.tables.annotations import sample_labels
 from aclasso.tables.columns import Column, as_codes, indicator
 from aclasso.tables.gaps import refuse_gaps, usable_rows
 from aclasso.tables.join import load_tables
@@ -56,6 +57,7 @@ class Dataset:
     left_out: dict[str, str]  # column -> why, worded to follow its name: "is text"
     subjects: np.ndarray | None
     weights: np.ndarray | None
+    labels: dict[str, list[str]]  # further columns that describe the samples
     notes: list[str]
     warnings: list[str]
 
@@ -121,6 +123,7 @@ def read_dataset(path: str | Path, options: ReadOptions) -> Dataset:
         left_out=left_out,
         subjects=None if subjects is None else np.unique(subjects[rows], return_inverse=True)[1],
         weights=None if weights is None else weights[rows],
+        labels=sample_labels(tables, rows, set(left_out), options),
         notes=[f"Read {size} from {tables[0].source}.", *remarks.notes],
         warnings=remarks.warnings,
     )

@@ -4,7 +4,7 @@ from dataclasses import dataclass, fields
 
 from aclasso.errors import InputError, suggest
 from aclasso.families import FAMILIES
-from aclasso.families.reading import READERS, noun
+from aclasso.families.reading import READERS, RESPONSE_SCALES, noun
 from aclasso.support.options import flag, option
 from aclasso.tables.transforms import KINDS
 
@@ -23,6 +23,12 @@ class ReadOptions:
     )
     event_value: str | None = option(None, "The value of --event that means the event, if that is not clear.")
     exposure: str | None = option(None, "For counts: the column of times, areas or depths over which they were made.")
+    response_scale: str = option(
+        "auto",
+        "For a measurement: the scale on which effects add up. auto learns it, for the findings alone. With log, the "
+        "stored model is fitted to the log too.",
+        *RESPONSE_SCALES,
+    )
     transform: str = option(
         "none",
         "Transform the variables first: log for intensities, log-cpm for sequencing counts, clr for compositions, "
@@ -47,6 +53,7 @@ class ReadOptions:
         None, "The column of sample names in the response file, if it is not recognised."
     )
     subject: str | None = option(None, "The column that says which rows come from the same patient, animal or plot.")
+    independent_rows: bool = option(False, "Count every sample as independent, even those that look like replicates.")
     weight: str | None = option(None, "A column of numbers that say how much each sample counts.")
     prior_weights: str | None = option(
         None,
@@ -121,12 +128,17 @@ class ReadOptions:
             if family is not chosen:
                 other = f"--family {self.family}" if self.family in FAMILIES else flag(given[0][0])
                 raise InputError(f"{flag(name)} has no meaning with {other}: it is for {noun(family)}. Leave one out.")
+        if self.independent_rows and self.subject is not None:
+            raise InputError(
+                "--subject says that rows belong together, and --independent-rows that none do. Choose one."
+            )
         if self.event_value is not None and self.event is None:
             raise InputError("--event-value names a value of the column --event. Give that too.")
 
     def _check_format(self) -> None:
-        if not isinstance(self.transpose, bool):
-            raise InputError(f"--transpose must be true or false, not {self.transpose!r}.")
+        for name in (one.name for one in fields(self) if one.type is bool):
+            if not isinstance(getattr(self, name), bool):
+                raise InputError(f"{flag(name)} must be true or false, not {getattr(self, name)!r}.")
         if self.skip_lines is not None and (type(self.skip_lines) is not int or self.skip_lines < 0):
             raise InputError(f"--skip-lines must be a whole number, 0 or more, not {self.skip_lines!r}.")
         if self.decimal is not None and self.decimal not in DECIMALS:

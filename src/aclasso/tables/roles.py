@@ -11,7 +11,7 @@ from aclasso.errors import InputError
 from aclasso.families.base import Family
 from aclasso.families.labels import find_label
 from aclasso.families.observed import Observed
-from aclasso.families.reading import READERS, family_named
+from aclasso.families.reading import READERS, family_named, on_scale
 from aclasso.support.names import fold, is_unnamed, listing, matches, quote
 from aclasso.tables.columns import Column, as_codes, find_column
 from aclasso.tables.options import ReadOptions
@@ -107,7 +107,7 @@ def encode_response(observed: Observed, options: ReadOptions) -> tuple[Family, n
     shown = observed.distinct()
     if len(set(map(fold, shown))) == 1 and observed.event is None:
         raise InputError(f"{observed.subject} is {quote(shown[0])} in every sample, so there is nothing to predict.")
-    return READERS[kind.name].read(observed)
+    return on_scale(*READERS[kind.name].read(observed), options.response_scale, observed)
 
 
 def read_weights(column: Column) -> np.ndarray:

@@ -23,6 +23,7 @@ from aclasso.tables.options import ReadOptions
 from aclasso.tables.samples import identifier_columns, looks_transposed, transpose_hint
 from aclasso.tables.table import Table
 
+REPEATED_SAMPLES = "Repeated sample names"
 EMPTY = "has no values"
 TEXT = "is text"
 IDENTIFIER = "looks like row numbers or sample codes"
@@ -133,9 +134,9 @@ def warn_of_names(table: Table, columns: Sequence[Column], options: ReadOptions,
             f"Variable names that look like dates: {listing(dates)}. Spreadsheets do this to genes such as "
             "SEPT2 and MARCH1. They are kept as they are."
         )
-    if options.subject is None and (samples := repeated(table.samples or ())):
+    if options.subject is None and not options.independent_rows and (samples := repeated(table.samples or ())):
         remarks.warnings.append(
-            f"Repeated sample names: {listing(samples)}. If these are repeated measures, give --subject, "
+            f"{REPEATED_SAMPLES}: {listing(samples)}. If these are repeated measures, give --subject, "
             "or held-out errors will look too good."
         )
     if looks_transposed(table):

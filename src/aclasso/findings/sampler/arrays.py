@@ -28,11 +28,17 @@ class Model(NamedTuple):
 
 
 class Limits(NamedTuple):
-    """Row i of a latent response z satisfies normals[i] @ z ≥ bounds[i]. There may be no such rows."""
+    """What is known of the latent response z. Unless row i is an outlier, it is exact or normals[i] @ z ≥ bounds[i]."""
 
-    rows: Array
-    normals: Array  # rows × constraints × c
+    order: Array  # in which the rows are visited
+    visit_chances: Array  # in a sweep; an exact row that fits well seldom needs a visit
+    exact: Array  # NaN for a row with limits
+    normals: Array  # n × constraints × c
     bounds: Array
+    outlier_likelihoods: Array  # of what was observed, if the row is an outlier; 0 if it cannot be one
+    outlier_weight: float  # this and the next are the Beta prior of their share
+    inlier_weight: float
+    most_outliers: int
     basis: Array  # n × r: takes z to `State.rotated`, and whitens it on the way
     subjects: Array  # whitening takes (Σ loading · z)², over each subject's rows, from the squared length of z
     subject_loadings: Array
@@ -44,7 +50,8 @@ class State(NamedTuple):
     slabs: Array
     size: Array  # the number of filled slots; compiled code can change a number only inside an array
     background: Array
-    response: Array  # c × n, if it is latent
+    response: Array  # c × n
+    is_outlier: Array
     rotated: Array  # c × r
     outside: Array  # the response's squared length outside the basis
     cache: Array  # recent rows of the atoms' Gram matrix
@@ -62,3 +69,6 @@ class Draws(NamedTuple):
     coef_sum: Array  # c × m
     dense_sum: Array  # c × r: the dense term's fit
     rotated_sum: Array  # c × r
+    visits: Array  # to each row
+    outlier_sum: Array  # over those visits: the chance that it is an outlier
+    expected_sum: Array  # over those visits: its mean, given the other rows

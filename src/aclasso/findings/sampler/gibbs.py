@@ -52,9 +52,7 @@ def sample(model: Model, limits: Limits, state: State, chi_squares: Floats, rng:
                 slab_weights,
                 (rng.random(), rng.random(), rng.random(), rng.random()),
             )
-        is_changed = len(limits.rows) > 0
-        if is_changed:
-            draw_latent(model, limits, state, now, np.sqrt(now.residual[0] / chi_squares[sweep]), rng)
+        is_changed = draw_latent(model, limits, state, now, np.sqrt(now.residual[0] / chi_squares[sweep]), rng, out)
         held = log_evidence(model, state, now, state.background[0], factor)
         for move in range(_BACKGROUND_MOVES):
             proposal = state.background[0] + (1 if rng.random() < 0.5 else -1)

@@ -13,6 +13,7 @@ from aclasso.pipeline.jobs.job import Job
 from aclasso.samples.data import Data
 from aclasso.samples.folds import Folds
 from aclasso.samples.splits import outer_splits, split_rows
+from aclasso.samples.twins import with_kin_together
 from aclasso.study.simulate import TEST_ROWS, draw_design
 from aclasso.support.arrays import Array
 from aclasso.support.sparse import SparseMatrix
@@ -50,8 +51,9 @@ def table_data(arrays: dict[str, Any]) -> Data:
             csc_array((arrays["X.data"], arrays["X.indices"], arrays["X.indptr"]), tuple(arrays["X.shape"]))
         )
     stored = {one.name: arrays[one.name] for one in fields(Data) if one.name in arrays}
+    stored |= {name: value.item() for name, value in stored.items() if not value.ndim}
     transform = None if name == "none" else Transform(name, tuple(covariates))
-    rebuilt = {"X": X, "covariates": covariates, "impute": bool(arrays["impute"]), "transform": transform}
+    rebuilt = {"X": X, "covariates": covariates, "transform": transform}
     return Data(family=from_record(description["family"]), **stored | rebuilt)
 
 
@@ -64,6 +66,8 @@ class Inputs:
         else:
             self._designs = designs(job.arrays("design"), len(members(job.batch)))
             self._responses = job.arrays("response")["y"] if "response" in job.inputs else None
+            if self._responses is not None and (measured := job.arrays("response").get("X", np.empty(0))).size:
+                self._designs = [np.vstack([X, X]) for X in measured]
 
     @cached_property
     def outer_split(self) -> tuple[Array, Array]:
@@ -91,4 +95,6 @@ class Inputs:
             if not count:
                 return Folds.validation(Data(X, y, family), n, **options)
             data = Data(X[:n], y[:n], family)
+            if "matrix" in job.arrays("design") or "coef" in job.arrays("design"):  # our own rows are independent
+                data = with_kin_together(data)[0]
         return Folds.cross_validation(data, split_rows(data, count, seed, "folds") if count else [], **options)

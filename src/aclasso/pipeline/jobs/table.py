@@ -1,18 +1,16 @@
-from aclasso.analysis.source import describe, to_data
+from aclasso.analysis.source import read_table
 from aclasso.pipeline.jobs.job import Job
 from aclasso.pipeline.store import write_arrays
 from aclasso.support.sparse import SparseMatrix
-from aclasso.tables.dataset import read_dataset
 from aclasso.tables.options import ReadOptions
 
 
 def run(job: Job) -> None:
     path = job.options["path"]
     options = ReadOptions(**job.options["read"])
-    dataset = read_dataset(path, options)
-    source = describe(dataset, path, options, job.options["clusters"])
-    print(*source.notes, *source.warnings, sep="\n")
-    arrays = {name: value for name, value in vars(to_data(dataset, source)).items() if value is not None}
+    source, data = read_table(path, options, job.options["clusters"])
+    print(*source.notes, *source.kin, *source.warnings, sep="\n")
+    arrays = {name: value for name, value in vars(data).items() if value is not None}
     for name in ("family", "transform", "_transformed"):  # the description has what is needed
         arrays.pop(name, None)
     if isinstance(arrays["X"], SparseMatrix):

@@ -1,0 +1,113 @@
+"""Can these data be trusted? What was learnt about the response and the rows."""
+
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from aclasso.analysis.source import Source
+from aclasso.findings.result import Findings
+from aclasso.report.checks import groups_message, likely_outliers, piles_message, scale_message
+from aclasso.report.page import number
+from aclasso.samples.data import Data
+from aclasso.samples.geometry import Geometry
+from aclasso.support.checks import renumber
+from aclasso.support.names import count, quote
+
+_MOST_NAMED = 5
+_MATCHING = 0.3  # Cramér's V² between the groups and a column, beyond what chance gives
+
+
+class Checks:
+    def __init__(self, source: Source, data: Data, findings: Findings) -> None:
+        self.source, self.data, self.findings = source, data, findings
+        self.outliers = likely_outliers(findings)
+        self.observed = data.family.observations(data.y)
+        self.expected = np.full(len(data.y), np.nan)
+        if data.family.is_measurement:
+            self.expected = data.family.predictions(findings.expected)["prediction"]
+
+    @cached_property
+    def sentences(self) -> list[str]:
+        """None if all is well."""
+        response, findings = self.source.response, self.findings
+        told = [
+            scale_message(findings, response),
+            piles_message(findings, self.observed["observed"]) if findings.piles.any() else None,
+            self._outliers_message(),
+            *self.source.kin,
+            "The samples are linearly dependent, which spoils the held-out error."
+            if findings.hidden_covariates
+            else None,
+            groups_message(findings, response, self.matching_column),
+        ]
+        return [sentence for sentence in told if sentence]
+
+    @property
+    def all_well(self) -> str:
+        is_learnt = self.data.family.is_measurement and self.data.response_scale == "auto"
+        scale = f" The scale of {self.source.response} is linear." if is_learnt else ""
+        is_sought = (
+            not (self.source.read_options["independent_rows"] or self.source.may_have_twins)
+            and self.data.subjects is None
+        )
+        seen = "no outliers" + ", replicates" * (is_sought)
+        return f"The checks saw {seen} or groups of samples that differ in {self.source.response}.{scale}"
+
+    @cached_property
+    def matching_column(self) -> str | None:
+        """Of those that describe the samples, the one that best matches their groups."""
+        shares = {
+            name: _association(self.findings.groups, np.array(labels)) for name, labels in self.source.labels.items()
+        }
+        best = max(shares, key=shares.__getitem__, default=None)
+        return best if best is not None and shares[best] >= _MATCHING else None
+
+    @cached_property
+    def positions(self) -> np.ndarray:
+        """Rows × 2: the leading components or, where groups matter, the two directions that best part them."""
+        components = Geometry(self.data).components
+        if self.findings.role_of_groups:
+            groups = np.unique(self.findings.groups)[:, None] == self.findings.groups
+            between = groups @ components / np.sqrt(groups.sum(axis=1, keepdims=True))
+            components = components @ np.linalg.svd(between)[2].T
+        return np.pad(components[:, :2], ((0, 0), (0, max(2 - components.shape[1], 0))))
+
+    def table(self) -> dict[str, Any]:
+        subjects, groups = self.data.subjects, self.findings.groups
+        return {
+            "sample": self.source.samples,
+            "outlier_probability": self.findings.outlier_probabilities,
+            **self.observed,
+            "expected": self.expected,
+            "subject": np.arange(1, len(groups) + 1) if subjects is None else renumber(subjects) + 1,
+            "group": groups + 1,
+        }
+
+    def _outliers_message(self) -> str | None:
+        if not (total := len(self.outliers)):
+            return None
+        named = [self._outlier(row) for row in self.outliers[:_MOST_NAMED]]
+        rest = f"; and {total - len(named):,} more in samples.csv" if total > len(named) else ""
+        fault = "may have the wrong class" if self.data.family.classes else "fits badly" if total == 1 else "fit badly"
+        return (
+            f"{count(total, 'sample')} {fault}: {'; '.join(named)}{rest}. The findings give such samples little "
+            "weight, but the predictions use them as they are. Look them up."
+        )
+
+    def _outlier(self, row: int) -> str:
+        value, expected = self.observed["observed"][row], self.expected[row]
+        shown = quote(str(value)) if self.data.family.classes else f"{value:g}"
+        where = "" if np.isnan(expected) else f" where about {number(expected)} was expected"
+        return f"{quote(self.source.samples[row])} is {shown}{where}"
+
+
+def _association(groups: np.ndarray, labels: np.ndarray) -> float:
+    first, second = renumber(groups), renumber(labels)
+    rows, columns = first.max() + 1, second.max() + 1
+    if rows < 2 or columns > len(labels) / 3:
+        return 0.0
+    counts = np.bincount(first * columns + second, minlength=rows * columns).reshape(rows, columns)
+    shared = np.sum(counts**2 / np.outer(counts.sum(axis=1), counts.sum(axis=0))) - 1
+    by_chance = (rows - 1) * (columns - 1) / (len(labels) - 1)
+    return float((shared - by_chance) / (min(rows, columns) - 1 - by_chance))

@@ -1,0 +1,44 @@
+"""What to do about distinct groups of rows, such as hidden batches.
+
+If they differ in the response by more than the effects within them explain, they become covariates. Where they are
+the classes themselves that would leave nothing to explain, so findings that need them get a caveat instead.
+"""
+
+import numpy as np
+
+from aclasso.families.base import Latent
+from aclasso.findings import prior
+from aclasso.findings.precision import Precision
+from aclasso.findings.rows import Rows
+from aclasso.support.arrays import Array
+
+
+def indicators(rows: Rows, groups: Array) -> Array:
+    """As whitened vectors."""
+    return rows.rotated(1.0 * (np.arange(groups.max() + 1)[:, None] == groups))
+
+
+def are_the_classes(rows: Rows, groups: Array, latent: Latent) -> bool:
+    if not latent.is_scale_free:
+        return False
+    plain = _only_covariates(rows)
+    left = plain.given(indicators(rows, groups)).square(latent.start)
+    return left < (1 - prior.GROUPS_ARE_CLASSES) * plain.square(latent.start)
+
+
+def differ(rows: Rows, groups: Array, response: Array, acting: Array) -> bool:
+    """By an F-test, given the columns that act within the groups."""
+    from scipy.special import fdtrc
+
+    pooled = _only_covariates(rows).given(acting)
+    apart = pooled.given(indicators(rows, groups))
+    between, within = (len(response) * count for count in (pooled.degrees - apart.degrees, apart.degrees))
+    if between < 1 or within < 1:
+        return False
+    left = max(apart.square(response), 1e-300)
+    return bool(fdtrc(between, within, (pooled.square(response) / left - 1) * within / between) < prior.GROUPS_DIFFER)
+
+
+def _only_covariates(rows: Rows) -> Precision:
+    free = rows.sample.unpenalized
+    return Precision(rows, free, len(rows.weights) - len(free)).given(rows.rotated(np.ones((1, len(rows.weights)))))

@@ -1,0 +1,52 @@
+"""What the sampler is told of each row: its value or limits, and how likely that would be if it were an outlier.
+
+An outlier's response says nothing about the row. It comes from a Cauchy distribution as wide as all the responses
+together or, for a wrong label, is any class.
+"""
+
+import numpy as np
+
+from aclasso.families.base import Latent
+from aclasso.findings import prior
+from aclasso.findings.rows import Rows
+from aclasso.findings.sampler.arrays import Limits
+from aclasso.samples.copies import sorted_rows
+from aclasso.support.arrays import Array
+
+
+def outlier_likelihoods(latent: Latent) -> Array:
+    """A density for an exact row, and a probability for one with limits."""
+    if latent.is_scale_free:
+        return np.full(latent.start.shape[1], 1 / (len(latent.start) + 1))
+    values, (low, high) = latent.start[0], latent.intervals
+    if len(np.unique(values)) < 3:  # the rarer of two values would pass for outliers, and leave no noise at all
+        return np.zeros(len(values))
+    centre = np.median(values)
+    width = np.mean(np.abs(values - centre)) * (np.pi / 2) ** 0.5  # for normal values, their standard deviation
+    densities = 1 / (np.pi * width * (1 + ((values - centre) / width) ** 2))
+    return np.where(
+        low == high, densities, (np.arctan((high - centre) / width) - np.arctan((low - centre) / width)) / np.pi
+    )
+
+
+def limits_of(rows: Rows, latent: Latent, basis: Array, with_outliers: bool) -> Limits:
+    n, root = len(rows.weights), rows.sample.root
+    normals, bounds = np.zeros((n, *latent.normals.shape[1:])), np.zeros((n, latent.bounds.shape[1]))
+    normals[latent.rows], bounds[latent.rows] = latent.normals, latent.bounds * root[latent.rows, None]
+    is_exact = ~np.isin(np.arange(n), latent.rows)
+    order = sorted_rows(rows.data)  # so that the table's own order changes no draw
+    return Limits(
+        order=order if with_outliers else order[~is_exact[order]],
+        visit_chances=np.ones(n),
+        exact=np.where(is_exact, latent.start[0] * root, np.nan),
+        normals=normals,
+        bounds=bounds,
+        outlier_likelihoods=outlier_likelihoods(latent) / np.where(is_exact, root, 1.0) * with_outliers,
+        outlier_weight=prior.OUTLIER_WEIGHT,
+        inlier_weight=prior.INLIER_WEIGHT,
+        most_outliers=int(prior.MOST_OUTLIERS * n),
+        basis=np.ascontiguousarray(rows.whiten(basis.T).T),
+        subjects=rows.subjects,
+        subject_loadings=rows.subject_loadings,
+        is_scale_free=latent.is_scale_free,
+    )

@@ -1,0 +1,80 @@
+"""The model of one table, and the short trial run that settles the response's scale and what to do about groups."""
+
+from collections.abc import Callable, Sequence
+from typing import Any
+
+import numpy as np
+
+from aclasso.families.base import Latent
+from aclasso.findings import groups, prior
+from aclasso.findings.basis import Basis, principal_components
+from aclasso.findings.chains import Chains
+from aclasso.findings.columns import columns_with_effects, prior_chances
+from aclasso.findings.precision import Precision
+from aclasso.findings.rows import Rows
+from aclasso.findings.scale import Scale, learn_scale
+from aclasso.findings.space import Space
+from aclasso.samples.geometry import Geometry
+from aclasso.samples.groups import distinct_groups
+from aclasso.support.arrays import Array, normal_scores
+
+Streams = Sequence[np.random.Generator]
+
+
+class Posterior:
+    """`rank` says which columns to prefer if not all may act, `labels_of` clusters them, and `each` is a map."""
+
+    def __init__(self, rows: Rows, rank: Array, labels_of: Callable[[Array], Array], each: Callable[..., Any]) -> None:
+        self.rows, self.each, (y, family) = rows, each, (rows.data.y, rows.data.family)
+        self.centre = float(np.median(y)) if family.is_measurement else 0.0
+        self.as_given = Latent.exact(y - self.centre) if family.is_measurement else family.latent(y)
+        self.first = (
+            Latent.exact(normal_scores(y)) if family.is_measurement else self.as_given
+        )  # before the scale is known
+        self.chances = prior_chances(rows.sample, rows.data.prior_weights)
+        self.columns = columns_with_effects(rows, self.as_given, self.first, self.chances, rank)
+        self.scale, self.groups, self.role_of_groups = Scale(), np.zeros(len(y), int), ""
+        if len(self.columns):
+            self.labels = labels_of(self.columns)
+            self.basis = principal_components(rows.sample, rows.rotated(self.as_given.start))
+            self.plain = self.space = self._space(self.basis)
+
+    @property
+    def is_empty(self) -> bool:
+        """Whether the covariates leave nothing to explain, or nothing to explain it with."""
+        return not len(self.columns) or not len(self.basis.eigenvalues)
+
+    def settle(self, rng: np.random.Generator) -> None:
+        rows, data = self.rows, self.rows.data
+        self.groups = distinct_groups(Geometry(data))
+        if self.groups.any() and groups.are_the_classes(rows, self.groups, self.first):
+            self.role_of_groups = "classes"
+        elif self.groups.any() and len(
+            (basis := self.basis.adjusted_for(groups.indicators(rows, self.groups))).eigenvalues
+        ):
+            self.space = self._space(basis)
+        is_scale_open = data.family.is_measurement and data.response_scale == "auto"
+        if not is_scale_open and self.space is self.plain:
+            return
+        trial = Chains(self.space, rows, self.first, [rng], self.each, with_outliers=False)
+        trial.burn_in(prior.TRIAL_SWEEPS // 2)
+        trial.extend(prior.TRIAL_SWEEPS // 2)
+        state = trial.chains[0].state
+        acting = self.space.atom_vectors(state.atoms[: state.size[0]])
+        if is_scale_open:
+            self.scale = learn_scale(data.y, Precision.of_background(trial).given(acting))
+        if self.space is not self.plain:
+            if groups.differ(rows, self.groups, self.first.start, acting):
+                self.role_of_groups = "covariates"
+            else:
+                self.space = self.plain
+
+    def chains(self, streams: Streams) -> Chains:
+        data = self.rows.data
+        latent = self.scale.latent(data.y) if data.family.is_measurement else self.as_given
+        return Chains(self.space, self.rows, latent, streams, self.each)
+
+    def _space(self, basis: Basis) -> Space:
+        sample = self.rows.sample
+        beliefs = prior.Prior().for_limits(sample.n_rows) if self.first.is_scale_free else prior.Prior()
+        return Space(sample, basis, self.columns, self.labels, self.chances, beliefs)

@@ -1,0 +1,33 @@
+"""The posterior's part in the model that predicts, which is linear in X and y as they were given."""
+
+from typing import Any
+
+import numpy as np
+
+from aclasso.findings import prior
+from aclasso.findings.chains import Chains
+from aclasso.findings.posterior import Posterior, Streams
+from aclasso.support.arrays import Array
+
+
+def blend(
+    posterior: Posterior, chains: Chains | None, streams: Streams, coef: Array, intercept: Any
+) -> tuple[Array, Any]:
+    """With the penalised fit's coefficients. The findings' chains serve if they took the table as it is."""
+    rows, family = posterior.rows, posterior.rows.data.family
+    if rows.correlation or family.has_log_link:  # the posterior mean is then not that of a new row
+        return coef, intercept
+    if chains is None or not _took_it_as_given(posterior, chains):
+        chains = Chains(posterior.plain, rows, posterior.as_given, streams, posterior.each, with_outliers=False)
+        chains.burn_in(prior.BURN_IN)
+        chains.extend(prior.PREDICTION_SWEEPS)
+    mean = chains.linear_predictor(1.0 if family.is_measurement else family.latent_unit * prior.LATENT_SHRINKAGE)
+    return (
+        coef + prior.POSTERIOR_SHARE * (mean.dense(coef.shape[-1])[0] - coef),
+        intercept + prior.POSTERIOR_SHARE * (mean.intercept(0) + posterior.centre - intercept),
+    )
+
+
+def _took_it_as_given(posterior: Posterior, chains: Chains) -> bool:
+    is_same = np.array_equal(chains.latent.intervals, posterior.as_given.intervals)
+    return is_same and chains.space is posterior.plain and chains.outlier_probabilities().max() < prior.LIKELY_OUTLIER

@@ -1,0 +1,139 @@
+"""The scale on which the effects of a measurement add up, and which of its values are known only within limits.
+
+Each scale is judged by how well it predicts each row from the others, with its Jacobian, allowing for outliers.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from aclasso.families.base import Latent
+from aclasso.findings import prior
+from aclasso.findings.outliers import outlier_likelihoods
+from aclasso.findings.precision import Precision
+from aclasso.support.arrays import Array
+
+_ROUNDS = 12  # of filling in the rows that have limits or are outliers
+
+
+@dataclass(frozen=True)
+class Scale:
+    name: str = "linear"
+    origin: float = 0.0  # a log is that of the distance from here
+
+    def apply(self, y: Array) -> Array:
+        if self.name == "linear":
+            return y
+        distance = np.maximum(self._side * (y - self.origin), 0.0)
+        with np.errstate(divide="ignore"):
+            return (
+                np.where(np.isinf(y), y, np.sqrt(distance))
+                if self.name == "square root"
+                else self._side * np.log(distance)
+            )
+
+    def undo(self, z: Array) -> Array:
+        if self.name == "linear":
+            return z
+        return (
+            np.maximum(z, 0.0) ** 2 if self.name == "square root" else self.origin + self._side * np.exp(self._side * z)
+        )
+
+    def log_slopes(self, y: Array) -> Array:
+        if self.name == "linear":
+            return np.zeros(len(y))
+        return -np.log(2 * np.sqrt(y)) if self.name == "square root" else -np.log(np.abs(y - self.origin))
+
+    def centre(self, y: Array) -> float:
+        """Taken from the latent response, which spares its digits."""
+        return float(np.median(self.apply(_within_limits(y)[1])))
+
+    def latent(self, y: Array) -> Latent:
+        return self._latent_within(_within_limits(y))
+
+    def _latent_within(self, limits: tuple[Array, Array, Array]) -> Latent:
+        low, start, high = map(self.apply, limits)
+        return Latent.between(*np.array([low, start, high]) - np.median(start))
+
+    @property
+    def _side(self) -> int:
+        return -1 if self.name == "reflected log" else 1
+
+
+def piles(y: Array) -> tuple[int, int]:
+    """How many rows count as lying at or below the least value, and at or above the greatest."""
+    low, _, high = _within_limits(y)
+    return int(np.isinf(low).sum()), int(np.isinf(high).sum())
+
+
+def learn_scale(y: Array, precision: Precision) -> Scale:
+    if len(np.unique(y)) < 4:
+        return Scale()
+    scales = [Scale()] + [Scale("log"), Scale("square root")] * bool(y.min() >= 0)
+    for name, end, side in (("shifted log", y.min(), -1), ("reflected log", y.max(), 1)):
+        distance = np.median(np.abs(y[y != end] - end))
+        scales += [Scale(name, float(end + side * shift * distance)) for shift in prior.SHIFTS]
+    low, start, high = limits = _within_limits(y)
+    scores = _log_likelihoods([scale._latent_within(limits) for scale in scales], precision)
+    scores += [scale.log_slopes(start[low == high]).sum() for scale in scales]
+    scores -= np.array([prior.SCALE_PENALTIES[scale.name] for scale in scales]) * (1 + len(y) / prior.ROWS_TO_DOUBLE)
+    return scales[int(np.argmax(np.nan_to_num(scores, nan=-np.inf)))]
+
+
+def _within_limits(y: Array) -> tuple[Array, Array, Array]:
+    """Each row's least value, a value to start from, and its greatest.
+
+    A value that many rows share stands for all that is nearer to it than to another. So does a pile at either end,
+    such as a detection limit, a ceiling or the zeros of an amount, and it also stands for all that lies beyond.
+    """
+    values, codes, sizes = np.unique(y, return_inverse=True, return_counts=True)
+    if len(values) < 3:
+        return y, y, y
+    is_interval = sizes >= max(prior.COMMON_VALUE * len(y), 4)
+    is_interval[[0, -1]] |= sizes[[0, -1]] >= np.maximum(2 * sizes[[1, -2]], 3)
+    starts = values.copy()
+    if values[0] == 0:
+        is_interval[0], starts[0] = True, values[1] / 4
+    edges = np.concatenate([[-np.inf], (values[1:] + values[:-1]) / 2, [np.inf]])
+    return (
+        np.where(is_interval, edges[:-1], values)[codes],
+        starts[codes],
+        np.where(is_interval, edges[1:], values)[codes],
+    )
+
+
+def _log_likelihoods(latents: list[Latent], precision: Precision) -> Array:
+    """Of each row given the others, summed. Arrays are scales × rows."""
+    low, high = np.stack([latent.intervals for latent in latents], axis=1)
+    filled = np.vstack([latent.start for latent in latents])
+    as_outlier = np.log([np.maximum(outlier_likelihoods(latent), 1e-300) for latent in latents])
+    diagonal = precision.diagonal()
+    share = np.full((len(latents), 1), prior.OUTLIER_WEIGHT / prior.INLIER_WEIGHT)
+    # The first variance comes from the smaller errors, so that one wild row cannot hide itself.
+    variance = np.quantile(precision.times(filled) ** 2 / diagonal, 0.68, axis=1, keepdims=True) + 1e-300
+    for _ in range(_ROUNDS):
+        means, spreads = filled - precision.times(filled) / diagonal, np.sqrt(variance / diagonal)
+        as_inlier, errors, squares = _normal_within((low - means) / spreads, (high - means) / spreads)
+        as_inlier += np.log1p(-share) - np.log(spreads) * (low == high)
+        total = np.logaddexp(as_inlier, as_outlier + np.log(share))
+        inliers = np.exp(as_inlier - total)
+        filled += 0.7 * (means + inliers * errors * spreads - filled)  # all rows move at once, so not all the way
+        variance *= (1 + np.sum(inliers * squares, axis=1, keepdims=True)) / (1 + inliers.sum(axis=1, keepdims=True))
+        outliers = prior.OUTLIER_WEIGHT + np.sum(1 - inliers, axis=1, keepdims=True)
+        share = np.minimum(outliers / (prior.INLIER_WEIGHT + len(diagonal)), prior.MOST_OUTLIERS)
+    return total.sum(axis=1) + prior.INLIER_WEIGHT * np.log1p(-share[:, 0])
+
+
+def _normal_within(low: Array, high: Array) -> tuple[Array, Array, Array]:
+    """The log probability, mean and mean square of a standard normal between limits. Equal ones give the density."""
+    from scipy.special import log_ndtr
+
+    is_interval = low < high
+    first = np.clip(low, -1e6, 1e6)
+    logs, second = -0.5 * (first**2 + np.log(2 * np.pi)), first**2
+    side = np.where(low[is_interval] > 0, -1, 1)  # the lower tail keeps its digits
+    a, b = np.sort(np.clip(side * np.array([low[is_interval], high[is_interval]]), -1e3, 1e3), axis=0)
+    logs[is_interval] = mass = log_ndtr(b) + np.log(np.maximum(-np.expm1(log_ndtr(a) - log_ndtr(b)), 1e-300))
+    at_a, at_b = (np.exp(np.minimum(-0.5 * (end**2 + np.log(2 * np.pi)) - mass, 30)) for end in (a, b))
+    first[is_interval], second[is_interval] = side * (at_a - at_b), 1 + a * at_a - b * at_b
+    return logs, first, second

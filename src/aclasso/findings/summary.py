@@ -1,0 +1,47 @@
+"""From finished chains to the result."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from aclasso.findings import groups
+from aclasso.findings.caveats import caveats
+from aclasso.findings.chains import Agreed, Chains
+from aclasso.findings.effects import log_ratios, posterior_means
+from aclasso.findings.posterior import Posterior
+from aclasso.findings.result import Findings
+from aclasso.findings.scale import piles
+
+
+def summarise(blank: Findings, posterior: Posterior, chains: Chains, agreed: Agreed) -> Findings:
+    rows, sets, scale = posterior.rows, agreed.findings + agreed.leads, posterior.scale
+    own, dense, _ = chains.variance_shares()
+    unadjusted = groups.indicators(rows, posterior.groups) if posterior.role_of_groups == "classes" else None
+    doubts = caveats(chains, agreed.findings, unadjusted)
+    findings = replace(
+        blank,
+        members=np.concatenate([blank.members, *(one.members for one in sets)]),
+        sizes=np.array([len(one.members) for one in sets], int),
+        probabilities=np.array([one.probability for one in sets]),
+        n_findings=len(agreed.findings),
+        inclusion=np.bincount(agreed.presence.columns, agreed.presence.inclusion, len(blank.inclusion)),
+        effects=posterior_means(rows.sample, chains.effects(), sets),
+        decisive_rows=rows.in_table(doubts.decisive_rows),
+        needs_groups=doubts.needs_groups,
+        outlier_probabilities=rows.for_table(chains.outlier_probabilities(), 0.0),
+        groups=rows.for_table(posterior.groups, -1),
+        role_of_groups=posterior.role_of_groups,
+        hidden_covariates=posterior.basis.hidden_covariates,
+        is_full=chains.is_full,
+        diffuse_share=float(dense / (own + dense)) if own + dense else 0.0,
+        monte_carlo_error=agreed.monte_carlo_error,
+        sweeps=len(chains.chains) * chains.sweeps,
+    )
+    if rows.data.family.is_measurement:
+        y = rows.data.y
+        expected = rows.for_table(scale.undo(chains.expected() + scale.centre(y)), np.nan)
+        return replace(findings, scale=scale.name, origin=scale.origin, piles=np.array(piles(y)), expected=expected)
+    if not agreed.findings:
+        return findings
+    ratios = log_ratios(rows, chains, agreed)
+    return replace(findings, estimates=ratios.values, estimate_errors=ratios.errors)

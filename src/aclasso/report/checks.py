@@ -1,0 +1,131 @@
+"""What the checks of the rows have to say, in sentences that the estimators, the terminal and the page share."""
+
+import shlex
+from collections.abc import Sequence
+
+import numpy as np
+
+from aclasso.families.base import Family
+from aclasso.families.gaussian import LogGaussian
+from aclasso.findings import prior
+from aclasso.findings.result import Findings
+from aclasso.report.wording import words_for
+from aclasso.samples.twins import EQUAL_RESPONSES, VALUES, Twins
+from aclasso.support.names import count, listing
+
+
+def twins_message(twins: Twins, in_python: bool = False) -> str:
+    sizes = twins.sizes
+    each = f"{sizes.min()}" if sizes.min() == sizes.max() else f"{sizes.min()} to {sizes.max()}"
+    sign = {
+        VALUES: "their values are nearly the same",
+        EQUAL_RESPONSES: "they have exactly the same response, and lie close together",
+    }.get(twins.source, f"by {twins.source} they belong together, and their values agree")
+    what = f"repeated measurements of {count(len(sizes), 'subject')}, {each} of each: {sign}"
+    name, turn_off = ("groups=", "groups=range(len(y))") if in_python else ("--subject", "--independent-rows")
+    if twins.is_clear:
+        return (
+            f"{sizes.sum():,} samples are {what}. Such twins were kept in one fold, and not counted as independent. "
+            f"Name the subjects yourself with {name}, or turn this off with {turn_off}."
+        )
+    return (
+        f"{sizes.sum():,} samples may be {what}. They were counted as independent. If they are not, the held-out "
+        f"error and the findings look too good: give {name}. Otherwise, {turn_off} ends this warning."
+    )
+
+
+def repeats_message(column: str, n_subjects: int) -> str:
+    return (
+        f"The column {column!r} names only {count(n_subjects, 'subject')}, but all samples were counted as "
+        f"independent. If they are repeated measures, give --subject {shlex.quote(column)}. Otherwise, "
+        "--independent-rows ends this warning."
+    )
+
+
+def copies_message(copies: Sequence[str]) -> str:
+    verb = "is a copy" if len(copies) == 1 else "are copies"
+    return (
+        f"{count(len(copies), 'sample')} {verb} of another ({listing(copies, 3)}). "
+        "Copies stay in one fold, and count once."
+    )
+
+
+def caveat_sentences(findings: Findings, samples: Sequence[str] | None = None) -> list[str]:
+    """For each finding, "" or why it may not hold."""
+    sentences = [""] * findings.n_findings
+    for k, (rows, needs_groups) in enumerate(zip(findings.decisive_rows, findings.needs_groups, strict=True)):
+        if needs_groups:
+            sentences[k] = "It may only stand for the groups of samples, since there is no sign of it within them."
+        elif len(rows := rows[rows >= 0]):
+            named = f"row {' and '.join(map(str, rows))}" if samples is None else listing(samples[row] for row in rows)
+            sentences[k] = f"It rests on {count(len(rows), 'sample')} ({named}), without which there is no sign of it."
+    return sentences
+
+
+def likely_outliers(findings: Findings) -> list[int]:
+    """The likeliest first."""
+    chances = findings.outlier_probabilities
+    return np.argsort(-chances, kind="stable")[: np.count_nonzero(chances > prior.LIKELY_OUTLIER)].tolist()
+
+
+def scale_name(findings: Findings, family: Family) -> str:
+    if not family.is_measurement:
+        return words_for(family).predictor
+    return "log" if family.name == LogGaussian.name else findings.scale
+
+
+def scale_message(findings: Findings, response: str) -> str | None:
+    origin = f"{abs(findings.origin):.3g}"
+    formula = {
+        "log": f"the log of {response}",
+        "square root": f"the square root of {response}",
+        "shifted log": f"log({response} {'−' if findings.origin > 0 else '+'} {origin})",
+        "reflected log": f"−log({'−' * (findings.origin < 0)}{origin} − {response})",
+    }.get(findings.scale)
+    if formula is None:
+        return None
+    advice = " --response-scale log would fit them to the log too." if findings.scale == "log" else ""
+    return (
+        f"The findings use {formula}, on which the effects add up far better than on its own scale. "
+        f"The predictions are fitted to {response} as it is.{advice}"
+    )
+
+
+def piles_message(findings: Findings, y: np.ndarray) -> str | None:
+    """A single zero is not worth a word."""
+    ends = zip(findings.piles, (y.min(), y.max()), ("least", "greatest"), ("less", "more"), strict=True)
+    told = [
+        f"{size:,} samples share the {end} value, {value:g}, which the findings read as that or {beyond}."
+        for size, value, end, beyond in ends
+        if size > 1
+    ]
+    return " ".join(told) or None
+
+
+def groups_message(findings: Findings, response: str, column: str | None) -> str | None:
+    if not findings.role_of_groups:
+        return None
+    groups = f"By their variables alone, the samples fall into {findings.groups.max() + 1} distinct groups"
+    matching = f" They follow the column {column!r}." if column else ""
+    if findings.role_of_groups == "classes":
+        return (
+            f"{groups}, which largely are the classes of {response}.{matching} If the classes were collected or "
+            "measured apart, that alone could be the cause. Findings that do not hold within the groups carry a caveat."
+        )
+    advice = (
+        f"--covariate {shlex.quote(column)} would adjust it too" if column else "if they are batches, it looks too good"
+    )
+    return (
+        f"{groups}, which also differ in {response}.{matching} The findings are adjusted for them. "
+        f"The held-out error is not: {advice}."
+    )
+
+
+def hidden_covariates_message(findings: Findings, option: str) -> str | None:
+    if not findings.hidden_covariates:
+        return None
+    return (
+        f"The samples are linearly dependent, as they are if {count(findings.hidden_covariates, 'covariate')} had been "
+        "regressed out of the variables and the response beforehand. Each sample then follows from the others, so the "
+        f"held-out error is invalid. Use the raw data, and give those covariates with {option}."
+    )

@@ -1,0 +1,94 @@
+"""Distinct groups of rows, such as hidden batches, found from X alone.
+
+A split of the rows is distinct if its indicator lies so nearly in the span of the leading components that no split of
+a normal cloud would: naming the split must cost fewer bits than it saves in describing them. Each side is then split
+again. A gradient is no such split, and is left to the dense term of the findings.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from aclasso.samples.geometry import Geometry
+from aclasso.support.arrays import Array
+from aclasso.support.checks import renumber
+
+_FEWEST_ROWS, _LEAST_SHARE, _MOST_GROUPS = 5, 0.03, 12
+_ROWS_PER_COMPONENT, _DEPTHS = 3, (4, 12)  # fewer components show a split more clearly, if they hold it
+_SHIFTED, _SAME = 0.2, 0.8  # shares of a column's variance that a split explains
+_FEWEST_SHIFTED, _MANY_SHIFTED = 10, 0.1  # a number of columns, and a share of them
+_BY_CHANCE = 0.01
+_MOST_OVERLAP = 0.12  # the share of a split's variance that the components may miss; a flat spread leaves 0.25
+_STARTS, _SOFT_STEPS, _HARD_STEPS = 24, 15, 5
+
+
+class _Split(NamedTuple):
+    side: Array
+    evidence: float  # 0 if it is not distinct
+
+
+def distinct_groups(geometry: Geometry) -> Array:
+    """A label for each row, the largest group first. All are 0 if the rows form one cloud."""
+    n = len(geometry.values)
+    labels, fewest = np.zeros(n, int), max(_FEWEST_ROWS, _LEAST_SHARE * n)
+    splits = {0: _best_split(geometry, np.arange(n), fewest)}
+    while len(splits) < _MOST_GROUPS and splits[group := max(splits, key=lambda one: splits[one].evidence)].evidence:
+        labels[np.flatnonzero(labels == group)[splits[group].side]] = new = len(splits)
+        splits |= {one: _best_split(geometry, np.flatnonzero(labels == one), fewest) for one in (group, new)}
+    labels = renumber(labels)
+    return np.argsort(np.argsort(-np.bincount(labels), kind="stable"))[labels]
+
+
+def _best_split(geometry: Geometry, rows: Array, fewest: float) -> _Split:
+    from scipy.special import betainc, gammaln
+
+    n, best = len(rows), _Split(np.zeros(len(rows), bool), 0.0)
+    if n < 2 * fewest:
+        return best
+    basis, singular, _ = np.linalg.svd(geometry.scores[rows] - geometry.scores[rows].mean(axis=0), full_matrices=False)
+    deepest = min(np.count_nonzero(singular > 1e-7 * singular.max(initial=0.0)), n // _ROWS_PER_COMPONENT)
+    basis = basis * np.where(np.sum(basis**3, axis=0) < 0, -1, 1)
+    for depth in sorted({min(depth, deepest) for depth in (*_DEPTHS, deepest)} - {0}):
+        sides = _two_modes(basis[:, :depth])
+        sizes = np.clip(sides.sum(axis=0), 1, n - 1)
+        missed = np.maximum(1 - np.sum((basis[:, :depth].T @ sides) ** 2, axis=0) / (sizes * (1 - sizes / n)), 1e-9)
+        log_ways = gammaln(n + 1) - gammaln(sizes + 1) - gammaln(n - sizes + 1)
+        log_chance = np.log(np.maximum(betainc((n - 1 - depth) / 2, depth / 2, missed), 1e-300))
+        overlap = missed * (n - 1) / (n - 1 - depth)
+        is_rare = (log_chance + log_ways < np.log(_BY_CHANCE)) | (log_chance < -690)
+        evidence = (
+            -n * np.log(overlap) * (is_rare & (overlap < _MOST_OVERLAP) & (np.minimum(sizes, n - sizes) >= fewest))
+        )
+        if len(better := np.flatnonzero(evidence > best.evidence)):
+            evidence[better] *= _are_broad(geometry.values[rows], sides[:, better])
+        if evidence.max() > best.evidence:
+            best = _Split(sides[:, evidence.argmax()], evidence.max())
+    return best
+
+
+def _are_broad(values: Array, sides: Array) -> Array:
+    """A split that is just one variable and its few neighbours, such as a marker or the genes of Y, is no batch."""
+    values, sides = values - values.mean(axis=0), sides - sides.mean(axis=0)
+    shares = (values.T @ sides) ** 2 / (np.outer(np.sum(values**2, axis=0), np.sum(sides**2, axis=0)) + 1e-12)
+    shifted = np.count_nonzero(shares > _SHIFTED, axis=0)
+    return (shifted >= _FEWEST_SHIFTED) & ((shares.max(axis=0) < _SAME) | (shifted >= _MANY_SHIFTED * len(shares)))
+
+
+def _two_modes(basis: Array) -> Array:
+    """Rows × starts: a side for each row, along a direction in which the rows shun the middle."""
+    n, depth = basis.shape
+    points = basis * n**0.5
+    directions = np.hstack([np.eye(depth), np.random.default_rng(0).standard_normal((depth, _STARTS))])
+    for _ in range(_SOFT_STEPS):  # a damped step of FastICA, which seeks tails that are lighter than a normal's
+        pulls = np.tanh(2 * points @ (directions / np.linalg.norm(directions, axis=0)))
+        directions = points.T @ pulls / n - 1.6 * np.mean(1 - pulls**2, axis=0) * directions / np.linalg.norm(
+            directions, axis=0
+        )
+    scores = points @ np.hstack([directions, np.eye(depth)])
+    sides = scores > 0
+    for _ in range(_HARD_STEPS):  # two means, each time along the direction that best tells the sides apart
+        sizes = np.clip(sides.sum(axis=0), 1, n - 1)
+        sums = np.sum(scores * sides, axis=0)
+        sides = scores > (sums / sizes - sums / (n - sizes)) / 2
+        scores = basis @ (basis.T @ sides)
+    return sides

@@ -1,0 +1,138 @@
+"""Twins: rows that measure one subject again, although nothing declares it.
+
+They must be known before the folds are drawn, so they rest on X, on labels and on which responses are equal, but
+never on the responses' sizes. Relatives and clusters are no twins: they are further apart, and shade into strangers.
+"""
+
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from aclasso.samples.copies import joined, with_copies_together
+from aclasso.samples.data import Data
+from aclasso.samples.geometry import Geometry, nearest
+from aclasso.support.arrays import Array
+from aclasso.support.checks import renumber
+
+_FEWEST_ROWS, _FEWEST_SUBJECTS, _MOST_REPEATS = 12, 10, 12
+_PROBED = 2000  # rows, which decide whether the others need a look
+# Squared distances are shares of that between two random rows.
+_ALIKE, _RELATED = 0.2, 0.4  # full siblings are at 0.5
+_GAP = 3.0  # from a row's last twin to its first stranger, in ten dimensions or more
+_BY_CHANCE = 1e-3
+_CONFIRMED = 0.3  # the share of rows whose nearest neighbour has their label
+_FEWEST_TO_BE_EQUAL = 50  # columns, below which rows are equal by chance
+EQUAL_RESPONSES, VALUES = "equal responses", "values"
+
+
+class Twins(NamedTuple):
+    labels: Array
+    source: str  # what showed them: VALUES, EQUAL_RESPONSES, or the name of a hint
+    is_clear: bool
+
+    @property
+    def sizes(self) -> Array:
+        """Of the subjects that have several rows."""
+        sizes = np.bincount(self.labels)
+        return sizes[sizes > 1]
+
+
+def with_kin_together(data: Data, hints: Mapping[str, Array] | None = None) -> tuple[Data, Twins | None]:
+    """Copies, and clear twins unless the subjects are given, become one subject each."""
+    merged = with_copies_together(data)
+    if data.subjects is not None:
+        return merged, None
+    rows = np.arange(len(data.y))
+    copies = rows if merged.subjects is None else renumber(merged.subjects)
+    counted = rows[data.row_weights(rows) > 0]
+    distinct = np.sort(counted[np.unique(copies[counted], return_index=True)[1]])
+    hinted = {name: labels[distinct] for name, labels in (hints or {}).items()}
+    if (twins := _find(data, distinct, hinted)) is None:
+        return merged, None
+    labels = rows + len(rows)
+    labels[distinct] = twins.labels
+    twins = twins._replace(labels=joined(labels, copies))
+    return replace(data, subjects=twins.labels) if twins.is_clear else merged, twins
+
+
+class _View:
+    """The rows as points, with the nearest neighbours of some of them."""
+
+    def __init__(self, points: Array, dimensions: float) -> None:
+        self.points, self.probed = points, np.arange(len(points))[:: -(-len(points) // _PROBED)]
+        self.others, self.squares = nearest(points, self.probed, min(_MOST_REPEATS, len(points) // 3))
+        self.least_gap = _GAP ** max(10 / dimensions, 1)  # in few dimensions, gaps come by chance
+        self.clarity = np.median(_gaps(self.squares).max(axis=1)) / self.least_gap
+
+
+def _find(data: Data, rows: Array, hints: Mapping[str, Array]) -> Twins | None:
+    if len(rows) < _FEWEST_ROWS or not (geometry := Geometry(data, rows)).values.size:
+        return None
+    squares = np.sum(geometry.values**2)
+    variances = np.sum(geometry.scores**2, axis=0)
+    plain = _View(geometry.values / np.sqrt(2 * squares / len(rows)), squares**2 / np.sum(variances**2))
+    # Whitened, twins point the same way even where a few strong components make all rows look alike.
+    points = geometry.components[:, : len(rows) // 3]
+    if points.shape[1] >= 10:
+        points = points / (np.linalg.norm(points, axis=1, keepdims=True) + 1e-300)
+    whitened = _View(points, points.shape[1])
+    responses = np.unique(data.y[rows].reshape(len(rows), -1), axis=0, return_inverse=True)[1].ravel()
+    found = [_borne_out(whitened, renumber(labels), name) for name, labels in hints.items()]
+    found.append(_most_rows(plain.points, max(plain, whitened, key=lambda view: view.clarity)))
+    found += [_borne_out(whitened, responses, EQUAL_RESPONSES), _some_rows(plain)]
+    return max(filter(None, found), key=lambda twins: twins.is_clear, default=None)
+
+
+def _borne_out(view: _View, labels: Array, source: str) -> Twins | None:
+    """Labels show twins if a row's nearest neighbour often has its own, and far more often than by chance."""
+    sizes, own = np.bincount(labels), labels[view.probed]
+    share = np.sum(labels[view.others[:, 0]] == own) / max(np.sum(sizes[own] > 1), len(own) / 5)
+    if share < max(_CONFIRMED, 5 * (sizes @ (sizes - 1)) / len(labels) ** 2):
+        return None
+    is_many = len(sizes) >= _FEWEST_SUBJECTS and (source != EQUAL_RESPONSES or sizes.mean() <= _MOST_REPEATS / 2)
+    return Twins(labels, source, bool(is_many))
+
+
+def _most_rows(values: Array, view: _View) -> Twins | None:
+    """Most rows have a few close neighbours, and then a gap."""
+    others, squares = view.others, view.squares
+    if view.clarity < 1 or (values.shape[1] < _FEWEST_TO_BE_EQUAL and not squares.all()):
+        return None
+    if len(others) < len(values):
+        others, squares = nearest(view.points, np.arange(len(values)), others.shape[1])
+    gaps, apart = _gaps(squares), np.column_stack([np.sum((values - values[other]) ** 2, axis=1) for other in others.T])
+    has_gap, last_twin = gaps.max(axis=1) >= view.least_gap, gaps.argmax(axis=1)
+    is_close = np.arange(others.shape[1]) <= np.where(has_gap, last_twin, np.median(last_twin[has_gap]))[:, None]
+    usual = np.median(apart[has_gap, 0])
+    labels = _mutual(others, is_close & (apart <= np.where(has_gap, max(_RELATED, 2 * usual), 2 * usual)[:, None]))
+    return Twins(labels, VALUES, bool(usual < _ALIKE and labels.max() >= 4)) if usual < _RELATED else None
+
+
+def _some_rows(plain: _View) -> Twins | None:
+    """A few rows are far closer to another than any of the rest are. Equal rows are left to `copies`."""
+    (n, p), others, squares = plain.points.shape, plain.others, plain.squares
+    if len(others) < n or p < _FEWEST_TO_BE_EQUAL:
+        return None
+    closest = np.sort(squares[squares[:, 0] > 0, 0])[: n * 3 // 4]
+    # Even along a line, k pairs would lie r times closer than the next with a chance of only r⁻ᵏ.
+    gaps = _gaps(closest[None])[0]
+    log_chances = -np.arange(1, len(closest)) / 4 * np.log(gaps) * (gaps > _GAP) * (closest[:-1] < _ALIKE)
+    if log_chances.min(initial=0.0) > np.log(_BY_CHANCE):
+        return None
+    labels = _mutual(others, squares < np.sqrt(np.prod(closest[log_chances.argmin() :][:2])))
+    return Twins(labels, VALUES, True) if np.bincount(labels).max() <= _MOST_REPEATS else None
+
+
+def _gaps(squares: Array) -> Array:
+    return (squares[:, 1:] + 1e-12) / (squares[:, :-1] + 1e-12)
+
+
+def _mutual(others: Array, is_close: Array) -> Array:
+    """Labels that join two rows if each counts the other as close."""
+    from scipy.sparse import coo_array
+    from scipy.sparse.csgraph import connected_components
+
+    links = coo_array((np.ones(is_close.sum()), (np.nonzero(is_close)[0], others[is_close])), shape=(len(others),) * 2)
+    return connected_components(links.multiply(links.T), directed=False)[1]

@@ -1,0 +1,47 @@
+"""What the files say about the samples, besides the variables: labels that may name subjects or batches."""
+
+import re
+from collections.abc import Sequence
+
+import numpy as np
+
+from aclasso.support.names import fold
+from aclasso.tables.columns import Column
+from aclasso.tables.options import ReadOptions
+from aclasso.tables.table import Table
+
+Labels = dict[str, list[str]]
+_MOST_COLUMNS = 200
+_REPLICATE = re.compile(
+    r"(?:[ _.-]?(?:tech)?(?:rep(?:licate)?|scan|inj|dup)[ _.-]?\w{1,2}|[ _.-](?:[rt]?\d|[a-f]))$", re.I
+)
+_SUBJECT = re.compile(
+    r"(?:subject|patient|participant|donor|individual|person|animal|mouse|plant|specimen|sample|biosample)"
+    r"[ _.-]?(?:id|no|nr|number|name|code)?"
+)
+
+
+def sample_labels(tables: Sequence[Table], rows: np.ndarray, unused: set[str], options: ReadOptions) -> Labels:
+    """The columns that have no part in the model, and whose values repeat."""
+    columns = [
+        Column(table, j)
+        for table in tables
+        for j, name in enumerate(table.names)
+        if name in unused or (table is not tables[0] and name not in options.named_columns)
+    ]
+    labels = {}
+    for column in columns[:_MOST_COLUMNS]:
+        cells = column.labels(options)
+        values = [cells[row] or "" for row in rows]
+        if 1 < len(set(values)) < len(values):
+            labels[column.name] = values
+    return labels
+
+
+def subject_columns(labels: Labels) -> Labels:
+    return {name: values for name, values in labels.items() if _SUBJECT.fullmatch(fold(name))}
+
+
+def name_stems(samples: list[str]) -> list[str]:
+    """M01 for M01_rep2."""
+    return [_REPLICATE.sub("", name) for name in samples]

@@ -1,0 +1,95 @@
+"""The checks, as the command line reports them."""
+
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pytest
+from running import ROOT
+
+INPUTS = ROOT / "tests/tables/inputs"
+RNG = np.random.default_rng(0)
+FRAME = pd.DataFrame(RNG.standard_normal((90, 60)), index=[f"s{row:03}" for row in range(90)]).add_prefix("g")
+Y = 10 + 2 * FRAME["g4"] + 0.5 * RNG.standard_normal(90)
+
+
+def fit(aclasso, frame, *words):
+    frame.to_csv("data.csv", index_label="sample")
+    return aclasso("fit", "data.csv", "--response", "y", "--out", "fit", "--outer-folds", 0, *words)
+
+
+def test_tidy_data_get_one_line(aclasso):
+    line = "The checks saw no outliers, replicates or groups of samples that differ in y. The scale of y is linear."
+    assert line in (printed := fit(aclasso, FRAME.assign(y=Y))) and "Warning" not in printed.split("Open")[0].replace(
+        "Warning: The plain", ""
+    )
+    assert line in Path("fit/report.html").read_text()
+
+
+def test_an_outlier_is_named_with_its_value_and_what_was_expected(aclasso):
+    printed = fit(aclasso, FRAME.assign(y=Y.mask(Y.index == "s007", 120)))
+    samples = pd.read_csv("fit/samples.csv", index_col="sample")
+    assert samples.index.tolist() == FRAME.index.tolist()
+    assert samples.query("outlier_probability > 0.5").index.tolist() == ["s007"]
+    assert (expected := samples["expected"]["s007"]) == pytest.approx(10 + 2 * FRAME["g4"]["s007"], abs=0.3)
+    assert f"1 sample fits badly: 's007' is 120 where about {expected:#.3g} was expected" in printed
+
+
+def test_a_learnt_scale_and_a_ceiling_are_said_and_the_expected_values_are_in_the_responses_units(aclasso):
+    y = np.minimum(np.exp(Y - 10), 20)
+    printed = fit(aclasso, FRAME.assign(y=y))
+    assert (
+        "The findings use the log of y" in printed
+        and f"{(y == 20).sum()} samples share the greatest value, 20" in printed
+    )
+    np.testing.assert_allclose(np.log(pd.read_csv("fit/samples.csv")["expected"]), 2 * FRAME["g4"], atol=0.5)
+
+
+def test_groups_are_shown_with_the_column_that_matches_them(aclasso):
+    batch = np.arange(90) % 3
+    frame = FRAME + 2 * RNG.standard_normal((3, 60))[batch]
+    pd.DataFrame({"y": Y + 4 * batch, "ward": RNG.integers(3, size=90), "run": batch + 7}).to_csv(
+        "sheet.csv", index_label="sample"
+    )
+    printed = fit(aclasso, frame, "--response-file", "sheet.csv")
+    assert "3 distinct groups, which also differ in y. They follow the column 'run'" in printed
+    assert pd.read_csv("fit/samples.csv")["group"].groupby(batch).nunique().tolist() == [1, 1, 1]
+    assert pd.read_csv("fit/findings.csv")["members"].tolist() == ["g4"]
+
+
+def test_a_caveat_reaches_the_terminal_the_page_and_the_table(aclasso):
+    rare = FRAME.index.isin(["s001", "s002"])
+    printed = fit(aclasso, FRAME.assign(g9=1 * rare, y=Y + 9 * rare))
+    caveats = pd.read_csv("fit/findings.csv", index_col="members")["caveat"]
+    assert pd.isna(caveats["g4"]) and caveats["g9"].startswith("It rests on 2 samples ('s00")
+    assert caveats["g9"] in printed and "1 of them has a caveat" in printed
+    assert "It rests on 2 samples" in Path("fit/report.html").read_text()
+
+
+def test_twins_give_what_declared_subjects_give_unless_that_is_turned_off(aclasso):
+    words = ["fit", INPUTS / "replicates_noise.csv", "--response-file", INPUTS / "replicates_sheet.csv"]
+    words += ["--response", "group", "--out", "fit"]
+    printed = aclasso(*words)
+    assert "do not clearly predict" in printed and "--subject" in printed and "--independent-rows" in printed
+    noticed = pd.read_csv("fit/held_out.csv")
+    aclasso(*words, "--subject", "Subject")
+    pd.testing.assert_frame_equal(noticed, pd.read_csv("fit/held_out.csv"))
+    assert "AUC 1.00" in (printed := aclasso(*words, "--independent-rows")) and "repeated measurements" not in printed
+
+
+def test_twins_make_no_finding(aclasso):
+    printed = aclasso("fit", INPUTS / "replicates_false_finding.csv", "--response", "y", "--out", "fit")
+    assert "do not clearly predict" in printed and pd.read_csv("fit/findings.csv").empty
+    assert pd.read_csv("fit/samples.csv")["subject"].tolist() == (np.arange(75) // 3 + 1).tolist()
+
+
+def test_a_repeating_subject_column_that_the_values_do_not_confirm_warns(aclasso):
+    printed = fit(aclasso, FRAME.assign(y=Y, Patient=[f"p{row // 3}" for row in range(90)]))
+    assert "Warning: The column 'Patient' names only 30 subjects" in printed and "--subject Patient" in printed
+
+
+def test_after_covariates_were_regressed_out_the_verdict_is_that_the_figure_is_invalid(aclasso):
+    printed = aclasso("fit", INPUTS / "residualised_noise.csv", "--response", "expr", "--out", "fit")
+    for text in (printed, Path("fit/report.html").read_text()):
+        assert "held-out error is invalid" in text and "--covariate" in text and "variables predict" not in text
+    assert "20 covariates" in printed and pd.read_csv("fit/findings.csv").empty
