@@ -2,6 +2,7 @@
 #   OFFLINE=1        never try to download the riboflavin data
 #   RIBOFLAVIN=PATH  use this copy of it
 #   REAL_TABLES=DIR  for the benchmark: a folder of real tables
+#   TRUTH_TABLES=DIR for the benchmark: a folder of tables whose acting variables are known
 #   CONFIG=FILE      another study than config/config.yaml
 #   ARGS="..."       further arguments for snakemake, or for the benchmark
 PYTHON ?= python3
@@ -9,7 +10,7 @@ VENV ?= .venv
 CORES ?= all
 BIN := $(VENV)/bin
 DOWNLOAD := $(if $(filter-out 0,$(OFFLINE))$(RIBOFLAVIN),,1)
-export RIBOFLAVIN REAL_TABLES
+export RIBOFLAVIN REAL_TABLES TRUTH_TABLES
 
 .PHONY: run demo install test test-slow lint bench docs
 

@@ -34,6 +34,7 @@ from aclasso.tables.options import ReadOptions
 from aclasso.tables.transforms import Transform
 
 PLANTED_IN = ("riboflavin", "eye", "protein", "wheat", "mice", "prostate", "glucose", "cookie")
+WITH_FAULTS = ("protein", "prostate", "eye", "wheat", "body_site", "retention")
 SPECTRA = ("glucose", "cookie", "soil")
 TRANSFORMS = dict.fromkeys(SPECTRA, ("snv", "derivative")) | {"body_site": ("log", "log-cpm", "clr")}
 Row = dict[str, object]
@@ -128,7 +129,18 @@ def _planted_study(riboflavin: Path, label: str, changes: dict) -> Iterator[Row]
         check=True,
         capture_output=True,
     )
-    columns = ["scenario", "method", "failed", "false_share", "found", "sharpness", "any_set", "n_selected"]
+    columns = [
+        "scenario",
+        "method",
+        "failed",
+        "false_share",
+        "false_share_of_all",
+        "n_sets",
+        "found",
+        "sharpness",
+        "any_set",
+        "n_selected",
+    ]
     yield from pd.read_csv(results / "summary/means.csv")[columns].to_dict("records")
 
 
@@ -136,6 +148,17 @@ def planted(riboflavin: Path) -> Iterator[Row]:
     scenarios = yaml.safe_load((HERE.parent / "config/planted.yaml").read_text())["scenarios"]
     scenarios["permuted"] = {"like": "planted", "planted": None, "permute_response": True}
     yield from _planted_study(riboflavin, "planted", {"scenarios": scenarios, "methods": ["bayes"]})
+
+
+def faults(riboflavin: Path) -> Iterator[Row]:
+    found = tables(riboflavin)
+    matrices = {name: {"matrix": str(found[name])} for name in WITH_FAULTS if name in found}
+    if "body_site" in matrices:
+        matrices["body_site"]["read"] = {"response": "y", "transform": "log-cpm"}
+    config = yaml.safe_load((HERE.parent / "config/faults.yaml").read_text())
+    if matrices:
+        changes = {key: config[key] for key in ("replicates", "batch_size", "scenarios", "methods")}
+        yield from _planted_study(riboflavin, "faults", changes | {"matrices": matrices})
 
 
 def planted_families(riboflavin: Path) -> Iterator[Row]:

@@ -12,6 +12,7 @@ import more_paths
 import paths
 import real
 import release
+import truth
 from peers import Worker
 from problems import SHAPES, load
 
@@ -46,6 +47,7 @@ def main() -> None:
     parts |= {"linkages": fits.linkages, "waiting": release.waiting, "study": release.study, "costs": fits.study_costs}
     parts |= {"prediction": real.prediction, "transforms": real.transforms, "planted": real.planted}
     parts |= {"planted-families": real.planted_families, "planted-peers": real.planted_peers}
+    parts |= {"faults": real.faults, "truth": truth.truth}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("parts", nargs="*", help=f"any of {', '.join(parts)}; by default all")
     chosen = parser.parse_args().parts or list(parts)

@@ -58,17 +58,34 @@ def two_digits(value: float) -> str:
 
 
 def planted_blocks() -> Blocks:
-    header = ["", "false share", "on the worst matrix", "found", "sharpness", "fits with any set", "variables"]
+    header = [
+        "",
+        "false share",
+        "among all sets",
+        "on the worst matrix",
+        "found",
+        "sharpness",
+        "fits with any set",
+        "variables",
+    ]
     for name, parts, key in (
         ("planted", ("planted", "planted-families"), "scenario"),
+        ("faults", ("faults",), "scenario"),
         ("planted-peers", ("planted-peers",), "method"),
     ):
         if (rows := measured(*parts)) is not None:
+            rows["false_sets"] = rows["false_share_of_all"] * rows["n_sets"]
             groups = rows.assign(scenario=rows["scenario"].str.partition(".")[0]).groupby(key, sort=False)
             table = groups[["false_share", "found", "sharpness", "any_set", "n_selected"]].mean()
             table.insert(1, "worst", groups["false_share"].max())
+            table.insert(1, "pooled", groups["false_sets"].sum() / groups["n_sets"].sum())
             lines = [[label, *map(two_digits, shares), f"{size:.0f}"] for label, *shares, size in table.itertuples()]
             yield name, markdown(header, lines)
+    if (rows := measured("truth")) is not None:
+        yield (
+            "truth",
+            markdown(["table", "what is known", "known", "found", "other findings"], rows.to_numpy().tolist()),
+        )
 
 
 def prediction_blocks() -> Blocks:

@@ -116,9 +116,9 @@ def test_directions_names_and_numbers_agree_in_the_terminal_the_page_and_the_fil
 
 
 def test_a_ratio_is_that_within_a_subject_and_given_the_covariates(aclasso):
-    rng, frame = table(6, 1500, 5)
-    patient, age = np.arange(1500) // 5, frame["g2"] + rng.standard_normal(1500)
-    y = frame["g2"] + 0.5 * age + 1.5 * rng.standard_normal(300)[patient] + rng.logistic(size=1500) > 0
+    rng, frame = table(6, 6000, 5)
+    patient, age = np.arange(6000) // 5, frame["g2"] + rng.standard_normal(6000)
+    y = frame["g2"] + 0.5 * age + 1.5 * rng.standard_normal(1200)[patient] + rng.logistic(size=6000) > 0
     words = ["--subject", "patient", "--covariate", "age", "--outer-folds", 0]
     fit(aclasso, frame.assign(y=1 * y, patient=patient, age=age), *words)
     assert float(re.search(r"odds ratio (?:is |of )?([\d.]+\d)", page())[1]) == pytest.approx(np.e, rel=0.15)
@@ -126,14 +126,15 @@ def test_a_ratio_is_that_within_a_subject_and_given_the_covariates(aclasso):
 
 def test_a_lead_that_holds_only_for_rows_taken_as_independent_is_no_verdict(aclasso):
     rng, frame = table(10, 30, 3)
-    frame = frame.assign(y=0.6 * frame["g0"] + rng.standard_normal(30), patient=np.arange(30)).loc[
+    frame = frame.assign(y=0.35 * frame["g0"] + rng.standard_normal(30), patient=np.arange(30)).loc[
         np.arange(30).repeat(20)
     ]
     frame.iloc[:, :4] += 0.01 * rng.standard_normal((600, 4))
     printed = fit(aclasso, frame, "--subject", "patient")
     rows = pd.read_csv("fit/held_out.csv")
     gains = (rows["observed"] - rows["mean_only_prediction"]) ** 2 - (rows["observed"] - rows["prediction"]) ** 2
-    assert gains.mean() > 2.5 * gains.sem() and "do not clearly predict" in printed
+    assert 2.5 * gains.sem() < gains.mean() < 1.9 * gains.groupby(np.arange(600) // 20).mean().sem()
+    assert "do not clearly predict" in printed
 
 
 def test_the_expected_false_findings_the_diffuse_share_and_the_names_of_leads_and_rows(aclasso):

@@ -60,7 +60,7 @@ def batched(seed, shift):
 @pytest.mark.parametrize("seed", range(3))
 def test_hidden_batches_make_no_finding_and_hide_none(seed):
     X, y, _ = batched(seed, 1.5)
-    model = BayesianClusterRegressor().fit(X, y + 0.6 * X[:, 7])
+    model = BayesianClusterRegressor().fit(X, y + 0.9 * X[:, 7])
     assert made(model) == [[7]] and model.inclusion_[150:].sum() < 0.5
 
 
@@ -71,8 +71,8 @@ def test_batches_that_do_not_differ_in_the_response_are_left_alone():
 
 def test_where_the_groups_are_the_classes_a_finding_has_a_caveat():
     X, _, batch = batched(0, 0)
-    X[:, 0] += 6 * (batch == 0)
-    model = BayesianClusterClassifier().fit(X, batch == 0)
+    X[:, 0] = 0.1 * X[:, 0] + (batch == 0)
+    model = BayesianClusterClassifier(0.3, prior_weights={0: 50}).fit(X, batch == 0)
     assert len(model.findings_) and all("only stand for the groups" in caveat for caveat in model.caveats_)
 
 

@@ -19,7 +19,7 @@ RESPONSES = {
     "skewed and partly negative": (np.exp(1.3 * Z) - 2, "shifted log"),
     "skewed to the left": (5 - np.exp(-1.3 * Z), "reflected log"),
     "with zeros": (np.exp(1.3 * Z) * (Z > -0.6), "log"),
-    "counts": (np.round(np.exp(1 + 1.3 * Z)), "shifted log"),
+    "counts": (np.round(np.exp(1 + 1.3 * Z)), "log"),
     "a detection limit": (np.maximum(Z, 0), "linear"),
     "a ceiling": (np.minimum(Z, 0.2), "linear"),
     "a score": (np.clip(np.round(Z), -1, 1), "linear"),

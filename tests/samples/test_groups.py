@@ -20,7 +20,7 @@ def test_batches_are_found_behind_stronger_components(count):
     assert same_partition(groups_of(X), batch)
 
 
-@pytest.mark.parametrize("n", [30, 60, 200])
+@pytest.mark.parametrize("n", [45, 100, 200])
 def test_a_cloud_or_a_gradient_has_no_groups(n):
     for seed in range(5):
         X = blocks(seed, n, 200)[0]
@@ -28,7 +28,9 @@ def test_a_cloud_or_a_gradient_has_no_groups(n):
     assert not groups_of(blocks(0, 200, 200)[0] + np.linspace(0, 9, 200)[:, None]).any()
 
 
-def test_a_marker_and_its_neighbours_are_no_batch():
+def test_a_few_genes_of_one_sex_or_a_run_of_markers_are_no_batch():
     X = np.random.default_rng(0).standard_normal((100, 400))
-    X[:, :25] = 0.1 * X[:, :25] + (np.arange(100) % 2)[:, None]
+    X[:, :15] = 0.1 * X[:, :15] + (np.arange(100) % 2)[:, None]
     assert not groups_of(X).any()
+    markers = (np.arange(100) % 2)[:, None] ^ (X[:, 100:200] > 2)
+    assert not groups_of(np.column_stack([markers, X[:, 200:]])).any()

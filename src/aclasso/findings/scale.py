@@ -95,6 +95,9 @@ def _within_limits(y: Array) -> tuple[Array, Array, Array]:
     if values[0] == 0:
         is_interval[0], starts[0] = True, values[1] / 4
     edges = np.concatenate([[-np.inf], (values[1:] + values[:-1]) / 2, [np.inf]])
+    if len(values) > 3:  # a pile may be recorded far from its limit, as zero is for what was not detected
+        edges[1] = max(edges[1], 2 * values[1] - edges[2]) if is_interval[0] else edges[1]
+        edges[-2] = min(edges[-2], 2 * values[-2] - edges[-3]) if is_interval[-1] else edges[-2]
     return (
         np.where(is_interval, edges[:-1], values)[codes],
         starts[codes],

@@ -21,6 +21,7 @@ _PROBED = 2000  # rows, which decide whether the others need a look
 # Squared distances are shares of that between two random rows.
 _ALIKE, _RELATED = 0.2, 0.4  # full siblings are at 0.5
 _GAP = 3.0  # from a row's last twin to its first stranger, in ten dimensions or more
+_SMALL_GAP = 1.25
 _BY_CHANCE = 1e-3
 _CONFIRMED = 0.3  # the share of rows whose nearest neighbour has their label
 _FEWEST_TO_BE_EQUAL = 50  # columns, below which rows are equal by chance
@@ -104,9 +105,14 @@ def _most_rows(values: Array, view: _View) -> Twins | None:
         others, squares = nearest(view.points, np.arange(len(values)), others.shape[1])
     gaps, apart = _gaps(squares), np.column_stack([np.sum((values - values[other]) ** 2, axis=1) for other in others.T])
     has_gap, last_twin = gaps.max(axis=1) >= view.least_gap, gaps.argmax(axis=1)
-    is_close = np.arange(others.shape[1]) <= np.where(has_gap, last_twin, np.median(last_twin[has_gap]))[:, None]
-    usual = np.median(apart[has_gap, 0])
-    labels = _mutual(others, is_close & (apart <= np.where(has_gap, max(_RELATED, 2 * usual), 2 * usual)[:, None]))
+    usual, usual_last = np.median(apart[has_gap, 0]), int(np.median(last_twin[has_gap]))
+    places = np.arange(others.shape[1])
+    is_close = has_gap[:, None] & (places <= last_twin[:, None]) & (apart <= max(_RELATED, 2 * usual))
+    is_close |= (places <= usual_last) & (apart <= 2 * usual)
+    # Two close relatives with their twins are parted wherever a small gap leaves the usual number.
+    last, following = np.sort(apart, axis=1)[:, usual_last : usual_last + 2].T
+    is_close &= (apart <= last[:, None]) | (following < _SMALL_GAP * last + 1e-12)[:, None]
+    labels = _mutual(others, is_close)
     return Twins(labels, VALUES, bool(usual < _ALIKE and labels.max() >= 4)) if usual < _RELATED else None
 
 
