@@ -41,7 +41,8 @@ def test_a_diffuse_signal_gives_leads_and_no_finding():
 
 def test_two_classes():
     model = BayesianClusterClassifier().fit(X, np.where(Y + NOISE > 0, "yes", "no"))
-    assert len(model.findings_) == 2 and model.get_support()[[3, 41]].all()
+    in_first_block, alone = found(model)  # signs alone cannot tell column 3 from the rest of its block
+    assert alone == [41] and len(in_first_block) > 1 and max(in_first_block) < 5
     assert model.score(X, np.where(Y > 0, "yes", "no")) > 0.9
 
 

@@ -14,7 +14,7 @@ from aclasso.methods.cluster import ClusterLasso
 from aclasso.samples.data import Data
 from aclasso.samples.folds import Folds
 from aclasso.samples.splits import split_rows
-from aclasso.stages.auto import choose
+from aclasso.stages.auto import choose_model
 from aclasso.stages.screen import screen
 from aclasso.stages.settings import Settings
 
@@ -97,7 +97,7 @@ def test_entangled_classes_leave_the_lasso_only_for_a_clear_gain(logistic, gain,
     )
     errors = [1 - gain + np.array([-0.1, 0.1, -0.1, 0.1]), np.ones(4)]
     models = [SimpleNamespace(error=units.mean(), unit_errors=units, best=5) for units in errors]
-    assert choose(folds, models, distinct=False) == winner
+    assert choose_model(folds, models, distinct=False) == winner
 
 
 def test_folds_and_their_rows_count_by_their_weights():
@@ -123,4 +123,4 @@ def test_a_sparser_model_wins_a_near_tie_unless_it_is_empty(steps, winner):
     folds = Folds.cross_validation(Data(X, y), list(KFold(4).split(X)))
     errors = [1.01 + np.array([-0.1, 0.1, -0.1, 0.1]), np.ones(4)]
     models = [SimpleNamespace(error=units.mean(), unit_errors=units, best=steps) for units in errors]
-    assert choose(folds, models, distinct=True) == winner
+    assert choose_model(folds, models, distinct=True) == winner

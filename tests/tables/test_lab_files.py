@@ -10,8 +10,8 @@ import pandas as pd
 import pytest
 
 from aclasso.cli.fit import fit
-from aclasso.cli.flags import FILE_FLAGS, ROLE_FLAGS, pick
 from aclasso.errors import InputError
+from aclasso.support.options import options_from
 from aclasso.support.sparse import dense
 from aclasso.tables.dataset import read_dataset
 from aclasso.tables.options import ReadOptions
@@ -31,7 +31,7 @@ def read(line):
     values = fit.make_context("fit", [*shlex.split(line), "--out", "unused"]).params
     with warnings.catch_warnings():
         warnings.simplefilter("error")
-        return read_dataset(values["data"], ReadOptions(**pick(values, ROLE_FLAGS + FILE_FLAGS)))
+        return read_dataset(values["data"], options_from(ReadOptions, values))
 
 
 def said(data):

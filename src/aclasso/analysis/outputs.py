@@ -46,4 +46,6 @@ def _variables(analysis: Analysis) -> dict[str, Any]:
 
 
 def _with_members(columns: dict[str, Any]) -> str:
-    return csv_text(columns | {"members": ["; ".join(names) for names in columns["members"]]})
+    """They come last, but for the caveat."""
+    texts = columns | {"members": ["; ".join(names) for names in columns["members"]]}
+    return csv_text({name: texts[name] for name in sorted(texts, key=lambda name: name in ("members", "caveat"))})
