@@ -48,7 +48,7 @@ def tables(riboflavin: Path) -> dict[str, Path]:
 
 
 @cache
-def _data(path: Path) -> Data:
+def read(path: Path) -> Data:
     is_survival = path.suffix == ".gz" and "event" in pd.read_csv(path, nrows=0)
     options = ReadOptions(response="time", event="event") if is_survival else ReadOptions(response="y")
     return read_table(path, options)[1]
@@ -56,7 +56,7 @@ def _data(path: Path) -> Data:
 
 def _split(path: Path, split: int, methods: Sequence[str], transform: str | None) -> dict[str, tuple[float, float]]:
     """Each method's sum and count: of errors over the test rows, or of one concordance."""
-    data = replace(_data(path), transform=transform and Transform(transform))
+    data = replace(read(path), transform=transform and Transform(transform))
     rows = np.sort(np.random.default_rng(split // 5).permutation(len(data.y))[split % 5 :: 5])
     training = data.rows(np.setdiff1d(np.arange(len(data.y)), rows))
     test = data.rows(rows)
@@ -91,7 +91,7 @@ def prediction(riboflavin: Path) -> Iterator[Row]:
     stored = Path(os.environ.get("REAL_TABLES", ""), "peers.csv")
     peers = pd.read_csv(stored, index_col="table")["lasso"] if stored.exists() else {}
     for name, path in tables(riboflavin).items():
-        data = _data(path)
+        data = read(path)
         methods = ["acl", "bayes"]
         if name not in peers and has_r_package("glmnet"):
             methods.append("glmnet")

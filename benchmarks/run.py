@@ -7,6 +7,7 @@ import platform
 from collections.abc import Iterator
 from pathlib import Path
 
+import claims
 import fits
 import more_paths
 import paths
@@ -48,6 +49,7 @@ def main() -> None:
     parts |= {"prediction": real.prediction, "transforms": real.transforms, "planted": real.planted}
     parts |= {"planted-families": real.planted_families, "planted-peers": real.planted_peers}
     parts |= {"faults": real.faults, "truth": truth.truth}
+    parts |= {"intervals": claims.intervals, "promises": claims.promises, "leads": claims.leads}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("parts", nargs="*", help=f"any of {', '.join(parts)}; by default all")
     chosen = parser.parse_args().parts or list(parts)

@@ -9,7 +9,8 @@ from running import ROOT
 from aclasso.families import FAMILIES
 
 SOURCE = ROOT / "src/aclasso"
-LAYERS = ["cli", "pipeline", "study", "analysis", "estimators", "report", "methods", "stages", "findings"]
+LAYERS = ["cli", "pipeline", "study", "analysis", "estimators", "report", "methods", "stages"]
+LAYERS += ["associations", "findings"]
 LAYERS += ["samples", "tables", "solver", "families", "support", "errors"]
 
 

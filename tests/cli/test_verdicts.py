@@ -142,7 +142,7 @@ def test_the_expected_false_findings_the_diffuse_share_and_the_names_of_leads_an
     frame["y"] = frame.iloc[:, :8] @ np.linspace(0.3, 1, 8) + rng.standard_normal(100)
     printed = fit(aclasso, frame.assign(sample=[f"s{row:03}" for row in range(100)]), "--fdr", 0.2, "--outer-folds", 2)
     false = (1 - pd.read_csv("fit/findings.csv")["probability"]).sum()
-    assert false > 0.05 and float(re.search(r"[Aa]bout ([\d.]+) ", printed)[1]) == pytest.approx(false, abs=0.051)
+    assert false > 0.05 and float(re.search(r"false ones is ([\d.]+\d)", printed)[1]) == pytest.approx(false, abs=0.051)
     assert int((re.search(r"about (\d+)% is spread", printed) or [0, 0])[1]) < 40 and "nearly all" not in printed
     assert pd.read_csv("fit/leads.csv")["lead"][:2].tolist() == ["L1", "L2"]
     variables = pd.read_csv("fit/variables.csv")

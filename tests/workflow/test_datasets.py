@@ -43,7 +43,15 @@ def test_the_workflow_gives_what_the_command_line_gives(tmp_path):
     )
 
     folders = study.results / "datasets/mine", tmp_path / "fit"
-    for table in ("findings.csv", "held_out.csv", "variables.csv", "clusters.csv", "stability.csv"):
+    for table in (
+        "findings.csv",
+        "associations.csv",
+        "samples.csv",
+        "held_out.csv",
+        "variables.csv",
+        "clusters.csv",
+        "stability.csv",
+    ):
         ours, theirs = (pd.read_csv(folder / table) for folder in folders)
         pd.testing.assert_frame_equal(ours[list(theirs)], theirs)
     comparison = pd.read_csv(folders[0] / "comparison.csv").set_index("method")["error"]
@@ -55,7 +63,7 @@ def test_the_workflow_gives_what_the_command_line_gives(tmp_path):
     frame.assign(y=-y).to_csv(tmp_path / "other.csv")
     os.utime(tmp_path / "other.csv", (0, 0))
     assert study.planned() == dict.fromkeys(
-        ["table", "screen", "expand", "cluster", "select", "weigh", "analysis", "build_report"], 1
+        ["table", "screen", "expand", "cluster", "select", "weigh", "associate", "analysis", "build_report"], 1
     )
 
 

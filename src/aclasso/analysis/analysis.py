@@ -11,11 +11,13 @@ from aclasso.analysis.checks import Checks
 from aclasso.analysis.held_out import FoldScore, HeldOut
 from aclasso.analysis.source import Source
 from aclasso.analysis.spectrum import Spectrum
-from aclasso.errors import convergence_message
+from aclasso.associations.result import Associations
+from aclasso.errors import LassoPredictsBetterWarning, convergence_message
 from aclasso.findings.result import Findings
 from aclasso.methods.base import Method
 from aclasso.methods.bayes import Bayes
 from aclasso.methods.stability import StabilitySelection
+from aclasso.report.association_table import association_table
 from aclasso.report.checks import hidden_covariates_message
 from aclasso.report.cluster_details import ClusterDetails
 from aclasso.report.set_table import set_table
@@ -23,6 +25,7 @@ from aclasso.report.wording import words_for
 from aclasso.samples.folds import Folds
 from aclasso.samples.splits import outer_splits
 from aclasso.stages.stability_result import Stability
+from aclasso.support.names import count
 
 
 @dataclass(frozen=True)
@@ -52,6 +55,7 @@ class Analysis:
         self.words = words_for(self.data.family)
         self.fit = request.method.fit(folds)
         self.findings: Findings = request.bayes.last_stage().result(folds)
+        self.associations: Associations = request.bayes.associations_stage().result(folds)
         self.checks = Checks(source, self.data, self.findings)
         self.clusters = ClusterDetails(penalised, folds, source.clusters)
         self.X = folds.samples[0].X  # transformed and filled in
@@ -79,6 +83,15 @@ class Analysis:
 
     def set_columns(self, leads: bool) -> dict[str, Any]:
         return set_table(self.findings, self.source.variables, self.words, leads, self.titles, self.source.samples)
+
+    @cached_property
+    def association_columns(self) -> dict[str, Any]:
+        return association_table(self.associations, self.findings, self.source.variables, self.words, self.titles)
+
+    @property
+    def lasso_note(self) -> str | None:
+        """No warning: the verdict already compares the model with the Lasso."""
+        return self.clusters.cautions.get(LassoPredictsBetterWarning)
 
     @property
     def baseline(self) -> str:
@@ -115,6 +128,7 @@ class Analysis:
             frequencies, stable = self.stability.column_frequencies, self.stability.selected
             columns["stability"] = np.array([frequencies[inside].mean() for inside in members])
             columns["stable_members"] = np.array([stable[inside].sum() for inside in members], int)
+        columns["members"] = columns.pop("members")  # last
         return columns
 
     @property
@@ -125,7 +139,7 @@ class Analysis:
             return "No cluster was selected with the fixed alpha. Lower it, or leave it to be tuned."
         if not n_clusters:
             return f"No cluster was selected: none predicts {self.source.response} better than leaving all out."
-        clusters = "1 cluster" if n_clusters == 1 else f"{n_clusters} clusters"
+        clusters = count(n_clusters, "model cluster")
         n_candidates = len(self.source.variables) - len(self.data.covariates)
         besides = " other than covariates" if len(self.data.covariates) else ""
         return f"The penalised fit selected {clusters} with {n_variables:,} of the {n_candidates:,} variables{besides}."
@@ -133,7 +147,7 @@ class Analysis:
     @property
     def cautions(self) -> list[str]:
         """About the fit. Those about the input are in `source.warnings`."""
-        found = [*self.clusters.cautions.values(), convergence_message(self.fit.worst_gap, self.settings.tol)]
+        found = [self.clusters.cautions[UserWarning], convergence_message(self.fit.worst_gap, self.settings.tol)]
         if not self.scores:  # else it is the verdict
             found.append(hidden_covariates_message(self.findings, "--covariate"))
         found += map(str, self.findings.cautions)

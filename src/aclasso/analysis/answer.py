@@ -7,12 +7,19 @@ import numpy as np
 from aclasso import __version__
 from aclasso.analysis.analysis import Analysis
 from aclasso.analysis.held_out import CLEAR, HeldOut
+from aclasso.analysis.sizes import Sizes
 from aclasso.findings.result import Findings
+from aclasso.findings.scale import Scale
 from aclasso.report.checks import hidden_covariates_message
-from aclasso.report.page import number
 from aclasso.support.names import count, listing
 
 _TO_95_PERCENT = 1.96  # standard errors
+_MUCH = 3  # associations
+_HUGE = 0.7  # an effect, in standard deviations of the response: it would explain half of the variance
+_ABSURD = 1.5  # the same, beyond which a figure would mean nothing
+NOT_A_FINDING = (
+    "An association is not a finding: a variable can go with the response only because it moves with another that acts."
+)
 
 
 def analysed(analysis: Analysis) -> str:
@@ -49,8 +56,11 @@ def prediction(analysis: Analysis) -> str:
     verdict = "better than" if lead > CLEAR else "worse than" if lead < -CLEAR else "about as good as"
     if analysis.source.may_have_twins:
         return f"If the samples are independent, which is in doubt, the variables predict {response}: {figures}."
+    is_diffuse = analysis.findings.diffuse_share > 0.5 or lead < -CLEAR
+    hint = " --method bayes usually does better here." if is_diffuse and not analysis.request.stores_bayes else ""
     return (
-        f"The variables predict {response} in unseen samples: {figures}. That is {verdict} the Lasso, the usual method."
+        f"The variables predict {response} in unseen samples: {figures}. "
+        f"That is {verdict} the Lasso, the usual method.{hint}"
     )
 
 
@@ -85,37 +95,73 @@ def n_shown(findings: Findings, most: int) -> int:
 
 def belief(analysis: Analysis) -> str:
     findings, n = analysis.findings, analysis.findings.n_findings
-    tenths = round(10 * float(findings.diffuse_share))
-    diffuse = {0: "little", 10: "nearly all"}.get(tenths, f"about {10 * tenths}%")
-    has_signal = analysis.held_out is not None and analysis.held_out.predicts and not findings.hidden_covariates
-    if n:
-        sentences = [f"There {'is' if n == 1 else 'are'} {count(n, 'finding')}."]
-        if n > 1 and (false := float(np.sum(1 - findings.probabilities[:n]))) >= 0.05:
-            sentences.append(f"About {number(false, 1)} of them can be expected to be false.")
-        if doubtful := sum(map(bool, analysis.set_columns(leads=False)["caveat"])):
-            sentences.append(
-                f"{doubtful} of them {'has' if doubtful == 1 else 'have'} a caveat." if n > 1 else "It has a caveat."
-            )
-        if tenths:
-            sentences.append(f"Of the signal, {diffuse} is spread thinly over other variables.")
-        return " ".join(sentences)
-
-    if analysis.held_out and not has_signal:
-        sentences = ["There is no finding, and no clear sign of any signal."]
-    else:
-        sentences = [
-            "There is no finding: no small set of variables is certain enough.",
-            f"Of the signal, {diffuse} is spread thinly over many variables.",
-        ]
-    if has_signal and tenths >= 5 and not analysis.request.stores_bayes:
-        sentences.append("--method bayes usually predicts such a signal better.")
-    if len(findings.sizes):
-        sentences.append("The best leads follow. They are candidates for a further study, not results.")
+    if not n:
+        return " ".join(_why_no_finding(analysis))
+    sentences = [f"There {'is' if n == 1 else 'are'} {count(n, 'finding')}."]
+    if n > 1 and (false := float(np.sum(1 - findings.probabilities[:n]))) >= 0.05:
+        sentences.append(f"The expected number of false ones is {false:.1f}.")
+    if doubtful := sum(map(bool, analysis.set_columns(leads=False)["caveat"])):
+        sentences.append(
+            f"{doubtful} of them {'has' if doubtful == 1 else 'have'} a caveat." if n > 1 else "It has a caveat."
+        )
+    if tenths := round(10 * float(findings.diffuse_share)):
+        diffuse = "nearly all" if tenths == 10 else f"about {10 * tenths}%"
+        sentences.append(f"Of the signal, {diffuse} is spread thinly over other variables.")
     return " ".join(sentences)
 
 
+def _why_no_finding(analysis: Analysis) -> Iterator[str]:
+    findings, response, n_passed = analysis.findings, analysis.source.response, len(analysis.associations.passed)
+    predicts = analysis.held_out is not None and analysis.held_out.predicts and not findings.hidden_covariates
+    sizes, is_known = Sizes(analysis), findings.detectable < _ABSURD * _spread_of_response(analysis)
+    is_small = findings.detectable > _HUGE * _spread_of_response(analysis)
+    if n_passed >= _MUCH or predicts:
+        sign = (
+            f"{count(n_passed, 'variable')} {'goes' if n_passed == 1 else 'go'} with"
+            if n_passed
+            else "the variables predict"
+        )
+        yield f"There is no finding: {sign} {response}, but that cannot be pinned on a few of them."
+    elif is_small:
+        yield "There is no finding, and no clear sign of any signal, but there are too few samples to rule one out."
+    elif n_passed:
+        yield f"There is no finding: little goes with {response}, and nothing surely enough."
+    else:
+        yield f"There is no finding, and no clear sign of any signal: nothing goes with {response}."
+    if is_known:
+        effect = sizes.words(float(sizes.in_units(np.array(findings.detectable))))
+        yield f"A variable with this effect would be found four times in five: {effect} per standard deviation."
+    elif is_small:
+        yield "In this table, even a very large effect would often be missed."
+
+
+def _spread_of_response(analysis: Analysis) -> float:
+    """On the scale of the effects."""
+    data, findings = analysis.data, analysis.findings
+    if not data.family.is_measurement:
+        return data.family.latent_unit * 2**0.5  # that of the latent response, if an effect explains half of it
+    return float(Scale(findings.scale, findings.origin).latent(data.y).start.std())
+
+
+def associated(analysis: Analysis) -> str:
+    found, response, fdr = analysis.associations, analysis.source.response, analysis.request.bayes.settings.fdr
+    if not (n := len(found.passed)):
+        return f"No variable goes with {response} by itself, at a false discovery rate of {fdr:g}."
+    clusters = f", in {count(len(found.members), 'cluster')}" if n > 1 else ""
+    verb = "goes" if n == 1 else "each go"
+    return f"{count(n, 'variable')} {verb} with {response} at a false discovery rate of {fdr:g}{clusters}."
+
+
+def relation(analysis: Analysis, cluster: int) -> str:
+    found = analysis.associations
+    titles, held = analysis.findings.titles, np.unique(analysis.findings.labels[found.members[cluster]])
+    if held.max() >= 0:
+        return "holds " + ", ".join(titles[k] for k in held[held >= 0])
+    return f"accounted for by {titles[k]}" if (k := found.findings[cluster]) >= 0 else ""
+
+
 def methods_paragraph(analysis: Analysis) -> str:
-    return " ".join([*_on_data(analysis), *_on_findings(analysis), *_on_prediction(analysis)])
+    return " ".join([*_on_data(analysis), *_on_findings(analysis), *_on_sizes(analysis), *_on_prediction(analysis)])
 
 
 def _on_data(analysis: Analysis) -> Iterator[str]:
@@ -150,6 +196,16 @@ def _on_findings(analysis: Analysis) -> Iterator[str]:
     yield (
         "We report disjoint sets of variables with the posterior probability that each holds an effect, "
         f"at an expected false discovery rate of at most {analysis.request.bayes.settings.fdr:g}."
+    )
+
+
+def _on_sizes(analysis: Analysis) -> Iterator[str]:
+    if analysis.findings.n_findings:
+        source = "the posterior" if analysis.data.family.is_measurement else "a refit by the model's own likelihood"
+        yield f"Effects and their 95% intervals are from {source}, given the other variables."
+    yield (
+        "Associations were tested one variable at a time, by the correlation of its normal scores with the response, "
+        "at the same false discovery rate (Benjamini and Hochberg)."
     )
 
 

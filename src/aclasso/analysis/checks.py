@@ -44,6 +44,26 @@ class Checks:
         return [sentence for sentence in told if sentence]
 
     @property
+    def headline(self) -> str:
+        findings, n_outliers = self.findings, len(self.outliers)
+        seen = {
+            f"a {findings.scale} scale": findings.scale != "linear",
+            "values at a limit": findings.piles.max() > 1,
+            count(n_outliers, "doubtful label" if self.data.family.classes else "outlier"): n_outliers,
+            "repeated samples": self.source.kin,
+            "groups of samples": findings.role_of_groups,
+            "samples that depend on each other": findings.hidden_covariates,
+        }
+        told = [name for name, is_seen in seen.items() if is_seen]
+        return (
+            f"To look at: {', '.join(told)}."
+            if told
+            else "Nothing stands out."
+            if not self.source.warnings
+            else "See the warnings."
+        )
+
+    @property
     def all_well(self) -> str:
         is_learnt = self.data.family.is_measurement and self.data.response_scale == "auto"
         scale = f" The scale of {self.source.response} is linear." if is_learnt else ""

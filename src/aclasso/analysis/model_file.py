@@ -56,7 +56,7 @@ def model_json(analysis: "Analysis") -> str:
         ],
         "transform": None if transform is None else asdict(transform) | {"untouched": untouched},
         "findings": [
-            {name: findings[name][k] for name in ("finding", "probability", "members", "caveat")}
+            {name: values[k] for name, values in findings.items() if name not in ("direction", "size")}
             for k in range(analysis.findings.n_findings)
         ],
         "indicators": indicators,

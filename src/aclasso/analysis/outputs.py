@@ -14,6 +14,7 @@ def write_outputs(analysis: Analysis, folder: Path) -> None:
     texts = {
         "findings.csv": _with_members(analysis.set_columns(leads=False)),
         "leads.csv": _with_members(analysis.set_columns(leads=True)),
+        "associations.csv": csv_text(analysis.association_columns),
         "samples.csv": csv_text(analysis.checks.table()),
         "variables.csv": csv_text(_variables(analysis)),
         "clusters.csv": _with_members(analysis.cluster_columns),
@@ -46,6 +47,4 @@ def _variables(analysis: Analysis) -> dict[str, Any]:
 
 
 def _with_members(columns: dict[str, Any]) -> str:
-    """They come last, but for the caveat."""
-    texts = columns | {"members": ["; ".join(names) for names in columns["members"]]}
-    return csv_text({name: texts[name] for name in sorted(texts, key=lambda name: name in ("members", "caveat"))})
+    return csv_text(columns | {"members": ["; ".join(names) for names in columns["members"]]})

@@ -5,18 +5,22 @@ from typing import Any
 
 import numpy as np
 
-from aclasso.analysis import answer, plots
+from aclasso.analysis import answer, effect_plots, plots
 from aclasso.analysis.analysis import Analysis
 from aclasso.analysis.held_out import HeldOut
+from aclasso.analysis.sizes import Sizes
+from aclasso.report.association_table import signed_correlations
 from aclasso.report.page import render
 from aclasso.support.versions import versions
 
-MOST_CLUSTERS, MOST_MEMBERS, MOST_FINDINGS, MOST_LEADS = 150, 60, 30, 5  # on the page; the CSV files have all
+MOST_CLUSTERS, MOST_MEMBERS, MOST_FINDINGS, MOST_LEADS = 150, 60, 50, 5  # on the page; the CSV files have all
+MOST_PLOTS, OPEN_CLUSTERS = 4, 12
 _TEMPLATES = "page.html", "model_section.html"
 
 
 def fit_page(analysis: Analysis) -> str:
     findings, held_out, spectrum = analysis.findings, analysis.held_out, analysis.spectrum
+    sizes = Sizes(analysis)
     shown = range(answer.n_shown(findings, MOST_FINDINGS))
     sets = _rows(analysis.set_columns(leads=not findings.n_findings))
     return render(
@@ -24,7 +28,13 @@ def fit_page(analysis: Analysis) -> str:
         analysis=analysis,
         answer=answer,
         words=analysis.words,
-        sets=[sets[k] | _about_set(analysis, k) for k in shown],
+        sets=[sets[k] | _about_set(analysis, sizes, k) for k in shown],
+        sizes=sizes,
+        most_plots=MOST_PLOTS,
+        forest_figure=findings.n_findings and effect_plots.forest_figure(analysis, sizes, shown),
+        clusters=_clusters(analysis),
+        open_clusters=OPEN_CLUSTERS,
+        associations_figure=effect_plots.associations_figure(analysis),
         leads=_rows(analysis.set_columns(leads=True))[:MOST_LEADS] if findings.n_findings else [],
         held_out_figure=held_out and plots.held_out_figure(held_out, analysis.source.response),
         samples_figure=plots.samples_figure(analysis),
@@ -35,21 +45,32 @@ def fit_page(analysis: Analysis) -> str:
     )
 
 
-def _about_set(analysis: Analysis, k: int) -> dict[str, Any]:
-    family = analysis.data.family
-    first = analysis.findings.sets[k][0]
-    effect = analysis.findings.effects[k]
-    values = analysis.X[:, [first]][:, 0]
-    latent = family.latent(analysis.data.y).start
-    ratio = None
-    if analysis.words.ratio and k < analysis.findings.n_findings:
-        ratio = np.exp(analysis.findings.estimates[k, 0])
+def _about_set(analysis: Analysis, sizes: Sizes, k: int) -> dict[str, Any]:
+    findings = analysis.findings
+    first = findings.sets[k][0]
     return {
         "title": analysis.titles[k],
-        "figure": plots.set_figure(analysis, first),
-        "is_reversed": effect @ latent @ (values - values.mean()) < 0,
-        "ratio": ratio,
+        "figure": k < MOST_PLOTS and plots.set_figure(analysis, first),
+        "is_reversed": findings.effects[k] @ analysis.associations.correlations[first] < 0,
+        "effect_text": k < findings.n_findings and sizes.of_finding(k).text,
     }
+
+
+def _clusters(analysis: Analysis) -> list[dict[str, Any]]:
+    found, spectrum = analysis.associations, analysis.spectrum
+    correlations = signed_correlations(found)
+    return [
+        {
+            "title": f"A{k + 1}" + (f" ({spectrum.name(members)})" if spectrum else ""),
+            "size": len(members),
+            "direction": analysis.words.direction(found.correlations[members[0]]),
+            "correlation": correlations[members[0]],
+            "q_value": found.q_values[members[0]],
+            "members": [analysis.source.variables[j] for j in members[:5]],
+            "relation": answer.relation(analysis, k),
+        }
+        for k, members in enumerate(found.members[:MOST_CLUSTERS])
+    ]
 
 
 def _confusion(held_out: HeldOut) -> list[list[int]] | None:

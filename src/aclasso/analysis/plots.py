@@ -11,14 +11,18 @@ from matplotlib.figure import Figure
 from aclasso.analysis.analysis import Analysis
 from aclasso.analysis.held_out import HeldOut
 from aclasso.analysis.spectrum import Spectrum
+from aclasso.findings.subjects import subject_means
 from aclasso.report import fit_plots
+from aclasso.report.checks import scale_name
 from aclasso.report.fit_plots import COLOURS, short
 from aclasso.report.page import to_png
 from aclasso.report.response_plots import plot_response
 from aclasso.report.wording import words_for
+from aclasso.support.arrays import Array
+from aclasso.support.checks import renumber
 
 
-def _draw(
+def draw(
     plot: Callable[[Any], Any], size: tuple[float, float], box: tuple[float, float, float, float], font: float = 10
 ) -> bytes:
     """Margins are fixed, since automatic layout draws each figure twice."""
@@ -50,7 +54,11 @@ def held_out_figure(held_out: HeldOut, response: str) -> bytes:
         if words_for(family).display == "scatter":
             ax.axline((values.mean(), values.mean()), slope=1, color="0.6", linewidth=0.8, zorder=0)
 
-    return _draw(plot, (3.6, 2.3), (0.21, 0.19, 0.75, 0.78), 8.5)
+    return draw(plot, (3.6, 2.3), (0.21, 0.19, 0.75, 0.78), 8.5)
+
+
+def _middles(positions: Array, subjects: Array) -> Array:
+    return subject_means(positions, renumber(subjects), np.ones(len(subjects)))[renumber(subjects)]
 
 
 def samples_figure(analysis: Analysis) -> bytes:
@@ -60,13 +68,8 @@ def samples_figure(analysis: Analysis) -> bytes:
 
     def plot(ax: Any) -> None:
         if subjects is not None:  # a line from each row to the middle of its subject
-            middles = (
-                np.column_stack([np.bincount(subjects, one) for one in positions.T])
-                / np.maximum(np.bincount(subjects), 1)[:, None]
-            )
-            ax.add_collection(
-                LineCollection(list(np.stack([positions, middles[subjects]], axis=1)), colors="0.6", linewidths=0.6)
-            )
+            lines = np.stack([positions, _middles(positions, subjects)], axis=1)
+            ax.add_collection(LineCollection(list(lines), colors="0.6", linewidths=0.6))
         for group in np.unique(groups):
             marker = "o" if group < len(COLOURS) else "s"
             ax.plot(
@@ -88,7 +91,7 @@ def samples_figure(analysis: Analysis) -> bytes:
             )
         keys = {
             "colours: groups": findings.role_of_groups,
-            "lines: subjects": subjects is not None,
+            "lines: subjects": subjects is not None and np.ptp(positions - _middles(positions, subjects)) > 1e-6,
             "rings: outliers": checks.outliers,
         }
         axes = (
@@ -103,20 +106,25 @@ def samples_figure(analysis: Analysis) -> bytes:
         )
         ax.spines[:].set_color("0.8")
 
-    return _draw(plot, (3.6, 2.1), (0.04, 0.19, 0.92, 0.79), 7.5)
+    return draw(plot, (3.6, 2.1), (0.04, 0.19, 0.92, 0.79), 7.5)
 
 
 def set_figure(analysis: Analysis, column: int) -> bytes:
     source = analysis.source
     values = analysis.X[:, [column]][:, 0]
-    return _draw(
-        lambda ax: plot_response(
-            ax, source.family, analysis.data.y, values, short(source.variables[column], 20), short(source.response, 16)
-        ),
-        (2.3, 1.35),
-        (0.28, 0.28, 0.67, 0.68),
-        7,
-    )
+
+    def plot(ax: Any) -> None:
+        names = short(source.variables[column], 20), short(source.response, 16)
+        plot_response(ax, source.family, analysis.data.y, values, *names)
+        if (
+            scale_name(analysis.findings, source.family) in ("log", "shifted log")
+            and analysis.checks.observed["observed"].min() > 0
+        ):
+            ax.set_yscale("log")
+            ax.yaxis.set_major_formatter("{x:g}")
+            ax.minorticks_off()
+
+    return draw(plot, (2.3, 1.6), (0.28, 0.24, 0.67, 0.72), 7)
 
 
 def spectrum_figure(analysis: Analysis, spectrum: Spectrum, shown: range) -> bytes:
@@ -143,20 +151,20 @@ def spectrum_figure(analysis: Analysis, spectrum: Spectrum, shown: range) -> byt
         ax.set(xlabel=f"wavelength, {spectrum.unit or 'as the columns name it'}", ylabel="mean spectrum")
         ax.set_xlim(*spectrum.positions[[0, -1]])
 
-    return _draw(plot, (8, 2.4), (0.1, 0.19, 0.87, 0.63), 9)
+    return draw(plot, (8, 2.4), (0.1, 0.19, 0.87, 0.63), 9)
 
 
 def model_figures(analysis: Analysis) -> dict[str, bytes]:
     clusters, names, stability = analysis.clusters, analysis.source.variables, analysis.stability
     figures = {
-        "correlation": _draw(
+        "correlation": draw(
             lambda ax: fit_plots.plot_correlation(clusters, names, ax), (8, 5.7), (0.28, 0.06, 0.6, 0.92)
         ),
-        "path": _draw(lambda ax: fit_plots.plot_path(clusters, names, ax), (8, 3.8), (0.1, 0.14, 0.87, 0.82)),
-        "cv": _draw(lambda ax: fit_plots.plot_cv(clusters, ax), (8, 3.4), (0.1, 0.15, 0.87, 0.8)),
+        "path": draw(lambda ax: fit_plots.plot_path(clusters, names, ax), (8, 3.8), (0.1, 0.14, 0.87, 0.82)),
+        "cv": draw(lambda ax: fit_plots.plot_cv(clusters, ax), (8, 3.4), (0.1, 0.15, 0.87, 0.8)),
     }
     if stability is not None:
-        figures["stability"] = _draw(
+        figures["stability"] = draw(
             lambda ax: fit_plots.plot_frequencies(stability, names, ax), (8, 4.4), (0.26, 0.12, 0.7, 0.86)
         )
     return figures

@@ -124,6 +124,7 @@ def _check_folder(out: Path, inputs: list[str | None]) -> None:
     for name in (
         "findings.csv",
         "leads.csv",
+        "associations.csv",
         "samples.csv",
         "held_out.csv",
         "variables.csv",

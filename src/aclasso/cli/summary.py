@@ -1,22 +1,75 @@
-"""What `aclasso fit` prints: the first screen of its report."""
+"""What `aclasso fit` prints: the answers to the report's four questions."""
 
 from aclasso.analysis import answer
 from aclasso.analysis.analysis import Analysis
+from aclasso.analysis.sizes import Sizes
 
-_MOST_FINDINGS = 12
+_MOST_FINDINGS, _MOST_CLUSTERS = 12, 5
 
 
 def summary(analysis: Analysis) -> list[str]:
-    checks = analysis.checks.sentences or [analysis.checks.all_well]
-    lines = ["", answer.analysed(analysis), "", *checks, "", answer.prediction(analysis)]
+    sections = {
+        "Checks": analysis.checks.sentences or [analysis.checks.all_well],
+        "Findings": [answer.belief(analysis), *_sets(analysis)],
+        "Associations": [answer.associated(analysis), *_clusters(analysis)],
+        "Prediction": [answer.prediction(analysis), *_models(analysis)],
+    }
+    lines = ["", answer.analysed(analysis)]
+    for title, (first, *rest) in sections.items():
+        lines += ["", f"{title}. {first}", *rest]
+    return lines
+
+
+def _sets(analysis: Analysis) -> list[str]:
+    n_findings = analysis.findings.n_findings
+    columns, sizes = analysis.set_columns(leads=not n_findings), Sizes(analysis)
+    kind, size = ("finding", "effect (95% interval)") if n_findings else ("lead", "direction")
+    rows = [
+        [
+            columns[kind][k],
+            f"{columns['probability'][k]:.2f}",
+            _some(columns["members"][k]),
+            sizes.of_finding(k).text if n_findings else columns["direction"][k],
+        ]
+        for k in range(answer.n_shown(analysis.findings, _MOST_FINDINGS))
+    ]
+    if not rows:
+        return []
+    table = _aligned([[kind, "probability", "members", size], *rows])
+    if not n_findings:
+        return ["The best leads are candidates for a further study, not results:", *table]
+    rest = [f"  and {n_findings - len(rows)} more, in findings.csv"] if n_findings > len(rows) else []
+    return (
+        table
+        + rest
+        + [f"  {title}: {text}" for title, text in zip(columns[kind], columns["caveat"], strict=True) if text]
+    )
+
+
+def _clusters(analysis: Analysis) -> list[str]:
+    found, names = analysis.associations, analysis.source.variables
+    rows = [
+        [
+            f"A{k + 1}",
+            analysis.words.direction(found.correlations[members[0]]),
+            _some([names[j] for j in members[:4]], len(members)),
+            answer.relation(analysis, k),
+        ]
+        for k, members in enumerate(found.members[:_MOST_CLUSTERS])
+    ]
+    rest = [f"  and {more} more, in associations.csv"] if (more := len(found.members) - len(rows)) else []
+    return _aligned([["cluster", "direction", "strongest members", ""], *rows]) + rest if rows else []
+
+
+def _models(analysis: Analysis) -> list[str]:
+    lines = []
     if (held_out := analysis.held_out) and not analysis.findings.hidden_covariates:
         titles = "this analysis", "the Lasso", analysis.baseline.replace("mean only", "no model")
         rows = [["", *held_out.measures[held_out.own]]]
         rows += [[title, *cells] for title, cells in zip(titles, answer.measures(held_out).values(), strict=True)]
         lines += _aligned(rows)
     purpose = " They serve prediction, and are not findings." if analysis.clusters.selection.selected.any() else ""
-    lines += ["", answer.belief(analysis), *_sets(analysis), "", analysis.headline + purpose]
-    lines += filter(None, [analysis.clusters.rho_note])
+    lines += filter(None, [analysis.headline + purpose, analysis.clusters.rho_note])
     if (stability := analysis.stability) and stability.threshold <= 1:
         lines.append(
             f"Stable clusters: {stability.is_stable.sum()}, with a frequency of {stability.threshold:.2f} or more. At "
@@ -25,25 +78,9 @@ def summary(analysis: Analysis) -> list[str]:
     return lines
 
 
-def _sets(analysis: Analysis) -> list[str]:
-    n_findings = analysis.findings.n_findings
-    columns = analysis.set_columns(leads=not n_findings)
-    kind = "finding" if n_findings else "lead"
-    rows = [
-        [columns[kind][k], f"{columns['probability'][k]:.2f}", columns["direction"][k], _some(columns["members"][k])]
-        for k in range(answer.n_shown(analysis.findings, _MOST_FINDINGS))
-    ]
-    rest = [f"  and {n_findings - len(rows)} more, in findings.csv"] if n_findings > len(rows) else []
-    rest += [
-        f"  {title}: {caveat}"
-        for title, caveat in zip(columns[kind], columns.get("caveat", ()), strict=False)
-        if caveat
-    ]
-    return _aligned([[kind, "probability", "direction", "members"], *rows]) + rest if rows else []
-
-
-def _some(members: list[str]) -> str:
-    return ", ".join(members[:4]) + (f" and {len(members) - 4} more" if len(members) > 4 else "")
+def _some(members: list[str], total: int = 0) -> str:
+    rest = (total or len(members)) - 4
+    return ", ".join(members[:4]) + (f" and {rest:,} more" if rest > 0 else "")
 
 
 def _aligned(rows: list[list[str]]) -> list[str]:

@@ -14,6 +14,7 @@ from aclasso.families.reading import on_scale
 from aclasso.findings.result import Findings
 from aclasso.methods.bayes import Bayes
 from aclasso.report.advice import degeneracy
+from aclasso.report.association_table import association_table
 from aclasso.report.checks import caveat_sentences, hidden_covariates_message, scale_name
 from aclasso.report.set_table import set_table
 from aclasso.report.wording import words_for
@@ -59,6 +60,8 @@ OPTIONS = """
     ----------
     findings_, probabilities_ : disjoint arrays of column indices, the most certain first, and their probabilities
     leads_, lead_probabilities_ : the same for the best sets that fall short of being findings
+    effects_, effect_intervals_ : for each finding, per standard deviation of its first member, with 95% limits. They
+        are on the scale `response_scale_`, so log ratios unless y is a measurement. Several classes have one each.
     caveats_ : for each finding, "" or a sentence on why it may not hold
     response_scale_ : "linear", "log" or another short name: the scale of the findings
     outlier_probabilities_ : for each row, that its response is an outlier or its label is wrong
@@ -111,6 +114,7 @@ class BayesianCluster(LinearSelector):
         with one_blas_thread():
             folds = self._folds(data, groups)
             self._keep(method.fit(folds))
+            self._associations = method.associations_stage().result(folds)
         self._describe(method.last_stage().result(folds), method.penalised.last_stage().result(folds))
         warn_unless_certified(self._worst_gap, method.tol)
         self._learn(data)
@@ -140,6 +144,8 @@ class BayesianCluster(LinearSelector):
         self.leads_ = findings.sets[n:]
         self.lead_probabilities_ = findings.probabilities[n:]
         self.inclusion_, self.labels_ = findings.inclusion, findings.labels
+        each = slice(None) if self._family.outputs > 1 else 0
+        self.effects_, self.effect_intervals_ = findings.estimates[:, each], findings.intervals[:, each]
         self.caveats_ = caveat_sentences(findings)
         self.outlier_probabilities_ = findings.outlier_probabilities
         self.response_scale_ = scale_name(findings, self._family)
@@ -154,6 +160,14 @@ class BayesianCluster(LinearSelector):
 
         check_is_fitted(self, "coef_")
         return pd.DataFrame(set_table(self._findings, self._names(), words_for(self._family), leads=not self.findings_))
+
+    def associations(self) -> Any:
+        """A DataFrame of the variables that go with the response each by itself, at the false discovery rate `fdr`."""
+        import pandas as pd
+
+        check_is_fitted(self, "coef_")
+        words = words_for(self._family)
+        return pd.DataFrame(association_table(self._associations, self._findings, self._names(), words))
 
 
 class BayesianClusterRegressor(Regressor, BayesianCluster):

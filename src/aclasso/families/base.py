@@ -72,6 +72,8 @@ class Family:
     is_judged_with_training: ClassVar[bool] = False  # whether a held-out error needs the training rows too
     error_per_loss: ClassVar[float] = 1.0
     latent_unit: ClassVar[float] = 1.0  # η per standard deviation of a latent response's error
+    # Ignoring a subject's intercept, with a share c of the latent error, multiplies a coefficient by (1 − c) to this.
+    flattening: ClassVar[float] = 0.0
     is_measurement: ClassVar[bool] = False  # y is η plus noise, so it needs no latent response
 
     classes: tuple[Any, ...] | None = None  # what the codes in y stand for

@@ -14,6 +14,7 @@ class Classes(Family):
     """y is the position of each row's class in `classes`."""
 
     can_separate = True
+    flattening = 0.5
     classes: tuple[Any, ...]
 
     def encode(self, values: Any, name: str, length: int) -> Array:

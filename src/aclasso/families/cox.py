@@ -90,6 +90,7 @@ class Cox(Family):
     latent_unit = 1.28  # the standard deviation of the extreme-value error
     has_intercept = False
     can_separate = True
+    flattening = 0.7  # more than for classes, since the intercept also makes the hazards less proportional
     is_judged_with_training = True
     curvature_rows = 6
 

@@ -31,6 +31,7 @@ class Chain:
     def __init__(self, model: Model, limits: Limits, response: Array, outside: float, rng: np.random.Generator) -> None:
         """It starts with no effects, and with a background that is drawn from all of them."""
         self.model, self.limits, self.rng = model, limits, rng
+        self._for_coefs = rng.spawn(1)[0]
         m, n_backgrounds = len(model.atoms), len(model.precisions)
         cached = min(max(_CACHE_BYTES // (8 * m), 256), 4 * m)
         self.state = State(
@@ -50,6 +51,7 @@ class Chain:
         slots, (outputs, directions) = len(self.state.atoms), self.state.rotated.shape
         out = Draws(
             atoms=np.full((sweeps, slots), -1),
+            coefs=self._for_coefs.standard_normal((sweeps, slots)),
             backgrounds=np.zeros(sweeps, np.int64),
             effect_variances=np.zeros(sweeps),
             dense_variances=np.zeros(sweeps),
@@ -187,6 +189,11 @@ class Chains:
         )
         visitors = np.count_nonzero(visits, axis=0)
         return np.where(visitors, np.sum(totals / np.maximum(visits, 1), axis=0) / np.maximum(visitors, 1), unvisited)
+
+    def combination(self, weights: Array) -> Array:
+        """Draws of Σ weight · coefficient over the atoms, from the sweeps in which one with a weight acts."""
+        parts = [(np.append(weights, 0.0)[run.atoms], run.coefs) for runs in self.runs for run in runs]
+        return np.concatenate([np.sum(weight * coefs, axis=1)[weight.any(axis=1)] for weight, coefs in parts])
 
     def effects(self) -> Array:
         """Outputs × columns, standardised, without the dense term."""

@@ -1,8 +1,8 @@
 """How large each set's effect is, per standard deviation of its first member.
 
-The latent response is good enough to tell which columns act, but not by how much. So ratios come from the family's own
-likelihood, fitted to the findings' first members and the covariates, with the leads and the dense term held in check
-by their priors.
+For a measurement that is the posterior, given that the set acts. Otherwise the latent response is good enough to tell
+which columns act, but not by how much. So ratios come from the family's own likelihood, fitted to the findings' first
+members and the covariates, with the leads and the dense term held in check by their priors.
 """
 
 from typing import NamedTuple
@@ -36,21 +36,42 @@ def posterior_means(sample: Sample, coefs: Array, sets: list[Candidate]) -> Arra
     return effects
 
 
-def log_ratios(rows: Rows, chains: Chains, agreed: Agreed) -> Estimates:
+def estimate(rows: Rows, chains: Chains, agreed: Agreed) -> Estimates:
+    if not agreed.findings:
+        return Estimates(*np.empty((2, 0, 1)))
+    if not rows.data.family.is_measurement:
+        return _log_ratios(rows, chains, agreed)
+    draws = [_draws(rows, chains, np.array(one.members)) for one in agreed.findings]
+    return Estimates(np.array([[one.mean()] for one in draws]), np.array([[one.std()] for one in draws]))
+
+
+def _draws(rows: Rows, chains: Chains, members: Array) -> Array:
+    """Of the members' joint part in the response, regressed on the first."""
+    Z, weights = rows.sample.design.take(members), np.zeros(rows.sample.design.n_columns)
+    weights[members] = Z @ Z[0]
+    deviation = np.cov(rows.data.X[:, members[:1]][:, 0], aweights=rows.weights, ddof=0) ** 0.5
+    return chains.combination(chains.space.on_atoms(weights)) * rows.sample.factor[members[0]] * deviation
+
+
+def _log_ratios(rows: Rows, chains: Chains, agreed: Agreed) -> Estimates:
     family, count = rows.data.family, len(agreed.findings)
     design, precisions = _design(rows, chains, agreed)
-    coefs, covariance = _fit(rows, design, precisions)
+    weights = rows.weights
+    coefs, covariance = _fit(rows, weights, design, precisions)
+    for _ in range(2 * family.has_log_link):
+        weights = rows.weights * _weights_of_counts(rows, coefs @ design)
+        coefs, covariance = _fit(rows, weights, design, precisions)
     # Outputs × findings, and then what the user sees: one ratio, or one for each class.
     shown = np.atleast_2d(family.per_class(np.eye(family.outputs)[None])[0])
     places = np.arange(count)
     blocks = covariance.reshape(2 * coefs.shape)[:, places, :, places]
     values, variances = (shown @ coefs[:, :count]).T, np.einsum("ka,fab,kb->fk", shown, blocks, shown)
-    variances *= _excess_variance(rows, design, coefs, covariance)[:count, None]
+    variances *= _excess_variance(rows, weights, design, coefs, covariance)[:count, None]
     # A ratio is given only for what stood out, so it is shrunk as the prior of the effects would shrink it.
     squares = np.mean(values**2 / variances, axis=1, keepdims=True)
     kept = 1 - 1 / (1 + np.maximum(squares, prior.Prior.smallest_slab))
     # Ignoring a subject's own level flattens a ratio of odds or of hazards (Zeger, Liang and Albert, 1988).
-    within = (1 - rows.correlation) ** -0.5 if family.can_separate else 1.0
+    within = (1 - rows.correlation) ** -family.flattening
     return Estimates(within * kept * values, within * np.sqrt(variances))
 
 
@@ -72,9 +93,9 @@ def _design(rows: Rows, chains: Chains, agreed: Agreed) -> tuple[Array, Array]:
     return np.vstack([columns, np.ones(n), components, groups]), np.array(precisions)
 
 
-def _fit(rows: Rows, design: Array, precisions: Array) -> tuple[Array, Array]:
+def _fit(rows: Rows, weights: Array, design: Array, precisions: Array) -> tuple[Array, Array]:
     """The posterior mode, as outputs × columns, and its covariance. Newton's method needs only the residuals."""
-    family, y, weights = rows.data.family, rows.data.y, rows.weights
+    family, y = rows.data.family, rows.data.y
 
     def slopes(coefs: Array) -> Array:
         return family.residuals(y, weights, coefs @ design) * weights @ design.T - precisions * coefs
@@ -94,12 +115,22 @@ def _fit(rows: Rows, design: Array, precisions: Array) -> tuple[Array, Array]:
     return coefs, np.linalg.inv(information)
 
 
-def _excess_variance(rows: Rows, design: Array, coefs: Array, covariance: Array) -> Array:
+def _weights_of_counts(rows: Rows, predictor: Array) -> Array:
+    """Those of a negative binomial, whose dispersion gives the Pearson residuals a variance of one."""
+    family, y = rows.data.family, rows.data.y
+    residuals = family.residuals(y, rows.weights, predictor)[0]
+    means = np.maximum(family.observations(y)["observed"] - residuals, 1e-12)
+    variances = means + np.append(0.0, np.geomspace(1e-4, 100, 60))[:, None] * means**2
+    fits = np.average(residuals**2 / variances, axis=1, weights=rows.weights) <= 1
+    return means / variances[fits.argmax() if fits.any() else -1]
+
+
+def _excess_variance(rows: Rows, weights: Array, design: Array, coefs: Array, covariance: Array) -> Array:
     """For each column, over the likelihood's own variance: from repeated measures, and from overdispersed counts."""
-    family, weights = rows.data.family, rows.weights
+    family = rows.data.family
     residuals = family.residuals(rows.data.y, weights, coefs @ design) * weights
     influence = (covariance @ (residuals[:, None] * design).reshape(coefs.size, -1)).reshape(*coefs.shape, -1)
-    by_subject = np.zeros((rows.subjects.max() + 1, *coefs.shape))
-    np.add.at(by_subject, rows.subjects, np.moveaxis(influence, -1, 0))
+    by_subject = np.zeros((rows.intercept.subjects.max() + 1, *coefs.shape))
+    np.add.at(by_subject, rows.intercept.subjects, np.moveaxis(influence, -1, 0))
     own = np.sum(influence**2, axis=(0, 2)) if family.can_separate else np.diag(covariance)
     return np.maximum(np.sum(by_subject**2, axis=(0, 1)) / (own + 1e-300), 1.0)

@@ -46,7 +46,7 @@ def limits_of(rows: Rows, latent: Latent, basis: Array, with_outliers: bool) -> 
         inlier_weight=prior.INLIER_WEIGHT,
         most_outliers=int(prior.MOST_OUTLIERS * n),
         basis=np.ascontiguousarray(rows.whiten(basis.T).T),
-        subjects=rows.subjects,
-        subject_loadings=rows.subject_loadings,
+        subjects=rows.intercept.subjects,
+        subject_loadings=rows.intercept.loadings,
         is_scale_free=latent.is_scale_free,
     )

@@ -40,7 +40,7 @@ class Precision(NamedTuple):
         return self.rows.whiten(self._pull(self.rows.rotated(values))) * self.rows.sample.root
 
     def diagonal(self) -> Array:
-        own = 1 - self.rows.subject_loadings**2 - np.sum(self.rows.whiten(self.factors) ** 2, axis=0)
+        own = 1 - self.rows.intercept.loadings**2 - np.sum(self.rows.whiten(self.factors) ** 2, axis=0)
         return np.maximum(own, _NOTHING_LEFT) * self.rows.sample.root**2
 
     def square(self, values: Array) -> float:

@@ -16,6 +16,7 @@ DEPENDENT = 0.01  # a direction among the rows is empty if X and y have this sha
 SCALE_PENALTIES = {"linear": 0.0, "log": 4.0, "square root": 6.0, "shifted log": 8.0, "reflected log": 8.0}
 ROWS_TO_DOUBLE = 150  # those penalties grow with the rows, since in a large table a trifle would pay them
 SHIFTS = (0.01, 0.03, 0.1, 0.3, 1.0, 3.0)  # of a log's origin beyond the extreme value, over the median's distance
+RATIO_SCALE = 10  # positive values that span this factor have their origin at zero, or below
 COMMON_VALUE = 0.15  # the share of the rows from which a value stands for an interval
 TRIAL_SWEEPS = 60
 

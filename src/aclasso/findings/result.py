@@ -1,6 +1,7 @@
 """What the stage `weigh` returns."""
 
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -25,6 +26,7 @@ class Findings:
     effects: Array = field(default_factory=lambda: np.empty((0, 1)))  # sets × outputs: see `effects`
     estimates: Array = field(default_factory=lambda: np.empty((0, 1)))  # findings × classes: see `effects`
     estimate_errors: Array = field(default_factory=lambda: np.empty((0, 1)))
+    detectable: float = np.nan  # see `power`
     decisive_rows: Array = field(default_factory=lambda: np.empty((0, 1), int))  # for each finding: see `caveats`
     needs_groups: Array = field(default_factory=lambda: np.empty(0, bool))
     scale: str = "linear"  # of a measurement: see `scale`
@@ -46,6 +48,11 @@ class Findings:
         return np.split(self.members, np.cumsum(self.sizes))[:-1]
 
     @property
+    def intervals(self) -> Array:
+        """Findings × classes × 2, at 95%."""
+        return self.estimates[..., None] + self.estimate_errors[..., None] * np.array([-1.96, 1.96])
+
+    @cached_property
     def labels(self) -> Array:
         """Each column's finding, or -1."""
         labels = np.full(len(self.inclusion), -1)

@@ -73,6 +73,8 @@ def learn_scale(y: Array, precision: Precision) -> Scale:
     for name, end, side in (("shifted log", y.min(), -1), ("reflected log", y.max(), 1)):
         distance = np.median(np.abs(y[y != end] - end))
         scales += [Scale(name, float(end + side * shift * distance)) for shift in prior.SHIFTS]
+    if y.max() > prior.RATIO_SCALE * y.min() > 0:  # an origin just below the least value would only chase the low tail
+        scales = [scale for scale in scales if scale.name != "shifted log" or scale.origin < 0]
     low, start, high = limits = _within_limits(y)
     scores = _log_likelihoods([scale._latent_within(limits) for scale in scales], precision)
     scores += [scale.log_slopes(start[low == high]).sum() for scale in scales]

@@ -86,6 +86,12 @@ class Space:
         coefs[:, members] += shared
         return coefs
 
+    def on_atoms(self, weights: Array) -> Array:
+        """The transpose of `effects`: from a weight for each column to one for each atom."""
+        shares = np.concatenate([np.empty(0), *(rotation.ravel() for rotation in self.clusters.rotations)])
+        wholes = np.repeat(np.arange(len(self.member_starts) - 1), np.diff(self.member_starts))
+        return np.append(weights[self.columns], np.bincount(wholes, shares * weights[self.clusters.columns]))
+
     def linear_predictors(self, effects: Array, dense_fit: Array, rotated: Array) -> Fits:
         """On the scale of X, from the effects, the dense term's fit and the response."""
         design, free = self.sample.design, self.sample.unpenalized

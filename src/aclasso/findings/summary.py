@@ -7,17 +7,19 @@ import numpy as np
 from aclasso.findings import groups
 from aclasso.findings.caveats import caveats
 from aclasso.findings.chains import Agreed, Chains
-from aclasso.findings.effects import log_ratios, posterior_means
+from aclasso.findings.effects import estimate, posterior_means
 from aclasso.findings.posterior import Posterior
+from aclasso.findings.power import detectable_effect
 from aclasso.findings.result import Findings
 from aclasso.findings.scale import piles
 
 
-def summarise(blank: Findings, posterior: Posterior, chains: Chains, agreed: Agreed) -> Findings:
+def summarise(blank: Findings, posterior: Posterior, chains: Chains, agreed: Agreed, fdr: float) -> Findings:
     rows, sets, scale = posterior.rows, agreed.findings + agreed.leads, posterior.scale
     own, dense, _ = chains.variance_shares()
     unadjusted = groups.indicators(rows, posterior.groups) if posterior.role_of_groups == "classes" else None
     doubts = caveats(chains, agreed.findings, unadjusted)
+    sizes = estimate(rows, chains, agreed)
     findings = replace(
         blank,
         members=np.concatenate([blank.members, *(one.members for one in sets)]),
@@ -26,6 +28,9 @@ def summarise(blank: Findings, posterior: Posterior, chains: Chains, agreed: Agr
         n_findings=len(agreed.findings),
         inclusion=np.bincount(agreed.presence.columns, agreed.presence.inclusion, len(blank.inclusion)),
         effects=posterior_means(rows.sample, chains.effects(), sets),
+        estimates=sizes.values,
+        estimate_errors=sizes.errors,
+        detectable=detectable_effect(chains, fdr),
         decisive_rows=rows.in_table(doubts.decisive_rows),
         needs_groups=doubts.needs_groups,
         outlier_probabilities=rows.for_table(chains.outlier_probabilities(), 0.0),
@@ -37,11 +42,9 @@ def summarise(blank: Findings, posterior: Posterior, chains: Chains, agreed: Agr
         monte_carlo_error=agreed.monte_carlo_error,
         sweeps=len(chains.chains) * chains.sweeps,
     )
-    if rows.data.family.is_measurement:
-        y = rows.data.y
-        expected = rows.for_table(scale.undo(chains.expected() + scale.centre(y)), np.nan)
-        return replace(findings, scale=scale.name, origin=scale.origin, piles=np.array(piles(y)), expected=expected)
-    if not agreed.findings:
+    if not rows.data.family.is_measurement:
         return findings
-    ratios = log_ratios(rows, chains, agreed)
-    return replace(findings, estimates=ratios.values, estimate_errors=ratios.errors)
+    expected = rows.for_table(scale.undo(chains.expected() + scale.centre(rows.data.y)), np.nan)
+    return replace(
+        findings, scale=scale.name, origin=scale.origin, piles=np.array(piles(rows.data.y)), expected=expected
+    )

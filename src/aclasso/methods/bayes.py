@@ -9,6 +9,7 @@ from aclasso.findings.result import Findings
 from aclasso.methods.base import Method, Stage
 from aclasso.methods.cluster import ClusterLasso
 from aclasso.methods.fit import Fit, LinearModel
+from aclasso.stages.associate import associate
 from aclasso.stages.settings import BayesSettings, Settings
 from aclasso.stages.weigh import weigh
 from aclasso.support.arrays import Array
@@ -31,6 +32,10 @@ class Bayes(Method):
         selected = self.penalised.last_stage()
         expanded = [stage for stage in selected.lineage() if stage.name == "expand"]
         return Stage(weigh, self.settings, after=(selected, *expanded))
+
+    def associations_stage(self) -> Stage:
+        """No prediction needs it, so a scenario or an outer fold does without."""
+        return Stage(associate, self.settings, ("fdr",), (self.last_stage(),), reads=("response",))
 
     def conclude(self, result: Findings) -> Fit:
         def ranking() -> Iterator[Array]:

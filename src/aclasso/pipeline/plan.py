@@ -12,7 +12,7 @@ from typing import Any, NamedTuple
 
 from aclasso.families import FAMILIES
 from aclasso.methods import method_from
-from aclasso.methods.base import Method, Stage
+from aclasso.methods.base import Stage
 from aclasso.pipeline.batches import ALL_ROWS, fold_batches, replicate_batches
 from aclasso.pipeline.fingerprints import file_fingerprint, fingerprint, source_fingerprint
 from aclasso.study.presets import Config
@@ -178,7 +178,11 @@ class Plan:
         own = dict(dataset["methods"])
         own[dataset["method"]] = own[dataset["method"]] | {"given_clusters": "clusters" in dataset}
         self.analyses[name] = dict(data)
-        ends = [self._fit(dataset["method"], own[dataset["method"]], data, "cv", findings_method(dataset))]
+        ends = [
+            self._fit(
+                dataset["method"], own[dataset["method"]], data, "cv", findings_method(dataset).associations_stage()
+            )
+        ]
         ends += [self._fit("stability", own["stability"], data, "cv")] if dataset["stability"] else []
         self.analyses[name] |= {step.stage: step for end in ends for step in end.lineage()}
         self.comparisons[name] = []
@@ -194,7 +198,7 @@ class Plan:
         code = "aclasso.pipeline.jobs.score", type(method_from(entry)).__module__
         return self._step("score", name, options, data | {"fit": fit}, fit, *code)
 
-    def _fit(self, name: str, entry: Config, data: dict[str, Step], tuning: str, method: Method | None = None) -> Step:
+    def _fit(self, name: str, entry: Config, data: dict[str, Step], tuning: str, last: Stage | None = None) -> Step:
         """Add a method's steps, and return the last."""
         family = data["response"].options.get("family", "gaussian") if "response" in data else None
 
@@ -220,7 +224,7 @@ class Plan:
             code = "aclasso.pipeline.jobs.stage", stage.function.__module__
             return self._step(stage.name, folder, options, inputs, list(sources.values())[-1], *code)
 
-        return add((method or method_from(entry)).last_stage())
+        return add(last or method_from(entry).last_stage())
 
 
 def findings_method(dataset: Config) -> Any:

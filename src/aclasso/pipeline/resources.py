@@ -14,6 +14,7 @@ _SECONDS_PER_MILLION_CELLS = {
     "screen": 1.0,
     "select": 3.0,
     "weigh": 30.0,
+    "associate": 2.0,
     "rival": 100.0,
     "stability": 6.0,
     "table": 2.0,

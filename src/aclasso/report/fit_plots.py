@@ -38,7 +38,7 @@ def plot_path(clusters: ClusterDetails, names: Sequence[str], ax: Any = None) ->
             text.set_parse_math(False)
     ax.set_ylim(bottom=0)
     _alpha_axis(ax, model)
-    ax.set_ylabel("effect of the cluster on the prediction")
+    ax.set_ylabel("spread of the cluster's part in the prediction")
     return ax
 
 

@@ -10,7 +10,7 @@ from aclasso.report.fit_plots import COLOURS, short
 from aclasso.report.wording import words_for
 from aclasso.support.arrays import Array
 
-_MOST_POINTS = 2000
+_MOST_POINTS, _FEW_LEVELS = 2000, 5
 
 
 def plot_response(ax: Any, family: Family, y: Array, values: Array, name: str, response: str) -> None:
@@ -29,14 +29,29 @@ def thirds(values: Array) -> Array:
 
 
 def _scatter(ax: Any, family: Family, y: Array, values: Array, name: str, response: str) -> tuple[str, str]:
-    some = slice(None, None, -(-len(y) // _MOST_POINTS))
-    ax.plot(values[some], family.observations(y)["observed"][some], ".", color=COLOURS[0], alpha=0.6, markeredgewidth=0)
+    some, observed = slice(None, None, -(-len(y) // _MOST_POINTS)), family.observations(y)["observed"]
     ax.locator_params(nbins=4)
+    if len(levels := np.unique(values)) <= _FEW_LEVELS:  # a strip and a median for each
+        codes = np.searchsorted(levels, values)
+        medians = [np.median(observed[codes == code]) for code in range(len(levels))]
+        ax.hlines(medians, np.arange(len(levels)) - 0.35, np.arange(len(levels)) + 0.35, color=COLOURS[1], zorder=3)
+        ax.set_xticks(range(len(levels)), [f"{level:.3g}" for level in levels])
+        values = codes + np.random.default_rng(0).uniform(-0.25, 0.25, len(y))
+    ax.plot(values[some], observed[some], ".", color=COLOURS[0], alpha=0.6, markeredgewidth=0, markersize=4)
     return name, response
 
 
 def _classes(ax: Any, family: Family, y: Array, values: Array, name: str, response: str) -> tuple[str, str]:
     classes = family.classes or ()
+    if len(levels := np.unique(values)) <= _FEW_LEVELS:  # the share of each class at each level
+        counts = np.array([np.bincount(y[values == level].astype(int), minlength=len(classes)) for level in levels])
+        shares = counts / counts.sum(axis=1, keepdims=True)
+        for code, (share, top) in enumerate(zip(shares.T, shares.cumsum(axis=1).T, strict=True)):
+            ax.bar(range(len(levels)), share, bottom=top - share, color=COLOURS[code % len(COLOURS)])
+        ax.set_xticks(range(len(levels)), [f"{level:.3g}" for level in levels])
+        middles = (shares.cumsum(axis=1) - shares / 2)[0]
+        ax.set_yticks(middles, [short(str(label), 10) for label in classes], parse_math=False)
+        return name, ""
     jitter = np.random.default_rng(0).uniform(-0.28, 0.28, len(y))
     for code in range(len(classes)):
         rows = np.flatnonzero(y == code)[:_MOST_POINTS]

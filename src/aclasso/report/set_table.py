@@ -3,6 +3,8 @@
 from collections.abc import Sequence
 from typing import Any
 
+import numpy as np
+
 from aclasso.findings.result import Findings
 from aclasso.report.checks import caveat_sentences
 from aclasso.report.wording import Words
@@ -23,4 +25,18 @@ def set_table(
         "direction": [words.direction(effect) for effect in findings.effects[part]],
         "size": findings.sizes[part],
         "members": [[names[j] for j in members] for members in findings.sets[part]],
-    } | ({} if leads else {"caveat": caveat_sentences(findings, samples)})
+    } | ({} if leads else _effect_columns(findings, words) | {"caveat": caveat_sentences(findings, samples)})
+
+
+def _effect_columns(findings: Findings, words: Words) -> dict[str, Any]:
+    """With several classes, the first three are those of the class that stands out most."""
+    values = {
+        "effect": findings.estimates,
+        "effect_low": findings.intervals[..., 0],
+        "effect_high": findings.intervals[..., 1],
+    }
+    largest = np.abs(findings.estimates).argmax(axis=1)
+    columns = {name: one[np.arange(len(one)), largest] for name, one in values.items()}
+    for k, label in enumerate(words.classes if words.family.outputs > 1 else ()):
+        columns |= {f"{name}_{label}": one[:, k] if len(one) else [] for name, one in values.items()}
+    return columns

@@ -42,9 +42,8 @@ def weigh(folds: Folds, settings: BayesSettings, selection: Selection, expansion
         return findings
     posterior.settle(for_trial)
     chains = posterior.chains(streams)
-    findings = summarise(
-        findings, posterior, chains, chains.run_until_agreed(settings.fdr, settings.max_sweeps, data.clusters)
-    )
+    agreed = chains.run_until_agreed(settings.fdr, settings.max_sweeps, data.clusters)
+    findings = summarise(findings, posterior, chains, agreed, settings.fdr)
     if data is not table:
         return replace(findings, rows_left_out=n - len(rows.weights))
     coef, intercept = blend(posterior, chains, streams[: prior.PREDICTION_CHAINS], penalised.coef, penalised.intercept)

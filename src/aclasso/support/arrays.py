@@ -20,8 +20,17 @@ def in_use(coef: Array) -> Array:
 
 
 def normal_scores(values: Array) -> Array:
-    """They are the same on every scale. Ties get the score of their middle rank."""
+    """Along the last axis. They are the same on every scale, and ties get the score of their middle rank."""
     from scipy.special import ndtri
 
-    _, codes, sizes = np.unique(values, return_inverse=True, return_counts=True)
-    return ndtri((np.cumsum(sizes) - sizes / 2) / len(values))[codes]
+    n, order = values.shape[-1], np.argsort(values, axis=-1)
+    rises = np.diff(np.take_along_axis(values, order, -1), axis=-1) != 0
+    middles = np.broadcast_to(2 * np.arange(n), values.shape)  # twice the rank
+    if not rises.all():
+        edge = np.ones((*values.shape[:-1], 1), bool)
+        firsts = np.maximum.accumulate(np.where(np.concatenate([edge, rises], -1), np.arange(n), 0), -1)
+        lasts = np.minimum.accumulate(np.where(np.concatenate([rises, edge], -1), np.arange(n), n)[..., ::-1], -1)
+        middles = firsts + lasts[..., ::-1]
+    scores = np.empty(values.shape)
+    np.put_along_axis(scores, order, ndtri((np.arange(2 * n - 1) + 1) / (2 * n))[middles], -1)
+    return scores

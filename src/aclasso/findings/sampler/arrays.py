@@ -62,6 +62,7 @@ class Draws(NamedTuple):
     """One row per sweep, or a sum over sweeps."""
 
     atoms: Array  # sweeps × slots; -1 if empty
+    coefs: Array  # sweeps × slots, of the first output. They come in as standard normals, and are drawn from those.
     backgrounds: Array
     effect_variances: Array
     dense_variances: Array

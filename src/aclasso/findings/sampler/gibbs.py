@@ -23,7 +23,7 @@ from aclasso.findings.sampler.conditional import (
 )
 from aclasso.findings.sampler.latent import draw_latent
 from aclasso.solver.compilation import entry_point, loop
-from aclasso.solver.vectors import ZERO, Floats, add_multiple, copy, dot
+from aclasso.solver.vectors import ZERO, Floats, add_multiple, copy, dot, extend_cholesky
 
 _BACKGROUND_MOVES = 4  # to a neighbour and to anywhere, in turn
 
@@ -64,6 +64,7 @@ def sample(model: Model, limits: Limits, state: State, chi_squares: Floats, rng:
                     state.background[0], held, is_changed = proposal, offered, True
         renew(model, state, now, is_changed)
         _record(model, state, now, fitted, out, sweep)
+        _draw_coefs(model, state, now, factor, out.coefs[sweep])
 
 
 @loop
@@ -157,3 +158,14 @@ def _error_of_a_new_row(model: Model, state: State, sigma_squared: float) -> flo
     for precision in precisions:
         total += precision - model.noise_precisions[state.background[0]] if precision > 0.0 else 0.0
     return np.sqrt(sigma_squared * model.degrees / (total * max(1.0 - state.size[0] / model.degrees, 0.1)))
+
+
+@loop
+def _draw_coefs(model: Model, state: State, now: Conditional, factor: Floats, normals: Floats) -> None:
+    """Overwrite standard normals with a draw of the slots' coefficients. `factor` is scratch."""
+    sigma = np.sqrt(now.residual[0] / max(model.degrees * len(state.rotated) - 2, 1))
+    for slot in range(state.size[0]):
+        copy(now.inverse[slot], factor[slot, : slot + 1])
+        extend_cholesky(factor, slot, 1e-15)
+    for slot in range(state.size[0] - 1, -1, -1):
+        normals[slot] = coefficient(state, now, slot, ZERO) + sigma * dot(factor[slot, : slot + 1], normals)

@@ -54,7 +54,7 @@ def _analysis(job: Job) -> Analysis:
     bayes = findings_method(dataset)
     stability = StabilitySelection(StabilitySettings(**dataset["methods"]["stability"]["settings"]))
     folds = Inputs(replace(job, batch=ALL_ROWS, options=options | {"given_clusters": True})).folds(0)
-    for stage in (*bayes.last_stage().lineage(), stability.last_stage()):
+    for stage in (*bayes.associations_stage().lineage(), stability.last_stage()):
         if stage.name in job.inputs:
             folds.finished[stage.identity] = job.only(stage.name, stage.result_class)
     counts = (options["seed"], options["folds"], dataset["outer_folds"])

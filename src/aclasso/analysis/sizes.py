@@ -1,0 +1,79 @@
+"""Effects in the words and units that the user knows."""
+
+import re
+from typing import NamedTuple
+
+import numpy as np
+
+from aclasso.analysis.analysis import Analysis
+from aclasso.findings.scale import Scale
+from aclasso.report.checks import scale_name
+from aclasso.report.page import number
+from aclasso.support.arrays import Array
+from aclasso.support.names import count
+
+_UNIT = re.compile(r".*(?:[(\[]([^()\[\]]{1,12})[)\]]|[ _]([kmµn]?g|[kcmµn]m|mm?ol|m?[lL]|days|weeks|months|years))")
+
+
+class Size(NamedTuple):
+    values: Array  # classes × (estimate, low, high), in the units of `Sizes.axis`
+    step: str  # of the variable
+    text: str
+
+
+class Sizes:
+    def __init__(self, analysis: Analysis) -> None:
+        self.analysis, findings, family = analysis, analysis.findings, analysis.data.family
+        self.scale, name = Scale(findings.scale, findings.origin), scale_name(findings, family)
+        self.is_ratio = name == "log" or not family.is_measurement
+        self.kind = "×" if name == "log" else analysis.words.ratio or "odds ratio"
+        unit = _UNIT.fullmatch(analysis.source.response)
+        self.unit = f" {unit[1] or unit[2]}" if unit else ""
+        self.is_curved = not self.is_ratio and name != "linear"  # so that an effect holds only near the median
+
+    @property
+    def axis(self) -> str:
+        response = self.analysis.source.response
+        if not self.is_ratio:
+            return f"change in {response}" + ", from its median" * self.is_curved
+        if self.analysis.data.family.outputs > 1:
+            return "odds ratio of each class against the average class"
+        return f"factor by which {response} changes" if self.kind == "×" else self.kind
+
+    def of_finding(self, k: int) -> Size:
+        analysis, findings = self.analysis, self.analysis.findings
+        column = findings.sets[k][0]
+        values = np.column_stack([findings.estimates[k], findings.intervals[k]])
+        step, recorded = "per standard deviation", analysis.data.X[:, [column]][:, 0]
+        if set(np.unique(recorded[~np.isnan(recorded)])) == {0, 1}:
+            fitted, weights = analysis.X[:, [column]][:, 0], analysis.data.row_weights(np.arange(len(recorded)))
+            values *= (fitted[recorded == 1].mean() - fitted[recorded == 0].mean()) / np.cov(
+                fitted, aweights=weights, ddof=0
+            ) ** 0.5
+            step = f"for present against absent ({count(int(np.sum(recorded == 1)), 'carrier')})"
+        values = self.in_units(values)
+        texts = [f"{self.words(value)} ({self._figure(low)} to {self._figure(high)})" for value, low, high in values]
+        if len(texts) > 1:
+            each = (
+                f"{label} {text.removeprefix(self.kind + ' ')}"
+                for label, text in zip(analysis.words.classes, texts, strict=True)
+            )
+            texts = [f"{self.kind}s: {', '.join(each)}"]
+        return Size(values, step, f"{texts[0]} {step}")
+
+    def in_units(self, effects: Array) -> Array:
+        if self.is_ratio:
+            return np.exp(np.clip(effects, -300, 300))
+        centre = self.scale.centre(self.analysis.data.y)
+        return self.scale.undo(centre + effects) - self.scale.undo(np.array(centre)) if self.is_curved else effects
+
+    def words(self, value: float) -> str:
+        return (
+            f"{self.kind} {self._figure(value)}"
+            if self.is_ratio
+            else f"{'+' * bool(value > 0)}{self._figure(value)}{self.unit}"
+        )
+
+    def _figure(self, value: float) -> str:
+        """A ratio near one needs a further digit."""
+        return number(value, 3 if self.is_ratio and 1 <= value < 1.5 else 2)

@@ -1,0 +1,22 @@
+"""What the stage `associate` returns."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from aclasso.support.arrays import Array
+
+
+@dataclass(frozen=True)
+class Associations:
+    p_values: Array  # this and the next two: for each column; 1 for a covariate or a constant
+    q_values: Array
+    correlations: Array  # columns × outputs: of the scores, given the covariates
+    passed: Array  # the columns whose q-value is within `fdr`, cluster by cluster, the strongest first
+    clusters: Array  # for each of those
+    findings: Array  # for each cluster: the finding that accounts for it, or -1
+
+    @cached_property
+    def members(self) -> list[Array]:
+        return np.split(self.passed, np.flatnonzero(np.diff(self.clusters)) + 1) if len(self.passed) else []

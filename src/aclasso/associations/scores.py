@@ -1,0 +1,71 @@
+"""The response and the columns as vectors of length one, whose products are correlations given the covariates."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from aclasso.findings.scale import Scale
+from aclasso.findings.subjects import RandomIntercept
+from aclasso.samples.data import Data
+from aclasso.solver.path import fit_without_columns
+from aclasso.support.arrays import Array, normal_scores
+
+_NOTHING_LEFT = 1e-9
+
+
+class Scores:
+    """`data` has independent rows, but for its subjects."""
+
+    def __init__(self, data: Data, scale: Scale) -> None:
+        self.data, n = data, len(data.y)
+        weights = data.row_weights(np.arange(n)) / data.row_weights(np.arange(n)).mean()
+        covariates = np.asarray(data.X[:, data.covariates], float).T
+        covariates = np.vstack([np.ones(n), covariates - covariates.mean(axis=1, keepdims=True)])
+        residuals = _residuals(data, scale, weights, covariates)
+        self.intercept = RandomIntercept(data.subjects, weights, residuals.T)
+        self.free = _orthonormal(self._whitened(covariates))
+        self.outputs = self._adjusted(residuals)
+        self.response = _orthonormal(self.outputs)
+        self.degrees = n - len(self.free)
+
+    def columns(self, which: Array) -> Array:
+        """Their normal scores, so that neither a column's scale nor one wild value matters."""
+        return self._adjusted(normal_scores(np.ascontiguousarray(self.data.X[:, which].T)))
+
+    def _whitened(self, values: Array) -> Array:
+        return self.intercept.whiten(values * self.intercept.root)
+
+    def _adjusted(self, values: Array) -> Array:
+        """Zero where the covariates leave nothing."""
+        vectors = self._whitened(values)
+        least = _NOTHING_LEFT * np.linalg.norm(vectors, axis=1, keepdims=True)
+        vectors -= vectors @ self.free.T @ self.free
+        lengths = np.linalg.norm(vectors, axis=1, keepdims=True)
+        return vectors / np.where(lengths > least, lengths, np.inf)
+
+
+def _residuals(data: Data, scale: Scale, weights: Array, covariates: Array) -> Array:
+    """Outputs × rows: what the covariates leave of the response."""
+    family, y, root = data.family, data.y, np.sqrt(weights)
+    if family.is_measurement:
+        values = scale.latent(y).start
+        if len(covariates) == 1:
+            return normal_scores(values)
+        free = _orthonormal(covariates * root)
+        residuals = values - (values * root) @ free.T @ free / root
+        return normal_scores(residuals) * (np.abs(residuals).max() > _NOTHING_LEFT * np.abs(values).max())
+    narrow = replace(data, X=covariates.T, covariates=range(1, len(covariates)))
+    fit = fit_without_columns(narrow.sample(np.arange(len(y))))
+    predictor = np.atleast_2d(fit.dense(len(covariates))[0] @ covariates + fit.intercepts[0][..., None])
+    if family.outputs > 1:  # from a score for each class back to the contrasts
+        predictor = family.per_class(np.eye(family.outputs)[None])[0].T @ predictor
+    residuals = family.residuals(y, weights, predictor)
+    if family.has_log_link:  # Pearson's, whose variance is the same in every row
+        return residuals / np.sqrt(np.maximum(family.observations(y)["observed"] - residuals, 1e-12))
+    return residuals
+
+
+def _orthonormal(vectors: Array) -> Array:
+    lengths = np.linalg.norm(vectors, axis=1, keepdims=True)
+    _, singular, basis = np.linalg.svd(vectors / np.where(lengths > 0, lengths, 1.0), full_matrices=False)
+    return basis[singular > 1e-7]

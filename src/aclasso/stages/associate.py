@@ -1,0 +1,46 @@
+"""Stage 5: test each column by itself, and group those that go with the response."""
+
+import numpy as np
+
+from aclasso.associations.clusters import accounting_findings, leader_clusters
+from aclasso.associations.result import Associations
+from aclasso.associations.scores import Scores
+from aclasso.associations.tails import p_values, q_values
+from aclasso.findings.result import Findings
+from aclasso.findings.rows import merged
+from aclasso.findings.scale import Scale
+from aclasso.samples.folds import Folds
+from aclasso.stages.settings import BayesSettings
+from aclasso.support.arrays import Array, chunks
+
+_CELLS = 2**18
+
+
+def associate(folds: Folds, settings: BayesSettings, findings: Findings) -> Associations:
+    data, p = merged(folds.training)[0], folds.data.X.shape[1]
+    scores = Scores(data, Scale(findings.scale, findings.origin))
+    degrees = scores.degrees - findings.hidden_covariates
+    chances, rates, correlations = np.ones(p), np.ones(p), np.zeros((p, len(scores.outputs)))
+    is_tested = np.zeros(p, bool)
+
+    def test(part: slice) -> None:
+        columns = scores.columns(np.arange(p)[part])
+        is_tested[part], correlations[part] = columns.any(axis=1), columns @ scores.outputs.T
+        chances[part] = p_values(columns, scores.response, scores.outputs, degrees)
+
+    def in_parts(which: Array) -> Array:
+        parts = (scores.columns(which[part]).astype(np.float32) for part in chunks(len(which), len(data.y), _CELLS))
+        return np.vstack([np.empty((0, len(data.y)), np.float32), *parts])
+
+    folds.map(test, chunks(p, len(data.y), _CELLS))
+    is_tested[list(data.covariates)] = False
+    chances[~is_tested], correlations[~is_tested] = 1.0, 0.0
+    rates[is_tested] = q_values(chances[is_tested])
+    passed = np.argsort(chances, kind="stable")[: np.count_nonzero(rates <= settings.fdr)]
+    columns = in_parts(passed)
+    labels = leader_clusters(columns, correlations[passed])
+    order = np.argsort(labels, kind="stable")
+    starts = np.flatnonzero(np.diff(labels[order], prepend=-1))
+    firsts = in_parts(np.array([members[0] for members in findings.sets[: findings.n_findings]], int))
+    accounting = accounting_findings(columns[order[starts]], firsts, scores.response, degrees)
+    return Associations(chances, rates, correlations, passed[order], labels[order], accounting)
