@@ -5,6 +5,7 @@ which columns act, but not by how much. So ratios come from the family's own lik
 members and the covariates, with the leads and the dense term held in check by their priors.
 """
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -17,7 +18,7 @@ from aclasso.solver.sample import Sample
 from aclasso.support.arrays import Array
 
 _NUDGE, _SETTLED, _MOST_STEPS = 1e-5, 1e-6, 60
-_FLAT = 1e-6  # the precision of a covariate's prior
+_FLAT = 1e6  # the variance of a covariate's prior
 
 
 class Estimates(NamedTuple):
@@ -55,7 +56,8 @@ def _draws(rows: Rows, chains: Chains, members: Array) -> Array:
 
 def _log_ratios(rows: Rows, chains: Chains, agreed: Agreed) -> Estimates:
     family, count = rows.data.family, len(agreed.findings)
-    design, precisions = _design(rows, chains, agreed)
+    design, prior_variances = _design(rows, chains, agreed)
+    precisions = 1 / prior_variances
     weights = rows.weights
     coefs, covariance = _fit(rows, weights, design, precisions)
     for _ in range(2 * family.has_log_link):
@@ -67,6 +69,11 @@ def _log_ratios(rows: Rows, chains: Chains, agreed: Agreed) -> Estimates:
     blocks = covariance.reshape(2 * coefs.shape)[:, places, :, places]
     values, variances = (shown @ coefs[:, :count]).T, np.einsum("ka,fab,kb->fk", shown, blocks, shown)
     variances *= _excess_variance(rows, weights, design, coefs, covariance)[:count, None]
+    if family.outputs == 1:  # the draws also know how much depends on which other columns act
+        draws = [_draws(rows, chains, np.array(one.members)) for one in agreed.findings]
+        variances = np.maximum(
+            variances, values**2 * np.array([[min(one.var() / one.mean() ** 2, 1)] for one in draws])
+        )
     # A ratio is given only for what stood out, so it is shrunk as the prior of the effects would shrink it.
     squares = np.mean(values**2 / variances, axis=1, keepdims=True)
     kept = 1 - 1 / (1 + np.maximum(squares, prior.Prior.smallest_slab))
@@ -76,21 +83,32 @@ def _log_ratios(rows: Rows, chains: Chains, agreed: Agreed) -> Estimates:
 
 
 def _design(rows: Rows, chains: Chains, agreed: Agreed) -> tuple[Array, Array]:
-    """Columns of variance one, as rows, and the precisions of their priors. The findings come first."""
-    data, n = rows.data, len(rows.weights)
-    firsts = [one.members[0] for one in agreed.findings + agreed.leads]
-    columns = np.asarray(data.X[:, [*firsts, *data.covariates]], float).T
-    columns -= np.average(columns, axis=1, weights=rows.weights)[:, None]
-    columns /= np.sqrt(columns**2 @ rows.weights / n)[:, None] + 1e-300
-    error = data.family.latent_unit**2 / n  # the variance of a typical coefficient's estimate
-    of_leads = [1 / (one.probability * prior.Prior.smallest_slab * error) for one in agreed.leads]
-    variances = chains.dense_variances() * error
-    strongest = np.argsort(-variances)[: min(np.count_nonzero(variances), prior.MOST_COMPONENTS)]
-    components = chains.space.basis[:, chains.space.n_free + strongest].T / rows.sample.root
-    precisions = [prior.WIDEST_RATIO**-2] * len(agreed.findings) + of_leads + [_FLAT] * (len(data.covariates) + 1)
-    groups = chains.space.basis[:, len(rows.sample.unpenalized) : chains.space.n_free].T / rows.sample.root
-    precisions += [*1 / variances[strongest], *[prior.WIDEST_RATIO**-2] * len(groups)]
-    return np.vstack([columns, np.ones(n), components, groups]), np.array(precisions)
+    """Columns of variance one, as rows, and the variances of their priors. The findings come first."""
+    space, root, n = chains.space, rows.sample.root, len(rows.weights)
+    error = rows.data.family.latent_unit**2 / n  # the variance of a typical coefficient's estimate
+    widest, dense = prior.WIDEST_RATIO**2, chains.dense_variances() * error
+    strongest = np.argsort(-dense)[: min(np.count_nonzero(dense), prior.MOST_COMPONENTS)]
+    parts = [
+        (_standardised(rows, [one.members[0] for one in agreed.findings]), widest),
+        (np.vstack([np.ones(n), _standardised(rows, rows.data.covariates)]), _FLAT),
+        (space.basis[:, len(rows.sample.unpenalized) : space.n_free].T / root, widest),  # groups of rows
+        (space.basis[:, space.n_free + strongest].T / root, dense[strongest]),
+        (
+            _standardised(rows, [one.members[0] for one in agreed.leads]),
+            [one.probability * prior.Prior.smallest_slab * error for one in agreed.leads],
+        ),
+    ]
+    for one in agreed.findings:  # another member may be the one that acts, so its difference from the first may count
+        first, others = np.split(_standardised(rows, one.members[: prior.MOST_STAND_INS + 1]), [1])
+        chances = agreed.presence.inclusion[np.searchsorted(agreed.presence.columns, one.members[1 : len(others) + 1])]
+        parts.append((others - (others * root**2) @ first.T @ first, chances * widest / 4))
+    return np.vstack([part for part, _ in parts]), np.concatenate([np.full(len(part), one) for part, one in parts])
+
+
+def _standardised(rows: Rows, which: Sequence[int]) -> Array:
+    columns, shares = np.asarray(rows.data.X[:, list(which)], float).T, rows.sample.root**2
+    columns = columns - (columns @ shares)[:, None]
+    return columns / (np.sqrt(columns**2 @ shares)[:, None] + 1e-300)
 
 
 def _fit(rows: Rows, weights: Array, design: Array, precisions: Array) -> tuple[Array, Array]:

@@ -52,7 +52,7 @@ LEAST_PROBABILITY = 0.5  # of a finding: sure ones must not pay for one that is 
 MOST_MEMBERS, MOST_LEADS = 50, 10
 
 # Effects
-MOST_COMPONENTS = 50  # of the dense term, in the fit that gives ratios
+MOST_COMPONENTS, MOST_STAND_INS = 50, 3  # of the dense term and of a finding, in the fit that gives ratios
 WIDEST_RATIO = 4.0  # the prior standard deviation of a log ratio, which keeps it finite where classes separate
 
 # Prediction
