@@ -48,16 +48,20 @@ def newton_step(
     thresholds: Floats,
     ridge: float,
     coef: Floats,
+    move: Floats,
     members: Integers,
     factor: Floats,
     size: int,
 ) -> int:
-    """Let the worst violators in, move `coef` to the minimum on the active set, and return the set's size."""
+    """Let the worst violators in, move `coef` to the minimum on the active set, and return the set's size.
+
+    The step is also added to `move`, which keeps the digits that a large coefficient has no room for.
+    """
     signs, slack, direction = np.empty(len(members)), np.empty(len(members)), np.empty(len(members))
     worst = 0.0
     for position in range(size - 1, -1, -1):
         if coef[members[position]] == 0.0:
-            size = _drop(position, members, factor, size)
+            size = drop(position, members, factor, size)
     for position in range(size):
         j = members[position]
         signs[position] = 1.0 if coef[j] > 0.0 else -1.0
@@ -98,18 +102,19 @@ def newton_step(
                     length, blocking = reach, position
         for position in range(size):
             coef[members[position]] += length * direction[position]
+            move[members[position]] += length * direction[position]
             slack[position] *= 1.0 - length
         if blocking < 0:
             break
         coef[members[blocking]] = 0.0
-        size = _drop(blocking, members, factor, size)
+        size = drop(blocking, members, factor, size)
         for position in range(blocking, size):
             signs[position], slack[position] = signs[position + 1], slack[position + 1]
     return size
 
 
 @loop
-def _drop(position: int, members: Integers, factor: Floats, size: int) -> int:
+def drop(position: int, members: Integers, factor: Floats, size: int) -> int:
     """Delete a row of the factor, and make it triangular again by Givens rotations."""
     size -= 1
     for j in range(position, size):

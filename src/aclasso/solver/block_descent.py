@@ -8,7 +8,8 @@ D. With v = gradient_g + Dβ_g, the exact minimum over one group is zero if ‖v
 
 After each sweep, Anderson's method mixes the last few sweeps so that their changes cancel best. The mixture
 is kept if it lowers the model. Where strongly correlated groups make even that crawl, a Newton step on the
-nonzero groups takes over, as soon as the sweeps have cost as much as it does.
+nonzero groups takes over, as soon as the sweeps have cost as much as it does. It also supplies the digits that
+sweeps cannot, since they round each coefficient.
 """
 
 from typing import NamedTuple
@@ -16,12 +17,14 @@ from typing import NamedTuple
 import numpy as np
 from numba import types
 
-from aclasso.solver.compilation import caller, helper, loop
+from aclasso.solver.compilation import caller, loop
+from aclasso.solver.group_newton import group_newton_step
 from aclasso.solver.vectors import (
     ZERO,
     Floats,
     Integers,
     accumulate,
+    add_multiple,
     copy,
     dot,
     extend_cholesky,
@@ -31,6 +34,7 @@ from aclasso.solver.vectors import (
 )
 
 _MEMORY = 8
+_ROUNDING = 1e-15  # of a sweep, relative to ‖Dβ‖
 
 
 class Groups(NamedTuple):
@@ -54,7 +58,7 @@ def _bound_curvature(model: Groups, start: int, stop: int) -> None:
 
 _FLOATS, _INTEGERS = types.float64[::1], types.int64[::1]
 _GROUPS = types.NamedTuple((types.float32[:, ::1], _FLOATS, _FLOATS), Groups)
-DESCEND = types.int64(_GROUPS, *[_INTEGERS] * 3, _FLOATS, _FLOATS, types.float64, _FLOATS, types.float64, types.int64)
+DESCEND = types.int64(_GROUPS, *[_INTEGERS] * 3, *[_FLOATS] * 4, types.float64, types.float64, types.int64)
 call_descend = caller(DESCEND)
 
 
@@ -65,14 +69,15 @@ def descend(
     columns: Integers,
     gradient: Floats,
     thresholds: Floats,
-    ridge: float,
     coef: Floats,
+    move: Floats,
+    ridge: float,
     accuracy: float,
     most_sweeps: int,
 ) -> int:
     """Sweep over `groups`, whose columns are `columns`, until none is further than `accuracy` from optimal.
 
-    Returns the number of sweeps.
+    Writes the step to `move` as well, and returns the number of sweeps.
     """
     Z, size, n = model.Z, len(columns), model.Z.shape[1]
     # The state is β followed by Zᵀ(β − β₀): one mixture then serves both.
@@ -96,8 +101,14 @@ def descend(
     gram, factor = np.empty((_MEMORY, _MEMORY)), np.empty((_MEMORY, _MEMORY))
     shares, slots = np.empty(_MEMORY), np.empty(_MEMORY, np.int64)
 
+    nonzero, square = 0, 0.0
+    for i in range(size):
+        nonzero += state[i] != 0.0
+        square += diagonal[i] * state[i] * diagonal[i] * state[i]
+    attainable = max(accuracy, _ROUNDING * np.sqrt(square))
+
     sweeps = oldest = 0
-    next_newton = 10 + size // 6 + size * size // (8 * n)
+    next_newton = 10 + nonzero // 6 + nonzero * nonzero // (8 * n)
     while sweeps < most_sweeps:
         slot = (sweeps - oldest) % _MEMORY
         worst = 0.0
@@ -121,13 +132,13 @@ def descend(
         for i in range(n):
             state[size + i] = moved[i]
         sweeps += 1
-        if worst <= accuracy * accuracy or sweeps == most_sweeps:
+        if worst <= attainable * attainable or sweeps == most_sweeps:
             break
 
         if sweeps == next_newton:
             next_newton += 3 + size // 24
-            copy(state, mixture)
-            _newton(model, columns, slope, bounds, limits, ridge, mixture)
+            group_newton_step(Z, model.lengths, columns, slope, bounds, limits, ridge, state, mixture)
+            add_multiple(1.0, state, mixture)
             for _ in range(20):
                 if _improvement(state, mixture, slope, bounds, limits, ridge) > 0.0:
                     copy(mixture, state)
@@ -158,49 +169,16 @@ def descend(
         if _improvement(state, mixture, slope, bounds, limits, ridge) > 0.0:
             copy(mixture, state)
 
+    for i in range(size):
+        mixture[i] = 0.0
+    if accuracy < attainable and sweeps < most_sweeps:
+        group_newton_step(Z, model.lengths, columns, slope, bounds, limits, ridge, state, mixture)
     for position, j in enumerate(columns):
-        coef[j] = state[position]
+        move[j] = state[position] - coef[j]
+    for position, j in enumerate(columns):  # a loop of its own, so that the sum is not reordered
+        move[j] += mixture[position]
+        coef[j] = state[position] + mixture[position]
     return sweeps
-
-
-@helper
-def _newton(
-    model: Groups, columns: Integers, slope: Floats, bounds: Integers, limits: Floats, ridge: float, state: Floats
-) -> None:
-    """The penalty's Hessian is t/‖β‖ · (I − uuᵀ) for a group with direction u. The step ends where a group vanishes."""
-    size, n = len(columns), model.Z.shape[1]
-    places = np.empty(size, np.int64)
-    owners = np.empty(size, np.int64)
-    lengths = np.empty(len(limits))
-    count = ZERO
-    for g in range(len(limits)):
-        lengths[g] = norm(state, bounds[g], bounds[g + 1])
-        for i in range(bounds[g], bounds[g + 1] if lengths[g] > 0.0 else 0):
-            places[count], owners[count] = i, g
-            count += 1
-    active, step, outward = np.empty((count, n)), np.empty(count), np.zeros(len(limits))
-    for j in range(count):
-        for i in range(n):
-            active[j, i] = model.lengths[columns[places[j]]] * model.Z[columns[places[j]], i]
-    factor = np.dot(active, active.T)
-    for j in range(count):
-        i, g = places[j], owners[j]
-        stiffness = limits[g] / lengths[g]
-        step[j] = slope[i] - dot(active[j], state[size:]) - (stiffness + ridge) * state[i]
-        factor[j, j] += stiffness + ridge
-        for k in range(j - (i - bounds[g]), j + 1):
-            factor[j, k] -= stiffness * state[i] * state[places[k]] / (lengths[g] * lengths[g])
-        extend_cholesky(factor, j, 1e-12)
-    solve_cholesky(factor, count, step)
-    reach = 1.0
-    for j in range(count):
-        outward[owners[j]] += step[j] * state[places[j]] / (lengths[owners[j]] * lengths[owners[j]])
-    for g in range(len(limits)):
-        reach = max(reach, -outward[g])
-    for j in range(count):
-        state[places[j]] += step[j] / reach
-        for i in range(n):
-            state[size + i] += step[j] / reach * active[j, i]
 
 
 @loop

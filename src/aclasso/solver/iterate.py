@@ -2,6 +2,11 @@
 
 Only *watched* groups are evaluated at every step: those that are nonzero, or were nearly so at the last alpha.
 
+Far down a path on smooth columns, large coefficients cancel. Merely rounding them then shifts the gradient by more
+than tol · alpha, and a residual computed afresh could never certify them. So Zᵀβ follows the steps, which are small
+and keep their digits. Any residual gives a valid dual point, and the gap differs from that of the rounded β only by
+the rounding error of Zᵀβ, which is no longer divided by alpha.
+
 MCP is solved as a sequence of convex problems, each with threshold_g = alpha · w_g − ‖β_g‖ / gamma at the
 current β (Zou and Li's local linear approximation). It has no duality gap, so the largest violation of
 stationarity, relative to alpha and divided by 100, stands in for one.
@@ -13,7 +18,7 @@ import numpy as np
 
 from aclasso.solver.compilation import helper, loop
 from aclasso.solver.problem import Penalty, Response
-from aclasso.solver.vectors import ZERO, Floats, Integers, accumulate, add_multiple, dot, norm, products
+from aclasso.solver.vectors import ZERO, Floats, Integers, accumulate, add_multiple, copy, dot, norm, products
 
 _MCP_FLOOR = 0.05  # the share of the penalty that stays, since only a quadratic loss is sure to have a minimum without
 
@@ -28,8 +33,10 @@ class Subset(NamedTuple):
 
 class Iterate(NamedTuple):
     coef: Floats
+    move: Floats  # the step that `fitted` has yet to follow
     gradient: Floats  # Zr − ridge · β
-    predictor: Floats
+    fitted: Floats  # Zᵀβ
+    predictor: Floats  # the same with the offset
     curvature: Floats
     thresholds: Floats
     scores: Floats  # the length of each group's gradient
@@ -43,6 +50,8 @@ def new_iterate(size: int, n: int, n_groups: int, response: Response) -> Iterate
     return Iterate(
         np.zeros(size),
         np.zeros(size),
+        np.zeros(size),
+        np.zeros(n),
         np.zeros(n),
         np.zeros((response.curvature_rows, len(response.root))),
         np.zeros(n_groups),
@@ -75,19 +84,34 @@ def watch(point: Iterate, penalty: Penalty, level: float) -> None:
 
 
 @loop
-def fit(point: Iterate, Z: Floats) -> None:
+def fit(point: Iterate, Z: Floats, travelled: float) -> float:
+    """Bring `fitted` up to date. Takes and returns the L1 length of the steps since it was last summed afresh.
+
+    It follows the steps only while they add up to less than β, so it strays no further than rounding takes a new sum.
+    """
+    watched, length = point.watched.columns[: point.watched.counts[1]], 0.0
+    for j in watched:
+        travelled += abs(point.move[j])
+        length += abs(point.coef[j])
+    factors, fitted = point.move, point.fitted
+    if not travelled < length:
+        factors, travelled = point.coef, 0.0
+        for i in range(len(fitted)):
+            fitted[i] = 0.0
     count, nonzero = ZERO, point.scratch.columns
-    for j in point.watched.columns[: point.watched.counts[1]]:
+    for j in watched:
         nonzero[count] = j
-        count += point.coef[j] != 0.0
-    for i in range(len(point.predictor)):
-        point.predictor[i] = 0.0
+        count += factors[j] != 0.0
     n = Z.shape[1]
-    outputs = len(point.predictor) // Z.shape[1]
+    outputs = len(fitted) // Z.shape[1]
     if outputs == 1:
-        accumulate(Z, nonzero, ZERO, count, point.coef, point.predictor)
+        accumulate(Z, nonzero, ZERO, count, factors, fitted)
     for j in nonzero[: count * (outputs > 1)]:
-        add_multiple(point.coef[j], Z[j // outputs], point.predictor[j % outputs * n : (j % outputs + 1) * n])
+        add_multiple(factors[j], Z[j // outputs], fitted[j % outputs * n : (j % outputs + 1) * n])
+    for j in watched:
+        point.move[j] = 0.0
+    copy(fitted, point.predictor)
+    return travelled
 
 
 @loop
@@ -128,6 +152,16 @@ def penalty_cost(point: Iterate, starts: Integers, ridge: float) -> float:
         length = norm(point.coef, starts[g], starts[g + 1])
         total += (point.thresholds[g] + 0.5 * ridge * length) * length
     return total
+
+
+@loop
+def full_penalty(point: Iterate, penalty: Penalty, alpha: float) -> float:
+    """The convex penalty at an alpha for which the thresholds have not been renewed yet."""
+    total = 0.0
+    for g in point.watched.groups[: point.watched.counts[0]]:
+        length = norm(point.coef, penalty.starts[g], penalty.starts[g + 1])
+        total += (penalty.weights[g] + 0.5 * penalty.ridge * length) * length
+    return alpha * total
 
 
 @loop

@@ -106,12 +106,13 @@ def step(
     columns = moving.columns[: moving.counts[1]]
     gradient, thresholds, coef = point.gradient, point.thresholds, point.coef
     if not singles:
-        problem = (model.groups, starts, groups, columns, gradient, thresholds, ridge, coef, accuracy, most)
+        problem = (model.groups, starts, groups, columns, gradient, thresholds, coef, point.move, ridge, accuracy, most)
         return call_descend(penalty.descend, problem)
     members, factor, size = model.members, model.factor, model.n_members[0]
     if size < 0:
         size = factorize(model.Z, coef, ridge, members, factor)
-    model.n_members[0] = newton_step(model.Z, groups, gradient, thresholds, ridge, coef, members, factor, size)
+    size = newton_step(model.Z, groups, gradient, thresholds, ridge, coef, point.move, members, factor, size)
+    model.n_members[0] = size
     return 1
 
 

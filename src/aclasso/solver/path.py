@@ -88,7 +88,7 @@ class PathSolver:
 
         if family.is_quadratic:
             residual = self._trail.residuals[-1] = target[0]
-            loss = 0.5 * residual @ residual
+            loss = self._trail.losses[-1] = 0.5 * residual @ residual
             is_explained = loss <= 1e-26 * (sample.target @ sample.target)
         else:
             self._keep(self._run(np.ones(1)), 1)
@@ -152,12 +152,12 @@ class PathSolver:
         working, trail = self._working, self._trail
         out = _blank(np.concatenate([trail.alphas, alphas]), *(self.outputs * side for side in working.Z.shape))
         out.coefs[:TRAIL, : trail.coefs.shape[1]], out.offsets[:TRAIL] = trail.coefs, trail.offsets
-        out.residuals[:TRAIL] = trail.residuals
+        out.residuals[:TRAIL], out.losses[:TRAIL] = trail.residuals, trail.losses
         has_groups = out.coefs.shape[1] > len(working.weights)
         descend = _prepare_descent() if has_groups else 0
         penalty = Penalty(working.starts * self.outputs, working.weights, self.ridge, self.concavity, descend)
-        tol = min(self.tol, _NEARLY_EXACT) if self.outputs > 1 and working.Z.size <= _TINY_CELLS else self.tol
-        trace(working.Z, self.response, penalty, self.null_loss, tol, self.max_iter, out)
+        aim = min(self.tol, _NEARLY_EXACT) if self.outputs > 1 and working.Z.size <= _TINY_CELLS else self.tol
+        trace(working.Z, self.response, penalty, self.null_loss, self.tol, aim, self.max_iter, out)
         return out
 
     def _keep(self, out: Solutions, count: int) -> None:
