@@ -108,6 +108,7 @@ def descend(
     attainable = max(accuracy, _ROUNDING * np.sqrt(square))
 
     sweeps = oldest = 0
+    may_drop = size > 0  # for a literal, numba would compile the step twice
     next_newton = 10 + nonzero // 6 + nonzero * nonzero // (8 * n)
     while sweeps < most_sweeps:
         slot = (sweeps - oldest) % _MEMORY
@@ -137,12 +138,14 @@ def descend(
 
         if sweeps == next_newton:
             next_newton += 3 + size // 24
-            group_newton_step(Z, model.lengths, columns, slope, bounds, limits, ridge, state, mixture)
+            group_newton_step(Z, model.lengths, columns, slope, bounds, limits, ridge, may_drop, state, mixture)
             add_multiple(1.0, state, mixture)
+            has_dropped, may_drop = may_drop, True
             for _ in range(20):
                 if _improvement(state, mixture, slope, bounds, limits, ridge) > 0.0:
                     copy(mixture, state)
                     break
+                may_drop = not has_dropped  # after a bold step that overshoots comes a safe one
                 for i in range(size + n):
                     mixture[i] = 0.5 * (mixture[i] + state[i])
             oldest = sweeps
@@ -172,7 +175,7 @@ def descend(
     for i in range(size):
         mixture[i] = 0.0
     if accuracy < attainable and sweeps < most_sweeps:
-        group_newton_step(Z, model.lengths, columns, slope, bounds, limits, ridge, state, mixture)
+        group_newton_step(Z, model.lengths, columns, slope, bounds, limits, ridge, may_drop, state, mixture)
     for position, j in enumerate(columns):
         move[j] = state[position] - coef[j]
     for position, j in enumerate(columns):  # a loop of its own, so that the sum is not reordered

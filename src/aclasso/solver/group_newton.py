@@ -2,6 +2,7 @@
 
 The penalty's Hessian is t/‖β‖ · (I − uuᵀ) for a group with threshold t and direction u. As in `active_set`, the step
 stops where a group vanishes, drops it and goes on. Among near copies that happens many times in one step.
+A step that drops groups need not lead downhill, though, whereas one that ends at the first of them does.
 """
 
 import numpy as np
@@ -22,6 +23,7 @@ def group_newton_step(
     bounds: Integers,
     limits: Floats,
     ridge: float,
+    may_drop: bool,
     state: Floats,
     change: Floats,
 ) -> None:
@@ -73,7 +75,7 @@ def group_newton_step(
             j = members[position]
             total[j] += reach * direction[position]
             slack[j] *= 1.0 - reach
-        if blocking < 0:
+        if blocking < 0 or not may_drop:
             break
         # Only the part along u has vanished. The other groups make up for the rest.
         for i in range(n):
