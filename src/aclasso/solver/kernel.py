@@ -77,7 +77,7 @@ def trace(
             loss = evaluate(response, point.predictor, offset, residual, point.curvature)
             # Where large coefficients cancel, the line is ruined as soon as one of them is held at zero.
             if to_beat < np.inf:
-                is_worse = not loss + full_penalty(point, penalty, alpha) <= to_beat + 1e-14 * null_loss
+                is_worse = not loss + full_penalty(point, penalty, alpha) <= to_beat + tol * null_loss
                 to_beat = np.inf
                 if is_worse:
                     copy(out.coefs[index - 1], coef)
