@@ -69,11 +69,6 @@ def _log_ratios(rows: Rows, chains: Chains, agreed: Agreed) -> Estimates:
     blocks = covariance.reshape(2 * coefs.shape)[:, places, :, places]
     values, variances = (shown @ coefs[:, :count]).T, np.einsum("ka,fab,kb->fk", shown, blocks, shown)
     variances *= _excess_variance(rows, weights, design, coefs, covariance)[:count, None]
-    if family.outputs == 1:  # the draws also know how much depends on which other columns act
-        draws = [_draws(rows, chains, np.array(one.members)) for one in agreed.findings]
-        variances = np.maximum(
-            variances, values**2 * np.array([[min(one.var() / one.mean() ** 2, 1)] for one in draws])
-        )
     # A ratio is given only for what stood out, so it is shrunk as the prior of the effects would shrink it.
     squares = np.mean(values**2 / variances, axis=1, keepdims=True)
     kept = 1 - 1 / (1 + np.maximum(squares, prior.Prior.smallest_slab))
