@@ -22,7 +22,7 @@ class Scores:
         covariates = np.asarray(data.X[:, data.covariates], float).T
         covariates = np.vstack([np.ones(n), covariates - covariates.mean(axis=1, keepdims=True)])
         residuals = _residuals(data, scale, weights, covariates)
-        self.intercept = RandomIntercept(data.subjects, weights, residuals.T)
+        self.intercept = RandomIntercept(data, weights, residuals.T)
         self.free = _orthonormal(self._whitened(covariates))
         self.outputs = self._adjusted(residuals)
         self.response = _orthonormal(self.outputs)

@@ -8,7 +8,8 @@ from aclasso.support.arrays import Array
 
 # Rows
 MOST_ROWS = 2000  # of a table that is huge both ways, since the dense term costs the cube of its shorter side
-MOST_CORRELATION = 0.95  # between the errors of one subject
+MOST_CORRELATION = 0.95  # between the latent errors of one subject, of which classes and events tell little
+MOST_MEASURED_CORRELATION = 0.9999
 DEPENDENT = 0.01  # a direction among the rows is empty if X and y have this share of what they have in the next
 
 # The scale of a measurement

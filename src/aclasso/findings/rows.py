@@ -9,7 +9,7 @@ from dataclasses import replace
 import numpy as np
 
 from aclasso.findings import prior
-from aclasso.findings.subjects import RandomIntercept, subject_means
+from aclasso.findings.subjects import RandomIntercept, subject_means, within_subjects
 from aclasso.samples.copies import original_rows
 from aclasso.samples.data import Data
 from aclasso.samples.splits import units
@@ -33,7 +33,7 @@ class Rows:
             residuals = latent.start.T - fitted @ np.linalg.lstsq(fitted, latent.start.T)[0]
             if data.family.is_measurement:  # so that neither skew nor a typo decides
                 residuals = normal_scores(residuals[:, 0])
-        self.intercept = own = RandomIntercept(data.subjects, self.weights, residuals, latent.is_scale_free)
+        self.intercept = own = RandomIntercept(data, self.weights, residuals, latent.is_scale_free)
         self.whiten, self.correlation = own.whiten, own.correlation
 
         X, covariates = data.X, data.covariates
@@ -81,8 +81,21 @@ def merged(data: Data) -> tuple[Data, Array]:
     _, firsts, subjects = np.unique(data.subjects, return_index=True, return_inverse=True)
     if len(firsts) == len(subjects):
         return replace(data, subjects=None), origins
-    if not np.array_equal(data.y, data.y[firsts][subjects]):
-        return data, origins
+    y = data.y[firsts]
+    if not np.array_equal(data.y, y[subjects]):
+        if not _are_technical_replicates(data, subjects, weights):
+            return data, origins
+        y = subject_means(data.y, subjects, weights)
     X = subject_means(dense(data.X, "Weighing repeated measures"), subjects, weights)
     weights = np.bincount(subjects, weights) / np.bincount(subjects)
-    return replace(data, X=X, y=data.y[firsts], weights=weights, subjects=None), np.append(subjects, -1)[origins]
+    return replace(data, X=X, y=y, weights=weights, subjects=None), np.append(subjects, -1)[origins]
+
+
+def _are_technical_replicates(data: Data, subjects: Array, weights: Array) -> bool:
+    """Then what differs within a subject is the assay's error, and says nothing about effects."""
+    if not data.family.is_measurement:
+        return False
+    if within_subjects(normal_scores(data.y), subjects, weights) < prior.MOST_CORRELATION:
+        return False
+    columns = normal_scores(dense(data.X, "Weighing repeated measures")[:, : prior.MOST_ROWS].T).T
+    return within_subjects(columns - columns.mean(axis=0), subjects, weights) > 0.5
