@@ -52,12 +52,15 @@ def attributes():
         "AdaptiveClusterLassoPoisson": aclasso.AdaptiveClusterLassoPoisson().fit(X, (y > 0) * 1 + (y > 2)),
         "BayesianClusterRegressor": aclasso.BayesianClusterRegressor().fit(X, y),
         "BayesianClusterClassifier": aclasso.BayesianClusterClassifier().fit(X, y > 0),
+        "BayesianClusterCox": aclasso.BayesianClusterCox().fit(X, np.column_stack([np.exp(-y), y > -2])),
+        "BayesianClusterPoisson": aclasso.BayesianClusterPoisson().fit(X, (y > 0) * 1 + (y > 2)),
         "SampleTransformer": aclasso.SampleTransformer("snv").fit(X),
         "design_conditions": aclasso.design_conditions(X, [0]),
         "group_lasso_path": aclasso.group_lasso_path(X, y),
     }
     found = {name: public(result) for name, result in results.items()}
     found |= {f"{name}.summary": list(one.summary()) for name, one in results.items() if hasattr(one, "summary")}
+    found["associations"] = list(results["BayesianClusterRegressor"].associations())
     return found | {"errors": [name for name in public(errors) if name.endswith(("Error", "Warning"))]}
 
 

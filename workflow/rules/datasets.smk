@@ -27,7 +27,13 @@ rule analysis:
     """The files that `aclasso fit` writes, and the comparison of the methods on the outer folds."""
     input:
         WIRING.reads(
-            "datasets/{dataset}/report.html", "table/*.npz", "expand/*.npz", "cluster/*.npz", *FITS, "associate/*.npz", "score/*.npz"
+            "datasets/{dataset}/report.html",
+            "table/*.npz",
+            "expand/*.npz",
+            "cluster/*.npz",
+            *FITS,
+            "associate/*.npz",
+            "score/*.npz",
         ),
     output:
         report(
@@ -38,7 +44,15 @@ rule analysis:
         ),
         [
             RESULTS / f"datasets/{{dataset}}/{name}"
-            for name in ("findings.csv", "leads.csv", "associations.csv", "samples.csv", "variables.csv", "clusters.csv", "model.json")
+            for name in (
+                "findings.csv",
+                "leads.csv",
+                "associations.csv",
+                "samples.csv",
+                "variables.csv",
+                "clusters.csv",
+                "model.json",
+            )
         ],
         [RESULTS / f"datasets/{{dataset}}/{name}" for name in ("comparison.csv", "folds.csv", "warnings.txt")],
     log:

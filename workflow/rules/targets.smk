@@ -33,7 +33,7 @@ rule selected:
 
 rule weighed:
     input:
-        WIRING.files("weigh"),
+        WIRING.files("weigh", "associate"),
     localrule: True
 
 
