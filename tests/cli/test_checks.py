@@ -93,3 +93,9 @@ def test_after_covariates_were_regressed_out_the_verdict_is_that_the_figure_is_i
     for text in (printed, Path("fit/report.html").read_text()):
         assert "held-out error is invalid" in text and "--covariate" in text and "variables predict" not in text
     assert "20 covariates" in printed and pd.read_csv("fit/findings.csv").empty
+
+
+def test_one_near_copy_is_not_taken_for_a_covariate_that_was_regressed_out(aclasso):
+    frame = FRAME[:40].assign(y=Y)
+    frame.loc["again"] = frame.loc["s003"].round(3)
+    assert "linearly dependent" not in fit(aclasso, frame, "--independent-rows")

@@ -78,3 +78,8 @@ def test_an_estimator_says_so_and_can_be_told_otherwise():
 
 def test_blocks_of_columns_make_no_twins():
     assert with_kin_together(Data(*blocks(n=100, p=1000)))[1] is None
+
+
+def test_one_sample_that_was_entered_twice_with_other_rounding_is_a_twin():
+    data, subjects = relatives([2] + [1] * 80, 0.99)
+    assert same_partition(with_kin_together(data)[0].subjects, subjects)

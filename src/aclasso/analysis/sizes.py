@@ -35,7 +35,7 @@ class Sizes:
     def axis(self) -> str:
         response = self.analysis.source.response
         if not self.is_ratio:
-            return f"change in {response}" + ", from its median" * self.is_curved
+            return f"change in {response}" + ", near its median" * self.is_curved
         if self.analysis.data.family.outputs > 1:
             return "odds ratio of each class against the average class"
         return f"factor by which {response} changes" if self.kind == "×" else self.kind
@@ -52,7 +52,7 @@ class Sizes:
             ) ** 0.5
             step = f"for present against absent ({count(int(np.sum(recorded == 1)), 'carrier')})"
         values = self.in_units(values)
-        texts = [f"{self.words(value)} ({self._figure(low)} to {self._figure(high)})" for value, low, high in values]
+        texts = [self._with_interval(*each) for each in values]
         if len(texts) > 1:
             each = (
                 f"{label} {text.removeprefix(self.kind + ' ')}"
@@ -64,16 +64,15 @@ class Sizes:
     def in_units(self, effects: Array) -> Array:
         if self.is_ratio:
             return np.exp(np.clip(effects, -300, 300))
-        centre = self.scale.centre(self.analysis.data.y)
-        return self.scale.undo(centre + effects) - self.scale.undo(np.array(centre)) if self.is_curved else effects
+        # The slope at the median. A whole step on a curved scale could lead beyond the response's range.
+        median = self.scale.undo(np.array([self.scale.centre(self.analysis.data.y)]))
+        return effects / np.exp(self.scale.log_slopes(median)[0]) if self.is_curved else effects
 
-    def words(self, value: float) -> str:
-        return (
-            f"{self.kind} {self._figure(value)}"
-            if self.is_ratio
-            else f"{'+' * bool(value > 0)}{self._figure(value)}{self.unit}"
-        )
+    def words(self, value: float, digits: int = 2) -> str:
+        figure = number(value, digits)
+        return f"{self.kind} {figure}" if self.is_ratio else f"{'+' * bool(value > 0)}{figure}{self.unit}"
 
-    def _figure(self, value: float) -> str:
-        """A ratio near one needs a further digit."""
-        return number(value, 3 if self.is_ratio and 1 <= value < 1.5 else 2)
+    def _with_interval(self, value: float, low: float, high: float) -> str:
+        """A narrow interval needs a further digit, as does a ratio near one."""
+        digits = 3 if high - low < 0.2 * abs(value) or (self.is_ratio and 1 <= value < 1.5) else 2
+        return f"{self.words(value, digits)} ({number(low, digits)} to {number(high, digits)})"

@@ -10,7 +10,7 @@ from aclasso.support.arrays import Array, chunks
 from aclasso.support.memory import require_memory
 
 _NEGLIGIBLE = 1e-13  # an eigenvalue, over the largest
-_CELLS = 2**21
+_CELLS, _FEW_ROWS = 2**21, 1e-3
 _SPARE_COLUMNS = 10  # with fewer beyond the rows, a direction can be nearly empty by chance
 
 
@@ -50,7 +50,7 @@ def principal_components(sample: Sample, response: Array) -> Basis:
         gram = sum(Z.T @ Z for Z in map(adjusted, chunks(len(columns), n, _CELLS)))
         eigenvalues, vectors = np.linalg.eigh(gram - free.T @ free)  # which sorts the free directions first
         eigenvalues, components = eigenvalues[len(free) :], vectors.T[len(free) :]
-        if len(columns) >= n + _SPARE_COLUMNS and (hidden := _empty_directions(eigenvalues, response @ components.T)):
+        if len(columns) >= n + _SPARE_COLUMNS and (hidden := _empty_directions(eigenvalues, components, response)):
             free, eigenvalues, components = (
                 np.vstack([free, components[:hidden]]),
                 eigenvalues[hidden:],
@@ -65,11 +65,14 @@ def _without(free: Array, components: Array, eigenvalues: Array, hidden: int) ->
     return Basis(free, components - components @ free.T @ free, eigenvalues, hidden)
 
 
-def _empty_directions(eigenvalues: Array, response: Array) -> int:
+def _empty_directions(eigenvalues: Array, components: Array, response: Array) -> int:
     """How many of the weakest are empty in X and in the response alike. Each row then follows from the others."""
     weaker = np.maximum(eigenvalues[: len(eigenvalues) // 2 + 1], _NEGLIGIBLE * eigenvalues.max(initial=0.0))
     gaps = np.flatnonzero(weaker[:-1] < prior.DEPENDENT * weaker[1:])
     if not len(gaps):
         return 0
-    count, squares = gaps[-1] + 1, np.sum(response**2, axis=0)
+    count, squares = gaps[-1] + 1, np.sum((response @ components.T) ** 2, axis=0)
+    leverages = np.sum(components[:count] ** 2, axis=0)
+    if np.median(leverages) < _FEW_ROWS * leverages.mean():  # a few near copies, which leave the other rows alone
+        return 0
     return int(count) if squares[:count].mean() < prior.DEPENDENT * np.median(squares[count:]) else 0

@@ -15,6 +15,7 @@ _MOST_POINTS, _FEW_LEVELS = 2000, 5
 
 def plot_response(ax: Any, family: Family, y: Array, values: Array, name: str, response: str) -> None:
     ax.spines[["top", "right"]].set_visible(False)
+    ax.locator_params(axis="x", nbins=3)
     across, up = _KINDS[words_for(family).display](ax, family, y, values, short(name, 44), short(response))
     ax.set_xlabel(across, parse_math=False)
     ax.set_ylabel(up, parse_math=False)

@@ -64,6 +64,7 @@ class _View:
     def __init__(self, points: Array, dimensions: float) -> None:
         self.points, self.probed = points, np.arange(len(points))[:: -(-len(points) // _PROBED)]
         self.others, self.squares = nearest(points, self.probed, min(_MOST_REPEATS, len(points) // 3))
+        self.dimensions = dimensions
         self.least_gap = _GAP ** max(10 / dimensions, 1)  # in few dimensions, gaps come by chance
         self.clarity = np.median(_gaps(self.squares).max(axis=1)) / self.least_gap
 
@@ -123,8 +124,9 @@ def _some_rows(plain: _View) -> Twins | None:
         return None
     closest = np.sort(squares[squares[:, 0] > 0, 0])[: n * 3 // 4]
     # Even along a line, k pairs would lie r times closer than the next with a chance of only r⁻ᵏ.
-    gaps = _gaps(closest[None])[0]
-    log_chances = -np.arange(1, len(closest)) / 4 * np.log(gaps) * (gaps > _GAP) * (closest[:-1] < _ALIKE)
+    # In d dimensions it is r⁻ᵏᵈ, and near a row there may be far fewer of them than overall.
+    gaps, dimensions = _gaps(closest[None])[0], max(plain.dimensions / 5, 1)
+    log_chances = -np.arange(1, len(closest)) * dimensions / 4 * np.log(gaps) * (gaps > _GAP) * (closest[:-1] < _ALIKE)
     if log_chances.min(initial=0.0) > np.log(_BY_CHANCE):
         return None
     labels = _mutual(others, squares < np.sqrt(np.prod(closest[log_chances.argmin() :][:2])))
