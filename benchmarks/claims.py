@@ -107,10 +107,12 @@ def intervals(riboflavin: Path) -> Iterator[Row]:
                 }
 
 
-def _plant_what_is_promised(design: str, path: Path | None, seed: int) -> tuple[bool, bool]:
+def _plant_what_is_promised(design: str, path: Path | None, seed: int) -> tuple[bool, float]:
     """Whether noise has an association, and whether the effect that its fit calls detectable is found."""
     X, rng = _matrix(path), np.random.default_rng([seed, 2])
     null, column = _fit(design, X, respond(design, np.zeros(len(X)), rng)), rng.integers(X.shape[1])
+    if null.findings_:  # then nothing is promised
+        return len(null.associations()) > 0, np.nan
     planted = _fit(design, X, respond(design, min(null._findings.detectable, 20) * X[:, column], rng))
     return len(null.associations()) > 0, planted.labels_[column] >= 0
 
@@ -121,7 +123,7 @@ def promises(riboflavin: Path) -> Iterator[Row]:
         any_association, is_found = zip(*_each(partial(_plant_what_is_promised, design), paths), strict=True)
         yield {
             "design": design,
-            "found": float(np.mean(is_found)),
+            "found": float(np.nanmean(is_found)),
             "null_with_association": float(np.mean(any_association)),
         }
 

@@ -84,7 +84,7 @@ def _yeast(folder: Path) -> Iterator[Row]:
 def _mice(folder: Path) -> Iterator[Row]:
     table, loci = pd.read_csv(folder / "mice_all.csv.gz"), pd.read_csv(folder / "mice.loci.csv")
     markers = pd.read_csv(folder / "mice.map.csv", index_col="marker")
-    X = table[markers.index].assign(sex=pd.factorize(table["sex"])[0])
+    X = table[markers.index].copy().assign(sex=pd.factorize(table["sex"])[0])
     near = {
         one.response: set(
             markers.index[

@@ -88,6 +88,25 @@ def planted_blocks() -> Blocks:
         )
 
 
+def claim_blocks() -> Blocks:
+    if (rows := measured("intervals")) is not None:
+        lines = []
+        for design, part in rows.groupby("design", sort=False):
+            shares = [f"{row.covered / row.findings:.2f} of {row.findings}" for row in part.itertuples()]
+            faint = f"{part['faint_covered'].sum() / part['faint'].sum():.2f} of {part['faint'].sum()}"
+            ratios = f"{part['strong_ratio'].min():.2f} to {part['strong_ratio'].max():.2f}"
+            lines.append([design, *shares, faint, ratios])
+        header = ["response", *rows["setting"].unique(), "faint effects alone", "strong effect ÷ truth"]
+        yield "intervals", markdown(header, lines)
+    for name, header in (
+        ("promises", ["response", "planted effect found", "noise with any association"]),
+        ("leads", ["probability", "leads", "stated", "true"]),
+    ):
+        if (rows := measured(name)) is not None:
+            shown = rows.map(lambda value: two_digits(value) if isinstance(value, float) else value)
+            yield name, markdown(header, shown.to_numpy().tolist())
+
+
 def prediction_blocks() -> Blocks:
     if (errors := measured("prediction")) is None:
         return
@@ -197,7 +216,8 @@ def size_blocks() -> Blocks:
 
 
 def main() -> None:
-    makers = study_blocks, rule_graph, planted_blocks, prediction_blocks, path_blocks, ratio_blocks, size_blocks
+    makers = [study_blocks, rule_graph, planted_blocks, claim_blocks]
+    makers += [prediction_blocks, path_blocks, ratio_blocks, size_blocks]
     blocks = {name: text for make in makers for name, text in make()}
     for page in DOCS.glob("*.md"):
         pattern = r"<!-- ([\w-]+) -->\n(.*?)<!-- end -->"

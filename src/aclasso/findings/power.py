@@ -1,4 +1,8 @@
-"""How large an effect a table would show four times in five, on a typical column and on top of what is there."""
+"""How large an effect a table would show four times in five, on any of its columns and on top of what is there.
+
+Effects are planted in made-up responses, and weighed in closed form against the model without one. That model may
+call on the dense term, which takes a good part of an effect whose column follows the leading components.
+"""
 
 import numpy as np
 
@@ -7,22 +11,19 @@ from aclasso.findings.chains import Chains
 from aclasso.findings.precision import Precision
 from aclasso.support.arrays import Array
 
-_FOUR_IN_FIVE = 0.84  # a quantile of the normal distribution
+_POWER, _TRIALS, _HALVINGS = 0.8, 100, 9
+_SIZES = 2.0, 500.0  # the least and greatest that are tried, in standard errors
 _CURVE = 1.7  # the logistic curve's width, which for several classes is that of one against the rest
 
 
 def detectable_effect(chains: Chains, fdr: float) -> float:
     """Per standard deviation, on the scale of the effects. Infinite if even a perfect predictor would not do."""
-    rows, model, family = chains.rows, chains.model, chains.rows.data.family
+    rows, family = chains.rows, chains.rows.data.family
     background = Precision.of_background(chains)
     background = background.without_rows(np.flatnonzero(chains.outlier_probabilities() > prior.LIKELY_OUTLIER))
     if background.degrees < 2:
         return np.inf
-    kept = 1 / (1 + chains.dense_variances())
-    information = np.median(chains.space.atoms[: len(chains.space.columns), chains.space.n_free :] ** 2 @ kept)
-    needed = _least_t(chains, fdr)
-    t = needed + _FOUR_IN_FIVE * np.sqrt(1 + needed**2 / (2 * model.degrees))
-    over_noise = t / np.sqrt(information * background.degrees + 1e-300)
+    over_noise = _least_size(chains, fdr) / np.sqrt(background.degrees)
     if not family.can_separate:
         return float(over_noise * np.sqrt(background.square(chains.latent.start)))
     # Classes and events carry only so much of the latent response: r² = curvature · β² / (1 + β² / unit²).
@@ -33,16 +34,44 @@ def detectable_effect(chains: Chains, fdr: float) -> float:
     return float(np.sqrt(square / left)) if left > 0 else np.inf
 
 
-def _least_t(chains: Chains, fdr: float) -> float:
-    """At which a lone column reaches the probability 1 − fdr."""
-    model, outputs = chains.model, len(chains.latent.start)
-    t = np.geomspace(1, 1000, 600)
-    explained = (t**2 / (t**2 + outputs * (model.degrees - 1)))[:, None] * model.slabs / (1 + model.slabs)
-    log_factors = -0.5 * outputs * (np.log1p(model.slabs) + model.degrees * np.log1p(-explained))
-    log_odds = np.logaddexp.reduce(log_factors + np.log(model.slab_weights / model.slab_weights.sum()), axis=1)
-    log_odds += np.log(model.size_odds * np.median(chains.space.chances[chains.space.columns]))
-    suffices = log_odds > np.log(max(1 / fdr - 1, 1))
-    return float(t[suffices.argmax()]) if suffices.any() else 1e9
+def _least_size(chains: Chains, fdr: float) -> float:
+    """In standard errors: at which enough of the trials reach the probability 1 − fdr."""
+    from scipy.special import logsumexp
+
+    model, space, outputs = chains.model, chains.space, len(chains.latent.start)
+    information, scores, squares = _trials(chains)
+    slabs, log_shares = model.slabs[:, None, None], np.log(model.slab_weights / model.slab_weights.sum())[:, None, None]
+    needed = np.log(max(1 / fdr - 1, 1) / (model.size_odds * np.median(space.chances[space.columns])))
+
+    def power(size: float) -> float:
+        total = squares + 2 * size * scores[0] + size**2 * information
+        explained = (np.sum(scores[1:] ** 2, axis=0) + (scores[0] + size * information) ** 2) / (
+            1 / slabs + information
+        )
+        without = model.background_weights - 0.5 * outputs * model.degrees * np.log(total)
+        gains = -0.5 * outputs * (np.log1p(slabs * information) + model.degrees * np.log1p(-explained / total))
+        log_factors = logsumexp(without + log_shares + gains, axis=(0, 2)) - logsumexp(without, axis=1)
+        return float(np.mean(log_factors > needed))
+
+    low, high = _SIZES
+    if power(high) < _POWER:
+        return np.inf
+    for _ in range(_HALVINGS):
+        middle = np.sqrt(low * high)
+        low, high = (middle, high) if power(middle) < _POWER else (low, middle)
+    return high
+
+
+def _trials(chains: Chains) -> tuple[Array, Array, Array]:
+    """Trials × backgrounds: a column's square, its product with each output's noise, and the noise's square."""
+    model, space, rng = chains.model, chains.space, np.random.default_rng(0)
+    precisions, outputs = model.precisions[:, space.n_free :], len(chains.latent.start)
+    by_information = np.argsort(model.information[:, : len(space.columns)].mean(axis=0))
+    atoms = space.atoms[by_information[np.arange(_TRIALS) * len(by_information) // _TRIALS], space.n_free :]
+    noise = rng.standard_normal((outputs, *atoms.shape)) * np.sqrt(1 + chains.dense_variances())
+    outside = rng.gamma(outputs * max(model.degrees - atoms.shape[1], 0) / 2, 2, _TRIALS)
+    squares = np.sum(noise**2, axis=0) @ precisions.T + np.outer(outside, model.noise_precisions)
+    return atoms**2 @ precisions.T, (np.abs(atoms) * noise) @ precisions.T, squares
 
 
 def _typical_class(y: Array) -> float:

@@ -26,7 +26,7 @@ class Findings:
     effects: Array = field(default_factory=lambda: np.empty((0, 1)))  # sets × outputs: see `effects`
     estimates: Array = field(default_factory=lambda: np.empty((0, 1)))  # findings × classes: see `effects`
     estimate_errors: Array = field(default_factory=lambda: np.empty((0, 1)))
-    detectable: float = np.nan  # see `power`
+    detectable: float = np.nan  # without a finding: see `power`
     decisive_rows: Array = field(default_factory=lambda: np.empty((0, 1), int))  # for each finding: see `caveats`
     needs_groups: Array = field(default_factory=lambda: np.empty(0, bool))
     scale: str = "linear"  # of a measurement: see `scale`

@@ -30,7 +30,7 @@ def summarise(blank: Findings, posterior: Posterior, chains: Chains, agreed: Agr
         effects=posterior_means(rows.sample, chains.effects(), sets),
         estimates=sizes.values,
         estimate_errors=sizes.errors,
-        detectable=detectable_effect(chains, fdr),
+        detectable=np.nan if agreed.findings else detectable_effect(chains, fdr),
         decisive_rows=rows.in_table(doubts.decisive_rows),
         needs_groups=doubts.needs_groups,
         outlier_probabilities=rows.for_table(chains.outlier_probabilities(), 0.0),
