@@ -149,3 +149,13 @@ def test_the_expected_false_findings_the_diffuse_share_and_the_names_of_leads_an
     assert variables["finding"].dropna().str.startswith("F").all() and "L1" in variables["lead"].tolist()
     rows = pd.read_csv("fit/held_out.csv")
     np.testing.assert_allclose(rows["observed"], frame["y"][rows["sample"].str[1:].astype(int)])
+
+
+def test_a_stored_model_clips_a_wild_value_one_range_beyond_the_training_values(aclasso):
+    rng, frame = table(8, 60, 3)
+    fit(aclasso, frame.assign(y=3 * frame["g1"] + 0.01 * rng.standard_normal(60)), "--outer-folds", 0)
+    low, high = frame["g1"].min(), frame["g1"].max()
+    pd.DataFrame({"g0": 0.0, "g1": [-1e6, 1.0, 1e6], "g2": 0.0}).to_csv("new.csv", index=False)
+    aclasso("predict", "fit", "new.csv", "--out", "predicted.csv")
+    expected = 3 * np.array([2 * low - high, 1, 2 * high - low])
+    np.testing.assert_allclose(pd.read_csv("predicted.csv")["prediction"], expected, rtol=0.01)
