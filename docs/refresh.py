@@ -58,16 +58,8 @@ def two_digits(value: float) -> str:
 
 
 def planted_blocks() -> Blocks:
-    header = [
-        "",
-        "false share",
-        "among all sets",
-        "on the worst matrix",
-        "found",
-        "sharpness",
-        "fits with any set",
-        "variables",
-    ]
+    titles = {"false_share": "false share", "pooled": "among all sets", "worst": "on the worst matrix"}
+    titles |= {"found": "found", "sharpness": "sharpness", "any_set": "fits with any set", "n_selected": "variables"}
     for name, parts, key in (
         ("planted", ("planted", "planted-families"), "scenario"),
         ("faults", ("faults",), "scenario"),
@@ -79,8 +71,9 @@ def planted_blocks() -> Blocks:
             table = groups[["false_share", "found", "sharpness", "any_set", "n_selected"]].mean()
             table.insert(1, "worst", groups["false_share"].max())
             table.insert(1, "pooled", groups["false_sets"].sum() / groups["n_sets"].sum())
+            table = table.drop(columns="pooled") if key == "method" else table
             lines = [[label, *map(two_digits, shares), f"{size:.0f}"] for label, *shares, size in table.itertuples()]
-            yield name, markdown(header, lines)
+            yield name, markdown(["", *(titles[column] for column in table)], lines)
     if (rows := measured("truth")) is not None:
         yield (
             "truth",
