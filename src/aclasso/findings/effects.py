@@ -14,6 +14,7 @@ from aclasso.findings import prior
 from aclasso.findings.chains import Agreed, Chains
 from aclasso.findings.rows import Rows
 from aclasso.findings.sets import Candidate
+from aclasso.findings.subjects import RandomIntercept
 from aclasso.solver.sample import Sample
 from aclasso.support.arrays import Array
 
@@ -65,6 +66,7 @@ def _log_ratios(rows: Rows, chains: Chains, agreed: Agreed) -> Estimates:
         coefs, covariance = _fit(rows, weights, design, precisions)
     # Outputs × findings, and then what the user sees: one ratio, or one for each class.
     shown = np.atleast_2d(family.per_class(np.eye(family.outputs)[None])[0])
+    shown = shown @ _unflattening(rows, family.residuals(rows.data.y, weights, coefs @ design))
     places = np.arange(count)
     blocks = covariance.reshape(2 * coefs.shape)[:, places, :, places]
     values, variances = (shown @ coefs[:, :count]).T, np.einsum("ka,fab,kb->fk", shown, blocks, shown)
@@ -72,9 +74,18 @@ def _log_ratios(rows: Rows, chains: Chains, agreed: Agreed) -> Estimates:
     # A ratio is given only for what stood out, so it is shrunk as the prior of the effects would shrink it.
     squares = np.mean(values**2 / variances, axis=1, keepdims=True)
     kept = 1 - 1 / (1 + np.maximum(squares, prior.Prior.smallest_slab))
-    # Ignoring a subject's own level flattens a ratio of odds or of hazards (Zeger, Liang and Albert, 1988).
-    within = (1 - rows.correlation) ** -family.flattening
-    return Estimates(within * kept * values, within * np.sqrt(variances))
+    return Estimates(kept * values, np.sqrt(variances))
+
+
+def _unflattening(rows: Rows, residuals: Array) -> Array:
+    """Outputs × outputs. Ignoring a subject's own level flattens a ratio (Zeger, Liang and Albert, 1988)."""
+    power = -rows.data.family.flattening
+    if len(residuals) == 1 or not rows.correlation:
+        return np.eye(len(residuals)) * (1 - rows.correlation) ** power
+    # Subjects may differ in their leaning to one class and not to another.
+    directions = np.linalg.svd(rows.intercept.means(residuals.T), full_matrices=False)[2]
+    correlations = [RandomIntercept(rows.data, rows.weights, one, True).correlation for one in directions @ residuals]
+    return directions.T * (1 - np.array(correlations)) ** power @ directions
 
 
 def _design(rows: Rows, chains: Chains, agreed: Agreed) -> tuple[Array, Array]:
