@@ -107,6 +107,14 @@ def test_inclusion_and_the_mean_are_those_of_exact_enumeration(seed):
     np.testing.assert_allclose((y - predicted) @ np.column_stack([np.ones(14), X[:, 3]]), 0, atol=1e-8)
 
 
+def test_a_chain_moves_between_two_pairs_that_explain_the_same():
+    """Columns 0 and 1 add up to the same as 2 and 3, and no column can stand in for another alone."""
+    common, first, second, noise = np.linalg.qr(standardized(np.random.default_rng(0).normal(size=(200, 4))))[0].T
+    X = 1.5 * common[:, None] + np.column_stack([first, -first, second, -second])
+    chains = run(X, 30 * common + noise, [0, 1, 2, 3], Prior(mean_size=0.01, strengths=(1e-9,)), 600)
+    np.testing.assert_allclose(Presence(chains.credited()).inclusion, 0.5, atol=0.1)
+
+
 def test_two_outputs_are_as_exact_enumeration_has_them():
     X, y, free, Z, atoms = small_problem(0)
     both = np.array([y, small_problem(1)[1] + X[:, 2]])

@@ -2,7 +2,7 @@
 
 A step picks a slot, empties it, and refills it from all atoms at once or leaves it empty. It therefore swaps
 near-duplicates freely, where samplers that flip one column stick. A sweep is one step per slot, followed by moves of
-the background and of a latent response.
+a pair of slots, of a latent response and of the background.
 """
 
 from typing import Any
@@ -10,9 +10,9 @@ from typing import Any
 import numpy as np
 
 from aclasso.findings.sampler.arrays import Draws, Limits, Model, State
+from aclasso.findings.sampler.choice import atom_weights, draw
 from aclasso.findings.sampler.conditional import (
     Conditional,
-    bayes_factors,
     coefficient,
     empty,
     fill,
@@ -22,6 +22,7 @@ from aclasso.findings.sampler.conditional import (
     renew,
 )
 from aclasso.findings.sampler.latent import draw_latent
+from aclasso.findings.sampler.pairs import swap_pair
 from aclasso.solver.compilation import entry_point, loop
 from aclasso.solver.vectors import ZERO, Floats, add_multiple, copy, dot, extend_cholesky
 
@@ -52,6 +53,7 @@ def sample(model: Model, limits: Limits, state: State, chi_squares: Floats, rng:
                 slab_weights,
                 (rng.random(), rng.random(), rng.random(), rng.random()),
             )
+        swap_pair(model, state, now, weights, scratch, rng)
         is_changed = draw_latent(model, limits, state, now, np.sqrt(now.residual[0] / chi_squares[sweep]), rng, out)
         held = log_evidence(model, state, now, state.background[0], factor)
         for move in range(_BACKGROUND_MOVES):
@@ -77,24 +79,17 @@ def _step(
         slab = state.slabs[slot]
         empty(state, now, slot)
 
-    # The shares of each slab and of whole clusters are integrated out, which leaves the counts of the other slots.
+    # The share of each slab is integrated out, which leaves the counts of the other slots.
     size = state.size[0]
-    members = model.member_weight
-    wholes = model.whole_cluster_weight
     copy(model.slab_weights, slab_weights)
     for other in range(size):
         slab_weights[state.slabs[other]] += 1.0
-        members += model.prior_slope[state.atoms[other]] < 0.0
-        wholes += model.prior_slope[state.atoms[other]] > 0.0
     if slab < 0:
-        slab = _draw(slab_weights, 0.0, uniforms[1])
+        slab = draw(slab_weights, 0.0, uniforms[1])
 
-    log_scale = bayes_factors(model, now, model.slabs[slab], weights, scratch)
-    share = wholes / (members + wholes)
-    for j in range(len(weights)):
-        weights[j] *= model.prior[j] + share * model.prior_slope[j]
+    log_scale = atom_weights(model, state, now, slab, weights, scratch)
     odds = model.size_odds * (size + 1) / (slots - size)  # so that the prior does not depend on `slots`
-    atom = _draw(weights, np.exp(-log_scale) / odds, uniforms[2])
+    atom = draw(weights, np.exp(-log_scale) / odds, uniforms[2])
     if atom < 0:
         return
     most = -np.inf
@@ -103,23 +98,7 @@ def _step(
         most = max(most, slab_weights[option])
     for option in range(len(slab_weights)):
         slab_weights[option] = np.exp(slab_weights[option] - most)
-    fill(model, state, now, atom, _draw(slab_weights, 0.0, uniforms[3]))
-
-
-@loop
-def _draw(weights: Floats, weight_of_none: float, uniform: float) -> int:
-    """An index, or -1 for none."""
-    total = 0.0
-    for j in range(len(weights)):
-        total += weights[j]
-    left = uniform * (total + weight_of_none)
-    if left >= total:
-        return -1
-    for j in range(len(weights)):
-        left -= weights[j]
-        if left < 0.0:
-            return j
-    return len(weights) - 1
+    fill(model, state, now, atom, draw(slab_weights, 0.0, uniforms[3]))
 
 
 @loop

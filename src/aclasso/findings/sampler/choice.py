@@ -1,0 +1,47 @@
+"""Choosing the atom for an empty slot."""
+
+from aclasso.findings.sampler.arrays import Model, State
+from aclasso.findings.sampler.conditional import Conditional, bayes_factors
+from aclasso.solver.compilation import loop
+from aclasso.solver.vectors import Floats
+
+
+@loop
+def whole_share(model: Model, state: State) -> float:
+    """The chance that a further effect is a whole cluster's, given the filled slots."""
+    members, wholes = model.member_weight, model.whole_cluster_weight
+    for slot in range(state.size[0]):
+        members += model.prior_slope[state.atoms[slot]] < 0.0
+        wholes += model.prior_slope[state.atoms[slot]] > 0.0
+    return wholes / (members + wholes)
+
+
+@loop
+def atom_weights(model: Model, state: State, now: Conditional, slab: int, out: Floats, scratch: Floats) -> float:
+    """Fill in each atom's prior times its Bayes factor, up to a common factor whose log is returned."""
+    log_scale, share = bayes_factors(model, now, model.slabs[slab], out, scratch), whole_share(model, state)
+    for j in range(len(out)):
+        out[j] *= model.prior[j] + share * model.prior_slope[j]
+    return log_scale
+
+
+@loop
+def total(weights: Floats) -> float:
+    so_far = 0.0
+    for j in range(len(weights)):
+        so_far += weights[j]
+    return so_far
+
+
+@loop
+def draw(weights: Floats, weight_of_none: float, uniform: float) -> int:
+    """An index, or -1 for none."""
+    of_all = total(weights)
+    left = uniform * (of_all + weight_of_none)
+    if left >= of_all:
+        return -1
+    for j in range(len(weights)):
+        left -= weights[j]
+        if left < 0.0:
+            return j
+    return len(weights) - 1
