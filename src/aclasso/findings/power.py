@@ -30,8 +30,17 @@ def detectable_effect(chains: Chains, fdr: float) -> float:
     square = 1 / (1 + over_noise**-2)
     curvature = family.null_curvature(rows.data.y, rows.sample.root**2)
     curvature, unit = (curvature, family.latent_unit) if family.outputs == 1 else (_typical_class(rows.data.y), _CURVE)
-    left = curvature - square / unit**2
+    left = curvature * _efficiency(chains) - square / unit**2
     return float(np.sqrt(square / left)) if left > 0 else np.inf
+
+
+def _efficiency(chains: Chains) -> float:
+    """The share of the family's own score that the latent response carries. Only for survival is it not all."""
+    rows, start = chains.rows, chains.latent.start
+    if len(start) > 1:
+        return 1.0
+    scores = rows.data.family.residuals(rows.data.y, rows.weights, np.zeros_like(start))
+    return float(np.corrcoef(scores[0], start[0])[0, 1] ** 2)
 
 
 def _least_size(chains: Chains, fdr: float) -> float:
