@@ -44,12 +44,12 @@ class SampleTransformer(OneToOneFeatureMixin, TransformerMixin, BaseEstimator):
         kind = KINDS[self.method]
         least = kind.least_columns if reset else 1
         X = validate_data(self, X, reset=reset, dtype=float, ensure_all_finite="allow-nan", ensure_min_features=least)
-        if kind.takes_logs:
+        if kind.needs_positive:
             check_non_negative(np.nan_to_num(X), f"the transform {self.method}")
         return X
 
     def __sklearn_tags__(self) -> Any:
         tags = super().__sklearn_tags__()
         tags.input_tags.allow_nan = True
-        tags.input_tags.positive_only = self.method in KINDS and KINDS[self.method].takes_logs
+        tags.input_tags.positive_only = self.method in KINDS and KINDS[self.method].needs_positive
         return tags

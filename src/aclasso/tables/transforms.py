@@ -25,6 +25,15 @@ def _clr(X: Array, zero: float) -> Array:
     return _centred(np.log(np.where(X == 0, zero, X)))
 
 
+def _sqrt(X: Array, _: float) -> Array:
+    return np.sqrt(X)
+
+
+def _hellinger(X: Array, _: float) -> Array:
+    totals = np.nansum(X, axis=1, keepdims=True)
+    return np.sqrt(X / np.where(totals > 0, totals, 1.0))
+
+
 def _snv(X: Array, _: float) -> Array:
     centred = _centred(X)
     present = np.sum(~np.isnan(X), axis=1, keepdims=True)
@@ -49,7 +58,7 @@ def _centred(X: Array) -> Array:
 class Kind:
     function: Callable[[Array, float], Array]
     words: str
-    takes_logs: bool = False
+    needs_positive: bool = False
     least_columns: int = 1  # more than one if each value depends on the rest of its row
 
 
@@ -57,6 +66,8 @@ KINDS = {
     "log": Kind(_log, "log₂, with zeros set to half of the least positive value", True),
     "log-cpm": Kind(_log_cpm, "log₂(1 + counts per million)", True, 2),
     "clr": Kind(_clr, "centred log-ratios, with zeros set to half of the least positive value", True, 2),
+    "sqrt": Kind(_sqrt, "square roots", True),
+    "hellinger": Kind(_hellinger, "square roots of their shares of each sample's total", True, 2),
     "snv": Kind(_snv, "standard normal variates, in which each sample has mean 0 and standard deviation 1", False, 2),
     "derivative": Kind(_derivative, f"first derivatives (Savitzky–Golay, quadratic, {_WINDOW} points)", False, 3),
 }
@@ -73,7 +84,7 @@ class Transform:
         return KINDS[self.name]
 
     def learnt(self, X: Array, rows: Array) -> "Transform":
-        if not self.kind.takes_logs:
+        if not self.kind.needs_positive:
             return self
         X = dense(X, f"The transform {self.name}")
         least = np.min(X, axis=1, initial=np.inf, where=(X > 0) & self._is_changed(X))[rows].min()
@@ -90,11 +101,11 @@ class Transform:
         changed = self._is_changed(X)
         if changed.sum() < (least := self.kind.least_columns) > 1:
             raise InputError(f"The transform {self.name} works along each row, so it needs at least {least} variables.")
-        if self.kind.takes_logs and (negative := (X < 0) & changed).any():
+        if self.kind.needs_positive and (negative := (X < 0) & changed).any():
             row, column = divmod(int(negative.argmax()), X.shape[1])
             raise InputError(
-                f"{where(row, column)}: the transform {self.name} takes logarithms, and {X[row, column]:g} is "
-                "negative. Are the values on a log scale already?"
+                f"{where(row, column)}: the transform {self.name} takes logarithms or roots, and {X[row, column]:g} "
+                "is negative. Are the values on a log scale already?"
             )
 
     def _is_changed(self, X: Array) -> Array:
