@@ -23,7 +23,7 @@ class Scores:
         covariates = np.vstack([np.ones(n), covariates - covariates.mean(axis=1, keepdims=True)])
         residuals = _residuals(data, scale, weights, covariates)
         self.intercept = RandomIntercept(data, weights, residuals.T)
-        self.free = _orthonormal(self._whitened(covariates))
+        self.free = _orthonormal(self._whitened(np.vstack([covariates, data.family.conditions(data.y).T])))
         self.outputs = self._adjusted(residuals)
         self.response = _orthonormal(self.outputs)
         self.degrees = n - len(self.free)

@@ -13,7 +13,7 @@ from sklearn.utils.validation import check_is_fitted, column_or_1d, validate_dat
 from aclasso.errors import InputError, suggest
 from aclasso.families.base import Family
 from aclasso.families.gaussian import LEAST_SQUARES
-from aclasso.families.reading import with_exposure
+from aclasso.families.reading import with_exposure, with_strata
 from aclasso.report.checks import twins_message
 from aclasso.samples.data import Data
 from aclasso.samples.twins import with_kin_together
@@ -44,7 +44,16 @@ class Selector(SelectorMixin, BaseEstimator):
     def _selected(self) -> Array:
         raise NotImplementedError
 
-    def _read(self, X: Any, y: Any, sample_weight: Any, groups: Any, exposure: Any = None) -> Data:
+    def _read(
+        self,
+        X: Any,
+        y: Any,
+        sample_weight: Any,
+        groups: Any,
+        exposure: Any = None,
+        strata: Any = None,
+        entry: Any = None,
+    ) -> Data:
         if self.missing not in ("error", "impute"):
             raise InputError(f"missing must be 'error' or 'impute', not {self.missing!r}.")
         if y is None:
@@ -52,11 +61,13 @@ class Selector(SelectorMixin, BaseEstimator):
         X = self._read_X(X, reset=True)
         y = self._read_y(y, "y")
         weights = as_weights(sample_weight, len(X))
-        self._family = family = self._family_of(y)
+        family = self._family_of(y)
         if family.classes is not None:
             self.classes_ = np.array(family.classes, y.dtype)
         y = with_exposure(family, family.encode(y, "y", len(X)), exposure)
+        family, y = with_strata(family, y, strata, entry)
         family.check(y, weights)
+        self._family = family
         covariates = [] if self.covariates is None else self.covariates
         if np.isscalar(covariates):
             covariates = [covariates]

@@ -12,6 +12,7 @@ from aclasso.families.cox import Cox
 from aclasso.families.gaussian import Gaussian, LogGaussian
 from aclasso.families.multinomial import Multinomial
 from aclasso.families.poisson import Poisson
+from aclasso.families.stratified_cox import StratifiedCox
 from aclasso.support.arrays import Array
 
 FAMILIES: dict[str, type[Family]] = {family.name: family for family in (Gaussian, Binomial, Multinomial, Poisson, Cox)}
@@ -27,5 +28,5 @@ def to_record(family: Family) -> dict[str, Any]:
 
 
 def from_record(record: Mapping[str, Any]) -> Family:
-    kind = (FAMILIES | {LogGaussian.name: LogGaussian})[record["family"]]
+    kind = (FAMILIES | {variant.name: variant for variant in (LogGaussian, StratifiedCox)})[record["family"]]
     return kind(**{field.name: record[field.name] for field in fields(kind)})

@@ -153,6 +153,10 @@ class Family:
         """For the posterior, whose errors are normal."""
         return Latent.exact(y)
 
+    def conditions(self, y: Array) -> Array:
+        """Rows × columns that the likelihood conditions on, and that a latent response must be adjusted for."""
+        return np.empty((len(y), 0))
+
     # Predicting and judging
 
     def trained(self, y: Array, weights: Array, predictor: Array) -> Self:
@@ -163,9 +167,12 @@ class Family:
         """The columns that `aclasso predict` writes. `predictor` has a row for each sample."""
         return {"prediction": predictor}
 
-    def survival(self, predictor: Array, times: Sequence[float]) -> Array:
+    def survival(self, predictor: Array, times: Sequence[float], strata: Array | None = None) -> Array:
         """Rows × times."""
         raise InputError(f"Survival at a given time needs a model of survival, and this one is {self.name}.")
+
+    def strata_of(self, y: Array) -> Array | None:
+        return None
 
     def observations(self, y: Array) -> dict[str, Array]:
         """y as the user knows it."""

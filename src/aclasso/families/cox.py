@@ -148,7 +148,7 @@ class Cox(Family):
 
     def latent(self, y: Array) -> Latent:
         """Normal scores of the Kaplan–Meier curve, high for an early event. A censored row's lies below its own."""
-        times, after = kaplan_meier(y, np.ones(len(y)))
+        times, after = self.kaplan_meier(y)
         curve = np.append(1.0, after)
         place = np.searchsorted(times, y[:, TIME], "right")
         is_event = y[:, HAS_EVENT] == 1
@@ -164,12 +164,15 @@ class Cox(Family):
         logs = np.logaddexp.accumulate(np.log(deaths) - log_at_risk).tolist()
         return replace(self, times=[*times.tolist(), float(y[:, TIME].max())], log_cumulative_hazard=logs + logs[-1:])
 
-    def survival(self, predictor: Array, times: Sequence[float]) -> Array:
+    def _require_followed(self, times: Sequence[float]) -> None:
         for time in times:
             if not 0 <= time <= self.times[-1]:
                 raise InputError(
                     f"Survival is known from time 0 to the last follow-up, {self.times[-1]:g}, not at {time:g}."
                 )
+
+    def survival(self, predictor: Array, times: Sequence[float], strata: Array | None = None) -> Array:
+        self._require_followed(times)
         baseline = np.append(-np.inf, self.log_cumulative_hazard)[np.searchsorted(self.times, times, "right")]
         return np.exp(-np.exp(np.minimum(predictor[:, None] + baseline, 700)))
 
@@ -186,8 +189,8 @@ class Cox(Family):
         """
         weights = weights / weights.mean()
         own = slice(n_held_out)
-        terms = _event_terms(y, weights, predictors)
-        added = terms[..., n_held_out:] - _event_terms(
+        terms = self._event_terms(y, weights, predictors)
+        added = terms[..., n_held_out:] - self._event_terms(
             y[n_held_out:], weights[n_held_out:], predictors[..., n_held_out:]
         )
         return terms[..., own] + (added @ weights[n_held_out:])[..., None] / (weights[own].sum() or 1.0)
@@ -201,11 +204,19 @@ class Cox(Family):
         follow_up = rng.exponential(3.0, len(time))
         return np.column_stack([np.minimum(time, follow_up), time <= follow_up])
 
+    def kaplan_meier(self, y: Array) -> tuple[Array, Array]:
+        """The times of events, and the share that survives each. Strata are pooled."""
+        times, deaths = np.unique(y[y[:, HAS_EVENT] == 1, TIME], return_counts=True)
+        entries = np.sort(self.observations(y).get("entry", np.full(len(y), -1.0)))
+        at_risk = np.searchsorted(entries, times) - np.searchsorted(np.sort(y[:, TIME]), times)
+        return times, np.cumprod(1 - deaths / at_risk)
 
-def kaplan_meier(y: Array, weights: Array) -> tuple[Array, Array]:
-    """The times of events, and the share that survives each."""
-    times, deaths, log_at_risk = _risk_sets(y, weights, np.zeros(len(y)))
-    return times, np.cumprod(np.maximum(1 - deaths / np.exp(log_at_risk), 0.0))
+    def _log_at_risk(self, y: Array, weights: Array, predictors: Array) -> Array:
+        """At each row's own time."""
+        return _log_at_risk(y[:, TIME], weights, predictors, y[:, TIME])
+
+    def _event_terms(self, y: Array, weights: Array, predictors: Array) -> Array:
+        return y[:, HAS_EVENT] * (self._log_at_risk(y, weights, predictors) - predictors)
 
 
 def _log_at_risk(time: Array, weights: Array, predictors: Array, at: Array) -> Array:
@@ -218,7 +229,3 @@ def _risk_sets(y: Array, weights: Array, predictor: Array) -> tuple[Array, Array
     events = weights * y[:, HAS_EVENT] > 0
     times, tie = np.unique(y[events, TIME], return_inverse=True)
     return times, np.bincount(tie, weights[events]), _log_at_risk(y[:, TIME], weights, predictor, times)
-
-
-def _event_terms(y: Array, weights: Array, predictors: Array) -> Array:
-    return y[:, HAS_EVENT] * (_log_at_risk(y[:, TIME], weights, predictors, y[:, TIME]) - predictors)

@@ -36,23 +36,30 @@ def share_explained(errors: Array, null_errors: Array, weights: Array) -> Measur
     return Measure(weights * (null_errors - errors), weights * null_errors)
 
 
-def concordance(time: Array, event: Array, risk: Array, weights: Array, folds: Array) -> Measure:
-    """Harrell's: of the pairs within a fold whose order is known, those in which the earlier event has the higher risk.
+def concordance(
+    time: Array, event: Array, risk: Array, weights: Array, groups: Array, entry: Array | None = None
+) -> Measure:
+    """Harrell's: of the pairs within a group whose order is known, those whose earlier event has the higher risk.
 
-    Ties in risk count half. A censored time comes after an event at the same time.
+    Ties in risk count half. A censored time comes after an event at the same time. With `entry`, the later row must
+    have entered before the event.
     """
     parts, totals = np.zeros((2, len(time)))
-    for fold in np.unique(folds):
-        rows = folds == fold
-        order = 2 * _ranks(time[rows]) + 1 - event[rows]
-        own = weights[rows]
+    for rows in np.split(np.argsort(groups, kind="stable"), np.flatnonzero(np.diff(np.sort(groups))) + 1):
+        own, events = weights[rows], weights[rows] * event[rows]
+        if entry is None:
+            order, risks, later, earlier = 2 * _ranks(time[rows]) + 1 - event[rows], risk[rows], own, events
+        else:  # a row that is censored at its entry, and has the opposite weight, cancels the pairs before that
+            order = 2 * _ranks(np.append(time[rows], entry[rows])) + 1 - np.append(event[rows], 0 * own)
+            rows, risks = np.tile(rows, 2), np.tile(risk[rows], 2)
+            later, earlier = np.append(own, -own), np.append(events, 0 * own)
         # Each row meets the others once as the earlier event, and once as the later row.
-        for sign, weight, theirs in ((1, own * event[rows], own), (-1, own, own * event[rows])):
-            keys, risks = _ranks(sign * order), sign * risk[rows]
+        for sign, weight, theirs in ((1, earlier, later), (-1, later, earlier)):
+            keys = _ranks(sign * order)
             beyond = np.append(np.cumsum(np.bincount(keys, theirs)[::-1])[::-1], 0.0)[keys + 1]
-            right, wrong = (_weight_beyond(keys, _ranks(side * risks), theirs) for side in (-1, 1))
-            parts[rows] += weight * (beyond + right - wrong) / 2
-            totals[rows] += weight * beyond
+            right, wrong = (_weight_beyond(keys, _ranks(side * sign * risks), theirs) for side in (-1, 1))
+            np.add.at(parts, rows, weight * (beyond + right - wrong) / 2)
+            np.add.at(totals, rows, weight * beyond)
     return Measure(parts, totals, is_of_pairs=True)
 
 

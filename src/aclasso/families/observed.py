@@ -2,12 +2,15 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 
 from aclasso.errors import InputError
 from aclasso.support.arrays import Array
 from aclasso.support.names import listing
+
+PARTS = ("event", "exposure", "strata", "entry")
 
 
 @dataclass(frozen=True)
@@ -20,12 +23,17 @@ class Observed:
     event: "Observed | None" = None
     event_value: str | None = None
     exposure: "Observed | None" = None
+    strata: "Observed | None" = None
+    entry: "Observed | None" = None
+
+    @property
+    def parts(self) -> dict[str, "Observed"]:
+        """The further columns that belong to it, by role."""
+        return {role: part for role in PARTS if (part := getattr(self, role))}
 
     def rows(self, rows: Array) -> "Observed":
-        event, exposure = (part and part.rows(rows) for part in (self.event, self.exposure))
-        return replace(
-            self, values=self.values[rows], where=lambda row: self.where(int(rows[row])), event=event, exposure=exposure
-        )
+        parts: dict[str, Any] = {role: part.rows(rows) for role, part in self.parts.items()}
+        return replace(self, values=self.values[rows], where=lambda row: self.where(int(rows[row])), **parts)
 
     def require(self, holds: Array, rule: str) -> None:
         if not holds.all():

@@ -9,12 +9,14 @@ import numpy as np
 from aclasso.errors import InputError
 from aclasso.families import FAMILIES, Binomial, Cox, Gaussian, Multinomial, Poisson
 from aclasso.families.base import Family
+from aclasso.families.cox import TIME
 from aclasso.families.gaussian import LogGaussian
 from aclasso.families.labels import event_position, find_label, refuse_misspelt, usually_positive
 from aclasso.families.observed import Observed
 from aclasso.families.poisson import COUNT, encode_counts
+from aclasso.families.stratified_cox import FROM_THE_START, StratifiedCox
 from aclasso.support.arrays import Array
-from aclasso.support.checks import as_vector
+from aclasso.support.checks import as_codes, as_vector, require_labels
 from aclasso.support.names import count, listing, quote
 
 RESPONSE_SCALES = ("auto", "linear", "log")
@@ -53,6 +55,26 @@ def with_exposure(family: Family, y: Array, exposure: Any) -> Array:
     return encode_counts(replace(Observed.of(y[:, COUNT], "y"), exposure=exposure))
 
 
+def with_strata(family: Family, y: Array, strata: Any, entry: Any) -> tuple[Family, Array]:
+    """From what was passed to a function."""
+    if strata is None and entry is None:
+        return family, y
+    if not isinstance(family, Cox):
+        raise InputError(f"strata and entry are for survival times. They have no meaning for {noun(family)}.")
+    if strata is not None:
+        labels, codes = np.unique(stratum_labels(strata, len(y)), return_inverse=True)
+        strata = replace(Observed.of(codes, "strata"), labels=labels.tolist())
+    entry = None if entry is None else Observed.of(as_vector(entry, "entry", len(y)), "entry")
+    return _with_risk_sets(family, y, strata, entry)
+
+
+def stratum_labels(strata: Any, length: int) -> list[str]:
+    """As text, in which 1 and 1.0 are the same."""
+    as_codes(strata, "strata", length, "rows")
+    require_labels(strata, "strata")
+    return [str(label).removesuffix(".0") for label in strata]
+
+
 def on_scale(family: Family, y: Array, scale: Any, observed: Observed) -> tuple[Family, Array]:
     """Only an explicit "log" changes the response for every stage."""
     if not isinstance(scale, str) or scale not in RESPONSE_SCALES:
@@ -71,7 +93,7 @@ def reading_notes(family: Family, subject: str) -> list[str]:
 
 
 def _likeliest_family(observed: Observed) -> type[Family]:
-    if observed.event is not None or observed.values.ndim == 2:
+    if observed.event or observed.strata or observed.entry or observed.values.ndim == 2:
         return Cox
     if observed.exposure is not None:
         return Poisson
@@ -121,7 +143,28 @@ def _survival(observed: Observed) -> tuple[Family, Array]:
             f"{event.subject} has no event: it is {quote(event.distinct()[0])} from {event.where(0)} to the end."
         )
     happened = event.values == np.unique(event.values)[chosen]
-    return Cox(event_value=event.distinct()[chosen]), np.column_stack([observed.values, happened])
+    return _with_risk_sets(
+        Cox(event_value=event.distinct()[chosen]),
+        np.column_stack([observed.values, happened]),
+        observed.strata,
+        observed.entry,
+    )
+
+
+def _with_risk_sets(family: Cox, y: Array, strata: Observed | None, entry: Observed | None) -> tuple[Family, Array]:
+    if strata is None and entry is None:
+        return family, y
+    entries = np.full(len(y), FROM_THE_START)
+    if entry is not None:
+        entry.require((entries := entry.numbers(Cox.name)) >= 0, "an entry cannot be negative")
+        if len(late := np.flatnonzero(entries >= y[:, TIME])):
+            raise InputError(
+                f"{entry.where(int(late[0]))}: the entry, {entries[late[0]]:g}, is not before the exit, "
+                f"{y[late[0], TIME]:g} ({count(len(late), 'such row')} in all). Both must be on one clock, such as age."
+            )
+    codes = np.zeros(len(y)) if strata is None else np.unique(strata.values, return_inverse=True)[1]
+    labels = () if strata is None else tuple(strata.distinct())
+    return StratifiedCox(event_value=family.event_value, strata=labels), np.column_stack([y, entries, codes])
 
 
 READERS = {
@@ -138,8 +181,8 @@ READERS = {
     Cox.name: Reader(
         "survival times",
         _survival,
-        ("event", "event_value"),
+        ("event", "event_value", "strata", "entry"),
         "{event_value!r} is taken as the event, and the rest as censored (--event-value changes that).",
     ),
 }
-READERS[LogGaussian.name] = READERS[Gaussian.name]
+READERS |= {LogGaussian.name: READERS[Gaussian.name], StratifiedCox.name: READERS[Cox.name]}

@@ -23,7 +23,7 @@ def blend(
         chains.extend(prior.PREDICTION_SWEEPS)
     mean = chains.linear_predictor(1.0 if family.is_measurement else family.latent_unit * prior.LATENT_SHRINKAGE)
     return (
-        coef + prior.POSTERIOR_SHARE * (mean.dense(coef.shape[-1])[0] - coef),
+        coef + prior.POSTERIOR_SHARE * (mean.dense(rows.sample.design.n_columns)[0][..., : coef.shape[-1]] - coef),
         intercept + prior.POSTERIOR_SHARE * (mean.intercept(0) + posterior.centre - intercept),
     )
 

@@ -15,7 +15,7 @@ from aclasso.samples.data import Data
 from aclasso.samples.splits import units
 from aclasso.solver.sample import Sample
 from aclasso.support.arrays import Array, normal_scores
-from aclasso.support.sparse import dense
+from aclasso.support.sparse import dense, with_columns
 
 
 class Rows:
@@ -36,11 +36,11 @@ class Rows:
         self.intercept = own = RandomIntercept(data, self.weights, residuals, latent.is_scale_free)
         self.whiten, self.correlation = own.whiten, own.correlation
 
-        X, covariates = data.X, data.covariates
+        X = with_columns(data.X, data.family.conditions(data.y))
         if self.correlation:
             X = dense(X, "Weighing repeated measures")
             X = np.column_stack([X - own.shares[:, None] * own.means(X), own.shares])
-            covariates = [*covariates, p]
+        covariates = [*data.covariates, *range(p, X.shape[1])]
         y = np.zeros(n) if data.family.is_measurement else data.y  # the chains are given their response apart
         self.sample = Sample(X, y, weights=self.weights, family=data.family, covariates=covariates, may_shorten=False)
 

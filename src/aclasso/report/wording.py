@@ -8,6 +8,7 @@ import numpy as np
 from aclasso.families import Binomial, Cox, Gaussian, Multinomial, Poisson
 from aclasso.families.base import Family
 from aclasso.families.gaussian import LogGaussian
+from aclasso.families.stratified_cox import StratifiedCox
 from aclasso.support.arrays import Array
 from aclasso.support.names import listing
 
@@ -164,6 +165,7 @@ _WORDS = {
     Multinomial: _SeveralClasses,
     Poisson: _Counts,
     Cox: _Survival,
+    StratifiedCox: _Survival,
 }
 
 

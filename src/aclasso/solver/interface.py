@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from aclasso.errors import InputError, warn_unless_certified
-from aclasso.families.reading import family_named, noun
+from aclasso.families.reading import family_named, noun, with_strata
 from aclasso.solver.blocks import Blocks, rotate
 from aclasso.solver.design import Design, Shadowed, Stored
 from aclasso.solver.lazy_groups import LazyGroups
@@ -44,6 +44,8 @@ def group_lasso_path(
     *,
     max_iter: int = 10_000,
     offset: Any = None,
+    strata: Any = None,
+    entry: Any = None,
 ) -> SolutionPath:
     """Minimise `loss + alpha · Σ_g √size_g · ‖β_g‖₂` for each alpha. X is used as given, not rescaled.
 
@@ -62,6 +64,7 @@ def group_lasso_path(
     tol : bound on the duality gap divided by the objective at β = 0. A fit that misses it warns.
     max_iter : most steps or sweeps for one alpha
     offset : n numbers that are added to the linear predictor, such as the log of an exposure
+    strata, entry : for Cox, n labels that each have their own baseline hazard, and the n times of entry
     """
     named = family_named(family)
     if not tol > 0 or not max_iter >= 1:
@@ -69,7 +72,7 @@ def group_lasso_path(
     X = as_floats(X, "X", 2)
     n, p = X.shape
     kind = named.of_codes(np.asarray(y))
-    y = kind.encode(y, "y", n)
+    kind, y = with_strata(kind, kind.encode(y, "y", n), strata, entry)
     weights = as_weights(sample_weight, n)
     kind.check(y, weights)
     if offset is not None:

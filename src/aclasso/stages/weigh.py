@@ -30,7 +30,7 @@ def weigh(folds: Folds, settings: BayesSettings, selection: Selection, expansion
 
     def labels_of(columns: Array) -> Array:
         if data.clusters is not None:
-            return np.pad(data.clusters, (0, len(rows.sample.penalized) - p))  # a random intercept adds a covariate
+            return np.pad(data.clusters, (0, len(rows.sample.penalized) - p))  # the rows may add covariates
         return whole_labels(rows.sample, columns, renumber(average_clusters(rows.sample.design, columns, rho)), rho)
 
     findings = Findings(np.zeros(p), penalised.coef, penalised.intercept, selection.worst_gap)

@@ -69,7 +69,11 @@ def stack_rows(first: Any, second: Any) -> Any:
     return SparseMatrix(vstack([SparseMatrix(getattr(X, "csc", X)).csc for X in (first, second)]))
 
 
-def with_columns(X: SparseMatrix, more: Array) -> Any:
+def with_columns(X: Any, more: Array) -> Any:
+    if not more.shape[1]:
+        return X
+    if not isinstance(X, SparseMatrix):
+        return np.column_stack([X, more])
     from scipy.sparse import hstack
 
     return SparseMatrix(hstack([X.csc, SparseMatrix(more).csc], "csc"))

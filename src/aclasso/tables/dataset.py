@@ -57,6 +57,7 @@ class Dataset:
     left_out: dict[str, str]  # column -> why, worded to follow its name: "is text"
     subjects: np.ndarray | None
     weights: np.ndarray | None
+    sites: list[str]  # of each sample, if there are any
     labels: dict[str, list[str]]  # further columns that describe the samples
     notes: list[str]
     warnings: list[str]
@@ -67,22 +68,27 @@ def read_dataset(path: str | Path, options: ReadOptions) -> Dataset:
     tables = load_tables(str(path), options, remarks)
     roles = find_roles(tables, options)
     if options.keep_class:
-        kept = rows_of_classes(read_response(roles, options), options.keep_class)
+        kept = rows_of_classes(read_response(roles.essential, options), options.keep_class)
         remarks.notes.append(
             f"Kept the {count(len(kept), 'sample')} of {listing(options.keep_class)}, out of {len(tables[0]):,}."
         )
         tables = [table.take(kept) for table in tables]
         roles = find_roles(tables, options)
-    observed = read_response(roles, options)
-    weights = None if roles.weight is None else read_weights(roles.weight)
-    subjects = None if roles.subject is None else as_codes(roles.subject.labels(options))[0]
+    observed = read_response(roles.essential, options)
+    values = {"response": observed.values} | {role: part.values for role, part in observed.parts.items()}
+    values |= {
+        role: as_codes(column.labels(options))[0]
+        for role, column in roles.essential.items()
+        if role in ("subject", "site")
+    }
+    values |= {role: read_weights(column) for role, column in roles.essential.items() if role == "weight"}
+    weights, subjects = values.get("weight"), values.get("subject")
     variables, categories, left_out = _read_variables(tables, roles, options)
 
-    outcomes = [part.values for part in (observed, observed.event, observed.exposure) if part]
-    essential = np.isnan([values for values in (*outcomes, weights, subjects) if values is not None]).T
+    essential = [roles.essential[role] for role in values], np.isnan(list(values.values())).T
     samples = sample_names(tables[0])
     gaps = variables.columns, np.isnan(variables.X)
-    rows = usable_rows(gaps, (roles.essential, essential), samples, options.missing, remarks)
+    rows = usable_rows(gaps, essential, samples, options.missing, remarks)
     if len(rows) < 2:
         raise InputError(f"{tables[0].source} has only one usable sample, and a model needs several.")
     if weights is not None and not weights[rows].any():
@@ -105,15 +111,17 @@ def read_dataset(path: str | Path, options: ReadOptions) -> Dataset:
 
     describe_sample_names(tables[0], remarks)
     remarks.notes += reading_notes(family, observed.subject)
-    _describe_categories(levels, remarks)
+    _describe_categories({name: one for name, one in levels.items() if name != options.site}, remarks)
     describe_left_out(left_out, remarks)
     warn_of_names(tables[0], variables.columns, options, remarks)
     size = f"{count(len(rows), 'sample')} and {count(len(names), 'variable')}"
-    remarks.warnings += suspicions(Reading(X, names, covariates, observed.rows(rows), roles.response, tables, options))
+    remarks.warnings += suspicions(
+        Reading(X, names, covariates, observed.rows(rows), roles.essential["response"], tables, options)
+    )
     return Dataset(
         X=X,
         y=y,
-        response=roles.response.name,
+        response=roles.essential["response"].name,
         family=family,
         variables=names,
         samples=[samples[row] for row in rows],
@@ -123,6 +131,9 @@ def read_dataset(path: str | Path, options: ReadOptions) -> Dataset:
         left_out=left_out,
         subjects=None if subjects is None else np.unique(subjects[rows], return_inverse=True)[1],
         weights=None if weights is None else weights[rows],
+        sites=[str(labels[row]) for row in rows]
+        if (labels := options.site and roles.essential["site"].labels(options))
+        else [],
         labels=sample_labels(tables, rows, set(left_out), options),
         notes=[f"Read {size} from {tables[0].source}.", *remarks.notes],
         warnings=remarks.warnings,
@@ -133,12 +144,7 @@ def read_matrix(path: str | Path, options: ReadOptions) -> tuple[np.ndarray, lis
     """Read the numeric columns other than the response, and their names, to serve as a design."""
     options = replace(options, response_file=None)
     table = load(str(path), options, Remarks())
-    parts = [
-        name
-        for name in (options.response, options.event, options.exposure, options.weight, options.subject)
-        if name is not None
-    ]
-    used = [table.names[j] for name in parts for j in matches(name, table.names)]
+    used = [table.names[j] for name in options.roles.values() for j in matches(name, table.names)]
     (X, names, columns), left_out = choose_variables([table], options, used)
     if table.sparse:
         return dense(table.sparse.values, "A scenario"), table.sparse.names
@@ -174,7 +180,7 @@ def _read_variables(
             in_place.append(column.name)
         else:
             appended.append((column, values))
-    elsewhere: list[Column] = roles.essential + [column for column, _ in appended]
+    elsewhere: list[Column] = [*roles.essential.values(), *(column for column, _ in appended)]
     # A copy of the response in the data must not predict the one in the response file.
     used = [tables[0].names[j] for column in elsewhere for j in _copies(column, tables[0])]
     (X, names, columns), left_out = choose_variables(tables, options, used, in_place)

@@ -4,6 +4,7 @@ from dataclasses import dataclass, fields
 
 from aclasso.errors import InputError, suggest
 from aclasso.families import FAMILIES
+from aclasso.families.observed import PARTS
 from aclasso.families.reading import READERS, RESPONSE_SCALES, noun
 from aclasso.support.options import flag, option
 from aclasso.tables.transforms import KINDS
@@ -22,6 +23,12 @@ class ReadOptions:
         None, "For survival: the column that says whether each time ended in the event. --response is then the time."
     )
     event_value: str | None = option(None, "The value of --event that means the event, if that is not clear.")
+    strata: str | None = option(
+        None, "For survival: a column, such as the centre or stage, each of whose values has its own baseline hazard."
+    )
+    entry: str | None = option(
+        None, "For survival: the column of times at which samples came under observation, on the clock of --response."
+    )
     exposure: str | None = option(None, "For counts: the column of times, areas or depths over which they were made.")
     response_scale: str = option(
         "auto",
@@ -53,6 +60,11 @@ class ReadOptions:
         None, "The column of sample names in the response file, if it is not recognised."
     )
     subject: str | None = option(None, "The column that says which rows come from the same patient, animal or plot.")
+    site: str | None = option(
+        None,
+        "The column of sites, studies or batches. Whole sites are held out, the findings are adjusted for them, and "
+        "the models are for a new site.",
+    )
     independent_rows: bool = option(False, "Count every sample as independent, even those that look like replicates.")
     weight: str | None = option(None, "A column of numbers that say how much each sample counts.")
     prior_weights: str | None = option(
@@ -166,9 +178,15 @@ class ReadOptions:
         return {one.name: path for one in fields(self) if one.metadata["is_file"] and (path := getattr(self, one.name))}
 
     @property
+    def roles(self) -> dict[str, str]:
+        """The columns that describe a sample and are no variables, by option."""
+        return {
+            role: name
+            for role in ("response", *PARTS, "weight", "subject", "site")
+            if (name := getattr(self, role)) is not None
+        }
+
+    @property
     def named_columns(self) -> list[str]:
         """Every column that has been given a part in the model."""
-        single = [
-            name for name in (self.response, self.event, self.exposure, self.subject, self.weight) if name is not None
-        ]
-        return [*single, *self.covariate, *self.categorical, *self.keep]
+        return [*self.roles.values(), *self.covariate, *self.categorical, *self.keep]

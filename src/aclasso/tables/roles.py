@@ -1,39 +1,29 @@
 """The columns that flags give a part to: response, weights, subjects and covariates."""
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from aclasso.errors import InputError
 from aclasso.families.base import Family
 from aclasso.families.labels import find_label
-from aclasso.families.observed import Observed
+from aclasso.families.observed import PARTS, Observed
 from aclasso.families.reading import READERS, family_named, on_scale
 from aclasso.support.names import fold, is_unnamed, listing, matches, quote
 from aclasso.tables.columns import Column, as_codes, find_column
 from aclasso.tables.options import ReadOptions
 from aclasso.tables.table import Table
 
+_MAY_SHARE = ({"--covariate", "--categorical"}, {"--site", "--strata"})
+
 
 class Roles(NamedTuple):
-    response: Column
-    event: Column | None
-    exposure: Column | None
-    weight: Column | None
-    subject: Column | None
+    essential: dict[str, Column]  # by option; a sample that lacks one is of no use
     covariates: list[Column]
     categorical: list[Column]
-
-    @property
-    def essential(self) -> list[Column]:
-        return [
-            column
-            for column in (self.response, self.event, self.exposure, self.weight, self.subject)
-            if column is not None
-        ]
 
 
 def find_roles(tables: Sequence[Table], options: ReadOptions) -> Roles:
@@ -42,15 +32,12 @@ def find_roles(tables: Sequence[Table], options: ReadOptions) -> Roles:
     def find(name: str, flag: str) -> Column:
         column = find_column(tables, name, flag, options)
         earlier = flags.setdefault(column.name, flag)
-        if earlier != flag and {earlier, flag} != {"--covariate", "--categorical"}:
+        if earlier != flag and {earlier, flag} not in _MAY_SHARE:
             raise InputError(f"{quote(column.name)} is given to both {earlier} and {flag}. Choose one.")
         return column
 
-    response = find(options.response or _only_response(tables), "--response")
-    event, exposure, weight, subject = (
-        None if (name := getattr(options, role)) is None else find(name, f"--{role}")
-        for role in ("event", "exposure", "weight", "subject")
-    )
+    named = {"response": options.response or _only_response(tables)} | options.roles
+    essential = {role: find(name, f"--{role}") for role, name in named.items()}
     covariates = [find(name, "--covariate") for name in options.covariate]
     categorical = [find(name, "--categorical") for name in options.categorical]
     for name in options.exclude:
@@ -58,8 +45,10 @@ def find_roles(tables: Sequence[Table], options: ReadOptions) -> Roles:
             name = tables[0].names[found[0]]
         if name in flags:
             raise InputError(f"{quote(name)} is given to both {flags[name]} and --exclude. Choose one.")
+    if options.site not in (None, options.strata):  # as strata, the sites have their own levels already
+        categorical.append(essential["site"])
     distinct = {column.name: column for column in covariates + categorical}
-    return Roles(response, event, exposure, weight, subject, list(distinct.values()), categorical)
+    return Roles(essential, list(distinct.values()), categorical)
 
 
 def _only_response(tables: Sequence[Table]) -> str:
@@ -71,12 +60,12 @@ def _only_response(tables: Sequence[Table]) -> str:
 
 
 def observe(column: Column, flag: str, options: ReadOptions) -> Observed:
-    """A response, event or exposure, with NaN where it is missing."""
+    """A response or one of its parts, with NaN where it is missing."""
     subject = f"The {flag.lstrip('-')} {quote(column.name)}"
     labels = None
-    if column.has_only_words():
+    if column.has_only_words() or flag == "--strata":
         values, labels = as_codes(column.labels(options))
-    if labels is None or (len(labels) > 2 and not column.is_text()):
+    if labels is None or (len(labels) > 2 and not column.is_text() and flag != "--strata"):
         values = column.numbers(f"choose another {flag}")
         labels = None
     if np.isnan(values).all():
@@ -84,14 +73,11 @@ def observe(column: Column, flag: str, options: ReadOptions) -> Observed:
     return Observed(values, labels, subject, column.where)
 
 
-def read_response(roles: Roles, options: ReadOptions) -> Observed:
-    return replace(
-        observe(roles.response, "--response", options),
-        positive_class=options.positive_class,
-        event=roles.event and observe(roles.event, "--event", options),
-        event_value=options.event_value,
-        exposure=roles.exposure and observe(roles.exposure, "--exposure", options),
-    )
+def read_response(columns: Mapping[str, Column], options: ReadOptions) -> Observed:
+    """`columns` are by option."""
+    parts: dict[str, Any] = {role: observe(columns[role], f"--{role}", options) for role in PARTS if role in columns}
+    response = observe(columns["response"], "--response", options)
+    return replace(response, positive_class=options.positive_class, event_value=options.event_value, **parts)
 
 
 def rows_of_classes(observed: Observed, wanted: Sequence[str]) -> list[int]:
@@ -107,7 +93,9 @@ def encode_response(observed: Observed, options: ReadOptions) -> tuple[Family, n
     shown = observed.distinct()
     if len(set(map(fold, shown))) == 1 and observed.event is None:
         raise InputError(f"{observed.subject} is {quote(shown[0])} in every sample, so there is nothing to predict.")
-    return on_scale(*READERS[kind.name].read(observed), options.response_scale, observed)
+    family, y = READERS[kind.name].read(observed)
+    family.check(y, None)
+    return on_scale(family, y, options.response_scale, observed)
 
 
 def read_weights(column: Column) -> np.ndarray:
