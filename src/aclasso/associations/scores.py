@@ -56,9 +56,7 @@ def _residuals(data: Data, scale: Scale, weights: Array, covariates: Array) -> A
         return normal_scores(residuals) * (np.abs(residuals).max() > _NOTHING_LEFT * np.abs(values).max())
     narrow = replace(data, X=covariates.T, covariates=range(1, len(covariates)))
     fit = fit_without_columns(narrow.sample(np.arange(len(y))))
-    predictor = np.atleast_2d(fit.dense(len(covariates))[0] @ covariates + fit.intercepts[0][..., None])
-    if family.outputs > 1:  # from a score for each class back to the contrasts
-        predictor = family.per_class(np.eye(family.outputs)[None])[0].T @ predictor
+    predictor = family.to_outputs((fit.dense(len(covariates))[0] @ covariates).T + fit.intercepts[0])
     residuals = family.residuals(y, weights, predictor)
     if family.has_log_link:  # Pearson's, whose variance is the same in every row
         return residuals / np.sqrt(np.maximum(family.observations(y)["observed"] - residuals, 1e-12))

@@ -9,10 +9,12 @@ from sklearn.utils.validation import check_is_fitted
 
 from aclasso.errors import InputError, warn_unless_certified
 from aclasso.estimators.linear import Classifier, LinearSelector, Regressor
+from aclasso.estimators.panel import Panel, PanelClassifier, PanelRegressor
 from aclasso.families.observed import Observed
 from aclasso.families.reading import on_scale
 from aclasso.findings.result import Findings
 from aclasso.methods.bayes import Bayes
+from aclasso.methods.panel import PanelFits
 from aclasso.report.advice import degeneracy
 from aclasso.report.association_table import association_table
 from aclasso.report.checks import caveat_sentences, hidden_covariates_message, scale_name
@@ -22,10 +24,11 @@ from aclasso.samples.data import Data
 from aclasso.stages.results import Selection
 from aclasso.stages.settings import BayesSettings
 from aclasso.support.arrays import Array
-from aclasso.support.checks import as_floats
+from aclasso.support.checks import as_floats, is_count
 from aclasso.support.options import options_from
 from aclasso.support.threads import one_blas_thread
 
+_LARGEST_PANEL = 50
 OPTIONS = """
 
     A finding is a set of columns, as small as the data allow, with the probability that at least one of them stands
@@ -75,6 +78,8 @@ OPTIONS = """
 
 
 class BayesianCluster(LinearSelector):
+    _panel_class: type[Panel]
+
     def __init__(
         self,
         fdr: float = 0.1,
@@ -115,6 +120,7 @@ class BayesianCluster(LinearSelector):
             folds = self._folds(data, groups)
             self._keep(method.fit(folds))
             self._associations = method.associations_stage().result(folds)
+            self._panels = PanelFits(method.panel_stage(_LARGEST_PANEL).result(folds), data)
         self._describe(method.last_stage().result(folds), method.penalised.last_stage().result(folds))
         warn_unless_certified(self._worst_gap, method.tol)
         self._learn(data)
@@ -169,10 +175,19 @@ class BayesianCluster(LinearSelector):
         words = words_for(self._family)
         return pd.DataFrame(association_table(self._associations, self._findings, self._names(), words))
 
+    def panel(self, size: int) -> Any:
+        """A fitted linear model of at most this many columns, besides the covariates, that best carries `predict`."""
+        check_is_fitted(self, "coef_")
+        if not is_count(size) or not 1 <= size <= _LARGEST_PANEL:
+            raise InputError(f"The size of a panel must be a whole number from 1 to {_LARGEST_PANEL}, not {size!r}.")
+        return self._panel_class()._adopt(self, self._panels, size)
+
 
 class BayesianClusterRegressor(Regressor, BayesianCluster):
     __doc__ = "Which columns to believe, for a response that is a measurement." + OPTIONS
+    _panel_class = PanelRegressor
 
 
 class BayesianClusterClassifier(Classifier, BayesianCluster):
     __doc__ = "Which columns to believe, for a response that is a class." + OPTIONS
+    _panel_class = PanelClassifier

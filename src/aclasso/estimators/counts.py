@@ -9,6 +9,7 @@ from sklearn.base import RegressorMixin
 
 from aclasso.estimators import bayes, cluster_lasso
 from aclasso.estimators.linear import LinearSelector
+from aclasso.estimators.panel import Panel
 from aclasso.families.base import Family
 from aclasso.families.poisson import LOG_EXPOSURE, Poisson
 from aclasso.families.reading import with_exposure
@@ -56,5 +57,10 @@ class AdaptiveClusterLassoPoisson(_Counts, cluster_lasso.ClusterLassoBase):  # t
             warnings.warn(message, stacklevel=4)
 
 
+class PanelPoisson(Panel, _Counts):  # type: ignore[misc]
+    pass
+
+
 class BayesianClusterPoisson(_Counts, bayes.BayesianCluster):  # type: ignore[misc]
     __doc__ = "Which columns to believe, for a response that is a count." + bayes.OPTIONS
+    _panel_class = PanelPoisson

@@ -7,6 +7,7 @@ import numpy as np
 from aclasso.errors import InputError
 from aclasso.estimators import bayes, cluster_lasso
 from aclasso.estimators.linear import LinearSelector
+from aclasso.estimators.panel import Panel
 from aclasso.families.base import Family
 from aclasso.families.cox import Cox
 from aclasso.families.reading import stratum_labels, with_strata
@@ -18,7 +19,7 @@ from aclasso.support.names import listing
 _RESPONSE = " y is n × 2 (time, event), or scikit-survival's structured array."
 
 
-class Survival(LinearSelector):
+class _Survival(LinearSelector):
     _takes_pairs = True
 
     def _family_of(self, y: Array) -> Family:
@@ -54,7 +55,7 @@ class Survival(LinearSelector):
         return float(measures["concordance"].estimate(None)[0])
 
 
-class AdaptiveClusterLassoCox(Survival, cluster_lasso.ClusterLassoBase):
+class AdaptiveClusterLassoCox(_Survival, cluster_lasso.ClusterLassoBase):
     __doc__ = "Cox regression that selects whole clusters of correlated columns." + _RESPONSE + cluster_lasso.OPTIONS
 
     def fit(
@@ -76,8 +77,13 @@ class AdaptiveClusterLassoCox(Survival, cluster_lasso.ClusterLassoBase):
         return self._fit(self._read(X, y, sample_weight, groups, strata=strata, entry=entry), groups, X_val, y_val)
 
 
-class BayesianClusterCox(Survival, bayes.BayesianCluster):
+class PanelCox(Panel, _Survival):
+    pass
+
+
+class BayesianClusterCox(_Survival, bayes.BayesianCluster):
     __doc__ = "Which columns to believe, for survival times." + _RESPONSE + bayes.OPTIONS
+    _panel_class = PanelCox
 
     def fit(
         self, X: Any, y: Any, sample_weight: Any = None, groups: Any = None, strata: Any = None, entry: Any = None

@@ -121,6 +121,15 @@ class Family:
     def curvature_rows(self) -> int:
         return 1
 
+    @property
+    def contrasts(self) -> Array:
+        """Classes × outputs, with orthonormal columns."""
+        return np.ones((1, 1))
+
+    def to_outputs(self, predictor: Array) -> Array:
+        """From a row for each sample, as users see it, to outputs × samples."""
+        return self.contrasts.T @ predictor.reshape(len(predictor), -1).T
+
     def per_class(self, values: Array) -> Array:
         """From fits × outputs × anything to what users see: no such axis, or one with an entry for each class."""
         return values[:, 0]
@@ -170,6 +179,13 @@ class Family:
     def survival(self, predictor: Array, times: Sequence[float], strata: Array | None = None) -> Array:
         """Rows × times."""
         raise InputError(f"Survival at a given time needs a model of survival, and this one is {self.name}.")
+
+    @property
+    def last_follow_up(self) -> float:
+        raise NotImplementedError
+
+    def kaplan_meier(self, y: Array) -> tuple[Array, Array]:
+        raise NotImplementedError
 
     def strata_of(self, y: Array) -> Array | None:
         return None

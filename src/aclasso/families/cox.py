@@ -164,6 +164,10 @@ class Cox(Family):
         logs = np.logaddexp.accumulate(np.log(deaths) - log_at_risk).tolist()
         return replace(self, times=[*times.tolist(), float(y[:, TIME].max())], log_cumulative_hazard=logs + logs[-1:])
 
+    @property
+    def last_follow_up(self) -> float:
+        return self.times[-1]
+
     def _require_followed(self, times: Sequence[float]) -> None:
         for time in times:
             if not 0 <= time <= self.times[-1]:

@@ -17,7 +17,7 @@ from aclasso.families.poisson import COUNT, encode_counts
 from aclasso.families.stratified_cox import FROM_THE_START, StratifiedCox
 from aclasso.support.arrays import Array
 from aclasso.support.checks import as_codes, as_vector, require_labels
-from aclasso.support.names import count, listing, quote
+from aclasso.support.names import count, listing, matches, quote
 
 RESPONSE_SCALES = ("auto", "linear", "log")
 _OTHER_NAMES = {"logistic": "binomial"}
@@ -85,6 +85,30 @@ def on_scale(family: Family, y: Array, scale: Any, observed: Observed) -> tuple[
         return family, y
     observed.require(y > 0, "the scale 'log' needs values above 0 ('auto' takes any)")
     return LogGaussian(), np.log(y)
+
+
+def in_terms_of(fitted: Family, observed: Observed) -> tuple[Family, Array]:
+    """A new response, with the classes, the event or the scale of a fitted model."""
+    if fitted.classes is not None:
+        known, codes = list(map(str, fitted.classes)), []
+        _, firsts, inverse = np.unique(observed.values, return_index=True, return_inverse=True)
+        for label, first in zip(observed.distinct(), firsts, strict=True):
+            if not (found := matches(label, known) or [0] * (known[0] == f"not {known[1]}")):
+                raise InputError(
+                    f"{observed.where(int(first))}: the model knows no class {quote(label)}, only {listing(known, 10)}."
+                )
+            codes.append(found[0])
+        return fitted, np.array(codes, float)[inverse]
+    if (
+        isinstance(fitted, Cox)
+        and observed.event
+        and not observed.event_value
+        and matches(fitted.event_value, observed.event.distinct())
+    ):
+        observed = replace(observed, event_value=fitted.event_value)
+    return on_scale(
+        *READERS[fitted.name].read(observed), "log" if isinstance(fitted, LogGaussian) else "auto", observed
+    )
 
 
 def reading_notes(family: Family, subject: str) -> list[str]:

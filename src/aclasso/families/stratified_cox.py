@@ -87,7 +87,7 @@ def gradient(target: Array, root: Array, predictor: Array, residual: Array, curv
             low, high = (low + 1) >> 1, high >> 1
         i, expected = int(target[ROW, k]), curvature[RISK, k] * hazard
         residual[i], curvature[VARIANCE, i] = (target[EVENT, k] - expected) / root[i], expected / (root[i] * root[i])
-        # A row that dominates its sets has no curvature. But if it leaves, it must tie those measured by it to the rest.
+        # A row that dominates its sets has no curvature. But if it leaves, it ties those measured by it to the rest.
         least = _LEAST_TIE if target[END, k] < target[STRATUM_END, k] else 0.0
         curvature[SCALE, k] = np.sqrt(expected * max(1.0 - curvature[GROWTH, k], least))
 

@@ -10,6 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from aclasso.families.fitting import newton
 from aclasso.findings import prior
 from aclasso.findings.chains import Agreed, Chains
 from aclasso.findings.rows import Rows
@@ -18,7 +19,6 @@ from aclasso.findings.subjects import RandomIntercept
 from aclasso.solver.sample import Sample
 from aclasso.support.arrays import Array
 
-_NUDGE, _SETTLED, _MOST_STEPS = 1e-5, 1e-6, 60
 _FLAT = 1e6  # the variance of a covariate's prior
 
 
@@ -65,8 +65,7 @@ def _log_ratios(rows: Rows, chains: Chains, agreed: Agreed) -> Estimates:
         weights = rows.weights * _weights_of_counts(rows, coefs @ design)
         coefs, covariance = _fit(rows, weights, design, precisions)
     # Outputs × findings, and then what the user sees: one ratio, or one for each class.
-    shown = np.atleast_2d(family.per_class(np.eye(family.outputs)[None])[0])
-    shown = shown @ _unflattening(rows, family.residuals(rows.data.y, weights, coefs @ design))
+    shown = family.contrasts @ _unflattening(rows, family.residuals(rows.data.y, weights, coefs @ design))
     places = np.arange(count)
     blocks = covariance.reshape(2 * coefs.shape)[:, places, :, places]
     values, variances = (shown @ coefs[:, :count]).T, np.einsum("ka,fab,kb->fk", shown, blocks, shown)
@@ -118,7 +117,7 @@ def _standardised(rows: Rows, which: Sequence[int]) -> Array:
 
 
 def _fit(rows: Rows, weights: Array, design: Array, precisions: Array) -> tuple[Array, Array]:
-    """The posterior mode, as outputs × columns, and its covariance. Newton's method needs only the residuals."""
+    """The posterior mode, as outputs × columns, and its covariance."""
     family, y = rows.data.family, rows.data.y
 
     def slopes(coefs: Array) -> Array:
@@ -127,16 +126,7 @@ def _fit(rows: Rows, weights: Array, design: Array, precisions: Array) -> tuple[
     coefs = np.zeros((family.outputs, len(design)))
     if family.outputs == 1:
         coefs[0, (design == 1).all(axis=1).argmax()] = family.null_predictor(y, weights)
-    nudges = _NUDGE * np.eye(coefs.size).reshape(-1, *coefs.shape)
-    for _ in range(_MOST_STEPS):
-        information = (slopes(coefs - nudges) - slopes(coefs + nudges)).reshape(coefs.size, -1) / (2 * _NUDGE)
-        step = np.linalg.solve(information, slopes(coefs).ravel()).reshape(coefs.shape)
-        if np.abs(step).max() < _SETTLED:
-            break
-        while np.sum(step * slopes(coefs + step)) < -0.5 * np.sum(step * slopes(coefs)):  # it went far past the top
-            step /= 2
-        coefs += step
-    return coefs, np.linalg.inv(information)
+    return newton(slopes, coefs)
 
 
 def _weights_of_counts(rows: Rows, predictor: Array) -> Array:

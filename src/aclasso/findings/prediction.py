@@ -7,7 +7,13 @@ import numpy as np
 from aclasso.findings import prior
 from aclasso.findings.chains import Chains
 from aclasso.findings.posterior import Posterior, Streams
+from aclasso.findings.rows import Rows
 from aclasso.support.arrays import Array
+
+
+def has_mean(rows: Rows) -> bool:
+    """With a random intercept or a log link, the posterior mean is not that of a new row."""
+    return not rows.correlation and not rows.data.family.has_log_link
 
 
 def blend(
@@ -15,7 +21,7 @@ def blend(
 ) -> tuple[Array, Any]:
     """With the penalised fit's coefficients. The findings' chains serve if they took the table as it is."""
     rows, family = posterior.rows, posterior.rows.data.family
-    if rows.correlation or family.has_log_link:  # the posterior mean is then not that of a new row
+    if not has_mean(rows):
         return coef, intercept
     if chains is None or not _took_it_as_given(posterior, chains):
         chains = Chains(posterior.plain, rows, posterior.as_given, streams, posterior.each, with_outliers=False)

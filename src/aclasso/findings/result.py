@@ -19,6 +19,7 @@ class Findings:
     coef: Array  # for prediction, on the scale of X
     intercept: Any
     worst_gap: float  # of the penalised fit in `coef`
+    only_predicts: bool = False  # then the rest is blank
     members: Array = field(default_factory=lambda: np.empty(0, int))  # set by set, the likeliest first
     sizes: Array = field(default_factory=lambda: np.empty(0, int))
     probabilities: Array = field(default_factory=lambda: np.empty(0))

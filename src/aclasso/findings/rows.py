@@ -73,7 +73,7 @@ def merged(data: Data) -> tuple[Data, Array]:
     originals = everyone if data.subjects is None else original_rows(data)  # copies have been given one subject
     weights: Array = np.bincount(originals, data.row_weights(everyone), len(everyone))
     origins = np.where(weights > 0, np.cumsum(weights > 0) - 1, -1)[originals]
-    data = replace(data, X=data.prepared(everyone), weights=weights, impute=False, transform=None)
+    data = replace(data, X=data.prepared(everyone), weights=weights, impute=False, transform=None, sites=None)
     if not weights.all():
         data, weights = data.rows(np.flatnonzero(weights)), weights[weights > 0]
     if data.subjects is None:

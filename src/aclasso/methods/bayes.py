@@ -10,9 +10,10 @@ from aclasso.methods.base import Method, Stage
 from aclasso.methods.cluster import ClusterLasso
 from aclasso.methods.fit import Fit, LinearModel
 from aclasso.stages.associate import associate
-from aclasso.stages.settings import BayesSettings, Settings
+from aclasso.stages.panel import panel
+from aclasso.stages.settings import USUAL_PANELS, BayesSettings, PanelSettings, Settings
 from aclasso.stages.weigh import weigh
-from aclasso.support.arrays import Array
+from aclasso.support.arrays import Array, in_use
 
 
 @dataclass(frozen=True)
@@ -37,6 +38,12 @@ class Bayes(Method):
         """No prediction needs it, so a scenario or an outer fold does without."""
         return Stage(associate, self.settings, ("fdr",), (self.last_stage(),), reads=("response",))
 
+    def panel_stage(self, size: int | None = None) -> Stage:
+        """Panels of each size, up to this one if it is larger than usual."""
+        return Stage(
+            panel, PanelSettings(max(size or 0, USUAL_PANELS)), after=(self.last_stage(),), reads=("response",)
+        )
+
     def conclude(self, result: Findings) -> Fit:
         def ranking() -> Iterator[Array]:
             rest = np.argsort(-result.inclusion, kind="stable")[: np.count_nonzero(result.inclusion)]
@@ -49,7 +56,8 @@ class Bayes(Method):
         model = LinearModel(result.coef, result.intercept)
         probabilities = result.probabilities[: result.n_findings]
         doubted = np.flatnonzero(result.needs_groups | (result.decisive_rows >= 0).any(axis=1)).tolist()
-        return Fit(model, labels, labels >= 0, "posterior", result.worst_gap, ranking, probabilities, doubted=doubted)
+        selected = in_use(result.coef) if result.only_predicts else labels >= 0
+        return Fit(model, labels, selected, "posterior", result.worst_gap, ranking, probabilities, doubted=doubted)
 
     def describe(self) -> str:
         return (

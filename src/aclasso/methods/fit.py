@@ -2,10 +2,12 @@
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 
+from aclasso.families.fitting import best_intercept
 from aclasso.samples.data import Data
 from aclasso.samples.imputation import column_means, fill_missing
 from aclasso.support.arrays import Array, chunks, in_use
@@ -13,6 +15,7 @@ from aclasso.support.names import count, listing, quote
 from aclasso.tables.transforms import Transform
 
 _CELLS = 2**20
+_TRIFLE = 0.05  # of the range of the predictions. Among thousands of columns, some value is always far out.
 
 
 @dataclass(frozen=True)
@@ -32,14 +35,13 @@ class LinearModel:
         return total
 
     def extrapolation(self, X: Array, names: Sequence[str], samples: Sequence[str] | None = None) -> str | None:
-        """A warning, if `predict` clips any of these values."""
+        """A warning, if `predict` clips any of these values by more than a trifle."""
         if self.limits is None:
             return None
-        cells = [
-            (used[column], row, block[row, column])
-            for used, block in self._blocks(X)
-            for row, column in np.argwhere((block < self.limits[0, used]) | (block > self.limits[1, used]))
-        ]
+        cells, weights = [], np.abs(np.atleast_2d(self.coef)).max(axis=0)
+        for used, block in self._blocks(X):
+            excess = np.abs(block - np.clip(block, *self.limits[:, used])) * weights[used]
+            cells += [(used[j], row, block[row, j]) for row, j in np.argwhere(excess > _TRIFLE * self._span)]
         if not cells:
             return None
         column, row, value = cells[0]
@@ -65,7 +67,24 @@ class LinearModel:
             means[used[part]] = column_means(block, weights)
             low, high = (np.nan_to_num(end.reduce(block[weights > 0])).astype(float) for end in (np.fmin, np.fmax))
             limits[:, used[part]] = 2 * low - high, 2 * high - low
-        return replace(self, means=means, limits=limits, transform=transform)
+        return replace(self, means=means, limits=limits, transform=transform)._for_any_site(data)
+
+    def _for_any_site(self, data: Data) -> "LinearModel":
+        """Without the sites' own levels, and with the intercept that suits them all together."""
+        if not len(data.site_columns):
+            return self
+        coef = self.coef.copy()
+        coef[..., list(data.site_columns)] = 0.0
+        model, weights = replace(self, coef=coef), data.row_weights(np.arange(len(data.y)))
+        added = best_intercept(data.family, data.y, weights, model.predict(data.X))
+        return replace(model, intercept=self.intercept + added)
+
+    @cached_property
+    def _span(self) -> float:
+        """About the range of the predictions in training."""
+        assert self.limits is not None
+        used = in_use(self.coef) & np.isfinite(self.limits[0])
+        return float(np.linalg.norm(self.coef[..., used] * np.ptp(self.limits[:, used], axis=0) / 3))
 
     def _blocks(self, X: Array) -> Iterator[tuple[Array, Array]]:
         used = np.flatnonzero(in_use(self.coef))

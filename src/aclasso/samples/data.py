@@ -27,11 +27,16 @@ class Data:
     transform: Transform | None = None
     prior_weights: Array | None = None  # how likely each column is to act, relative to the others
     response_scale: str = "auto"  # of the findings; with "log", y is on that scale already
+    transform_options: Sequence[str] = ()  # if the training rows are to choose among these and none
+    sites: Array | None = None  # a code for each row
+    site_columns: Sequence[int] = ()  # the covariates that mark them, which a new site lacks
     _transformed: dict[Transform, Array] = field(default_factory=dict, init=False)  # most folds learn the same
 
     def rows(self, rows: Array) -> "Data":
-        weights, subjects = (None if part is None else part[rows] for part in (self.weights, self.subjects))
-        return replace(self, X=self.X[rows], y=self.y[rows], weights=weights, subjects=subjects)
+        weights, subjects, sites = (
+            None if part is None else part[rows] for part in (self.weights, self.subjects, self.sites)
+        )
+        return replace(self, X=self.X[rows], y=self.y[rows], weights=weights, subjects=subjects, sites=sites)
 
     def row_weights(self, rows: Array) -> Array:
         return np.ones(len(rows)) if self.weights is None else self.weights[rows]

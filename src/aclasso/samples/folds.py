@@ -25,7 +25,8 @@ class Folds:
     """The problem that a stage works on.
 
     `seed` is for stages that draw random numbers. `path_size` asks for paths that go on until they have that many
-    variables, if they can. `new_rows` gives those that a stage must predict if it cannot hand on a model.
+    variables, if they can. `new_rows` gives those that a stage must predict if it cannot hand on a model. With
+    `only_predicts`, as in an outer fold, nobody will read the findings.
     """
 
     def __init__(
@@ -37,7 +38,9 @@ class Folds:
         seed: Any = 0,
         path_size: int = 0,
         new_rows: Callable[[], Array] | None = None,
+        only_predicts: bool = False,
     ) -> None:
+        self.only_predicts = only_predicts
         self.data, self.n_jobs, self.seed, self.path_size = data, n_jobs, seed, path_size
         self.views = [train]
         self.held_out = []

@@ -31,8 +31,20 @@ def split_rows(data: Data, count: int, seed: Any, name: str = "cv") -> list[Spli
 
 
 def outer_splits(data: Data, count: int, seed: int) -> list[Split]:
-    """Folds for judging a whole analysis, from a random stream of their own."""
-    return split_rows(data, count, [seed, 0, 1], "the number of outer folds")
+    """Folds for judging a whole analysis, from a random stream of their own. With few sites there is one for each."""
+    if data.sites is None:
+        return split_rows(data, count, [seed, 0, 1], "the number of outer folds")
+    is_used, subjects = data.row_weights(np.arange(len(data.y))) > 0, units(data)[0]
+    sizes = np.bincount(data.sites[is_used], minlength=data.sites.max() + 1)
+    totals, fold = np.zeros(min(count, int(np.count_nonzero(sizes)))), np.zeros(len(sizes), int)
+    for site in np.argsort(-sizes, kind="stable"):  # each joins the smallest fold so far
+        fold[site] = totals.argmin()
+        totals[fold[site]] += sizes[site]
+    tests = [np.flatnonzero(is_used & (fold[data.sites] == k)) for k in range(len(totals))]
+    splits = [(np.flatnonzero(is_used & ~np.isin(subjects, subjects[test])), test) for test in tests]
+    if not all(len(training) for training, _ in splits):
+        raise InputError("One site has rows of every subject, so it cannot be held out. Give the sites as --covariate.")
+    return splits
 
 
 def units(data: Data) -> tuple[Array, Array]:

@@ -133,6 +133,14 @@ class BayesSettings:
         require_count("max_sweeps", self.max_sweeps, 10)
 
 
+USUAL_PANELS = 20  # the largest size that is tried unasked
+
+
+@dataclass(frozen=True)
+class PanelSettings:
+    largest: int = USUAL_PANELS
+
+
 def require_rho(rho: Any) -> None:
     if not (isinstance(rho, str) and rho == "auto"):
         require_between("rho", rho, 0, 1)

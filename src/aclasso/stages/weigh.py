@@ -7,7 +7,7 @@ import numpy as np
 from aclasso.findings import prior
 from aclasso.findings.columns import whole_labels
 from aclasso.findings.posterior import Posterior
-from aclasso.findings.prediction import blend
+from aclasso.findings.prediction import blend, has_mean
 from aclasso.findings.result import Findings
 from aclasso.findings.rows import Rows, affordable
 from aclasso.findings.summary import summarise
@@ -33,13 +33,18 @@ def weigh(folds: Folds, settings: BayesSettings, selection: Selection, expansion
             return np.pad(data.clusters, (0, len(rows.sample.penalized) - p))  # the rows may add covariates
         return whole_labels(rows.sample, columns, renumber(average_clusters(rows.sample.design, columns, rho)), rho)
 
-    findings = Findings(np.zeros(p), penalised.coef, penalised.intercept, selection.worst_gap)
+    findings = Findings(np.zeros(p), penalised.coef, penalised.intercept, selection.worst_gap, folds.only_predicts)
     findings = replace(
         findings, outlier_probabilities=np.zeros(n), expected=np.full(n, np.nan), groups=np.zeros(n, int)
     )
+    if folds.only_predicts and (data is not table or not has_mean(rows)):
+        return findings
     posterior = Posterior(rows, rank, labels_of, folds.map)
     if posterior.is_empty:
         return findings
+    if folds.only_predicts:
+        coef, intercept = blend(posterior, None, streams[:1], penalised.coef, penalised.intercept)
+        return replace(findings, coef=coef, intercept=intercept)
     posterior.settle(for_trial)
     chains = posterior.chains(streams)
     agreed = chains.run_until_agreed(settings.fdr, settings.max_sweeps, data.clusters)
