@@ -1,6 +1,6 @@
 """Everything that is known about one table after fitting, and its tables."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import asdict, dataclass
 from functools import cached_property
 from typing import Any
@@ -8,9 +8,11 @@ from typing import Any
 import numpy as np
 
 from aclasso.analysis.checks import Checks
-from aclasso.analysis.held_out import FoldScore, HeldOut
+from aclasso.analysis.held_out import FoldScore, error_rows
+from aclasso.analysis.models import Models
 from aclasso.analysis.source import Source
 from aclasso.analysis.spectrum import Spectrum
+from aclasso.analysis.trial import Trial
 from aclasso.associations.result import Associations
 from aclasso.errors import LassoPredictsBetterWarning, convergence_message
 from aclasso.findings.result import Findings
@@ -31,11 +33,12 @@ from aclasso.support.names import count
 @dataclass(frozen=True)
 class Request:
     bayes: Bayes  # for the findings; it goes on from the paper's method
-    stores_bayes: bool  # whose model is stored and judged
+    stores_bayes: bool  # as the default of the three models
     stability: StabilitySelection | None
     seed: int
     folds: int
     outer_folds: int
+    panel: int | None = None  # its size, if that is not to be chosen
 
     @property
     def method(self) -> Method:
@@ -47,13 +50,20 @@ class Request:
 
 
 class Analysis:
-    """It runs the stages that `folds` does not have yet."""
+    """It runs the stages that `folds` does not have yet. `scores` are by method, the default model's first."""
 
-    def __init__(self, source: Source, request: Request, folds: Folds) -> None:
+    def __init__(
+        self,
+        source: Source,
+        request: Request,
+        folds: Folds,
+        trials: Sequence[Trial],
+        scores: Mapping[str, Sequence[FoldScore]],
+    ) -> None:
         penalised = request.bayes.penalised
         self.source, self.request, self.data, self.settings = source, request, folds.data, penalised.settings
         self.words = words_for(self.data.family)
-        self.fit = request.method.fit(folds)
+        self.folds = folds
         self.findings: Findings = request.bayes.last_stage().result(folds)
         self.associations: Associations = request.bayes.associations_stage().result(folds)
         self.checks = Checks(source, self.data, self.findings)
@@ -63,15 +73,11 @@ class Analysis:
         self.stability: Stability | None = None
         if request.stability is not None:
             self.stability = request.stability.last_stage().result(folds)
-        self.scores: dict[str, Sequence[FoldScore]] = {}  # in the outer folds, by method, the analysis's own first
-
-    @cached_property
-    def held_out(self) -> HeldOut | None:
-        if not self.scores:
-            return None
-        return HeldOut(
-            self.data, outer_splits(self.data, self.request.outer_folds, self.request.seed), self.scores, self.baseline
-        )
+        self.scores = scores
+        splits = outer_splits(self.data, request.outer_folds, request.seed) if trials else []
+        default = "bayes" if request.stores_bayes else "acl"
+        self.models = Models(folds, request.bayes, default, request.panel, splits, trials, scores, self.baseline)
+        self.fit, self.held_out = self.models.fits[default], self.models.held_out
 
     @cached_property
     def titles(self) -> list[str]:
@@ -94,12 +100,21 @@ class Analysis:
         return self.clusters.cautions.get(LassoPredictsBetterWarning)
 
     @property
+    def covariates(self) -> list[int]:
+        """The user's own, without those that mark the sites."""
+        return [j for j in self.data.covariates if j not in self.data.site_columns]
+
+    @cached_property
+    def panel_columns(self) -> dict[str, Any]:
+        return self.models.panel_table(self.source.variables, self.variable_columns["finding"])
+
+    @property
     def baseline(self) -> str:
-        return "covariates only" if len(self.data.covariates) else "mean only"
+        return "covariates only" if self.covariates else "mean only"
 
     @cached_property
     def held_out_rows(self) -> list[dict[str, Any]]:
-        return self.held_out.errors() if self.held_out else []
+        return error_rows(self.scores, self.baseline) if self.scores else []
 
     @cached_property
     def variable_columns(self) -> dict[str, Any]:

@@ -1,12 +1,11 @@
 """The answer in plain sentences, which the terminal and the page share."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 
 import numpy as np
 
-from aclasso import __version__
 from aclasso.analysis.analysis import Analysis
-from aclasso.analysis.held_out import CLEAR, HeldOut
+from aclasso.analysis.held_out import CLEAR
 from aclasso.analysis.sizes import Sizes
 from aclasso.findings.result import Findings
 from aclasso.findings.scale import Scale
@@ -34,42 +33,56 @@ def analysed(analysis: Analysis) -> str:
         f"{count(len(data.y), 'sample')}{subjects} and {variables}, from {source.files[0]['name']}.",
         analysis.words.describe(source.response),
     ]
+    is_auto = source.read_options["transform"] == "auto"
     if data.transform:
-        sentences.append(f"The variables were transformed to {data.transform.kind.words}.")
-    if data.covariates:
-        sentences.append(f"Everything is adjusted for {listing(source.variables[j] for j in data.covariates)}.")
+        chosen = f"The data chose the transform {data.transform.name}: the" if is_auto else "The"
+        sentences.append(f"{chosen} variables were transformed to {data.transform.kind.words}.")
+    elif is_auto:
+        sentences.append("No transform of the variables helped clearly, so they are as given.")
+    if analysis.covariates:
+        sentences.append(f"Everything is adjusted for {listing(source.variables[j] for j in analysis.covariates)}.")
+    if source.sites:
+        sentences.append(
+            f"The findings are adjusted for the {len(source.sites):,} sites in {source.read_options['site']}."
+        )
     return " ".join(sentences)
 
 
 def prediction(analysis: Analysis) -> str:
-    held_out, response = analysis.held_out, analysis.source.response
+    held_out, models, response = analysis.held_out, analysis.models, analysis.source.response
     if held_out is None:
         return "No samples were set aside (--outer-folds 0), so how well it predicts is not known."
     if invalid := hidden_covariates_message(analysis.findings, "--covariate"):
         return invalid
-    own, null = (measures(held_out)[method][0] for method in (held_out.own, analysis.baseline))
-    without = "the covariates alone" if analysis.data.covariates else "no model"
+    own, null = (measures(held_out.estimates)[method][0] for method in (models.judged, analysis.baseline))
+    without = "the covariates alone" if analysis.covariates else "no model"
     figures = f"{held_out.headline} {own}, against {null.partition(' ±')[0]} with {without}"
-    if not held_out.predicts:
-        return f"The variables do not clearly predict {response} in unseen samples: {figures}."
-    lead = held_out.lead_over("lasso") if "lasso" in held_out.measures else 0.0
+    unseen = "samples from unseen sites" if analysis.source.sites else "unseen samples"
+    if not models.predicts:
+        return f"The variables do not clearly predict {response} in {unseen}: {figures}."
+    lead = held_out.lead(models.judged, "lasso") if "lasso" in held_out.measures else 0.0
+    if lead and measures(held_out.estimates)["lasso"][0].partition(" ±")[0] == own.partition(" ±")[0]:
+        lead = 0.0  # too small to show
     verdict = "better than" if lead > CLEAR else "worse than" if lead < -CLEAR else "about as good as"
     if analysis.source.may_have_twins:
         return f"If the samples are independent, which is in doubt, the variables predict {response}: {figures}."
-    is_diffuse = analysis.findings.diffuse_share > 0.5 or lead < -CLEAR
-    hint = " --method bayes usually does better here." if is_diffuse and not analysis.request.stores_bayes else ""
+    better = ""
+    if (best := measures(held_out.estimates)[models.best][0].partition(" ±")[0]) != own.partition(" ±")[
+        0
+    ] and held_out.lead(models.best, models.judged) > 0:
+        better = f" The model {models.best} reaches {best}."
     return (
-        f"The variables predict {response} in unseen samples: {figures}. "
-        f"That is {verdict} the Lasso, the usual method.{hint}"
+        f"The variables predict {response} in {unseen}: {figures}. That is {verdict} the Lasso, the usual "
+        f"method.{better}"
     )
 
 
-def measures(held_out: HeldOut) -> dict[str, list[str]]:
-    """Each method's figures, with the half-width of a 95% interval. The analysis's own sets the digits of a column."""
-    digits = [_digits(_TO_95_PERCENT * error) for _, error in held_out.estimates[held_out.own].values()]
+def measures(estimates: Mapping[str, Mapping[str, tuple[float, float]]]) -> dict[str, list[str]]:
+    """Each row's figures, with the half-width of a 95% interval. The first row sets the digits of a column."""
+    digits = {name: _digits(_TO_95_PERCENT * error) for name, (_, error) in next(iter(estimates.values())).items()}
     return {
-        method: [_with_margin(*estimate, shown) for estimate, shown in zip(estimates.values(), digits, strict=True)]
-        for method, estimates in held_out.estimates.items()
+        title: [_with_margin(*row.get(name, (np.nan, np.nan)), shown) for name, shown in digits.items()]
+        for title, row in estimates.items()
     }
 
 
@@ -112,7 +125,7 @@ def belief(analysis: Analysis) -> str:
 
 def _why_no_finding(analysis: Analysis) -> Iterator[str]:
     findings, response, n_passed = analysis.findings, analysis.source.response, len(analysis.associations.passed)
-    predicts = analysis.held_out is not None and analysis.held_out.predicts and not findings.hidden_covariates
+    predicts = analysis.models.predicts and not findings.hidden_covariates
     sizes, is_known = Sizes(analysis), findings.detectable < _ABSURD * _spread_of_response(analysis)
     is_small = findings.detectable > _HUGE * _spread_of_response(analysis)
     if n_passed >= _MUCH or predicts:
@@ -158,68 +171,3 @@ def relation(analysis: Analysis, cluster: int) -> str:
     if held.max() >= 0:
         return "holds " + ", ".join(titles[k] for k in held[held >= 0])
     return f"accounted for by {titles[k]}" if (k := found.findings[cluster]) >= 0 else ""
-
-
-def methods_paragraph(analysis: Analysis) -> str:
-    return " ".join([*_on_data(analysis), *_on_findings(analysis), *_on_sizes(analysis), *_on_prediction(analysis)])
-
-
-def _on_data(analysis: Analysis) -> Iterator[str]:
-    source, data = analysis.source, analysis.data
-    covariates = [source.variables[j] for j in data.covariates]
-    adjusted = f", adjusted for {', '.join(covariates)}" if covariates else ""
-    yield (
-        f"We related {source.response} to {len(source.variables) - len(covariates):,} variables in {len(data.y):,} "
-        f"samples with aclasso {__version__} (seed {analysis.request.seed}), by {analysis.words.model}{adjusted}."
-    )
-    transformed = f"transformed to {data.transform.kind.words}, and " if data.transform else ""
-    imputed = ", and missing values were replaced by training means" if data.impute else ""
-    yield f"Variables were {transformed}standardised{imputed}."
-    if data.subjects is not None:
-        yield "Repeated samples, whether declared or recognised, were kept in one fold and not counted as independent."
-
-
-def _on_findings(analysis: Analysis) -> Iterator[str]:
-    latent = "" if analysis.data.family.is_measurement else ", fitted to a latent normal response"
-    yield (
-        "Findings are from a Bayesian model in which single variables or clusters act on top of a dense background "
-        f"of small effects{latent}, sampled for {analysis.findings.sweeps:,} sweeps in four chains."
-    )
-    findings = analysis.findings
-    yield "Each sample could be an outlier, with a probability that was estimated along with the effects."
-    if findings.scale != "linear":
-        yield f"The response was put on a {findings.scale} scale, chosen by its leave-one-out likelihood."
-    if findings.piles.max() > 1:
-        yield "Values that piled up at an end of its range were treated as censored."
-    if findings.role_of_groups == "covariates":
-        yield f"Effects were adjusted for {findings.groups.max() + 1} groups of samples that the variables show."
-    yield (
-        "We report disjoint sets of variables with the posterior probability that each holds an effect, "
-        f"at an expected false discovery rate of at most {analysis.request.bayes.settings.fdr:g}."
-    )
-
-
-def _on_sizes(analysis: Analysis) -> Iterator[str]:
-    if analysis.findings.n_findings:
-        source = "the posterior" if analysis.data.family.is_measurement else "a refit by the model's own likelihood"
-        yield f"Effects and their 95% intervals are from {source}, given the other variables."
-    yield (
-        "Associations were tested one variable at a time, by the correlation of its normal scores with the response, "
-        "at the same false discovery rate (Benjamini and Hochberg)."
-    )
-
-
-def _on_prediction(analysis: Analysis) -> Iterator[str]:
-    request, selection = analysis.request, analysis.clusters.selection
-    yield (
-        "The predictive model is the Adaptive Cluster Lasso (Gauraha and Parui, 2016; correlation threshold "
-        f"{analysis.clusters.rho:g}, {selection.cluster_model} model, {selection.penalty} penalty), "
-        f"tuned by {request.folds}-fold cross-validation."
-    )
-    if request.stores_bayes and not np.array_equal(analysis.fit.model.coef, selection.model.coef):
-        yield "Predictions average it with the posterior mean."
-    if request.outer_folds:
-        yield (
-            f"Performance was estimated by {request.outer_folds}-fold outer cross-validation with all steps repeated "
-            "in each fold, and is given with 95% intervals."
-        )

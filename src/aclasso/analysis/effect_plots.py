@@ -12,7 +12,7 @@ from aclasso.analysis.spectrum import Spectrum
 from aclasso.report.association_table import signed_correlations
 from aclasso.report.fit_plots import COLOURS, short
 from aclasso.report.page import number
-from aclasso.support.arrays import normal_scores
+from aclasso.support.arrays import Array, normal_scores
 
 _MOST_CLUSTERS, _MOST_ROWS, _MOST_STRIPES = 12, 24, 200  # of the heat map
 
@@ -31,15 +31,7 @@ def forest_figure(analysis: Analysis, sizes: Sizes, shown: range) -> bytes:
             names = [short(name, 12) for name in analysis.words.classes]
             for text in ax.legend(ax.lines, names, loc="upper left", bbox_to_anchor=(1, 1), frameon=False).get_texts():
                 text.set_parse_math(False)
-        ax.axvline(1 if sizes.is_ratio else 0, color="0.5", linewidth=0.8)
-        if sizes.is_ratio:
-            ax.set_xscale("log")
-            span = max(values.max(), 1) / min(values.min(), 1)
-            ax.xaxis.set_major_locator(
-                MaxNLocator(6) if span < 4 else LogLocator(subs=(1, 2, 5) if span < 500 else (1,))
-            )
-            ax.xaxis.set_major_formatter("{x:g}")
-            ax.minorticks_off()
+        effect_axis(ax, sizes, values)
         names = [
             f"{findings.titles[k]}  {short(analysis.source.variables[findings.sets[k][0]], 20)}"
             + " (0/1)" * (has_two_steps and each[k].step.startswith("for"))
@@ -49,10 +41,20 @@ def forest_figure(analysis: Analysis, sizes: Sizes, shown: range) -> bytes:
         ax.set_ylim(len(each) - 0.4, -0.6)
         step = "per standard deviation, or from 0 to 1" if has_two_steps else each[0].step.partition(" (")[0]
         ax.set_xlabel(f"{short(sizes.axis, 50)}, {step}", parse_math=False)
-        ax.spines[["top", "right"]].set_visible(False)
 
     height = 0.6 + len(each) * (0.12 + 0.08 * n_classes) + 0.15 * n_classes * (len(each) < 3)
     return draw(plot, (7.2, height), (0.27, 0.48 / height, 0.58, 1 - 0.53 / height), 8.5)
+
+
+def effect_axis(ax: Any, sizes: Sizes, values: Array) -> None:
+    ax.spines[["top", "right"]].set_visible(False)
+    ax.axvline(1 if sizes.is_ratio else 0, color="0.5", linewidth=0.8)
+    if sizes.is_ratio:
+        ax.set_xscale("log")
+        span = max(values.max(), 1) / min(values.min(), 1)
+        ax.xaxis.set_major_locator(MaxNLocator(6) if span < 4 else LogLocator(subs=(1, 2, 5) if span < 500 else (1,)))
+        ax.xaxis.set_major_formatter("{x:g}")
+        ax.minorticks_off()
 
 
 def associations_figure(analysis: Analysis) -> bytes | None:

@@ -6,6 +6,9 @@ from typing import Any
 
 import numpy as np
 
+from aclasso.analysis.calibration import event_chances, horizon
+from aclasso.families.base import Family
+from aclasso.families.measures import Measure
 from aclasso.methods.fit import Fit, LinearModel
 from aclasso.samples.data import Data
 from aclasso.samples.splits import Split
@@ -25,12 +28,13 @@ class FoldScore:
     converged: bool
     predictor: Array = field(default_factory=lambda: np.empty(0))  # of the fold's rows; files of format 1 lack these
     null_predictor: Array = field(default_factory=lambda: np.empty(0))
+    event_chances: Array = field(default_factory=lambda: np.empty(0))  # for survival: see `calibration`
 
 
-def judge(fit: Fit, tol: float, training: Data, test: Data) -> FoldScore:
+def judge(fit: Fit, tol: float, training: Data, test: Data, null_model: LinearModel | None = None) -> FoldScore:
     family = test.family
     n = len(test.y)
-    null_model = _without_variables(training)
+    null_model = null_model or without_variables(training)
     parts = [test, training] if family.is_judged_with_training else [test]
     y = np.concatenate([part.y for part in parts])
     weights = np.concatenate([part.row_weights(np.arange(len(part.y))) for part in parts])
@@ -46,7 +50,16 @@ def judge(fit: Fit, tol: float, training: Data, test: Data) -> FoldScore:
         converged=fit.worst_gap <= tol,
         predictor=predictor[:n],
         null_predictor=null[:n],
+        event_chances=_event_chances(family, y, weights, predictor, n),
     )
+
+
+def _event_chances(family: Family, y: Array, weights: Array, predictor: Array, n_held_out: int) -> Array:
+    if (time := horizon(family, y)) is None:
+        return np.empty(0)
+    test, training = slice(n_held_out), slice(n_held_out, None)
+    trained = family.trained(y[training], weights[training], predictor[training])
+    return event_chances(trained, predictor[test], time, family.strata_of(y[test]))
 
 
 class HeldOut:
@@ -72,23 +85,28 @@ class HeldOut:
             method: {name: one.estimate(self.subjects) for name, one in measures.items()}
             for method, measures in self.measures.items()
         }
-        self.scores, self.baseline = scores, baseline
+        self.scores, self.baseline, self._order = scores, baseline, order
         self.own, self.headline = next(iter(parts)), next(iter(self.measures[baseline]))
 
-    def lead_over(self, method: str) -> float:
-        return self.measures[self.own][self.headline].lead_over(self.measures[method][self.headline], self.subjects)
+    def lead(self, method: str, over: str) -> float:
+        return self.measures[method][self.headline].lead_over(self.measures[over][self.headline], self.subjects)
 
-    @property
-    def predicts(self) -> bool:
-        return self.lead_over(self.baseline) > CLEAR
+    def losses(self, method: str) -> Measure:
+        """The family's own error, which is finer than an AUC. Survival has none by row, and takes 1 − concordance."""
+        if self.family.is_judged_with_training:
+            return (pairs := self.measures[method][self.headline])._replace(parts=pairs.totals - pairs.parts)
+        return Measure(self.weights * self.family.errors(self.y, self.predictors[method].T), self.weights)
 
-    def errors(self) -> list[dict[str, Any]]:
-        """The family's own error of each method, for model.json and comparison.csv. No verdict rests on it."""
-        null = [
-            replace(one, error=one.null_error, misclassified=np.nan, n_selected=0, converged=True)
-            for one in self.scores[self.own]
-        ]
-        return [_over_folds(method, folds) for method, folds in {**self.scores, self.baseline: null}.items()]
+    def lag(self, method: str, behind: str) -> float:
+        """By those losses, in standard errors of the difference."""
+        return self.losses(method).lead_over(self.losses(behind), self.subjects)
+
+    def error(self, method: str) -> float:
+        return _over_folds(method, self.scores[method])["error"]
+
+    def event_chances(self, method: str) -> Array:
+        chances = np.concatenate([fold.event_chances for fold in self.scores[method]])
+        return chances[self._order] if len(chances) else chances
 
     def table(self, samples: Sequence[str]) -> dict[str, Any]:
         observed = self.family.observations(self.y)
@@ -101,13 +119,25 @@ class HeldOut:
         return columns
 
 
-def _without_variables(data: Data) -> LinearModel:
+def error_rows(scores: Mapping[str, Sequence[FoldScore]], baseline: str) -> list[dict[str, Any]]:
+    """The family's own error of each method, for model.json and comparison.csv. No verdict rests on it."""
+    null = [
+        replace(one, error=one.null_error, misclassified=np.nan, n_selected=0, converged=True)
+        for one in next(iter(scores.values()))
+    ]
+    return [_over_folds(method, folds) for method, folds in {**scores, baseline: null}.items()]
+
+
+def without_variables(data: Data) -> LinearModel:
     """A model of the covariates' columns."""
     rows, columns = np.arange(len(data.y)), np.arange(len(data.covariates))
     if not len(columns):
         intercept = data.family.null_predictor(data.y, data.row_weights(rows))
         return LinearModel(np.empty((*np.shape(intercept), 0)), intercept)
-    narrow = replace(data, X=data.X[:, data.covariates], covariates=columns.tolist(), transform=None)
+    sites = np.flatnonzero(np.isin(data.covariates, data.site_columns)).tolist()
+    narrow = replace(
+        data, X=data.X[:, data.covariates], covariates=columns.tolist(), site_columns=sites, transform=None
+    )
     fit = fit_without_columns(narrow.sample(rows))
     return LinearModel(fit.dense(len(columns))[0], fit.intercept(0)).trained_on(narrow, columns)
 

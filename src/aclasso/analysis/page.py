@@ -5,9 +5,11 @@ from typing import Any
 
 import numpy as np
 
-from aclasso.analysis import answer, effect_plots, plots
+from aclasso.analysis import answer, calibration, effect_plots, model_advice, model_plots, plots
 from aclasso.analysis.analysis import Analysis
 from aclasso.analysis.held_out import HeldOut
+from aclasso.analysis.methods_paragraph import methods_paragraph
+from aclasso.analysis.sites import Sites
 from aclasso.analysis.sizes import Sizes
 from aclasso.report.association_table import signed_correlations
 from aclasso.report.page import render
@@ -15,11 +17,11 @@ from aclasso.support.versions import versions
 
 MOST_CLUSTERS, MOST_MEMBERS, MOST_FINDINGS, MOST_LEADS = 150, 60, 50, 5  # on the page; the CSV files have all
 MOST_PLOTS, OPEN_CLUSTERS = 4, 12
-_TEMPLATES = "page.html", "model_section.html"
+_TEMPLATES = "page.html", "prediction_section.html", "model_section.html"
 
 
 def fit_page(analysis: Analysis) -> str:
-    findings, held_out, spectrum = analysis.findings, analysis.held_out, analysis.spectrum
+    findings, spectrum = analysis.findings, analysis.spectrum
     sizes = Sizes(analysis)
     shown = range(answer.n_shown(findings, MOST_FINDINGS))
     sets = _rows(analysis.set_columns(leads=not findings.n_findings))
@@ -36,11 +38,11 @@ def fit_page(analysis: Analysis) -> str:
         open_clusters=OPEN_CLUSTERS,
         associations_figure=effect_plots.associations_figure(analysis),
         leads=_rows(analysis.set_columns(leads=True))[:MOST_LEADS] if findings.n_findings else [],
-        held_out_figure=held_out and plots.held_out_figure(held_out, analysis.source.response),
         samples_figure=plots.samples_figure(analysis),
-        confusion=held_out and _confusion(held_out),
+        methods_paragraph=methods_paragraph(analysis),
         spectrum_figure=spectrum and plots.spectrum_figure(analysis, spectrum, shown),
         versions=versions(),
+        **_about_prediction(analysis),
         **_about_model(analysis),
     )
 
@@ -73,10 +75,38 @@ def _clusters(analysis: Analysis) -> list[dict[str, Any]]:
     ]
 
 
-def _confusion(held_out: HeldOut) -> list[list[int]] | None:
+def _about_prediction(analysis: Analysis) -> dict[str, Any]:
+    held_out, best = None if analysis.findings.hidden_covariates else analysis.held_out, analysis.models.best
+    sites = Sites(analysis) if analysis.source.sites else None
+    about = {
+        "held_out": held_out,
+        "advice": model_advice.advice(analysis),
+        "panel": _rows(analysis.panel_columns)
+        if analysis.models.predicts or analysis.held_out is None or analysis.models.is_size_given
+        else [],
+        "sites": sites,
+        "sites_figure": sites and model_plots.sites_figure(sites),
+        "site_measures": sites and held_out and answer.measures(dict(zip(sites.names, sites.measures, strict=True))),
+    }
+    if held_out is None:
+        return about | {"confusion": None, "panel_figure": None}
+    time = calibration.horizon(held_out.family, held_out.y)
+    curves = calibration.curves(
+        held_out.family, held_out.y, held_out.predictors[best], held_out.event_chances(best), time
+    )
+    return about | {
+        "comparison": model_advice.comparison(analysis),
+        "held_out_figure": plots.held_out_figure(held_out, best, analysis.source.response),
+        "calibration_figure": model_plots.calibration_figure(curves, time),
+        "panel_figure": about["panel"] and model_plots.panel_figure(analysis),
+        "confusion": _confusion(held_out, best),
+    }
+
+
+def _confusion(held_out: HeldOut, model: str) -> list[list[int]] | None:
     if (classes := held_out.family.classes) is None or len(classes) < 3:
         return None
-    called = held_out.predictors[held_out.own].argmax(axis=1)
+    called = held_out.predictors[model].argmax(axis=1)
     return [np.bincount(called[held_out.y == code], minlength=len(classes)).tolist() for code in range(len(classes))]
 
 

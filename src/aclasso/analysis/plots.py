@@ -11,6 +11,7 @@ from matplotlib.figure import Figure
 from aclasso.analysis.analysis import Analysis
 from aclasso.analysis.held_out import HeldOut
 from aclasso.analysis.spectrum import Spectrum
+from aclasso.families.base import Family
 from aclasso.findings.subjects import subject_means
 from aclasso.report import fit_plots
 from aclasso.report.checks import scale_name
@@ -32,10 +33,13 @@ def draw(
         return to_png(figure)
 
 
-def held_out_figure(held_out: HeldOut, response: str) -> bytes:
-    family = held_out.family
-    y = held_out.y
-    predictor = held_out.predictors[held_out.own]
+def held_out_figure(held_out: HeldOut, model: str, response: str) -> bytes:
+    return prediction_figure(held_out.family, held_out.y, held_out.predictors[model], held_out.folds, response)
+
+
+def prediction_figure(
+    family: Family, y: Array, predictor: Array, folds: Array, response: str, marked: Array | None = None
+) -> bytes:
     columns = family.predictions(predictor, family.observations(y).get("exposure"))
     values = columns["prediction"]
     name = f"predicted {response}"
@@ -46,13 +50,25 @@ def held_out_figure(held_out: HeldOut, response: str) -> bytes:
             f"predicted chance of {'the true class' if len(family.classes) > 2 else short(str(family.classes[1]), 20)}"
         )
     elif not family.has_intercept:  # each fold's model has a level of its own
-        values = values - (np.bincount(held_out.folds, values) / np.bincount(held_out.folds))[held_out.folds]
+        values = values - (np.bincount(folds, values) / np.bincount(folds))[folds]
         name = "predicted risk"
 
     def plot(ax: Any) -> None:
         plot_response(ax, family, y, values, name, response)
         if words_for(family).display == "scatter":
             ax.axline((values.mean(), values.mean()), slope=1, color="0.6", linewidth=0.8, zorder=0)
+            if marked is not None and marked.any() and len(np.unique(values)) > 5:
+                observed = family.observations(y)["observed"]
+                ax.plot(
+                    values[marked],
+                    observed[marked],
+                    ".",
+                    color=COLOURS[1],
+                    markersize=4,
+                    markeredgewidth=0,
+                    label="unusual",
+                )
+                ax.legend(frameon=False, handletextpad=0)
 
     return draw(plot, (3.6, 2.3), (0.21, 0.19, 0.75, 0.78), 8.5)
 

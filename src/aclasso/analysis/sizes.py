@@ -42,16 +42,7 @@ class Sizes:
 
     def of_finding(self, k: int) -> Size:
         analysis, findings = self.analysis, self.analysis.findings
-        column = findings.sets[k][0]
-        values = np.column_stack([findings.estimates[k], findings.intervals[k]])
-        step, recorded = "per standard deviation", analysis.data.X[:, [column]][:, 0]
-        if set(np.unique(recorded[~np.isnan(recorded)])) == {0, 1}:
-            fitted, weights = analysis.X[:, [column]][:, 0], analysis.data.row_weights(np.arange(len(recorded)))
-            values *= (fitted[recorded == 1].mean() - fitted[recorded == 0].mean()) / np.cov(
-                fitted, aweights=weights, ddof=0
-            ) ** 0.5
-            step = f"for present against absent ({count(int(np.sum(recorded == 1)), 'carrier')})"
-        values = self.in_units(values)
+        values, step = self.in_steps(k, np.column_stack([findings.estimates[k], findings.intervals[k]]))
         texts = [self._with_interval(*each) for each in values]
         if len(texts) > 1:
             each = (
@@ -60,6 +51,18 @@ class Sizes:
             )
             texts = [f"{self.kind}s: {', '.join(each)}"]
         return Size(values, step, f"{texts[0]} {step}")
+
+    def in_steps(self, k: int, values: Array) -> tuple[Array, str]:
+        """From effects per standard deviation of a finding's first member to the units and the step that are shown."""
+        analysis, column = self.analysis, self.analysis.findings.sets[k][0]
+        step, recorded = "per standard deviation", analysis.data.X[:, [column]][:, 0]
+        if set(np.unique(recorded[~np.isnan(recorded)])) == {0, 1}:
+            fitted, weights = analysis.X[:, [column]][:, 0], analysis.data.row_weights(np.arange(len(recorded)))
+            values *= (fitted[recorded == 1].mean() - fitted[recorded == 0].mean()) / np.cov(
+                fitted, aweights=weights, ddof=0
+            ) ** 0.5
+            step = f"for present against absent ({count(int(np.sum(recorded == 1)), 'carrier')})"
+        return self.in_units(values), step
 
     def in_units(self, effects: Array) -> Array:
         if self.is_ratio:

@@ -7,19 +7,22 @@ from typing import Any
 
 import numpy as np
 
+from aclasso.errors import InputError
 from aclasso.families import from_record, to_record
 from aclasso.families.base import Family
 from aclasso.report.checks import copies_message, repeats_message, twins_message
 from aclasso.samples.copies import original_rows, with_copies_together
 from aclasso.samples.data import Data
+from aclasso.samples.transform_choice import suitable_transforms
 from aclasso.samples.twins import with_kin_together
 from aclasso.support.checks import cluster_codes
 from aclasso.support.files import checksum
+from aclasso.support.names import quote
 from aclasso.tables.annotations import name_stems, subject_columns
 from aclasso.tables.dataset import Dataset, read_dataset
 from aclasso.tables.options import ReadOptions
 from aclasso.tables.per_variable import read_clusters, read_prior_weights
-from aclasso.tables.transforms import Transform
+from aclasso.tables.transforms import KINDS, Transform
 from aclasso.tables.variables import REPEATED_SAMPLES
 
 
@@ -40,10 +43,11 @@ class Source:
     labels: dict[str, list[str]] = field(default_factory=dict)  # further columns that describe the samples
     may_have_twins: bool = False
     kin: list[str] = field(default_factory=list)  # what was done about copies and twins
+    sites: list[str] = field(default_factory=list)  # what their codes stand for
 
     def transform(self, covariates: list[int]) -> Transform | None:
         name = self.read_options["transform"]
-        return None if name == "none" else Transform(name, tuple(covariates))
+        return Transform(name, tuple(covariates)) if name in KINDS else None
 
     def to_json(self) -> str:
         return json.dumps(asdict(self) | {"family": to_record(self.family)})
@@ -57,10 +61,15 @@ class Source:
 def read_table(path: str | Path, options: ReadOptions, clusters: str | None = None) -> tuple[Source, Data]:
     dataset = read_dataset(path, options)
     source = _describe(dataset, path, options, clusters)
-    return _with_kin_together(source, _to_data(dataset, source, options), not options.independent_rows)
+    data = _to_data(dataset, source, options)
+    if options.transform == "auto":
+        data = replace(data, transform_options=suitable_transforms(data))
+    return _with_kin_together(source, data, not options.independent_rows)
 
 
 def _describe(dataset: Dataset, path: str | Path, options: ReadOptions, clusters: str | None) -> Source:
+    if len(set(dataset.sites)) == 1:
+        raise InputError(f"--site: every sample is from {quote(dataset.sites[0])}, so no site can be held out.")
     labels, warnings = (None, []) if clusters is None else read_clusters(clusters, dataset.variables)
     files = [
         {"name": Path(file).name, "sha256": checksum(file)}
@@ -74,6 +83,7 @@ def _describe(dataset: Dataset, path: str | Path, options: ReadOptions, clusters
         files=files,
         read_options=asdict(options),
         clusters=labels,
+        sites=sorted(set(dataset.sites)),
     )
 
 
@@ -91,6 +101,8 @@ def _to_data(dataset: Dataset, source: Source, options: ReadOptions) -> Data:
         transform=source.transform(dataset.covariates),
         prior_weights=None if weights is None else np.array(weights),
         response_scale=options.response_scale,
+        sites=np.searchsorted(source.sites, dataset.sites) if source.sites else None,
+        site_columns=dataset.site_columns,
     )
 
 

@@ -6,11 +6,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from aclasso.samples.transform_choice import is_smooth
 from aclasso.support.arrays import Array
 
 _POSITION = re.compile(r"([^\W\d]*[_. ]?)(\d+(?:[.,]\d+)?)\s*(nm|µm|cm.{0,3}|ppm)?")
 _FEWEST_POINTS = 20
-_NEIGHBOURS_CORRELATE = 0.9  # the median; genes named g1, g2, … fall far short
 
 
 @dataclass(frozen=True)
@@ -29,13 +29,8 @@ class Spectrum:
         if not is_named_so or not isinstance(X, np.ndarray):
             return None
         positions = np.array([float(one[2].replace(",", ".")) for one in parsed])
-        values = np.nan_to_num(X[:200, columns])
-        centred = values - values.mean(axis=0)
-        centred /= np.linalg.norm(centred, axis=0) + 1e-300
-        neighbours = np.sum(centred[:, 1:] * centred[:, :-1], axis=0)
         is_in_order = abs(np.sign(np.diff(positions)).mean()) == 1
-        has_breaks = np.quantile(neighbours, 0.03) < 0.3  # as between blocks of alike columns
-        if not is_in_order or has_breaks or np.median(neighbours) < _NEIGHBOURS_CORRELATE:
+        if not is_in_order or not is_smooth(np.nan_to_num(X[:200, columns])):  # genes named g1, g2, … are not
             return None
         return cls(columns, positions, parsed[0][3] or "", np.nanmean(X[:, columns], axis=0))
 

@@ -10,7 +10,7 @@ import click
 
 from aclasso import __version__
 from aclasso.cli.fit import fit
-from aclasso.cli.predict import predict
+from aclasso.cli.predict import predict, validate
 from aclasso.errors import InputError
 
 
@@ -22,6 +22,7 @@ def aclasso() -> None:
 
 aclasso.add_command(fit)
 aclasso.add_command(predict)
+aclasso.add_command(validate)
 
 
 @aclasso.command()

@@ -1,19 +1,32 @@
 """`aclasso fit`."""
 
 import tempfile
+from collections.abc import Iterable
 from dataclasses import fields
 from pathlib import Path
 from typing import Any
 
 import click
 
-from aclasso.cli.flags import FILE_FLAGS, ROLE_FLAGS, SectionedCommand, declare, flags_of, say, section
+from aclasso.cli.flags import ROLE_FLAGS, SectionedCommand, declare, flags_of, say, section
 from aclasso.cli.progress import progress
 from aclasso.errors import InputError
 from aclasso.stages.settings import BayesSettings, Settings, StabilitySettings, first_rho
 from aclasso.support.options import options_from
-from aclasso.tables.options import ReadOptions
+from aclasso.tables.options import LAYOUT, ReadOptions
 
+_TABLES = (
+    "findings",
+    "leads",
+    "associations",
+    "samples",
+    "held_out",
+    "variables",
+    "clusters",
+    "stability",
+    "panel",
+    "sites",
+)
 _COUNT = click.IntRange(min=0)
 
 
@@ -24,7 +37,7 @@ _COUNT = click.IntRange(min=0)
     declare("--out", "The folder for the results.", type=click.Path(path_type=Path), required=True),
     *flags_of(ReadOptions, *ROLE_FLAGS),
 )
-@section("Reading the file", *flags_of(ReadOptions, *FILE_FLAGS))
+@section("Reading the file", *flags_of(ReadOptions, *LAYOUT))
 @section(
     "Checking the result",
     *flags_of(BayesSettings, *(one.name for one in fields(BayesSettings) if one.name != "rho")),
@@ -51,10 +64,16 @@ _COUNT = click.IntRange(min=0)
     "The method (the defaults suit most data)",
     declare(
         "--method",
-        "Whose model is judged and stored. acl uses few variables; bayes uses all, takes longer, and usually predicts"
-        " better. The findings are the same.",
+        "The model that `aclasso predict` uses by default. acl uses few variables; bayes uses all, and usually predicts"
+        " better. Both are judged and stored, and the findings are the same.",
         type=click.Choice(["acl", "bayes"]),
         default="acl",
+    ),
+    declare(
+        "--panel",
+        "The number of variables in the panel. By default the smallest, up to 20, that is nearly as good as the best.",
+        type=click.IntRange(min=1),
+        metavar="K",
     ),
     declare(
         "--clusters",
@@ -84,7 +103,7 @@ def fit(data: str, out: Path, clusters: str | None, expected_false: float | None
     stability = None
     if values["stability"] or expected_false is not None:
         stability = StabilitySettings(1.0 if expected_false is None else expected_false, first_rho(settings.rho))
-    _check_folder(out, [data, clusters, *options.files.values()])
+    check_folder(out, (f"{name}.csv" for name in _TABLES), [data, clusters, *options.files.values()])
 
     from aclasso.analysis.source import read_table
     from aclasso.support.memory import require_memory
@@ -93,7 +112,7 @@ def fit(data: str, out: Path, clusters: str | None, expected_false: float | None
         source, arrays = read_table(data, options, clusters)
     say(source.notes)
     say(source.warnings, "Warning: ")
-    copies = 2 + 3 * bool(arrays.transform) + arrays.impute * (2 * values["folds"] + 5)
+    copies = 2 + 3 * (options.transform != "none") + arrays.impute * (2 * values["folds"] + 5)
     require_memory(copies * arrays.X.nbytes, f"Fitting {data}", "Use fewer variables, or a larger machine.")
 
     from aclasso.analysis.analysis import Request
@@ -109,7 +128,7 @@ def fit(data: str, out: Path, clusters: str | None, expected_false: float | None
         Bayes(of_findings, ClusterLasso(settings)),
         stores_bayes=values["method"] == "bayes",
         stability=stable,
-        **{name: values[name] for name in ("seed", "folds", "outer_folds")},
+        **{name: values[name] for name in ("seed", "folds", "outer_folds", "panel")},
     )
     with progress("Fitting", 2 + request.outer_folds) as step_done:
         analysis = analyse(source, arrays, request, values["n_jobs"], step_done)
@@ -119,18 +138,9 @@ def fit(data: str, out: Path, clusters: str | None, expected_false: float | None
     say(["", f"Open {out / 'report.html'} to see more. The tables and the model are beside it."])
 
 
-def _check_folder(out: Path, inputs: list[str | None]) -> None:
+def check_folder(out: Path, outputs: Iterable[str], inputs: list[str | None]) -> None:
     """Fail before the work, not after it."""
-    for name in (
-        "findings.csv",
-        "leads.csv",
-        "associations.csv",
-        "samples.csv",
-        "held_out.csv",
-        "variables.csv",
-        "clusters.csv",
-        "stability.csv",
-    ):
+    for name in outputs:
         if any(path and Path(path).resolve() == (out / name).resolve() for path in inputs):
             raise InputError(f"The results would replace the input {out / name}. Choose another --out.")
     try:

@@ -8,7 +8,7 @@ from typing import Any, get_args
 import click
 
 from aclasso.support.options import flag
-from aclasso.tables.options import ReadOptions
+from aclasso.tables.options import LAYOUT, ReadOptions
 
 Decorator = Callable[[Any], Any]
 
@@ -79,8 +79,9 @@ def say(lines: Iterable[str], prefix: str = "") -> None:
         click.echo(prefix + "".join(letter if letter.isprintable() else " " for letter in line), err=bool(prefix))
 
 
-FILE_FLAGS = (
-    *("transpose", "id_column", "response_id_column", "missing", "na_value", "sheet", "response_sheet"),
-    *("r_object", "delimiter", "decimal", "encoding", "skip_lines", "header"),
-)
-ROLE_FLAGS = tuple(field.name for field in fields(ReadOptions) if field.name not in FILE_FLAGS)
+def aligned(rows: list[list[str]]) -> list[str]:
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    return [("  " + "   ".join(map(str.ljust, row, widths))).rstrip() for row in rows]
+
+
+ROLE_FLAGS = tuple(field.name for field in fields(ReadOptions) if field.name not in LAYOUT)

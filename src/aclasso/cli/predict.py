@@ -1,4 +1,4 @@
-"""`aclasso predict`."""
+"""`aclasso predict` and `aclasso validate`, which use a stored model."""
 
 from pathlib import Path
 from typing import Any
@@ -6,11 +6,17 @@ from typing import Any
 import click
 from click.core import ParameterSource
 
-from aclasso.cli.flags import FILE_FLAGS, SectionedCommand, declare, flags_of, say, section
+from aclasso.cli.fit import check_folder
+from aclasso.cli.flags import SectionedCommand, aligned, declare, flags_of, say, section
 from aclasso.errors import InputError
-from aclasso.tables.options import ReadOptions
+from aclasso.tables.options import LAYOUT, ReadOptions
 
 _OTHER_FORMATS = {".xlsx", ".xls", ".ods", ".tsv", ".parquet", ".rds", ".rdata", ".npy", ".json", ".gz", ".zip"}
+_MODEL = declare(
+    "--model",
+    "Which of the stored models to use.  [default: that of the fit's --method]",
+    type=click.Choice(["acl", "bayes", "panel"]),
+)
 
 
 @click.command(cls=SectionedCommand)
@@ -19,6 +25,7 @@ _OTHER_FORMATS = {".xlsx", ".xls", ".ods", ".tsv", ".parquet", ".rds", ".rdata",
 @section(
     "Options",
     declare("--out", "The CSV file for the predictions.", type=click.Path(path_type=Path), required=True),
+    _MODEL,
     declare("--response-file", "A second file with the covariates, if they are not in DATA."),
     declare(
         "--at",
@@ -28,32 +35,65 @@ _OTHER_FORMATS = {".xlsx", ".xls", ".ods", ".tsv", ".parquet", ".rds", ".rdata",
         metavar="TIME",
     ),
 )
-@section("Reading the file", *flags_of(ReadOptions, *FILE_FLAGS))
-def predict(folder: Path, data: str, out: Path, at: tuple[float, ...], **values: Any) -> None:
+@section("Reading the file", *flags_of(ReadOptions, *LAYOUT))
+def predict(folder: Path, data: str, out: Path, model: str | None, at: tuple[float, ...], **values: Any) -> None:
     """Predict the samples in DATA with the model that `aclasso fit` wrote to FOLDER.
 
     Columns are matched by name, and only those that the model uses are needed. If the model was fitted with
     --missing impute, gaps are filled with the training means.
     """
-    from aclasso.analysis.model_file import StoredModel
+    from aclasso.analysis.stored_model import StoredModel, unusual_warning
     from aclasso.report.wording import words_for
 
     if out.suffix.lower() in _OTHER_FORMATS:
         raise InputError(f"Predictions are written as CSV, not {out.suffix}. Give --out a name that ends in .csv.")
-    model = StoredModel(folder)
+    stored = StoredModel(folder, model)
     inputs = [data, values["response_file"], folder, folder / "model.json"]
     if any(path and Path(path).resolve() == out.resolve() for path in inputs):
         raise InputError(f"The predictions would replace the input {out}. Choose another --out.")
-    is_default = click.get_current_context().get_parameter_source("missing") is ParameterSource.DEFAULT
-    if is_default and model.trained_with.missing == "impute":
-        values["missing"] = "impute"
-    predictors = model.read(data, ReadOptions(**values))
+    predictors = stored.read(data, ReadOptions(**_with_trained_gaps(values, stored.trained_with)))
     say(predictors.notes)
     say(predictors.warnings, "Warning: ")
 
     from aclasso.tables.write import write_csv
 
-    columns, warnings = model.predict(predictors, at)
-    say(warnings, "Warning: ")
+    columns, warnings = stored.predict(predictors, at)
+    say(warnings + unusual_warning(columns), "Warning: ")
     write_csv(columns, out)
-    say([f"Wrote {len(predictors.samples):,} prediction(s) to {out}.{words_for(model.family).prediction_note}"])
+    say([f"Wrote {len(predictors.samples):,} prediction(s) to {out}.{words_for(stored.family).prediction_note}"])
+
+
+@click.command(cls=SectionedCommand)
+@click.argument("folder", type=click.Path(path_type=Path))
+@click.argument("data")
+@section(
+    "Options",
+    declare("--out", "The folder for the page and the tables.", type=click.Path(path_type=Path), required=True),
+    _MODEL,
+    declare("--response", "The column of the response, if its name is not the same as in the fit."),
+    declare("--event", "For survival: the same for the column of events."),
+    *flags_of(ReadOptions, "event_value", "response_file"),
+)
+@section("Reading the file", *flags_of(ReadOptions, *LAYOUT))
+def validate(folder: Path, data: str, out: Path, model: str | None, **values: Any) -> None:
+    """Check the model that `aclasso fit` wrote to FOLDER on new samples, whose response is in DATA.
+
+    The results are validation.html, validation.csv and validation_samples.csv.
+    """
+    from aclasso.analysis.stored_model import StoredModel
+    from aclasso.analysis.validation import FILES, Validation
+
+    stored = StoredModel(folder, model)
+    check_folder(out, FILES, [data, values["response_file"]])
+    values["event"] = values["event"] or stored.trained_with.event
+    validation = Validation(stored, data, ReadOptions(**_with_trained_gaps(values, stored.trained_with)))
+    validation.write(out)
+    say([*validation.notes, "", *validation.verdict, *aligned(validation.comparison)])
+    say(validation.warnings, "Warning: ")
+    say(["", f"Open {out / FILES[0]} to see more."])
+
+
+def _with_trained_gaps(values: dict[str, Any], trained: ReadOptions) -> dict[str, Any]:
+    """A model that was fitted with gaps fills them in new samples too, unless --missing says otherwise."""
+    is_default = click.get_current_context().get_parameter_source("missing") is ParameterSource.DEFAULT
+    return values | {"missing": "impute"} if is_default and trained.missing == "impute" else values

@@ -1,8 +1,9 @@
 """What `aclasso fit` prints: the answers to the report's four questions."""
 
-from aclasso.analysis import answer
+from aclasso.analysis import answer, model_advice
 from aclasso.analysis.analysis import Analysis
 from aclasso.analysis.sizes import Sizes
+from aclasso.cli.flags import aligned
 
 _MOST_FINDINGS, _MOST_CLUSTERS = 12, 5
 
@@ -35,7 +36,7 @@ def _sets(analysis: Analysis) -> list[str]:
     ]
     if not rows:
         return []
-    table = _aligned([[kind, "probability", "members", size], *rows])
+    table = aligned([[kind, "probability", "members", size], *rows])
     if not n_findings:
         return ["The best leads are candidates for a further study, not results:", *table]
     rest = [f"  and {n_findings - len(rows)} more, in findings.csv"] if n_findings > len(rows) else []
@@ -58,16 +59,14 @@ def _clusters(analysis: Analysis) -> list[str]:
         for k, members in enumerate(found.members[:_MOST_CLUSTERS])
     ]
     rest = [f"  and {more} more, in associations.csv"] if (more := len(found.members) - len(rows)) else []
-    return _aligned([["cluster", "direction", "strongest members", ""], *rows]) + rest if rows else []
+    return aligned([["cluster", "direction", "strongest members", ""], *rows]) + rest if rows else []
 
 
 def _models(analysis: Analysis) -> list[str]:
     lines = []
-    if (held_out := analysis.held_out) and not analysis.findings.hidden_covariates:
-        titles = "this analysis", "the Lasso", analysis.baseline.replace("mean only", "no model")
-        rows = [["", *held_out.measures[held_out.own]]]
-        rows += [[title, *cells] for title, cells in zip(titles, answer.measures(held_out).values(), strict=True)]
-        lines += _aligned(rows)
+    if analysis.held_out and not analysis.findings.hidden_covariates:
+        lines += aligned(model_advice.comparison(analysis))
+    lines += filter(None, [" ".join(model_advice.advice(analysis))])
     purpose = " They serve prediction, and are not findings." if analysis.clusters.selection.selected.any() else ""
     lines += filter(None, [analysis.headline + purpose, analysis.clusters.rho_note])
     if (stability := analysis.stability) and stability.threshold <= 1:
@@ -81,8 +80,3 @@ def _models(analysis: Analysis) -> list[str]:
 def _some(members: list[str], total: int = 0) -> str:
     rest = (total or len(members)) - 4
     return ", ".join(members[:4]) + (f" and {rest:,} more" if rest > 0 else "")
-
-
-def _aligned(rows: list[list[str]]) -> list[str]:
-    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
-    return [("  " + "   ".join(map(str.ljust, row, widths))).rstrip() for row in rows]

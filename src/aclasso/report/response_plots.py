@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from aclasso.families.base import Family
-from aclasso.families.cox import TIME, Cox
+from aclasso.families.cox import TIME
 from aclasso.report.fit_plots import COLOURS, short
 from aclasso.report.wording import words_for
 from aclasso.support.arrays import Array
@@ -64,7 +64,7 @@ def _classes(ax: Any, family: Family, y: Array, values: Array, name: str, respon
     return name, ""
 
 
-def _survival(ax: Any, family: Cox, y: Array, values: Array, name: str, response: str) -> tuple[str, str]:
+def _survival(ax: Any, family: Family, y: Array, values: Array, name: str, response: str) -> tuple[str, str]:
     groups = thirds(values)
     for group in np.unique(groups):
         own = y[groups == group]
@@ -79,4 +79,4 @@ def _survival(ax: Any, family: Cox, y: Array, values: Array, name: str, response
     return f"{response}, by {name}", "event-free"
 
 
-_KINDS: dict[str, Any] = {"scatter": _scatter, "classes": _classes, "survival": _survival}
+_KINDS = {"scatter": _scatter, "classes": _classes, "survival": _survival}

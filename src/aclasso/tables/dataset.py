@@ -29,7 +29,7 @@ from aclasso.tables.roles import (
 )
 from aclasso.tables.suspicions import Reading, suspicions
 from aclasso.tables.table import Table
-from aclasso.tables.transforms import Transform
+from aclasso.tables.transforms import KINDS, Transform
 from aclasso.tables.variables import (
     EMPTY,
     Variables,
@@ -58,6 +58,7 @@ class Dataset:
     subjects: np.ndarray | None
     weights: np.ndarray | None
     sites: list[str]  # of each sample, if there are any
+    site_columns: list[int]  # the covariates that mark them
     labels: dict[str, list[str]]  # further columns that describe the samples
     notes: list[str]
     warnings: list[str]
@@ -74,6 +75,8 @@ def read_dataset(path: str | Path, options: ReadOptions) -> Dataset:
         )
         tables = [table.take(kept) for table in tables]
         roles = find_roles(tables, options)
+    if options.site is not None:  # as the file spells it
+        options = replace(options, site=roles.essential["site"].name)
     observed = read_response(roles.essential, options)
     values = {"response": observed.values} | {role: part.values for role, part in observed.parts.items()}
     values |= {
@@ -105,6 +108,7 @@ def read_dataset(path: str | Path, options: ReadOptions) -> Dataset:
         raise _no_variables(tables[0], left_out)
     if options.transform != "none":
         X = dense(X, f"--transform {options.transform}")
+    if options.transform in KINDS:
         Transform(options.transform, tuple(covariates)).check(
             X, lambda row, j: f"{tables[0].source}, sample {quote(samples[rows[row]])}, variable {quote(names[j])}"
         )
@@ -134,6 +138,7 @@ def read_dataset(path: str | Path, options: ReadOptions) -> Dataset:
         sites=[str(labels[row]) for row in rows]
         if (labels := options.site and roles.essential["site"].labels(options))
         else [],
+        site_columns=[j for j in covariates if names[j] in indicators and indicators[names[j]][0] == options.site],
         labels=sample_labels(tables, rows, set(left_out), options),
         notes=[f"Read {size} from {tables[0].source}.", *remarks.notes],
         warnings=remarks.warnings,
@@ -155,6 +160,8 @@ def read_matrix(path: str | Path, options: ReadOptions) -> tuple[np.ndarray, lis
         X = X[usable_rows((columns, gaps), None, sample_names(table), "drop", Remarks())]
     else:
         refuse_gaps([(columns, gaps)], "A design must be complete: mend it, or give --missing drop.")
+    if options.transform == "auto":
+        raise InputError("The transform 'auto' is chosen for a response, and a design has none yet. Name a transform.")
     if options.transform != "none":
         X = Transform(options.transform).learnt(X, np.arange(len(X))).apply(X)
     return np.ascontiguousarray(X), names

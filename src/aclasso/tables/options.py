@@ -10,6 +10,10 @@ from aclasso.support.options import flag, option
 from aclasso.tables.transforms import KINDS
 
 DELIMITERS = {"tab": "\t", "\\t": "\t", "semicolon": ";", "comma": ",", "pipe": "|", "space": " "}
+LAYOUT = (  # the options that say how a file is written, and not what to do with it
+    *("transpose", "id_column", "response_id_column", "missing", "na_value", "sheet", "response_sheet"),
+    *("r_object", "delimiter", "decimal", "encoding", "skip_lines", "header"),
+)
 DECIMALS = {"point": ".", "comma": ",", ".": ".", ",": ","}
 
 
@@ -38,9 +42,9 @@ class ReadOptions:
     )
     transform: str = option(
         "none",
-        "Transform the variables first: log for intensities, log-cpm for sequencing counts, clr for compositions, "
-        "snv or derivative for spectra.",
-        *("none", *KINDS),
+        "Transform the variables first: log for intensities, sqrt for abundances, log-cpm for sequencing counts, "
+        "clr or hellinger for compositions, snv or derivative for spectra. With auto, the data choose.",
+        *("none", "auto", *KINDS),
     )
     transpose: bool = option(False, "The file has one row per variable (gene) and one column per sample.")
     covariate: tuple[str, ...] = option(

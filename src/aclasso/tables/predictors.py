@@ -28,6 +28,7 @@ class Predictors:
     samples: list[str]
     notes: list[str]
     warnings: list[str]
+    tables: list[Table]  # with the same rows, for whatever else they say of the samples
 
 
 def read_predictors(
@@ -43,7 +44,7 @@ def read_predictors(
     sources = [indicators[name][0] if name in indicators else name for name in variables]
     required = {source for name, source in zip(variables, sources, strict=True) if name not in optional}
     required -= optional
-    tables = load_tables(str(path), options, remarks, needed=set(sources))
+    tables = load_tables(str(path), options, remarks, needed={*sources, *options.roles.values()})
     columns = _match_columns(tables, sources, remarks)
     sparse = tables[0].sparse
     in_sparse = {name: j for j, name in enumerate(make_unique(sparse.names))} if sparse else {}
@@ -79,7 +80,8 @@ def read_predictors(
         places = {name: j + len(sparse.names) for j, name in enumerate(variables)}
         joined = with_columns(sparse.values, X).csc
         X = SparseMatrix(joined[:, [places.get(name, in_sparse.get(name)) for name in order]])  # type: ignore[assignment]
-    return Predictors(X[rows], [samples[row] for row in rows], [summary, *remarks.notes], remarks.warnings)
+    tables = [table.take(rows.tolist()) for table in tables] if len(rows) < len(samples) else tables
+    return Predictors(X[rows], [samples[row] for row in rows], [summary, *remarks.notes], remarks.warnings, tables)
 
 
 def _match_columns(tables: Sequence[Table], wanted: Sequence[str], remarks: Remarks) -> dict[str, Column]:

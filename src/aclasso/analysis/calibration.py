@@ -1,0 +1,101 @@
+"""Whether predictions mean what they say."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from aclasso.families.base import Family
+from aclasso.families.cox import HAS_EVENT, TIME
+from aclasso.families.fitting import fit_terms
+from aclasso.families.measures import Measure
+from aclasso.support.arrays import Array
+
+_GROUP_SIZE, _MOST_GROUPS = 25, 8
+
+
+class Curve(NamedTuple):
+    """For groups of samples with similar predictions."""
+
+    predicted: Array
+    observed: Array
+    sizes: Array  # for survival, the number of uncensored samples that would be as informative
+
+    @property
+    def limits(self) -> Array:
+        """Wilson's 95% interval of each observed share."""
+        z, share, n = 1.96, self.observed, self.sizes
+        half = z * np.sqrt(share * (1 - share) * n + z**2 / 4)
+        return (share * n + z**2 / 2 + np.array([-half, half])) / (n + z**2)
+
+
+def horizon(family: Family, y: Array) -> float | None:
+    """For survival, the time at which chances are checked: that by which half of the events have happened."""
+    return float(np.median(y[y[:, HAS_EVENT] == 1, TIME])) if "event" in family.observations(y) else None
+
+
+def event_chances(trained: Family, predictor: Array, time: float, strata: Array | None) -> Array:
+    """NaN where the training rows were not followed so long."""
+    if time > trained.last_follow_up:
+        return np.full(len(predictor), np.nan)
+    return 1 - trained.survival(predictor, [time], strata)[:, 0]
+
+
+def curves(family: Family, y: Array, predictor: Array, chances: Array, time: float | None) -> dict[str, Curve]:
+    """One for each class but the first of two, or one for the event. None for numbers."""
+    if family.classes:
+        shares = family.probabilities(predictor).T
+        return {
+            str(label): _curve(
+                [(shares[code, rows].mean(), np.mean(y[rows] == code), len(rows)) for rows in _groups(shares[code])]
+            )
+            for code, label in enumerate(family.classes)
+            if code or family.outputs > 1
+        }
+    if time is None or np.isnan(chances).all():
+        return {}
+    return {
+        "the event": _curve([(chances[rows].mean(), *_had_event(family, y[rows], time)) for rows in _groups(chances)])
+    }
+
+
+def slope(family: Family, y: Array, weights: Array, predictor: Array, subjects: Array | None) -> tuple[float, float]:
+    """Of the response on the predictor, with its standard error. Below 1, predictions are too extreme."""
+    centred = family.to_outputs(predictor - predictor.mean(axis=0))
+    if not (spread := centred.std()) > 1e-12 * np.abs(predictor).max() or len(y) < 3:
+        return np.nan, np.nan
+    weights = weights / weights.mean() / (1 if subjects is None else np.bincount(subjects)[subjects])
+    coefs, errors = fit_terms(family, y, weights, centred[None] / spread)
+    if family.can_separate and errors[0] > 10 * spread:  # all are told apart, which any steep slope would do
+        return np.nan, np.nan
+    return float(coefs[0] / spread), float(errors[0] / spread)
+
+
+def bias(family: Family, y: Array, weights: Array, predictor: Array, subjects: Array | None) -> tuple[float, float]:
+    """The mean of predicted less observed, with its standard error. Not for survival, or for several classes."""
+    excess = -family.residuals(y, weights, predictor)
+    return Measure(weights * excess, weights).estimate(subjects)
+
+
+def bias_of_chances(family: Family, y: Array, chances: Array, time: float) -> tuple[float, float]:
+    """The mean predicted chance of an event by this time, less the Kaplan–Meier estimate."""
+    if not len(known := np.flatnonzero(~np.isnan(chances))):
+        return np.nan, np.nan
+    share, size = _had_event(family, y[known], time)
+    return float(chances[known].mean() - share), float(np.sqrt(share * (1 - share) / size))
+
+
+def _had_event(family: Family, y: Array, time: float) -> tuple[float, float]:
+    """Also Peto's effective number of samples."""
+    times, shares = family.kaplan_meier(y)
+    share = np.append(1.0, shares)[np.searchsorted(times, time, "right")]
+    followed = np.sum((y[:, TIME] >= time) & (family.observations(y).get("entry", -1.0) < time))
+    return float(1 - share), float(np.clip(followed / share if share else len(y), 1, len(y)))
+
+
+def _groups(values: Array) -> list[Array]:
+    rows = np.argsort(values, kind="stable")[: np.count_nonzero(~np.isnan(values))]
+    return np.array_split(rows, min(int(np.clip(len(rows) // _GROUP_SIZE, 3, _MOST_GROUPS)), len(rows)))
+
+
+def _curve(points: list[tuple[float, float, float]]) -> Curve:
+    return Curve(*np.array(points).T)

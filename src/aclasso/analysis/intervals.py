@@ -1,0 +1,44 @@
+"""95% limits for a new measurement, from the held-out errors.
+
+They are the errors' own quantiles, so a skewed response gets lopsided limits. Where the errors clearly grow or shrink
+with the prediction, so do the limits.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from aclasso.support.arrays import Array
+
+_TAIL = 0.025
+_CLEAR = 3.0  # a rank correlation, in standard errors
+_STEPS = 4  # of the spread
+
+
+@dataclass(frozen=True)
+class Interval:
+    predictions: Sequence[float]  # between these, the spread is interpolated
+    spreads: Sequence[float]
+    quantiles: Sequence[float]  # of error ÷ spread
+
+    @classmethod
+    def from_held_out(cls, y: Array, predicted: Array) -> "Interval":
+        from scipy.special import stdtrit
+
+        errors, n = y - predicted, len(y)
+        ranks = [np.argsort(np.argsort(values, kind="stable")) for values in (predicted, np.abs(errors))]
+        is_uneven = abs(np.corrcoef(ranks[0], ranks[1])[0, 1]) * n**0.5 > _CLEAR
+        parts = np.array_split(np.argsort(predicted), min(_STEPS, n // 15 or 1) if is_uneven else 1)
+        knots = [float(np.median(predicted[part])) for part in parts]
+        spreads = [float(np.abs(errors[part]).mean()) + 1e-300 for part in parts]
+        scaled = errors / np.interp(predicted, knots, spreads)
+        quantiles = np.quantile(scaled, [_TAIL, 1 - _TAIL], method="weibull")
+        if (n + 1) * _TAIL < 1:  # too few errors to reach so far into the tails
+            reach = stdtrit(n, 1 - _TAIL) * np.sqrt(np.mean(scaled**2))
+            quantiles = np.array([min(quantiles[0], -reach), max(quantiles[1], reach)])
+        return cls(knots, spreads, quantiles.tolist())
+
+    def around(self, predicted: Array) -> Array:
+        """2 × samples."""
+        return predicted + np.outer(self.quantiles, np.interp(predicted, self.predictions, self.spreads))

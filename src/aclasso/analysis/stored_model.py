@@ -1,0 +1,163 @@
+"""One of the models in `model.json`, and predictions from it."""
+
+import json
+from collections.abc import Sequence
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from aclasso.analysis.intervals import Interval
+from aclasso.analysis.unusual import Domain
+from aclasso.errors import InputError
+from aclasso.families import from_record
+from aclasso.methods.fit import LinearModel
+from aclasso.samples.imputation import fill_missing
+from aclasso.support.arrays import Array, in_use
+from aclasso.support.names import count, listing, quote
+from aclasso.support.sparse import dense
+from aclasso.tables.columns import find_column
+from aclasso.tables.options import ReadOptions
+from aclasso.tables.predictors import Predictors, read_predictors
+from aclasso.tables.transforms import KINDS, Transform
+
+FORMAT, FORMAT_VERSION = "aclasso-model", 3  # docs/command-line.md says what earlier versions lack
+_MANY_UNUSUAL = 0.15  # the share from which it is a warning, since some are expected
+
+
+class StoredModel:
+    def __init__(self, location: Path, name: str | None = None) -> None:
+        path = location / "model.json" if location.is_dir() else location
+        try:
+            self._load(json.loads(path.read_bytes()), path, name)
+        except InputError:
+            raise
+        except OSError as error:
+            raise InputError(
+                f"Cannot read {path}: {error.strerror}. Name the folder that `aclasso fit` wrote."
+            ) from None
+        except (ValueError, TypeError, KeyError, AttributeError) as error:
+            reason = f"it lacks {error}" if isinstance(error, KeyError) else error
+            raise InputError(f"{path} is damaged, or is no aclasso model: {reason}.") from None
+
+    def _load(self, model: dict[str, Any], path: Path, name: str | None) -> None:
+        if model["format"] != FORMAT:
+            raise ValueError("it is another kind of file")
+        if model["format_version"] > FORMAT_VERSION:
+            raise InputError(f"{path} has format version {model['format_version']}. Upgrade aclasso to use it.")
+        default = model.get("method", "acl")
+        self.name, self.response, self.knows_limits = name or default, str(model["response"]), "domain" in model
+        if self.name != default:
+            if "other_models" not in model:
+                raise InputError(
+                    f"{path} is from an earlier release, and holds only the model {default}. Fit again to get "
+                    f"{self.name}."
+                )
+            model = model | model["other_models"][self.name]
+        self.names = [str(variable["name"]) for variable in model["variables"]]
+        self.family, self.model = from_record(model), _linear_model(model)
+        self.indicators, self.levels = dict(model["indicators"]), dict(model["levels"])
+        self.trained_with = ReadOptions(**model["input"]["options"])
+        self.measures = {
+            measure: (float(value), float(error)) for measure, (value, error) in model.get("measures", {}).items()
+        }
+        self.interval = Interval(**record) if (record := model.get("interval")) else None
+        record = dict(model.get("domain") or {})
+        self._watched = np.array(record.pop("columns", []), int)
+        self._domain = Domain.from_record(record) if record else None
+
+    def read(self, path: str, options: ReadOptions) -> Predictors:
+        """What meant "missing" in the training file means it here too. An exposure comes as one more column."""
+        options = replace(options, na_value=(*options.na_value, *self.trained_with.na_value))
+        transform = self.model.transform
+        exposure = [name for name in [self.trained_with.exposure] if name]
+        is_needed = in_use(self.model.coef) | (transform is not None and transform.kind.least_columns > 1)
+        unused = [name for name, needed in zip(self.names, is_needed, strict=True) if not needed]
+        return read_predictors(path, options, self.names + exposure, self.indicators, self.levels, unused + exposure)
+
+    def predictor(self, predictors: Predictors) -> Array:
+        return self.model.predict(self._values(predictors))
+
+    def predict(self, predictors: Predictors, times: Sequence[float] = ()) -> tuple[dict[str, Any], list[str]]:
+        """The columns to write, and warnings."""
+        X, exposure, warnings = self._values(predictors), None, []
+        if name := self.trained_with.exposure:
+            exposure = predictors.X[:, [len(self.names)]][:, 0]
+            exposure = np.where(exposure > 0, exposure, np.nan)
+            if np.isnan(exposure).any():
+                warnings.append(
+                    f"Some samples have no {quote(name)} above 0, so they have a rate and no expected count."
+                )
+        predictor = self.model.predict(X)
+        columns = {"sample": predictors.samples} | self.family.predictions(predictor, exposure)
+        if times:
+            shares = self.family.survival(predictor, times, self.strata(predictors))
+            columns |= {f"survival_at_{time:g}": share for time, share in zip(times, shares.T, strict=True)}
+            if unknown := int(np.isnan(shares).any(axis=1).sum()):
+                warnings.append(
+                    f"For {count(unknown, 'sample')}, survival is left empty: the model has not seen that stratum, or "
+                    "not for so long."
+                )
+        warnings += filter(None, [self.model.extrapolation(X, self.names, predictors.samples)])
+        if self.knows_limits:
+            columns |= self._limits(predictor) | {"unusual": self._is_unusual(X)}
+        return columns, warnings
+
+    def strata(self, predictors: Predictors) -> Array | None:
+        """The model's code of each sample's, or -1."""
+        if (name := self.trained_with.strata) is None:
+            return None
+        labels = find_column(predictors.tables, name, "The model's strata", self.trained_with).labels(self.trained_with)
+        codes = {label: code for code, label in enumerate(getattr(self.family, "strata", ()))}
+        return np.array([codes.get(label, -1) for label in labels])
+
+    def _values(self, predictors: Predictors) -> Array:
+        X = predictors.X[:, :-1] if self.trained_with.exposure else predictors.X
+        if self.model.transform is not None:
+            X = dense(X, "The model's transform")
+            self.model.transform.check(
+                X, lambda row, j: f"Sample {quote(predictors.samples[row])}, variable {quote(self.names[j])}"
+            )
+        return X
+
+    def _limits(self, predictor: Array) -> dict[str, Array]:
+        """Empty cells for a fit without outer folds."""
+        if not self.family.is_measurement:
+            return {}
+        ends = self.interval.around(predictor) if self.interval else np.full((2, len(predictor)), np.nan)
+        return {
+            name: self.family.predictions(end)["prediction"] for name, end in zip(("lower", "upper"), ends, strict=True)
+        }
+
+    def _is_unusual(self, X: Array) -> Array:
+        if self._domain is None:
+            return np.zeros(len(X), bool)
+        X = X if self.model.transform is None else self.model.transform.apply(X)
+        return self._domain.is_unusual(fill_missing(X[:, self._watched], self._domain.means))
+
+
+def unusual_warning(columns: dict[str, Any]) -> list[str]:
+    if not np.mean(is_unusual := columns.get("unusual", np.zeros(1))) > _MANY_UNUSUAL:
+        return []
+    names = np.array(columns["sample"])[is_unusual].tolist()
+    return [
+        f"{len(names):,} of {count(len(is_unusual), 'sample')} {'is' if len(names) == 1 else 'are'} unlike those that "
+        f"the model was fitted to: {listing(names)}. The column 'unusual' marks them. Their errors may be far larger "
+        "than usual. Is it another instrument, batch or population?"
+    ]
+
+
+def _linear_model(model: dict[str, Any]) -> LinearModel:
+    variables = model["variables"]
+    intercept = np.array(model["intercept"], float)
+    coef = np.array([one["coefficient"] for one in variables], float).reshape(len(variables), *intercept.shape).T
+    means = np.array([one["mean"] for one in variables], float)
+    limits = np.array([one.get("limits", [-np.inf, np.inf]) for one in variables], float).reshape(len(variables), 2).T
+    if not all(np.isfinite(part).all() for part in (coef, means, intercept)) or np.isnan(limits).any():
+        raise ValueError("a coefficient is not a number")
+    if (transform := model.get("transform")) is not None:
+        if transform["name"] not in KINDS:
+            raise ValueError("its transform is unknown")
+        transform = Transform(transform["name"], tuple(transform["untouched"]), float(transform["zero"]))
+    return LinearModel(coef, intercept, means, limits, transform)

@@ -1,0 +1,64 @@
+"""The responses of new samples, coded as a fitted model has them."""
+
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from aclasso.errors import InputError
+from aclasso.families.base import Family
+from aclasso.families.reading import in_terms_of
+from aclasso.support.names import count, fold, listing, quote
+from aclasso.tables.columns import as_codes, find_column
+from aclasso.tables.options import ReadOptions
+from aclasso.tables.predictors import Predictors
+from aclasso.tables.roles import read_response, read_weights
+
+_DISPENSABLE = "weight", "subject", "entry"
+
+
+class KnownResponses(NamedTuple):
+    predictors: Predictors  # of the samples that have one
+    family: Family
+    y: np.ndarray
+    weights: np.ndarray
+    subjects: np.ndarray | None
+
+
+def read_known_responses(predictors: Predictors, family: Family, options: ReadOptions) -> KnownResponses:
+    tables, notes, columns = predictors.tables, list(predictors.notes), {}
+    for role, name in options.roles.items():
+        if role in _DISPENSABLE and all(table.find(name) is None for table in tables):
+            notes.append(f"There is no column {quote(name)}, which was the fit's --{role}, so it is done without.")
+        else:
+            columns[role] = find_column(tables, name, f"--{role}", options)
+    observed, n = read_response(columns, options), len(predictors.samples)
+    weights = read_weights(columns["weight"]) if "weight" in columns else np.ones(n)
+    subjects = as_codes(columns["subject"].labels(options))[0] if "subject" in columns else np.arange(n)
+    is_used = ~np.isnan([observed.values, subjects, *(part.values for part in observed.parts.values())]).any(axis=0)
+    is_used &= weights > 0
+    if options.keep_class:
+        is_used &= np.isin(
+            [fold(label or "") for label in columns["response"].labels(options)], list(map(fold, options.keep_class))
+        )
+    rows, samples = np.flatnonzero(is_used), np.array(predictors.samples)
+    if len(rows) < 2:
+        raise InputError(
+            f"{tables[-1].source} has {count(len(rows), 'sample')} with a usable response, and a validation needs "
+            "several."
+        )
+    if len(rows) < n:
+        notes.append(
+            f"Left out {count(n - len(rows), 'sample')} without a response that the model knows: "
+            f"{listing(samples[~is_used].tolist())}."
+        )
+        predictors = replace(
+            predictors,
+            X=predictors.X[rows],
+            samples=samples[rows].tolist(),
+            tables=[table.take(rows.tolist()) for table in tables],
+        )
+    codes = np.unique(subjects[rows], return_inverse=True)[1] if "subject" in columns else None
+    return KnownResponses(
+        replace(predictors, notes=notes), *in_terms_of(family, observed.rows(rows)), weights[rows], codes
+    )
