@@ -33,7 +33,9 @@ rule analysis:
             "cluster/*.npz",
             *FITS,
             "associate/*.npz",
+            "panel/*.npz",
             "score/*.npz",
+            "trial/*.npz",
         ),
     output:
         report(
@@ -51,6 +53,7 @@ rule analysis:
                 "samples.csv",
                 "variables.csv",
                 "clusters.csv",
+                "panel.csv",
                 "model.json",
             )
         ],
@@ -69,3 +72,30 @@ rule analysis:
         job=WIRING.job,
     shell:
         run_module("aclasso.pipeline.jobs.analysis")
+
+
+rule validate:
+    """Try a data set's stored model on a second cohort, as `aclasso validate` does."""
+    input:
+        WIRING.reads("datasets/{dataset}/validation.html", "datasets/*/model.json"),
+    output:
+        report(
+            RESULTS / "datasets/{dataset}/validation.html",
+            caption="../report/validation.rst",
+            category="Data sets",
+            labels={"data set": "{dataset}, validation"},
+        ),
+        [RESULTS / f"datasets/{{dataset}}/{name}" for name in ("validation.csv", "validation_samples.csv")],
+    log:
+        RESULTS / "logs/validate-{dataset}.log",
+    conda:
+        ENVIRONMENT
+    resources:
+        mem_mb=lambda wildcards, attempt: resources.memory_mb(
+            WIRING.plan.analyses[wildcards.dataset]["table"], "all", attempt
+        ),
+        runtime=lambda wildcards, attempt: 5 * attempt,
+    params:
+        job=WIRING.job,
+    shell:
+        run_module("aclasso.pipeline.jobs.validation")

@@ -21,3 +21,28 @@ rule score:
         job=SCORE.job,
     shell:
         run_module("aclasso.pipeline.jobs.score")
+
+
+TRIAL = WIRING.stage("trial")
+
+
+rule trial:
+    """Try a data set's three models on the held-out rows of one outer fold."""
+    input:
+        TRIAL.reads("table/*.npz", "expand/*.npz", "cluster/*.npz", *FITS, "panel/*.npz"),
+    output:
+        RESULTS / "trial/{step}/{batch}.npz",
+    log:
+        RESULTS / "logs/trial/{step}/{batch}.log",
+    group:
+        TRIAL.group
+    conda:
+        ENVIRONMENT
+    threads: TRIAL.threads
+    resources:
+        mem_mb=TRIAL.memory,
+        runtime=TRIAL.runtime,
+    params:
+        job=TRIAL.job,
+    shell:
+        run_module("aclasso.pipeline.jobs.trial")

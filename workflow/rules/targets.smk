@@ -33,13 +33,13 @@ rule selected:
 
 rule weighed:
     input:
-        WIRING.files("weigh", "associate"),
+        WIRING.files("weigh", "associate", "panel"),
     localrule: True
 
 
 rule scored:
     input:
-        WIRING.files("score"),
+        WIRING.files("score", "trial"),
     localrule: True
 
 

@@ -102,6 +102,14 @@ $defs:
       method: {type: string, default: acl}
       outer_folds: {type: integer, minimum: 0, not: {const: 1}, default: 5}
       stability: {type: boolean, default: false}
+      panel: {type: integer, minimum: 1}
+      validate:
+        type: [string, object]
+        minLength: 1
+        required: [path]
+        properties:
+          path: {type: string, minLength: 1}
+          model: {enum: [acl, bayes, panel]}
 
   scaling:
     type: object

@@ -18,7 +18,7 @@ from aclasso.study.generated import check_generator
 from aclasso.study.presets import Config, presets
 from aclasso.study.simulate import active_columns
 from aclasso.support.user_code import versions_behind
-from aclasso.tables.options import ReadOptions
+from aclasso.tables.options import LAYOUT, ReadOptions
 
 
 def resolve(given: Mapping[str, Any], default_file: Path, schema_file: Path) -> Config:
@@ -203,8 +203,23 @@ def _dataset(dataset: Config, entry: Config, place: str, methods: Config, config
             raise InputError(
                 "it must be bayes, or a method that selects clusters, such as acl. Rivals go under methods."
             )
+    if "validate" in dataset:
+        dataset["validate"] = _cohort(dataset["validate"], read, f"{place}.validate")
     extras = {name: _method(name, methods, config) for name in ("lasso", "stability", "bayes")}
     return dataset | {"read": read, "methods": extras | {dataset["method"]: main}}
+
+
+def _cohort(entry: Config | str, read: Config, place: str) -> Config:
+    """Its file is laid out like the data set's, unless it says otherwise."""
+    entry = {"path": entry} if isinstance(entry, str) else entry
+    _require_known(entry, ["path", "model", "response", "event", "event_value", "response_file", *LAYOUT], place)
+    own = {key: value for key, value in entry.items() if key in READ_KEYS}
+    read = {key: value for key, value in read.items() if key in (*LAYOUT, "event")} | own
+    with _blaming(place):
+        ReadOptions(**read)
+    for key in {"path", "response_file"} & entry.keys():
+        _require_file(entry[key], f"{place}.{key}")
+    return {"path": entry["path"], "model": entry.get("model"), "read": read}
 
 
 def _require_file(path: str, place: str) -> None:

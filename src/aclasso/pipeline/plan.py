@@ -83,6 +83,7 @@ class Plan:
         self.steps: dict[tuple[str, str], Step] = {}
         self.runs: list[Run] = []  # the scenarios' scores
         self.comparisons: dict[str, list[Run]] = {}  # each data set's scores on its outer folds
+        self.trials: dict[str, Run] = {}  # and those of its three models
         self.analyses: dict[str, dict[str, Step]] = {}  # each data set's stages on all rows
         self.left_out: list[str] = []
         for name, scenario in config["scenarios"].items():
@@ -107,6 +108,7 @@ class Plan:
         """Each scenario or data set, with each step and batch that it needs, once."""
         ends = [(run.subject, run.step, run.batches) for run in self.runs]
         ends += [(run.subject, run.step, run.batches) for runs in self.comparisons.values() for run in runs]
+        ends += [(run.subject, run.step, run.batches) for run in self.trials.values()]
         ends += [(name, step, [ALL_ROWS]) for name, steps in self.analyses.items() for step in steps.values()]
         seen = set()
         for subject, end, batches in ends:
@@ -178,13 +180,19 @@ class Plan:
         own = dict(dataset["methods"])
         own[dataset["method"]] = own[dataset["method"]] | {"given_clusters": "clusters" in dataset}
         self.analyses[name] = dict(data)
-        ends = [
-            self._fit(
-                dataset["method"], own[dataset["method"]], data, "cv", findings_method(dataset).associations_stage()
-            )
-        ]
+        bayes, main = findings_method(dataset), (dataset["method"], own[dataset["method"]], data, "cv")
+        panel = self._fit(*main, bayes.panel_stage(dataset.get("panel")))
+        ends = [self._fit(*main, bayes.associations_stage()), panel]
         ends += [self._fit("stability", own["stability"], data, "cv")] if dataset["stability"] else []
         self.analyses[name] |= {step.stage: step for end in ends for step in end.lineage()}
+        if dataset["outer_folds"]:
+            inputs, methods = (
+                {step.stage: step for step in panel.lineage()},
+                {key: dataset[key] for key in ("method", "methods")},
+            )
+            options = {"seed": self.config["seed"], "folds": 0, "dataset": methods} | panel.options["settings"]
+            trial = self._step("trial", dataset["method"], options, inputs, panel)
+            self.trials[name] = Run(name, None, "", trial, fold_batches(dataset["outer_folds"]))
         self.comparisons[name] = []
         compared = {key: own[key] for key in (dataset["method"], "lasso")}
         compared |= {key: entry for key, entry in self.config["methods"].items() if key not in compared}

@@ -7,10 +7,11 @@ from typing import Any
 
 from aclasso.methods import method_from
 from aclasso.pipeline.batches import ALL_ROWS
-from aclasso.pipeline.fingerprints import fingerprint, source_fingerprint
+from aclasso.pipeline.fingerprints import file_fingerprint, fingerprint, source_fingerprint
 from aclasso.pipeline.plan import File, Plan
 from aclasso.study.figure_names import figure_names as names_of_figures
 from aclasso.study.presets import Config
+from aclasso.tables.options import ReadOptions
 
 _CHANGE_NO_RESULT = ("results", "riboflavin", "matrices", "batch_size", "keep_intermediates", "scaling")
 
@@ -48,6 +49,12 @@ class Products:
         for name in self.config["datasets"]:
             made = self._add_analysis(name)
             shown |= {f"{name} {file}": self._beside(made, file) for file in ("comparison.csv", "warnings.txt")}
+            if cohort := self.config["datasets"][name].get("validate"):
+                options = cohort | {"content": [file_fingerprint(path) for path in cohort_files(cohort)]}
+                model = {"model": self._beside(made, "model.json")}
+                shown[f"{name} validation"] = self._add(
+                    "validation", f"datasets/{name}/validation.html", options=options, inputs=model
+                )
         scaling = self._add("scaling", "scaling/scaling.png", inputs=dict(self._add_scaling_points()))
         # That experiment is slow, so the report waits for it only when asked to.
         if wants_scaling or (self.results / "scaling/scaling.png").exists():
@@ -93,10 +100,12 @@ class Products:
         inputs |= {
             f"{run.method} {batch}": run.step.file(self.results, batch) for run in compared for batch in run.batches
         }
+        if trial := self.plan.trials.get(name):
+            inputs |= {batch: trial.step.file(self.results, batch) for batch in trial.batches}
         options: Config = {key: self.config[key] for key in ("seed", "folds")}
         options |= {
             "name": name,
-            "dataset": self.config["datasets"][name],
+            "dataset": {key: value for key, value in self.config["datasets"][name].items() if key != "validate"},
             "compared": [run.method for run in compared],
         }
         return self._add("analysis", f"datasets/{name}/report.html", options=options, inputs=inputs)
@@ -110,6 +119,10 @@ class Products:
                         name = f"{screen or 'none'}-{linkage}-{p}"
                         options = {"p": p, "screen": screen, "linkage": linkage, "seed": self.config["seed"]}
                         yield name, self._add("scaling_point", f"scaling/points/{name}.json", options=options)
+
+
+def cohort_files(cohort: Config) -> list[str]:
+    return [cohort["path"], *ReadOptions(**cohort["read"]).files.values()]
 
 
 def figure_names(plan: Plan) -> list[str]:

@@ -31,7 +31,7 @@ def _describe(plan: Plan) -> str:
     finished = {(step.stage, step.name, batch): _is_done(plan, step, batch, problems) for _, step, batch in jobs}
     if not plan.config["keep_intermediates"]:
         for _, step, batch in jobs:
-            if step.stage == "score" and finished["score", step.name, batch]:
+            if step.stage in ("score", "trial") and finished[step.stage, step.name, batch]:
                 finished |= {(earlier.stage, earlier.name, batch): True for earlier in step.lineage()}
     for subject, step, batch in jobs:
         wanted[subject, step.stage] += 1
@@ -39,7 +39,8 @@ def _describe(plan: Plan) -> str:
 
     subjects = list(dict.fromkeys(subject for subject, _ in wanted))
     stages = sorted(
-        dict.fromkeys(stage for _, stage in wanted), key=lambda stage: {"table": -1, "score": 1}.get(stage, 0)
+        dict.fromkeys(stage for _, stage in wanted),
+        key=lambda stage: {"table": -1, "score": 1, "trial": 2}.get(stage, 0),
     )
     width = max(map(len, subjects), default=0)
     lines = [f"Jobs done in {plan.results}", "", " " * width + "".join(f"{stage:>12}" for stage in stages)]

@@ -6,11 +6,14 @@ from aclasso.analysis.analysis import Analysis, Request
 from aclasso.analysis.held_out import FoldScore
 from aclasso.analysis.outputs import write_outputs
 from aclasso.analysis.source import Source
+from aclasso.analysis.trial import Trial
 from aclasso.methods.stability import StabilitySelection
 from aclasso.pipeline.batches import ALL_ROWS, fold_batches
 from aclasso.pipeline.jobs.inputs import Inputs
 from aclasso.pipeline.jobs.job import Job
 from aclasso.pipeline.plan import findings_method
+from aclasso.samples.folds import Folds
+from aclasso.samples.splits import outer_splits
 from aclasso.stages.settings import StabilitySettings
 from aclasso.support.files import write_text
 from aclasso.tables.write import write_csv
@@ -21,13 +24,18 @@ _OF_A_FOLD = ["weight", "error", "null_error", "misclassified", "n_selected", "c
 
 def run(job: Job) -> None:
     options, dataset = job.options, job.options["dataset"]
-    analysis, failures = _analysis(job), {}
+    folds = Inputs(replace(job, batch=ALL_ROWS, options=options | {"given_clusters": True})).folds(0)
+    count = dataset["outer_folds"] and len(outer_splits(folds.data, dataset["outer_folds"], options["seed"]))
+    batches, scores, failures = fold_batches(dataset["outer_folds"])[:count], {}, {}
     for method in options["compared"]:
-        outcomes = [job.outcomes(f"{method} {batch}", FoldScore)[0] for batch in fold_batches(dataset["outer_folds"])]
+        outcomes = [job.outcomes(f"{method} {batch}", FoldScore)[0] for batch in batches]
         if failure := max(one.failure for one in outcomes):
             failures[method] = failure
         else:
-            analysis.scores[method] = [one.value for one in outcomes if one.value]
+            scores[method] = [one.value for one in outcomes if one.value]
+    source = Source.from_json(job.arrays("table")["description"].item())
+    trials = [job.only(batch, Trial) for batch in batches]
+    analysis = Analysis(source, _request(job, folds), folds, trials, scores)
     folder = job.output.parent
     name = {"dataset": options["name"]}
     write_outputs(analysis, folder)
@@ -41,23 +49,21 @@ def run(job: Job) -> None:
         {"method": method, "converged": False, "failure": why} for method, why in failures.items()
     ]
     write_csv(pd.DataFrame([name | row for row in rows], columns=_COMPARISON), folder / "comparison.csv")
-    folds = [
+    each = [
         vars(score) | {"method": method, "fold": fold}
-        for method, scores in analysis.scores.items()
-        for fold, score in enumerate(scores, 1)
+        for method, own in scores.items()
+        for fold, score in enumerate(own, 1)
     ]
-    write_csv(pd.DataFrame(folds, columns=["method", "fold", *_OF_A_FOLD]), folder / "folds.csv")
+    write_csv(pd.DataFrame(each, columns=["method", "fold", *_OF_A_FOLD]), folder / "folds.csv")
 
 
-def _analysis(job: Job) -> Analysis:
+def _request(job: Job, folds: Folds) -> Request:
+    """It also hands the stages' results to `folds`."""
     options, dataset = job.options, job.options["dataset"]
-    bayes = findings_method(dataset)
+    bayes, size = findings_method(dataset), dataset.get("panel")
     stability = StabilitySelection(StabilitySettings(**dataset["methods"]["stability"]["settings"]))
-    folds = Inputs(replace(job, batch=ALL_ROWS, options=options | {"given_clusters": True})).folds(0)
-    for stage in (*bayes.associations_stage().lineage(), stability.last_stage()):
+    for stage in (*bayes.associations_stage().lineage(), bayes.panel_stage(size), stability.last_stage()):
         if stage.name in job.inputs:
             folds.finished[stage.identity] = job.only(stage.name, stage.result_class)
-    counts = (options["seed"], options["folds"], dataset["outer_folds"])
-    stores_bayes = bayes.after is None
-    request = Request(bayes, stores_bayes, stability if dataset["stability"] else None, *counts)
-    return Analysis(Source.from_json(job.arrays("table")["description"].item()), request, folds)
+    counts = (options["seed"], options["folds"], dataset["outer_folds"], size)
+    return Request(bayes, bayes.after is None, stability if dataset["stability"] else None, *counts)

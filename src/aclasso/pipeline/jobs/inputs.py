@@ -13,11 +13,12 @@ from aclasso.pipeline.jobs.job import Job
 from aclasso.samples.data import Data
 from aclasso.samples.folds import Folds
 from aclasso.samples.splits import outer_splits, split_rows
+from aclasso.samples.transform_choice import with_chosen_transform
 from aclasso.samples.twins import with_kin_together
 from aclasso.study.simulate import TEST_ROWS, draw_design
 from aclasso.support.arrays import Array
 from aclasso.support.sparse import SparseMatrix
-from aclasso.tables.transforms import Transform
+from aclasso.tables.transforms import KINDS, Transform
 
 SOURCES = ("design", "response", "table")
 
@@ -52,7 +53,8 @@ def table_data(arrays: dict[str, Any]) -> Data:
         )
     stored = {one.name: arrays[one.name] for one in fields(Data) if one.name in arrays}
     stored |= {name: value.item() for name, value in stored.items() if not value.ndim}
-    transform = None if name == "none" else Transform(name, tuple(covariates))
+    transform = Transform(name, tuple(covariates)) if name in KINDS else None
+    stored |= {name: stored[name].tolist() for name in ("transform_options", "site_columns") if name in stored}
     rebuilt = {"X": X, "covariates": covariates, "transform": transform}
     return Data(family=from_record(description["family"]), **stored | rebuilt)
 
@@ -72,7 +74,13 @@ class Inputs:
     @cached_property
     def outer_split(self) -> tuple[Array, Array]:
         count = int(self.job.batch.partition("of")[2])
-        return outer_splits(self.table, count, self.job.options["seed"])[members(self.job.batch)[0] - 1]
+        splits = outer_splits(self.table, count, self.job.options["seed"])
+        # The jobs are planned before the sites are counted. Those beyond the last site repeat it, and are ignored.
+        return splits[min(members(self.job.batch)[0], len(splits)) - 1]
+
+    @cached_property
+    def training(self) -> Data:
+        return with_chosen_transform(self.table if self.job.batch == ALL_ROWS else self.table.rows(self.outer_split[0]))
 
     def _outer_rows(self) -> Array:
         training, test = self.outer_split
@@ -86,7 +94,7 @@ class Inputs:
         options = {"n_jobs": job.threads, "seed": seed, "path_size": job.options.get("path_size", 0)}
         options["new_rows"] = self._outer_rows if self.is_table else partial(test_rows, job, index)
         if self.is_table:
-            data = self.table if job.batch == ALL_ROWS else self.table.rows(self.outer_split[0])
+            data, options["only_predicts"] = self.training, job.batch != ALL_ROWS
         else:
             X = self._designs[index]
             y = np.zeros(len(X)) if self._responses is None else self._responses[index]

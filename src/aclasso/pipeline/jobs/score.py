@@ -15,7 +15,7 @@ def run(job: Job) -> None:
     results = job.outcomes("fit", method.last_stage().result_class)
     if "table" in job.inputs:
         inputs = Inputs(job)
-        training, test = map(inputs.table.rows, inputs.outer_split)
+        training, test = inputs.training, inputs.table.rows(inputs.outer_split[1])
 
         def score_fold(_: int, result: Any) -> FoldScore:
             fit = method.conclude(result)
