@@ -9,9 +9,8 @@ import shutil
 import subprocess
 import sys
 import warnings
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ProcessPoolExecutor
-from dataclasses import replace
 from functools import cache
 from pathlib import Path
 
@@ -31,12 +30,10 @@ from aclasso.stages.rival import RivalSettings
 from aclasso.stages.settings import BayesSettings
 from aclasso.support.threads import one_blas_thread
 from aclasso.tables.options import ReadOptions
-from aclasso.tables.transforms import Transform
 
 PLANTED_IN = ("riboflavin", "eye", "protein", "wheat", "mice", "prostate", "glucose", "cookie")
 WITH_FAULTS = ("protein", "prostate", "eye", "wheat", "body_site", "retention")
 SPECTRA = ("glucose", "cookie", "soil")
-TRANSFORMS = dict.fromkeys(SPECTRA, ("snv", "derivative")) | {"body_site": ("log", "log-cpm", "clr")}
 Row = dict[str, object]
 
 
@@ -54,12 +51,32 @@ def read(path: Path) -> Data:
     return read_table(path, options)[1]
 
 
-def _split(path: Path, split: int, methods: Sequence[str], transform: str | None) -> dict[str, tuple[float, float]]:
-    """Each method's sum and count: of errors over the test rows, or of one concordance."""
-    data = replace(read(path), transform=transform and Transform(transform))
-    rows = np.sort(np.random.default_rng(split // 5).permutation(len(data.y))[split % 5 :: 5])
-    training = data.rows(np.setdiff1d(np.arange(len(data.y)), rows))
-    test = data.rows(rows)
+def test_rows(n: int, split: int) -> np.ndarray:
+    return np.sort(np.random.default_rng(split // 5).permutation(n)[split % 5 :: 5])
+
+
+def training_and_test(data: Data, split: int) -> tuple[Data, Data]:
+    rows = test_rows(len(data.y), split)
+    return data.rows(np.setdiff1d(np.arange(len(data.y)), rows)), data.rows(rows)
+
+
+def loss(test: Data, predictor: np.ndarray) -> tuple[float, float]:
+    """A sum and a count: of errors over the test rows, or of one concordance."""
+    if test.family.is_judged_with_training:
+        ones = np.ones(len(test.y))
+        return test.family.measures(test.y, ones, predictor, ones)["concordance"].estimate(None)[0], 1
+    return test.family.errors(test.y, predictor.T).sum(), len(test.y)
+
+
+def pooled(score: Callable[..., dict], path: Path, *arguments: object, splits: int = 15) -> dict[str, float]:
+    with ProcessPoolExecutor(2) as pool:
+        jobs = [pool.submit(score, path, split, *arguments) for split in range(splits)]
+    results = [job.result() for job in jobs]
+    return {name: float(np.divide(*np.sum([one[name] for one in results], axis=0))) for name in results[0]}
+
+
+def _split(path: Path, split: int, methods: Sequence[str]) -> dict[str, tuple[float, float]]:
+    training, test = training_and_test(read(path), split)
     bayes = Bayes(BayesSettings())
     depth = {"lambda_min_ratio": 1e-4} if path.name.startswith(SPECTRA) else {}
     known = {
@@ -68,23 +85,9 @@ def _split(path: Path, split: int, methods: Sequence[str], transform: str | None
         "glmnet": Rival(RivalSettings(script=str(HERE.parent / "config/rivals/glmnet.R"), params=depth)),
     }
     folds = Folds.cross_validation(training, split_rows(training, 5, 0), new_rows=lambda: test.X)
-    results = {}
     with one_blas_thread(), warnings.catch_warnings():
         warnings.simplefilter("ignore")
-        for name in methods:
-            predictor = known[name].fit(folds).predict(test.X)
-            ones = np.ones(len(rows))
-            if data.family.is_judged_with_training:
-                results[name] = data.family.measures(test.y, ones, predictor, ones)["concordance"].estimate(None)[0], 1
-            else:
-                results[name] = data.family.errors(test.y, predictor.T).sum(), len(rows)
-    return results
-
-
-def _errors(path: Path, methods: Sequence[str], transform: str | None = None) -> dict[str, float]:
-    with ProcessPoolExecutor(2) as pool:
-        splits = list(pool.map(_split, [path] * 15, range(15), [methods] * 15, [transform] * 15))
-    return {name: float(np.divide(*np.sum([one[name] for one in splits], axis=0))) for name in methods}
+        return {name: loss(test, known[name].fit(folds).predict(test.X)) for name in methods}
 
 
 def prediction(riboflavin: Path) -> Iterator[Row]:
@@ -95,14 +98,8 @@ def prediction(riboflavin: Path) -> Iterator[Row]:
         methods = ["acl", "bayes"]
         if name not in peers and has_r_package("glmnet"):
             methods.append("glmnet")
-        errors = {"glmnet": peers.get(name, np.nan)} | _errors(path, methods)
+        errors = {"glmnet": peers.get(name, np.nan)} | pooled(_split, path, methods)
         yield {"table": name, "size": "{:,} × {:,}".format(*data.X.shape), "response": noun(data.family)} | errors
-
-
-def transforms(riboflavin: Path) -> Iterator[Row]:
-    for name, path in tables(riboflavin).items():
-        for transform in TRANSFORMS.get(name, ()):
-            yield {"table": name, "transform": transform} | _errors(path, ("acl",), transform)
 
 
 def _planted_study(riboflavin: Path, label: str, changes: dict) -> Iterator[Row]:

@@ -9,6 +9,7 @@ from pathlib import Path
 
 import claims
 import fits
+import models
 import more_paths
 import paths
 import real
@@ -46,7 +47,7 @@ def main() -> None:
     parts |= {"families": more_paths.families, "cox": more_paths.cox_growth, "sparse": more_paths.sparse}
     parts |= {"fits": fits.default_fits, "bayes": fits.bayes_fits, "growth": fits.growth, "large": fits.large_fits}
     parts |= {"linkages": fits.linkages, "waiting": release.waiting, "study": release.study, "costs": fits.study_costs}
-    parts |= {"prediction": real.prediction, "transforms": real.transforms, "planted": real.planted}
+    parts |= {"prediction": real.prediction, "models": models.models, "limits": models.limits, "planted": real.planted}
     parts |= {"planted-families": real.planted_families, "planted-peers": real.planted_peers}
     parts |= {"faults": real.faults, "truth": truth.truth}
     parts |= {"intervals": claims.intervals, "promises": claims.promises, "leads": claims.leads}

@@ -119,7 +119,8 @@ def test_several_classes(aclasso):
     assert pd.read_csv("fit/findings.csv")["direction"][0].startswith(f"higher in {highest}")
     held_out, page = pd.read_csv("fit/held_out.csv"), Path("fit/report.html").read_text()
     shown = re.findall(r">(\d+)<", page.partition("Which classes are confused")[2].partition("</table>")[0])
-    assert list(map(int, shown)) == confusion_matrix(held_out["observed"], held_out["prediction"]).ravel().tolist()
+    tabulated = confusion_matrix(held_out["observed"], held_out["bayes_prediction"])
+    assert list(map(int, shown)) == tabulated.ravel().tolist()
     assert_self_contained(page)
     assert "needs a model of survival" in aclasso(
         "predict", "fit", INPUTS / "three_labels.csv", "--at", 1, "--out", "p.csv", fails=True

@@ -67,13 +67,15 @@ def test_a_panel_is_chosen_anew_in_each_fold(aclasso):
     assert "--model" not in printed
 
 
-def test_limits_are_lopsided_and_grow_for_a_skewed_response(aclasso):
+def test_limits_hold_on_both_sides_and_grow_for_a_skewed_response(aclasso):
     train, new = (one.assign(y=np.exp(one["y"] / 4)) for one in (table(0, n=400), table(1, n=3000)))
     save(train=train, new=new)
     aclasso("fit", "train.csv", "--response", "y", "--out", "fit")
     limits = predicted(aclasso)
     assert 0.92 < new["y"].between(limits["lower"], limits["upper"]).mean() < 0.98
-    assert ((limits["upper"] - limits["prediction"]) > 1.5 * (limits["prediction"] - limits["lower"])).all()
+    assert 0.01 < (new["y"] > limits["upper"]).mean() < 0.045 and 0.01 < (new["y"] < limits["lower"]).mean() < 0.045
+    widths = (limits["upper"] - limits["lower"]).to_numpy()
+    assert widths[limits["prediction"].argmax()] > 1.5 * np.median(widths)
 
     aclasso("fit", "train.csv", "--response", "y", "--response-scale", "log", "--out", "fit")
     limits = predicted(aclasso)
@@ -142,33 +144,35 @@ def test_survival_with_strata_and_entry_is_stored_and_validated(aclasso):
         return frame.assign(stage=stage, start=start, stop=np.minimum(stop, 5), event=1 * (stop < 5))
 
     save(train=cohort(0), new=(new := cohort(1)))
-    flags = [
-        "--response",
-        "stop",
-        "--event",
-        "event",
-        "--strata",
-        "stage",
-        "--entry",
-        "start",
-        "--outer-folds",
-        "3",
-        "--out",
-        "fit",
-    ]
+    flags = ["--response", "stop", "--event", "event", "--strata", "stage", "--entry", "start"]
+    flags += ["--outer-folds", "3", "--out", "fit"]
     aclasso("fit", "train.csv", *flags)
     assert pd.read_csv("fit/findings.csv")["effect"].tolist() == pytest.approx([1], abs=0.15)
     truth = np.exp(-2 * np.exp(new["g0"]) / np.where(new["stage"] == "I", 4, 1))
     assert np.abs(predicted(aclasso, "--at", 2, "--model", "panel")["survival_at_2"] - truth).mean() < 0.06
     aclasso("validate", "fit", "new.csv", "--out", "check")
     result = pd.read_csv("check/validation.csv", index_col=0)
-    assert result["value"]["slope"] == pytest.approx(1, abs=0.15) and abs(result["value"]["bias"]) < 0.08
+    assert result["value"]["slope"] == pytest.approx(1, abs=0.15) and "bias" not in result.index
     assert result["value"]["concordance"] == pytest.approx(result["cross_validated_value"]["concordance"], abs=0.03)
 
     save(train=new.assign(start=new["start"].mask(new.index == 3, 9)))
     assert re.search(
         r"line 5, column 'start'.* 9, is not before the exit", aclasso("fit", "train.csv", *flags, fails=True)
     )
+
+
+def test_validation_of_survival_gives_the_excess_of_predicted_events(aclasso):
+    def cohort(seed, hazard):
+        frame = table(seed, n=1500, p=4).drop(columns="y")
+        times = np.random.default_rng(seed).exponential(np.exp(-frame["g0"]) / hazard)
+        return frame.assign(time=np.minimum(times, 3), event=1 * (times < 3))
+
+    save(train=cohort(0, 1.0), new=(new := cohort(1, 0.5)))
+    aclasso("fit", "train.csv", "--response", "time", "--event", "event", "--outer-folds", 2, "--out", "fit")
+    assert "too high" in aclasso("validate", "fit", "new.csv", "--out", "check")
+    half = np.exp(-0.5 * np.exp(new["g0"]) * new["time"][new["event"] == 1].median())
+    bias = pd.read_csv("check/validation.csv", index_col=0)["value"]["bias"]
+    assert bias == pytest.approx(np.mean(half - half**2), abs=0.03)
 
 
 def test_whole_sites_are_held_out_and_adjusted_for(aclasso):

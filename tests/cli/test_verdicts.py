@@ -66,7 +66,7 @@ def test_the_interval_of_a_held_out_measure_counts_subjects_and_not_rows(aclasso
     printed = fit(aclasso, frame, "--subject", "patient")
     rows = pd.read_csv("fit/held_out.csv")
     squares = ((rows["observed"] - rows["prediction"]) ** 2).groupby(np.arange(270) // 9).mean()
-    rmse, margin = map(float, re.search(r"this analysis .*? ± \S+ +(\S+) ± (\S+)", printed).groups())
+    rmse, margin = map(float, re.search(r"acl \(the default\) .*? ± \S+ +(\S+) ± (\S+)", printed).groups())
     assert rmse == pytest.approx(squares.mean() ** 0.5, abs=0.006)
     assert margin == pytest.approx(1.96 * squares.std(ddof=0) / 30**0.5 / (2 * rmse), abs=0.01)
     assert "270 samples from 30 subjects" in printed
@@ -112,7 +112,9 @@ def test_directions_names_and_numbers_agree_in_the_terminal_the_page_and_the_fil
     assert "There are 2 findings" in printed and "The variables predict y in unseen samples" in printed
     rows = pd.read_csv("fit/held_out.csv")
     sensitivity = (rows["prediction"] == "ill")[rows["observed"] == "ill"].mean()
-    assert float(re.search(r"this analysis +\S+ ± \S+ +(\S+)", printed)[1]) == pytest.approx(sensitivity, abs=0.006)
+    assert float(re.search(r"acl \(the default\) +\d+ +\S+ ± \S+ +(\S+)", printed)[1]) == pytest.approx(
+        sensitivity, abs=0.006
+    )
 
 
 def test_a_ratio_is_that_within_a_subject_and_given_the_covariates(aclasso):

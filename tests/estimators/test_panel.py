@@ -5,7 +5,7 @@ import pickle
 import numpy as np
 import pandas as pd
 import pytest
-from sklearn.linear_model import LinearRegression
+from sklearn.linear_model import LinearRegression, LogisticRegression
 
 import aclasso
 from aclasso.errors import InputError
@@ -31,7 +31,9 @@ def test_three_columns_predict_as_well_as_all(kind):
     one = model.panel(1)
     if kind == "Classifier":
         assert one.predict_proba(X[:300])[:, 1].mean() == pytest.approx(y[:300].mean(), abs=1e-4)
-        assert one.coef_[3] < 0.93 * panel.coef_[3]  # the two that it lacks are noise to it
+        chances = model.predict_proba(X[:300]).T.ravel()  # each row counts for both classes
+        alone = LogisticRegression(C=1e9).fit(np.tile(X[:300, [3]], (2, 1)), np.repeat([0, 1], 300), chances)
+        assert one.coef_[3] == pytest.approx(alone.coef_[0, 0], rel=0.02)
     if kind == "Poisson":
         assert one.predict(X[:300]).mean() == pytest.approx(y[:300].mean(), abs=1e-4)
     if kind == "Cox":
@@ -48,7 +50,8 @@ def test_it_is_forward_selection_on_the_predictions_given_the_covariates():
 
     for _ in range(4):
         chosen.append(max(range(30), key=lambda j: refit([*chosen, j]).score(mixed[:, [*chosen, j]], fitted)))
-    np.testing.assert_allclose(model.panel(4).predict(mixed), refit(chosen).predict(mixed[:, chosen]), atol=1e-8)
+    np.testing.assert_allclose(model.panel(4).coef_[chosen], refit(chosen).coef_, atol=1e-8)
+    assert model.panel(4).predict(mixed).mean() == pytest.approx(RESPONSES["Regressor"][:80].mean())
 
 
 def test_several_classes_and_a_frame_with_only_the_panels_columns():

@@ -32,7 +32,8 @@ def test_a_rare_variable_is_a_finding_only_if_several_rows_share_its_effect(carr
     X[:, 9], y[:extreme] = np.arange(120) < carriers, y[:extreme] + 9
     model = BayesianClusterRegressor().fit(X, y)
     assert made(model) == [[9]] * is_made
-    assert is_made or model.outlier_probabilities_[0] > 0.5 or "rests on 1 sample (row 0)" in model.caveats_[0]
+    assert model.outlier_probabilities_[0] + model.inclusion_[9] > 0.9
+    assert is_made or all("rests on 1 sample (row 0)" in caveat for caveat in model.caveats_)
 
 
 def test_a_wrong_label_far_from_the_boundary_is_named():
@@ -40,7 +41,8 @@ def test_a_wrong_label_far_from_the_boundary_is_named():
     y = X[:, 0] + 0.2 * noise > 0
     y[wrong := X[:, 0].argmax()] = False
     model = BayesianClusterClassifier().fit(X, y)
-    assert made(model) == [[0]] and np.flatnonzero(model.outlier_probabilities_ > 0.5).tolist() == [wrong]
+    assert made(model) == [[0]] and model.outlier_probabilities_[wrong] > 0.99
+    assert np.delete(model.outlier_probabilities_, [wrong, 56]).max() < 0.1  # row 56 is on the wrong side by 0.2
 
 
 def test_probabilities_follow_their_rows_past_copies_and_rows_without_weight():

@@ -29,8 +29,14 @@ class Curve(NamedTuple):
 
 
 def horizon(family: Family, y: Array) -> float | None:
-    """For survival, the time at which chances are checked: that by which half of the events have happened."""
-    return float(np.median(y[y[:, HAS_EVENT] == 1, TIME])) if "event" in family.observations(y) else None
+    """For survival, the time at which chances are checked: that by which half of the events have happened.
+
+    None with late entry, where those at risk are another mix at each time, and no curve is that of a group's chances.
+    """
+    seen = family.observations(y)
+    if "event" not in seen or np.any(seen.get("entry", 0.0) > 0) or not y[:, HAS_EVENT].any():
+        return None
+    return float(np.median(y[y[:, HAS_EVENT] == 1, TIME]))
 
 
 def event_chances(trained: Family, predictor: Array, time: float, strata: Array | None) -> Array:
@@ -88,7 +94,7 @@ def _had_event(family: Family, y: Array, time: float) -> tuple[float, float]:
     """Also Peto's effective number of samples."""
     times, shares = family.kaplan_meier(y)
     share = np.append(1.0, shares)[np.searchsorted(times, time, "right")]
-    followed = np.sum((y[:, TIME] >= time) & (family.observations(y).get("entry", -1.0) < time))
+    followed = np.sum(y[:, TIME] >= time)
     return float(1 - share), float(np.clip(followed / share if share else len(y), 1, len(y)))
 
 

@@ -19,6 +19,7 @@ from aclasso.stages.settings import USUAL_PANELS
 from aclasso.support.arrays import in_use
 
 NEARLY_AS_GOOD = 1.0  # standard errors of the difference
+_SECOND_LOOK = 2.5  # the bar for a second model, which would else give noise a second chance
 _CARRIES = 0.95  # without outer folds: the share of the full model's predictions that the panel must reach
 
 
@@ -62,7 +63,8 @@ class Models:
     @property
     def judged(self) -> str:
         """The one that the verdict is about: the default, unless only the better one predicts."""
-        return self.best if self._predicts(self.best) and not self._predicts(self.default) else self.default
+        is_only_one = self._predicts(self.best, _SECOND_LOOK) and not self._predicts(self.default)
+        return self.best if is_only_one else self.default
 
     @property
     def predicts(self) -> bool:
@@ -93,8 +95,8 @@ class Models:
             "stand_ins": [[names[j] for j in some] for some in stand_ins],
         }
 
-    def _predicts(self, name: str) -> bool:
-        return self.held_out is not None and self.held_out.lead(name, self.held_out.baseline) > CLEAR
+    def _predicts(self, name: str, bar: float = CLEAR) -> bool:
+        return self.held_out is not None and self.held_out.lead(name, self.held_out.baseline) > bar
 
     def _smallest_good_size(self) -> int:
         if (curve := self.curve) is None:

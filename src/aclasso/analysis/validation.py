@@ -62,7 +62,7 @@ class Validation:
         }
         if self.time is not None:
             found["bias"] = calibration.bias_of_chances(family, self.y, self.chances, self.time)
-        elif family.outputs == 1:
+        elif family.outputs == 1 and not family.is_judged_with_training:
             found["bias"] = calibration.bias(family, *own, self.subjects)
         found["slope"] = calibration.slope(family, *own, self.subjects)
         if self.model.interval is not None:
