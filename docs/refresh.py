@@ -114,10 +114,24 @@ def prediction_blocks() -> Blocks:
             means = np.exp(np.log(ours).mean())
             lines.append(["**geometric mean**", "", response, "", *(f"**{two_digits(one)}**" for one in means)])
     yield "prediction", markdown(["table", "size", "response", "glmnet's Lasso", "acl", "bayes"], lines)
-    if (rows := measured("transforms")) is not None:
-        plain = errors.set_index("table")["acl"]
-        lines = [[row.table, row.transform, two_digits(row.acl / plain[row.table])] for row in rows.itertuples()]
-        yield "transforms", markdown(["table", "transform", "test error ÷ that without"], lines)
+
+
+def model_blocks() -> Blocks:
+    if (rows := measured("models")) is not None:
+        errors = rows.set_index(["response", "table"])
+        errors.loc[noun(Cox)] = 1 - errors.loc[[noun(Cox)]].to_numpy()
+        lines = []
+        for response, ratios in (errors["panel"] / errors["lasso_stopped"]).groupby("response", sort=False):
+            worst = f"{ratios.max():.2f} ({ratios.idxmax()[1]})"
+            lines.append([response, len(ratios), two_digits(np.exp(np.log(ratios).mean())), worst])
+        yield "panels", markdown(["response", "tables", "panel ÷ Lasso, geometric mean", "at worst"], lines)
+        ratios = pd.DataFrame({name: errors[f"{name}_auto"] / errors[name] for name in ("acl", "bayes")})
+        lines = [[key[1], *map(two_digits, both)] for key, *both in ratios.itertuples() if both != [1, 1]]
+        yield "transforms", markdown(["table", "acl", "bayes"], lines)
+    if (rows := measured("limits")) is not None:
+        names = ["acl", "bayes", "panel", "bayes_unusual"]
+        lines = [[row["table"], row["rows"], *(two_digits(row[name]) for name in names)] for _, row in rows.iterrows()]
+        yield "limits", markdown(["table", "rows", *names[:3], "unusual for bayes"], lines)
 
 
 def rule_graph() -> Blocks:
@@ -210,7 +224,7 @@ def size_blocks() -> Blocks:
 
 def main() -> None:
     makers = [study_blocks, rule_graph, planted_blocks, claim_blocks]
-    makers += [prediction_blocks, path_blocks, ratio_blocks, size_blocks]
+    makers += [prediction_blocks, model_blocks, path_blocks, ratio_blocks, size_blocks]
     blocks = {name: text for make in makers for name, text in make()}
     for page in DOCS.glob("*.md"):
         pattern = r"<!-- ([\w-]+) -->\n(.*?)<!-- end -->"

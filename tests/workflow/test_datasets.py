@@ -19,7 +19,7 @@ def test_the_workflow_gives_what_the_command_line_gives(tmp_path):
         frame.to_csv(tmp_path / file)
     (tmp_path / "groups.csv").write_text("variable,cluster\ng0,first\ng1,first\ngone,first\n")
     datasets = {
-        "mine": {"path": name, "response": "y", "outer_folds": 2, "stability": True},
+        "mine": {"path": name, "response": "y", "outer_folds": 2, "stability": True, "validate": "other.csv"},
         "other": {"path": "other.csv", "response": "y", "outer_folds": 0, "clusters": "groups.csv"},
     }
     study = Study(tmp_path, {"seed": 4, "methods": ["acgl"], "datasets": datasets})
@@ -51,6 +51,7 @@ def test_the_workflow_gives_what_the_command_line_gives(tmp_path):
         "variables.csv",
         "clusters.csv",
         "stability.csv",
+        "panel.csv",
     ):
         ours, theirs = (pd.read_csv(folder / table) for folder in folders)
         pd.testing.assert_frame_equal(ours[list(theirs)], theirs)
@@ -59,12 +60,37 @@ def test_the_workflow_gives_what_the_command_line_gives(tmp_path):
     np.testing.assert_allclose(comparison[["acl", "lasso", "mean only"]], expected)
     assert "acgl" in comparison and not (study.results / "summary").exists()
 
-    # New content counts even under an old date, and only for its own data set.
+    run(BIN / "aclasso", "validate", "fit", "other.csv", "--out", "fit", cwd=tmp_path)
+    pd.testing.assert_frame_equal(*(pd.read_csv(folder / "validation.csv") for folder in folders))
+
+    # New content counts even under an old date, and only for what reads it.
     frame.assign(y=-y).to_csv(tmp_path / "other.csv")
     os.utime(tmp_path / "other.csv", (0, 0))
     assert study.planned() == dict.fromkeys(
-        ["table", "screen", "expand", "cluster", "select", "weigh", "associate", "analysis", "build_report"], 1
+        ["table", "screen", "expand", "cluster", "select", "weigh", "associate", "panel", "analysis"], 1
+    ) | {"validate": 1, "build_report": 1}
+
+
+@pytest.mark.slow
+def test_sites_and_a_chosen_transform_are_the_same_in_the_workflow(tmp_path):
+    X, y = blocks(p=30)
+    pd.DataFrame(np.exp(2 * X)).add_prefix("g").assign(y=y, lab=np.arange(len(y)) % 3).to_csv(tmp_path / "data.csv")
+    keys = {"response": "y", "site": "lab", "transform": "auto", "panel": 2}
+    study = Study(tmp_path, {"seed": 0, "methods": ["acl"], "datasets": {"mine": {"path": "data.csv"} | keys}})
+    study.snakemake()
+    run(
+        BIN / "aclasso",
+        "fit",
+        "data.csv",
+        "--out",
+        "fit",
+        *(f"--{key}={one}" for key, one in keys.items()),
+        cwd=tmp_path,
     )
+    for table in ("held_out.csv", "sites.csv", "panel.csv"):
+        ours, theirs = (pd.read_csv(folder / table) for folder in (study.results / "datasets/mine", tmp_path / "fit"))
+        pd.testing.assert_frame_equal(ours, theirs)
+    assert json.loads((tmp_path / "fit/model.json").read_text())["transform"]["name"] == "log"
 
 
 def test_any_real_matrix_can_be_a_scenario(tmp_path):
