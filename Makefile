@@ -8,11 +8,12 @@
 PYTHON ?= python3
 VENV ?= .venv
 CORES ?= all
+OLDEST := $(VENV)/oldest
 BIN := $(VENV)/bin
 DOWNLOAD := $(if $(filter-out 0,$(OFFLINE))$(RIBOFLAVIN),,1)
 export RIBOFLAVIN REAL_TABLES TRUTH_TABLES
 
-.PHONY: run demo install test test-slow lint bench docs
+.PHONY: run demo install test test-slow test-oldest lint bench docs
 
 run: $(VENV)/installed
 	ACLASSO_DOWNLOAD=$(DOWNLOAD) ACLASSO_RIBOFLAVIN="$$RIBOFLAVIN" "$(BIN)/snakemake" $(ARGS) --cores $(CORES) \
@@ -28,6 +29,15 @@ test: $(VENV)/installed-dev
 
 test-slow: $(VENV)/installed-dev
 	"$(BIN)/pytest" -n 2 --dist loadgroup -m slow
+
+# The example and the readers, on the lowest version of each dependency that pyproject.toml allows.
+test-oldest:
+	$(PYTHON) -m venv "$(OLDEST)"
+	grep -oE '"[A-Za-z0-9-]+>=[0-9.]+' pyproject.toml | sed 's/"//; s/>=/==/' | sort -u >"$(OLDEST)/bounds.txt"
+	"$(OLDEST)/bin/python" -m pip install --quiet --constraint "$(OLDEST)/bounds.txt" --editable ".[h5ad]" \
+		hypothesis openpyxl pytest pytest-xdist
+	"$(OLDEST)/bin/aclasso" example "$(OLDEST)/example"
+	"$(OLDEST)/bin/pytest" -n 2 --disable-warnings tests/tables
 
 lint: $(VENV)/installed-dev
 	"$(BIN)/ruff" check .
