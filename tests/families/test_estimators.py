@@ -62,7 +62,8 @@ def test_exposure_is_an_offset():
     model = aclasso.AdaptiveClusterLassoPoisson(covariates=[0], screen_alpha=99).fit(X, counts, exposure)
     rates = PoissonRegressor(alpha=0, tol=1e-10).fit(X[:, :1], counts / exposure, exposure)
     np.testing.assert_allclose(model.predict(X, exposure), exposure * rates.predict(X[:, :1]), rtol=1e-5)
-    assert model.score(X, counts) == pytest.approx(d2_tweedie_score(counts, model.predict(X), power=1))
+    plain = aclasso.AdaptiveClusterLassoPoisson().fit(X, counts)
+    assert plain.score(X, counts) == pytest.approx(d2_tweedie_score(counts, plain.predict(X), power=1))
     with pytest.raises(InputError, match=r"exposure, row 0.*above 0"):
         model.fit(X, counts, np.arange(120))
     with pytest.raises(InputError, match="no meaning for a measurement"):

@@ -21,6 +21,8 @@ from aclasso.support.checks import as_weights
 
 class _Counts(RegressorMixin, LinearSelector):
     _fit: Callable[..., Any]
+    __metadata_request__fit = {"groups": True, "exposure": True}  # noqa: RUF012
+    __metadata_request__score = {"exposure": True}  # noqa: RUF012
 
     def _family_of(self, y: Array) -> Family:
         return Poisson()
@@ -38,6 +40,7 @@ class _Counts(RegressorMixin, LinearSelector):
     def score(self, X: Any, y: Any, sample_weight: Any = None, exposure: Any = None) -> float:
         """The share of the deviance that is explained, as for scikit-learn's `PoissonRegressor`."""
         predictor = self._linear_predictor(X)
+        self._require_extras(exposure=exposure)
         y = with_exposure(self._family, self._family.encode(y, "y", len(predictor)), exposure)
         weights = as_weights(sample_weight, len(predictor))
         measures = self._family.measures(y, np.ones(len(y)) if weights is None else weights, predictor, y)

@@ -9,7 +9,7 @@ from aclasso.estimators.linear import Classifier, LinearSelector, Regressor
 from aclasso.methods.panel import PanelFits
 from aclasso.support.arrays import Array
 
-_INHERITED = ("missing", "n_features_in_", "feature_names_in_", "classes_", "_covariates")
+_INHERITED = ("missing", "n_features_in_", "feature_names_in_", "classes_", "_covariates", "_extras")
 
 
 class Panel(LinearSelector):

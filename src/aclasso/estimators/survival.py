@@ -21,6 +21,8 @@ _RESPONSE = " y is n × 2 (time, event), or scikit-survival's structured array."
 
 class _Survival(LinearSelector):
     _takes_pairs = True
+    __metadata_request__fit = {"groups": True, "strata": True, "entry": True}  # noqa: RUF012
+    __metadata_request__score = {"strata": True, "entry": True}  # noqa: RUF012
 
     def _family_of(self, y: Array) -> Family:
         return Cox()
@@ -49,6 +51,7 @@ class _Survival(LinearSelector):
     def score(self, X: Any, y: Any, sample_weight: Any = None, strata: Any = None, entry: Any = None) -> float:
         """Harrell's concordance, among rows of one stratum that were at risk together."""
         risk = self.predict(X)
+        self._require_extras(strata=strata, entry=entry)
         family, y = with_strata(Cox(), Cox().encode(y, "y", len(risk)), strata, entry)
         weights = as_weights(sample_weight, len(risk))
         measures = family.measures(y, np.ones(len(y)) if weights is None else weights, risk, np.zeros(len(y)))
