@@ -35,8 +35,9 @@ class Domain:
         Z = (values - means) / deviations
         distances = []
         for fold in np.unique(folds):
-            centre = Z[folds != fold].mean(axis=0)
-            distances.append(_distances(Z[folds == fold] - centre, *_components(Z[folds != fold] - centre, count)))
+            spread = Z[folds != fold].std(axis=0)  # a rare variable's is often far too small for a new sample
+            own = (Z - Z[folds != fold].mean(axis=0)) / np.where(spread > 1e-9, spread, 1.0)
+            distances.append(_distances(own[folds == fold], *_components(own[folds != fold], count)))
         limits = np.quantile(np.hstack(distances), _USUAL, axis=1, method="weibull")
         return cls(means, deviations, *_components(Z, count), limits + 1e-6)
 
