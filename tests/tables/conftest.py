@@ -1,4 +1,5 @@
 import pytest
+from advice import assert_advice_works
 
 from aclasso.errors import InputError
 from aclasso.tables.dataset import read_dataset
@@ -28,11 +29,12 @@ def read(save):
 
 @pytest.fixture
 def refusal(read):
-    """Return the message with which `read` refuses."""
+    """Return the message with which `read` refuses, after seeing that its advice leads on."""
 
     def refusal(content, **options):
         with pytest.raises(InputError) as raised:
             read(content, **options)
+        assert_advice_works(lambda **changes: read(content, **options | changes), options, str(raised.value))
         return str(raised.value)
 
     return refusal

@@ -106,7 +106,7 @@ def test_names_that_descend_or_start_in_column_b():
         ("counts.tsv --transpose --response-file counts_samples.csv", "--transform log-cpm", "--transform clr"),
         ("survival.csv --response time", "--response 'time' --event 'event'", "--event event"),
         ("survival.csv --response event", "--response 'time' --event 'event'", "--response time --event event"),
-        ("plink.raw --response PHENOTYPE", "--na-value=-9", "--na-value=-9 --missing drop"),
+        ("specs/unmarked_code.csv --response y", "--na-value=-9", "--na-value=-9 --missing drop"),
         ("three_classes.csv --response subtype", "--family multinomial", "--family multinomial"),
     ],
 )

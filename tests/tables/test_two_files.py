@@ -59,10 +59,10 @@ def test_a_fault_is_located_in_the_file_as_it_is_saved(refusal):
     assert "line 3, column 's2'" in refusal(GENES.replace("6", "x") + "y,,1,2,4,3\n", transpose=True)
 
 
-def test_the_wrong_way_round_gets_a_hint(refusal, save):
+def test_the_wrong_way_round_gets_a_hint(read, refusal, save):
     responses = save(RESPONSES, "y.csv")
     assert "add --transpose" in refusal(GENES)
-    assert "add --transpose" in refusal(GENES, response_file=responses)
+    assert read(GENES, response_file=responses).samples == read(GENES, response_file=responses, transpose=True).samples
     assert "leave out --transpose" in refusal(SAMPLES, response_file=responses, transpose=True)
 
 

@@ -23,7 +23,8 @@ def _on_data(analysis: Analysis) -> Iterator[str]:
         f"samples with aclasso {__version__} (seed {analysis.request.seed}), by {analysis.words.model}{adjusted}."
     )
     transformed = f"transformed to {data.transform.kind.words}, and " if data.transform else ""
-    imputed = ", and missing values were replaced by training means" if data.impute else ""
+    fill = "a value one standard deviation below the least in training" if data.fills_low else "training means"
+    imputed = f", and missing values were replaced by {fill}" if data.impute else ""
     yield f"Variables were {transformed}standardised{imputed}."
     if source.read_options["transform"] == "auto":
         yield "Whether and how to transform them was chosen by the leave-one-out error of ridge regression."

@@ -107,7 +107,7 @@ def _variables(analysis: Analysis, linear: LinearModel, used: Array) -> list[dic
             "coefficient": coefficient,
             "cluster": label,
             **({} if source.clusters is None else {"cluster_name": source.clusters[j]}),
-            "mean": mean,
+            "fill" if analysis.data.fills_low else "mean": mean,
             **({"limits": limits} if limits[0] > -np.inf else {}),
         }
         for j, coefficient, label, mean, limits in zip(*columns, strict=True)

@@ -22,6 +22,7 @@ from aclasso.tables.annotations import name_stems, subject_columns
 from aclasso.tables.dataset import Dataset, read_dataset
 from aclasso.tables.options import ReadOptions
 from aclasso.tables.per_variable import read_clusters, read_prior_weights
+from aclasso.tables.sources import files_read
 from aclasso.tables.transforms import KINDS, Transform
 from aclasso.tables.variables import REPEATED_SAMPLES
 
@@ -73,8 +74,7 @@ def _describe(dataset: Dataset, path: str | Path, options: ReadOptions, clusters
     labels, warnings = (None, []) if clusters is None else read_clusters(clusters, dataset.variables)
     files = [
         {"name": Path(file).name, "sha256": checksum(file)}
-        for file in (path, *options.files.values(), clusters)
-        if file
+        for file in files_read(str(path), *options.files.values(), clusters)
     ]
     copied = ("response", "family", "variables", "indicators", "levels", "left_out", "notes", "samples", "labels")
     return Source(
@@ -103,6 +103,7 @@ def _to_data(dataset: Dataset, source: Source, options: ReadOptions) -> Data:
         response_scale=options.response_scale,
         sites=np.searchsorted(source.sites, dataset.sites) if source.sites else None,
         site_columns=dataset.site_columns,
+        fills_low=options.missing == "low",
     )
 
 

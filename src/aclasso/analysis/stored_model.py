@@ -69,6 +69,9 @@ class StoredModel:
 
     def read(self, path: str, options: ReadOptions) -> Predictors:
         """What meant "missing" in the training file means it here too. An exposure comes as one more column."""
+        if options.missing in ("impute", "low") and (options.missing == "low") != (self.trained_with.missing == "low"):
+            right = "impute" if options.missing == "low" else "low"
+            raise InputError(f"The model can only fill gaps as it learnt to. Give --missing {right}, or fit again.")
         options = replace(options, na_value=(*options.na_value, *self.trained_with.na_value))
         transform = self.model.transform
         exposure = [name for name in [self.trained_with.exposure] if name]
@@ -134,7 +137,8 @@ class StoredModel:
         if self._domain is None:
             return np.zeros(len(X), bool)
         X = X if self.model.transform is None else self.model.transform.apply(X)
-        return self._domain.is_unusual(fill_missing(X[:, self._watched], self._domain.means))
+        assert self.model.means is not None
+        return self._domain.is_unusual(fill_missing(X[:, self._watched], self.model.means[self._watched]))
 
 
 def unusual_warning(columns: dict[str, Any]) -> list[str]:
@@ -152,7 +156,7 @@ def _linear_model(model: dict[str, Any]) -> LinearModel:
     variables = model["variables"]
     intercept = np.array(model["intercept"], float)
     coef = np.array([one["coefficient"] for one in variables], float).reshape(len(variables), *intercept.shape).T
-    means = np.array([one["mean"] for one in variables], float)
+    means = np.array([one["fill" if "fill" in one else "mean"] for one in variables], float)
     limits = np.array([one.get("limits", [-np.inf, np.inf]) for one in variables], float).reshape(len(variables), 2).T
     if not all(np.isfinite(part).all() for part in (coef, means, intercept)) or np.isnan(limits).any():
         raise ValueError("a coefficient is not a number")

@@ -40,7 +40,7 @@ def predict(folder: Path, data: str, out: Path, model: str | None, at: tuple[flo
     """Predict the samples in DATA with the model that `aclasso fit` wrote to FOLDER.
 
     Columns are matched by name, and only those that the model uses are needed. If the model was fitted with
-    --missing impute, gaps are filled with the training means.
+    --missing impute or low, gaps are filled as they were in training.
     """
     from aclasso.analysis.stored_model import StoredModel, unusual_warning
     from aclasso.report.wording import words_for
@@ -96,4 +96,4 @@ def validate(folder: Path, data: str, out: Path, model: str | None, **values: An
 def _with_trained_gaps(values: dict[str, Any], trained: ReadOptions) -> dict[str, Any]:
     """A model that was fitted with gaps fills them in new samples too, unless --missing says otherwise."""
     is_default = click.get_current_context().get_parameter_source("missing") is ParameterSource.DEFAULT
-    return values | {"missing": "impute"} if is_default and trained.missing == "impute" else values
+    return values | {"missing": trained.missing} if is_default and trained.missing in ("impute", "low") else values

@@ -52,7 +52,7 @@ OPTIONS = """
         Columns that are always in the model.
     cv : int, splitter or iterable of (train, test) indices
         Tunes the penalised fit that the posterior mean is averaged with.
-    missing : {"error", "impute"}
+    missing : {"error", "impute", "low"}
     max_sweeps : int
         For each chain. The sampler stops sooner if its chains agree.
     n_jobs : int

@@ -44,8 +44,8 @@ OPTIONS = """
         For screen="elasticnet".
     gamma : float
         For penalty="mcp".
-    missing : {"error", "impute"}
-        "impute" fills NaN with the column's mean, computed inside each fold.
+    missing : {"error", "impute", "low"}
+        "impute" fills NaN with the column's mean, and "low" with a value below its least, inside each fold.
     solver : {"numba", "group-lasso"}
     tol : float
         Bound on the duality gap divided by the objective at β = 0.

@@ -54,8 +54,8 @@ class Selector(SelectorMixin, BaseEstimator):
         strata: Any = None,
         entry: Any = None,
     ) -> Data:
-        if self.missing not in ("error", "impute"):
-            raise InputError(f"missing must be 'error' or 'impute', not {self.missing!r}.")
+        if self.missing not in ("error", "impute", "low"):
+            raise InputError(f"missing must be 'error', 'impute' or 'low', not {self.missing!r}.")
         if y is None:
             raise InputError(f"{type(self).__name__} requires y to be passed, but the target y is None.")
         X = self._read_X(X, reset=True)
@@ -64,6 +64,8 @@ class Selector(SelectorMixin, BaseEstimator):
         family = self._family_of(y)
         if family.classes is not None:
             self.classes_ = np.array(family.classes, y.dtype)
+        extras = {"exposure": exposure, "strata": strata, "entry": entry}
+        self._extras = [name for name, given in extras.items() if given is not None]
         y = with_exposure(family, family.encode(y, "y", len(X)), exposure)
         family, y = with_strata(family, y, strata, entry)
         family.check(y, weights)
@@ -76,11 +78,21 @@ class Selector(SelectorMixin, BaseEstimator):
         if groups is not None:
             subjects = as_codes(groups, "groups", len(X), "rows")
             require_labels(groups, "groups")
-        impute = self.missing == "impute" and isinstance(X, np.ndarray)
-        data, twins = with_kin_together(Data(X, y, family, weights, self._covariates, subjects, impute))
+        impute = self.missing != "error" and isinstance(X, np.ndarray)
+        data = Data(X, y, family, weights, self._covariates, subjects, impute, fills_low=self.missing == "low")
+        data, twins = with_kin_together(data)
         if twins is not None:
             warnings.warn(twins_message(twins, in_python=True), stacklevel=3)
         return data
+
+    def _require_extras(self, **given: Any) -> None:
+        """A score without them would judge another model, and a search could prefer the wrong one."""
+        for name in self._extras:
+            if given[name] is None:
+                raise InputError(
+                    f"The fit was given {name}, so the score needs it too. In a search, pass it on with "
+                    "sklearn.set_config(enable_metadata_routing=True)."
+                )
 
     def _read_y(self, y: Any, name: str) -> Array:
         y = np.asarray(y)
@@ -100,7 +112,7 @@ class Selector(SelectorMixin, BaseEstimator):
             self, X, reset=reset, accept_sparse=["csc", "csr"], dtype=[np.float64, np.float32], ensure_all_finite=False
         )
         X = as_floats(X, name, 2)
-        require_finite(X, name, getattr(self, "feature_names_in_", None), allow_nan=self.missing == "impute")
+        require_finite(X, name, getattr(self, "feature_names_in_", None), allow_nan=self.missing != "error")
         return dense(X, "Imputing") if isinstance(X, SparseMatrix) and np.isnan(X.csc.data).any() else X
 
     def _columns(self, wanted: Any, option: str) -> list[int]:
@@ -143,7 +155,7 @@ class Selector(SelectorMixin, BaseEstimator):
         tags = super().__sklearn_tags__()
         tags.target_tags.required = True
         tags.input_tags.sparse = True
-        tags.input_tags.allow_nan = self.missing == "impute"
+        tags.input_tags.allow_nan = self.missing != "error"
         tags.transformer_tags.preserves_dtype = ["float64", "float32"]
         return tags
 

@@ -42,7 +42,7 @@ class ClusterStabilitySelection(Selector):
         "auto" is logistic for a response with two values, multinomial for other text, and Cox for two columns.
     covariates : list of column names or indices
         Columns that every fit adjusts for, without a penalty.
-    missing : {"error", "impute"}
+    missing : {"error", "impute", "low"}
     n_jobs : int
         Threads. The result does not depend on it.
     random_state : int, generator or None

@@ -12,6 +12,7 @@ _USUALLY_NEGATIVE = frozenset(
     {"control", "ctrl", "healthy", "normal", "benign", "negative", "neg", "no", "false", "absent", "none"}
     | {"-", "wt", "wildtype", "wild type", "untreated", "placebo", "low", "alive"}
 )
+_YES_OR_NO = frozenset({"0", "1", "true", "false", "t", "f", "yes", "no", "y", "n"})
 _MEANS_EVENT = re.compile(r"1(?::.*)?|true|t|yes|y|dead|died|death|deceased|event|relapsed?|recurred|progressed|failed")
 _MEANS_CENSORED = re.compile(r"0(?::.*)?|false|f|no|n|alive|living|censored|none|(?:disease|event|relapse).?free")
 
@@ -33,8 +34,7 @@ def refuse_misspelt(observed: Observed) -> None:
     for _, first, label in sorted(zip(-sizes, firsts, observed.distinct(), strict=True)):  # the rarer one is to blame
         if (other := seen.setdefault(fold(label), label)) != label:
             raise InputError(
-                f"{observed.where(int(first))}: the class {quote(label)} is also written {quote(other)}. "
-                "Use one spelling."
+                f"{observed.where(int(first))}: {quote(label)} is also written {quote(other)}. Use one spelling."
             )
 
 
@@ -43,11 +43,21 @@ def usually_positive(classes: list[str]) -> int:
     return 0 if second and not first else 1
 
 
+def marks_censoring(name: str) -> bool:
+    return re.search(r"cens(?!us)|cnsr|alive|survived|living|free\W*$", fold(name)) is not None
+
+
 def event_position(event: Observed, wanted: str | None) -> int | None:
     """Among the column's values. None if they all mean censoring."""
     shown = event.distinct()
+    refuse_misspelt(event)
     if wanted is not None:
         return find_label(wanted, shown, "--event-value")
+    if marks_censoring(event.subject) and _YES_OR_NO.issuperset(map(fold, shown)):
+        raise InputError(
+            f"{event.subject} is named as if it marked those without an event, and such columns are coded either way. "
+            f"Give --event-value {quote(shown[0])} if that is the event, or --event-value {quote(shown[-1])}."
+        )
     votes = [
         bool(_MEANS_EVENT.fullmatch(fold(one))) - bool(_MEANS_CENSORED.fullmatch(fold(one)) or negates(one, other))
         for one, other in zip(shown, shown[::-1], strict=True)

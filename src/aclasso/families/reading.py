@@ -154,6 +154,8 @@ def _several_classes(observed: Observed) -> tuple[Family, Array]:
             f"{observed.subject} has {len(shown):,} different values ({listing(shown)}), and "
             f"{quote(shown[rarest])} is in 1 sample only: {observed.where(int(firsts[rarest]))}. "
             "A class needs at least two. Mend it, or name the classes to fit with --keep-class."
+            + " If they are measurements, give --family gaussian."
+            * all(map(str.isdecimal, shown))
         )
     return Multinomial(shown), 1.0 * y
 
@@ -186,6 +188,8 @@ def _with_risk_sets(family: Cox, y: Array, strata: Observed | None, entry: Obser
                 f"{entry.where(int(late[0]))}: the entry, {entries[late[0]]:g}, is not before the exit, "
                 f"{y[late[0], TIME]:g} ({count(len(late), 'such row')} in all). Both must be on one clock, such as age."
             )
+    if strata is not None:
+        refuse_misspelt(strata)
     codes = np.zeros(len(y)) if strata is None else np.unique(strata.values, return_inverse=True)[1]
     labels = () if strata is None else tuple(strata.distinct())
     return StratifiedCox(event_value=family.event_value, strata=labels), np.column_stack([y, entries, codes])

@@ -9,7 +9,7 @@ import numpy as np
 
 from aclasso.families.fitting import best_intercept
 from aclasso.samples.data import Data
-from aclasso.samples.imputation import column_means, fill_missing
+from aclasso.samples.imputation import fill_missing
 from aclasso.support.arrays import Array, chunks, in_use
 from aclasso.support.names import count, listing, quote
 from aclasso.tables.transforms import Transform
@@ -22,7 +22,7 @@ _TRIFLE = 0.05  # of the range of the predictions. Among thousands of columns, s
 class LinearModel:
     coef: Array  # on the scale of X; with several classes, a row for each
     intercept: Any
-    means: Array | None = None  # in training, to fill gaps with
+    means: Array | None = None  # in training, to fill gaps with; or else what counts as too low to detect
     limits: Array | None = None  # the lowest and highest value that counts, so that one wild cell cannot ruin a row
     transform: Transform | None = None  # it comes first, so all of the above is on its scale
 
@@ -64,9 +64,9 @@ class LinearModel:
         transform, X = data.learnt(np.arange(len(weights)))
         for part in chunks(len(used), len(weights), _CELLS):
             block = X[:, used[part]]
-            means[used[part]] = column_means(block, weights)
+            means[used[part]] = data.fills(block, weights, used[part])
             low, high = (np.nan_to_num(end.reduce(block[weights > 0])).astype(float) for end in (np.fmin, np.fmax))
-            limits[:, used[part]] = 2 * low - high, 2 * high - low
+            limits[:, used[part]] = np.minimum(2 * low - high, means[used[part]]), 2 * high - low
         return replace(self, means=means, limits=limits, transform=transform)._for_any_site(data)
 
     def _for_any_site(self, data: Data) -> "LinearModel":

@@ -19,6 +19,7 @@ from aclasso.study.presets import Config
 from aclasso.study.scoring import CURVE_SIZE
 from aclasso.study.simulate import TEST_ROWS, active_columns
 from aclasso.tables.options import ReadOptions
+from aclasso.tables.sources import files_read
 
 _DESIGN_KEYS = {"blocks": ["blocks"], "ar1": [], "factor": ["factors"]}
 _RESPONSE_KEYS: tuple[str, ...] = ("active", "coefficients", "flip_signs", "n_active", "permute_response", "family")
@@ -161,7 +162,8 @@ class Plan:
             options = {key: scenario.get(key) for key in ("read", "top_variance", "permute_response", "rows")}
             options |= {"structure": "matrix"}
             name = f"matrix-{fingerprint(options, scenario['matrix'])[:6]}"
-            return self._source("design", name, options, _guess_shape(path), [path])
+            files = files_read(path, *ReadOptions(**scenario["read"]).files.values())
+            return self._source("design", name, options, _guess_shape(path), files)
         keys = ["structure", "n", "p", "correlation", *_DESIGN_KEYS[scenario["structure"]]]
         options = {key: scenario[key] for key in keys}
         name = f"{scenario['structure']}-{fingerprint(options)[:6]}"
@@ -169,11 +171,7 @@ class Plan:
         return self._source("design", name, options, (scenario["n"], scenario["p"]), [])
 
     def _add_dataset(self, name: str, dataset: Config) -> None:
-        files = [
-            dataset["path"],
-            *ReadOptions(**dataset["read"]).files.values(),
-            *filter(None, [dataset.get("clusters")]),
-        ]
+        files = files_read(dataset["path"], *ReadOptions(**dataset["read"]).files.values(), dataset.get("clusters"))
         options = {"path": dataset["path"], "read": dataset["read"], "clusters": dataset.get("clusters")}
         table = self._source("table", f"_{name}", options, _guess_shape(dataset["path"]), files)
         data = {"table": table}

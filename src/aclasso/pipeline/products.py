@@ -12,6 +12,7 @@ from aclasso.pipeline.plan import File, Plan
 from aclasso.study.figure_names import figure_names as names_of_figures
 from aclasso.study.presets import Config
 from aclasso.tables.options import ReadOptions
+from aclasso.tables.sources import files_read
 
 _CHANGE_NO_RESULT = ("results", "riboflavin", "matrices", "batch_size", "keep_intermediates", "scaling")
 
@@ -122,7 +123,7 @@ class Products:
 
 
 def cohort_files(cohort: Config) -> list[str]:
-    return [cohort["path"], *ReadOptions(**cohort["read"]).files.values()]
+    return files_read(cohort["path"], *ReadOptions(**cohort["read"]).files.values())
 
 
 def figure_names(plan: Plan) -> list[str]:

@@ -7,7 +7,7 @@ import numpy as np
 
 from aclasso.families.base import Family
 from aclasso.families.gaussian import LEAST_SQUARES
-from aclasso.samples.imputation import column_means, fill_missing
+from aclasso.samples.imputation import below_least, column_means, fill_missing
 from aclasso.solver.sample import Sample
 from aclasso.solver.tall import Compressed
 from aclasso.support.arrays import Array
@@ -30,6 +30,7 @@ class Data:
     transform_options: Sequence[str] = ()  # if the training rows are to choose among these and none
     sites: Array | None = None  # a code for each row
     site_columns: Sequence[int] = ()  # the covariates that mark them, which a new site lacks
+    fills_low: bool = False  # gaps are values too low to detect
     _transformed: dict[Transform, Array] = field(default_factory=dict, init=False)  # most folds learn the same
 
     def rows(self, rows: Array) -> "Data":
@@ -52,7 +53,16 @@ class Data:
     def prepared(self, rows: Array) -> Array:
         """All of X, transformed and filled in from what these rows show."""
         X = self.learnt(rows)[1]
-        return fill_missing(X, column_means(X[rows], self.row_weights(rows))) if self.impute else X
+        return fill_missing(X, self.fills(X[rows], self.row_weights(rows), np.arange(X.shape[1]))) if self.impute else X
+
+    def fills(self, values: Array, weights: Array, columns: Array) -> Array:
+        """For the gaps in these columns, from their training values. A covariate's gap is never taken to be low."""
+        means = column_means(values, weights)
+        return (
+            np.where(np.isin(columns, self.covariates), means, below_least(values, weights))
+            if self.fills_low
+            else means
+        )
 
     def sample(self, rows: Array, compressed: Compressed | None = None) -> Sample:
         return Sample(

@@ -14,3 +14,9 @@ def column_means(X: Array, weights: Array) -> Array:
 def fill_missing(X: Array, values: Array) -> Array:
     missing = np.isnan(X)
     return np.where(missing, values, X) if missing.any() else X
+
+
+def below_least(X: Array, weights: Array) -> Array:
+    """One standard deviation below the least value of each column, or 1 below if it has only one."""
+    deviations = np.sqrt(column_means((X - column_means(X, weights)) ** 2, weights))
+    return np.nan_to_num(np.fmin.reduce(X[weights > 0], axis=0)) - np.where(deviations > 0, deviations, 1.0)

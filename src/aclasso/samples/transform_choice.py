@@ -7,7 +7,7 @@ import numpy as np
 
 from aclasso.samples.copies import sorted_rows
 from aclasso.samples.data import Data
-from aclasso.samples.imputation import column_means, fill_missing
+from aclasso.samples.imputation import column_means
 from aclasso.support.arrays import Array
 from aclasso.tables.transforms import Transform
 
@@ -63,9 +63,8 @@ def choose_transform(data: Data) -> Choice:
     data = data.rows(rows[:: -(-len(rows) // int(np.clip(_MOST_CELLS // data.X.shape[1], 50, _MOST_ROWS)))])
     response, errors = data.family.latent(data.y).start.T, {}
     for name in ("none", *data.transform_options):
-        X = replace(data, transform=None if name == "none" else Transform(name, tuple(data.covariates))).learnt(
-            np.arange(len(data.y))
-        )[1]
+        transform = None if name == "none" else Transform(name, tuple(data.covariates))
+        X = replace(data, transform=transform).prepared(np.arange(len(data.y)))
         errors[name] = _ridge_error(X, list(data.covariates), response)
     best = min(errors, key=errors.__getitem__)
     gain = 1 - errors[best] / errors["none"] if 0 < errors["none"] < np.inf else 0.0
@@ -76,7 +75,7 @@ def _ridge_error(X: Array, covariates: list[int], response: Array) -> float:
     """The least leave-one-out error over the penalties, in closed form."""
     n, variables = len(X), np.setdiff1d(np.arange(X.shape[1]), covariates)
     X = np.asarray(X[:, np.append(covariates, variables[:: -(-len(variables) // _MOST_COLUMNS)]).astype(int)], float)
-    X = fill_missing(X, means := column_means(X, np.ones(n))) - means
+    X = X - column_means(X, np.ones(n))
     X /= np.abs(X).max(axis=0) + 1e-300  # so that no square overflows
     fixed, Z = np.split(X / (X.std(axis=0) + 1e-300), [len(covariates)], axis=1)
     free, singular, _ = np.linalg.svd(np.column_stack([np.ones(n), fixed]), full_matrices=False)

@@ -32,7 +32,7 @@ _NUMBER = {
     for mark, other in (".,", ",.")
 }
 _HAS_MARK = re.compile(r"\0([-+−\d\s'’]*[.,][-+\d\s.,'’eE]*)(?![^\0])")
-_DRESSED_NUMBER = re.compile(r"[-+−<>≤≥~=(' $€£¥]*[.,]?\d[\d.,'\s]*(?:[eE][-+]?\d+)?[-%$€£¥)*\s]*")
+_DRESSED_NUMBER = re.compile(r"[-+−<>≤≥~=(' $€£¥]*([.,]?\d[\d.,'\s]*)(?:[eE][-+]?\d+)?[-%$€£¥)*\s]*")
 _ENOUGH_EVIDENCE = 500
 _LARGE = 10**6  # cells, from which loading Arrow pays
 _CELLS_AT_ONCE = 2**17
@@ -54,9 +54,23 @@ def is_word(text: str) -> bool:
     return folded not in MISSING and folded not in MISSING_AMONG_NUMBERS and not is_number(text)
 
 
+def is_undetected(word: str) -> bool:
+    return word.startswith(("<", "≤"))
+
+
 def resembles_number(word: str) -> bool:
     """Whether a word is a number in a form that is not read, such as 12%, $3 or <0.01."""
-    return len(word) < 40 and bool(_DRESSED_NUMBER.fullmatch(word)) and not DATE.fullmatch(word)
+    found = _DRESSED_NUMBER.fullmatch(word) if len(word) < 40 and not DATE.fullmatch(word) else None
+    return found is not None and is_number(found[1].rstrip())  # 1.20.3 and (512, 512) are text
+
+
+def blank_codes(numbers: np.ndarray, na_values: Iterable[str]) -> None:
+    for spelling in na_values:
+        if (code := to_number(spelling, ".") or to_number(spelling, ",")) is not None:
+            as_typed_files_hold_it = float(np.float32(code))
+            numbers[np.isin(numbers, [code, as_typed_files_hold_it])] = np.nan
+        elif spelling.lower().lstrip("+-") in ("inf", "infinity"):
+            numbers[np.isinf(numbers)] = np.nan
 
 
 def detect_decimal(source: str, rows: Sequence[tuple[int, str]], distrust_points: bool = False) -> str:
@@ -134,7 +148,7 @@ class CellReader:
         if odd.any():
             values = np.empty(odd.sum())
             marks = np.zeros(odd.sum(), bool)
-            self.read(GAP.join(cells.filter(odd).to_pylist()), values, marks)
+            self.read(GAP.join(cells.filter(pa.array(odd)).to_pylist()), values, marks)
             numbers[:, is_odd] = values.reshape(len(rows), -1)
             words[:, is_odd] = marks.reshape(len(rows), -1)
         return True

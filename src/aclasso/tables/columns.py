@@ -8,11 +8,12 @@ import numpy as np
 
 from aclasso.errors import InputError, suggest
 from aclasso.support.names import count, fold, listing, matches, quote
-from aclasso.tables.cells import MISSING_AMONG_NUMBERS, is_number, resembles_number
+from aclasso.tables.cells import MISSING_AMONG_NUMBERS, is_number, is_undetected, resembles_number
 from aclasso.tables.options import ReadOptions
 from aclasso.tables.samples import looks_transposed, transpose_hint
 from aclasso.tables.table import Table
 
+_MOST_WORDS = 6
 _LOGICAL = {"true": 1.0, "false": 0.0}
 
 
@@ -85,7 +86,35 @@ class Column(NamedTuple):
                 f"{message} That row has no numbers at all. If it holds the column names, give --skip-lines; "
                 "if it holds units or a remark, delete it."
             )
-        return InputError(f"{message} Mend it, declare it missing with --na-value {quote(word)}, or {remedy}.")
+        return InputError(f"{message} {_way_out([self], remedy)}")
+
+
+def all_numbers(columns: Sequence[Column], remedy: str) -> list[np.ndarray]:
+    """A refusal names every column at fault."""
+    values, faults = [], []
+    for column in columns:
+        try:
+            values.append(column.numbers(remedy))
+        except InputError as error:
+            faults.append((column, error))
+    if len(faults) > 1:
+        (first, refusal), at_fault = faults[0], [column for column, _ in faults]
+        raise InputError(
+            f"{str(refusal).replace(' ' + _way_out([first], remedy), '')} In all, {len(faults):,} columns have such "
+            f"cells: "
+            f"{listing((column.name for column in at_fault), 30)}. {_way_out(at_fault, remedy)}"
+        )
+    if faults:
+        raise faults[0][1]
+    return values
+
+
+def _way_out(columns: Sequence[Column], remedy: str) -> str:
+    words = dict.fromkeys(one.table.text(row, one.position) for one in columns for row in one._word_rows())
+    if words and all(map(is_undetected, words)) and "--exclude" in remedy:
+        return f"Give --missing low to fill in below the least value, or {remedy}."
+    flags = " ".join(f"--na-value {quote(word)}" for word in words)
+    return f"Mend it, {f'declare it missing with {flags}, ' * (0 < len(words) <= _MOST_WORDS)}or {remedy}."
 
 
 def find_column(tables: Sequence[Table], name: str, flag: str, options: ReadOptions) -> Column:

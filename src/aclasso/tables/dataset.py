@@ -9,16 +9,17 @@ from aclasso.errors import InputError
 from aclasso.families.base import Family
 from aclasso.families.reading import reading_notes
 from aclasso.support.names import Remarks, count, listing, make_unique, matches, quote
-from aclasso.support.sparse import dense, with_columns
+from aclasso.support.sparse import SparseMatrix, dense, with_columns
 from aclasso.tables.annotations import sample_labels
 from aclasso.tables.columns import Column, as_codes, indicator
-from aclasso.tables.gaps import refuse_gaps, usable_rows
+from aclasso.tables.gaps import refuse_gaps, refuse_lost_class, usable_rows
 from aclasso.tables.join import load_tables
 from aclasso.tables.load import load
 from aclasso.tables.options import ReadOptions
 from aclasso.tables.predictors import Predictors, read_predictors
 from aclasso.tables.roles import (
     Roles,
+    declared_outcome,
     encode_response,
     find_roles,
     near_duplicates,
@@ -28,7 +29,7 @@ from aclasso.tables.roles import (
     rows_of_classes,
 )
 from aclasso.tables.suspicions import Reading, suspicions
-from aclasso.tables.table import Table
+from aclasso.tables.table import SparseColumns, Table
 from aclasso.tables.transforms import KINDS, Transform
 from aclasso.tables.variables import (
     EMPTY,
@@ -45,7 +46,7 @@ __all__ = ["Dataset", "Predictors", "read_dataset", "read_matrix", "read_predict
 
 @dataclass(frozen=True)
 class Dataset:
-    X: np.ndarray  # may be sparse; has NaN only with missing="impute"
+    X: np.ndarray  # may be sparse; has NaN only if gaps are to be filled in
     y: np.ndarray
     response: str
     family: Family
@@ -91,6 +92,8 @@ def read_dataset(path: str | Path, options: ReadOptions) -> Dataset:
     essential = [roles.essential[role] for role in values], np.isnan(list(values.values())).T
     samples = sample_names(tables[0])
     gaps = variables.columns, np.isnan(variables.X)
+    coded = [column for role, column in roles.essential.items() if role in ("response", "event")] + roles.covariates
+    refuse_lost_class(coded, options, bool(options.na_value) and bool(gaps[1].any()))
     rows = usable_rows(gaps, essential, samples, options.missing, remarks)
     if len(rows) < 2:
         raise InputError(f"{tables[0].source} has only one usable sample, and a model needs several.")
@@ -102,6 +105,7 @@ def read_dataset(path: str | Path, options: ReadOptions) -> Dataset:
     variables, indicators, levels = _encode(variables, categories, left_out)
     fixed = {column.name for column in roles.covariates}
     covariates = [j for j, column in enumerate(variables.columns) if column.name in fixed]
+    tables[0] = _without_other_features(tables[0], left_out)
     X, names = _with_sparse(np.ascontiguousarray(variables.X), variables.names, tables[0], rows)
     covariates = [j + len(names) - len(variables.names) for j in covariates]
     if len(covariates) == len(names):
@@ -115,17 +119,27 @@ def read_dataset(path: str | Path, options: ReadOptions) -> Dataset:
 
     describe_sample_names(tables[0], remarks)
     remarks.notes += reading_notes(family, observed.subject)
-    _describe_categories({name: one for name, one in levels.items() if name != options.site}, remarks)
+    _describe_categories(levels, options.site, remarks)
     describe_left_out(left_out, remarks)
     warn_of_names(tables[0], variables.columns, options, remarks)
     size = f"{count(len(rows), 'sample')} and {count(len(names), 'variable')}"
     remarks.warnings += suspicions(
-        Reading(X, names, covariates, observed.rows(rows), roles.essential["response"], tables, options)
+        Reading(
+            X,
+            names,
+            covariates,
+            observed.rows(rows),
+            roles.essential["response"],
+            tables,
+            options,
+            family.latent(y).start,
+        )
     )
+    declared = options.response if declared_outcome(tables, options.response or "") else None
     return Dataset(
         X=X,
         y=y,
-        response=roles.essential["response"].name,
+        response=declared or roles.essential["response"].name,
         family=family,
         variables=names,
         samples=[samples[row] for row in rows],
@@ -151,12 +165,12 @@ def read_matrix(path: str | Path, options: ReadOptions) -> tuple[np.ndarray, lis
     table = load(str(path), options, Remarks())
     used = [table.names[j] for name in options.roles.values() for j in matches(name, table.names)]
     (X, names, columns), left_out = choose_variables([table], options, used)
-    if table.sparse:
-        return dense(table.sparse.values, "A scenario"), table.sparse.names
-    if not names:
-        raise _no_variables(table, left_out)
     gaps = np.isnan(X)
-    if options.missing == "drop":
+    if sparse := _without_other_features(table, left_out).sparse:
+        X, names = dense(sparse.values, "A scenario"), sparse.names
+    elif not names:
+        raise _no_variables(table, left_out)
+    elif options.missing == "drop":
         X = X[usable_rows((columns, gaps), None, sample_names(table), "drop", Remarks())]
     else:
         refuse_gaps([(columns, gaps)], "A design must be complete: mend it, or give --missing drop.")
@@ -165,6 +179,17 @@ def read_matrix(path: str | Path, options: ReadOptions) -> tuple[np.ndarray, lis
     if options.transform != "none":
         X = Transform(options.transform).learnt(X, np.arange(len(X))).apply(X)
     return np.ascontiguousarray(X), names
+
+
+def _without_other_features(table: Table, left_out: dict[str, str]) -> Table:
+    """Drop the sparse columns that the format sets aside, and add them to `left_out`."""
+    if table.sparse is None or not (aside := table.not_variables.keys() & set(names := table.sparse.names)):
+        return table
+    left_out |= {name: table.not_variables[name] for name in names if name in aside}
+    kept = [j for j, name in enumerate(names) if name not in aside]
+    return replace(
+        table, sparse=SparseColumns(SparseMatrix(table.sparse.values.csc[:, kept]), [names[j] for j in kept])
+    )
 
 
 def _with_sparse(X: np.ndarray, names: list[str], table: Table, rows: np.ndarray) -> tuple[np.ndarray, list[str]]:
@@ -230,11 +255,12 @@ def _encode(
     return Variables(encoded, unique, sources), dict(zip(unique[len(plain) :], meanings, strict=True)), levels
 
 
-def _describe_categories(levels: dict[str, list[str]], remarks: Remarks) -> None:
+def _describe_categories(levels: dict[str, list[str]], site: str | None, remarks: Remarks) -> None:
     for name, labels in levels.items():
-        remarks.notes.append(
-            f"The covariate {quote(name)} is encoded as {listing(labels[1:])} against {quote(labels[0])}."
-        )
+        if name != site:
+            remarks.notes.append(
+                f"The covariate {quote(name)} is encoded as {listing(labels[1:])} against {quote(labels[0])}."
+            )
         if alike := near_duplicates(labels):
             remarks.warnings.append(f"In {quote(name)}, {listing(alike)} count as different levels.")
 

@@ -1,6 +1,7 @@
 """CSV and its relatives. pandas needs many seconds for a very wide file and guesses too freely."""
 
 import csv
+import re
 from collections.abc import Iterator
 from itertools import chain, islice
 
@@ -12,6 +13,7 @@ from aclasso.tables.limits import check_shape
 _DELIMITERS = "\t;,| "  # on a tie, the one that is rarer inside cells
 _SAMPLE_LINES = 100
 _SAMPLE_CHARACTERS = 400
+_PHRASE = re.compile(r'(?<![^\t;,|])"[^" ]*+ (?:[^"]|"")*+"(?![^\t;,|])')  # a quoted cell with a space in it
 
 
 def detect_delimiter(lines: list[str]) -> str:
@@ -30,7 +32,7 @@ def detect_delimiter(lines: list[str]) -> str:
     ]
     if steady == ["\t"] and len(records) > 2 and "\t" in records[0].strip():
         return "\t"
-    sample = [line[:_SAMPLE_CHARACTERS] for line in records]
+    sample = [_PHRASE.sub("text", line[: 50 * _SAMPLE_CHARACTERS])[:_SAMPLE_CHARACTERS] for line in records]
     sample = sample[len(sample) // 2 :] if len(sample) > 3 else sample  # titles are at the top
 
     def score(delimiter: str) -> int:

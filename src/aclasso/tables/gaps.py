@@ -5,10 +5,40 @@ from collections.abc import Sequence
 import numpy as np
 
 from aclasso.errors import InputError
-from aclasso.support.names import Remarks, count, listing
+from aclasso.support.names import Remarks, count, fold, listing, quote
+from aclasso.tables.cells import is_undetected, to_number
 from aclasso.tables.columns import Column
+from aclasso.tables.options import ReadOptions
+from aclasso.tables.table import Table
 
 Gaps = tuple[Sequence[Column], np.ndarray]  # columns, and a mask of their missing cells
+
+
+def blank_undetected(table: Table, options: ReadOptions) -> None:
+    """Make gaps of cells such as <LOD, in the variables that have no other words."""
+    named = set(map(fold, [*options.roles.values(), *options.covariate, *options.categorical]))
+    for j in np.flatnonzero(table.words.any(axis=0)).tolist():
+        rows = np.flatnonzero(table.words[:, j]).tolist()
+        if fold(table.names[j]) not in named and all(is_undetected(table.text(row, j)) for row in rows):
+            table.words[:, j] = False
+
+
+def refuse_lost_class(columns: Sequence[Column], options: ReadOptions, variables_have_gaps: bool) -> None:
+    """An --na-value that was meant for the variables also meets the 0 of a column of 0 and 1."""
+    codes = {code for spelling in options.na_value if (code := to_number(spelling, ".")) is not None}
+    for column in columns if codes else ():
+        values = column.table.numbers[:, column.position]
+        left = np.unique(values[~np.isnan(values)])
+        lost = codes & {
+            to_number(column.table.text(row, column.position), ".") for row in np.flatnonzero(np.isnan(values)).tolist()
+        }
+        for code in lost if len(left) and not (left % 1).any() else ():
+            if code in (left[0] - 1, left[-1] + 1) and (len(left) == 1 or variables_have_gaps):
+                raise InputError(
+                    f"--na-value {code:g} applies to every column, so it would also remove each {code:g} of "
+                    f"{quote(column.name)}. Leave out --na-value, and write those gaps as NA. For MaxQuant's zeros, "
+                    "--missing low is enough."
+                )
 
 
 def refuse_gaps(groups: Sequence[Gaps], remedy: str) -> None:
@@ -31,7 +61,11 @@ def usable_rows(
     """Apply --missing. Values of the `essential` columns, such as the response, are never imputed."""
     groups = [variables] if essential is None else [essential, variables]
     if missing == "error":
-        refuse_gaps(groups, "Give --missing drop to leave those samples out, or --missing impute to fill in.")
+        refuse_gaps(
+            groups,
+            "Give --missing drop to leave those samples out, or --missing impute to fill in means. For values that "
+            "were too low to detect, give --missing low.",
+        )
     dropped = np.zeros(len(samples), dtype=bool)
     for _, mask in groups if missing == "drop" else groups[:-1]:
         dropped |= mask.any(axis=1)
@@ -40,7 +74,7 @@ def usable_rows(
         raise InputError(f"Every sample has a missing value, so none is left.{remedy}")
     if dropped.any():
         lacking = "missing values"
-        if missing == "impute" and essential is not None:
+        if missing != "drop" and essential is not None:
             columns, mask = essential
             lacking = "no " + " or ".join(repr(column.name) for j, column in enumerate(columns) if mask[:, j].any())
         remarks.notes.append(
@@ -53,5 +87,6 @@ def usable_rows(
                 "others, and --exclude leaves out the emptiest columns."
             )
     if left := int(variables[1][~dropped].sum()):
-        remarks.notes.append(f"{count(left, 'missing value')} will be imputed.")
+        how = " below the least value of each variable" * (missing == "low")
+        remarks.notes.append(f"{count(left, 'missing value')} will be imputed{how}.")
     return np.flatnonzero(~dropped)

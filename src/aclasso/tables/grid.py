@@ -10,7 +10,7 @@ from aclasso.errors import InputError
 from aclasso.support.names import Remarks, quote, tidy
 from aclasso.tables.cells import GAP, CellReader, detect_decimal
 from aclasso.tables.delimited import detect_delimiter, split_rows
-from aclasso.tables.layout import Row, find_table
+from aclasso.tables.layout import Layout, Row, find_table
 from aclasso.tables.limits import check_shape
 from aclasso.tables.options import ReadOptions
 from aclasso.tables.table import Table, describe_column
@@ -25,7 +25,7 @@ def read_lines(source: str, lines: list[str], options: ReadOptions, remarks: Rem
         raise InputError(f"{source} is a web page, XML or JSON, not a table. Save the table as CSV or xlsx.")
     delimiter = options.delimiter_mark or detect_delimiter(lines[skip:])
     every_row = split_rows(source, lines, delimiter, skip)
-    names, rows = find_table(source, every_row, options, remarks)
+    names, rows, _ = layout = find_table(source, every_row, options, remarks)
     one_name = all(row.width == 1 for row in every_row if row.line < rows[0].line)
     del every_row
     if delimiter == "," and options.delimiter is None and one_name and len(names) == 2 and not names[0]:
@@ -40,7 +40,7 @@ def read_lines(source: str, lines: list[str], options: ReadOptions, remarks: Rem
             f"Every point in {source} has three digits after it, and was read as a decimal mark. "
             "If 1.234 is over a thousand, give --decimal comma."
         )
-    return to_table(source, names, rows, CellReader(decimal, options.na_value), "line")
+    return to_table(source, layout, CellReader(decimal, options.na_value), "line")
 
 
 def read_known(source: str, lines: list[str], options: ReadOptions, remarks: Remarks) -> Table:
@@ -83,7 +83,8 @@ def _refuse_split_decimals(source: str, rows: list[Row]) -> None:
         )
 
 
-def to_table(source: str, names: list[str], rows: list[Row], reader: CellReader, unit: str) -> Table:
+def to_table(source: str, layout: Layout, reader: CellReader, unit: str) -> Table:
+    names, rows, annotations = layout
     check_shape(source, len(rows), len(names))
     numbers = np.empty((len(rows), len(names)))
     words = np.zeros(numbers.shape, dtype=bool)
@@ -102,4 +103,6 @@ def to_table(source: str, names: list[str], rows: list[Row], reader: CellReader,
     def place(row: int, column: int) -> str:
         return f"{unit} {rows[row].line}, {describe_column(names, column)}"
 
-    return Table(source, names, numbers, words, text, place)
+    return Table(
+        source, names, numbers, words, text, place, not_variables=dict.fromkeys(annotations, "describes the samples")
+    )

@@ -8,8 +8,10 @@ import numpy as np
 from aclasso.errors import InputError
 from aclasso.support.names import Remarks, count, is_unnamed, listing, matches, repeated
 from aclasso.tables.affixes import match_across_affixes
+from aclasso.tables.gaps import blank_undetected
 from aclasso.tables.load import load
-from aclasso.tables.options import ReadOptions
+from aclasso.tables.long import refuse_long
+from aclasso.tables.options import Guided, ReadOptions
 from aclasso.tables.samples import transpose_hint, with_names
 from aclasso.tables.table import Table
 
@@ -18,10 +20,15 @@ _LEADING = 1  # columns in which numbers may be names
 
 def load_tables(source: str, options: ReadOptions, remarks: Remarks, needed: Collection[str] = ()) -> list[Table]:
     """Return the data and, if there is one, the response file, with the same samples in the same order."""
-    data = load(source, options, remarks, needed)
-    if options.response_file is None:
+    responses = options.response_file and _load_responses(options.response_file, options, remarks, needed)
+    samples = () if not isinstance(responses, Table) or responses.only_counted else responses.samples or ()
+    data = load(source, Guided(**vars(options), samples=tuple(samples)), remarks, needed)
+    if not set(needed) & set(data.names):
+        refuse_long(data, options)
+    if options.missing == "low":
+        blank_undetected(data, options)
+    if not isinstance(responses, Table):
         return [data]
-    responses = _load_responses(options.response_file, options, remarks, needed)
     if options.response_id_column is None and not _share_names(data, responses):
         responses = _named_like(responses, data)
     if options.id_column is None and not _share_names(data, responses):
@@ -41,6 +48,8 @@ def _load_responses(source: str, options: ReadOptions, remarks: Remarks, needed:
         options,
         response_file=None,
         transpose=False,
+        names_from=None,
+        values_from=None,
         id_column=options.response_id_column,
         sheet=options.response_sheet,
     )

@@ -12,7 +12,7 @@ from aclasso.support.names import count, fold, listing, quote
 from aclasso.tables.columns import as_codes, find_column
 from aclasso.tables.options import ReadOptions
 from aclasso.tables.predictors import Predictors
-from aclasso.tables.roles import read_response, read_weights
+from aclasso.tables.roles import declared_outcome, read_response, read_weights
 
 _DISPENSABLE = "weight", "subject", "entry"
 
@@ -26,8 +26,11 @@ class KnownResponses(NamedTuple):
 
 
 def read_known_responses(predictors: Predictors, family: Family, options: ReadOptions) -> KnownResponses:
-    tables, notes, columns = predictors.tables, list(predictors.notes), {}
+    tables, notes = predictors.tables, list(predictors.notes)
+    columns = declared_outcome(tables, options.response or "")
     for role, name in options.roles.items():
+        if role in columns:
+            continue
         if role in _DISPENSABLE and all(table.find(name) is None for table in tables):
             notes.append(f"There is no column {quote(name)}, which was the fit's --{role}, so it is done without.")
         else:

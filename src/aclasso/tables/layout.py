@@ -2,8 +2,10 @@
 
 import re
 from collections import Counter
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import NamedTuple
 
 from aclasso.errors import InputError
 from aclasso.support.names import (
@@ -17,13 +19,15 @@ from aclasso.support.names import (
     quote,
     tidy,
 )
+from aclasso.tables.affixes import best_matches
 from aclasso.tables.cells import GAP, MISSING, is_number, is_word
-from aclasso.tables.options import ReadOptions
+from aclasso.tables.options import ReadOptions, known_samples
 
 _BLANK = GAP + " \t\xa0"
 _UNIT = re.compile(r"[/%°([]|^[kcmµμn]?[glms]$")
 _SAMPLE_ROWS = 200
 _SAMPLE_CELLS = 50
+_HEADER_ROWS, _FEWEST_STACKED = 100, 4
 
 
 @dataclass(frozen=True)
@@ -47,21 +51,40 @@ class Row:
     def has_numbers(self) -> bool:
         return any(map(is_number, self.first_cells))
 
+    @property
+    def is_sample(self) -> bool:
+        """Whether it starts with something, and goes on mostly with numbers."""
+        last = self.text.rstrip(_BLANK).rsplit(GAP, _SAMPLE_CELLS)[1:]
+        return bool(self.first_cells[0].strip()) and sum(map(is_number, last)) > len(last) / 2
+
     @cached_property
     def is_comment(self) -> bool:
         return self.text.lstrip().startswith(("#", "!", "//")) and is_word(self.first_cells[0])
 
 
-def find_table(source: str, rows: list[Row], options: ReadOptions, remarks: Remarks) -> tuple[list[str], list[Row]]:
-    """Return the column names, and the data rows with exactly one cell for each."""
+class Layout(NamedTuple):
+    names: list[str]
+    rows: list[Row]  # with exactly one cell for each name
+    annotations: Sequence[str] = ()  # columns that the header sets apart from the measurements
+
+
+def find_table(source: str, rows: list[Row], options: ReadOptions, remarks: Remarks) -> Layout:
     rows = [row for row in rows if row.text.strip(_BLANK)]
     if not rows:
         raise InputError(f"{source} is empty" + (" after --skip-lines." if options.skip_lines else "."))
     while all(row.text.startswith(GAP) for row in rows):  # a table that starts in column B
         rows = [Row(row.line, row.text[1:]) for row in rows]
     width, used = _usual_widths(rows)
-    start = 0
-    while options.skip_lines is None and start < len(rows) - 1 and _is_title(rows, start, used, options):
+    is_open = options.skip_lines is None and options.header == "auto"
+    named = _row_of_samples(rows, options, used) if is_open else None
+    if named is not None:
+        options = replace(options, transpose=True, header="yes")
+    elif is_open and not options.transpose and (stacked := _under_stacked_header(source, rows, used, options, remarks)):
+        return stacked
+    start = named or 0
+    while (
+        named is None and options.skip_lines is None and start < len(rows) - 1 and _is_title(rows, start, used, options)
+    ):
         start += 1
     if start:
         remarks.notes.append(f"Skipped {count(start, 'title or comment line')} at the top of {source}.")
@@ -78,7 +101,44 @@ def find_table(source: str, rows: list[Row], options: ReadOptions, remarks: Rema
         body = body[1:]
     # Columns that have values but no name are kept, to be reported later.
     names += [""] * (max((row.used_width for row in body if row.width == top.width), default=0) - len(names))
-    return names, [_fit(source, row, len(names), top.line, width) for row in body]
+    return Layout(names, [_fit(source, row, len(names), top.line, width) for row in body])
+
+
+def _row_of_samples(rows: list[Row], options: ReadOptions, used: int) -> int | None:
+    """The first that has the response file's names."""
+    names = [name for name in known_samples(options) if not is_number(name)]
+    for index, row in enumerate(rows[:_HEADER_ROWS] if names else ()):
+        if row.used_width >= used - 1 and best_matches([tidy(cell) for cell in row.text.split(GAP)], names):
+            return index
+    return None
+
+
+def _under_stacked_header(
+    source: str, rows: list[Row], used: int, options: ReadOptions, remarks: Remarks
+) -> Layout | None:
+    """Where several lines describe each column, the first with distinct names counts. The others fill its blanks."""
+    start = next((index for index, row in enumerate(rows[:_HEADER_ROWS]) if row.is_sample and row.width > used / 2), 0)
+    if start < 2 or any(_mentions_a_column(Row(0, row.first_cells[0]), options) for row in rows[1:start]):
+        return None
+    width = rows[start].width
+    measured = [j for j, cell in enumerate(rows[start].text.split(GAP)) if is_number(cell)]
+    above = [row for row in rows[:start] if not row.is_comment]
+    lines = [[*map(tidy, row.text.split(GAP)), *[""] * width][:width] for row in above]
+    distinct = [len({cells[j] for j in measured if is_word(cells[j])}) for cells in lines]
+    naming = [k for k, size in enumerate(distinct) if size > max(0.75 * len(measured), _FEWEST_STACKED)]
+    is_first = naming == [0] or (
+        len(naming) == 1 and not any(all(one[j] for j in measured) for one in lines[: naming[0]])
+    )
+    if not naming or (is_first and all(lines[naming[0]][j] for j in measured)):
+        return None
+    best = max(naming, key=distinct.__getitem__)
+    names = [name or next((cells[j] for cells in lines[::-1] if cells[j]), "") for j, name in enumerate(lines[best])]
+    remarks.notes.append(f"{source} has several header lines. The variables' names are from line {above[best].line}.")
+    body = [
+        _fit(source, row, width, above[best].line, width)
+        for row in _without_comments(source, rows[start:], width, remarks)
+    ]
+    return Layout(names, body, [name for name, own in zip(names, lines[best], strict=True) if not own])
 
 
 def _usual_widths(rows: list[Row]) -> tuple[int, int]:

@@ -1,5 +1,7 @@
 """The largest input that is accepted."""
 
+from pathlib import Path
+
 from aclasso.errors import InputError
 from aclasso.support.memory import require_memory
 
@@ -28,6 +30,12 @@ def check_sparse(source: str, shape: tuple[int, int], stored: int) -> None:
     check_shape(source, 1 + stored // MAX_SIDE, min(stored, MAX_SIDE))
 
 
+def check_text(source: str, characters: int) -> None:
+    """A format may store a long text once, and refer to it from every row."""
+    if characters > _ALWAYS_UNPACKED:
+        check_size(source, characters, path.stat().st_size if (path := Path(source).expanduser()).is_file() else 0)
+
+
 def check_size(source: str, unpacked: int, packed: int) -> None:
     if unpacked > MAX_BYTES:
         raise InputError(
@@ -36,6 +44,6 @@ def check_size(source: str, unpacked: int, packed: int) -> None:
     if unpacked > max(_ALWAYS_UNPACKED, MAX_COMPRESSION * packed):
         raise InputError(
             f"{source} unpacks to over {MAX_COMPRESSION} times its size, which is past the limit. "
-            "If it really is a table, unpack it yourself and give that file."
+            "If it really is a table, unpack it yourself or save it as CSV."
         )
     require_memory(2 * unpacked, f"Reading {source}", _REMEDY)

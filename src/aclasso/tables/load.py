@@ -8,22 +8,25 @@ from dataclasses import replace
 from importlib import import_module
 from pathlib import Path
 
-import numpy as np
-
 from aclasso.errors import InputError
 from aclasso.support.names import Remarks
-from aclasso.tables.cells import to_number
+from aclasso.tables.affixes import best_matches
+from aclasso.tables.cells import blank_codes, is_number
 from aclasso.tables.decode import decode, split_lines
 from aclasso.tables.formats import cbioportal, cls, count_folder, featurecounts, gct, geo, maxquant, plink, qiime
 from aclasso.tables.grid import read_lines
 from aclasso.tables.limits import check_size
-from aclasso.tables.options import ReadOptions
+from aclasso.tables.long import widened
+from aclasso.tables.options import ReadOptions, known_samples
 from aclasso.tables.samples import drop_totals, name_samples, transpose
+from aclasso.tables.sources import main_file
 from aclasso.tables.table import Table
 from aclasso.tables.unpack import read_bytes, reading
 
 _R_SIGNATURES = (b"RDX2\n", b"RDX3\n", b"RDA2\n", b"RDA3\n", b"X\n\0\0", b"B\n\2\0", b"B\n\3\0")
 _R_TEXT_SIGNATURES = (b"A\n2\n1", b"A\n2\n2", b"A\n3\n1", b"A\n3\n2")
+_STATA_AND_SAS: tuple[bytes, ...] = (b"<stata_dta>", b"HEADER RECORD*******LIB", bytes(12) + b"\xc2\xea\x81\x60")
+_STATA_AND_SAS += tuple(bytes([release, order, 1]) for release in range(108, 116) for order in (1, 2))
 _TEXT_FORMATS = (geo, gct, cls, featurecounts, qiime, maxquant, cbioportal, plink)
 # By their first bytes. Their libraries are slow to import, so these are only named.
 _BINARY_FORMATS = {
@@ -32,6 +35,7 @@ _BINARY_FORMATS = {
     (b"\xd0\xcf\x11\xe0",): ("aclasso.tables.formats.workbook", "an xls workbook"),
     (b"MATLAB 5.0", b"MATLAB 7.3"): ("aclasso.tables.formats.matlab", "MATLAB data"),
     (b"\x89HDF",): ("aclasso.tables.formats.h5ad", "HDF5"),
+    _STATA_AND_SAS: ("aclasso.tables.formats.stata_sas", "Stata or SAS data"),
     (b"%%MatrixMarket",): ("aclasso.tables.formats.matrix_market", "Matrix Market"),
 }
 _UNSUPPORTED = {
@@ -42,6 +46,20 @@ _UNSUPPORTED = {
     b"\x80\x05\x95": "a Python pickle, which could run code",
     b"version https://git-lfs": "a Git LFS pointer in place of the data",
 }
+_TO_CONVERT = {
+    (
+        b"$FL2",
+        b"$FL3",
+    ): "an SPSS file. Save it from SPSS as CSV or Stata, or in R: write.csv(haven::read_sav(FILE), NEW)",
+    (b"##fileformat=VCF", b"BCF\2"): "a VCF. Give the .raw file from: plink2 --vcf FILE --export A",
+    (b"\x6c\x1b\x01",): "a PLINK .bed. Give the .raw file from: plink2 --bfile NAME --export A",
+    (
+        b"rs#\talleles",
+        b"rs#,alleles",
+        b"rs\talleles",
+    ): "a HapMap file, whose genotypes are letters. Save it from TASSEL as "
+    "a VCF, and give the .raw file from: plink2 --vcf FILE --export A",
+}
 
 
 def load(source: str, options: ReadOptions, remarks: Remarks, needed: Collection[str] = ()) -> Table:
@@ -49,25 +67,29 @@ def load(source: str, options: ReadOptions, remarks: Remarks, needed: Collection
     with warnings.catch_warnings():
         warnings.simplefilter("ignore")  # libraries remark on styles and metadata that are not used
         table = parse(source, options, remarks)
-    for spelling in options.na_value:
-        if (code := to_number(spelling, ".") or to_number(spelling, ",")) is not None:
-            as_typed_files_hold_it = float(np.float32(code))
-            table.numbers[np.isin(table.numbers, [code, as_typed_files_hold_it])] = np.nan
-        elif spelling.lower().lstrip("+-") in ("inf", "infinity"):
-            table.numbers[np.isinf(table.numbers)] = np.nan
+    blank_codes(table.numbers, options.na_value)
+    if options.names_from is not None:
+        table, options = widened(table, options, remarks), replace(options, id_column=None, transpose=False)
     if options.id_column is None and table.key not in (*needed, *options.named_columns):
         options = replace(options, id_column=table.key)
-    if table.describing is not None and not options.transpose:
-        remarks.notes.append(f"In this format the variables are in rows, so {source} was transposed.")
-    options = replace(options, transpose=(options.transpose or table.describing is not None) and not table.is_turned)
+    is_across = not table.is_turned and (table.describing is not None or _heads_columns(table, known_samples(options)))
+    if is_across and not options.transpose:
+        remarks.notes.append(f"The samples are the columns of {source}, so it was transposed.")
+    options = replace(options, transpose=is_across or (options.transpose and not table.is_turned))
     table = drop_totals(table, options, needed, remarks)
     if options.transpose:
         return transpose(table, options, remarks)
     return name_samples(table, options, needed)
 
 
+def _heads_columns(table: Table, samples: Collection[str]) -> bool:
+    """Numbers prove nothing, since a header of 1, 2, 3 may just count the variables."""
+    names = [name for name in samples if not is_number(name)]
+    return bool(best_matches(table.names, names)) and not best_matches(table.texts(0), names)
+
+
 def parse(source: str, options: ReadOptions, remarks: Remarks) -> Table:
-    if Path(source).is_dir():
+    if Path(source := main_file(source)).is_dir():
         return count_folder.read_folder(source, options, remarks)
     with reading(source, "a file"):
         data = read_bytes(source)
@@ -90,6 +112,9 @@ def _binary_format(source: str, data: bytes) -> tuple[str, str] | None:
     for signature, kind in _UNSUPPORTED.items():
         if data.startswith(signature):
             raise InputError(f"{source} is {kind}. Save the table as CSV, xlsx or Parquet.")
+    for signatures, way_out in _TO_CONVERT.items():
+        if data.startswith(signatures):
+            raise InputError(f"{source} is {way_out}")
     if data.startswith(b"PK\3\4"):
         with zipfile.ZipFile(io.BytesIO(data)) as archive:
             check_size(source, sum(member.file_size for member in archive.infolist()), len(data))

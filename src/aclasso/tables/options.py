@@ -12,7 +12,7 @@ from aclasso.tables.transforms import KINDS
 DELIMITERS = {"tab": "\t", "\\t": "\t", "semicolon": ";", "comma": ",", "pipe": "|", "space": " "}
 LAYOUT = (  # the options that say how a file is written, and not what to do with it
     *("transpose", "id_column", "response_id_column", "missing", "na_value", "sheet", "response_sheet"),
-    *("r_object", "delimiter", "decimal", "encoding", "skip_lines", "header"),
+    *("r_object", "delimiter", "decimal", "encoding", "skip_lines", "header", "names_from", "values_from"),
 )
 DECIMALS = {"point": ".", "comma": ",", ".": ".", ",": ","}
 
@@ -79,8 +79,9 @@ class ReadOptions:
     )
     missing: str = option(
         "error",
-        "What to do about missing values: stop, drop the samples that have any, or fill them in.",
-        *("error", "drop", "impute"),
+        "What to do about missing values: stop, drop the samples that have any, fill in means, or with low fill in "
+        "below the least value, as for what was not detected.",
+        *("error", "drop", "impute", "low"),
     )
     na_value: tuple[str, ...] = option(
         (), "A further word or number that means 'missing', such as ND or -999. Repeat for several."
@@ -116,6 +117,10 @@ class ReadOptions:
         "Whether the table starts with a row of column names. Without one, they are x1, x2 and so on.",
         *("auto", "yes", "no"),
     )
+    names_from: str | None = option(
+        None, "For a long table, with one row for each sample and variable: the column that names the variables."
+    )
+    values_from: str | None = option(None, "For a long table: the column that holds their values.")
 
     def __post_init__(self) -> None:
         if isinstance(self.header, bool):  # YAML reads a bare yes or no as true or false
@@ -148,6 +153,8 @@ class ReadOptions:
             raise InputError(
                 "--subject says that rows belong together, and --independent-rows that none do. Choose one."
             )
+        if (self.names_from is None) != (self.values_from is None):
+            raise InputError("A long table needs both --names-from and --values-from.")
         if self.event_value is not None and self.event is None:
             raise InputError("--event-value names a value of the column --event. Give that too.")
 
@@ -194,3 +201,14 @@ class ReadOptions:
     def named_columns(self) -> list[str]:
         """Every column that has been given a part in the model."""
         return [*self.roles.values(), *self.covariate, *self.categorical, *self.keep]
+
+
+@dataclass(frozen=True)
+class Guided(ReadOptions):
+    """With what the response file tells of the data's layout."""
+
+    samples: tuple[str, ...] = ()
+
+
+def known_samples(options: ReadOptions) -> tuple[str, ...]:
+    return options.samples if isinstance(options, Guided) else ()

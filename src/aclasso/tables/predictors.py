@@ -11,7 +11,7 @@ import numpy as np
 from aclasso.errors import InputError, suggest
 from aclasso.support.names import Remarks, count, fold, listing, make_unique, quote, repeated
 from aclasso.support.sparse import SparseMatrix, with_columns
-from aclasso.tables.columns import Column, indicator
+from aclasso.tables.columns import Column, all_numbers, indicator
 from aclasso.tables.gaps import usable_rows
 from aclasso.tables.join import load_tables
 from aclasso.tables.options import ReadOptions
@@ -46,6 +46,7 @@ def read_predictors(
     required -= optional
     tables = load_tables(str(path), options, remarks, needed={*sources, *options.roles.values()})
     columns = _match_columns(tables, sources, remarks)
+    _warn_of_repeats(tables, required, remarks)
     sparse = tables[0].sparse
     in_sparse = {name: j for j, name in enumerate(make_unique(sparse.names))} if sparse else {}
     required -= in_sparse.keys() - columns.keys()
@@ -62,11 +63,12 @@ def read_predictors(
         for source, known in levels.items()
         if source in columns
     }
+    all_numbers([one for name, one in columns.items() if name in required and name not in codes], "remove that sample")
     for j, (name, source) in enumerate(zip(variables, sources, strict=True)):
         if source in codes:
             X[:, j] = indicator(codes[source], list(levels[source]).index(indicators[name][1]))
         elif source in columns:
-            X[:, j] = columns[source].numbers("remove that sample" if source in required else None)
+            X[:, j] = columns[source].numbers(None)
 
     checked = {source: j for j, source in enumerate(sources) if source in required}
     gaps = [columns[source] for source in checked], np.isnan(X)[:, list(checked.values())]
@@ -100,12 +102,17 @@ def _match_columns(tables: Sequence[Table], wanted: Sequence[str], remarks: Rema
             f"Matched {listing(loose.values())} in spite of other letter case, spacing or decimal places."
         )
     columns |= {name: present[written] for name, written in loose.items()}
-    if twice := [name for table in tables for name in repeated(table.names) if name in columns]:
+    return columns
+
+
+def _warn_of_repeats(tables: Sequence[Table], required: Collection[str], remarks: Remarks) -> None:
+    needed = {re.sub(r" \(\d+\)$", "", name) for name in required}
+    names = [[*table.names, *(table.sparse.names if table.sparse else ())] for table in tables]
+    if twice := [name for own in names for name in repeated(own) if name in needed]:
         remarks.warnings.append(
             f"Repeated variable names: {listing(twice)}. They are matched in the order of the file, which "
             "must be their order when the model was fitted."
         )
-    return columns
 
 
 def _spelling(name: str) -> str:

@@ -9,7 +9,7 @@ import numpy as np
 
 from aclasso.errors import InputError
 from aclasso.families.base import Family
-from aclasso.families.labels import find_label
+from aclasso.families.labels import find_label, refuse_misspelt
 from aclasso.families.observed import PARTS, Observed
 from aclasso.families.reading import READERS, family_named, on_scale
 from aclasso.support.names import fold, is_unnamed, listing, matches, quote
@@ -37,7 +37,8 @@ def find_roles(tables: Sequence[Table], options: ReadOptions) -> Roles:
         return column
 
     named = {"response": options.response or _only_response(tables)} | options.roles
-    essential = {role: find(name, f"--{role}") for role, name in named.items()}
+    declared = declared_outcome(tables, named["response"])
+    essential = declared | {role: find(name, f"--{role}") for role, name in named.items() if role not in declared}
     covariates = [find(name, "--covariate") for name in options.covariate]
     categorical = [find(name, "--categorical") for name in options.categorical]
     for name in options.exclude:
@@ -49,6 +50,12 @@ def find_roles(tables: Sequence[Table], options: ReadOptions) -> Roles:
         categorical.append(essential["site"])
     distinct = {column.name: column for column in covariates + categorical}
     return Roles(essential, list(distinct.values()), categorical)
+
+
+def declared_outcome(tables: Sequence[Table], response: str) -> dict[str, Column]:
+    """The columns of a Surv object with this name, by role."""
+    owners = (table for table in reversed(tables) if response in table.outcomes)
+    return next(({role: Column(table, j) for role, j in table.outcomes[response].items()} for table in owners), {})
 
 
 def _only_response(tables: Sequence[Table]) -> str:
@@ -63,9 +70,11 @@ def observe(column: Column, flag: str, options: ReadOptions) -> Observed:
     """A response or one of its parts, with NaN where it is missing."""
     subject = f"The {flag.lstrip('-')} {quote(column.name)}"
     labels = None
-    if column.has_only_words() or flag == "--strata":
+    is_factor = flag == "--response" and options.family == "auto" and not (options.event or options.exposure)
+    is_factor = flag == "--strata" or (is_factor and column.name in column.table.factors and column.is_text())
+    if is_factor or column.has_only_words():
         values, labels = as_codes(column.labels(options))
-    if labels is None or (len(labels) > 2 and not column.is_text() and flag != "--strata"):
+    if labels is None or (len(labels) > 2 and not column.is_text() and not is_factor):
         values = column.numbers(f"choose another {flag}")
         labels = None
     if np.isnan(values).all():
@@ -82,8 +91,8 @@ def read_response(columns: Mapping[str, Column], options: ReadOptions) -> Observ
 
 def rows_of_classes(observed: Observed, wanted: Sequence[str]) -> list[int]:
     """For --keep-class."""
-    values = np.unique(observed.values[~np.isnan(observed.values)])
-    shown = observed.rows(np.flatnonzero(~np.isnan(observed.values))).distinct()
+    refuse_misspelt(present := observed.rows(np.flatnonzero(~np.isnan(observed.values))))
+    values, shown = np.unique(present.values), present.distinct()
     kept = [values[find_label(label, shown, "--keep-class")] for label in wanted]
     return np.flatnonzero(np.isin(observed.values, kept)).tolist()
 

@@ -4,13 +4,15 @@ To add one, write a function that yields its warnings, and put it in `CHECKS`.
 """
 
 import re
-from collections.abc import Iterator
+from collections import Counter
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 
 import numpy as np
 
+from aclasso.families.labels import marks_censoring
 from aclasso.families.observed import Observed
-from aclasso.support.arrays import Array
+from aclasso.support.arrays import Array, normal_scores
 from aclasso.support.names import fold, listing, matches, quote
 from aclasso.support.sparse import SparseMatrix
 from aclasso.tables.columns import Column
@@ -18,6 +20,8 @@ from aclasso.tables.options import ReadOptions
 from aclasso.tables.table import Table
 
 _MANY = 20  # fewer variables have no depth to speak of, and smaller values are genotypes or scores
+_BEYOND_CHANCE = 7  # rows in which an unrelated variable would be expected to pass the time
+_PERMUTATIONS, _MOST_ROWS = 199, 2000
 _MISSING_CODES = (-9, -99, -999, -9999, -99.9, -999.9, 99, 999, 9999)
 _TIME = re.compile(r"(?:.*[ _.-])?(?:(?:fu|surv|os)?times?|days|weeks|months|years|survival|follow.?up)(?:[ _.-].*)?")
 _EVENT = re.compile(r"(?:.*[ _.-])?(?:events?|status|fustat|dead|death|died|censor(?:ed)?|os|pfs|dfs|rfs)(?:[ _.-].*)?")
@@ -33,6 +37,7 @@ class Reading:
     response: Column
     tables: list[Table]
     options: ReadOptions
+    scores: Array  # outputs × samples: the response as numbers, whatever its kind
 
 
 def _raw_counts(read: Reading) -> Iterator[str]:
@@ -58,7 +63,7 @@ def _raw_counts(read: Reading) -> Iterator[str]:
 
 
 def _survival_pair(read: Reading) -> Iterator[str]:
-    if read.options.event is not None or read.options.exposure is not None or read.options.family != "auto":
+    if read.observed.event is not None or read.options.exposure is not None or read.options.family != "auto":
         return
     for own, other in ((_TIME, _EVENT), (_EVENT, _TIME)):
         if not own.fullmatch(fold(read.response.name)):
@@ -70,7 +75,12 @@ def _survival_pair(read: Reading) -> Iterator[str]:
             if n_events == 2 and n_times > 2 and not time.has_only_words():
                 yield (
                     f"{quote(time.name)} and {quote(event.name)} look like the two halves of a survival outcome, and "
-                    f"neither may predict the other. Give --response {quote(time.name)} --event {quote(event.name)}."
+                    f"neither may predict the other. Give --response {quote(time.name)} --event {quote(event.name)}"
+                    + (
+                        ", and with --event-value the value that means the event."
+                        if marks_censoring(event.name)
+                        else "."
+                    )
                 )
                 return
 
@@ -128,7 +138,60 @@ def _class_codes(read: Reading) -> Iterator[str]:
         )
 
 
-CHECKS = (_raw_counts, _survival_pair, _missing_code, _identifier, _class_codes)
+def _late_entry(read: Reading) -> Iterator[str]:
+    """A variable that is before its own sample's time in every row, although it is often past another's."""
+    if read.observed.event is None or read.observed.entry is not None or not isinstance(read.X, np.ndarray):
+        return
+    times = read.observed.values
+    for j in np.flatnonzero(((read.X >= 0) & (times[:, None] > read.X)).all(axis=0)):
+        if np.searchsorted(np.sort(times), read.X[:, j], "right").mean() > _BEYOND_CHANCE:
+            yield (
+                f"{quote(read.names[j])} is before {quote(read.response.name)} in every sample, so it foretells it. If "
+                f"it is when the sample came under observation, give --entry {quote(read.names[j])}."
+            )
+
+
+def _not_wavelengths(read: Reading) -> Iterator[str]:
+    if read.options.transform not in ("snv", "derivative"):
+        return
+    stems = {name: re.sub(r"[\d.,]+", "", name) for name in np.delete(read.names, read.covariates).tolist()}
+    usual = Counter(stems.values()).most_common(1)[0][0]
+    if 0 < len(others := [name for name, stem in stems.items() if stem != usual]) < len(stems) / 5:
+        yield (
+            f"--transform {read.options.transform} takes each row for one spectrum, and {listing(others)} would spoil "
+            "it. Give what is no wavelength as --covariate or --exclude."
+        )
+
+
+def _telling_gaps(read: Reading) -> Iterator[str]:
+    """By permutations, since a rare gap and a rare class meet by chance far more often than a z-score would say."""
+    if read.options.missing != "impute" or not isinstance(read.X, np.ndarray):
+        return
+    gaps, scores = np.isnan(read.X[:_MOST_ROWS]), read.scores[:, :_MOST_ROWS]
+    columns = np.setdiff1d(np.flatnonzero(gaps.any(axis=0) & ~gaps.all(axis=0)), read.covariates)
+    if not len(columns):
+        return
+    marks = np.column_stack([gaps[:, columns], gaps[:, columns].mean(axis=1)]).astype(np.float32)
+    marks = (marks - marks.mean(axis=0)) / (marks.std(axis=0) + 1e-9)
+    rng, ranks = np.random.default_rng(0), normal_scores(scores).astype(np.float32)
+    shuffled = np.array([ranks, *(rng.permutation(ranks, axis=1) for _ in range(_PERMUTATIONS))])
+    strengths = np.sum((shuffled.reshape(-1, len(marks)) @ marks).reshape(*shuffled.shape[:2], -1) ** 2, axis=1)
+    if (is_clear := strengths[0] > 1.001 * strengths[1:].max()).any():
+        names = listing(read.names[j] for j in columns[is_clear[:-1]]) or "the variables together"
+        yield (
+            f"The gaps in {names} follow {quote(read.response.name)}, and filling in means erases that. If they are "
+            "values too low to detect, give --missing low."
+        )
+
+
+CHECKS: tuple[Callable[[Reading], Iterator[str]], ...] = (
+    _raw_counts,
+    _survival_pair,
+    _missing_code,
+    _identifier,
+    _class_codes,
+)
+CHECKS += (_late_entry, _not_wavelengths, _telling_gaps)
 
 
 def suspicions(read: Reading) -> list[str]:

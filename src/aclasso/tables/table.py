@@ -37,6 +37,7 @@ class Table:
     not_variables: Mapping[str, str] = field(default_factory=dict)  # and why, worded to follow the name
     is_turned: bool = False  # its samples are in rows, whatever --transpose says
     why_empty: str = ""  # a sentence on cells that have no value
+    outcomes: Mapping[str, Mapping[str, int]] = field(default_factory=dict)  # a Surv object's columns, by role
     sparse: SparseColumns | None = None  # further variables, with samples in rows
 
     def __len__(self) -> int:

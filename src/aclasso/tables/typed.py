@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from itertools import accumulate
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -10,7 +11,7 @@ from aclasso.errors import InputError
 from aclasso.support.names import fold, matches, numbered, tidy
 from aclasso.support.sparse import SparseMatrix
 from aclasso.tables.cells import GAP, CellReader, detect_decimal
-from aclasso.tables.limits import check_shape, check_sparse
+from aclasso.tables.limits import check_shape, check_sparse, check_text
 from aclasso.tables.options import ReadOptions
 from aclasso.tables.table import SparseColumns, Table, describe_column
 
@@ -21,6 +22,7 @@ class Block(NamedTuple):
     names: list[str]
     values: np.ndarray
     is_factor: bool = False
+    outcome: tuple[str, tuple[str, ...]] | None = None  # if they are one response: its name, and each column's role
 
 
 def text_block(name: str, cells: Sequence[object], is_factor: bool = False) -> Block:
@@ -33,6 +35,8 @@ def from_blocks(source: str, blocks: list[Block], options: ReadOptions) -> Table
     if not names or not len(blocks[0].values):
         raise InputError(f"{source} holds an empty table.")
     check_shape(source, len(blocks[0].values), len(names))
+    _require_real(source, *(block.values for block in blocks))
+    check_text(source, sum(len(cell or "") for one in blocks if one.values.dtype == object for cell in one.values.flat))
     numbers = np.empty((len(blocks[0].values), len(names)), order="F")
     words = np.zeros(numbers.shape, dtype=bool, order="F")
     columns = [column for block in blocks for column in block.values.T]
@@ -59,7 +63,18 @@ def from_blocks(source: str, blocks: list[Block], options: ReadOptions) -> Table
     def place(row: int, column: int) -> str:
         return f"row {row + 1}, {describe_column(names, column)}"
 
-    return Table(source, names, numbers, words, text, place, factors)
+    starts = accumulate((len(block.names) for block in blocks), initial=0)
+    outcomes = {
+        block.outcome[0]: {role: j for j, role in enumerate(block.outcome[1], start)}
+        for block, start in zip(blocks, starts, strict=False)
+        if block.outcome
+    }
+    return Table(source, names, numbers, words, text, place, factors, outcomes=outcomes)
+
+
+def _require_real(source: str, *arrays: Any) -> None:
+    if any(values.dtype.kind == "c" for values in arrays):
+        raise InputError(f"{source} holds complex numbers. Save their real parts or their sizes.")
 
 
 def _joined(cells: Sequence[str | None] | np.ndarray) -> str:
@@ -76,6 +91,7 @@ def from_sparse(
 ) -> Table:
     """`matrix` has the samples in rows. The columns that flags name become dense, and join those `beside` it."""
     check_sparse(source, matrix.shape, matrix.nnz)
+    _require_real(source, matrix)
     if hasattr(matrix, "check_format"):  # an index out of range would crash the process
         matrix.check_format()
     values, (n, p) = SparseMatrix(matrix), matrix.shape

@@ -7,9 +7,10 @@ import lzma
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 
 from aclasso.errors import InputError, suggest
+from aclasso.support.isolation import apart
 from aclasso.tables.limits import check_size
 
 _CHUNK = 2**25
@@ -18,6 +19,8 @@ _COMPRESSIONS: dict[tuple[bytes, ...], Callable[..., Any]] = {
     tuple(b"BZh%d1AY" % level for level in range(1, 10)): bz2.open,
     (b"\xfd7zXZ\0",): lzma.open,
 }
+_CPU_SECONDS = 20  # and ten more for each megabyte
+Result = TypeVar("Result")
 _MAX_LAYERS = 2  # browsers sometimes compress a download that was compressed already
 
 
@@ -36,6 +39,11 @@ def reading(source: str, kind: str) -> Iterator[None]:
             f"Cannot read {source} as {kind} ({cause}). It may be damaged or cut short: "
             "copy it again, or save it as CSV."
         ) from error
+
+
+def guarded(data: bytes, work: Callable[[], Result]) -> Result:
+    """For a compiled library, which a damaged file can crash or send round in circles."""
+    return apart(work, _CPU_SECONDS + len(data) // 10**5)
 
 
 def read_bytes(source: str) -> bytes:

@@ -18,7 +18,7 @@ from aclasso.support.names import (
     quote,
     repeated,
 )
-from aclasso.tables.columns import Column, no_such_column
+from aclasso.tables.columns import Column, all_numbers, no_such_column
 from aclasso.tables.options import ReadOptions
 from aclasso.tables.samples import identifier_columns, looks_transposed, transpose_hint
 from aclasso.tables.table import Table
@@ -75,18 +75,18 @@ def choose_variables(
     # Only the few columns that are not plain numbers are looked at one by one.
     unusual = table.words.any(axis=0) | np.isinf(table.numbers).any(axis=0)
     unusual |= [name in table.factors for name in table.names]
-    converted = {}
+    converted = []
     for j in np.flatnonzero(unusual).tolist():
         if j in silent or reasons.get(j, IDENTIFIER) != IDENTIFIER:
             continue
         if Column(table, j).is_text() and (j not in kept or table.words[:, j].any()):
             reasons[j] = TEXT
         elif j not in reasons:
-            converted[j] = Column(table, j).numbers()
+            converted.append(Column(table, j))
     chosen = [j for j in range(len(names)) if j not in silent and j not in reasons]
     X = table.numbers.take(chosen, axis=1)
-    for j, values in converted.items():
-        X[:, bisect_left(chosen, j)] = values
+    for column, values in zip(converted, all_numbers(converted, "leave the column out with --exclude"), strict=True):
+        X[:, bisect_left(chosen, column.position)] = values
     left_out = {names[j]: reasons[j] for j in sorted(reasons) if j not in silent}
     return Variables(X, [names[j] for j in chosen], [Column(table, j) for j in chosen]), left_out
 

@@ -8,7 +8,8 @@ from aclasso.tables.options import ReadOptions
 from aclasso.tables.table import Table
 
 _GENES = frozenset({"Hugo_Symbol", "Entrez_Gene_Id", "Cytoband", "Composite.Element.REF"})
-_GAPS = ("[Not Available]", "[Not Applicable]", "[Not Evaluated]", "[Unknown]", "[Discrepancy]")
+_GAPS: tuple[str, ...] = ("[Not Available]", "[Not Applicable]", "[Not Evaluated]", "[Unknown]", "[Discrepancy]")
+_GAPS += ("[Pending]", "[Completed]", "[Not Reported]", "[Not Requested]", "[Not Submitted]")
 
 
 def read(source: str, lines: list[str], options: ReadOptions, remarks: Remarks) -> Table | None:

@@ -4,9 +4,12 @@ from dataclasses import replace
 
 from aclasso.errors import InputError
 from aclasso.support.names import Remarks
+from aclasso.tables.cells import blank_codes
 from aclasso.tables.grid import header_cells, read_known
 from aclasso.tables.options import ReadOptions
 from aclasso.tables.table import Table
+
+_NULL = "-666"
 
 
 def read(source: str, lines: list[str], options: ReadOptions, remarks: Remarks) -> Table | None:
@@ -17,6 +20,7 @@ def read(source: str, lines: list[str], options: ReadOptions, remarks: Remarks) 
         raise InputError(f"{source}, line 2: a GCT file gives its numbers of rows and columns here.")
     n_variables, n_samples, about_variables, about_samples = map(int, [*sizes, "1", "0"][:4])
     table = read_known(source, ["", "", *lines[2:]], options, remarks)
+    blank_codes(table.numbers, [_NULL])
     found = len(table) - about_samples, len(table.names) - 1 - about_variables
     if found != (n_variables, n_samples):
         remarks.warnings.append(

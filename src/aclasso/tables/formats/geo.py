@@ -1,6 +1,7 @@
 """GEO's series matrices. The samples' characteristics become columns that flags can name."""
 
 import csv
+from collections import Counter
 from dataclasses import replace
 
 from aclasso.errors import InputError
@@ -30,14 +31,23 @@ def read(source: str, lines: list[str], options: ReadOptions, remarks: Remarks) 
 
 
 def _descriptions(lines: list[str], delimiter: str) -> dict[str, list[str]]:
-    """A characteristic goes by the name in its cell, since a sample that lacks one has its others moved up."""
+    """A characteristic goes by the name in its cell, since a sample that lacks one has its others moved up.
+
+    The second channel's are `name:ch2`, and a name that a sample has twice is `name (2)` the second time.
+    """
     found: dict[str, list[str]] = {}
+    seen: Counter[tuple[str, int]] = Counter()
     for field, *cells in csv.reader(lines, delimiter=delimiter):
+        if not field.startswith(("!Sample_characteristics", "!Sample_title", "!Sample_source_name")):
+            continue
         for sample, cell in enumerate(cells):
             name, colon, value = cell.replace('"', "'").partition(":")
-            if field in ("!Sample_title", "!Sample_source_name_ch1") or not colon:
-                name = field.removeprefix("!Sample_")
-                value = cell.replace('"', "'")
-            if cell and field.startswith(("!Sample_characteristics", "!Sample_title", "!Sample_source_name_ch1")):
-                found.setdefault(name.strip(), [""] * len(cells))[sample] = value.strip()
+            if "characteristics" not in field or not colon:
+                name, value = field.removeprefix("!Sample_"), cell.replace('"', "'")
+            elif not field.endswith("_ch1") and "_ch" in field[-4:]:
+                name = f"{name.strip()}:{field[-3:]}"
+            if cell:
+                seen[key := (name.strip(), sample)] += 1
+                name = key[0] + f" ({seen[key]})" * (seen[key] > 1)
+                found.setdefault(name, [""] * len(cells))[sample] = value.strip()
     return found

@@ -8,11 +8,12 @@ import numpy as np
 from scipy.sparse import csc_array, csr_array
 
 from aclasso.errors import InputError
-from aclasso.support.names import Remarks
-from aclasso.tables.limits import check_shape, check_sparse
+from aclasso.support.names import Remarks, listing
+from aclasso.tables.limits import check_shape, check_sparse, check_text
 from aclasso.tables.options import ReadOptions
 from aclasso.tables.table import Table
 from aclasso.tables.typed import Block, from_blocks, from_sparse, text_block
+from aclasso.tables.unpack import guarded
 
 
 def read(source: str, data: bytes, options: ReadOptions, remarks: Remarks) -> Table:
@@ -23,35 +24,37 @@ def read(source: str, data: bytes, options: ReadOptions, remarks: Remarks) -> Ta
             f"{source} is an HDF5 file. To read .h5ad, install the extra: "
             "pip install '.[h5ad]' in a clone of aclasso, or pip install h5py."
         ) from None
-    with h5py.File(io.BytesIO(data)) as file:
-        if not {"X", "obs", "var"} <= file.keys() or "_index" not in file["obs"].attrs:
-            raise InputError(
-                f"{source} is an HDF5 file, but not from AnnData 0.8 or later. Save the table as .h5ad, CSV or Parquet."
-            )
-        X, obs = file["X"], file["obs"]
-        n_rows, n_columns = map(int, X.attrs.get("shape", getattr(X, "shape", ())))
-        shape = n_rows, n_columns
-        is_sparse = isinstance(X, h5py.Group)
-        if is_sparse:
-            check_sparse(source, shape, max(len(X[part]) for part in X))
-        else:
-            check_shape(source, *shape)
-        samples, genes = (
-            _column(source, "", part[part.attrs["_index"]]).values[:, 0].tolist() for part in (obs, file["var"])
-        )
-        beside = [_column(source, name, obs[name]) for name in obs.attrs["column-order"]]
-        if is_sparse:
-            kind = csr_array if X.attrs["encoding-type"] == "csr_matrix" else csc_array
-            matrix = kind((X["data"][:], X["indices"][:], X["indptr"][:]), shape)
-            table = from_sparse(source, matrix, samples, genes, beside, options)
-        else:
-            table = from_blocks(source, [text_block("", samples), *beside, Block(genes, X[:])], options)
+    X, samples, genes, beside = guarded(data, lambda: _load(source, h5py.File(io.BytesIO(data))))
+    if isinstance(X, np.ndarray):
+        table = from_blocks(source, [text_block("", samples), *beside, Block(genes, X)], options)
+    else:
+        table = from_sparse(source, X, samples, genes, beside, options)
     return replace(table, is_turned=True, not_variables={block.names[0]: "describes the samples" for block in beside})
+
+
+def _load(source: str, file: Any) -> tuple[Any, list[str], list[str], list[Block]]:
+    if not {"obs", "var"} <= file.keys() or "_index" not in file["obs"].attrs:
+        raise InputError(
+            f"{source} is an HDF5 file, but not from AnnData 0.8 or later. Save the table as .h5ad, CSV or Parquet."
+        )
+    if "X" not in file or not (shape := tuple(file["X"].attrs.get("shape", getattr(file["X"], "shape", ())))):
+        layers = f", only the layers {listing(file['layers'])}" if len(file.get("layers", ())) else ""
+        raise InputError(f"{source} has no matrix X{layers}. Set adata.X to the one to analyse, and save it again.")
+    X, obs = file["X"], file["obs"]
+    samples, genes = (_column(source, "", part[part.attrs["_index"]]).values[:, 0] for part in (obs, file["var"]))
+    beside = [_column(source, name, obs[name]) for name in obs.attrs["column-order"]]
+    if hasattr(X, "dtype"):
+        check_shape(source, *X.shape)
+        return X[:], samples.tolist(), genes.tolist(), beside
+    check_sparse(source, shape, max(len(X[part]) for part in X))
+    kind = csr_array if X.attrs["encoding-type"] == "csr_matrix" else csc_array
+    return kind((X["data"][:], X["indices"][:], X["indptr"][:]), shape), samples.tolist(), genes.tolist(), beside
 
 
 def _column(source: str, name: str, node: Any) -> Block:
     if hasattr(node, "dtype"):
         check_shape(source, len(node), 1)
+        check_text(source, node.size * node.dtype.itemsize)
         if node.dtype.kind in "fiu":
             return Block([name], node[:][:, None])
         return text_block(name, (node.asstr() if node.dtype.kind in "OS" else node)[:].tolist())

@@ -1,33 +1,59 @@
-"""Matrix Market. With the files of features and barcodes beside it, as from Cell Ranger, it has names."""
+"""Matrix Market. With the files of features and barcodes beside it, as from Cell Ranger, it has names.
+
+scipy's reader is not used: it crashes on some valid files, and reads 1,5 as 1.
+"""
 
 import io
-from pathlib import Path
+from dataclasses import replace
 
-from scipy.io import mminfo, mmread
-from scipy.sparse import coo_array
+import numpy as np
+from scipy.sparse import coo_array, tril
 
-from aclasso.support.names import Remarks
+from aclasso.errors import InputError
+from aclasso.support.names import Remarks, make_unique
 from aclasso.tables.limits import check_sparse
 from aclasso.tables.options import ReadOptions
+from aclasso.tables.sources import companions
 from aclasso.tables.table import Table
 from aclasso.tables.typed import from_sparse
 from aclasso.tables.unpack import read_bytes
 
+_GENES = "Gene Expression"
+
 
 def read(source: str, data: bytes, options: ReadOptions, remarks: Remarks) -> Table:
-    rows, columns, stored, *_ = mminfo(io.BytesIO(data))
-    check_sparse(source, (rows, columns), stored)
-    matrix = coo_array(mmread(io.BytesIO(data)))
-    genes = _names(source, "features", 1) or _names(source, "genes", 1)
-    cells = _names(source, "barcodes", 0)
-    if genes or cells:
+    matrix = _matrix(source, io.BytesIO(data))
+    beside = {
+        kind: [line.split("\t") for line in read_bytes(str(path)).decode("utf-8-sig").splitlines() if line]
+        for kind, path in companions(source).items()
+    }
+    features = beside.get("features", beside.get("genes", []))
+    genes, cells = make_unique([row[:2][-1] for row in features]), [row[0] for row in beside.get("barcodes", [])]
+    if beside:
         remarks.notes.append(f"The names of variables and samples are from the files beside {source}.")
-    return from_sparse(source, matrix.T if options.transpose or genes or cells else matrix, cells, genes, [], options)
+    table = from_sparse(source, matrix.T if options.transpose or beside else matrix, cells, genes, [], options)
+    kinds = {name: row[2] for name, row in zip(genes, features, strict=True) if len(row) > 2}
+    others = {name: f"is of the type {kind}" for name, kind in kinds.items() if kind != _GENES}
+    return replace(table, not_variables=others) if _GENES in kinds.values() else table
 
 
-def _names(source: str, kind: str, column: int) -> list[str] | None:
-    path = Path(source)
-    for ending in (".tsv", ".tsv.gz") if "matrix.mtx" in path.name else ():
-        if (beside := path.with_name(path.name.partition("matrix.mtx")[0] + kind + ending)).is_file():
-            return [line.split("\t")[: column + 1][-1] for line in read_bytes(str(beside)).decode().splitlines()]
-    return None
+def _matrix(source: str, file: io.BytesIO) -> coo_array:
+    _, _, layout, field, symmetry = file.readline().decode().lower().split()
+    rows, columns, *stored = map(int, next(line for line in file if line.strip() and line[:1] != b"%").split())
+    check_sparse(source, (rows, columns), stored[0] if stored else rows * columns)
+    if field == "complex":
+        raise InputError(f"{source} holds complex numbers. Save their real parts or their sizes.")
+    entries = np.loadtxt(file, comments="%", ndmin=2)
+    sign = {"general": 0, "symmetric": 1, "skew-symmetric": -1}[symmetry]
+    if layout == "array":  # column by column, and of a symmetric one only the lower half
+        places = np.array(np.triu_indices(rows, sign < 0) if sign else np.divmod(np.arange(rows * columns), rows))[::-1]
+    else:
+        places = entries[:, :2].T - 1
+    expected = stored[0] if stored else places.shape[1], 1 if layout == "array" else 2 + (field != "pattern")
+    if entries.shape != expected or (places % 1).any():
+        raise InputError(f"{source} does not have the {expected[0]:,} entries that its header says. Is it cut short?")
+    values = np.ones(len(entries)) if field == "pattern" else entries[:, -1]
+    if field == "integer" and (odd := values[values % 1 != 0]).size:
+        raise InputError(f"{source}, line 1, says 'integer', but a value is {odd[0]:g}. Change that word to 'real'.")
+    matrix = coo_array((values, tuple(places.astype(int))), (rows, columns))
+    return coo_array(matrix + sign * tril(matrix, -1).T) if sign else matrix

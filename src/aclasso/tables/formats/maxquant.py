@@ -12,6 +12,7 @@ from aclasso.tables.table import Table
 _INTENSITIES = ("LFQ intensity ", "Reporter intensity corrected ", "Intensity ")
 _MARKS = {
     "Reverse": "is a decoy",
+    "Decoy": "is a decoy",
     "Potential contaminant": "is a contaminant",
     "Contaminant": "is a contaminant",
     "Only identified by site": "was identified only by a modified site",
@@ -33,10 +34,13 @@ def read(source: str, lines: list[str], options: ReadOptions, remarks: Remarks) 
         for protein, cell in zip(proteins, table.texts(table.names.index(mark)), strict=True)
         if cell.lstrip("'") == "+"
     }
+    aside |= {protein: _MARKS["Decoy"] for protein in proteins if protein.startswith("REV__")}
     is_sample = np.char.startswith(table.names, kind)
+    if options.missing == "low":
+        table.numbers[(table.numbers == 0) & is_sample] = np.nan
     if zeros := np.mean(table.numbers[:, is_sample] == 0):
         remarks.warnings.append(
             f"{zeros:.0%} of the intensities in {source} are zeros, which MaxQuant writes for 'not detected'. "
-            "With --transform log they count as below the least detected value. --na-value 0 makes them gaps."
+            "Give --missing low to take them as gaps, which are filled in below the least detected value."
         )
     return replace(table, describing=frozenset(np.array(table.names)[~is_sample].tolist()), not_variables=aside)

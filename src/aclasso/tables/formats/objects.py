@@ -18,7 +18,7 @@ class Part(NamedTuple):
 
     @property
     def names(self) -> list[str]:
-        return [name for block in self.blocks for name in block.names]
+        return [name for block in self.blocks for name in (block.outcome[:1] if block.outcome else block.names)]
 
     @property
     def length(self) -> int:

@@ -11,11 +11,18 @@ from aclasso.tables.limits import check_shape, check_size
 from aclasso.tables.options import ReadOptions
 from aclasso.tables.table import Table
 from aclasso.tables.typed import Block, from_blocks, text_block
+from aclasso.tables.unpack import guarded
 
 _LARGEST_THRIFT_LIMIT = 2**31 - 1  # the defaults refuse very wide tables
 
 
 def read(source: str, data: bytes, options: ReadOptions, remarks: Remarks) -> Table:
+    blocks, key = guarded(data, lambda: _load(source, data))
+    return replace(from_blocks(source, blocks, options), key=key)
+
+
+def _load(source: str, data: bytes) -> tuple[list[Block], str | None]:
+    """Also the column that names the rows."""
     file = pq.ParquetFile(
         pa.BufferReader(data),
         thrift_string_size_limit=_LARGEST_THRIFT_LIMIT,
@@ -25,6 +32,7 @@ def read(source: str, data: bytes, options: ReadOptions, remarks: Remarks) -> Ta
     check_shape(source, layout.num_rows, layout.num_columns)
     unpacked = sum(layout.row_group(group).total_byte_size for group in range(layout.num_row_groups))
     check_size(source, unpacked, len(data))
+    _count_text(source, file, len(data))
     content = file.read(use_threads=False)
     pandas = content.schema.pandas_metadata or {}
     index = pandas.get("index_columns", [])
@@ -41,7 +49,19 @@ def read(source: str, data: bytes, options: ReadOptions, remarks: Remarks) -> Ta
             stored = [str(span["name"])]
             blocks.insert(0, text_block(stored[0], labels))
     named = [name for name in stored if not name.startswith("__index_level_")]
-    return replace(from_blocks(source, blocks, options), key=named[0] if named else None)
+    return blocks, named[0] if named else None
+
+
+def _count_text(source: str, file: pq.ParquetFile, packed: int) -> None:
+    """In batches too small to do harm, since no cell is longer than its column was before decoding."""
+    places = [j for j in range(len(file.schema)) if file.schema.column(j).physical_type.endswith("BYTE_ARRAY")]
+    groups = map(file.metadata.row_group, range(file.metadata.num_row_groups))
+    longest = max((sum(group.column(j).total_uncompressed_size for j in places) for group in groups), default=0)
+    names, total = [file.schema.column(j).path for j in places], 0
+    for batch in file.iter_batches(max(30 * (packed + 2**22) // longest, 1), columns=names) if longest else ():
+        for column in batch.columns:
+            total += (column.dictionary_decode() if pa.types.is_dictionary(column.type) else column).nbytes
+        check_size(source, total, packed)
 
 
 def _block(name: str, column: pa.ChunkedArray, is_factor: bool) -> Block:

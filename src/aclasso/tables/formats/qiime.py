@@ -18,6 +18,11 @@ def read(source: str, lines: list[str], options: ReadOptions, remarks: Remarks) 
             body = ["" if row.startswith(("#", '"#')) else row for row in lines[top + 1 :]]  # comments, and #q2:types
             header = line.replace("#", "", 1) if corner.startswith("#") else line
             table = read_known(source, [""] * top + [header, *body], options, remarks)
+            types = next((header_cells(row) for row in lines if row.lstrip('"').startswith("#q2:types")), [])
+            declared = (name for name, kind in zip(table.names, types, strict=False) if kind.lower() == "categorical")
+            table = replace(table, factors=frozenset(declared))
             describing = frozenset([table.names[0], *(name for name in table.names if name.lower() in _LINEAGES)])
             return replace(table, describing=describing) if corner in _FEATURES else replace(table, key=table.names[0])
+        if any(others) and not corner.startswith("#"):  # an ordinary header
+            break
     return None

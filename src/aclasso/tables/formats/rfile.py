@@ -18,6 +18,7 @@ from aclasso.tables.table import Table
 from aclasso.tables.typed import Block, text_block
 
 _VECTORS = (RObjectType.REAL, RObjectType.INT, RObjectType.LGL, RObjectType.STR)
+_SURVIVAL = {"right": ("response", "event"), "counting": ("entry", "response", "event")}
 _DATE_UNITS = {"Date": "D", "POSIXct": "s"}
 
 
@@ -93,6 +94,10 @@ def _array(name: str, node: Any, attributes: dict[str, Any]) -> Part | None:
     if matrix.shape[1] == 1:
         names = names or [name]
     block = Block(names or numbered(matrix.shape[1], name), matrix, "levels" in attributes)
+    if "Surv" in _labels(attributes.get("class")) and (
+        roles := _SURVIVAL.get("".join(_labels(attributes.get("type"))))
+    ):
+        block = block._replace(outcome=(name, roles))
     return Part([block], row_names or _labels(attributes.get("names")) or None)
 
 

@@ -13,41 +13,49 @@ from aclasso.support.names import Remarks, fold, listing, matches, quote
 from aclasso.tables.cells import GAP, CellReader, detect_decimal
 from aclasso.tables.grid import to_table
 from aclasso.tables.layout import Row, find_table
-from aclasso.tables.limits import check_shape
+from aclasso.tables.limits import check_shape, check_text
 from aclasso.tables.options import ReadOptions
 from aclasso.tables.table import Table
+from aclasso.tables.unpack import guarded
 
 _TOP_ROWS = 50
 _FILLED_CELL = re.compile(rb""" r=["']([A-Z]+)(\d+)["'][^>]*(?<!/)>""")
+_SHARED_TEXT = re.compile(rb""" t=["']s["'][^>]*>\s*<v>(\d+)""")
 _NEVER_COMPUTED = re.compile(rb"</f>(?:<v ?/>|<v></v>)?</c>")
 
 
 def read(source: str, data: bytes, options: ReadOptions, remarks: Remarks) -> Table:
     why_empty = _inspect(source, data) if data.startswith(b"PK") else ""
-    try:
-        book = CalamineWorkbook.from_filelike(io.BytesIO(data))
-    except PasswordError:
-        raise InputError(f"{source} is protected by a password. Save it without one.") from None
-    title = _choose_sheet(source, book, options)
-    if len(book.sheet_names) > 1:
-        source = f"{source} (sheet {quote(title)})"
-    values = dict(enumerate(_cells(book.get_sheet_by_name(title)), start=1))
+    source, cells = guarded(data, lambda: _load(source, data, options))
+    values = dict(enumerate(cells, start=1))
     values = {line: row for line, row in values.items() if line > (options.skip_lines or 0)}
     # Only numbers that were typed as text have a decimal mark; the real ones are then written to match.
     typed = [(line, GAP.join(cell for cell in row if isinstance(cell, str))) for line, row in values.items()]
     decimal = options.decimal_mark or detect_decimal(source, typed)
     rows = [Row(line, GAP.join(_as_text(cell, decimal) for cell in row)) for line, row in values.items()]
-    names, rows = find_table(source, rows, options, remarks)
+    layout = find_table(source, rows, options, remarks)
     if why_empty:
         remarks.warnings.append(why_empty.strip())
-    return replace(to_table(source, names, rows, CellReader(decimal, options.na_value), "row"), why_empty=why_empty)
+    return replace(to_table(source, layout, CellReader(decimal, options.na_value), "row"), why_empty=why_empty)
+
+
+def _load(source: str, data: bytes, options: ReadOptions) -> tuple[str, list[list[Any]]]:
+    try:
+        book = CalamineWorkbook.from_filelike(io.BytesIO(data))
+    except PasswordError:
+        raise InputError(f"{source} is protected by a password. Save it without one.") from None
+    title = _choose_sheet(source, book, options)
+    return source + f" (sheet {quote(title)})" * (len(book.sheet_names) > 1), _cells(book.get_sheet_by_name(title))
 
 
 def _inspect(source: str, data: bytes) -> str:
     """The library allocates the whole rectangle up to the last cell, and reads a formula with no value as empty."""
     lacks_values = False
     with zipfile.ZipFile(io.BytesIO(data)) as archive:
+        shared = archive.read("xl/sharedStrings.xml") if "xl/sharedStrings.xml" in archive.namelist() else b""
+        lengths = dict(enumerate(map(len, shared.split(b"</si>"))))
         for xml in (archive.read(name) for name in archive.namelist() if re.fullmatch(r"xl/worksheets/[^/]+", name)):
+            check_text(source, sum(lengths.get(int(found[1]), 0) for found in _SHARED_TEXT.finditer(xml)))
             rows, letters = 0, b""
             for column, row in map(re.Match.groups, _FILLED_CELL.finditer(xml)):
                 rows = max(rows, int(row))

@@ -1,0 +1,28 @@
+"""Which files are read for a path. The readers find them here, and so does the workflow that fingerprints them."""
+
+from pathlib import Path
+
+from aclasso.support.files import files_of
+
+_MATRIX = "matrix.mtx"
+
+
+def main_file(source: str) -> str:
+    """A folder from Cell Ranger stands for its matrix."""
+    matrices = [str(path) for path in files_of(Path(source)) if _MATRIX in path.name]
+    return matrices[0] if len(matrices) == 1 and Path(source).is_dir() else source
+
+
+def companions(source: str) -> dict[str, Path]:
+    path = Path(source)
+    return {
+        kind: beside
+        for kind in ("features", "genes", "barcodes") * (_MATRIX in path.name)
+        for ending in (".tsv.gz", ".tsv")
+        if (beside := path.with_name(path.name.partition(_MATRIX)[0] + kind + ending)).is_file()
+    }
+
+
+def files_read(*sources: str | None) -> list[str]:
+    """Each source, and whatever is read beside it. A folder stands for all the files in it."""
+    return [str(path) for source in sources if source for path in (source, *companions(source).values())]
