@@ -1,6 +1,7 @@
 """The sampler against answers that do not use it: enumeration, importance sampling, and draws from its own prior."""
 
 import itertools
+from dataclasses import replace
 from math import factorial
 
 import numpy as np
@@ -105,6 +106,17 @@ def test_inclusion_and_the_mean_are_those_of_exact_enumeration(seed):
     predicted = X @ mean.dense(4)[0] + mean.intercepts[0]
     np.testing.assert_allclose(free.T @ predicted, fitted, atol=0.04)
     np.testing.assert_allclose((y - predicted) @ np.column_stack([np.ones(14), X[:, 3]]), 0, atol=1e-8)
+
+
+def test_a_small_pool_leaves_the_posterior_as_it_was(monkeypatch):
+    monkeypatch.setattr("aclasso.findings.prior.POOL_SWEEPS", 3)
+    X, y, free, Z, atoms = small_problem(1)
+    chains = start(Data(X, y, covariates=[3]), [0, 0, 1], crowded := replace(SMALL, mean_size=0.8))
+    chains.chains[0].chances = np.array([0.15, 0.6, 0.3, 0.2])
+    chains.extend(30_000, rounds=2)
+    inclusion, fitted = enumerate_models(Z, atoms, free.T @ y[:, None], crowded)
+    np.testing.assert_allclose(Presence(chains.credited()).inclusion, inclusion, atol=0.02)
+    np.testing.assert_allclose(free.T @ X @ chains.linear_predictor(1.0).dense(4)[0], fitted, atol=0.06)
 
 
 def test_a_chain_moves_between_two_pairs_that_explain_the_same():

@@ -16,7 +16,7 @@ _LARGEST_COPIED = 10**7  # cells
 
 
 def analyse(source: Source, data: Data, request: Request, n_jobs: int, step_done: Callable[[], object]) -> Analysis:
-    """`step_done` is called after the analysis of all rows, and after each outer fold."""
+    """`step_done` is called after each of the three steps on all rows, and after each outer fold."""
     # Threads do more for whole outer folds, but each of those has its own copy of the rows.
     outer_jobs, inner_jobs = (n_jobs, None) if data.X.size < _LARGEST_COPIED else (None, n_jobs)
 
@@ -42,8 +42,7 @@ def analyse(source: Source, data: Data, request: Request, n_jobs: int, step_done
     with one_blas_thread():
         outer = outer_splits(data, request.outer_folds, request.seed) if request.outer_folds else []
         folds = folds_of(data, n_jobs, False)
-        request.bayes.associations_stage().result(folds)  # first, so that a fault of the table is told as the table's
-        step_done()
+        request.bayes.run(folds, step_done)  # first, so that a fault of the table is told as the table's
         judged = parallel_map(judge_fold, outer, n_jobs=outer_jobs)
         trials = [trial for trial, _ in judged]
         own = [trial.bayes if request.stores_bayes else trial.acl for trial in trials]

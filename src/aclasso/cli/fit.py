@@ -9,10 +9,10 @@ from typing import Any
 import click
 
 from aclasso.cli.flags import ROLE_FLAGS, SectionedCommand, declare, flags_of, say, section
-from aclasso.cli.progress import progress
 from aclasso.errors import InputError
 from aclasso.stages.settings import BayesSettings, Settings, StabilitySettings, first_rho
 from aclasso.support.options import options_from
+from aclasso.support.progress import progress
 from aclasso.tables.options import LAYOUT, ReadOptions
 
 _TABLES = (
@@ -108,7 +108,7 @@ def fit(data: str, out: Path, clusters: str | None, expected_false: float | None
     from aclasso.analysis.source import read_table
     from aclasso.support.memory import require_memory
 
-    with progress("Reading"):
+    with progress(["reading"]):
         source, arrays = read_table(data, options, clusters)
     say(source.notes)
     say(source.warnings, "Warning: ")
@@ -130,7 +130,8 @@ def fit(data: str, out: Path, clusters: str | None, expected_false: float | None
         stability=stable,
         **{name: values[name] for name in ("seed", "folds", "outer_folds", "panel")},
     )
-    with progress("Fitting", 2 + request.outer_folds) as step_done:
+    outer = [f"fold {k + 1}" for k in range(request.outer_folds)]
+    with progress(["penalised fit", "findings", "associations", *outer, "page"]) as step_done:
         analysis = analyse(source, arrays, request, values["n_jobs"], step_done)
         write_outputs(analysis, out)
     say(summary(analysis))

@@ -26,6 +26,7 @@ from aclasso.stages.settings import BayesSettings
 from aclasso.support.arrays import Array
 from aclasso.support.checks import as_floats, is_count
 from aclasso.support.options import options_from
+from aclasso.support.progress import progress
 from aclasso.support.threads import one_blas_thread
 
 _LARGEST_PANEL = 50
@@ -116,8 +117,9 @@ class BayesianCluster(LinearSelector):
         self._family, y = on_scale(data.family, data.y, self.response_scale, Observed.of(data.y, "y"))
         weights = self._read_prior_weights()
         data = replace(data, y=y, family=self._family, response_scale=self.response_scale, prior_weights=weights)
-        with one_blas_thread():
+        with one_blas_thread(), progress(["penalised fit", "findings", "associations", "panels"]) as step_done:
             folds = self._folds(data, groups)
+            method.run(folds, step_done)
             self._keep(method.fit(folds))
             self._associations = method.associations_stage().result(folds)
             self._panels = PanelFits(method.panel_stage(_LARGEST_PANEL).result(folds), data)

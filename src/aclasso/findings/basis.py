@@ -1,5 +1,7 @@
 """The principal components of the columns. They come from the smaller Gram matrix, and from a few columns at a time."""
 
+from collections.abc import Iterable, Iterator
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -7,62 +9,136 @@ import numpy as np
 from aclasso.findings import prior
 from aclasso.solver.sample import Sample
 from aclasso.support.arrays import Array, chunks
-from aclasso.support.memory import require_memory
+from aclasso.support.memory import available_bytes, require_memory
 
 _NEGLIGIBLE = 1e-13  # an eigenvalue, over the largest
 _CELLS, _FEW_ROWS = 2**21, 1e-3
 _SPARE_COLUMNS = 10  # with fewer beyond the rows, a direction can be nearly empty by chance
+_LARGE = 2**24  # cells, from which a basis is kept in float32 and a tall table goes by its Gram matrix
 
 
 class Basis(NamedTuple):
-    """Orthonormal rows."""
+    """Orthonormal columns over the rows: the free directions, and then the components without their free part."""
 
-    free: Array  # the intercept, the covariates, and whatever else says nothing about the effects
-    components: Array  # of the columns without their free part, the weakest first
-    eigenvalues: Array
-    hidden_covariates: int = 0  # among `free`: those that were regressed out of X and y beforehand
+    vectors: Array
+    eigenvalues: Array  # of the components, the weakest first
+    hidden_covariates: int = 0  # among the free ones: those that were regressed out of X and y beforehand
+
+    @property
+    def n_free(self) -> int:
+        """The intercept, the covariates, and whatever else says nothing about the effects."""
+        return self.vectors.shape[1] - len(self.eigenvalues)
 
     def adjusted_for(self, vectors: Array) -> "Basis":
         """With these free too."""
-        _, singular, more = np.linalg.svd(vectors - vectors @ self.free.T @ self.free, full_matrices=False)
-        more = more[singular > 1e-7 * np.linalg.norm(vectors)]
-        loadings = np.sqrt(self.eigenvalues)[:, None] * (self.components - self.components @ more.T @ more)
-        eigenvalues, mixtures = np.linalg.eigh(loadings @ loadings.T)
+        free, components = np.split(self.vectors, [self.n_free], axis=1)
+        _, singular, more = np.linalg.svd(vectors - vectors @ free @ free.T, full_matrices=False)
+        more, roots = (
+            more[singular > max(1e-7, 100 * np.finfo(free.dtype).eps) * np.linalg.norm(vectors)],
+            np.sqrt(self.eigenvalues),
+        )
+        overlaps = product(more, components) * roots
+        eigenvalues, mixtures = _decompose(np.diag(self.eigenvalues) - overlaps.T @ overlaps)
         kept = eigenvalues > 1e3 * _NEGLIGIBLE * self.eigenvalues.max(initial=0.0)
-        components = (mixtures[:, kept] / np.sqrt(eigenvalues[kept])).T @ loadings
-        return _without(np.vstack([self.free, more]), components, eigenvalues[kept], self.hidden_covariates)
+        mixtures = mixtures[:, kept] / np.sqrt(eigenvalues[kept])
+        parts = ((components[part] * roots - more.T[part] @ overlaps) @ mixtures for part in _row_parts(components))
+        return _assemble(np.vstack([free.T, more]), parts, eigenvalues[kept], self.hidden_covariates)
+
+
+def product(values: Array, matrix: Array) -> Array:
+    """In the matrix's own precision, since converting a large one would take longer than the product."""
+    return np.asarray(values.astype(matrix.dtype, copy=False) @ matrix, float)
+
+
+def require_room(n: int, p: int) -> None:
+    """To be called before any work. The dense term needs every component, so the shorter side decides."""
+
+    def needed(rows: int, columns: int) -> float:
+        side = min(rows, columns)
+        return 28.0 * side**2 + 8.0 * rows * side + 8.0 * rows * min(columns, prior.MOST_COLUMNS)
+
+    if needed(n, p) > _LARGE and needed(n, p) > (free := available_bytes()):
+        rows, columns = (
+            max((size for size in range(0, whole, 100) if need(size) < free), default=0)
+            for whole, need in ((n, lambda size: needed(size, p)), (p, lambda size: needed(n, size)))
+        )
+        remedy = f"About {rows:,} samples would fit, or {columns:,} variables. Or use a larger machine."
+        require_memory(needed(n, p), f"Weighing {n:,} samples and {p:,} variables", remedy)
 
 
 def principal_components(sample: Sample, response: Array) -> Basis:
     design, free, columns = sample.design, sample.unpenalized, np.flatnonzero(sample.penalized)
-    n, side = design.n_rows, min(design.n_rows, len(columns))
-    require_memory(8 * (4 * side + 3 * n) * side, f"Weighing {n:,} rows and {len(columns):,} columns", "Use fewer.")
+    n, hidden = design.n_rows, 0
+    if len(columns) < n and n * len(columns) > _LARGE:
+        return _of_a_tall_table(sample, columns)
 
     def adjusted(part: slice) -> Array:
         Z = design.take(columns[part])
         return Z - Z @ free.T @ free
 
-    hidden = 0
     if len(columns) < n:
         _, singular, components = np.linalg.svd(adjusted(slice(None)), full_matrices=False)
         eigenvalues, components = singular[::-1] ** 2, components[::-1]
     else:
-        gram = sum(Z.T @ Z for Z in map(adjusted, chunks(len(columns), n, _CELLS)))
-        eigenvalues, vectors = np.linalg.eigh(gram - free.T @ free)  # which sorts the free directions first
+        gram = _sum_of_squares(map(adjusted, chunks(len(columns), n, 4 * _CELLS)), n)
+        gram -= free.T @ free  # which sorts the free directions first
+        eigenvalues, vectors = _decompose(gram)
         eigenvalues, components = eigenvalues[len(free) :], vectors.T[len(free) :]
         if len(columns) >= n + _SPARE_COLUMNS and (hidden := _empty_directions(eigenvalues, components, response)):
-            free, eigenvalues, components = (
-                np.vstack([free, components[:hidden]]),
-                eigenvalues[hidden:],
-                components[hidden:],
-            )
-    kept = eigenvalues > _NEGLIGIBLE * max(eigenvalues.max(initial=0.0), 1.0)
-    return _without(free, components[kept], eigenvalues[kept], hidden)
+            free = np.vstack([free, components[:hidden]])
+    first = max(hidden, int(np.sum(eigenvalues <= _NEGLIGIBLE * max(eigenvalues.max(initial=0.0), 1.0))))
+    return _assemble(free, [components[first:].T], eigenvalues[first:], hidden)
 
 
-def _without(free: Array, components: Array, eigenvalues: Array, hidden: int) -> Basis:
-    """Rounding mixes the faintest components with the free directions."""
-    return Basis(free, components - components @ free.T @ free, eigenvalues, hidden)
+def _of_a_tall_table(sample: Sample, columns: Array) -> Basis:
+    """In two passes over the rows, with no copy of X."""
+    whole, free = sample.original, sample.unpenalized
+    loadings = np.vstack([whole.take(columns[part]) @ free.T for part in chunks(len(columns), whole.n_rows, _CELLS)])
+
+    def adjusted() -> Iterator[Array]:
+        for part in chunks(whole.n_rows, len(columns), _CELLS):
+            rows = whole.rows[part]
+            some = replace(whole, X=whole.X[rows], rows=np.arange(len(rows)), root=whole.root[part])
+            yield (some.take(columns) - loadings @ free[:, part]).T
+
+    eigenvalues, vectors = _decompose(_sum_of_squares(adjusted(), len(columns)))
+    first = int(np.sum(eigenvalues <= 1e3 * _NEGLIGIBLE * max(eigenvalues[-1], 1.0)))
+    vectors[:, first:] /= np.sqrt(eigenvalues[first:])
+    return _assemble(free, (block @ vectors[:, first:] for block in adjusted()), eigenvalues[first:], 0)
+
+
+def _sum_of_squares(blocks: Iterable[Array], size: int) -> Array:
+    """The lower triangle of Σ blockᵀ · block."""
+    from scipy.linalg.blas import dsyrk
+
+    gram = np.zeros((size, size), order="F")
+    for block in blocks:
+        gram = dsyrk(1.0, block.T, 1.0, gram, lower=1, overwrite_c=1)
+    return gram
+
+
+def _decompose(gram: Array) -> tuple[Array, Array]:
+    """From its lower triangle, which is overwritten."""
+    from scipy.linalg import eigh
+
+    return eigh(gram, overwrite_a=True, check_finite=False, driver="evd")
+
+
+def _row_parts(matrix: Array) -> list[slice]:
+    return chunks(len(matrix), matrix.shape[1], _CELLS)
+
+
+def _assemble(free: Array, components: Iterable[Array], eigenvalues: Array, hidden: int) -> Basis:
+    """`components` come some rows at a time."""
+    shape, filled = (free.shape[1], len(free) + len(eigenvalues)), 0
+    vectors = np.empty(shape, np.float32 if shape[0] * shape[1] > _LARGE else float)
+    vectors[:, : len(free)], rest = free.T, vectors[:, len(free) :]
+    for block in components:
+        rest[filled : filled + len(block)], filled = block, filled + len(block)
+    overlaps = product(free, rest)  # rounding mixes the faintest components with the free directions
+    for part in _row_parts(rest):
+        rest[part] -= free.T[part] @ overlaps
+    return Basis(vectors, eigenvalues, hidden)
 
 
 def _empty_directions(eigenvalues: Array, components: Array, response: Array) -> int:

@@ -2,13 +2,16 @@
 
 from collections.abc import Callable, Sequence
 from functools import partial
+from itertools import pairwise
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from aclasso.families.base import Latent
 from aclasso.findings import prior
+from aclasso.findings.basis import product
 from aclasso.findings.outliers import limits_of
+from aclasso.findings.pool import draw_pool, pool_chances
 from aclasso.findings.rows import Rows
 from aclasso.findings.sampler.arrays import Draws, Limits, Model, State
 from aclasso.findings.sets import Candidate, Presence, are_neighbours, best_of_the_rest, candidates, choose_findings
@@ -16,8 +19,11 @@ from aclasso.findings.space import Space
 from aclasso.solver.sample import Fits
 from aclasso.support.arrays import Array
 from aclasso.support.clock import start_up
+from aclasso.support.progress import now_doing
 
-_CACHE_BYTES = 2**23
+_CACHED_ROWS = 1021
+_COMPILED: set[Any] = set()  # the types of basis
+_BY_SWEEP = "atoms", "coefs", "backgrounds", "effect_variances", "dense_variances", "noise_variances"
 
 
 class Agreed(NamedTuple):
@@ -32,19 +38,18 @@ class Chain:
         """It starts with no effects, and with a background that is drawn from all of them."""
         self.model, self.limits, self.rng = model, limits, rng
         self._for_coefs = rng.spawn(1)[0]
-        m, n_backgrounds = len(model.atoms), len(model.precisions)
-        cached = min(max(_CACHE_BYTES // (8 * m), 256), 4 * m)
+        self.chances = np.ones(len(model.atoms))  # of entering the pool
         self.state = State(
             atoms=np.zeros(prior.FIRST_SLOTS, np.int64),
             slabs=np.zeros(prior.FIRST_SLOTS, np.int64),
             size=np.zeros(1, np.int64),
-            background=np.array([rng.integers(n_backgrounds)]),
+            background=np.array([rng.integers(len(model.precisions))]),
             response=response.copy(),
             is_outlier=np.zeros(response.shape[1], bool),
-            rotated=response @ limits.basis,
+            rotated=product(response, limits.basis),
             outside=np.array([outside]),
-            cache=np.empty((cached, m)),
-            cache_keys=np.full(cached, -1),
+            cache=np.empty((0, 0)),
+            cache_keys=np.empty(0, np.int64),
         )
 
     def _sample(self, sweeps: int) -> Draws:
@@ -57,39 +62,66 @@ class Chain:
             dense_variances=np.zeros(sweeps),
             noise_variances=np.zeros(sweeps),
             coef_sum=np.zeros((outputs, len(self.model.atoms))),
+            chance_sum=np.zeros(len(self.model.atoms)),
             dense_sum=np.zeros((outputs, directions)),
             rotated_sum=np.zeros((outputs, directions)),
             visits=np.zeros(len(self.limits.exact)),
             outlier_sum=np.zeros(len(self.limits.exact)),
             expected_sum=np.zeros(len(self.limits.exact)),
         )
-        chi_squares = self.rng.chisquare(self.model.degrees * outputs, sweeps)
+        starts = range(prior.WHOLE_SWEEPS, sweeps, prior.POOL_SWEEPS) if self.chances.min() < 1 else ()
+        for start, stop in pairwise([0, *starts, sweeps]):
+            part = out._replace(**{name: getattr(out, name)[start:stop] for name in _BY_SWEEP})
+            self._sample_in_pool(part, self.chances if start else np.ones(len(self.chances)))
+        return out
+
+    def _sample_in_pool(self, out: Draws, chances: Array) -> None:
+        state, outputs = self.state, len(self.state.rotated)
+        pool, model = draw_pool(self.model, chances, state.atoms[: state.size[0]], self.rng)
+        own_state = state._replace(
+            atoms=np.searchsorted(pool, state.atoms),
+            cache=np.empty((_CACHED_ROWS, len(pool))),
+            cache_keys=np.full(_CACHED_ROWS, -1),
+        )
+        own_out = out._replace(coef_sum=np.zeros((outputs, len(pool))), chance_sum=np.zeros(len(pool)))
+        chi_squares = self.rng.chisquare(model.degrees * outputs, len(out.atoms))
         with start_up():
             from aclasso.findings.sampler.gibbs import sample
             from aclasso.solver.compilation import compile_once
 
-            run = partial(sample, self.model, self.limits, self.state, rng=self.rng, out=out)
-            if not getattr(sample, "signatures", None):
+            run = partial(sample, model, self.limits, own_state, rng=self.rng, out=own_out)
+            if (kind := self.limits.basis.dtype) not in _COMPILED:
                 compile_once(sample, lambda: run(chi_squares[:0]), "sampler")
+                _COMPILED.add(kind)
         run(chi_squares)
-        return out
+        state.atoms[: state.size[0]] = pool[own_state.atoms[: state.size[0]]]
+        out.atoms[:] = np.append(pool, -1)[out.atoms]
+        out.coef_sum[:, pool] += own_out.coef_sum
+        out.chance_sum[pool] += own_out.chance_sum
 
     def burn_in(self, sweeps: int) -> None:
         """In short runs, so that few sweeps are wasted on too few slots. They also show which rows need visits."""
         suspicion = np.where(np.isnan(self.limits.exact), 1.0, 0.0)
-        for _ in range(4):
-            draws = self.run(sweeps // 4)
+        inclusion, distances = np.zeros(len(self.chances)), np.abs(self.state.response[0])
+        is_extreme = distances >= np.sort(distances)[-prior.FIRST_VISITED :][0]
+        self.limits = self.limits._replace(visit_chances=np.where(is_extreme | (suspicion > 0), 1, prior.LEAST_VISITS))
+        for part in range(4):
+            draws = self.run(sweeps // 4, self.limits.period if part else 1)
             suspicion = np.maximum(suspicion, draws.outlier_sum / np.maximum(draws.visits, 1))
-            self.limits = self.limits._replace(
-                visit_chances=np.clip(suspicion / prior.LEAST_VISITS, prior.LEAST_VISITS, 1)
-            )
+            visit_chances = np.clip(suspicion / prior.LEAST_VISITS, prior.LEAST_VISITS, 1)
+            self.limits = self.limits._replace(visit_chances=visit_chances)
+            inclusion = inclusion + draws.chance_sum / len(draws.atoms)
+            self.chances = pool_chances(inclusion / (part + 1))
 
-    def run(self, sweeps: int) -> Draws:
+    def run(self, sweeps: int, rounds: int = 1) -> Draws:
         """If the slots come near to filling up, their number grows by half and the sweeps are made again."""
         while True:
-            slots, out = len(self.state.atoms), self._sample(sweeps)
+            slots, out = len(self.state.atoms), self._sample(sweeps * rounds)
             if slots >= prior.MOST_SLOTS or not _is_crowded(out):
-                return out
+                kept = {
+                    name: one[::rounds] if name in _BY_SWEEP else one / rounds for name, one in out._asdict().items()
+                }
+                return Draws(**kept)
             more = {name: np.pad(getattr(self.state, name), (0, slots // 2)) for name in ("atoms", "slabs")}
             self.state = self.state._replace(**more)
 
@@ -109,24 +141,33 @@ class Chains:
         self.space, self.rows, self.latent, self.each = space, rows, latent, each
         self.model = space.model(len(latent.start))
         limits, response = limits_of(rows, latent, space.basis, with_outliers), latent.start * rows.sample.root
-        outside = np.sum((rows.whiten(response) - response @ limits.basis @ space.basis.T) ** 2)
+        outside = np.sum((rows.whiten(response) - product(product(response, limits.basis), space.basis.T)) ** 2)
         self.chains = [Chain(self.model, limits, response, outside, rng) for rng in streams]
         self.runs: list[list[Draws]] = [[] for _ in streams]
         self.sweeps = 0  # that were kept, of each chain
 
     def burn_in(self, sweeps: int) -> None:
         self.each(lambda chain: chain.burn_in(sweeps), self.chains)
+        shared = np.mean([chain.chances for chain in self.chains], axis=0)  # so that each can reach the others' models
+        for chain in self.chains:
+            chain.chances = shared
 
-    def extend(self, sweeps: int) -> None:
-        self.each(lambda chain, runs: runs.append(chain.run(sweeps)), self.chains, self.runs)
+    def extend(self, sweeps: int, rounds: int = 1) -> None:
+        self.each(lambda chain, runs: runs.append(chain.run(sweeps, rounds)), self.chains, self.runs)
         self.sweeps += sweeps
+        drawn: Any = sum(run.chance_sum for runs in self.runs for run in runs)
+        for chain in self.chains:
+            chain.chances = pool_chances(drawn / (self.sweeps * len(self.chains)))
 
     def run_until_agreed(self, fdr: float, max_sweeps: int, own_clusters: Array | None) -> Agreed:
+        now_doing("burning in")
         self.burn_in(prior.BURN_IN)
         findings: list[Candidate] = []
         leads: list[Candidate] = []
+        least = prior.FIRST_SWEEPS // min(self.chains[0].limits.period, 2)
         while True:
-            self.extend(min(max(self.sweeps // 2, prior.FIRST_SWEEPS), max_sweeps - self.sweeps))
+            now_doing(f"sampling, with {self.sweeps:,} of at most {max_sweeps:,} sweeps done")
+            self.extend(min(max(self.sweeps // 2, least), max_sweeps - self.sweeps), self._rounds)
             presence, is_last = Presence(self.credited()), self.sweeps >= max_sweeps
             if not is_last and self._disagreement(presence, findings + leads) > prior.AGREEMENT:
                 continue  # growing the sets anew costs more than the sweeps did
@@ -136,6 +177,13 @@ class Chains:
             if (error := self._disagreement(presence, findings + leads)) <= prior.AGREEMENT or is_last:
                 findings, leads = ([presence.likeliest_first(one) for one in sets] for sets in (findings, leads))
                 return Agreed(presence, findings, leads, error)
+
+    @property
+    def _rounds(self) -> int:
+        """Chains that are slow to agree keep only every few draws, since those in a small pool are cheap and alike."""
+        if (period := self.chains[0].limits.period) > 1 or self.sweeps < 2 * prior.FIRST_SWEEPS:
+            return period
+        return int(np.clip(round(1 / self.chains[0].chances.mean() / prior.ATOMS_PER_ROUND), 1, prior.MOST_ROUNDS))
 
     def _disagreement(self, presence: Presence, sets: list[Candidate]) -> float:
         return max((presence.standard_error(one.members, 2 * len(self.chains)) for one in sets), default=0.0)
@@ -188,7 +236,9 @@ class Chains:
             np.array([sum(getattr(run, one) for run in runs) for runs in self.runs]) for one in (name, "visits")
         )
         visitors = np.count_nonzero(visits, axis=0)
-        return np.where(visitors, np.sum(totals / np.maximum(visits, 1), axis=0) / np.maximum(visitors, 1), unvisited)
+        return np.where(
+            visitors, np.sum(totals / np.maximum(visits, 1e-9), axis=0) / np.maximum(visitors, 1), unvisited
+        )
 
     def combination(self, weights: Array) -> Array:
         """Draws of Σ weight · coefficient over the atoms, from the sweeps in which one with a weight acts."""

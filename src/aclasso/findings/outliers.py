@@ -38,6 +38,7 @@ def limits_of(rows: Rows, latent: Latent, basis: Array, with_outliers: bool) -> 
     return Limits(
         order=order if with_outliers else order[~is_exact[order]],
         visit_chances=np.ones(n),
+        period=prior.MOST_ROUNDS if len(latent.rows) * basis.shape[1] > prior.COSTLY_VISIT else 1,
         exact=np.where(is_exact, latent.start[0] * root, np.nan),
         normals=normals,
         bounds=bounds,
@@ -45,7 +46,7 @@ def limits_of(rows: Rows, latent: Latent, basis: Array, with_outliers: bool) -> 
         outlier_weight=prior.OUTLIER_WEIGHT,
         inlier_weight=prior.INLIER_WEIGHT,
         most_outliers=int(prior.MOST_OUTLIERS * n),
-        basis=np.ascontiguousarray(rows.whiten(basis.T).T),
+        basis=rows.whiten_columns(basis),
         subjects=rows.intercept.subjects,
         subject_loadings=rows.intercept.loadings,
         is_scale_free=latent.is_scale_free,

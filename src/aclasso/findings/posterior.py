@@ -17,6 +17,7 @@ from aclasso.findings.space import Space
 from aclasso.samples.geometry import Geometry
 from aclasso.samples.groups import distinct_groups
 from aclasso.support.arrays import Array, normal_scores
+from aclasso.support.progress import now_doing
 
 Streams = Sequence[np.random.Generator]
 
@@ -36,6 +37,7 @@ class Posterior:
         self.scale, self.groups, self.role_of_groups = Scale(), np.zeros(len(y), int), ""
         if len(self.columns):
             self.labels = labels_of(self.columns)
+            now_doing("finding the principal components")
             self.basis = principal_components(rows.sample, rows.rotated(self.as_given.start))
             self.plain = self.space = self._space(self.basis)
 

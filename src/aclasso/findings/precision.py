@@ -4,34 +4,49 @@ from typing import NamedTuple
 
 import numpy as np
 
+from aclasso.findings.basis import product
 from aclasso.findings.chains import Chains
 from aclasso.findings.rows import Rows
-from aclasso.support.arrays import Array
+from aclasso.support.arrays import Array, chunks
 
 _NOTHING_LEFT = 1e-9
+
+
+class Background(NamedTuple):
+    """The part of F that the dense term makes: basis · √shares. It is as large as X, and so is never copied."""
+
+    basis: Array
+    shares: Array
+    diagonal: Array  # of its square, whitened
 
 
 class Precision(NamedTuple):
     """W·(I − FᵀF)·W, in units of the noise's, where W whitens the rows. It acts on values of the rows."""
 
     rows: Rows
-    factors: Array  # F
+    factors: Array  # F, without the background's part
     degrees: int
+    background: Background | None = None
 
     @classmethod
     def of_background(cls, chains: Chains) -> "Precision":
-        space, variances = chains.space, chains.dense_variances()
+        space, variances, whitened = chains.space, chains.dense_variances(), chains.chains[0].limits.basis
         shares = np.append(np.ones(space.n_free), variances / (1 + variances))
-        return cls(chains.rows, (space.basis * np.sqrt(shares)).T[shares > 0], chains.model.degrees)
+        shares, n = shares[: space.n_free] if not variances.any() else shares, len(whitened)
+        diagonal = np.concatenate([whitened[part, : len(shares)] ** 2 @ shares for part in chunks(n, len(shares))])
+        background = Background(space.basis[:, : len(shares)], shares, diagonal)
+        return cls(chains.rows, np.empty((0, n)), chains.model.degrees, background)
 
     def given(self, vectors: Array) -> "Precision":
         """With a free coefficient for each of these whitened vectors."""
         vectors = vectors / (np.linalg.norm(vectors, axis=1, keepdims=True) + 1e-300)
         pulled = self._pull(vectors)
         eigenvalues, mixtures = np.linalg.eigh(pulled @ vectors.T)
-        kept = eigenvalues > _NOTHING_LEFT
+        kept = eigenvalues > max(
+            _NOTHING_LEFT, 100 * np.finfo(self.background.basis.dtype if self.background else float).eps
+        )
         more = (mixtures[:, kept] / np.sqrt(eigenvalues[kept])).T @ pulled
-        return Precision(self.rows, np.vstack([self.factors, more]), self.degrees - len(more))
+        return self._replace(factors=np.vstack([self.factors, more]), degrees=self.degrees - len(more))
 
     def without_rows(self, which: Array) -> "Precision":
         return self.given(self.rows.rotated(1.0 * (np.asarray(which)[:, None] == np.arange(len(self.rows.weights)))))
@@ -41,10 +56,14 @@ class Precision(NamedTuple):
 
     def diagonal(self) -> Array:
         own = 1 - self.rows.intercept.loadings**2 - np.sum(self.rows.whiten(self.factors) ** 2, axis=0)
+        own -= self.background.diagonal if self.background else 0.0
         return np.maximum(own, _NOTHING_LEFT) * self.rows.sample.root**2
 
     def square(self, values: Array) -> float:
         return float(np.sum(values * self.times(values)))
 
     def _pull(self, vectors: Array) -> Array:
-        return vectors - vectors @ self.factors.T @ self.factors
+        pulled = vectors - vectors @ self.factors.T @ self.factors
+        if (background := self.background) is None:
+            return pulled
+        return pulled - product(product(vectors, background.basis) * background.shares, background.basis.T)

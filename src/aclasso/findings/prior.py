@@ -7,7 +7,6 @@ import numpy as np
 from aclasso.support.arrays import Array
 
 # Rows
-MOST_ROWS = 2000  # of a table that is huge both ways, since the dense term costs the cube of its shorter side
 MOST_CORRELATION = 0.95  # between the latent errors of one subject, of which classes and events tell little
 MOST_MEASURED_CORRELATION = 0.9999
 DEPENDENT = 0.01  # a direction among the rows is empty if X and y have this share of what they have in the next
@@ -25,6 +24,7 @@ TRIAL_SWEEPS = 60
 OUTLIER_WEIGHT, INLIER_WEIGHT = 1.0, 50.0  # the Beta prior of their share
 MOST_OUTLIERS = 0.2  # as a share
 LEAST_VISITS = 0.05  # the share of sweeps in which an exact row is looked at
+FIRST_VISITED = 2000  # the most extreme rows, which are looked at in each sweep until the others show their fit
 LIKELY_OUTLIER = 0.5  # the probability from which a row is named
 
 # Groups of rows
@@ -44,6 +44,13 @@ FIRST_SLOTS, MOST_SLOTS = 12, 202  # the second is the first after seven steps o
 CROWDED = 0.05  # the share of sweeps with every slot filled, at which more are added
 AGREEMENT = 0.04  # the Monte Carlo standard error of each probability, at which the chains stop
 WORST_AGREEMENT = 0.06  # the same, above which the user is warned
+
+# Pools
+POOL, POOL_PER_EFFECT = 50, 4  # the atoms in one, on average
+LEAST_POOL_CHANCE = 0.03
+POOL_SWEEPS, WHOLE_SWEEPS = 16, 2  # on one pool, and on all atoms at the start of each run
+ATOMS_PER_ROUND, MOST_ROUNDS = 4, 4  # a late sweep has one round for each 4 pools' worth of atoms
+COSTLY_VISIT = 2**22  # rows with limits × directions, from which every sweep has the most rounds, but one visit
 
 # Sets
 LIKELY = 0.03  # the inclusion probability of a column from which a set is grown

@@ -42,7 +42,7 @@ class Findings:
     diffuse_share: float = 0.0
     monte_carlo_error: float = 0.0  # the largest, among the sets' probabilities
     sweeps: int = 0  # over all chains
-    rows_left_out: int = 0  # of a table that is huge both ways
+    rows_left_out: int = 0  # by release 0.2, of a table that was huge both ways
 
     @property
     def sets(self) -> list[Array]:
@@ -82,13 +82,6 @@ class Findings:
                 UserWarning(
                     f"More variables seem to act than the {prior.MOST_SLOTS} that the findings have room for, so some "
                     "are missing, and others may stand in for them. Give those that are known to act as covariates."
-                )
-            )
-        if self.rows_left_out:
-            found.append(
-                UserWarning(
-                    f"The table is huge both ways, so {self.rows_left_out:,} random rows were left out of the "
-                    "findings. That costs power, and not validity. The predictions use all rows."
                 )
             )
         return found

@@ -12,10 +12,11 @@ from aclasso.findings import prior
 from aclasso.findings.subjects import RandomIntercept, subject_means, within_subjects
 from aclasso.samples.copies import original_rows
 from aclasso.samples.data import Data
-from aclasso.samples.splits import units
 from aclasso.solver.sample import Sample
-from aclasso.support.arrays import Array, normal_scores
+from aclasso.support.arrays import Array, chunks, normal_scores
 from aclasso.support.sparse import dense, with_columns
+
+_COMPARED_COLUMNS = 2000
 
 
 class Rows:
@@ -48,6 +49,14 @@ class Rows:
         """Values of the rows, along the last axis, as whitened vectors."""
         return self.whiten(values * self.sample.root)
 
+    def whiten_columns(self, matrix: Array) -> Array:
+        if not self.correlation:
+            return matrix
+        whitened = np.empty_like(matrix)
+        for part in chunks(matrix.shape[1], len(matrix), 2**21):
+            whitened[:, part] = self.whiten(matrix[:, part].T).T
+        return whitened
+
     def for_table(self, values: Array, absent: float) -> Array:
         """The value of the row that each of the table's rows became."""
         return np.append(values, absent).astype(values.dtype)[self._origins]
@@ -55,16 +64,6 @@ class Rows:
     def in_table(self, rows: Array) -> Array:
         """The first of the table's rows that became each of these. -1 stays -1."""
         return np.where(rows < 0, -1, (self._origins == rows[..., None]).argmax(axis=-1))
-
-
-def affordable(data: Data, rng: np.random.Generator) -> Data:
-    """A table that is huge both ways is weighed on a random part of its subjects, which only costs power."""
-    if min(data.X.shape) <= prior.MOST_ROWS:
-        return data
-    subjects = units(data)[0]
-    order = rng.permutation(subjects.max() + 1)
-    taken = order[: max(np.searchsorted(np.cumsum(np.bincount(subjects)[order]), prior.MOST_ROWS, "right"), 1)]
-    return replace(data, weights=data.row_weights(np.arange(len(subjects))) * np.isin(subjects, taken))
 
 
 def merged(data: Data) -> tuple[Data, Array]:
@@ -97,5 +96,5 @@ def _are_technical_replicates(data: Data, subjects: Array, weights: Array) -> bo
         return False
     if within_subjects(normal_scores(data.y), subjects, weights) < prior.MOST_CORRELATION:
         return False
-    columns = normal_scores(dense(data.X, "Weighing repeated measures")[:, : prior.MOST_ROWS].T).T
+    columns = normal_scores(dense(data.X, "Weighing repeated measures")[:, :_COMPARED_COLUMNS].T).T
     return within_subjects(columns - columns.mean(axis=0), subjects, weights) > 0.5

@@ -13,7 +13,7 @@ import numpy as np
 
 from aclasso.findings import prior
 from aclasso.solver.sample import Sample
-from aclasso.support.arrays import Array
+from aclasso.support.arrays import Array, chunks
 
 
 class Candidate(NamedTuple):
@@ -84,7 +84,9 @@ class Presence:
 
 
 def are_neighbours(sample: Sample, clusters: Array | None, some: Array, others: Array) -> Array:
-    correlated = np.abs(sample.design.take(some) @ sample.design.take(others).T) >= prior.STAND_IN
+    Z, parts = sample.design.take(some), chunks(len(others), sample.n_rows, 2**21)
+    blocks = [np.abs(Z @ sample.design.take(others[part]).T) >= prior.STAND_IN for part in parts]
+    correlated = np.hstack([np.empty((len(some), 0), bool), *blocks])
     return correlated if clusters is None else correlated | (clusters[some, None] == clusters[others])
 
 

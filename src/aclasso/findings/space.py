@@ -1,8 +1,10 @@
 """The model in the basis of the principal components, where every background is a diagonal covariance."""
 
+from itertools import chain
+
 import numpy as np
 
-from aclasso.findings.basis import Basis
+from aclasso.findings.basis import Basis, product
 from aclasso.findings.prior import Prior
 from aclasso.findings.sampler.arrays import Model
 from aclasso.solver.blocks import representatives
@@ -22,13 +24,14 @@ class Space:
         self, sample: Sample, basis: Basis, columns: Array, labels: Array, chances: Array, prior: Prior
     ) -> None:
         self.sample, self.columns, self.chances, self.prior = sample, columns, chances, prior
-        self.n_free, self.eigenvalues = len(basis.free), basis.eigenvalues
-        self.basis = np.ascontiguousarray(np.vstack([basis.free, basis.components]).T)
+        self.n_free, self.eigenvalues = basis.n_free, basis.eigenvalues
+        self.basis = basis.vectors
         # A representative has all its members: one made of those that were kept for following y would follow it too.
         members = np.flatnonzero(np.isin(labels, labels[columns]) & sample.penalized)
         members = members[np.bincount(labels[members])[labels[members]] > 1]
         self.clusters = representatives(sample.design, members, labels[members])
-        self.atoms = np.vstack([sample.design.take(columns) @ self.basis, self.clusters.design.Z @ self.basis])
+        own = (sample.design.take(columns[part]) for part in chunks(len(columns), len(self.basis), 2 * _CELLS))
+        self.atoms = np.vstack([product(Z, self.basis) for Z in chain(own, [self.clusters.design.Z])])
         self.atoms[:, : self.n_free] = 0.0
         sizes = [rotation.shape[2] for rotation in self.clusters.rotations for _ in rotation]
         self.member_starts = np.cumsum([0, *sizes])  # into `clusters.columns`
@@ -48,6 +51,7 @@ class Space:
             atoms=self.atoms,
             prior=np.append(own, np.zeros(len(whole))),
             prior_slope=np.append(-own * np.isin(self.columns, self.clusters.columns), whole),
+            pool_chances=np.ones(len(self.atoms)),
             precisions=precisions,
             noise_precisions=noise,
             background_weights=np.log(priors) + 0.5 * outputs * log_determinants,
@@ -95,7 +99,7 @@ class Space:
     def linear_predictors(self, effects: Array, dense_fit: Array, rotated: Array) -> Fits:
         """On the scale of X, from the effects, the dense term's fit and the response."""
         design, free = self.sample.design, self.sample.unpenalized
-        duals = (dense_fit[:, self.n_free :] / self.eigenvalues) @ self.basis[:, self.n_free :].T
+        duals = product(dense_fit[:, self.n_free :] / self.eigenvalues, self.basis[:, self.n_free :].T)
         coefs = effects.copy()
         offsets = rotated[:, : len(free)].copy()
         for part in chunks(design.n_columns, design.n_rows, _CELLS):

@@ -1,14 +1,16 @@
 """Findings with probabilities, from a posterior over models. It goes on from the stages of the paper's method."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 
 import numpy as np
 
+from aclasso.findings.basis import require_room
 from aclasso.findings.result import Findings
 from aclasso.methods.base import Method, Stage
 from aclasso.methods.cluster import ClusterLasso
 from aclasso.methods.fit import Fit, LinearModel
+from aclasso.samples.folds import Folds
 from aclasso.stages.associate import associate
 from aclasso.stages.panel import panel
 from aclasso.stages.settings import USUAL_PANELS, BayesSettings, PanelSettings, Settings
@@ -43,6 +45,13 @@ class Bayes(Method):
         return Stage(
             panel, PanelSettings(max(size or 0, USUAL_PANELS)), after=(self.last_stage(),), reads=("response",)
         )
+
+    def run(self, folds: Folds, step_done: Callable[[], object]) -> None:
+        """The penalised fit, the findings and the associations, unless they cannot fit in memory."""
+        require_room(*folds.data.X.shape)
+        for stage in (self.penalised.last_stage(), self.last_stage(), self.associations_stage()):
+            stage.result(folds)
+            step_done()
 
     def conclude(self, result: Findings) -> Fit:
         def ranking() -> Iterator[Array]:

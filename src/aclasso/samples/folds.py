@@ -82,7 +82,9 @@ class Folds:
             if is_shared and data.family.is_quadratic and is_tall(min(map(len, views)), data.X.shape[1]):
                 counts = np.array([np.bincount(rows, minlength=len(data.y)) for rows in views])
                 shortened = compress(data.X, data.y, counts, data.weights)
-            self._samples = self.map(data.sample, views, shortened)
+            waiting = dict(enumerate(shortened))
+            del shortened  # each is freed once its sample has a copy
+            self._samples = self.map(lambda view: data.sample(views[view], waiting.pop(view)), range(len(views)))
         return self._samples
 
     def map(self, function: Callable[..., Result], *arguments: Iterable[Any]) -> list[Result]:

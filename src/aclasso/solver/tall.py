@@ -57,12 +57,20 @@ def compress(X: Array, y: Array, views: Array, weights: Array | None, center: bo
     distinct = views[:, :1] if len(views) == 1 else views  # a lone view has nothing to share
     _, first, piece = np.unique(distinct, axis=1, return_index=True, return_inverse=True)
     if 1 < len(first) <= len(views):
-        pieces = np.array([gram(weights * (piece == index)) for index in range(len(first))])
-        grams = [np.tensordot(counts, pieces, 1) for counts in views[:, first]]
+        pieces = [gram(weights * (piece == index)) for index in range(len(first))]
+        grams = (_weighted_sum(counts, pieces) for counts in views[:, first])  # one at a time, to spare memory
     else:
-        grams = [gram(weights * counts) for counts in views]
+        grams = (gram(weights * counts) for counts in views)
     shorts = [_factor(np.divide(matrix, matrix[-1, -1], out=matrix)) for matrix in grams]
-    return [Compressed(short[:-2], short[-2], short[-1], pivot, float(level)) for short in shorts]
+    return [Compressed(short[:-2], short[-2].copy(), short[-1].copy(), pivot, float(level)) for short in shorts]
+
+
+def _weighted_sum(counts: Array, pieces: list[Array]) -> Array:
+    total = np.zeros_like(pieces[0])
+    for count, piece in zip(counts, pieces, strict=True):
+        if count:
+            total += piece if count == 1 else count * piece
+    return total
 
 
 def _gram(X: Array, y: Array, pivot: Array, weights: Array) -> Array:

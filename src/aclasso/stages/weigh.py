@@ -5,11 +5,12 @@ from dataclasses import replace
 import numpy as np
 
 from aclasso.findings import prior
+from aclasso.findings.basis import require_room
 from aclasso.findings.columns import whole_labels
 from aclasso.findings.posterior import Posterior
 from aclasso.findings.prediction import blend, has_mean
 from aclasso.findings.result import Findings
-from aclasso.findings.rows import Rows, affordable
+from aclasso.findings.rows import Rows
 from aclasso.findings.summary import summarise
 from aclasso.samples.folds import Folds
 from aclasso.stages.components import average_clusters
@@ -20,9 +21,9 @@ from aclasso.support.checks import renumber
 
 
 def weigh(folds: Folds, settings: BayesSettings, selection: Selection, expansion: Expansion | None = None) -> Findings:
-    penalised, (n, p), table = selection.model, folds.training.X.shape, folds.training
-    *streams, for_rows, for_trial = np.random.default_rng(folds.seed).spawn(prior.CHAINS + 2)
-    data = affordable(table, for_rows)
+    penalised, (n, p), data = selection.model, folds.training.X.shape, folds.training
+    *streams, for_trial = np.random.default_rng(folds.seed).spawn(prior.CHAINS + 1)
+    require_room(n, p)
     rows = Rows(data, penalised.coef)
     rho, rank = first_rho(settings.rho), np.zeros(p)
     if expansion is not None:  # the screened columns come first, and then their partners
@@ -37,7 +38,7 @@ def weigh(folds: Folds, settings: BayesSettings, selection: Selection, expansion
     findings = replace(
         findings, outlier_probabilities=np.zeros(n), expected=np.full(n, np.nan), groups=np.zeros(n, int)
     )
-    if folds.only_predicts and (data is not table or not has_mean(rows)):
+    if folds.only_predicts and not has_mean(rows):
         return findings
     posterior = Posterior(rows, rank, labels_of, folds.map)
     if posterior.is_empty:
@@ -49,7 +50,5 @@ def weigh(folds: Folds, settings: BayesSettings, selection: Selection, expansion
     chains = posterior.chains(streams)
     agreed = chains.run_until_agreed(settings.fdr, settings.max_sweeps, data.clusters)
     findings = summarise(findings, posterior, chains, agreed, settings.fdr)
-    if data is not table:
-        return replace(findings, rows_left_out=n - len(rows.weights))
     coef, intercept = blend(posterior, chains, streams[: prior.PREDICTION_CHAINS], penalised.coef, penalised.intercept)
     return replace(findings, coef=coef, intercept=intercept)

@@ -14,6 +14,7 @@ class Model(NamedTuple):
     atoms: Array  # m × r
     prior: Array  # m: the prior of an atom is prior + share · prior_slope, where `share` is that of whole clusters
     prior_slope: Array
+    pool_chances: Array  # m: with which each came to be among these atoms; see `findings.pool`
     precisions: Array  # backgrounds × r: of the noise and the dense term together; 0 for the unpenalised columns
     noise_precisions: Array  # of the noise alone, which is all there is outside the basis
     background_weights: Array  # the log of the prior, and of the determinant's share of the likelihood
@@ -32,6 +33,7 @@ class Limits(NamedTuple):
 
     order: Array  # in which the rows are visited
     visit_chances: Array  # in a sweep; an exact row that fits well seldom needs a visit
+    period: int  # the rows are visited once in so many sweeps
     exact: Array  # NaN for a row with limits
     normals: Array  # n × constraints × c
     bounds: Array
@@ -68,6 +70,7 @@ class Draws(NamedTuple):
     dense_variances: Array
     noise_variances: Array
     coef_sum: Array  # c × m
+    chance_sum: Array  # m: over the steps, the chance of being drawn
     dense_sum: Array  # c × r: the dense term's fit
     rotated_sum: Array  # c × r
     visits: Array  # to each row

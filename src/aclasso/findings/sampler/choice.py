@@ -17,11 +17,22 @@ def whole_share(model: Model, state: State) -> float:
 
 
 @loop
+def priors(model: Model, state: State, out: Floats) -> None:
+    """For one more slot. An atom that another slot holds would be in the pool anyway, and stands for no others."""
+    share = whole_share(model, state)
+    for j in range(len(out)):
+        out[j] = model.prior[j] + share * model.prior_slope[j]
+    for j in state.atoms[: state.size[0]]:
+        out[j] = (model.prior[j] + share * model.prior_slope[j]) * model.pool_chances[j]
+
+
+@loop
 def atom_weights(model: Model, state: State, now: Conditional, slab: int, out: Floats, scratch: Floats) -> float:
     """Fill in each atom's prior times its Bayes factor, up to a common factor whose log is returned."""
-    log_scale, share = bayes_factors(model, now, model.slabs[slab], out, scratch), whole_share(model, state)
+    log_scale = bayes_factors(model, now, model.slabs[slab], out, scratch)
+    priors(model, state, scratch)
     for j in range(len(out)):
-        out[j] *= model.prior[j] + share * model.prior_slope[j]
+        out[j] *= scratch[j]
     return log_scale
 
 

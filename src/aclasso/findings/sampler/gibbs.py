@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from aclasso.findings.sampler.arrays import Draws, Limits, Model, State
-from aclasso.findings.sampler.choice import atom_weights, draw
+from aclasso.findings.sampler.choice import atom_weights, draw, total
 from aclasso.findings.sampler.conditional import (
     Conditional,
     coefficient,
@@ -44,17 +44,11 @@ def sample(model: Model, limits: Limits, state: State, chi_squares: Floats, rng:
     renew(model, state, now, is_changed)
     for sweep in range(len(chi_squares)):
         for _ in range(slots):
-            _step(
-                model,
-                state,
-                now,
-                weights,
-                scratch,
-                slab_weights,
-                (rng.random(), rng.random(), rng.random(), rng.random()),
-            )
+            uniforms = rng.random(), rng.random(), rng.random(), rng.random()
+            _step(model, state, now, (weights, scratch, slab_weights), uniforms, out)
         swap_pair(model, state, now, weights, scratch, rng)
-        is_changed = draw_latent(model, limits, state, now, np.sqrt(now.residual[0] / chi_squares[sweep]), rng, out)
+        sigma = np.sqrt(now.residual[0] / chi_squares[sweep])
+        is_changed = sweep % limits.period == 0 and draw_latent(model, limits, state, now, sigma, rng, out)
         held = log_evidence(model, state, now, state.background[0], factor)
         for move in range(_BACKGROUND_MOVES):
             proposal = state.background[0] + (1 if rng.random() < 0.5 else -1)
@@ -70,9 +64,8 @@ def sample(model: Model, limits: Limits, state: State, chi_squares: Floats, rng:
 
 
 @loop
-def _step(
-    model: Model, state: State, now: Conditional, weights: Floats, scratch: Floats, slab_weights: Floats, uniforms: Any
-) -> None:
+def _step(model: Model, state: State, now: Conditional, workspace: Any, uniforms: Any, out: Draws) -> None:
+    weights, scratch, slab_weights = workspace
     slots, slab = len(state.atoms), ZERO - 1
     slot = int(uniforms[0] * slots)
     if slot < state.size[0]:
@@ -89,7 +82,9 @@ def _step(
 
     log_scale = atom_weights(model, state, now, slab, weights, scratch)
     odds = model.size_odds * (size + 1) / (slots - size)  # so that the prior does not depend on `slots`
-    atom = draw(weights, np.exp(-log_scale) / odds, uniforms[2])
+    weight_of_none = np.exp(-log_scale) / odds
+    add_multiple(1.0 / (total(weights) + weight_of_none + 1e-300), weights, out.chance_sum)
+    atom = draw(weights, weight_of_none, uniforms[2])
     if atom < 0:
         return
     most = -np.inf

@@ -6,14 +6,28 @@ What was observed of an outlier says nothing about its z_i, which therefore has 
 """
 
 import math
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from aclasso.findings.sampler.arrays import Draws, Limits, Model, State
 from aclasso.findings.sampler.conditional import Conditional
 from aclasso.solver.compilation import helper, loop
-from aclasso.solver.vectors import Floats, add_multiple, dot
+from aclasso.solver.vectors import Floats, Integers, add_multiple, copy, dot
+
+_BLOCK = 64  # rows in one matrix product
+_REFLECTED = 0.9  # the share of steps that are over-relaxed
+
+
+class _Visit(NamedTuple):
+    """What stays the same while the response changes, for the rows that a sweep visits."""
+
+    rows: Integers
+    precisions: Floats  # Q_ii
+    loadings: Floats  # rows × slots: products with the slots' atoms, under the background
+    pulls: Floats  # those times the covariance of the slots' coefficients
+    noise: float
+    damping: Floats  # for each direction: the noise's precision less the background's
 
 
 @helper
@@ -21,44 +35,26 @@ def draw_latent(
     model: Model, limits: Limits, state: State, now: Conditional, sigma: float, rng: Any, out: Draws
 ) -> bool:
     """Returns whether the response has changed."""
-    size, background = state.size[0], state.background[0]
-    c, r = state.rotated.shape
-    noise = model.noise_precisions[background]
-    precisions = model.precisions[background]
-    weighted, overlaps = np.empty((size, r)), np.empty((c, size))
-    for slot in range(size):
-        for j in range(r):
-            weighted[slot, j] = precisions[j] * model.atoms[state.atoms[slot], j]
-        for output in range(c):
-            overlaps[output, slot] = dot(weighted[slot], state.rotated[output])
+    size, c = state.size[0], len(state.rotated)
     added = sigma * sigma * _intercept_precision(model, state, rng) if limits.is_scale_free else 0.0
-    noise += added
-    loadings, pulls, damped, damping = np.empty(size), np.empty(size), np.empty(r), np.empty(r)
-    for j in range(r):
-        damping[j] = noise - precisions[j] - added * (precisions[j] > 0.0)
-    totals = _subject_totals(limits, state.response)
+    visit, totals = _plan_visit(model, limits, state, now, added, rng), _subject_totals(limits, state.response)
+    overlaps = np.empty((c, size))
+    for output in range(c):
+        for slot in range(size):
+            overlaps[output, slot] = now.empty_scores[output, state.atoms[slot]]
     n_outliers, is_changed = 0, False
     for i in limits.order:
         n_outliers += state.is_outlier[i]
 
-    for i in limits.order:
-        if limits.visit_chances[i] < 1.0 and rng.random() >= limits.visit_chances[i]:
+    for k, i in enumerate(visit.rows):
+        if visit.precisions[k] < 1e-11 * visit.noise:  # a covariate fits this row alone, so it says nothing
             continue
         direction, subject, loading = limits.basis[i], limits.subjects[i], limits.subject_loadings[i]
-        for j in range(r):
-            damped[j] = damping[j] * direction[j]
-        for slot in range(size):
-            loadings[slot] = dot(weighted[slot], direction)
-        for slot in range(size):
-            pulls[slot] = dot(now.inverse[slot, :size], loadings)
-        precision = noise * (1.0 - loading * loading) - dot(damped, direction) - dot(pulls, loadings)
-        if precision < 1e-11 * noise:  # a covariate fits this row alone, so it says nothing
-            continue
-        spread = sigma / np.sqrt(precision)
+        spread = sigma / np.sqrt(visit.precisions[k])
         for output in range(c):
             old = state.response[output, i]
-            slope = noise * (old - loading * totals[output, subject])
-            mean = old - (slope - dot(damped, state.rotated[output]) - dot(pulls, overlaps[output])) / precision
+            slope = visit.noise * (old - loading * totals[output, subject]) - dot(visit.pulls[k], overlaps[output])
+            mean = old - (slope - _triple(visit.damping, direction, state.rotated[output])) / visit.precisions[k]
             down, up = _room(limits.normals[i], limits.bounds[i], state.response, i, output)
             low, high = (old + down - mean) / spread, (old + up - mean) / spread
             was_outlier = state.is_outlier[i]
@@ -85,10 +81,48 @@ def draw_latent(
                 state.response[output, i] += step
                 totals[output, subject] += step * loading
                 add_multiple(step, direction, state.rotated[output])
-                add_multiple(step, loadings, overlaps[output])
+                add_multiple(step, visit.loadings[k], overlaps[output])
     if is_changed:
         _rescale(state, totals, 1.0 / sigma if limits.is_scale_free else 1.0)  # else it would wander off
     return is_changed
+
+
+@helper
+def _plan_visit(model: Model, limits: Limits, state: State, now: Conditional, added: float, rng: Any) -> _Visit:
+    size, r = state.size[0], limits.basis.shape[1]
+    precisions, noise = model.precisions[state.background[0]], model.noise_precisions[state.background[0]] + added
+    rows, count = np.empty(len(limits.order), np.int64), 0
+    for i in limits.order:
+        if limits.visit_chances[i] >= 1.0 or rng.random() < limits.visit_chances[i]:
+            rows[count] = i
+            count += 1
+    visit = _Visit(rows[:count], np.empty(count), np.empty((count, size)), np.empty((count, size)), noise, np.empty(r))
+    weighted, block = np.empty((size, r), limits.basis.dtype), np.empty((_BLOCK, r), limits.basis.dtype)
+    for j in range(r):
+        visit.damping[j] = noise - precisions[j] - added * (precisions[j] > 0.0)
+    for slot in range(size):
+        for j in range(r):
+            weighted[slot, j] = precisions[j] * model.atoms[state.atoms[slot], j]
+    for start in range(0, count, _BLOCK):
+        length = min(_BLOCK, count - start)
+        for k in range(length):
+            copy(limits.basis[rows[start + k]], block[k])
+        products = np.dot(block[:length], weighted.T)
+        for k in range(start, start + length):
+            copy(products[k - start], visit.loadings[k])
+            for slot in range(size):
+                visit.pulls[k, slot] = dot(visit.loadings[k], now.inverse[slot])
+            taken = _triple(visit.damping, block[k - start], block[k - start]) + dot(visit.pulls[k], visit.loadings[k])
+            visit.precisions[k] = noise * (1.0 - limits.subject_loadings[rows[k]] ** 2) - taken
+    return visit
+
+
+@loop
+def _triple(first: Floats, second: Floats, third: Floats) -> float:
+    total = 0.0
+    for j in range(len(first)):
+        total += first[j] * second[j] * third[j]
+    return total
 
 
 @loop
@@ -106,10 +140,15 @@ def _outlier_chance(limits: Limits, i: int, others: int, mean: float, spread: fl
 
 @loop
 def _slice(low: float, high: float, now: float, first: float, second: float) -> float:
-    """From two uniforms, a standard normal's step between limits: to where its density exceeds a random level."""
+    """From two uniforms, a standard normal's step between limits: to where its density exceeds a random level.
+
+    Mostly it goes to its mirror image in that range. Such steps add up where random ones would cancel (Neal, 2003).
+    """
     reach = np.sqrt(now * now - 2.0 * np.log(1.0 - first))
     low, high = max(low, -reach), min(high, reach)
-    return low + (high - low) * second
+    if second < _REFLECTED:
+        return min(max(low + high - now, low), high)
+    return low + (high - low) * (second - _REFLECTED) / (1.0 - _REFLECTED)
 
 
 @loop

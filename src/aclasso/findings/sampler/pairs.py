@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from aclasso.findings.sampler.arrays import Model, State
-from aclasso.findings.sampler.choice import atom_weights, draw, total, whole_share
+from aclasso.findings.sampler.choice import atom_weights, draw, priors, total
 from aclasso.findings.sampler.conditional import Conditional, empty, fill, log_bayes_factor
 from aclasso.solver.compilation import loop
 from aclasso.solver.vectors import ZERO, Floats
@@ -27,9 +27,10 @@ def swap_pair(model: Model, state: State, now: Conditional, weights: Floats, scr
     slab, partners_slab = state.slabs[first], state.slabs[second]
     empty(state, now, max(first, second))
     empty(state, now, min(first, second))
-    size, share = state.size[0], whole_share(model, state)
+    size = state.size[0]
+    priors(model, state, weights)
     for j in range(len(weights)):
-        weights[j] = (model.prior[j] + share * model.prior_slope[j]) * _appeal(model, now, j, slab)
+        weights[j] *= _appeal(model, now, j, slab)
     new = draw(weights, 0.0, rng.random())
     held = _fill_first(model, state, now, (old, slab, partners_slab), weights, scratch)
     empty(state, now, size)
