@@ -1,4 +1,5 @@
 import os
+import re
 import sys
 from pathlib import Path
 
@@ -34,6 +35,10 @@ def or_exit(function, *arguments):
 
 def intermediate(path):
     return path if STUDY["keep_intermediates"] else temp(path)
+
+
+def one_of(names):
+    return "|".join(map(re.escape, names)) or "(?!)"
 
 
 def targets():

@@ -60,6 +60,8 @@ rule analysis:
         [RESULTS / f"datasets/{{dataset}}/{name}" for name in ("comparison.csv", "folds.csv", "warnings.txt")],
     log:
         RESULTS / "logs/analysis-{dataset}.log",
+    wildcard_constraints:
+        dataset=one_of(STUDY["datasets"]),
     conda:
         ENVIRONMENT
     resources:

@@ -103,6 +103,7 @@ $defs:
       outer_folds: {type: integer, minimum: 0, not: {const: 1}, default: 5}
       stability: {type: boolean, default: false}
       panel: {type: integer, minimum: 1}
+      pages: {type: array, items: {type: string}, uniqueItems: true}
       validate:
         type: [string, object]
         minLength: 1

@@ -60,12 +60,19 @@ class Source:
 
 
 def read_table(path: str | Path, options: ReadOptions, clusters: str | None = None) -> tuple[Source, Data]:
-    dataset = read_dataset(path, options)
+    return with_rows_checked(*as_arrays(read_dataset(path, options), path, options, clusters))
+
+
+def as_arrays(dataset: Dataset, path: str | Path, options: ReadOptions, clusters: str | None) -> tuple[Source, Data]:
     source = _describe(dataset, path, options, clusters)
-    data = _to_data(dataset, source, options)
-    if options.transform == "auto":
+    return source, _to_data(dataset, source, options)
+
+
+def with_rows_checked(source: Source, data: Data) -> tuple[Source, Data]:
+    """What depends on the rows that a response leaves: twins, and the transforms that suit them."""
+    if source.read_options["transform"] == "auto":
         data = replace(data, transform_options=suitable_transforms(data))
-    return _with_kin_together(source, data, not options.independent_rows)
+    return _with_kin_together(source, data, not source.read_options["independent_rows"])
 
 
 def _describe(dataset: Dataset, path: str | Path, options: ReadOptions, clusters: str | None) -> Source:

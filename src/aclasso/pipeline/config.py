@@ -53,14 +53,16 @@ def resolve(given: Mapping[str, Any], default_file: Path, schema_file: Path) -> 
             scenario.get(key) == preset[key] for key in preset.keys() - {"sigma", "figure"}
         )
     config["scenarios"] = scenarios
-    for name, entry in config["datasets"].items():
+    for name, entry in list(config["datasets"].items()):
         place = f"datasets.{name}"
         entry = as_mapping(entry, place)
         _require_known(entry, [*root["$defs"]["dataset"]["properties"], *READ_KEYS], place)
         dataset = checked({key: entry[key] for key in entry if key not in READ_KEYS}, "dataset", place)
         config["datasets"][name] = _dataset(dataset, entry, place, written, config)
+        with _blaming(place):
+            _set_apart_if_many(name, config)
     config["scaling"] = checked(config["scaling"], "scaling", "scaling")
-    if not config["scenarios"] and not config["datasets"]:
+    if not config["scenarios"] and not config["datasets"] and "responses" not in config:
         raise InputError("The config has neither scenarios nor datasets, so there is nothing to run.")
     return config
 
@@ -207,6 +209,29 @@ def _dataset(dataset: Config, entry: Config, place: str, methods: Config, config
         dataset["validate"] = _cohort(dataset["validate"], read, f"{place}.validate")
     extras = {name: _method(name, methods, config) for name in ("lasso", "stability", "bayes")}
     return dataset | {"read": read, "methods": extras | {dataset["method"]: main}}
+
+
+def _set_apart_if_many(name: str, config: Config) -> None:
+    """A data set with many responses moves to `responses`, and leaves one for each of its single pages."""
+    dataset = config["datasets"][name]
+    given = dataset["read"].get("response")
+    if given == []:
+        raise InputError("the list of responses is empty.")
+    if not isinstance(given, list) and "*" not in str(given):
+        return
+    from aclasso.pipeline.responses import read_once, single_pages
+
+    wanted = list(map(str, given)) if isinstance(given, list) else [given]
+    shared = dataset | {"read": dataset["read"] | {"response": None}}
+    if (names := read_once(config["results"], name, shared, wanted)) == [given]:  # a name may have a * in it
+        return
+    pages = single_pages(name, shared, wanted, names)
+    if taken := pages.keys() & config["datasets"]:
+        raise InputError(f"a single page would be named {taken.pop()}, as another data set is.")
+    del config["datasets"][name]
+    config["datasets"] |= pages
+    links = {one["read"]["response"]: f"../{label}/report.html" for label, one in pages.items()}
+    config.setdefault("responses", {})[name] = {key: dataset[key] for key in ("method", "methods")} | {"pages": links}
 
 
 def _cohort(entry: Config | str, read: Config, place: str) -> Config:

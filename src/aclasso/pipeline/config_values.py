@@ -18,7 +18,7 @@ from aclasso.tables.options import ReadOptions
 
 READ_KEYS = [field.name for field in fields(ReadOptions)]
 _PATH_KEYS = {"results", "riboflavin", "matrix", "matrices", "path", "clusters"}
-_NAME_KEYS = {"like", "method", "figure", "estimator", "script", "version", "generator"}
+_NAME_KEYS = {"like", "method", "figure", "estimator", "script", "version", "generator", "pages"}
 _TEXT_KEYS = _PATH_KEYS | _NAME_KEYS | {one.name for one in fields(ReadOptions) if one.type not in (bool, int | None)}
 
 

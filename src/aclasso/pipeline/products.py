@@ -9,6 +9,8 @@ from aclasso.methods import method_from
 from aclasso.pipeline.batches import ALL_ROWS
 from aclasso.pipeline.fingerprints import file_fingerprint, fingerprint, source_fingerprint
 from aclasso.pipeline.plan import File, Plan
+from aclasso.pipeline.responses import batches, fit_keys, table_path
+from aclasso.pipeline.store import read_arrays
 from aclasso.study.figure_names import figure_names as names_of_figures
 from aclasso.study.presets import Config
 from aclasso.tables.options import ReadOptions
@@ -56,6 +58,8 @@ class Products:
                 shown[f"{name} validation"] = self._add(
                     "validation", f"datasets/{name}/validation.html", options=options, inputs=model
                 )
+        for name in self.config.get("responses", {}):
+            shown[f"{name} warnings"] = self._beside(self._add_responses(name), "warnings.txt")
         scaling = self._add("scaling", "scaling/scaling.png", inputs=dict(self._add_scaling_points()))
         # That experiment is slow, so the report waits for it only when asked to.
         if wants_scaling or (self.results / "scaling/scaling.png").exists():
@@ -110,6 +114,20 @@ class Products:
             "compared": [run.method for run in compared],
         }
         return self._add("analysis", f"datasets/{name}/report.html", options=options, inputs=inputs)
+
+    def _add_responses(self, name: str) -> File:
+        dataset, table = self.config["responses"][name], table_path(self.results, name)
+        settings = {key: dataset[key] for key in ("method", "methods")} | {
+            key: self.config[key] for key in ("seed", "folds")
+        }
+        keys = list(fit_keys(table, settings).values())
+        inputs = {
+            batch: self._add("responses", f"responses/{name}/{batch}.json", options={"settings": settings, "keys": own})
+            for batch, own in sorted(batches(table.parent, keys, self.config["batch_size"]).items())
+        }
+        content = read_arrays(table, names=["fingerprint"])["fingerprint"].item()
+        options = {"content": content, "settings": settings, "pages": dataset["pages"]}
+        return self._add("overview", f"datasets/{name}/report.html", options=options, inputs=inputs)
 
     def _add_scaling_points(self) -> Iterator[tuple[str, File]]:
         limits = self.config["scaling"]

@@ -19,7 +19,8 @@ def write_record(config: Config) -> None:
 def dataset_warnings(config: Config) -> dict[str, list[str]]:
     """What the analysis of each data set warned of."""
     folder = Path(config["results"], "datasets")
-    return {name: (folder / name / "warnings.txt").read_text("utf-8").splitlines() for name in config["datasets"]}
+    names = [*config.get("responses", ()), *config["datasets"]]
+    return {name: (folder / name / "warnings.txt").read_text("utf-8").splitlines() for name in names}
 
 
 def read_record(results: Path) -> Config:

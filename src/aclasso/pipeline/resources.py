@@ -15,6 +15,7 @@ _SECONDS_PER_MILLION_CELLS = {
     "select": 3.0,
     "weigh": 30.0,
     "associate": 2.0,
+    "panel": 1.0,
     "rival": 100.0,
     "stability": 6.0,
     "table": 2.0,
@@ -26,6 +27,7 @@ def memory_mb(step: Step, batch: str, attempt: int) -> int:
     views = step.options.get("folds", 0) + 1
     # A batch holds all its designs. Folds share X, except that they copy it to impute.
     size = 8 * n * p * (2 * len(members(batch)) + views + 4)
+    size += 36 * n * min(n, p) * (step.stage == "weigh")  # the principal components
     return math.ceil(_BASE_MB + (size + 36 * _pairs(step)) / 1e6) * 2 ** (attempt - 1)
 
 

@@ -10,6 +10,7 @@ from aclasso.pipeline.plan import Plan, Step
 from aclasso.pipeline.products import Products
 from aclasso.pipeline.record import read_record
 from aclasso.pipeline.runner import FAILED, STARTED
+from aclasso.pipeline.stamps import stamped_outputs
 from aclasso.pipeline.store import is_current, read_failures
 
 
@@ -50,13 +51,19 @@ def _describe(plan: Plan) -> str:
         )
         lines.append(subject.ljust(width) + "".join(f"{cell:>12}" for cell in cells))
     left = sum(not finished[key] for key in {(step.stage, step.name, batch) for _, step, batch in jobs})
-    for log in sorted(plan.results.glob("logs/*.log")):
+    products = Products(plan)
+    for name in plan.config.get("responses", ()):
+        files = products.by_output[str(plan.results / "datasets" / name / "report.html")].files
+        n_done = sum(bool(stamped_outputs(Path(file.path), file.fingerprint)) for file in files)
+        lines.append(f"{name}: {n_done}/{len(files)} batches of responses")
+        left += len(files) - n_done
+    for log in sorted([*plan.results.glob("logs/*.log"), *plan.results.glob("logs/responses/*/*.log")]):
         _note_log(log, problems)
     lines += [
         "",
         f"{left} jobs to go. `snakemake --cores 1 partial` reports on what is done." if left else "All fits are done.",
     ]
-    return "\n".join([*lines, *problems, *filter(None, [Freshness(plan, Products(plan)).notice, plan.left_out_notice])])
+    return "\n".join([*lines, *problems, *filter(None, [Freshness(plan, products).notice, plan.left_out_notice])])
 
 
 def _is_done(plan: Plan, step: Step, batch: str, problems: dict[str, None]) -> bool:

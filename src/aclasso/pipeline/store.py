@@ -55,9 +55,9 @@ def _opened(path: Path, fingerprint: str | None) -> Iterator[Any]:
         raise InputError(f"{path} is {'truncated or damaged' if path.exists() else 'missing'}. {remedy}") from None
 
 
-def read_arrays(path: Path, fingerprint: str | None = None) -> dict[str, Array]:
+def read_arrays(path: Path, fingerprint: str | None = None, names: Sequence[str] = ()) -> dict[str, Array]:
     with _opened(path, fingerprint) as archive:
-        return {name: archive[name] for name in archive.files}
+        return {name: archive[name] for name in names or archive.files}
 
 
 def read_failures(path: Path) -> list[str]:

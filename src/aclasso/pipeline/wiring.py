@@ -12,6 +12,7 @@ from aclasso.pipeline.freshness import Freshness
 from aclasso.pipeline.plan import Plan, Step
 from aclasso.pipeline.products import Products
 from aclasso.pipeline.record import dataset_warnings
+from aclasso.pipeline.responses import contents_of, table_path
 
 InputFunction = Callable[[Any], list[str]]
 
@@ -62,6 +63,12 @@ class Wiring:
     def job(self, wildcards: Any, output: Any) -> str:
         """A product's. Snakemake compares no parameter that takes `output`, which leaves that to the fingerprints."""
         return json.dumps(self.products.by_output[str(output[0])].job())
+
+    def batch_of_responses(self, wildcards: Any) -> tuple[Step, str]:
+        """A step and a batch that cost as much, for the resources to ask for."""
+        product = self.products.by_output[str(self.results / "responses" / wildcards.dataset / f"{wildcards.key}.json")]
+        shape = contents_of(table_path(self.results, wildcards.dataset))["shape"]
+        return Step("weigh", "", "", {"folds": self.config["folds"]}, {}, shape), f"1-{len(product.options['keys'])}"
 
     def closing_message(self, targets: set[str]) -> str:
         lines = [self.plan.left_out_notice]

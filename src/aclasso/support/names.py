@@ -79,6 +79,14 @@ def matches(name: str, names: Sequence[str]) -> list[int]:
     ]
 
 
+def matching(pattern: str, names: Sequence[str]) -> list[int]:
+    """As `matches` or, failing that, with * for any text."""
+    if (found := matches(pattern, names)) or "*" not in pattern:
+        return found
+    expression = re.compile(".*".join(map(re.escape, tidy(pattern).split("*"))))
+    return [j for j, name in enumerate(names) if name and expression.fullmatch(name)]
+
+
 def repeated(names: Iterable[str]) -> list[str]:
     return [name for name, count in Counter(names).items() if count > 1 and name]
 

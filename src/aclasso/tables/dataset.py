@@ -67,7 +67,10 @@ class Dataset:
 
 def read_dataset(path: str | Path, options: ReadOptions) -> Dataset:
     remarks = Remarks()
-    tables = load_tables(str(path), options, remarks)
+    return dataset_from(load_tables(str(path), options, remarks), options, remarks)
+
+
+def dataset_from(tables: list[Table], options: ReadOptions, remarks: Remarks) -> Dataset:
     roles = find_roles(tables, options)
     if options.keep_class:
         kept = rows_of_classes(read_response(roles.essential, options), options.keep_class)

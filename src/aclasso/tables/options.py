@@ -53,7 +53,9 @@ class ReadOptions:
     categorical: tuple[str, ...] = option(
         (), "A covariate whose numbers are only labels, such as batch 1, 2, 3. Repeat for several."
     )
-    exclude: tuple[str, ...] = option((), "A column to leave out. Repeat for several.")
+    exclude: tuple[str, ...] = option(
+        (), "A column to leave out, in whose name * may stand for any text. Repeat for several."
+    )
     keep: tuple[str, ...] = option(
         (), "A column to use as a variable although it looks like sample numbers. Repeat for several."
     )

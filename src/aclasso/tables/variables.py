@@ -14,7 +14,7 @@ from aclasso.support.names import (
     is_unnamed,
     listing,
     make_unique,
-    matches,
+    matching,
     quote,
     repeated,
 )
@@ -102,8 +102,8 @@ def _positions(tables: Sequence[Table], wanted: Sequence[str], flag: str, option
             by_name[spelling].append(j)
     elsewhere = [*data.not_samples, *(name for table in tables[1:] for name in table.names)]
     for name in wanted:
-        found = by_name.get(name) or matches(name, data.names)
-        if not found and not matches(name, elsewhere):
+        found = by_name.get(name) or matching(name, data.names)
+        if not found and not matching(name, elsewhere):
             raise no_such_column(tables, name, flag, options)
         positions.update(found)
     return positions

@@ -1,0 +1,37 @@
+import json
+from dataclasses import replace
+
+from aclasso.analysis.responses import weigh_response
+from aclasso.analysis.source import Source
+from aclasso.errors import InputError
+from aclasso.families.observed import Observed
+from aclasso.pipeline.jobs.inputs import table_data
+from aclasso.pipeline.jobs.job import Job
+from aclasso.pipeline.plan import findings_method
+from aclasso.pipeline.responses import FORMAT_VERSION, contents_of, fit_keys
+from aclasso.pipeline.store import read_arrays
+from aclasso.support.arrays import Array
+from aclasso.support.files import write_text
+from aclasso.support.names import quote
+
+
+def run(job: Job) -> None:
+    table, settings = job.output.with_name("table.npz"), job.options["settings"]
+    arrays, labels = read_arrays(table), contents_of(table)["labels"]
+    source, data = Source.from_json(arrays["description"].item()), table_data(arrays)
+    places = {key: (place, name) for place, (name, key) in enumerate(fit_keys(table, settings).items())}
+    exposure = _observed(arrays["exposure"], None, "the exposure", source) if "exposure" in arrays else None
+    records = dict.fromkeys(job.options["keys"])
+    for key in filter(places.__contains__, records):
+        place, name = places[key]
+        observed = replace(_observed(arrays["responses"][place], labels[place], quote(name), source), exposure=exposure)
+        records[key] = weigh_response(
+            source, data, name, observed, findings_method(settings), settings["seed"], settings["folds"]
+        )
+    if not any(records.values()):
+        raise InputError(f"{table} has changed since this job was planned. Run the study again.")
+    write_text(job.output, json.dumps({"format_version": FORMAT_VERSION, "responses": records}))
+
+
+def _observed(values: Array, labels: list[str] | None, name: str, source: Source) -> Observed:
+    return Observed(values, labels, f"The column {name}", lambda row: f"Sample {quote(source.samples[row])}, {name}")

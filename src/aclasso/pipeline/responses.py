@@ -1,0 +1,106 @@
+"""Planning a data set with many responses.
+
+Its jobs follow from what is in the table, so that is read while planning, once, and kept in `table.npz`. Each response
+has a key for all that its findings rest on. A finished batch serves for as long as its keys are wanted.
+"""
+
+import hashlib
+import json
+import re
+from contextlib import suppress
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from aclasso.errors import InputError, suggest
+from aclasso.pipeline.fingerprints import file_fingerprint, fingerprint, source_fingerprint
+from aclasso.pipeline.store import is_current, read_arrays, write_arrays
+from aclasso.study.presets import Config
+from aclasso.support.names import make_unique
+from aclasso.tables.annotations import subject_columns
+from aclasso.tables.options import ReadOptions
+from aclasso.tables.sources import files_read
+
+FORMAT_VERSION = 1  # of a batch's file
+_READING = "family", "positive_class", "transform", "independent_rows"  # the options that no array shows
+_NOT_FOR_MANY = "event", "event_value", "strata", "entry", "keep_class"
+
+
+def table_path(results: str | Path, name: str) -> Path:
+    return Path(results, "responses", name, "table.npz")
+
+
+def read_once(results: str, name: str, dataset: Config, wanted: list[str]) -> list[str]:
+    """The responses' names."""
+    path, options, clusters = table_path(results, name), ReadOptions(**dataset["read"]), dataset.get("clusters")
+    contents = [file_fingerprint(file) for file in files_read(dataset["path"], *options.files.values(), clusters)]
+    own = fingerprint(dataset["read"], wanted, contents, source_fingerprint(__name__))
+    if not is_current(path, own):
+        write_arrays(path, own, _arrays(dataset["path"], options, clusters, wanted), compress=False)
+    return list(contents_of(path)["keys"])
+
+
+def _arrays(path: str, options: ReadOptions, clusters: str | None, wanted: list[str]) -> dict[str, Any]:
+    from aclasso.analysis.source import as_arrays
+    from aclasso.pipeline.jobs.table import table_arrays
+    from aclasso.tables.many import read_many
+
+    dataset, responses = read_many(path, replace(options, **dict.fromkeys(_NOT_FOR_MANY)), wanted)  # type: ignore[arg-type]
+    source, data = as_arrays(dataset, path, options, clusters)
+    arrays = table_arrays(source, data)
+    if exposure := next(iter(responses.values())).exposure:
+        arrays["exposure"] = exposure.values
+    digest = hashlib.sha256()
+    for part in sorted(arrays.keys() - {"description", "y"}):
+        digest.update(part.encode() + np.asarray(arrays[part]).tobytes())
+    hints = subject_columns(source.labels)
+    reading = {key: source.read_options[key] for key in _READING}
+    shared = fingerprint(digest.hexdigest(), source.variables, source.samples, hints, reading)
+    keys = {
+        name: fingerprint(shared, name, one.labels, hashlib.sha256(one.values.tobytes()).hexdigest())
+        for name, one in responses.items()
+    }
+    contents = {"keys": keys, "labels": [one.labels for one in responses.values()], "shape": data.X.shape}
+    return arrays | {"responses": [one.values for one in responses.values()], "contents": json.dumps(contents).encode()}
+
+
+def contents_of(table: Path) -> dict[str, Any]:
+    return json.loads(read_arrays(table, names=["contents"])["contents"].item())
+
+
+def single_pages(name: str, dataset: Config, wanted: list[str], responses: list[str]) -> dict[str, Config]:
+    """An ordinary data set for each response under `pages`."""
+    options, pages = ReadOptions(**dataset["read"]), dataset.get("pages", [])
+    if unsuited := [key for key in _NOT_FOR_MANY if getattr(options, key)]:
+        raise InputError(f"{unsuited[0]} is for a single response. Give each of these a data set of its own.")
+    for page in set(pages) - set(responses):
+        raise InputError(f"pages names {page!r}, which is none of the responses.{suggest(page, responses)}")
+    labels = make_unique([re.sub(r"[^\w.+-]+", "_", page, flags=re.ASCII)[:40] for page in pages])
+    found = {}
+    for page, label in zip(pages, labels, strict=True):
+        others = [] if options.response_file else wanted
+        read = {"response": page, "exclude": [one for one in (*options.exclude, *others) if one != page]}
+        read["missing"] = "drop" if options.missing == "error" else options.missing  # only the response has gaps
+        found[f"{name}.{re.sub('[ ()]', '_', label)}"] = dataset | {"read": dataset["read"] | read}
+    return found
+
+
+def batches(folder: Path, keys: list[str], size: int) -> dict[str, list[str]]:
+    """By name. Finishing one changes no other, which matters since every cluster job plans again."""
+    waiting, found = dict.fromkeys(keys), {}
+    for path in sorted(folder.glob("[!.]*.json")):
+        with suppress(OSError, ValueError, KeyError, TypeError):  # a damaged one is redone
+            held = json.loads(path.read_bytes())["responses"]
+            if fingerprint(list(held)) == path.stem and any(map(held.get, waiting.keys() & held)):
+                found[path.stem], waiting = list(held), dict.fromkeys(key for key in waiting if not held.get(key))
+    rest = list(waiting)
+    fresh = [rest[start : start + size] for start in range(0, len(rest), size)]
+    return found | {fingerprint(own): own for own in fresh}
+
+
+def fit_keys(table: Path, settings: Config) -> dict[str, str]:
+    """Each response's key, with the method's settings and source."""
+    method = fingerprint(settings, source_fingerprint("aclasso.pipeline.jobs.responses"))
+    return {name: fingerprint(key, method) for name, key in contents_of(table)["keys"].items()}
