@@ -26,6 +26,7 @@ def test_a_typo_is_named_and_costs_no_finding():
     assert model.outlier_probabilities_[17] > 0.99 and np.delete(model.outlier_probabilities_, 17).max() < 0.5
 
 
+@pytest.mark.filterwarnings("error")  # the chains must pass between the variable and the outlier
 @pytest.mark.parametrize(("carriers", "extreme", "is_made"), [(1, 1, False), (3, 1, False), (5, 5, True)])
 def test_a_rare_variable_is_a_finding_only_if_several_rows_share_its_effect(carriers, extreme, is_made):
     _, X, y = table(1)

@@ -135,15 +135,20 @@ def test_two_outputs_are_as_exact_enumeration_has_them():
     np.testing.assert_allclose(Presence(chains.credited()).inclusion, expected, atol=0.012)
 
 
-def test_outliers_are_as_exact_enumeration_has_them():
+@pytest.mark.parametrize("is_rare", [False, True])
+def test_outliers_are_as_exact_enumeration_has_them(monkeypatch, is_rare):
     """Of 14 rows at most two are outliers. Their values are integrated out of the normal, and come from a Cauchy."""
     X, y, free, Z, atoms = small_problem(0)
-    y[5] += 5
+    y[5], prior = y[5] + 5, replace(SMALL, mean_size=0.01) if is_rare else SMALL
+    if is_rare:  # column 2 may then stand in for the outlier.
+        monkeypatch.setattr("aclasso.findings.space.RARE_IN_ROWS", 0)
+        X[:, 2] = np.arange(14) == 5
+        Z[:, 2] = atoms[:, 2] = free.T @ standardized(X[:, 2]) / 14**0.5
     subsets = np.array([np.isin(range(14), rows) for k in range(3) for rows in itertools.combinations(range(14), k)])
     k, width = subsets.sum(axis=1), np.mean(np.abs(y - np.median(y))) * (np.pi / 2) ** 0.5
     of_subsets = subsets @ cauchy.logpdf(y, np.median(y), width) + betaln(1 + k, 50 + 14 - k) + gammaln((12 - k) / 2)
     logs, absent = [], []
-    for log, M, _, lacking in models(Z, atoms, SMALL, 4):
+    for log, M, _, lacking in models(Z, atoms, prior, 4):
         precision = free @ np.linalg.solve(M, free.T)
         blocks = np.where(subsets[:, :, None] & subsets[:, None], precision, np.eye(14))
         pulls = subsets * (precision @ y)
@@ -153,7 +158,7 @@ def test_outliers_are_as_exact_enumeration_has_them():
         absent.append(lacking)
     posterior = np.exp(logs - logsumexp(logs))
 
-    chains = run(X, y, [0, 0, 1], SMALL, 60_000, covariates=[3], with_outliers=True)
+    chains = run(X, y, [0, 0, 1], prior, 60_000, covariates=[3], with_outliers=True)
     expected = posterior.sum(axis=0) @ subsets
     assert 0.2 < expected[5] < 0.9
     np.testing.assert_allclose(chains.outlier_probabilities(), expected, atol=0.015)

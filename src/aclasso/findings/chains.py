@@ -106,7 +106,7 @@ class Chain:
         is_extreme = distances >= np.sort(distances)[-prior.FIRST_VISITED :][0]
         self.limits = self.limits._replace(visit_chances=np.where(is_extreme | (suspicion > 0), 1, prior.LEAST_VISITS))
         for part in range(4):
-            draws = self.run(sweeps // 4, self.limits.period if part else 1)
+            draws = self.run(sweeps // 4, min(self.limits.period, 2) if part else 1)
             suspicion = np.maximum(suspicion, draws.outlier_sum / np.maximum(draws.visits, 1))
             visit_chances = np.clip(suspicion / prior.LEAST_VISITS, prior.LEAST_VISITS, 1)
             self.limits = self.limits._replace(visit_chances=visit_chances)
@@ -141,6 +141,9 @@ class Chains:
         self.space, self.rows, self.latent, self.each = space, rows, latent, each
         self.model = space.model(len(latent.start))
         limits, response = limits_of(rows, latent, space.basis, with_outliers), latent.start * rows.sample.root
+        if with_outliers:
+            own = space.own_rows(response[0])
+            self.model = self.model._replace(own_rows=np.where(np.isnan(limits.exact[own]), -1, own))
         outside = np.sum((rows.whiten(response) - product(product(response, limits.basis), space.basis.T)) ** 2)
         self.chains = [Chain(self.model, limits, response, outside, rng) for rng in streams]
         self.runs: list[list[Draws]] = [[] for _ in streams]

@@ -32,5 +32,6 @@ def draw_pool(model: Model, chances: Array, held: Array, rng: np.random.Generato
         prior=model.prior[pool] / chances[pool],
         prior_slope=model.prior_slope[pool] / chances[pool],
         pool_chances=chances[pool],
+        own_rows=model.own_rows[pool],
         information=model.information.take(pool, axis=1),
     )

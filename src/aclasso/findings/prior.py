@@ -25,6 +25,7 @@ OUTLIER_WEIGHT, INLIER_WEIGHT = 1.0, 50.0  # the Beta prior of their share
 MOST_OUTLIERS = 0.2  # as a share
 LEAST_VISITS = 0.05  # the share of sweeps in which an exact row is looked at
 FIRST_VISITED = 2000  # the most extreme rows, which are looked at in each sweep until the others show their fit
+RARE, RARE_IN_ROWS = 0.2, 20  # a rare atom has this share of its square in one row, and as much as 20 usual rows
 LIKELY_OUTLIER = 0.5  # the probability from which a row is named
 
 # Groups of rows

@@ -5,7 +5,7 @@ from itertools import chain
 import numpy as np
 
 from aclasso.findings.basis import Basis, product
-from aclasso.findings.prior import Prior
+from aclasso.findings.prior import RARE, RARE_IN_ROWS, Prior
 from aclasso.findings.sampler.arrays import Model
 from aclasso.solver.blocks import representatives
 from aclasso.solver.sample import Fits, Sample
@@ -31,7 +31,9 @@ class Space:
         members = members[np.bincount(labels[members])[labels[members]] > 1]
         self.clusters = representatives(sample.design, members, labels[members])
         own = (sample.design.take(columns[part]) for part in chunks(len(columns), len(self.basis), 2 * _CELLS))
-        self.atoms = np.vstack([product(Z, self.basis) for Z in chain(own, [self.clusters.design.Z])])
+        parts = [(product(Z, self.basis), np.abs(Z).max(axis=1)) for Z in chain(own, [self.clusters.design.Z])]
+        self.atoms, peaks = (np.concatenate(one) for one in zip(*parts, strict=True))
+        self._rare = np.flatnonzero(peaks**2 > max(RARE, RARE_IN_ROWS / len(self.basis)))
         self.atoms[:, : self.n_free] = 0.0
         sizes = [rotation.shape[2] for rotation in self.clusters.rotations for _ in rotation]
         self.member_starts = np.cumsum([0, *sizes])  # into `clusters.columns`
@@ -52,6 +54,7 @@ class Space:
             prior=np.append(own, np.zeros(len(whole))),
             prior_slope=np.append(-own * np.isin(self.columns, self.clusters.columns), whole),
             pool_chances=np.ones(len(self.atoms)),
+            own_rows=np.full(len(self.atoms), -1),
             precisions=precisions,
             noise_precisions=noise,
             background_weights=np.log(priors) + 0.5 * outputs * log_determinants,
@@ -64,6 +67,12 @@ class Space:
             degrees=degrees,
             has_units=self.sample.family.is_measurement,
         )
+
+    def own_rows(self, response: Array) -> Array:
+        """For each rare atom, the row in which it does most for this response. -1 for the others."""
+        rows = np.full(len(self.atoms), -1)
+        rows[self._rare] = np.abs(self.atom_vectors(self._rare) * response).argmax(axis=1)
+        return rows
 
     def atom_vectors(self, atoms: Array) -> Array:
         """Over the rows, with their free part."""

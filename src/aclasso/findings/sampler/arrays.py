@@ -15,6 +15,7 @@ class Model(NamedTuple):
     prior: Array  # m: the prior of an atom is prior + share · prior_slope, where `share` is that of whole clusters
     prior_slope: Array
     pool_chances: Array  # m: with which each came to be among these atoms; see `findings.pool`
+    own_rows: Array  # m: the row that makes up much of the atom, or -1
     precisions: Array  # backgrounds × r: of the noise and the dense term together; 0 for the unpenalised columns
     noise_precisions: Array  # of the noise alone, which is all there is outside the basis
     background_weights: Array  # the log of the prior, and of the determinant's share of the likelihood

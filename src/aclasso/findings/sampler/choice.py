@@ -3,7 +3,7 @@
 from aclasso.findings.sampler.arrays import Model, State
 from aclasso.findings.sampler.conditional import Conditional, bayes_factors
 from aclasso.solver.compilation import loop
-from aclasso.solver.vectors import Floats
+from aclasso.solver.vectors import Floats, copy
 
 
 @loop
@@ -24,6 +24,14 @@ def priors(model: Model, state: State, out: Floats) -> None:
         out[j] = model.prior[j] + share * model.prior_slope[j]
     for j in state.atoms[: state.size[0]]:
         out[j] = (model.prior[j] + share * model.prior_slope[j]) * model.pool_chances[j]
+
+
+@loop
+def slab_counts(model: Model, state: State, out: Floats) -> None:
+    """The share of each slab is integrated out, which leaves the counts of the filled slots."""
+    copy(model.slab_weights, out)
+    for slot in range(state.size[0]):
+        out[state.slabs[slot]] += 1.0
 
 
 @loop

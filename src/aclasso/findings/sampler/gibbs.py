@@ -2,7 +2,7 @@
 
 A step picks a slot, empties it, and refills it from all atoms at once or leaves it empty. It therefore swaps
 near-duplicates freely, where samplers that flip one column stick. A sweep is one step per slot, followed by moves of
-a pair of slots, of a latent response and of the background.
+a pair of slots, of a rare atom, of a latent response and of the background.
 """
 
 from typing import Any
@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from aclasso.findings.sampler.arrays import Draws, Limits, Model, State
-from aclasso.findings.sampler.choice import atom_weights, draw, total
+from aclasso.findings.sampler.choice import atom_weights, draw, slab_counts, total
 from aclasso.findings.sampler.conditional import (
     Conditional,
     coefficient,
@@ -23,6 +23,7 @@ from aclasso.findings.sampler.conditional import (
 )
 from aclasso.findings.sampler.latent import draw_latent
 from aclasso.findings.sampler.pairs import swap_pair
+from aclasso.findings.sampler.rare import swap_outlier
 from aclasso.solver.compilation import entry_point, loop
 from aclasso.solver.vectors import ZERO, Floats, add_multiple, copy, dot, extend_cholesky
 
@@ -47,6 +48,7 @@ def sample(model: Model, limits: Limits, state: State, chi_squares: Floats, rng:
             uniforms = rng.random(), rng.random(), rng.random(), rng.random()
             _step(model, state, now, (weights, scratch, slab_weights), uniforms, out)
         swap_pair(model, state, now, weights, scratch, rng)
+        swap_outlier(model, limits, state, now, weights, slab_weights, rng)
         sigma = np.sqrt(now.residual[0] / chi_squares[sweep])
         is_changed = sweep % limits.period == 0 and draw_latent(model, limits, state, now, sigma, rng, out)
         held = log_evidence(model, state, now, state.background[0], factor)
@@ -72,11 +74,8 @@ def _step(model: Model, state: State, now: Conditional, workspace: Any, uniforms
         slab = state.slabs[slot]
         empty(state, now, slot)
 
-    # The share of each slab is integrated out, which leaves the counts of the other slots.
     size = state.size[0]
-    copy(model.slab_weights, slab_weights)
-    for other in range(size):
-        slab_weights[state.slabs[other]] += 1.0
+    slab_counts(model, state, slab_weights)
     if slab < 0:
         slab = draw(slab_weights, 0.0, uniforms[1])
 

@@ -19,8 +19,8 @@ _BLOCK = 64  # rows in one matrix product
 _REFLECTED = 0.9  # the share of steps that are over-relaxed
 
 
-class _Visit(NamedTuple):
-    """What stays the same while the response changes, for the rows that a sweep visits."""
+class Visit(NamedTuple):
+    """For some rows. Only the last two change with the response."""
 
     rows: Integers
     precisions: Floats  # Q_ii
@@ -28,6 +28,8 @@ class _Visit(NamedTuple):
     pulls: Floats  # those times the covariance of the slots' coefficients
     noise: float
     damping: Floats  # for each direction: the noise's precision less the background's
+    overlaps: Floats  # c × slots: products of the response with the slots' atoms
+    totals: Floats  # c × subjects
 
 
 @helper
@@ -35,26 +37,22 @@ def draw_latent(
     model: Model, limits: Limits, state: State, now: Conditional, sigma: float, rng: Any, out: Draws
 ) -> bool:
     """Returns whether the response has changed."""
-    size, c = state.size[0], len(state.rotated)
+    c = len(state.rotated)
     added = sigma * sigma * _intercept_precision(model, state, rng) if limits.is_scale_free else 0.0
-    visit, totals = _plan_visit(model, limits, state, now, added, rng), _subject_totals(limits, state.response)
-    overlaps = np.empty((c, size))
-    for output in range(c):
-        for slot in range(size):
-            overlaps[output, slot] = now.empty_scores[output, state.atoms[slot]]
-    n_outliers, is_changed = 0, False
+    rows, count, n_outliers, is_changed = np.empty(len(limits.order), np.int64), 0, 0, False
     for i in limits.order:
         n_outliers += state.is_outlier[i]
+        if limits.visit_chances[i] >= 1.0 or rng.random() < limits.visit_chances[i]:
+            rows[count] = i
+            count += 1
+    visit = plan_visit(model, limits, state, now, added, rows[:count])
 
     for k, i in enumerate(visit.rows):
         if visit.precisions[k] < 1e-11 * visit.noise:  # a covariate fits this row alone, so it says nothing
             continue
-        direction, subject, loading = limits.basis[i], limits.subjects[i], limits.subject_loadings[i]
         spread = sigma / np.sqrt(visit.precisions[k])
         for output in range(c):
-            old = state.response[output, i]
-            slope = visit.noise * (old - loading * totals[output, subject]) - dot(visit.pulls[k], overlaps[output])
-            mean = old - (slope - _triple(visit.damping, direction, state.rotated[output])) / visit.precisions[k]
+            old, mean = state.response[output, i], expected(limits, state, visit, k, output)
             down, up = _room(limits.normals[i], limits.bounds[i], state.response, i, output)
             low, high = (old + down - mean) / spread, (old + up - mean) / spread
             was_outlier = state.is_outlier[i]
@@ -75,32 +73,26 @@ def draw_latent(
                 new = mean + spread * error
             else:
                 new = mean + spread * _slice(low, high, (old - mean) / spread, rng.random(), rng.random())
-            step = new - old
-            if step != 0.0:
+            if new != old:
                 is_changed = True
-                state.response[output, i] += step
-                totals[output, subject] += step * loading
-                add_multiple(step, direction, state.rotated[output])
-                add_multiple(step, visit.loadings[k], overlaps[output])
+                move(limits, state, visit, k, output, new)
     if is_changed:
-        _rescale(state, totals, 1.0 / sigma if limits.is_scale_free else 1.0)  # else it would wander off
+        rescale(state, visit.totals, 1.0 / sigma if limits.is_scale_free else 1.0)  # else it would wander off
     return is_changed
 
 
 @helper
-def _plan_visit(model: Model, limits: Limits, state: State, now: Conditional, added: float, rng: Any) -> _Visit:
-    size, r = state.size[0], limits.basis.shape[1]
+def plan_visit(model: Model, limits: Limits, state: State, now: Conditional, added: float, rows: Integers) -> Visit:
+    size, (c, r), count = state.size[0], state.rotated.shape, len(rows)
     precisions, noise = model.precisions[state.background[0]], model.noise_precisions[state.background[0]] + added
-    rows, count = np.empty(len(limits.order), np.int64), 0
-    for i in limits.order:
-        if limits.visit_chances[i] >= 1.0 or rng.random() < limits.visit_chances[i]:
-            rows[count] = i
-            count += 1
-    visit = _Visit(rows[:count], np.empty(count), np.empty((count, size)), np.empty((count, size)), noise, np.empty(r))
+    by_row = np.empty(count), np.empty((count, size)), np.empty((count, size))
+    visit = Visit(rows, *by_row, noise, np.empty(r), np.empty((c, size)), _subject_totals(limits, state.response))
     weighted, block = np.empty((size, r), limits.basis.dtype), np.empty((_BLOCK, r), limits.basis.dtype)
     for j in range(r):
         visit.damping[j] = noise - precisions[j] - added * (precisions[j] > 0.0)
     for slot in range(size):
+        for output in range(c):
+            visit.overlaps[output, slot] = now.empty_scores[output, state.atoms[slot]]
         for j in range(r):
             weighted[slot, j] = precisions[j] * model.atoms[state.atoms[slot], j]
     for start in range(0, count, _BLOCK):
@@ -118,6 +110,24 @@ def _plan_visit(model: Model, limits: Limits, state: State, now: Conditional, ad
 
 
 @loop
+def expected(limits: Limits, state: State, visit: Visit, k: int, output: int) -> float:
+    """The mean of the visit's row k, given the other rows."""
+    i = visit.rows[k]
+    now, of_subject = state.response[output, i], visit.totals[output, limits.subjects[i]]
+    slope = visit.noise * (now - limits.subject_loadings[i] * of_subject) - dot(visit.pulls[k], visit.overlaps[output])
+    return now - (slope - _triple(visit.damping, limits.basis[i], state.rotated[output])) / visit.precisions[k]
+
+
+@loop
+def move(limits: Limits, state: State, visit: Visit, k: int, output: int, new: float) -> None:
+    i = visit.rows[k]
+    step, state.response[output, i] = new - state.response[output, i], new
+    visit.totals[output, limits.subjects[i]] += step * limits.subject_loadings[i]
+    add_multiple(step, limits.basis[i], state.rotated[output])
+    add_multiple(step, visit.loadings[k], visit.overlaps[output])
+
+
+@loop
 def _triple(first: Floats, second: Floats, third: Floats) -> float:
     total = 0.0
     for j in range(len(first)):
@@ -126,10 +136,15 @@ def _triple(first: Floats, second: Floats, third: Floats) -> float:
 
 
 @loop
-def _outlier_chance(limits: Limits, i: int, others: int, mean: float, spread: float, low: float, high: float) -> float:
-    """The share of outliers is integrated out, which leaves the count of the others."""
+def outlier_odds(limits: Limits, i: int, others: int) -> float:
+    """Times the likelihood. The share of outliers is integrated out, which leaves the count of the others."""
     odds = (limits.outlier_weight + others) / (limits.inlier_weight + len(limits.order) - 1 - others)
-    as_outlier = odds * limits.outlier_likelihoods[i] * (others < limits.most_outliers)
+    return odds * limits.outlier_likelihoods[i] * (others < limits.most_outliers)
+
+
+@loop
+def _outlier_chance(limits: Limits, i: int, others: int, mean: float, spread: float, low: float, high: float) -> float:
+    as_outlier = outlier_odds(limits, i, others)
     if as_outlier == 0.0:
         return 0.0
     if np.isnan(limits.exact[i]):
@@ -158,7 +173,7 @@ def _normal(first: float, second: float) -> float:
 
 
 @loop
-def _rescale(state: State, totals: Floats, scale: float) -> None:
+def rescale(state: State, totals: Floats, scale: float) -> None:
     """Multiply the response, and renew its length outside the basis."""
     outside = 0.0
     for output in range(len(state.response)):
