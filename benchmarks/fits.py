@@ -1,5 +1,6 @@
 """Whole fits and commands, each in a fresh process. `python fits.py NAME ARGUMENTS` prints one result as JSON."""
 
+import inspect
 import json
 import re
 import resource
@@ -64,24 +65,6 @@ def stability(n: str, p: str) -> Row:
     return {"work": f"stability selection, {n} × {int(p):,}", "seconds": fit, "peak_gb": peak_gb()}
 
 
-def screening_gain(linkage: str) -> Row:
-    from aclasso import AdaptiveClusterLasso
-
-    X, y = blocks(200, 1000)
-    shared = {"linkage": linkage, "penalty": "lasso"}
-    models = (
-        AdaptiveClusterLasso(rho=0.7, cluster_model="group", **shared),
-        AdaptiveClusterLasso(screen=None, cut="gap", cluster_model="orthonormal", **shared),
-    )
-    models[0].fit(*blocks(30, 100))
-    timers = (
-        lambda model=model: seconds(lambda: model.fit(X[:100], y[:100], X_val=X[100:], y_val=y[100:]))
-        for model in models
-    )
-    acgl, cglcor = in_turns(*timers, 5)
-    return {"linkage": linkage, "seconds": acgl, "peer_seconds": cglcor}
-
-
 def bayes_against_lasso_cv(name: str, riboflavin: str) -> Row:
     from sklearn.linear_model import LassoCV
 
@@ -100,7 +83,7 @@ def bayes_against_lasso_cv(name: str, riboflavin: str) -> Row:
         rows = X[:100], draw_response(X, response, replicate).y[:100]
         times.append([seconds(partial(model.fit, *rows)) for model in (BayesianClusterRegressor(), LassoCV())])
     ours, theirs = (sum(column) / 3 for column in zip(*times, strict=True))
-    return {"problem": f"findings on {name}", "seconds": ours, "peer_seconds": theirs}
+    return {"problem": name, "seconds": ours, "peer_seconds": theirs}
 
 
 def large(kind: str) -> Row:
@@ -121,7 +104,7 @@ def large(kind: str) -> Row:
 
 
 def in_fresh_process(function: Callable[..., Row], *arguments: object) -> Row:
-    command = [sys.executable, __file__, function.__name__, *map(str, arguments)]
+    command = [sys.executable, inspect.getfile(function), function.__name__, *map(str, arguments)]
     return json.loads(subprocess.run(command, env=ONE_THREAD, check=True, stdout=subprocess.PIPE).stdout)
 
 
@@ -132,13 +115,8 @@ def default_fits(riboflavin: Path) -> Iterator[Row]:
 
 
 def bayes_fits(riboflavin: Path) -> Iterator[Row]:
-    for name in ("E1.1", "E1.2", "E2.1", "E3"):
+    for name in ("E1.1", "E1.2", "E1.3", "E1.4", "E2.1", "E2.2", "E2.3", "E2.4", "E3"):
         yield in_fresh_process(bayes_against_lasso_cv, name, riboflavin)
-
-
-def linkages(_: Path) -> Iterator[Row]:
-    for linkage in ("average", "homogeneity"):
-        yield in_fresh_process(screening_gain, linkage)
 
 
 def growth(_: Path) -> Iterator[Row]:

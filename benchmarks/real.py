@@ -13,11 +13,18 @@ from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ProcessPoolExecutor
 from functools import cache
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import pandas as pd
 import yaml
 from peers import HERE, command, has_r_package
+from sklearn.cross_decomposition import PLSRegression
+from sklearn.ensemble import ExtraTreesRegressor
+from sklearn.linear_model import RidgeCV
+from sklearn.model_selection import KFold
+from sklearn.pipeline import make_pipeline
+from sklearn.preprocessing import StandardScaler
 
 from aclasso.analysis.source import read_table
 from aclasso.families.reading import noun
@@ -87,7 +94,31 @@ def _split(path: Path, split: int, methods: Sequence[str]) -> dict[str, tuple[fl
     folds = Folds.cross_validation(training, split_rows(training, 5, 0), new_rows=lambda: test.X)
     with one_blas_thread(), warnings.catch_warnings():
         warnings.simplefilter("ignore")
-        return {name: loss(test, known[name].fit(folds).predict(test.X)) for name in methods}
+        predictors = {name: known[name].fit(folds).predict(test.X) for name in methods}
+        if training.family.is_measurement:
+            predictors |= {name: model.fit(training.X, training.y).predict(test.X) for name, model in _others().items()}
+        return {name: loss(test, predictor) for name, predictor in predictors.items()}
+
+
+class _TunedPLS:
+    """With 1 to 20 components, by five folds. Later components leave earlier ones as they are, so one fit serves."""
+
+    def fit(self, X: np.ndarray, y: np.ndarray) -> "_TunedPLS":
+        most, errors = min(20, len(y) // 2), 0.0
+        for training, test in KFold(5, shuffle=True, random_state=0).split(X):
+            model = PLSRegression(most).fit(X[training], y[training])
+            fitted = np.cumsum(model.transform(X[test]) * model.y_loadings_, axis=1) * y[training].std(ddof=1)
+            errors += np.sum((fitted + y[training].mean() - y[test, None]) ** 2, axis=0)
+        self.predict = PLSRegression(1 + int(np.argmin(errors))).fit(X, y).predict
+        return self
+
+
+def _others() -> dict[str, Any]:
+    return {
+        "ridge": make_pipeline(StandardScaler(), RidgeCV(np.geomspace(1e-4, 1e6, 41))),
+        "pls": _TunedPLS(),
+        "forest": ExtraTreesRegressor(100, max_features=1 / 3, min_samples_leaf=2, random_state=0),
+    }
 
 
 def prediction(riboflavin: Path) -> Iterator[Row]:

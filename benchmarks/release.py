@@ -1,4 +1,4 @@
-"""Today's code against release 0.1, in turns. The old code comes from this repository's history."""
+"""Today's code against release 0.2, whose code comes from this repository's history."""
 
 import os
 import resource
@@ -13,23 +13,27 @@ from pathlib import Path
 import numpy as np
 from peers import HERE, ONE_THREAD
 from problems import blocks
+from real import Row, read, tables
 from timing import in_turns
 
-COMMIT = "e9c8dbf"
-OLD = HERE / ".peers/release-0.1"
+COMMIT = "8055908"
+OLD = HERE / ".peers/release-0.2"
 NEW = HERE.parent
-_ONLY_OLD_NEEDS = ("filelock==4.6.2", "openpyxl==3.1.5")
-Row = dict[str, object]
-_WARM_PATHS = """
-import sys, time, numpy as np, aclasso
+_FIRSTS = "riboflavin", "body_site", "brain_age", "colon", "nki70"
+_AIMED_AT = 0.04  # the Monte Carlo error
+_FINDINGS = """
+import sys, time, warnings, numpy as np, aclasso
+from aclasso.methods.bayes import Bayes
+warnings.simplefilter("ignore")
+conclude, errors = Bayes.conclude, []
+Bayes.conclude = lambda self, result: errors.append(result.monte_carlo_error) or conclude(self, result)
 X, y = np.load(sys.argv[1]).values()
-y, times = y > np.median(y) if sys.argv[2] == "binomial" else y, []
-for _ in range(15):
+kind = getattr(aclasso, sys.argv[2])
+kind(max_sweeps=150).fit(X[::2, :20], y[::2])
+for seed in range(3):
     start = time.process_time()
-    for groups in (None, np.arange(1000) // 10):
-        aclasso.group_lasso_path(X, 1.0 * y, groups, family=sys.argv[2])
-    times.append(time.process_time() - start)
-print(np.median(times))
+    kind(random_state=seed).fit(X, y)
+    print(time.process_time() - start, errors[-1])
 """
 _READ = """
 import sys, time
@@ -47,20 +51,14 @@ print(time.perf_counter() - start)
 """
 
 
-def _check_out_the_release() -> None:
-    subprocess.run(["git", "clone", "--quiet", NEW, OLD], check=True)
-    subprocess.run(["git", "checkout", "--quiet", COMMIT], cwd=OLD, check=True)
-    install = [sys.executable, "-m", "pip", "install", "--quiet", "--target", OLD / "src", *_ONLY_OLD_NEEDS]
-    subprocess.run(install, check=True)
-
-
-def _run(root: Path, *words: object, **environment: str) -> tuple[float, float, str]:
+def run(root: Path, *words: object) -> tuple[float, float, str]:
     """Seconds, CPU seconds with all children, and what Python printed."""
-    if not OLD.exists():
-        _check_out_the_release()
+    if root == OLD and not OLD.exists():
+        subprocess.run(["git", "clone", "--quiet", NEW, OLD], check=True)
+        subprocess.run(["git", "checkout", "--quiet", COMMIT], cwd=OLD, check=True)
     before = resource.getrusage(resource.RUSAGE_CHILDREN)
     start = time.perf_counter()
-    env = os.environ | environment | {"PYTHONPATH": str(root / "src")}
+    env = os.environ | ONE_THREAD | {"PYTHONPATH": str(root / "src")}
     done = subprocess.run(
         [sys.executable, *map(str, words)], cwd=root, env=env, check=True, capture_output=True, text=True
     )
@@ -68,50 +66,43 @@ def _run(root: Path, *words: object, **environment: str) -> tuple[float, float, 
     return time.perf_counter() - start, sum(after[:2]) - sum(before[:2]), done.stdout
 
 
-def _row(work: str, times: tuple[float, float]) -> Row:
-    return {"work": work, "seconds": times[0], "peer_seconds": times[1]}
-
-
-def waiting(riboflavin: Path) -> Iterator[Row]:
+def sampler(riboflavin: Path) -> Iterator[Row]:
+    """Means of three seeds. A fit that stopped short is also given the time that it would need to reach the aim."""
     with tempfile.TemporaryDirectory() as scratch:
-        first_fit = (
-            "import aclasso, numpy; X = numpy.random.rand(50, 99); aclasso.AdaptiveClusterLasso().fit(X, X[:, 0])"
-        )
-        cold = (
-            lambda root=root: _run(root, "-c", first_fit, NUMBA_CACHE_DIR=tempfile.mkdtemp(dir=scratch))[1]
-            for root in (NEW, OLD)
-        )
-        yield _row("a first least-squares fit with nothing compiled, CPU", in_turns(*cold, 1))
+        for name, path in tables(riboflavin).items():
+            if (data := read(path)).family.is_judged_with_training:  # 0.2 has no estimator for survival
+                continue
+            np.savez(f"{scratch}/table.npz", data.X, data.y)
+            kind, row = "BayesianClusterRegressor" if data.family.is_measurement else "BayesianClusterClassifier", {}
+            for prefix, root in (("", NEW), ("old_", OLD)):
+                printed = run(root, "-c", _FINDINGS, f"{scratch}/table.npz", kind)[2]
+                times, errors = np.array(printed.split(), float).reshape(-1, 2).T
+                row[f"{prefix}seconds"], row[f"{prefix}warned"] = times.mean(), int(np.sum(errors > 0.06))
+                row[f"{prefix}needed"] = np.mean(times * np.maximum(errors / _AIMED_AT, 1) ** 2)
+            yield {"table": name} | row
 
-        np.savez(f"{scratch}/E1.2.npz", *blocks(100, 1000))
-        for family in ("gaussian", "binomial"):
-            words = "-c", _WARM_PATHS, f"{scratch}/E1.2.npz", family
-            timers = (lambda root=root, words=words: float(_run(root, *words, **ONE_THREAD)[2]) for root in (NEW, OLD))
-            yield _row(f"a Lasso and a group path on E1.2, {family}", in_turns(*timers, 2))
 
-        if riboflavin.exists():
-            fit = "-m", "aclasso", "fit", riboflavin, "--response", "y", "--out", f"{scratch}/fit"
-            yield _row(
-                "`aclasso fit` on riboflavin, two cores",
-                in_turns(*(lambda root=root: _run(root, *fit)[0] for root in (NEW, OLD)), 3),
-            )
+def commands(riboflavin: Path) -> Iterator[Row]:
+    with tempfile.TemporaryDirectory() as scratch:
+        for name, path in tables(riboflavin).items():
+            is_survival = read(path).family.is_judged_with_training
+            flags = ("time", "--event", "event") if is_survival else ("y",)
+            words = "-m", "aclasso", "fit", path, "--out", scratch, "--response", *flags
+            # The first run with a family may have to compile.
+            ours, old = (min(run(root, *words)[1] for _ in range(1 + (name in _FIRSTS))) for root in (NEW, OLD))
+            yield {"table": name, "seconds": ours, "old_seconds": old}
 
-        path = f"{scratch}/wide.csv"
+
+def reading(_: Path) -> Iterator[Row]:
+    with tempfile.TemporaryDirectory() as scratch:
         header = ",".join(f"g{j}" for j in range(50_000))
-        np.savetxt(path, blocks(200, 50_000, np.float32)[0], "%.6g", ",", header=header, comments="")
-        ours, old = in_turns(*(lambda root=root: float(_run(root, "-c", _READ, path)[2]) for root in (NEW, OLD)), 3)
-        yield _row("reading 200 × 50,000 from CSV", (ours, old))
-        yield _row("the same, against `pyarrow.csv` in place of 0.1", (ours, float(_run(NEW, "-c", _ARROW, path)[2])))
+        np.savetxt(path := f"{scratch}/wide.csv", blocks(200, 50_000)[0], "%.6g", ",", header=header, comments="")
+        timers = (lambda code=code: float(run(NEW, "-c", code, path)[2]) for code in (_READ, _ARROW))
+        yield dict(zip(("work", "seconds", "peer_seconds"), ("200 × 50,000", *in_turns(*timers, 3)), strict=True))
 
 
 def study(riboflavin: Path) -> Iterator[Row]:
-    """The paper's study with its nine methods. Today's results stay in results/study, for `fits.study_costs`."""
-    times = []
-    for root, results in ((NEW, HERE / "results/study"), (OLD, HERE / "results/study-0.1")):
-        shutil.rmtree(results, ignore_errors=True)
-        _run(root, "-c", "import aclasso; aclasso.group_lasso_path([[0, 1], [1, 0], [1, 1]], [0, 1, 3], [0, 0])")
-        times.append(
-            _run(root, "-m", "snakemake", "--cores", 2, "--config", f"results={results}", f"riboflavin={riboflavin}")
-        )
-    yield _row("the paper's study, CPU", (times[0][1], times[1][1]))
-    yield _row("the same on two cores, by the clock", (times[0][0], times[1][0]))
+    """The paper's study with its nine methods. The results stay in results/study, for `fits.study_costs`."""
+    shutil.rmtree(results := HERE / "results/study", ignore_errors=True)
+    settings = f"results={results}", f"riboflavin={riboflavin}"
+    yield {"work": "the paper's study", "seconds": run(NEW, "-m", "snakemake", "--cores", 2, "--config", *settings)[0]}

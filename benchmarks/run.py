@@ -8,6 +8,7 @@ from collections.abc import Iterator
 from pathlib import Path
 
 import claims
+import cohorts
 import fits
 import models
 import more_paths
@@ -46,11 +47,17 @@ def main() -> None:
     parts = {name: lambda riboflavin, name=name: solver_paths(name, riboflavin) for name in SHAPES}
     parts |= {"families": more_paths.families, "cox": more_paths.cox_growth, "sparse": more_paths.sparse}
     parts |= {"fits": fits.default_fits, "bayes": fits.bayes_fits, "growth": fits.growth, "large": fits.large_fits}
-    parts |= {"linkages": fits.linkages, "waiting": release.waiting, "study": release.study, "costs": fits.study_costs}
+    parts |= {"reading": release.reading, "study": release.study, "costs": fits.study_costs}
     parts |= {"prediction": real.prediction, "models": models.models, "limits": models.limits, "planted": real.planted}
     parts |= {"planted-families": real.planted_families, "planted-peers": real.planted_peers}
     parts |= {"faults": real.faults, "truth": truth.truth}
     parts |= {"intervals": claims.intervals, "promises": claims.promises, "leads": claims.leads}
+    parts |= {"sampler": release.sampler, "commands": release.commands, "responses": cohorts.many_responses}
+    parts |= {
+        "cohorts": cohorts.cohorts,
+        "wide-cohort": cohorts.wide_cohort,
+        "cohort-false": cohorts.cohort_false_share,
+    }
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("parts", nargs="*", help=f"any of {', '.join(parts)}; by default all")
     chosen = parser.parse_args().parts or list(parts)

@@ -26,6 +26,55 @@ from aclasso.support.files import write_text
 
 DOCS, ROOT = Path(__file__).parent, Path(__file__).parent.parent
 BATCH_SIZE = 50  # in the paper's study
+IN_WORDS = {  # the names of scenarios and methods in the configs
+    "planted": "five signals",
+    "planted_diffuse": "30% of the signal is diffuse",
+    "all_diffuse": "all of it is diffuse",
+    "planted_heavy_tails": "heavy-tailed noise",
+    "planted_two_classes": "two classes",
+    "planted_small_effects": "among 50 small effects",
+    "planted_components": "beside leading components",
+    "permuted": "a permuted response",
+    "cox": "survival",
+    "multinomial": "three classes",
+    "poisson": "counts",
+    "clean": "no fault",
+    "typo": "one typo",
+    "swaps": "swapped responses",
+    "skewed": "a skewed response",
+    "floor": "a detection limit",
+    "uneven": "uneven noise",
+    "curved": "saturating effects",
+    "interaction": "an interaction",
+    "twins": "undeclared replicates",
+    "batch": "hidden batches",
+    "noisy_x": "noisy variables",
+    "mislabelled": "mislabelled classes",
+    "clean_noise": "no signal",
+    "typo_noise": "no signal, one typo",
+    "skewed_noise": "no signal, skewed",
+    "twins_noise": "no signal, replicates",
+    "batch_noise": "no signal, batches",
+    "bayes": "the findings",
+    "acl": "the paper's method, our default",
+    "acgl": "screened group Lasso (ACGL)",
+    "acrl": "screened representatives (ACRL)",
+    "cglcor": "orthonormal group Lasso (CGLcor)",
+    "crlcor": "representatives (CRLcor)",
+    "cgl_plain": "plain group Lasso",
+    "stability": "stability selection",
+    "lasso": "the Lasso",
+    "elastic_net": "the elastic net",
+    "E1.1": "E1.1: two whole blocks act",
+    "E1.2": "E1.2: parts of ten blocks act",
+    "E1.3": "E1.3: E1.1 with mixed signs",
+    "E1.4": "E1.4: E1.2 with mixed signs",
+    "E2.1": "E2.1: most effects in one block",
+    "E2.2": "E2.2: most effects outside it",
+    "E2.3": "E2.3: E2.1 with mixed signs",
+    "E2.4": "E2.4: E2.2 with mixed signs",
+    "E3": "E3: strong and weak effects",
+}
 Blocks = Iterator[tuple[str, str]]
 
 
@@ -51,6 +100,10 @@ def study_blocks() -> Blocks:
             shutil.copyfile(ROOT / figure, DOCS / "figures" / Path(figure).name)
     if found := study("results-cv"):
         yield "cv", overview(found[0]).markdown()
+
+
+def geometric_mean(values: pd.Series) -> float:
+    return float(np.exp(np.log(values).mean()))
 
 
 def two_digits(value: float) -> str:
@@ -103,17 +156,22 @@ def claim_blocks() -> Blocks:
 def prediction_blocks() -> Blocks:
     if (errors := measured("prediction")) is None:
         return
-    lines = []
+    lines, methods = [], ["acl", "bayes", "ridge", "pls", "forest"]
     for response, rows in errors.groupby("response", sort=False):
         is_concordance = response == noun(Cox)
-        ours = rows[["acl", "bayes"]] if is_concordance else rows[["acl", "bayes"]].div(rows["glmnet"], axis=0)
+        ours = rows[methods] if is_concordance else rows[methods].div(rows["glmnet"], axis=0)
         for row, values in zip(rows.itertuples(), ours.to_numpy(), strict=True):
             cells = map(number if is_concordance else two_digits, values)
             lines.append([row.table, row.size, response, number(row.glmnet), *cells])
         if not is_concordance:
-            means = np.exp(np.log(ours).mean())
-            lines.append(["**geometric mean**", "", response, "", *(f"**{two_digits(one)}**" for one in means)])
-    yield "prediction", markdown(["table", "size", "response", "glmnet's Lasso", "acl", "bayes"], lines)
+            means = ours.apply(geometric_mean)
+            lines.append(
+                ["**geometric mean**", "", response, "", *(f"**{one:.2f}**".replace("**nan**", "") for one in means)]
+            )
+    yield (
+        "prediction",
+        markdown(["table", "size", "response", "glmnet's Lasso", "acl", "bayes", "ridge", "PLS", "forest"], lines),
+    )
 
 
 def model_blocks() -> Blocks:
@@ -123,7 +181,7 @@ def model_blocks() -> Blocks:
         lines = []
         for response, ratios in (errors["panel"] / errors["lasso_stopped"]).groupby("response", sort=False):
             worst = f"{ratios.max():.2f} ({ratios.idxmax()[1]})"
-            lines.append([response, len(ratios), two_digits(np.exp(np.log(ratios).mean())), worst])
+            lines.append([response, len(ratios), two_digits(geometric_mean(ratios)), worst])
         yield "panels", markdown(["response", "tables", "panel ÷ Lasso, geometric mean", "at worst"], lines)
         ratios = pd.DataFrame({name: errors[f"{name}_auto"] / errors[name] for name in ("acl", "bayes")})
         lines = [[key[1], *map(two_digits, both)] for key, *both in ratios.itertuples() if both != [1, 1]]
@@ -181,19 +239,66 @@ def ratio_blocks() -> Blocks:
     for name, parts, keys, theirs in (
         ("fits", ("fits",), ["problem"], "`LassoCV`"),
         ("bayes", ("bayes",), ["problem"], "`LassoCV`"),
-        ("waiting", ("waiting", "study"), ["work"], "0.1"),
+        ("reading", ("reading",), ["work"], "`pyarrow.csv`"),
+        ("responses", ("responses",), ["work"], "a loop"),
         ("families", ("families", "sparse"), ["problem", "path", "peer"], "the peer"),
-        ("linkages", ("linkages",), ["linkage"], "cglcor"),
     ):
         if (rows := measured(*parts)) is not None:
-            is_speed_up = name in ("families", "linkages")
-            lines = []
-            for row in rows.to_dict("records"):
+            is_speed_up = name == "families"
+            lines, records = [], rows.to_dict("records")
+            if name == "bayes":
+                records.append({"problem": "**together**"} | dict(rows[["seconds", "peer_seconds"]].sum()))
+            for row in records:
                 ratio = row["peer_seconds"] / row["seconds"] if is_speed_up else row["seconds"] / row["peer_seconds"]
                 peer = [row["note"], "–"] if row.get("note") else [number(row["peer_seconds"]), number(ratio, 2)]
                 lines.append([*(row[key] for key in keys), number(row["seconds"]), *peer])
             header = [*keys, "ours, s", f"{theirs}, s", f"{theirs} ÷ ours" if is_speed_up else f"ours ÷ {theirs}"]
             yield name, markdown(header, lines)
+
+
+def release_blocks() -> Blocks:
+    if (rows := measured("sampler")) is not None:
+        slow, rest = (part for _, part in rows.groupby(rows["old_seconds"] <= 2))
+        lines = [
+            [
+                row.table,
+                number(row.seconds, 2),
+                row.warned,
+                number(row.old_seconds, 2),
+                row.old_warned,
+                two_digits(row.needed / row.old_needed),
+            ]
+            for row in slow.itertuples()
+        ]
+        for title, part in (("**geometric mean**", slow), (f"the {len(rest)} quicker tables", rest)):
+            mean = geometric_mean(part["needed"] / part["old_needed"])
+            lines.append([title, "", part["warned"].sum(), "", part["old_warned"].sum(), f"**{mean:.2f}**"])
+        yield (
+            "sampler",
+            markdown(["table", "ours, s", "warned", "0.2, s", "warned", "ours ÷ 0.2, at equal error"], lines),
+        )
+    if (rows := measured("commands")) is not None:
+        ratios = (rows["seconds"] / rows["old_seconds"]).set_axis(rows["table"])
+        text = (
+            f"On {len(rows)} real tables, `aclasso fit` takes {rows['seconds'].min():.0f} to "
+            f"{rows['seconds'].max():.0f} CPU "
+            f"seconds. That is {geometric_mean(ratios):.2f} of release 0.2's time as a geometric mean, and at most "
+            f"{ratios.max():.2f}, on {ratios.idxmax()}."
+        )
+        yield "commands", text + "\n"
+
+
+def cohort_blocks() -> Blocks:
+    if (rows := measured("cohorts", "wide-cohort")) is not None:
+        lines = [
+            [*(row[key] for key in ("size", "response", "threads")), f"{row['true']} of {row['all']}"]
+            + [number(row[key], 2) for key in ("seconds", "in_grams", "peak_gb", "memory")]
+            for row in rows.assign(in_grams=rows["seconds"] / rows["gram_seconds"]).to_dict("records")
+        ]
+        header = ["size", "response", "threads", "true findings", "seconds", "÷ XᵀX", "peak, GB", "memory ÷ X"]
+        yield "cohorts", markdown(header, lines)
+    if (rows := measured("cohort-false")) is not None:
+        yield "cohort-false", markdown(list(rows), rows.to_numpy().tolist())
 
 
 def size_blocks() -> Blocks:
@@ -222,15 +327,19 @@ def size_blocks() -> Blocks:
         yield "study", markdown(header, lines)
 
 
+def in_words(table: str) -> str:
+    return re.sub(r"^\| (\S+) \|", lambda row: f"| {IN_WORDS.get(row[1], row[1])} |", table, flags=re.MULTILINE)
+
+
 def main() -> None:
     makers = [study_blocks, rule_graph, planted_blocks, claim_blocks]
-    makers += [prediction_blocks, model_blocks, path_blocks, ratio_blocks, size_blocks]
+    makers += [prediction_blocks, model_blocks, path_blocks, ratio_blocks, release_blocks, cohort_blocks, size_blocks]
     blocks = {name: text for make in makers for name, text in make()}
     for page in DOCS.glob("*.md"):
         pattern = r"<!-- ([\w-]+) -->\n(.*?)<!-- end -->"
         text = re.sub(
             pattern,
-            lambda old: f"<!-- {old[1]} -->\n{blocks.get(old[1], old[2])}<!-- end -->",
+            lambda old: f"<!-- {old[1]} -->\n{in_words(blocks.get(old[1], old[2]))}<!-- end -->",
             page.read_text(),
             flags=re.DOTALL,
         )

@@ -119,7 +119,9 @@ def test_several_classes(aclasso):
     assert pd.read_csv("fit/findings.csv")["direction"][0].startswith(f"higher in {highest}")
     held_out, page = pd.read_csv("fit/held_out.csv"), Path("fit/report.html").read_text()
     shown = re.findall(r">(\d+)<", page.partition("Which classes are confused")[2].partition("</table>")[0])
-    tabulated = confusion_matrix(held_out["observed"], held_out["bayes_prediction"])
+    tabulated = confusion_matrix(
+        held_out["observed"], held_out["bayes_prediction" if "samples, by bayes" in page else "prediction"]
+    )
     assert list(map(int, shown)) == tabulated.ravel().tolist()
     assert_self_contained(page)
     assert "needs a model of survival" in aclasso(

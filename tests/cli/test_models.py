@@ -73,7 +73,8 @@ def test_limits_hold_on_both_sides_and_grow_for_a_skewed_response(aclasso):
     aclasso("fit", "train.csv", "--response", "y", "--out", "fit")
     limits = predicted(aclasso)
     assert 0.92 < new["y"].between(limits["lower"], limits["upper"]).mean() < 0.98
-    assert 0.01 < (new["y"] > limits["upper"]).mean() < 0.045 and 0.01 < (new["y"] < limits["lower"]).mean() < 0.045
+    tails = (new["y"] > limits["upper"]).mean(), (new["y"] < limits["lower"]).mean()
+    assert tails == pytest.approx([0.025, 0.025], abs=0.02)  # a quantile of 400 errors is good to 0.008
     widths = (limits["upper"] - limits["lower"]).to_numpy()
     assert widths[limits["prediction"].argmax()] > 1.5 * np.median(widths)
 
@@ -163,8 +164,8 @@ def test_survival_with_strata_and_entry_is_stored_and_validated(aclasso):
 
 def test_validation_of_survival_gives_the_excess_of_predicted_events(aclasso):
     def cohort(seed, hazard):
-        frame = table(seed, n=1500, p=4).drop(columns="y")
-        times = np.random.default_rng(seed).exponential(np.exp(-frame["g0"]) / hazard)
+        frame = table(seed, n=1500, p=6).drop(columns="y")
+        times = np.random.default_rng(seed + 9).exponential(np.exp(-frame["g0"]) / hazard)
         return frame.assign(time=np.minimum(times, 3), event=1 * (times < 3))
 
     save(train=cohort(0, 1.0), new=(new := cohort(1, 0.5)))

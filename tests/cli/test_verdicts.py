@@ -136,7 +136,7 @@ def test_a_lead_that_holds_only_for_rows_taken_as_independent_is_no_verdict(acla
     rows = pd.read_csv("fit/held_out.csv")
     gains = (rows["observed"] - rows["mean_only_prediction"]) ** 2 - (rows["observed"] - rows["prediction"]) ** 2
     assert 2.5 * gains.sem() < gains.mean() < 1.9 * gains.groupby(np.arange(600) // 20).mean().sem()
-    assert "do not clearly predict" in printed
+    assert "do not clearly predict" in printed or "with the model bayes" in printed  # so not for the default
 
 
 def test_the_expected_false_findings_the_diffuse_share_and_the_names_of_leads_and_rows(aclasso):

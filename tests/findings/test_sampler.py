@@ -139,7 +139,7 @@ def test_two_outputs_are_as_exact_enumeration_has_them():
 def test_outliers_are_as_exact_enumeration_has_them(monkeypatch, is_rare):
     """Of 14 rows at most two are outliers. Their values are integrated out of the normal, and come from a Cauchy."""
     X, y, free, Z, atoms = small_problem(0)
-    y[5], prior = y[5] + 5, replace(SMALL, mean_size=0.01) if is_rare else SMALL
+    y[5], prior = y[5] + 5 + 4 * is_rare, replace(SMALL, strengths=(0.01,), mean_size=0.007) if is_rare else SMALL
     if is_rare:  # column 2 may then stand in for the outlier.
         monkeypatch.setattr("aclasso.findings.space.RARE_IN_ROWS", 0)
         X[:, 2] = np.arange(14) == 5

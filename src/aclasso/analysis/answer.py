@@ -56,7 +56,8 @@ def prediction(analysis: Analysis) -> str:
         return invalid
     own, null = (measures(held_out.estimates)[method][0] for method in (models.judged, analysis.baseline))
     without = "the covariates alone" if analysis.covariates else "no model"
-    figures = f"{held_out.headline} {own}, against {null.partition(' ±')[0]} with {without}"
+    own_model = f" with the model {models.judged}" * (models.judged != models.default)
+    figures = f"{held_out.headline} {own}{own_model}, against {null.partition(' ±')[0]} with {without}"
     unseen = "samples from unseen sites" if analysis.source.sites else "unseen samples"
     if not models.predicts:
         return f"The variables do not clearly predict {response} in {unseen}: {figures}."
@@ -67,9 +68,8 @@ def prediction(analysis: Analysis) -> str:
     if analysis.source.may_have_twins:
         return f"If the samples are independent, which is in doubt, the variables predict {response}: {figures}."
     better = ""
-    if (best := measures(held_out.estimates)[models.best][0].partition(" ±")[0]) != own.partition(" ±")[
-        0
-    ] and held_out.lead(models.best, models.judged) > 0:
+    best = measures(held_out.estimates)[models.best][0].partition(" ±")[0]
+    if best != own.partition(" ±")[0] and held_out.lead(models.best, models.judged) > 0:
         better = f" The model {models.best} reaches {best}."
     return (
         f"The variables predict {response} in {unseen}: {figures}. That is {verdict} the Lasso, the usual "

@@ -1,6 +1,6 @@
 """95% limits for a new measurement, from the held-out errors.
 
-They are the errors' own quantiles, so a skewed response gets lopsided limits. Where the errors clearly grow or shrink
+They are the errors' own quantiles, so a skewed response gets lopsided limits. Where the errors clearly vary in size
 with the prediction, so do the limits.
 """
 
@@ -12,7 +12,7 @@ import numpy as np
 from aclasso.support.arrays import Array
 
 _TAIL = 0.025
-_CLEAR = 3.0  # a rank correlation, in standard errors
+_CLEAR = 14.0  # Kruskal and Wallis's statistic, which even errors pass three times in a thousand
 _STEPS = 4  # of the spread
 
 
@@ -27,9 +27,10 @@ class Interval:
         from scipy.special import stdtrit
 
         errors, n = y - predicted, len(y)
-        ranks = [np.argsort(np.argsort(values, kind="stable")) for values in (predicted, np.abs(errors))]
-        is_uneven = abs(np.corrcoef(ranks[0], ranks[1])[0, 1]) * n**0.5 > _CLEAR
-        parts = np.array_split(np.argsort(predicted), min(_STEPS, n // 15 or 1) if is_uneven else 1)
+        ranks = np.argsort(np.argsort(np.abs(errors), kind="stable")) - (n - 1) / 2
+        parts = np.array_split(np.argsort(predicted), min(_STEPS, n // 15 or 1))
+        unevenness = sum(ranks[part].sum() ** 2 / len(part) for part in parts) / ranks.var()
+        parts = parts if unevenness > _CLEAR else [np.arange(n)]
         knots = [float(np.median(predicted[part])) for part in parts]
         spreads = [float(np.abs(errors[part]).mean()) + 1e-300 for part in parts]
         scaled = errors / np.interp(predicted, knots, spreads)

@@ -28,7 +28,7 @@ aclasso.add_command(validate)
 @aclasso.command()
 @click.argument("folder", type=click.Path(path_type=Path), default="example")
 def example(folder: Path) -> None:
-    """Write simulated gene expression with known signals to FOLDER, and analyse it."""
+    """Write simulated gene expression with known signals to FOLDER, with a second cohort, and analyse it."""
     from aclasso.study.example import EFFECTS, example_table
     from aclasso.support.files import write_text
     from aclasso.tables.write import csv_text
@@ -38,6 +38,7 @@ def example(folder: Path) -> None:
     if (folder / "report.html").exists() and not path.exists():
         raise InputError(f"{folder} holds the results of another analysis. Name a new folder.")
     write_text(path, text)
+    write_text(folder / "simulated_cohort.csv", csv_text(example_table(cohort=1)))
     words = [str(path), "--response", "yield", "--out", str(folder)]
     click.echo(f"Wrote simulated data, and ran: aclasso fit {shlex.join(words)}")
     fit.main(words, standalone_mode=False)

@@ -1,6 +1,6 @@
 """Memory and run time to ask a scheduler for. Both double with each retry.
 
-The constants are a few times the costs in docs/clusters.md, since other machines may be slower.
+The constants are a few times the costs in docs/schedulers.md, since other machines may be slower.
 """
 
 import math
