@@ -8,6 +8,7 @@ import time
 
 import pandas as pd
 import pytest
+from examples import blocks
 from running import BIN, ROOT, SMALL_STUDY, Study, run
 
 pytestmark = pytest.mark.slow
@@ -81,6 +82,19 @@ def test_a_cancelled_job_is_retried_and_the_scores_are_the_same(local_scores, tm
     design, cancelled, retried = accounting(tmp_path)  # one submission for the design, one for all the rest
     assert (design[1], cancelled[0], cancelled[1].split()[0]) == ("COMPLETED", victim, "CANCELLED")
     assert megabytes(retried[2]) > megabytes(cancelled[2]) and int(retried[3]) > int(cancelled[3])
+
+
+@pytest.mark.usefixtures("local_scores")
+def test_batches_of_responses_are_submitted_and_give_the_same_findings(tmp_path):
+    X, y = blocks(p=30)
+    pd.DataFrame(X).add_prefix("g").assign(y1=y, y2=-y, y3=y + X[:, 20]).to_csv(tmp_path / "all.csv")
+    config = {"batch_size": 2, "datasets": {"mine": {"path": str(tmp_path / "all.csv"), "response": "y*"}}}
+    here, there = (Study(tmp_path / name, config) for name in ("here", "there"))
+    here.snakemake()
+    run(BIN / "snakemake", "--profile", "profiles/generic", "--seconds-between-status-checks", 1, cwd=there.folder)
+    assert len(accounting(there.folder)) == 2
+    ours, theirs = ((one.results / "datasets/mine/findings.csv").read_text() for one in (here, there))
+    assert ours == theirs and "y3," in ours
 
 
 @pytest.mark.parametrize("profile", PROFILES)

@@ -9,6 +9,7 @@ from examples import blocks
 
 from aclasso import BayesianClusterClassifier, BayesianClusterRegressor
 from aclasso.errors import InputError
+from aclasso.families.fitting import newton
 from aclasso.findings import basis
 from aclasso.findings.rows import Rows
 from aclasso.samples.data import Data
@@ -70,3 +71,13 @@ def test_a_long_fit_says_what_it_does_and_what_is_left_and_a_quick_one_nothing(m
         while "sampling" not in (printed := printed + capsys.readouterr().err):
             time.sleep(0.001)
     assert " findings (sampling). Left: page" in printed
+
+
+def test_newton_stops_although_rounding_moves_a_flat_direction():
+    rng, calls = np.random.default_rng(0), []
+
+    def slopes(at):
+        calls.append(at)
+        return (np.array([2.0, 0.0]) - at) * [1e4, 1e-3] + 1e-9 * rng.standard_normal(at.shape) * [1, 5]
+
+    assert newton(slopes, np.zeros(2))[0][0] == pytest.approx(2, abs=1e-7) and len(calls) < 15

@@ -8,7 +8,7 @@ import numpy as np
 from aclasso.families.base import Family
 from aclasso.support.arrays import Array
 
-_NUDGE, _SETTLED, _MOST_STEPS = 1e-5, 1e-6, 60
+_NUDGE, _SETTLED, _MOST_STEPS = 1e-5, 1e-11, 60
 _FLAT = 1e-6  # the precision of a prior that only keeps a coefficient finite
 
 
@@ -17,10 +17,11 @@ def newton(slopes: Callable[[Array], Array], start: Array) -> tuple[Array, Array
     coefs, nudges = start.copy(), _NUDGE * np.eye(start.size).reshape(-1, *start.shape)
     for _ in range(_MOST_STEPS):
         information = (slopes(coefs - nudges) - slopes(coefs + nudges)).reshape(coefs.size, -1) / (2 * _NUDGE)
-        step = np.linalg.solve(information, slopes(coefs).ravel()).reshape(coefs.shape)
-        if np.abs(step).max() < _SETTLED:
+        step = np.linalg.solve(information, (slope := slopes(coefs)).ravel()).reshape(coefs.shape)
+        # In squared standard errors: along a flat direction, such as Cox's intercept, rounding alone makes long steps.
+        if abs(gain := np.sum(step * slope)) < _SETTLED:
             break
-        while np.sum(step * slopes(coefs + step)) < -0.5 * np.sum(step * slopes(coefs)):  # it went far past the top
+        while np.sum(step * slopes(coefs + step)) < -0.5 * abs(gain):  # it went far past the top
             step /= 2
         coefs += step
     return coefs, np.linalg.inv(information)

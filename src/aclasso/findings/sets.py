@@ -32,20 +32,16 @@ class Presence:
         self.n_draws = len(credited)
         draws, slots = np.nonzero(credited >= 0)
         self.columns, places = np.unique(credited[draws, slots], return_inverse=True)
-        pairs = np.unique(places * self.n_draws + draws)
-        self._places, self._draws = np.divmod(pairs, self.n_draws)
-        self._starts = np.searchsorted(self._places, np.arange(len(self.columns) + 1))
-        self.inclusion = np.diff(self._starts) / self.n_draws
-
-    def draws_of(self, place: int) -> Array:
-        return self._draws[self._starts[place] : self._starts[place + 1]]
+        is_held = np.zeros((len(self.columns), -(-self.n_draws // 64) * 64), bool)
+        is_held[places, draws] = True
+        self._bits = np.packbits(is_held, axis=1).view(np.uint64)  # one for each draw
+        self._counts = _count(self._bits)
+        self.inclusion = self._counts / self.n_draws
 
     def holds(self, members: Sequence[int]) -> Array:
         """For each draw, whether one of these columns is in it."""
-        found = np.zeros(self.n_draws, bool)
-        for place in np.flatnonzero(np.isin(self.columns, members)).tolist():
-            found[self.draws_of(place)] = True
-        return found
+        bits = np.bitwise_or.reduce(self._bits[np.isin(self.columns, members)])
+        return np.unpackbits(bits.view(np.uint8), count=self.n_draws) > 0
 
     def likeliest_first(self, one: Candidate) -> Candidate:
         inclusion = self.inclusion[np.searchsorted(self.columns, one.members)]
@@ -61,26 +57,23 @@ class Presence:
 
         With `discount`, a neighbour gains only by how much more often it appears without the set than beside it.
         """
-        lengths = np.diff(self._starts)[neighbours]
-        owners = np.repeat(np.arange(len(neighbours)), lengths)
-        draws = self._draws[
-            np.repeat(self._starts[neighbours] - np.cumsum(lengths) + lengths, lengths) + np.arange(len(owners))
-        ]
-        covered = np.zeros(self.n_draws, bool)
-        members = [seed]
+        covered, members, least = np.zeros_like(self._bits[seed]), [seed], prior.LEAST_GAIN * self.n_draws
         nested: list[Candidate] = []
         while True:
-            covered[self.draws_of(members[-1])] = True
-            probability = np.count_nonzero(covered) / self.n_draws
+            covered |= self._bits[members[-1]]
+            probability = int(_count(covered)) / self.n_draws
             column = int(self.columns[members[-1]])
             nested.append(Candidate((*nested[-1].members, column) if nested else (column,), probability))
-            is_open = ~covered[draws]
-            owners, draws = owners[is_open], draws[is_open]
-            without = np.bincount(owners, minlength=len(neighbours))
-            gains = without - discount * (lengths - without) * (1 - probability) / probability
-            if len(members) == prior.MOST_MEMBERS or gains.max() < prior.LEAST_GAIN * self.n_draws:
+            without = _count(self._bits[neighbours] & ~covered)
+            neighbours, without = neighbours[without >= least], without[without >= least]  # it can only fall
+            gains = without - discount * (self._counts[neighbours] - without) * (1 - probability) / probability
+            if len(members) == prior.MOST_MEMBERS or gains.max(initial=0.0) < least:
                 return nested
             members.append(neighbours[gains.argmax()])
+
+
+def _count(bits: Array) -> Array:
+    return np.bitwise_count(bits).sum(axis=-1, dtype=int)
 
 
 def are_neighbours(sample: Sample, clusters: Array | None, some: Array, others: Array) -> Array:

@@ -12,10 +12,12 @@ from aclasso.findings.posterior import Posterior
 from aclasso.findings.power import detectable_effect
 from aclasso.findings.result import Findings
 from aclasso.findings.scale import piles
+from aclasso.support.progress import now_doing
 
 
 def summarise(blank: Findings, posterior: Posterior, chains: Chains, agreed: Agreed, fdr: float) -> Findings:
     rows, sets, scale = posterior.rows, agreed.findings + agreed.leads, posterior.scale
+    now_doing("estimating the effects")
     own, dense, _ = chains.variance_shares()
     unadjusted = groups.indicators(rows, posterior.groups) if posterior.role_of_groups == "classes" else None
     doubts = caveats(chains, agreed.findings, unadjusted)
