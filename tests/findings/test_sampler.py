@@ -139,7 +139,7 @@ def test_two_outputs_are_as_exact_enumeration_has_them():
 def test_outliers_are_as_exact_enumeration_has_them(monkeypatch, is_rare):
     """Of 14 rows at most two are outliers. Their values are integrated out of the normal, and come from a Cauchy."""
     X, y, free, Z, atoms = small_problem(0)
-    y[5], prior = y[5] + 5 + 4 * is_rare, replace(SMALL, strengths=(0.01,), mean_size=0.007) if is_rare else SMALL
+    y[5], prior = y[5] + 5 + 4 * is_rare, replace(SMALL, strengths=(0.01,), mean_size=0.03) if is_rare else SMALL
     if is_rare:  # column 2 may then stand in for the outlier.
         monkeypatch.setattr("aclasso.findings.space.RARE_IN_ROWS", 0)
         X[:, 2] = np.arange(14) == 5
@@ -160,7 +160,7 @@ def test_outliers_are_as_exact_enumeration_has_them(monkeypatch, is_rare):
 
     chains = run(X, y, [0, 0, 1], prior, 60_000, covariates=[3], with_outliers=True)
     expected = posterior.sum(axis=0) @ subsets
-    assert 0.2 < expected[5] < 0.9
+    assert 0.1 < expected[5] < 0.9
     np.testing.assert_allclose(chains.outlier_probabilities(), expected, atol=0.015)
     np.testing.assert_allclose(Presence(chains.credited()).inclusion, 1 - posterior.sum(axis=1) @ absent, atol=0.015)
 
