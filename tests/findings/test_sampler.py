@@ -13,7 +13,7 @@ from scipy.stats import cauchy
 from aclasso.families import Binomial, Gaussian
 from aclasso.families.base import Latent
 from aclasso.findings.basis import principal_components
-from aclasso.findings.chains import Chains
+from aclasso.findings.chains import Chain, Chains
 from aclasso.findings.columns import prior_chances
 from aclasso.findings.prior import Prior
 from aclasso.findings.rows import Rows
@@ -116,6 +116,20 @@ def test_a_small_pool_leaves_the_posterior_as_it_was(monkeypatch):
     chains.extend(30_000, rounds=2)
     inclusion, fitted = enumerate_models(Z, atoms, free.T @ y[:, None], crowded)
     np.testing.assert_allclose(Presence(chains.credited()).inclusion, inclusion, atol=0.02)
+    np.testing.assert_allclose(free.T @ X @ chains.linear_predictor(1.0).dense(4)[0], fitted, atol=0.06)
+
+
+def test_chains_that_disagree_go_on_without_keeping_more_draws(monkeypatch):
+    monkeypatch.setattr("aclasso.findings.prior.AGREEMENT", -1)
+    monkeypatch.setattr("aclasso.findings.prior.ATOMS_PER_ROUND", 0.25)
+    rounds, sample = [], Chain._sample
+    monkeypatch.setattr(Chain, "_sample", lambda chain, count: rounds.append(count) or sample(chain, count))
+    X, y, free, Z, atoms = small_problem(1)
+    chains = start(Data(X, y, covariates=[3]), [0, 0, 1], SMALL)
+    agreed = chains.run_until_agreed(0.1, 5001, None)
+    assert agreed.presence.n_draws == 5001 and sum(rounds) == pytest.approx(4 * 5001, rel=0.01)
+    inclusion, fitted = enumerate_models(Z, atoms, free.T @ y[:, None], SMALL)
+    np.testing.assert_allclose(agreed.presence.inclusion, inclusion, atol=0.025)
     np.testing.assert_allclose(free.T @ X @ chains.linear_predictor(1.0).dense(4)[0], fitted, atol=0.06)
 
 

@@ -118,10 +118,7 @@ class Chain:
         while True:
             slots, out = len(self.state.atoms), self._sample(sweeps * rounds)
             if slots >= prior.MOST_SLOTS or not _is_crowded(out):
-                kept = {
-                    name: one[::rounds] if name in _BY_SWEEP else one / rounds for name, one in out._asdict().items()
-                }
-                return Draws(**kept)
+                return _thinned(out, rounds)
             more = {name: np.pad(getattr(self.state, name), (0, slots // 2)) for name in ("atoms", "slabs")}
             self.state = self.state._replace(**more)
 
@@ -167,11 +164,16 @@ class Chains:
         self.burn_in(prior.BURN_IN)
         findings: list[Candidate] = []
         leads: list[Candidate] = []
-        least = prior.FIRST_SWEEPS // min(self.chains[0].limits.period, 2)
+        rounds = self.chains[0].limits.period  # in a sweep
+        least, most_rounds = prior.FIRST_SWEEPS // min(rounds, 2), max(rounds, self._affordable_rounds())
         while True:
-            now_doing(f"sampling, with {self.sweeps:,} of at most {max_sweeps:,} sweeps done")
-            self.extend(min(max(self.sweeps // 2, least), max_sweeps - self.sweeps), self._rounds)
-            presence, is_last = Presence(self.credited()), self.sweeps >= max_sweeps
+            if self.sweeps >= max_sweeps:
+                self._keep_every_other_draw()
+                rounds *= 2
+            done = self.sweeps * rounds / (max_sweeps * most_rounds)
+            now_doing(f"sampling, {done:.0%} of the longest run")
+            self.extend(min(max(self.sweeps // 2, least), max_sweeps - self.sweeps), rounds)
+            presence, is_last = Presence(self.credited()), self.sweeps >= max_sweeps and rounds >= most_rounds
             if not is_last and self._disagreement(presence, findings + leads) > prior.AGREEMENT:
                 continue  # growing the sets anew costs more than the sweeps did
             options = candidates(presence, partial(are_neighbours, self.space.sample, own_clusters))
@@ -181,12 +183,14 @@ class Chains:
                 findings, leads = ([presence.likeliest_first(one) for one in sets] for sets in (findings, leads))
                 return Agreed(presence, findings, leads, error)
 
-    @property
-    def _rounds(self) -> int:
-        """Chains that are slow to agree keep only every few draws, since those in a small pool are cheap and alike."""
-        if (period := self.chains[0].limits.period) > 1 or self.sweeps < 2 * prior.FIRST_SWEEPS:
-            return period
-        return int(np.clip(round(1 / self.chains[0].chances.mean() / prior.ATOMS_PER_ROUND), 1, prior.MOST_ROUNDS))
+    def _affordable_rounds(self) -> int:
+        """1, 2 or 4. Those in a small pool are cheap and alike, so chains that are slow to agree may make more."""
+        pools = 1 / self.chains[0].chances.mean()
+        return int(min(2 ** round(np.log2(max(pools / prior.ATOMS_PER_ROUND, 1))), prior.MOST_ROUNDS))
+
+    def _keep_every_other_draw(self) -> None:
+        self.runs = [[_thinned(run, 2) for run in runs] for runs in self.runs]
+        self.sweeps = sum(len(run.atoms) for run in self.runs[0])
 
     def _disagreement(self, presence: Presence, sets: list[Candidate]) -> float:
         return max((presence.standard_error(one.members, 2 * len(self.chains)) for one in sets), default=0.0)
@@ -265,3 +269,9 @@ class Chains:
 
 def _is_crowded(draws: Draws) -> bool:
     return bool(np.mean(draws.atoms[:, -1] >= 0) >= prior.CROWDED)
+
+
+def _thinned(draws: Draws, step: int) -> Draws:
+    """The sums keep what the dropped draws have added, at the weight of those that are left."""
+    share = len(draws.atoms[::step]) / len(draws.atoms)
+    return Draws(**{name: one[::step] if name in _BY_SWEEP else one * share for name, one in draws._asdict().items()})

@@ -47,10 +47,10 @@ AGREEMENT = 0.04  # the Monte Carlo standard error of each probability, at which
 WORST_AGREEMENT = 0.06  # the same, above which the user is warned
 
 # Pools
-POOL, POOL_PER_EFFECT = 50, 4  # the atoms in one, on average
+POOL, POOL_PER_EFFECT = 100, 4  # the atoms in one, on average
 LEAST_POOL_CHANCE = 0.03
 POOL_SWEEPS, WHOLE_SWEEPS = 16, 2  # on one pool, and on all atoms at the start of each run
-ATOMS_PER_ROUND, MOST_ROUNDS = 4, 4  # a late sweep has one round for each 4 pools' worth of atoms
+ATOMS_PER_ROUND, MOST_ROUNDS = 2, 4  # a sweep may come to have a round for each 2 pools' worth of atoms
 COSTLY_VISIT = 2**22  # rows with limits × directions, from which every sweep has the most rounds, but one visit
 
 # Sets

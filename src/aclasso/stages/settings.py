@@ -125,7 +125,7 @@ class StabilitySettings:
 class BayesSettings:
     fdr: float = option(0.1, "The share of the findings that may be false, on average.")
     rho: float | str = "auto"
-    max_sweeps: int = option(3000, "The longest that each chain of the findings' sampler may run.")
+    max_sweeps: int = option(3000, "The most draws that each chain of the findings' sampler may keep.")
 
     def __post_init__(self) -> None:
         require_between("fdr", self.fdr, 0, 1)
