@@ -18,6 +18,7 @@ from aclasso.support.arrays import Array
 
 STEP = 0.93
 _CHUNK, _COSTLY_CHUNK = 12, 2  # steps between two looks at the held-out error
+_MOST_ARE_IN = 0.9  # the share of the columns from which even a costly path takes long chunks
 _MOST_STEPS = 192
 _TIE = 1e-5  # relative difference within which two errors count as equal
 
@@ -86,7 +87,7 @@ def tune(
         grid = np.append(grid[grid > alpha], alpha)
     walk = _Walk(paths, folds, may_stop_early)
     while (done := len(walk.gaps)) < len(grid):
-        walk.advance(grid[done : done + (_COSTLY_CHUNK if walk.is_costly else _CHUNK)])
+        walk.advance(grid[done : done + (_COSTLY_CHUNK if walk.may_flood else _CHUNK)])
         if alpha is None and (walk.is_complete() or walk.is_well_past_minimum(long_enough)):
             break
 
@@ -142,6 +143,11 @@ class _Walk:
     @property
     def is_costly(self) -> bool:
         return bool(self.fits) and len(self.fits[-1][0].used(-1)) * self.paths[0].sample.design.n_rows > COSTLY_CELLS
+
+    @property
+    def may_flood(self) -> bool:
+        """Each chunk factors the active columns anew, so short ones pay only while many more columns could enter."""
+        return self.is_costly and len(self.fits[-1][0].used(-1)) < _MOST_ARE_IN * self.paths[0].n_columns
 
     @property
     def interpolates(self) -> Array:
