@@ -53,8 +53,18 @@ def test_groups_are_shown_with_the_column_that_matches_them(aclasso):
     )
     printed = fit(aclasso, frame, "--response-file", "sheet.csv")
     assert "3 distinct groups, which also differ in y. They follow the column 'run'" in printed
+    assert "--covariate run would adjust it too" in printed
     assert pd.read_csv("fit/samples.csv")["group"].groupby(batch).nunique().tolist() == [1, 1, 1]
     assert pd.read_csv("fit/findings.csv")["members"].tolist() == ["g4"]
+
+
+def test_a_matching_column_with_many_small_levels_is_not_advised_as_a_covariate(aclasso):
+    cage = np.arange(90) // 3
+    frame = FRAME + 2 * np.random.default_rng(1).standard_normal((3, 60))[cage % 3]
+    pd.DataFrame({"y": Y + 4 * (cage % 3), "cage": cage}).to_csv("sheet.csv", index_label="sample")
+    printed = fit(aclasso, frame, "--response-file", "sheet.csv")
+    assert "--subject cage would keep" in printed and "--covariate cage" not in printed
+    assert "--subject cage" not in fit(aclasso, frame, "--response-file", "sheet.csv", "--subject", "cage")
 
 
 def test_a_caveat_reaches_the_terminal_the_page_and_the_table(aclasso):

@@ -31,6 +31,7 @@ class Checks:
     def sentences(self) -> list[str]:
         """None if all is well."""
         response, findings = self.source.response, self.findings
+        column = self.matching_column
         told = [
             scale_message(findings, response),
             piles_message(findings, self.observed["observed"]) if findings.piles.any() else None,
@@ -39,7 +40,7 @@ class Checks:
             "The samples are linearly dependent, which spoils the held-out error."
             if findings.hidden_covariates
             else None,
-            groups_message(findings, response, self.matching_column),
+            groups_message(findings, response, column, len(set(self.source.labels[column])) if column else 0),
         ]
         return [sentence for sentence in told if sentence]
 

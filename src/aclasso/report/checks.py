@@ -13,6 +13,8 @@ from aclasso.report.wording import words_for
 from aclasso.samples.twins import EQUAL_RESPONSES, VALUES, Twins
 from aclasso.support.names import count, listing
 
+_ROWS_PER_LEVEL = 5  # with fewer, as for cages or litters, a column would cost too many coefficients as a covariate
+
 
 def twins_message(twins: Twins, in_python: bool = False) -> str:
     sizes = twins.sizes
@@ -102,7 +104,8 @@ def piles_message(findings: Findings, y: np.ndarray) -> str | None:
     return " ".join(told) or None
 
 
-def groups_message(findings: Findings, response: str, column: str | None) -> str | None:
+def groups_message(findings: Findings, response: str, column: str | None, n_levels: int) -> str | None:
+    """`column` is the one that matches the groups, and `n_levels` counts its values."""
     if not findings.role_of_groups:
         return None
     groups = f"By their variables alone, the samples fall into {findings.groups.max() + 1} distinct groups"
@@ -112,9 +115,12 @@ def groups_message(findings: Findings, response: str, column: str | None) -> str
             f"{groups}, which largely are the classes of {response}.{matching} If the classes were collected or "
             "measured apart, that alone could be the cause. Findings that do not hold within the groups carry a caveat."
         )
-    advice = (
-        f"--covariate {shlex.quote(column)} would adjust it too" if column else "if they are batches, it looks too good"
-    )
+    if column is None:
+        advice = "if they are batches, it looks too good"
+    elif len(findings.groups) < _ROWS_PER_LEVEL * n_levels:
+        advice = f"--subject {shlex.quote(column)} would keep the samples that share its value in one fold"
+    else:
+        advice = f"--covariate {shlex.quote(column)} would adjust it too"
     return (
         f"{groups}, which also differ in {response}.{matching} The findings are adjusted for them. "
         f"The held-out error is not: {advice}."
