@@ -98,6 +98,17 @@ def test_optimality_on_degenerate_designs(seed, n, p, n_groups, flags):
         assert optimality_error(X, y, groups, *solution, logistic, weights, intercept) < 1e-4
 
 
+@pytest.mark.parametrize("family", ["gaussian", "binomial"])
+def test_markers_of_a_cross_with_many_exact_copies_are_solved_to_the_end(family):
+    rng = np.random.default_rng(0)
+    X = 1.0 * (np.cumsum(rng.random((60, 3000)) < 0.01, axis=1) % 2)[:, 100:]
+    y = X[:, 500] + rng.standard_normal(60)
+    y = 1.0 * (y > 0.5) if family == "binomial" else y
+    path = group_lasso_path(X, y, family=family)
+    for solution in zip(path.alphas[1:], path.coefs[1:], path.intercepts[1:], strict=True):
+        assert optimality_error(X, y, np.arange(2900), *solution, family == "binomial", None, True) < 0.01
+
+
 def test_labels_of_any_kind_and_alphas_in_any_order():
     X, y = blocks(p=20)
     expected = group_lasso_path(X, y, np.arange(20) // 5, [1, 0.5, 0.1], tol=1e-13).coefs

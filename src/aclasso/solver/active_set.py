@@ -9,15 +9,17 @@ updated as columns come and go. For least squares the result is exact however co
 which is where coordinate descent crawls.
 
 A column that depends on the active ones gets a tiny pivot. The step then runs along the null direction until
-another coefficient reaches zero, which is the exchange that the exact method would make.
+another coefficient reaches zero, which is the exchange that the exact method would make. If that direction
+gains nothing, as for a copy of an active column, the column stays out: copies would fill the factor.
 """
 
 import numpy as np
 
 from aclasso.solver.compilation import helper, loop
-from aclasso.solver.vectors import ZERO, Floats, Integers, copy, extend_cholesky, products, solve_cholesky
+from aclasso.solver.vectors import ZERO, Floats, Integers, copy, dot, extend_cholesky, products, solve_cholesky
 
 _LEAST_PIVOT = 1e-13
+_LEAST_GAIN = 1e-11  # of a threshold
 _MOST_ENTRIES = 24
 
 
@@ -89,7 +91,9 @@ def newton_step(
             factor[size - 1, position] = gram_row[members[position]]
         factor[size - 1, size - 1] += ridge
         if not extend_cholesky(factor, size - 1, _LEAST_PIVOT):
-            break
+            if signs[size - 1] * _slack_left(factor, size - 1, slack, direction) > _LEAST_GAIN * thresholds[j]:
+                break
+            size -= 1
 
     while size > 0:
         copy(slack, direction[:size])
@@ -111,6 +115,14 @@ def newton_step(
         for position in range(blocking, size):
             signs[position], slack[position] = signs[position + 1], slack[position + 1]
     return size
+
+
+@loop
+def _slack_left(factor: Floats, last: int, slack: Floats, scratch: Floats) -> float:
+    """That of member `last`, once the members before it are optimal."""
+    for j in range(last):
+        scratch[j] = (slack[j] - dot(factor[j, :j], scratch)) / factor[j, j]
+    return slack[last] - dot(factor[last, :last], scratch)
 
 
 @loop
