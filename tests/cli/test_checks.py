@@ -109,3 +109,10 @@ def test_one_near_copy_is_not_taken_for_a_covariate_that_was_regressed_out(aclas
     frame = FRAME[:40].assign(y=Y)
     frame.loc["again"] = frame.loc["s003"].round(3)
     assert "linearly dependent" not in fit(aclasso, frame, "--independent-rows")
+
+
+@pytest.mark.parametrize(("sign", "beyond"), [(1, "11 or more"), (-1, "-11 or less")])
+def test_what_was_expected_beyond_a_limit_is_given_as_the_limit(aclasso, sign, beyond):
+    highest = FRAME["g4"].idxmax()
+    y = sign * np.minimum(Y, 11).mask(Y.index == highest, 8)
+    assert f"{highest!r} is {sign * 8} where {beyond} was expected" in fit(aclasso, FRAME.assign(y=y))

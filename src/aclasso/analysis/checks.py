@@ -119,8 +119,17 @@ class Checks:
     def _outlier(self, row: int) -> str:
         value, expected = self.observed["observed"][row], self.expected[row]
         shown = quote(str(value)) if self.data.family.classes else f"{value:g}"
-        where = "" if np.isnan(expected) else f" where about {number(expected)} was expected"
+        where = "" if np.isnan(expected) else f" where {self._within_limits(expected)} was expected"
         return f"{quote(self.source.samples[row])} is {shown}{where}"
+
+    def _within_limits(self, expected: float) -> str:
+        """Beyond a floor or a ceiling, the assay could not have given the number."""
+        values, (at_floor, at_ceiling) = self.observed["observed"], self.findings.piles
+        if at_floor > 1 and expected < values.min():
+            return f"{values.min():g} or less"
+        if at_ceiling > 1 and expected > values.max():
+            return f"{values.max():g} or more"
+        return f"about {number(expected)}"
 
 
 def _association(groups: np.ndarray, labels: np.ndarray) -> float:
