@@ -18,7 +18,7 @@ from aclasso.study.simulate import prepare_matrix
 
 Row = dict[str, object]
 PLANTED_IN = ("protein", "eye", "wheat", "phenyl")
-REPLICATES = 40
+REPLICATES = 120
 # For each design: the estimator, the size of a strong effect, and that of one which is barely found in 200 rows.
 DESIGNS = {
     "measurement": (aclasso.BayesianClusterRegressor, 1.0, 0.3),
