@@ -67,9 +67,8 @@ class Validation:
         found["slope"] = calibration.slope(family, *own, self.subjects)
         if self.model.interval is not None:
             low, high = self.model.interval.around(self.predictor)
-            found["coverage"] = Measure(self.weights * (low <= self.y) * (self.y <= high), self.weights).estimate(
-                self.subjects
-            )
+            is_within = (low <= self.y) & (self.y <= high)
+            found["coverage"] = Measure(self.weights * is_within, self.weights, is_share=True).estimate(self.subjects)
         return found
 
     @property

@@ -116,10 +116,12 @@ class Binomial(Classes):
 
     def measures(self, y: Array, weights: Array, predictor: Array, folds: Array) -> dict[str, Measure]:
         right = weights * ((predictor > 0) == y)
+        # A model that calls every sample the same has its 0 and 1 by construction.
+        calls_both = bool(predictor.min() <= 0 < predictor.max())
         return {
             "AUC": concordance(1 - y, y, predictor, weights, folds),
-            "sensitivity": Measure(right * y, weights * y),
-            "specificity": Measure(right * (1 - y), weights * (1 - y)),
+            "sensitivity": Measure(right * y, weights * y, is_share=calls_both),
+            "specificity": Measure(right * (1 - y), weights * (1 - y), is_share=calls_both),
         }
 
     def simulate(self, parts: Array, rng: np.random.Generator) -> Array:

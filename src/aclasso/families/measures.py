@@ -12,11 +12,14 @@ class Measure(NamedTuple):
     totals: Array
     is_of_pairs: bool = False  # each pair counts for both of its rows
     is_squared: bool = False  # what is reported is its root
+    is_share: bool = False  # of cases that could each have gone the other way
 
     def estimate(self, subjects: Array | None) -> tuple[float, float]:
         """The value, and its standard error by the delta method. For pairs that is DeLong's."""
         value, influence = self._linearised(subjects)
         error = float(np.linalg.norm(influence))
+        if self.is_share and np.isclose(value, [0, 1], rtol=0, atol=1e-12).any():
+            error = self._error_without_spread(subjects)
         return (value**0.5, error / (2 * value**0.5 or 1.0)) if self.is_squared else (value, error)
 
     def lead_over(self, other: "Measure", subjects: Array | None) -> float:
@@ -24,6 +27,12 @@ class Measure(NamedTuple):
         own, own_influence = self._linearised(subjects)
         theirs, their_influence = other._linearised(subjects)
         return float((own - theirs) / (np.linalg.norm(own_influence - their_influence) + 1e-9))
+
+    def _error_without_spread(self, subjects: Array | None) -> float:
+        """The rule of three: n cases that all went one way leave up to 3 / n for the other, at 95%."""
+        totals = self.totals if subjects is None else np.bincount(subjects, self.totals)
+        effective_cases = totals.sum() ** 2 / np.sum(totals**2)
+        return float(min(3 / effective_cases, 1) / 1.96)
 
     def _linearised(self, subjects: Array | None) -> tuple[float, Array]:
         total = self.totals.sum() or np.nan
@@ -60,7 +69,7 @@ def concordance(
             right, wrong = (_weight_beyond(keys, _ranks(side * sign * risks), theirs) for side in (-1, 1))
             np.add.at(parts, rows, weight * (beyond + right - wrong) / 2)
             np.add.at(totals, rows, weight * beyond)
-    return Measure(parts, totals, is_of_pairs=True)
+    return Measure(parts, totals, is_of_pairs=True, is_share=True)
 
 
 def _ranks(values: Array) -> Array:

@@ -178,7 +178,7 @@ class Multinomial(Classes):
 
     def measures(self, y: Array, weights: Array, predictor: Array, folds: Array) -> dict[str, Measure]:
         return {
-            "accuracy": Measure(weights * ~self.misclassified(y, predictor), weights),
+            "accuracy": Measure(weights * ~self.misclassified(y, predictor), weights, is_share=True),
             "log loss": Measure(weights * self.errors(y, predictor.T), weights),
         }
 
