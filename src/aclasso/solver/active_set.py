@@ -16,7 +16,17 @@ gains nothing, as for a copy of an active column, the column stays out: copies w
 import numpy as np
 
 from aclasso.solver.compilation import helper, loop
-from aclasso.solver.vectors import ZERO, Floats, Integers, copy, dot, extend_cholesky, products, solve_cholesky
+from aclasso.solver.vectors import (
+    ZERO,
+    Floats,
+    Integers,
+    copy,
+    dot,
+    extend_cholesky,
+    products,
+    solve_cholesky,
+    solve_lower,
+)
 
 _LEAST_PIVOT = 1e-13
 _LEAST_GAIN = 1e-11  # of a threshold
@@ -120,8 +130,8 @@ def newton_step(
 @loop
 def _slack_left(factor: Floats, last: int, slack: Floats, scratch: Floats) -> float:
     """That of member `last`, once the members before it are optimal."""
-    for j in range(last):
-        scratch[j] = (slack[j] - dot(factor[j, :j], scratch)) / factor[j, j]
+    copy(slack, scratch[:last])
+    solve_lower(factor, last, scratch)
     return slack[last] - dot(factor[last, :last], scratch)
 
 

@@ -113,13 +113,19 @@ def extend_cholesky(factor: Floats, size: int, least_pivot: float) -> bool:
 
 
 @loop
-def solve_cholesky(factor: Floats, size: int, vector: Floats) -> None:
-    """Overwrite vector with (L Lᵀ)⁻¹ vector."""
+def solve_lower(factor: Floats, size: int, vector: Floats) -> None:
+    """Overwrite vector with L⁻¹ vector."""
     for j in range(size):
         known = 0.0
         for i in range(j):
             known += factor[j, i] * vector[i]
         vector[j] = (vector[j] - known) / factor[j, j]
+
+
+@loop
+def solve_cholesky(factor: Floats, size: int, vector: Floats) -> None:
+    """Overwrite vector with (L Lᵀ)⁻¹ vector."""
+    solve_lower(factor, size, vector)
     for j in range(size - 1, -1, -1):
         vector[j] = value = vector[j] / factor[j, j]
         for i in range(j):
