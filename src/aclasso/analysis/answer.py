@@ -7,12 +7,12 @@ import numpy as np
 from aclasso.analysis.analysis import Analysis
 from aclasso.analysis.held_out import CLEAR
 from aclasso.analysis.sizes import Sizes
+from aclasso.families.measures import TO_95_PERCENT
 from aclasso.findings.result import Findings
 from aclasso.findings.scale import Scale
 from aclasso.report.checks import hidden_covariates_message
 from aclasso.support.names import count, listing
 
-_TO_95_PERCENT = 1.96  # standard errors
 _MUCH = 3  # associations
 _HUGE = 0.7  # an effect, in standard deviations of the response: it would explain half of the variance
 _ABSURD = 1.5  # the same, beyond which a figure would mean nothing
@@ -79,7 +79,7 @@ def prediction(analysis: Analysis) -> str:
 
 def measures(estimates: Mapping[str, Mapping[str, tuple[float, float]]]) -> dict[str, list[str]]:
     """Each row's figures, with the half-width of a 95% interval. The first row sets the digits of a column."""
-    digits = {name: _digits(_TO_95_PERCENT * error) for name, (_, error) in next(iter(estimates.values())).items()}
+    digits = {name: _digits(TO_95_PERCENT * error) for name, (_, error) in next(iter(estimates.values())).items()}
     return {
         title: [_with_margin(*row.get(name, (np.nan, np.nan)), shown) for name, shown in digits.items()]
         for title, row in estimates.items()
@@ -96,7 +96,7 @@ def _with_margin(value: float, error: float, digits: int) -> str:
     if np.isnan(value):
         return "–"
     value = round(value, digits) + 0.0  # not −0.00
-    return f"{value:,.{digits}f} ± {_TO_95_PERCENT * error:,.{digits}f}".replace("-", "−")
+    return f"{value:,.{digits}f} ± {TO_95_PERCENT * error:,.{digits}f}".replace("-", "−")
 
 
 def n_shown(findings: Findings, most: int) -> int:

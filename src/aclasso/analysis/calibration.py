@@ -7,7 +7,7 @@ import numpy as np
 from aclasso.families.base import Family
 from aclasso.families.cox import HAS_EVENT, TIME
 from aclasso.families.fitting import fit_terms
-from aclasso.families.measures import Measure
+from aclasso.families.measures import TO_95_PERCENT, Measure
 from aclasso.support.arrays import Array
 
 _GROUP_SIZE, _MOST_GROUPS = 25, 8
@@ -23,7 +23,7 @@ class Curve(NamedTuple):
     @property
     def limits(self) -> Array:
         """Wilson's 95% interval of each observed share."""
-        z, share, n = 1.96, self.observed, self.sizes
+        z, share, n = TO_95_PERCENT, self.observed, self.sizes
         half = z * np.sqrt(share * (1 - share) * n + z**2 / 4)
         return (share * n + z**2 / 2 + np.array([-half, half])) / (n + z**2)
 

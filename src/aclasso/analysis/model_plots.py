@@ -11,6 +11,7 @@ from aclasso.analysis.effect_plots import effect_axis
 from aclasso.analysis.plots import draw
 from aclasso.analysis.sites import Sites
 from aclasso.analysis.sizes import Sizes
+from aclasso.families.measures import TO_95_PERCENT
 from aclasso.report.fit_plots import COLOURS, short
 from aclasso.report.page import number
 
@@ -52,7 +53,12 @@ def panel_figure(analysis: Analysis) -> bytes | None:
 
     def plot(ax: Any) -> None:
         ax.fill_between(
-            sizes, values - 1.96 * errors, values + 1.96 * errors, color=COLOURS[0], alpha=0.15, linewidth=0
+            sizes,
+            values - TO_95_PERCENT * errors,
+            values + TO_95_PERCENT * errors,
+            color=COLOURS[0],
+            alpha=0.15,
+            linewidth=0,
         )
         ax.plot(sizes, values, color=COLOURS[0])
         ax.plot(models.size, values[max(models.size, 1) - 1], "o", color=COLOURS[0], label="panel")

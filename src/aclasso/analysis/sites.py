@@ -9,6 +9,7 @@ from aclasso.analysis import calibration
 from aclasso.analysis.analysis import Analysis
 from aclasso.analysis.sizes import Sizes
 from aclasso.families.fitting import fit_terms
+from aclasso.families.measures import TO_95_PERCENT
 from aclasso.findings import prior
 from aclasso.findings.scale import Scale
 from aclasso.samples.splits import units
@@ -81,7 +82,8 @@ class Sites:
     def shown(self, finding: int) -> Array:
         """Sites × (estimate, low, high), in the units of the finding's own effect."""
         values, errors = self.effects[finding].T
-        return Sizes(self.analysis).in_steps(finding, values[:, None] + np.outer(errors, [0, -1.96, 1.96]))[0]
+        with_limits = values[:, None] + np.outer(errors, [0, -TO_95_PERCENT, TO_95_PERCENT])
+        return Sizes(self.analysis).in_steps(finding, with_limits)[0]
 
     @property
     def uneven(self) -> list[str]:
@@ -104,6 +106,7 @@ class Sites:
             self.analysis.findings.titles, self.effects.transpose(0, 2, 1), strict=False
         ):
             columns |= {
-                f"{title}_effect{end}": values + z * errors for end, z in (("", 0), ("_low", -1.96), ("_high", 1.96))
+                f"{title}_effect{end}": values + z * errors
+                for end, z in (("", 0), ("_low", -TO_95_PERCENT), ("_high", TO_95_PERCENT))
             }
         return columns

@@ -10,7 +10,7 @@ from aclasso.analysis import calibration, model_plots, plots
 from aclasso.analysis.answer import measures
 from aclasso.analysis.held_out import CLEAR
 from aclasso.analysis.stored_model import StoredModel
-from aclasso.families.measures import Measure
+from aclasso.families.measures import TO_95_PERCENT, Measure
 from aclasso.report.page import number, render
 from aclasso.report.wording import words_for
 from aclasso.support.files import write_together
@@ -127,8 +127,8 @@ class Validation:
             values, errors = np.array([estimates.get(name, (np.nan, np.nan)) for name in self.estimates]).T
             table |= {
                 f"{prefix}value": values,
-                f"{prefix}low": values - 1.96 * errors,
-                f"{prefix}high": values + 1.96 * errors,
+                f"{prefix}low": values - TO_95_PERCENT * errors,
+                f"{prefix}high": values + TO_95_PERCENT * errors,
             }
         samples = {"sample": self.predictors.samples} | self.family.observations(self.y) | self.columns
         texts = self._page(), csv_text(table), csv_text(samples)

@@ -6,6 +6,8 @@ import numpy as np
 
 from aclasso.support.arrays import Array
 
+TO_95_PERCENT = 1.96  # standard errors
+
 
 class Measure(NamedTuple):
     parts: Array
@@ -32,7 +34,7 @@ class Measure(NamedTuple):
         """The rule of three: n cases that all went one way leave up to 3 / n for the other, at 95%."""
         totals = self.totals if subjects is None else np.bincount(subjects, self.totals)
         effective_cases = totals.sum() ** 2 / np.sum(totals**2)
-        return float(min(3 / effective_cases, 1) / 1.96)
+        return float(min(3 / effective_cases, 1) / TO_95_PERCENT)
 
     def _linearised(self, subjects: Array | None) -> tuple[float, Array]:
         total = self.totals.sum() or np.nan

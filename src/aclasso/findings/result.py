@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from aclasso.errors import ConvergenceWarning
+from aclasso.families.measures import TO_95_PERCENT
 from aclasso.findings import prior
 from aclasso.support.arrays import Array
 
@@ -51,7 +52,7 @@ class Findings:
     @property
     def intervals(self) -> Array:
         """Findings × classes × 2, at 95%."""
-        return self.estimates[..., None] + self.estimate_errors[..., None] * np.array([-1.96, 1.96])
+        return self.estimates[..., None] + self.estimate_errors[..., None] * np.array([-TO_95_PERCENT, TO_95_PERCENT])
 
     @cached_property
     def labels(self) -> Array:

@@ -10,6 +10,7 @@ import seaborn as sns
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
+from aclasso.families.measures import TO_95_PERCENT
 from aclasso.report.page import to_png
 from aclasso.study.figure_names import figure_names
 from aclasso.study.presets import Config
@@ -69,7 +70,7 @@ def _calibration_figure(calibration: pd.DataFrame, colours: dict[str, str]) -> F
     ax.axline((1, 1), slope=1, color="0.6", linewidth=1)
     for method, bands in calibration.groupby("method"):
         claimed, true = bands["probability"], bands["true_share"]
-        spread = 1.96 * (claimed * (1 - claimed) / bands["sets"]) ** 0.5
+        spread = TO_95_PERCENT * (claimed * (1 - claimed) / bands["sets"]) ** 0.5
         ax.errorbar(claimed, true, spread, marker="o", color=colours[str(method)], label=method)
         for x, y, count in zip(claimed, true, bands["sets"], strict=True):
             ax.annotate(f"{count:,}", (x, y), xytext=(-4, 7), textcoords="offset points", ha="right", fontsize=8)
@@ -119,7 +120,7 @@ def _tpr_figure(curves: pd.DataFrame, colours: dict[str, str], note: str) -> Fig
     widths = {method: 3.6 if method == "acgl" else 1.5 for method in colours}
     for ax, ((sigma, scenario), part) in zip(axes, panels, strict=True):
         for method, line in part.groupby("method", sort=False):
-            low, high = (line["tpr"] + sign * 1.96 * line["standard_error"] for sign in (-1, 1))
+            low, high = (line["tpr"] + sign * TO_95_PERCENT * line["standard_error"] for sign in (-1, 1))
             ax.fill_between(line["n_selected"], low, high, color=colours[method], alpha=0.15, linewidth=0)
         looks = {"palette": colours, "dashes": dashes, "sizes": widths} | dict.fromkeys(
             ("hue", "style", "size"), "method"
@@ -152,7 +153,7 @@ def _false_clusters_figure(means: pd.DataFrame, config: Config, colours: dict[st
         columns = ["tpr", "false_clusters", *variances]
         points = part.assign(**variances).groupby("method", sort=False)[columns].mean().reset_index()
         across, up = (
-            1.96 * (points[f"{name}_variance"] / part["scenario"].nunique()) ** 0.5
+            TO_95_PERCENT * (points[f"{name}_variance"] / part["scenario"].nunique()) ** 0.5
             for name in ("false_clusters", "tpr")
         )
         ax.errorbar(
