@@ -20,7 +20,6 @@ from aclasso.study.example import EFFECTS
 
 INPUTS = ROOT / "tests/tables/inputs"
 X, _ = blocks(p=30)
-RNG = np.random.default_rng(0)
 FRAME = pd.DataFrame(X).add_prefix("g")
 QUICK = ["--out", "fit", "--outer-folds", 2, "--max-sweeps", 150]
 
@@ -56,7 +55,8 @@ def test_the_example_finds_its_true_genes_and_a_browser_shows_them_first(aclasso
 
 
 def test_bayes_stores_the_estimators_model_and_every_file_has_one_name_for_a_set(aclasso):
-    y = 2 * X[:, 3] - X[:, 11] + 0.3 * RNG.standard_normal(80)
+    rng = np.random.default_rng(1)
+    y = 2 * X[:, 3] - X[:, 11] + 0.3 * rng.standard_normal(80)
     FRAME.assign(y=y).to_csv("data.csv")
     printed = aclasso("fit", "data.csv", "--response", "y", "--method", "bayes", *QUICK)
     model = package.BayesianClusterRegressor(max_sweeps=150).fit(FRAME, y)
@@ -76,7 +76,8 @@ def test_bayes_stores_the_estimators_model_and_every_file_has_one_name_for_a_set
 
 
 def test_noise_gets_leads_and_no_promise(aclasso):
-    FRAME.assign(y=RNG.standard_normal(80)).to_csv("data.csv")
+    rng = np.random.default_rng(1)
+    FRAME.assign(y=rng.standard_normal(80)).to_csv("data.csv")
     printed = aclasso("fit", "data.csv", "--response", "y", *QUICK)
     assert "do not clearly predict" in printed and "no clear sign of any signal" in printed and "L1" in printed
     assert members() == [] and members("leads")
@@ -130,8 +131,9 @@ def test_several_classes(aclasso):
 
 
 def test_counts_with_an_exposure(aclasso):
-    days = RNG.uniform(1, 9, 80)
-    counts = RNG.poisson(days * np.exp(0.8 * X[:, 7]))
+    rng = np.random.default_rng(1)
+    days = rng.uniform(1, 9, 80)
+    counts = rng.poisson(days * np.exp(0.8 * X[:, 7]))
     FRAME.assign(y=counts, days=days).to_csv("data.csv")
     assert "overdispersed" not in aclasso("fit", "data.csv", "--response", "y", "--exposure", "days", *QUICK)
     aclasso("predict", "fit", "data.csv", "--out", "predicted.csv")
@@ -142,8 +144,9 @@ def test_counts_with_an_exposure(aclasso):
 
 @pytest.mark.parametrize("name", ["log", "log-cpm"])
 def test_a_transform_is_stored_for_predict(aclasso, name):
-    counts = RNG.poisson(np.exp(1 + X)) * 0.3
-    y = np.log1p(counts[:, 2]) + 0.2 * RNG.standard_normal(80)
+    rng = np.random.default_rng(1)
+    counts = rng.poisson(np.exp(1 + X)) * 0.3
+    y = np.log1p(counts[:, 2]) + 0.2 * rng.standard_normal(80)
     pd.DataFrame(counts).add_prefix("g").assign(y=y).to_csv("data.csv")
     aclasso("fit", "data.csv", "--response", "y", "--transform", name, *QUICK)
     pd.read_csv("data.csv", index_col=0).iloc[:40, ::-1].to_csv("new.csv")
@@ -164,8 +167,9 @@ def test_depth_passes_for_an_effect_until_it_is_divided_out(aclasso):
 
 
 def test_a_sparse_file_gives_what_its_dense_twin_gives(aclasso):
-    counts = RNG.poisson(0.4, (80, 40)) * 1.0
-    counts[:, 0] = counts[:, 5] + 0.3 * RNG.standard_normal(80)
+    rng = np.random.default_rng(1)
+    counts = rng.poisson(0.4, (80, 40)) * 1.0
+    counts[:, 0] = counts[:, 5] + 0.3 * rng.standard_normal(80)
     scipy.sparse.save_npz("data.npz", scipy.sparse.csr_array(counts))
     np.save("data.npy", counts)
     results = []

@@ -46,9 +46,10 @@ def test_a_learnt_scale_and_a_ceiling_are_said_and_the_expected_values_are_in_th
 
 
 def test_groups_are_shown_with_the_column_that_matches_them(aclasso):
+    rng = np.random.default_rng(1)
     batch = np.arange(90) % 3
-    frame = FRAME + 2 * RNG.standard_normal((3, 60))[batch]
-    pd.DataFrame({"y": Y + 4 * batch, "ward": RNG.integers(3, size=90), "run": batch + 7}).to_csv(
+    frame = FRAME + 2 * rng.standard_normal((3, 60))[batch]
+    pd.DataFrame({"y": Y + 4 * batch, "ward": rng.integers(3, size=90), "run": batch + 7}).to_csv(
         "sheet.csv", index_label="sample"
     )
     printed = fit(aclasso, frame, "--response-file", "sheet.csv")

@@ -14,8 +14,9 @@ X = RNG.standard_normal((150, 6))
 
 
 def test_a_search_scores_counts_with_their_exposure_or_not_at_all():
+    rng = np.random.default_rng(1)
     days = np.exp(-X[:, 0])
-    y = RNG.poisson(5 * days * np.exp(X[:, 0]))  # the counts alone show nothing
+    y = rng.poisson(5 * days * np.exp(X[:, 0]))  # the counts alone show nothing
     search = GridSearchCV(aclasso.AdaptiveClusterLassoPoisson(), {"alpha": [50.0, 0.01]}, cv=3, error_score="raise")
     with pytest.raises(InputError, match="fit was given exposure"):
         search.fit(X, y, exposure=days)

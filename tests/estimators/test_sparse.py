@@ -46,7 +46,8 @@ def test_findings_and_stability():
 
 
 def test_only_kept_columns_become_dense_and_the_rest_is_refused(monkeypatch):
-    wide, widths = scipy.sparse.hstack([X, scipy.sparse.random_array((150, 60_000), density=0.02, rng=RNG)], "csr"), []
+    rng = np.random.default_rng(1)
+    wide, widths = scipy.sparse.hstack([X, scipy.sparse.random_array((150, 60_000), density=0.02, rng=rng)], "csr"), []
     take = SparseMatrix.__getitem__
     monkeypatch.setattr(
         SparseMatrix, "__getitem__", lambda *call: (widths.append((part := take(*call)).shape[-1]), part)[1]

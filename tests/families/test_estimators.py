@@ -57,8 +57,9 @@ def test_stable_clusters_and_findings(family):
 
 
 def test_exposure_is_an_offset():
+    rng = np.random.default_rng(1)
     exposure = np.exp(X[:, 30])
-    counts = RNG.poisson(exposure * np.exp(1 + 0.5 * X[:, 0]))
+    counts = rng.poisson(exposure * np.exp(1 + 0.5 * X[:, 0]))
     model = aclasso.AdaptiveClusterLassoPoisson(covariates=[0], screen_alpha=99).fit(X, counts, exposure)
     rates = PoissonRegressor(alpha=0, tol=1e-10).fit(X[:, :1], counts / exposure, exposure)
     np.testing.assert_allclose(model.predict(X, exposure), exposure * rates.predict(X[:, :1]), rtol=1e-5)
@@ -71,8 +72,9 @@ def test_exposure_is_an_offset():
 
 
 def test_overdispersion_warns():
+    rng = np.random.default_rng(1)
     with pytest.warns(UserWarning, match="overdispersed"):
-        aclasso.AdaptiveClusterLassoPoisson().fit(X, RNG.negative_binomial(1, 0.05, 120))
+        aclasso.AdaptiveClusterLassoPoisson().fit(X, rng.negative_binomial(1, 0.05, 120))
 
 
 def test_survival_is_breslows_and_a_structured_array_is_the_same():
