@@ -9,11 +9,16 @@ from pathlib import Path
 import pandas as pd
 import yaml
 
+from aclasso.pipeline.config import resolve
 from aclasso.pipeline.template import copy_template
 
 ROOT, BIN = Path(__file__).parent.parent, Path(sys.executable).parent
 TINY = {"n": 40, "p": 60, "blocks": 5, "active": ["1-10"], "sigma": [2]}
 SMALL_STUDY = {"replicates": 4, "batch_size": 2, "scenarios": {"tiny": TINY}, "methods": ["acgl", "lasso"]}
+
+
+def resolved(**given):
+    return resolve(given, ROOT / "config/config.yaml", ROOT / "workflow/schemas/config.schema.yaml")
 
 
 def run(*words, cwd=None, check=True, **options):

@@ -1,18 +1,13 @@
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from running import ROOT
+from running import resolved
 
 from aclasso.errors import InputError
 from aclasso.pipeline.batches import members, replicate_batches
-from aclasso.pipeline.config import resolve
 from aclasso.pipeline.plan import Plan
 from aclasso.pipeline.resources import memory_mb, runtime_minutes
 from aclasso.study.simulate import active_columns
-
-
-def resolved(**given):
-    return resolve(given, ROOT / "config/config.yaml", ROOT / "workflow/schemas/config.schema.yaml")
 
 
 @pytest.mark.parametrize(

@@ -8,11 +8,10 @@ import pandas as pd
 import pytest
 import yaml
 from examples import assert_self_contained, blocks
-from running import BIN, ROOT, TINY, Study, run
+from running import BIN, ROOT, TINY, Study, resolved, run
 from sklearn.linear_model import RidgeCV
 
 from aclasso.errors import InputError
-from aclasso.pipeline.config import resolve
 from aclasso.samples.data import Data
 from aclasso.samples.splits import outer_splits, split_rows
 from aclasso.support import user_code
@@ -98,10 +97,6 @@ class TestRivals:
         )
         (copy.folder / "helper.py").write_text("FIRST = 1\n")
         assert {rule: n for rule, n in copy.planned("scored").items() if rule != "scored"} == {"rival": 3, "score": 3}
-
-
-def resolved(**given):
-    return resolve(given, ROOT / "config/config.yaml", ROOT / "workflow/schemas/config.schema.yaml")
 
 
 @pytest.mark.parametrize(
