@@ -26,7 +26,7 @@ from sklearn.model_selection import KFold
 from sklearn.pipeline import make_pipeline
 from sklearn.preprocessing import StandardScaler
 
-from aclasso.analysis.source import read_table
+from aclasso.analysis.reading import read_table
 from aclasso.families.reading import noun
 from aclasso.methods.bayes import Bayes
 from aclasso.methods.rival import Rival

@@ -9,7 +9,7 @@ from running import ROOT
 from aclasso.families import FAMILIES
 
 SOURCE = ROOT / "src/aclasso"
-LAYERS = ["cli", "pipeline", "study", "analysis", "estimators", "report", "methods", "stages"]
+LAYERS = ["cli", "pipeline", "study", "analysis", "estimators", "report", "evaluation", "model", "methods", "stages"]
 LAYERS += ["associations", "findings"]
 LAYERS += ["samples", "tables", "solver", "families", "support", "errors"]
 

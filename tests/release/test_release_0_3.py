@@ -2,6 +2,7 @@
 
 import json
 import shutil
+from io import StringIO
 from pathlib import Path
 
 import numpy as np
@@ -10,11 +11,11 @@ import pytest
 import yaml
 from running import ROOT, Study
 
-from aclasso.analysis.responses import Overview
-from aclasso.analysis.source import Source
 from aclasso.associations.result import Associations
 from aclasso.findings.result import Findings
 from aclasso.pipeline.store import load, read_arrays
+from aclasso.report.responses import Overview
+from aclasso.samples.source import Source
 
 STORED, INPUTS = ROOT / "tests/stored/release-0.3", ROOT / "tests/stored/release-0.2"
 FITS = {
@@ -54,14 +55,14 @@ def test_stored_effects_and_associations_open():
     np.testing.assert_allclose(associations.q_values[associations.passed], tables["associations"]["q_value"], rtol=1e-4)
 
 
-def test_a_stored_batch_of_responses_opens(tmp_path):
+def test_a_stored_batch_of_responses_opens():
     results = STORED / "dataset/results"
     records = json.loads(next(results.glob("responses/many/*.json")).read_text())["responses"]
     source = Source.from_json(read_arrays(results / "responses/many/table.npz")["description"].item())
-    Overview(source, dict(zip(("g0", "g4"), records.values(), strict=True)), 0.1, {}).write(tmp_path)
+    texts = Overview(source, dict(zip(("g0", "g4"), records.values(), strict=True)), 0.1, {}).texts()
     for file in ("findings.csv", "responses.csv"):
         old = pd.read_csv(results / "datasets/many" / file)
-        pd.testing.assert_frame_equal(pd.read_csv(tmp_path / file)[list(old)], old)
+        pd.testing.assert_frame_equal(pd.read_csv(StringIO(texts[file]))[list(old)], old)
 
 
 @pytest.mark.slow

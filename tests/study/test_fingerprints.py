@@ -17,7 +17,7 @@ def files_of(module):
     [
         ("scaling_point", "study/presets.yaml"),
         ("analysis", "report/fit_plots.py"),
-        ("analysis", "analysis/page.html"),
+        ("analysis", "report/fit_page.html"),
         ("analysis", "report/base.html"),
         ("report", "study/page.html"),
         ("summary", "study/published.csv"),

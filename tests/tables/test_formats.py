@@ -93,7 +93,7 @@ def test_a_workbook_as_people_keep_it(read, refusal, tmp_path):
     book.active.append(["Read me first"])
     sheet = book.create_sheet("Data")
     for row in (
-        ["Trial 3"],
+        ["ModelScores 3"],
         [],
         ["id", "y", datetime.datetime(2024, 9, 2)],
         ["a", 1.234, "2,5"],

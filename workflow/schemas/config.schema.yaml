@@ -110,7 +110,7 @@ $defs:
         required: [path]
         properties:
           path: {type: string, minLength: 1}
-          model: {enum: [acl, bayes, panel]}
+          model: {type: string}
 
   scaling:
     type: object

@@ -1,60 +1,70 @@
-"""Writing an analysis to its folder."""
+"""The one list of the files that an analysis writes, for the command line and the workflow alike.
 
+Both read the names before any work starts, so the code that fills the files is imported only when it is needed.
+"""
+
+from collections.abc import Callable, Iterable
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
-from aclasso.analysis.analysis import Analysis
-from aclasso.analysis.model_file import model_json
-from aclasso.analysis.page import fit_page
-from aclasso.analysis.sites import Sites
 from aclasso.support.files import write_together
-from aclasso.tables.write import csv_text
 
-_OPTIONAL = {
-    "stability.csv": b"cluster,stable,frequency",
+if TYPE_CHECKING:
+    from aclasso.report.analysis import Analysis
+
+PAGE, MODEL = "report.html", "model.json"
+TABLES = "findings.csv", "leads.csv", "associations.csv", "samples.csv", "variables.csv", "clusters.csv", "panel.csv"
+# These are written only if their option is set. The start of the header tells such a file from one of the user's own.
+OPTIONAL_TABLES = {
     "held_out.csv": b"sample,fold,observed",
+    "stability.csv": b"cluster,stable,frequency",
     "sites.csv": b"site,samples",
 }
+VALIDATION = "validation.html", "validation.csv", "validation_samples.csv"
 
 
-def write_outputs(analysis: Analysis, folder: Path) -> None:
-    texts = {
-        "findings.csv": _with_members(analysis.set_columns(leads=False)),
-        "leads.csv": _with_members(analysis.set_columns(leads=True)),
-        "associations.csv": csv_text(analysis.association_columns),
-        "samples.csv": csv_text(analysis.checks.table()),
-        "variables.csv": csv_text(_variables(analysis)),
-        "clusters.csv": _with_members(analysis.cluster_columns),
-        "panel.csv": _with_members(analysis.panel_columns, "stand_ins"),
-        "model.json": model_json(analysis),
-        "report.html": fit_page(analysis),
+def optional_tables(outer_folds: int, stability: object, site: object) -> list[str]:
+    return [name for name, is_set in zip(OPTIONAL_TABLES, (outer_folds, stability, site), strict=True) if is_set]
+
+
+def output_texts(analysis: "Analysis", names: Iterable[str]) -> dict[str, str]:
+    from aclasso.analysis.model_file import model_json
+    from aclasso.report.csv_files import csv_with_names, variables_table
+    from aclasso.report.fit_page import fit_page
+    from aclasso.tables.write import csv_text
+
+    source = analysis.source
+    held_out: Any = analysis.held_out
+    stability: Any = analysis.stability
+    makers: dict[str, Callable[[], str]] = {
+        PAGE: lambda: fit_page(analysis),
+        MODEL: lambda: model_json(analysis),
+        "findings.csv": lambda: csv_with_names(analysis.set_columns(leads=False)),
+        "leads.csv": lambda: csv_with_names(analysis.set_columns(leads=True)),
+        "associations.csv": lambda: csv_text(analysis.association_columns),
+        "samples.csv": lambda: csv_text(analysis.checks.table()),
+        "variables.csv": lambda: csv_text(variables_table(analysis)),
+        "clusters.csv": lambda: csv_with_names(analysis.cluster_columns),
+        "panel.csv": lambda: csv_with_names(analysis.panel_columns, "stand_ins"),
+        "held_out.csv": lambda: csv_text(held_out.table(source.samples)),
+        "stability.csv": lambda: csv_with_names(stability.table(source.variables)),
+        "sites.csv": lambda: csv_text(analysis.sites.table()),
     }
-    if analysis.stability is not None:
-        texts["stability.csv"] = _with_members(analysis.stability.table(analysis.source.variables))
-    if analysis.held_out is not None:
-        texts["held_out.csv"] = csv_text(analysis.held_out.table(analysis.source.samples))
-    if analysis.source.sites:
-        texts["sites.csv"] = csv_text(Sites(analysis).table())
+    return {name: makers[name]() for name in names}
+
+
+def write_outputs(analysis: "Analysis", folder: Path) -> None:
+    optional = optional_tables(analysis.request.outer_folds, analysis.stability is not None, analysis.source.sites)
+    texts = output_texts(analysis, [*TABLES, MODEL, PAGE, *optional])
     write_together({folder / name: text for name, text in texts.items()})
-    for name, header in _OPTIONAL.items():
-        if name not in texts and (stale := folder / name).is_file() and stale.read_bytes().startswith(header):
-            stale.unlink()  # an earlier fit's, which would pass for this one's
+    for path in left_over_tables(folder, optional):
+        path.unlink()
 
 
-def _variables(analysis: Analysis) -> dict[str, Any]:
-    """Columns that the reader left out are listed too, with the reason."""
-    left_out = analysis.source.left_out
-    blank = {"cluster": -1, "stability_cluster": -1, "selected": False, "stable": False}
-    blank |= {"coefficient": 0, "standardized_coefficient": 0}
-    extra = {"variable": list(left_out), "reason": [f"left out: {why}" for why in left_out.values()]}
-    return {
-        name: [
-            *(column if isinstance(column, list) else column.tolist()),
-            *extra.get(name, [blank.get(name)] * len(left_out)),
-        ]
-        for name, column in analysis.variable_columns.items()
-    }
-
-
-def _with_members(columns: dict[str, Any], listed: str = "members") -> str:
-    return csv_text(columns | {listed: ["; ".join(names) for names in columns[listed]]})
+def left_over_tables(folder: Path, wanted: list[str]) -> list[Path]:
+    """The optional tables of an earlier fit, which would pass for this one's."""
+    return [
+        path
+        for name, header in OPTIONAL_TABLES.items()
+        if name not in wanted and (path := folder / name).is_file() and path.read_bytes().startswith(header)
+    ]

@@ -2,14 +2,15 @@
 
 from collections.abc import Callable
 
-from aclasso.analysis.analysis import Analysis, Request
-from aclasso.analysis.held_out import FoldScore, judge
-from aclasso.analysis.source import Source
-from aclasso.analysis.trial import Trial, try_models
+from aclasso.evaluation.fold_score import FoldScore
+from aclasso.evaluation.models import Models
+from aclasso.evaluation.outer_folds import ModelScores, score_method, score_models
+from aclasso.evaluation.request import Request
+from aclasso.report.analysis import Analysis
 from aclasso.samples.data import Data
-from aclasso.samples.folds import Folds
-from aclasso.samples.splits import Split, outer_splits, split_rows
-from aclasso.samples.transform_choice import with_chosen_transform
+from aclasso.samples.outer_fold import OuterFold
+from aclasso.samples.source import Source
+from aclasso.samples.splits import Split, outer_splits
 from aclasso.support.threads import one_blas_thread, parallel_map
 
 _LARGEST_COPIED = 10**7  # cells
@@ -19,32 +20,22 @@ def analyse(source: Source, data: Data, request: Request, n_jobs: int, step_done
     """`step_done` is called after each of the three steps on all rows, and after each outer fold."""
     # Threads do more for whole outer folds, but each of those has its own copy of the rows.
     outer_jobs, inner_jobs = (n_jobs, None) if data.X.size < _LARGEST_COPIED else (None, n_jobs)
+    lasso = request.bayes.penalised.lasso
 
-    def folds_of(part: Data, n_jobs: int | None, is_outer: bool) -> Folds:
-        splits = split_rows(part, request.folds, request.seed, "--folds")
-        return Folds.cross_validation(
-            with_chosen_transform(part), splits, n_jobs=n_jobs, seed=request.seed, only_predicts=is_outer
-        )
-
-    def judge_fold(split: Split) -> tuple[Trial, FoldScore]:
-        folds, test, lasso = (
-            folds_of(data.rows(split[0]), inner_jobs, True),
-            data.rows(split[1]),
-            request.bayes.penalised.lasso,
-        )
-        scores = (
-            try_models(request.bayes, request.panel, folds, test),
-            judge(lasso.fit(folds), lasso.tol, folds.data, test),
-        )
+    def score_fold(split: Split) -> tuple[ModelScores, FoldScore]:
+        fold = OuterFold(data, split)
+        inner = fold.inner_folds(request.folds, request.seed, inner_jobs, "--folds")
+        of_models = score_models(fold, inner, request.bayes, request.panel)
+        of_lasso = score_method(fold, lasso, lasso.last_stage().result(inner))
         step_done()
-        return scores
+        return of_models, of_lasso
 
     with one_blas_thread():
-        outer = outer_splits(data, request.outer_folds, request.seed) if request.outer_folds else []
-        folds = folds_of(data, n_jobs, False)
-        request.bayes.run(folds, step_done)  # first, so that a fault of the table is told as the table's
-        judged = parallel_map(judge_fold, outer, n_jobs=outer_jobs)
-        trials = [trial for trial, _ in judged]
-        own = [trial.bayes if request.stores_bayes else trial.acl for trial in trials]
-        scores = {"aclasso": own, "lasso": [lasso for _, lasso in judged]} if judged else {}
-        return Analysis(source, request, folds, trials, scores)
+        splits = outer_splits(data, request.outer_folds, request.seed) if request.outer_folds else []
+        folds = OuterFold(data).inner_folds(request.folds, request.seed, n_jobs, "--folds")
+        request.bayes.run(folds, step_done)  # This comes first, so that a fault of the table is told as the table's.
+        scored = parallel_map(score_fold, splits, n_jobs=outer_jobs)
+        of_models = [models for models, _ in scored]
+        default = [one.bayes if request.stores_bayes else one.penalised for one in of_models]
+        scores = {"aclasso": default, "lasso": [of_lasso for _, of_lasso in scored]} if scored else {}
+        return Analysis(source, request, folds, Models(folds, request, of_models, scores))

@@ -8,6 +8,7 @@ from typing import Any
 
 import click
 
+from aclasso.analysis.outputs import OPTIONAL_TABLES, TABLES, write_outputs
 from aclasso.cli.flags import ROLE_FLAGS, SectionedCommand, declare, flags_of, say, section
 from aclasso.errors import InputError
 from aclasso.stages.settings import BayesSettings, Settings, StabilitySettings, first_rho
@@ -15,18 +16,6 @@ from aclasso.support.options import options_from
 from aclasso.support.progress import progress
 from aclasso.tables.options import LAYOUT, ReadOptions
 
-_TABLES = (
-    "findings",
-    "leads",
-    "associations",
-    "samples",
-    "held_out",
-    "variables",
-    "clusters",
-    "stability",
-    "panel",
-    "sites",
-)
 _COUNT = click.IntRange(min=0)
 
 
@@ -103,9 +92,9 @@ def fit(data: str, out: Path, clusters: str | None, expected_false: float | None
     stability = None
     if values["stability"] or expected_false is not None:
         stability = StabilitySettings(1.0 if expected_false is None else expected_false, first_rho(settings.rho))
-    check_folder(out, (f"{name}.csv" for name in _TABLES), [data, clusters, *options.files.values()])
+    check_folder(out, [*TABLES, *OPTIONAL_TABLES], [data, clusters, *options.files.values()])
 
-    from aclasso.analysis.source import read_table
+    from aclasso.analysis.reading import read_table
     from aclasso.support.memory import require_memory
 
     with progress(["reading"]):
@@ -115,10 +104,9 @@ def fit(data: str, out: Path, clusters: str | None, expected_false: float | None
     copies = 2 + 3 * (options.transform != "none") + arrays.impute * (2 * values["folds"] + 5)
     require_memory(copies * arrays.X.nbytes, f"Fitting {data}", "Use fewer variables, or a larger machine.")
 
-    from aclasso.analysis.analysis import Request
-    from aclasso.analysis.outputs import write_outputs
     from aclasso.analysis.run import analyse
     from aclasso.cli.summary import summary
+    from aclasso.evaluation.request import Request
     from aclasso.methods.bayes import Bayes
     from aclasso.methods.cluster import ClusterLasso
     from aclasso.methods.stability import StabilitySelection

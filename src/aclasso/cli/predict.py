@@ -6,16 +6,27 @@ from typing import Any
 import click
 from click.core import ParameterSource
 
+from aclasso.analysis.outputs import VALIDATION
 from aclasso.cli.fit import check_folder
 from aclasso.cli.flags import SectionedCommand, aligned, declare, flags_of, say, section
 from aclasso.errors import InputError
+from aclasso.support.files import write_together
 from aclasso.tables.options import LAYOUT, ReadOptions
 
 _OTHER_FORMATS = {".xlsx", ".xls", ".ods", ".tsv", ".parquet", ".rds", ".rdata", ".npy", ".json", ".gz", ".zip"}
+
+
+class _ModelName(click.Choice):
+    """A model from a workflow may also be named after its data set's method, so only its file can refuse a name."""
+
+    def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> str:
+        return str(value)
+
+
 _MODEL = declare(
     "--model",
     "Which of the stored models to use.  [default: that of the fit's --method]",
-    type=click.Choice(["acl", "bayes", "panel"]),
+    type=_ModelName(["acl", "bayes", "panel"]),
 )
 
 
@@ -42,7 +53,8 @@ def predict(folder: Path, data: str, out: Path, model: str | None, at: tuple[flo
     Columns are matched by name, and only those that the model uses are needed. If the model was fitted with
     --missing impute or low, gaps are filled as they were in training.
     """
-    from aclasso.analysis.stored_model import StoredModel, unusual_warning
+    from aclasso.model.stored import StoredModel
+    from aclasso.report.unusual import unusual_warning
     from aclasso.report.wording import words_for
 
     if out.suffix.lower() in _OTHER_FORMATS:
@@ -80,17 +92,19 @@ def validate(folder: Path, data: str, out: Path, model: str | None, **values: An
 
     The results are validation.html, validation.csv and validation_samples.csv.
     """
-    from aclasso.analysis.stored_model import StoredModel
-    from aclasso.analysis.validation import FILES, Validation
+    from aclasso.evaluation.validation import Validation
+    from aclasso.model.stored import StoredModel
+    from aclasso.report.validation import ValidationReport
 
     stored = StoredModel(folder, model)
-    check_folder(out, FILES, [data, values["response_file"]])
+    check_folder(out, VALIDATION, [data, values["response_file"]])
     values["event"] = values["event"] or stored.trained_with.event
     validation = Validation(stored, data, ReadOptions(**_with_trained_gaps(values, stored.trained_with)))
-    validation.write(out)
-    say([*validation.notes, "", *validation.verdict, *aligned(validation.comparison)])
+    report = ValidationReport(validation)
+    write_together({out / name: text for name, text in zip(VALIDATION, report.texts(), strict=True)})
+    say([*validation.notes, "", *report.verdict, *aligned(report.comparison)])
     say(validation.warnings, "Warning: ")
-    say(["", f"Open {out / FILES[0]} to see more."])
+    say(["", f"Open {out / VALIDATION[0]} to see more."])
 
 
 def _with_trained_gaps(values: dict[str, Any], trained: ReadOptions) -> dict[str, Any]:

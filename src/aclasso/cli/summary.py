@@ -1,9 +1,9 @@
 """What `aclasso fit` prints: the answers to the report's four questions."""
 
-from aclasso.analysis import answer, model_advice
-from aclasso.analysis.analysis import Analysis
-from aclasso.analysis.sizes import Sizes
 from aclasso.cli.flags import aligned
+from aclasso.report import answer, model_advice
+from aclasso.report.analysis import Analysis
+from aclasso.report.sizes import Sizes
 
 _MOST_FINDINGS, _MOST_CLUSTERS = 12, 5
 

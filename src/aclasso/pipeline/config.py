@@ -207,6 +207,9 @@ def _dataset(dataset: Config, entry: Config, place: str, methods: Config, config
             )
     if "validate" in dataset:
         dataset["validate"] = _cohort(dataset["validate"], read, f"{place}.validate")
+        models = dict.fromkeys([dataset["method"], "acl", "bayes", "panel"])
+        if (model := dataset["validate"]["model"]) not in (None, *models):
+            raise InputError(f"Config key {place}.validate.model: {model!r} is not one of {', '.join(models)}.")
     extras = {name: _method(name, methods, config) for name in ("lasso", "stability", "bayes")}
     return dataset | {"read": read, "methods": extras | {dataset["method"]: main}}
 

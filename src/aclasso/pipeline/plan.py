@@ -5,7 +5,7 @@ fingerprint covers its options, its source and its inputs' fingerprints, so any 
 """
 
 from collections.abc import Iterator
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -14,6 +14,7 @@ from aclasso.families import FAMILIES
 from aclasso.methods import method_from
 from aclasso.methods.base import Stage
 from aclasso.pipeline.batches import ALL_ROWS, fold_batches, replicate_batches
+from aclasso.pipeline.datasets import findings_method
 from aclasso.pipeline.fingerprints import file_fingerprint, fingerprint, source_fingerprint
 from aclasso.study.presets import Config
 from aclasso.study.scoring import CURVE_SIZE
@@ -231,15 +232,6 @@ class Plan:
             return self._step(stage.name, folder, options, inputs, list(sources.values())[-1], *code)
 
         return add(last or method_from(entry).last_stage())
-
-
-def findings_method(dataset: Config) -> Any:
-    """A data set's own method if that is Bayesian, and else `bayes` going on from it."""
-    own, bayes = (dataset["methods"].get(name) for name in (dataset["method"], "bayes"))
-    if own["kind"] == "bayes":
-        return method_from(own)
-    bayes = bayes if bayes and bayes["kind"] == "bayes" else {"kind": "bayes", "settings": {}}
-    return replace(method_from(bayes), after=method_from(own))  # type: ignore[call-arg]
 
 
 def _guess_shape(path: str) -> tuple[int, int]:

@@ -43,7 +43,7 @@ def read_once(results: str, name: str, dataset: Config, wanted: list[str]) -> li
 
 
 def _arrays(path: str, options: ReadOptions, clusters: str | None, wanted: list[str]) -> dict[str, Any]:
-    from aclasso.analysis.source import as_arrays
+    from aclasso.analysis.reading import as_arrays
     from aclasso.pipeline.jobs.table import table_arrays
     from aclasso.tables.many import read_many
 

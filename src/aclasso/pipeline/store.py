@@ -8,7 +8,7 @@ import zipfile
 import zlib
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass, fields, is_dataclass
+from dataclasses import Field, dataclass, fields, is_dataclass
 from pathlib import Path
 from typing import Any, Generic, TypeVar
 
@@ -105,23 +105,28 @@ def load(path: Path, kind: type[Value], fingerprint: str | None = None) -> list[
     ]
 
 
+def _stored_name(field: Field[Any]) -> str:
+    """The names of arrays are part of the format, so a field that is renamed keeps its earlier name in the file."""
+    return field.metadata.get("stored_as", field.name)
+
+
 def _corner(index: int, shape: Any) -> tuple[Any, ...]:
     return (index, *map(slice, shape))
 
 
 def _flatten(value: Any, prefix: str = "") -> Iterator[tuple[str, Array]]:
     for field in fields(value):
-        part = getattr(value, field.name)
+        part, name = getattr(value, field.name), prefix + _stored_name(field)
         if is_dataclass(part):
-            yield from _flatten(part, f"{prefix}{field.name}.")
+            yield from _flatten(part, f"{name}.")
         else:
-            yield prefix + field.name, np.asarray(part)
+            yield name, np.asarray(part)
 
 
 def _build(kind: Any, arrays: Mapping[str, Array], index: int, prefix: str = "") -> Any:
     parts = {}
     for field in fields(kind):
-        name = prefix + field.name
+        name = prefix + _stored_name(field)
         if is_dataclass(field.type):
             parts[field.name] = _build(field.type, arrays, index, f"{name}.")
         elif f"{name}.shape" in arrays:

@@ -1,1 +1,1 @@
-"""A fit as people see it: the tables and plots that estimators and pages share, and the pages' frame."""
+"""Every sentence, table, plot and page about one table."""

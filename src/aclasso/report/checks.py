@@ -53,7 +53,7 @@ def copies_message(copies: Sequence[str]) -> str:
 
 
 def caveat_sentences(findings: Findings, samples: Sequence[str] | None = None) -> list[str]:
-    """For each finding, "" or why it may not hold."""
+    """Why each finding may not hold. A finding without a caveat has an empty sentence."""
     sentences = [""] * findings.n_findings
     for k, (rows, needs_groups) in enumerate(zip(findings.decisive_rows, findings.needs_groups, strict=True)):
         if needs_groups:
@@ -65,9 +65,9 @@ def caveat_sentences(findings: Findings, samples: Sequence[str] | None = None) -
 
 
 def likely_outliers(findings: Findings) -> list[int]:
-    """The likeliest first."""
-    chances = findings.outlier_probabilities
-    return np.argsort(-chances, kind="stable")[: np.count_nonzero(chances > prior.LIKELY_OUTLIER)].tolist()
+    """The rows that are probably outliers, the likeliest first."""
+    probabilities = findings.outlier_probabilities
+    return np.argsort(-probabilities, kind="stable")[: np.count_nonzero(probabilities > prior.LIKELY_OUTLIER)].tolist()
 
 
 def scale_name(findings: Findings, family: Family) -> str:
@@ -82,7 +82,7 @@ def scale_message(findings: Findings, response: str) -> str | None:
         "log": f"the log of {response}",
         "square root": f"the square root of {response}",
         "shifted log": f"log({response} {'−' if findings.origin > 0 else '+'} {origin})",
-        "reflected log": f"−log({'−' * (findings.origin < 0)}{origin} − {response})",
+        "reflected log": f"−log({'−' if findings.origin < 0 else ''}{origin} − {response})",
     }.get(findings.scale)
     if formula is None:
         return None

@@ -2,17 +2,19 @@ from dataclasses import replace
 
 import pandas as pd
 
-from aclasso.analysis.analysis import Analysis, Request
-from aclasso.analysis.held_out import FoldScore
 from aclasso.analysis.outputs import write_outputs
-from aclasso.analysis.source import Source
-from aclasso.analysis.trial import Trial
+from aclasso.evaluation.fold_score import FoldScore
+from aclasso.evaluation.models import Models
+from aclasso.evaluation.outer_folds import ModelScores
+from aclasso.evaluation.request import Request
 from aclasso.methods.stability import StabilitySelection
 from aclasso.pipeline.batches import ALL_ROWS, fold_batches
+from aclasso.pipeline.datasets import findings_method, model_names
 from aclasso.pipeline.jobs.inputs import Inputs
 from aclasso.pipeline.jobs.job import Job
-from aclasso.pipeline.plan import findings_method
+from aclasso.report.analysis import Analysis
 from aclasso.samples.folds import Folds
+from aclasso.samples.source import Source
 from aclasso.samples.splits import outer_splits
 from aclasso.stages.settings import StabilitySettings
 from aclasso.support.files import write_text
@@ -34,8 +36,9 @@ def run(job: Job) -> None:
         else:
             scores[method] = [one.value for one in outcomes if one.value]
     source = Source.from_json(job.arrays("table")["description"].item())
-    trials = [job.only(batch, Trial) for batch in batches]
-    analysis = Analysis(source, _request(job, folds), folds, trials, scores)
+    trials = [job.only(batch, ModelScores) for batch in batches]
+    request = _request(job, folds)
+    analysis = Analysis(source, request, folds, Models(folds, request, trials, scores))
     folder = job.output.parent
     name = {"dataset": options["name"]}
     write_outputs(analysis, folder)
@@ -66,4 +69,6 @@ def _request(job: Job, folds: Folds) -> Request:
         if stage.name in job.inputs:
             folds.finished[stage.identity] = job.only(stage.name, stage.result_class)
     counts = (options["seed"], options["folds"], dataset["outer_folds"], size)
-    return Request(bayes, bayes.after is None, stability if dataset["stability"] else None, *counts)
+    return Request(
+        bayes, bayes.after is None, stability if dataset["stability"] else None, *counts, **model_names(dataset)
+    )

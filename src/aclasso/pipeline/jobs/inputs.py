@@ -12,8 +12,8 @@ from aclasso.pipeline.batches import ALL_ROWS, members
 from aclasso.pipeline.jobs.job import Job
 from aclasso.samples.data import Data
 from aclasso.samples.folds import Folds
+from aclasso.samples.outer_fold import OuterFold
 from aclasso.samples.splits import outer_splits, split_rows
-from aclasso.samples.transform_choice import with_chosen_transform
 from aclasso.samples.twins import with_kin_together
 from aclasso.study.simulate import TEST_ROWS, draw_design
 from aclasso.support.arrays import Array
@@ -24,7 +24,7 @@ SOURCES = ("design", "response", "table")
 
 
 def designs(arrays: dict[str, Array], count: int) -> list[Array]:
-    """For each replicate, n training rows and then n for validation. A real matrix serves as both."""
+    """Each replicate's n training rows, followed by n for validation. A real matrix serves as both."""
     if "matrix" in arrays:
         return [np.vstack([arrays["matrix"]] * 2)] * count
     stack = list(arrays["X"][:, :-TEST_ROWS] if "coef" in arrays else arrays["X"])
@@ -72,37 +72,26 @@ class Inputs:
                 self._designs = [np.vstack([X, X]) for X in measured]
 
     @cached_property
-    def outer_split(self) -> tuple[Array, Array]:
-        count = int(self.job.batch.partition("of")[2])
-        splits = outer_splits(self.table, count, self.job.options["seed"])
+    def outer_fold(self) -> OuterFold:
+        if self.job.batch == ALL_ROWS:
+            return OuterFold(self.table)
+        splits = outer_splits(self.table, int(self.job.batch.partition("of")[2]), self.job.options["seed"])
         # The jobs are planned before the sites are counted. Those beyond the last site repeat it, and are ignored.
-        return splits[min(members(self.job.batch)[0], len(splits)) - 1]
-
-    @cached_property
-    def training(self) -> Data:
-        return with_chosen_transform(self.table if self.job.batch == ALL_ROWS else self.table.rows(self.outer_split[0]))
-
-    def _outer_rows(self) -> Array:
-        training, test = self.outer_split
-        return self.table.X[np.append(test, training) if self.table.family.is_judged_with_training else test]
+        return OuterFold(self.table, splits[min(members(self.job.batch)[0], len(splits)) - 1])
 
     def folds(self, index: int) -> Folds:
-        job = self.job
-        count = self.job.options["folds"]
-        # A data set's folds are those of an estimator with `random_state=seed`.
-        seed = job.options["seed"] if self.is_table else [job.options["seed"], members(job.batch)[index]]
-        options = {"n_jobs": job.threads, "seed": seed, "path_size": job.options.get("path_size", 0)}
-        options["new_rows"] = self._outer_rows if self.is_table else partial(test_rows, job, index)
+        job, count = self.job, self.job.options["folds"]
         if self.is_table:
-            data, options["only_predicts"] = self.training, job.batch != ALL_ROWS
-        else:
-            X = self._designs[index]
-            y = np.zeros(len(X)) if self._responses is None else self._responses[index]
-            n = len(X) // 2
-            family = FAMILIES[job.options.get("family", "gaussian")]()
-            if not count:
-                return Folds.validation(Data(X, y, family), n, **options)
-            data = Data(X[:n], y[:n], family)
-            if "matrix" in job.arrays("design") or "coef" in job.arrays("design"):  # our own rows are independent
-                data = with_kin_together(data)[0]
-        return Folds.cross_validation(data, split_rows(data, count, seed, "folds") if count else [], **options)
+            return self.outer_fold.inner_folds(count, job.options["seed"], job.threads)
+        seed = [job.options["seed"], members(job.batch)[index]]
+        options = {"n_jobs": job.threads, "seed": seed, "path_size": job.options["path_size"]}
+        options["new_rows"] = partial(test_rows, job, index)
+        X = self._designs[index]
+        y = np.zeros(len(X)) if self._responses is None else self._responses[index]
+        n, family = len(X) // 2, FAMILIES[job.options["family"]]()
+        if not count:
+            return Folds.validation(Data(X, y, family), n, **options)
+        data = Data(X[:n], y[:n], family)
+        if "matrix" in job.arrays("design") or "coef" in job.arrays("design"):  # Our own rows are independent.
+            data = with_kin_together(data)[0]
+        return Folds.cross_validation(data, split_rows(data, count, seed, "folds"), **options)

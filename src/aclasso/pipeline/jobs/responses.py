@@ -2,14 +2,14 @@ import json
 from dataclasses import replace
 
 from aclasso.analysis.responses import weigh_response
-from aclasso.analysis.source import Source
 from aclasso.errors import InputError
 from aclasso.families.observed import Observed
+from aclasso.pipeline.datasets import findings_method
 from aclasso.pipeline.jobs.inputs import table_data
 from aclasso.pipeline.jobs.job import Job
-from aclasso.pipeline.plan import findings_method
 from aclasso.pipeline.responses import FORMAT_VERSION, contents_of, fit_keys
 from aclasso.pipeline.store import read_arrays
+from aclasso.samples.source import Source
 from aclasso.support.arrays import Array
 from aclasso.support.files import write_text
 from aclasso.support.names import quote

@@ -1,7 +1,7 @@
 from functools import partial
 from typing import Any, cast
 
-from aclasso.analysis.held_out import FoldScore, judge
+from aclasso.evaluation.outer_folds import score_method
 from aclasso.methods import method_from
 from aclasso.pipeline.batches import members
 from aclasso.pipeline.jobs.inputs import Inputs, test_rows
@@ -14,14 +14,8 @@ def run(job: Job) -> None:
     method = method_from(job.options)
     results = job.outcomes("fit", method.last_stage().result_class)
     if "table" in job.inputs:
-        inputs = Inputs(job)
-        training, test = inputs.training, inputs.table.rows(inputs.outer_split[1])
-
-        def score_fold(_: int, result: Any) -> FoldScore:
-            fit = method.conclude(result)
-            return judge(fit.trained_on(training) if fit.predictor is None else fit, method.tol, training, test)
-
-        return job.for_each(score_fold, results, timed=False)
+        fold = Inputs(job).outer_fold
+        return job.for_each(lambda _, result: score_method(fold, method, result), results, timed=False)
 
     truths = job.outcomes("response", Response)
 

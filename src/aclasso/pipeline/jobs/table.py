@@ -1,9 +1,10 @@
 from typing import Any
 
-from aclasso.analysis.source import Source, read_table
+from aclasso.analysis.reading import read_table
 from aclasso.pipeline.jobs.job import Job
 from aclasso.pipeline.store import write_arrays
 from aclasso.samples.data import Data
+from aclasso.samples.source import Source
 from aclasso.support.sparse import SparseMatrix
 from aclasso.tables.options import ReadOptions
 

@@ -1,7 +1,7 @@
-from aclasso.analysis.trial import try_models
+from aclasso.evaluation.outer_folds import score_models
+from aclasso.pipeline.datasets import findings_method
 from aclasso.pipeline.jobs.inputs import Inputs
 from aclasso.pipeline.jobs.job import Job
-from aclasso.pipeline.plan import findings_method
 
 
 def run(job: Job) -> None:
@@ -9,4 +9,4 @@ def run(job: Job) -> None:
     folds = inputs.folds(0)
     for stage in bayes.panel_stage(size).lineage():
         folds.finished[stage.identity] = job.only(stage.name, stage.result_class)
-    job.for_each(lambda _: try_models(bayes, size, folds, inputs.table.rows(inputs.outer_split[1])), timed=False)
+    job.for_each(lambda _: score_models(inputs.outer_fold, folds, bayes, size), timed=False)

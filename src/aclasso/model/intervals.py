@@ -41,5 +41,5 @@ class Interval:
         return cls(knots, spreads, quantiles.tolist())
 
     def around(self, predicted: Array) -> Array:
-        """2 × samples."""
+        """The lower and the upper limits, as two rows."""
         return predicted + np.outer(self.quantiles, np.interp(predicted, self.predictions, self.spreads))

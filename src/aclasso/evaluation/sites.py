@@ -5,12 +5,12 @@ from typing import Any
 
 import numpy as np
 
-from aclasso.analysis import calibration
-from aclasso.analysis.analysis import Analysis
-from aclasso.analysis.sizes import Sizes
+from aclasso.evaluation import calibration
+from aclasso.evaluation.models import Models
 from aclasso.families.fitting import fit_terms
 from aclasso.families.measures import TO_95_PERCENT
 from aclasso.findings import prior
+from aclasso.findings.result import Findings
 from aclasso.findings.scale import Scale
 from aclasso.samples.splits import units
 from aclasso.support.arrays import Array
@@ -19,15 +19,16 @@ _DIFFER = 0.01  # the p-value of Cochran's Q, over the number of findings
 
 
 class Sites:
-    def __init__(self, analysis: Analysis) -> None:
-        self.analysis, self.names, self.codes = analysis, analysis.source.sites, np.asarray(analysis.data.sites)
+    def __init__(self, names: list[str], findings: Findings, models: Models) -> None:
+        self.names, self.findings, self.models = names, findings, models
+        self.codes = np.asarray(models.folds.data.sites)
 
     @cached_property
     def measures(self) -> list[dict[str, tuple[float, float]]]:
-        """Of the better model, which never saw the site."""
-        if (held_out := self.analysis.held_out) is None:
+        """Each site's measures of the better model, which never saw that site."""
+        if (held_out := self.models.held_out) is None:
             return [{} for _ in self.names]
-        family, predictor = held_out.family, held_out.predictors[self.analysis.models.best]
+        family, predictor = held_out.family, held_out.predictors[self.models.best]
         found: list[dict[str, tuple[float, float]]] = []
         for rows in (self.codes[held_out.rows] == code for code in range(len(self.names))):
             if not rows.any():  # all its weights are zero
@@ -45,15 +46,14 @@ class Sites:
     @cached_property
     def effects(self) -> Array:
         """Findings × sites × (estimate, standard error), per standard deviation. For several classes, the strongest."""
-        analysis, findings = self.analysis, self.analysis.findings
-        data, family, n = analysis.data, analysis.data.family, findings.n_findings
+        data, sample, findings = self.models.folds.data, self.models.folds.samples[0], self.findings
+        family, n = data.family, findings.n_findings
         y = Scale(findings.scale, findings.origin).latent(data.y).start[0] if family.is_measurement else data.y
         subjects, weights = units(data)[0], data.row_weights(np.arange(len(y)))
-        wanted = [*(members[0] for members in findings.sets[:n]), *analysis.covariates]
-        columns = np.asarray(analysis.X[:, wanted], float).T
-        columns = (columns - np.average(columns, axis=1, weights=weights)[:, None]) * analysis.folds.samples[0].factor[
-            wanted, None
-        ]
+        covariates = [j for j in data.covariates if j not in data.site_columns]
+        wanted = [*(members[0] for members in findings.sets[:n]), *covariates]
+        columns = np.asarray(sample.X[:, wanted], float).T
+        columns = (columns - np.average(columns, axis=1, weights=weights)[:, None]) * sample.factor[wanted, None]
         # A subject counts once, and an outlier as little as in the findings.
         weights = weights / weights.mean() / np.bincount(subjects)[subjects] * (1 - findings.outlier_probabilities)
         parts = (findings.estimates @ family.contrasts)[:, :, None] * columns[:n, None] if n else np.empty(0)
@@ -77,13 +77,12 @@ class Sites:
         return effects
 
     def strongest_class(self, finding: int) -> int:
-        return int(np.abs(self.analysis.findings.estimates[finding]).argmax())
+        return int(np.abs(self.findings.estimates[finding]).argmax())
 
-    def shown(self, finding: int) -> Array:
-        """Sites × (estimate, low, high), in the units of the finding's own effect."""
+    def with_limits(self, finding: int) -> Array:
+        """A finding's effect as sites × (estimate, low, high), per standard deviation."""
         values, errors = self.effects[finding].T
-        with_limits = values[:, None] + np.outer(errors, [0, -TO_95_PERCENT, TO_95_PERCENT])
-        return Sizes(self.analysis).in_steps(finding, with_limits)[0]
+        return values[:, None] + np.outer(errors, [0, -TO_95_PERCENT, TO_95_PERCENT])
 
     @property
     def uneven(self) -> list[str]:
@@ -91,20 +90,19 @@ class Sites:
         from scipy.special import chdtrc
 
         titles = []
-        for title, effects in zip(self.analysis.findings.titles, self.effects, strict=False):
+        for title, effects in zip(self.findings.titles, self.effects, strict=False):
             values, errors = effects[effects[:, 1] > 0].T
             if len(values) > 1:
                 squares = np.sum(((values - np.average(values, weights=errors**-2)) / errors) ** 2)
-                titles += [title] * bool(chdtrc(len(values) - 1, squares) < _DIFFER / len(self.effects))
+                if chdtrc(len(values) - 1, squares) < _DIFFER / len(self.effects):
+                    titles.append(title)
         return titles
 
     def table(self) -> dict[str, Any]:
         columns: dict[str, Any] = {"site": self.names, "samples": np.bincount(self.codes)}
         for name in max(self.measures, key=len):
             columns[name] = [one.get(name, (np.nan,))[0] for one in self.measures]
-        for title, (values, errors) in zip(
-            self.analysis.findings.titles, self.effects.transpose(0, 2, 1), strict=False
-        ):
+        for title, (values, errors) in zip(self.findings.titles, self.effects.transpose(0, 2, 1), strict=False):
             columns |= {
                 f"{title}_effect{end}": values + z * errors
                 for end, z in (("", 0), ("_low", -TO_95_PERCENT), ("_high", TO_95_PERCENT))

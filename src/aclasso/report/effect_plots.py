@@ -5,13 +5,13 @@ from typing import Any
 import numpy as np
 from matplotlib.ticker import LogLocator, MaxNLocator
 
-from aclasso.analysis.analysis import Analysis
-from aclasso.analysis.plots import draw
-from aclasso.analysis.sizes import Sizes
-from aclasso.analysis.spectrum import Spectrum
+from aclasso.report.analysis import Analysis
 from aclasso.report.association_table import signed_correlations
 from aclasso.report.fit_plots import COLOURS, short
 from aclasso.report.page import number
+from aclasso.report.plots import draw
+from aclasso.report.sizes import Sizes
+from aclasso.report.spectrum import Spectrum
 from aclasso.support.arrays import Array, normal_scores
 
 _MOST_CLUSTERS, _MOST_ROWS, _MOST_STRIPES = 12, 24, 200  # of the heat map
@@ -34,7 +34,7 @@ def forest_figure(analysis: Analysis, sizes: Sizes, shown: range) -> bytes:
         effect_axis(ax, sizes, values)
         names = [
             f"{findings.titles[k]}  {short(analysis.source.variables[findings.sets[k][0]], 20)}"
-            + " (0/1)" * (has_two_steps and each[k].step.startswith("for"))
+            + (" (0/1)" if has_two_steps and each[k].step.startswith("for") else "")
             for k in shown
         ]
         ax.set_yticks(shown, names, parse_math=False)

@@ -5,12 +5,12 @@ from typing import Any
 
 import numpy as np
 
-from aclasso.analysis.source import Source
 from aclasso.findings.result import Findings
 from aclasso.report.checks import groups_message, likely_outliers, piles_message, scale_message
 from aclasso.report.page import number
 from aclasso.samples.data import Data
 from aclasso.samples.geometry import Geometry
+from aclasso.samples.source import Source
 from aclasso.support.checks import renumber
 from aclasso.support.names import count, quote
 
@@ -29,7 +29,7 @@ class Checks:
 
     @cached_property
     def sentences(self) -> list[str]:
-        """None if all is well."""
+        """What the checks noticed. The list is empty if all is well."""
         response, findings = self.source.response, self.findings
         column = self.matching_column
         told = [
@@ -72,12 +72,12 @@ class Checks:
             not (self.source.read_options["independent_rows"] or self.source.may_have_twins)
             and self.data.subjects is None
         )
-        seen = "no outliers" + ", replicates" * (is_sought)
+        seen = "no outliers, replicates" if is_sought else "no outliers"
         return f"The checks saw {seen} or groups of samples that differ in {self.source.response}.{scale}"
 
     @cached_property
     def matching_column(self) -> str | None:
-        """Of those that describe the samples, the one that best matches their groups."""
+        """The descriptive column that best matches the samples' groups, if any does."""
         shares = {
             name: _association(self.findings.groups, np.array(labels)) for name, labels in self.source.labels.items()
         }

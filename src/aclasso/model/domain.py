@@ -26,7 +26,7 @@ class Domain:
 
     @classmethod
     def of(cls, values: Array, subjects: Array) -> "Domain":
-        """`values` has no gaps."""
+        """Learn what is usual from these training values, which must have no gaps."""
         codes = np.unique(subjects, return_inverse=True)[1]
         folds = codes % _FOLDS
         count = max(min(_MOST_COMPONENTS, (codes.max() + 1) // 4, values.shape[1]), 1)

@@ -1,65 +1,18 @@
 """Error on rows that no fitting, tuning or imputation has seen."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
-from aclasso.analysis.calibration import event_chances, horizon
-from aclasso.families.base import Family
+from aclasso.evaluation.fold_score import FoldScore
 from aclasso.families.measures import Measure
-from aclasso.methods.fit import Fit, LinearModel
 from aclasso.samples.data import Data
 from aclasso.samples.splits import Split
-from aclasso.solver.path import fit_without_columns
 from aclasso.support.arrays import Array
 
 CLEAR = 2.0  # a lead, in standard errors
-
-
-@dataclass(frozen=True)
-class FoldScore:
-    weight: float  # of the fold's rows
-    error: float  # the family's own
-    null_error: float  # of the intercept and covariates alone
-    misclassified: float  # NaN unless there are classes
-    n_selected: float
-    converged: bool
-    predictor: Array = field(default_factory=lambda: np.empty(0))  # of the fold's rows; files of format 1 lack these
-    null_predictor: Array = field(default_factory=lambda: np.empty(0))
-    event_chances: Array = field(default_factory=lambda: np.empty(0))  # for survival: see `calibration`
-
-
-def judge(fit: Fit, tol: float, training: Data, test: Data, null_model: LinearModel | None = None) -> FoldScore:
-    family = test.family
-    n = len(test.y)
-    null_model = null_model or without_variables(training)
-    parts = [test, training] if family.is_judged_with_training else [test]
-    y = np.concatenate([part.y for part in parts])
-    weights = np.concatenate([part.row_weights(np.arange(len(part.y))) for part in parts])
-    predictor = fit.predict(*(part.X for part in parts))
-    null = np.concatenate([null_model.predict(part.X[:, part.covariates]) for part in parts])
-    shares = weights[:n] / (weights[:n].sum() or 1.0)
-    return FoldScore(
-        weight=float(weights[:n].sum()),
-        error=float(shares @ family.held_out_errors(y, weights, predictor.T, n)),
-        null_error=float(shares @ family.held_out_errors(y, weights, null.T, n)),
-        misclassified=float(shares @ family.misclassified(test.y, predictor[:n])),
-        n_selected=fit.n_selected,
-        converged=fit.worst_gap <= tol,
-        predictor=predictor[:n],
-        null_predictor=null[:n],
-        event_chances=_event_chances(family, y, weights, predictor, n),
-    )
-
-
-def _event_chances(family: Family, y: Array, weights: Array, predictor: Array, n_held_out: int) -> Array:
-    if (time := horizon(family, y)) is None:
-        return np.empty(0)
-    test, training = slice(n_held_out), slice(n_held_out, None)
-    trained = family.trained(y[training], weights[training], predictor[training])
-    return event_chances(trained, predictor[test], time, family.strata_of(y[test]))
 
 
 class HeldOut:
@@ -89,6 +42,7 @@ class HeldOut:
         self.own, self.headline = next(iter(parts)), next(iter(self.measures[baseline]))
 
     def lead(self, method: str, over: str) -> float:
+        """How much larger the main measure of `method` is, in standard errors of the paired difference."""
         return self.measures[method][self.headline].lead_over(self.measures[over][self.headline], self.subjects)
 
     def losses(self, method: str) -> Measure:
@@ -98,15 +52,15 @@ class HeldOut:
         return Measure(self.weights * self.family.errors(self.y, self.predictors[method].T), self.weights)
 
     def lag(self, method: str, behind: str) -> float:
-        """By those losses, in standard errors of the difference."""
+        """How much larger the losses of `method` are, in standard errors of the paired difference."""
         return self.losses(method).lead_over(self.losses(behind), self.subjects)
 
     def error(self, method: str) -> float:
         return _over_folds(method, self.scores[method])["error"]
 
-    def event_chances(self, method: str) -> Array:
-        chances = np.concatenate([fold.event_chances for fold in self.scores[method]])
-        return chances[self._order] if len(chances) else chances
+    def event_risks(self, method: str) -> Array:
+        risks = np.concatenate([fold.event_risks for fold in self.scores[method]])
+        return risks[self._order] if len(risks) else risks
 
     def table(self, samples: Sequence[str]) -> dict[str, Any]:
         observed = self.family.observations(self.y)
@@ -126,20 +80,6 @@ def error_rows(scores: Mapping[str, Sequence[FoldScore]], baseline: str) -> list
         for one in next(iter(scores.values()))
     ]
     return [_over_folds(method, folds) for method, folds in {**scores, baseline: null}.items()]
-
-
-def without_variables(data: Data) -> LinearModel:
-    """A model of the covariates' columns."""
-    rows, columns = np.arange(len(data.y)), np.arange(len(data.covariates))
-    if not len(columns):
-        intercept = data.family.null_predictor(data.y, data.row_weights(rows))
-        return LinearModel(np.empty((*np.shape(intercept), 0)), intercept)
-    sites = np.flatnonzero(np.isin(data.covariates, data.site_columns)).tolist()
-    narrow = replace(
-        data, X=data.X[:, data.covariates], covariates=columns.tolist(), site_columns=sites, transform=None
-    )
-    fit = fit_without_columns(narrow.sample(rows))
-    return LinearModel(fit.dense(len(columns))[0], fit.intercept(0)).trained_on(narrow, columns)
 
 
 def _over_folds(method: str, folds: Sequence[FoldScore]) -> dict[str, Any]:

@@ -5,15 +5,14 @@ from typing import Any
 import numpy as np
 from matplotlib.ticker import MaxNLocator
 
-from aclasso.analysis.analysis import Analysis
-from aclasso.analysis.calibration import Curve
-from aclasso.analysis.effect_plots import effect_axis
-from aclasso.analysis.plots import draw
-from aclasso.analysis.sites import Sites
-from aclasso.analysis.sizes import Sizes
+from aclasso.evaluation.calibration import Curve
 from aclasso.families.measures import TO_95_PERCENT
+from aclasso.report.analysis import Analysis
+from aclasso.report.effect_plots import effect_axis
 from aclasso.report.fit_plots import COLOURS, short
 from aclasso.report.page import number
+from aclasso.report.plots import draw
+from aclasso.report.sizes import Sizes
 
 MOST_FINDINGS_BY_SITE, _MOST_SITES = 8, 10
 
@@ -71,15 +70,15 @@ def panel_figure(analysis: Analysis) -> bytes | None:
     return draw(plot, (3.6, 2.3), (0.21, 0.19, 0.75, 0.7), 8.5)
 
 
-def sites_figure(sites: Sites) -> bytes | None:
-    findings, sizes = sites.analysis.findings, Sizes(sites.analysis)
+def sites_figure(analysis: Analysis) -> bytes | None:
+    sites, findings, sizes = analysis.sites, analysis.findings, Sizes(analysis)
     shown, largest = (
         range(min(findings.n_findings, MOST_FINDINGS_BY_SITE)),
         np.sort(np.argsort(-np.bincount(sites.codes), kind="stable")[:_MOST_SITES]),
     )
 
     def plot(ax: Any) -> None:
-        values = np.array([sites.shown(k)[largest] for k in shown])
+        values = np.array([sizes.in_steps(k, sites.with_limits(k))[0][largest] for k in shown])
         for code, (estimate, low, high) in enumerate(values.transpose(1, 2, 0)):
             places, colour = np.array(shown) + 0.8 * (code - (len(largest) - 1) / 2) / len(largest), f"C{code}"
             ax.hlines(places, low, high, color=colour, linewidth=1)
@@ -94,9 +93,9 @@ def sites_figure(sites: Sites) -> bytes | None:
         for text in ax.legend(loc="upper left", bbox_to_anchor=(1, 1), frameon=False, labelspacing=0.2).get_texts():
             text.set_parse_math(False)
         effect_axis(ax, sizes, np.nan_to_num(values, nan=1.0))
-        classes = sites.analysis.words.classes if sites.analysis.data.family.outputs > 1 else None
+        classes = analysis.words.classes if analysis.data.family.outputs > 1 else None
         names = [
-            f"{findings.titles[k]}  {short(sites.analysis.source.variables[findings.sets[k][0]], 16)}"
+            f"{findings.titles[k]}  {short(analysis.source.variables[findings.sets[k][0]], 16)}"
             + (f", {short(classes[sites.strongest_class(k)], 8)}" if classes else "")
             for k in shown
         ]

@@ -8,16 +8,16 @@ from matplotlib import rc_context
 from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
 
-from aclasso.analysis.analysis import Analysis
-from aclasso.analysis.held_out import HeldOut
-from aclasso.analysis.spectrum import Spectrum
+from aclasso.evaluation.held_out import HeldOut
 from aclasso.families.base import Family
 from aclasso.findings.subjects import subject_means
 from aclasso.report import fit_plots
+from aclasso.report.analysis import Analysis
 from aclasso.report.checks import scale_name
 from aclasso.report.fit_plots import COLOURS, short
 from aclasso.report.page import to_png
 from aclasso.report.response_plots import plot_response
+from aclasso.report.spectrum import Spectrum
 from aclasso.report.wording import words_for
 from aclasso.support.arrays import Array
 from aclasso.support.checks import renumber

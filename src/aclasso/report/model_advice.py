@@ -3,9 +3,9 @@
 from collections.abc import Iterator
 from dataclasses import replace
 
-from aclasso.analysis.analysis import Analysis
-from aclasso.analysis.answer import measures
-from aclasso.analysis.held_out import CLEAR
+from aclasso.evaluation.held_out import CLEAR
+from aclasso.report.analysis import Analysis
+from aclasso.report.answer import measures
 from aclasso.samples.transform_choice import choose_transform, suitable_transforms
 from aclasso.support.names import count
 

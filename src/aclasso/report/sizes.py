@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from aclasso.analysis.analysis import Analysis
 from aclasso.findings.scale import Scale
+from aclasso.report.analysis import Analysis
 from aclasso.report.checks import scale_name
 from aclasso.report.page import number
 from aclasso.support.arrays import Array
@@ -35,7 +35,7 @@ class Sizes:
     def axis(self) -> str:
         response = self.analysis.source.response
         if not self.is_ratio:
-            return f"change in {response}" + ", near its median" * self.is_curved
+            return f"change in {response}" + (", near its median" if self.is_curved else "")
         if self.analysis.data.family.outputs > 1:
             return "odds ratio of each class against the average class"
         return f"factor by which {response} changes" if self.kind == "×" else self.kind
@@ -73,7 +73,7 @@ class Sizes:
 
     def words(self, value: float, digits: int = 2) -> str:
         figure = number(value, digits)
-        return f"{self.kind} {figure}" if self.is_ratio else f"{'+' * bool(value > 0)}{figure}{self.unit}"
+        return f"{self.kind} {figure}" if self.is_ratio else f"{'+' if value > 0 else ''}{figure}{self.unit}"
 
     def _with_interval(self, value: float, low: float, high: float) -> str:
         """A narrow interval needs a further digit, as does a ratio near one."""

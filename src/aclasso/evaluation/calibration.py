@@ -14,7 +14,7 @@ _GROUP_SIZE, _MOST_GROUPS = 25, 8
 
 
 class Curve(NamedTuple):
-    """For groups of samples with similar predictions."""
+    """A calibration curve: predicted and observed shares, in groups of samples with similar predictions."""
 
     predicted: Array
     observed: Array
@@ -29,9 +29,9 @@ class Curve(NamedTuple):
 
 
 def horizon(family: Family, y: Array) -> float | None:
-    """For survival, the time at which chances are checked: that by which half of the events have happened.
+    """The time at which survival predictions are checked: that by which half of the events have happened.
 
-    None with late entry, where those at risk are another mix at each time, and no curve is that of a group's chances.
+    There is none with late entry, where those at risk are another mix at each time.
     """
     seen = family.observations(y)
     if "event" not in seen or np.any(seen.get("entry", 0.0) > 0) or not y[:, HAS_EVENT].any():
@@ -39,15 +39,15 @@ def horizon(family: Family, y: Array) -> float | None:
     return float(np.median(y[y[:, HAS_EVENT] == 1, TIME]))
 
 
-def event_chances(trained: Family, predictor: Array, time: float, strata: Array | None) -> Array:
-    """NaN where the training rows were not followed so long."""
+def event_risks(trained: Family, predictor: Array, time: float, strata: Array | None) -> Array:
+    """Each row's risk of an event by this time. It is NaN if the training rows were not followed so long."""
     if time > trained.last_follow_up:
         return np.full(len(predictor), np.nan)
     return 1 - trained.survival(predictor, [time], strata)[:, 0]
 
 
-def curves(family: Family, y: Array, predictor: Array, chances: Array, time: float | None) -> dict[str, Curve]:
-    """One for each class but the first of two, or one for the event. None for numbers."""
+def curves(family: Family, y: Array, predictor: Array, risks: Array, time: float | None) -> dict[str, Curve]:
+    """A curve for each class but the first of two, or one for the event. Measurements and counts have none."""
     if family.classes:
         shares = family.probabilities(predictor).T
         return {
@@ -57,15 +57,13 @@ def curves(family: Family, y: Array, predictor: Array, chances: Array, time: flo
             for code, label in enumerate(family.classes)
             if code or family.outputs > 1
         }
-    if time is None or np.isnan(chances).all():
+    if time is None or np.isnan(risks).all():
         return {}
-    return {
-        "the event": _curve([(chances[rows].mean(), *_had_event(family, y[rows], time)) for rows in _groups(chances)])
-    }
+    return {"the event": _curve([(risks[rows].mean(), *_had_event(family, y[rows], time)) for rows in _groups(risks)])}
 
 
 def slope(family: Family, y: Array, weights: Array, predictor: Array, subjects: Array | None) -> tuple[float, float]:
-    """Of the response on the predictor, with its standard error. Below 1, predictions are too extreme."""
+    """The calibration slope and its standard error. Below 1, the predictions are too extreme."""
     centred = family.to_outputs(predictor - predictor.mean(axis=0))
     if not (spread := centred.std()) > 1e-12 * np.abs(predictor).max() or len(y) < 3:
         return np.nan, np.nan
@@ -82,16 +80,16 @@ def bias(family: Family, y: Array, weights: Array, predictor: Array, subjects: A
     return Measure(weights * excess, weights).estimate(subjects)
 
 
-def bias_of_chances(family: Family, y: Array, chances: Array, time: float) -> tuple[float, float]:
-    """The mean predicted chance of an event by this time, less the Kaplan–Meier estimate."""
-    if not len(known := np.flatnonzero(~np.isnan(chances))):
+def bias_of_risks(family: Family, y: Array, risks: Array, time: float) -> tuple[float, float]:
+    """The mean predicted risk of an event by this time, less the Kaplan–Meier estimate."""
+    if not len(known := np.flatnonzero(~np.isnan(risks))):
         return np.nan, np.nan
     share, size = _had_event(family, y[known], time)
-    return float(chances[known].mean() - share), float(np.sqrt(share * (1 - share) / size))
+    return float(risks[known].mean() - share), float(np.sqrt(share * (1 - share) / size))
 
 
 def _had_event(family: Family, y: Array, time: float) -> tuple[float, float]:
-    """Also Peto's effective number of samples."""
+    """The Kaplan–Meier share with an event by this time, and Peto's effective number of samples."""
     times, shares = family.kaplan_meier(y)
     share = np.append(1.0, shares)[np.searchsorted(times, time, "right")]
     followed = np.sum(y[:, TIME] >= time)

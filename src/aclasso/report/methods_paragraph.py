@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from aclasso import __version__
-from aclasso.analysis.analysis import Analysis
+from aclasso.report.analysis import Analysis
 from aclasso.support.names import count
 
 
@@ -69,17 +69,18 @@ def _on_sizes(analysis: Analysis) -> Iterator[str]:
 def _on_prediction(analysis: Analysis) -> Iterator[str]:
     request, selection = analysis.request, analysis.clusters.selection
     yield (
-        "The predictive model acl is the Adaptive Cluster Lasso (Gauraha and Parui, 2016; correlation threshold "
-        f"{analysis.clusters.rho:g}, {selection.cluster_model} model, {selection.penalty} penalty), "
+        f"The predictive model {analysis.models.penalised} is the Adaptive Cluster Lasso (Gauraha and Parui, 2016; "
+        f"correlation threshold {analysis.clusters.rho:g}, {selection.cluster_model} model, "
+        f"{selection.penalty} penalty), "
         f"tuned by {request.folds}-fold cross-validation."
     )
     if not np.array_equal(analysis.findings.coef, selection.model.coef):
-        yield "The model bayes averages it with the posterior mean."
+        yield f"The model {analysis.models.bayes} averages it with the posterior mean."
     yield (
         f"A panel of {count(analysis.models.size, 'variable')} was chosen forwards to reproduce the predictions of "
-        "bayes."
+        f"{analysis.models.bayes}."
     )
-    if n_folds := len(analysis.models.trials):
+    if n_folds := len(analysis.models.fold_scores):
         over = " over whole sites" if analysis.source.sites else ""
         yield (
             f"Performance was estimated by {n_folds}-fold outer cross-validation{over} with all steps repeated "

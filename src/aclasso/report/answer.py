@@ -4,13 +4,13 @@ from collections.abc import Iterator, Mapping
 
 import numpy as np
 
-from aclasso.analysis.analysis import Analysis
-from aclasso.analysis.held_out import CLEAR
-from aclasso.analysis.sizes import Sizes
+from aclasso.evaluation.held_out import CLEAR
 from aclasso.families.measures import TO_95_PERCENT
 from aclasso.findings.result import Findings
 from aclasso.findings.scale import Scale
+from aclasso.report.analysis import Analysis
 from aclasso.report.checks import hidden_covariates_message
+from aclasso.report.sizes import Sizes
 from aclasso.support.names import count, listing
 
 _MUCH = 3  # associations
@@ -56,7 +56,7 @@ def prediction(analysis: Analysis) -> str:
         return invalid
     own, null = (measures(held_out.estimates)[method][0] for method in (models.judged, analysis.baseline))
     without = "the covariates alone" if analysis.covariates else "no model"
-    own_model = f" with the model {models.judged}" * (models.judged != models.default)
+    own_model = "" if models.judged == models.default else f" with the model {models.judged}"
     figures = f"{held_out.headline} {own}{own_model}, against {null.partition(' ±')[0]} with {without}"
     unseen = "samples from unseen sites" if analysis.source.sites else "unseen samples"
     if not models.predicts:
@@ -100,7 +100,7 @@ def _with_margin(value: float, error: float, digits: int) -> str:
 
 
 def n_shown(findings: Findings, most: int) -> int:
-    """Of the findings or, without any, of the leads: the first three, and others that are not mere noise."""
+    """How many findings to show. Without any, it counts leads: the first three, and others that are not mere noise."""
     if findings.n_findings:
         return min(findings.n_findings, most)
     return min(max(int(np.sum(findings.probabilities >= 0.1)), 3), len(findings.sizes))
@@ -149,7 +149,7 @@ def _why_no_finding(analysis: Analysis) -> Iterator[str]:
 
 
 def _spread_of_response(analysis: Analysis) -> float:
-    """On the scale of the effects."""
+    """The standard deviation of the response, on the scale of the effects."""
     data, findings = analysis.data, analysis.findings
     if not data.family.is_measurement:
         return data.family.latent_unit * 2**0.5  # that of the latent response, if an effect explains half of it

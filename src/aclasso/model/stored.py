@@ -8,11 +8,11 @@ from typing import Any
 
 import numpy as np
 
-from aclasso.analysis.intervals import Interval
-from aclasso.analysis.unusual import Domain
 from aclasso.errors import InputError
 from aclasso.families import from_record
 from aclasso.methods.fit import LinearModel
+from aclasso.model.domain import Domain
+from aclasso.model.intervals import Interval
 from aclasso.samples.imputation import fill_missing
 from aclasso.support.arrays import Array, in_use
 from aclasso.support.names import count, listing, quote
@@ -23,7 +23,6 @@ from aclasso.tables.predictors import Predictors, read_predictors
 from aclasso.tables.transforms import KINDS, Transform
 
 FORMAT, FORMAT_VERSION = "aclasso-model", 3  # docs/command-line.md says what earlier versions lack
-_MANY_UNUSUAL = 0.15  # the share from which it is a warning, since some are expected
 
 
 class StoredModel:
@@ -47,6 +46,7 @@ class StoredModel:
         if model["format_version"] > FORMAT_VERSION:
             raise InputError(f"{path} has format version {model['format_version']}. Upgrade aclasso to use it.")
         default = model.get("method", "acl")
+        name = model.get("aliases", {}).get(name, name)  # A data set's own method may stand in for acl or bayes.
         self.name, self.response, self.knows_limits = name or default, str(model["response"]), "domain" in model
         if self.name != default:
             if "other_models" not in model:
@@ -54,6 +54,9 @@ class StoredModel:
                     f"{path} is from an earlier release, and holds only the model {default}. Fit again to get "
                     f"{self.name}."
                 )
+            if self.name not in model["other_models"]:
+                held = listing([default, *model["other_models"]])
+                raise InputError(f"{path} has no model {quote(self.name)}. It has {held}.")
             model = model | model["other_models"][self.name]
         self.names = [str(variable["name"]) for variable in model["variables"]]
         self.family, self.model = from_record(model), _linear_model(model)
@@ -108,7 +111,7 @@ class StoredModel:
         return columns, warnings
 
     def strata(self, predictors: Predictors) -> Array | None:
-        """The model's code of each sample's, or -1."""
+        """Each sample's stratum as the model codes it, or -1 for one that it has not seen."""
         if (name := self.trained_with.strata) is None:
             return None
         labels = find_column(predictors.tables, name, "The model's strata", self.trained_with).labels(self.trained_with)
@@ -125,7 +128,7 @@ class StoredModel:
         return X
 
     def _limits(self, predictor: Array) -> dict[str, Array]:
-        """Empty cells for a fit without outer folds."""
+        """The 95% limits of each prediction. They are NaN for a fit without outer folds."""
         if not self.family.is_measurement:
             return {}
         ends = self.interval.around(predictor) if self.interval else np.full((2, len(predictor)), np.nan)
@@ -139,17 +142,6 @@ class StoredModel:
         X = X if self.model.transform is None else self.model.transform.apply(X)
         assert self.model.means is not None
         return self._domain.is_unusual(fill_missing(X[:, self._watched], self.model.means[self._watched]))
-
-
-def unusual_warning(columns: dict[str, Any]) -> list[str]:
-    if not np.mean(is_unusual := columns.get("unusual", np.zeros(1))) > _MANY_UNUSUAL:
-        return []
-    names = np.array(columns["sample"])[is_unusual].tolist()
-    return [
-        f"{len(names):,} of {count(len(is_unusual), 'sample')} {'is' if len(names) == 1 else 'are'} unlike those that "
-        f"the model was fitted to: {listing(names)}. The column 'unusual' marks them. Their errors may be far larger "
-        "than usual. Is it another instrument, batch or population?"
-    ]
 
 
 def _linear_model(model: dict[str, Any]) -> LinearModel:

@@ -1,18 +1,15 @@
-"""What was read: the arrays for fitting, and the names and notes that go with them."""
+"""Reading a table into arrays for fitting, and checking its rows for copies and twins."""
 
-import json
-from dataclasses import asdict, dataclass, field, replace
+from dataclasses import asdict, replace
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 
 from aclasso.errors import InputError
-from aclasso.families import from_record, to_record
-from aclasso.families.base import Family
 from aclasso.report.checks import copies_message, repeats_message, twins_message
 from aclasso.samples.copies import original_rows, with_copies_together
 from aclasso.samples.data import Data
+from aclasso.samples.source import Source
 from aclasso.samples.transform_choice import suitable_transforms
 from aclasso.samples.twins import with_kin_together
 from aclasso.support.checks import cluster_codes
@@ -23,40 +20,7 @@ from aclasso.tables.dataset import Dataset, read_dataset
 from aclasso.tables.options import ReadOptions
 from aclasso.tables.per_variable import read_clusters, read_prior_weights
 from aclasso.tables.sources import files_read
-from aclasso.tables.transforms import KINDS, Transform
 from aclasso.tables.variables import REPEATED_SAMPLES
-
-
-@dataclass(frozen=True)
-class Source:
-    response: str
-    family: Family
-    variables: list[str]
-    indicators: dict[str, tuple[str, str]]
-    levels: dict[str, list[str]]
-    left_out: dict[str, str]
-    notes: list[str]
-    warnings: list[str]
-    files: list[dict[str, str]]
-    read_options: dict[str, Any]
-    clusters: list[str | None] | None  # the user's own, by variable
-    samples: list[str] = field(default_factory=list)
-    labels: dict[str, list[str]] = field(default_factory=dict)  # further columns that describe the samples
-    may_have_twins: bool = False
-    kin: list[str] = field(default_factory=list)  # what was done about copies and twins
-    sites: list[str] = field(default_factory=list)  # what their codes stand for
-
-    def transform(self, covariates: list[int]) -> Transform | None:
-        name = self.read_options["transform"]
-        return Transform(name, tuple(covariates)) if name in KINDS else None
-
-    def to_json(self) -> str:
-        return json.dumps(asdict(self) | {"family": to_record(self.family)})
-
-    @classmethod
-    def from_json(cls, text: str | bytes) -> "Source":
-        record = json.loads(text)
-        return cls(**record | {"family": from_record(record["family"])})
 
 
 def read_table(path: str | Path, options: ReadOptions, clusters: str | None = None) -> tuple[Source, Data]:
@@ -69,7 +33,7 @@ def as_arrays(dataset: Dataset, path: str | Path, options: ReadOptions, clusters
 
 
 def with_rows_checked(source: Source, data: Data) -> tuple[Source, Data]:
-    """What depends on the rows that a response leaves: twins, and the transforms that suit them."""
+    """Find the twins and the suitable transforms. Both depend on which rows have a response."""
     if source.read_options["transform"] == "auto":
         data = replace(data, transform_options=suitable_transforms(data))
     return _with_kin_together(source, data, not source.read_options["independent_rows"])

@@ -5,19 +5,19 @@ from typing import Any
 
 import numpy as np
 
-from aclasso.analysis import answer, calibration, effect_plots, model_advice, model_plots, plots
-from aclasso.analysis.analysis import Analysis
-from aclasso.analysis.held_out import HeldOut
-from aclasso.analysis.methods_paragraph import methods_paragraph
-from aclasso.analysis.sites import Sites
-from aclasso.analysis.sizes import Sizes
+from aclasso.evaluation import calibration
+from aclasso.evaluation.held_out import HeldOut
+from aclasso.report import answer, effect_plots, model_advice, model_plots, plots
+from aclasso.report.analysis import Analysis
 from aclasso.report.association_table import signed_correlations
+from aclasso.report.methods_paragraph import methods_paragraph
 from aclasso.report.page import render
+from aclasso.report.sizes import Sizes
 from aclasso.support.versions import versions
 
 MOST_CLUSTERS, MOST_MEMBERS, MOST_FINDINGS, MOST_LEADS = 150, 60, 50, 5  # on the page; the CSV files have all
 MOST_PLOTS, OPEN_CLUSTERS = 4, 12
-_TEMPLATES = "page.html", "prediction_section.html", "model_section.html"
+_TEMPLATES = "fit_page.html", "prediction_section.html", "model_section.html"
 
 
 def fit_page(analysis: Analysis) -> str:
@@ -77,7 +77,7 @@ def _clusters(analysis: Analysis) -> list[dict[str, Any]]:
 
 def _about_prediction(analysis: Analysis) -> dict[str, Any]:
     held_out, best = None if analysis.findings.hidden_covariates else analysis.held_out, analysis.models.best
-    sites = Sites(analysis) if analysis.source.sites else None
+    sites = analysis.sites if analysis.source.sites else None
     about = {
         "held_out": held_out,
         "advice": model_advice.advice(analysis),
@@ -85,14 +85,14 @@ def _about_prediction(analysis: Analysis) -> dict[str, Any]:
         if analysis.models.predicts or analysis.held_out is None or analysis.models.is_size_given
         else [],
         "sites": sites,
-        "sites_figure": sites and model_plots.sites_figure(sites),
+        "sites_figure": sites and model_plots.sites_figure(analysis),
         "site_measures": sites and held_out and answer.measures(dict(zip(sites.names, sites.measures, strict=True))),
     }
     if held_out is None:
         return about | {"confusion": None, "panel_figure": None}
     time = calibration.horizon(held_out.family, held_out.y)
     curves = calibration.curves(
-        held_out.family, held_out.y, held_out.predictors[best], held_out.event_chances(best), time
+        held_out.family, held_out.y, held_out.predictors[best], held_out.event_risks(best), time
     )
     return about | {
         "comparison": model_advice.comparison(analysis),

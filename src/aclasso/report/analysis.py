@@ -1,69 +1,38 @@
 """Everything that is known about one table after fitting, and its tables."""
 
-from collections.abc import Mapping, Sequence
-from dataclasses import asdict, dataclass
 from functools import cached_property
 from typing import Any
 
 import numpy as np
 
-from aclasso.analysis.checks import Checks
-from aclasso.analysis.held_out import FoldScore, error_rows
-from aclasso.analysis.models import Models
-from aclasso.analysis.source import Source
-from aclasso.analysis.spectrum import Spectrum
-from aclasso.analysis.trial import Trial
 from aclasso.associations.result import Associations
 from aclasso.errors import LassoPredictsBetterWarning, convergence_message
+from aclasso.evaluation.held_out import error_rows
+from aclasso.evaluation.models import Models
+from aclasso.evaluation.request import Request
+from aclasso.evaluation.sites import Sites
 from aclasso.findings.result import Findings
-from aclasso.methods.base import Method
-from aclasso.methods.bayes import Bayes
-from aclasso.methods.stability import StabilitySelection
 from aclasso.report.association_table import association_table
 from aclasso.report.checks import hidden_covariates_message
 from aclasso.report.cluster_details import ClusterDetails
+from aclasso.report.data_checks import Checks
 from aclasso.report.set_table import set_table
+from aclasso.report.spectrum import Spectrum
 from aclasso.report.wording import words_for
 from aclasso.samples.folds import Folds
-from aclasso.samples.splits import outer_splits
+from aclasso.samples.source import Source
 from aclasso.stages.stability_result import Stability
 from aclasso.support.names import count
 
 
-@dataclass(frozen=True)
-class Request:
-    bayes: Bayes  # for the findings; it goes on from the paper's method
-    stores_bayes: bool  # as the default of the three models
-    stability: StabilitySelection | None
-    seed: int
-    folds: int
-    outer_folds: int
-    panel: int | None = None  # its size, if that is not to be chosen
-
-    @property
-    def method(self) -> Method:
-        return self.bayes if self.stores_bayes else self.bayes.penalised
-
-    @property
-    def settings(self) -> dict[str, Any]:
-        return asdict(self.bayes.settings) | asdict(self.bayes.penalised.settings) | {"folds": self.folds}
-
-
 class Analysis:
-    """It runs the stages that `folds` does not have yet. `scores` are by method, the default model's first."""
+    """The results for one table. `folds` holds its finished stages, and any that it lacks are run here."""
 
-    def __init__(
-        self,
-        source: Source,
-        request: Request,
-        folds: Folds,
-        trials: Sequence[Trial],
-        scores: Mapping[str, Sequence[FoldScore]],
-    ) -> None:
+    def __init__(self, source: Source, request: Request, folds: Folds, models: Models) -> None:
         penalised = request.bayes.penalised
         self.source, self.request, self.data, self.settings = source, request, folds.data, penalised.settings
         self.words = words_for(self.data.family)
-        self.folds = folds
+        self.folds, self.models = folds, models
         self.findings: Findings = request.bayes.last_stage().result(folds)
         self.associations: Associations = request.bayes.associations_stage().result(folds)
         self.checks = Checks(source, self.data, self.findings)
@@ -73,15 +42,12 @@ class Analysis:
         self.stability: Stability | None = None
         if request.stability is not None:
             self.stability = request.stability.last_stage().result(folds)
-        self.scores = scores
-        splits = outer_splits(self.data, request.outer_folds, request.seed) if trials else []
-        default = "bayes" if request.stores_bayes else "acl"
-        self.models = Models(folds, request.bayes, default, request.panel, splits, trials, scores, self.baseline)
-        self.fit, self.held_out = self.models.fits[default], self.models.held_out
+        self.fit, self.held_out = models.fits[models.default], models.held_out
+        self.scores, self.baseline = models.scores, models.baseline
 
     @cached_property
     def titles(self) -> list[str]:
-        """Of the findings and then the leads. Every file and plot uses these."""
+        """The titles of the findings and then of the leads, which every file and plot uses."""
         titles, sets = self.findings.titles, self.findings.sets
         if self.spectrum is None:
             return titles
@@ -94,23 +60,23 @@ class Analysis:
     def association_columns(self) -> dict[str, Any]:
         return association_table(self.associations, self.findings, self.source.variables, self.words, self.titles)
 
+    @cached_property
+    def sites(self) -> Sites:
+        return Sites(self.source.sites, self.findings, self.models)
+
     @property
     def lasso_note(self) -> str | None:
-        """No warning: the verdict already compares the model with the Lasso."""
+        """A note, if the Lasso predicts better. It is no warning, since the verdict compares the two as well."""
         return self.clusters.cautions.get(LassoPredictsBetterWarning)
 
     @property
     def covariates(self) -> list[int]:
-        """The user's own, without those that mark the sites."""
+        """The user's own covariates, without the columns that mark the sites."""
         return [j for j in self.data.covariates if j not in self.data.site_columns]
 
     @cached_property
     def panel_columns(self) -> dict[str, Any]:
         return self.models.panel_table(self.source.variables, self.variable_columns["finding"])
-
-    @property
-    def baseline(self) -> str:
-        return "covariates only" if self.covariates else "mean only"
 
     @cached_property
     def held_out_rows(self) -> list[dict[str, Any]]:
@@ -161,7 +127,7 @@ class Analysis:
 
     @property
     def cautions(self) -> list[str]:
-        """About the fit. Those about the input are in `source.warnings`."""
+        """The warnings about the fit. Those about the input are in `source.warnings`."""
         found = [self.clusters.cautions[UserWarning], convergence_message(self.fit.worst_gap, self.settings.tol)]
         if not self.scores:  # else it is the verdict
             found.append(hidden_covariates_message(self.findings, "--covariate"))

@@ -7,13 +7,14 @@ from typing import Any
 
 import numpy as np
 
-from aclasso.analysis.held_out import CLEAR, FoldScore, HeldOut
-from aclasso.analysis.trial import Trial
-from aclasso.methods.bayes import Bayes
+from aclasso.evaluation.fold_score import FoldScore
+from aclasso.evaluation.held_out import CLEAR, HeldOut
+from aclasso.evaluation.outer_folds import ModelScores
+from aclasso.evaluation.request import Request
 from aclasso.methods.fit import Fit
 from aclasso.methods.panel import PanelFits
 from aclasso.samples.folds import Folds
-from aclasso.samples.splits import Split
+from aclasso.samples.splits import outer_splits
 from aclasso.stages.panel import Panels, Reproduction
 from aclasso.stages.settings import USUAL_PANELS
 from aclasso.support.arrays import in_use
@@ -24,45 +25,52 @@ _CARRIES = 0.95  # without outer folds: the share of the full model's prediction
 
 
 class Models:
-    """`scores` are those of the default model and of the methods that it is compared with."""
+    """The penalised model, the Bayesian one and the panel, with their errors on the outer folds.
+
+    `fold_scores` has theirs for each outer fold. `scores` has those of the default model, and then those of the methods
+    that it is compared with.
+    """
 
     def __init__(
         self,
         folds: Folds,
-        bayes: Bayes,
-        default: str,
-        size: int | None,
-        splits: Sequence[Split],
-        trials: Sequence[Trial],
+        request: Request,
+        fold_scores: Sequence[ModelScores],
         scores: Mapping[str, Sequence[FoldScore]],
-        baseline: str,
     ) -> None:
-        self.folds, self.default, self.trials, self.is_size_given = folds, default, trials, size is not None
+        data, bayes, size = folds.data, request.bayes, request.panel
+        self.folds, self.fold_scores, self.scores = folds, fold_scores, scores
+        self.default, self.is_size_given = request.default_name, size is not None
+        self.penalised, self.bayes = request.penalised_name, request.bayes_name
+        self.baseline = "covariates only" if set(data.covariates) - set(data.site_columns) else "mean only"
         self.panels: Panels = bayes.panel_stage(size).result(folds)
         self._coef = bayes.last_stage().result(folds).coef
         self.curve = self.held_out = None
-        if trials:
+        if fold_scores:
+            splits = outer_splits(data, request.outer_folds, request.seed)
             sizes = range(1, bayes.panel_stage(size).settings.largest + 1)
-            self.curve = HeldOut(
-                folds.data, splits, {str(k): [one.panel(k) for one in trials] for k in sizes}, baseline
-            )
+            by_size = {str(k): [one.panel(k) for one in fold_scores] for k in sizes}
+            self.curve = HeldOut(data, splits, by_size, self.baseline)
         self.size = min(size or self._smallest_good_size(), len(self.panels.order))
-        self.fits: dict[str, Fit] = {"acl": bayes.penalised.fit(folds), "bayes": bayes.fit(folds)}
-        self.fits["panel"] = PanelFits(self.panels, folds.data).fit(self.size)
-        if trials:
-            own = {"acl": [one.acl for one in trials], "bayes": [one.bayes for one in trials]}
-            own["panel"] = [one.panel(max(size or self.size, 1)) for one in trials]
-            others = {name: one for name, one in list(scores.items())[1:] if name not in own}
-            self.held_out = HeldOut(folds.data, splits, {default: own[default]} | own | others, baseline)
+        self.fits: dict[str, Fit] = {self.penalised: bayes.penalised.fit(folds), self.bayes: bayes.fit(folds)}
+        self.fits["panel"] = PanelFits(self.panels, data).fit(self.size)
+        if fold_scores:
+            own = {
+                self.penalised: [one.penalised for one in fold_scores],
+                self.bayes: [one.bayes for one in fold_scores],
+                "panel": [one.panel(max(size or self.size, 1)) for one in fold_scores],
+            }
+            judged = {self.default: own[self.default]} | own | _compared_with(own, scores)
+            self.held_out = HeldOut(data, splits, judged, self.baseline)
 
     @cached_property
     def best(self) -> str:
-        """Of the two whole models, by the family's own error. The panel's size was chosen on the same folds."""
-        return min(("bayes", "acl"), key=self.held_out.error) if self.held_out else self.default
+        """The full model with the lower held-out error. The panel is no candidate: these folds chose its size."""
+        return min((self.bayes, self.penalised), key=self.held_out.error) if self.held_out else self.default
 
     @property
     def judged(self) -> str:
-        """The one that the verdict is about: the default, unless only the better one predicts."""
+        """The model that the verdict is about: the default, unless only the better one predicts."""
         is_only_one = self._predicts(self.best, _SECOND_LOOK) and not self._predicts(self.default)
         return self.best if is_only_one else self.default
 
@@ -75,10 +83,10 @@ class Models:
 
     @property
     def transforms_in_folds(self) -> Counter[str]:
-        return Counter(one.transform for one in self.trials)
+        return Counter(one.transform for one in self.fold_scores)
 
     def panel_table(self, names: Sequence[str], findings: Sequence[str]) -> dict[str, Any]:
-        """`findings` has the title of each column's."""
+        """The columns of panel.csv. `findings` has, for each variable, the title of the finding that holds it."""
         members, coef = self.panels.order[: self.size], self.fits["panel"].model.coef
         classes = self.folds.data.family.classes if coef.ndim > 1 else None
         stand_ins = Reproduction(self.folds, self._coef).stand_ins(members)
@@ -104,3 +112,16 @@ class Models:
         sizes = [str(k + 1) for k in range(USUAL_PANELS)]
         best = min(sizes, key=lambda k: curve.losses(k).estimate(None)[0])
         return int(next(k for k in sizes if not curve.lag(k, best) > NEARLY_AS_GOOD))
+
+
+def _compared_with(
+    own: Mapping[str, Sequence[FoldScore]], scores: Mapping[str, Sequence[FoldScore]]
+) -> dict[str, Sequence[FoldScore]]:
+    """The other methods. One that has a model's name but not its predictions is kept under a longer name."""
+    others = {}
+    for name, folds in list(scores.items())[1:]:
+        if name not in own:
+            others[name] = folds
+        elif not all(np.allclose(one.predictor, same.predictor) for one, same in zip(folds, own[name], strict=True)):
+            others[f"compared {name}"] = folds
+    return others

@@ -1,0 +1,1 @@
+"""`model.json`: writing it, and predicting from it, with limits."""

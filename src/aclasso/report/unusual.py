@@ -1,0 +1,20 @@
+"""The warning of `aclasso predict` about samples that are unlike the training set."""
+
+from typing import Any
+
+import numpy as np
+
+from aclasso.support.names import count, listing
+
+_MANY_UNUSUAL = 0.15  # the share from which it is a warning, since some are expected
+
+
+def unusual_warning(columns: dict[str, Any]) -> list[str]:
+    if not np.mean(is_unusual := columns.get("unusual", np.zeros(1))) > _MANY_UNUSUAL:
+        return []
+    names = np.array(columns["sample"])[is_unusual].tolist()
+    return [
+        f"{len(names):,} of {count(len(is_unusual), 'sample')} {'is' if len(names) == 1 else 'are'} unlike those that "
+        f"the model was fitted to: {listing(names)}. The column 'unusual' marks them. Their errors may be far larger "
+        "than usual. Is it another instrument, batch or population?"
+    ]
