@@ -4,5 +4,5 @@
 include: "workflow/Snakefile"
 
 
-if not IS_MODULE:
-    workflow.default_target = "all"  # an included file has no say in it
+if not SESSION.is_module:
+    SESSION.adapter.make_default_target("all")

@@ -15,11 +15,12 @@ __variables__:
   # LSF only: the unit of memory limits (KB, MB or GB), if lsf.conf and `bsub -V` do not tell.
   lsf_unit: auto
 
-# Snakemake would find the scripts in this folder itself, but leaves their paths relative and unquoted,
-# which fails with --directory or a space. So take the folder from its parser, and quote it here.
+# The scripts are called by their full, quoted paths. In a clone that is not installed, the package is in src/.
 __definitions__:
-  - import inspect, shlex, sys
-  - here = next(f.frame.f_locals["profile_dir"] for f in inspect.stack(0) if "profile_dir" in f.frame.f_locals).resolve()
+  - import shlex, sys
+  - sys.path.append("src")
+  - from aclasso.pipeline.adapter import profile_folder
+  - here = profile_folder()
   - 'command = lambda script, *words: shlex.join([sys.executable, str(here / script), *words])'
 
 executor: cluster-generic

@@ -11,7 +11,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 import pytest
-from running import ROOT, SMALL_STUDY, run
+from running import ROOT, SMALL_STUDY, resolved, run
 
 from aclasso.errors import InputError
 from aclasso.pipeline.config import resolve
@@ -31,21 +31,22 @@ STORED = Path(__file__).parent.parent / "stored"
 
 
 def test_failed_and_unconverged_replicates_reach_the_tables(tmp_path):
-    given = SMALL_STUDY | {"results": str(tmp_path), "methods": ["lasso"], "batch_size": 4}
-    plan = Plan(resolve(given, ROOT / "config/config.yaml", ROOT / "workflow/schemas/config.schema.yaml"))
-    step = plan.runs[0].step
+    config = resolved(**SMALL_STUDY | {"results": str(tmp_path), "methods": ["lasso"], "batch_size": 4})
+    path = tmp_path / "scores.npz"
 
     def score(index):
         if index == 1:
             raise np.linalg.LinAlgError("singular")
         return Score(10.0 * index, 1.0, 0.5, 3, 1, index != 2, "model", np.ones(61))
 
-    Job({}, step.fingerprint, "0001-0004", {}, step.path(tmp_path, "0001-0004"), 1).for_each(score)
-    summary = gather(plan)
+    Job("score", {}, {}, [path], "", "0001-0004", 1).for_each(score)
+    summary = gather(
+        Job("summary", {"config": config, "runs": [["tiny", 2, "lasso", 1]]}, {"score": [path]}, [], "", "", 1)
+    )
     assert summary.scores["status"].tolist() == ["ok", "failed", "not converged", "ok"]
     assert summary.scores["failure"][1] == "LinAlgError: singular" and pd.isna(summary.scores["mse"][1])
     assert "1 failed" in trouble(summary.means) and "1 did not converge" in trouble(summary.means)
-    assert "| 16.7 (15.3)† |" in table_files(summary.means, plan.config)["mse.md"]
+    assert "| 16.7 (15.3)† |" in table_files(summary.means, config)["mse.md"]
 
 
 def test_files_of_format_1_still_open():

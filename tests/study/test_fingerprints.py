@@ -1,11 +1,7 @@
-import re
-
 import pytest
-from running import ROOT, SMALL_STUDY, TINY
+from running import ROOT
 
 from aclasso.pipeline import fingerprints
-from aclasso.pipeline.config import resolve
-from aclasso.pipeline.plan import Plan
 
 
 def files_of(module):
@@ -19,7 +15,7 @@ def files_of(module):
         ("analysis", "report/fit_plots.py"),
         ("analysis", "report/fit_page.html"),
         ("analysis", "report/base.html"),
-        ("report", "study/page.html"),
+        ("build_report", "study/page.html"),
         ("summary", "study/published.csv"),
     ],
 )
@@ -50,12 +46,3 @@ def test_every_way_to_write_an_import_is_found(tmp_path, monkeypatch, line):
         patch.setattr(fingerprints, "_SOURCE", tmp_path)
         imported, _ = fingerprints._parse(new)
     assert ROOT / "src/aclasso/stages/linkage.py" in fingerprints.sources(*imported)
-
-
-def test_each_rule_runs_the_code_that_its_fingerprint_covers(tmp_path):
-    given = SMALL_STUDY | {"scenarios": {"tiny": TINY}, "methods": ["acl", "stability"], "results": str(tmp_path)}
-    plan = Plan(resolve(given, ROOT / "config/config.yaml", ROOT / "workflow/schemas/config.schema.yaml"))
-    rules = "".join(path.read_text() for path in (ROOT / "workflow/rules").glob("*.smk"))
-    for step in plan.steps.values():
-        named = re.search(rf'rule {step.stage}:.*?run_module\("([\w.]+)"\)', rules, re.DOTALL)[1]
-        assert named in (step.code or [f"aclasso.pipeline.jobs.{step.stage}"])

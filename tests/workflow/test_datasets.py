@@ -72,6 +72,42 @@ def test_the_workflow_gives_what_the_command_line_gives(tmp_path):
 
 
 @pytest.mark.slow
+def test_a_method_names_its_model_and_no_old_or_damaged_file_stays(tmp_path):
+    X, y = blocks(p=30)
+    pd.DataFrame(X).add_prefix("g").assign(y=y).to_csv(tmp_path / "data.csv")
+    keys = {"path": "data.csv", "response": "y", "outer_folds": 2, "method": "acgl"}
+    config = {"methods": ["acl"], "datasets": {"mine": keys | {"validate": {"path": "data.csv", "model": "acl"}}}}
+    study = Study(tmp_path, config)
+    study.snakemake()
+    folder = study.results / "datasets/mine"
+    model, held_out = json.loads((folder / "model.json").read_text()), pd.read_csv(folder / "held_out.csv")
+    assert (model["method"], list(model["other_models"])) == ("acgl", ["bayes", "panel"])
+    assert "the model acgl has" in (folder / "validation.html").read_text()
+    errors = pd.read_csv(folder / "comparison.csv").set_index("method")["error"]
+    for method, column in (("acgl", "prediction"), ("acl", "acl_prediction")):
+        assert np.mean((held_out[column] - held_out["observed"]) ** 2) == pytest.approx(errors[method])
+    refusal = run(
+        BIN / "aclasso", "predict", folder, "data.csv", "--model", "agl", "--out", "x.csv", cwd=tmp_path, check=False
+    )
+    assert "has no model 'agl'. It has 'acgl', 'bayes'" in refusal.stdout
+
+    (folder / "held_out.csv").unlink()
+    assert study.planned() == {"optional_table": 1, "build_report": 1}
+    os.truncate(folder / "model.json", 500)
+    assert "model.json, are missing, changed or unreadable" in study.status()
+    study.snakemake()
+    assert json.loads((folder / "model.json").read_text()) == model
+    pd.testing.assert_frame_equal(pd.read_csv(folder / "held_out.csv"), held_out)
+
+    (folder / "notes.txt").write_text("the user's own")
+    before = {path.name for path in folder.iterdir()}
+    study.configure(config | {"datasets": {"mine": keys | {"outer_folds": 0}}})
+    study.snakemake()
+    gone = {name.removesuffix(".fingerprint").lstrip(".") for name in before - {path.name for path in folder.iterdir()}}
+    assert gone == {"held_out.csv", "validation.html", "validation.csv", "validation_samples.csv"}
+
+
+@pytest.mark.slow
 def test_sites_and_a_chosen_transform_are_the_same_in_the_workflow(tmp_path):
     X, y = blocks(p=30)
     pd.DataFrame(np.exp(2 * X)).add_prefix("g").assign(y=y, lab=np.arange(len(y)) % 3).to_csv(tmp_path / "data.csv")

@@ -6,35 +6,35 @@ import pytest
 import yaml
 from running import ROOT, SMALL_STUDY, Study, run
 
+from aclasso.pipeline.fingerprints import job_fingerprint
 
-def test_the_conda_environment_has_the_same_pins():
-    conda = yaml.safe_load((ROOT / "envs/aclasso.yaml").read_text())["dependencies"][-1]["pip"]
-    assert conda == (ROOT / "envs/requirements.txt").read_text().splitlines()
+
+@pytest.mark.parametrize("name", ["aclasso", "planner"])
+def test_a_conda_environment_has_the_same_pins_and_every_reader(name):
+    environment = yaml.safe_load((ROOT / f"envs/{name}.yaml").read_text())
+    pins, development = (
+        (ROOT / f"envs/{file}.txt").read_text().splitlines() for file in ("requirements", "requirements-dev")
+    )
+    wanted = {pin for pin in pins if not pin.startswith("snakemake")} | {pin for pin in development if "h5py" in pin}
+    assert set(environment["dependencies"][-1]["pip"]) == wanted and environment["channels"] == ["conda-forge"]
 
 
 def test_a_job_starts_no_threads_of_its_own(tmp_path):
     code = """
 import os, psutil
-from aclasso.pipeline import runner
+from aclasso.pipeline import client
 os._exit = lambda _: print(psutil.Process().num_threads())
-runner.main()
+client.main()
 """
-    options = {"p": 200, "screen": "lasso", "linkage": "average", "seed": 0}
-    job = json.dumps({"options": options, "fingerprint": "", "inputs": {}})
-    env = os.environ | dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "NUMBA_NUM_THREADS"), "32")
-    done = run(
-        sys.executable,
-        "-c",
-        code,
+    module, settings = (
         "aclasso.pipeline.jobs.scaling_point",
-        job,
-        "--log",
-        tmp_path / "log",
-        "--output",
-        tmp_path / "out",
-        env=env,
+        {"p": 200, "screen": "lasso", "linkage": "average", "seed": 0},
     )
-    assert done.stdout.split() == ["1"]
+    paths = {"inputs": {}, "outputs": [str(tmp_path / "out")], "stamp": None, "batch": None}
+    env = os.environ | dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "NUMBA_NUM_THREADS"), "32")
+    flags = "--fingerprint", job_fingerprint(module, settings, {}), "--log", tmp_path / "log"
+    feed = f"{settings}\n{json.dumps(paths)}\n"
+    assert run(sys.executable, "-c", code, "scaling_point", module, *flags, env=env, input=feed).stdout.split() == ["1"]
 
 
 @pytest.mark.slow

@@ -3,11 +3,11 @@
 import numpy as np
 import pandas as pd
 import pytest
-from running import Study
+from running import Study, resolved
 
 import aclasso
 from aclasso.errors import InputError
-from aclasso.pipeline.responses import read_once, table_path
+from aclasso.pipeline.responses import plan_table
 from aclasso.pipeline.store import read_arrays
 
 pytestmark = pytest.mark.xdist_group("responses")
@@ -29,6 +29,7 @@ def test_each_response_has_the_estimators_findings_and_a_new_one_redoes_no_other
     Y.to_csv(tmp_path / "y.csv")
     keys = {"path": "x.csv", "response_file": "y.csv", "response": "y_*"}
     study = Study(tmp_path, {"seed": 0, "batch_size": 3, "datasets": {"mine": keys}})
+    assert study.planned()["responses"] == 2 and not study.results.exists()
     assert "1 of the responses could not be fitted" in study.snakemake().stdout
     folder = study.results / "datasets/mine"
     findings, responses = pd.read_csv(folder / "findings.csv"), pd.read_csv(folder / "responses.csv", index_col=0)
@@ -45,10 +46,10 @@ def test_each_response_has_the_estimators_findings_and_a_new_one_redoes_no_other
     assert "mine: 2/2 batches" in (status := study.status()) and "Stale" not in status and not study.planned()
 
     study.configure({"seed": 0, "batch_size": 3, "datasets": {"mine": keys | {"response": ["z", "y_*"]}}})
-    assert study.planned() == {"responses": 1, "overview": 1, "build_report": 1}
+    assert study.planned() == {"response_table": 1, "responses": 1, "overview": 1, "build_report": 1}
     Y.assign(y_up=-Y["y_up"], unrelated=1).to_csv(tmp_path / "y.csv")
     assert study.planned()["responses"] == 1
-    study.snakemake()
+    assert study.snakemake().stdout.count("rule responses:") == 1
     now = pd.read_csv(folder / "findings.csv").groupby("response", sort=False).first()
     assert now["members"].tolist()[::3] == ["g4", "g3"] and now["direction"]["y_up"] == "negative"
     X.assign(g9=0.5).to_csv(tmp_path / "x.csv")
@@ -66,16 +67,29 @@ def test_a_single_page_has_the_same_findings_and_no_other_response_as_a_variable
     assert sorted(one["members"][:2]) == ["g1", "g2"] and not one["members"].str.contains("y").any()
     assert 'href="../mine.y_up/report.html"' in (study.results / "datasets/mine/report.html").read_text()
 
+    study.configure({"datasets": {"mine": keys | {"pages": []}}})
+    study.snakemake()
+    assert [folder.name for folder in (study.results / "datasets").iterdir()] == ["mine"]
 
-def test_the_table_is_read_once_and_a_name_with_a_star_is_itself(tmp_path, monkeypatch):
+
+def test_a_stored_table_is_not_read_again_and_a_name_with_a_star_is_itself(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     X.assign(**{"A*02": 1.0, "A*01:02": 2.0, "depth": 3.0}).to_csv("x.csv")
-    dataset = {"path": "x.csv", "read": {"exposure": "depth"}}
-    assert read_once("results", "mine", dataset, ["A*02"]) == ["A*02"]
+
+    def responses(wanted):
+        return list(
+            plan_table("results", "mine", {"path": "x.csv", "read": {"exposure": "depth"}}, [wanted])["contents"][
+                "keys"
+            ]
+        )
+
+    assert responses("A*02") == ["A*02"] and responses("A*") == ["A*02", "A*01:02"]
     with pytest.raises(InputError, match="no column 'B\\*'"):
-        read_once("results", "mine", dataset, ["B*"])
-    assert read_once("results", "mine", dataset, ["A*"]) == ["A*02", "A*01:02"]
-    arrays = read_arrays(table_path("results", "mine"))
+        responses("B*")
+    Study(tmp_path, {"datasets": {"mine": {"path": "x.csv", "response": "A*", "exposure": "depth"}}}).snakemake(
+        "results/responses/mine/table.npz"
+    )
+    arrays = read_arrays(tmp_path / "results/responses/mine/table.npz")
     assert arrays["X"].shape == (90, 25) and arrays["exposure"].tolist() == [3] * 90
     monkeypatch.setattr("aclasso.tables.many.read_many", None)
-    assert len(read_once("results", "mine", dataset, ["A*"])) == 2
+    assert len(resolved(datasets={"mine": {"path": "x.csv", "response": "A*", "exposure": "depth"}})["responses"]) == 1

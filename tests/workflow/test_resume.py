@@ -26,6 +26,7 @@ def new_study(folder):
 
 
 def start(study):
+    shutil.rmtree(study.folder / ".snakemake/log", ignore_errors=True)
     with (study.folder / "printed").open("w") as printed:
         return subprocess.Popen(
             MAKE,
@@ -50,10 +51,15 @@ def finished_outputs(printed):
     ]
 
 
+def logged(study):
+    """Snakemake's full log of the latest run."""
+    return "".join(path.read_text() for path in sorted(study.folder.glob(".snakemake/log/*.log"))[-1:])
+
+
 def wait_for_jobs(study, process, count):
     """Until a job has started, and `count` have finished."""
     while process.poll() is None:
-        printed = (study.folder / "printed").read_text()
+        printed = logged(study)
         if "jobid:" in printed and len(finished_outputs(printed)) >= count:
             return
         time.sleep(0.02)
@@ -62,9 +68,20 @@ def wait_for_jobs(study, process, count):
 @pytest.fixture(scope="module")
 def undisturbed(tmp_path_factory):
     study = new_study(tmp_path_factory.mktemp("undisturbed"))
-    study.n_jobs = len(finished_outputs(run(*MAKE, cwd=study.folder).stdout))
+    study.printed = run(*MAKE, cwd=study.folder).stdout
+    study.n_jobs = len(finished_outputs(logged(study)))
     assert study.n_jobs == 20
     return study
+
+
+def test_make_run_shows_progress_and_where_the_rest_is(undisturbed):
+    lines = undisturbed.printed.splitlines()
+    assert (
+        len(lines) < 15
+        and "0 of 21 jobs done (0%) in 0 s" in lines
+        and lines[-2] == "The report is results/report.html"
+    )
+    assert lines[-3].startswith("All 21 jobs are done") and lines[-1].endswith(".snakemake.log")
 
 
 @pytest.mark.parametrize(("seed", "signals"), list(enumerate([[signal.SIGKILL] * 4] * 5 + [[signal.SIGINT]])))
@@ -80,7 +97,7 @@ def test_a_run_that_is_killed_again_and_again_resumes(undisturbed, tmp_path, see
         time.sleep(rng.uniform(0, 0.8))
         os.killpg(process.pid, blow)
         assert process.wait(120) != 0
-        for paths in finished_outputs((tmp_path / "printed").read_text()):
+        for paths in finished_outputs(logged(study)):
             assert not stamps.keys() & paths, "a finished job was run again"
             stamps |= {path: (tmp_path / path).stat().st_mtime_ns for path in paths}
             n_done += 1

@@ -1,12 +1,13 @@
-ASSOCIATE = WIRING.stage("associate")
+ASSOCIATE = StageRule(SESSION, "associate")
 
 
 rule associate:
     """Stage 5, for a data set: the variables that go with the response, each by itself."""
     input:
-        ASSOCIATE.reads("table/*.npz", "weigh/*.npz"),
+        table=ASSOCIATE.input("table"),
+        weigh=ASSOCIATE.input("weigh"),
     output:
-        intermediate(RESULTS / "associate/{step}/{batch}.npz"),
+        ASSOCIATE.intermediate(RESULTS / "associate/{step}/{batch}.npz"),
     log:
         RESULTS / "logs/associate/{step}/{batch}.log",
     group:
@@ -18,6 +19,8 @@ rule associate:
         mem_mb=ASSOCIATE.memory,
         runtime=ASSOCIATE.runtime,
     params:
-        job=ASSOCIATE.job,
+        settings=ASSOCIATE.settings,
+        fingerprint=ASSOCIATE.fingerprint,
+        paths=ASSOCIATE.paths,
     shell:
-        run_module("aclasso.stages.associate")
+        ASSOCIATE.run("aclasso.stages.associate")

@@ -1,12 +1,15 @@
-CLUSTER = WIRING.stage("cluster")
+CLUSTER = StageRule(SESSION, "cluster")
 
 
 rule cluster:
     """Stage 2: cluster the kept columns, or all of them."""
     input:
-        CLUSTER.reads(*DATA, "expand/*.npz"),
+        design=CLUSTER.input("design"),
+        response=CLUSTER.input("response"),
+        table=CLUSTER.input("table"),
+        expand=CLUSTER.input("expand"),
     output:
-        intermediate(RESULTS / "cluster/{step}/{batch}.npz"),
+        CLUSTER.intermediate(RESULTS / "cluster/{step}/{batch}.npz"),
     log:
         RESULTS / "logs/cluster/{step}/{batch}.log",
     group:
@@ -18,6 +21,8 @@ rule cluster:
         mem_mb=CLUSTER.memory,
         runtime=CLUSTER.runtime,
     params:
-        job=CLUSTER.job,
+        settings=CLUSTER.settings,
+        fingerprint=CLUSTER.fingerprint,
+        paths=CLUSTER.paths,
     shell:
-        run_module("aclasso.stages.cluster")
+        CLUSTER.run("aclasso.stages.cluster")

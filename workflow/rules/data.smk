@@ -1,12 +1,15 @@
-DESIGN = WIRING.stage("design")
+DESIGN = StageRule(SESSION, "design")
 
 
 rule design:
     """Draw X, or read a real matrix. Scenarios with the same design share the file."""
     input:
-        ancient(DESIGN.user_files),  # the job's fingerprint follows their content
+        data=DESIGN.input("data"),  # for a real matrix
+        response_file=DESIGN.input("response_file"),
+        prior_weights=DESIGN.input("prior_weights"),
+        beside=DESIGN.input("beside"),
     output:
-        intermediate(RESULTS / "design/{step}/{batch}.npz"),
+        DESIGN.intermediate(RESULTS / "design/{step}/{batch}.npz"),
     log:
         RESULTS / "logs/design/{step}/{batch}.log",
     group:
@@ -18,18 +21,20 @@ rule design:
         mem_mb=DESIGN.memory,
         runtime=DESIGN.runtime,
     params:
-        job=DESIGN.job,
+        settings=DESIGN.settings,
+        fingerprint=DESIGN.fingerprint,
+        paths=DESIGN.paths,
     shell:
-        run_module("aclasso.pipeline.jobs.design")
+        DESIGN.run("aclasso.pipeline.jobs.design")
 
 
-RESPONSE = WIRING.stage("response")
+RESPONSE = StageRule(SESSION, "response")
 
 
 rule response:
     """Draw the coefficients and y."""
     input:
-        RESPONSE.reads("design/*.npz"),
+        design=RESPONSE.input("design"),
     output:
         RESULTS / "response/{step}/{batch}.npz",
     log:
@@ -43,6 +48,8 @@ rule response:
         mem_mb=RESPONSE.memory,
         runtime=RESPONSE.runtime,
     params:
-        job=RESPONSE.job,
+        settings=RESPONSE.settings,
+        fingerprint=RESPONSE.fingerprint,
+        paths=RESPONSE.paths,
     shell:
-        run_module("aclasso.pipeline.jobs.response")
+        RESPONSE.run("aclasso.pipeline.jobs.response")

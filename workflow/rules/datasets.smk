@@ -1,12 +1,16 @@
-TABLE = WIRING.stage("table")
+TABLE = StageRule(SESSION, "table")
 
 
 rule table:
     """Read a user's data file. Its folds then go through the same stage rules as the scenarios."""
     input:
-        ancient(TABLE.user_files),  # the job's fingerprint follows their content
+        data=TABLE.input("data"),
+        response_file=TABLE.input("response_file"),
+        prior_weights=TABLE.input("prior_weights"),
+        clusters=TABLE.input("clusters"),
+        beside=TABLE.input("beside"),
     output:
-        intermediate(RESULTS / "table/{step}/{batch}.npz"),
+        TABLE.intermediate(RESULTS / "table/{step}/{batch}.npz"),
     log:
         RESULTS / "logs/table/{step}/{batch}.log",
     group:
@@ -18,25 +22,30 @@ rule table:
         mem_mb=TABLE.memory,
         runtime=TABLE.runtime,
     params:
-        job=TABLE.job,
+        settings=TABLE.settings,
+        fingerprint=TABLE.fingerprint,
+        paths=TABLE.paths,
     shell:
-        run_module("aclasso.pipeline.jobs.table")
+        TABLE.run("aclasso.pipeline.jobs.table")
+
+
+ANALYSIS = ProductRule(SESSION, "analysis")
 
 
 rule analysis:
-    """The files that `aclasso fit` writes, and the comparison of the methods on the outer folds."""
+    """The files that `aclasso fit` always writes, and the comparison of the methods on the outer folds."""
     input:
-        WIRING.reads(
-            "datasets/{dataset}/report.html",
-            "table/*.npz",
-            "expand/*.npz",
-            "cluster/*.npz",
-            *FITS,
-            "associate/*.npz",
-            "panel/*.npz",
-            "score/*.npz",
-            "trial/*.npz",
-        ),
+        table=ANALYSIS.input("table"),
+        screen=ANALYSIS.input("screen"),
+        expand=ANALYSIS.input("expand"),
+        cluster=ANALYSIS.input("cluster"),
+        select=ANALYSIS.input("select"),
+        weigh=ANALYSIS.input("weigh"),
+        associate=ANALYSIS.input("associate"),
+        panel=ANALYSIS.input("panel"),
+        stability=ANALYSIS.input("stability"),
+        trial=ANALYSIS.input("trial"),  # one for each outer fold
+        score=ANALYSIS.input("score"),  # one for each compared method and outer fold
     output:
         report(
             RESULTS / "datasets/{dataset}/report.html",
@@ -44,42 +53,72 @@ rule analysis:
             category="Data sets",
             labels={"data set": "{dataset}"},
         ),
-        [
-            RESULTS / f"datasets/{{dataset}}/{name}"
-            for name in (
-                "findings.csv",
-                "leads.csv",
-                "associations.csv",
-                "samples.csv",
-                "variables.csv",
-                "clusters.csv",
-                "panel.csv",
-                "model.json",
-            )
-        ],
-        [RESULTS / f"datasets/{{dataset}}/{name}" for name in ("comparison.csv", "folds.csv", "warnings.txt")],
+        [RESULTS / "datasets/{dataset}" / name for name in DATASET_FILES],
+        stamp=RESULTS / "datasets/{dataset}/.report.html.fingerprint",
     log:
         RESULTS / "logs/analysis-{dataset}.log",
     wildcard_constraints:
-        dataset=one_of(STUDY["datasets"]),
+        dataset=one_of(SESSION.config["datasets"]),
     conda:
         ENVIRONMENT
     resources:
-        mem_mb=lambda wildcards, attempt: resources.memory_mb(
-            WIRING.plan.analyses[wildcards.dataset]["select"], "all", attempt
-        ),
-        runtime=lambda wildcards, attempt: 5
-        * resources.runtime_minutes(WIRING.plan.analyses[wildcards.dataset]["table"], "all", attempt),
+        mem_mb=ANALYSIS.memory,
+        runtime=ANALYSIS.runtime,
     params:
-        job=WIRING.job,
+        settings=ANALYSIS.settings,
+        fingerprint=ANALYSIS.fingerprint,
+        paths=ANALYSIS.paths,
     shell:
-        run_module("aclasso.pipeline.jobs.analysis")
+        ANALYSIS.run("aclasso.pipeline.jobs.analysis")
+
+
+OPTIONAL_TABLE = ProductRule(SESSION, "optional_table")
+
+
+rule optional_table:
+    """held_out.csv, stability.csv or sites.csv, which a data set has only if its options ask for them."""
+    input:
+        table=OPTIONAL_TABLE.input("table"),
+        screen=OPTIONAL_TABLE.input("screen"),
+        expand=OPTIONAL_TABLE.input("expand"),
+        cluster=OPTIONAL_TABLE.input("cluster"),
+        select=OPTIONAL_TABLE.input("select"),
+        weigh=OPTIONAL_TABLE.input("weigh"),
+        associate=OPTIONAL_TABLE.input("associate"),
+        panel=OPTIONAL_TABLE.input("panel"),
+        stability=OPTIONAL_TABLE.input("stability"),
+        trial=OPTIONAL_TABLE.input("trial"),  # one for each outer fold
+        score=OPTIONAL_TABLE.input("score"),  # one for each compared method and outer fold
+    output:
+        RESULTS / "datasets/{dataset}/{file}",
+        stamp=RESULTS / "datasets/{dataset}/.{file}.fingerprint",
+    log:
+        RESULTS / "logs/{file}-{dataset}.log",
+    wildcard_constraints:
+        file=one_of(OPTIONAL_TABLES),
+    conda:
+        ENVIRONMENT
+    resources:
+        mem_mb=OPTIONAL_TABLE.memory,
+        runtime=OPTIONAL_TABLE.runtime,
+    params:
+        settings=OPTIONAL_TABLE.settings,
+        fingerprint=OPTIONAL_TABLE.fingerprint,
+        paths=OPTIONAL_TABLE.paths,
+    shell:
+        OPTIONAL_TABLE.run("aclasso.pipeline.jobs.optional_table")
+
+
+VALIDATE = ProductRule(SESSION, "validate")
 
 
 rule validate:
     """Try a data set's stored model on a second cohort, as `aclasso validate` does."""
     input:
-        WIRING.reads("datasets/{dataset}/validation.html", "datasets/*/model.json"),
+        model=VALIDATE.input("model"),
+        data=VALIDATE.input("data"),
+        response_file=VALIDATE.input("response_file"),
+        beside=VALIDATE.input("beside"),
     output:
         report(
             RESULTS / "datasets/{dataset}/validation.html",
@@ -87,17 +126,18 @@ rule validate:
             category="Data sets",
             labels={"data set": "{dataset}, validation"},
         ),
-        [RESULTS / f"datasets/{{dataset}}/{name}" for name in ("validation.csv", "validation_samples.csv")],
+        [RESULTS / "datasets/{dataset}" / name for name in VALIDATION[1:]],
+        stamp=RESULTS / "datasets/{dataset}/.validation.html.fingerprint",
     log:
         RESULTS / "logs/validate-{dataset}.log",
     conda:
         ENVIRONMENT
     resources:
-        mem_mb=lambda wildcards, attempt: resources.memory_mb(
-            WIRING.plan.analyses[wildcards.dataset]["table"], "all", attempt
-        ),
-        runtime=lambda wildcards, attempt: 5 * attempt,
+        mem_mb=VALIDATE.memory,
+        runtime=VALIDATE.runtime,
     params:
-        job=WIRING.job,
+        settings=VALIDATE.settings,
+        fingerprint=VALIDATE.fingerprint,
+        paths=VALIDATE.paths,
     shell:
-        run_module("aclasso.pipeline.jobs.validation")
+        VALIDATE.run("aclasso.pipeline.jobs.validate")

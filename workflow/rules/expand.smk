@@ -1,12 +1,15 @@
-EXPAND = WIRING.stage("expand")
+EXPAND = StageRule(SESSION, "expand")
 
 
 rule expand:
     """Stage 1, continued: add the columns that correlate with a screened one."""
     input:
-        EXPAND.reads(*DATA, "screen/*.npz"),
+        design=EXPAND.input("design"),
+        response=EXPAND.input("response"),
+        table=EXPAND.input("table"),
+        screen=EXPAND.input("screen"),
     output:
-        intermediate(RESULTS / "expand/{step}/{batch}.npz"),
+        EXPAND.intermediate(RESULTS / "expand/{step}/{batch}.npz"),
     log:
         RESULTS / "logs/expand/{step}/{batch}.log",
     group:
@@ -18,6 +21,8 @@ rule expand:
         mem_mb=EXPAND.memory,
         runtime=EXPAND.runtime,
     params:
-        job=EXPAND.job,
+        settings=EXPAND.settings,
+        fingerprint=EXPAND.fingerprint,
+        paths=EXPAND.paths,
     shell:
-        run_module("aclasso.stages.expand")
+        EXPAND.run("aclasso.stages.expand")

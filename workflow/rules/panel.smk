@@ -1,12 +1,13 @@
-PANEL = WIRING.stage("panel")
+PANEL = StageRule(SESSION, "panel")
 
 
 rule panel:
     """Stage 6, for a data set: the few variables that best carry the predictions."""
     input:
-        PANEL.reads("table/*.npz", "weigh/*.npz"),
+        table=PANEL.input("table"),
+        weigh=PANEL.input("weigh"),
     output:
-        intermediate(RESULTS / "panel/{step}/{batch}.npz"),
+        PANEL.intermediate(RESULTS / "panel/{step}/{batch}.npz"),
     log:
         RESULTS / "logs/panel/{step}/{batch}.log",
     group:
@@ -18,6 +19,8 @@ rule panel:
         mem_mb=PANEL.memory,
         runtime=PANEL.runtime,
     params:
-        job=PANEL.job,
+        settings=PANEL.settings,
+        fingerprint=PANEL.fingerprint,
+        paths=PANEL.paths,
     shell:
-        run_module("aclasso.stages.panel")
+        PANEL.run("aclasso.stages.panel")

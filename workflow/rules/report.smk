@@ -1,7 +1,16 @@
+BUILD_REPORT = ProductRule(SESSION, "build_report")
+
+
 rule build_report:
     """One self-contained page."""
     input:
-        WIRING.reads("report.html", "summary/*.csv", "figures/*.png", "datasets/*", "scaling/scaling.png"),
+        means=BUILD_REPORT.input("means"),
+        paired=BUILD_REPORT.input("paired"),
+        conditions=BUILD_REPORT.input("conditions"),
+        figures=BUILD_REPORT.input("figures"),
+        comparisons=BUILD_REPORT.input("comparisons"),
+        warnings=BUILD_REPORT.input("warnings"),
+        linked=BUILD_REPORT.input("linked"),  # the files of data sets that the page leads to
     output:
         report(
             RESULTS / "report.html",
@@ -9,35 +18,44 @@ rule build_report:
             category="Report",
             labels={"page": "the study"},
         ),
+        stamp=RESULTS / ".report.html.fingerprint",
     log:
         RESULTS / "logs/build_report.log",
     localrule: True
     conda:
         ENVIRONMENT
     resources:
-        mem_mb=2000,
-        runtime=20,
+        mem_mb=BUILD_REPORT.memory,
+        runtime=BUILD_REPORT.runtime,
     params:
-        job=WIRING.job,
+        settings=BUILD_REPORT.settings,
+        fingerprint=BUILD_REPORT.fingerprint,
+        paths=BUILD_REPORT.paths,
     shell:
-        run_module("aclasso.pipeline.jobs.report")
+        BUILD_REPORT.run("aclasso.pipeline.jobs.build_report")
+
+
+PARTIAL = ProductRule(SESSION, "partial")
 
 
 rule partial:
     """Tables and a report from the batches that are finished. It runs no fit."""
     input:
-        WIRING.reads("partial/report.html"),
+        score=PARTIAL.input("score"),
     output:
         RESULTS / "partial/report.html",
+        [RESULTS / "partial" / name for name in SUMMARY_FILES],
     log:
         RESULTS / "logs/partial.log",
     localrule: True
     conda:
         ENVIRONMENT
     resources:
-        mem_mb=2000,
-        runtime=20,
+        mem_mb=PARTIAL.memory,
+        runtime=PARTIAL.runtime,
     params:
-        job=WIRING.job,
+        settings=PARTIAL.settings,
+        fingerprint=PARTIAL.fingerprint,
+        paths=PARTIAL.paths,
     shell:
-        run_module("aclasso.pipeline.jobs.partial")
+        PARTIAL.run("aclasso.pipeline.jobs.partial")

@@ -1,24 +1,67 @@
-rule responses:
-    """The findings for one batch of a data set's many responses. Their table was read when the study was planned."""
+RESPONSE_TABLE = ProductRule(SESSION, "response_table")
+
+
+rule response_table:
+    """Read a data set with many responses. The old table stays until the new one is whole, and so do its batches."""
+    input:
+        data=RESPONSE_TABLE.input("data"),
+        response_file=RESPONSE_TABLE.input("response_file"),
+        prior_weights=RESPONSE_TABLE.input("prior_weights"),
+        clusters=RESPONSE_TABLE.input("clusters"),
+        beside=RESPONSE_TABLE.input("beside"),
     output:
-        RESULTS / "responses/{dataset}/{key}.json",
+        update(RESULTS / "responses/{dataset}/table.npz"),
     log:
-        RESULTS / "logs/responses/{dataset}/{key}.log",
+        RESULTS / "logs/response_table-{dataset}.log",
+    localrule: True
     conda:
         ENVIRONMENT
     resources:
-        mem_mb=lambda wildcards, attempt: resources.memory_mb(WIRING.batch_of_responses(wildcards)[0], "all", attempt),
-        runtime=lambda wildcards, attempt: resources.runtime_minutes(*WIRING.batch_of_responses(wildcards), attempt),
+        mem_mb=RESPONSE_TABLE.memory,
+        runtime=RESPONSE_TABLE.runtime,
     params:
-        job=WIRING.job,
+        settings=RESPONSE_TABLE.settings,
+        fingerprint=RESPONSE_TABLE.fingerprint,
+        paths=RESPONSE_TABLE.paths,
     shell:
-        run_module("aclasso.pipeline.jobs.responses")
+        RESPONSE_TABLE.run("aclasso.pipeline.jobs.response_table")
+
+
+RESPONSES = ProductRule(SESSION, "responses")
+
+
+rule responses:
+    """The findings for one batch of those responses."""
+    input:
+        all_responses=RESPONSES.input("all_responses"),
+    output:
+        RESULTS / "responses/{dataset}/{key}.json",
+        stamp=RESULTS / "responses/{dataset}/.{key}.json.fingerprint",
+    log:
+        RESULTS / "logs/responses/{dataset}/{key}.log",
+    wildcard_constraints:
+        key="[0-9a-f]+",
+    conda:
+        ENVIRONMENT
+    resources:
+        mem_mb=RESPONSES.memory,
+        runtime=RESPONSES.runtime,
+    params:
+        settings=RESPONSES.settings,
+        fingerprint=RESPONSES.fingerprint,
+        paths=RESPONSES.paths,
+    shell:
+        RESPONSES.run("aclasso.pipeline.jobs.responses")
+
+
+OVERVIEW = ProductRule(SESSION, "overview")
 
 
 rule overview:
     """All of those findings in one table, and on one page."""
     input:
-        WIRING.reads("datasets/{dataset}/report.html", "responses/*.json"),
+        table=OVERVIEW.input("table"),
+        batches=OVERVIEW.input("batches"),
     output:
         report(
             RESULTS / "datasets/{dataset}/report.html",
@@ -26,18 +69,21 @@ rule overview:
             category="Data sets",
             labels={"data set": "{dataset}"},
         ),
-        [RESULTS / f"datasets/{{dataset}}/{name}" for name in ("findings.csv", "responses.csv", "warnings.txt")],
+        [RESULTS / "datasets/{dataset}" / name for name in OVERVIEW_FILES],
+        stamp=RESULTS / "datasets/{dataset}/.report.html.fingerprint",
     log:
         RESULTS / "logs/overview-{dataset}.log",
     wildcard_constraints:
-        dataset=one_of(STUDY.get("responses", ())),
+        dataset=one_of(SESSION.config.get("responses", ())),
     localrule: True
     conda:
         ENVIRONMENT
     resources:
-        mem_mb=2000,
-        runtime=20,
+        mem_mb=OVERVIEW.memory,
+        runtime=OVERVIEW.runtime,
     params:
-        job=WIRING.job,
+        settings=OVERVIEW.settings,
+        fingerprint=OVERVIEW.fingerprint,
+        paths=OVERVIEW.paths,
     shell:
-        run_module("aclasso.pipeline.jobs.overview")
+        OVERVIEW.run("aclasso.pipeline.jobs.overview")

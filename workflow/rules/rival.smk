@@ -1,12 +1,14 @@
-RIVAL = WIRING.stage("rival")
+RIVAL = StageRule(SESSION, "rival")
 
 
 rule rival:
     """A user's own estimator or script. It runs the code that the config names."""
     input:
-        RIVAL.reads(*DATA),
+        design=RIVAL.input("design"),
+        response=RIVAL.input("response"),
+        table=RIVAL.input("table"),
     output:
-        intermediate(RESULTS / "rival/{step}/{batch}.npz"),
+        RIVAL.intermediate(RESULTS / "rival/{step}/{batch}.npz"),
     log:
         RESULTS / "logs/rival/{step}/{batch}.log",
     group:
@@ -18,6 +20,8 @@ rule rival:
         mem_mb=RIVAL.memory,
         runtime=RIVAL.runtime,
     params:
-        job=RIVAL.job,
+        settings=RIVAL.settings,
+        fingerprint=RIVAL.fingerprint,
+        paths=RIVAL.paths,
     shell:
-        run_module("aclasso.stages.rival")
+        RIVAL.run("aclasso.stages.rival")

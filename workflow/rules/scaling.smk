@@ -1,28 +1,33 @@
+SCALING_POINT = ProductRule(SESSION, "scaling_point")
+
+
 rule scaling_point:
     """Time and memory of one fit at one p."""
-    input:
-        WIRING.reads("scaling/points/{screen}-{linkage}-{p}.json"),
     output:
         RESULTS / "scaling/points/{screen}-{linkage}-{p}.json",
+        stamp=RESULTS / "scaling/points/.{screen}-{linkage}-{p}.json.fingerprint",
     log:
         RESULTS / "logs/scaling-{screen}-{linkage}-{p}.log",
     conda:
         ENVIRONMENT
     resources:
-        mem_mb=lambda wildcards, attempt: resources.scaling_memory_mb(
-            int(wildcards.p), wildcards.screen, wildcards.linkage, attempt
-        ),
-        runtime=lambda wildcards, attempt: 30 * attempt,
+        mem_mb=SCALING_POINT.memory,
+        runtime=SCALING_POINT.runtime,
     params:
-        job=WIRING.job,
+        settings=SCALING_POINT.settings,
+        fingerprint=SCALING_POINT.fingerprint,
+        paths=SCALING_POINT.paths,
     shell:
-        run_module("aclasso.pipeline.jobs.scaling_point")
+        SCALING_POINT.run("aclasso.pipeline.jobs.scaling_point")
+
+
+SCALING_FIGURE = ProductRule(SESSION, "scaling_figure")
 
 
 rule scaling_figure:
     """Time and memory against p."""
     input:
-        WIRING.reads("scaling/scaling.png", "scaling/points/*.json"),
+        points=SCALING_FIGURE.input("points"),
     output:
         report(
             RESULTS / "scaling/scaling.png",
@@ -32,15 +37,18 @@ rule scaling_figure:
         ),
         RESULTS / "scaling/scaling.pdf",
         RESULTS / "scaling/scaling.csv",
+        stamp=RESULTS / "scaling/.scaling.png.fingerprint",
     log:
         RESULTS / "logs/scaling_figure.log",
     localrule: True
     conda:
         ENVIRONMENT
     resources:
-        mem_mb=2000,
-        runtime=20,
+        mem_mb=SCALING_FIGURE.memory,
+        runtime=SCALING_FIGURE.runtime,
     params:
-        job=WIRING.job,
+        settings=SCALING_FIGURE.settings,
+        fingerprint=SCALING_FIGURE.fingerprint,
+        paths=SCALING_FIGURE.paths,
     shell:
-        run_module("aclasso.pipeline.jobs.scaling")
+        SCALING_FIGURE.run("aclasso.pipeline.jobs.scaling_figure")

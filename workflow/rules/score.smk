@@ -1,10 +1,13 @@
-SCORE = WIRING.stage("score")
+SCORE = StageRule(SESSION, "score")
 
 
 rule score:
     """Compare a fit with the truth, or with the held-out rows of a data set."""
     input:
-        SCORE.reads(*DATA, *FITS),
+        design=SCORE.input("design"),
+        response=SCORE.input("response"),
+        table=SCORE.input("table"),
+        fit=SCORE.input("fit"),  # the method's last stage
     output:
         RESULTS / "score/{step}/{batch}.npz",
     log:
@@ -18,18 +21,26 @@ rule score:
         mem_mb=SCORE.memory,
         runtime=SCORE.runtime,
     params:
-        job=SCORE.job,
+        settings=SCORE.settings,
+        fingerprint=SCORE.fingerprint,
+        paths=SCORE.paths,
     shell:
-        run_module("aclasso.pipeline.jobs.score")
+        SCORE.run("aclasso.pipeline.jobs.score")
 
 
-TRIAL = WIRING.stage("trial")
+TRIAL = StageRule(SESSION, "trial")
 
 
 rule trial:
-    """Try a data set's three models on the held-out rows of one outer fold."""
+    """Score a data set's three models on the held-out rows of one outer fold."""
     input:
-        TRIAL.reads("table/*.npz", "expand/*.npz", "cluster/*.npz", *FITS, "panel/*.npz"),
+        table=TRIAL.input("table"),
+        screen=TRIAL.input("screen"),
+        expand=TRIAL.input("expand"),
+        cluster=TRIAL.input("cluster"),
+        select=TRIAL.input("select"),
+        weigh=TRIAL.input("weigh"),
+        panel=TRIAL.input("panel"),
     output:
         RESULTS / "trial/{step}/{batch}.npz",
     log:
@@ -43,6 +54,8 @@ rule trial:
         mem_mb=TRIAL.memory,
         runtime=TRIAL.runtime,
     params:
-        job=TRIAL.job,
+        settings=TRIAL.settings,
+        fingerprint=TRIAL.fingerprint,
+        paths=TRIAL.paths,
     shell:
-        run_module("aclasso.pipeline.jobs.trial")
+        TRIAL.run("aclasso.pipeline.jobs.trial")

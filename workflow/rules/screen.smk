@@ -1,12 +1,14 @@
-SCREEN = WIRING.stage("screen")
+SCREEN = StageRule(SESSION, "screen")
 
 
 rule screen:
     """Stage 1: the tuned Lasso. It is also the `lasso` baseline."""
     input:
-        SCREEN.reads(*DATA),
+        design=SCREEN.input("design"),  # of a scenario
+        response=SCREEN.input("response"),
+        table=SCREEN.input("table"),  # of a data set, in place of those two
     output:
-        intermediate(RESULTS / "screen/{step}/{batch}.npz"),
+        SCREEN.intermediate(RESULTS / "screen/{step}/{batch}.npz"),
     log:
         RESULTS / "logs/screen/{step}/{batch}.log",
     group:
@@ -18,6 +20,8 @@ rule screen:
         mem_mb=SCREEN.memory,
         runtime=SCREEN.runtime,
     params:
-        job=SCREEN.job,
+        settings=SCREEN.settings,
+        fingerprint=SCREEN.fingerprint,
+        paths=SCREEN.paths,
     shell:
-        run_module("aclasso.stages.screen")
+        SCREEN.run("aclasso.stages.screen")

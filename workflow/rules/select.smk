@@ -1,12 +1,15 @@
-SELECT = WIRING.stage("select")
+SELECT = StageRule(SESSION, "select")
 
 
 rule select:
     """Stage 3: the group or representative Lasso."""
     input:
-        SELECT.reads(*DATA, "cluster/*.npz"),
+        design=SELECT.input("design"),
+        response=SELECT.input("response"),
+        table=SELECT.input("table"),
+        cluster=SELECT.input("cluster"),
     output:
-        intermediate(RESULTS / "select/{step}/{batch}.npz"),
+        SELECT.intermediate(RESULTS / "select/{step}/{batch}.npz"),
     log:
         RESULTS / "logs/select/{step}/{batch}.log",
     group:
@@ -18,6 +21,8 @@ rule select:
         mem_mb=SELECT.memory,
         runtime=SELECT.runtime,
     params:
-        job=SELECT.job,
+        settings=SELECT.settings,
+        fingerprint=SELECT.fingerprint,
+        paths=SELECT.paths,
     shell:
-        run_module("aclasso.stages.select")
+        SELECT.run("aclasso.stages.select")

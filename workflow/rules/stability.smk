@@ -1,12 +1,14 @@
-STABILITY = WIRING.stage("stability")
+STABILITY = StageRule(SESSION, "stability")
 
 
 rule stability:
     """Stability selection of clusters, and a refit on the stable ones."""
     input:
-        STABILITY.reads(*DATA),
+        design=STABILITY.input("design"),
+        response=STABILITY.input("response"),
+        table=STABILITY.input("table"),
     output:
-        intermediate(RESULTS / "stability/{step}/{batch}.npz"),
+        STABILITY.intermediate(RESULTS / "stability/{step}/{batch}.npz"),
     log:
         RESULTS / "logs/stability/{step}/{batch}.log",
     group:
@@ -18,6 +20,8 @@ rule stability:
         mem_mb=STABILITY.memory,
         runtime=STABILITY.runtime,
     params:
-        job=STABILITY.job,
+        settings=STABILITY.settings,
+        fingerprint=STABILITY.fingerprint,
+        paths=STABILITY.paths,
     shell:
-        run_module("aclasso.stages.stability")
+        STABILITY.run("aclasso.stages.stability")

@@ -1,17 +1,13 @@
-TABLES = ("mse", "cpu", "selection")
-FIGURES = figure_names(WIRING.plan)
+FIGURE_NAMES = figure_names(SESSION.plan)
+SUMMARY = ProductRule(SESSION, "summary")
 
 
 rule summary:
     """Gather the scores into tables."""
     input:
-        WIRING.reads("summary/scores.csv", "score/*.npz"),
+        score=SUMMARY.input("score"),
     output:
-        RESULTS / "summary/scores.csv",
-        RESULTS / "summary/means.csv",
-        RESULTS / "summary/curves.csv",
-        RESULTS / "summary/calibration.csv",
-        RESULTS / "summary/paired.csv",
+        [RESULTS / "summary" / name for name in SUMMARY_FILES if name.removesuffix(".csv") not in PAPER_TABLES],
         [
             report(
                 RESULTS / f"summary/{name}.csv",
@@ -19,27 +15,33 @@ rule summary:
                 category="Tables",
                 labels={"table": name},
             )
-            for name in TABLES
+            for name in PAPER_TABLES
         ],
-        [RESULTS / f"summary/{name}.{suffix}" for name in TABLES for suffix in ("md", "tex")],
+        stamp=RESULTS / "summary/.scores.csv.fingerprint",
     log:
         RESULTS / "logs/summary.log",
     localrule: True
     conda:
         ENVIRONMENT
     resources:
-        mem_mb=1000 + len(WIRING.plan.runs) * STUDY["replicates"] // 1000,
-        runtime=20,
+        mem_mb=SUMMARY.memory,
+        runtime=SUMMARY.runtime,
     params:
-        job=WIRING.job,
+        settings=SUMMARY.settings,
+        fingerprint=SUMMARY.fingerprint,
+        paths=SUMMARY.paths,
     shell:
-        run_module("aclasso.pipeline.jobs.summary")
+        SUMMARY.run("aclasso.pipeline.jobs.summary")
+
+
+CONDITIONS = ProductRule(SESSION, "conditions")
 
 
 rule conditions:
     """The paper's conditions for exact selection, per scenario."""
     input:
-        WIRING.reads("summary/conditions.csv", "design/*.npz", "response/*.npz"),
+        design=CONDITIONS.input("design"),  # only a real matrix is read
+        response=CONDITIONS.input("response"),
     output:
         report(
             RESULTS / "summary/conditions.csv",
@@ -47,24 +49,32 @@ rule conditions:
             category="Tables",
             labels={"table": "conditions"},
         ),
+        stamp=RESULTS / "summary/.conditions.csv.fingerprint",
     log:
         RESULTS / "logs/conditions.log",
     localrule: True
     conda:
         ENVIRONMENT
     resources:
-        mem_mb=2000,
-        runtime=20,
+        mem_mb=CONDITIONS.memory,
+        runtime=CONDITIONS.runtime,
     params:
-        job=WIRING.job,
+        settings=CONDITIONS.settings,
+        fingerprint=CONDITIONS.fingerprint,
+        paths=CONDITIONS.paths,
     shell:
-        run_module("aclasso.pipeline.jobs.conditions")
+        CONDITIONS.run("aclasso.pipeline.jobs.conditions")
+
+
+FIGURES = ProductRule(SESSION, "figures")
 
 
 rule figures:
     """TPR against the number of selected variables, and against false clusters."""
     input:
-        WIRING.reads(f"figures/{FIGURES[0]}.png", "summary/means.csv", "summary/curves.csv", "summary/calibration.csv"),
+        means=FIGURES.input("means"),
+        curves=FIGURES.input("curves"),
+        calibration=FIGURES.input("calibration"),
     output:
         [
             report(
@@ -73,18 +83,21 @@ rule figures:
                 category="Figures",
                 labels={"figure": name},
             )
-            for name in FIGURES
+            for name in FIGURE_NAMES
         ],
-        [RESULTS / f"figures/{name}.pdf" for name in FIGURES],
+        [RESULTS / f"figures/{name}.pdf" for name in FIGURE_NAMES],
+        stamp=RESULTS / "figures/.figures.fingerprint",
     log:
         RESULTS / "logs/figures.log",
     localrule: True
     conda:
         ENVIRONMENT
     resources:
-        mem_mb=2000,
-        runtime=20,
+        mem_mb=FIGURES.memory,
+        runtime=FIGURES.runtime,
     params:
-        job=WIRING.job,
+        settings=FIGURES.settings,
+        fingerprint=FIGURES.fingerprint,
+        paths=FIGURES.paths,
     shell:
-        run_module("aclasso.pipeline.jobs.figures")
+        FIGURES.run("aclasso.pipeline.jobs.figures")

@@ -3,48 +3,48 @@
 
 rule data:
     input:
-        WIRING.files("response", "table"),
+        files_of_stages(SESSION, "response", "table"),
     localrule: True
 
 
 rule screened:
     input:
-        WIRING.files("screen"),
+        files_of_stages(SESSION, "screen"),
     localrule: True
 
 
 rule expanded:
     input:
-        WIRING.files("expand"),
+        files_of_stages(SESSION, "expand"),
     localrule: True
 
 
 rule clustered:
     input:
-        WIRING.files("cluster"),
+        files_of_stages(SESSION, "cluster"),
     localrule: True
 
 
 rule selected:
     input:
-        WIRING.files("screen", "select", "stability", "rival"),
+        files_of_stages(SESSION, "screen", "select", "stability", "rival"),
     localrule: True
 
 
 rule weighed:
     input:
-        WIRING.files("weigh", "associate", "panel"),
+        files_of_stages(SESSION, "weigh", "associate", "panel"),
     localrule: True
 
 
 rule scored:
     input:
-        WIRING.files("score", "trial"),
+        files_of_stages(SESSION, "score", "trial"),
     localrule: True
 
 
 rule scaling:
     input:
-        rules.scaling_figure.output,
-        rules.build_report.output,
+        RESULTS / "scaling/scaling.png",
+        RESULTS / "report.html",
     localrule: True

@@ -1,12 +1,16 @@
-WEIGH = WIRING.stage("weigh")
+WEIGH = StageRule(SESSION, "weigh")
 
 
 rule weigh:
     """Stage 4: the posterior, and from it the findings."""
     input:
-        WEIGH.reads(*DATA, "select/*.npz", "expand/*.npz"),
+        design=WEIGH.input("design"),
+        response=WEIGH.input("response"),
+        table=WEIGH.input("table"),
+        select=WEIGH.input("select"),
+        expand=WEIGH.input("expand"),
     output:
-        intermediate(RESULTS / "weigh/{step}/{batch}.npz"),
+        WEIGH.intermediate(RESULTS / "weigh/{step}/{batch}.npz"),
     log:
         RESULTS / "logs/weigh/{step}/{batch}.log",
     group:
@@ -18,6 +22,8 @@ rule weigh:
         mem_mb=WEIGH.memory,
         runtime=WEIGH.runtime,
     params:
-        job=WEIGH.job,
+        settings=WEIGH.settings,
+        fingerprint=WEIGH.fingerprint,
+        paths=WEIGH.paths,
     shell:
-        run_module("aclasso.stages.weigh")
+        WEIGH.run("aclasso.stages.weigh")

@@ -1,4 +1,4 @@
-"""Run one job. Every rule calls this with its job as JSON."""
+"""Run one job. Every rule calls this, and feeds it the rule's settings and paths."""
 
 import os
 import sys
@@ -6,10 +6,6 @@ import sys
 # A conda environment has the libraries but not the package, which comes from where Snakemake found it.
 sys.path.append(os.environ["ACLASSO_HOME"])
 
-from aclasso.pipeline.warm import hand_over
-
-hand_over()
-
-from aclasso.pipeline.runner import main  # noqa: E402
+from aclasso.pipeline.client import main
 
 main()

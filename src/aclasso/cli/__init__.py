@@ -47,10 +47,15 @@ def example(folder: Path) -> None:
 
 @aclasso.command()
 @click.argument("folder", type=click.Path(path_type=Path))
-def init(folder: Path) -> None:
+@click.option("--update", is_flag=True, help="Renew the workflow of a study folder after an upgrade of aclasso.")
+def init(folder: Path, update: bool) -> None:
     """Make a study FOLDER in which `snakemake --cores N` runs."""
-    from aclasso.pipeline.template import copy_template
+    from aclasso.pipeline.template import copy_template, update_template
 
+    if update:
+        backup = update_template(folder)
+        click.echo(f"Renewed the workflow in {folder}. The old files are in {backup}, in case you had changed any.")
+        return
     copy_template(folder)
     click.echo(f"Made {folder}. Edit config/config.yaml there, and run `snakemake --cores 2` in that folder.")
 

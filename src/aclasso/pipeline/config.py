@@ -222,11 +222,12 @@ def _set_apart_if_many(name: str, config: Config) -> None:
         raise InputError("the list of responses is empty.")
     if not isinstance(given, list) and "*" not in str(given):
         return
-    from aclasso.pipeline.responses import read_once, single_pages
+    from aclasso.pipeline.responses import plan_table, single_pages
 
     wanted = list(map(str, given)) if isinstance(given, list) else [given]
     shared = dataset | {"read": dataset["read"] | {"response": None}}
-    if (names := read_once(config["results"], name, shared, wanted)) == [given]:  # a name may have a * in it
+    table = plan_table(config["results"], name, shared, wanted)
+    if (names := list(table["contents"]["keys"])) == [given]:  # A column's own name may have a * in it.
         return
     pages = single_pages(name, shared, wanted, names)
     if taken := pages.keys() & config["datasets"]:
@@ -234,7 +235,8 @@ def _set_apart_if_many(name: str, config: Config) -> None:
     del config["datasets"][name]
     config["datasets"] |= pages
     links = {one["read"]["response"]: f"../{label}/report.html" for label, one in pages.items()}
-    config.setdefault("responses", {})[name] = {key: dataset[key] for key in ("method", "methods")} | {"pages": links}
+    methods = {key: dataset[key] for key in ("method", "methods")}
+    config.setdefault("responses", {})[name] = methods | {"pages": links} | table
 
 
 def _cohort(entry: Config | str, read: Config, place: str) -> Config:

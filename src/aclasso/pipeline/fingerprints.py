@@ -1,28 +1,77 @@
-"""Fingerprints of source code and of users' files."""
+"""Fingerprints of jobs, of source code and of users' files.
+
+The plan works out each job's fingerprint, and the job works it out again from what its rule really gave it.
+"""
 
 import ast
 import hashlib
 import json
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping, Sequence
 from functools import cache
-from importlib.util import resolve_name
+from importlib.util import find_spec, resolve_name
 from pathlib import Path
 from typing import Any
 
 import aclasso
 from aclasso.support.files import checksum
+from aclasso.support.user_code import own_files
 
 _SOURCE = Path(aclasso.__file__).parent.parent
-# Messages and machinery. What the last three decide reaches a job through its options and inputs.
+# These hold messages and machinery. What the last two decide reaches a job through its settings and inputs.
 _CHANGES_NO_NUMBER = {
     *("aclasso.errors", "aclasso.support.files", "aclasso.support.memory"),
-    *("aclasso.pipeline.config", "aclasso.pipeline.plan", "aclasso.pipeline.fingerprints"),
+    *("aclasso.pipeline.stamps", "aclasso.pipeline.config", "aclasso.pipeline.fingerprints"),
 }
-_LARGEST_HASHED = 2**28
+LARGEST_HASHED = 2**28
+_JOBS = "aclasso.pipeline.jobs"
+
+# The names of a rule's inputs. A stage file holds a fingerprint of its own, and a user's file counts by its content.
+STAGE_ROLES = {"design", "response", "table", "fit", "score", "trial"} | {
+    path.stem for path in (_SOURCE / "aclasso/stages").glob("*.py")
+}
+USER_ROLES = {"data", "response_file", "prior_weights", "clusters", "beside", "files"}
 
 
 def fingerprint(*parts: Any) -> str:
     return hashlib.sha256(json.dumps(parts, sort_keys=True).encode()).hexdigest()[:16]
+
+
+def job_fingerprint(module: str, settings: Mapping[str, Any], inputs: Mapping[str, Sequence[str]]) -> str:
+    """`inputs` has the fingerprints of the files under each name. The order of the settings counts."""
+    read = {role: list(marks) for role, marks in inputs.items() if marks}
+    return fingerprint(code_fingerprint(module, settings), json.dumps(settings), read)
+
+
+def user_fingerprints(files: Mapping[str, Sequence[str | Path]]) -> dict[str, list[str]]:
+    return {role: [file_fingerprint(path) for path in paths] for role, paths in files.items() if role in USER_ROLES}
+
+
+def usual_module(rule: str) -> str:
+    """The module that a rule runs unless a user has changed it."""
+    return f"{_JOBS}.{rule}" if _file_of(f"{_JOBS}.{rule}") else f"aclasso.stages.{rule}"
+
+
+def is_own(module: str) -> bool:
+    return module.partition(".")[0] == "aclasso"
+
+
+def code_fingerprint(module: str, settings: Mapping[str, Any]) -> str:
+    """The fingerprint of a job's source. The setting `imports` lists the modules that it loads by name."""
+    return _code_fingerprint(module, *settings.get("imports", ()))
+
+
+@cache
+def _code_fingerprint(module: str, *imports: str) -> str:
+    if not module.startswith(_JOBS):
+        imports += (f"{_JOBS}.stage",)
+    if is_own(module):
+        return fingerprint(module, source_fingerprint(module, *imports))
+    files = own_files(module)
+    if not files and (found := find_spec(module.partition(".")[0])) and found.origin:
+        origin = Path(found.origin)
+        files = sorted(origin.parent.rglob("*.py")) if found.submodule_search_locations else [origin]
+    used = [name for file in files for name in _imports(list(ast.walk(ast.parse(file.read_bytes()))), "mine")]
+    return fingerprint(module, list(map(checksum, files)), source_fingerprint(*imports, *used))
 
 
 @cache
@@ -43,12 +92,12 @@ def sources(*modules: str) -> set[Path]:
     return found
 
 
-def file_fingerprint(path: str) -> str:
-    """By content. A huge file goes by size and time, since every cluster job plans the study again."""
+def file_fingerprint(path: str | Path) -> str:
+    """A file counts by its content. A huge one goes by size and time, since every cluster job plans the study again."""
     if not Path(path).exists():
         return "missing"
     status = Path(path).stat()
-    return checksum(path) if status.st_size <= _LARGEST_HASHED else f"{status.st_size} {status.st_mtime_ns}"
+    return checksum(path) if status.st_size <= LARGEST_HASHED else f"{status.st_size} {status.st_mtime_ns}"
 
 
 _checksum = cache(checksum)
@@ -56,7 +105,7 @@ _checksum = cache(checksum)
 
 @cache
 def _file_of(module: str) -> Path | None:
-    if module.partition(".")[0] != "aclasso":
+    if not is_own(module):
         return None
     if (name := module.removeprefix("aclasso.")) in aclasso._HOMES:
         return _file_of(f"aclasso.{aclasso._HOMES[name]}")
@@ -75,7 +124,7 @@ def _parse(path: Path) -> tuple[list[str], list[Path]]:
 
 
 def _imports(nodes: list[ast.AST], package: str) -> Iterator[str]:
-    """Every name that may be a module."""
+    """Yield every imported name that may be a module."""
     for node in nodes:
         if isinstance(node, ast.Import):
             yield from (alias.name for alias in node.names)

@@ -4,7 +4,8 @@ Methods that agree up to some stage get the same steps up to there, which is how
 fingerprint covers its options, its source and its inputs' fingerprints, so any change reaches all that follows.
 """
 
-from collections.abc import Iterator
+import json
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
@@ -15,12 +16,11 @@ from aclasso.methods import method_from
 from aclasso.methods.base import Stage
 from aclasso.pipeline.batches import ALL_ROWS, fold_batches, replicate_batches
 from aclasso.pipeline.datasets import findings_method
-from aclasso.pipeline.fingerprints import file_fingerprint, fingerprint, source_fingerprint
+from aclasso.pipeline.fingerprints import fingerprint, job_fingerprint, user_fingerprints, usual_module
+from aclasso.pipeline.user_files import Files, file_names, user_files
 from aclasso.study.presets import Config
 from aclasso.study.scoring import CURVE_SIZE
 from aclasso.study.simulate import TEST_ROWS, active_columns
-from aclasso.tables.options import ReadOptions
-from aclasso.tables.sources import files_read
 
 _DESIGN_KEYS = {"blocks": ["blocks"], "ar1": [], "factor": ["factors"]}
 _RESPONSE_KEYS: tuple[str, ...] = ("active", "coefficients", "flip_signs", "n_active", "permute_response", "family")
@@ -29,7 +29,7 @@ _RESPONSE_KEYS += ("planted", "r2", "diffuse", "background", "noise", "faults")
 
 class File(NamedTuple):
     path: str
-    fingerprint: str  # that it must have
+    fingerprint: str = ""  # that a stage file must have
 
 
 @dataclass(frozen=True)
@@ -38,27 +38,26 @@ class Step:
     name: str  # its folder below the stage's
     case: str  # the setting, design or data set that it belongs to
     options: dict[str, Any]
-    inputs: dict[str, "Step"]
+    inputs: dict[str, "Step"]  # by the name that its rule gives them
     shape: tuple[int, int]  # n and p, or an estimate
-    files: list[str] = field(default_factory=list)  # the user's own
-    code: tuple[str, ...] = ()  # the modules that it runs, if not just its own in `pipeline.jobs`
+    files: dict[str, list[str]] = field(default_factory=dict)  # the user's own, by name too
+    modules: Mapping[str, str] = field(default_factory=dict)  # the plan's, which the rules fill in
+
+    @cached_property
+    def settings(self) -> dict[str, Any]:
+        """The options in a fixed order, so that Snakemake sees a change only where there is one."""
+        return json.loads(json.dumps(self.options, sort_keys=True))
 
     @cached_property
     def fingerprint(self) -> str:
-        upstream = {role: step.fingerprint for role, step in self.inputs.items()}
-        source = source_fingerprint(*self.code or [f"aclasso.pipeline.jobs.{self.stage}"])
-        return fingerprint(self.options, upstream, source, [file_fingerprint(path) for path in self.files])
+        read = {role: [step.fingerprint] for role, step in self.inputs.items()} | user_fingerprints(self.files)
+        return job_fingerprint(self.modules.get(self.stage) or usual_module(self.stage), self.settings, read)
 
     def path(self, results: str | Path, batch: str) -> Path:
         return Path(results, self.stage, self.name, f"{ALL_ROWS if self.stage == 'table' else batch}.npz")
 
     def file(self, results: str | Path, batch: str) -> File:
         return File(str(self.path(results, batch)), self.fingerprint)
-
-    def job(self, results: str | Path, batch: str) -> dict[str, Any]:
-        inputs = {role: step.file(results, batch) for role, step in self.inputs.items()}
-        options = self.options | {"files": self.files}
-        return {"options": options, "fingerprint": self.fingerprint, "inputs": inputs, "batch": batch}
 
     def lineage(self) -> Iterator["Step"]:
         """Each step comes after those that it reads."""
@@ -79,8 +78,9 @@ class Run:
 
 
 class Plan:
-    def __init__(self, config: Config) -> None:
+    def __init__(self, config: Config, modules: Mapping[str, str] | None = None) -> None:
         self.config = config
+        self.modules = dict(modules or {})  # by rule: what a user has put in place of its own module
         self.results = Path(config["results"])
         self.steps: dict[tuple[str, str], Step] = {}
         self.runs: list[Run] = []  # the scenarios' scores
@@ -96,6 +96,11 @@ class Plan:
         for name, dataset in config["datasets"].items():
             self._add_dataset(name, dataset)
 
+    def use_module(self, rule: str, module: str) -> None:
+        """A rule says what it runs. Fingerprints are worked out only after all rules are read."""
+        if module != usual_module(rule):
+            self.modules[rule] = module
+
     @property
     def left_out_notice(self) -> str | None:
         if not self.left_out:
@@ -107,7 +112,7 @@ class Plan:
         )
 
     def wanted(self) -> Iterator[tuple[str, Step, str]]:
-        """Each scenario or data set, with each step and batch that it needs, once."""
+        """Yield each scenario or data set with each step and batch that it needs, once."""
         ends = [(run.subject, run.step, run.batches) for run in self.runs]
         ends += [(run.subject, run.step, run.batches) for runs in self.comparisons.values() for run in runs]
         ends += [(run.subject, run.step, run.batches) for run in self.trials.values()]
@@ -120,14 +125,15 @@ class Plan:
                         seen.add(key)
                         yield subject, step, batch
 
-    def _step(self, stage: str, name: str, options: Config, inputs: dict[str, Step], like: Step, *code: str) -> Step:
-        step = Step(stage, f"{like.case}/{name}", like.case, options, inputs, like.shape, code=code)
+    def _step(self, stage: str, name: str, options: Config, inputs: dict[str, Step], like: Step) -> Step:
+        step = Step(stage, f"{like.case}/{name}", like.case, options, inputs, like.shape, {}, self.modules)
         return self.steps.setdefault((stage, step.name), step)
 
     def _source(
-        self, stage: str, case: str, options: Config, shape: tuple[int, int], files: list[str], **inputs: Step
+        self, stage: str, case: str, options: Config, shape: tuple[int, int], files: Files, **inputs: Step
     ) -> Step:
-        return self.steps.setdefault((stage, case), Step(stage, case, case, options, inputs, shape, files))
+        step = Step(stage, case, case, options, inputs, shape, files, self.modules)
+        return self.steps.setdefault((stage, case), step)
 
     def _add_scenario(self, name: str, scenario: Config) -> None:
         config, scores = self.config, []
@@ -137,7 +143,7 @@ class Plan:
             options |= {"seed": config["seed"], "scenario": name, "sigma": sigma}
             if "active" in options:
                 options["active"] = active_columns(scenario)
-            response = self._source("response", f"{name}/sigma{sigma}", options, design.shape, [], design=design)
+            response = self._source("response", f"{name}/sigma{sigma}", options, design.shape, {}, design=design)
             data = {"design": design, "response": response}
             for method, entry in config["methods"].items():
                 if scenario["orthonormal_groups"] or entry["settings"].get("cluster_model") != "orthonormal":
@@ -155,7 +161,7 @@ class Plan:
         options = {key: scenario[key] for key in ("generator", "params", "n", "family", "code")}
         options |= {"structure": "generated", "sigma": sigma, "stream": name, "seed": self.config["seed"]}
         shape = scenario["n"] + TEST_ROWS // 2, 1000  # p is not known until it has run
-        return self._source("design", f"generated-{name}-sigma{sigma}", options, shape, [])
+        return self._source("design", f"generated-{name}-sigma{sigma}", options, shape, {})
 
     def _design(self, scenario: Config) -> Step:
         if "matrix" in scenario:
@@ -163,17 +169,16 @@ class Plan:
             options = {key: scenario.get(key) for key in ("read", "top_variance", "permute_response", "rows")}
             options |= {"structure": "matrix"}
             name = f"matrix-{fingerprint(options, scenario['matrix'])[:6]}"
-            files = files_read(path, *ReadOptions(**scenario["read"]).files.values())
-            return self._source("design", name, options, _guess_shape(path), files)
+            return self._source("design", name, options, _guess_shape(path), user_files(path, scenario["read"]))
         keys = ["structure", "n", "p", "correlation", *_DESIGN_KEYS[scenario["structure"]]]
         options = {key: scenario[key] for key in keys}
         name = f"{scenario['structure']}-{fingerprint(options)[:6]}"
         options |= {"stream": name, "seed": self.config["seed"], "fixed": self.config["fixed_design"]}
-        return self._source("design", name, options, (scenario["n"], scenario["p"]), [])
+        return self._source("design", name, options, (scenario["n"], scenario["p"]), {})
 
     def _add_dataset(self, name: str, dataset: Config) -> None:
-        files = files_read(dataset["path"], *ReadOptions(**dataset["read"]).files.values(), dataset.get("clusters"))
-        options = {"path": dataset["path"], "read": dataset["read"], "clusters": dataset.get("clusters")}
+        files = user_files(dataset["path"], dataset["read"], dataset.get("clusters"))
+        options = {"read": dataset["read"], "names": file_names(files)}
         table = self._source("table", f"_{name}", options, _guess_shape(dataset["path"]), files)
         data = {"table": table}
         own = dict(dataset["methods"])
@@ -189,7 +194,7 @@ class Plan:
                 {step.stage: step for step in panel.lineage()},
                 {key: dataset[key] for key in ("method", "methods")},
             )
-            options = {"seed": self.config["seed"], "folds": 0, "dataset": methods} | panel.options["settings"]
+            options = {"seed": self.config["seed"], "folds": 0, "dataset": methods} | panel.options["options"]
             trial = self._step("trial", dataset["method"], options, inputs, panel)
             self.trials[name] = Run(name, None, "", trial, fold_batches(dataset["outer_folds"]))
         self.comparisons[name] = []
@@ -201,9 +206,9 @@ class Plan:
 
     def _score(self, name: str, entry: Config, data: dict[str, Step], tuning: str, options: Config) -> Step:
         fit = self._fit(name, entry, data, tuning)
-        options = options | {"kind": entry["kind"], "settings": entry["settings"]}
-        code = "aclasso.pipeline.jobs.score", type(method_from(entry)).__module__
-        return self._step("score", name, options, data | {"fit": fit}, fit, *code)
+        method = {"kind": entry["kind"], "settings": entry["settings"]}
+        options = options | {"method": method, "imports": [type(method_from(entry)).__module__]}
+        return self._step("score", name, options, data | {"fit": fit}, fit)
 
     def _fit(self, name: str, entry: Config, data: dict[str, Step], tuning: str, last: Stage | None = None) -> Step:
         """Add a method's steps, and return the last."""
@@ -228,8 +233,8 @@ class Plan:
                 options |= {"code": entry["code"], "design": data["design"].options if family else None}
             distinct = fingerprint(options | {"seed": 0}, [step.name for step in inputs.values()])
             folder = f"{stage.label}-{distinct[:6]}" if stage.label else name
-            code = "aclasso.pipeline.jobs.stage", stage.function.__module__
-            return self._step(stage.name, folder, options, inputs, list(sources.values())[-1], *code)
+            options |= {"options": options.pop("settings"), "after": [earlier.name for earlier in stage.after]}
+            return self._step(stage.name, folder, options, inputs, list(sources.values())[-1])
 
         return add(last or method_from(entry).last_stage())
 

@@ -1,147 +1,233 @@
 """The jobs that follow the fits, and make tables, figures and pages."""
 
-from collections.abc import Iterator
+import itertools
+import json
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
+from pathlib import Path
 from typing import Any
 
+from aclasso.analysis.outputs import MODEL, PAGE, TABLES, VALIDATION, optional_tables
 from aclasso.methods import method_from
+from aclasso.pipeline import resources, responses
 from aclasso.pipeline.batches import ALL_ROWS
-from aclasso.pipeline.fingerprints import file_fingerprint, fingerprint, source_fingerprint
-from aclasso.pipeline.plan import File, Plan
-from aclasso.pipeline.responses import batches, fit_keys, table_path
-from aclasso.pipeline.store import read_arrays
+from aclasso.pipeline.fingerprints import STAGE_ROLES, job_fingerprint, user_fingerprints, usual_module
+from aclasso.pipeline.plan import File, Plan, Run, Step
+from aclasso.pipeline.store import is_current
+from aclasso.pipeline.user_files import Files, file_names, user_files
 from aclasso.study.figure_names import figure_names as names_of_figures
 from aclasso.study.presets import Config
-from aclasso.tables.options import ReadOptions
-from aclasso.tables.sources import files_read
 
+PAPER_TABLES = "mse", "cpu", "selection"
+SUMMARY_FILES = [f"{name}.csv" for name in ("scores", "means", "curves", "calibration", "paired")]
+SUMMARY_FILES += [f"{name}.{suffix}" for name in PAPER_TABLES for suffix in ("csv", "md", "tex")]
+DATASET_FILES = [*TABLES, MODEL, "comparison.csv", "folds.csv", "warnings.txt"]
+OVERVIEW_FILES = ["findings.csv", "responses.csv", "warnings.txt"]
 _CHANGE_NO_RESULT = ("results", "riboflavin", "matrices", "batch_size", "keep_intermediates", "scaling")
 
 
 @dataclass(frozen=True)
 class Product:
-    name: str  # of its module in `pipeline.jobs`
-    output: str  # the first
-    options: dict[str, Any] = field(default_factory=dict)
-    inputs: dict[str, File] = field(default_factory=dict)
-    gathered: list[File] = field(default_factory=list)  # too many for a command line: the job finds them in the plan
-    code: tuple[str, ...] = ()  # further modules that it runs
+    rule: str
+    module: str
+    outputs: list[str]
+    stamp: str | None  # None for a file that holds its own fingerprint
+    options: dict[str, Any]
+    inputs: dict[str, list[File]] = field(default_factory=dict)  # by the name that its rule gives them
+    files: Files = field(default_factory=dict)  # the user's own
+    memory_mb: int = 2000
+    minutes: int = 20
+
+    @cached_property
+    def settings(self) -> dict[str, Any]:
+        return json.loads(json.dumps(self.options))
 
     @cached_property
     def fingerprint(self) -> str:
-        config = {key: value for key, value in self.options.get("config", {}).items() if key not in _CHANGE_NO_RESULT}
-        order = [list(config.get(section, ())) for section in ("scenarios", "methods", "datasets")]
-        source = source_fingerprint(f"aclasso.pipeline.jobs.{self.name}", *self.code)
-        return fingerprint(self.options | {"config": config}, order, source, [file.fingerprint for file in self.files])
+        """Tables and figures among the inputs count by their checksums, which are known only to the stamp."""
+        read = {role: [one.fingerprint for one in files] for role, files in self.inputs.items() if role in STAGE_ROLES}
+        return job_fingerprint(self.module, self.settings, read | user_fingerprints(self.files))
 
     @property
-    def files(self) -> list[File]:
-        return [*self.inputs.values(), *self.gathered]
+    def all_outputs(self) -> list[str]:
+        return [*self.outputs, self.stamp] if self.stamp else self.outputs
 
-    def job(self) -> dict[str, Any]:
-        return {"options": self.options, "fingerprint": self.fingerprint, "inputs": self.inputs, "is_product": True}
+    def named(self, *patterns: str) -> list[File]:
+        """Its outputs whose names match, as inputs for another job."""
+        return [File(path) for path in self.outputs if any(map(Path(path).match, patterns))]
 
 
 class Products:
     def __init__(self, plan: Plan, wants_scaling: bool = False) -> None:
         self.plan, self.config, self.results = plan, plan.config, plan.results
-        self.by_output: dict[str, Product] = {}  # each comes after those that it reads
-        self._study = {"config": self.config, "notices": list(filter(None, [plan.left_out_notice]))}
-        shown = self._add_scenarios() if plan.runs else {}
+        self._all: dict[tuple[Any, ...], Product] = {}  # each comes after those that it reads
+        self._shown: dict[str, list[File]] = {role: [] for role in ("figures", "comparisons", "warnings", "linked")}
+        self._study = {key: value for key, value in self.config.items() if key not in _CHANGE_NO_RESULT}
+        if "responses" in self.config:
+            self._study["responses"] = list(self.config["responses"])
+        if plan.runs:
+            self._add_scenarios()
+        for name in self.config.get("responses", ()):
+            self._add_responses(name)
         for name in self.config["datasets"]:
-            made = self._add_analysis(name)
-            shown |= {f"{name} {file}": self._beside(made, file) for file in ("comparison.csv", "warnings.txt")}
-            if cohort := self.config["datasets"][name].get("validate"):
-                options = cohort | {"content": [file_fingerprint(path) for path in cohort_files(cohort)]}
-                model = {"model": self._beside(made, "model.json")}
-                shown[f"{name} validation"] = self._add(
-                    "validation", f"datasets/{name}/validation.html", options=options, inputs=model
-                )
-        for name in self.config.get("responses", {}):
-            shown[f"{name} warnings"] = self._beside(self._add_responses(name), "warnings.txt")
-        scaling = self._add("scaling", "scaling/scaling.png", inputs=dict(self._add_scaling_points()))
+            self._add_dataset(name)
+        scaling = self._add_scaling()
         # That experiment is slow, so the report waits for it only when asked to.
-        if wants_scaling or (self.results / "scaling/scaling.png").exists():
-            shown["scaling"] = scaling
-        described = tuple(type(method_from(entry)).__module__ for entry in self.config["methods"].values())
-        self._add("report", "report.html", options=self._study, inputs=shown, code=described)
-        self._add("partial", "partial/report.html", options=self._study)
+        if wants_scaling or Path(scaling.outputs[0]).exists():
+            self._shown["figures"] += scaling.named("*.png")
+        self._add("build_report", "", ["report.html"], self._page_options, inputs=self._shown)
 
-    def _add(self, name: str, output: str, **details: Any) -> File:
-        product = Product(name, str(self.results / output), **details)
-        self.by_output[product.output] = product
-        return File(product.output, product.fingerprint)
+    def __iter__(self) -> Iterator[Product]:
+        return (product for product in self._all.values() if product.rule != "partial")
 
-    def _beside(self, output: File, name: str) -> File:
-        """Another output of the same job."""
-        return output._replace(path=f"{output.path.rpartition('/')[0]}/{name}")
+    def get(self, rule: str, **wildcards: str) -> Product:
+        if rule == "partial" and _key(rule, {}) not in self._all:
+            self._add_partial()
+        return self._all[_key(rule, wildcards)]
 
-    def _add_scenarios(self) -> dict[str, File]:
-        runs = self.plan.runs
-        study = {"config": self.config}
-        scores = [run.step.file(self.results, batch) for run in runs for batch in run.batches]
-        summary = self._add("summary", "summary/scores.csv", options=study, gathered=scores)
-        tables = {name: self._beside(summary, f"{name}.csv") for name in ("means", "curves", "calibration")}
-        # A simulated design is quicker to draw again than to read.
-        first_batches = {
-            step.file(self.results, run.batches[0]): None
-            for run in runs
-            for role, step in run.step.inputs.items()
-            if role == "response" or (role == "design" and step.files)
-        }
-        conditions = self._add("conditions", "summary/conditions.csv", options=study, gathered=list(first_batches))
-        drawn = self._add("figures", f"figures/{figure_names(self.plan)[0]}.png", options=study, inputs=tables)
-        figures = {name: self._beside(drawn, f"{name}.png") for name in figure_names(self.plan)}
+    def _add(
+        self, rule: str, folder: str, names: Sequence[str], options: Config, wildcards: Any = (), **details: Any
+    ) -> Product:
+        outputs = [str(self.results / folder / name) for name in names]
+        stamp = details.pop("stamp", f".{names[0]}.fingerprint")
+        module = self.plan.modules.get(rule) or usual_module(rule)
+        product = Product(rule, module, outputs, stamp and str(self.results / folder / stamp), options, **details)
+        self._all[_key(rule, dict(wildcards))] = product
+        return product
+
+    @property
+    def _page_options(self) -> Config:
+        changed = [
+            f"The rule {rule} ran {module} in place of {usual_module(rule)}, which the descriptions below do not know."
+            for rule, module in sorted(self.plan.modules.items())
+        ]
         return {
-            "means": tables["means"],
-            "paired": self._beside(summary, "paired.csv"),
-            "conditions": conditions,
-        } | figures
-
-    def _add_analysis(self, name: str) -> File:
-        compared = self.plan.comparisons[name]
-        inputs = {role: step.file(self.results, ALL_ROWS) for role, step in self.plan.analyses[name].items()}
-        inputs |= {
-            f"{run.method} {batch}": run.step.file(self.results, batch) for run in compared for batch in run.batches
+            "config": self._study,
+            "notices": [*filter(None, [self.plan.left_out_notice]), *changed],
+            "imports": sorted({type(method_from(entry)).__module__ for entry in self.config["methods"].values()}),
         }
-        if trial := self.plan.trials.get(name):
-            inputs |= {batch: trial.step.file(self.results, batch) for batch in trial.batches}
-        options: Config = {key: self.config[key] for key in ("seed", "folds")}
-        options |= {
-            "name": name,
-            "dataset": {key: value for key, value in self.config["datasets"][name].items() if key != "validate"},
-            "compared": [run.method for run in compared],
-        }
-        return self._add("analysis", f"datasets/{name}/report.html", options=options, inputs=inputs)
 
-    def _add_responses(self, name: str) -> File:
-        dataset, table = self.config["responses"][name], table_path(self.results, name)
-        settings = {key: dataset[key] for key in ("method", "methods")} | {
+    def _scores(self, only_finished: bool = False) -> tuple[Config, list[File]]:
+        """The score files, and the setting that says how many of them belong to each scenario, σ and method."""
+        runs, files = [], []
+        for run in self.plan.runs:
+            own = [run.step.file(self.results, batch) for batch in run.batches]
+            own = [file for file in own if not only_finished or is_current(Path(file.path), file.fingerprint)]
+            runs.append([run.subject, run.sigma, run.method, len(own)])
+            files += own
+        return {"runs": runs}, files
+
+    def _add_scenarios(self) -> None:
+        study, (runs, scores) = {"config": self._study}, self._scores()
+        memory = 1000 + len(self.plan.runs) * self.config["replicates"] // 1000
+        summary = self._add(
+            "summary", "summary", SUMMARY_FILES, study | runs, inputs={"score": scores}, memory_mb=memory
+        )
+        tables = {name: summary.named(f"{name}.csv") for name in ("means", "curves", "calibration")}
+        names = [f"{name}.{suffix}" for suffix in ("png", "pdf") for name in figure_names(self.plan)]
+        figures = self._add("figures", "figures", names, study, inputs=tables, stamp=".figures.fingerprint")
+        self._shown |= {"means": tables["means"], "paired": summary.named("paired.csv")}
+        self._shown |= {"conditions": self._add_conditions().named("*"), "figures": figures.named("*.png")}
+
+    def _add_conditions(self) -> Product:
+        cases: list[Config] = []
+        inputs: dict[str, list[File]] = {"design": [], "response": []}
+        for run in {(run.subject, run.sigma): run for run in self.plan.runs}.values():
+            design, response = run.step.inputs["design"], run.step.inputs["response"]
+            if response.options.get("planted") or design.options["structure"] == "generated":
+                continue
+            cases.append({"scenario": run.subject, "sigma": run.sigma, "design": design.settings})
+            inputs["response"].append(response.file(self.results, run.batches[0]))
+            if design.files:  # A simulated design is quicker to draw again than to read.
+                inputs["design"].append(design.file(self.results, run.batches[0]))
+        return self._add("conditions", "summary", ["conditions.csv"], {"cases": cases}, inputs=inputs)
+
+    def _add_partial(self) -> None:
+        runs, scores = self._scores(only_finished=True)
+        names = ["report.html", *SUMMARY_FILES]
+        self._add("partial", "partial", names, self._page_options | runs, inputs={"score": scores}, stamp=None)
+
+    def _add_dataset(self, name: str) -> None:
+        dataset, steps, compared = self.config["datasets"][name], self.plan.analyses[name], self.plan.comparisons[name]
+        inputs = {role: [step.file(self.results, ALL_ROWS)] for role, step in steps.items()}
+        inputs["score"] = [file for run in compared for file in self._files_of(run)]
+        inputs["trial"] = self._files_of(self.plan.trials[name]) if name in self.plan.trials else []
+        options: Config = {key: self.config[key] for key in ("seed", "folds")} | {"name": name}
+        options["dataset"] = {
+            key: dataset.get(key) for key in ("method", "methods", "outer_folds", "stability", "panel")
+        }
+        options["compared"] = [run.method for run in compared]
+        folder, wildcards = f"datasets/{name}", {"dataset": name}
+        details = {
+            "inputs": inputs,
+            "memory_mb": resources.memory_mb(steps["select"], ALL_ROWS, 1),
+            "minutes": 5 * resources.runtime_minutes(steps["table"], ALL_ROWS, 1),
+        }
+        analysis = self._add("analysis", folder, [PAGE, *DATASET_FILES], options, wildcards, **details)
+        self._shown["comparisons"] += analysis.named("comparison.csv")
+        self._shown["warnings"] += analysis.named("warnings.txt")
+        for file in optional_tables(dataset["outer_folds"], dataset["stability"], dataset["read"].get("site")):
+            table = self._add("optional_table", folder, [file], options, wildcards | {"file": file}, **details)
+            self._shown["linked"] += table.named("*")
+        if cohort := dataset.get("validate"):
+            files = user_files(cohort["path"], cohort["read"])
+            options = {"model": cohort["model"], "read": cohort["read"], "names": file_names(files)}
+            details = {"inputs": {"model": analysis.named(MODEL)}, "files": files, "minutes": 5}
+            details["memory_mb"] = resources.memory_mb(steps["table"], ALL_ROWS, 1)
+            self._shown["linked"] += self._add("validate", folder, VALIDATION, options, wildcards, **details).named(
+                "*.html"
+            )
+
+    def _files_of(self, run: Run) -> list[File]:
+        return [run.step.file(self.results, batch) for batch in run.batches]
+
+    def _add_responses(self, name: str) -> None:
+        dataset, folder, wildcards = self.config["responses"][name], f"responses/{name}", {"dataset": name}
+        contents = dataset.get("contents") or responses.contents_of(responses.table_path(self.results, name))
+        like = Step("weigh", "", "", {"folds": self.config["folds"]}, {}, contents["shape"])  # It costs as much.
+        memory = resources.memory_mb(like, ALL_ROWS, 1)
+        reading = dataset.get("reading", {"options": {}, "files": {}})  # Release 0.3 did not record this.
+        table = self._add(
+            "response_table", folder, ["table.npz"], wildcards=wildcards, stamp=None, memory_mb=memory, **reading
+        )
+        method = {key: dataset[key] for key in ("method", "methods")} | {
             key: self.config[key] for key in ("seed", "folds")
         }
-        keys = list(fit_keys(table, settings).values())
-        inputs = {
-            batch: self._add("responses", f"responses/{name}/{batch}.json", options={"settings": settings, "keys": own})
-            for batch, own in sorted(batches(table.parent, keys, self.config["batch_size"]).items())
-        }
-        content = read_arrays(table, names=["fingerprint"])["fingerprint"].item()
-        options = {"content": content, "settings": settings, "pages": dataset["pages"]}
-        return self._add("overview", f"datasets/{name}/report.html", options=options, inputs=inputs)
+        keys, finished = list(responses.fit_keys(contents, method).values()), []
+        for batch, own in sorted(responses.batches(self.results / folder, keys, self.config["batch_size"]).items()):
+            details = {"inputs": {"all_responses": table.named("*")}, "memory_mb": memory}
+            details["minutes"] = resources.runtime_minutes(like, f"1-{len(own)}", 1)
+            options = {"method": method, "keys": own}
+            finished += self._add(
+                "responses", folder, [f"{batch}.json"], options, wildcards | {"key": batch}, **details
+            ).named("*")
+        inputs = {"table": [File(table.outputs[0], table.fingerprint)], "batches": finished}
+        options = {"method": method, "pages": dataset["pages"]}
+        overview = self._add("overview", f"datasets/{name}", [PAGE, *OVERVIEW_FILES], options, wildcards, inputs=inputs)
+        self._shown["warnings"] += overview.named("warnings.txt")
 
-    def _add_scaling_points(self) -> Iterator[tuple[str, File]]:
-        limits = self.config["scaling"]
-        for screen in ("lasso", None):
-            for linkage in ("average", "homogeneity"):
-                for p in limits["p"]:
-                    if screen or p <= limits[f"most_{linkage}"]:
-                        name = f"{screen or 'none'}-{linkage}-{p}"
-                        options = {"p": p, "screen": screen, "linkage": linkage, "seed": self.config["seed"]}
-                        yield name, self._add("scaling_point", f"scaling/points/{name}.json", options=options)
+    def _add_scaling(self) -> Product:
+        limits, points = self.config["scaling"], []
+        for screen, linkage, p in itertools.product(("lasso", "none"), ("average", "homogeneity"), limits["p"]):
+            if screen == "lasso" or p <= limits[f"most_{linkage}"]:
+                options = {"p": p, "screen": None if screen == "none" else screen, "linkage": linkage}
+                point = self._add(
+                    "scaling_point",
+                    "scaling/points",
+                    [f"{screen}-{linkage}-{p}.json"],
+                    options | {"seed": self.config["seed"]},
+                    {"screen": screen, "linkage": linkage, "p": str(p)},
+                    memory_mb=resources.scaling_memory_mb(p, screen, linkage),
+                    minutes=30,
+                )
+                points += point.named("*")
+        names = [f"scaling.{suffix}" for suffix in ("png", "pdf", "csv")]
+        return self._add("scaling_figure", "scaling", names, {}, inputs={"points": points})
 
 
-def cohort_files(cohort: Config) -> list[str]:
-    return files_read(cohort["path"], *ReadOptions(**cohort["read"]).files.values())
+def _key(rule: str, wildcards: Mapping[str, str]) -> tuple[Any, ...]:
+    return rule, *sorted(wildcards.items())
 
 
 def figure_names(plan: Plan) -> list[str]:

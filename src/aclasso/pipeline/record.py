@@ -1,6 +1,7 @@
 """What a results folder says about itself: the resolved config and versions in `study.json`, and warnings."""
 
 import json
+from collections.abc import Mapping
 from pathlib import Path
 
 from aclasso.errors import InputError
@@ -11,8 +12,9 @@ from aclasso.support.versions import versions
 FORMAT_VERSION = 1
 
 
-def write_record(config: Config) -> None:
-    record = {"format_version": FORMAT_VERSION, "config": config, "versions": versions()}
+def write_record(config: Config, modules: Mapping[str, str]) -> None:
+    """`modules` are those that a user has put in place of a rule's own."""
+    record = {"format_version": FORMAT_VERSION, "config": config, "modules": dict(modules), "versions": versions()}
     write_text(Path(config["results"], "study.json"), json.dumps(record, indent=2) + "\n")
 
 

@@ -24,21 +24,21 @@ _SECONDS_PER_MILLION_CELLS = {
 
 def memory_mb(step: Step, batch: str, attempt: int) -> int:
     n, p = step.shape
-    views = step.options.get("folds", 0) + 1
+    n_fits = step.options.get("folds", 0) + 1
     # A batch holds all its designs. Folds share X, except that they copy it to impute.
-    size = 8 * n * p * (2 * len(members(batch)) + views + 4)
+    size = 8 * n * p * (2 * len(members(batch)) + n_fits + 4)
     size += 36 * n * min(n, p) * (step.stage == "weigh")  # the principal components
     return math.ceil(_BASE_MB + (size + 36 * _pairs(step)) / 1e6) * 2 ** (attempt - 1)
 
 
 def runtime_minutes(step: Step, batch: str, attempt: int) -> int:
     n, p = step.shape
-    views = step.options.get("folds", 0) + 1
+    n_fits = step.options.get("folds", 0) + 1
     each = n * p / 1e6 * _SECONDS_PER_MILLION_CELLS.get(step.stage, 0.3) * math.sqrt(max(min(n, p) / 100, 1))
-    is_slow_tree = step.options.get("settings", {}).get("linkage") in ("homogeneity", "canonical")
+    is_slow_tree = step.options.get("options", {}).get("linkage") in ("homogeneity", "canonical")
     each += _pairs(step) / 1e6 * (20 if is_slow_tree else 0.2) + (step.stage == "stability") * n * p**2 / 5e9
-    each += 120 * (step.stage == "weigh" and "table" in step.inputs) / views  # its chains may need long to agree
-    return math.ceil(_BASE_MINUTES + each * views * len(members(batch)) / 60) * 2 ** (attempt - 1)
+    each += 120 * (step.stage == "weigh" and "table" in step.inputs) / n_fits  # its chains may need long to agree
+    return math.ceil(_BASE_MINUTES + each * n_fits * len(members(batch)) / 60) * 2 ** (attempt - 1)
 
 
 def _pairs(step: Step) -> int:
@@ -49,6 +49,6 @@ def _pairs(step: Step) -> int:
     return min(p, 3000) ** 2 if step.stage in ("cluster", "stability", "weigh") else 0
 
 
-def scaling_memory_mb(p: int, screen: str, linkage: str, attempt: int) -> int:
+def scaling_memory_mb(p: int, screen: str, linkage: str) -> int:
     per_pair = 0 if screen != "none" else 10 if linkage == "average" else 40
-    return math.ceil(_BASE_MB + (8000 * p + per_pair * p**2) / 1e6) * 2 ** (attempt - 1)
+    return math.ceil(_BASE_MB + (8000 * p + per_pair * p**2) / 1e6)

@@ -1,7 +1,7 @@
 """Planning a data set with many responses.
 
-Its jobs follow from what is in the table, so that is read while planning, once, and kept in `table.npz`. Each response
-has a key for all that its findings rest on. A finished batch serves for as long as its keys are wanted.
+Its jobs follow from what is in the table, so the planner reads that too, until a job has stored it in `table.npz`.
+Each response has a key for all that its findings rest on. A finished batch serves for as long as its keys are wanted.
 """
 
 import hashlib
@@ -15,13 +15,19 @@ from typing import Any
 import numpy as np
 
 from aclasso.errors import InputError, suggest
-from aclasso.pipeline.fingerprints import file_fingerprint, fingerprint, source_fingerprint
-from aclasso.pipeline.store import is_current, read_arrays, write_arrays
+from aclasso.pipeline.fingerprints import (
+    fingerprint,
+    job_fingerprint,
+    source_fingerprint,
+    user_fingerprints,
+    usual_module,
+)
+from aclasso.pipeline.store import is_current, read_arrays
+from aclasso.pipeline.user_files import file_names, user_files
 from aclasso.study.presets import Config
 from aclasso.support.names import make_unique
 from aclasso.tables.annotations import subject_columns
 from aclasso.tables.options import ReadOptions
-from aclasso.tables.sources import files_read
 
 FORMAT_VERSION = 1  # of a batch's file
 _READING = "family", "positive_class", "transform", "independent_rows"  # the options that no array shows
@@ -32,17 +38,23 @@ def table_path(results: str | Path, name: str) -> Path:
     return Path(results, "responses", name, "table.npz")
 
 
-def read_once(results: str, name: str, dataset: Config, wanted: list[str]) -> list[str]:
-    """The responses' names."""
-    path, options, clusters = table_path(results, name), ReadOptions(**dataset["read"]), dataset.get("clusters")
-    contents = [file_fingerprint(file) for file in files_read(dataset["path"], *options.files.values(), clusters)]
-    own = fingerprint(dataset["read"], wanted, contents, source_fingerprint(__name__))
-    if not is_current(path, own):
-        write_arrays(path, own, _arrays(dataset["path"], options, clusters, wanted), compress=False)
-    return list(contents_of(path)["keys"])
+def plan_table(results: str, name: str, dataset: Config, wanted: list[str]) -> Config:
+    """How the rule `response_table` is to read the data set, and the responses that it will find there."""
+    files = user_files(dataset["path"], dataset["read"], dataset.get("clusters"))
+    options = {"read": dataset["read"], "responses": wanted, "names": file_names(files)}
+    own = job_fingerprint(usual_module("response_table"), options, user_fingerprints(files))
+    if is_current(path := table_path(results, name), own):
+        contents = contents_of(path)
+    else:
+        arrays = table_of_responses(dataset["path"], ReadOptions(**dataset["read"]), dataset.get("clusters"), wanted)
+        contents = json.loads(arrays["contents"])
+    return {
+        "reading": {"options": options, "files": files},
+        "contents": {key: contents[key] for key in ("keys", "shape")},
+    }
 
 
-def _arrays(path: str, options: ReadOptions, clusters: str | None, wanted: list[str]) -> dict[str, Any]:
+def table_of_responses(path: str, options: ReadOptions, clusters: str | None, wanted: list[str]) -> dict[str, Any]:
     from aclasso.analysis.reading import as_arrays
     from aclasso.pipeline.jobs.table import table_arrays
     from aclasso.tables.many import read_many
@@ -88,7 +100,7 @@ def single_pages(name: str, dataset: Config, wanted: list[str], responses: list[
 
 
 def batches(folder: Path, keys: list[str], size: int) -> dict[str, list[str]]:
-    """By name. Finishing one changes no other, which matters since every cluster job plans again."""
+    """The keys of each batch, by its name. Finishing one changes no other, since every cluster job plans again."""
     waiting, found = dict.fromkeys(keys), {}
     for path in sorted(folder.glob("[!.]*.json")):
         with suppress(OSError, ValueError, KeyError, TypeError):  # a damaged one is redone
@@ -100,7 +112,7 @@ def batches(folder: Path, keys: list[str], size: int) -> dict[str, list[str]]:
     return found | {fingerprint(own): own for own in fresh}
 
 
-def fit_keys(table: Path, settings: Config) -> dict[str, str]:
+def fit_keys(contents: Config, settings: Config) -> dict[str, str]:
     """Each response's key, with the method's settings and source."""
     method = fingerprint(settings, source_fingerprint("aclasso.pipeline.jobs.responses"))
-    return {name: fingerprint(key, method) for name, key in contents_of(table)["keys"].items()}
+    return {name: fingerprint(key, method) for name, key in contents["keys"].items()}

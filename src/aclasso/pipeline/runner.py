@@ -1,44 +1,51 @@
-"""The command that every rule runs. It keeps the job's log, and turns faults into messages."""
+"""Running one job: this keeps its log, and turns faults into messages."""
 
 import argparse
+import ast
 import gc
 import json
 import os
 import sys
 import time
 import traceback
+from collections.abc import Callable
 from contextlib import redirect_stderr, redirect_stdout, suppress
 from functools import partial
-from importlib import import_module
 from io import StringIO
 from pathlib import Path
+from typing import Any
 
 from aclasso.errors import InputError
-from aclasso.pipeline.stamps import stamp_path, write_stamp
+from aclasso.pipeline.stamps import write_stamp
 
 STARTED, FINISHED, FAILED = "Started", "Finished", "Failed:"
 
 
-def main() -> None:
-    if failure := run_job(sys.argv[1:]):
-        sys.exit(failure)  # on the terminal too, since a full disk takes no log
-    os._exit(0)  # all is written, and tearing numba down would take longer than a small job
-
-
 def use_one_thread() -> None:
-    """Before NumPy loads: a job's threads go to its folds, and the last digits must not depend on them."""
+    """Call this before NumPy loads. A job's threads go to its folds, and the last digits must not depend on them."""
     for library in ("OMP", "OPENBLAS", "MKL", "NUMBA"):
         os.environ[f"{library}_NUM_THREADS"] = "1"
 
 
-def run_job(words: list[str]) -> str | None:
-    """Returns the message of a failure."""
+def read_feed(feed: str) -> tuple[dict[str, Any], dict[str, Any]]:
+    """The rule's `settings` as Python prints them, and its `paths` as JSON. Each is one line."""
+
+    class Numbers(ast.NodeTransformer):
+        def visit_Name(self, node: ast.Name) -> ast.Constant:
+            return ast.Constant(float(node.id))  # Python prints inf and nan, but does not read them.
+
+    settings, paths = feed.rstrip("\n").split("\n")
+    return ast.literal_eval(Numbers().visit(ast.parse(settings, mode="eval"))), json.loads(paths)
+
+
+def run_job(words: list[str], feed: str) -> str | None:
+    """Run the job of this command line, and return the message of a failure."""
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("code", help="a module of `pipeline.jobs`, or of `stages`")
-    parser.add_argument("job", type=json.loads)
+    parser.add_argument("rule")
+    parser.add_argument("module", help="one with `run(job)`, or with the function of a stage")
+    parser.add_argument("--fingerprint", required=True)
     parser.add_argument("--threads", type=int, default=1)
     parser.add_argument("--log", type=Path, required=True)
-    parser.add_argument("--output", type=Path, nargs="+", required=True)
     arguments = parser.parse_args(words)
     use_one_thread()
 
@@ -46,7 +53,7 @@ def run_job(words: list[str]) -> str | None:
     printed, failure = StringIO(), None
     try:
         with redirect_stdout(printed), redirect_stderr(printed):
-            _run(arguments)
+            _run(arguments, feed)
     except InputError as error:
         failure = str(error)
     except MemoryError:
@@ -61,28 +68,35 @@ def run_job(words: list[str]) -> str | None:
     return failure and f"Error: {failure}"
 
 
-def _run(arguments: argparse.Namespace) -> None:
-    gc.disable()  # imports make many objects and no garbage
+def _run(arguments: argparse.Namespace, feed: str) -> None:
+    gc.disable()  # Imports make many objects and no garbage.
     from aclasso.pipeline.jobs.job import Job
 
-    spec = arguments.job
-    module = import_module(arguments.code)
-    outputs = arguments.output
-    inputs = {role: (Path(path), known) for role, (path, known) in spec["inputs"].items()}
-    job = Job(spec["options"], spec["fingerprint"], spec.get("batch", ""), inputs, outputs[0], arguments.threads)
-    package, _, name = arguments.code.rpartition(".")
-    if package == "aclasso.stages":
-        from aclasso.pipeline.jobs.stage import run
-
-        work = partial(run, job, getattr(module, name))
-    else:
-        work = partial(module.run, job)
+    settings, paths = read_feed(feed)
+    inputs = {role: list(map(Path, files)) for role, files in paths["inputs"].items() if files}
+    outputs = list(map(Path, paths["outputs"]))
+    job = Job(arguments.rule, settings, inputs, outputs, arguments.fingerprint, paths["batch"], arguments.threads)
+    job.require_as_planned(arguments.module)
+    work = _entry_point(arguments.rule, arguments.module)
     gc.freeze()
     gc.enable()
-    stamp_path(job.output).unlink(missing_ok=True)
-    work()
-    if spec.get("is_product"):
-        write_stamp(outputs, job.fingerprint)
+    work(job)
+    if paths["stamp"]:
+        write_stamp(Path(paths["stamp"]), job.fingerprint, inputs, outputs)
+
+
+def _entry_point(rule: str, name: str) -> Callable[[Any], None]:
+    """The module's `run`, or else its function that is named after the module or the rule."""
+    from aclasso.support.user_code import load_module
+
+    module = load_module(name)
+    if hasattr(module, "run"):
+        return module.run
+    if not (stage := getattr(module, name.rpartition(".")[2], None) or getattr(module, rule, None)):
+        raise InputError(f"The rule {rule} runs {name}, which has no function {rule} and none named run.")
+    from aclasso.pipeline.jobs.stage import run_stage
+
+    return partial(run_stage, stage=stage)
 
 
 def _append(log: Path, text: str) -> None:

@@ -10,18 +10,18 @@ from aclasso.pipeline.plan import Plan, Step
 from aclasso.pipeline.products import Products
 from aclasso.pipeline.record import read_record
 from aclasso.pipeline.runner import FAILED, STARTED
-from aclasso.pipeline.stamps import stamped_outputs
 from aclasso.pipeline.store import is_current, read_failures
 
 
 def describe_status(results: Path) -> str:
-    config = read_record(results)["config"]
+    record = read_record(results)
+    config = record["config"]
     results = results.resolve()
     # The config's paths start from the study's folder, which is as far above as the results are deep.
     relative = Path(config["results"])
     is_below = not relative.is_absolute() and ".." not in relative.parts and relative.parts
     with chdir(results.parents[len(relative.parts) - 1] if is_below else Path.cwd()):
-        return _describe(Plan(config | {"results": str(results)}))
+        return _describe(Plan(config | {"results": str(results)}, record.get("modules")))
 
 
 def _describe(plan: Plan) -> str:
@@ -52,9 +52,11 @@ def _describe(plan: Plan) -> str:
         lines.append(subject.ljust(width) + "".join(f"{cell:>12}" for cell in cells))
     left = sum(not finished[key] for key in {(step.stage, step.name, batch) for _, step, batch in jobs})
     products = Products(plan)
+    freshness = Freshness(plan, products)
     for name in plan.config.get("responses", ()):
-        files = products.by_output[str(plan.results / "datasets" / name / "report.html")].files
-        n_done = sum(bool(stamped_outputs(Path(file.path), file.fingerprint)) for file in files)
+        files = products.get("overview", dataset=name).inputs["batches"]
+        batches = [products.get("responses", dataset=name, key=Path(file.path).stem) for file in files]
+        n_done = sum(map(freshness.is_current, batches))
         lines.append(f"{name}: {n_done}/{len(files)} batches of responses")
         left += len(files) - n_done
     for log in sorted([*plan.results.glob("logs/*.log"), *plan.results.glob("logs/responses/*/*.log")]):
@@ -63,7 +65,7 @@ def _describe(plan: Plan) -> str:
         "",
         f"{left} jobs to go. `snakemake --cores 1 partial` reports on what is done." if left else "All fits are done.",
     ]
-    return "\n".join([*lines, *problems, *filter(None, [Freshness(plan, products).notice, plan.left_out_notice])])
+    return "\n".join([*lines, *problems, *filter(None, [freshness.notice, plan.left_out_notice])])
 
 
 def _is_done(plan: Plan, step: Step, batch: str, problems: dict[str, None]) -> bool:

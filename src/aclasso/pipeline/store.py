@@ -60,6 +60,10 @@ def read_arrays(path: Path, fingerprint: str | None = None, names: Sequence[str]
         return {name: archive[name] for name in names or archive.files}
 
 
+def read_fingerprint(path: Path) -> str:
+    return read_arrays(path, names=["fingerprint"])["fingerprint"].item()
+
+
 def read_failures(path: Path) -> list[str]:
     """Check a file without loading it, and return why any of its replicates failed."""
     with _opened(path, None) as archive:

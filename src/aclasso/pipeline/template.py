@@ -1,12 +1,16 @@
 """The workflow's files, which a wheel carries inside the package and a checkout has at its root."""
 
+import itertools
 import shutil
+from collections.abc import Sequence
 from pathlib import Path
 
 from aclasso.errors import InputError
 
 _PACKAGE = Path(__file__).parent.parent
 _PARTS = ("Snakefile", "workflow", "config", "profiles", "envs", "resources/README.md")
+_RENEWED: tuple[str, ...] = ("Snakefile", "workflow", "envs/aclasso.yaml", "envs/planner.yaml", "envs/requirements.txt")
+_RENEWED += tuple(f"profiles/generic/{name}" for name in ("submit.py", "status.py", "cancel.sh"))
 
 
 def template_folder() -> Path:
@@ -15,9 +19,30 @@ def template_folder() -> Path:
 
 def copy_template(folder: Path) -> None:
     if taken := [part for part in _PARTS if (folder / part).exists()]:
-        raise InputError(f"{folder} already has {', '.join(taken)}. Nothing was changed: name a new folder.")
+        raise InputError(
+            f"{folder} already has {', '.join(taken)}. Nothing was changed: name a new folder, or give --update."
+        )
+    _copy(folder, _PARTS)
+
+
+def update_template(folder: Path) -> Path:
+    """Renew the files that belong to the package. The old ones move to the folder that is returned."""
+    if not (folder / "workflow/rules/common.smk").is_file():
+        raise InputError(f"{folder} is no study folder, so there is nothing to update. Leave out --update.")
+    if folder.resolve() == template_folder().resolve():
+        raise InputError(f"{folder} is the package's own checkout, whose workflow is always up to date.")
+    backup = next(path for number in itertools.count(1) if not (path := folder / f"before-update-{number}").exists())
+    for part in _RENEWED:
+        if (folder / part).exists():
+            (backup / part).parent.mkdir(parents=True, exist_ok=True)
+            (folder / part).rename(backup / part)
+    _copy(folder, _RENEWED)
+    return backup
+
+
+def _copy(folder: Path, parts: Sequence[str]) -> None:
     root = template_folder()
-    for part in _PARTS:
+    for part in parts:
         for source in [root / part, *(root / part).glob("**/*")]:
             if source.is_file() and "__pycache__" not in source.parts:
                 copy = folder / source.relative_to(root)

@@ -1,140 +1,155 @@
-"""What the rules ask of a plan: inputs, the job as JSON, groups and resources."""
+"""What a rule asks of the plan: its inputs by name, its params, its command and its resources."""
 
 import json
-from collections.abc import Callable
-from fnmatch import fnmatchcase
-from functools import cached_property
+import re
+import time
+from collections.abc import Callable, Iterable
 from pathlib import Path
 from typing import Any
 
+from snakemake.io import ancient, temp
+
+from aclasso.errors import InputError
 from aclasso.pipeline import resources
-from aclasso.pipeline.freshness import Freshness
-from aclasso.pipeline.plan import Plan, Step
-from aclasso.pipeline.products import Products
-from aclasso.pipeline.record import dataset_warnings
-from aclasso.pipeline.responses import contents_of, table_path
+from aclasso.pipeline.client import python_variable
+from aclasso.pipeline.fingerprints import USER_ROLES
+from aclasso.pipeline.plan import Step
+from aclasso.pipeline.products import Product
+from aclasso.pipeline.session import Session, without_traceback
 
 InputFunction = Callable[[Any], list[str]]
 
 
-class Wiring:
-    """The two functions are called once, when Snakemake has its targets and has begun to build its graph of jobs."""
-
-    def __init__(self, plan: Plan, wants_scaling: Callable[[], bool], before_inputs: Callable[[], None]) -> None:
-        self.plan, self.config, self.results = plan, plan.config, plan.results
-        self._wants_scaling, self._waiting = wants_scaling, [before_inputs]
-
-    @cached_property
-    def products(self) -> Products:
-        return Products(self.plan, self._wants_scaling())
-
-    @cached_property
-    def freshness(self) -> Freshness:
-        return Freshness(self.plan, self.products)
-
-    def input_function(self, paths: InputFunction) -> InputFunction:
-        def inputs(wildcards: Any) -> list[str]:
-            while self._waiting:
-                self._waiting.pop()()
-            return paths(wildcards)
-
-        return inputs
-
-    def stage(self, name: str) -> "StageRule":
-        return StageRule(self, name)
-
-    def files(self, *stages: str) -> InputFunction:
-        """All of these stages' files."""
-        return self.input_function(
-            lambda _: [
-                str(step.path(self.results, batch)) for _, step, batch in self.plan.wanted() if step.stage in stages
-            ]
-        )
-
-    def reads(self, output: str, *patterns: str) -> InputFunction:
-        """The inputs of the product with this first output. Each must match one of the rule's patterns."""
-
-        def paths(wildcards: Any) -> list[str]:
-            product = self.products.by_output[str(self.results / output.format(**wildcards))]
-            return _listed([file.path for file in product.files], self.results, patterns)
-
-        return self.input_function(paths)
-
-    def job(self, wildcards: Any, output: Any) -> str:
-        """A product's. Snakemake compares no parameter that takes `output`, which leaves that to the fingerprints."""
-        return json.dumps(self.products.by_output[str(output[0])].job())
-
-    def batch_of_responses(self, wildcards: Any) -> tuple[Step, str]:
-        """A step and a batch that cost as much, for the resources to ask for."""
-        product = self.products.by_output[str(self.results / "responses" / wildcards.dataset / f"{wildcards.key}.json")]
-        shape = contents_of(table_path(self.results, wildcards.dataset))["shape"]
-        return Step("weigh", "", "", {"folds": self.config["folds"]}, {}, shape), f"1-{len(product.options['keys'])}"
-
-    def closing_message(self, targets: set[str]) -> str:
-        lines = [self.plan.left_out_notice]
-        if "partial" in targets:
-            lines.append(f"The partial report is {self.results}/partial/report.html")
-        elif targets <= {"all", "scaling", "build_report"}:
-            if self.plan.runs:
-                from aclasso.study.means import read_table, trouble
-
-                lines.append(trouble(read_table(self.results / "summary/means.csv")))
-            for name, warnings in dataset_warnings(self.config).items():
-                lines += [f"Warning for {name}: {warning}" for warning in warnings]
-            lines.append(f"The report is {self.results}/report.html")
-        else:
-            lines.append(Freshness(self.plan, self.products).notice)
-        return "\n".join(filter(None, lines))
+def one_of(names: Iterable[str]) -> str:
+    """A wildcard constraint."""
+    return "|".join(map(re.escape, names)) or "(?!)"
 
 
-class StageRule:
-    """The rule of a stage that runs once per step and batch."""
+def files_of_stages(session: Session, *stages: str) -> InputFunction:
+    def paths(_: Any) -> list[str]:
+        session.notice("a named target")
+        wanted = session.plan.wanted()
+        return [str(step.path(session.results, batch)) for _, step, batch in wanted if step.stage in stages]
 
-    def __init__(self, wiring: Wiring, stage: str) -> None:
-        self.wiring, self.stage, self.results = wiring, stage, wiring.results
+    return paths
 
-    def _step(self, wildcards: Any) -> Step:
-        return self.wiring.plan.steps[self.stage, wildcards.step]
 
-    def reads(self, *patterns: str) -> InputFunction:
-        """The files of the steps before it. Each must match one of the rule's patterns."""
+class _Rule:
+    """Methods that take `wildcards` are handed to Snakemake, which calls them for each job."""
+
+    def __init__(self, session: Session, name: str) -> None:
+        self.session, self.name, self.results = session, name, session.results
+
+    def _find(self, wildcards: Any) -> Any:
+        raise NotImplementedError
+
+    def _inputs(self, wildcards: Any, role: str) -> list[str]:
+        raise NotImplementedError
+
+    def job(self, wildcards: Any) -> Any:
+        self.session.notice(self.name)
+        try:
+            return self._find(wildcards)
+        except KeyError:
+            with without_traceback():
+                asked = ", ".join(f"{key}={value}" for key, value in wildcards.items())
+                raise InputError(
+                    f"The config has no job for the rule {self.name} ({asked or 'no scenarios'})."
+                ) from None
+
+    def input(self, role: str) -> InputFunction:
+        """The files that the plan has under this name. Where a job has no use for the name, there are none."""
 
         def paths(wildcards: Any) -> list[str]:
-            earlier = self._step(wildcards).inputs.values()
-            return _listed([str(step.path(self.results, wildcards.batch)) for step in earlier], self.results, patterns)
+            job = self.job(wildcards)
+            if role in USER_ROLES:  # A user's file counts by its content, which is in the fingerprint.
+                return [ancient(path) for path in job.files.get(role, ()) if _can_be_listed(path)]
+            return self._inputs(wildcards, role)
 
-        return self.wiring.input_function(paths)
+        return paths
 
-    @property
-    def user_files(self) -> InputFunction:
-        # Snakemake would take braces for wildcards. The job gets its files through its parameter anyway.
-        return self.wiring.input_function(
-            lambda wildcards: [path for path in self._step(wildcards).files if not set(path) & set("{}")]
-        )
+    def settings(self, wildcards: Any) -> dict[str, Any]:
+        return self.job(wildcards).settings
 
-    def job(self, wildcards: Any, output: Any) -> str:
-        return json.dumps(self._step(wildcards).job(self.results, wildcards.batch))
+    def fingerprint(self, wildcards: Any) -> str:
+        return self.job(wildcards).fingerprint
+
+    def paths(self, wildcards: Any, input: Any, output: Any) -> str:
+        """The rule's inputs and outputs with their names, which `{input}` and `{output}` would drop."""
+        named = {role: [files] if isinstance(files, str) else list(files) for role, files in input.items()}
+        for role, files in self.job(wildcards).files.items():
+            named[role] = [*named.get(role, ()), *(path for path in files if not _can_be_listed(path))]
+        stamp = output.get("stamp")
+        outputs = [path for path in output if path != stamp]
+        return json.dumps({"inputs": named, "outputs": outputs, "stamp": stamp, "batch": wildcards.get("batch")})
+
+    def run(self, module: str) -> str:
+        """The command that runs this module on the rule's job. The fingerprints then cover that module."""
+        self.session.rules.add(self.name)
+        self.session.plan.use_module(self.name, module)
+        # They go through a pipe, since the files of a large study would not fit on a command line.
+        feed = "printf '%s\\n' {params.settings:q} {params.paths:q}"
+        flags = "--fingerprint {params.fingerprint} --threads {threads} --log {log:q}"
+        return f'{feed} | "${python_variable(self.name)}" "$ACLASSO_JOB" {self.name} {module} {flags}'
+
+
+def _can_be_listed(path: str) -> bool:
+    """Snakemake takes braces in a name for a wildcard, and deletes outputs that are older than an input."""
+    return not set(path) & set("{}") and Path(path).stat().st_mtime <= time.time()
+
+
+class StageRule(_Rule):
+    """The rule of a stage, which runs once for each step and batch."""
+
+    def _find(self, wildcards: Any) -> Step:
+        return self.session.plan.steps[self.name, wildcards.step]
+
+    def _inputs(self, wildcards: Any, role: str) -> list[str]:
+        step = self.job(wildcards)
+        if role not in step.inputs:
+            return []
+        path = str(step.inputs[role].path(self.results, wildcards.batch))
+        return [ancient(path) if self.session.only_seems_old(str(step.path(self.results, wildcards.batch))) else path]
+
+    def intermediate(self, path: Path) -> Any:
+        return path if self.session.config["keep_intermediates"] else temp(path)
 
     def group(self, wildcards: Any) -> str:
         """All of a setting's stages for one batch are one submission. A table's folds wait for it together."""
-        return "table" if self.stage == "table" else self._step(wildcards).case.replace("/", "-")
+        return "table" if self.name == "table" else self.job(wildcards).case.replace("/", "-")
 
     def threads(self, wildcards: Any) -> int:
         """A data set's folds run on threads. A scenario has enough replicates to keep the cores busy."""
-        step = self._step(wildcards)
+        step = self.job(wildcards)
         return 2 if "table" in step.inputs and step.shape[0] * step.shape[1] > 10**7 else 1
 
     def memory(self, wildcards: Any, attempt: int) -> int:
-        return resources.memory_mb(self._step(wildcards), wildcards.batch, attempt)
+        return resources.memory_mb(self.job(wildcards), wildcards.batch, attempt)
 
     def runtime(self, wildcards: Any, attempt: int) -> int:
-        return resources.runtime_minutes(self._step(wildcards), wildcards.batch, attempt)
+        return resources.runtime_minutes(self.job(wildcards), wildcards.batch, attempt)
 
 
-def _listed(paths: list[str], results: Path, patterns: tuple[str, ...]) -> list[str]:
-    """Keeps what a rule shows true."""
-    below = len(str(results / "x")) - 1
-    for path in paths:
-        if not any(fnmatchcase(path[below:], pattern) for pattern in patterns):
-            raise LookupError(f"The rule reads {path}, which is none of its inputs {patterns}.")
-    return paths
+class ProductRule(_Rule):
+    """A rule that makes tables, figures or pages."""
+
+    def _find(self, wildcards: Any) -> Product:
+        return self.session.products.get(self.name, **wildcards)
+
+    def _inputs(self, wildcards: Any, role: str) -> list[str]:
+        product, session = self.job(wildcards), self.session
+        paths = [file.path for file in product.inputs.get(role, ())]
+        if self.name == "partial":
+            # Under this spelling the files match no rule, so Snakemake will not start to make or redo one.
+            return [f"{self.results}/./{Path(path).relative_to(self.results)}" for path in paths]
+        if role == "all_responses":  # A new response changes that table, and must not redo a finished batch.
+            is_ancient = session.adapter.is_head and session.freshness.is_current(product)
+        else:
+            is_ancient = any(map(session.only_seems_old, product.outputs))
+        return [ancient(path) for path in paths] if is_ancient else paths
+
+    def memory(self, wildcards: Any, attempt: int) -> int:
+        return self.job(wildcards).memory_mb * 2 ** (attempt - 1)
+
+    def runtime(self, wildcards: Any, attempt: int) -> int:
+        return self.job(wildcards).minutes * 2 ** (attempt - 1)

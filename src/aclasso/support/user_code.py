@@ -7,21 +7,31 @@ from functools import cache
 from importlib import import_module
 from importlib.metadata import packages_distributions, version
 from pathlib import Path
+from types import ModuleType
 from typing import Any
 
 from aclasso.errors import InputError, suggest
 from aclasso.support.files import checksum
 
 
-def load(path: str) -> Any:
-    """`module.name`, from a library or from the study's folder. `folder/file.py:name` means the same."""
-    module_name, name = _split(path)
+def load_module(name: str) -> ModuleType:
+    """Import a library, or a file in the study's folder."""
     if str(Path.cwd()) not in sys.path:
-        sys.path.append(str(Path.cwd()))  # last, so that a stray random.py replaces no library
+        sys.path.append(str(Path.cwd()))  # It comes last, so that a stray random.py replaces no library.
+    # Cached bytecode goes by size and whole seconds, so it can miss an edit that the fingerprint has seen.
+    usual, sys.dont_write_bytecode = sys.dont_write_bytecode, sys.dont_write_bytecode or bool(own_files(name))
     try:
-        module = import_module(module_name)
+        return import_module(name)
     except (Exception, SystemExit) as error:
-        raise InputError(f"cannot import {module_name!r} for {path!r}: {type(error).__name__}: {error}.") from None
+        raise InputError(f"cannot import {name!r}: {type(error).__name__}: {error}.") from None
+    finally:
+        sys.dont_write_bytecode = usual
+
+
+def load(path: str) -> Any:
+    """Find `module.name`, in a library or in the study's folder. `folder/file.py:name` means the same."""
+    module_name, name = _split(path)
+    module = load_module(module_name)
     if not hasattr(module, name):
         raise InputError(f"{getattr(module, '__file__', module_name)} has no {name!r}.{suggest(name, dir(module))}")
     return getattr(module, name)
@@ -43,20 +53,32 @@ def _split(path: str) -> tuple[str, str]:
     return module, name
 
 
-def _versions(waiting: list[str]) -> dict[str, str]:
-    found: dict[str, str] = {}
+def own_files(module: str) -> list[Path]:
+    """The files in the study's folder that importing this module reads."""
+    return _follow([module])[0]
+
+
+def _versions(modules: list[str]) -> dict[str, str]:
+    files, packages = _follow(modules)
+    libraries = sorted({library for package in packages for library in _libraries().get(package, ())})
+    return {library: version(library) for library in libraries} | {str(file): checksum(file) for file in files}
+
+
+def _follow(waiting: list[str]) -> tuple[list[Path], set[str]]:
+    """The study's own files that these modules import, and the top-level names of all that is imported."""
+    files: list[Path] = []
+    packages = set()
     while waiting:
         module = waiting.pop()
-        top = module.partition(".")[0]
-        if top in sys.stdlib_module_names:
+        if (top := module.partition(".")[0]) in sys.stdlib_module_names:
             continue
-        found |= {library: version(library) for library in _libraries().get(top, ())}
+        packages.add(top)
         for package in _with_parents(module):
             for file in (Path(*package, "__init__.py"), Path(*package[:-1], f"{package[-1]}.py")):
-                if file.is_file() and str(file) not in found:
-                    found[str(file)] = checksum(file)
+                if file.is_file() and file not in files:
+                    files.append(file)
                     waiting += _imports(file, ".".join(file.parent.parts))
-    return found
+    return files, packages
 
 
 def _with_parents(module: str) -> Iterator[list[str]]:

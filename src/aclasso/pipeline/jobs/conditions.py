@@ -4,7 +4,6 @@ import numpy as np
 import pandas as pd
 
 from aclasso.pipeline.jobs.job import Job
-from aclasso.pipeline.plan import Plan
 from aclasso.pipeline.store import read_arrays
 from aclasso.solver.sample import Sample
 from aclasso.stages.components import average_clusters
@@ -16,23 +15,19 @@ _RHO = 0.7  # for the groups of a design without blocks
 
 
 def run(job: Job) -> None:
-    plan = Plan(job.options["config"])
-    rows = []
-    for (scenario, sigma), one in {(run.subject, run.sigma): run for run in plan.runs}.items():
-        design, response = one.step.inputs["design"], one.step.inputs["response"]
-        coef = read_arrays(response.path(plan.results, one.batches[0]), response.fingerprint)["coef"][0]
-        if not coef.any() or response.options.get("planted") or design.options["structure"] == "generated":
+    rows, matrices = [], iter(job.inputs.get("design", ()))
+    for case, response in zip(job.settings["cases"], job.inputs.get("response", ()), strict=True):
+        design, coef = case["design"], read_arrays(response, names=["coef"])["coef"][0]
+        is_real = design["structure"] == "matrix"
+        X = read_arrays(next(matrices))["matrix"] if is_real else draw_design(design, 1)[: design["n"]]
+        if not coef.any():
             continue
-        if design.options["structure"] == "matrix":
-            X = read_arrays(design.path(plan.results, one.batches[0]), design.fingerprint)["matrix"]
-        else:
-            X = draw_design(design.options, 1)[: design.options["n"]]
-        if design.options["structure"] == "blocks":
-            groups = block_labels(design.options)
+        if design["structure"] == "blocks":
+            groups = block_labels(design)
         else:
             groups = average_clusters(Sample(X, np.zeros(len(X))).design, np.arange(len(coef)), _RHO)
-        found = design_conditions(X, coef != 0, groups, coef, response.options["sigma"])
-        rows.append({"scenario": scenario, "sigma": sigma} | asdict(found))
+        found = design_conditions(X, coef != 0, groups, coef, case["sigma"])
+        rows.append({"scenario": case["scenario"], "sigma": case["sigma"]} | asdict(found))
     write_csv(
         pd.DataFrame(rows, columns=["scenario", "sigma", *(field.name for field in fields(Conditions))]),
         job.output,

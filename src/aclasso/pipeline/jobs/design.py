@@ -9,32 +9,31 @@ from aclasso.study.simulate import draw_design
 
 
 def run(job: Job) -> None:
-    if job.options["structure"] == "matrix":
+    if job.settings["structure"] == "matrix":
         return _read_matrix(job)
-    if job.options["structure"] == "generated":
-        drawn = [generate(job.options, replicate) for replicate in members(job.batch)]
+    if job.settings["structure"] == "generated":
+        drawn = [generate(job.settings, replicate) for replicate in members(job.batch)]
         if len({one["X"].shape for one in drawn}) > 1:
-            raise InputError(f"{job.options['generator']} must give the same number of columns in every replicate.")
+            raise InputError(f"{job.settings['generator']} must give the same number of columns in every replicate.")
         return write_arrays(
             job.output, job.fingerprint, {name: [one[name] for one in drawn] for name in drawn[0]}, compress=False
         )
-    replicates = members(job.batch)[: 1 if job.options["fixed"] else None]
-    X = np.empty((len(replicates), 2 * job.options["n"], job.options["p"]), np.float32)
+    replicates = members(job.batch)[: 1 if job.settings["fixed"] else None]
+    X = np.empty((len(replicates), 2 * job.settings["n"], job.settings["p"]), np.float32)
     for index, replicate in enumerate(replicates):
-        X[index] = draw_design(job.options, replicate)
+        X[index] = draw_design(job.settings, replicate)
     write_arrays(job.output, job.fingerprint, {"X": X}, compress=False)
 
 
 def _read_matrix(job: Job) -> None:
+    from aclasso.pipeline.user_files import read_options
     from aclasso.study.simulate import prepare_matrix
     from aclasso.tables.dataset import read_dataset, read_matrix
-    from aclasso.tables.options import ReadOptions
 
-    path = job.options["files"][0]
-    options = ReadOptions(**job.options["read"])
+    path, options = str(job.input("data")), read_options(job.settings["read"], job.inputs)
     arrays = {
-        "matrix": prepare_matrix(read_matrix(path, options)[0][: job.options["rows"]], job.options["top_variance"])
+        "matrix": prepare_matrix(read_matrix(path, options)[0][: job.settings["rows"]], job.settings["top_variance"])
     }
-    if job.options["permute_response"]:
-        arrays["y"] = read_dataset(path, options).y[: job.options["rows"]]
+    if job.settings["permute_response"]:
+        arrays["y"] = read_dataset(path, options).y[: job.settings["rows"]]
     write_arrays(job.output, job.fingerprint, arrays, compress=False)

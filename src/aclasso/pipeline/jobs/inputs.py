@@ -20,8 +20,6 @@ from aclasso.support.arrays import Array
 from aclasso.support.sparse import SparseMatrix
 from aclasso.tables.transforms import KINDS, Transform
 
-SOURCES = ("design", "response", "table")
-
 
 def designs(arrays: dict[str, Array], count: int) -> list[Array]:
     """Each replicate's n training rows, followed by n for validation. A real matrix serves as both."""
@@ -32,7 +30,7 @@ def designs(arrays: dict[str, Array], count: int) -> list[Array]:
 
 
 def test_rows(job: Job, index: int) -> Array:
-    design = job.options["design"]
+    design = job.settings["design"]
     if design["structure"] == "matrix":
         return job.arrays("design")["matrix"]
     if design["structure"] == "generated":
@@ -64,7 +62,7 @@ class Inputs:
         self.job, self.is_table = job, "table" in job.inputs
         if self.is_table:
             table = table_data(job.arrays("table"))
-            self.table = table if job.options.get("given_clusters") else replace(table, clusters=None)
+            self.table = table if job.settings.get("given_clusters") else replace(table, clusters=None)
         else:
             self._designs = designs(job.arrays("design"), len(members(job.batch)))
             self._responses = job.arrays("response")["y"] if "response" in job.inputs else None
@@ -75,20 +73,20 @@ class Inputs:
     def outer_fold(self) -> OuterFold:
         if self.job.batch == ALL_ROWS:
             return OuterFold(self.table)
-        splits = outer_splits(self.table, int(self.job.batch.partition("of")[2]), self.job.options["seed"])
+        splits = outer_splits(self.table, int(self.job.batch.partition("of")[2]), self.job.settings["seed"])
         # The jobs are planned before the sites are counted. Those beyond the last site repeat it, and are ignored.
         return OuterFold(self.table, splits[min(members(self.job.batch)[0], len(splits)) - 1])
 
     def folds(self, index: int) -> Folds:
-        job, count = self.job, self.job.options["folds"]
+        job, count = self.job, self.job.settings["folds"]
         if self.is_table:
-            return self.outer_fold.inner_folds(count, job.options["seed"], job.threads)
-        seed = [job.options["seed"], members(job.batch)[index]]
-        options = {"n_jobs": job.threads, "seed": seed, "path_size": job.options["path_size"]}
+            return self.outer_fold.inner_folds(count, job.settings["seed"], job.threads)
+        seed = [job.settings["seed"], members(job.batch)[index]]
+        options = {"n_jobs": job.threads, "seed": seed, "path_size": job.settings["path_size"]}
         options["new_rows"] = partial(test_rows, job, index)
         X = self._designs[index]
         y = np.zeros(len(X)) if self._responses is None else self._responses[index]
-        n, family = len(X) // 2, FAMILIES[job.options["family"]]()
+        n, family = len(X) // 2, FAMILIES[job.settings["family"]]()
         if not count:
             return Folds.validation(Data(X, y, family), n, **options)
         data = Data(X[:n], y[:n], family)

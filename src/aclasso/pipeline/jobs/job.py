@@ -1,40 +1,73 @@
 """What a job is given, and how it goes through the replicates of its batch."""
 
 import traceback
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
 from aclasso.errors import InputError, RivalError
 from aclasso.pipeline.batches import members
-from aclasso.pipeline.store import Outcome, load, read_arrays, save
+from aclasso.pipeline.fingerprints import STAGE_ROLES, job_fingerprint, user_fingerprints
+from aclasso.pipeline.store import Outcome, load, read_arrays, read_fingerprint, save
 from aclasso.support.arrays import Array
 from aclasso.support.clock import working_time
+from aclasso.support.files import write_together
 
 
 @dataclass(frozen=True)
 class Job:
-    options: dict[str, Any]
-    fingerprint: str
+    """All of it comes from the rule: a job knows no other paths and no other settings."""
+
+    rule: str
+    settings: dict[str, Any]
+    inputs: dict[str, list[Path]]  # by the rule's names for them
+    outputs: list[Path]
+    fingerprint: str  # as planned
     batch: str
-    inputs: dict[str, tuple[Path, str]]  # by role: the file and the fingerprint that it must have
-    output: Path
     threads: int
     _arrays: dict[str, dict[str, Array]] = field(default_factory=dict)
 
+    def require_as_planned(self, module: str) -> None:
+        """Otherwise the results would carry the config's name and description without being what it describes."""
+        read = {role: list(map(read_fingerprint, paths)) for role, paths in self.inputs.items() if role in STAGE_ROLES}
+        if job_fingerprint(module, self.settings, read | user_fingerprints(self.inputs)) != self.fingerprint:
+            raise InputError(
+                f"{self.output} would not be what the config asks for. If a data file or the code changed during the "
+                f"run, or an input is from an earlier config, run the whole study again. If the rule {self.rule} was "
+                "given other inputs or settings, undo that, and make the change in the config."
+            )
+
+    @property
+    def output(self) -> Path:
+        return self.outputs[0]
+
+    def input(self, role: str) -> Path:
+        return self.inputs[role][0]
+
+    def optional_input(self, role: str) -> str | None:
+        return str(self.input(role)) if role in self.inputs else None
+
     def arrays(self, role: str) -> dict[str, Array]:
         if role not in self._arrays:
-            self._arrays[role] = read_arrays(*self.inputs[role])
+            self._arrays[role] = read_arrays(self.input(role))
         return self._arrays[role]
 
     def outcomes(self, role: str, kind: type) -> list[Outcome[Any]]:
-        path, fingerprint = self.inputs[role]
-        return load(path, kind, fingerprint)
+        outcomes: list[Outcome[Any]] = load(self.input(role), kind)
+        if self.batch and [one.replicate for one in outcomes] != list(members(self.batch)):
+            raise InputError(f"{self.input(role)} holds other replicates than the batch {self.batch}.")
+        return outcomes
 
     def only(self, role: str, kind: type) -> Any:
-        """A data set's batch has one value."""
+        """The one value of a data set's batch."""
         return self.outcomes(role, kind)[0].value
+
+    def write(self, contents: Mapping[str, str | bytes]) -> None:
+        """Write each output that the rule declares, with the content that has its file name."""
+        if unknown := [path for path in self.outputs if path.name not in contents]:
+            raise InputError(f"The rule {self.rule} declares {unknown[0]}, but its job makes no file of that name.")
+        write_together({path: contents[path.name] for path in self.outputs})
 
     def for_each(self, work: Callable[..., Any], *earlier: list[Outcome[Any]], timed: bool = True) -> None:
         """Save `work(index in the batch, *the earlier stages' values)` for each replicate.

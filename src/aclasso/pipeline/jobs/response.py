@@ -10,5 +10,5 @@ def run(job: Job) -> None:
         y, coef = arrays["y"], arrays["coef"]
         return job.for_each(lambda k: Response(y[k, :-TEST_ROWS], coef[k], y_test=y[k, -TEST_ROWS:]))
     X = designs(arrays, len(replicates))
-    real_y = arrays["y"] if job.options.get("permute_response") else None
-    job.for_each(lambda index: draw_response(X[index], job.options, replicates[index], real_y))
+    real_y = arrays["y"] if job.settings.get("permute_response") else None
+    job.for_each(lambda index: draw_response(X[index], job.settings, replicates[index], real_y))

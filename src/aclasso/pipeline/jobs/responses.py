@@ -16,15 +16,17 @@ from aclasso.support.names import quote
 
 
 def run(job: Job) -> None:
-    table, settings = job.output.with_name("table.npz"), job.options["settings"]
-    arrays, labels = read_arrays(table), contents_of(table)["labels"]
+    table, settings = job.input("all_responses"), job.settings["method"]
+    arrays, contents = read_arrays(table), contents_of(table)
     source, data = Source.from_json(arrays["description"].item()), table_data(arrays)
-    places = {key: (place, name) for place, (name, key) in enumerate(fit_keys(table, settings).items())}
+    places = {key: (place, name) for place, (name, key) in enumerate(fit_keys(contents, settings).items())}
     exposure = _observed(arrays["exposure"], None, "the exposure", source) if "exposure" in arrays else None
-    records = dict.fromkeys(job.options["keys"])
+    records = dict.fromkeys(job.settings["keys"])
     for key in filter(places.__contains__, records):
         place, name = places[key]
-        observed = replace(_observed(arrays["responses"][place], labels[place], quote(name), source), exposure=exposure)
+        observed = replace(
+            _observed(arrays["responses"][place], contents["labels"][place], quote(name), source), exposure=exposure
+        )
         records[key] = weigh_response(
             source, data, name, observed, findings_method(settings), settings["seed"], settings["folds"]
         )

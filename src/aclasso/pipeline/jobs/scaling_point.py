@@ -6,7 +6,7 @@ from aclasso.support.files import write_text
 
 
 def run(job: Job) -> None:
-    options = job.options
+    options = job.settings
     point = {
         "p": options["p"],
         "clustered": "screened (acgl)" if options["screen"] else "every column",

@@ -11,7 +11,7 @@ from aclasso.study.simulate import Response
 
 
 def run(job: Job) -> None:
-    method = method_from(job.options)
+    method = method_from(job.settings["method"])
     results = job.outcomes("fit", method.last_stage().result_class)
     if "table" in job.inputs:
         fold = Inputs(job).outer_fold
@@ -20,7 +20,7 @@ def run(job: Job) -> None:
     truths = job.outcomes("response", Response)
 
     def score(index: int, result: Any) -> Score:
-        known = job.options["design"], job.options["response"], cast(Response, truths[index].value)
+        known = job.settings["design"], job.settings["response"], cast(Response, truths[index].value)
         replicate = Replicate(members(job.batch)[index], *known, partial(test_rows, job, index))
         return score_fit(method.conclude(result), method.tol, replicate)
 

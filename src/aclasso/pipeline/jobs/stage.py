@@ -6,17 +6,17 @@ from typing import Any, get_args, get_type_hints
 
 import numpy as np
 
-from aclasso.pipeline.jobs.inputs import SOURCES, Inputs
+from aclasso.pipeline.jobs.inputs import Inputs
 from aclasso.pipeline.jobs.job import Job
 from aclasso.solver.sample import Fits
 from aclasso.stages.results import Tuned
 
 
-def run(job: Job, stage: Callable[..., Any]) -> None:
+def run_stage(job: Job, stage: Callable[..., Any]) -> None:
     _, settings_class, *kinds, _ = get_type_hints(stage).values()
     inputs = Inputs(job)
-    settings = settings_class(**job.options["settings"])
-    roles = [role for role in job.inputs if role not in SOURCES]
+    settings = settings_class(**job.settings["options"])
+    roles = job.settings["after"]
     earlier = [job.outcomes(role, (*get_args(kind), kind)[0]) for role, kind in zip(roles, kinds, strict=False)]
 
     def work(index: int, *results: Any) -> Any:

@@ -3,14 +3,15 @@ from typing import Any
 from aclasso.analysis.reading import read_table
 from aclasso.pipeline.jobs.job import Job
 from aclasso.pipeline.store import write_arrays
+from aclasso.pipeline.user_files import read_options
 from aclasso.samples.data import Data
 from aclasso.samples.source import Source
 from aclasso.support.sparse import SparseMatrix
-from aclasso.tables.options import ReadOptions
 
 
 def run(job: Job) -> None:
-    source, data = read_table(job.options["path"], ReadOptions(**job.options["read"]), job.options["clusters"])
+    options = read_options(job.settings["read"], job.inputs)
+    source, data = read_table(str(job.input("data")), options, job.optional_input("clusters"))
     print(*source.notes, *source.kin, *source.warnings, sep="\n")
     write_arrays(job.output, job.fingerprint, table_arrays(source, data), compress=False)
 

@@ -5,7 +5,7 @@ from aclasso.pipeline.jobs.job import Job
 
 
 def run(job: Job) -> None:
-    bayes, size, inputs = findings_method(job.options["dataset"]), job.options["largest"], Inputs(job)
+    bayes, size, inputs = findings_method(job.settings["dataset"]), job.settings["largest"], Inputs(job)
     folds = inputs.folds(0)
     for stage in bayes.panel_stage(size).lineage():
         folds.finished[stage.identity] = job.only(stage.name, stage.result_class)

@@ -1,0 +1,7 @@
+from aclasso.analysis.outputs import output_texts
+from aclasso.pipeline.jobs.analysis import load_analysis
+from aclasso.pipeline.jobs.job import Job
+
+
+def run(job: Job) -> None:
+    job.write(output_texts(load_analysis(job)[0], [job.output.name]))

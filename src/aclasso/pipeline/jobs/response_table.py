@@ -1,0 +1,10 @@
+from aclasso.pipeline.jobs.job import Job
+from aclasso.pipeline.responses import table_of_responses
+from aclasso.pipeline.store import write_arrays
+from aclasso.pipeline.user_files import read_options
+
+
+def run(job: Job) -> None:
+    options, clusters = read_options(job.settings["read"], job.inputs), job.optional_input("clusters")
+    arrays = table_of_responses(str(job.input("data")), options, clusters, job.settings["responses"])
+    write_arrays(job.output, job.fingerprint, arrays, compress=False)

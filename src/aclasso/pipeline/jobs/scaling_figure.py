@@ -1,0 +1,12 @@
+import json
+
+import pandas as pd
+
+from aclasso.pipeline.jobs.job import Job
+from aclasso.study.figures import figure_files, scaling_figure
+from aclasso.tables.write import csv_text
+
+
+def run(job: Job) -> None:
+    points = pd.DataFrame([json.loads(path.read_text()) for path in job.inputs["points"]])
+    job.write({"scaling.csv": csv_text(points), **figure_files("scaling", scaling_figure(points))})

@@ -1,0 +1,44 @@
+"""Outputs of an earlier config, which would pass for this one's because they lie beside its own."""
+
+from collections.abc import Iterator
+from contextlib import suppress
+from pathlib import Path
+
+from aclasso.analysis.outputs import OPTIONAL_TABLES, left_over_tables
+from aclasso.errors import InputError
+from aclasso.pipeline.products import Products
+from aclasso.pipeline.record import read_record
+from aclasso.pipeline.stamps import read_stamp
+
+
+def remove_leftovers(products: Products) -> None:
+    """Only what a job has written is removed. A data set that the config no longer names at all keeps its folder.
+
+    Call this before study.json is rewritten.
+    """
+    wanted = {Path(path) for product in products for path in product.all_outputs}
+    # Finished batches of responses and the points of `scaling` serve again if they are asked for again.
+    kept = ("response_table", "responses", "scaling_point")
+    folders = {Path(product.outputs[0]).parent for product in products if product.rule not in kept}
+    for folder in (*folders, *(dropped := list(_dropped_pages(products)))):
+        stamps = list(folder.glob(".*.fingerprint"))
+        written = [folder / Path(name).name for stamp in stamps for name in read_stamp(stamp)["outputs"]]
+        if folder.parent == products.results / "datasets":  # Release 0.3 listed these tables in no stamp.
+            written += left_over_tables(folder, [name for name in OPTIONAL_TABLES if folder / name in wanted])
+        for path in {*written, *stamps} - wanted:
+            path.unlink(missing_ok=True)
+    for folder in dropped:
+        with suppress(OSError):
+            folder.rmdir()
+
+
+def _dropped_pages(products: Products) -> Iterator[Path]:
+    """The folders of single responses that a data set's `pages` named in the last run, and names no more."""
+    try:
+        before = read_record(products.results)["config"].get("responses", {})
+    except InputError:
+        return
+    now = {*products.config["datasets"], *products.config.get("responses", ())}
+    for name in before.keys() & now:
+        labels = {Path(link).parent.name for link in before[name]["pages"].values()}
+        yield from (products.results / "datasets" / label for label in labels - now)

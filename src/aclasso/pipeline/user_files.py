@@ -1,0 +1,30 @@
+"""A user's data file and those that go with it, under the names that the rules give their inputs."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+from aclasso.tables.options import ReadOptions
+from aclasso.tables.sources import companions
+
+Files = dict[str, list[str]]
+
+
+def user_files(path: str, read: Mapping[str, Any], clusters: str | None = None) -> Files:
+    """`beside` are the files that a reader finds by itself, such as the barcodes of a matrix."""
+    named = {"data": path, **ReadOptions(**read).files, **({"clusters": clusters} if clusters else {})}
+    beside = [str(file) for one in named.values() for file in companions(one).values()]
+    return {role: [one] for role, one in named.items()} | {"beside": beside}
+
+
+def file_names(files: Files) -> list[str]:
+    """Pages name the files, so a new name is a change even where the content is the same."""
+    return [Path(path).name for paths in files.values() for path in paths]
+
+
+def read_options(read: Mapping[str, Any], inputs: Mapping[str, Sequence[Path]]) -> ReadOptions:
+    """The config's reading options, with the further files that the rule really gave the job."""
+    options = ReadOptions(**read)
+    given: dict[str, Any] = {role: str(inputs[role][0]) for role in options.files}
+    return replace(options, **given)
