@@ -1,5 +1,5 @@
-# For `snakemake --sdm conda`. lock.sh makes it from requirements.txt.
-channels: [conda-forge, nodefaults]
+# What the jobs run in under `snakemake --sdm conda`. lock.sh writes it.
+channels: [conda-forge]
 dependencies:
   - python=3.12
   - pip
@@ -26,6 +26,7 @@ dependencies:
       - "gitpython==3.2.1"
       - "greenlet==3.5.6 ; platform_machine == 'AMD64' or platform_machine == 'WIN32' or platform_machine == 'aarch64' or platform_machine == 'amd64' or platform_machine == 'ppc64le' or platform_machine == 'win32' or platform_machine == 'x86_64'"
       - "group-lasso==1.5.0"
+      - "h5py==3.16.0"
       - "humanfriendly==10.1"
       - "idna==3.22"
       - "immutables==0.21"
@@ -69,16 +70,6 @@ dependencies:
       - "seaborn==0.13.2"
       - "smart-open==7.7.1"
       - "smmap==5.0.3"
-      - "snakemake==9.27.2"
-      - "snakemake-executor-plugin-cluster-generic==1.0.9"
-      - "snakemake-executor-plugin-slurm==2.8.0"
-      - "snakemake-executor-plugin-slurm-jobstep==0.6.1"
-      - "snakemake-interface-common==1.23.0"
-      - "snakemake-interface-executor-plugins==9.4.0"
-      - "snakemake-interface-logger-plugins==2.1.0"
-      - "snakemake-interface-report-plugins==1.3.0"
-      - "snakemake-interface-scheduler-plugins==2.0.2"
-      - "snakemake-interface-storage-plugins==4.4.1"
       - "sqlalchemy==2.0.59"
       - "sqlmodel==0.0.37"
       - "tabulate==0.10.0"

@@ -8,8 +8,8 @@ compile --output-file requirements.txt
     echo "-r requirements.txt"
     compile --extra dev --constraint requirements.txt | grep -vxFf requirements.txt
 } >requirements-dev.txt
-{
-    echo "# For \`snakemake --sdm conda\`. lock.sh makes it from requirements.txt."
-    printf '%s\n' "channels: [conda-forge, nodefaults]" "dependencies:" "  - python=3.12" "  - pip" "  - pip:"
-    sed 's/.*/      - "&"/' requirements.txt
-} >aclasso.yaml
+# Snakemake itself is there before either environment, and no job needs it.
+libraries() { compile --extra h5ad --constraint requirements-dev.txt | grep -v '^snakemake' | sed 's/.*/      - "&"/'; }
+environment() { printf '%s\n' "$1" "channels: [conda-forge]" "dependencies:" "${@:2}" "  - pip" "  - pip:" && libraries; }
+environment "# What the jobs run in under \`snakemake --sdm conda\`. lock.sh writes it." "  - python=3.12" >aclasso.yaml
+environment "# What planning needs beside a bare Snakemake, which adds its own Python version. lock.sh writes it." >planner.yaml
