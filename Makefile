@@ -10,17 +10,17 @@ VENV ?= .venv
 CORES ?= all
 OLDEST := $(VENV)/oldest
 BIN := $(VENV)/bin
-DOWNLOAD := $(if $(filter-out 0,$(OFFLINE))$(RIBOFLAVIN),,1)
+DOWNLOAD := $(if $(filter-out 0,$(OFFLINE))$(RIBOFLAVIN)$(filter -n --dry-run --dryrun,$(ARGS)),,1)
 export RIBOFLAVIN REAL_TABLES TRUTH_TABLES
 
-.PHONY: run demo install test test-slow test-oldest lint bench docs
+.PHONY: run demo install test test-slow test-oldest test-conda lint bench docs
 
 run: $(VENV)/installed
 	ACLASSO_DOWNLOAD=$(DOWNLOAD) ACLASSO_RIBOFLAVIN="$$RIBOFLAVIN" "$(BIN)/snakemake" $(ARGS) --cores $(CORES) \
-		$(if $(CONFIG),--configfile "$(CONFIG)")
+		--logger aclasso $(if $(CONFIG),--configfile "$(CONFIG)")
 
 demo: $(VENV)/installed
-	"$(BIN)/snakemake" --cores $(CORES) --configfile config/demo.yaml --quiet rules host
+	"$(BIN)/snakemake" --cores $(CORES) --configfile config/demo.yaml --logger aclasso
 
 install: $(VENV)/installed
 
@@ -38,6 +38,10 @@ test-oldest:
 		hypothesis openpyxl pytest pytest-xdist
 	"$(OLDEST)/bin/aclasso" example "$(OLDEST)/example"
 	"$(OLDEST)/bin/pytest" -n 2 --disable-warnings tests/tables
+
+# The demo with only Snakemake and conda installed.
+test-conda: $(VENV)/installed
+	tests/conda.sh "$(VENV)"
 
 lint: $(VENV)/installed-dev
 	"$(BIN)/ruff" check .
