@@ -2,9 +2,9 @@
 
 from collections.abc import Callable
 
-from aclasso.evaluation.fold_score import FoldScore
+from aclasso.evaluation.fold_score import FoldScore, score_method
 from aclasso.evaluation.models import Models
-from aclasso.evaluation.outer_folds import ModelScores, score_method, score_models
+from aclasso.evaluation.outer_folds import ModelScores, score_models
 from aclasso.evaluation.request import Request
 from aclasso.report.analysis import Analysis
 from aclasso.samples.data import Data

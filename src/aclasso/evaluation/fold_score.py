@@ -1,13 +1,16 @@
 """Scoring one fit on held-out rows."""
 
 from dataclasses import dataclass, field, replace
+from typing import Any
 
 import numpy as np
 
 from aclasso.evaluation.calibration import event_risks, horizon
 from aclasso.families.base import Family
+from aclasso.methods.base import Method
 from aclasso.methods.fit import Fit, LinearModel
 from aclasso.samples.data import Data
+from aclasso.samples.outer_fold import OuterFold
 from aclasso.solver.path import fit_without_columns
 from aclasso.support.arrays import Array
 
@@ -26,6 +29,12 @@ class FoldScore:
     null_predictor: Array = field(default_factory=lambda: np.empty(0))
     # For survival: the risk of an event by `calibration.horizon`.
     event_risks: Array = field(default_factory=lambda: np.empty(0), metadata={"stored_as": "event_chances"})
+
+
+def score_method(fold: OuterFold, method: Method, result: Any) -> FoldScore:
+    """Score the result of a method's last stage on the fold's training rows. A rival has predicted already."""
+    fit = method.conclude(result)
+    return judge(fit.trained_on(fold.training) if fit.predictor is None else fit, method.tol, fold.training, fold.test)
 
 
 def judge(fit: Fit, tol: float, training: Data, test: Data, null_model: LinearModel | None = None) -> FoldScore:

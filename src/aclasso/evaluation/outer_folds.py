@@ -9,7 +9,6 @@ from typing import Any
 import numpy as np
 
 from aclasso.evaluation.fold_score import FoldScore, judge, without_variables
-from aclasso.methods.base import Method
 from aclasso.methods.bayes import Bayes
 from aclasso.methods.panel import PanelFits
 from aclasso.samples.folds import Folds
@@ -27,12 +26,6 @@ class ModelScores:
 
     def panel(self, size: int) -> FoldScore:
         return FoldScore(**{name: values[size - 1] for name, values in vars(self.panels).items()})
-
-
-def score_method(fold: OuterFold, method: Method, result: Any) -> FoldScore:
-    """Score the result of a method's last stage on the fold's training rows. A rival has predicted already."""
-    fit = method.conclude(result)
-    return judge(fit.trained_on(fold.training) if fit.predictor is None else fit, method.tol, fold.training, fold.test)
 
 
 def score_models(fold: OuterFold, folds: Folds, bayes: Bayes, panel_size: int | None) -> ModelScores:

@@ -1,7 +1,7 @@
 from functools import partial
 from typing import Any, cast
 
-from aclasso.evaluation.outer_folds import score_method
+from aclasso.evaluation.fold_score import score_method
 from aclasso.methods import method_from
 from aclasso.pipeline.batches import members
 from aclasso.pipeline.jobs.inputs import Inputs, test_rows
