@@ -9,7 +9,7 @@ from examples import blocks, same_partition
 from aclasso import AdaptiveClusterLasso, AdaptiveClusterLassoClassifier
 from aclasso.errors import ConvergenceWarning, InputError, LassoPredictsBetterWarning
 from aclasso.stages.settings import CHOICES
-from aclasso.stages.tuning import ViewPath
+from aclasso.stages.tuning import SamplePath
 
 pytestmark = pytest.mark.filterwarnings("error", "ignore::aclasso.errors.LassoPredictsBetterWarning")
 X, Y = blocks()
@@ -84,14 +84,14 @@ def test_too_few_iterations_warn_even_from_the_folds_on_threads():
 
 @pytest.mark.parametrize("stage", ["screen", "select"])
 def test_one_fold_that_did_not_converge_warns(monkeypatch, stage):
-    advance = ViewPath.advance
+    advance = SamplePath.advance
 
     def loose_in_a_fold(path, alphas):
         fits, segment = advance(path, alphas)
         is_chosen = path.sample.n_rows < len(Y) and (path.blocks is None) == (stage == "screen")
         return fits, replace(segment, gaps=segment.gaps + 0.01 * is_chosen)
 
-    monkeypatch.setattr(ViewPath, "advance", loose_in_a_fold)
+    monkeypatch.setattr(SamplePath, "advance", loose_in_a_fold)
     with pytest.warns(ConvergenceWarning, match="1.0e-02"):
         AdaptiveClusterLasso().fit(X, Y)
 

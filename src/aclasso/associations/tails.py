@@ -21,8 +21,8 @@ def p_values(columns: Array, response: Array, outputs: Array, degrees: int) -> A
     if not 0 < len(response) < degrees:
         return np.ones(len(columns))
     explained = np.clip(np.sum((columns @ response.T) ** 2, axis=1), 0, 1)
-    chances = betainc((degrees - len(response)) / 2, len(response) / 2, 1 - explained)
-    small = np.flatnonzero(chances < _WORTH_A_LOOK)
+    p_value = betainc((degrees - len(response)) / 2, len(response) / 2, 1 - explained)
+    small = np.flatnonzero(p_value < _WORTH_A_LOOK)
     some = columns[small]
     # With several classes, a column is judged along the mixture of them that it follows best.
     along = some @ response.T @ response if len(response) > 1 else outputs[:1]
@@ -34,8 +34,8 @@ def p_values(columns: Array, response: Array, outputs: Array, degrees: int) -> A
         tails = _saddlepoint(some[lumpy], along[0])
     else:
         tails = len(response) * np.array([_saddlepoint(some[[k]], along[k])[0] for k in lumpy])
-    chances[small[lumpy]] = np.clip(tails, chances[small[lumpy]], 1.0)
-    return chances
+    p_value[small[lumpy]] = np.clip(tails, p_value[small[lumpy]], 1.0)
+    return p_value
 
 
 def q_values(p_values: Array) -> Array:

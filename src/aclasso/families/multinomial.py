@@ -155,8 +155,8 @@ class Multinomial(Classes):
 
     def residuals(self, y: Array, weights: Array, predictors: Array) -> Array:
         scores = self.contrasts @ predictors
-        chances = np.exp(scores - np.logaddexp.reduce(scores, axis=-2, keepdims=True))
-        return self.contrasts.T @ (self.target(y, weights) - chances)
+        probabilities = np.exp(scores - np.logaddexp.reduce(scores, axis=-2, keepdims=True))
+        return self.contrasts.T @ (self.target(y, weights) - probabilities)
 
     def latent(self, y: Array) -> Latent:
         """The probit model: each class has a normal utility, and the observed one has the highest."""

@@ -1,4 +1,4 @@
-"""The model of one table, and the short trial run that settles the response's scale and what to do about groups."""
+"""The model of one table, and the short pilot run that settles the response's scale and what to do about groups."""
 
 from collections.abc import Callable, Sequence
 from typing import Any
@@ -58,13 +58,13 @@ class Posterior:
         is_scale_open = data.family.is_measurement and data.response_scale == "auto"
         if not is_scale_open and self.space is self.plain:
             return
-        trial = Chains(self.space, rows, self.first, [rng], self.each, with_outliers=False)
-        trial.burn_in(prior.TRIAL_SWEEPS // 2)
-        trial.extend(prior.TRIAL_SWEEPS // 2)
-        state = trial.chains[0].state
+        pilot = Chains(self.space, rows, self.first, [rng], self.each, with_outliers=False)
+        pilot.burn_in(prior.PILOT_SWEEPS // 2)
+        pilot.extend(prior.PILOT_SWEEPS // 2)
+        state = pilot.chains[0].state
         acting = self.space.atom_vectors(state.atoms[: state.size[0]])
         if is_scale_open:
-            self.scale = learn_scale(data.y, Precision.of_background(trial).given(acting))
+            self.scale = learn_scale(data.y, Precision.of_background(pilot).given(acting))
         if self.space is not self.plain:
             if groups.differ(rows, self.groups, self.first.start, acting):
                 self.role_of_groups = "covariates"

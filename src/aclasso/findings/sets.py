@@ -6,6 +6,7 @@ these nested sets, disjoint ones are chosen for the greatest Î£ probability / âˆ
 of being false is at most `fdr`. The aim is that of Spector and Janson's BLiP, reached greedily.
 """
 
+import math
 from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
@@ -32,7 +33,7 @@ class Presence:
         self.n_draws = len(credited)
         draws, slots = np.nonzero(credited >= 0)
         self.columns, places = np.unique(credited[draws, slots], return_inverse=True)
-        is_held = np.zeros((len(self.columns), -(-self.n_draws // 64) * 64), bool)
+        is_held = np.zeros((len(self.columns), math.ceil(self.n_draws / 64) * 64), bool)
         is_held[places, draws] = True
         self._bits = np.packbits(is_held, axis=1).view(np.uint64)  # one for each draw
         self._counts = _count(self._bits)

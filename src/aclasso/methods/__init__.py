@@ -16,6 +16,6 @@ def method_class(kind: str) -> type[Method]:
 
 
 def method_from(entry: Mapping[str, Any]) -> Method:
-    """From an entry of a resolved config."""
+    """Make the method that an entry of a resolved config describes."""
     kind = method_class(entry["kind"])
     return kind(kind.settings_class(**entry["settings"]))

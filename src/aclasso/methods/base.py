@@ -66,7 +66,7 @@ class Method:
         raise NotImplementedError
 
     def conclude(self, result: Any) -> Fit:
-        """From the last stage's result."""
+        """Turn the last stage's result into a `Fit`."""
         raise NotImplementedError
 
     def describe(self) -> str:

@@ -111,7 +111,7 @@ class Fit:
         return int(self.selected.sum()) if len(self.selected) else np.nan
 
     def predict(self, *parts: Array) -> Array:
-        """For the new rows, which may come in parts."""
+        """The linear predictor of the new rows, which may come in parts."""
         return np.concatenate([self.model.predict(X) for X in parts]) if self.predictor is None else self.predictor
 
     def trained_on(self, data: Data) -> "Fit":

@@ -11,7 +11,7 @@ from aclasso.support.arrays import Array
 
 
 class PanelFits:
-    """It keeps only the columns that any panel uses, so that trying every size costs little."""
+    """The panel's fit at each size. Only the columns that some panel uses are kept, so every size is cheap."""
 
     def __init__(self, panels: Panels, data: Data) -> None:
         self.panels, self.n_columns = panels, data.X.shape[1]
@@ -22,7 +22,7 @@ class PanelFits:
         return self._narrow(rows, rows.X if self.transform is None else self.transform.apply(rows.X))
 
     def narrow_fit(self, size: int) -> Fit:
-        """It is smaller than asked for if fewer columns reproduce the full model exactly."""
+        """The fit on the kept columns. It is smaller than asked for if fewer reproduce the full model exactly."""
         fits, size = self.panels.fits, min(size, len(self.panels.order))
         labels = np.arange(len(fits.columns)) - len(self.training.covariates)
         labels[(labels < 0) | (labels >= size)] = -1
@@ -30,7 +30,7 @@ class PanelFits:
         return Fit(model, labels, labels >= 0, "panel", 0.0, lambda: iter([labels >= 0])).trained_on(self.training)
 
     def fit(self, size: int) -> Fit:
-        """For all the table's columns."""
+        """The same fit, with a coefficient for each of the table's columns."""
         fit = self.narrow_fit(size)
         model, labels = fit.model, self._wide(fit.labels, -1)
         assert model.means is not None and model.limits is not None

@@ -55,7 +55,7 @@ def typed(value: Any, key: str, place: str) -> Any:
 
 
 def _as_written(value: Any) -> Any:
-    """For the user's own code, to which 1.0 is not 1 and "none" is not None."""
+    """Keep the types of `params`. To a user's own code 1.0 is not 1, and "none" is not None."""
     if isinstance(value, Mapping):
         return {str(name): _as_written(item) for name, item in value.items()}
     if isinstance(value, list | tuple):

@@ -18,7 +18,7 @@ _PATIENCE = 120  # seconds for cancelled jobs to end
 
 
 def ledger_path(results: Path) -> Path:
-    """It goes by the folder's full path, so a copy of a running study cancels nothing."""
+    """The ledger is named after the folder's full path, so that a copy of a running study cancels nothing."""
     digest = hashlib.sha256(bytes(results.resolve())).hexdigest()[:12]
     return Path(".snakemake", f"aclasso-{digest}.submitted").absolute()
 

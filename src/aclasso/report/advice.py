@@ -33,7 +33,7 @@ def advice(folds: Folds, settings: Settings, selection: Selection, lasso: Tuned)
 
 
 def degeneracy(folds: Folds) -> str | None:
-    """A warning, if in some view the intercept and covariates have no finite estimate."""
+    """A warning, if in some training set the intercept and covariates have no finite estimate."""
     family = folds.data.family
     if not family.can_separate:
         return None

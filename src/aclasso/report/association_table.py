@@ -36,6 +36,6 @@ def association_table(
 
 
 def signed_correlations(found: Associations) -> Array:
-    """With several classes it has no sign, and is the length over them."""
+    """Each column's correlation with the response. With several classes it is a vector's length, and has no sign."""
     correlations = found.correlations
     return correlations[:, 0] if correlations.shape[1] == 1 else np.linalg.norm(correlations, axis=1)

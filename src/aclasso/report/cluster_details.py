@@ -20,7 +20,10 @@ _MOST_MAPPED = 240
 
 
 class ClusterDetails:
-    """It keeps the little that it needs of X. `given` has the user's cluster label, or None, for each column."""
+    """The clusters of a fit, for its tables and plots.
+
+    Only the columns of X that those need are kept. `given` has the user's cluster label, or None, for each column.
+    """
 
     def __init__(self, method: ClusterLasso, folds: Folds, given: Sequence[Any] | None = None) -> None:
         results = {stage.name: stage.result(folds) for stage in method.last_stage().lineage()}
@@ -79,7 +82,7 @@ class ClusterDetails:
         }
 
     def variable_table(self, names: Sequence[str], fit: Fit) -> dict[str, Any]:
-        """With several classes, `coefficient` is the length of a variable's coefficients, which follow at the end."""
+        """One row for each variable. With several classes, `coefficient` is the length of the vector of them."""
         selection, partner, coef = self.selection, self.partner, fit.model.coef
         each = (
             {}
@@ -111,7 +114,7 @@ class ClusterDetails:
         return words_for(self.family).direction(coef) if coef.any() else ""
 
     def _members(self) -> list[Array]:
-        """Of each cluster: the largest standardised coefficient first, then the screened ones."""
+        """Each cluster's members, with the largest standardised coefficient first and the screened ones next."""
         labels = self.selection.labels
         kept = np.flatnonzero(labels >= 0)
         sizes = np.linalg.norm(np.atleast_2d(self.selection.model.coef * self.spread), axis=0)[kept]

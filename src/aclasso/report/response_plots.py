@@ -1,5 +1,6 @@
 """The response against one quantity: a prediction, or a finding's variable. A family's `display` chooses the kind."""
 
+import math
 from typing import Any
 
 import numpy as np
@@ -30,7 +31,7 @@ def thirds(values: Array) -> Array:
 
 
 def _scatter(ax: Any, family: Family, y: Array, values: Array, name: str, response: str) -> tuple[str, str]:
-    some, observed = slice(None, None, -(-len(y) // _MOST_POINTS)), family.observations(y)["observed"]
+    some, observed = slice(None, None, math.ceil(len(y) / _MOST_POINTS)), family.observations(y)["observed"]
     ax.locator_params(nbins=4)
     if len(levels := np.unique(values)) <= _FEW_LEVELS:  # a strip and a median for each
         codes = np.searchsorted(levels, values)

@@ -29,7 +29,7 @@ def set_table(
 
 
 def _effect_columns(findings: Findings, words: Words) -> dict[str, Any]:
-    """With several classes, the first three are those of the class that stands out most."""
+    """The columns of the effects. With several classes, the first three are those of the class that stands out most."""
     values = {
         "effect": findings.estimates,
         "effect_low": findings.intervals[..., 0],

@@ -53,7 +53,7 @@ class Sizes:
         return Size(values, step, f"{texts[0]} {step}")
 
     def in_steps(self, k: int, values: Array) -> tuple[Array, str]:
-        """From effects per standard deviation of a finding's first member to the units and the step that are shown."""
+        """Convert effects per standard deviation of a finding's first member to the units and step that are shown."""
         analysis, column = self.analysis, self.analysis.findings.sets[k][0]
         step, recorded = "per standard deviation", analysis.data.X[:, [column]][:, 0]
         if set(np.unique(recorded[~np.isnan(recorded)])) == {0, 1}:

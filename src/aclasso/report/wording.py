@@ -31,7 +31,7 @@ _MEANINGS = {
 
 @dataclass(frozen=True)
 class Words:
-    """For a measurement. The others say where they differ."""
+    """The words for a measured response. Each other family has a subclass with what differs."""
 
     family: Family
     model: ClassVar[str] = "linear regression"
@@ -55,7 +55,7 @@ class Words:
         return _MEANINGS[measure].format(*self.classes)
 
     def direction(self, effect: Array) -> str:
-        """From the effect on each output."""
+        """The direction of an effect in words, given its size on each output."""
         return "positive" if effect[0] > 0 else "negative"
 
     def goes_with(self, direction: str, response: str) -> str:

@@ -1,5 +1,6 @@
 """Rows that are in a table twice: equal in every variable and in the response, beyond what chance would give."""
 
+import math
 from collections.abc import Iterator
 from dataclasses import replace
 from hashlib import blake2b
@@ -58,7 +59,7 @@ def sorted_rows(data: Data) -> Array:
 
 
 def _some_columns(X: Array) -> Array:
-    return X[:, :: -(-X.shape[1] // _COMPARED)]
+    return X[:, :: math.ceil(X.shape[1] / _COMPARED)]
 
 
 def _kinds(values: Array) -> Array:
@@ -86,7 +87,7 @@ def _as_bytes(X: Array, rows: Array) -> Iterator[bytes]:
 def _log_chances(X: Array, rows: Array) -> Array:
     """That another of these rows equals each, if the columns were independent."""
     logs = np.zeros(len(rows))
-    for column in X[:, :: -(-X.shape[1] // _COMPARED**2)][rows].T:
+    for column in X[:, :: math.ceil(X.shape[1] / _COMPARED**2)][rows].T:
         _, codes, sizes = np.unique(column, return_inverse=True, return_counts=True)
         logs += np.log(sizes / len(rows))[codes]
     return logs

@@ -1,7 +1,7 @@
 """Which rows train and which rows judge.
 
-Every stage runs once per *view*. View 0 gives the final model, and each further view is the training part of a
-cross-validation fold. With a validation set there is only view 0, which is judged on the validation rows.
+Every stage runs once for each training set. The first gives the final model, and the others are the training rows of
+the cross-validation folds. With a validation set there is only the first, which is judged on the validation rows.
 """
 
 from collections.abc import Callable, Iterable, Sequence
@@ -42,15 +42,15 @@ class Folds:
     ) -> None:
         self.only_predicts = only_predicts
         self.data, self.n_jobs, self.seed, self.path_size = data, n_jobs, seed, path_size
-        self.views = [train]
+        self.training_sets = [train]
         self.held_out = []
         self.new_rows = new_rows or (lambda: data.X[:0])
         for rows, held_out in splits:
             held_out = np.unique(held_out[data.row_weights(held_out) > 0])
             if len(held_out) and data.row_weights(rows).any():
                 if rows is not train:
-                    self.views.append(rows)
-                self.held_out.append((0 if rows is train else len(self.views) - 1, held_out))
+                    self.training_sets.append(rows)
+                self.held_out.append((0 if rows is train else len(self.training_sets) - 1, held_out))
         if splits and not self.held_out:
             raise InputError("No fold has both training and held-out rows with a weight above zero.")
         self.finished: dict[Any, Any] = {}  # the results of stages, which methods on these folds share
@@ -69,52 +69,54 @@ class Folds:
 
     @property
     def training(self) -> Data:
-        """The rows of view 0."""
-        return self.data if len(self.views[0]) == len(self.data.y) else self.data.rows(self.views[0])
+        """The rows that train the final model."""
+        return self.data if len(self.training_sets[0]) == len(self.data.y) else self.data.rows(self.training_sets[0])
 
     @property
     def samples(self) -> list[Sample]:
-        """One for each view, made on first use."""
+        """One sample for each training set, made on first use."""
         if not self._samples:
-            data, views = self.data, self.views
-            shortened: Sequence[Compressed | None] = [None] * len(views)
+            data, training_sets = self.data, self.training_sets
+            shortened: Sequence[Compressed | None] = [None] * len(training_sets)
             is_shared = isinstance(data.X, np.ndarray) and not data.impute and data.transform is None
-            if is_shared and data.family.is_quadratic and is_tall(min(map(len, views)), data.X.shape[1]):
-                counts = np.array([np.bincount(rows, minlength=len(data.y)) for rows in views])
+            if is_shared and data.family.is_quadratic and is_tall(min(map(len, training_sets)), data.X.shape[1]):
+                counts = np.array([np.bincount(rows, minlength=len(data.y)) for rows in training_sets])
                 shortened = compress(data.X, data.y, counts, data.weights)
             waiting = dict(enumerate(shortened))
             del shortened  # each is freed once its sample has a copy
-            self._samples = self.map(lambda view: data.sample(views[view], waiting.pop(view)), range(len(views)))
+            self._samples = self.map(
+                lambda index: data.sample(training_sets[index], waiting.pop(index)), range(len(training_sets))
+            )
         return self._samples
 
     def map(self, function: Callable[..., Result], *arguments: Iterable[Any]) -> list[Result]:
         return parallel_map(function, *arguments, n_jobs=self.n_jobs)
 
     def judge(self, fits: Sequence[Fits]) -> Array:
-        """Held-out errors of each view's fits, as units × fits.
+        """Held-out errors of each training set's fits, as units × fits.
 
         A unit is a fold, which stays right when rows are related. A lone validation set has its rows as units.
         """
-        errors = [self._errors(fold, fits[view]) for fold, (view, _) in enumerate(self.held_out)]
+        errors = [self._errors(fold, fits[index]) for fold, (index, _) in enumerate(self.held_out)]
         if len(errors) == 1:
             return errors[0].T
         weights = [self.data.row_weights(rows) for _, rows in self.held_out]
         return np.array([error @ weight / weight.sum() for error, weight in zip(errors, weights, strict=True)])
 
     def _errors(self, fold: int, fits: Fits) -> Array:
-        (view, held_out), data = self.held_out[fold], self.data
+        (index, held_out), data = self.held_out[fold], self.data
         rows = held_out
         columns = self._columns(fold, fits.columns)
         if data.family.is_judged_with_training:
-            rows = np.append(held_out, self.views[view])
-            columns = np.hstack([columns, self.samples[view].X[:, fits.columns][self.views[view]].T])
+            rows = np.append(held_out, self.training_sets[index])
+            columns = np.hstack([columns, self.samples[index].X[:, fits.columns][self.training_sets[index]].T])
         predictors = fits.coefs @ columns + fits.intercepts[..., None]
         return data.family.held_out_errors(data.y[rows], data.row_weights(rows), predictors, len(held_out))
 
     def _columns(self, fold: int, columns: Array) -> Array:
         """Some columns of a fold's held-out rows. Unless X is huge, those rows are copied out once."""
-        view, rows = self.held_out[fold]
-        X = self.samples[view].X
+        index, rows = self.held_out[fold]
+        X = self.samples[index].X
         if X.size > _LARGEST_COPIED or not isinstance(X, np.ndarray):
             return gather(X, rows, columns).T
         if fold not in self._held_out_columns:

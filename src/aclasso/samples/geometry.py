@@ -3,6 +3,7 @@
 The work is linear in the number of rows. A very large table is seen through evenly spaced columns.
 """
 
+import math
 from functools import cached_property
 
 import numpy as np
@@ -18,7 +19,7 @@ _COMPONENTS, _SPARE_COMPONENTS, _POWER_STEPS = 30, 10, 3
 class Geometry:
     def __init__(self, data: Data, rows: Array | slice = slice(None)) -> None:
         n, variables = len(data.y), np.setdiff1d(np.arange(data.X.shape[1]), data.covariates)
-        step = -(-len(variables) // int(np.clip(_MOST_CELLS // n, _FEWEST_COLUMNS, _MOST_COLUMNS)))
+        step = math.ceil(len(variables) / int(np.clip(_MOST_CELLS // n, _FEWEST_COLUMNS, _MOST_COLUMNS)))
         values = np.asarray(data.learnt(np.arange(n))[1][:, variables[:: step or 1]][rows], float)
         values = values[:, np.fmax.reduce(values) > np.fmin.reduce(values)]
         values = np.nan_to_num(values - np.nanmean(values, axis=0))

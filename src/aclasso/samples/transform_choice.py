@@ -1,5 +1,6 @@
 """`--transform auto`: of the transforms that suit a table, the one under which ridge regression predicts best."""
 
+import math
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -27,7 +28,7 @@ def suitable_transforms(data: Data) -> list[str]:
     variables = np.setdiff1d(np.arange(data.X.shape[1]), data.covariates)
     if not isinstance(data.X, np.ndarray) or len(variables) < 3:
         return []
-    some = np.nan_to_num(data.X[sorted_rows(data)[:: -(-len(data.y) // 200)]][:, variables[:_MOST_COLUMNS]])
+    some = np.nan_to_num(data.X[sorted_rows(data)[:: math.ceil(len(data.y) / 200)]][:, variables[:_MOST_COLUMNS]])
     if len(np.unique(some)) <= 3:
         return []
     if is_smooth(some):
@@ -60,7 +61,7 @@ def choose_transform(data: Data) -> Choice:
     rows = rows[data.row_weights(rows) > 0]
     if data.subjects is not None:  # a row that is left out must leave no twin behind
         rows = rows[np.sort(np.unique(data.subjects[rows], return_index=True)[1])]
-    data = data.rows(rows[:: -(-len(rows) // int(np.clip(_MOST_CELLS // data.X.shape[1], 50, _MOST_ROWS)))])
+    data = data.rows(rows[:: math.ceil(len(rows) / int(np.clip(_MOST_CELLS // data.X.shape[1], 50, _MOST_ROWS)))])
     response, errors = data.family.latent(data.y).start.T, {}
     for name in ("none", *data.transform_options):
         transform = None if name == "none" else Transform(name, tuple(data.covariates))
@@ -74,7 +75,9 @@ def choose_transform(data: Data) -> Choice:
 def _ridge_error(X: Array, covariates: list[int], response: Array) -> float:
     """The least leave-one-out error over the penalties, in closed form."""
     n, variables = len(X), np.setdiff1d(np.arange(X.shape[1]), covariates)
-    X = np.asarray(X[:, np.append(covariates, variables[:: -(-len(variables) // _MOST_COLUMNS)]).astype(int)], float)
+    X = np.asarray(
+        X[:, np.append(covariates, variables[:: math.ceil(len(variables) / _MOST_COLUMNS)]).astype(int)], float
+    )
     X = X - column_means(X, np.ones(n))
     X /= np.abs(X).max(axis=0) + 1e-300  # so that no square overflows
     fixed, Z = np.split(X / (X.std(axis=0) + 1e-300), [len(covariates)], axis=1)

@@ -4,6 +4,7 @@ They must be known before the folds are drawn, so they rest on X, on labels and 
 never on the responses' sizes. Relatives and clusters are no twins: they are further apart, and shade into strangers.
 """
 
+import math
 from collections.abc import Mapping
 from dataclasses import replace
 from typing import NamedTuple
@@ -62,7 +63,7 @@ class _View:
     """The rows as points, with the nearest neighbours of some of them."""
 
     def __init__(self, points: Array, dimensions: float) -> None:
-        self.points, self.probed = points, np.arange(len(points))[:: -(-len(points) // _PROBED)]
+        self.points, self.probed = points, np.arange(len(points))[:: math.ceil(len(points) / _PROBED)]
         self.others, self.squares = nearest(points, self.probed, min(_MOST_REPEATS, len(points) // 3))
         self.dimensions = dimensions
         self.least_gap = _GAP ** max(10 / dimensions, 1)  # in few dimensions, gaps come by chance

@@ -41,11 +41,11 @@ def is_tall(n: int, p: int) -> bool:
 
 
 @np.errstate(over="ignore", invalid="ignore")  # `Sample` names the column that is to blame
-def compress(X: Array, y: Array, views: Array, weights: Array | None, center: bool = True) -> list[Compressed]:
-    """`views` counts how often each view has each row."""
+def compress(X: Array, y: Array, row_counts: Array, weights: Array | None, center: bool = True) -> list[Compressed]:
+    """`row_counts` says how often each training set has each row."""
     weights = np.ones(len(X)) if weights is None else weights
     # Typical values to measure from, so that a large mean costs no digits.
-    some = np.flatnonzero(views[0] * weights)
+    some = np.flatnonzero(row_counts[0] * weights)
     some = some[:: max(len(some) // 15, 1)]
     pivot, level = (np.sort(values[some], axis=0)[len(some) // 2].astype(float) * center for values in (X, y))
     if np.all(np.abs(pivot) <= np.ptp(X[some], axis=0)):
@@ -54,13 +54,13 @@ def compress(X: Array, y: Array, views: Array, weights: Array | None, center: bo
     def gram(shares: Array) -> Array:
         return _gram(X, y - level, pivot, shares)
 
-    distinct = views[:, :1] if len(views) == 1 else views  # a lone view has nothing to share
+    distinct = row_counts[:, :1] if len(row_counts) == 1 else row_counts  # a lone set has nothing to share
     _, first, piece = np.unique(distinct, axis=1, return_index=True, return_inverse=True)
-    if 1 < len(first) <= len(views):
+    if 1 < len(first) <= len(row_counts):
         pieces = [gram(weights * (piece == index)) for index in range(len(first))]
-        grams = (_weighted_sum(counts, pieces) for counts in views[:, first])  # one at a time, to spare memory
+        grams = (_weighted_sum(counts, pieces) for counts in row_counts[:, first])  # one at a time, to spare memory
     else:
-        grams = (gram(weights * counts) for counts in views)
+        grams = (gram(weights * counts) for counts in row_counts)
     shorts = [_factor(np.divide(matrix, matrix[-1, -1], out=matrix)) for matrix in grams]
     return [Compressed(short[:-2], short[-2].copy(), short[-1].copy(), pivot, float(level)) for short in shorts]
 

@@ -20,13 +20,13 @@ def associate(folds: Folds, settings: BayesSettings, findings: Findings) -> Asso
     data, p = merged(folds.training)[0], folds.data.X.shape[1]
     scores = Scores(data, Scale(findings.scale, findings.origin))
     degrees = scores.degrees - findings.hidden_covariates
-    chances, rates, correlations = np.ones(p), np.ones(p), np.zeros((p, len(scores.outputs)))
+    p_value, q_value, correlations = np.ones(p), np.ones(p), np.zeros((p, len(scores.outputs)))
     is_tested = np.zeros(p, bool)
 
     def test(part: slice) -> None:
         columns = scores.columns(np.arange(p)[part])
         is_tested[part], correlations[part] = columns.any(axis=1), columns @ scores.outputs.T
-        chances[part] = p_values(columns, scores.response, scores.outputs, degrees)
+        p_value[part] = p_values(columns, scores.response, scores.outputs, degrees)
 
     def in_parts(which: Array) -> Array:
         parts = (scores.columns(which[part]).astype(np.float32) for part in chunks(len(which), len(data.y), _CELLS))
@@ -34,13 +34,13 @@ def associate(folds: Folds, settings: BayesSettings, findings: Findings) -> Asso
 
     folds.map(test, chunks(p, len(data.y), _CELLS))
     is_tested[list(data.covariates)] = False
-    chances[~is_tested], correlations[~is_tested] = 1.0, 0.0
-    rates[is_tested] = q_values(chances[is_tested])
-    passed = np.argsort(chances, kind="stable")[: np.count_nonzero(rates <= settings.fdr)]
+    p_value[~is_tested], correlations[~is_tested] = 1.0, 0.0
+    q_value[is_tested] = q_values(p_value[is_tested])
+    passed = np.argsort(p_value, kind="stable")[: np.count_nonzero(q_value <= settings.fdr)]
     columns = in_parts(passed)
     labels = leader_clusters(columns, correlations[passed])
     order = np.argsort(labels, kind="stable")
     starts = np.flatnonzero(np.diff(labels[order], prepend=-1))
     firsts = in_parts(np.array([members[0] for members in findings.sets[: findings.n_findings]], int))
     accounting = accounting_findings(columns[order[starts]], firsts, scores.response, degrees)
-    return Associations(chances, rates, correlations, passed[order], labels[order], accounting)
+    return Associations(p_value, q_value, correlations, passed[order], labels[order], accounting)

@@ -20,15 +20,15 @@ def cluster(folds: Folds, settings: Settings, expansion: Expansion | None = None
         raise InputError("Given clusters replace the clustering, so linkage and cut cannot be set as well.")
     labels = np.full((len(folds.samples), folds.data.X.shape[1]), -1, np.int32)
 
-    def cluster_view(view: int) -> None:
-        sample = folds.samples[view]
-        kept = np.flatnonzero(sample.penalized if expansion is None else expansion.partner[view] >= 0)
-        rho = first_rho(settings.rho) if expansion is None else expansion.rho[view]
+    def cluster_one(index: int) -> None:
+        sample = folds.samples[index]
+        kept = np.flatnonzero(sample.penalized if expansion is None else expansion.partner[index] >= 0)
+        rho = first_rho(settings.rho) if expansion is None else expansion.rho[index]
         by_rho = settings.linkage == "average" and settings.cut in ("auto", "rho")
         if given_labels is not None:
             found = given_labels[kept]
         elif expansion is not None and settings.linkage == "leader":
-            found = expansion.partner[view, kept]
+            found = expansion.partner[index, kept]
         elif expansion is not None and by_rho and len(kept) > _TREE_IS_CHEAP:
             from aclasso.stages.components import average_clusters
 
@@ -36,9 +36,9 @@ def cluster(folds: Folds, settings: Settings, expansion: Expansion | None = None
         else:
             pairs, heights = merges(sample.design, kept, settings.linkage)
             found = cut_tree(pairs[: _merges_to_make(heights, settings, rho)], len(kept))
-        labels[view, kept] = renumber(found)
+        labels[index, kept] = renumber(found)
 
-    folds.map(cluster_view, range(len(labels)))
+    folds.map(cluster_one, range(len(labels)))
     return Clustering(labels)
 
 

@@ -27,8 +27,8 @@ def expand(folds: Folds, settings: Settings, screening: Screening) -> Expansion:
     partner = np.full(screened.shape, -1, np.int32)
     correlation = np.zeros(screened.shape, np.float32)
 
-    def expand_view(view: int, sample: Sample) -> float:
-        leaders = np.flatnonzero(screened[view])
+    def expand_one(index: int, sample: Sample) -> float:
+        leaders = np.flatnonzero(screened[index])
         if not len(leaders):
             return rho
         Z = sample.design.take(leaders)
@@ -52,11 +52,11 @@ def expand(folds: Folds, settings: Settings, screening: Screening) -> Expansion:
         if settings.rho == "auto" and given_labels is None and followers.max() > max(half, _READABLE):
             own_rho = next((rung for rung in _RUNGS if np.sum(np.abs(signed) > rung) < half), _RUNGS[-1])
         kept = (np.abs(signed) > own_rho) | (given_labels is not None)
-        partner[view, suspects[kept]], correlation[view, suspects[kept]] = leaders[nearest[kept]], signed[kept]
-        partner[view, leaders], correlation[view, leaders] = leaders, 1.0
+        partner[index, suspects[kept]], correlation[index, suspects[kept]] = leaders[nearest[kept]], signed[kept]
+        partner[index, leaders], correlation[index, leaders] = leaders, 1.0
         return own_rho
 
-    return Expansion(partner, correlation, np.array(folds.map(expand_view, range(len(screened)), folds.samples)))
+    return Expansion(partner, correlation, np.array(folds.map(expand_one, range(len(screened)), folds.samples)))
 
 
 def _possibly_above(sample: Sample, Z: Array, rho: float) -> Array:

@@ -5,6 +5,7 @@ fitted to the predictions and not to the response, whose noise they would otherw
 Vehtari, 2020). Covariates are always there, and do not count.
 """
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
@@ -55,7 +56,7 @@ class Reproduction:
 
     def __init__(self, folds: Folds, coef: Array) -> None:
         sample, data = folds.samples[0], folds.data
-        rows = np.intersect1d(folds.views[0], np.flatnonzero(data.row_weights(np.arange(len(data.y)))))
+        rows = np.intersect1d(folds.training_sets[0], np.flatnonzero(data.row_weights(np.arange(len(data.y)))))
         predictor = data.family.to_outputs((sample.X @ coef.T)[rows])
         self.columns = np.flatnonzero(sample.penalized)
         if len(self.columns) > _MOST_CANDIDATES:  # those that follow the predictions, and those that weigh most in them
@@ -65,7 +66,7 @@ class Reproduction:
             self.columns = np.sort(self.columns[np.argsort(np.minimum(*ranks), kind="stable")[:_MOST_CANDIDATES]])
         if len(rows) > _MOST_ROWS:  # predictions have no noise, so some rows will do
             order = sorted_rows(data)
-            some = order[np.isin(order, rows)][:: -(-len(rows) // _MOST_ROWS)]
+            some = order[np.isin(order, rows)][:: math.ceil(len(rows) / _MOST_ROWS)]
             rows, predictor = some, predictor[:, np.searchsorted(rows, some)]
         self.family, self.y, self.weights = data.family, data.y[rows], data.row_weights(rows)
         self.covariates, root = np.array(data.covariates, int), np.sqrt(self.weights / self.weights.sum())

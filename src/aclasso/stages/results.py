@@ -1,4 +1,4 @@
-"""What the stages return. Arrays marked *views* have one row per view (see `aclasso.samples.folds`)."""
+"""What the stages return. Some arrays have a row for each training set, of which the final one is first."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass, field
@@ -12,7 +12,7 @@ from aclasso.support.arrays import Array
 
 @dataclass(frozen=True)
 class Tuned:
-    """A path of the final view, with the held-out error along it and the step that was chosen."""
+    """The path on the final training set, with the held-out error along it and the step that was chosen."""
 
     alphas: Array
     errors: Array  # NaN if nothing was held out
@@ -21,7 +21,7 @@ class Tuned:
     best: int
     coef: Array  # at `best`, for all columns, on the scale of X
     unit_errors: Array  # at `best`, for each fold or validation row
-    worst_gap: float  # over all views and steps
+    worst_gap: float  # over all training sets and steps
 
     @property
     def intercept(self) -> Any:
@@ -42,21 +42,21 @@ class Tuned:
 
 @dataclass(frozen=True)
 class Screening:
-    screened: Array  # views
+    screened: Array  # training sets × columns
     model: Tuned  # the Lasso or elastic net that the screen began with
     worst_gap: float
 
 
 @dataclass(frozen=True)
 class Expansion:
-    partner: Array  # views: the screened column that a kept one correlates with most; -1 if not kept
-    correlation: Array  # views: with the partner
-    rho: Array = field(default_factory=lambda: np.empty(0))  # views; files of format 1 lack it
+    partner: Array  # training sets × columns: the screened column that a kept one follows most, or -1
+    correlation: Array  # the same shape: the correlation with that partner
+    rho: Array = field(default_factory=lambda: np.empty(0))  # for each training set; files of format 1 lack it
 
 
 @dataclass(frozen=True)
 class Clustering:
-    labels: Array  # views: clusters are numbered by their first column; -1 if not kept
+    labels: Array  # training sets × columns: clusters are numbered by their first column, and -1 is not kept
 
 
 @dataclass(frozen=True)

@@ -53,7 +53,7 @@ def rival(folds: Folds, settings: RivalSettings) -> Answer:
     n = len(data.y)
     seed = folds.seed if np.isscalar(folds.seed) else np.random.default_rng(folds.seed).integers(2**31)
     X = dense(replace(data, X=stack_rows(data.X, new)).prepared(np.arange(n)), "A rival").astype(float)
-    splits = [(folds.views[view], rows) for view, rows in folds.held_out]
+    splits = [(folds.training_sets[index], rows) for index, rows in folds.held_out]
     run = _run_estimator if settings.estimator else run_script
     predicted, coef, sets, probabilities = isolated(run, settings, replace(data, X=X[:n]), splits, X[n:], int(seed))  # type: ignore[arg-type]
 

@@ -11,18 +11,18 @@ from aclasso.solver.path import PathSolver, Segment
 from aclasso.solver.sample import Fits, Sample
 from aclasso.stages.results import Screening
 from aclasso.stages.settings import Settings
-from aclasso.stages.tuning import ViewPath, tune
+from aclasso.stages.tuning import SamplePath, tune
 from aclasso.support.arrays import Array
 
 
 def screen(folds: Folds, settings: Settings) -> Screening:
-    def start(sample: Sample) -> ViewPath:
+    def start(sample: Sample) -> SamplePath:
         solver = PathSolver(sample, sample.design, tol=settings.tol, max_iter=settings.max_iter)
         if settings.screen == "elasticnet":
             # As in glmnet, the ridge term is measured against the spread of y, so that its unit has no effect.
             spread = (np.sqrt(2 * solver.null_loss) or 1.0) if sample.family.is_quadratic else 1.0
             solver.ridge = float((1 - settings.l1_ratio) / settings.l1_ratio / spread)
-        return ViewPath(sample, solver)
+        return SamplePath(sample, solver)
 
     model, fits = tune(
         folds.map(start, folds.samples),
@@ -38,18 +38,18 @@ def screen(folds: Folds, settings: Settings) -> Screening:
         second, fits = tune(paths, folds, settings.rule, may_stop_early=True)
         worst_gap = max(worst_gap, second.worst_gap)
     screened = np.zeros((len(fits), folds.data.X.shape[1]), bool)
-    for view, (sample, fit) in enumerate(zip(folds.samples, fits, strict=True)):
-        screened[view, sample.standardized(fit)[0]] = True
+    for index, (sample, fit) in enumerate(zip(folds.samples, fits, strict=True)):
+        screened[index, sample.standardized(fit)[0]] = True
     return Screening(screened, model, worst_gap)
 
 
-def _adaptive(sample: Sample, first: Fits, settings: Settings) -> ViewPath:
+def _adaptive(sample: Sample, first: Fits, settings: Settings) -> SamplePath:
     """Zou's adaptive Lasso: each column's penalty is divided by the size of its first coefficient."""
     columns, coefs = sample.standardized(first)
     blocks = singletons(sample.design, columns)
     weights = 1 / np.linalg.norm(coefs, axis=0)
     solver = PathSolver(sample, blocks.design, None, weights, tol=settings.tol, max_iter=settings.max_iter)
-    return ViewPath(sample, solver, blocks)
+    return SamplePath(sample, solver, blocks)
 
 
 class _Thresholded:
@@ -82,7 +82,7 @@ class _Thresholded:
         return self._refits[count]
 
 
-_SECOND_STEPS: dict[str | None, Callable[[Sample, Fits, Settings], ViewPath]] = {
+_SECOND_STEPS: dict[str | None, Callable[[Sample, Fits, Settings], SamplePath]] = {
     "adaptive": _adaptive,
-    "thresholded": lambda sample, first, settings: ViewPath(sample, _Thresholded(sample, first, settings)),
+    "thresholded": lambda sample, first, settings: SamplePath(sample, _Thresholded(sample, first, settings)),
 }

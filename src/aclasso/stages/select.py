@@ -12,7 +12,7 @@ from aclasso.solver.variants import PackageSolver, SquareRootSolver
 from aclasso.stages.auto import are_distinct, candidates, choose_model
 from aclasso.stages.results import Clustering, Selection, Tuned, whole_clusters
 from aclasso.stages.settings import Settings
-from aclasso.stages.tuning import Solver, ViewPath, tune
+from aclasso.stages.tuning import SamplePath, Solver, tune
 from aclasso.support.arrays import Array, in_use
 
 
@@ -75,8 +75,8 @@ class _Fitter:
     def _tune(
         self, cluster_model: str, blocks: list[Blocks], penalty: str, alpha: float | None, size: int
     ) -> tuple[Tuned, list[Fits]]:
-        def start(sample: Sample, blocks: Blocks) -> ViewPath:
-            return ViewPath(sample, _solver(sample, blocks, penalty, self.settings), blocks)
+        def start(sample: Sample, blocks: Blocks) -> SamplePath:
+            return SamplePath(sample, _solver(sample, blocks, penalty, self.settings), blocks)
 
         def long_enough(fits: Fits) -> bool:
             return bool(whole_clusters(self.labels[0], fits.used(-1)).sum() >= size)

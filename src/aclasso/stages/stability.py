@@ -19,7 +19,7 @@ from aclasso.stages.components import average_clusters
 from aclasso.stages.settings import StabilitySettings
 from aclasso.stages.stability_bound import clusters_to_keep, threshold_for
 from aclasso.stages.stability_result import Stability
-from aclasso.stages.tuning import ViewPath
+from aclasso.stages.tuning import SamplePath
 from aclasso.support.arrays import Array
 from aclasso.support.checks import renumber
 
@@ -55,7 +55,7 @@ def _refit(sample: Sample, columns: Array, labels: Array) -> tuple[Fits, float]:
     """The unpenalised fit on the clusters' representatives, and its gap."""
     blocks = representatives(sample.design, columns, labels)
     solver = PathSolver(sample, blocks.design, tol=TOL)
-    fit, segment = ViewPath(sample, solver, blocks).advance(solver.negligible_alpha)
+    fit, segment = SamplePath(sample, solver, blocks).advance(solver.negligible_alpha)
     return fit, float(segment.gaps[0])
 
 

@@ -1,4 +1,4 @@
-"""Choosing alpha: all views walk down one grid together until the held-out error is well past its minimum.
+"""Choosing alpha: all training sets walk down one grid together until the held-out error is well past its minimum.
 
 The grid has no fixed end, so the best alpha is its last only at a millionth of the first.
 """
@@ -46,8 +46,8 @@ class Solver(Protocol):
 
 
 @dataclass(frozen=True)
-class ViewPath:
-    """A solver on one view. `blocks` says how its columns were made from the sample's, if they were."""
+class SamplePath:
+    """A solver on one training set. `blocks` says how its columns were made from the sample's, if they were."""
 
     sample: Sample
     solver: Solver
@@ -68,14 +68,14 @@ class ViewPath:
 
 
 def tune(
-    paths: Sequence[ViewPath],
+    paths: Sequence[SamplePath],
     folds: Folds,
     rule: str,
     alpha: float | None = None,
     long_enough: Callable[[Fits], bool] = lambda _: True,
     may_stop_early: bool = False,
 ) -> tuple[Tuned, list[Fits]]:
-    """Return the tuned path, and each view's fit at the chosen alpha. A given `alpha` is only judged.
+    """Return the tuned path, and each training set's fit at the chosen alpha. A given `alpha` is only judged.
 
     `may_stop_early` says that no signal can lie far down the path. That holds for nearly
     uncorrelated columns, and for those of an earlier fit.
@@ -117,15 +117,15 @@ def tune(
 class _Walk:
     """The steps so far. Arrays have one column per step."""
 
-    def __init__(self, paths: Sequence[ViewPath], folds: Folds, may_stop_early: bool) -> None:
+    def __init__(self, paths: Sequence[SamplePath], folds: Folds, may_stop_early: bool) -> None:
         self.paths, self.folds, self.may_stop_early = paths, folds, may_stop_early
-        self.fits: list[Sequence[Fits]] = []  # by chunk, then view
+        self.fits: list[Sequence[Fits]] = []  # by chunk, then training set
         self.losses, self.gaps = np.empty((len(paths), 0)), np.empty(0)
         self.null_losses = np.array([[path.solver.null_loss] for path in paths])
 
     def advance(self, alphas: Array) -> None:
         folds, self.alpha = self.folds, alphas[-1]
-        fits, segments = zip(*folds.map(ViewPath.advance, self.paths, [alphas] * len(self.paths)), strict=True)
+        fits, segments = zip(*folds.map(SamplePath.advance, self.paths, [alphas] * len(self.paths)), strict=True)
         judged = folds.judge(fits) if folds.held_out else np.full((1, len(alphas)), np.nan)
         self.units: Array = np.hstack([self.units, judged]) if self.fits else judged
         self.fits.append(fits)
@@ -133,7 +133,7 @@ class _Walk:
         self.gaps = np.append(self.gaps, np.max([segment.gaps for segment in segments], axis=0))
 
     def at(self, step: int) -> list[Fits]:
-        """Each view's fit."""
+        """The fit of each training set at this step."""
         for fits in self.fits:
             if step < len(fits[0].coefs):
                 break

@@ -1,6 +1,7 @@
 """The study's figures."""
 
 import io
+import math
 from collections.abc import Iterator
 from itertools import cycle
 from typing import Any
@@ -188,7 +189,7 @@ def _false_clusters_figure(means: pd.DataFrame, config: Config, colours: dict[st
 
 def _grid(count: int, width: int, note: str, size: tuple[float, float] | None = None) -> tuple[Figure, list[Any]]:
     width = max(min(count, 4, max(width, 2)), 1)
-    height = max(-(-count // width), 1)
+    height = max(math.ceil(count / width), 1)
     across, up = size or ((2.9, 2.7) if width > 2 else (4.4, 3.3))
     figure = Figure(figsize=(max(across * width, 7), up * height + 0.6), layout="constrained")
     if note or not count:

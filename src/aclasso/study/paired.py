@@ -51,7 +51,7 @@ def _compare(own: Array, theirs: Array, level: float) -> tuple[int, float, float
 
 
 def paired_tables(pairs: pd.DataFrame) -> tuple[Table, Table] | None:
-    """Of the test error: who beats whom, and the differences themselves."""
+    """Two tables of the test error: who beats whom, and the differences themselves."""
     pairs = pairs[pairs["measure"] == "test_error"]
     if pairs.empty:
         return None

@@ -120,7 +120,7 @@ def with_paper_measure(means: pd.DataFrame, config: Config) -> pd.DataFrame:
 
 
 def findings_table(means: pd.DataFrame, config: Config) -> Table | None:
-    """For planted signals. Scenarios that differ only in their matrix share a row."""
+    """The table of planted signals. Scenarios that differ only in their matrix share a row."""
     scenarios = means["scenario"].map(config["scenarios"].get)
     means = means.assign(kind=scenarios.map(lambda one: one["figure"]))[
         scenarios.map(lambda one: bool(one.get("planted") or one.get("permute_response")))

@@ -118,11 +118,11 @@ def tpr_curve(selections: Iterable[Array], active: Array, largest: int) -> Array
     Past the path's largest selection it stays level.
     """
     sizes = [0]
-    rates = [0.0 if active.any() else np.nan]
+    tprs = [0.0 if active.any() else np.nan]
     for selected in selections:
         if (size := int(selected.sum())) > sizes[-1]:
             sizes.append(size)
-            rates.append(true_positive_rate(selected, active))
+            tprs.append(true_positive_rate(selected, active))
         if sizes[-1] >= largest:
             break
-    return np.interp(np.arange(largest + 1), sizes, rates)
+    return np.interp(np.arange(largest + 1), sizes, tprs)

@@ -118,7 +118,7 @@ def draw_response(X: Array, options: Options, replicate: int, real_y: Array | No
 
 
 def draw_outcome(X: Array, coef: Array, options: Options, rng: np.random.Generator) -> Array:
-    """For other families than least squares, σ is the standard deviation of the noise on the latent scale."""
+    """Draw y. Outside least squares, σ is the standard deviation of the noise on the latent scale."""
     family = FAMILIES[options.get("family", "gaussian")]()
     active = np.flatnonzero(coef)
     sigma = options["sigma"]

@@ -46,5 +46,7 @@ def progress(steps: Sequence[str]) -> Iterator[Callable[[], None]]:
 
 def status(left: Sequence[str], detail: str, seconds: float) -> str:
     now, *later = list(left) or ["finishing"]
-    line = f"{seconds // 60:.0f}:{seconds % 60 // 1:02.0f} {now}" + f" ({detail})" * bool(detail)
-    return line + f". Left: {', '.join(later)}" * bool(later)
+    line = f"{seconds // 60:.0f}:{seconds % 60 // 1:02.0f} {now}"
+    if detail:
+        line += f" ({detail})"
+    return f"{line}. Left: {', '.join(later)}" if later else line
