@@ -98,3 +98,14 @@ def test_clusters_keep_correlated_variables_together_and_name_their_finding():
     assert found.index[0] == "g0" and found["direction"]["g4"] == "negative"
     assert found["finding"]["g0"] == found["finding"]["g1"] == found["finding"]["g4"] != found["finding"]["g20"]
     assert found["relation"][["g0", "g1", "g4"]].tolist() == ["member", "same cluster", "accounted for"]
+
+
+def test_a_weighted_measurement_is_tested_by_the_weighted_correlation():
+    rng = np.random.default_rng(0)
+    X, weights = rng.standard_normal((200, 4)), np.repeat([20.0, 1.0], 100)
+    y = np.where(weights > 1, X[:, 0], X[:, 1]) + rng.standard_normal(200) / weights**0.5
+    model = aclasso.BayesianClusterRegressor(max_sweeps=50).fit(pd.DataFrame(X).add_prefix("g"), y, weights)
+    covariance = np.cov(scores(X[:, 0]), scores(y), aweights=weights)
+    found = model.associations().set_index("variable")
+    expected = covariance[0, 1] / np.sqrt(covariance[0, 0] * covariance[1, 1])
+    assert found.loc["g0", "correlation"] == pytest.approx(expected, abs=1e-3) and expected > 0.85

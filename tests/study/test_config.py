@@ -7,7 +7,7 @@ from aclasso.errors import InputError
 from aclasso.pipeline.batches import members, replicate_batches
 from aclasso.pipeline.plan import Plan
 from aclasso.pipeline.resources import memory_mb, runtime_minutes
-from aclasso.study.simulate import active_columns
+from aclasso.study.simulate import active_columns, draw_design
 
 
 @pytest.mark.parametrize(
@@ -91,3 +91,19 @@ def test_batches_cover_the_replicates_and_never_recompute_one(history):
         assert batches == replicate_batches(count, size, done | set(batches), (done | set(batches)).__contains__)
         done |= set(batches)
     assert sum(len(members(batch)) for batch in done) == max(count for count, _ in history)
+
+
+def test_a_change_reaches_the_fingerprint_of_every_later_step_and_of_no_earlier_one(tmp_path):
+    def fingerprints(**options):
+        config = resolved(results=str(tmp_path), scenarios={"a": {"sigma": 1} | options}, methods="acgl")
+        return {step.stage: step.fingerprint for step in Plan(config).runs[0].step.lineage()}
+
+    before, after = fingerprints(), fingerprints(flip_signs=True)
+    assert [stage for stage in before if before[stage] == after[stage]] == ["design"]
+
+
+@pytest.mark.parametrize("fixed", [True, False])
+def test_the_config_says_whether_the_design_is_drawn_once(tmp_path, fixed):
+    config = resolved(results=str(tmp_path), scenarios={"a": {"n": 5, "p": 20}}, fixed_design=fixed)
+    design = Plan(config).runs[0].step.inputs["design"].settings
+    assert (draw_design(design, 1) == draw_design(design, 2)).all() == fixed

@@ -1,0 +1,67 @@
+"""The line of progress, and the stamps that say whether a table or a figure is current."""
+
+import json
+import logging
+from types import SimpleNamespace
+
+import pytest
+from running import ROOT
+from snakemake_interface_logger_plugins.common import LogEvent
+
+from aclasso.pipeline.stamps import read_stamp, write_stamp
+from aclasso.pipeline.time_left import JobClock, duration
+from snakemake_logger_plugin_aclasso import LogHandler
+
+
+def test_each_rule_counts_at_its_own_pace_and_an_unseen_one_at_the_mean():
+    clock = JobClock({"quick": 3, "slow": 2, "unseen": 1})
+    assert clock.line(5) == "0 of 6 jobs done (0%) in 0 s"
+    clock.start(1, "quick", 100), clock.start(2, "slow", 100)
+    clock.finish(1, 102), clock.finish(2, 110)
+    # 2 · 2 + 10 + 6 seconds of work are left, and 12 were done in 10.
+    assert clock.seconds_left(110) == pytest.approx(20 * 10 / 12)
+    assert clock.line(110) == "2 of 6 jobs done (33%) in 10 s, about 17 s left"
+
+
+def test_there_is_no_estimate_from_a_few_of_many_jobs():
+    clock = JobClock({"a": 100})
+    clock.start(1, "a", 0), clock.finish(1, 3)
+    assert clock.line(3) == "1 of 100 jobs done (1%) in 3 s"
+
+
+def test_durations():
+    assert [duration(seconds) for seconds in (89, 600, 9000)] == ["89 s", "10 min", "2.5 h"]
+
+
+def test_the_logger_shows_progress_and_errors_and_no_details(capsys):
+    handler = LogHandler(SimpleNamespace(dryrun=False), None)
+    for message, details in [
+        ("stats", {"event": LogEvent.RUN_INFO, "stats": {"screen": 1, "total": 1}}),
+        ("rule screen: ...", {"event": LogEvent.JOB_INFO, "jobid": 7, "rule_name": "screen"}),
+        ("Select jobs to execute", {}),
+        ("Look here", {"levelno": logging.WARNING}),
+        ("", {"event": LogEvent.JOB_ERROR, "rule_name": "screen", "log": ["a.log"]}),
+        ("", {"event": LogEvent.JOB_FINISHED, "job_id": 7}),
+    ]:
+        handler.emit(logging.makeLogRecord({"msg": message, "levelno": logging.INFO} | details))
+    assert capsys.readouterr().err.splitlines() == [
+        "0 of 1 jobs done (0%) in 0 s",
+        "Look here",
+        "A job of the rule screen failed. Its log is a.log",
+        "All 1 jobs are done, in 0 s.",
+    ]
+
+
+def test_stamps_of_both_formats_open_and_a_new_one_is_like_the_stored_one(tmp_path):
+    for name in ("means.csv", "a.png"):
+        (tmp_path / name).write_text(name)
+    write_stamp(
+        tmp_path / "stamp", "abc", {"means": [tmp_path / "means.csv"], "score": [tmp_path]}, [tmp_path / "a.png"]
+    )
+    assert json.loads((tmp_path / "stamp").read_text()) == json.loads((ROOT / "tests/stored/stamp-2.json").read_text())
+    assert list(read_stamp(ROOT / "tests/stored/stamp-2.json")["read"]) == ["means"]
+    assert read_stamp(ROOT / "tests/stored/stamp-1.json") == {
+        "fingerprint": "abc",
+        "read": {},
+        "outputs": {"a.png": None},
+    }
