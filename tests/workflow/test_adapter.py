@@ -22,6 +22,7 @@ def ask(wildcards):
     for name in ("is_head", "runs_jobs", "is_local", "submits_all_at_once", "uses_storage_provider"):
         seen[name] = getattr(A, name)
     seen.update(targets=sorted(A.targets), deployment_methods=sorted(A.deployment_methods))
+    seen.update(config_files=[path.name for path in A.config_files])
     seen.update(directives=sorted(A.directives("touch")))
     seen.update(sees_new_params=[A.sees_new_params(["made"], text) for text in ("old", "new")])
     A.force(["made"])
@@ -56,6 +57,7 @@ EXPECTED = {
     "has_prefix": False,
     "imported_name": "inner_make",
     "command_line_config": {"b": "x"},
+    "config_files": ["config.yaml"],
     "is_head": True,
     "runs_jobs": True,
     "is_local": True,

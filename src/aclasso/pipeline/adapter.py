@@ -63,6 +63,11 @@ class Adapter:
         """Any of conda, apptainer and env_modules."""
         return {method.name.lower() for method in self._workflow.deployment_settings.deployment_method}
 
+    @property
+    def config_files(self) -> list[Path]:
+        """Those of --configfile and of any `configfile:` directive. Snakemake hands on only what it made of them."""
+        return [Path(path) for path in self._workflow.configfiles if Path(path).is_file()]
+
     # As a module. These are asked while the module's Snakefile is being read.
 
     @property

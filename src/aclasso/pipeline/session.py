@@ -17,6 +17,7 @@ from aclasso.errors import InputError
 from aclasso.pipeline import client, server
 from aclasso.pipeline.adapter import TESTED_VERSIONS, Adapter
 from aclasso.pipeline.config import resolve
+from aclasso.pipeline.config.text import as_typed
 from aclasso.pipeline.freshness import Freshness
 from aclasso.pipeline.leftovers import remove_leftovers
 from aclasso.pipeline.lock import lock_results
@@ -45,7 +46,7 @@ def open_session(workflow: Any, given: Mapping[str, Any], root: Path, version: i
     adapter = Adapter(workflow)
     _require_supported(adapter, version)
     # Each top-level key from the command line replaces the whole value, even where an importer has merged the two.
-    given = {**given, **adapter.command_line_config(given)}
+    given = as_typed({**given, **adapter.command_line_config(given)}, adapter.config_files)
     if local_copy := os.environ.get("ACLASSO_RIBOFLAVIN"):  # This is from `make run RIBOFLAVIN=...`.
         given.setdefault("riboflavin", local_copy)
     session = next((one for one in _SESSIONS.values() if one.workflow is workflow and one.given == given), None)

@@ -9,9 +9,8 @@ from dataclasses import fields
 from pathlib import Path
 from typing import Any
 
-import yaml
-
 from aclasso.errors import InputError
+from aclasso.pipeline.config.text import Ambiguous
 from aclasso.study.presets import Config
 from aclasso.support.names import make_unique
 from aclasso.tables.options import ReadOptions
@@ -19,17 +18,8 @@ from aclasso.tables.options import ReadOptions
 READ_KEYS = [field.name for field in fields(ReadOptions)]
 _PATH_KEYS = {"results", "riboflavin", "matrix", "matrices", "path", "clusters"}
 _NAME_KEYS = {"like", "method", "figure", "estimator", "script", "version", "generator", "pages"}
+_NAME_KEYS |= {"scenarios", "methods"}
 _TEXT_KEYS = _PATH_KEYS | _NAME_KEYS | {one.name for one in fields(ReadOptions) if one.type not in (bool, int | None)}
-
-
-def read_yaml(path: Path) -> Config:
-    try:
-        content = yaml.safe_load(path.read_bytes()) or {}
-    except (OSError, yaml.YAMLError) as error:
-        raise InputError(f"Cannot read {path}: {error}") from None
-    if not isinstance(content, dict):
-        raise InputError(f"{path} must hold keys and values, such as 'replicates: 50'.")
-    return content
 
 
 def typed(value: Any, key: str, place: str) -> Any:
@@ -44,6 +34,10 @@ def typed(value: Any, key: str, place: str) -> Any:
         }
     if isinstance(value, list | tuple):
         return [typed(item, key, place) for item in value]
+    if isinstance(value, Ambiguous):
+        value = str(value) if key in _TEXT_KEYS else value.value
+    if key == "active" and isinstance(value, str):  # A range may be written as in R.
+        value = re.sub(r"\s*[-–:]\s*", "-", value)
     if isinstance(value, str) and key not in _TEXT_KEYS:
         value = {"true": True, "false": False, "null": None, "none": None, "": None}.get(value.lower(), value)
         for kind in (int, float):
@@ -60,6 +54,8 @@ def _as_written(value: Any) -> Any:
         return {str(name): _as_written(item) for name, item in value.items()}
     if isinstance(value, list | tuple):
         return list(map(_as_written, value))
+    if isinstance(value, Ambiguous):
+        return value.value
     if isinstance(value, str):
         with suppress(ValueError):
             return json.loads({"True": "true", "False": "false", "None": "null"}.get(value, value))

@@ -1,0 +1,37 @@
+"""From what a user wrote to a complete, checked config: plain data that can be stored as JSON."""
+
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+from aclasso.errors import InputError
+from aclasso.pipeline.config.checks import Schema
+from aclasso.pipeline.config.datasets import resolve_datasets
+from aclasso.pipeline.config.methods import resolve_method
+from aclasso.pipeline.config.scenarios import resolve_scenarios
+from aclasso.pipeline.config.text import read_yaml
+from aclasso.pipeline.config.values import as_mapping, typed
+from aclasso.study.presets import Config
+
+
+def resolve(given: Mapping[str, Any], default_file: Path, schema_file: Path) -> Config:
+    """Each top-level key of `given` replaces the default file's whole value, and is not merged into it."""
+    defaults, schema = read_yaml(default_file), Schema(schema_file)
+    if given.get("datasets") and "scenarios" not in given:
+        defaults.pop("scenarios", None)
+    config = schema.with_defaults(typed(defaults | dict(given), "", ""), None)
+    for section in ("scenarios", "matrices", "methods", "datasets", "scaling"):
+        config[section] = as_mapping(config[section], section)
+    schema.check(config, None, "")
+    for section in ("scenarios", "methods", "datasets"):
+        for name in config[section]:
+            schema.check(name, "name", f"{section}.{name}")
+
+    written = config["methods"]
+    config["methods"] = {name: resolve_method(name, written, config) for name in written}
+    config["scenarios"] = resolve_scenarios(config, schema)
+    resolve_datasets(config, written, schema)
+    config["scaling"] = schema.completed(config["scaling"], "scaling", "scaling")
+    if not config["scenarios"] and not config["datasets"] and "responses" not in config:
+        raise InputError("The config has neither scenarios nor datasets, so there is nothing to run.")
+    return config
