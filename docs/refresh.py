@@ -21,7 +21,7 @@ from aclasso.report.page import number
 from aclasso.study.claims import claims, overview, simulated
 from aclasso.study.means import read_table
 from aclasso.study.page import conditions_table
-from aclasso.study.paper_tables import Table
+from aclasso.study.table import Table
 from aclasso.support.files import write_text
 
 DOCS, ROOT = Path(__file__).parent, Path(__file__).parent.parent

@@ -1,5 +1,8 @@
 """Running the command line and the workflow as a user does."""
 
+import html
+import importlib
+import json
 import re
 import subprocess
 import sys
@@ -10,7 +13,19 @@ import pandas as pd
 import yaml
 
 from aclasso.pipeline.config import resolve
+from aclasso.pipeline.fingerprints import usual_module
+from aclasso.pipeline.jobs import build_report
+from aclasso.pipeline.jobs.job import Job
+from aclasso.pipeline.plan import Plan
+from aclasso.pipeline.products import Products
+from aclasso.pipeline.record import write_record
+from aclasso.pipeline.runner import run_job
+from aclasso.pipeline.store import is_current
 from aclasso.pipeline.template import copy_template
+from aclasso.study.averages import Scores
+from aclasso.study.means import read_table
+from aclasso.support.isolation import end_worker
+from aclasso.support.user_calls import arguments_of
 
 ROOT, BIN = Path(__file__).parent.parent, Path(sys.executable).parent
 TINY = {"n": 40, "p": 60, "blocks": 5, "active": ["1-10"], "sigma": [2]}
@@ -61,3 +76,82 @@ class Study:
 
     def scores(self, folder="summary"):
         return pd.read_csv(self.results / folder / "scores.csv").drop(columns="cpu_seconds")
+
+
+class Here:
+    """A study whose jobs run in this process, in the current folder. That is many times quicker than Snakemake."""
+
+    def __init__(self, **config):
+        self.configure(**config)
+
+    def configure(self, **config):
+        forget_own_code()
+        self.config = resolved(**{"replicates": 4, "scenarios": {"tiny": TINY}, "methods": ["lasso"]} | config)
+        self.plan = Plan(self.config)
+        self.results, self.products = self.plan.results, Products(self.plan)
+        return self
+
+    def to_do(self):
+        """The stage jobs that are not current."""
+        jobs = {step.path(self.results, batch): (step, batch) for _, step, batch in self.plan.wanted()}
+        return [(step, batch) for path, (step, batch) in jobs.items() if not is_current(path, step.fingerprint)]
+
+    def planned(self):
+        return dict(Counter(step.stage for step, _ in self.to_do()))
+
+    def run(self, *rules):
+        """Do the fits, the summary, and then the jobs of these rules."""
+        write_record(self.config, {})
+        for step, batch in self.to_do():
+            inputs = {role: [str(one.path(self.results, batch))] for role, one in step.inputs.items()}
+            log = self.results / "logs" / step.stage / step.name / f"{batch}.log"
+            self._job(step.stage, step, inputs, [str(step.path(self.results, batch))], log, batch=batch)
+        for rule in ("summary", *rules) if self.plan.settings else ():
+            product = self.products.get(rule)
+            inputs = {role: [file.path for file in files] for role, files in product.inputs.items()}
+            self._job(rule, product, inputs, product.outputs, self.results / f"logs/{rule}.log", stamp=product.stamp)
+        return self
+
+    def _job(self, rule, job, inputs, outputs, log, batch=None, stamp=None):
+        log.parent.mkdir(parents=True, exist_ok=True)
+        paths = {"inputs": inputs | job.files, "outputs": outputs, "stamp": stamp, "batch": batch}
+        words = [rule, usual_module(rule), "--fingerprint", job.fingerprint, "--log", str(log)]
+        failure = run_job(words, f"{job.settings!r}\n{json.dumps(paths)}")
+        assert failure is None, log.read_text()
+
+    def table(self, name):
+        return read_table(self.results / f"summary/{name}.csv")
+
+    def scores(self):
+        return self.table("scores").drop(columns="cpu_seconds")
+
+    def page(self):
+        """The report's text, without its figures."""
+        rules = [rule for rule in ("conditions", "tables") if any(one.rule == rule for one in self.products)]
+        self.run(*rules)
+        report = self.products.get("build_report")
+        inputs = {role: [Path(file.path) for file in files] for role, files in report.inputs.items() if files}
+        inputs.pop("figures", None)
+        build_report.run(Job("build_report", report.settings, inputs, [self.results / "report.html"], "", "", 1))
+        return text_of((self.results / "report.html").read_text())
+
+    def by_replicate(self):
+        conditions = self.table("conditions") if (self.results / "summary/conditions.csv").exists() else None
+        return Scores(self.plan.grid, self.table("means"), self.results / "summary/scores.parquet", conditions)
+
+
+def text_of(page):
+    """With a bar between the cells of a table."""
+    page = re.sub(r"<style>.*?</style>", "", page, flags=re.DOTALL)
+    return html.unescape(re.sub(r"<[^>]*>", "", re.sub(r"</t[dh]><t[dh][^>]*>", " | ", page)))
+
+
+def forget_own_code():
+    """A job's process imports a user's file once. Tests edit such files, and reuse their names."""
+    end_worker()
+    arguments_of.cache_clear()
+    importlib.invalidate_caches()
+    sys.path[:] = [folder for folder in sys.path if "pytest-of-" not in folder]
+    for name, module in list(sys.modules.items()):
+        if "pytest-of-" in str(getattr(module, "__dict__", {}).get("__file__")) or name.partition(".")[0] == "config":
+            del sys.modules[name]

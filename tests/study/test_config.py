@@ -7,7 +7,8 @@ from aclasso.errors import InputError
 from aclasso.pipeline.batches import members, replicate_batches
 from aclasso.pipeline.plan import Plan
 from aclasso.pipeline.resources import memory_mb, runtime_minutes
-from aclasso.study.simulate import active_columns, draw_design
+from aclasso.study.designs import draw_design
+from aclasso.study.simulate import active_columns
 
 
 @pytest.mark.parametrize(
@@ -65,7 +66,7 @@ def test_only_what_is_unchanged_is_compared_with_the_paper():
 def test_the_papers_study_shares_its_stages(tmp_path):
     plan = Plan(resolved(results=str(tmp_path), riboflavin=__file__))
     counts = {
-        stage: sum(key[0] == stage for key in plan.steps)
+        stage: len({step for _, step, _ in plan.wanted() if step.stage == stage})
         for stage in ("design", "screen", "expand", "cluster", "score")
     }
     assert counts == {"design": 4, "screen": 40, "expand": 40, "cluster": 48, "score": 20 * 9 - 2}

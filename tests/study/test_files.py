@@ -40,9 +40,8 @@ def test_failed_and_unconverged_replicates_reach_the_tables(tmp_path):
         return Score(10.0 * index, 1.0, 0.5, 3, 1, index != 2, "model", np.ones(61))
 
     Job("score", {}, {}, [path], "", "0001-0004", 1).for_each(score)
-    summary = gather(
-        Job("summary", {"config": config, "runs": [["tiny", 2, "lasso", 1]]}, {"score": [path]}, [], "", "", 1)
-    )
+    settings = {"config": config, "runs": [["tiny, σ = 2", "lasso", 4, 1]]}
+    (summary,) = gather(Job("summary", settings, {"score": [path]}, [], "", "", 1))
     assert summary.scores["status"].tolist() == ["ok", "failed", "not converged", "ok"]
     assert summary.scores["failure"][1] == "LinAlgError: singular" and pd.isna(summary.scores["mse"][1])
     assert "1 failed" in trouble(summary.means) and "1 did not converge" in trouble(summary.means)
@@ -54,7 +53,7 @@ def test_files_of_format_1_still_open():
     assert first.selected[:10].all() and second.cluster_model == "group"
     assert first.model.path.coefs.shape == (len(first.model.alphas), len(first.model.path.columns))
     config = read_record(STORED / "study-1")["config"]
-    assert [one.method for one in Plan(config).runs] == ["acgl", "lasso"]
+    assert [one.variant.method for one in Plan(config).runs] == ["acgl", "lasso"]
 
 
 def test_a_config_of_format_1_still_resolves():

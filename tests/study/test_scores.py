@@ -1,15 +1,11 @@
 from dataclasses import replace
 
 import numpy as np
-import pandas as pd
 import pytest
-from scipy.stats import ttest_rel
 
 from aclasso.methods.fit import Fit, LinearModel
-from aclasso.study.means import summarise
-from aclasso.study.paired import paired
 from aclasso.study.planted import plant
-from aclasso.study.scoring import CURVE_SIZE, Replicate, score_fit
+from aclasso.study.scoring import Replicate, score_fit
 from aclasso.study.simulate import Response, draw_response
 
 TRUTH = np.array([1.0, 0, 0, 0, 0, 0])
@@ -27,13 +23,6 @@ def test_a_real_matrixs_score_is_over_its_rows_and_the_fits_own_clusters():
     matrix, truth = np.array([[2.0] * 6, [-2.0] * 6]), Response(np.empty(0), TRUTH)
     score = score_fit(FIT, 1e-6, Replicate(1, {"structure": "matrix"}, {"sigma": 3}, truth, lambda: matrix))
     assert (score.excess_mse, score.false_clusters) == pytest.approx(((1 + 9) / 2, 3))
-
-
-def test_a_curves_band_is_the_standard_error_of_its_mean():
-    rates = np.array([0.1, 0.5, 0.6, 1.0])
-    batch = {"replicate": np.arange(1, 5), "failure": np.full(4, ""), "curve": np.outer(rates, np.ones(CURVE_SIZE + 1))}
-    curves = summarise([("a", 1, "m", [batch])], {"replicates": 4, "scenarios": {}, "methods": {}}).curves
-    np.testing.assert_allclose(curves[["tpr", "standard_error"]], [[0.55, rates.std(ddof=1) / 2]] * (CURVE_SIZE + 1))
 
 
 def test_the_validation_rows_have_noise_of_their_own():
@@ -56,22 +45,3 @@ def test_planted_signals_have_the_variance_and_the_diffuse_share_asked_for(backg
     coef, roles = plant(X, options | {"background": background}, np.random.default_rng(1))
     assert (X @ coef).var() == pytest.approx(4) and (X @ (coef * (roles < 2))).var() == pytest.approx(1.2, abs=0.3)
     assert np.bincount(roles)[1:].tolist() == [50 * (background == "few"), 5]
-
-
-def test_methods_are_compared_on_the_replicates_that_both_have():
-    rng = np.random.default_rng(0)
-    shared = 10 * rng.standard_normal(20)
-    errors = {name: shared + shift + rng.standard_normal(20) for name, shift in (("a", 0), ("b", 2), ("c", 0))}
-    errors["b"][3] = np.nan
-    scores = (
-        pd.DataFrame(errors)
-        .rename_axis("replicate")
-        .reset_index()
-        .melt("replicate", var_name="method", value_name="test_error")
-    )
-    table = paired(scores.assign(scenario="s", sigma=1, tpr=np.nan, false_clusters=np.nan)).set_index(
-        ["method", "other"]
-    )
-    row, expected = table.loc["a", "b"], ttest_rel(errors["a"], errors["b"], nan_policy="omit")
-    assert (row["replicates"], row["difference"] / row["standard_error"]) == pytest.approx((19, expected.statistic))
-    assert table["beyond_noise"].to_dict() == {("a", "b"): True, ("a", "c"): False, ("b", "c"): True}

@@ -183,3 +183,17 @@ onstart:
     assert (tmp_path / "seen.txt").read_text().split()[1].isdigit()  # the lock was held meanwhile
     assert json.loads((tmp_path / "study/study.json").read_text())["config"]["replicates"] == 2
     assert "All fits are done" in run(BIN / "aclasso", "status", "study", cwd=tmp_path).stdout
+
+
+@pytest.mark.slow
+@pytest.mark.skipif(not shutil.which("micromamba"), reason="needs micromamba")
+def test_susie_in_an_environment_of_its_own(tmp_path):
+    susie = yaml.safe_load((ROOT / "config/rivals.yaml").read_text())["methods"]["susie"]
+    scenario = {"n": 200, "p": 40, "blocks": 5, "n_active": 3, "placement": "spread", "coefficients": 1, "snr": 9}
+    study = Study(tmp_path, {"replicates": 2, "scenarios": {"a": scenario}, "methods": {"susie": susie}})
+    assert "Making the environment" in study.snakemake("summary").stdout
+    scores = study.scores()
+    assert scores[["n_sets", "found", "false_share"]].to_numpy().tolist() == [[3, 1, 0]] * 2, scores["failure"].tolist()
+    assert scores["relative_risk"].max() < 0.02
+    shutil.rmtree(tmp_path / ".snakemake")  # Finished fits need no environment.
+    assert "Making the environment" not in study.snakemake("conditions", "summary").stdout

@@ -8,6 +8,7 @@ rule cluster:
         response=CLUSTER.input("response"),
         table=CLUSTER.input("table"),
         expand=CLUSTER.input("expand"),
+        files=CLUSTER.input("files"),  # whatever a user's own function reads
     output:
         CLUSTER.intermediate(RESULTS / "cluster/{step}/{batch}.npz"),
     log:

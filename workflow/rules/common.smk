@@ -17,10 +17,11 @@ if not all(map(find_spec, ("aclasso", *LIBRARIES))):
 
 from aclasso.analysis.outputs import OPTIONAL_TABLES, VALIDATION
 from aclasso.pipeline import batches
-from aclasso.pipeline.products import DATASET_FILES, OVERVIEW_FILES, PAPER_TABLES, SUMMARY_FILES, figure_names
+from aclasso.pipeline.products import DATASET_FILES, OVERVIEW_FILES, PAPER_TABLES, SUMMARY_FILES, TABLE_FORMATS
 from aclasso.pipeline.session import open_session
 from aclasso.pipeline.template import template_folder
 from aclasso.pipeline.wiring import ProductRule, StageRule, files_of_stages, one_of
+from aclasso.study.displays import figure_names, tables_of
 
 if not ROOT.is_dir():  # A module from a URL has no folder here, and the installed package has the same files.
     ROOT = template_folder()

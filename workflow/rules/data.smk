@@ -8,6 +8,7 @@ rule design:
         response_file=DESIGN.input("response_file"),
         prior_weights=DESIGN.input("prior_weights"),
         beside=DESIGN.input("beside"),
+        files=DESIGN.input("files"),  # whatever a generator reads
     output:
         DESIGN.intermediate(RESULTS / "design/{step}/{batch}.npz"),
     log:

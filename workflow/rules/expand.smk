@@ -8,6 +8,7 @@ rule expand:
         response=EXPAND.input("response"),
         table=EXPAND.input("table"),
         screen=EXPAND.input("screen"),
+        files=EXPAND.input("files"),  # whatever a user's own function reads
     output:
         EXPAND.intermediate(RESULTS / "expand/{step}/{batch}.npz"),
     log:

@@ -5,12 +5,13 @@ rule build_report:
     """One self-contained page."""
     input:
         means=BUILD_REPORT.input("means"),
+        scores=BUILD_REPORT.input("scores"),
         paired=BUILD_REPORT.input("paired"),
         conditions=BUILD_REPORT.input("conditions"),
         figures=BUILD_REPORT.input("figures"),
         comparisons=BUILD_REPORT.input("comparisons"),
         warnings=BUILD_REPORT.input("warnings"),
-        linked=BUILD_REPORT.input("linked"),  # the files of data sets that the page leads to
+        linked=BUILD_REPORT.input("linked"),  # the files that the page leads to
     output:
         report(
             RESULTS / "report.html",

@@ -7,6 +7,7 @@ rule rival:
         design=RIVAL.input("design"),
         response=RIVAL.input("response"),
         table=RIVAL.input("table"),
+        files=RIVAL.input("files"),  # whatever it reads
     output:
         RIVAL.intermediate(RESULTS / "rival/{step}/{batch}.npz"),
     log:

@@ -8,6 +8,7 @@ rule score:
         response=SCORE.input("response"),
         table=SCORE.input("table"),
         fit=SCORE.input("fit"),  # the method's last stage
+        files=SCORE.input("files"),  # whatever a user's own measures read
     output:
         RESULTS / "score/{step}/{batch}.npz",
     log:

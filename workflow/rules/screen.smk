@@ -7,6 +7,7 @@ rule screen:
         design=SCREEN.input("design"),  # of a scenario
         response=SCREEN.input("response"),
         table=SCREEN.input("table"),  # of a data set, in place of those two
+        files=SCREEN.input("files"),  # whatever a user's own function reads
     output:
         SCREEN.intermediate(RESULTS / "screen/{step}/{batch}.npz"),
     log:

@@ -8,6 +8,7 @@ rule select:
         response=SELECT.input("response"),
         table=SELECT.input("table"),
         cluster=SELECT.input("cluster"),
+        files=SELECT.input("files"),  # whatever a user's own function reads
     output:
         SELECT.intermediate(RESULTS / "select/{step}/{batch}.npz"),
     log:

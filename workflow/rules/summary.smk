@@ -1,4 +1,5 @@
-FIGURE_NAMES = figure_names(SESSION.plan)
+FIGURE_NAMES = figure_names(SESSION.plan.grid, SESSION.plan.settings)
+TABLE_NAMES = tables_of(SESSION.plan.grid, SESSION.plan.settings)
 SUMMARY = ProductRule(SESSION, "summary")
 
 
@@ -70,9 +71,11 @@ FIGURES = ProductRule(SESSION, "figures")
 
 
 rule figures:
-    """TPR against the number of selected variables, and against false clusters."""
+    """The paper's figures, those of a sweep, and the config's `plots`."""
     input:
         means=FIGURES.input("means"),
+        scores=FIGURES.input("scores"),
+        conditions=FIGURES.input("conditions"),
         curves=FIGURES.input("curves"),
         calibration=FIGURES.input("calibration"),
     output:
@@ -101,3 +104,30 @@ rule figures:
         paths=FIGURES.paths,
     shell:
         FIGURES.run("aclasso.pipeline.jobs.figures")
+
+
+TABLES = ProductRule(SESSION, "tables")
+
+
+rule tables:
+    """One measure to a table: the config's `tables`, and those of a sweep's figures."""
+    input:
+        means=TABLES.input("means"),
+        scores=TABLES.input("scores"),
+    output:
+        [RESULTS / f"tables/{name}.{suffix}" for name in TABLE_NAMES for suffix in TABLE_FORMATS],
+        stamp=RESULTS / "tables/.tables.fingerprint",
+    log:
+        RESULTS / "logs/tables.log",
+    localrule: True
+    conda:
+        ENVIRONMENT
+    resources:
+        mem_mb=TABLES.memory,
+        runtime=TABLES.runtime,
+    params:
+        settings=TABLES.settings,
+        fingerprint=TABLES.fingerprint,
+        paths=TABLES.paths,
+    shell:
+        TABLES.run("aclasso.pipeline.jobs.tables")

@@ -1,4 +1,5 @@
 # The shape of a resolved config: presets and `like` are already filled in. config/README.md explains each key.
+# A swept key is checked at each of its levels.
 # A method's options and a file's reading options are checked by the classes that the estimators and the
 # command line use too: aclasso.stages.settings.Settings and aclasso.tables.options.ReadOptions.
 $schema: https://json-schema.org/draft/2020-12/schema
@@ -20,6 +21,9 @@ properties:
   methods: {type: object, minProperties: 1, default: [acl, lasso]}
   datasets: {type: object, default: {}}
   scaling: {type: object, default: {}}
+  measures: {type: object, default: {}}
+  plots: {type: object, default: {}}
+  tables: {type: object, default: {}}
 
 $defs:
   name: {type: string, pattern: "^[A-Za-z0-9][A-Za-z0-9_.+-]{0,63}$"}
@@ -29,6 +33,7 @@ $defs:
     minItems: 1
     uniqueItems: true
     items: {type: number, minimum: 0}
+  files: {type: array, items: {type: string, minLength: 1}}
   family: {enum: [gaussian, binomial, multinomial, poisson, cox]}
 
   simulated:
@@ -45,6 +50,10 @@ $defs:
         type: array
         items: {type: [integer, string], minimum: 1, pattern: "^[1-9][0-9]*-[1-9][0-9]*$"}
         default: ["1-20"]
+      n_active: {type: integer, minimum: 0}
+      placement: {enum: [first, spread, random]}
+      snr: {type: number, exclusiveMinimum: 0}
+      between: {type: number, minimum: 0}
       coefficients:
         type: [array, "null"]
         minItems: 1
@@ -86,11 +95,43 @@ $defs:
     properties:
       generator: {type: string, minLength: 1}
       params: {type: object, default: {}}
+      files: {$ref: "#/$defs/files"}
       "n": {type: integer, minimum: 5, default: 100}
       family: {$ref: "#/$defs/family", default: gaussian}
       sigma: {$ref: "#/$defs/sigma", default: [1]}
       orthonormal_groups: {type: boolean, default: true}
       figure: {$ref: "#/$defs/name"}
+
+  measure:
+    type: object
+    additionalProperties: false
+    required: [function]
+    properties:
+      function: {type: string, minLength: 1}
+      params: {type: object, default: {}}
+      files: {$ref: "#/$defs/files", default: []}
+
+  plot:
+    type: object
+    additionalProperties: false
+    required: [measure, x]
+    properties:
+      measure: {type: [string, array], minItems: 1, uniqueItems: true, items: {type: string}}
+      x: {type: string}
+      "y": {type: [string, "null"], default: null}
+      facets: {type: [string, array], items: {type: string}, default: []}
+      where: {type: object, default: {}}
+      baseline: {type: [string, "null"], default: null}
+
+  table:
+    type: object
+    additionalProperties: false
+    properties:
+      measure: {type: string}
+      statistic: {enum: [mean, median], default: mean}
+      where: {type: object, default: {}}
+      baseline: {type: [string, "null"], default: null}
+      published: {type: object, additionalProperties: {type: object}, default: {}}
 
   dataset:
     type: object

@@ -50,7 +50,6 @@ class Stage:
 @dataclass(frozen=True)
 class Method:
     settings_class: ClassVar[type]  # a frozen dataclass that checks itself
-    tuning: ClassVar[str | None] = None  # if the config has no say in it
     settings: Any
 
     @classmethod
@@ -73,7 +72,11 @@ class Method:
         """A sentence for the study's report."""
         raise NotImplementedError
 
-    def foreign_code(self) -> dict[str, str]:
+    def tuning_under(self, tuning: str) -> str:
+        """How it is tuned if the config says `validation` or `cv`. This raises if it cannot be tuned that way."""
+        return tuning
+
+    def foreign_code(self) -> dict[str, Any]:
         """Check any code from outside the package, and return what would change if it did."""
         return {}
 

@@ -1,4 +1,6 @@
-"""The plain Lasso or elastic net. It is the first stage of the paper's method, and shares its results."""
+"""The plain Lasso or elastic net. It is the first stage of the cluster methods, and shares its results."""
+
+from functools import partial
 
 import numpy as np
 
@@ -36,7 +38,8 @@ class Baseline(Method):
         tuned = result.model
         labels = np.arange(result.screened.shape[1])
         model = LinearModel(tuned.coef, tuned.intercept)
-        return Fit(model, labels, result.screened[0], "baseline", result.worst_gap, lambda: tuned.selections(labels))
+        path = partial(tuned.selections, labels)
+        return Fit(model, labels, result.screened[0], "baseline", result.worst_gap, path, path=path)
 
     def describe(self) -> str:
         if self.settings.screen == "lasso":

@@ -1,6 +1,7 @@
 """The paper's method: screen, expand, cluster, select. Without a screen, every column is clustered."""
 
 from dataclasses import replace
+from functools import partial
 
 from aclasso.methods.base import Method, Stage
 from aclasso.methods.baseline import Baseline, screen_stage
@@ -51,8 +52,8 @@ class ClusterLasso(Method):
         tuned = result.model
         name = f"{result.cluster_model} + {result.penalty}"
         model = LinearModel(tuned.coef, tuned.intercept)
-        labels = result.labels
-        return Fit(model, labels, result.selected, name, result.worst_gap, lambda: tuned.selections(labels))
+        path = partial(tuned.selections, result.labels)
+        return Fit(model, result.labels, result.selected, name, result.worst_gap, path, has_stages=True, path=path)
 
     @property
     def lasso(self) -> Baseline:
@@ -60,15 +61,24 @@ class ClusterLasso(Method):
         return Baseline(replace(self.settings, screen="lasso", screen_alpha=None))
 
     def describe(self) -> str:
+        return join_stages(self.stages_in_words())
+
+    def stages_in_words(self) -> dict[str, str]:
         settings = self.settings
         cuts = {"gap": "cut at the largest gap", "rho": f"cut at correlation {first_rho(settings.rho)}"}
         by_linkage = {"canonical": "cut at the least canonical correlation", "leader": "no cut"}
         cuts["auto"] = by_linkage.get(settings.linkage, cuts["rho"])
-        cut = cuts.get(settings.cut, f"cut into {settings.cut} clusters")
         higher = " (higher if one cluster would swallow the table)" if settings.rho == "auto" else ""
-        expansion = f", expanded at |r| > {first_rho(settings.rho)}{higher}" if settings.screen is not None else ""
-        model = _MODELS[settings.cluster_model].format(_PENALTIES[settings.penalty])
-        return f"{_SCREENS[settings.screen]}{expansion}; {settings.linkage} linkage, {cut}; {model}."
+        return {
+            "screen": _SCREENS[settings.screen],
+            "expand": f"expanded at |r| > {first_rho(settings.rho)}{higher}" if settings.screen is not None else "",
+            "cluster": f"{settings.linkage} linkage, {cuts.get(settings.cut, f'cut into {settings.cut} clusters')}",
+            "select": _MODELS[settings.cluster_model].format(_PENALTIES[settings.penalty]),
+        }
+
+
+def join_stages(words: dict[str, str]) -> str:
+    return f"{', '.join(filter(None, (words['screen'], words['expand'])))}; {words['cluster']}; {words['select']}."
 
 
 METHOD = ClusterLasso

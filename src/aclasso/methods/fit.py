@@ -104,6 +104,8 @@ class Fit:
     predictor: Array | None = None  # of the new rows, from a method that had to predict them at once
     is_linear: bool = True  # whether `model` is the method's own
     doubted: Sequence[int] = ()  # sets with a caveat, which a study counts as not made
+    has_stages: bool = False  # whether `labels` are the clusters of the columns that stage 1 kept
+    path: Callable[[Array], Iterator[Array]] | None = None  # the last stage's selections that stay within these columns
 
     @property
     def n_selected(self) -> float:
@@ -117,3 +119,10 @@ class Fit:
     def trained_on(self, data: Data) -> "Fit":
         columns = np.union1d(np.flatnonzero(self.selected), data.covariates).astype(int)
         return replace(self, model=self.model.trained_on(data, columns))
+
+
+def by_size(coef: Array, selected: Array) -> Iterator[Array]:
+    """The ranking of a method that has no path: the largest coefficients first."""
+    sizes = np.abs(np.atleast_2d(coef)).max(axis=0)
+    levels = np.unique(sizes[selected]) if len(selected) else np.empty(0)
+    return (selected & (sizes >= level) for level in levels[::-1])

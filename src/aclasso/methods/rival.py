@@ -2,35 +2,37 @@
 
 import shutil
 import subprocess
-from collections.abc import Iterator
+from functools import partial
+from inspect import signature
 from pathlib import Path
-
-import numpy as np
+from typing import Any
 
 from aclasso.errors import InputError
 from aclasso.methods.base import Method, Stage
-from aclasso.methods.fit import Fit, LinearModel
-from aclasso.stages.rival import Answer, RivalSettings, build, rival
+from aclasso.methods.fit import Fit, LinearModel, by_size
+from aclasso.stages.estimator_call import build
+from aclasso.stages.rival import Answer, rival
 from aclasso.stages.rival_script import command
-from aclasso.support.arrays import Array
-from aclasso.support.user_code import versions_behind, versions_of_script
+from aclasso.stages.rival_task import RivalSettings
+from aclasso.support.environments import packages_in
+from aclasso.support.files import checksum
+from aclasso.support.user_code import load, own_files, split_path, versions_behind, versions_of_script
 
 
 class Rival(Method):
     settings_class = RivalSettings
     tol = 0.0
-    tuning = "cv"  # an estimator refits on all rows that it is given, so a validation set would be extra training data
+
+    def tuning_under(self, tuning: str) -> str:
+        """Most estimators refit on all rows that they are given, so a rival gets a validation set only if it asks."""
+        return tuning if self.settings.validation_rows else "cv"
 
     def last_stage(self) -> Stage:
         return Stage(rival, self.settings, reads=("folds", "response", "new rows"))
 
     def conclude(self, result: Answer) -> Fit:
-        selected, sizes = result.labels >= 0, np.abs(result.coef)
-
-        def ranking() -> Iterator[Array]:
-            levels = np.unique(sizes[selected]) if len(selected) else np.empty(0)
-            return (selected & (sizes >= level) for level in levels[::-1])
-
+        selected = result.labels >= 0
+        ranking = partial(by_size, result.coef, selected)
         model = LinearModel(result.coef, result.intercept)
         probabilities = result.probabilities
         return Fit(
@@ -45,12 +47,23 @@ class Rival(Method):
             result.is_linear,
         )
 
-    def foreign_code(self) -> dict[str, str]:
-        if self.settings.estimator:
-            self._check_estimator()
-            return versions_behind(self.settings.estimator)
+    def foreign_code(self) -> dict[str, Any]:
+        settings = self.settings
+        if settings.conda is None:
+            return self._estimator_code() if settings.estimator else self._script_code()
+        folder = Path(settings.conda)
+        if not (folder.is_file() or (folder / "conda-meta").is_dir()):
+            raise InputError(
+                f"conda must name an environment's YAML file or its folder, and {settings.conda!r} is neither."
+            )
+        # Its libraries cannot be imported here. The environment's file is watched, and stands for them.
+        files = own_files(split_path(settings.estimator)[0]) if settings.estimator else []
+        code = {str(file): checksum(file) for file in files} if settings.estimator else self._script_code()
+        return code | {"packages": packages_in(folder)}
+
+    def _script_code(self) -> dict[str, str]:
         words = command(self.settings.script)
-        if not words or not shutil.which(words[0]):
+        if not words or not (self.settings.conda or shutil.which(words[0])):
             raise InputError(f"cannot run {words[0] if words else ''!r}: it is not on the PATH, or not executable.")
         for word in words[1:]:
             if Path(word).suffix.lower() in (".r", ".py", ".jl", ".sh", ".m") and not Path(word).is_file():
@@ -64,9 +77,12 @@ class Rival(Method):
             name: found for file in files for name, found in versions_of_script(file).items()
         } | self._reported_version()
 
-    def _check_estimator(self) -> None:
+    def _estimator_code(self) -> dict[str, str]:
+        settings = self.settings
         try:
-            model = build(self.settings)
+            model = build(
+                load(settings.estimator), settings.params | {key: one[0] for key, one in settings.tune.items()}, {}
+            )
             if hasattr(model, "_parameter_constraints"):  # scikit-learn would check the values only in `fit`
                 model._validate_params()
         except InputError:
@@ -75,6 +91,12 @@ class Rival(Method):
             raise InputError(f"cannot make {self.settings.estimator} with these params: {error}") from None
         if not (hasattr(model, "fit") and hasattr(model, "predict")):
             raise InputError(f"{self.settings.estimator} needs the methods fit(X, y) and predict(X).")
+        if settings.validation_rows and not settings.tune and "X_val" not in signature(model.fit).parameters:
+            raise InputError(
+                f"the fit of {settings.estimator} takes no X_val and y_val, so it has no use for validation rows. "
+                "Name the values that they should choose among, as in `tune: {alpha: [0.1, 1]}`."
+            )
+        return versions_behind(settings.estimator)
 
     def _reported_version(self) -> dict[str, str]:
         if self.settings.version is None:
@@ -91,10 +113,11 @@ class Rival(Method):
     def describe(self) -> str:
         settings = self.settings
         params = ", ".join(f"{name}={value!r}" for name, value in settings.params.items())
+        tuned = f" Held-out rows choose its {' and '.join(settings.tune)}." if settings.tune else ""
         if settings.estimator:
-            return f"The estimator {settings.estimator}({params})."
+            return f"The estimator {settings.estimator}({params}).{tuned}"
         script = settings.script if isinstance(settings.script, str) else " ".join(map(str, settings.script))
-        return f"The script {script}{f', with {params}' if params else ''}."
+        return f"The script {script}{f', with {params}' if params else ''}.{tuned}"
 
 
 METHOD = Rival

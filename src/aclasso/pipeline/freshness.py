@@ -5,9 +5,10 @@ from contextlib import suppress
 from pathlib import Path
 from typing import NamedTuple
 
-from aclasso.pipeline.plan import Plan, Step
+from aclasso.pipeline.plan import Plan, Run
 from aclasso.pipeline.products import Product, Products
 from aclasso.pipeline.stamps import checksums_read, content_mark, read_stamp
+from aclasso.pipeline.steps import Step
 from aclasso.pipeline.store import is_current, is_damaged
 from aclasso.support.names import count
 
@@ -24,6 +25,7 @@ class Freshness:
     def __init__(self, plan: Plan, products: Products) -> None:
         self.stale: list[StaleJob] = []
         self.too_old: dict[Path, int] = {}  # current files that seem older than their inputs, with the date they need
+        self.current: set[Path] = set()  # of the stage files
         self._results = plan.results
         self._dates: dict[str, int] = {}  # for each output: the latest of its job's files and of all before them
         self._not_current: set[str] = set()  # the outputs of products
@@ -34,6 +36,9 @@ class Freshness:
 
     def is_current(self, product: Product) -> bool:
         return product.outputs[0] not in self._not_current
+
+    def is_finished(self, run: Run) -> bool:
+        return all(run.step.path(self._results, batch) in self.current for batch in run.batches)
 
     @property
     def notice(self) -> str | None:
@@ -66,6 +71,7 @@ class Freshness:
         if not path.exists():
             return False
         if is_current(path, fingerprint):
+            self.current.add(path)
             return True
         self.stale.append(StaleJob([str(path)], fingerprint, str(path) if is_damaged(path) else None))
         return False

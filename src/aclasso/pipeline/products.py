@@ -13,15 +13,17 @@ from aclasso.methods import method_from
 from aclasso.pipeline import resources, responses
 from aclasso.pipeline.batches import ALL_ROWS
 from aclasso.pipeline.fingerprints import STAGE_ROLES, job_fingerprint, user_fingerprints, usual_module
-from aclasso.pipeline.plan import File, Plan, Run, Step
+from aclasso.pipeline.plan import Plan, Run
+from aclasso.pipeline.steps import File, Step
 from aclasso.pipeline.store import is_current
 from aclasso.pipeline.user_files import Files, file_names, user_files
-from aclasso.study.figure_names import figure_names as names_of_figures
+from aclasso.study.displays import figure_names, tables_of
 from aclasso.study.presets import Config
 
+TABLE_FORMATS = "csv", "md", "tex"
 PAPER_TABLES = "mse", "cpu", "selection"
 SUMMARY_FILES = [f"{name}.csv" for name in ("scores", "means", "curves", "calibration", "paired")]
-SUMMARY_FILES += [f"{name}.{suffix}" for name in PAPER_TABLES for suffix in ("csv", "md", "tex")]
+SUMMARY_FILES += ["scores.parquet", *(f"{name}.{suffix}" for name in PAPER_TABLES for suffix in TABLE_FORMATS)]
 DATASET_FILES = [*TABLES, MODEL, "comparison.csv", "folds.csv", "warnings.txt"]
 OVERVIEW_FILES = ["findings.csv", "responses.csv", "warnings.txt"]
 _CHANGE_NO_RESULT = ("results", "riboflavin", "matrices", "batch_size", "keep_intermediates", "scaling")
@@ -66,7 +68,7 @@ class Products:
         self._study = {key: value for key, value in self.config.items() if key not in _CHANGE_NO_RESULT}
         if "responses" in self.config:
             self._study["responses"] = list(self.config["responses"])
-        if plan.runs:
+        if plan.settings:
             self._add_scenarios()
         for name in self.config.get("responses", ()):
             self._add_responses(name)
@@ -90,7 +92,7 @@ class Products:
         self, rule: str, folder: str, names: Sequence[str], options: Config, wildcards: Any = (), **details: Any
     ) -> Product:
         outputs = [str(self.results / folder / name) for name in names]
-        stamp = details.pop("stamp", f".{names[0]}.fingerprint")
+        stamp = details.pop("stamp") if "stamp" in details else f".{names[0]}.fingerprint"
         module = self.plan.modules.get(rule) or usual_module(rule)
         product = Product(rule, module, outputs, stamp and str(self.results / folder / stamp), options, **details)
         self._all[_key(rule, dict(wildcards))] = product
@@ -105,39 +107,58 @@ class Products:
         return {
             "config": self._study,
             "notices": [*filter(None, [self.plan.left_out_notice]), *changed],
-            "imports": sorted({type(method_from(entry)).__module__ for entry in self.config["methods"].values()}),
+            "imports": sorted(
+                {type(method_from(entry)).__module__ for entry in (one.entry for one in self.plan.grid.variants)}
+            ),
         }
 
     def _scores(self, only_finished: bool = False) -> tuple[Config, list[File]]:
-        """The score files, and the setting that says how many of them belong to each scenario, σ and method."""
+        """The score files, and the setting that says how many of them belong to each setting and variant."""
         runs, files = [], []
         for run in self.plan.runs:
             own = [run.step.file(self.results, batch) for batch in run.batches]
             own = [file for file in own if not only_finished or is_current(Path(file.path), file.fingerprint)]
-            runs.append([run.subject, run.sigma, run.method, len(own)])
+            assert run.setting is not None
+            runs.append([run.setting.label, run.variant.label, self.config["replicates"], len(own)])
             files += own
         return {"runs": runs}, files
 
+    def _study_without(self, *keys: str) -> Config:
+        return {"config": {key: value for key, value in self._study.items() if key not in keys}}
+
     def _add_scenarios(self) -> None:
-        study, (runs, scores) = {"config": self._study}, self._scores()
-        memory = 1000 + len(self.plan.runs) * self.config["replicates"] // 1000
-        summary = self._add(
-            "summary", "summary", SUMMARY_FILES, study | runs, inputs={"score": scores}, memory_mb=memory
+        (runs, scores), grid, ran = self._scores(), self.plan.grid, self.plan.settings
+        options = self._study_without("plots", "tables") | runs
+        summary = self._add("summary", "summary", SUMMARY_FILES, options, inputs={"score": scores})
+        read = {name: summary.named(f"{name}.csv") for name in ("means", "curves", "calibration", "paired")}
+        read |= {"scores": summary.named("*.parquet"), "conditions": self._add_conditions().named("*")}
+
+        def reading(*roles: str) -> dict[str, list[File]]:
+            return {role: read[role] for role in roles}
+
+        names = [f"{name}.{suffix}" for suffix in ("png", "pdf") for name in figure_names(grid, ran)]
+        inputs = reading("means", "scores", "curves", "calibration", "conditions")
+        figures = self._add(
+            "figures", "figures", names, self._study_without("tables"), inputs=inputs, stamp=".figures.fingerprint"
         )
-        tables = {name: summary.named(f"{name}.csv") for name in ("means", "curves", "calibration")}
-        names = [f"{name}.{suffix}" for suffix in ("png", "pdf") for name in figure_names(self.plan)]
-        figures = self._add("figures", "figures", names, study, inputs=tables, stamp=".figures.fingerprint")
-        self._shown |= {"means": tables["means"], "paired": summary.named("paired.csv")}
-        self._shown |= {"conditions": self._add_conditions().named("*"), "figures": figures.named("*.png")}
+        self._shown |= reading("means", "scores", "paired", "conditions") | {"figures": figures.named("*.png")}
+        if names := [f"{name}.{suffix}" for name in tables_of(grid, ran) for suffix in TABLE_FORMATS]:
+            inputs = reading("means", "scores")
+            tables = self._add(
+                "tables", "tables", names, self._study_without(), inputs=inputs, stamp=".tables.fingerprint"
+            )
+            self._shown["linked"] += tables.named("*.csv")
 
     def _add_conditions(self) -> Product:
         cases: list[Config] = []
         inputs: dict[str, list[File]] = {"design": [], "response": []}
-        for run in {(run.subject, run.sigma): run for run in self.plan.runs}.values():
+        for setting, run in {run.setting: run for run in self.plan.runs if run.setting}.items():
             design, response = run.step.inputs["design"], run.step.inputs["response"]
             if response.options.get("planted") or design.options["structure"] == "generated":
                 continue
-            cases.append({"scenario": run.subject, "sigma": run.sigma, "design": design.settings})
+            cases.append(
+                {"columns": self.plan.grid.columns(setting), "setting": setting.label, "design": design.settings}
+            )
             inputs["response"].append(response.file(self.results, run.batches[0]))
             if design.files:  # A simulated design is quicker to draw again than to read.
                 inputs["design"].append(design.file(self.results, run.batches[0]))
@@ -157,7 +178,7 @@ class Products:
         options["dataset"] = {
             key: dataset.get(key) for key in ("method", "methods", "outer_folds", "stability", "panel")
         }
-        options["compared"] = [run.method for run in compared]
+        options["compared"] = [run.variant.label for run in compared]
         folder, wildcards = f"datasets/{name}", {"dataset": name}
         details = {
             "inputs": inputs,
@@ -228,7 +249,3 @@ class Products:
 
 def _key(rule: str, wildcards: Mapping[str, str]) -> tuple[Any, ...]:
     return rule, *sorted(wildcards.items())
-
-
-def figure_names(plan: Plan) -> list[str]:
-    return names_of_figures(plan.config, (run.subject for run in plan.runs))

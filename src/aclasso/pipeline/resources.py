@@ -6,7 +6,7 @@ The constants are a few times the costs in docs/schedulers.md, since other machi
 import math
 
 from aclasso.pipeline.batches import members
-from aclasso.pipeline.plan import Step
+from aclasso.pipeline.steps import Step
 
 _BASE_MB = 700  # Python with numba, and Snakemake around it
 _BASE_MINUTES = 2  # any job may be the one that compiles the solver, or may wait for it
@@ -23,6 +23,8 @@ _SECONDS_PER_MILLION_CELLS = {
 
 
 def memory_mb(step: Step, batch: str, attempt: int) -> int:
+    if "mem_mb" in step.resources:
+        return step.resources["mem_mb"] * 2 ** (attempt - 1)
     n, p = step.shape
     n_fits = step.options.get("folds", 0) + 1
     # A batch holds all its designs. Folds share X, except that they copy it to impute.
@@ -32,6 +34,8 @@ def memory_mb(step: Step, batch: str, attempt: int) -> int:
 
 
 def runtime_minutes(step: Step, batch: str, attempt: int) -> int:
+    if "runtime" in step.resources:
+        return step.resources["runtime"] * 2 ** (attempt - 1)
     n, p = step.shape
     n_fits = step.options.get("folds", 0) + 1
     each = n * p / 1e6 * _SECONDS_PER_MILLION_CELLS.get(step.stage, 0.3) * math.sqrt(max(min(n, p) / 100, 1))

@@ -26,6 +26,7 @@ from aclasso.pipeline.plan import Plan
 from aclasso.pipeline.products import Products
 from aclasso.pipeline.record import dataset_warnings, write_record
 from aclasso.pipeline.riboflavin import fetch_if_wanted
+from aclasso.support import environments
 
 WORKFLOW_VERSION = 2  # of what the Snakefiles ask of this package
 _SESSIONS: dict[tuple[int, Path], "Session"] = {}
@@ -155,11 +156,21 @@ class Session:
             logger.warning(message)
         remove_leftovers(self.products)
         write_record(self.config, self.plan.modules)
+        self._make_environments()
         os.environ["ACLASSO_LEDGER"] = str(self._ledger)  # profiles/generic lists its submissions there.
         if name := self.adapter.slurm_job_name:
             self._ledger.write_text(f"slurm::{name}\n")
         if self.adapter.is_local and self._forked:
             server.start(self._forked)
+
+    def _make_environments(self) -> None:
+        """Those of the rivals that have fits to do. They are made here, since a compute node may have no network."""
+        runs = [*self.plan.runs, *(run for runs in self.plan.comparisons.values() for run in runs)]
+        for run in runs if "rival" in self.asked_for else ():
+            conda = run.variant.entry["settings"].get("conda")
+            if conda and not self.freshness.is_finished(run) and not environments.is_made(conda):
+                logger.warning(f"Making the environment {conda} for {run.variant.method}. This can take minutes.")
+                environments.make(conda)
 
     @without_traceback()
     def succeed(self) -> None:
@@ -180,10 +191,11 @@ class Session:
         now = Freshness(self.plan, self.products)
         yield now.notice
         if "build_report" in self.asked_for and now.is_current(self.products.get("build_report")):
-            if self.plan.runs:
-                from aclasso.study.means import read_table, trouble
+            if self.plan.settings:
+                from aclasso.study.means import measure_trouble, read_table, trouble
 
-                yield trouble(read_table(self.results / "summary/means.csv"))
+                means = read_table(self.results / "summary/means.csv")
+                yield from (trouble(means), measure_trouble(means))
             for name, warnings in dataset_warnings(self.config).items():
                 yield from (f"Warning for {name}: {warning}" for warning in warnings)
             yield f"The report is {self.results}/report.html"

@@ -6,10 +6,11 @@ from pathlib import Path
 
 from aclasso.errors import InputError
 from aclasso.pipeline.freshness import Freshness
-from aclasso.pipeline.plan import Plan, Step
+from aclasso.pipeline.plan import Plan
 from aclasso.pipeline.products import Products
 from aclasso.pipeline.record import read_record
 from aclasso.pipeline.runner import FAILED, STARTED
+from aclasso.pipeline.steps import Step
 from aclasso.pipeline.store import is_current, read_failures
 
 

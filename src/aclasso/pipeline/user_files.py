@@ -1,5 +1,6 @@
 """A user's data file and those that go with it, under the names that the rules give their inputs."""
 
+import os
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
@@ -28,3 +29,22 @@ def read_options(read: Mapping[str, Any], inputs: Mapping[str, Sequence[Path]]) 
     options = ReadOptions(**read)
     given: dict[str, Any] = {role: str(inputs[role][0]) for role in options.files}
     return replace(options, **given)
+
+
+def watched_files(*entries: Mapping[str, Any]) -> Files:
+    """What a user's own code reads: the `files` that its entry lists, and any file that its `params` name."""
+    paths = [
+        path
+        for entry in entries
+        for path in (
+            *(entry.get("files") or ()),
+            *_files_among([entry.get(key) for key in ("params", "tune", "conda")]),
+        )
+    ]
+    return {"files": list(dict.fromkeys(paths))} if paths else {}
+
+
+def _files_among(value: Any) -> list[str]:
+    if isinstance(value, dict | list):
+        return [path for item in (value.values() if isinstance(value, dict) else value) for path in _files_among(item)]
+    return [value] if isinstance(value, str) and os.path.isfile(value) else []  # noqa: PTH113  (any text is safe there)

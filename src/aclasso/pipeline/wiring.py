@@ -13,9 +13,9 @@ from aclasso.errors import InputError
 from aclasso.pipeline import resources
 from aclasso.pipeline.client import python_variable
 from aclasso.pipeline.fingerprints import USER_ROLES
-from aclasso.pipeline.plan import Step
 from aclasso.pipeline.products import Product
 from aclasso.pipeline.session import Session, without_traceback
+from aclasso.pipeline.steps import Step
 
 InputFunction = Callable[[Any], list[str]]
 
@@ -102,7 +102,7 @@ class StageRule(_Rule):
     """The rule of a stage, which runs once for each step and batch."""
 
     def _find(self, wildcards: Any) -> Step:
-        return self.session.plan.steps[self.name, wildcards.step]
+        return self.session.plan.step(self.name, wildcards.step)
 
     def _inputs(self, wildcards: Any, role: str) -> list[str]:
         step = self.job(wildcards)

@@ -73,6 +73,11 @@ class Folds:
         return self.data if len(self.training_sets[0]) == len(self.data.y) else self.data.rows(self.training_sets[0])
 
     @property
+    def validation_rows(self) -> Array | None:
+        """The rows that judge the final training set, if it is tuned on a validation set and not by folds."""
+        return next((rows for index, rows in self.held_out if index == 0), None)
+
+    @property
     def samples(self) -> list[Sample]:
         """One sample for each training set, made on first use."""
         if not self._samples:

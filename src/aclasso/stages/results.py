@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from aclasso.solver.sample import Fits
-from aclasso.support.arrays import Array
+from aclasso.support.arrays import Array, in_use
 
 
 @dataclass(frozen=True)
@@ -23,6 +23,13 @@ class Tuned:
     unit_errors: Array  # at `best`, for each fold or validation row
     worst_gap: float  # over all training sets and steps
 
+    @classmethod
+    def of_one_fit(cls, coef: Array, intercept: Any) -> "Tuned":
+        """For a user's own function, which has no path and no held-out errors."""
+        columns, unknown = np.flatnonzero(in_use(coef)), np.full(1, np.nan)
+        path = Fits(columns, coef[None, ..., columns], np.array([intercept]))
+        return cls(unknown, unknown, unknown, path, 0, coef, np.empty(0), 0.0)
+
     @property
     def intercept(self) -> Any:
         return self.path.intercept(self.best)
@@ -35,9 +42,13 @@ class Tuned:
     def error(self) -> float:
         return float(self.errors[self.best])
 
-    def selections(self, labels: Array) -> Iterator[Array]:
-        """The members of the clusters in use, at each step."""
-        return (whole_clusters(labels, self.path.used(step)) for step in range(len(self.alphas)))
+    def selections(self, labels: Array, within: Array | None = None) -> Iterator[Array]:
+        """The members of the clusters in use at each step, or only at those that use no column outside `within`."""
+        steps = np.arange(len(self.alphas))
+        if within is not None:
+            outside = self.path.coefs[..., ~within[self.path.columns]]
+            steps = steps[~outside.any(axis=tuple(range(1, outside.ndim)))]
+        return (whole_clusters(labels, self.path.used(step)) for step in steps.tolist())
 
 
 @dataclass(frozen=True)

@@ -1,6 +1,5 @@
 """Running a rival that is a script. docs/rivals.md has the contract of files."""
 
-import subprocess
 import sys
 import tempfile
 from pathlib import Path
@@ -10,9 +9,10 @@ import numpy as np
 
 from aclasso.errors import RivalError
 from aclasso.samples.data import Data
-from aclasso.samples.splits import Split
+from aclasso.stages.rival_task import Reply, RivalSettings, Task
 from aclasso.support.arrays import Array
 from aclasso.support.clock import start_up
+from aclasso.support.environments import run_command
 from aclasso.tables.write import csv_text
 
 _INTERPRETERS = {".r": ["Rscript"], ".py": [sys.executable], ".jl": ["julia"], ".sh": ["sh"]}
@@ -27,21 +27,13 @@ def command(script: str | list[str]) -> list[str]:
     return [str(path.absolute()) if path.is_file() else script]
 
 
-def run_script(settings: Any, data: Data, splits: list[Split], new: Array, seed: int) -> tuple[Any, ...]:
+def run_script(settings: RivalSettings, task: Task) -> Reply:
+    words, new = command(settings.script or []), task.new
     with tempfile.TemporaryDirectory(prefix="aclasso-rival-") as scratch:
         with start_up():
-            _write_task(folder := Path(scratch), settings.params, data, splits, new, seed)
-        done = subprocess.run(
-            [*command(settings.script), scratch],
-            stdin=subprocess.DEVNULL,
-            capture_output=True,
-            text=True,
-            errors="replace",
-        )
-        if done.returncode:
-            raise RivalError(
-                f"The script ended with exit code {done.returncode}: {(done.stderr or done.stdout)[-400:]}"
-            )
+            _write_task(folder := Path(scratch), settings.params, task)
+        program = "python" if settings.conda and words[0] == sys.executable else words[0]
+        run_command([program, *words[1:], scratch], settings.conda)
         predicted, coef, selected = (
             _read(folder / f"{name}.csv") for name in ("predictions", "coefficients", "selected")
         )
@@ -50,27 +42,31 @@ def run_script(settings: Any, data: Data, splits: list[Split], new: Array, seed:
     if any(one is not None and len(one) != new.shape[1] for one in (coef, selected)):
         raise RivalError(f"coefficients.csv and selected.csv must have a header and {new.shape[1]} rows.")
     sets = None if selected is None else [np.flatnonzero(selected == label) for label in np.unique(selected) if label]
-    return predicted, None if coef is None else coef.T, sets, np.empty(0)
+    return Reply(predicted, None if coef is None else coef.T, sets, np.empty(0))
 
 
-def _write_task(folder: Path, params: dict[str, Any], data: Data, splits: list[Split], new: Array, seed: int) -> None:
-    fold = np.zeros(len(data.y), int)
-    rows = np.arange(len(data.y))
-    for number, (_, held_out) in enumerate(splits, start=1):
+def _write_task(folder: Path, params: dict[str, Any], task: Task) -> None:
+    data, fold = task.training, np.zeros(len(task.training.y), int)
+    for number, (_, held_out) in enumerate(task.splits, start=1):
         fold[held_out] = number
-    observed = data.family.observations(data.y)
-    y = data.y if data.y.ndim == 1 else observed["observed"]
-    train = {"y": y} | {name: column for name, column in observed.items() if name != "observed"}
-    task = {
-        "family": data.family.name,
-        "seed": seed,
-        "covariates": " ".join(str(j + 1) for j in data.covariates),
-    } | params
-    (folder / "train.csv").write_text(csv_text(train | {"weight": data.row_weights(rows), "fold": fold}))
-    (folder / "settings.csv").write_text(csv_text({"name": list(task), "value": list(task.values())}), "utf-8")
-    for name, X in (("train_X", data.X), ("new_X", new)):
+    covariates = " ".join(str(j + 1) for j in data.covariates)
+    settings = {"family": data.family.name, "seed": task.seed, "covariates": covariates} | params
+    (folder / "settings.csv").write_text(csv_text({"name": list(settings), "value": list(settings.values())}), "utf-8")
+    (folder / "train.csv").write_text(csv_text(_responses(data) | {"fold": fold}))
+    matrices = {"train_X": data.X, "new_X": task.new}
+    if task.validation is not None:
+        (folder / "validation.csv").write_text(csv_text(_responses(task.validation)))
+        matrices["validation_X"] = task.validation.X
+    for name, X in matrices.items():
         header = ",".join(f"x{j + 1}" for j in range(X.shape[1]))
         np.savetxt(folder / f"{name}.csv", X, "%.15g", ",", header=header, comments="")
+
+
+def _responses(data: Data) -> dict[str, Array]:
+    observed = data.family.observations(data.y)
+    others = {name: column for name, column in observed.items() if name != "observed"}
+    y = data.y if data.y.ndim == 1 else observed["observed"]
+    return {"y": y} | others | {"weight": data.row_weights(np.arange(len(y)))}
 
 
 def _read(path: Path) -> Array | None:

@@ -4,37 +4,16 @@ from collections.abc import Iterator
 
 import pandas as pd
 
-from aclasso.study.paper_tables import Table, with_paper_measure
+from aclasso.study.paper_tables import with_paper_measure
 from aclasso.study.presets import Config, is_preset
+from aclasso.study.table import Table
 from aclasso.support.names import count
 
 
 def claims(means: pd.DataFrame, config: Config) -> Table:
-    means = with_paper_measure(means, config)
-    means = means[means["method"].map(lambda name: is_preset(config, "methods", name))]
-    return Table("The paper's claims, and this run.", ["claim", "measured"], [list(pair) for pair in _claims(means)])
-
-
-def overview(means: pd.DataFrame) -> Table:
-    """Means over the scenarios with a truth to find, for each σ."""
-    lasso = means[means["method"] == "lasso"].set_index(["scenario", "sigma"])["test_error"].rename("lasso_mse")
-    joined = means[means["scenario"].isin(means.dropna(subset="tpr")["scenario"])].join(lasso, on=["scenario", "sigma"])
-    joined["ratio"] = joined["test_error"] / joined["lasso_mse"]
-    columns = ["ratio", "tpr", "block_tpr", "false_clusters", "n_selected"]
-    rows = [
-        [
-            method,
-            f"{sigma:g}",
-            *(f"{value:.{digits}f}".replace("nan", "–") for value, digits in zip(row, (3, 3, 3, 2, 1), strict=True)),
-        ]
-        for (sigma, method), row in joined.groupby(["sigma", "method"], sort=False)[columns].mean().iterrows()
-    ]
-    header = ["method", "σ", "error ÷ the Lasso's", "TPR", "TPR by block", "false clusters", "variables selected"]
-    return Table(f"Means over {count(joined['scenario'].nunique(), 'simulated scenario')}.", header, rows)
-
-
-def simulated(means: pd.DataFrame, config: Config) -> pd.DataFrame:
-    return means[means["scenario"].map(lambda name: "matrix" not in config["scenarios"][name])]
+    means = means[means["method"].isin([name for name in config["methods"] if is_preset(config, "methods", name)])]
+    rows = [list(pair) for pair in _claims(with_paper_measure(means, config))] if len(means) else []
+    return Table("The paper's claims, and this run.", ["claim", "measured"], rows)
 
 
 def _claims(means: pd.DataFrame) -> Iterator[tuple[str, str]]:
@@ -94,5 +73,5 @@ def _share(holds: pd.Series) -> str:
 
 
 def _pair(means: pd.DataFrame, measure: str, first: str, second: str) -> pd.DataFrame:
-    wide = means.pivot(index=["scenario", "sigma"], columns="method", values=measure)
+    wide = means.pivot(index="setting", columns="method", values=measure)
     return wide.reindex(columns=[first, second]).dropna()

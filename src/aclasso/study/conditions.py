@@ -71,6 +71,8 @@ def design_conditions(X: Any, active: Any, groups: Any = None, coef: Any = None,
 
 def _smallest_given_the_rest(sample: Sample, is_active: Array) -> float:
     """The smallest eigenvalue of the active columns' covariance, after regressing them on all others."""
+    if np.count_nonzero(sample.penalized & ~is_active) >= 2 * sample.n_rows:  # 0 is a valid bound, and the usual one.
+        return 0.0
     active, others = (sample.design.take(np.flatnonzero(mask)).T for mask in (is_active, ~is_active))
     residuals = active - others @ np.linalg.lstsq(others, active)[0]
     smallest = float(np.linalg.eigvalsh(residuals.T @ residuals)[0])

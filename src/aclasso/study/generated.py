@@ -1,4 +1,4 @@
-"""A scenario from a user's own function. docs/rivals.md has its contract."""
+"""A scenario from a user's own function. docs/own-code.md has its contract."""
 
 from inspect import signature
 from typing import Any
@@ -7,9 +7,9 @@ import numpy as np
 
 from aclasso.errors import InputError
 from aclasso.families import FAMILIES
-from aclasso.study.simulate import TEST_ROWS, Options, stream
+from aclasso.study.designs import TEST_ROWS, Options, stream
 from aclasso.support.arrays import Array
-from aclasso.support.checks import as_floats, as_vector, require_finite
+from aclasso.support.checks import as_codes, as_floats, as_vector, require_finite
 from aclasso.support.user_code import load
 
 
@@ -32,15 +32,28 @@ def generate(options: Options, replicate: int) -> dict[str, Array]:
     """Rows for training, for validation and for the test, in that order."""
     function, arguments = _call(options, options["sigma"], stream(options["seed"], options["stream"], replicate))
     try:
-        X, y, truth = function(**arguments)
+        results = function(**arguments)
+        if not isinstance(results, tuple | list) or not 3 <= len(results) <= 5:
+            raise InputError("It must return X, y and the truth, and may add the blocks and the covariance.")
+        X, y, truth, blocks, covariance = (*results, None, None)[:5]
         X = as_floats(X, "X", 2)
-        family = FAMILIES[options["family"]]()
+        family, p = FAMILIES[options["family"]](), X.shape[1]
         if len(X) != arguments["n"]:
             raise InputError(f"X has {len(X)} rows, and n = {arguments['n']} were asked for.")
         require_finite(X, "X")
-        if np.shape(truth) != X.shape[1:]:
+        if np.asarray(truth).shape != (p,):
             raise InputError("Its third result must have a coefficient, or True or False, for each column.")
-        return {"X": X, "y": family.encode(y, "y", len(X)), "coef": as_vector(truth, "truth", X.shape[1])}
+        drawn = {"X": X, "y": family.encode(y, "y", len(X)), "coef": as_vector(truth, "truth", p)}
+        drawn["has_sizes"] = np.array(np.asarray(truth).dtype != bool)
+        if blocks is not None:
+            drawn["blocks"] = as_codes(blocks, "Its fourth result, the blocks,", p, "columns")
+        if covariance is not None:
+            drawn["covariance"] = as_floats(covariance, "The covariance", 2)
+            if drawn["covariance"].shape != (p, p) or not drawn["has_sizes"]:
+                raise InputError(
+                    f"Its fifth result, the covariance, must be {p} × {p}, and needs the true coefficients."
+                )
+        return drawn
     except Exception as error:
         raise InputError(
             f"{options['generator']} failed in replicate {replicate}: {type(error).__name__}: {error}"

@@ -1,120 +1,200 @@
-"""From each replicate's scores to the study's tables, one batch at a time."""
+"""From each replicate's scores to the study's tables, a few settings at a time."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
+from itertools import groupby
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from aclasso.errors import InputError
+from aclasso.study.grid import Grid
+from aclasso.study.measures import FIRST, MEASURE_FAILED, OF_SETS, measure_names
 from aclasso.study.presets import Config, is_preset
 from aclasso.study.scoring import CURVE_SIZE
+from aclasso.support.arrays import Array
 
-Batches = Iterable[Mapping[str, np.ndarray]]
-KEYS = ["scenario", "sigma", "method"]
-_MEASURES = ["mse", "excess_mse", "tpr", "n_selected", "false_clusters", "cpu_seconds"]
-_OF_SETS = ["test_error", "block_tpr", "n_sets", "false_share", "found", "sharpness"]
+Batches = Iterable[Mapping[str, Array]]
+Columns = dict[str, Array]
+LABELS = ["setting", "variant"]
 _BANDS = [0.5, 0.7, 0.9, 0.97, 1.0]  # of probability
+_ROWS_AT_ONCE = 50_000
 
 
 @dataclass(frozen=True)
 class Summary:
     scores: pd.DataFrame  # per replicate
-    means: pd.DataFrame  # per setting and method
-    curves: pd.DataFrame  # per setting, method and number of selected variables
-    calibration: pd.DataFrame  # per method and band of probability
+    means: pd.DataFrame  # per setting and variant
+    curves: pd.DataFrame  # per setting, variant and number of selected variables
+    sets: pd.DataFrame  # per variant and band of probability: counts and totals
 
 
-def summarise(runs: Iterable[tuple[str, float | None, str, Batches]], config: Config) -> Summary | None:
-    """Each run is a scenario, σ and method with its scores. None if there are no scores."""
-    found = [part for run in runs if (part := _tabulate(*run, config["replicates"]))]
-    if not found:
-        return None
-    scores, curves, sets = (pd.concat(frames, ignore_index=True) for frames in zip(*found, strict=True))
-    return Summary(scores, _means(scores, config), curves, _calibration(sets))
+def key_columns(grid: Grid) -> list[str]:
+    """The columns that say which setting and which variant of a method a row is about."""
+    return [*grid.columns(grid.settings[0]), *grid.columns(grid.variants[0])]
 
 
-def _calibration(sets: pd.DataFrame) -> pd.DataFrame:
-    band = np.digitize(sets["probability"], _BANDS[1:-1])
-    table = sets.assign(low=np.take(_BANDS, band), high=np.take(_BANDS, band + 1)).groupby(["method", "low", "high"])
-    return table.agg(
-        sets=("is_true", "size"), probability=("probability", "mean"), true_share=("is_true", "mean")
-    ).reset_index()
+def keys_of(grid: Grid, labels: Iterable[tuple[str, str]]) -> pd.DataFrame:
+    """Those columns for some pairs of a setting and a variant. Their types do not depend on which pairs these are."""
+    rows = [
+        grid.columns(grid.setting_labelled[setting])
+        | grid.columns(grid.variant_labelled[variant])
+        | {"setting": setting, "variant": variant}
+        for setting, variant in labels
+    ]
+    types = dict.fromkeys([*key_columns(grid), *LABELS], "string")
+    types |= {
+        name: "Int64" if name in grid.whole_numbers else "float64"
+        for name, one in grid.factors.items()
+        if one.is_numeric
+    }
+    return pd.DataFrame(rows, columns=list(types)).astype(types)
 
 
-def _tabulate(
-    scenario: str, sigma: float | None, method: str, batches: Batches, replicates: int
-) -> tuple[pd.DataFrame, ...] | None:
-    columns: dict[str, list[np.ndarray]] = {}
-    moments = np.zeros((3, CURVE_SIZE + 1))
-    sets = [np.empty((0, 2))]
+def summarise(runs: Iterable[tuple[str, str, int, Batches]], config: Config) -> Iterator[Summary]:
+    """Each run has the labels of a setting and a variant, its number of replicates, and its score files.
+
+    Each part of the summary holds whole settings, so that millions of fits need little memory.
+    """
+    grid, waiting = Grid(config), {}
+    for _, of_setting in groupby(runs, key=lambda run: run[0]):
+        for setting, variant, replicates, batches in of_setting:
+            if found := _read_run(batches, replicates, config):
+                waiting[setting, variant] = found
+        if sum(len(columns["replicate"]) for columns, *_ in waiting.values()) >= _ROWS_AT_ONCE:
+            yield _summary(waiting, grid)
+            waiting = {}
+    if waiting:
+        yield _summary(waiting, grid)
+
+
+def _read_run(batches: Batches, replicates: int, config: Config) -> tuple[Columns, Columns, Array] | None:
+    """Its scores, its mean curve, and the stated probability and the truth of each of its sets."""
+    parts, moments, sets = [], np.zeros((3, CURVE_SIZE + 1)), [np.empty((0, 2))]
     for arrays in batches:
-        wanted = arrays["replicate"] <= replicates
-        failed = arrays["failure"] != ""
-        status = np.where(arrays.get("converged", False), "ok", "not converged")
-        batch_columns = {
-            "replicate": arrays["replicate"],
-            **{name: np.where(failed, np.nan, arrays.get(name, np.nan)) for name in _MEASURES},
-            "model": np.where(failed, "", arrays.get("model", "")),
-            "status": np.where(failed, "failed", status),
-            "failure": arrays["failure"],
-            **{name: np.where(failed, np.nan, arrays.get(name, np.nan)) for name in _OF_SETS},
-        }
-        # Files of format 1 have only the mse.
-        batch_columns["test_error"] = np.fmax(batch_columns["test_error"], batch_columns["mse"])
-        for name, values in batch_columns.items():
-            columns.setdefault(name, []).append(values[wanted])
+        wanted, failed = arrays["replicate"] <= replicates, arrays["failure"] != ""
+        parts.append({name: values[wanted] for name, values in _score_columns(arrays, config).items()})
         if (claimed := arrays.get("set_probabilities", np.empty(0))).size:  # padded with zeros
             both = np.stack([claimed, arrays["set_is_true"][:, : claimed.shape[1]]], axis=-1)[wanted]
             sets.append(both[both[..., 0] >= _BANDS[0]])
         if "curve" in arrays:
             moments += [np.sum(arrays["curve"][wanted & ~failed] ** power, axis=0) for power in range(3)]
-    if not columns:
+    if not parts:
         return None
-    setting = {"scenario": scenario, "sigma": sigma}
-    joined = {name: np.concatenate(parts) for name, parts in columns.items()}
-    scores = pd.DataFrame(setting | {"replicate": joined.pop("replicate"), "method": method} | joined)
     count = np.where(moments[0] > 0, moments[0], np.nan)
     mean = moments[1] / count
     error = np.sqrt(np.maximum(moments[2] / count - mean**2, 0) / np.maximum(count - 1, 1))
-    curve = {
-        "method": method,
-        "n_selected": np.arange(CURVE_SIZE + 1),
-        "tpr": mean,
-        "standard_error": error,
-    }
-    counts = dict.fromkeys(("n_selected", "false_clusters", "n_sets"), "Int64")
-    claims = pd.DataFrame(np.vstack(sets), columns=["probability", "is_true"]).assign(method=method)
-    return scores.astype(counts), pd.DataFrame(setting | curve), claims
-
-
-def _means(scores: pd.DataFrame, config: Config) -> pd.DataFrame:
-    flags = {"failed": scores["status"] == "failed", "not_converged": scores["status"] == "not converged"}
-    scores = scores.astype(dict.fromkeys(_MEASURES + _OF_SETS, float))
-    groups = scores.assign(
-        **flags, any_set=np.sign(scores["n_sets"]), false_sets=scores["false_share"] * scores["n_sets"]
-    ).groupby(KEYS, sort=False)
-    parts = [groups.size().rename("replicates"), groups[list(flags)].sum(), groups[_MEASURES].mean()]
-    means = pd.concat([*parts, groups[_MEASURES].std().add_suffix("_sd")], axis=1).reset_index()
-    more = pd.concat(
-        [groups[[*_OF_SETS, "any_set"]].mean(), groups[_OF_SETS].std().add_suffix("_sd"), groups["failure"].max()],
-        axis=1,
+    return (
+        _joined(parts),
+        {"n_selected": np.arange(CURVE_SIZE + 1), "tpr": mean, "standard_error": error},
+        np.vstack(sets),
     )
-    more["false_share_of_all"] = groups["false_sets"].sum() / groups["n_sets"].sum()
-    published = pd.read_csv(Path(__file__).with_name("published.csv"), dtype={"cpu_seconds": str})
+
+
+def _score_columns(arrays: Mapping[str, Array], config: Config) -> Columns:
+    failed = arrays["failure"] != ""
+    stored = {
+        **arrays,
+        **dict(zip(config.get("measures", ()), arrays.get("own_measures", np.empty(0)).T, strict=False)),
+    }
+    measures = {name: np.where(failed, np.nan, stored.get(name, np.nan)) for name in measure_names(config)}
+    measures["test_error"] = np.fmax(measures["test_error"], measures["mse"])  # Files of format 1 have only the mse.
+    return {
+        "replicate": arrays["replicate"],
+        **{name: measures.pop(name) for name in FIRST},
+        "model": np.where(failed, "", arrays.get("model", "")),
+        "status": np.where(failed, "failed", np.where(arrays.get("converged", False), "ok", "not converged")),
+        "failure": np.where(failed, arrays["failure"], arrays.get("measure_failure", "")),
+        **measures,
+    }
+
+
+def _joined(parts: list[Columns]) -> Columns:
+    return {name: np.concatenate([part[name] for part in parts]) for name in parts[0]}
+
+
+def _with_keys(keys: pd.DataFrame, parts: list[Columns]) -> pd.DataFrame:
+    """The rows of all runs, with the labels last."""
+    repeated = keys.iloc[np.arange(len(keys)).repeat([len(next(iter(part.values()))) for part in parts])]
+    repeated = repeated.reset_index(drop=True)
+    return pd.concat([repeated.drop(columns=LABELS), pd.DataFrame(_joined(parts)), repeated[LABELS]], axis=1)
+
+
+def _summary(runs: dict[tuple[str, str], tuple[Columns, Columns, Array]], grid: Grid) -> Summary:
+    keys = keys_of(grid, runs)
+    scores, curves, sets = (list(parts) for parts in zip(*runs.values(), strict=True))
+    table = _with_keys(keys, scores)
+    table.insert(list(table).index("method"), "replicate", table.pop("replicate"))
+    claims = pd.DataFrame(np.vstack(sets), columns=["probability", "true_share"])
+    band = np.digitize(claims["probability"], _BANDS[1:-1])
+    claims = claims.assign(
+        method=keys["variant"].to_numpy().repeat(list(map(len, sets))),
+        low=np.take(_BANDS, band),
+        high=np.take(_BANDS, band + 1),
+        sets=1,
+    )
+    return Summary(
+        table.astype(dict.fromkeys(("n_selected", "false_clusters", "n_sets", "kept"), "Int64")),
+        _means(table, keys, grid.config),
+        _with_keys(keys, curves),
+        claims.groupby(["method", "low", "high"], as_index=False)[["sets", "probability", "true_share"]].sum(),
+    )
+
+
+def calibration(sets: pd.DataFrame) -> pd.DataFrame:
+    """From the totals of all parts of a summary."""
+    totals = sets.groupby(["method", "low", "high"], as_index=False).sum()
+    return totals.assign(**{name: totals[name] / totals["sets"] for name in ("probability", "true_share")})
+
+
+def _means(scores: pd.DataFrame, keys: pd.DataFrame, config: Config) -> pd.DataFrame:
+    flags = {"failed": scores["status"] == "failed", "not_converged": scores["status"] == "not converged"}
+    derived = {"any_set": np.sign(scores["n_sets"]), "false_sets": scores["false_share"] * scores["n_sets"]}
+    groups = scores.assign(**flags, **derived).groupby(LABELS, sort=False)
+    first, of_sets = list(FIRST), list(OF_SETS)
+    later = [name for name in measure_names(config) if name not in FIRST | OF_SETS]
+    parts = [
+        keys.drop(columns=LABELS),
+        *(groups.size().rename("replicates"), groups[list(flags)].sum()),
+        *(groups[first].mean(), groups[first].std().add_suffix("_sd")),
+        _published(keys, config),
+        *(groups[[*of_sets, "any_set"]].mean(), groups[of_sets].std().add_suffix("_sd"), groups["failure"].max()),
+        (groups["false_sets"].sum() / groups["n_sets"].sum()).rename("false_share_of_all"),
+        *(groups[later].mean(), groups[later].std().add_suffix("_sd")),
+        keys[LABELS],
+    ]
+    return pd.concat([part.reset_index(drop=True) for part in parts], axis=1)
+
+
+def _published(keys: pd.DataFrame, config: Config) -> pd.DataFrame:
+    published = pd.read_csv(Path(__file__).with_name("published.csv"), dtype={"cpu_seconds": str, "sigma": float})
     # A changed scenario or method keeps its name, but is no longer what the paper measured.
     published = published[
         published["scenario"].map(lambda name: is_preset(config, "scenarios", name))
         & published["method"].map(lambda name: is_preset(config, "methods", name))
-    ].rename(columns=lambda name: name if name in KEYS else f"published_{name}")
-    published["sigma"] = published["sigma"].astype(means["sigma"].dtype)
-    return means.merge(published, on=KEYS, how="left").join(more, on=KEYS)
+    ]
+    on = {"scenario": object, "sigma": float, "method": object}
+    return (
+        keys[list(on)]
+        .astype(on)
+        .merge(published.astype(on), how="left")
+        .drop(columns=list(on))
+        .add_prefix("published_")
+    )
+
+
+def options_of(table: pd.DataFrame, config: Config) -> pd.Series:
+    """The scenario's options in each row's setting."""
+    settings = Grid(config).setting_labelled
+    return pd.Series([settings[label].options for label in table["setting"]], table.index, object)
 
 
 def read_table(path: Path) -> pd.DataFrame:
     """Read back a table of the summary. Names stay text, even "NA" or "1.10"."""
-    names = dict.fromkeys(("scenario", "method", "other", "dataset", "published_cpu_seconds", "failure"), str)
+    texts = ("scenario", "method", "other", "dataset", "published_cpu_seconds", "failure", "other_variant", *LABELS)
+    names: dict[str, Any] = dict.fromkeys(texts, str)
     try:
         if path.read_bytes().endswith(b"\n"):
             return pd.read_csv(path, dtype=names, keep_default_na=False, na_values=[""])
@@ -124,6 +204,7 @@ def read_table(path: Path) -> pd.DataFrame:
 
 
 def trouble(means: pd.DataFrame) -> str | None:
+    """About fits that failed or did not converge."""
     failed, loose = int(means["failed"].sum()), int(means["not_converged"].sum())
     if not failed and not loose:
         return None
@@ -132,3 +213,13 @@ def trouble(means: pd.DataFrame) -> str | None:
         f"Of {means['replicates'].sum():,} fits, {failed:,} failed and are missing from the means, and {loose:,} "
         "did not converge and are in them. The tables mark them with †, and scores.csv has each one's status."
     ) + "".join(f" {method} failed with: {failure}" for method, failure in failures.items())
+
+
+def measure_trouble(means: pd.DataFrame) -> str | None:
+    """About a user's own measure that failed on a sound fit."""
+    failures = [text for text in means["failure"].dropna() if text.startswith(MEASURE_FAILED)]
+    if not failures:
+        return None
+    return (
+        f"A measure is empty for the fits on which it failed, and scores.csv marks those under `failure`. {failures[0]}"
+    )

@@ -1,53 +1,72 @@
 """Methods pair by pair, on the same replicates. The noise that they share cancels, so small differences show."""
 
+from collections import Counter
+from collections.abc import Iterator, Mapping
 from itertools import combinations
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 from scipy.special import stdtrit
 
 from aclasso.report.page import number
-from aclasso.study.paper_tables import Table
+from aclasso.study.grid import Grid
+from aclasso.study.means import keys_of
+from aclasso.study.table import Table
 from aclasso.support.arrays import Array
+from aclasso.support.names import count
 
 _MEASURES = ("test_error", "tpr", "false_clusters")
-_COLUMNS = [
-    "scenario",
-    "sigma",
-    "measure",
-    "method",
-    "other",
-    "replicates",
-    "difference",
-    "standard_error",
-    "beyond_noise",
-]
 _LEVEL = 0.05  # for all pairs of one setting and measure together, by Bonferroni's rule
+UNEQUAL_MARK = (
+    "‡: not on equal terms. One of the two is tuned on a validation set of n further rows, and the other by "
+    "cross-validation. Use `tuning: cv` for all, or give a rival `validation_rows: true`."
+)
 
 
-def paired(scores: pd.DataFrame) -> pd.DataFrame:
-    """`difference` is the mean of `method` less `other`."""
+class Comparison(NamedTuple):
+    variant: str
+    other_variant: str
+    replicates: int
+    difference: float  # the mean of the first less the other
+    standard_error: float
+    beyond_noise: bool
+
+
+def compare_all(values: Mapping[str, Array]) -> Iterator[Comparison]:
+    """Paired t-tests within one setting. `values` has each variant's scores by replicate, with NaN for none."""
+    pairs = list(combinations([label for label, scores in values.items() if not np.isnan(scores).all()], 2))
+    for first, second in pairs:
+        differences = values[first] - values[second]
+        differences = differences[~np.isnan(differences)]
+        if (n := len(differences)) > 1:
+            mean, error = differences.mean(), differences.std(ddof=1) / n**0.5
+            # Two solvers of one problem differ by their tolerances, steadily but not meaningfully.
+            negligible = 1e-4 * np.nanmean(np.abs(values[second]))
+            noise = stdtrit(n - 1, 1 - _LEVEL / len(pairs) / 2) * error
+            yield Comparison(first, second, n, mean, error, bool(abs(mean) > max(noise, negligible)))
+
+
+def paired(scores: pd.DataFrame, grid: Grid) -> pd.DataFrame:
     rows = []
-    for (scenario, sigma), part in scores.groupby(["scenario", "sigma"], sort=False):
+    for setting, part in scores.groupby("setting", sort=False):
+        codes, labels = pd.factorize(part["variant"])
         for measure in _MEASURES:
-            wide = part.pivot(index="replicate", columns="method", values=measure).astype(float)
-            pairs = list(combinations([one for one in part["method"].unique() if wide[one].notna().any()], 2))
-            values = {method: wide[method].to_numpy() for method in wide}
-            for method, other in pairs:
-                if comparison := _compare(values[method], values[other], _LEVEL / len(pairs)):
-                    rows.append([scenario, sigma, measure, method, other, *comparison])
-    return pd.DataFrame(rows, columns=_COLUMNS)
-
-
-def _compare(own: Array, theirs: Array, level: float) -> tuple[int, float, float, bool] | None:
-    """A paired t-test. None if they share fewer than two replicates."""
-    differences = (own - theirs)[~np.isnan(own - theirs)]
-    if (n := len(differences)) < 2:
-        return None
-    mean, error = differences.mean(), differences.std(ddof=1) / n**0.5
-    # Two solvers of one problem differ by their tolerances, steadily but not meaningfully.
-    negligible = 1e-4 * np.nanmean(np.abs(theirs))
-    return n, mean, error, bool(abs(mean) > max(stdtrit(n - 1, 1 - level / 2) * error, negligible))
+            wide = np.full((len(labels), part["replicate"].max()), np.nan)
+            wide[codes, part["replicate"] - 1] = part[measure].to_numpy(float, na_value=np.nan)
+            rows += [(setting, measure, *one) for one in compare_all(dict(zip(labels, wide, strict=True)))]
+    table = pd.DataFrame(rows, columns=["setting", "measure", *Comparison._fields])
+    own, theirs = (keys_of(grid, zip(table["setting"], table[one], strict=True)) for one in Comparison._fields[:2])
+    of_setting, of_variant = list(grid.columns(grid.settings[0])), list(grid.columns(grid.variants[0]))
+    variants = grid.variant_labelled
+    equal = [variants[one].is_on_equal_terms(variants[other]) for _, _, one, other, *_ in rows]
+    parts = [
+        *(own[of_setting], table["measure"], own[of_variant]),
+        theirs[of_variant].add_prefix("other_").rename(columns={"other_method": "other"}),
+        table[list(Comparison._fields[2:])].assign(equal_terms=equal),
+        table[["setting", *Comparison._fields[:2]]],
+    ]
+    return pd.concat(parts, axis=1)
 
 
 def paired_tables(pairs: pd.DataFrame) -> tuple[Table, Table] | None:
@@ -55,30 +74,30 @@ def paired_tables(pairs: pd.DataFrame) -> tuple[Table, Table] | None:
     pairs = pairs[pairs["measure"] == "test_error"]
     if pairs.empty:
         return None
-    methods = list(dict.fromkeys([*pairs["method"], *pairs["other"]]))
-    clear = pairs[pairs["beyond_noise"]]
-    wins = [(row.method, row.other) if row.difference < 0 else (row.other, row.method) for row in clear.itertuples()]
-    n_settings = len(pairs.groupby(["scenario", "sigma"]))
-    counts = [[one, *("" if one == other else str(wins.count((one, other))) for other in methods)] for one in methods]
-    differences = [
-        [
-            f"{row.scenario}, σ = {row.sigma:g}",
-            f"{row.method} − {row.other}",
-            number(row.difference),
-            number(row.standard_error, 2),
-            "beyond noise" if row.beyond_noise else "within noise",
-        ]
-        for row in pairs.itertuples()
+    wins, marks, differences = Counter[tuple[str, str]](), {}, []
+    for row in pairs.itertuples():
+        pair, mark = (row.variant, row.other_variant), "" if row.equal_terms else "‡"
+        wins[pair if row.difference < 0 else pair[::-1]] += row.beyond_noise
+        marks[pair] = marks[pair[::-1]] = mark
+        verdict = "beyond noise" if row.beyond_noise else "within noise"
+        differences.append(
+            [row.setting, " − ".join(pair) + mark, number(row.difference), number(row.standard_error, 2), verdict]
+        )
+    labels = list(dict.fromkeys([*pairs["variant"], *pairs["other_variant"]]))
+    counts = [
+        [one, *(f"{wins[one, other]}{marks[one, other]}" if (one, other) in marks else "" for other in labels)]
+        for one in labels
     ]
+    note = "" if pairs["equal_terms"].all() else f" {UNEQUAL_MARK}"
     return (
         Table(
-            f"In how many of the {n_settings} setting(s) the row's method has a lower test error than the "
-            "column's, beyond noise.",
-            ["", *methods],
+            f"In how many of the {count(pairs['setting'].nunique(), 'setting')} the row's method has a lower test "
+            f"error than the column's, beyond noise.{note}",
+            ["", *labels],
             counts,
         ),
         Table(
-            "Mean differences in test error.",
+            f"Mean differences in test error.{note}",
             ["setting", "pair", "difference", "Monte Carlo standard error", "verdict"],
             differences,
         ),

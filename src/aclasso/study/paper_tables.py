@@ -1,74 +1,44 @@
 """The paper's tables with our figures beside the published ones, as CSV, Markdown and LaTeX."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
 from typing import Any
 
 import pandas as pd
 
 from aclasso.families import FAMILIES
 from aclasso.report.page import number
-from aclasso.study.means import KEYS, trouble
+from aclasso.study.grid import Grid, level_text, levels_text, shown
+from aclasso.study.means import key_columns, options_of, trouble
 from aclasso.study.presets import Config
+from aclasso.study.table import Table
 from aclasso.tables.write import csv_text
 
-_LATEX = str.maketrans(
-    {
-        "_": r"\_",
-        "%": r"\%",
-        "σ": r"$\sigma$",
-        "²": "$^2$",
-        "†": r"$\dagger$",
-        "–": "--",
-        "−": "$-$",
-        ">": "$>$",
-    }
-)
-
-
-@dataclass(frozen=True)
-class Table:
-    caption: str
-    header: list[str]
-    rows: list[list[str]]
-
-    def markdown(self) -> str:
-        lines = [self.header, ["---"] + ["---:"] * (len(self.header) - 1), *self.rows]
-        return f"{self.caption}\n\n" + "".join(f"| {' | '.join(cells)} |\n" for cells in lines)
-
-    def latex(self) -> str:
-        head, *body = (" & ".join(cells).translate(_LATEX) + r" \\" for cells in [self.header, *self.rows])
-        lines = [
-            r"\begin{table}\centering % needs the packages booktabs and adjustbox",
-            rf"\caption{{{self.caption.translate(_LATEX)}}}",
-            rf"\begin{{adjustbox}}{{max width=\textwidth}}\begin{{tabular}}{{l{'r' * (len(self.header) - 1)}}}",
-            *(r"\toprule", head, r"\midrule", *body, r"\bottomrule"),
-            r"\end{tabular}\end{adjustbox}\end{table}",
-        ]
-        return "\n".join(lines) + "\n"
+TROUBLE_MARK = "†: some fits failed and are left out, or did not converge and are in."
 
 
 def tables(means: pd.DataFrame, config: Config, notice: str = "") -> dict[str, list[Table]]:
     means = with_paper_measure(means, config)
-    note = "".join(f" {text}" for text in (notice, trouble(means)) if text)
+    note, grid = "".join(f" {text}" for text in (notice, trouble(means) and TROUBLE_MARK) if text), Grid(config)
     captions = {
         "mse": "Test MSE, noise included: mean (standard deviation) over replicates.",
         "excess_mse": "Excess MSE, without the noise σ², on a real matrix: mean (standard deviation).",
         "test_error": "Test error of other families (by their own losses): mean (standard deviation).",
     }
     mse = [
-        _wide(caption + note, part, lambda row: _spread(row.mean, row.sd), _published_mse)
+        by_setting(caption + note, grid, part, lambda row: _spread(row.mean, row.sd), _published_mse)
         for measure, caption in captions.items()
         if len(part := means[means["measure"] == measure])
     ]
-    cpu = _wide(
+    cpu = by_setting(
         "CPU seconds for one fit, with tuning and all its stages." + note,
+        grid,
         means,
         lambda row: number(row.cpu_seconds, 2),
-        lambda row: row.published_cpu_seconds,
+        lambda row: None if pd.isna(row.published_mse) else row.published_cpu_seconds,
     )
-    selection = _wide(
+    selection = by_setting(
         "True positive rate / false clusters of the tuned model: means over replicates." + note,
+        grid,
         means,
         lambda row: f"{row.tpr:.2f} / {row.false_clusters:.1f}".replace("nan", "–"),
     )
@@ -76,7 +46,7 @@ def tables(means: pd.DataFrame, config: Config, notice: str = "") -> dict[str, l
 
 
 def table_files(means: pd.DataFrame, config: Config, notice: str = "") -> dict[str, str]:
-    shared = [*KEYS, "replicates", "failed", "not_converged"]
+    shared = [*key_columns(Grid(config)), "replicates", "failed", "not_converged"]
     numbers = with_paper_measure(means, config)
     columns = {
         "mse": ["measure", "mean", "sd", "published_mse", "published_sd"],
@@ -104,7 +74,7 @@ def table_files(means: pd.DataFrame, config: Config, notice: str = "") -> dict[s
 
 def with_paper_measure(means: pd.DataFrame, config: Config) -> pd.DataFrame:
     """The paper's error includes the noise for simulated designs, and leaves it out for the real matrix."""
-    scenarios = means["scenario"].map(config["scenarios"].get)
+    scenarios = options_of(means, config)
     is_real, is_other = (
         scenarios.map(test).astype(bool)
         for test in (
@@ -121,8 +91,13 @@ def with_paper_measure(means: pd.DataFrame, config: Config) -> pd.DataFrame:
 
 def findings_table(means: pd.DataFrame, config: Config) -> Table | None:
     """The table of planted signals. Scenarios that differ only in their matrix share a row."""
-    scenarios = means["scenario"].map(config["scenarios"].get)
-    means = means.assign(kind=scenarios.map(lambda one: one["figure"]))[
+    scenarios, settings = options_of(means, config), Grid(config).setting_labelled
+
+    def kind(label: str) -> str:
+        levels = {key: level for key, level in settings[label].levels.items() if key not in ("matrix", "sigma")}
+        return ", ".join(filter(None, [settings[label].options["figure"], levels_text(levels)]))
+
+    means = means.assign(kind=means["setting"].map(kind))[
         scenarios.map(lambda one: bool(one.get("planted") or one.get("permute_response")))
     ]
     columns = {"false share": ("false_share", "mean"), "on the worst matrix": ("false_share", "max")}
@@ -136,7 +111,7 @@ def findings_table(means: pd.DataFrame, config: Config) -> Table | None:
         )
     }
     groups = means.assign(false_sets=means["false_share_of_all"] * means["n_sets"]).groupby(
-        ["kind", "method"], sort=False
+        ["kind", "variant"], sort=False
     )
     table = groups.agg(**columns)
     table.insert(1, "among all sets", groups["false_sets"].sum() / groups["n_sets"].sum())
@@ -161,20 +136,34 @@ def _spread(mean: float, sd: float) -> str:
     return f"{mean:.{decimals}f} ({sd:.{decimals}f})".replace("nan", "–")
 
 
-def _published_mse(row: Any) -> str:
-    return _spread(row.published_mse, row.published_sd)
+def _published_mse(row: Any) -> str | None:
+    return None if pd.isna(row.published_mse) else _spread(row.published_mse, row.published_sd)
 
 
-def _wide(
-    caption: str, means: pd.DataFrame, ours: Callable[[Any], str], theirs: Callable[[Any], str] | None = None
+def by_setting(
+    caption: str,
+    grid: Grid,
+    means: pd.DataFrame,
+    ours: Callable[[Any], str],
+    published: Callable[[Any], str | None] = lambda _: None,
 ) -> Table:
-    cells: dict[tuple[str, str], dict[str, str]] = {}
+    """A row for each setting, with its factors first, and a column for each variant of a method."""
+    cells: dict[str, dict[str, str]] = {}
     for row in means.itertuples():
-        line = cells.setdefault((row.scenario, f"{row.sigma:g}"), {})
-        line[row.method] = ours(row) + ("†" if row.failed or row.not_converged else "")
-        if theirs and pd.notna(row.published_mse):
-            line[f"{row.method}, paper"] = theirs(row)
-    titles = [title for method in means["method"].unique() for title in (method, f"{method}, paper")]
+        line = cells.setdefault(row.setting, {})
+        line[row.variant] = ours(row) + ("†" if row.failed or row.not_converged else "")
+        if figure := published(row):
+            line[f"{row.variant}, paper"] = figure
+    titles = [title for variant in grid.variant_labelled for title in (variant, f"{variant}, paper")]
     titles = [title for title in titles if any(title in line for line in cells.values())]
-    rows = [[*setting, *(line.get(title, "–") for title in titles)] for setting, line in cells.items()]
-    return Table(caption, ["scenario", "σ", *titles], rows)
+    settings = [grid.setting_labelled[label] for label in cells]
+    factors = [one for one in grid.factors.values() if not one.is_of_methods and any(map(one.is_swept_in, settings))]
+    rows = [
+        [
+            setting.scenario,
+            *("–" if (level := one.value(setting)) is None else level_text(level) for one in factors),
+            *(cells[setting.label].get(title, "–") for title in titles),
+        ]
+        for setting in settings
+    ]
+    return Table(caption, ["scenario", *(shown(one.name) for one in factors), *titles], rows)

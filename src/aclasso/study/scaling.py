@@ -8,8 +8,9 @@ from aclasso.methods.cluster import ClusterLasso
 from aclasso.samples.data import Data
 from aclasso.samples.folds import Folds
 from aclasso.stages.settings import Settings
+from aclasso.study.designs import draw_design
 from aclasso.study.presets import presets
-from aclasso.study.simulate import active_columns, draw_design, draw_response
+from aclasso.study.simulate import active_columns, draw_response
 from aclasso.support.clock import working_time
 
 _N, _SIGMA = 100, 3

@@ -7,9 +7,11 @@ import numpy as np
 
 from aclasso.families import FAMILIES
 from aclasso.methods.fit import Fit
+from aclasso.study.designs import Options, block_labels, stream, variance_of
 from aclasso.study.faults import OF_THE_SCALE
 from aclasso.study.planted import STANDS_OUT
-from aclasso.study.simulate import Options, Response, block_labels, draw_outcome, stream, variance_of
+from aclasso.study.recovery import recovery
+from aclasso.study.simulate import Response, draw_outcome
 from aclasso.support.arrays import Array
 
 CURVE_SIZE = 60  # variables up to which a path is followed: three times the paper's active sets
@@ -34,6 +36,18 @@ class Score:
     sharpness: float = np.nan
     set_probabilities: Array = field(default_factory=lambda: np.empty(0))
     set_is_true: Array = field(default_factory=lambda: np.empty(0, bool))
+    # Files of release 0.3 and earlier lack the rest.
+    kept: float = np.nan
+    kept_tpr: float = np.nan
+    cluster_rand: float = np.nan
+    exact: float = np.nan
+    block_exact: float = np.nan
+    exact_on_path: float = np.nan
+    block_exact_on_path: float = np.nan
+    coef_error: float = np.nan
+    relative_risk: float = np.nan
+    own_measures: Array = field(default_factory=lambda: np.empty(0))  # in the config's order
+    measure_failure: str = ""
 
 
 @dataclass(frozen=True)
@@ -45,11 +59,28 @@ class Replicate:
     options: Options  # of the response
     truth: Response
     test_rows: Callable[[], Array]  # for a real matrix, its own
+    covariance: Array | None = None  # if a generator gave it
+
+    @property
+    def blocks(self) -> Array | None:
+        """The population's, if it has any."""
+        if self.design["structure"] == "blocks":
+            return block_labels(self.design)
+        return self.truth.blocks if len(self.truth.blocks) else None
+
+    def variance_of(self, coef: Array) -> float:
+        """βᵀΣβ. For a real matrix, Σ is that of its rows."""
+        if self.design["structure"] == "matrix":
+            return float(np.mean((self.test_rows() @ coef) ** 2))
+        if self.design["structure"] == "generated":
+            return np.nan if self.covariance is None else float(coef @ self.covariance @ coef)
+        return variance_of(coef, self.design, self.number)
 
 
 def score_fit(fit: Fit, tol: float, replicate: Replicate) -> Score:
     error, excess = _errors(fit, replicate)
     mse = error if FAMILIES[replicate.options.get("family", "gaussian")].is_measurement else np.nan
+    has_coefs = fit.is_linear and replicate.truth.has_sizes and not np.isnan(mse)
     score = Score(
         mse=mse,
         excess_mse=excess,
@@ -60,12 +91,15 @@ def score_fit(fit: Fit, tol: float, replicate: Replicate) -> Score:
         n_selected=np.nan,
         false_clusters=np.nan,
         curve=np.full(CURVE_SIZE + 1, np.nan),
+        coef_error=float(np.linalg.norm(fit.model.coef - replicate.truth.coef)) if has_coefs else np.nan,
+        relative_risk=np.nan if np.isnan(excess) else excess / (replicate.variance_of(replicate.truth.coef) or np.nan),
     )
     if not len(fit.selected):
         return score
     roles = replicate.truth.roles if len(replicate.truth.roles) else STANDS_OUT * (replicate.truth.coef != 0)
     active, selected = roles == STANDS_OUT, fit.selected & ~np.isin(fit.labels, fit.doubted)
-    blocks = block_labels(replicate.design) if replicate.design["structure"] == "blocks" else fit.labels
+    true_blocks = replicate.blocks
+    blocks = fit.labels if true_blocks is None else true_blocks
     made, sets, sizes = np.unique(fit.labels[selected], return_inverse=True, return_counts=True)
     is_true, finds = (np.bincount(sets, wanted[selected], len(sizes)) > 0 for wanted in (roles > 0, active))
     n_active = active.sum() or np.nan
@@ -82,26 +116,34 @@ def score_fit(fit: Fit, tol: float, replicate: Replicate) -> Score:
         sharpness=np.sum(finds / sizes) / n_active,
         set_probabilities=np.empty(0) if fit.probabilities is None else fit.probabilities[made],
         set_is_true=is_true,
+        **recovery(fit, selected, active, true_blocks),
     )
 
 
 def _errors(fit: Fit, replicate: Replicate) -> tuple[float, float]:
     """The test error, and for least squares its excess over σ². They are exact wherever they can be."""
-    options, design, truth = replicate.options, replicate.design, replicate.truth
+    options, truth = replicate.options, replicate.truth
     family = FAMILIES[options.get("family", "gaussian")]()
     if OF_THE_SCALE & set(options.get("faults", ())):
         return np.nan, np.nan
-    if not family.is_measurement or len(truth.y_test):
-        X = replicate.test_rows()
-        rng = stream(options["seed"], f"test {options['scenario']}", replicate.number)
-        y = truth.y_test if len(truth.y_test) else draw_outcome(X, truth.coef, options, rng)
-        return float(family.errors(y, fit.predict(X).T).mean()), np.nan
-    if fit.is_linear and design["structure"] != "matrix":
-        excess = variance_of(fit.model.coef - truth.coef, design, replicate.number) + fit.model.intercept**2
-    else:
-        X = replicate.test_rows()
-        excess = np.mean((fit.predict(X) - X @ truth.coef) ** 2)
-    return options["sigma"] ** 2 + excess, excess
+    excess = _excess(fit, replicate) if family.is_measurement else np.nan
+    if family.is_measurement and not len(truth.y_test):
+        return options["sigma"] ** 2 + excess, excess
+    X = replicate.test_rows()
+    rng = stream(options["seed"], f"test {options['scenario']}", replicate.number)
+    y = truth.y_test if len(truth.y_test) else draw_outcome(X, truth.coef, options, rng)
+    return float(family.errors(y, fit.predict(X).T).mean()), excess
+
+
+def _excess(fit: Fit, replicate: Replicate) -> float:
+    """By giving a covariance, a generator says that its columns have mean 0 and that the mean of y is Xβ."""
+    structure, coef = replicate.design["structure"], replicate.truth.coef
+    if structure == "generated" and replicate.covariance is None:
+        return np.nan
+    if fit.is_linear and structure != "matrix":
+        return replicate.variance_of(fit.model.coef - coef) + fit.model.intercept**2
+    X = replicate.test_rows()
+    return float(np.mean((fit.predict(X) - X @ coef) ** 2))
 
 
 def true_positive_rate(selected: Array, active: Array) -> float:

@@ -1,22 +1,19 @@
-"""The study's designs and responses, and the exact test error of a fit to them.
+"""The study's true coefficients and responses.
 
-Every random stream is derived from the seed, a name and the replicate, so batches and cores change no number.
-The streams ignore σ: settings that differ only in it share their coefficients and their standardised noise.
+Their random streams depend on the scenario's name and not on its levels. So settings that differ only in σ, or in any
+swept key, share their coefficients and their standardised noise wherever they can.
 """
 
 from dataclasses import dataclass, field
-from typing import Any
 
 import numpy as np
 
 from aclasso.errors import InputError
 from aclasso.families import FAMILIES
+from aclasso.study.designs import Options, stream, variance_of
 from aclasso.study.faults import OF_THE_MATRIX, draw_with_faults
 from aclasso.study.planted import plant
 from aclasso.support.arrays import Array
-
-Options = dict[str, Any]
-TEST_ROWS = 1000  # for what has no exact test error: other families, and rivals that are not linear
 
 
 @dataclass(frozen=True)
@@ -26,70 +23,26 @@ class Response:
     roles: Array = field(default_factory=lambda: np.empty(0))  # see `planted`; else any coefficient stands out
     y_test: Array = field(default_factory=lambda: np.empty(0))  # only from a user's generator
     X: Array = field(default_factory=lambda: np.empty(0))  # the n rows as they are measured, if a fault changes them
-
-
-def stream(seed: int, name: str, replicate: int) -> np.random.Generator:
-    return np.random.default_rng(np.random.SeedSequence(seed, spawn_key=(replicate, *name.encode())))
+    blocks: Array = field(default_factory=lambda: np.empty(0))  # a label for each column, if a generator gives them
+    has_sizes: bool = True  # False if a generator says only which columns are active
 
 
 def active_columns(scenario: Options) -> list[int]:
-    """Counted from zero. The config counts from one, as the paper does."""
+    """Counted from zero. The config counts from one, as the paper does.
+
+    Columns that are placed at random are drawn with each response, and the first ones stand in for them here.
+    """
+    if "n_active" in scenario:
+        count = scenario["n_active"]
+        is_spread = scenario.get("placement") == "spread"
+        return [k * scenario["p"] // count for k in range(count)] if is_spread else list(range(count))
     spans = [[int(end) for end in str(item).split("-")] for item in scenario["active"]]
     return [column - 1 for span in spans for column in range(span[0], span[-1] + 1)]
 
 
-def block_labels(design: Options) -> Array:
-    """One size is repeated to fill p. After a list of sizes, the remaining columns stand alone."""
-    p, blocks = design["p"], design["blocks"]
-    if isinstance(blocks, int):
-        return np.arange(p) // blocks
-    sizes = [*blocks, *[1] * (p - sum(blocks))]
-    return np.repeat(np.arange(len(sizes)), sizes)
-
-
-def draw_design(design: Options, replicate: int, for_test: bool = False) -> Array:
-    """2n Gaussian rows with unit variances, in float32 to halve the files. Or the test rows."""
-    own_stream = _design_stream(design, replicate)
-    rng = stream(design["seed"], f"test {design['stream']}", replicate) if for_test else own_stream
-    rows = TEST_ROWS if for_test else 2 * design["n"]
-    p = design["p"]
-    correlation = design["correlation"]
-    if design["structure"] == "factor":
-        loadings = _loadings(design, own_stream)
-        shared = np.einsum("ik,kj->ij", rng.standard_normal((rows, len(loadings))), loadings)
-    elif design["structure"] == "blocks":
-        labels = block_labels(design)
-        shared = rng.standard_normal((rows, labels[-1] + 1), np.float32)[:, labels]
-    else:
-        X = rng.standard_normal((p, rows))
-        for j in range(1, p):
-            X[j] = correlation * X[j - 1] + np.sqrt(1 - correlation**2) * X[j]
-        return np.ascontiguousarray(X.T, np.float32)
-    own = rng.standard_normal((rows, p), np.float32)
-    return (correlation**0.5 * shared + (1 - correlation) ** 0.5 * own).astype(np.float32)
-
-
-def variance_of(difference: Array, design: Options, replicate: int) -> float:
-    """ΔᵀΣΔ, for the population covariance Σ of a simulated design."""
-    correlation = design["correlation"]
-    if design["structure"] == "ar1":
-        used = np.flatnonzero(difference)
-        return float(difference[used] @ correlation ** np.abs(used[:, None] - used) @ difference[used])
-    if design["structure"] == "blocks":
-        shared = np.bincount(block_labels(design), difference)
-    else:
-        shared = _loadings(design, _design_stream(design, replicate)) @ difference
-    return float(correlation * shared @ shared + (1 - correlation) * difference @ difference)
-
-
-def prepare_matrix(X: Array, top_variance: int | None) -> Array:
-    """The columns of largest variance, in their own order, centred and scaled."""
-    varying = np.flatnonzero(np.ptp(X, axis=0) > 0)
-    X = X[:, np.sort(varying[np.argsort(-X.var(axis=0)[varying], kind="stable")[:top_variance]])]
-    return (X - X.mean(axis=0)) / X.std(axis=0)
-
-
 def draw_response(X: Array, options: Options, replicate: int, real_y: Array | None = None) -> Response:
+    if "design" in options:
+        return _with_common_numbers(X, options, replicate)
     rng = stream(options["seed"], options["scenario"], replicate)
     sigma = options["sigma"]
     coef = np.zeros(X.shape[1])
@@ -117,6 +70,25 @@ def draw_response(X: Array, options: Options, replicate: int, real_y: Array | No
     return Response(draw_outcome(X, coef, options, rng), coef, roles)
 
 
+def _with_common_numbers(X: Array, options: Options, replicate: int) -> Response:
+    """Each part has a stream of its own, so that more rows or more active columns leave the other parts as they are."""
+
+    def rng(part: str) -> np.random.Generator:
+        return stream(options["seed"], f"{options['scenario']} {part}", replicate)
+
+    n, p, active = len(X) // 2, X.shape[1], options["active"]
+    if options.get("placement") == "random":
+        active = np.argsort(rng("placement").random(p))[: len(active)]
+    coef = np.zeros(p)
+    coef[active] = _coefficients(options, n, p, rng("coefficients"))
+    if "snr" in options:
+        coef *= options["sigma"] * np.sqrt(options["snr"] / variance_of(coef, options["design"], replicate))
+    halves = {"training": X[:n], "validation": X[n:]}
+    return Response(
+        np.concatenate([draw_outcome(rows, coef, options, rng(part)) for part, rows in halves.items()]), coef
+    )
+
+
 def draw_outcome(X: Array, coef: Array, options: Options, rng: np.random.Generator) -> Array:
     """Draw y. Outside least squares, σ is the standard deviation of the noise on the latent scale."""
     family = FAMILIES[options.get("family", "gaussian")]()
@@ -139,15 +111,6 @@ def _coefficients(options: Options, n: int, p: int, rng: np.random.Generator) ->
     if options["flip_signs"]:
         values[rng.permutation(count)[: count // 2]] *= -1
     return values
-
-
-def _design_stream(design: Options, replicate: int) -> np.random.Generator:
-    return stream(design["seed"], design["stream"], 0 if design["fixed"] else replicate)
-
-
-def _loadings(design: Options, rng: np.random.Generator) -> Array:
-    loadings = rng.standard_normal((design["factors"], design["p"]))
-    return loadings / np.linalg.norm(loadings, axis=0)
 
 
 def has_truth(scenario: Options) -> bool:

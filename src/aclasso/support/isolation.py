@@ -8,16 +8,20 @@ import signal
 import sys
 import traceback
 from collections.abc import Callable
+from contextlib import redirect_stderr, redirect_stdout, suppress
+from io import StringIO
 from typing import Any, TypeVar
 
 from aclasso.errors import InputError, RivalError
 from aclasso.support.clock import count_as_work, working_time
 
 Result = TypeVar("Result")
+_MOST_PRINTED = 10_000  # characters of one call that reach the log
 _workers: list[tuple[Any, Any]] = []  # at most one, which serves all calls unless it dies
 
 
-def isolated(function: Callable[..., Any], *arguments: Any) -> Any:
+def isolated(function: Callable[..., Any], *arguments: Any, timeout: float | None = None) -> Any:
+    """An error, a crash, or more than `timeout` seconds of waiting is a RivalError."""
     if not _workers:
         ours, theirs = multiprocessing.Pipe()
         process = multiprocessing.get_context("fork").Process(target=_serve, args=(theirs, ours), daemon=True)
@@ -27,16 +31,33 @@ def isolated(function: Callable[..., Any], *arguments: Any) -> Any:
     process, connection = _workers[0]
     try:
         connection.send((function, arguments))
-        result, failure, details, seconds = connection.recv()
+        if not connection.poll(timeout):
+            end_worker()
+            raise RivalError(f"It was stopped after its timeout of {timeout:g} s.")
+        result, failure, printed, seconds = connection.recv()
     except (EOFError, OSError):
         _workers.clear()
         process.join()
         raise RivalError(f"Its process died, with exit code {process.exitcode}.") from None
     count_as_work(seconds)
+    print(printed, end="", file=sys.stderr)
     if failure:
-        print(details, file=sys.stderr)
         raise RivalError(failure)
     return result
+
+
+def end_worker() -> None:
+    """End it with all that it has started, such as a script. The next call gets a new one."""
+    import psutil
+
+    for process, _ in _workers:
+        with suppress(psutil.NoSuchProcess):
+            worker = psutil.Process(process.pid)
+            for one in (worker, *worker.children(recursive=True)):
+                with suppress(psutil.NoSuchProcess):
+                    one.kill()
+        process.join()
+    _workers.clear()
 
 
 def _serve(connection: Any, other_end: Any) -> None:
@@ -46,13 +67,15 @@ def _serve(connection: Any, other_end: Any) -> None:
             function, arguments = connection.recv()
         except EOFError:
             return
-        began = _cpu_seconds()
+        began, printed = _cpu_seconds(), StringIO()
         try:
-            outcome = function(*arguments), "", ""
+            with redirect_stdout(printed), redirect_stderr(printed):
+                outcome = function(*arguments), ""
         except (Exception, SystemExit) as error:
             kind = "" if isinstance(error, RivalError) else f"{type(error).__name__}: "
-            outcome = None, kind + " ".join(str(error).split())[:500], traceback.format_exc()
-        connection.send((*outcome, _cpu_seconds() - began))
+            outcome = None, kind + " ".join(str(error).split())[:500]
+            printed.write(traceback.format_exc())
+        connection.send((*outcome, printed.getvalue()[-_MOST_PRINTED:], _cpu_seconds() - began))
 
 
 def _cpu_seconds() -> float:

@@ -1,17 +1,21 @@
 """Code that a study's config names: finding it, and telling when it has changed. Nothing else ever leads here."""
 
 import ast
+import hashlib
 import sys
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
+from contextlib import suppress
 from functools import cache
 from importlib import import_module
 from importlib.metadata import packages_distributions, version
+from importlib.util import find_spec
 from pathlib import Path
 from types import ModuleType
 from typing import Any
 
 from aclasso.errors import InputError, suggest
 from aclasso.support.files import checksum
+from aclasso.support.statements import statements_behind
 
 
 def load_module(name: str) -> ModuleType:
@@ -30,7 +34,7 @@ def load_module(name: str) -> ModuleType:
 
 def load(path: str) -> Any:
     """Find `module.name`, in a library or in the study's folder. `folder/file.py:name` means the same."""
-    module_name, name = _split(path)
+    module_name, name = split_path(path)
     module = load_module(module_name)
     if not hasattr(module, name):
         raise InputError(f"{getattr(module, '__file__', module_name)} has no {name!r}.{suggest(name, dir(module))}")
@@ -38,15 +42,25 @@ def load(path: str) -> Any:
 
 
 def versions_behind(path: str) -> dict[str, str]:
-    """The checksum of each of the study's own files that it imports, and the version of each library."""
-    return _versions([_split(path)[0]])
+    """What would change if this function or class did: checksums of the user's own code, and versions of libraries.
+
+    Of its own file only the statements that it needs count, so that several functions can live in one file.
+    """
+    module, name = split_path(path)
+    if not (file := _file_of(module.split("."))):
+        return _versions([module])
+    statements = statements_behind(ast.parse(file.read_bytes()), name)
+    package = module if file.name == "__init__.py" else module.rpartition(".")[0]
+    imported = [*_imported(statements, package), *filter(None, [module.rpartition(".")[0]])]
+    source = "\n".join(map(ast.unparse, statements))
+    return _versions(imported) | {f"{module}.{name}": hashlib.sha256(source.encode()).hexdigest()}
 
 
 def versions_of_script(file: Path) -> dict[str, str]:
     return {str(file): checksum(file)} | (_versions(list(_imports(file, ""))) if file.suffix == ".py" else {})
 
 
-def _split(path: str) -> tuple[str, str]:
+def split_path(path: str) -> tuple[str, str]:
     module, _, name = path.replace(".py:", ".").replace(":", ".").replace("/", ".").strip(".").rpartition(".")
     if not module:
         raise InputError(f"{path!r} is no import path. Write module.Name, as in sklearn.linear_model.RidgeCV.")
@@ -73,11 +87,10 @@ def _follow(waiting: list[str]) -> tuple[list[Path], set[str]]:
         if (top := module.partition(".")[0]) in sys.stdlib_module_names:
             continue
         packages.add(top)
-        for package in _with_parents(module):
-            for file in (Path(*package, "__init__.py"), Path(*package[:-1], f"{package[-1]}.py")):
-                if file.is_file() and file not in files:
-                    files.append(file)
-                    waiting += _imports(file, ".".join(file.parent.parts))
+        for parts in _with_parents(module):
+            if (file := _file_of(parts)) and file not in files:
+                files.append(file)
+                waiting += _imports(file, ".".join(parts if file.name == "__init__.py" else parts[:-1]))
     return files, packages
 
 
@@ -86,12 +99,28 @@ def _with_parents(module: str) -> Iterator[list[str]]:
     return (parts[:length] for length in range(1, len(parts) + 1))
 
 
-def _imports(file: Path, package: str) -> Iterator[str]:
+def _file_of(parts: list[str]) -> Path | None:
+    """A module's file if it is the user's own: in the study's folder, or on the path without being installed."""
+    stems = (root.joinpath(*parts) for root in (Path(), *_uninstalled_root(parts[0])))
+    return next((file for stem in stems for file in (stem / "__init__.py", Path(f"{stem}.py")) if file.is_file()), None)
+
+
+def _uninstalled_root(top: str) -> list[Path]:
     try:
-        nodes = ast.walk(ast.parse(file.read_bytes()))
-    except SyntaxError:
-        return
-    for node in nodes:
+        found = None if top == "aclasso" or top in sys.stdlib_module_names else find_spec(top)
+    except (ImportError, ValueError):
+        return []
+    places = [*(found.submodule_search_locations or [found.origin or ""])] if found else []
+    return [Path(one).parent for one in places if one and not {"site-packages", "dist-packages"} & set(Path(one).parts)]
+
+
+def _imports(file: Path, package: str) -> Iterator[str]:
+    with suppress(SyntaxError):
+        yield from _imported([ast.parse(file.read_bytes())], package)
+
+
+def _imported(statements: Iterable[ast.AST], package: str) -> Iterator[str]:
+    for node in (node for statement in statements for node in ast.walk(statement)):
         if isinstance(node, ast.Import):
             yield from (alias.name for alias in node.names)
         elif isinstance(node, ast.ImportFrom):

@@ -14,12 +14,12 @@ def write_csv(table: Any, path: str | Path) -> None:
     write_text(path, csv_text(table))
 
 
-def csv_text(table: Any) -> str:
+def csv_text(table: Any, header: bool = True) -> str:
     """A DataFrame without its index, or a mapping from names to columns.
 
     Text that would run as a formula gets a leading apostrophe, and missing values are left empty.
     """
-    columns = [[_cell(name), *map(_cell, _values(column))] for name, column in table.items()]
+    columns = [[*([_cell(name)] if header else []), *map(_cell, _values(column))] for name, column in table.items()]
     # The csv module quotes a carriage return only if its own line ending has one.
     has_return = any(isinstance(cell, str) and "\r" in cell for column in columns for cell in column)
     text = io.StringIO()

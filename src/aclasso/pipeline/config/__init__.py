@@ -7,6 +7,8 @@ from typing import Any
 from aclasso.errors import InputError
 from aclasso.pipeline.config.checks import Schema
 from aclasso.pipeline.config.datasets import resolve_datasets
+from aclasso.pipeline.config.displays import resolve_displays
+from aclasso.pipeline.config.measures import resolve_measures
 from aclasso.pipeline.config.methods import resolve_method
 from aclasso.pipeline.config.scenarios import resolve_scenarios
 from aclasso.pipeline.config.text import read_yaml
@@ -20,10 +22,10 @@ def resolve(given: Mapping[str, Any], default_file: Path, schema_file: Path) -> 
     if given.get("datasets") and "scenarios" not in given:
         defaults.pop("scenarios", None)
     config = schema.with_defaults(typed(defaults | dict(given), "", ""), None)
-    for section in ("scenarios", "matrices", "methods", "datasets", "scaling"):
+    for section in ("scenarios", "matrices", "methods", "datasets", "scaling", "measures", "plots", "tables"):
         config[section] = as_mapping(config[section], section)
     schema.check(config, None, "")
-    for section in ("scenarios", "methods", "datasets"):
+    for section in ("scenarios", "methods", "datasets", "plots", "tables"):
         for name in config[section]:
             schema.check(name, "name", f"{section}.{name}")
 
@@ -31,6 +33,8 @@ def resolve(given: Mapping[str, Any], default_file: Path, schema_file: Path) -> 
     config["methods"] = {name: resolve_method(name, written, config) for name in written}
     config["scenarios"] = resolve_scenarios(config, schema)
     resolve_datasets(config, written, schema)
+    config["measures"] = resolve_measures(config, schema)
+    resolve_displays(config, schema)
     config["scaling"] = schema.completed(config["scaling"], "scaling", "scaling")
     if not config["scenarios"] and not config["datasets"] and "responses" not in config:
         raise InputError("The config has neither scenarios nor datasets, so there is nothing to run.")

@@ -66,15 +66,23 @@ def inherit(name: str, written: Config, section: str, seen: tuple[str, ...] = ()
     known, place = presets()[section], f"{section}.{name}"
     own = as_mapping(written.get(name), place)
     like = own.pop("like", name)
+    if isinstance(like, list | dict):
+        raise InputError(f"Config key {place}.like cannot be swept. Write an entry for each value.")
     if not isinstance(like, str) or (like not in known and (like not in written or (like == name and not own))):
         hint = suggest(str(like), known) or f" The presets are {', '.join(known)}."
         raise InputError(f"Config key {place}: {like!r} is no preset, and the config does not define it.{hint}")
     if like == name:
-        return known.get(name, {}) | own
+        return _changed(known.get(name, {}), own)
     if like in seen:
         raise InputError(f"Config key {place}.like: {name} and {like} are defined by each other.")
     inherited = inherit(like, written, section, (*seen, name))
-    return {key: value for key, value in inherited.items() if key != "figure"} | own
+    return _changed({key: value for key, value in inherited.items() if key != "figure"}, own)
+
+
+def _changed(inherited: Config, own: Config) -> Config:
+    """`active` and `n_active` say the same thing in two ways, so an entry's own replaces the other."""
+    replaced = ["active"] if "n_active" in own else ["n_active", "placement"] if "active" in own else []
+    return {key: value for key, value in inherited.items() if key not in replaced} | own
 
 
 def require_file(path: str, place: str) -> None:

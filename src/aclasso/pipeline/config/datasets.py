@@ -1,9 +1,11 @@
 """The config's `datasets`."""
 
 from aclasso.errors import InputError
+from aclasso.methods import method_from
 from aclasso.pipeline.config.checks import Schema, blaming, require_file, require_known
 from aclasso.pipeline.config.methods import resolve_method
 from aclasso.pipeline.config.values import READ_KEYS, as_mapping
+from aclasso.study.grid import variants_of
 from aclasso.study.presets import Config
 from aclasso.tables.options import LAYOUT, ReadOptions
 
@@ -25,11 +27,17 @@ def _dataset(dataset: Config, entry: Config, place: str, methods: Config, config
     with blaming(place):
         if (options := ReadOptions(**read)).response is None and "response_file" not in read:
             raise InputError("name the column to predict with 'response'.")
+    for name, method in config["methods"].items() if dataset["outer_folds"] else ():
+        with blaming(f"methods.{name}"):
+            for variant in variants_of(name, method):
+                method_from(variant.entry).tuning_under("cv")
     for key in ("path", "clusters", *options.files):
         if key in entry:
             require_file(entry[key], f"{place}.{key}")
     with blaming(f"{place}.method"):
         main = resolve_method(dataset["method"], methods, config)
+        if "sweep" in main:
+            raise InputError("a data set has one model of its own, so this method cannot be swept. Sweep a copy of it.")
         if main["kind"] not in ("cluster", "bayes"):
             raise InputError(
                 "it must be bayes, or a method that selects clusters, such as acl. Rivals go under methods."

@@ -18,22 +18,28 @@ from aclasso.tables.options import ReadOptions
 READ_KEYS = [field.name for field in fields(ReadOptions)]
 _PATH_KEYS = {"results", "riboflavin", "matrix", "matrices", "path", "clusters"}
 _NAME_KEYS = {"like", "method", "figure", "estimator", "script", "version", "generator", "pages"}
-_NAME_KEYS |= {"scenarios", "methods"}
+_NAME_KEYS |= {"scenarios", "methods", "files", "conda", "baseline", "scenario", "published"}
 _TEXT_KEYS = _PATH_KEYS | _NAME_KEYS | {one.name for one in fields(ReadOptions) if one.type not in (bool, int | None)}
 
 
 def typed(value: Any, key: str, place: str) -> Any:
     """Nested values from `--config` arrive as text, and so does 1e-6 from a YAML file."""
-    if key == "params":
+    if key in ("params", "tune"):
         return _as_written(value)
     if isinstance(value, Mapping):
         are_paths = {name for name, item in value.items() if key == "matrices" and isinstance(item, str)}
+        if key == "published":
+            return {str(name): typed(item, key, place) for name, item in value.items()}
         return {
-            str(name): item if name in are_paths else typed(item, str(name), f"{place}.{name}")
+            str(name): item
+            if name in are_paths
+            else typed(item, key if name == "each" else str(name), f"{place}.{name}")
             for name, item in value.items()
         }
     if isinstance(value, list | tuple):
         return [typed(item, key, place) for item in value]
+    if key == "published":  # These figures are shown as they were printed.
+        return str(value)
     if isinstance(value, Ambiguous):
         value = str(value) if key in _TEXT_KEYS else value.value
     if key == "active" and isinstance(value, str):  # A range may be written as in R.
@@ -72,7 +78,7 @@ def as_mapping(value: Any, place: str) -> Config:
             re.sub(r"[^\w+-]+", "_", label, flags=re.ASCII)[:30]: path
             for label, path in zip(labels, paths, strict=True)
         }
-    if place in ("scenarios", "methods") and isinstance(value, str | list):
+    if place in ("scenarios", "methods", "tables") and isinstance(value, str | list):
         names = [value] if isinstance(value, str) else value
         return {
             key: item for name in names for key, item in (name if isinstance(name, dict) else {str(name): {}}).items()

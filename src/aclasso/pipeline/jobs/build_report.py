@@ -1,17 +1,20 @@
 import pandas as pd
 
 from aclasso.pipeline.jobs.job import Job
+from aclasso.pipeline.jobs.summary_inputs import read_scores
 from aclasso.study.means import read_table
-from aclasso.study.page import study_page
+from aclasso.study.page import Results, study_page
 from aclasso.support.files import write_text
 
 
 def run(job: Job) -> None:
     figures = {path.stem: path.read_bytes() for path in job.inputs.get("figures", ())}
-    means, conditions, pairs = (
-        read_table(job.input(role)) if role in job.inputs else None for role in ("means", "conditions", "paired")
-    )
+    results = None
+    if "means" in job.inputs:
+        results = Results(
+            read_scores(job), *(read_table(job.input(role)) for role in ("means", "paired", "conditions"))
+        )
     comparisons = pd.concat(map(read_table, job.inputs["comparisons"])) if "comparisons" in job.inputs else None
     warnings = {path.parent.name: path.read_text("utf-8").splitlines() for path in job.inputs.get("warnings", ())}
     config, notices = job.settings["config"], job.settings["notices"]
-    write_text(job.output, study_page(config, means, figures, notices, conditions, comparisons, warnings, pairs=pairs))
+    write_text(job.output, study_page(config, results, figures, notices, comparisons, warnings))

@@ -8,7 +8,7 @@ from aclasso.pipeline.store import read_arrays
 from aclasso.solver.sample import Sample
 from aclasso.stages.components import average_clusters
 from aclasso.study.conditions import Conditions, design_conditions
-from aclasso.study.simulate import block_labels, draw_design
+from aclasso.study.designs import block_labels, draw_design
 from aclasso.tables.write import write_csv
 
 _RHO = 0.7  # for the groups of a design without blocks
@@ -26,9 +26,7 @@ def run(job: Job) -> None:
             groups = block_labels(design)
         else:
             groups = average_clusters(Sample(X, np.zeros(len(X))).design, np.arange(len(coef)), _RHO)
-        found = design_conditions(X, coef != 0, groups, coef, case["sigma"])
-        rows.append({"scenario": case["scenario"], "sigma": case["sigma"]} | asdict(found))
-    write_csv(
-        pd.DataFrame(rows, columns=["scenario", "sigma", *(field.name for field in fields(Conditions))]),
-        job.output,
-    )
+        found = design_conditions(X, coef != 0, groups, coef, case["columns"]["sigma"])
+        rows.append(case["columns"] | asdict(found) | {"setting": case["setting"]})
+    keys = job.settings["cases"][0]["columns"] if job.settings["cases"] else ["scenario", "sigma"]
+    write_csv(pd.DataFrame(rows, columns=[*keys, *(field.name for field in fields(Conditions)), "setting"]), job.output)

@@ -4,8 +4,8 @@ from aclasso.errors import InputError
 from aclasso.pipeline.batches import members
 from aclasso.pipeline.jobs.job import Job
 from aclasso.pipeline.store import write_arrays
+from aclasso.study.designs import draw_design
 from aclasso.study.generated import generate
-from aclasso.study.simulate import draw_design
 
 
 def run(job: Job) -> None:
@@ -13,11 +13,12 @@ def run(job: Job) -> None:
         return _read_matrix(job)
     if job.settings["structure"] == "generated":
         drawn = [generate(job.settings, replicate) for replicate in members(job.batch)]
-        if len({one["X"].shape for one in drawn}) > 1:
-            raise InputError(f"{job.settings['generator']} must give the same number of columns in every replicate.")
-        return write_arrays(
-            job.output, job.fingerprint, {name: [one[name] for one in drawn] for name in drawn[0]}, compress=False
-        )
+        if len({(one["X"].shape, *one) for one in drawn}) > 1:
+            raise InputError(f"{job.settings['generator']} must give the same columns and parts in every replicate.")
+        arrays = {name: [one[name] for one in drawn] for name in drawn[0]}
+        if (covariances := arrays.get("covariance")) and all((one == covariances[0]).all() for one in covariances):
+            del covariances[1:]
+        return write_arrays(job.output, job.fingerprint, arrays, compress=False)
     replicates = members(job.batch)[: 1 if job.settings["fixed"] else None]
     X = np.empty((len(replicates), 2 * job.settings["n"], job.settings["p"]), np.float32)
     for index, replicate in enumerate(replicates):
@@ -27,7 +28,7 @@ def run(job: Job) -> None:
 
 def _read_matrix(job: Job) -> None:
     from aclasso.pipeline.user_files import read_options
-    from aclasso.study.simulate import prepare_matrix
+    from aclasso.study.designs import prepare_matrix
     from aclasso.tables.dataset import read_dataset, read_matrix
 
     path, options = str(job.input("data")), read_options(job.settings["read"], job.inputs)

@@ -1,9 +1,10 @@
 from aclasso.pipeline.jobs.job import Job
-from aclasso.study.figures import figure_files, study_figures
+from aclasso.pipeline.jobs.summary_inputs import read_scores
+from aclasso.study.figures import study_figures
+from aclasso.study.looks import figure_files
 from aclasso.study.means import read_table
 
 
 def run(job: Job) -> None:
-    means, curves, calibration = (read_table(job.input(name)) for name in ("means", "curves", "calibration"))
-    figures = study_figures(means, curves, calibration, job.settings["config"])
+    figures = study_figures(read_scores(job), read_table(job.input("curves")), read_table(job.input("calibration")))
     job.write({file: content for name, figure in figures for file, content in figure_files(name, figure).items()})

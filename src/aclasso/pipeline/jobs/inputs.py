@@ -15,7 +15,7 @@ from aclasso.samples.folds import Folds
 from aclasso.samples.outer_fold import OuterFold
 from aclasso.samples.splits import outer_splits, split_rows
 from aclasso.samples.twins import with_kin_together
-from aclasso.study.simulate import TEST_ROWS, draw_design
+from aclasso.study.designs import TEST_ROWS, draw_design
 from aclasso.support.arrays import Array
 from aclasso.support.sparse import SparseMatrix
 from aclasso.tables.transforms import KINDS, Transform
@@ -76,6 +76,12 @@ class Inputs:
         splits = outer_splits(self.table, int(self.job.batch.partition("of")[2]), self.job.settings["seed"])
         # The jobs are planned before the sites are counted. Those beyond the last site repeat it, and are ignored.
         return OuterFold(self.table, splits[min(members(self.job.batch)[0], len(splits)) - 1])
+
+    def training(self, index: int) -> Data:
+        """A scenario's training rows, as they were drawn."""
+        assert self._responses is not None
+        n, family = len(self._responses[index]) // 2, FAMILIES[self.job.settings["response"]["family"]]()
+        return Data(self._designs[index][:n], self._responses[index][:n], family)
 
     def folds(self, index: int) -> Folds:
         job, count = self.job, self.job.settings["folds"]

@@ -1,19 +1,31 @@
 from aclasso.pipeline.jobs.job import Job
-from aclasso.pipeline.jobs.summary import gather, summary_texts
-from aclasso.report.page import to_png
+from aclasso.pipeline.jobs.summary import gather, write_summary
+from aclasso.study.averages import Scores
 from aclasso.study.figures import study_figures
-from aclasso.study.page import study_page
+from aclasso.study.grid import Grid
+from aclasso.study.looks import figure_files
+from aclasso.study.means import read_table
+from aclasso.study.page import Results, study_page
+from aclasso.support.files import write_text
 
 
 def run(job: Job) -> None:
-    config, summary = job.settings["config"], gather(job)
-    done = 0 if summary is None else len(summary.scores)
-    wanted = len(job.settings["runs"]) * config["replicates"]
+    config, paths = job.settings["config"], {path.name: path for path in job.outputs}
+    done = sum(len(part.scores) for part in gather(job))
+    wanted = sum(replicates for _, _, replicates, _ in job.settings["runs"])
     notice = f"Partial results: {done:,} of {wanted:,} fits. Methods may not yet have the same replicates."
-    texts, figures = {path.name: "" for path in job.outputs}, {}
-    if summary is not None:
-        texts = summary_texts(summary, config, notice)
-        drawn = study_figures(summary.means, summary.curves, summary.calibration, config, "PARTIAL RESULTS")
-        figures = {name: to_png(figure) for name, figure in drawn}
-    notices = [notice, *job.settings["notices"]]
-    job.write(texts | {"report.html": study_page(config, summary and summary.means, figures, notices, partial=True)})
+    results, figures = None, {}
+    if done:
+        write_summary(job, notice)
+        means, curves, calibration, pairs = (
+            read_table(paths[f"{name}.csv"]) for name in ("means", "curves", "calibration", "paired")
+        )
+        results = Results(Scores(Grid(config), means, paths["scores.parquet"]), means, pairs)
+        for name, figure in study_figures(results.scores, curves, calibration):
+            figure.suptitle("PARTIAL RESULTS")
+            figures[name] = figure_files(name, figure)[f"{name}.png"]
+    else:
+        job.write(dict.fromkeys(paths, ""))
+    write_text(
+        paths["report.html"], study_page(config, results, figures, [notice, *job.settings["notices"]], partial=True)
+    )

@@ -1,4 +1,4 @@
-from functools import partial
+from functools import cache, partial
 from typing import Any, cast
 
 from aclasso.evaluation.fold_score import score_method
@@ -6,6 +6,7 @@ from aclasso.methods import method_from
 from aclasso.pipeline.batches import members
 from aclasso.pipeline.jobs.inputs import Inputs, test_rows
 from aclasso.pipeline.jobs.job import Job
+from aclasso.study.own_measures import with_own_measures
 from aclasso.study.scoring import Replicate, Score, score_fit
 from aclasso.study.simulate import Response
 
@@ -17,11 +18,17 @@ def run(job: Job) -> None:
         fold = Inputs(job).outer_fold
         return job.for_each(lambda _, result: score_method(fold, method, result), results, timed=False)
 
-    truths = job.outcomes("response", Response)
+    truths, inputs = job.outcomes("response", Response), cache(partial(Inputs, job))
+    is_generated = job.settings["design"]["structure"] == "generated"
+    covariances = job.arrays("design").get("covariance") if is_generated else None
 
     def score(index: int, result: Any) -> Score:
         known = job.settings["design"], job.settings["response"], cast(Response, truths[index].value)
-        replicate = Replicate(members(job.batch)[index], *known, partial(test_rows, job, index))
-        return score_fit(method.conclude(result), method.tol, replicate)
+        covariance = None if covariances is None else covariances[index % len(covariances)]
+        replicate = Replicate(members(job.batch)[index], *known, partial(test_rows, job, index), covariance)
+        found = score_fit(fit := method.conclude(result), method.tol, replicate)
+        if measures := job.settings.get("measures"):
+            found = with_own_measures(found, measures, fit, replicate, lambda: inputs().training(index))
+        return found
 
     job.for_each(score, results, timed=False)

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import replace
+from importlib import import_module
 from typing import Any, get_args, get_type_hints
 
 import numpy as np
@@ -13,6 +14,8 @@ from aclasso.stages.results import Tuned
 
 
 def run_stage(job: Job, stage: Callable[..., Any]) -> None:
+    if "function" in job.settings["options"]:  # The config has put a user's own function in the stage's place.
+        stage = getattr(import_module(job.settings["imports"][0]), job.rule)
     _, settings_class, *kinds, _ = get_type_hints(stage).values()
     inputs = Inputs(job)
     settings = settings_class(**job.settings["options"])

@@ -1,32 +1,57 @@
+from collections.abc import Iterator
+from contextlib import ExitStack
 from itertools import islice
+
+import pandas as pd
+import pyarrow as pa
+from pyarrow.parquet import ParquetWriter
 
 from aclasso.pipeline.jobs.job import Job
 from aclasso.pipeline.store import read_arrays
-from aclasso.study.means import Summary, summarise
+from aclasso.study.grid import Grid
+from aclasso.study.means import Summary, calibration, summarise
 from aclasso.study.paired import paired
 from aclasso.study.paper_tables import table_files
-from aclasso.study.presets import Config
+from aclasso.support.files import atomic, write_together
 from aclasso.tables.write import csv_text
+
+_LONG = "scores.csv", "scores.parquet", "curves.csv", "paired.csv"
 
 
 def run(job: Job) -> None:
-    summary = gather(job)
-    assert summary is not None  # The rule runs only if there are scenarios.
-    job.write(summary_texts(summary, job.settings["config"]))
+    write_summary(job)
 
 
-def gather(job: Job) -> Summary | None:
-    """The setting `runs` says how many of the score files, in order, belong to each scenario, σ and method."""
+def gather(job: Job) -> Iterator[Summary]:
+    """The setting `runs` says how many of the score files, in order, belong to each setting and variant."""
     paths = iter(job.inputs.get("score", ()))
     runs = (
-        (scenario, sigma, method, map(read_arrays, islice(paths, count)))
-        for scenario, sigma, method, count in job.settings["runs"]
+        (setting, variant, replicates, map(read_arrays, islice(paths, n_files)))
+        for setting, variant, replicates, n_files in job.settings["runs"]
     )
     return summarise(runs, job.settings["config"])
 
 
-def summary_texts(summary: Summary, config: Config, notice: str = "") -> dict[str, str]:
-    frames = vars(summary) | {"paired": paired(summary.scores)}
-    return {f"{name}.csv": csv_text(frame) for name, frame in frames.items()} | table_files(
-        summary.means, config, notice
-    )
+def write_summary(job: Job, notice: str = "") -> None:
+    """The long tables are written part by part. No file replaces an earlier one until all are complete."""
+    config, paths = job.settings["config"], {path.name: path for path in job.outputs}
+    grid, sets, parquet = Grid(config), [], None
+    means: list[pd.DataFrame] = []
+    with ExitStack() as stack:
+        scratch = {name: stack.enter_context(atomic(paths[name])) for name in _LONG}
+        for part in gather(job):
+            frames = {"scores.csv": part.scores, "curves.csv": part.curves, "paired.csv": paired(part.scores, grid)}
+            for name, frame in frames.items():
+                with scratch[name].open("ab") as file:
+                    file.write(csv_text(frame, header=not means).encode("utf-8", "backslashreplace"))
+            texts = {
+                name: part.scores[name].astype("string").replace("", None) for name in ("model", "status", "failure")
+            }
+            table = pa.Table.from_pandas(part.scores.assign(**texts), preserve_index=False)
+            parquet = parquet or stack.enter_context(ParquetWriter(scratch["scores.parquet"], table.schema))
+            parquet.write_table(table)
+            means.append(part.means)
+            sets.append(part.sets)
+        all_means = pd.concat(means, ignore_index=True)
+        short = {"means.csv": csv_text(all_means), "calibration.csv": csv_text(calibration(pd.concat(sets)))}
+        write_together({paths[name]: text for name, text in (short | table_files(all_means, config, notice)).items()})

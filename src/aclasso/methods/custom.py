@@ -1,0 +1,127 @@
+"""A cluster method in which a user's own functions replace some of the stages. The others are reused as they are."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field, fields, replace
+from functools import partial
+from typing import Any
+
+from aclasso.errors import InputError
+from aclasso.methods.base import Method, Stage
+from aclasso.methods.cluster import ClusterLasso, join_stages
+from aclasso.methods.fit import Fit, by_size
+from aclasso.stages import own
+from aclasso.stages.results import Selection
+from aclasso.stages.settings import Settings
+from aclasso.support.checks import require_between
+from aclasso.support.user_calls import check_arguments, require_all_used
+from aclasso.support.user_code import versions_behind
+
+OWN_KEYS = ("expand", "cluster", "select", "params", "files", "timeout")
+_IN_WORDS = {
+    "screen": "Screened by {}",
+    "expand": "expanded by {}",
+    "cluster": "clustered by {}",
+    "select": "selected by {}",
+}
+
+
+def _is_path(screen: Any) -> bool:
+    return isinstance(screen, str) and bool(set(screen) & set(".:"))
+
+
+def has_own_stage(entry: Mapping[str, Any]) -> bool:
+    return _is_path(entry.get("screen")) or any(
+        entry.get(stage) is not None for stage in ("expand", "cluster", "select")
+    )
+
+
+@dataclass(frozen=True)
+class CustomSettings(Settings):
+    """`screen` too may be an import path."""
+
+    expand: str | None = None
+    cluster: str | None = None
+    select: str | None = None
+    params: dict[str, Any] = field(default_factory=dict)
+    files: list[str] = field(default_factory=list)
+    timeout: float | None = None
+
+    def __post_init__(self) -> None:
+        if self.usual.screen is None and self.expand is not None:
+            raise InputError("expand starts from the screened columns, so it needs a screen.")
+        if not isinstance(self.params, dict):
+            raise InputError(f"params must hold keys and values, not {self.params!r}.")
+        if self.timeout is not None:
+            require_between("timeout", self.timeout, 0, float("inf"))
+
+    @property
+    def functions(self) -> dict[str, str]:
+        """The import path for each stage that is replaced."""
+        paths = {stage: getattr(self, stage) for stage in own.OFFERED if stage != "screen" or _is_path(self.screen)}
+        return {stage: str(path) for stage, path in paths.items() if path is not None}
+
+    @property
+    def usual(self) -> Settings:
+        """The settings of the stages that are not replaced."""
+        values = {one.name: getattr(self, one.name) for one in fields(Settings)}
+        values["screen"] = "lasso" if _is_path(self.screen) else self.screen
+        return Settings(**values)
+
+
+class Custom(Method):
+    settings_class = CustomSettings
+
+    @property
+    def usual(self) -> ClusterLasso:
+        return ClusterLasso(self.settings.usual)
+
+    def last_stage(self) -> Stage:
+        settings = self.settings
+        after: tuple[Stage, ...] = ()
+        for stage in self.usual.last_stage().lineage():
+            if path := settings.functions.get(stage.name):
+                rho = settings.rho if stage.name == "expand" else "auto"
+                options = own.OwnStage(path, settings.params, settings.files, settings.timeout, rho)
+                stage = Stage(
+                    getattr(own, stage.name), options, label=stage.label and "own", reads=("folds", "response")
+                )
+            after = (replace(stage, after=after),)
+        return after[0]
+
+    def conclude(self, result: Selection) -> Fit:
+        fit = self.usual.conclude(result)
+        if self.settings.select is None:
+            return fit
+        return replace(
+            fit, name=self.settings.select, ranking=partial(by_size, fit.model.coef, fit.selected), path=None
+        )
+
+    def _arguments(self) -> dict[str, dict[str, bool]]:
+        functions, params = self.settings.functions, self.settings.params
+        return {stage: check_arguments(path, own.OFFERED[stage], params) for stage, path in functions.items()}
+
+    def tuning_under(self, tuning: str) -> str:
+        for stage, asked in self._arguments().items() if tuning == "cv" else ():
+            if asked.get("X_val") or asked.get("y_val"):
+                raise InputError(
+                    f"{self.settings.functions[stage]} asks for validation rows, and there are none under `tuning: cv` "
+                    "or for a data set. Use `tuning: validation`, or give X_val and y_val the default None."
+                )
+        return tuning
+
+    def foreign_code(self) -> dict[str, Any]:
+        arguments = self._arguments()
+        asked = {name for names in arguments.values() for name in names}
+        require_all_used(self.settings.params, asked, self.settings.functions.values())
+        return {
+            stage: {"asks": sorted(arguments[stage]), "versions": versions_behind(path)}
+            for stage, path in self.settings.functions.items()
+        }
+
+    def describe(self) -> str:
+        replaced = {stage: _IN_WORDS[stage].format(path) for stage, path in self.settings.functions.items()}
+        params = ", ".join(f"{name}={value!r}" for name, value in self.settings.params.items())
+        return join_stages(self.usual.stages_in_words() | replaced) + (f" With {params}." if params else "")
+
+
+METHOD = Custom

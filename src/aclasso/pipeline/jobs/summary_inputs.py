@@ -1,0 +1,11 @@
+"""The summary, as the jobs that draw and tabulate it read it."""
+
+from aclasso.pipeline.jobs.job import Job
+from aclasso.study.averages import Scores
+from aclasso.study.grid import Grid
+from aclasso.study.means import read_table
+
+
+def read_scores(job: Job) -> Scores:
+    conditions = read_table(job.input("conditions")) if "conditions" in job.inputs else None
+    return Scores(Grid(job.settings["config"]), read_table(job.input("means")), job.input("scores"), conditions)

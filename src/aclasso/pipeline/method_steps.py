@@ -1,0 +1,91 @@
+"""The steps that fit a method to some data, and score it."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from aclasso.families import FAMILIES
+from aclasso.methods import method_from
+from aclasso.methods.base import Stage
+from aclasso.pipeline.data_steps import Source
+from aclasso.pipeline.fingerprints import fingerprint
+from aclasso.pipeline.steps import Step
+from aclasso.pipeline.user_files import Files, watched_files
+from aclasso.study.grid import Variant
+from aclasso.study.presets import Config
+from aclasso.study.scoring import CURVE_SIZE
+
+Data = dict[str, Step]  # a design and a response, or a table
+
+
+def folder_of(variant: Variant) -> str:
+    """A variant's folder follows from its own values. One that is the method's preset keeps the plain name."""
+    entry = variant.entry
+    if not variant.levels or (entry["is_preset"] and "tuning" not in variant.levels):
+        return variant.method
+    return f"{variant.method}-{fingerprint(entry['settings'], entry['tuning'])[:8]}"
+
+
+class Steps:
+    """All steps that have been asked for so far. Asking for one again gives the same object."""
+
+    def __init__(self, config: Config, modules: Mapping[str, str]) -> None:
+        self.config, self.modules = config, modules
+        self.known: dict[tuple[str, str], Step] = {}
+
+    def source(self, stage: str, source: Source, **inputs: Step) -> Step:
+        name, options, shape, files = source
+        return self.known.setdefault(
+            (stage, name), Step(stage, name, name, options, inputs, shape, files, self.modules)
+        )
+
+    def after(self, like: Step, stage: str, folder: str, options: Config, inputs: Data, **details: Any) -> Step:
+        """A step in the same case as another."""
+        step = Step(
+            stage, f"{like.case}/{folder}", like.case, options, inputs, like.shape, modules=self.modules, **details
+        )
+        return self.known.setdefault((stage, step.name), step)
+
+    def score(self, variant: Variant, data: Data, tuning: str, options: Config, files: Files) -> Step:
+        entry, folder = variant.entry, folder_of(variant)
+        fit = self.fit(folder, entry, data, tuning)
+        method = {"kind": entry["kind"], "settings": entry["settings"]}
+        options = options | {"method": method, "imports": [type(method_from(entry)).__module__]}
+        return self.after(fit, "score", folder, options, data | {"fit": fit}, files=files)
+
+    def fit(self, name: str, entry: Config, data: Data, tuning: str, last: Stage | None = None) -> Step:
+        """Add a method's steps, and return the last."""
+        family = data["response"].options.get("family", "gaussian") if "response" in data else None
+
+        def add(stage: Stage) -> Step:
+            # A stage that needs no response is shared by all scenarios with this design, unless y stratifies the folds.
+            is_shared = "response" not in stage.reads and family is not None and FAMILIES[family].is_measurement
+            is_shared = is_shared and not data["response"].options.get("faults")
+            is_shared = is_shared and (tuning != "cv" or not data["design"].files)  # equal responses can make twins
+            sources = {role: step for role, step in data.items() if role != "response" or not is_shared}
+            inputs = sources | {earlier.name: add(earlier) for earlier in stage.after}
+            settings, code = (
+                stage.options,
+                entry.get("code", {}).get(stage.name) if "function" in stage.options else None,
+            )
+            if code is not None:  # A function is shared between variants that differ in params that it does not take.
+                settings["params"] = {key: value for key, value in settings["params"].items() if key in code["asks"]}
+            options = {
+                "seed": self.config["seed"],
+                "folds": self.config["folds"] if tuning == "cv" and "folds" in stage.reads else 0,
+                "path_size": 0 if "table" in data else CURVE_SIZE,
+                "settings": settings,
+                "given_clusters": "clusters" in stage.reads and entry.get("given_clusters", False),
+            }
+            options |= {"family": family} if family else {}
+            distinct = fingerprint(options | {"seed": 0}, [step.name for step in inputs.values()])
+            folder = f"{stage.label}-{distinct[:6]}" if stage.label else name
+            options |= {"options": options.pop("settings"), "after": [earlier.name for earlier in stage.after]}
+            if "new rows" in stage.reads:
+                options |= {"code": entry["code"], "design": data["design"].options if family else None}
+            if code is not None:
+                options |= {"code": code, "imports": [stage.function.__module__]}
+            foreign = {"files": watched_files(settings), "resources": entry.get("resources", {})}
+            like = list(sources.values())[-1]
+            return self.after(like, stage.name, folder, options, inputs, **foreign if "code" in options else {})
+
+        return add(last or method_from(entry).last_stage())

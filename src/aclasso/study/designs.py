@@ -1,0 +1,123 @@
+"""The study's simulated designs, and their population covariances.
+
+Every random stream is derived from the seed, a name and the replicate, so batches and cores change no number.
+
+The designs of a sweep have common random numbers: the normal deviate behind row i and column j is the same at every
+n, p and correlation. Differences between levels are then paired, and no level depends on which others there are.
+"""
+
+import math
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+from aclasso.support.arrays import Array
+
+Options = dict[str, Any]
+Normals = Callable[[str, int], Array]  # independent standard normals for a purpose, with so many columns
+TEST_ROWS = 1000  # for what has no exact test error: other families, and rivals that are not linear
+_WIDTH = 128  # the columns that one common stream fills, row by row
+
+
+def stream(seed: int, name: str, replicate: int) -> np.random.Generator:
+    return np.random.default_rng(np.random.SeedSequence(seed, spawn_key=(replicate, *name.encode())))
+
+
+def block_labels(design: Options) -> Array:
+    """One size is repeated to fill p. After a list of sizes, the remaining columns stand alone."""
+    p, blocks = design["p"], design["blocks"]
+    if isinstance(blocks, int):
+        return np.arange(p) // blocks
+    sizes = [*blocks, *[1] * (p - sum(blocks))]
+    return np.repeat(np.arange(len(sizes)), sizes)
+
+
+def draw_design(design: Options, replicate: int, for_test: bool = False) -> Array:
+    """2n Gaussian rows with unit variances, in float32 to halve the files. Or the test rows."""
+    if design.get("common"):
+        parts = {"test": TEST_ROWS} if for_test else {"training": design["n"], "validation": design["n"]}
+        number = replicate if for_test else _drawn_as(design, replicate)
+        return _correlated(
+            design, lambda purpose, columns: common_normals(design["seed"], number, purpose, parts, columns), replicate
+        )
+
+    rng = stream(design["seed"], design["stream"], _drawn_as(design, replicate))
+    if design["structure"] == "factor":
+        rng.standard_normal((design["factors"], design["p"]))  # The loadings come first in this stream.
+    if for_test:
+        rng = stream(design["seed"], f"test {design['stream']}", replicate)
+    rows = TEST_ROWS if for_test else 2 * design["n"]
+
+    def normals(purpose: str, columns: int) -> Array:
+        if design["structure"] == "ar1":
+            return rng.standard_normal((columns, rows)).T
+        return rng.standard_normal((rows, columns), np.float64 if purpose == "factors" else np.float32)
+
+    return _correlated(design, normals, replicate)
+
+
+def common_normals(seed: int, replicate: int, purpose: str, parts: dict[str, int], columns: int) -> Array:
+    """The named parts have so many rows each, and lie one below the other."""
+    values, first = np.empty((sum(parts.values()), columns), np.float32), 0
+    for part, rows in parts.items():
+        for band in range(math.ceil(columns / _WIDTH)):
+            into = values[first : first + rows, band * _WIDTH : (band + 1) * _WIDTH]
+            rng = stream(seed, f"{purpose} {part} {band}", replicate)
+            into[:] = rng.standard_normal((rows, _WIDTH), np.float32)[:, : into.shape[1]]
+        first += rows
+    return values
+
+
+def _correlated(design: Options, normals: Normals, replicate: int) -> Array:
+    p, correlation, between = design["p"], design["correlation"], design.get("between", 0)
+    if design["structure"] == "ar1":
+        X = np.array(normals("columns", p).T, float, order="C")
+        for j in range(1, p):
+            X[j] = correlation * X[j - 1] + np.sqrt(1 - correlation**2) * X[j]
+        return np.ascontiguousarray(X.T, np.float32)
+    if design["structure"] == "factor":
+        shared = np.einsum("ik,kj->ij", normals("factors", design["factors"]), _loadings(design, replicate))
+        return (correlation**0.5 * shared + (1 - correlation) ** 0.5 * normals("columns", p)).astype(np.float32)
+    labels = block_labels(design)
+    shared = (correlation - between) ** 0.5 * normals("blocks", labels[-1] + 1)
+    if between:
+        shared += between**0.5 * normals("all blocks", 1)
+    X = normals("columns", p)
+    X *= (1 - correlation) ** 0.5
+    X += shared[:, labels]
+    return X
+
+
+def variance_of(difference: Array, design: Options, replicate: int) -> float:
+    """ΔᵀΣΔ, for the population covariance Σ of a simulated design."""
+    correlation, between = design["correlation"], design.get("between", 0)
+    if design["structure"] == "ar1":
+        used = np.flatnonzero(difference)
+        return float(difference[used] @ correlation ** np.abs(used[:, None] - used) @ difference[used])
+    if design["structure"] == "blocks":
+        shared = np.bincount(block_labels(design), difference)
+    else:
+        shared = _loadings(design, replicate) @ difference
+    within = (correlation - between) * shared @ shared + (1 - correlation) * difference @ difference
+    return float(within + between * difference.sum() ** 2)
+
+
+def prepare_matrix(X: Array, top_variance: int | None) -> Array:
+    """The columns of largest variance, in their own order, centred and scaled."""
+    varying = np.flatnonzero(np.ptp(X, axis=0) > 0)
+    X = X[:, np.sort(varying[np.argsort(-X.var(axis=0)[varying], kind="stable")[:top_variance]])]
+    return (X - X.mean(axis=0)) / X.std(axis=0)
+
+
+def _drawn_as(design: Options, replicate: int) -> int:
+    return 0 if design["fixed"] else replicate
+
+
+def _loadings(design: Options, replicate: int) -> Array:
+    factors, p, number = design["factors"], design["p"], _drawn_as(design, replicate)
+    if design.get("common"):
+        loadings = common_normals(design["seed"], number, "loadings", {"all": factors}, p).astype(float)
+    else:
+        loadings = stream(design["seed"], design["stream"], number).standard_normal((factors, p))
+    return loadings / np.linalg.norm(loadings, axis=0)

@@ -1,0 +1,46 @@
+"""Whether each stage does what the paper proves: keep the active columns, find the blocks, select exactly."""
+
+from typing import Any
+
+import numpy as np
+
+from aclasso.methods.fit import Fit
+from aclasso.support.arrays import Array
+
+
+def recovery(fit: Fit, selected: Array, active: Array, blocks: Array | None) -> dict[str, Any]:
+    """The scores that apply to this method and design. Those of blocks need the population's own."""
+    scores: dict[str, float] = {}
+    if fit.has_stages:
+        kept = fit.labels >= 0
+        scores |= {"kept": kept.sum(), "kept_tpr": kept[active].mean() if active.any() else np.nan}
+        if blocks is not None and kept.any():
+            scores["cluster_rand"] = adjusted_rand_index(fit.labels[kept], blocks[kept])
+    for name, units in (("exact", np.arange(len(active))), ("block_exact", blocks)):
+        if units is None:
+            continue
+        wanted = _touched(units, active)
+        scores[name] = np.array_equal(_touched(units, selected), wanted)
+        if fit.path is not None:
+            on_path = (np.array_equal(_touched(units, one), wanted) for one in fit.path(wanted[units]))
+            scores[f"{name}_on_path"] = any(on_path)
+    return {name: float(value) for name, value in scores.items()}
+
+
+def _touched(units: Array, columns: Array) -> Array:
+    return np.bincount(units[columns], minlength=len(units)) > 0
+
+
+def adjusted_rand_index(first: Array, second: Array) -> float:
+    """Hubert and Arabie's. It is 1 for equal partitions, and 0 on average for unrelated ones."""
+
+    def pairs(labels: Array) -> float:
+        sizes = np.unique(labels, return_counts=True)[1]
+        return float(sizes @ (sizes - 1) / 2)
+
+    in_first, in_second = pairs(first), pairs(second)
+    in_both = pairs(first.astype(np.int64) * (second.max() + 1) + second)
+    if in_first == in_second == in_both:
+        return 1.0
+    by_chance = in_first * in_second / (len(first) * (len(first) - 1) / 2)
+    return (in_both - by_chance) / ((in_first + in_second) / 2 - by_chance)

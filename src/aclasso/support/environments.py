@@ -1,0 +1,65 @@
+"""A rival's own conda environment.
+
+Snakemake's `conda:` gives a whole job one environment. Here the job needs the package's libraries, and only the
+rival's command needs the rival's, with or without `--sdm conda`.
+"""
+
+import os
+import shutil
+import subprocess
+from functools import cache
+from pathlib import Path
+
+from aclasso.errors import InputError, RivalError
+from aclasso.support.clock import start_up
+from aclasso.support.files import checksum
+
+_CREATE = {"micromamba": ["create"], "mamba": ["env", "create"], "conda": ["env", "create"]}
+_ACTIVATE = 'for file in "$CONDA_PREFIX"/etc/conda/activate.d/*.sh; do . "$file"; done >/dev/null 2>&1; env -0'
+
+
+def folder_of(conda: str) -> Path:
+    """`conda` is an environment's folder, or the file that describes one."""
+    return Path(conda if Path(conda).is_dir() else f".snakemake/rival-environments/{checksum(conda)[:12]}").absolute()
+
+
+def is_made(conda: str) -> bool:
+    return Path(conda).is_dir() or (folder_of(conda) / ".complete").exists()
+
+
+def make(conda: str) -> None:
+    if not (program := next(filter(shutil.which, _CREATE), None)):
+        raise InputError(f"The environment {conda} needs conda, mamba or micromamba, and none is on the PATH.")
+    shutil.rmtree(folder := folder_of(conda), ignore_errors=True)  # It may be left from a run that was killed.
+    words = [program, *_CREATE[program], "--quiet", "--yes", "--prefix", str(folder), "--file", conda]
+    done = subprocess.run(words, stdin=subprocess.DEVNULL, capture_output=True, text=True, errors="replace")
+    if done.returncode:
+        raise InputError(f"{program} could not make the environment {conda}:\n{(done.stdout + done.stderr)[-1500:]}")
+    (folder / ".complete").touch()
+
+
+def packages_in(folder: Path) -> list[str]:
+    """With their versions and builds."""
+    return sorted(path.stem for path in (folder / "conda-meta").glob("*.json"))
+
+
+@cache
+def _variables(conda: str) -> dict[str, str]:
+    """Those of the activated environment. Activation can take longer than a fit, so it is done once."""
+    folder = folder_of(conda)
+    ours = {name: value for name, value in os.environ.items() if name not in ("PYTHONPATH", "PYTHONHOME")}
+    ours |= {"CONDA_PREFIX": str(folder), "PATH": os.pathsep.join([str(folder / "bin"), os.environ["PATH"]])}
+    with start_up():
+        listed = subprocess.run(["bash", "-c", _ACTIVATE], env=ours, capture_output=True, check=True).stdout
+    return dict(os.fsdecode(line).split("=", 1) for line in listed.split(b"\0") if b"=" in line)
+
+
+def run_command(words: list[str], conda: str | None) -> None:
+    if conda and words[0] in ("python", "Rscript", "julia") and not (folder_of(conda) / "bin" / words[0]).exists():
+        raise RivalError(f"The environment {conda} has no {words[0]}.")  # The machine's own must not pass for it.
+    variables = _variables(conda) if conda else None
+    done = subprocess.run(
+        words, stdin=subprocess.DEVNULL, capture_output=True, text=True, errors="replace", env=variables
+    )
+    if done.returncode:
+        raise RivalError(f"The script ended with exit code {done.returncode}: {(done.stderr or done.stdout)[-400:]}")
