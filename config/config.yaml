@@ -21,10 +21,11 @@ scenarios:
 methods:
   acgl: # the paper's method, with the group Lasso
   acrl: # the same, with cluster representatives
+  acgl_ebic: # acgl with its last penalty chosen for selection, by an extended BIC
   cglcor: # its rival, which clusters every column
   crlcor:
   cgl_plain: # acgl without the screen
-  acl: # the default of the estimators and of `aclasso fit`
+  acl: # our automatic variant: the default of the estimators and of `aclasso fit`
   stability:
   lasso:
   elastic_net:

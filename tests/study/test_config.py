@@ -69,7 +69,7 @@ def test_the_papers_study_shares_its_stages(tmp_path):
         stage: len({step for _, step, _ in plan.wanted() if step.stage == stage})
         for stage in ("design", "screen", "expand", "cluster", "score")
     }
-    assert counts == {"design": 4, "screen": 40, "expand": 40, "cluster": 48, "score": 20 * 9 - 2}
+    assert counts == {"design": 4, "screen": 40, "expand": 40, "cluster": 48, "score": 20 * 10 - 2}
     assert len({(step.case, batch) for _, step, batch in plan.wanted()}) == 24  # submissions on a cluster
 
 

@@ -120,7 +120,7 @@ def test_the_papers_figures_end_at_p_and_mark_failed_fits():
         return {"failure": np.where((replicates > 2) & (variant == "acgl"), "x", ""), "false_clusters": len(variant)}
 
     study = MadeUp(half_failed, scenarios={"a" * 60: TINY | {"p": 40}}, methods=["acgl", "lasso"])
-    figures = dict(study_figures(study.by_replicate(), study.table("curves"), study.table("calibration")))
+    figures = dict(study_figures(study.by_replicate(), *map(study.table, ("curves", "stages", "calibration"))))
     ax = figures["tpr_" + "a" * 60].axes[0]
     assert ax.get_xlim() == (0, 40) and max(map(len, ax.get_title().splitlines())) < 35
     points = [bars.lines[0] for bars in figures["false_clusters"].axes[0].containers]

@@ -114,13 +114,14 @@ def test_the_page_opens_with_what_differs_and_where():
     risk, tpr, false = differences(Subset(study.plan.grid), study.by_replicate())
     assert risk.sentence == (
         "Relative risk: acgl is unbeaten most often, in 4 of 6 settings. "
-        "lasso beats it in 2, all with n ≤ 40 and snr = 1."
+        "lasso beats it in 2, all with n ≤ 40 and snr = 1. On average acgl has 0.400, against 0.500. "
+        "The lead of acgl over lasso is largest at n = 30, snr = 4: 0.300 against 0.500."
     )
     assert risk.table.rows == [
         ["acgl", "0.400 (0.023)", "4 of 6", "", ""],
         ["lasso", "0.500 (0.029)", "2 of 6", "2, all with n ≤ 40 and snr = 1", "4, most often with n = 50 (2 of 2)"],
     ]
-    assert tpr.sentence == "True positive rate: no method beats lasso in any of the 6 settings."
+    assert tpr.sentence.startswith("True positive rate: no method beats lasso in any of the 6 settings. On average")
     assert false.sentence == "False clusters: no two methods differ beyond noise in any of the 6 settings."
     assert risk.sentence in lines[3]
 

@@ -199,7 +199,7 @@ def test_a_job_finds_its_step_without_planning_the_other_settings():
         plan.step("select", "a/sigma1/cglcor")
 
 
-@pytest.mark.parametrize("name", ["sweep", "zou_hastie", "hastie", "sis"])
+@pytest.mark.parametrize("name", ["sweep", "zou_hastie", "hastie", "sis", "consistency"])
 def test_a_shipped_example_is_one_short_config(name, monkeypatch):
     monkeypatch.chdir(ROOT)
     text = (ROOT / f"config/{name}.yaml").read_text()

@@ -7,6 +7,7 @@ rule score:
         design=SCORE.input("design"),
         response=SCORE.input("response"),
         table=SCORE.input("table"),
+        screen=SCORE.input("screen"),  # to tell at which stage a variable is lost
         fit=SCORE.input("fit"),  # the method's last stage
         files=SCORE.input("files"),  # whatever a user's own measures read
     output:

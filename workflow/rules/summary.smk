@@ -77,6 +77,7 @@ rule figures:
         scores=FIGURES.input("scores"),
         conditions=FIGURES.input("conditions"),
         curves=FIGURES.input("curves"),
+        stages=FIGURES.input("stages"),
         calibration=FIGURES.input("calibration"),
     output:
         [

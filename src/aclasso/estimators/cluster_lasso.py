@@ -37,7 +37,9 @@ OPTIONS = """
         Columns that every fit adjusts for, without a penalty.
     cv : int, splitter or iterable of (train, test) indices
         Every stage is redone inside each fold.
-    rule : {"min", "1se"}
+    rule : {"min", "1se", "ebic"}
+        How the last penalty is chosen. "ebic" aims at the right selection and not at prediction. `coef_` is then an
+        unpenalised refit, and `cv_error_` is NaN.
     alpha, screen_alpha : float
         Fixed penalties on the standardised scale, for the last and the first stage. None tunes them.
     l1_ratio : float

@@ -12,11 +12,17 @@ from aclasso.stages.screen import screen
 from aclasso.stages.settings import Settings
 
 _OPTIONS = ("screen", "rule", "screen_alpha", "l1_ratio", "tol", "max_iter")
+RULES_IN_WORDS = {
+    "min": "",
+    "1se": " Tuned by the one-standard-error rule.",
+    "ebic": " An extended BIC chooses the selection, which is refitted without a penalty.",
+}
 
 
 def screen_stage(settings: Settings) -> Stage:
     keys = tuple(key for key in _OPTIONS if key != "l1_ratio" or settings.screen == "elasticnet")
-    return Stage(screen, settings, keys, label=str(settings.screen), reads=("folds", "response"))
+    reads = ("response",) if settings.rule == "ebic" else ("folds", "response")
+    return Stage(screen, settings, keys, label=str(settings.screen), reads=reads)
 
 
 class Baseline(Method):
@@ -26,6 +32,8 @@ class Baseline(Method):
         super().__init__(settings)
         if self.settings.screen not in ("lasso", "elasticnet"):
             raise InputError("a baseline's screen must be 'lasso' or 'elasticnet'.")
+        if self.settings.rule == "ebic" and self.settings.screen_alpha is not None:
+            raise InputError("rule='ebic' chooses the penalty, so screen_alpha cannot be set as well.")
 
     @classmethod
     def option_names(cls) -> list[str]:
@@ -42,9 +50,9 @@ class Baseline(Method):
         return Fit(model, labels, result.screened[0], "baseline", result.worst_gap, path, path=path)
 
     def describe(self) -> str:
-        if self.settings.screen == "lasso":
-            return "The plain Lasso."
-        return f"The elastic net, with an L1 share of {self.settings.l1_ratio}."
+        is_lasso = self.settings.screen == "lasso"
+        name = "The plain Lasso." if is_lasso else f"The elastic net, with an L1 share of {self.settings.l1_ratio}."
+        return name + RULES_IN_WORDS[self.settings.rule]
 
 
 METHOD = Baseline

@@ -1,4 +1,4 @@
-"""Findings with probabilities, from a posterior over models. It goes on from the stages of the paper's method."""
+"""Findings with probabilities, from a posterior over models. It goes on from the stages of Adaptive Cluster Lasso."""
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass

@@ -1,10 +1,10 @@
-"""The paper's method: screen, expand, cluster, select. Without a screen, every column is clustered."""
+"""Adaptive Cluster Lasso: screen, expand, cluster, select. Without a screen, every column is clustered."""
 
 from dataclasses import replace
 from functools import partial
 
 from aclasso.methods.base import Method, Stage
-from aclasso.methods.baseline import Baseline, screen_stage
+from aclasso.methods.baseline import RULES_IN_WORDS, Baseline, screen_stage
 from aclasso.methods.fit import Fit, LinearModel
 from aclasso.stages.cluster import cluster
 from aclasso.stages.expand import expand
@@ -44,7 +44,8 @@ class ClusterLasso(Method):
         if settings.screen is None:
             clustered = Stage(cluster, settings, keys, label=settings.linkage, reads=("folds", "clusters"))
         else:
-            expanded = Stage(expand, settings, ("rho",), (screen_stage(settings),), f"rho{settings.rho}")
+            screened = screen_stage(replace(settings, rule=settings.earlier_rule))
+            expanded = Stage(expand, settings, ("rho",), (screened,), f"rho{settings.rho}")
             clustered = Stage(cluster, settings, keys, (expanded,), settings.linkage)
         return Stage(select, settings, after=(clustered,))
 
@@ -58,10 +59,10 @@ class ClusterLasso(Method):
     @property
     def lasso(self) -> Baseline:
         """To compare with. It is usually the screen, and then costs nothing."""
-        return Baseline(replace(self.settings, screen="lasso", screen_alpha=None))
+        return Baseline(replace(self.settings, screen="lasso", screen_alpha=None, rule=self.settings.earlier_rule))
 
     def describe(self) -> str:
-        return join_stages(self.stages_in_words())
+        return join_stages(self.stages_in_words()) + RULES_IN_WORDS[self.settings.rule]
 
     def stages_in_words(self) -> dict[str, str]:
         settings = self.settings

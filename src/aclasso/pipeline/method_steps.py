@@ -50,7 +50,11 @@ class Steps:
         fit = self.fit(folder, entry, data, tuning)
         method = {"kind": entry["kind"], "settings": entry["settings"]}
         options = options | {"method": method, "imports": [type(method_from(entry)).__module__]}
-        return self.after(fit, "score", folder, options, data | {"fit": fit}, files=files)
+        screens = [
+            step for step in fit.lineage() if step.stage == "screen" and fit.stage == "select" and "design" in data
+        ]
+        inputs = data | {step.stage: step for step in screens} | {"fit": fit}
+        return self.after(fit, "score", folder, options, inputs, files=files)
 
     def fit(self, name: str, entry: Config, data: Data, tuning: str, last: Stage | None = None) -> Step:
         """Add a method's steps, and return the last."""

@@ -22,7 +22,7 @@ from aclasso.study.presets import Config
 
 TABLE_FORMATS = "csv", "md", "tex"
 PAPER_TABLES = "mse", "cpu", "selection"
-SUMMARY_FILES = [f"{name}.csv" for name in ("scores", "means", "curves", "calibration", "paired")]
+SUMMARY_FILES = [f"{name}.csv" for name in ("scores", "means", "curves", "stages", "calibration", "paired")]
 SUMMARY_FILES += ["scores.parquet", *(f"{name}.{suffix}" for name in PAPER_TABLES for suffix in TABLE_FORMATS)]
 DATASET_FILES = [*TABLES, MODEL, "comparison.csv", "folds.csv", "warnings.txt"]
 OVERVIEW_FILES = ["findings.csv", "responses.csv", "warnings.txt"]
@@ -130,14 +130,14 @@ class Products:
         (runs, scores), grid, ran = self._scores(), self.plan.grid, self.plan.settings
         options = self._study_without("plots", "tables") | runs
         summary = self._add("summary", "summary", SUMMARY_FILES, options, inputs={"score": scores})
-        read = {name: summary.named(f"{name}.csv") for name in ("means", "curves", "calibration", "paired")}
+        read = {name: summary.named(f"{name}.csv") for name in ("means", "curves", "stages", "calibration", "paired")}
         read |= {"scores": summary.named("*.parquet"), "conditions": self._add_conditions().named("*")}
 
         def reading(*roles: str) -> dict[str, list[File]]:
             return {role: read[role] for role in roles}
 
         names = [f"{name}.{suffix}" for suffix in ("png", "pdf") for name in figure_names(grid, ran)]
-        inputs = reading("means", "scores", "curves", "calibration", "conditions")
+        inputs = reading("means", "scores", "curves", "stages", "calibration", "conditions")
         figures = self._add(
             "figures", "figures", names, self._study_without("tables"), inputs=inputs, stamp=".figures.fingerprint"
         )

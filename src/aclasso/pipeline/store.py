@@ -56,8 +56,9 @@ def _opened(path: Path, fingerprint: str | None) -> Iterator[Any]:
 
 
 def read_arrays(path: Path, fingerprint: str | None = None, names: Sequence[str] = ()) -> dict[str, Array]:
+    """All arrays, or those of `names` that it has. A batch in which every replicate failed has hardly any."""
     with _opened(path, fingerprint) as archive:
-        return {name: archive[name] for name in names or archive.files}
+        return {name: archive[name] for name in names or archive.files if name in archive.files}
 
 
 def read_fingerprint(path: Path) -> str:

@@ -118,6 +118,8 @@ class Analysis:
         n_variables = int(self.clusters.selection.selected.sum())
         if not n_clusters and (self.settings.alpha or self.settings.screen_alpha):
             return "No cluster was selected with the fixed alpha. Lower it, or leave it to be tuned."
+        if not n_clusters and self.settings.rule == "ebic":
+            return "No cluster was selected: by the extended BIC, none is worth its place."
         if not n_clusters:
             return f"No cluster was selected: none predicts {self.source.response} better than leaving all out."
         clusters = count(n_clusters, "model cluster")
@@ -137,7 +139,8 @@ class Analysis:
             for method, folds in self.scores.items()
             if not all(fold.converged for fold in folds)
         ]
-        found.append(self.words.misfit(self.clusters.selection.model.error))
+        tuned = self.clusters.lasso if self.settings.rule == "ebic" else self.clusters.selection.model
+        found.append(self.words.misfit(tuned.error) if tuned else None)
         if self.stability and self.request.stability:
             found.append(self.stability.caveat(self.request.stability.settings.expected_false))
         return [message for message in found if message]

@@ -1,4 +1,4 @@
-"""A fit of the paper's method, cluster by cluster and variable by variable, for tables and plots."""
+"""A fit of Adaptive Cluster Lasso, cluster by cluster and variable by variable, for tables and plots."""
 
 from collections.abc import Sequence
 from typing import Any
@@ -43,7 +43,8 @@ class ClusterDetails:
         if folds.held_out:
             is_screen = method.settings.screen not in (None, "elasticnet") and method.settings.screen_alpha is None
             self.lasso = lasso = (results["screen"] if is_screen else method.lasso.last_stage().result(folds)).model
-            self.cautions[LassoPredictsBetterWarning] = advice(folds, method.settings, self.selection, lasso)
+            if method.settings.rule != "ebic":  # That rule does not aim to predict, and has no error in the folds.
+                self.cautions[LassoPredictsBetterWarning] = advice(folds, method.settings, self.selection, lasso)
 
         self.spread = np.divide(1.0, sample.factor, np.zeros(len(labels)), where=sample.factor > 0)
         self.members = self._members()

@@ -22,14 +22,13 @@ def plot_path(clusters: ClusterDetails, names: Sequence[str], ax: Any = None) ->
     ax, model = _axes(ax), clusters.selection.model
     ranked = [label for label in clusters.ranking if clusters.effects[:, label].any()]
     named = [label for label in ranked[: len(COLOURS)] if clusters.effects[model.best, label] > 0]
-    others = clusters.effects[:, ranked[len(named) :]].T
+    is_penalised = (np.arange(len(model.alphas)) != model.best) | (not len(model.criteria))  # and not the refit
+    alphas, effects = model.alphas[is_penalised], clusters.effects[is_penalised]
+    others = effects[:, ranked[len(named) :]].T
     if len(others):  # one line with gaps draws much faster than hundreds
         gapped = np.column_stack([others, np.full(len(others), np.nan)]).ravel()
-        ax.plot(np.tile(np.append(model.alphas, np.nan), len(others)), gapped, color="0.75", linewidth=0.7)
-    lines = [
-        ax.plot(model.alphas, clusters.effects[:, label], color=colour)[0]
-        for label, colour in zip(named, COLOURS, strict=False)
-    ]
+        ax.plot(np.tile(np.append(alphas, np.nan), len(others)), gapped, color="0.75", linewidth=0.7)
+    lines = [ax.plot(alphas, effects[:, label], color=colour)[0] for label, colour in zip(named, COLOURS, strict=False)]
     if lines:
         labels = [_titled(clusters, label, names) for label in named]
         for text in ax.legend(
@@ -44,6 +43,11 @@ def plot_path(clusters: ClusterDetails, names: Sequence[str], ax: Any = None) ->
 
 def plot_cv(clusters: ClusterDetails, ax: Any = None) -> Any:
     ax, model = _axes(ax), clusters.selection.model
+    if len(model.criteria):
+        ax.plot(model.alphas, np.where(np.isfinite(model.criteria), model.criteria, np.nan), ".-", color=COLOURS[0])
+        _alpha_axis(ax, model)
+        ax.set_ylabel("extended BIC, less that of the empty model")
+        return ax
     if np.isnan(model.errors).all():
         return _say(ax, "The alphas were fixed, so no rows were held out.")
     low = model.errors - model.standard_errors

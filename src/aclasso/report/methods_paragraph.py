@@ -67,12 +67,12 @@ def _on_sizes(analysis: Analysis) -> Iterator[str]:
 
 
 def _on_prediction(analysis: Analysis) -> Iterator[str]:
-    request, selection = analysis.request, analysis.clusters.selection
+    selection = analysis.clusters.selection
     yield (
         f"The predictive model {analysis.models.penalised} is the Adaptive Cluster Lasso (Gauraha and Parui, 2016; "
         f"correlation threshold {analysis.clusters.rho:g}, {selection.cluster_model} model, "
         f"{selection.penalty} penalty), "
-        f"tuned by {request.folds}-fold cross-validation."
+        f"{_how_tuned(analysis)}."
     )
     if not np.array_equal(analysis.findings.coef, selection.model.coef):
         yield f"The model {analysis.models.bayes} averages it with the posterior mean."
@@ -91,3 +91,11 @@ def _on_prediction(analysis: Analysis) -> Iterator[str]:
                 "Only the panel's size was chosen on those folds, as the smallest within one standard error of the "
                 "best."
             )
+
+
+def _how_tuned(analysis: Analysis) -> str:
+    folds = f"{analysis.request.folds}-fold cross-validation"
+    if analysis.settings.rule != "ebic":
+        return f"tuned by {folds}"
+    screen = f", after a screen tuned by {folds}" if analysis.settings.screen else ""
+    return f"chosen by the extended BIC and refitted without a penalty{screen}"

@@ -53,12 +53,15 @@ def candidates(settings: Settings, distinct: bool, family: Family) -> list[tuple
         pair
         for pair in (_FOR_DISTINCT if distinct else _FOR_ENTANGLED)
         if model in ("auto", pair[0]) and not (family.can_separate and pair in _OVERCONFIDENT)
+        if settings.rule != "ebic" or pair[1] != "adaptive"  # A refit has no shrinkage for it to undo.
     ]
 
 
 def choose_model(folds: Folds, models: list[Tuned], distinct: bool) -> int:
     if len(models) == 1:
         return 0
+    if len(models[0].criteria):
+        return int(np.argmin([model.criteria[model.best].round(6) for model in models]))
     best = min(models, key=lambda model: model.error)
     if folds.data.family.can_separate and not distinct and not clearly_better(folds, best, models[-1]):
         return len(models) - 1  # a few rows dominate a log loss, so a narrow win is mostly luck

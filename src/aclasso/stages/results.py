@@ -22,6 +22,8 @@ class Tuned:
     coef: Array  # at `best`, for all columns, on the scale of X
     unit_errors: Array  # at `best`, for each fold or validation row
     worst_gap: float  # over all training sets and steps
+    # Under `rule: ebic`, the criterion at each step. The step `best` of the path then holds the unpenalised refit.
+    criteria: Array = field(default_factory=lambda: np.empty(0))
 
     @classmethod
     def of_one_fit(cls, coef: Array, intercept: Any) -> "Tuned":

@@ -9,10 +9,11 @@ from aclasso.solver.blocks import singletons
 from aclasso.solver.design import Stored
 from aclasso.solver.path import PathSolver, Segment
 from aclasso.solver.sample import Fits, Sample
+from aclasso.stages.ebic import choose_by_ebic
 from aclasso.stages.results import Screening
 from aclasso.stages.settings import Settings
 from aclasso.stages.tuning import SamplePath, tune
-from aclasso.support.arrays import Array
+from aclasso.support.arrays import Array, in_use
 
 
 def screen(folds: Folds, settings: Settings) -> Screening:
@@ -24,13 +25,13 @@ def screen(folds: Folds, settings: Settings) -> Screening:
             solver.ridge = float((1 - settings.l1_ratio) / settings.l1_ratio / spread)
         return SamplePath(sample, solver)
 
-    model, fits = tune(
-        folds.map(start, folds.samples),
-        folds,
-        settings.rule,
-        settings.screen_alpha,
-        lambda fits: len(fits.used(-1)) >= min(folds.path_size, folds.data.X.shape[1]),
-    )
+    def long_enough(fits: Fits) -> bool:
+        return len(fits.used(-1)) >= min(folds.path_size, folds.data.X.shape[1])
+
+    if settings.rule == "ebic":  # Only the baseline has this rule here, and no stage follows it.
+        model = choose_by_ebic(start(folds.samples[0]), folds, "individual", None, long_enough)
+        return Screening((in_use(model.coef) & folds.samples[0].penalized)[None], model, model.worst_gap)
+    model, fits = tune(folds.map(start, folds.samples), folds, settings.rule, settings.screen_alpha, long_enough)
     worst_gap = model.worst_gap
     if settings.screen in _SECOND_STEPS:
         step = _SECOND_STEPS[settings.screen]

@@ -10,6 +10,7 @@ from aclasso.solver.path import PathSolver
 from aclasso.solver.sample import Fits, Sample
 from aclasso.solver.variants import PackageSolver, SquareRootSolver
 from aclasso.stages.auto import are_distinct, candidates, choose_model
+from aclasso.stages.ebic import choose_by_ebic
 from aclasso.stages.results import Clustering, Selection, Tuned, whole_clusters
 from aclasso.stages.settings import Settings
 from aclasso.stages.tuning import SamplePath, Solver, tune
@@ -43,37 +44,46 @@ class _Fitter:
         self.folds, self.labels, self.settings = folds, labels, settings
         self.path_size = min(folds.path_size, int(np.count_nonzero(labels[0] >= 0)))
         self._blocks: dict[str, list[Blocks]] = {}
-        self._lassos: dict[tuple[str, float | None], tuple[Tuned, list[Fits]]] = {}
+        self._lassos: dict[tuple[str, float | None, str], tuple[Tuned, list[Fits]]] = {}
         has_choice = settings.cluster_model not in ("group", "orthonormal")
         self.distinct = has_choice and are_distinct(self.encoded("representative")[0])
 
     def fit(self, cluster_model: str, penalty: str) -> Tuned:
-        alpha = self.settings.alpha
+        alpha, rule = self.settings.alpha, self.settings.rule
         if penalty == "lasso":
             return self._lasso(cluster_model, alpha)[0]
         if penalty != "adaptive":
-            return self._tune(cluster_model, self.encoded(cluster_model), penalty, alpha, self.path_size)[0]
-        first, fits = self._lasso(cluster_model, None)
+            return self._tune(cluster_model, self.encoded(cluster_model), penalty, alpha, self.path_size, rule)[0]
+        first, fits = self._lasso(cluster_model, None, is_last=False)
         blocks = [
             blocks.reweighted(*sample.standardized(fit))
             for blocks, sample, fit in zip(self.encoded(cluster_model), self.folds.samples, fits, strict=True)
         ]
-        model = self._tune(cluster_model, blocks, "adaptive", alpha, min(self.path_size, len(blocks[0].columns)))[0]
+        model = self._tune(cluster_model, blocks, "adaptive", alpha, min(self.path_size, len(blocks[0].columns)), rule)[
+            0
+        ]
         return replace(model, worst_gap=max(model.worst_gap, first.worst_gap))
 
     def encoded(self, cluster_model: str) -> list[Blocks]:
         if cluster_model not in self._blocks:
-            samples = self.folds.samples
-            self._blocks[cluster_model] = self.folds.map(_encode, samples, self.labels, [cluster_model] * len(samples))
+            needs_folds = self.settings.rule != "ebic" or self.settings.penalty == "adaptive"
+            samples = self.folds.samples[: None if needs_folds else 1]
+            self._blocks[cluster_model] = self.folds.map(
+                _encode, samples, self.labels[: len(samples)], [cluster_model] * len(samples)
+            )
         return self._blocks[cluster_model]
 
-    def _lasso(self, cluster_model: str, alpha: float | None) -> tuple[Tuned, list[Fits]]:
-        if (key := (cluster_model, alpha)) not in self._lassos:
-            self._lassos[key] = self._tune(cluster_model, self.encoded(cluster_model), "lasso", alpha, self.path_size)
+    def _lasso(self, cluster_model: str, alpha: float | None, is_last: bool = True) -> tuple[Tuned, list[Fits]]:
+        """The weights of the adaptive Lasso come from one that is tuned to predict, whatever chooses in the end."""
+        rule = self.settings.rule if is_last else self.settings.earlier_rule
+        if (key := (cluster_model, alpha, rule)) not in self._lassos:
+            self._lassos[key] = self._tune(
+                cluster_model, self.encoded(cluster_model), "lasso", alpha, self.path_size, rule
+            )
         return self._lassos[key]
 
     def _tune(
-        self, cluster_model: str, blocks: list[Blocks], penalty: str, alpha: float | None, size: int
+        self, cluster_model: str, blocks: list[Blocks], penalty: str, alpha: float | None, size: int, rule: str
     ) -> tuple[Tuned, list[Fits]]:
         def start(sample: Sample, blocks: Blocks) -> SamplePath:
             return SamplePath(sample, _solver(sample, blocks, penalty, self.settings), blocks)
@@ -81,9 +91,12 @@ class _Fitter:
         def long_enough(fits: Fits) -> bool:
             return bool(whole_clusters(self.labels[0], fits.used(-1)).sum() >= size)
 
+        if rule == "ebic":
+            path = start(self.folds.samples[0], blocks[0])
+            return choose_by_ebic(path, self.folds, cluster_model, self.labels[0], long_enough), []
         paths = self.folds.map(start, self.folds.samples, blocks)
         may_stop_early = penalty == "adaptive" or (self.distinct and cluster_model == "representative")
-        return tune(paths, self.folds, self.settings.rule, alpha, long_enough, may_stop_early)
+        return tune(paths, self.folds, rule, alpha, long_enough, may_stop_early)
 
 
 def _encode(sample: Sample, labels: Array, cluster_model: str) -> Blocks:

@@ -16,7 +16,7 @@ CHOICES: dict[str, tuple[Any, ...]] = {
     "linkage": ("average", "complete", "homogeneity", "canonical", "leader"),
     "cluster_model": ("auto", "representative", "group", "orthonormal", "individual"),
     "penalty": ("auto", "lasso", "adaptive", "sqrt", "mcp"),
-    "rule": ("min", "1se"),
+    "rule": ("min", "1se", "ebic"),
     "solver": ("numba", "group-lasso"),
 }
 
@@ -50,7 +50,8 @@ class Settings:
     )
     rule: str = option(
         "min",
-        "Take the model that predicts best (min), or the smallest that is nearly as good (1se).",
+        "Take the model that predicts best (min), the smallest that is nearly as good (1se), or the selection that an "
+        "extended BIC prefers, refitted without a penalty (ebic).",
         *CHOICES["rule"],
     )
     alpha: float | None = option(
@@ -92,6 +93,8 @@ class Settings:
             raise InputError(f"linkage='leader' builds no tree, so there is nothing for cut={self.cut!r} to cut.")
         if self.screen is None and self.screen_alpha is not None:
             raise InputError("screen_alpha is the screen's penalty, so it cannot be set without a screen.")
+        if self.rule == "ebic" and self.alpha is not None:
+            raise InputError("rule='ebic' chooses alpha, so alpha cannot be set as well.")
         if self.solver == "group-lasso" and self.penalty in ("sqrt", "mcp"):
             raise InputError(f"solver='group-lasso' has no {self.penalty!r} penalty. Use solver='numba'.")
 
@@ -101,6 +104,11 @@ class Settings:
             raise InputError(f"penalty='sqrt' rescales by the noise level of least squares, which {noun(family)} lack.")
         if not family.is_quadratic and self.solver == "group-lasso":
             raise InputError(f"solver='group-lasso' is for least squares only. Use solver='numba' for {noun(family)}.")
+
+    @property
+    def earlier_rule(self) -> str:
+        """For all fits but the last. What they drop is lost for good, so no rule for selection tunes them."""
+        return "min" if self.rule == "ebic" else self.rule
 
     @property
     def needs_tuning(self) -> bool:

@@ -17,7 +17,7 @@ from aclasso.stages.results import Tuned
 from aclasso.support.arrays import Array
 
 STEP = 0.93
-_CHUNK, _COSTLY_CHUNK = 12, 2  # steps between two looks at the held-out error
+CHUNK, _COSTLY_CHUNK = 12, 2  # steps between two looks at the held-out error
 _MOST_ARE_IN = 0.9  # the share of the columns from which even a costly path takes long chunks
 _MOST_STEPS = 192
 _TIE = 1e-5  # relative difference within which two errors count as equal
@@ -67,6 +67,10 @@ class SamplePath:
         return self.sample.fits(columns, coefs, segment.offsets), segment
 
 
+def alpha_grid(top: float) -> Array:
+    return (top or 1.0) * STEP ** np.arange(_MOST_STEPS if top else 1)
+
+
 def tune(
     paths: Sequence[SamplePath],
     folds: Folds,
@@ -81,13 +85,12 @@ def tune(
     uncorrelated columns, and for those of an earlier fit.
     """
     require_overlap(folds.samples[0])
-    top = max(path.solver.alpha_max for path in paths)
-    grid = (top or 1.0) * STEP ** np.arange(_MOST_STEPS if top else 1)
+    grid = alpha_grid(max(path.solver.alpha_max for path in paths))
     if alpha is not None:
         grid = np.append(grid[grid > alpha], alpha)
     walk = _Walk(paths, folds, may_stop_early)
     while (done := len(walk.gaps)) < len(grid):
-        walk.advance(grid[done : done + (_COSTLY_CHUNK if walk.may_flood else _CHUNK)])
+        walk.advance(grid[done : done + (_COSTLY_CHUNK if walk.may_flood else CHUNK)])
         if alpha is None and (walk.is_complete() or walk.is_well_past_minimum(long_enough)):
             break
 
@@ -155,7 +158,7 @@ class _Walk:
 
     def is_complete(self) -> bool:
         """Whether every column is in, and the fits have all but reached the unpenalised ones."""
-        recent = self.losses[:, -_CHUNK:]
+        recent = self.losses[:, -CHUNK:]
         return bool(np.all(recent[:, 0] - recent[:, -1] <= _LEVELLED_OFF * recent[:, -1])) and all(
             len(fits.used(-1)) >= path.n_columns for path, fits in zip(self.paths, self.fits[-1], strict=True)
         )

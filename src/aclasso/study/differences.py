@@ -5,10 +5,12 @@ from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
+import pandas as pd
 
+from aclasso.report.page import number
 from aclasso.study.averages import Scores
 from aclasso.study.displays import NEVER_AVERAGED, Plot, Subset, main_measures
-from aclasso.study.grid import shown
+from aclasso.study.grid import levels_text, shown
 from aclasso.study.measures import measure
 from aclasso.study.paired import UNEQUAL_MARK, compare_all
 from aclasso.study.plot_points import tick_text
@@ -69,6 +71,9 @@ def _difference(plot: Plot, scores: Scores) -> Difference | None:
     caption += [f"The best {_MOST_ROWS} of {len(order)} are shown."] if len(order) > _MOST_ROWS else []
     title = measure(name).title
     sentence = f"{title[0].upper()}{title[1:]}: {_verdict(plot, order, unbeaten, beats, everywhere)}"
+    if any(beats.values()):
+        sentence += _sizes(means["mean"][order].dropna(), leader) if has_mean else ""
+        sentence += _largest_lead(scores, values, settings, beats, order)
     return Difference(sentence, Table(" ".join(caption), header, rows))
 
 
@@ -95,6 +100,35 @@ def _verdict(
     rival = max(order[1:], key=lambda label: len(beats[label, leader]))
     lost = f" {rival} beats it in {where(plot, beats[rival, leader], everywhere)}." if beats[rival, leader] else ""
     return f"{leader} is unbeaten most often, in {unbeaten[leader]} of {total}.{lost}"
+
+
+def _sizes(means: pd.Series, leader: str) -> str:
+    if leader not in means or len(others := means.drop(leader)) == 0:
+        return ""
+    span = " to ".join(dict.fromkeys(number(end) for end in (others.min(), others.max())))
+    return f" On average {leader} has {number(means[leader])}, against {span}."
+
+
+def _largest_lead(
+    scores: Scores,
+    values: dict[str, np.ndarray],
+    settings: list[str],
+    beats: dict[tuple[str, str], set[str]],
+    order: list[str],
+) -> str:
+    """Over the next in rank that it beats anywhere."""
+    other = next((label for label in order[1:] if beats[order[0], label]), None)
+    if other is None or len(settings) == 1:
+        return ""
+    won = [index for index, setting in enumerate(settings) if setting in beats[order[0], other]]
+    own, theirs = (np.nanmean(values[label][won], axis=1) for label in (order[0], other))
+    at = int(np.argmax(np.abs(own - theirs)))
+    setting = scores.grid.setting_labelled[settings[won[at]]]
+    is_alone = len({scores.grid.setting_labelled[label].scenario for label in settings}) == 1
+    place = levels_text(setting.levels) if is_alone else setting.label
+    return (
+        f" The lead of {order[0]} over {other} is largest at {place}: {number(own[at])} against {number(theirs[at])}."
+    )
 
 
 def where(plot: Plot, some: set[str], everywhere: set[str]) -> str:

@@ -182,6 +182,8 @@ def figure_names(grid: Grid, ran: Sequence[Setting]) -> list[str]:
     plain = [setting.options for setting in ran if setting.is_plain]
     curves = dict.fromkeys(f"tpr_{one['figure']}" for one in plain if has_truth(one) and not one.get("planted"))
     names = [*curves, *(["false_clusters"] if plain else [])]
+    has_stages = any(one.entry["kind"] in ("cluster", "custom") for one in grid.variants)
+    names += ["stages"] if has_stages and any(has_truth(setting.options) for setting in ran) else []
     names += ["calibration"] if any(setting.options.get("planted") for setting in ran) else []
     return list(dict.fromkeys([*names, *plots_of(grid, ran)]))
 

@@ -12,12 +12,15 @@ from aclasso.study.displays import figure_names, plots_of
 from aclasso.study.looks import Look, looks_of, study_style
 from aclasso.study.means import options_of
 from aclasso.study.panels import add_legend, panel_grid, wrapped
+from aclasso.study.stages_figure import stages_figure
 from aclasso.study.sweep_figures import plot_figure
 
 Looks = dict[str, Look]
 
 
-def study_figures(scores: Scores, curves: pd.DataFrame, calibration: pd.DataFrame) -> Iterator[tuple[str, Figure]]:
+def study_figures(
+    scores: Scores, curves: pd.DataFrame, stages: pd.DataFrame, calibration: pd.DataFrame
+) -> Iterator[tuple[str, Figure]]:
     """Each figure with its name."""
     grid, ran = scores.grid, scores.settings
     looks = looks_of({one.label: one.method for one in grid.variants}, list(grid.config["methods"]))
@@ -28,6 +31,8 @@ def study_figures(scores: Scores, curves: pd.DataFrame, calibration: pd.DataFram
                 figure = plot_figure(plots[name], scores)
             elif name == "false_clusters":
                 figure = _false_clusters_figure(scores, scores.runs[scores.runs["setting"].isin(plain)], looks)
+            elif name == "stages":
+                figure = stages_figure(stages, grid, looks)
             elif name == "calibration":
                 figure = _calibration_figure(calibration, looks)
             else:

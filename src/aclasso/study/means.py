@@ -4,7 +4,7 @@ from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from itertools import groupby
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -13,6 +13,7 @@ from aclasso.errors import InputError
 from aclasso.study.grid import Grid
 from aclasso.study.measures import FIRST, MEASURE_FAILED, OF_SETS, measure_names
 from aclasso.study.presets import Config, is_preset
+from aclasso.study.recovery import STAGES
 from aclasso.study.scoring import CURVE_SIZE
 from aclasso.support.arrays import Array
 
@@ -28,7 +29,15 @@ class Summary:
     scores: pd.DataFrame  # per replicate
     means: pd.DataFrame  # per setting and variant
     curves: pd.DataFrame  # per setting, variant and number of selected variables
+    stages: pd.DataFrame  # per setting, variant and stage
     sets: pd.DataFrame  # per variant and band of probability: counts and totals
+
+
+class _Run(NamedTuple):
+    scores: Columns
+    curve: Columns
+    stages: Columns
+    sets: Array  # the stated probability of each, and whether it is true
 
 
 def key_columns(grid: Grid) -> list[str]:
@@ -63,22 +72,24 @@ def summarise(runs: Iterable[tuple[str, str, int, Batches]], config: Config) -> 
         for setting, variant, replicates, batches in of_setting:
             if found := _read_run(batches, replicates, config):
                 waiting[setting, variant] = found
-        if sum(len(columns["replicate"]) for columns, *_ in waiting.values()) >= _ROWS_AT_ONCE:
+        if sum(len(run.scores["replicate"]) for run in waiting.values()) >= _ROWS_AT_ONCE:
             yield _summary(waiting, grid)
             waiting = {}
     if waiting:
         yield _summary(waiting, grid)
 
 
-def _read_run(batches: Batches, replicates: int, config: Config) -> tuple[Columns, Columns, Array] | None:
-    """Its scores, its mean curve, and the stated probability and the truth of each of its sets."""
+def _read_run(batches: Batches, replicates: int, config: Config) -> _Run | None:
     parts, moments, sets = [], np.zeros((3, CURVE_SIZE + 1)), [np.empty((0, 2))]
+    counts = [np.empty((0, len(STAGES), 2))]
     for arrays in batches:
         wanted, failed = arrays["replicate"] <= replicates, arrays["failure"] != ""
         parts.append({name: values[wanted] for name, values in _score_columns(arrays, config).items()})
         if (claimed := arrays.get("set_probabilities", np.empty(0))).size:  # padded with zeros
             both = np.stack([claimed, arrays["set_is_true"][:, : claimed.shape[1]]], axis=-1)[wanted]
             sets.append(both[both[..., 0] >= _BANDS[0]])
+        if (by_stage := arrays.get("by_stage", np.empty(0))).size:  # A fit without any is padded with zeros.
+            counts.append(by_stage[wanted & (by_stage[:, 0, 0] > 0)])
         if "curve" in arrays:
             moments += [np.sum(arrays["curve"][wanted & ~failed] ** power, axis=0) for power in range(3)]
     if not parts:
@@ -86,11 +97,11 @@ def _read_run(batches: Batches, replicates: int, config: Config) -> tuple[Column
     count = np.where(moments[0] > 0, moments[0], np.nan)
     mean = moments[1] / count
     error = np.sqrt(np.maximum(moments[2] / count - mean**2, 0) / np.maximum(count - 1, 1))
-    return (
-        _joined(parts),
-        {"n_selected": np.arange(CURVE_SIZE + 1), "tpr": mean, "standard_error": error},
-        np.vstack(sets),
-    )
+    curve = {"n_selected": np.arange(CURVE_SIZE + 1), "tpr": mean, "standard_error": error}
+    totals = np.concatenate(counts)
+    shares, inactive = totals.mean(axis=0).T if len(totals) else np.empty((2, 0))
+    stages = {"stage": np.array(STAGES)[: len(shares)], "active_share": shares, "inactive": inactive}
+    return _Run(_joined(parts), curve, stages, np.vstack(sets))
 
 
 def _score_columns(arrays: Mapping[str, Array], config: Config) -> Columns:
@@ -122,9 +133,9 @@ def _with_keys(keys: pd.DataFrame, parts: list[Columns]) -> pd.DataFrame:
     return pd.concat([repeated.drop(columns=LABELS), pd.DataFrame(_joined(parts)), repeated[LABELS]], axis=1)
 
 
-def _summary(runs: dict[tuple[str, str], tuple[Columns, Columns, Array]], grid: Grid) -> Summary:
+def _summary(runs: dict[tuple[str, str], _Run], grid: Grid) -> Summary:
     keys = keys_of(grid, runs)
-    scores, curves, sets = (list(parts) for parts in zip(*runs.values(), strict=True))
+    scores, curves, stages, sets = (list(parts) for parts in zip(*runs.values(), strict=True))
     table = _with_keys(keys, scores)
     table.insert(list(table).index("method"), "replicate", table.pop("replicate"))
     claims = pd.DataFrame(np.vstack(sets), columns=["probability", "true_share"])
@@ -139,6 +150,7 @@ def _summary(runs: dict[tuple[str, str], tuple[Columns, Columns, Array]], grid: 
         table.astype(dict.fromkeys(("n_selected", "false_clusters", "n_sets", "kept"), "Int64")),
         _means(table, keys, grid.config),
         _with_keys(keys, curves),
+        _with_keys(keys, stages),
         claims.groupby(["method", "low", "high"], as_index=False)[["sets", "probability", "true_share"]].sum(),
     )
 

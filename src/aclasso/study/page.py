@@ -84,7 +84,7 @@ def _about_scenarios(results: Results, config: Config) -> dict[str, Any]:
         "has_published": means["published_mse"].notna().any(),
         "paired": paired_tables(results.pairs),
         "findings": findings_table(means, config),
-        "claims": claims(means[means["setting"].isin([one.label for one in ran if one.is_plain])], config),
+        "claims": claims(scores, means),
         "overview": overview(scores, plain),
         "scenarios": {name: describe_scenario(name, config["scenarios"][name]) for name in means["scenario"].unique()},
         "counts": means.groupby("scenario", sort=False)["replicates"].agg(["min", "max"]),

@@ -53,6 +53,7 @@ scenarios:
 methods:
   acl: {}
   acgl: {rho: 0.7, cluster_model: group, penalty: lasso}
+  acgl_ebic: {rho: 0.7, cluster_model: group, penalty: lasso, rule: ebic}
   acrl: {rho: 0.7, cluster_model: representative, penalty: lasso}
   cglcor: {rho: 0.7, screen: null, cut: gap, cluster_model: orthonormal, penalty: lasso}
   crlcor: {rho: 0.7, screen: null, cut: gap, cluster_model: representative, penalty: lasso}

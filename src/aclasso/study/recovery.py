@@ -7,6 +7,8 @@ import numpy as np
 from aclasso.methods.fit import Fit
 from aclasso.support.arrays import Array
 
+STAGES = "all", "screened", "expanded", "selected"
+
 
 def recovery(fit: Fit, selected: Array, active: Array, blocks: Array | None) -> dict[str, Any]:
     """The scores that apply to this method and design. Those of blocks need the population's own."""
@@ -25,6 +27,15 @@ def recovery(fit: Fit, selected: Array, active: Array, blocks: Array | None) -> 
             on_path = (np.array_equal(_touched(units, one), wanted) for one in fit.path(wanted[units]))
             scores[f"{name}_on_path"] = any(on_path)
     return {name: float(value) for name, value in scores.items()}
+
+
+def counts_by_stage(fit: Fit, screened: Array | None, active: Array, inactive: Array) -> Array:
+    """For each of STAGES: the share of the active columns that are still there, and the number of inactive ones."""
+    if not fit.has_stages or not active.any():
+        return np.empty((0, 2))
+    every = np.ones(len(active), bool)
+    after = every, every if screened is None else screened, fit.labels >= 0, fit.selected
+    return np.array([[columns[active].mean(), columns[inactive].sum()] for columns in after])
 
 
 def _touched(units: Array, columns: Array) -> Array:

@@ -10,7 +10,7 @@ from aclasso.methods.fit import Fit
 from aclasso.study.designs import Options, block_labels, stream, variance_of
 from aclasso.study.faults import OF_THE_SCALE
 from aclasso.study.planted import STANDS_OUT
-from aclasso.study.recovery import recovery
+from aclasso.study.recovery import counts_by_stage, recovery
 from aclasso.study.simulate import Response, draw_outcome
 from aclasso.support.arrays import Array
 
@@ -46,6 +46,7 @@ class Score:
     block_exact_on_path: float = np.nan
     coef_error: float = np.nan
     relative_risk: float = np.nan
+    by_stage: Array = field(default_factory=lambda: np.empty((0, 2)))  # see `recovery.counts_by_stage`
     own_measures: Array = field(default_factory=lambda: np.empty(0))  # in the config's order
     measure_failure: str = ""
 
@@ -77,7 +78,8 @@ class Replicate:
         return variance_of(coef, self.design, self.number)
 
 
-def score_fit(fit: Fit, tol: float, replicate: Replicate) -> Score:
+def score_fit(fit: Fit, tol: float, replicate: Replicate, screened: Array | None = None) -> Score:
+    """`screened` are the columns that the method's screen picked, if it has one."""
     error, excess = _errors(fit, replicate)
     mse = error if FAMILIES[replicate.options.get("family", "gaussian")].is_measurement else np.nan
     has_coefs = fit.is_linear and replicate.truth.has_sizes and not np.isnan(mse)
@@ -116,6 +118,7 @@ def score_fit(fit: Fit, tol: float, replicate: Replicate) -> Score:
         sharpness=np.sum(finds / sizes) / n_active,
         set_probabilities=np.empty(0) if fit.probabilities is None else fit.probabilities[made],
         set_is_true=is_true,
+        by_stage=counts_by_stage(fit, screened, active, roles == 0),
         **recovery(fit, selected, active, true_blocks),
     )
 

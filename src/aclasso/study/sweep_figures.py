@@ -142,11 +142,12 @@ def _unevenness(values: Any) -> float:
 def _scale_values(axes: list[Any], plot: Plot, name: str, points: pd.DataFrame) -> None:
     """The panels of one measure share their scale, unless the scenarios or the families differ."""
     means = points["mean"][np.isfinite(points["mean"].astype(float))]
+    is_positive = (means > TO_95_PERCENT * points["standard_error"][means.index].fillna(0)).all()
     is_share = measure(name).is_share and not plot.baseline
     for ax in axes:
         if is_share:
             ax.set_ylim(-0.03, 1.03)
-        elif len(means) and means.min() > 0 and means.max() > _WIDE_RANGE * means.min():
+        elif len(means) and is_positive and means.max() > _WIDE_RANGE * means.min():
             ax.set_yscale("log")
             ax.yaxis.set_major_locator(LogLocator(subs=(1,) if means.max() > 1e3 * means.min() else (1, 3)))
             ax.yaxis.set_major_formatter("{x:g}")
@@ -179,7 +180,11 @@ def _heat_maps(plot: Plot, points: Points) -> Figure:
     )
     per_measure = math.ceil(count / max(width, 1)) * width
     size = max(2.5, 0.9 + 0.36 * min(len(plot.levels(x)), 10)), max(2.1, 0.9 + 0.2 * min(len(plot.levels(y)), 12))
-    figure, axes = panel_grid(per_measure * len(maps), width, size)
+    figure, axes = (
+        panel_grid(per_measure * len(maps), width, size)
+        if count > 1
+        else panel_grid(len(maps), 3, (size[0] + 1, size[1]))
+    )
     for row, (name, panels) in enumerate(maps.items()):
         own_axes, means = axes[row * per_measure : (row + 1) * per_measure], points[name]["mean"].astype(float)
         colours = _colour_scale(plot, name, means[np.isfinite(means)])

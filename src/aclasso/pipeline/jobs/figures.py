@@ -6,5 +6,7 @@ from aclasso.study.means import read_table
 
 
 def run(job: Job) -> None:
-    figures = study_figures(read_scores(job), read_table(job.input("curves")), read_table(job.input("calibration")))
+    figures = study_figures(
+        read_scores(job), *(read_table(job.input(role)) for role in ("curves", "stages", "calibration"))
+    )
     job.write({file: content for name, figure in figures for file, content in figure_files(name, figure).items()})

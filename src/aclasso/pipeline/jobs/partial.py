@@ -17,11 +17,10 @@ def run(job: Job) -> None:
     results, figures = None, {}
     if done:
         write_summary(job, notice)
-        means, curves, calibration, pairs = (
-            read_table(paths[f"{name}.csv"]) for name in ("means", "curves", "calibration", "paired")
-        )
+        names = "means", "paired", "curves", "stages", "calibration"
+        means, pairs, *drawn = (read_table(paths[f"{name}.csv"]) for name in names)
         results = Results(Scores(Grid(config), means, paths["scores.parquet"]), means, pairs)
-        for name, figure in study_figures(results.scores, curves, calibration):
+        for name, figure in study_figures(results.scores, *drawn):
             figure.suptitle("PARTIAL RESULTS")
             figures[name] = figure_files(name, figure)[f"{name}.png"]
     else:

@@ -6,6 +6,7 @@ from aclasso.methods import method_from
 from aclasso.pipeline.batches import members
 from aclasso.pipeline.jobs.inputs import Inputs, test_rows
 from aclasso.pipeline.jobs.job import Job
+from aclasso.pipeline.store import read_arrays
 from aclasso.study.own_measures import with_own_measures
 from aclasso.study.scoring import Replicate, Score, score_fit
 from aclasso.study.simulate import Response
@@ -19,6 +20,7 @@ def run(job: Job) -> None:
         return job.for_each(lambda _, result: score_method(fold, method, result), results, timed=False)
 
     truths, inputs = job.outcomes("response", Response), cache(partial(Inputs, job))
+    screened = read_arrays(job.input("screen"), names=["screened"]).get("screened") if "screen" in job.inputs else None
     is_generated = job.settings["design"]["structure"] == "generated"
     covariances = job.arrays("design").get("covariance") if is_generated else None
 
@@ -26,7 +28,9 @@ def run(job: Job) -> None:
         known = job.settings["design"], job.settings["response"], cast(Response, truths[index].value)
         covariance = None if covariances is None else covariances[index % len(covariances)]
         replicate = Replicate(members(job.batch)[index], *known, partial(test_rows, job, index), covariance)
-        found = score_fit(fit := method.conclude(result), method.tol, replicate)
+        found = score_fit(
+            fit := method.conclude(result), method.tol, replicate, None if screened is None else screened[index, 0]
+        )
         if measures := job.settings.get("measures"):
             found = with_own_measures(found, measures, fit, replicate, lambda: inputs().training(index))
         return found

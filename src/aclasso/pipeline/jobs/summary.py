@@ -15,7 +15,7 @@ from aclasso.study.paper_tables import table_files
 from aclasso.support.files import atomic, write_together
 from aclasso.tables.write import csv_text
 
-_LONG = "scores.csv", "scores.parquet", "curves.csv", "paired.csv"
+_LONG = "scores.csv", "scores.parquet", "curves.csv", "stages.csv", "paired.csv"
 
 
 def run(job: Job) -> None:
@@ -40,7 +40,8 @@ def write_summary(job: Job, notice: str = "") -> None:
     with ExitStack() as stack:
         scratch = {name: stack.enter_context(atomic(paths[name])) for name in _LONG}
         for part in gather(job):
-            frames = {"scores.csv": part.scores, "curves.csv": part.curves, "paired.csv": paired(part.scores, grid)}
+            frames = {"scores.csv": part.scores, "curves.csv": part.curves, "stages.csv": part.stages}
+            frames["paired.csv"] = paired(part.scores, grid)
             for name, frame in frames.items():
                 with scratch[name].open("ab") as file:
                     file.write(csv_text(frame, header=not means).encode("utf-8", "backslashreplace"))
