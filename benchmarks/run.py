@@ -15,6 +15,7 @@ import more_paths
 import paths
 import real
 import release
+import sweeps
 import truth
 from peers import Worker
 from problems import SHAPES, load
@@ -58,6 +59,8 @@ def main() -> None:
         "wide-cohort": cohorts.wide_cohort,
         "cohort-false": cohorts.cohort_false_share,
     }
+    parts |= {"sweep-planning": sweeps.planning, "sweep-summary": sweeps.summary, "sweep-growth": sweeps.growth}
+    parts |= {"sweep-start": sweeps.submission_start, "sweep-profiles": sweeps.profiles}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("parts", nargs="*", help=f"any of {', '.join(parts)}; by default all")
     chosen = parser.parse_args().parts or list(parts)

@@ -1,7 +1,6 @@
 # The paper's study. README.md in this folder explains every key.
 seed: 2016
 replicates: 50
-batch_size: 50 # replicates per job
 tuning: validation # or cv
 
 # A name alone is a preset. Options change it, and a new name makes a new scenario.

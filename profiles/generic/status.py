@@ -15,6 +15,8 @@ from pathlib import Path
 LOGS = Path(".snakemake/cluster_logs")
 # Seconds for the exit file or the accounting record of a vanished job to turn up.
 GRACE = 120
+# PBS keeps such a job in the queue for ever.
+HOPELESS = r"comment = .*(too many failed attempts|can never run)"
 
 
 class NoAnswer(Exception):
@@ -44,6 +46,9 @@ def pbs(number: str) -> str | None:
     text = ask("qstat", "-f", number, unknown="unknown job|job has finished")
     if not text:
         return None
+    if re.search(HOPELESS, text.replace("\n\t", ""), re.IGNORECASE):  # qstat folds long lines.
+        ask("qdel", number)
+        return "failed"
     if field("job_state", text) not in ("C", "F"):
         return "running"
     return "success" if field("exit_status", text) == "0" else "failed"
@@ -88,7 +93,8 @@ def slurm(number: str) -> str | None:
     number, _, cluster = number.partition("@")
     text = ask(
         "squeue",
-        *["-M", cluster] * bool(cluster),
+        *(["-M", cluster] if cluster else []),
+        "--all",  # hidden partitions too
         "-h",
         "-t",
         "all",

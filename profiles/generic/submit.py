@@ -17,6 +17,10 @@ import sys
 import uuid
 from pathlib import Path
 
+sys.path.append(os.environ.get("ACLASSO_HOME", "src"))  # In a clone that is not installed, the package is there.
+
+from aclasso.pipeline.queue_limit import submit_patiently
+
 LOGS = Path(".snakemake/cluster_logs")
 MAPPED_MB = 2048  # by Snakemake and two jobs
 # Sites print banners and warnings around the id, so each pattern matches from the start of a line.
@@ -106,16 +110,19 @@ def main() -> None:
         return math.ceil(value) if isinstance(value, int | float) and value > 0 else default
 
     label = re.sub(r"[^A-Za-z0-9]", "_", job.get("rule") or job["groupid"])
-    name = f"smk_{label}_{uuid.uuid4().hex[:8]}"
+    name = f"smk_{uuid.uuid4().hex[:8]}_{label}"  # The start tells it from a later job with the same number.
     command = submit_command(
         scheduler, name, job["threads"], resource("mem_mb", 2000), resource("runtime", 60), args
     ) + shlex.split(args.extra)
 
     # The script goes through standard input, where no scheduler can split a path at a space.
     stem = LOGS / name
+    # Univa's -V passes on all variables but this one.
+    libraries = f"export LD_LIBRARY_PATH={shlex.quote(path)}" if (path := os.environ.get("LD_LIBRARY_PATH")) else ""
     script = f"""#!/bin/sh
 cd {shlex.quote(str(Path.cwd()))} || exit 1
 export OPENBLAS_NUM_THREADS=1 MALLOC_ARENA_MAX=2 # or virtual memory grows with the host's cores
+{libraries}
 /bin/sh {shlex.quote(str(args.jobscript))} >>{stem}.log 2>&1
 code=$?
 echo $code >{stem}.exit
@@ -123,12 +130,12 @@ echo $code >{stem}.exit
 """
     LOGS.mkdir(parents=True, exist_ok=True)
     try:
-        answer = subprocess.run(command, input=script, stdout=subprocess.PIPE, text=True)
+        answer = submit_patiently(command, script)
     except OSError as error:
         sys.exit(f"submit.py: cannot run {command[0]}: {error}")
     number = re.search(JOB_ID[scheduler], answer.stdout, re.MULTILINE)
     if answer.returncode or not number:
-        sys.exit(f"submit.py: no job was accepted by: {shlex.join(command)}\n{answer.stdout}")
+        sys.exit(f"submit.py: no job was accepted by: {shlex.join(command)}\n{answer.stdout}{answer.stderr}")
     job_id = f"{scheduler}:{number[1].replace(';', '@')}:{name}"
     if ledger := os.environ.get("ACLASSO_LEDGER"):  # so that the next run can cancel it, if this one is killed
         with Path(ledger).open("a") as file:

@@ -21,6 +21,7 @@ _HOMES = {
     "SampleTransformer": "estimators.transformer",
     "design_conditions": "study.conditions",
     "group_lasso_path": "solver.interface",
+    "load_design": "pipeline.design_files",
 }
 __all__ = list(_HOMES)
 

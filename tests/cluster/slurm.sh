@@ -92,6 +92,7 @@ AccountingStorageType=accounting_storage/slurmdbd
 AccountingStorageHost=127.0.0.1
 AccountingStoragePort=16819
 AccountingStoragePass=$STATE/munge.sock
+AccountingStorageEnforce=limits
 AccountingStoreFlags=job_comment
 # No cgroups, so that it runs in a container. Memory is booked but not enforced.
 ProctrackType=proctrack/linuxproc

@@ -2,6 +2,7 @@
 
 import json
 import os
+import re
 import shlex
 import shutil
 import subprocess
@@ -39,8 +40,8 @@ class Site:
     def arguments(self, name):
         return " ".join((self.bin / f"{name}.args").read_text().splitlines())
 
-    def run(self, *command):
-        environment = {"PATH": str(self.bin)}
+    def run(self, *command, **variables):
+        environment = {"PATH": str(self.bin)} | variables
         return subprocess.run(
             command, cwd=self.work, env=environment, input="", capture_output=True, text=True, timeout=30
         )
@@ -79,7 +80,7 @@ def site(tmp_path):
 def test_submit_requests_resources_and_finds_the_id(site, scheduler, program, reply, number, requests):
     site.mock(program, "7 days until maintenance\n" + reply)
     result = site.submit(f"--scheduler={scheduler}", "--extra=-q long")
-    assert result.stdout.startswith(f"{scheduler}:{number}:smk_fit_E1_1_"), result.stderr
+    assert re.fullmatch(rf"{scheduler}:{number}:smk_\w{{8}}_fit_E1_1\n", result.stdout), result.stderr
     for request in [*requests, "-q long"]:
         assert request in site.arguments(program)
 
@@ -257,20 +258,71 @@ def test_an_old_lsf_gets_memory_without_a_suffix(site, version, unit, limit, res
 
 
 @pytest.mark.parametrize(
-    ("scheduler", "submit", "cancel", "reply"), [("sge", "qsub", "qdel", "{}"), ("lsf", "bsub", "bkill", "Job <{}>")]
+    ("scheduler", "describe", "cancel", "live", "gone"),
+    [
+        ("sge", "qstat", "qdel", "job_name: {}", "Following jobs do not exist"),
+        ("pbs", "qstat", "qdel", "Job_Name = {:.15}\n job_state = R", "qstat: Unknown Job Id"),
+        ("lsf", "bjobs", "bkill", "RUN {}", "Job <1> is not found"),
+    ],
 )
-def test_the_next_run_cancels_the_jobs_that_have_not_ended(site, monkeypatch, scheduler, submit, cancel, reply):
+def test_the_next_run_cancels_its_own_live_jobs_and_waits(site, monkeypatch, scheduler, describe, cancel, live, gone):
     monkeypatch.chdir(site.work)
     monkeypatch.setenv("PATH", str(site.bin))
-    ledger = ledger_path(Path("results"))
-    monkeypatch.setenv("ACLASSO_LEDGER", str(ledger))
-    for number in (1, 2):
-        site.mock(submit, reply.format(number))
-        command = [sys.executable, PROFILE / "submit.py", f"--scheduler={scheduler}", site.jobscript()]
-        name = subprocess.run(command, capture_output=True, text=True).stdout.strip().split(":")[2]
-    (site.logs / f"{name}.exit").write_text("0")
-    with pytest.raises(InputError, match="could not be cancelled"):
+    site.logs.mkdir(parents=True)
+    names = ["smk_11111111_fits1", "smk_22222222_fits2", "smk_33333333_fits3"]
+    (ledger := ledger_path(Path("results"))).write_text(
+        "".join(f"{scheduler}:{k + 1}:{name}\n" for k, name in enumerate(names))
+    )
+    (site.logs / f"{names[2]}.exit").write_text("0")
+    # Every number now belongs to a job with the first name, which lingers for one look after it is cancelled.
+    lingers = f"[ -e seen ] && echo '{gone}' >&2 && exit 1; [ -e cancelled ] && case $* in *2) : >seen; esac"
+    site.mock(describe, live.format(names[0]), before=lingers)
+    site.mock(cancel, err="not permitted", code=1)
+    with pytest.raises(InputError, match=f"could not be cancelled: {cancel} answered 'not permitted'"):
         cancel_orphans(ledger)
-    site.mock(cancel)
-    assert "1 job" in cancel_orphans(ledger) and site.arguments(cancel) == "1"
+    site.mock(cancel, before=": >cancelled")
+    assert "Cancelled 1 job " in cancel_orphans(ledger) and site.arguments(cancel) == "1" and Path("seen").exists()
     assert cancel_orphans(ledger) is None
+
+
+@pytest.mark.parametrize(
+    ("comment", "expected"),
+    [
+        ("job held, too many failed attempts to run", "failed"),
+        ("Can Never Run: Insufficient amount of resource: mem", "failed"),
+        ("job held, too many failed att\n\tempts to run", "failed"),
+        ("Not Running: Insufficient amount of resource: mem", "running"),
+        ("Job held by me on Mon", "running"),
+    ],
+)
+def test_a_pbs_job_that_will_never_run_is_removed(site, comment, expected):
+    site.mock("qstat", f"    job_state = H\n    comment = {comment}\n")
+    site.mock("qdel")
+    assert site.status("pbs:42:name") == expected and (site.bin / "qdel.args").exists() == (expected == "failed")
+
+
+def test_slurm_is_asked_about_hidden_partitions(site):
+    site.mock("squeue", "RUNNING\n")
+    assert site.status("slurm:42:name") == "running" and "--all" in site.arguments("squeue")
+
+
+def test_the_path_of_libraries_reaches_the_job(site):
+    site.mock("qsub", "42\n")
+    script = site.jobscript('echo "$LD_LIBRARY_PATH" >seen')
+    site.run(sys.executable, PROFILE / "submit.py", "--scheduler=sge", script, LD_LIBRARY_PATH="/my libs")
+    subprocess.run(["/bin/sh", site.bin / "qsub.stdin"], env={})
+    assert (site.work / "seen").read_text() == "/my libs\n"
+
+
+@pytest.mark.parametrize(
+    ("scheduler", "program", "refusal"),
+    [
+        ("slurm", "sbatch", "sbatch: error: QOSMaxSubmitJobPerUserLimit"),
+        ("sge", "qsub", "job rejected: Only 2 jobs are allowed per user (current job count: 2)"),
+        ("pbs", "qsub", "qsub: would exceed complex per-user limit"),
+    ],
+)
+def test_a_submission_waits_for_room_in_the_queue(site, scheduler, program, refusal):
+    site.mock(program, "42\n", before=f"[ -e refused ] || {{ : >refused; echo '{refusal}' >&2; exit 1; }}")
+    result = site.submit(f"--scheduler={scheduler}")
+    assert result.stdout.startswith(f"{scheduler}:42:") and "waits for room" in result.stderr

@@ -1,5 +1,6 @@
 """A study through each profile on a real Slurm, with one job cancelled in mid-run."""
 
+import getpass
 import os
 import shutil
 import signal
@@ -9,7 +10,7 @@ import time
 import pandas as pd
 import pytest
 from examples import blocks
-from running import BIN, ROOT, SMALL_STUDY, Study, run
+from running import BIN, ROOT, SMALL_STUDY, TINY, Study, run
 
 pytestmark = pytest.mark.slow
 CONFIG = SMALL_STUDY | {"replicates": 2}
@@ -79,8 +80,8 @@ def test_a_cancelled_job_is_retried_and_the_scores_are_the_same(local_scores, tm
             os.killpg(process.pid, signal.SIGKILL)
 
     pd.testing.assert_frame_equal(study.scores(), local_scores, check_exact=True)
-    design, cancelled, retried = accounting(tmp_path)  # one submission for the design, one for all the rest
-    assert (design[1], cancelled[0], cancelled[1].split()[0]) == ("COMPLETED", victim, "CANCELLED")
+    cancelled, retried = accounting(tmp_path)  # So small a study is one submission.
+    assert (retried[1], cancelled[0], cancelled[1].split()[0]) == ("COMPLETED", victim, "CANCELLED")
     assert megabytes(retried[2]) > megabytes(cancelled[2]) and int(retried[3]) > int(cancelled[3])
 
 
@@ -124,3 +125,19 @@ def test_jobs_that_a_killed_run_left_in_the_queue_are_cancelled(local_scores, tm
     assert "Cancelled 1 job that an earlier run left" in run(*command, *PROFILES[profile], cwd=tmp_path).stdout
     assert run("sacct", "-nXP", "-j", orphan, "-o", "State").stdout.startswith("CANCELLED")
     assert not queued(tmp_path) and list(study.results.glob("response/**/*.npz"))
+
+
+@pytest.mark.usefixtures("local_scores")
+@pytest.mark.parametrize("profile", PROFILES)
+def test_precision_under_a_limit_of_one_queued_job_needs_no_retry(tmp_path, profile):
+    account = f"limited_{profile}"
+    run("sacctmgr", "-i", "add", "account", account, check=False)
+    run("sacctmgr", "-i", "add", "user", getpass.getuser(), f"account={account}", "MaxSubmitJobs=1", check=False)
+    ridge = {"estimator": "sklearn.linear_model.Ridge", "runtime": 11}  # So long a request shares no submission.
+    config = {"scenarios": {"a": TINY | {"n": [30, 200]}}, "methods": {"ridge": ridge}, "replicates": 10}
+    study = Study(tmp_path, config | {"precision": {"relative_risk": 0.01}, "max_replicates": 20})
+    flags = [word.replace("=aclasso", f"={account}") for word in PROFILES[profile]]
+    command = [BIN / "snakemake", "summary", "--profile", f"profiles/{profile}", "--seconds-between-status-checks", 1]
+    printed = run(*command, "--retries", 0, *flags, cwd=tmp_path, env=os.environ | {"SBATCH_ACCOUNT": account}).stdout
+    assert len(study.scores()) == 20 + 10 and len(accounting(tmp_path)) == 3
+    assert profile == "slurm" or "waits for room" in printed

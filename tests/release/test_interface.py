@@ -14,6 +14,10 @@ for parameter in RAISES_ITSELF:
     parameter[2] = "'auto'" if parameter[0] == "rho" else parameter[2]
 FIT_FLAGS = RELEASES["release-0.1"]["flags"]["fit"]
 FIT_FLAGS[FIT_FLAGS.index("--rho = 0.7")] = "--rho = 'auto'"
+# This default changes no score.
+for release in RELEASES.values():
+    keys = release["config"]["config"]
+    keys[:] = ["batch_size = 'auto'" if key == "batch_size = 50" else key for key in keys]
 
 
 @pytest.mark.parametrize("release", RELEASES)

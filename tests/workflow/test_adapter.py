@@ -19,7 +19,7 @@ seen.update(command_line_config=A.command_line_config(config))
 def ask(wildcards):
     if "is_head" not in seen:
         A.add_handlers(onstart=started)
-    for name in ("is_head", "runs_jobs", "is_local", "submits_all_at_once", "uses_storage_provider"):
+    for name in ("is_head", "runs_jobs", "is_local", "is_submission", "submits_all_at_once", "uses_storage_provider"):
         seen[name] = getattr(A, name)
     seen.update(targets=sorted(A.targets), deployment_methods=sorted(A.deployment_methods))
     seen.update(config_files=[path.name for path in A.config_files])
@@ -61,6 +61,7 @@ EXPECTED = {
     "is_head": True,
     "runs_jobs": True,
     "is_local": True,
+    "is_submission": False,
     "submits_all_at_once": False,
     "uses_storage_provider": False,
     "targets": ["made"],
@@ -86,6 +87,27 @@ def test_every_private_part_is_as_the_adapter_expects(tmp_path):
     assert seen("made", "--sdm", "env-modules", "--config", "inner={b: x}") == EXPECTED
     dry = seen("--dry-run", "--rerun-triggers", "mtime")
     assert (dry["runs_jobs"], dry["sees_new_params"]) == (False, [False, False])
+
+
+def test_unconnected_jobs_can_be_submitted_together(tmp_path):
+    (tmp_path / "Snakefile").write_text("""
+from aclasso.pipeline.adapter import Adapter
+A = Adapter(workflow)
+def group(wildcards):
+    A.join_components("together")
+    A.check_each_group_once()
+    return "together"
+rule all:
+    input: "a.txt", "b.txt"
+rule make:
+    output: "{name}.txt"
+    group: group
+    params: lambda wildcards: A.is_submission
+    shell: "echo {params} >{output}"
+""")
+    submit = ["--executor", "cluster-generic", "--cluster-generic-submit-cmd", "echo >>submitted; sh"]
+    run(BIN / "snakemake", *submit, "--jobs", 2, "--seconds-between-status-checks", 1, cwd=tmp_path)
+    assert [(tmp_path / name).read_text() for name in ("submitted", "a.txt", "b.txt")] == ["\n", "True\n", "True\n"]
 
 
 def test_the_slurm_plugin_still_names_a_runs_jobs():

@@ -1,5 +1,34 @@
 FIGURE_NAMES = figure_names(SESSION.plan.grid, SESSION.plan.settings)
 TABLE_NAMES = tables_of(SESSION.plan.grid, SESSION.plan.settings)
+COUNTS = ProductRule(SESSION, "counts")
+
+if SESSION.config["precision"]:
+
+    checkpoint counts:
+        """Under `precision`: the replicates that each setting needs, going by its first batch."""
+        input:
+            score=COUNTS.input("score"),
+        output:
+            RESULTS / "summary/replicates.csv",
+            stamp=RESULTS / "summary/.replicates.csv.fingerprint",
+        log:
+            RESULTS / "logs/counts.log",
+        localrule: True
+        conda:
+            ENVIRONMENT
+        resources:
+            mem_mb=COUNTS.memory,
+            runtime=COUNTS.runtime,
+        params:
+            settings=COUNTS.settings,
+            fingerprint=COUNTS.fingerprint,
+            paths=COUNTS.paths,
+        shell:
+            COUNTS.run("aclasso.pipeline.jobs.counts")
+
+    SESSION.checkpoint = lambda: checkpoints.counts.get()
+
+
 SUMMARY = ProductRule(SESSION, "summary")
 
 

@@ -9,7 +9,9 @@ properties:
   format_version: {const: 1, default: 1}
   seed: {type: integer, minimum: 0, default: 2016}
   replicates: {type: integer, minimum: 1, default: 50}
-  batch_size: {type: integer, minimum: 1, default: 50}
+  batch_size: {type: [integer, string], minimum: 1, pattern: "^auto$", default: auto}
+  precision: {type: object, additionalProperties: {type: number, exclusiveMinimum: 0}, default: {}}
+  max_replicates: {type: integer, minimum: 1, default: 2000}
   results: {type: string, pattern: "^[^{}]+$", default: results}
   riboflavin: {type: string, minLength: 1, default: resources/riboflavin.RData}
   tuning: {enum: [validation, cv], default: validation}

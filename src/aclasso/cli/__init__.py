@@ -11,6 +11,7 @@ import click
 from aclasso import __version__
 from aclasso.cli.fit import fit
 from aclasso.cli.predict import predict, validate
+from aclasso.cli.study import plan, replay, status
 from aclasso.errors import InputError
 
 
@@ -23,6 +24,9 @@ def aclasso() -> None:
 aclasso.add_command(fit)
 aclasso.add_command(predict)
 aclasso.add_command(validate)
+aclasso.add_command(plan)
+aclasso.add_command(status)
+aclasso.add_command(replay)
 
 
 @aclasso.command()
@@ -58,16 +62,6 @@ def init(folder: Path, update: bool) -> None:
         return
     copy_template(folder)
     click.echo(f"Made {folder}. Edit config/config.yaml there, and run `snakemake --cores 2` in that folder.")
-
-
-@aclasso.command()
-@click.argument("results", type=click.Path(path_type=Path), default="results")
-def status(results: Path) -> None:
-    """Show how far the study in the folder RESULTS has come, and what failed."""
-    from aclasso.pipeline.status import describe_status
-
-    is_study_folder = (results / "results/study.json").exists()
-    click.echo(describe_status(results / "results" if is_study_folder else results))
 
 
 def main() -> None:

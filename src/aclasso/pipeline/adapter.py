@@ -46,6 +46,11 @@ class Adapter:
         return bool(self._workflow.local_exec)
 
     @property
+    def is_submission(self) -> bool:
+        """Whether a scheduler started this process. Snakemake runs no `onstart` there."""
+        return bool(self._workflow.remote_exec)
+
+    @property
     def submits_all_at_once(self) -> bool:
         return bool(self._workflow.remote_execution_settings.immediate_submit)
 
@@ -123,6 +128,27 @@ class Adapter:
         }
         rules = [rule for rule in self._workflow.rules if command_part in (rule.shellcmd or "")]
         return {name for name, attribute in attributes.items() if any(getattr(rule, attribute) for rule in rules)}
+
+    # Submissions.
+
+    def join_components(self, group: str) -> None:
+        """Submit all jobs of this group together, connected or not. --group-components cannot know the names."""
+        self._workflow.group_settings.group_components[group] = 10**6
+
+    def check_each_group_once(self) -> None:
+        """Snakemake checks a group once for each of its jobs, which for large groups takes longer than their work."""
+        dag = self._workflow.dag
+        check = dag._check_groups
+
+        def check_once() -> None:
+            groups = dag._group
+            dag._group = {id(group): group for group in groups.values()}
+            try:
+                check()
+            finally:
+                dag._group = groups
+
+        dag._check_groups = check_once
 
     # Stale files.
 

@@ -14,11 +14,11 @@ def replicate_batches(count: int, size: int, begun: Iterable[str], is_scored: Ca
     batches, first = [], 1
     while first <= count:
         ends = ends_from.get(first, [])
-        scored = [end for end in ends if is_scored(_name(first, end))]
+        scored = [end for end in ends if is_scored(batch_name(first, end))]
         within = [end for end in scored or ends if end <= count]
         fresh = min(((first - 1) // size + 1) * size, count)
         last = max(within) if within else min(scored, default=fresh)
-        batches.append(_name(first, last))
+        batches.append(batch_name(first, last))
         first = last + 1
     return batches
 
@@ -35,5 +35,5 @@ def members(batch: str) -> range:
     return range(int(first), int(last) + 1)
 
 
-def _name(first: int, last: int) -> str:
+def batch_name(first: int, last: int) -> str:
     return f"{first:04d}-{last:04d}"

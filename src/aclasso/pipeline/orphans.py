@@ -8,6 +8,8 @@ import hashlib
 import re
 import subprocess
 import time
+from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 
 from aclasso.errors import InputError
@@ -15,6 +17,11 @@ from aclasso.support.names import count
 
 _ENTRY = re.compile(r"(slurm|pbs|torque|sge|lsf):(\d[\w.-]*|)(?:@(\w[\w.-]*))?:(\w[\w-]*)")
 _PATIENCE = 120  # seconds for cancelled jobs to end
+_DESCRIBE = {"pbs": ["qstat", "-f"], "torque": ["qstat", "-f"], "sge": ["qstat", "-j"]}
+_DESCRIBE["lsf"] = ["bjobs", "-noheader", "-o", "stat job_name"]
+_UNKNOWN = "unknown job|job has finished|do not exist|is not found"
+_ENDED = r"job_state = [CF]|^(DONE|EXIT|ZOMBI) "
+_SHORTEST_NAME = 15  # letters, to which PBS cuts it
 
 
 def ledger_path(results: Path) -> Path:
@@ -31,17 +38,13 @@ def cancel_orphans(ledger: Path) -> str | None:
     cancelled = 0
     try:
         for scheduler, cluster in {(scheduler, cluster) for scheduler, _, cluster, _ in entries}:
-            numbers, names = zip(*(entry[1::2] for entry in entries if entry[::2] == (scheduler, cluster)), strict=True)
+            own = [entry for entry in entries if entry[::2] == (scheduler, cluster)]
+            jobs, names = {entry[1]: entry[3] for entry in own}, [entry[3] for entry in own]
             if scheduler == "slurm":
-                cancelled += _cancel_on_slurm(names, ["-M", cluster] if cluster else [])
-            else:  # it complains of those that have ended
-                subprocess.run(
-                    ["bkill" if scheduler == "lsf" else "qdel", *numbers],
-                    stdin=subprocess.DEVNULL,
-                    capture_output=True,
-                    timeout=_PATIENCE,
-                )
-                cancelled += len(numbers)
+                at = ["-M", cluster] if cluster else []
+                cancelled += _cancel(partial(_queued_on_slurm, names, at), ["scancel", *at])
+            else:
+                cancelled += _cancel(partial(_queued, scheduler, jobs), ["bkill" if scheduler == "lsf" else "qdel"])
     except (OSError, subprocess.SubprocessError) as error:
         raise InputError(
             "An earlier run may have left jobs in the queue, and they could not be cancelled: "
@@ -51,19 +54,42 @@ def cancel_orphans(ledger: Path) -> str | None:
     return f"Cancelled {count(cancelled, 'job')} that an earlier run left in the queue." if cancelled else None
 
 
-def _cancel_on_slurm(names: tuple[str, ...], cluster: list[str]) -> int:
-    """By name, since numbers are reused. A dying job removes its outputs, so this waits until all are gone."""
-
-    def queued() -> list[str]:
-        ask = ["squeue", *cluster, "--noheader", "--format=%i", f"--name={','.join(names)}"]
-        answer = subprocess.run(ask, capture_output=True, text=True, check=True, timeout=_PATIENCE)
-        return re.findall(r"^\d+", answer.stdout, re.MULTILINE)
-
-    if numbers := queued():
-        subprocess.run(["scancel", *cluster, *numbers], capture_output=True, timeout=_PATIENCE)
-        deadline = time.monotonic() + _PATIENCE
-        while queued():
-            if time.monotonic() > deadline:
-                raise TimeoutError(f"jobs {', '.join(numbers)} do not end.")
-            time.sleep(1)
+def _cancel(queued: Callable[[], list[str]], command: list[str]) -> int:
+    """A dying job removes its outputs, so this waits until all are gone."""
+    if not (numbers := queued()):
+        return 0
+    answer, deadline = _run(*command, *numbers), time.monotonic() + _PATIENCE
+    # The command also complains of a job that has just ended. So it has failed only if none has gone.
+    while left := queued():
+        if answer.returncode and left == numbers:
+            raise OSError(f"{command[0]} answered {(answer.stderr or answer.stdout).strip()!r}.")
+        if time.monotonic() > deadline:
+            raise TimeoutError(f"jobs {', '.join(left)} do not end.")
+        time.sleep(1)
     return len(numbers)
+
+
+def _run(*words: str) -> subprocess.CompletedProcess[str]:
+    return subprocess.run(
+        words, stdin=subprocess.DEVNULL, capture_output=True, text=True, errors="replace", timeout=_PATIENCE
+    )
+
+
+def _queued_on_slurm(names: list[str], cluster: list[str]) -> list[str]:
+    answer = _run("squeue", *cluster, "--all", "--noheader", "--format=%i", f"--name={','.join(names)}")
+    answer.check_returncode()
+    return re.findall(r"^\d+", answer.stdout, re.MULTILINE)
+
+
+def _queued(scheduler: str, jobs: dict[str, str]) -> list[str]:
+    """Those of these numbers that still belong to a live job of the same name, since numbers are reused."""
+    found = []
+    for number, name in jobs.items():
+        answer = _run(*_DESCRIBE[scheduler], number)
+        if re.search(_UNKNOWN, answer.stdout + answer.stderr, re.IGNORECASE):
+            continue
+        if answer.returncode:
+            raise OSError(f"{answer.args[0]} answered {answer.stderr.strip()!r}.")
+        if name[:_SHORTEST_NAME] in answer.stdout and not re.search(_ENDED, answer.stdout, re.MULTILINE):
+            found.append(number)
+    return found

@@ -8,15 +8,22 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 from pathlib import Path
 
+import numpy as np
+
+from aclasso.errors import InputError
 from aclasso.pipeline.batches import ALL_ROWS, fold_batches, replicate_batches
+from aclasso.pipeline.costs import automatic_batch_size
 from aclasso.pipeline.data_steps import Source, case_of, design_of, guess_shape, response_options
 from aclasso.pipeline.datasets import findings_method
 from aclasso.pipeline.fingerprints import usual_module
 from aclasso.pipeline.method_steps import Steps
 from aclasso.pipeline.steps import Step
+from aclasso.pipeline.store import read_arrays
 from aclasso.pipeline.user_files import file_names, user_files, watched_files
 from aclasso.study.grid import Grid, Setting, Variant
+from aclasso.study.precision import replicates_needed
 from aclasso.study.presets import Config
+from aclasso.study.score_columns import Columns, score_columns
 
 
 @dataclass(frozen=True)
@@ -37,6 +44,8 @@ class Plan:
         self.results = Path(config["results"])
         self._steps = Steps(config, self.modules)
         self._scores: dict[Setting, dict[Variant, Step]] = {}
+        self._totals: dict[Setting, int] = {}
+        self.unsettled: set[Setting] = set()  # whose number of replicates is not known yet
         lacking = None if Path(config["riboflavin"]).is_file() else "riboflavin"
         left_out = {one: None for one in self.grid.settings if one.options.get("matrix", "") == lacking}
         self.settings = [setting for setting in self.grid.settings if setting not in left_out]
@@ -67,20 +76,50 @@ class Plan:
         """The scenarios' scores."""
         return [run for setting in self.settings for run in self.runs_of(setting)]
 
-    def runs_of(self, setting: Setting) -> list[Run]:
-        scores = self.scores_of(setting)
-        folders = (
-            self.results / "response" / case_of(setting),
-            self.results / "design" / design_of(setting, self.config).name,
-        )
+    def runs_of(self, setting: Setting, replicates: int | None = None) -> list[Run]:
+        scores, replicates = self.scores_of(setting), replicates or self.replicates_of(setting)
+        design = design_of(setting, self.config).name
+        folders = self.results / "response" / case_of(setting), self.results / "design" / design
         begun = ({path.stem for path in folder.glob("[0-9]*.npz")} for folder in folders)
+        size = self.config["batch_size"]
+        if size == "auto" and scores:
+            steps = dict.fromkeys(step for score in scores.values() for step in score.lineage())
+            size = automatic_batch_size(steps, replicates * len(self.settings))
         batches = replicate_batches(
-            self.config["replicates"],
-            self.config["batch_size"],
+            replicates,
+            size if scores else replicates,
             next(filter(None, begun), set()),  # A new setting takes the batches of the design that it shares.
             lambda batch: all(step.path(self.results, batch).exists() for step in scores.values()),
         )
         return [Run(setting.scenario, setting, variant, step, batches) for variant, step in scores.items()]
+
+    def replicates_of(self, setting: Setting) -> int:
+        """Under `precision`, the total that the first batch calls for. Until that batch is scored, its own size."""
+        first = self.config["replicates"]
+        if not self.config.get("precision"):
+            return first
+        if setting not in self._totals:
+            try:
+                scores = [self._first_scores(run, first) for run in self.runs_of(setting, first)]
+            except InputError:  # A file is missing or stale.
+                self.unsettled.add(setting)
+                scores = []
+            self._totals[setting] = replicates_needed(
+                scores, self.config["precision"], first, self.config["max_replicates"]
+            )
+        return self._totals[setting]
+
+    def _first_scores(self, run: Run, count: int) -> Columns:
+        files = [read_arrays(run.step.path(self.results, batch), run.step.fingerprint) for batch in run.batches]
+        parts = [score_columns(arrays, self.config) for arrays in files]
+        return {name: np.concatenate([part[name] for part in parts])[:count] for name in self.config["precision"]}
+
+    def settle(self) -> None:
+        """Look at the first batches again, now that they are scored."""
+        for setting in self.unsettled:
+            del self._totals[setting]
+        self.unsettled.clear()
+        vars(self).pop("runs", None)
 
     def scores_of(self, setting: Setting) -> dict[Variant, Step]:
         if setting not in self._scores:
@@ -102,13 +141,17 @@ class Plan:
     def step(self, stage: str, name: str) -> Step:
         """Raises KeyError if the config has no such step."""
         if (stage, name) not in self._steps.known:
-            first, *rest = name.split("/")
-            of_case = self._by_case.get(f"{first}/{rest[0]}") if rest else None
-            for setting in [of_case] if of_case else self._by_design.get(first, ()):
+            for setting in self.settings_of_case(name):
                 self.scores_of(setting)
                 if (stage, name) in self._steps.known:
                     break
         return self._steps.known[stage, name]
+
+    def settings_of_case(self, name: str) -> list[Setting]:
+        """Those that a step of this name may belong to: one, or all that share its design."""
+        folders = name.split("/")
+        own = self._by_case.get("/".join(folders[:2]))
+        return [own] if own else self._by_design.get(folders[0], [])
 
     @cached_property
     def _by_case(self) -> dict[str, Setting]:
@@ -121,14 +164,16 @@ class Plan:
             sharing.setdefault(design_of(setting, self.config).name, []).append(setting)
         return sharing
 
+    def ends(self) -> list[tuple[str, Step, list[str]]]:
+        """The last steps, each with its scenario or data set and its batches."""
+        runs = [*self.runs, *(run for runs in self.comparisons.values() for run in runs), *self.trials.values()]
+        ends = [(run.subject, run.step, run.batches) for run in runs]
+        return ends + [(name, step, [ALL_ROWS]) for name, steps in self.analyses.items() for step in steps.values()]
+
     def wanted(self) -> Iterator[tuple[str, Step, str]]:
         """Yield each scenario or data set with each step and batch that it needs, once."""
-        ends = [(run.subject, run.step, run.batches) for run in self.runs]
-        ends += [(run.subject, run.step, run.batches) for runs in self.comparisons.values() for run in runs]
-        ends += [(run.subject, run.step, run.batches) for run in self.trials.values()]
-        ends += [(name, step, [ALL_ROWS]) for name, steps in self.analyses.items() for step in steps.values()]
         seen = set()
-        for subject, end, batches in ends:
+        for subject, end, batches in self.ends():
             for step in dict.fromkeys(end.lineage()):
                 for batch in [ALL_ROWS] if step.stage == "table" else batches:
                     if (key := (subject, step.stage, step.name, batch)) not in seen:

@@ -12,6 +12,7 @@ from aclasso.analysis.outputs import MODEL, PAGE, TABLES, VALIDATION, optional_t
 from aclasso.methods import method_from
 from aclasso.pipeline import resources, responses
 from aclasso.pipeline.batches import ALL_ROWS
+from aclasso.pipeline.costs import responses_per_batch
 from aclasso.pipeline.fingerprints import STAGE_ROLES, job_fingerprint, user_fingerprints, usual_module
 from aclasso.pipeline.plan import Plan, Run
 from aclasso.pipeline.steps import File, Step
@@ -26,7 +27,7 @@ SUMMARY_FILES = [f"{name}.csv" for name in ("scores", "means", "curves", "stages
 SUMMARY_FILES += ["scores.parquet", *(f"{name}.{suffix}" for name in PAPER_TABLES for suffix in TABLE_FORMATS)]
 DATASET_FILES = [*TABLES, MODEL, "comparison.csv", "folds.csv", "warnings.txt"]
 OVERVIEW_FILES = ["findings.csv", "responses.csv", "warnings.txt"]
-_CHANGE_NO_RESULT = ("results", "riboflavin", "matrices", "batch_size", "keep_intermediates", "scaling")
+_CHANGE_NO_RESULT = ("results", "riboflavin", "matrices", "batch_size", "keep_intermediates", "scaling", "written")
 
 
 @dataclass(frozen=True)
@@ -119,7 +120,7 @@ class Products:
             own = [run.step.file(self.results, batch) for batch in run.batches]
             own = [file for file in own if not only_finished or is_current(Path(file.path), file.fingerprint)]
             assert run.setting is not None
-            runs.append([run.setting.label, run.variant.label, self.config["replicates"], len(own)])
+            runs.append([run.setting.label, run.variant.label, self.plan.replicates_of(run.setting), len(own)])
             files += own
         return {"runs": runs}, files
 
@@ -127,9 +128,13 @@ class Products:
         return {"config": {key: value for key, value in self._study.items() if key not in keys}}
 
     def _add_scenarios(self) -> None:
+        if self.config.get("precision"):
+            self._add_counts()
         (runs, scores), grid, ran = self._scores(), self.plan.grid, self.plan.settings
         options = self._study_without("plots", "tables") | runs
-        summary = self._add("summary", "summary", SUMMARY_FILES, options, inputs={"score": scores})
+        summary = self._add(
+            "summary", "summary", SUMMARY_FILES, options, inputs={"score": scores}, memory_mb=3000, minutes=60
+        )
         read = {name: summary.named(f"{name}.csv") for name in ("means", "curves", "stages", "calibration", "paired")}
         read |= {"scores": summary.named("*.parquet"), "conditions": self._add_conditions().named("*")}
 
@@ -148,6 +153,15 @@ class Products:
                 "tables", "tables", names, self._study_without(), inputs=inputs, stamp=".tables.fingerprint"
             )
             self._shown["linked"] += tables.named("*.csv")
+
+    def _add_counts(self) -> None:
+        first, runs, files = self.config["replicates"], [], []
+        for setting in self.plan.settings:
+            for run in self.plan.runs_of(setting, first):
+                runs.append([setting.label, run.variant.label, first, len(run.batches)])
+                files += self._files_of(run)
+        options = self._study_without("plots", "tables") | {"runs": runs}
+        self._add("counts", "summary", ["replicates.csv"], options, inputs={"score": files})
 
     def _add_conditions(self) -> Product:
         cases: list[Config] = []
@@ -216,7 +230,9 @@ class Products:
             key: self.config[key] for key in ("seed", "folds")
         }
         keys, finished = list(responses.fit_keys(contents, method).values()), []
-        for batch, own in sorted(responses.batches(self.results / folder, keys, self.config["batch_size"]).items()):
+        for batch, own in sorted(
+            responses.batches(self.results / folder, keys, responses_per_batch(self.config["batch_size"])).items()
+        ):
             details = {"inputs": {"all_responses": table.named("*")}, "memory_mb": memory}
             details["minutes"] = resources.runtime_minutes(like, f"1-{len(own)}", 1)
             options = {"method": method, "keys": own}

@@ -1,7 +1,8 @@
 """What a results folder says about itself: the resolved config and versions in `study.json`, and warnings."""
 
 import json
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
+from contextlib import chdir, contextmanager
 from pathlib import Path
 
 from aclasso.errors import InputError
@@ -23,6 +24,18 @@ def dataset_warnings(config: Config) -> dict[str, list[str]]:
     folder = Path(config["results"], "datasets")
     names = [*config.get("responses", ()), *config["datasets"]]
     return {name: (folder / name / "warnings.txt").read_text("utf-8").splitlines() for name in names}
+
+
+@contextmanager
+def recorded_study(results: Path) -> Iterator[tuple[Config, dict[str, str]]]:
+    """The config and modules of the last run. Meanwhile, the current folder is the one that its paths start from."""
+    results = results / "results" if (results / "results/study.json").exists() else results
+    record, results = read_record(results), results.resolve()
+    # The study's folder is as far above as the results are deep.
+    relative = Path(record["config"]["results"])
+    is_below = not relative.is_absolute() and ".." not in relative.parts and relative.parts
+    with chdir(results.parents[len(relative.parts) - 1] if is_below else Path.cwd()):
+        yield record["config"] | {"results": str(results)}, record.get("modules", {})
 
 
 def read_record(results: Path) -> Config:

@@ -1,25 +1,17 @@
 """Memory and run time to ask a scheduler for. Both double with each retry.
 
-The constants are a few times the costs in docs/schedulers.md, since other machines may be slower.
+They are several times the expected costs, since other machines may be slower.
 """
 
 import math
 
 from aclasso.pipeline.batches import members
+from aclasso.pipeline.costs import design_bytes, job_seconds
 from aclasso.pipeline.steps import Step
 
 _BASE_MB = 700  # Python with numba, and Snakemake around it
 _BASE_MINUTES = 2  # any job may be the one that compiles the solver, or may wait for it
-_SECONDS_PER_MILLION_CELLS = {
-    "screen": 1.0,
-    "select": 3.0,
-    "weigh": 30.0,
-    "associate": 2.0,
-    "panel": 1.0,
-    "rival": 100.0,
-    "stability": 6.0,
-    "table": 2.0,
-}
+_MARGIN = 6  # times the expected time
 
 
 def memory_mb(step: Step, batch: str, attempt: int) -> int:
@@ -27,22 +19,25 @@ def memory_mb(step: Step, batch: str, attempt: int) -> int:
         return step.resources["mem_mb"] * 2 ** (attempt - 1)
     n, p = step.shape
     n_fits = step.options.get("folds", 0) + 1
-    # A batch holds all its designs. Folds share X, except that they copy it to impute.
-    size = 8 * n * p * (2 * len(members(batch)) + n_fits + 4)
+    # Folds share X, except that they copy it to impute. A batch's results are held twice as they are written.
+    size = 8 * n * p * (n_fits + 6) + 2 * design_bytes(step, count := len(members(batch)))
+    size += count * (16 * p * (n_fits + 2) + 300 * min(p, 3 * n))
     size += 36 * n * min(n, p) * (step.stage == "weigh")  # the principal components
-    return math.ceil(_BASE_MB + (size + 36 * _pairs(step)) / 1e6) * 2 ** (attempt - 1)
+    is_slow_tree = step.options.get("options", {}).get("linkage") not in ("average", "complete")
+    return math.ceil(_BASE_MB + (size + (36 if is_slow_tree else 24) * _pairs(step)) / 1e6) * 2 ** (attempt - 1)
 
 
 def runtime_minutes(step: Step, batch: str, attempt: int) -> int:
     if "runtime" in step.resources:
         return step.resources["runtime"] * 2 ** (attempt - 1)
-    n, p = step.shape
-    n_fits = step.options.get("folds", 0) + 1
-    each = n * p / 1e6 * _SECONDS_PER_MILLION_CELLS.get(step.stage, 0.3) * math.sqrt(max(min(n, p) / 100, 1))
-    is_slow_tree = step.options.get("options", {}).get("linkage") in ("homogeneity", "canonical")
-    each += _pairs(step) / 1e6 * (20 if is_slow_tree else 0.2) + (step.stage == "stability") * n * p**2 / 5e9
-    each += 120 * (step.stage == "weigh" and "table" in step.inputs) / n_fits  # its chains may need long to agree
-    return math.ceil(_BASE_MINUTES + each * n_fits * len(members(batch)) / 60) * 2 ** (attempt - 1)
+    return math.ceil(_BASE_MINUTES + ample_minutes(step, batch)) * 2 ** (attempt - 1)
+
+
+def ample_minutes(step: Step, batch: str) -> float:
+    """Without the time to start. The chains of a data set's findings may need long to agree."""
+    is_uncertain = step.stage == "rival" or "table" in step.inputs or "function" in step.options.get("options", {})
+    chains = 2 if step.stage == "weigh" and "table" in step.inputs else 0
+    return (4 * _MARGIN if is_uncertain else _MARGIN) * job_seconds(step, batch) / 60 + chains
 
 
 def _pairs(step: Step) -> int:

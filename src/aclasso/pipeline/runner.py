@@ -77,15 +77,19 @@ def _run(arguments: argparse.Namespace, feed: str) -> None:
     outputs = list(map(Path, paths["outputs"]))
     job = Job(arguments.rule, settings, inputs, outputs, arguments.fingerprint, paths["batch"], arguments.threads)
     job.require_as_planned(arguments.module)
-    work = _entry_point(arguments.rule, arguments.module)
+    work = entry_point(arguments.rule, arguments.module)
     gc.freeze()
     gc.enable()
     work(job)
+    if job.failed and "design" in inputs:
+        from aclasso.pipeline.replay import replay_commands
+
+        print(*replay_commands(job), sep="\n")
     if paths["stamp"]:
         write_stamp(Path(paths["stamp"]), job.fingerprint, inputs, outputs)
 
 
-def _entry_point(rule: str, name: str) -> Callable[[Any], None]:
+def entry_point(rule: str, name: str) -> Callable[[Any], None]:
     """The module's `run`, or else its function that is named after the module or the rule."""
     from aclasso.support.user_code import load_module
 

@@ -2,7 +2,7 @@
 
 import os
 import sys
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from functools import cached_property
 from pathlib import Path
@@ -18,14 +18,17 @@ from aclasso.pipeline import client, server
 from aclasso.pipeline.adapter import TESTED_VERSIONS, Adapter
 from aclasso.pipeline.config import resolve
 from aclasso.pipeline.config.text import as_typed
+from aclasso.pipeline.disk import require_disk_space
 from aclasso.pipeline.freshness import Freshness
 from aclasso.pipeline.leftovers import remove_leftovers
 from aclasso.pipeline.lock import lock_results
 from aclasso.pipeline.orphans import cancel_orphans, ledger_path
 from aclasso.pipeline.plan import Plan
 from aclasso.pipeline.products import Products
+from aclasso.pipeline.queue_limit import make_sbatch_patient
 from aclasso.pipeline.record import dataset_warnings, write_record
 from aclasso.pipeline.riboflavin import fetch_if_wanted
+from aclasso.pipeline.submissions import Submissions
 from aclasso.support import environments
 
 WORKFLOW_VERSION = 2  # of what the Snakefiles ask of this package
@@ -85,6 +88,9 @@ class Session:
         self.rules: set[str] = set()
         self.scaling_names: set[str | None] = set()  # what an importer calls the target `scaling`
         self.asked_for: set[str] = set()  # the rules that are in the graph of jobs
+        self.checkpoint: Callable[[], Any] | None = (
+            None  # Under `precision` it raises until the first batches are scored.
+        )
         self._ledger = ledger_path(self.results)
         self._forked: list[str] = []
         # Paths of this machine go through the environment. In a rule's command they would count as a change of code.
@@ -101,6 +107,21 @@ class Session:
     def freshness(self) -> Freshness:
         return Freshness(self.plan, self.products)
 
+    @cached_property
+    def submissions(self) -> Submissions:
+        return Submissions(self.plan, self.freshness.current)
+
+    def wait_for_counts(self) -> None:
+        """Once the first batches are scored, the plan gains the further ones."""
+        if self.checkpoint is None or not self.plan.settings:
+            return
+        self.checkpoint()
+        if self.plan.unsettled:
+            self.plan.settle()
+            for name in ("products", "freshness", "submissions"):
+                vars(self).pop(name, None)
+            self._force_stale()
+
     @property
     def writes_study(self) -> bool:
         """`partial` only reads the study, so it may run beside it."""
@@ -114,6 +135,9 @@ class Session:
         self.asked_for.add(rule)
         if is_first:
             self._choose_interpreters()
+            self.adapter.check_each_group_once()
+            if self.adapter.is_submission and self.adapter.is_local and self._forked:
+                server.start(self._forked)
             if self.is_module:
                 self.adapter.add_handlers(onstart=self.begin, onsuccess=self.succeed, onerror=self.fail)
         if rule == "partial":  # A glimpse is redone whenever it is asked for.
@@ -124,8 +148,18 @@ class Session:
     @without_traceback()
     def _claim(self) -> None:
         """The lock comes before Snakemake looks at any file, which another run might be removing just then."""
+        if self.adapter.submits_all_at_once:
+            raise InputError(
+                "aclasso cannot use --immediate-submit, since its profiles do not tell the scheduler which job waits "
+                "for which. Leave it out, and keep Snakemake running, for instance under tmux or as a job of its own."
+            )
         if self.adapter.runs_jobs:
             lock_results(self.results)
+            require_disk_space(self.plan, self.freshness.current)
+        self._force_stale()
+
+    def _force_stale(self) -> None:
+        if self.adapter.runs_jobs:
             self.freshness.mend_dates()
         unseen = (job for job in self.freshness.stale if not self.adapter.sees_new_params(job.outputs, job.fingerprint))
         self.adapter.force(job.outputs[0] for job in unseen)
@@ -157,9 +191,12 @@ class Session:
         remove_leftovers(self.products)
         write_record(self.config, self.plan.modules)
         self._make_environments()
+        os.environ["ACLASSO_HEAD"] = str(os.getpid())  # A submission that waits for room gives up if this run is gone.
         os.environ["ACLASSO_LEDGER"] = str(self._ledger)  # profiles/generic lists its submissions there.
         if name := self.adapter.slurm_job_name:
             self._ledger.write_text(f"slurm::{name}\n")
+            os.environ["SQUEUE_ALL"] = "1"  # Otherwise the plugin never hears of jobs in a hidden partition.
+            make_sbatch_patient()
         if self.adapter.is_local and self._forked:
             server.start(self._forked)
 
@@ -174,7 +211,7 @@ class Session:
 
     @without_traceback()
     def succeed(self) -> None:
-        if self.writes_study and not self.adapter.submits_all_at_once:
+        if self.writes_study:
             self._ledger.unlink(missing_ok=True)
         if message := "\n".join(filter(None, self._closing_lines())):
             logger.warning(message)

@@ -28,6 +28,8 @@ def one_of(names: Iterable[str]) -> str:
 def files_of_stages(session: Session, *stages: str) -> InputFunction:
     def paths(_: Any) -> list[str]:
         session.notice("a named target")
+        if "score" in stages:
+            session.wait_for_counts()
         wanted = session.plan.wanted()
         return [str(step.path(session.results, batch)) for _, step, batch in wanted if step.stage in stages]
 
@@ -115,8 +117,14 @@ class StageRule(_Rule):
         return path if self.session.config["keep_intermediates"] else temp(path)
 
     def group(self, wildcards: Any) -> str:
-        """All of a setting's stages for one batch are one submission. A table's folds wait for it together."""
-        return "table" if self.name == "table" else self.job(wildcards).case.replace("/", "-")
+        """Its submission. The stages of one fold of a data set go together, and the folds wait for their table."""
+        step, adapter = self.job(wildcards), self.session.adapter
+        if not adapter.is_head:  # This is a submission, all of whose jobs belong together.
+            name = "submission"
+        elif adapter.is_local or (name := self.session.submissions.name_of.get((step, wildcards.batch), "")) == "":
+            return "table" if self.name == "table" else step.case.replace("/", "-")
+        adapter.join_components(name)
+        return name
 
     def threads(self, wildcards: Any) -> int:
         """A data set's folds run on threads. A scenario has enough replicates to keep the cores busy."""
@@ -127,7 +135,10 @@ class StageRule(_Rule):
         return resources.memory_mb(self.job(wildcards), wildcards.batch, attempt)
 
     def runtime(self, wildcards: Any, attempt: int) -> int:
-        return resources.runtime_minutes(self.job(wildcards), wildcards.batch, attempt)
+        job, adapter = (self.job(wildcards), wildcards.batch), self.session.adapter
+        if adapter.is_head and not adapter.is_local and job in self.session.submissions.minutes:
+            return self.session.submissions.minutes[job] * 2 ** (attempt - 1)
+        return resources.runtime_minutes(*job, attempt)
 
 
 class ProductRule(_Rule):
@@ -137,6 +148,8 @@ class ProductRule(_Rule):
         return self.session.products.get(self.name, **wildcards)
 
     def _inputs(self, wildcards: Any, role: str) -> list[str]:
+        if self.name == "summary":
+            self.session.wait_for_counts()
         product, session = self.job(wildcards), self.session
         paths = [file.path for file in product.inputs.get(role, ())]
         if self.name == "partial":

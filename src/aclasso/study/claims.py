@@ -104,8 +104,8 @@ def _consistency(run: _Evidence) -> Iterator[Claim]:
     yield Claim(
         "The selection is consistent.",
         holds := on_path[largest] >= _NEARLY_ALL,
-        f"At n = {sizes}, exactly the active blocks lie on the path of acgl in {on_path[largest].mean():.0%} of the fits, "
-        f"and in nine fits of ten in {_share(holds)}. They are chosen "
+        f"At n = {sizes}, exactly the active blocks lie on the path of acgl in {on_path[largest].mean():.0%} of the "
+        f"fits, and in nine fits of ten in {_share(holds)}. They are chosen "
         + " and ".join(f"in {share:.0%} by {rule}" for rule, share in chosen.items() if not np.isnan(share))
         + ". The claim is about large n, which one run cannot refute.",
     )

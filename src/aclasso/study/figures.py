@@ -87,7 +87,7 @@ def _false_clusters_figure(scores: Scores, runs: pd.DataFrame, looks: Looks) -> 
         for index, point in points.iterrows():
             look, false = looks[point["variant"]], across.loc[index]
             errors = TO_95_PERCENT * point["standard_error"], TO_95_PERCENT * false["standard_error"]
-            size = 12 if point["variant"] == "acgl" else 7  # acrl would hide it
+            look = look | {"markersize": 1.5 * look["markersize"]}
             face = "white" if point["failed"] else look["color"]
             ax.errorbar(
                 false["mean"],
@@ -95,7 +95,6 @@ def _false_clusters_figure(scores: Scores, runs: pd.DataFrame, looks: Looks) -> 
                 *errors,
                 ecolor="0.6",
                 elinewidth=0.8,
-                markersize=size,
                 markerfacecolor=face,
                 **look,
             )

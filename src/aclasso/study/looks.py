@@ -64,7 +64,10 @@ def looks_of(series: Mapping[str, str], methods: list[str]) -> dict[str, Look]:
             looks[label] = {"color": shade, "marker": marker, "dashes": dash}
     # Methods often coincide. Each line is thinner than the one drawn before it, so that none is hidden.
     widths = np.linspace(2.4, 1.1, len(looks)) if len(looks) > 1 else [1.5]
-    return {label: look | {"linewidth": width} for (label, look), width in zip(looks.items(), widths, strict=False)}
+    return {
+        label: look | {"linewidth": width, "markersize": 1 + 2.8 * width}
+        for (label, look), width in zip(looks.items(), widths, strict=False)
+    }
 
 
 def figure_files(name: str, figure: Figure) -> dict[str, bytes]:

@@ -14,11 +14,11 @@ from aclasso.study.grid import Grid
 from aclasso.study.measures import FIRST, MEASURE_FAILED, OF_SETS, measure_names
 from aclasso.study.presets import Config, is_preset
 from aclasso.study.recovery import STAGES
+from aclasso.study.score_columns import Columns, score_columns
 from aclasso.study.scoring import CURVE_SIZE
 from aclasso.support.arrays import Array
 
 Batches = Iterable[Mapping[str, Array]]
-Columns = dict[str, Array]
 LABELS = ["setting", "variant"]
 _BANDS = [0.5, 0.7, 0.9, 0.97, 1.0]  # of probability
 _ROWS_AT_ONCE = 50_000
@@ -84,7 +84,7 @@ def _read_run(batches: Batches, replicates: int, config: Config) -> _Run | None:
     counts = [np.empty((0, len(STAGES), 2))]
     for arrays in batches:
         wanted, failed = arrays["replicate"] <= replicates, arrays["failure"] != ""
-        parts.append({name: values[wanted] for name, values in _score_columns(arrays, config).items()})
+        parts.append({name: values[wanted] for name, values in score_columns(arrays, config).items()})
         if (claimed := arrays.get("set_probabilities", np.empty(0))).size:  # padded with zeros
             both = np.stack([claimed, arrays["set_is_true"][:, : claimed.shape[1]]], axis=-1)[wanted]
             sets.append(both[both[..., 0] >= _BANDS[0]])
@@ -102,24 +102,6 @@ def _read_run(batches: Batches, replicates: int, config: Config) -> _Run | None:
     shares, inactive = totals.mean(axis=0).T if len(totals) else np.empty((2, 0))
     stages = {"stage": np.array(STAGES)[: len(shares)], "active_share": shares, "inactive": inactive}
     return _Run(_joined(parts), curve, stages, np.vstack(sets))
-
-
-def _score_columns(arrays: Mapping[str, Array], config: Config) -> Columns:
-    failed = arrays["failure"] != ""
-    stored = {
-        **arrays,
-        **dict(zip(config.get("measures", ()), arrays.get("own_measures", np.empty(0)).T, strict=False)),
-    }
-    measures = {name: np.where(failed, np.nan, stored.get(name, np.nan)) for name in measure_names(config)}
-    measures["test_error"] = np.fmax(measures["test_error"], measures["mse"])  # Files of format 1 have only the mse.
-    return {
-        "replicate": arrays["replicate"],
-        **{name: measures.pop(name) for name in FIRST},
-        "model": np.where(failed, "", arrays.get("model", "")),
-        "status": np.where(failed, "failed", np.where(arrays.get("converged", False), "ok", "not converged")),
-        "failure": np.where(failed, arrays["failure"], arrays.get("measure_failure", "")),
-        **measures,
-    }
 
 
 def _joined(parts: list[Columns]) -> Columns:

@@ -19,11 +19,14 @@ from aclasso.study.overview import overview
 from aclasso.study.paired import paired_tables
 from aclasso.study.paper_tables import findings_table, tables
 from aclasso.study.plot_points import caption
+from aclasso.study.precision import standard_error
 from aclasso.study.presets import Config
 from aclasso.study.table import Table
+from aclasso.support.names import count
 from aclasso.support.versions import versions
 
 _MOST_CELLS = 1500  # of a table on the page. A larger one is only in its files.
+_MOST_NAMED = 30  # settings in a notice
 _EMBEDDED_BYTES = 3_000_000  # of figures. Any further ones are loaded from their files.
 
 
@@ -47,6 +50,7 @@ def study_page(
     partial: bool = False,
 ) -> str:
     troubles = [] if results is None else [trouble(results.means), measure_trouble(results.means)]
+    troubles += [shortfall(results.scores)] if results and not partial else []
     embedded, room = dict[str, bytes | None](), _EMBEDDED_BYTES
     for name, png in sorted(figures.items(), key=lambda figure: figure[0] not in ("scaling", *config.get("plots", ()))):
         embedded[name], room = (png, room - len(png)) if len(png) <= room or partial else (None, room)
@@ -105,3 +109,22 @@ def conditions_table(conditions: pd.DataFrame) -> Table:
     ]
     caption = "The paper's conditions, on the training rows of the first replicate."
     return Table(caption, ["setting", *titles.values()], rows)
+
+
+def shortfall(scores: Scores) -> str | None:
+    """Names the settings whose standard errors are still above the config's `precision`."""
+    config, short = scores.grid.config, dict[str, str]()
+    for name, target in config.get("precision", {}).items():
+        errors = pd.Series([standard_error(name, values) for values in scores.values(name)], scores.runs["setting"])
+        if errors.isna().all():
+            return f"No method has the score {name}, so `precision` has added no replicates for it."
+        for label, error in errors[errors > target].groupby(level=0, sort=False).max().items():
+            short.setdefault(label, f"{label} ({name}: {error:.2g})")
+    if not short:
+        return None
+    more = f"; and {len(short) - _MOST_NAMED:,} more" if len(short) > _MOST_NAMED else ""
+    return (
+        f"The standard error is above `precision` in {count(len(short), 'setting')}: "
+        f"{'; '.join(list(short.values())[:_MOST_NAMED])}{more}. Where a setting has all {config['max_replicates']:,} "
+        "replicates, raise max_replicates. Elsewhere the first batch varied too little: raise replicates."
+    )

@@ -34,7 +34,7 @@ def stages_figure(stages: pd.DataFrame, grid: Grid, looks: dict[str, Look]) -> F
             if own["setting"].nunique() == part["setting"].nunique():  # Other means would not be comparable.
                 means = own.groupby("stage")[["active_share", "inactive"]].mean().loc[list(STAGES)]
                 for ax, column in zip(pair, means, strict=True):
-                    ax.plot(STAGES, means[column], markersize=5, **looks[str(label)])
+                    ax.plot(STAGES, means[column], **looks[str(label)])
                 drawn.add(label)
         pair[0].set(title=wrapped(str(name), 2.7), ylabel="share of the active left", ylim=(-0.03, 1.05))
         pair[1].set_yscale("symlog", linthresh=1, linscale=0.5)

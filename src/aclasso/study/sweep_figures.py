@@ -20,7 +20,8 @@ from aclasso.study.plot_points import axis_title, level_title, points_of, tick_t
 
 _WIDEST = 4  # panels in a row
 _WIDE_RANGE = 30  # the ratio of the largest value to the smallest from which an axis is logarithmic
-_MOST_TICKS, _MOST_NUMBERED = 7, 70  # labelled levels of an axis, and cells of a heat map that show their values
+_AXIS_LETTERS = 28  # that fit side by side under a panel
+_MOST_NUMBERED = 70  # cells of a heat map that show their values
 Points = dict[str, pd.DataFrame]  # by measure
 
 
@@ -92,7 +93,7 @@ def _draw_curves(ax: Any, plot: Plot, points: pd.DataFrame, looks: dict[str, Loo
             ax.fill_between(
                 line["at"], line["mean"] - spread, line["mean"] + spread, color=look["color"], alpha=0.15, linewidth=0
             )
-            sns.lineplot(line, x="at", y="mean", estimator=None, ax=ax, markersize=5, markeredgewidth=0.4, **look)
+            sns.lineplot(line, x="at", y="mean", estimator=None, ax=ax, markeredgewidth=0.4, **look)
         else:  # Levels without an order are not joined, and the methods stand side by side.
             line["at"] += 0.6 * ((index + 0.5) / len(series) - 0.5) if x != "method" or len(series) > len(levels) else 0
             ax.errorbar(
@@ -130,8 +131,14 @@ def _place_levels(ax: Any, levels: list[Any], is_numeric: bool) -> dict[Any, flo
     ):
         ax.set_xscale("log")
         ax.minorticks_off()
-    step = math.ceil(len(levels) / _MOST_TICKS)
-    ax.set_xticks(levels[::step], texts[::step])
+    places, ticks = np.log(levels) if ax.get_xscale() == "log" else np.array(levels), [0]
+    for index in range(1, len(levels)):  # A level is labelled if its text has room.
+        if (
+            places[index] - places[ticks[-1]]
+            >= np.ptp(places) * (len(texts[index]) + len(texts[ticks[-1]]) + 2) / _AXIS_LETTERS / 2
+        ):
+            ticks.append(index)
+    ax.set_xticks([levels[index] for index in ticks], [texts[index] for index in ticks])
     return {level: level for level in levels}
 
 

@@ -7,8 +7,8 @@ import pickle
 import signal
 import sys
 import traceback
-from collections.abc import Callable
-from contextlib import redirect_stderr, redirect_stdout, suppress
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, redirect_stderr, redirect_stdout, suppress
 from io import StringIO
 from typing import Any, TypeVar
 
@@ -17,11 +17,14 @@ from aclasso.support.clock import count_as_work, working_time
 
 Result = TypeVar("Result")
 _MOST_PRINTED = 10_000  # characters of one call that reach the log
+_is_switched_off = False
 _workers: list[tuple[Any, Any]] = []  # at most one, which serves all calls unless it dies
 
 
 def isolated(function: Callable[..., Any], *arguments: Any, timeout: float | None = None) -> Any:
     """An error, a crash, or more than `timeout` seconds of waiting is a RivalError."""
+    if _is_switched_off:
+        return function(*arguments)
     if not _workers:
         ours, theirs = multiprocessing.Pipe()
         process = multiprocessing.get_context("fork").Process(target=_serve, args=(theirs, ours), daemon=True)
@@ -44,6 +47,17 @@ def isolated(function: Callable[..., Any], *arguments: Any, timeout: float | Non
     if failure:
         raise RivalError(failure)
     return result
+
+
+@contextmanager
+def in_this_process() -> Iterator[None]:
+    """Call functions directly and without a timeout, so that a debugger sees their frames."""
+    global _is_switched_off
+    _is_switched_off = True
+    try:
+        yield
+    finally:
+        _is_switched_off = False
 
 
 def end_worker() -> None:

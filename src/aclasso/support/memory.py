@@ -14,12 +14,17 @@ def available_bytes() -> int:
     return min([int(psutil.virtual_memory().available), *_control_group_limits()])
 
 
-def _control_group_limits() -> list[int]:
+def _control_group_limits(listing: Path = Path("/proc/self/cgroup"), root: Path = Path("/sys/fs/cgroup")) -> list[int]:
+    """Those of this process's groups and of all above them, in version 2 and in version 1 of cgroups."""
+    files = []
     try:
-        own = Path(Path("/proc/self/cgroup").read_text().strip().rpartition(":/")[2])
-        files = [Path("/sys/fs/cgroup", group, "memory.max") for group in (own, *own.parents)]
+        for _, controllers, own in (line.split(":", 2) for line in listing.read_text().splitlines()):
+            if not controllers or "memory" in controllers.split(","):
+                name = "memory.limit_in_bytes" if controllers else "memory.max"
+                group = Path(own.lstrip("/"))
+                files += [root / controllers / one / name for one in (group, *group.parents)]
         limits = [file.read_text().strip() for file in files if file.exists()]
-    except OSError:
+    except (OSError, ValueError):
         return []
     return [int(limit) for limit in limits if limit.isdigit()]
 

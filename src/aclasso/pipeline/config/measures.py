@@ -1,8 +1,8 @@
-"""The config's `measures`: a user's own columns of the scores."""
+"""The config's `measures`: a user's own columns of the scores, and the `precision` that any measure is to have."""
 
 from aclasso.errors import InputError
-from aclasso.pipeline.config.checks import Schema, blaming, require_file
-from aclasso.study.measures import MEASURES, OTHER_COLUMNS
+from aclasso.pipeline.config.checks import Schema, blaming, require_file, require_known
+from aclasso.study.measures import MEASURES, OTHER_COLUMNS, measure_names
 from aclasso.study.own_measures import OFFERED
 from aclasso.study.presets import Config
 from aclasso.support.user_calls import check_arguments, require_all_used
@@ -24,3 +24,13 @@ def resolve_measures(config: Config, schema: Schema) -> Config:
             require_all_used(entry["params"], asked, [entry["function"]])
             measures[name] = entry | {"code": versions_behind(entry["function"])}
     return measures
+
+
+def check_precision(config: Config) -> None:
+    known = [name for name in measure_names(config) if name != "cpu_seconds"]  # Timings differ between machines.
+    require_known(config["precision"], known, "precision")
+    if config["precision"] and not 10 <= config["replicates"] <= config["max_replicates"]:
+        raise InputError(
+            "Config key replicates: with `precision` they are the first batch, from which the total follows. There "
+            f"must be at least 10, and at most max_replicates, which is {config['max_replicates']:,}."
+        )

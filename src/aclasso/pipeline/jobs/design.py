@@ -1,10 +1,8 @@
-import numpy as np
-
 from aclasso.errors import InputError
 from aclasso.pipeline.batches import members
+from aclasso.pipeline.design_files import simulated_arrays
 from aclasso.pipeline.jobs.job import Job
 from aclasso.pipeline.store import write_arrays
-from aclasso.study.designs import draw_design
 from aclasso.study.generated import generate
 
 
@@ -19,11 +17,7 @@ def run(job: Job) -> None:
         if (covariances := arrays.get("covariance")) and all((one == covariances[0]).all() for one in covariances):
             del covariances[1:]
         return write_arrays(job.output, job.fingerprint, arrays, compress=False)
-    replicates = members(job.batch)[: 1 if job.settings["fixed"] else None]
-    X = np.empty((len(replicates), 2 * job.settings["n"], job.settings["p"]), np.float32)
-    for index, replicate in enumerate(replicates):
-        X[index] = draw_design(job.settings, replicate)
-    write_arrays(job.output, job.fingerprint, {"X": X}, compress=False)
+    write_arrays(job.output, job.fingerprint, simulated_arrays(job.settings, members(job.batch)), compress=False)
 
 
 def _read_matrix(job: Job) -> None:

@@ -9,6 +9,7 @@ import numpy as np
 
 from aclasso.families import FAMILIES, from_record
 from aclasso.pipeline.batches import ALL_ROWS, members
+from aclasso.pipeline.design_files import design_at
 from aclasso.pipeline.jobs.job import Job
 from aclasso.samples.data import Data
 from aclasso.samples.folds import Folds
@@ -17,16 +18,16 @@ from aclasso.samples.splits import outer_splits, split_rows
 from aclasso.samples.twins import with_kin_together
 from aclasso.study.designs import TEST_ROWS, draw_design
 from aclasso.support.arrays import Array
+from aclasso.support.clock import start_up
 from aclasso.support.sparse import SparseMatrix
 from aclasso.tables.transforms import KINDS, Transform
 
 
-def designs(arrays: dict[str, Array], count: int) -> list[Array]:
-    """Each replicate's n training rows, followed by n for validation. A real matrix serves as both."""
-    if "matrix" in arrays:
-        return [np.vstack([arrays["matrix"]] * 2)] * count
-    stack = list(arrays["X"][:, :-TEST_ROWS] if "coef" in arrays else arrays["X"])
-    return stack if len(stack) > 1 else stack * count
+def drawn_rows(job: Job, index: int) -> Array:
+    """One replicate's n training rows, followed by n for validation. A real matrix serves as both."""
+    arrays = job.arrays("design")
+    X = design_at(arrays, index)
+    return np.vstack([X, X]) if "matrix" in arrays else X[:-TEST_ROWS] if "coef" in arrays else X
 
 
 def test_rows(job: Job, index: int) -> Array:
@@ -64,10 +65,13 @@ class Inputs:
             table = table_data(job.arrays("table"))
             self.table = table if job.settings.get("given_clusters") else replace(table, clusters=None)
         else:
-            self._designs = designs(job.arrays("design"), len(members(job.batch)))
-            self._responses = job.arrays("response")["y"] if "response" in job.inputs else None
-            if self._responses is not None and (measured := job.arrays("response").get("X", np.empty(0))).size:
-                self._designs = [np.vstack([X, X]) for X in measured]
+            self._responses = job.arrays("response").get("y") if "response" in job.inputs else None
+
+    def rows(self, index: int) -> Array:
+        """As they are measured, which a fault may make other than they were drawn."""
+        if self._responses is not None and (measured := self.job.arrays("response").get("X", np.empty(0))).size:
+            return np.vstack([measured[index]] * 2)
+        return drawn_rows(self.job, index)
 
     @cached_property
     def outer_fold(self) -> OuterFold:
@@ -81,7 +85,7 @@ class Inputs:
         """A scenario's training rows, as they were drawn."""
         assert self._responses is not None
         n, family = len(self._responses[index]) // 2, FAMILIES[self.job.settings["response"]["family"]]()
-        return Data(self._designs[index][:n], self._responses[index][:n], family)
+        return Data(self.rows(index)[:n], self._responses[index][:n], family)
 
     def folds(self, index: int) -> Folds:
         job, count = self.job, self.job.settings["folds"]
@@ -90,7 +94,8 @@ class Inputs:
         seed = [job.settings["seed"], members(job.batch)[index]]
         options = {"n_jobs": job.threads, "seed": seed, "path_size": job.settings["path_size"]}
         options["new_rows"] = partial(test_rows, job, index)
-        X = self._designs[index]
+        with start_up():  # Drawing the data again is no part of a method's time.
+            X = self.rows(index)
         y = np.zeros(len(X)) if self._responses is None else self._responses[index]
         n, family = len(X) // 2, FAMILIES[job.settings["family"]]()
         if not count:

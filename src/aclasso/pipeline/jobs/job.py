@@ -26,6 +26,8 @@ class Job:
     fingerprint: str  # as planned
     batch: str
     threads: int
+    lets_errors_out: bool = False  # for a debugger, in place of recording a replicate's failure
+    failed: list[int] = field(default_factory=list)  # the replicates in which something failed
     _arrays: dict[str, dict[str, Array]] = field(default_factory=dict)
 
     def require_as_planned(self, module: str) -> None:
@@ -85,12 +87,16 @@ class Job:
             except RivalError as fault:
                 failure = str(fault)
             except (ArithmeticError, ValueError, RuntimeError) as fault:
-                if isinstance(fault, InputError) or "table" in self.inputs:
+                if isinstance(fault, InputError) or "table" in self.inputs or self.lets_errors_out:
                     raise
                 traceback.print_exc()
                 failure = f"{type(fault).__name__}: {fault}"
+            if (reason := failure or getattr(value, "measure_failure", "")) and not self.lets_errors_out:
+                self.failed.append(replicate)
+                print(f"{'Fold' if 'table' in self.inputs else 'Replicate'} {replicate} failed: {reason}")
             # The earlier stages form a chain, so the last has the time of them all.
             seconds = max((one.cpu_seconds for one in before), default=0.0) + timed * (working_time() - start)
             outcomes.append(Outcome(replicate, value, seconds, failure))
-        print(f"{working_time() - began:.2f} CPU seconds on {len(outcomes)} replicate(s)")
+        if not self.lets_errors_out:
+            print(f"{working_time() - began:.2f} CPU seconds on {len(outcomes)} replicate(s)")
         save(self.output, self.fingerprint, outcomes)

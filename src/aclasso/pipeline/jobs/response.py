@@ -1,7 +1,7 @@
 import numpy as np
 
 from aclasso.pipeline.batches import members
-from aclasso.pipeline.jobs.inputs import designs
+from aclasso.pipeline.jobs.inputs import drawn_rows
 from aclasso.pipeline.jobs.job import Job
 from aclasso.study.designs import TEST_ROWS
 from aclasso.study.simulate import Response, draw_response
@@ -22,6 +22,5 @@ def run(job: Job) -> None:
             )
 
         return job.for_each(drawn)
-    X = designs(arrays, len(replicates))
     real_y = arrays["y"] if job.settings.get("permute_response") else None
-    job.for_each(lambda index: draw_response(X[index], job.settings, replicates[index], real_y))
+    job.for_each(lambda index: draw_response(drawn_rows(job, index), job.settings, replicates[index], real_y))

@@ -30,8 +30,8 @@ def run_stage(job: Job, stage: Callable[..., Any]) -> None:
 
 
 def _with_signs_only(result: Any) -> Any:
-    """A scenario's scores need only the signs along a path, which take far less room."""
+    """A scenario's scores need only the signs along a path, which take far less room, and no errors row by row."""
     if not isinstance(model := getattr(result, "model", None), Tuned):
         return result
     signs = Fits(model.path.columns.astype(np.int32), np.sign(model.path.coefs).astype(np.int8), model.path.intercepts)
-    return replace(result, model=replace(model, path=signs))
+    return replace(result, model=replace(model, path=signs, unit_errors=np.empty(0)))

@@ -1,0 +1,77 @@
+"""The commands around a study: what it will cost, how far it has come, and one replicate again."""
+
+import json
+from dataclasses import asdict
+from pathlib import Path
+
+import click
+
+from aclasso.errors import InputError
+
+_RESULTS = click.argument("results", type=click.Path(path_type=Path), default="results")
+
+
+@click.command()
+@click.option("--configfile", "files", type=click.Path(path_type=Path), multiple=True, help="As for snakemake.")
+@click.option("--config", "pairs", metavar="KEY=VALUE", multiple=True, help="As for snakemake, once for each key.")
+@click.option("--json", "as_json", is_flag=True, help="Print the figures as JSON.")
+def plan(files: tuple[Path, ...], pairs: tuple[str, ...], as_json: bool) -> None:
+    """Say what is left to do in the study of this folder, and what it will cost.
+
+    It times a few replicates, so it runs any code that the config names. It writes no results.
+    """
+    import yaml
+
+    from aclasso.pipeline.config import resolve
+    from aclasso.pipeline.config.text import read_yaml
+    from aclasso.pipeline.forecast import describe_forecast, forecast
+    from aclasso.pipeline.plan import Plan
+    from aclasso.pipeline.template import template_folder
+    from aclasso.support.threads import one_blas_thread
+
+    given = {key: value for path in files for key, value in read_yaml(path).items()}
+    for pair in pairs:
+        key, is_pair, text = pair.partition("=")
+        try:
+            given[key] = yaml.load(text, yaml.BaseLoader)
+        except yaml.YAMLError:
+            is_pair = ""
+        if not is_pair:
+            raise InputError(f"--config {pair}: write KEY=VALUE, as in replicates=1000.")
+    default, schema = Path("config/config.yaml"), template_folder() / "workflow/schemas/config.schema.yaml"
+    study = Plan(resolve(given, default if default.is_file() else template_folder() / default, schema))
+    with one_blas_thread():
+        figures, remarks = forecast(study)
+    click.echo(json.dumps(asdict(figures)) if as_json else describe_forecast(study, figures, remarks))
+
+
+@click.command()
+@_RESULTS
+def status(results: Path) -> None:
+    """Show how far the study in the folder RESULTS has come, how long the rest will take, and what failed."""
+    from aclasso.pipeline.status import describe_status
+
+    click.echo(describe_status(results))
+
+
+@click.command()
+@_RESULTS
+@click.option("--scenario", required=True, help="Its name in the config.")
+@click.option("--method", required=True, help="Its name in the config.")
+@click.option("--replicate", required=True, type=click.IntRange(1), help="Counted from 1.")
+@click.option("--set", "levels", metavar="KEY=VALUE", multiple=True, help="The level of a swept key, such as sigma=3.")
+@click.option("--out", required=True, type=click.Path(path_type=Path), help="The folder for the data.")
+def replay(results: Path, scenario: str, method: str, replicate: int, levels: tuple[str, ...], out: Path) -> None:
+    """Write the data of one replicate of the study in RESULTS, and fit the method to them again.
+
+    The fit runs in this process, so `python -m pdb -m aclasso replay ...` stops at an error in your own code.
+    """
+    from aclasso.pipeline import replay as replaying
+    from aclasso.pipeline.plan import Plan
+    from aclasso.pipeline.record import recorded_study
+    from aclasso.support.threads import one_blas_thread
+
+    out = out.resolve()
+    with recorded_study(results) as (config, modules), one_blas_thread():
+        for line in replaying.replay(Plan(config, modules), scenario, method, levels, replicate, out):
+            click.echo(line)

@@ -1,0 +1,95 @@
+"""What a step costs in CPU time and on disk, from its sizes alone.
+
+Batches and submissions follow from these figures and never from timings, so they are the same on every machine. The
+constants are rounded from the benchmark's machine. `aclasso plan` corrects them by timing a few replicates.
+"""
+
+import math
+from collections.abc import Iterable
+
+from aclasso.families import FAMILIES
+from aclasso.pipeline.batches import members
+from aclasso.pipeline.design_files import is_stored
+from aclasso.pipeline.steps import Step
+
+JOB_SECONDS = 0.17  # for any job: Snakemake's part, a fork, and the files
+JOB_BYTES = 16_000  # its log, Snakemake's record of it, and the rest of their last blocks
+SUBMISSION_SECONDS = 8.0  # to start Snakemake on a node, and to load the libraries
+# Seconds for one fit: a fixed part, and a part for each million cells of X where the shorter side is 100.
+_SECONDS = {
+    "design": (0.0003, 0.0),
+    "response": (0.0003, 0.0),
+    "screen": (0.003, 0.025),
+    "expand": (0.001, 0.008),
+    "cluster": (0.001, 0.005),
+    "select": (0.005, 0.03),
+    "score": (0.001, 0.002),
+    "stability": (0.03, 1.4),
+    "weigh": (0.3, 3.0),
+    "rival": (0.3, 3.0),
+}
+_OTHER_STAGES, _DRAWING = (0.1, 0.3), 0.024
+_BATCH_SECONDS = 1200  # of CPU for all stages of one setting's batch: ten minutes on the two cores of a submission
+_LARGEST_BATCH, _USUAL_BATCH, _BATCH_BYTES = 1000, 50, 250e6
+_CORES = 32  # A small study is cut into enough batches to keep so many busy.
+
+
+def seconds_each(step: Step, n_replicates: int = 1) -> float:
+    """For one replicate in a batch of so many, or for one fold of a data set."""
+    (n, p), options = step.shape, step.options.get("options", {})
+    fixed, per_million = _SECONDS.get(step.stage, _OTHER_STAGES)
+    seconds = fixed + per_million * n * p / 1e6 * math.sqrt(max(min(n, p) / 100, 1))
+    if step.stage == "cluster":
+        is_slow_tree = options.get("linkage") in ("homogeneity", "canonical")
+        columns = p if "expand" not in step.inputs else min(p, 2 * n) * is_slow_tree
+        seconds += min(columns, 20_000) ** 2 * (5e-6 if is_slow_tree else 2e-8 + 3e-11 * n)
+    if step.stage == "select" and (options.get("cluster_model") == "auto" or not options.get("screen")):
+        seconds *= 2
+    if step.stage in ("screen", "select") and not FAMILIES[step.options.get("family", "gaussian")].is_quadratic:
+        seconds *= 3
+    if step.stage in ("screen", "expand", "cluster", "select"):
+        seconds *= 1 + 0.7 * step.options["folds"]
+    draws = step.stage == "design" or (step.stage != "score" and is_drawn_again(step, n_replicates))
+    return seconds + (_DRAWING * n * p / 1e6 if draws else 0.0)
+
+
+def job_seconds(step: Step, batch: str) -> float:
+    return JOB_SECONDS + len(members(batch)) * seconds_each(step, len(members(batch)))
+
+
+def is_drawn_again(step: Step, n_replicates: int) -> bool:
+    design = step if step.stage == "design" else step.inputs.get("design")
+    return design is not None and "p" in design.options and not is_stored(design.options, n_replicates)
+
+
+def design_bytes(step: Step, n_replicates: int) -> float:
+    """Of the design file or the table that this step reads or writes."""
+    (n, p), design = step.shape, step if step.stage == "design" else step.inputs.get("design")
+    if design is None or design.options["structure"] == "matrix":
+        return 8 * n * p
+    if design.options["structure"] == "generated":
+        return 16 * n * p * n_replicates
+    return 0 if is_drawn_again(step, n_replicates) else 8 * n * p * (1 if design.options["fixed"] else n_replicates)
+
+
+def file_bytes(step: Step, n_replicates: int) -> float:
+    if step.stage in ("design", "table"):
+        return design_bytes(step, n_replicates)
+    n, p = step.shape
+    active = min(n, p)
+    each = {"response": 16 * n, "screen": 1500 + 9 * active + p / 5, "select": 1500 + 12 * active + p / 5}
+    each |= {"expand": 200 + 4 * active, "cluster": 100 + active, "score": 200, "rival": 8000 + 4 * p}
+    return n_replicates * each.get(step.stage, 2000)
+
+
+def automatic_batch_size(steps: Iterable[Step], n_fits_in_all: int) -> int:
+    """For one setting's steps. The second argument is the study's replicates times its settings."""
+    steps = list(steps)
+    parts = math.ceil(_LARGEST_BATCH * sum(seconds_each(step, _LARGEST_BATCH) for step in steps) / _BATCH_SECONDS)
+    held = design_bytes(steps[0], _LARGEST_BATCH)
+    parts = max(parts, math.ceil(held / _BATCH_BYTES) if held > design_bytes(steps[0], 1) else 1)
+    return min(math.ceil(_LARGEST_BATCH / parts), max(_USUAL_BATCH, math.ceil(n_fits_in_all / _CORES)))
+
+
+def responses_per_batch(batch_size: int | str) -> int:
+    return _USUAL_BATCH if isinstance(batch_size, str) else batch_size

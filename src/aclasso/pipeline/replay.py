@@ -1,0 +1,144 @@
+"""One replicate again: its data as CSV files, and its fit in this process."""
+
+import shlex
+import tempfile
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
+from pathlib import Path
+
+import numpy as np
+
+from aclasso.errors import InputError, suggest
+from aclasso.families import FAMILIES
+from aclasso.pipeline.batches import batch_name
+from aclasso.pipeline.direct import job_of, run_directly
+from aclasso.pipeline.jobs.inputs import Inputs
+from aclasso.pipeline.jobs.job import Job
+from aclasso.pipeline.plan import Plan
+from aclasso.pipeline.record import read_record
+from aclasso.pipeline.steps import Step
+from aclasso.pipeline.store import read_arrays
+from aclasso.study.designs import block_labels
+from aclasso.study.grid import Grid, Setting, Variant, level_text
+from aclasso.study.measures import MEASURES
+from aclasso.support.files import write_together
+from aclasso.support.isolation import in_this_process
+from aclasso.support.names import numbered
+from aclasso.tables.write import csv_text
+
+_MOST_COMMANDS = 20  # in one log
+
+
+def replay_commands(job: Job) -> Iterator[str]:
+    """For the log of a job in which replicates failed. The study's record knows which setting the job belongs to."""
+    results = next((folder for folder in job.output.parents if (folder / "study.json").is_file()), None)
+    with suppress(InputError, KeyError, ValueError):
+        if results is None:
+            return
+        plan = Plan(read_record(results)["config"])
+        step = plan.step(job.rule, job.output.parent.relative_to(results / job.rule).as_posix())
+        setting, variant = next(
+            (setting, variant)
+            for setting in plan.settings_of_case(step.name)
+            for variant, score in plan.scores_of(setting).items()
+            if step in score.lineage()
+        )
+        words = ["aclasso", "replay", str(results), "--scenario", setting.scenario, "--method", variant.method]
+        for name, text in (_swept(plan.grid, setting) | _swept(plan.grid, variant)).items():
+            words += ["--set", f"{name}={text}"]
+        for replicate in job.failed[:_MOST_COMMANDS]:
+            command = shlex.join([*words, "--replicate", str(replicate), "--out", "replay"])
+            yield f"To replay replicate {replicate}:\n    {command}"
+
+
+def _swept(grid: Grid, cell: Setting | Variant) -> dict[str, str]:
+    """Its level of each factor that it sweeps, as text."""
+    factors = (one for one in grid.factors.values() if one.is_of_methods == isinstance(cell, Variant))
+    return {one.name: level_text(one.value(cell)) for one in factors if one.is_swept_in(cell)}
+
+
+def _choose(grid: Grid, cells: Sequence[Setting | Variant], wanted: dict[str, str]) -> Setting | Variant:
+    """The one among a scenario's settings, or a method's variants, that has the wanted levels."""
+    for name in grid.columns(cells[0]).keys() & wanted.keys():
+        levels = [level_text(grid.columns(cell)[name]) for cell in cells]
+        cells = [cell for cell, level in zip(cells, levels, strict=True) if _is_same(level, wanted[name])]
+        if not cells:
+            raise InputError(
+                f"--set {name}={wanted[name]}: the levels of {name} are {', '.join(dict.fromkeys(levels))}."
+            )
+    if len(cells) > 1:
+        open_levels = {
+            name: dict.fromkeys(_swept(grid, cell)[name] for cell in cells) for name in _swept(grid, cells[0])
+        }
+        lacking = [f"--set {name}={'|'.join(levels)}" for name, levels in open_levels.items() if len(levels) > 1]
+        raise InputError(f"The study has several of those. Choose one with {' and '.join(lacking)}.")
+    return cells[0]
+
+
+def _is_same(level: str, given: str) -> bool:
+    with suppress(ValueError):
+        return float(level) == float(given)
+    return level.replace(" ", "") == {"null": "none"}.get(given, given).replace(" ", "")
+
+
+def find_score(plan: Plan, scenario: str, method: str, levels: Sequence[str]) -> tuple[str, Step]:
+    """The last step of one fit, and a name for it. `levels` are texts such as "n=100"."""
+    grid, wanted = plan.grid, {}
+    for text in levels:
+        key, is_pair, level = text.partition("=")
+        name = next((one.name for one in grid.factors.values() if key == one.name), None)
+        name = name or next((one.name for one in grid.factors.values() if key in one.paths), None)
+        if not (name and is_pair):
+            raise InputError(f"--set {text}: write FACTOR=LEVEL. The study's factors are {', '.join(grid.factors)}.")
+        wanted[name] = level
+    for kind, name, known in (
+        ("scenario", scenario, {one.scenario: None for one in plan.settings}),
+        ("method", method, plan.config["methods"]),
+    ):
+        if name not in known:
+            raise InputError(
+                f"The study has no {kind} {name!r}.{suggest(name, known) or ' It has ' + ', '.join(known) + '.'}"
+            )
+    setting = _choose(grid, [one for one in plan.settings if one.scenario == scenario], wanted)
+    variant = _choose(grid, [one for one in grid.variants if one.method == method], wanted)
+    assert isinstance(setting, Setting) and isinstance(variant, Variant)
+    if variant not in plan.scores_of(setting):
+        raise InputError(f"{method} does not run on {scenario}, which has `orthonormal_groups: false`.")
+    return f"{variant.label} on {setting.label}", plan.scores_of(setting)[variant]
+
+
+def write_data(score: Step, replicate: int, scratch: Path, out: Path) -> list[str]:
+    """Draw the replicate's data into `scratch`, and write them to `out`. Returns the names of the files."""
+    batch = batch_name(replicate, replicate)
+    for step in (score.inputs["design"], score.inputs["response"]):
+        run_directly(step, batch, scratch, lets_errors_out=True)
+    job = job_of(score, batch, scratch)
+    X, response, design = Inputs(job).rows(0).astype(float), job.arrays("response"), score.settings["design"]
+    family, n, names = FAMILIES[score.settings["response"]["family"]](), len(X) // 2, numbered(X.shape[1])
+    truth = {"variable": names, "coefficient": response["coef"][0]}
+    blocks = block_labels(design) if design["structure"] == "blocks" else response["blocks"][0]
+    tables = {"truth.csv": truth | ({"block": blocks + 1} if len(blocks) else {})}
+    for suffix, rows in (("", slice(n)), ("_val", slice(n, None))):
+        observed = family.observations(response["y"][0][rows])
+        tables[f"X{suffix}.csv"] = dict(zip(names, X[rows].T, strict=True))
+        tables[f"y{suffix}.csv"] = {"y": observed.pop("observed")} | observed
+    write_together({out / name: csv_text(table) for name, table in tables.items()})
+    return sorted(tables)
+
+
+def replay(plan: Plan, scenario: str, method: str, levels: Sequence[str], replicate: int, out: Path) -> Iterator[str]:
+    """Yield what to tell the user. An error in their own code comes out with its traceback, for a debugger."""
+    name, score = find_score(plan, scenario, method, levels)
+    batch = batch_name(replicate, replicate)
+    with tempfile.TemporaryDirectory(prefix="aclasso-replay-") as folder, in_this_process():
+        yield f"Wrote {', '.join(write_data(score, replicate, Path(folder), out))} to {out}."
+        yield f"Replicate {replicate} of {name}:"
+        for step in dict.fromkeys(score.lineage()):
+            if not step.path(folder, batch).exists():
+                run_directly(step, batch, Path(folder), lets_errors_out=True)
+        scores = {key: values[0] for key, values in read_arrays(score.path(folder, batch)).items() if values.ndim}
+    if failure := scores["failure"] or scores["measure_failure"]:
+        raise InputError(f"It failed again: {failure}")
+    own = dict(zip(plan.config.get("measures", ()), scores["own_measures"], strict=True))
+    shown = {key: scores[key] for key in MEASURES} | own
+    yield "\n".join(f"  {key:<22}{value:.6g}" for key, value in shown.items() if not np.isnan(value))

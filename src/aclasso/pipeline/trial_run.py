@@ -1,0 +1,88 @@
+"""Timing a few replicates, to correct the costs that follow from sizes alone."""
+
+import math
+import tempfile
+import time
+from collections.abc import Sequence
+from contextlib import redirect_stderr, redirect_stdout
+from io import StringIO
+from pathlib import Path
+
+from aclasso.pipeline import costs
+from aclasso.pipeline.batches import batch_name, members
+from aclasso.pipeline.direct import run_directly
+from aclasso.pipeline.plan import Plan
+from aclasso.pipeline.steps import Step
+from aclasso.study.grid import Setting
+from aclasso.support.clock import working_time
+
+_MOST_TIMED, _SECONDS = 12, 20  # settings, and the time after which no further one is begun
+_REPLICATES = 2
+_WRITING = 0.003  # seconds to read and write a job's files, which a large batch spends only once
+_Kind = tuple[str, str]  # a stage, and the first variant that uses the step
+
+
+class Measured:
+    """Each step's time and size are the model's, times their ratio to it in the most alike setting that was timed."""
+
+    def __init__(self, plan: Plan, settings: Sequence[Setting]) -> None:
+        self._kinds: dict[Step, tuple[_Kind, Setting]] = {}
+        self._cost: dict[Setting, float] = {}
+        for setting in settings:
+            for variant, score in plan.scores_of(setting).items():
+                for step in score.lineage():
+                    self._kinds.setdefault(step, ((step.stage, variant.label), setting))
+            self._cost[setting] = sum(map(costs.seconds_each, self._steps(plan, setting)))
+        self._ratios: dict[_Kind, dict[Setting, tuple[float, float]]] = {}
+        self.n_timed, began = 0, time.monotonic()
+        for setting in self._chosen(settings):
+            if self.n_timed and time.monotonic() - began > _SECONDS:
+                break
+            with tempfile.TemporaryDirectory() as folder, redirect_stdout(StringIO()), redirect_stderr(StringIO()):
+                self._time(self._steps(plan, setting), setting, Path(folder))
+            self.n_timed += 1
+
+    @staticmethod
+    def _steps(plan: Plan, setting: Setting) -> list[Step]:
+        return list(dict.fromkeys(step for score in plan.scores_of(setting).values() for step in score.lineage()))
+
+    def _chosen(self, settings: Sequence[Setting]) -> list[Setting]:
+        """A middling one of each scenario, and then others at even steps of the total cost."""
+        ranked = sorted(settings, key=self._cost.__getitem__)
+        by_scenario: dict[str, list[Setting]] = {}
+        for setting in ranked:
+            by_scenario.setdefault(setting.scenario, []).append(setting)
+        chosen, total, step = [own[len(own) // 2] for own in by_scenario.values()], 0.0, sum(self._cost.values()) / 5
+        for setting in ranked:
+            before, total = total, total + self._cost[setting]
+            chosen += [setting] if round(total / step) > round(before / step) else []
+        return list(dict.fromkeys(chosen))[:_MOST_TIMED]
+
+    def _time(self, steps: list[Step], setting: Setting, folder: Path) -> None:
+        """A first replicate loads the libraries. It also shows what a file takes before any further replicate."""
+        one, more = batch_name(1, 1), batch_name(2, 1 + _REPLICATES)
+        for step in steps:
+            run_directly(step, one, folder)
+            began = working_time()
+            run_directly(step, more, folder)
+            seconds = max(working_time() - began - _WRITING, 0.0) / _REPLICATES
+            small, large = (step.path(folder, batch).stat().st_size for batch in (one, more))
+            added = costs.file_bytes(step, _REPLICATES) - costs.file_bytes(step, 1)
+            ratios = seconds / costs.seconds_each(step), max(large - small, 0.2 * added) / added if added else 1.0
+            self._ratios.setdefault(self._kinds[step][0], {})[setting] = ratios
+
+    def _ratio(self, step: Step) -> tuple[float, float]:
+        if step not in self._kinds or not (timed := self._ratios.get(self._kinds[step][0])):
+            return 1.0, 1.0
+        own = self._kinds[step][1]
+        return timed[
+            min(timed, key=lambda one: (one.scenario != own.scenario, abs(math.log(self._cost[one] / self._cost[own]))))
+        ]
+
+    def seconds(self, step: Step, batch: str) -> float:
+        count = len(members(batch))
+        drawing = costs.seconds_each(step, count) - costs.seconds_each(step)
+        return costs.JOB_SECONDS + count * (costs.seconds_each(step) * self._ratio(step)[0] + drawing)
+
+    def size(self, step: Step, count: int) -> float:
+        return costs.file_bytes(step, count) * self._ratio(step)[1]

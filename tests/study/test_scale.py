@@ -1,0 +1,178 @@
+"""Large studies: batches, recipes, submissions, the forecast and the status."""
+
+import json
+import os
+import shutil
+from collections import Counter
+from pathlib import Path
+
+import pandas as pd
+import pytest
+from running import TINY, Here
+
+import aclasso
+from aclasso.errors import InputError
+from aclasso.pipeline import costs, design_files, disk, resources
+from aclasso.pipeline.batches import members
+from aclasso.pipeline.freshness import Freshness
+from aclasso.pipeline.status import describe_status
+from aclasso.pipeline.store import read_arrays, write_arrays
+from aclasso.pipeline.submissions import Submissions
+from aclasso.support.memory import _control_group_limits
+
+SIX = ["acgl", "acrl", "cgl_plain", "acl", "lasso", "elastic_net"]
+SMALL = {"n": 30, "p": 20, "blocks": 5, "n_active": 5, "snr": 4}
+
+
+def test_batches_shrink_as_the_settings_grow_and_no_job_is_large():
+    scenario = {"n": [50, 800], "p": [100, 5000], "snr": [*range(1, 10)], "n_active": 10}
+    plan = Here(scenarios={"a": scenario}, methods=SIX, replicates=1000).plan
+    sizes = {(run.setting.options["n"], run.setting.options["p"]): len(members(run.batches[0])) for run in plan.runs}
+    assert sizes[50, 100] == 1000 and 100 < sizes[800, 5000] < 500
+    jobs = {(step, batch) for _, step, batch in plan.wanted()}
+    assert max(resources.memory_mb(*job, 1) for job in jobs) < 2000
+    work = Counter()
+    for step, batch in jobs:
+        work[step.case, batch] += costs.job_seconds(step, batch)
+    assert 600 < max(work.values()) < 1250
+
+
+@pytest.mark.parametrize(("replicates", "first"), [(30, "0001-0030"), (200, "0001-0050"), (6400, "0001-0200")])
+def test_a_small_study_has_enough_batches_for_many_cores(replicates, first):
+    assert Here(replicates=replicates).plan.runs[0].batches[0] == first
+
+
+def test_a_design_that_is_stored_as_its_recipe_gives_the_same_rows_and_scores(monkeypatch):
+    config = {
+        "scenarios": {"a": SMALL | {"structure": ["blocks", "ar1"]}, "plain": TINY},
+        "methods": ["acgl", "cglcor"],
+    }
+    stored = Here(**config).run()
+    monkeypatch.setattr(design_files, "_MOST_STORED", 0)
+    drawn = Here(**config, results="drawn", batch_size=3).run()
+    pd.testing.assert_frame_equal(drawn.scores(), stored.scores(), check_exact=True)
+    recipe, plain = (drawn.plan.runs[k].step.inputs["design"] for k in (0, -1))
+    path = recipe.path("drawn", "0001-0003")
+    assert "X" in read_arrays(plain.path("drawn", "0001-0003")) and "X" not in read_arrays(path)
+    X = read_arrays(recipe.path("results", "0001-0004"))["X"]
+    assert (aclasso.load_design(path, 2) == X[1]).all()
+    assert (aclasso.load_design(recipe.path("results", "0001-0004"), 4) == X[3]).all()
+    with pytest.raises(InputError, match="does not hold replicate 4"):
+        aclasso.load_design(path, 4)
+    arrays = read_arrays(path)
+    write_arrays(path, "", arrays | {"recipe": arrays["recipe"].item().replace("2016", "2017")})
+    with pytest.raises(InputError, match="no longer gives the X"):
+        aclasso.load_design(path, 2)
+
+
+def test_a_recipe_of_release_0_4_still_gives_its_rows():
+    X = aclasso.load_design(Path(__file__).parents[1] / "stored/release-0.4/recipe/0001-0002.npz", 2)
+    assert X.shape == (60, 20)
+
+
+def bundles_of(study):
+    return Submissions(study.plan, Freshness(study.plan, study.products).current)
+
+
+def test_small_settings_share_a_submission_whose_time_is_minutes():
+    scenario = {"n": 50, "p": 100, "blocks": 5, "correlation": [0.5, 0.7, 0.9], "n_active": [5, 10, 20, 25], "sigma": 3}
+    study = Here(scenarios={"a": scenario}, methods=SIX, replicates=50)
+    found = bundles_of(study)
+    assert [len(jobs) for jobs in found.bundles] == [len(study.to_do())]
+    assert 10 < sum(found.minutes.values()) < 20
+
+
+def test_large_settings_wait_for_their_design_and_not_for_each_other():
+    study = Here(
+        scenarios={"a": {"n": 800, "p": [100, 5000], "snr": [1, 2, 3]}}, methods=SIX, replicates=200, batch_size=100
+    )
+    found = bundles_of(study)
+    assert sorted(map(len, found.bundles))[-1] > 50 and len(found.name_of) == len(study.to_do())
+    needs = {name: set() for name in found.name_of.values()}
+    for (step, batch), name in found.name_of.items():
+        needs[name] |= {found.name_of[earlier, batch] for earlier in step.inputs.values()} - {name}
+    assert any(needs.values()) and all(not needs[earlier] for own in needs.values() for earlier in own)
+    assert max(sum(costs.job_seconds(*job) for job in jobs) for jobs in found.bundles) <= 600
+
+
+def test_only_what_is_left_is_submitted():
+    study = Here(scenarios={"a": SMALL | {"n": [30]}}).run()
+    found = bundles_of(study.configure(scenarios={"a": SMALL | {"n": [30, 40]}}))
+    assert {step.shape[0] for step, _ in found.name_of} == {40}
+
+
+def test_the_forecast_counts_what_a_run_then_does(aclasso):
+    text = "replicates: 20\nmethods: [acgl, lasso]\nscenarios:\n  a: {n: [40, 80], p: 200, snr: 2}\n"
+    Path("mine.yaml").write_text(text)
+    figures = json.loads(aclasso("plan", "--configfile", "mine.yaml", "--json"))
+    assert list(figures) == ["jobs", "submissions", "core_hours", "disk_gb", "files", "memory_gb"]
+    assert (figures["jobs"], figures["submissions"]) == (2 * 8 + 5, 1) and not Path("results").exists()
+    study = Here(replicates=20, methods=["acgl", "lasso"], scenarios={"a": {"n": [40, 80], "p": 200, "snr": 2}})
+    study.run("conditions", "figures", "tables", "build_report")
+    files = [path for path in Path("results").rglob("*") if path.is_file()]
+    assert figures["files"] == len(files) - 1  # but study.json
+    assert 0.5 < figures["disk_gb"] * 1e9 / sum(path.stat().st_size for path in files) < 2
+    assert aclasso("plan", "--configfile", "mine.yaml").startswith("Nothing is left to do in results.")
+    assert "jobs         21\n" in aclasso("plan", "--configfile", "mine.yaml", "--config", "replicates=30")
+
+
+def test_a_run_that_cannot_fit_is_told_what_would(monkeypatch):
+    plan = Here(scenarios={"E1.1": {"sigma": 3}}, replicates=10_000).plan
+    jobs = disk.jobs_left(plan, set())
+    monkeypatch.setattr(disk, "free_bytes", lambda _: 9e9)
+    assert disk.lack_of_space(plan, jobs) is None
+    monkeypatch.setattr(disk, "free_bytes", lambda _: 2e9)
+    with pytest.raises(InputError) as refusal:
+        disk.require_disk_space(plan, set())
+    assert str(refusal.value) == (
+        "The study needs about 8.0 GB more in results, and 2.0 GB is free. To make it fit, set `keep_intermediates: "
+        "false`, which needs about 24 MB, or lower replicates to 1,987, or name a larger disk with `results`."
+    )
+
+
+def test_the_status_gives_the_share_done_and_the_time_left():
+    study = Here(replicates=4, batch_size=1).run()
+    assert describe_status(study.results).endswith("All fits are done.")
+    for path in study.results.glob("*/**/*.npz"):
+        os.utime(path, (1600, 1600)) if path.stem == "0001-0001" else path.unlink()
+    os.utime("results/study.json", (1000, 1000))
+    (log := next(study.results.glob("logs/screen/**/0002-0002.log"))).write_text("Started now\nFailed: no luck\n")
+    log.with_name("0003-0003.log").write_text("Started now\n")
+    status = describe_status(study.results)
+    assert "tiny" + f"{'1/4':>12}" * 4 in status
+    assert "% of the work is done. About 30 min are left, at the pace of the latest run. 12 jobs to go." in status
+    assert status.partition("% of the work")[0][-2:] in ("24", "25")
+    assert "Failed: no luck\n  log: " in status and "Running, or killed: 1 job, such as" in status
+
+
+def test_the_status_stays_short_with_many_scenarios_and_failures():
+    Path("mine.py").write_text("def fails(): raise KeyError(1)")
+    scenarios = {f"s{k}": SMALL for k in range(20)}
+    status = describe_status(
+        Here(scenarios=scenarios, methods={"a": {"screen": "mine.fails"}}, replicates=1).run().results
+    )
+    assert len(status.splitlines()) < 35 and "6 others" in status and status.endswith("And 15 more.")
+
+
+@pytest.mark.parametrize(
+    ("listing", "file"),
+    [
+        ("0::/slurm/job\n", "slurm/memory.max"),
+        ("5:cpu:/x\n4:memory:/slurm/job\n", "memory/slurm/memory.limit_in_bytes"),
+    ],
+)
+def test_a_memory_limit_is_found_in_both_versions_of_cgroups(listing, file):
+    Path("listing").write_text(listing)
+    Path(file).parent.mkdir(parents=True)
+    Path(file).write_text("1234\n")
+    assert _control_group_limits(Path("listing"), Path()) == [1234]
+
+
+def test_two_peoples_results_merge_by_copying():
+    whole = Here(scenarios={"a": SMALL | {"n": [30, 40]}}, methods=["acgl", "lasso"], results="whole").run()
+    Here(scenarios={"a": SMALL | {"n": [30]}}, methods=["acgl", "lasso"], batch_size=3).run()
+    Here(scenarios={"a": SMALL | {"n": [40]}}, methods=["lasso", "acgl"], results="theirs").run()
+    shutil.copytree("theirs", "results", dirs_exist_ok=True)
+    merged = Here(scenarios={"a": SMALL | {"n": [30, 40]}}, methods=["acgl", "lasso"])
+    assert merged.planned() == {}
+    pd.testing.assert_frame_equal(merged.run().scores(), whole.scores(), check_exact=True)
