@@ -7,7 +7,7 @@ import tomllib
 import pytest
 from running import BIN, ROOT, run
 
-from aclasso.pipeline.adapter import TESTED_VERSIONS
+from aclasso.pipeline.adapter import TESTED_VERSIONS, with_known_parameters
 
 MODULE = """
 from aclasso.pipeline.adapter import Adapter
@@ -108,6 +108,13 @@ rule make:
     submit = ["--executor", "cluster-generic", "--cluster-generic-submit-cmd", "echo >>submitted; sh"]
     run(BIN / "snakemake", *submit, "--jobs", 2, "--seconds-between-status-checks", 1, cwd=tmp_path)
     assert [(tmp_path / name).read_text() for name in ("submitted", "a.txt", "b.txt")] == ["\n", "True\n", "True\n"]
+
+
+def test_snakemake_takes_a_functions_parameters_from_its_attribute():
+    from snakemake.common import get_function_params
+
+    function = with_known_parameters(lambda self, wildcards, attempt: None)
+    assert list(get_function_params(function)) == ["wildcards", "attempt"]
 
 
 def test_the_slurm_plugin_still_names_a_runs_jobs():

@@ -1,7 +1,7 @@
 """A method is a chain of stages. Here they run in one process; the workflow makes a job of each."""
 
 from collections.abc import Callable, Iterator
-from dataclasses import asdict, dataclass, fields, replace
+from dataclasses import dataclass, fields, replace
 from typing import Any, ClassVar, get_type_hints
 
 from aclasso.methods.fit import Fit
@@ -29,7 +29,7 @@ class Stage:
 
     @property
     def options(self) -> dict[str, Any]:
-        return {key: value for key, value in asdict(self.settings).items() if self.keys is None or key in self.keys}
+        return {key: value for key, value in vars(self.settings).items() if self.keys is None or key in self.keys}
 
     @property
     def identity(self) -> tuple[Any, ...]:

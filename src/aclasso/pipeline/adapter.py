@@ -7,9 +7,11 @@ A profile imports this file too, so it loads nothing else of the package.
 import inspect
 from collections.abc import Callable, Iterable, Mapping
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 
 TESTED_VERSIONS = "9.27", "9.28"  # from the first, and below the second
+_PARAMETERS = "_overwrite_params"
+Function = TypeVar("Function", bound=Callable[..., Any])
 
 
 def profile_folder() -> Path:
@@ -20,6 +22,13 @@ def profile_folder() -> Path:
     """
     frames = (one.frame.f_locals for one in inspect.stack(0))
     return next(found["profile_dir"] for found in frames if "profile_dir" in found).resolve()
+
+
+def with_known_parameters(function: Function) -> Function:
+    """Snakemake inspects a rule's function some thirty times for each job, unless it has this attribute."""
+    parameters = inspect.signature(function).parameters
+    function.__dict__[_PARAMETERS] = {name: one for name, one in parameters.items() if name != "self"}
+    return function
 
 
 class Adapter:
@@ -47,7 +56,7 @@ class Adapter:
 
     @property
     def is_submission(self) -> bool:
-        """Whether a scheduler started this process. Snakemake runs no `onstart` there."""
+        """Whether a scheduler started this process."""
         return bool(self._workflow.remote_exec)
 
     @property

@@ -166,7 +166,8 @@ class Session:
 
     def only_seems_old(self, output: str) -> bool:
         """Whether a run would mend this current file's date. A dry run may not, and takes its inputs as ancient."""
-        return self.adapter.is_head and not self.adapter.runs_jobs and Path(output) in self.freshness.too_old
+        too_old = self.freshness.too_old if self.adapter.is_head and not self.adapter.runs_jobs else None
+        return bool(too_old and Path(output) in too_old)
 
     def _choose_interpreters(self) -> None:
         """A job forks from the server unless its rule asks for something that only a process of its own can have."""
@@ -211,6 +212,8 @@ class Session:
 
     @without_traceback()
     def succeed(self) -> None:
+        if not self.adapter.is_head:
+            return
         if self.writes_study:
             self._ledger.unlink(missing_ok=True)
         if message := "\n".join(filter(None, self._closing_lines())):

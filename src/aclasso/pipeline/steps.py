@@ -42,8 +42,13 @@ class Step:
         read = {role: [step.fingerprint] for role, step in self.inputs.items()} | user_fingerprints(self.files)
         return job_fingerprint(self.modules.get(self.stage) or usual_module(self.stage), self.settings, read)
 
+    def file_name(self, results: str | Path, batch: str) -> str:
+        """As text, which for the many jobs of a large study is far quicker than a Path."""
+        name = f"{results}/{self.stage}/{self.name}/{ALL_ROWS if self.stage == 'table' else batch}.npz"
+        return name.removeprefix("./")
+
     def path(self, results: str | Path, batch: str) -> Path:
-        return Path(results, self.stage, self.name, f"{ALL_ROWS if self.stage == 'table' else batch}.npz")
+        return Path(self.file_name(results, batch))
 
     def file(self, results: str | Path, batch: str) -> File:
         return File(str(self.path(results, batch)), self.fingerprint)

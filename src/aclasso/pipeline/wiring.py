@@ -11,6 +11,7 @@ from snakemake.io import ancient, temp
 
 from aclasso.errors import InputError
 from aclasso.pipeline import resources
+from aclasso.pipeline.adapter import with_known_parameters
 from aclasso.pipeline.client import python_variable
 from aclasso.pipeline.fingerprints import USER_ROLES
 from aclasso.pipeline.products import Product
@@ -62,6 +63,7 @@ class _Rule:
     def input(self, role: str) -> InputFunction:
         """The files that the plan has under this name. Where a job has no use for the name, there are none."""
 
+        @with_known_parameters
         def paths(wildcards: Any) -> list[str]:
             job = self.job(wildcards)
             if role in USER_ROLES:  # A user's file counts by its content, which is in the fingerprint.
@@ -70,12 +72,15 @@ class _Rule:
 
         return paths
 
+    @with_known_parameters
     def settings(self, wildcards: Any) -> dict[str, Any]:
         return self.job(wildcards).settings
 
+    @with_known_parameters
     def fingerprint(self, wildcards: Any) -> str:
         return self.job(wildcards).fingerprint
 
+    @with_known_parameters
     def paths(self, wildcards: Any, input: Any, output: Any) -> str:
         """The rule's inputs and outputs with their names, which `{input}` and `{output}` would drop."""
         named = {role: [files] if isinstance(files, str) else list(files) for role, files in input.items()}
@@ -110,12 +115,13 @@ class StageRule(_Rule):
         step = self.job(wildcards)
         if role not in step.inputs:
             return []
-        path = str(step.inputs[role].path(self.results, wildcards.batch))
-        return [ancient(path) if self.session.only_seems_old(str(step.path(self.results, wildcards.batch))) else path]
+        path = step.inputs[role].file_name(self.results, wildcards.batch)
+        return [ancient(path) if self.session.only_seems_old(step.file_name(self.results, wildcards.batch)) else path]
 
     def intermediate(self, path: Path) -> Any:
         return path if self.session.config["keep_intermediates"] else temp(path)
 
+    @with_known_parameters
     def group(self, wildcards: Any) -> str:
         """Its submission. The stages of one fold of a data set go together, and the folds wait for their table."""
         step, adapter = self.job(wildcards), self.session.adapter
@@ -126,14 +132,17 @@ class StageRule(_Rule):
         adapter.join_components(name)
         return name
 
+    @with_known_parameters
     def threads(self, wildcards: Any) -> int:
         """A data set's folds run on threads. A scenario has enough replicates to keep the cores busy."""
         step = self.job(wildcards)
         return 2 if "table" in step.inputs and step.shape[0] * step.shape[1] > 10**7 else 1
 
+    @with_known_parameters
     def memory(self, wildcards: Any, attempt: int) -> int:
         return resources.memory_mb(self.job(wildcards), wildcards.batch, attempt)
 
+    @with_known_parameters
     def runtime(self, wildcards: Any, attempt: int) -> int:
         job, adapter = (self.job(wildcards), wildcards.batch), self.session.adapter
         if adapter.is_head and not adapter.is_local and job in self.session.submissions.minutes:
@@ -161,8 +170,10 @@ class ProductRule(_Rule):
             is_ancient = any(map(session.only_seems_old, product.outputs))
         return [ancient(path) for path in paths] if is_ancient else paths
 
+    @with_known_parameters
     def memory(self, wildcards: Any, attempt: int) -> int:
         return self.job(wildcards).memory_mb * 2 ** (attempt - 1)
 
+    @with_known_parameters
     def runtime(self, wildcards: Any, attempt: int) -> int:
         return self.job(wildcards).minutes * 2 ** (attempt - 1)
