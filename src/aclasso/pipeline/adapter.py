@@ -61,7 +61,8 @@ class Adapter:
 
     @property
     def submits_all_at_once(self) -> bool:
-        return bool(self._workflow.remote_execution_settings.immediate_submit)
+        settings = self._workflow.remote_execution_settings
+        return settings is not None and settings.immediate_submit
 
     @property
     def uses_storage_provider(self) -> bool:
