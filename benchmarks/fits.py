@@ -96,11 +96,7 @@ def large(kind: str) -> Row:
     model = (AdaptiveClusterLasso if kind == "sparse" else BayesianClusterRegressor)(n_jobs=2).fit(*blocks(30, 100))
     libraries = peak_gb()
     X, y = sparse_problem() if kind == "sparse" else blocks(200, 100_000)
-    work = (
-        "the paper's method, sparse 10,000 × 100,000 at 1%"
-        if kind == "sparse"
-        else "findings, 200 × 100,000 (X has 0.16 GB)"
-    )
+    work = "acl, sparse 10,000 × 100,000 at 1%" if kind == "sparse" else "findings, 200 × 100,000 (X has 0.16 GB)"
     return {"work": work, "seconds": seconds(lambda: model.fit(X, y)), "peak_gb": peak_gb(), "libraries_gb": libraries}
 
 

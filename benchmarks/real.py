@@ -199,7 +199,7 @@ def planted_families(riboflavin: Path) -> Iterator[Row]:
 
 
 def planted_peers(riboflavin: Path) -> Iterator[Row]:
-    methods: dict = dict.fromkeys(("acl", "stability", "lasso"))
+    methods: dict = dict.fromkeys(("acl", "acgl_ebic", "stability", "lasso"))
     if has_r_package("susieR"):
         methods["susieR"] = {"script": str(HERE / "susie.R")}
     if python := command("pyblip"):

@@ -102,7 +102,7 @@ def reading(_: Path) -> Iterator[Row]:
 
 
 def study(riboflavin: Path) -> Iterator[Row]:
-    """The paper's study with its nine methods. The results stay in results/study, for `fits.study_costs`."""
+    """The paper's study. The results stay in results/study, for `fits.study_costs`."""
     shutil.rmtree(results := HERE / "results/study", ignore_errors=True)
     settings = f"results={results}", f"riboflavin={riboflavin}"
     yield {"work": "the paper's study", "seconds": run(NEW, "-m", "snakemake", "--cores", 2, "--config", *settings)[0]}

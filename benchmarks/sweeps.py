@@ -4,6 +4,7 @@ import json
 import os
 import re
 import shutil
+import signal
 import subprocess
 import sys
 import tempfile
@@ -14,6 +15,7 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
+import pandas as pd
 import psutil
 import yaml
 
@@ -153,3 +155,22 @@ def growth(_: Path) -> Iterator[Row]:
             began = _busy_seconds()
             command("snakemake", "--cores", 2)
             yield {"work": work, "cpu": _busy_seconds() - began} | on_disk() | {"forecast": forecast}
+
+
+def real(_: Path) -> Iterator[Row]:
+    """The small sweep with 201,600 fits, killed twice on the way. Its first replicates must be those of a short run."""
+    with study(SMALL_SWEEP | {"replicates": 1400}):
+        forecast = json.loads(command("aclasso", "plan", "--json")["output"])
+        began, start = _busy_seconds(), time.monotonic()
+        for seconds in (100, 150):
+            words = [sys.executable, "-m", "snakemake", "--cores", "2"]
+            with subprocess.Popen(words, stderr=subprocess.DEVNULL, start_new_session=True) as head:
+                time.sleep(seconds)
+                os.killpg(head.pid, signal.SIGKILL)
+        run = command("snakemake", "--cores", 2)
+        cost = {"cpu": _busy_seconds() - began, "seconds": time.monotonic() - start, "peak_gb": run["peak_gb"]}
+        command("snakemake", "summary", "--cores", 2, "--config", "replicates=3", "results=short")
+        whole, short = (pd.read_parquet(f"{name}/summary/scores.parquet") for name in ("results", "short"))
+        first = whole[whole["replicate"] <= 3].reset_index(drop=True)
+        pd.testing.assert_frame_equal(*(one.drop(columns="cpu_seconds") for one in (first, short)), check_exact=True)
+        yield {"fits": int((whole["status"] != "failed").sum())} | cost | on_disk() | {"forecast": forecast}

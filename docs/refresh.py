@@ -3,28 +3,18 @@
 A block lies between `<!-- name -->` and `<!-- end -->`. One whose results are absent is left as it is.
 """
 
-import json
 import re
-import shutil
-import subprocess
-import sys
-from collections.abc import Iterator
-from pathlib import Path
 
 import numpy as np
 import pandas as pd
+import studies
+from blocks import DOCS, Blocks, markdown, measured, two_digits
 
 from aclasso.families import Cox
 from aclasso.families.reading import noun
-from aclasso.pipeline.record import read_record
 from aclasso.report.page import number
-from aclasso.study.claims import claims, overview, simulated
-from aclasso.study.means import read_table
-from aclasso.study.page import conditions_table
-from aclasso.study.table import Table
 from aclasso.support.files import write_text
 
-DOCS, ROOT = Path(__file__).parent, Path(__file__).parent.parent
 BATCH_SIZE = 50  # in the paper's study
 IN_WORDS = {  # the names of scenarios and methods in the configs
     "planted": "five signals",
@@ -56,8 +46,9 @@ IN_WORDS = {  # the names of scenarios and methods in the configs
     "twins_noise": "no signal, replicates",
     "batch_noise": "no signal, batches",
     "bayes": "the findings",
-    "acl": "the paper's method, our default",
+    "acl": "our automatic variant (acl)",
     "acgl": "screened group Lasso (ACGL)",
+    "acgl_ebic": "ACGL with the extended BIC",
     "acrl": "screened representatives (ACRL)",
     "cglcor": "orthonormal group Lasso (CGLcor)",
     "crlcor": "representatives (CRLcor)",
@@ -75,39 +66,10 @@ IN_WORDS = {  # the names of scenarios and methods in the configs
     "E2.4": "E2.4: E2.2 with mixed signs",
     "E3": "E3: strong and weak effects",
 }
-Blocks = Iterator[tuple[str, str]]
-
-
-def markdown(header: list[str], rows: list[list[object]], caption: str = "") -> str:
-    return Table(caption, header, [list(map(str, row)) for row in rows]).markdown().lstrip()
-
-
-def study(folder: str) -> tuple[pd.DataFrame, dict] | None:
-    path = ROOT / folder / "summary/means.csv"
-    return (read_table(path), read_record(ROOT / folder)["config"]) if path.exists() else None
-
-
-def study_blocks() -> Blocks:
-    folder = "results" if study("results") else "benchmarks/results/study"
-    if found := study(folder):
-        means, config = found
-        yield "claims", claims(means, config).markdown().replace("---:", "---")
-        yield "overview", overview(simulated(means, config).query("sigma == 3")).markdown()
-        conditions = read_table(ROOT / folder / "summary/conditions.csv").query("sigma == 3")
-        yield "conditions", conditions_table(conditions).markdown()
-    for figure in ("results/scaling/scaling.png", "benchmarks/results/planted/figures/calibration.png"):
-        if (ROOT / figure).exists():
-            shutil.copyfile(ROOT / figure, DOCS / "figures" / Path(figure).name)
-    if found := study("results-cv"):
-        yield "cv", overview(found[0]).markdown()
 
 
 def geometric_mean(values: pd.Series) -> float:
     return float(np.exp(np.log(values).mean()))
-
-
-def two_digits(value: float) -> str:
-    return "–" if np.isnan(value) else f"{value:.2f}"
 
 
 def planted_blocks() -> Blocks:
@@ -190,30 +152,6 @@ def model_blocks() -> Blocks:
         names = ["acl", "bayes", "panel", "bayes_unusual"]
         lines = [[row["table"], row["rows"], *(two_digits(row[name]) for name in names)] for _, row in rows.iterrows()]
         yield "limits", markdown(["table", "rows", *names[:3], "unusual for bayes"], lines)
-
-
-def rule_graph() -> Blocks:
-    command = [
-        Path(sys.executable).with_name("snakemake"),
-        "--rulegraph",
-        "mermaid-js",
-        "--configfile",
-        "config/demo.yaml",
-    ]
-    command += ["--config", "methods=[acgl, cglcor, lasso, stability, bayes]"]
-    graph = subprocess.run(command, cwd=ROOT, check=True, capture_output=True, text=True).stdout
-    names = dict(re.findall(r"(id\d+)\[(\w+)\]", graph))
-    edges = sorted({(names[a], names[b]) for a, b in re.findall(r"(id\d+) --> (id\d+)", graph)})
-    # The stages all read the design and the response, and those arrows would hide the rest.
-    data_arrows = {"design": ("response", "cluster"), "response": ("screen", "stability", "conditions")}
-    lines = [f"    {a} --> {b}\n" for a, b in edges if b in data_arrows.get(a, (b,)) and b != "all"]
-    yield "rules", f"```mermaid\nflowchart LR\n{''.join(lines)}```\n"
-
-
-def measured(*parts: str) -> pd.DataFrame | None:
-    files = [ROOT / f"benchmarks/results/{part}.json" for part in parts]
-    rows = [row for file in files if file.exists() for row in json.loads(file.read_text())["rows"]]
-    return pd.DataFrame(rows) if rows else None
 
 
 def path_blocks() -> Blocks:
@@ -332,7 +270,7 @@ def in_words(table: str) -> str:
 
 
 def main() -> None:
-    makers = [study_blocks, rule_graph, planted_blocks, claim_blocks]
+    makers = [*studies.MAKERS, planted_blocks, claim_blocks]
     makers += [prediction_blocks, model_blocks, path_blocks, ratio_blocks, release_blocks, cohort_blocks, size_blocks]
     blocks = {name: text for make in makers for name, text in make()}
     for page in DOCS.glob("*.md"):

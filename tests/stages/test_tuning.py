@@ -122,5 +122,7 @@ def test_a_sparser_model_wins_a_near_tie_unless_it_is_empty(steps, winner):
     X, y = blocks(0, 80, 20)
     folds = Folds.cross_validation(Data(X, y), list(KFold(4).split(X)))
     errors = [1.01 + np.array([-0.1, 0.1, -0.1, 0.1]), np.ones(4)]
-    models = [SimpleNamespace(error=units.mean(), unit_errors=units, criteria=np.empty(0), best=steps) for units in errors]
+    models = [
+        SimpleNamespace(error=units.mean(), unit_errors=units, criteria=np.empty(0), best=steps) for units in errors
+    ]
     assert choose_model(folds, models, distinct=True) == winner
