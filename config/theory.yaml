@@ -8,7 +8,7 @@ scenarios:
   block_diagonal: {like: orthonormal, blocks: 5, correlation: 0.9, n_active: 15}
   phase: {n: [25, 50, 100, 200, 400], snr: [0.25, 1, 4, 16], p: 200, blocks: 5, n_active: 15, coefficients: [1]}
   within: {like: phase, n: 200, snr: 4, correlation: [0.5, 0.6, 0.65, 0.7, 0.75, 0.8, 0.9]}
-  between: {like: block_diagonal, n: 400, sigma: 3, p: 600, blocks: 3, n_active: 18, between: [0, 0.1, 0.2, 0.3, 0.4, 0.5, 0.6]}
+  between: {like: block_diagonal, n: 400, sigma: 6, blocks: 2, n_active: 10, between: [0, 0.1, 0.2, 0.3, 0.4, 0.5, 0.6]}
   # Wainwright (2009): the Lasso's path holds the true support once n passes about 2 s log(p − s), which is 88.
   wainwright:
     {like: orthonormal, n: [44, 66, 88, 132, 176], sigma: 0.5, p: 256, n_active: 8, coefficients: [0.5], flip_signs: true}
