@@ -24,6 +24,7 @@ Y = pd.DataFrame(
 )
 
 
+@pytest.mark.slow
 def test_each_response_has_the_estimators_findings_and_a_new_one_redoes_no_other(tmp_path):
     X.to_csv(tmp_path / "x.csv")
     Y.to_csv(tmp_path / "y.csv")
