@@ -16,6 +16,7 @@ export RIBOFLAVIN REAL_TABLES TRUTH_TABLES
 .PHONY: run demo install test test-slow test-oldest test-conda lint bench docs
 
 run: $(VENV)/installed
+	@test -e "$(or $(CONFIG),.)" || { echo "There is no config file $(CONFIG)." >&2; exit 1; }
 	ACLASSO_DOWNLOAD=$(DOWNLOAD) ACLASSO_RIBOFLAVIN="$$RIBOFLAVIN" "$(BIN)/snakemake" $(ARGS) --cores $(CORES) \
 		--logger aclasso $(if $(CONFIG),--configfile "$(CONFIG)")
 
