@@ -6,6 +6,7 @@ from made_up import MadeUp, wobble
 from running import TINY, Here, resolved
 
 from aclasso.errors import InputError
+from aclasso.pipeline.leftovers import remove_leftovers
 from aclasso.study.displays import figure_names, plots_of
 from aclasso.study.figures import study_figures
 from aclasso.study.looks import study_style
@@ -152,3 +153,13 @@ def test_changing_a_plot_redoes_no_fit_and_no_summary():
 def test_a_plot_that_cannot_be_drawn_stops_before_any_job(entry, message):
     with pytest.raises(InputError, match=f"plots.mine.*{message}"):
         resolved(scenarios=SWEEP, methods=METHODS, plots={"mine": {"measure": "tpr", "x": "n"} | entry})
+
+
+def test_a_study_may_have_no_figure_and_then_keeps_none_of_an_earlier_config(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    scenario = {"n": 30, "p": 20, "blocks": 5, "n_active": 5, "snr": 2}
+    study = Here(scenarios={"a": scenario}, methods=["acrl"]).run("conditions", "figures")
+    remove_leftovers(study.products)
+    assert {path.name for path in study.results.glob("figures/[!.]*")} == {"stages.png", "stages.pdf"}
+    remove_leftovers(study.configure(scenarios={"a": scenario}, methods=["lasso"]).products)
+    assert not list(study.results.glob("figures/*")) and "The plain Lasso" in study.page()

@@ -20,7 +20,7 @@ def remove_leftovers(products: Products) -> None:
     # Finished batches of responses and the points of `scaling` serve again if they are asked for again.
     kept = ("response_table", "responses", "scaling_point")
     folders = {Path(product.outputs[0]).parent for product in products if product.rule not in kept}
-    folders |= {products.results / "tables"}
+    folders |= {products.results / "figures", products.results / "tables"}
     for folder in (*folders, *(dropped := list(_dropped_pages(products)))):
         stamps = list(folder.glob(".*.fingerprint"))
         written = [folder / Path(name).name for stamp in stamps for name in read_stamp(stamp)["outputs"]]

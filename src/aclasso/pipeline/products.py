@@ -141,12 +141,13 @@ class Products:
         def reading(*roles: str) -> dict[str, list[File]]:
             return {role: read[role] for role in roles}
 
-        names = [f"{name}.{suffix}" for suffix in ("png", "pdf") for name in figure_names(grid, ran)]
-        inputs = reading("means", "scores", "curves", "stages", "calibration", "conditions")
-        figures = self._add(
-            "figures", "figures", names, self._study_without("tables"), inputs=inputs, stamp=".figures.fingerprint"
-        )
-        self._shown |= reading("means", "scores", "paired", "conditions") | {"figures": figures.named("*.png")}
+        self._shown |= reading("means", "scores", "paired", "conditions")
+        if names := [f"{name}.{suffix}" for suffix in ("png", "pdf") for name in figure_names(grid, ran)]:
+            inputs = reading("means", "scores", "curves", "stages", "calibration", "conditions")
+            figures = self._add(
+                "figures", "figures", names, self._study_without("tables"), inputs=inputs, stamp=".figures.fingerprint"
+            )
+            self._shown["figures"] += figures.named("*.png")
         if names := [f"{name}.{suffix}" for name in tables_of(grid, ran) for suffix in TABLE_FORMATS]:
             inputs = reading("means", "scores")
             tables = self._add(

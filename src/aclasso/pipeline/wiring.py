@@ -57,7 +57,7 @@ class _Rule:
             with without_traceback():
                 asked = ", ".join(f"{key}={value}" for key, value in wildcards.items())
                 raise InputError(
-                    f"The config has no job for the rule {self.name} ({asked or 'no scenarios'})."
+                    f"The config has no job for the rule {self.name}{f' ({asked})' if asked else ''}."
                 ) from None
 
     def input(self, role: str) -> InputFunction:
