@@ -25,7 +25,7 @@ def test_the_data_and_the_scores_are_those_of_the_study(aclasso):
     assert f"Replicate 3 of {row['variant']} on {row['setting']}:" in printed
     assert float(re.search(r"excess_mse +(\S+)", printed)[1]) == pytest.approx(row["excess_mse"], rel=1e-5)
     X, response = (read_arrays(inputs[role].path("results", "0001-0004")) for role in ("design", "response"))
-    read = {path.stem: pd.read_csv(path, float_precision="round_trip") for path in Path("out").iterdir()}
+    read = {path.stem: pd.read_csv(path, engine="pyarrow") for path in Path("out").iterdir()}
     assert (np.vstack([read["X"], read["X_val"]]) == X["X"][2]).all()
     assert [*read["y"]["y"], *read["y_val"]["y"]] == response["y"][2].tolist()
     assert read["truth"]["coefficient"].tolist() == response["coef"][2].tolist()
