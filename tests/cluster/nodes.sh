@@ -53,7 +53,8 @@ TaskPlugin=task/none
 MpiDefault=none
 MailProg=/bin/true
 SelectType=select/cons_tres
-SelectTypeParameters=CR_CPU
+# Each job goes to the least loaded node, so that three jobs reach all three.
+SelectTypeParameters=CR_CPU,CR_LLN
 SchedulerParameters=batch_sched_delay=0,sched_interval=1
 SlurmdTimeout=20
 SlurmdParameters=config_overrides
