@@ -1,4 +1,4 @@
-# A first sweep, of under two minutes on two cores. docs/sweeps.md goes through it.
+# A first sweep, of about two minutes on two cores. docs/sweeps.md goes through it.
 results: results-sweep
 replicates: 50
 
