@@ -1,3 +1,5 @@
+from pathlib import Path
+
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
@@ -108,3 +110,11 @@ def test_the_config_says_whether_the_design_is_drawn_once(tmp_path, fixed):
     config = resolved(results=str(tmp_path), scenarios={"a": {"n": 5, "p": 20}}, fixed_design=fixed)
     design = Plan(config).runs[0].step.inputs["design"].settings
     assert (draw_design(design, 1) == draw_design(design, 2)).all() == fixed
+
+
+def test_a_cohort_takes_its_own_reading_options_over_those_of_its_data_set():
+    Path("data.csv").write_text("y;a;b\n1;2;3\n")
+    cohort = {"path": "data.csv", "response": "a", "model": "panel"}
+    config = resolved(datasets={"d": {"path": "data.csv", "response": "y", "delimiter": ";", "validate": cohort}})
+    found = config["datasets"]["d"]["validate"]
+    assert (found["model"], found["read"]["response"], found["read"]["delimiter"]) == ("panel", "a", ";")

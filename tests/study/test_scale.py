@@ -6,6 +6,7 @@ import shutil
 from collections import Counter
 from pathlib import Path
 
+import numpy as np
 import pandas as pd
 import pytest
 from running import TINY, Here
@@ -176,3 +177,19 @@ def test_two_peoples_results_merge_by_copying():
     merged = Here(scenarios={"a": SMALL | {"n": [30, 40]}}, methods=["acgl", "lasso"])
     assert merged.planned() == {}
     pd.testing.assert_frame_equal(merged.run().scores(), whole.scores(), check_exact=True)
+
+
+@pytest.mark.parametrize("fixed", [False, True])
+def test_the_size_that_is_forecast_for_a_design_is_that_of_its_file(fixed):
+    study = Here(scenarios={"a": SMALL | {"n": 100, "p": 200}}, fixed_design=fixed).run()
+    step = study.plan.runs[0].step.inputs["design"]
+    assert costs.file_bytes(step, 4) == pytest.approx(step.path(study.results, "0001-0004").stat().st_size, rel=0.05)
+
+
+@pytest.mark.parametrize(("tuning", "is_real", "jobs"), [("cv", True, 2), ("cv", False, 1), ("validation", True, 1)])
+def test_a_clustering_is_shared_between_responses_unless_they_can_move_the_folds(tuning, is_real, jobs):
+    pd.DataFrame(np.random.default_rng(0).random((30, 20))).add_prefix("g").to_csv("x.csv", index=False)
+    scenario = ({"matrix": "x.csv"} if is_real else TINY) | {"sigma": [1, 2]}
+    study = Here(scenarios={"a": scenario}, methods=["crlcor"], tuning=tuning)
+    assert study.planned()["cluster"] == jobs
+    assert {step.options["path_size"] for step, _ in study.to_do() if step.stage == "select"} == {60}

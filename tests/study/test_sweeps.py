@@ -11,7 +11,7 @@ from running import ROOT, Here, resolved
 from aclasso.errors import InputError
 from aclasso.pipeline.plan import Plan
 from aclasso.study.designs import draw_design, variance_of
-from aclasso.study.grid import Grid
+from aclasso.study.grid import Grid, level_text
 from aclasso.study.simulate import draw_response
 
 SMALL = {"n": 30, "p": 20, "blocks": 5, "n_active": 5, "snr": 4}
@@ -204,3 +204,7 @@ def test_a_shipped_example_is_one_short_config(name, monkeypatch):
     monkeypatch.chdir(ROOT)
     text = (ROOT / f"config/{name}.yaml").read_text()
     assert len(text.splitlines()) <= 25 and len(Plan(resolved(**yaml.safe_load(text))).settings) > 2
+
+
+def test_a_level_is_written_as_in_the_config():
+    assert level_text({"k": [1, True], "kernel": None}) == "{k: [1, true], kernel: none}"
