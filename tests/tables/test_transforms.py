@@ -15,6 +15,8 @@ EXPECTED = {
     "clr": np.log(X / gmean(X, axis=1, keepdims=True)),
     "snv": zscore(X, axis=1, ddof=1),
     "derivative": savgol_filter(X, 11, 2, deriv=1),
+    "derivative2": savgol_filter(X, 11, 2, deriv=2),
+    "detrend": zscore([row - np.polyval(np.polyfit(range(30), row, 2), range(30)) for row in X], axis=1, ddof=1),
 }
 
 

@@ -16,7 +16,7 @@ class SampleTransformer(OneToOneFeatureMixin, TransformerMixin, BaseEstimator):
 
     Parameters
     ----------
-    method : {"log", "log-cpm", "clr", "snv", "derivative"}
+    method : {"log", "log-cpm", "clr", "sqrt", "hellinger", "snv", "detrend", "derivative", "derivative2"}
         docs/input-files.md has the formulas.
 
     Attributes

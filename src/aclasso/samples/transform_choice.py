@@ -10,7 +10,7 @@ from aclasso.samples.copies import sorted_rows
 from aclasso.samples.data import Data
 from aclasso.samples.imputation import column_means
 from aclasso.support.arrays import Array
-from aclasso.tables.transforms import Transform
+from aclasso.tables.transforms import KINDS, OF_SPECTRA, Transform
 
 LEAST_GAIN = 0.05  # in the leave-one-out error, for a transform to be chosen over none
 _MOST_ROWS, _MOST_COLUMNS, _MOST_CELLS = 500, 2000, 2**22  # that the choice looks at
@@ -32,7 +32,7 @@ def suitable_transforms(data: Data) -> list[str]:
     if len(np.unique(some)) <= 3:
         return []
     if is_smooth(some):
-        return ["snv", "derivative"]
+        return [name for name in OF_SPECTRA if KINDS[name].least_columns <= len(variables)]
     if np.fmin.reduce(data.X)[variables].min() < 0:
         return []
     are_abundances = np.mean(some == 0) > 0.1 or not (some % 1).any()

@@ -34,6 +34,11 @@ class Remarks:
 
     notes: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
+    exclusions: list[str] = field(default_factory=list)  # the samples that were left out, as a paper would count them
+
+    def exclude(self, n_samples: int, why: str, names: str) -> None:
+        self.exclusions.append(f"{count(n_samples, 'sample')} {why}")
+        self.notes.append(f"Dropped {self.exclusions[-1]}: {names}.")
 
 
 def tidy(text: str) -> str:

@@ -1,10 +1,15 @@
-"""Sample names that two files write with and without a prefix or suffix, as S01 and bam/S01.sorted.bam."""
+"""Sample names that two files write with and without a prefix or suffix, as S01 and bam/S01.sorted.bam.
+
+R also rewrites names, as A-1 to A.1.
+"""
 
 import re
+from collections import defaultdict
 from collections.abc import Collection, Sequence
 from dataclasses import replace
 
-from aclasso.support.names import Remarks, count, listing, quote
+from aclasso.errors import InputError
+from aclasso.support.names import Remarks, count, fold, listing, quote
 from aclasso.tables.table import Table
 
 _TRIED = 12  # names, from which the affixes are learnt
@@ -31,12 +36,67 @@ def best_matches(names: Sequence[str], cores: Collection[str]) -> dict[Affixes, 
     return {affixes: own for affixes, own in found.items() if len(known & own.keys()) > least}
 
 
-def match_across_affixes(data: Table, responses: Table, remarks: Remarks) -> tuple[Table, Table]:
-    """Give the responses the data's names. Of several columns for each sample, only its amount will do."""
+def as_r_writes(name: str) -> str:
+    """What R's make.names makes of it, as read.csv does of a header."""
+    name = re.sub(r"[^\w.]", ".", name)
+    return name if re.match(r"[^\W\d_]|\.(?!\d)", name) else f"X{name}"
+
+
+def rewritten_matches(names: Sequence[str], others: Sequence[str]) -> dict[str, str]:
+    """For each of the others that is not among the names: the one name that is the same but for R's rewriting."""
+    spare: dict[str, list[str]] = defaultdict(list)
+    lacking: dict[str, list[str]] = defaultdict(list)
+    for own, rest, by_key in ((names, others, spare), (others, names, lacking)):
+        for name in set(own) - set(rest) - {""}:
+            by_key[as_r_writes(name)].append(name)
+    pairs = ((key, own[0], spare[key][0]) for key, own in lacking.items() if len(own) == len(spare[key]) == 1)
+    return {other: name for key, other, name in pairs if key in (other, name)}
+
+
+def has_most_of(names: Sequence[str], samples: Sequence[str]) -> bool:
+    """Whether over half of the fewer are among the others, as they are or in another spelling."""
+    if best_matches(names, samples):
+        return True
+    return len(set(map(as_r_writes, names)) & set(map(as_r_writes, samples))) > max(
+        min(len(names), len(samples)) / 2, 1
+    )
+
+
+def match_rewritten(data: Table, responses: Table, remarks: Remarks) -> Table:
+    """The responses, with the data's names where R has rewritten one of the two."""
+    if not (renamed := rewritten_matches(data.samples or [], responses.samples or [])):
+        return responses
+    remarks.notes.append(
+        f"Matched {count(len(renamed), 'sample name')} that R has rewritten, such as {quote(min(renamed))} for "
+        f"{quote(renamed[min(renamed)])}."
+    )
+    return replace(responses, samples=[renamed.get(name, name) for name in responses.samples or []])
+
+
+def _one_quantity(
+    choices: dict[Affixes, dict[str, str]], wanted: str | None, source: str
+) -> dict[Affixes, dict[str, str]]:
+    """Of several columns for each sample, only its amount will do, unless the user names another."""
+    titles = {affixes: " ".join(affixes).strip(" _.:-") for affixes in choices}
+    kept = [one for one, title in titles.items() if (fold(title) == fold(wanted) if wanted else _AMOUNT.search(title))]
+    if len(kept) != 1:
+        amounts = [title for title in titles.values() if _AMOUNT.search(title)] or list(titles.values())
+        raise InputError(
+            f"{source} has several quantities for each sample: {listing(titles.values(), 10)}. Choose one, as with "
+            f"--values-from {quote(max(amounts, key=len))}."
+        )
+    # "S1 MaxLFQ Intensity" ends in "Intensity" too, but it is another quantity and no further sample.
+    own = choices[kept[0]]
+    longer = [other for other in choices.values() if set(other.values()) < set(own.values())]
+    return {kept[0]: {core: name for core, name in own.items() if not any(name in one.values() for one in longer)}}
+
+
+def match_across_affixes(data: Table, responses: Table, quantity: str | None, remarks: Remarks) -> tuple[Table, Table]:
+    """Give the responses the data's names."""
     for table, other in ((data, responses), (responses, data)):
         choices = best_matches(table.samples or [], other.samples or [])
-        if len(choices) > 1:
-            choices = {affixes: own for affixes, own in choices.items() if _AMOUNT.search(" ".join(affixes))}
+        if table is data and (len(choices) > 1 or (choices and quantity)):
+            choices = _one_quantity(choices, quantity, data.source)
         if len(choices) != 1:
             continue
         (affixes, cores), *_ = choices.items()

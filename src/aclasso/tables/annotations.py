@@ -45,3 +45,8 @@ def subject_columns(labels: Labels) -> Labels:
 def name_stems(samples: list[str]) -> list[str]:
     """M01 for M01_rep2."""
     return [_REPLICATE.sub("", name) for name in samples]
+
+
+def name_starts(samples: list[str]) -> list[str]:
+    """001 for 001_26_A."""
+    return [re.split(r"[ _.-]", name)[0] for name in samples]

@@ -13,6 +13,7 @@ from aclasso.support.sparse import SparseMatrix, dense, with_columns
 from aclasso.tables.annotations import sample_labels
 from aclasso.tables.columns import Column, as_codes, indicator
 from aclasso.tables.gaps import refuse_gaps, refuse_lost_class, usable_rows
+from aclasso.tables.genotypes import has_bases
 from aclasso.tables.join import load_tables
 from aclasso.tables.load import load
 from aclasso.tables.options import ReadOptions
@@ -61,6 +62,8 @@ class Dataset:
     sites: list[str]  # of each sample, if there are any
     site_columns: list[int]  # the covariates that mark them
     labels: dict[str, list[str]]  # further columns that describe the samples
+    response_labels: list[str]  # each value of the classes, or of the events' column
+    exclusions: list[str]
     notes: list[str]
     warnings: list[str]
 
@@ -77,6 +80,8 @@ def dataset_from(tables: list[Table], options: ReadOptions, remarks: Remarks) ->
         remarks.notes.append(
             f"Kept the {count(len(kept), 'sample')} of {listing(options.keep_class)}, out of {len(tables[0]):,}."
         )
+        if others := len(tables[0]) - len(kept):
+            remarks.exclusions.append(f"{count(others, 'sample')} of other classes")
         tables = [table.take(kept) for table in tables]
         roles = find_roles(tables, options)
     if options.site is not None:  # as the file spells it
@@ -102,7 +107,7 @@ def dataset_from(tables: list[Table], options: ReadOptions, remarks: Remarks) ->
         raise InputError(f"{tables[0].source} has only one usable sample, and a model needs several.")
     if weights is not None and not weights[rows].any():
         raise InputError(f"Every --weight in {quote(options.weight or '')} is zero.")
-    family, y = encode_response(observed.rows(rows), options)
+    family, y = encode_response(used := observed.rows(rows), options)
     if len(rows) < len(samples):
         variables = variables._replace(X=variables.X[rows])
     variables, indicators, levels = _encode(variables, categories, left_out)
@@ -131,7 +136,7 @@ def dataset_from(tables: list[Table], options: ReadOptions, remarks: Remarks) ->
             X,
             names,
             covariates,
-            observed.rows(rows),
+            used,
             roles.essential["response"],
             tables,
             options,
@@ -157,6 +162,8 @@ def dataset_from(tables: list[Table], options: ReadOptions, remarks: Remarks) ->
         else [],
         site_columns=[j for j in covariates if names[j] in indicators and indicators[names[j]][0] == options.site],
         labels=sample_labels(tables, rows, set(left_out), options),
+        response_labels=labelled.distinct() if (labelled := used.event or (family.classes and used)) else [],
+        exclusions=remarks.exclusions,
         notes=[f"Read {size} from {tables[0].source}.", *remarks.notes],
         warnings=remarks.warnings,
     )
@@ -269,6 +276,11 @@ def _describe_categories(levels: dict[str, list[str]], site: str | None, remarks
 
 
 def _no_variables(table: Table, left_out: dict[str, str]) -> InputError:
+    if has_bases(table):
+        return InputError(
+            f"{table.source} holds genotypes in letters. Write each as the number of copies of one allele, 0, 1 or 2, "
+            "as in the .raw file from: plink2 --export A"
+        )
     reasons = "".join(f" {quote(name)} {reason}." for name, reason in list(left_out.items())[:3])
     return InputError(
         f"{table.source} has no column of numbers to select from.{reasons} Check --delimiter and --decimal."

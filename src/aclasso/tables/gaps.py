@@ -77,10 +77,7 @@ def usable_rows(
         if missing != "drop" and essential is not None:
             columns, mask = essential
             lacking = "no " + " or ".join(repr(column.name) for j, column in enumerate(columns) if mask[:, j].any())
-        remarks.notes.append(
-            f"Dropped {count(int(dropped.sum()), 'sample')} with {lacking}: "
-            f"{listing(samples[row] for row in np.flatnonzero(dropped))}."
-        )
+        remarks.exclude(int(dropped.sum()), f"with {lacking}", listing(samples[row] for row in np.flatnonzero(dropped)))
         if missing == "drop" and dropped.mean() > 0.5:
             remarks.warnings.append(
                 f"Only {(~dropped).sum():,} of {len(samples):,} samples are complete. --missing impute keeps the "

@@ -7,10 +7,10 @@ import numpy as np
 
 from aclasso.errors import InputError
 from aclasso.support.names import Remarks, count, is_unnamed, listing, matches, repeated
-from aclasso.tables.affixes import match_across_affixes
+from aclasso.tables.affixes import match_across_affixes, match_rewritten
 from aclasso.tables.gaps import blank_undetected
 from aclasso.tables.load import load
-from aclasso.tables.long import refuse_long
+from aclasso.tables.long import one_row_each, refuse_long
 from aclasso.tables.options import Guided, ReadOptions
 from aclasso.tables.samples import transpose_hint, with_names
 from aclasso.tables.table import Table
@@ -36,8 +36,12 @@ def load_tables(source: str, options: ReadOptions, remarks: Remarks, needed: Col
     if not _both_named(data, responses) and (key := _shared_key(data, responses, [*options.named_columns, *needed])):
         data, responses = with_names(data, key[0]), with_names(responses, key[1])
     if _both_named(data, responses):
+        responses = match_rewritten(data, responses, remarks)
         if not _share_names(data, responses):
-            data, responses = match_across_affixes(data, responses, remarks)
+            quantity = None if options.names_from else options.values_from
+            data, responses = match_across_affixes(data, responses, quantity, remarks)
+        if options.response is not None or needed:
+            responses = one_row_each(responses, [*options.named_columns, *needed], remarks)
         return _join_by_name(data, responses, options, remarks)
     return _join_by_position(data, responses, options, remarks)
 
@@ -128,9 +132,8 @@ def _join_by_name(data: Table, responses: Table, options: ReadOptions, remarks: 
         (responses, data, [name for name in theirs if name not in known]),
     ):
         if unmatched:
-            remarks.notes.append(
-                f"Dropped {count(len(unmatched), 'sample')} of {table.source} with no match in "
-                f"{other.source}: {listing(unmatched, 10)}."
+            remarks.exclude(
+                len(unmatched), f"of {table.source} with no match in {other.source}", listing(unmatched, 10)
             )
     if len(matched) < min(len(ours), len(theirs)):
         remarks.warnings.append("Both files have samples that the other lacks. Are they spelled alike?")

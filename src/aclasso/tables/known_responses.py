@@ -1,5 +1,6 @@
 """The responses of new samples, coded as a fitted model has them."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -7,14 +8,15 @@ import numpy as np
 
 from aclasso.errors import InputError
 from aclasso.families.base import Family
-from aclasso.families.reading import in_terms_of
+from aclasso.families.estimates import independent_units
+from aclasso.families.reading import in_terms_of, reading_notes
 from aclasso.support.names import count, fold, listing, quote
 from aclasso.tables.columns import as_codes, find_column
 from aclasso.tables.options import ReadOptions
 from aclasso.tables.predictors import Predictors
 from aclasso.tables.roles import declared_outcome, read_response, read_weights
 
-_DISPENSABLE = "weight", "subject", "entry"
+_DISPENSABLE = "weight", "subject", "site", "entry"
 
 
 class KnownResponses(NamedTuple):
@@ -24,15 +26,23 @@ class KnownResponses(NamedTuple):
     weights: np.ndarray
     subjects: np.ndarray | None
 
+    def take(self, rows: np.ndarray) -> "KnownResponses":
+        subjects = None if self.subjects is None else self.subjects[rows]
+        return KnownResponses(self.predictors.take(rows), self.family, self.y[rows], self.weights[rows], subjects)
 
-def read_known_responses(predictors: Predictors, family: Family, options: ReadOptions) -> KnownResponses:
+
+def read_known_responses(
+    predictors: Predictors, family: Family, options: ReadOptions, labels: Sequence[str] = ()
+) -> KnownResponses:
+    """`labels` are the values that the fit saw in the same column of classes or events."""
     tables, notes = predictors.tables, list(predictors.notes)
     columns = declared_outcome(tables, options.response or "")
     for role, name in options.roles.items():
         if role in columns:
             continue
         if role in _DISPENSABLE and all(table.find(name) is None for table in tables):
-            notes.append(f"There is no column {quote(name)}, which was the fit's --{role}, so it is done without.")
+            if role != "site":  # The model is for a new site anyway.
+                notes.append(f"There is no column {quote(name)}, which was the fit's --{role}, so it is done without.")
         else:
             columns[role] = find_column(tables, name, f"--{role}", options)
     observed, n = read_response(columns, options), len(predictors.samples)
@@ -55,13 +65,13 @@ def read_known_responses(predictors: Predictors, family: Family, options: ReadOp
             f"Left out {count(n - len(rows), 'sample')} without a response that the model knows: "
             f"{listing(samples[~is_used].tolist())}."
         )
-        predictors = replace(
-            predictors,
-            X=predictors.X[rows],
-            samples=samples[rows].tolist(),
-            tables=[table.take(rows.tolist()) for table in tables],
-        )
+        predictors = predictors.take(rows)
     codes = np.unique(subjects[rows], return_inverse=True)[1] if "subject" in columns else None
-    return KnownResponses(
-        replace(predictors, notes=notes), *in_terms_of(family, observed.rows(rows)), weights[rows], codes
-    )
+    if "site" in columns:
+        codes = independent_units(
+            codes, np.nan_to_num(as_codes(columns["site"].labels(options))[0][rows] + 1).astype(int)
+        )
+    family, y = in_terms_of(family, observed.rows(rows), labels)
+    if observed.event is not None:
+        notes += reading_notes(family, observed.subject)
+    return KnownResponses(replace(predictors, notes=notes), family, y, weights[rows], codes)

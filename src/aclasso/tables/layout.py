@@ -19,7 +19,7 @@ from aclasso.support.names import (
     quote,
     tidy,
 )
-from aclasso.tables.affixes import best_matches
+from aclasso.tables.affixes import has_most_of
 from aclasso.tables.cells import GAP, MISSING, is_number, is_word
 from aclasso.tables.options import ReadOptions, known_samples
 
@@ -76,6 +76,8 @@ def find_table(source: str, rows: list[Row], options: ReadOptions, remarks: Rema
         rows = [Row(row.line, row.text[1:]) for row in rows]
     width, used = _usual_widths(rows)
     is_open = options.skip_lines is None and options.header == "auto"
+    if is_open and options.transpose and (annotated := _under_annotations(source, rows, used, options, remarks)):
+        return annotated
     named = _row_of_samples(rows, options, used) if is_open else None
     if named is not None:
         options = replace(options, transpose=True, header="yes")
@@ -99,6 +101,8 @@ def find_table(source: str, rows: list[Row], options: ReadOptions, remarks: Rema
     if not options.transpose and len(body) > 2 and _holds_units(*body[:2]):
         remarks.notes.append(f"Skipped the row of units below the column names of {source} (line {body[0].line}).")
         body = body[1:]
+    if not options.transpose:
+        body = _without_nameless_rows(source, names, body, options, remarks)
     # Columns that have values but no name are kept, to be reported later.
     names += [""] * (max((row.used_width for row in body if row.width == top.width), default=0) - len(names))
     return Layout(names, [_fit(source, row, len(names), top.line, width) for row in body])
@@ -108,7 +112,7 @@ def _row_of_samples(rows: list[Row], options: ReadOptions, used: int) -> int | N
     """The first that has the response file's names."""
     names = [name for name in known_samples(options) if not is_number(name)]
     for index, row in enumerate(rows[:_HEADER_ROWS] if names else ()):
-        if row.used_width >= used - 1 and best_matches([tidy(cell) for cell in row.text.split(GAP)], names):
+        if row.used_width >= used - 1 and has_most_of([tidy(cell) for cell in row.text.split(GAP)], names):
             return index
     return None
 
@@ -139,6 +143,64 @@ def _under_stacked_header(
         for row in _without_comments(source, rows[start:], width, remarks)
     ]
     return Layout(names, body, [name for name, own in zip(names, lines[best], strict=True) if not own])
+
+
+def _under_annotations(
+    source: str, rows: list[Row], used: int, options: ReadOptions, remarks: Remarks
+) -> Layout | None:
+    """With samples in columns, labelled rows above the header may describe them. Flags can name those rows."""
+    wanted = set(map(fold, options.named_columns))
+    described: dict[str, list[str]] = {}
+    edge = 0  # the column of the labels, after which the samples begin
+    for row in rows[: min(_HEADER_ROWS, len(rows) - 1)]:
+        cells = [*map(tidy, row.text.split(GAP)), *[""] * used][:used]
+        first = next(j for j, cell in enumerate([*cells, "end"]) if cell)
+        if first == 0 and fold(cells[0]) not in wanted:
+            break
+        if row.used_width < used / 2 or (described and first != edge):
+            return None
+        edge, described[cells[first]] = first, cells[first + 1 :]
+    else:
+        return None
+    samples, body = cells[edge + 1 :], rows[rows.index(row) + 1 :]
+    # A header with an empty corner also starts in the second column, but that column is a sample.
+    is_corner = edge == 1 and not is_word([*body[0].first_cells, ""][1])
+    if not described or is_corner or len({name for name in samples if is_word(name)}) < max(len(samples), 2):
+        return None
+    remarks.notes.append(f"Above its header, {source} describes its samples by {listing(described, 20)}.")
+    lines = zip(rows, described.items(), strict=False)
+    added = [Row(one.line, GAP.join([*[label] * (edge + 1), *values])) for one, (label, values) in lines]
+    return Layout(cells, [_fit(source, one, used, row.line, used) for one in [*body, *added]], list(described))
+
+
+def _without_nameless_rows(
+    source: str, names: list[str], body: list[Row], options: ReadOptions, remarks: Remarks
+) -> list[Row]:
+    """Rows at the top or the foot that have no sample name describe the variables, as detection limits do.
+
+    To be no samples, they must also lack the response, or one must have words where the samples have numbers.
+    """
+    named = [k for k, row in enumerate(body) if row.text.partition(GAP)[0].strip()]
+    if len(named) <= len(body) / 2 or len(named) in (len(body), 0) or len(named) != named[-1] - named[0] + 1:
+        return body
+    samples, others = body[named[0] : named[-1] + 1], body[: named[0]] + body[named[-1] + 1 :]
+    if not (is_identifier(names[0]) or _is_unique_words(samples)) or fold(names[0]) in map(fold, options.named_columns):
+        return body
+    roles = [j for j, name in enumerate(names) if fold(name) == fold(options.response or GAP)]
+    cells = [[*row.text.split(GAP), *[""] * len(names)] for row in others]
+    lack_response = roles and not any(own[j].strip() for own in cells for j in roles)
+    measured = [j for j, cell in enumerate(samples[0].first_cells) if is_number(cell)]
+    has_words = any(sum(is_word(own[j]) for j in measured) > len(measured) / 2 for own in cells)
+    if not (lack_response or has_words):
+        return body
+    lines = ", ".join(str(row.line) for row in others[:10])
+    remarks.notes.append(f"Skipped {count(len(others), 'row')} of {source} without a sample name (at {lines}).")
+    return samples
+
+
+def _is_unique_words(rows: list[Row]) -> bool:
+    firsts = [row.text.partition(GAP)[0] for row in rows]
+    return len(set(firsts)) == len(firsts) and is_word(firsts[0])
 
 
 def _usual_widths(rows: list[Row]) -> tuple[int, int]:

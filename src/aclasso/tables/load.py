@@ -10,10 +10,11 @@ from pathlib import Path
 
 from aclasso.errors import InputError
 from aclasso.support.names import Remarks
-from aclasso.tables.affixes import best_matches
+from aclasso.tables.affixes import has_most_of
 from aclasso.tables.cells import blank_codes, is_number
 from aclasso.tables.decode import decode, split_lines
 from aclasso.tables.formats import cbioportal, cls, count_folder, featurecounts, gct, geo, maxquant, plink, qiime
+from aclasso.tables.genotypes import with_counted_alleles
 from aclasso.tables.grid import read_lines
 from aclasso.tables.limits import check_size
 from aclasso.tables.long import widened
@@ -52,6 +53,13 @@ _TO_CONVERT = {
         b"$FL3",
     ): "an SPSS file. Save it from SPSS as CSV or Stata, or in R: write.csv(haven::read_sav(FILE), NEW)",
     (b"##fileformat=VCF", b"BCF\2"): "a VCF. Give the .raw file from: plink2 --vcf FILE --export A",
+    (
+        b"##TITLE=",
+        b"##TITLE =",
+        b"##JCAMP",
+    ): "a JCAMP-DX file, which holds a spectrum and not a table of samples. Export "
+    "the spectra from the instrument's software as one CSV, with a row for each sample. Or in R, read each with "
+    "readJDX::readJDX(FILE), and bind the rows.",
     (b"\x6c\x1b\x01",): "a PLINK .bed. Give the .raw file from: plink2 --bfile NAME --export A",
     (
         b"rs#\talleles",
@@ -67,6 +75,7 @@ def load(source: str, options: ReadOptions, remarks: Remarks, needed: Collection
     with warnings.catch_warnings():
         warnings.simplefilter("ignore")  # libraries remark on styles and metadata that are not used
         table = parse(source, options, remarks)
+    table = with_counted_alleles(table, remarks)
     blank_codes(table.numbers, options.na_value)
     if options.names_from is not None:
         table, options = widened(table, options, remarks), replace(options, id_column=None, transpose=False)
@@ -85,7 +94,7 @@ def load(source: str, options: ReadOptions, remarks: Remarks, needed: Collection
 def _heads_columns(table: Table, samples: Collection[str]) -> bool:
     """Numbers prove nothing, since a header of 1, 2, 3 may just count the variables."""
     names = [name for name in samples if not is_number(name)]
-    return bool(best_matches(table.names, names)) and not best_matches(table.texts(0), names)
+    return has_most_of(table.names, names) and not has_most_of(table.texts(0), names)
 
 
 def parse(source: str, options: ReadOptions, remarks: Remarks) -> Table:

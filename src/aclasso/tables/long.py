@@ -1,6 +1,9 @@
 """Long tables, which have one row for each sample and variable."""
 
+from collections import defaultdict
+from collections.abc import Sequence
 from dataclasses import replace
+from itertools import product
 
 import numpy as np
 
@@ -58,6 +61,34 @@ def widened(table: Table, options: ReadOptions, remarks: Remarks) -> Table:
         key=table.names[keys[0]],
         not_variables={table.names[j]: "describes the samples" for j in kept},
         outcomes={},
+    )
+
+
+def one_row_each(table: Table, wanted: Sequence[str], remarks: Remarks) -> Table:
+    """Merge a sample's rows, as of its visits, if each of the `wanted` columns has only one value among them."""
+    names = table.samples or []
+    rows_of = defaultdict(list)
+    for row, name in enumerate(names):
+        rows_of[name].append(row)
+    if len(rows_of) == len(names) or table.sparse:
+        return table
+    is_filled, folded = table.words | ~np.isnan(table.numbers), set(map(fold, wanted))
+    sources = np.full((len(rows_of), len(table.names)), -1)
+    for (k, rows), j in product(enumerate(rows_of.values()), range(len(table.names))):
+        filled = [row for row in rows if is_filled[row, j]]
+        values = {table.text(row, j) if table.words[row, j] else table.numbers[row, j] for row in filled}
+        if len(values) > 1 and fold(table.names[j]) in folded:
+            return table
+        sources[k, j] = (filled or rows)[0]
+    remarks.notes.append(f"{table.source} has several rows for a sample. They agree in the columns that are used.")
+    columns = np.arange(len(table.names))
+    return replace(
+        table,
+        numbers=table.numbers[sources, columns],
+        words=table.words[sources, columns],
+        text=lambda row, j: table.text(sources[row, j], j),
+        place=lambda row, j: table.place(sources[row, j], j),
+        samples=list(rows_of),
     )
 
 

@@ -43,7 +43,8 @@ class ReadOptions:
     transform: str = option(
         "none",
         "Transform the variables first: log for intensities, sqrt for abundances, log-cpm for sequencing counts, "
-        "clr or hellinger for compositions, snv or derivative for spectra. With auto, the data choose.",
+        "clr or hellinger for compositions, snv, detrend, derivative or derivative2 for spectra. With auto, the data "
+        "choose.",
         *("none", "auto", *KINDS),
     )
     transpose: bool = option(False, "The file has one row per variable (gene) and one column per sample.")
@@ -102,7 +103,7 @@ class ReadOptions:
     sheet: str | None = option(None, "The sheet of an Excel workbook, by name or by number from 1.")
     response_sheet: str | None = option(None, "The sheet of the response file, if that is a workbook.")
     r_object: str | None = option(
-        None, "The table to take from an R or MATLAB file with several, or from a list in it."
+        None, "The table to take from an R, MATLAB or SAS file with several, or from a list in it."
     )
     delimiter: str | None = option(
         None, "What separates the columns, if it is not recognised: comma, semicolon, tab, space or a symbol."
@@ -122,7 +123,11 @@ class ReadOptions:
     names_from: str | None = option(
         None, "For a long table, with one row for each sample and variable: the column that names the variables."
     )
-    values_from: str | None = option(None, "For a long table: the column that holds their values.")
+    values_from: str | None = option(
+        None,
+        "For a long table: the column that holds their values. "
+        "Where each sample has several columns: the quantity to take.",
+    )
 
     def __post_init__(self) -> None:
         if isinstance(self.header, bool):  # YAML reads a bare yes or no as true or false
@@ -155,7 +160,8 @@ class ReadOptions:
             raise InputError(
                 "--subject says that rows belong together, and --independent-rows that none do. Choose one."
             )
-        if (self.names_from is None) != (self.values_from is None):
+        is_quantity = self.names_from is None and self.response_file is not None
+        if (self.names_from is None) != (self.values_from is None) and not is_quantity:
             raise InputError("A long table needs both --names-from and --values-from.")
         if self.event_value is not None and self.event is None:
             raise InputError("--event-value names a value of the column --event. Give that too.")

@@ -2,8 +2,8 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Collection, Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Collection, Mapping, Sequence
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
@@ -29,6 +29,11 @@ class Predictors:
     notes: list[str]
     warnings: list[str]
     tables: list[Table]  # with the same rows, for whatever else they say of the samples
+    absent: Sequence[str] = ()  # columns that the model needs and the file lacks
+
+    def take(self, rows: np.ndarray) -> "Predictors":
+        samples, tables = [self.samples[row] for row in rows], [table.take(rows.tolist()) for table in self.tables]
+        return replace(self, X=self.X[rows], samples=samples, tables=tables)
 
 
 def read_predictors(
@@ -38,8 +43,12 @@ def read_predictors(
     indicators: Mapping[str, Sequence[str]],
     levels: Mapping[str, Sequence[str]],
     optional: Collection[str] = (),
+    may_lack: Callable[[list[str]], bool] | None = None,
 ) -> Predictors:
-    """Read `variables` in their given order. An `optional` one is NaN where it is absent or unreadable."""
+    """Read `variables` in their given order. An `optional` one is NaN where it is absent or unreadable.
+
+    So are other absent columns, if `may_lack` allows them.
+    """
     remarks, optional = Remarks(), set(optional)
     sources = [indicators[name][0] if name in indicators else name for name in variables]
     required = {source for name, source in zip(variables, sources, strict=True) if name not in optional}
@@ -51,7 +60,9 @@ def read_predictors(
     in_sparse = {name: j for j, name in enumerate(make_unique(sparse.names))} if sparse else {}
     required -= in_sparse.keys() - columns.keys()
     if absent := [source for source in dict.fromkeys(sources) if source in required and source not in columns]:
-        raise _absent_columns(tables[0], absent, set(sources), options)
+        if sparse or may_lack is None or not may_lack(absent):
+            raise _absent_columns(tables[0], absent, set(sources), options)
+        required -= set(absent)
 
     elsewhere = [name for name in variables if name in in_sparse and name not in columns]
     order, skipped = list(variables), set(elsewhere)
@@ -83,7 +94,8 @@ def read_predictors(
         joined = with_columns(sparse.values, X).csc
         X = SparseMatrix(joined[:, [places.get(name, in_sparse.get(name)) for name in order]])  # type: ignore[assignment]
     tables = [table.take(rows.tolist()) for table in tables] if len(rows) < len(samples) else tables
-    return Predictors(X[rows], [samples[row] for row in rows], [summary, *remarks.notes], remarks.warnings, tables)
+    notes = [summary, *remarks.notes]
+    return Predictors(X[rows], [samples[row] for row in rows], notes, remarks.warnings, tables, absent)
 
 
 def _match_columns(tables: Sequence[Table], wanted: Sequence[str], remarks: Remarks) -> dict[str, Column]:

@@ -18,6 +18,7 @@ from aclasso.support.sparse import SparseMatrix
 from aclasso.tables.columns import Column
 from aclasso.tables.options import ReadOptions
 from aclasso.tables.table import Table
+from aclasso.tables.transforms import OF_SPECTRA
 
 _MANY = 20  # fewer variables have no depth to speak of, and smaller values are genotypes or scores
 _BEYOND_CHANCE = 7  # rows in which an unrelated variable would be expected to pass the time
@@ -152,7 +153,7 @@ def _late_entry(read: Reading) -> Iterator[str]:
 
 
 def _not_wavelengths(read: Reading) -> Iterator[str]:
-    if read.options.transform not in ("snv", "derivative"):
+    if read.options.transform not in OF_SPECTRA:
         return
     stems = {name: re.sub(r"[\d.,]+", "", name) for name in np.delete(read.names, read.covariates).tolist()}
     usual = Counter(stems.values()).most_common(1)[0][0]

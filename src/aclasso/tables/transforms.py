@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 
@@ -41,13 +42,25 @@ def _snv(X: Array, _: float) -> Array:
     return centred / np.where(spread > 0, spread, 1.0)
 
 
-def _derivative(X: Array, _: float) -> Array:
+def _detrend(X: Array, zero: float) -> Array:
+    parabolas = np.linalg.qr(np.vander(np.linspace(-1, 1, X.shape[1]), 3))[0]
+    left = X - _bridged(X) @ parabolas @ parabolas.T
+    # What is left of a row that is itself a parabola is rounding error, which must not be scaled up.
+    return _snv(left * (np.abs(left) > 1e-12 * np.abs(np.nan_to_num(X)).max(axis=1, keepdims=True)), zero)
+
+
+def _derivative(X: Array, _: float, order: int = 1) -> Array:
     from scipy.signal import savgol_filter
 
+    return np.where(np.isnan(X), np.nan, savgol_filter(_bridged(X), min(_WINDOW, (X.shape[1] - 1) | 1), 2, deriv=order))
+
+
+def _bridged(X: Array) -> Array:
+    """With straight lines across the gaps of each row."""
     gaps, places, filled = np.isnan(X), np.arange(X.shape[1]), np.nan_to_num(X)
     for row in np.flatnonzero(gaps.any(axis=1) & ~gaps.all(axis=1)):
         filled[row] = np.interp(places, places[~gaps[row]], X[row, ~gaps[row]])
-    return np.where(gaps, np.nan, savgol_filter(filled, min(_WINDOW, (X.shape[1] - 1) | 1), 2, deriv=1))
+    return filled
 
 
 def _centred(X: Array) -> Array:
@@ -60,17 +73,23 @@ class Kind:
     words: str
     needs_positive: bool = False
     least_columns: int = 1  # more than one if each value depends on the rest of its row
+    log_base: float | None = None  # if a difference is the log of a fold change
 
 
 KINDS = {
-    "log": Kind(_log, "log₂, with zeros set to half of the least positive value", True),
-    "log-cpm": Kind(_log_cpm, "log₂(1 + counts per million)", True, 2),
-    "clr": Kind(_clr, "centred log-ratios, with zeros set to half of the least positive value", True, 2),
+    "log": Kind(_log, "log₂, with zeros set to half of the least positive value", True, log_base=2),
+    "log-cpm": Kind(_log_cpm, "log₂(1 + counts per million)", True, 2, 2),
+    "clr": Kind(_clr, "centred log-ratios, with zeros set to half of the least positive value", True, 2, np.e),
     "sqrt": Kind(_sqrt, "square roots", True),
     "hellinger": Kind(_hellinger, "square roots of their shares of each sample's total", True, 2),
     "snv": Kind(_snv, "standard normal variates, in which each sample has mean 0 and standard deviation 1", False, 2),
     "derivative": Kind(_derivative, f"first derivatives (Savitzky–Golay, quadratic, {_WINDOW} points)", False, 3),
+    "detrend": Kind(_detrend, "standard normal variates, after a parabola was removed from each sample", False, 4),
+    "derivative2": Kind(
+        partial(_derivative, order=2), f"second derivatives (Savitzky–Golay, quadratic, {_WINDOW} points)", False, 3
+    ),
 }
+OF_SPECTRA = "snv", "derivative", "detrend", "derivative2"
 
 
 @dataclass(frozen=True)
