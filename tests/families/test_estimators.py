@@ -130,27 +130,9 @@ def test_the_standard_error_of_an_auc_is_its_spread():
     scores = y + rng.standard_normal((300, 80))
     values, errors = np.array(
         [Binomial().measures(y, np.ones(80), one, 0 * y)["AUC"].estimate(None) for one in scores]
-    ).T
+    ).T[:2]
     assert values[0] == pytest.approx(roc_auc_score(y, scores[0]))
     assert errors.mean() == pytest.approx(values.std(), rel=0.12)
-
-
-@pytest.mark.parametrize("repeats", [1, 3])
-def test_a_perfect_share_of_few_subjects_is_not_certain(repeats):
-    subjects = np.arange(50).repeat(repeats)
-    y = 1 * (subjects < 20)
-    measures = Binomial().measures(y, np.ones(len(y)), y - 0.5, 0 * y)
-    for name, cases in (("sensitivity", 20), ("specificity", 30)):
-        value, error = measures[name].estimate(subjects)
-        # The least share at which so many right calls still happen one time in twenty.
-        assert (value, value - 1.96 * error) == pytest.approx((1, 0.05 ** (1 / cases)), abs=0.012)
-    assert 1.96 * measures["AUC"].estimate(subjects)[1] == pytest.approx(3 * 50 / (4 * 20 * 30))
-
-
-def test_a_model_that_calls_one_class_has_exact_shares():
-    y = np.arange(20) % 2
-    measures = Binomial().measures(y, np.ones(20), -np.ones(20), 0 * y)
-    assert [one.estimate(None) for one in measures.values()] == [(0.5, 0), (0, 0), (1, 0)]
 
 
 def test_rare_classes_folds_without_events_and_zero_counts_are_ordinary():

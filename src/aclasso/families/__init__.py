@@ -29,4 +29,5 @@ def to_record(family: Family) -> dict[str, Any]:
 
 def from_record(record: Mapping[str, Any]) -> Family:
     kind = (FAMILIES | {variant.name: variant for variant in (LogGaussian, StratifiedCox)})[record["family"]]
+    record = {"cutoff": 0.5, **record}  # Releases before 0.4 stored none.
     return kind(**{field.name: record[field.name] for field in fields(kind)})

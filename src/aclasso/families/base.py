@@ -102,6 +102,10 @@ class Family:
         """A label for each subject. Each label is spread evenly over the folds."""
         return np.zeros(subjects.max() + 1, int)
 
+    def matched_sets(self, y: Array) -> Array | None:
+        """Labels of rows that can only be judged against each other, and so must share a fold."""
+        return None
+
     def scarcest(self, y: Array, subjects: Array) -> int | None:
         """If a fit needs each class, or events: how many subjects have the rarest."""
         return None
@@ -125,6 +129,13 @@ class Family:
     def contrasts(self) -> Array:
         """Classes × outputs, with orthonormal columns."""
         return np.ones((1, 1))
+
+    def outputs_for(self, code: int) -> Array:
+        """A basis of the outputs in which the first coefficient is the effect on this class."""
+        direction = self.contrasts[code]
+        basis = np.linalg.svd(direction[None])[2]
+        basis[0] = direction / (direction @ direction)
+        return basis
 
     def to_outputs(self, predictor: Array) -> Array:
         """From a row for each sample, as users see it, to outputs × samples."""
@@ -184,7 +195,10 @@ class Family:
     def last_follow_up(self) -> float:
         raise NotImplementedError
 
-    def kaplan_meier(self, y: Array) -> tuple[Array, Array]:
+    def kaplan_meier(self, y: Array, weights: Array | None = None) -> tuple[Array, Array]:
+        raise NotImplementedError
+
+    def at_risk(self, y: Array, weights: Array, times: Array) -> Array:
         raise NotImplementedError
 
     def strata_of(self, y: Array) -> Array | None:
@@ -193,6 +207,18 @@ class Family:
     def observations(self, y: Array) -> dict[str, Array]:
         """y as the user knows it."""
         return {"observed": y if self.classes is None else np.array(self.classes)[y.astype(int)]}
+
+    @property
+    def positive_above(self) -> float | None:
+        """For two classes: the probability above which a sample is called positive."""
+        return None
+
+    def with_cutoff(self, cutoff: float) -> Self:
+        raise NotImplementedError
+
+    def excess_variances(self, y: Array, weights: Array, predictor: Array) -> Array:
+        """For counts: each row's variance over Poisson's."""
+        raise NotImplementedError
 
     def probabilities(self, predictor: Array) -> Array:
         """Rows × classes, for a family that has them."""
@@ -205,6 +231,10 @@ class Family:
     def held_out_errors(self, y: Array, weights: Array, predictors: Array, n_held_out: int) -> Array:
         """The held-out rows come first. The training rows follow, if the family is judged with them."""
         return self.errors(y, predictors)
+
+    def tail_probabilities(self, y: Array, weights: Array, predictors: Array) -> Array:
+        """Each row's two-sided p-value, or the probability of its class. `predictors` is outputs × rows."""
+        raise NotImplementedError
 
     def misclassified(self, y: Array, predictor: Array) -> Array:
         return np.full(len(y), np.nan)

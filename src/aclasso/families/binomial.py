@@ -1,5 +1,6 @@
 """Two classes, coded 0 and 1: the loss is the weighted mean of the logistic negative log-likelihood."""
 
+from dataclasses import dataclass, replace
 from typing import Any, Self
 
 import numpy as np
@@ -7,7 +8,7 @@ import numpy as np
 from aclasso.errors import InputError
 from aclasso.families.base import Latent, Loss
 from aclasso.families.classes import Classes
-from aclasso.families.measures import Measure, concordance
+from aclasso.families.measures import SHARE, Measure, concordance, mean_loss
 from aclasso.support.arrays import Array
 
 _LEAST_VARIANCE = 1e-12
@@ -47,15 +48,18 @@ def divergence(target: Array, root: Array, predictor: Array, residual: Array, cu
     return total
 
 
+@dataclass(frozen=True)
 class Binomial(Classes):
     name = "binomial"
     loss = Loss(value, gradient, whiten, divergence)
     latent_unit = 1.7  # at which the logistic and the normal curve agree
-    classes: tuple[Any, Any]  # the negative one, and the positive one
 
-    def __init__(self, classes: Any = (0, 1)) -> None:
-        negative, positive = classes
-        super().__init__((negative, positive))
+    classes: Any = (0, 1)  # the negative one, and the positive one
+    cutoff: float = 0.5  # the probability above which a sample is called positive
+
+    def __post_init__(self) -> None:
+        negative, positive = self.classes
+        object.__setattr__(self, "classes", (negative, positive))
 
     @classmethod
     def of(cls, values: Array) -> Self:
@@ -105,8 +109,15 @@ class Binomial(Classes):
         return Latent(signs[None], np.arange(len(y)), signs[:, None, None], np.zeros((len(y), 1)))
 
     def predictions(self, predictor: Array, exposure: Array | None = None) -> dict[str, Array]:
-        likeliest = np.array(self.classes)[(predictor > 0) * 1]
-        return {"prediction": likeliest, "probability": self.probabilities(predictor)[:, 1]}
+        probability = self.probabilities(predictor)[:, 1]
+        return {"prediction": np.array(self.classes)[1 * (probability > self.cutoff)], "probability": probability}
+
+    @property
+    def positive_above(self) -> float:
+        return self.cutoff
+
+    def with_cutoff(self, cutoff: float) -> Self:
+        return replace(self, cutoff=cutoff)
 
     def probabilities(self, predictor: Array) -> Array:
         return np.exp(-np.logaddexp(0, np.column_stack([predictor, -predictor])))
@@ -115,13 +126,13 @@ class Binomial(Classes):
         return np.logaddexp(0, (1 - 2 * y) * predictors)
 
     def measures(self, y: Array, weights: Array, predictor: Array, folds: Array) -> dict[str, Measure]:
-        right = weights * ((predictor > 0) == y)
-        # A model that calls every sample the same has its 0 and 1 by construction.
-        calls_both = bool(predictor.min() <= 0 < predictor.max())
+        probability = self.probabilities(predictor)[:, 1]
+        right = weights * ((probability > self.cutoff) == y)
         return {
             "AUC": concordance(1 - y, y, predictor, weights, folds),
-            "sensitivity": Measure(right * y, weights * y, is_share=calls_both),
-            "specificity": Measure(right * (1 - y), weights * (1 - y), is_share=calls_both),
+            "sensitivity": Measure(right * y, weights * y, SHARE),
+            "specificity": Measure(right * (1 - y), weights * (1 - y), SHARE),
+            "Brier score": mean_loss((probability - y) ** 2, weights, greatest=1),
         }
 
     def simulate(self, parts: Array, rng: np.random.Generator) -> Array:

@@ -32,5 +32,8 @@ class Classes(Family):
             found = "y has only one class" if weights is None else "Only one class has a sample_weight above zero"
             raise InputError(f"{found}, and two classes are needed.")
 
+    def tail_probabilities(self, y: Array, weights: Array, predictors: Array) -> Array:
+        return np.exp(-self.errors(y, self.per_class(predictors[None])[0]))
+
     def misclassified(self, y: Array, predictor: Array) -> Array:
         return self.probabilities(predictor).argmax(axis=1) != y

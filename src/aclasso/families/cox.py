@@ -208,12 +208,27 @@ class Cox(Family):
         follow_up = rng.exponential(3.0, len(time))
         return np.column_stack([np.minimum(time, follow_up), time <= follow_up])
 
-    def kaplan_meier(self, y: Array) -> tuple[Array, Array]:
+    def tail_probabilities(self, y: Array, weights: Array, predictors: Array) -> Array:
+        """The hazard that a row meets before its event is exponential. A censored row can only have come too late."""
+        survival = np.exp(self.residuals(y, weights, predictors)[0] - y[:, HAS_EVENT])
+        return np.minimum(2 * np.minimum(survival, 1 - survival * y[:, HAS_EVENT]), 1.0)
+
+    def kaplan_meier(self, y: Array, weights: Array | None = None) -> tuple[Array, Array]:
         """The times of events, and the share that survives each. Strata are pooled."""
-        times, deaths = np.unique(y[y[:, HAS_EVENT] == 1, TIME], return_counts=True)
-        entries = np.sort(self.observations(y).get("entry", np.full(len(y), -1.0)))
-        at_risk = np.searchsorted(entries, times) - np.searchsorted(np.sort(y[:, TIME]), times)
-        return times, np.cumprod(1 - deaths / at_risk)
+        weights = np.ones(len(y)) if weights is None else weights
+        is_event = weights * y[:, HAS_EVENT] > 0
+        times, tie = np.unique(y[is_event, TIME], return_inverse=True)
+        deaths = np.bincount(tie, weights[is_event])
+        return times, np.cumprod(np.maximum(1 - deaths / self.at_risk(y, weights, times), 0.0))
+
+    def at_risk(self, y: Array, weights: Array, times: Array) -> Array:
+        """The weight of the rows that entered before each time, and had not left before it."""
+
+        def before(own: Array) -> Array:
+            order = np.argsort(own)
+            return np.append(0.0, np.cumsum(weights[order]))[np.searchsorted(own[order], times)]
+
+        return before(self.observations(y).get("entry", np.full(len(y), -1.0))) - before(y[:, TIME])
 
     def _log_at_risk(self, y: Array, weights: Array, predictors: Array) -> Array:
         """At each row's own time."""

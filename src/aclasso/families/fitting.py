@@ -6,51 +6,87 @@ from typing import Any
 import numpy as np
 
 from aclasso.families.base import Family
+from aclasso.families.estimates import Spread, by_subject
+from aclasso.families.poisson import Poisson
 from aclasso.support.arrays import Array
 
 _NUDGE, _SETTLED, _MOST_STEPS = 1e-5, 1e-11, 60
-_FLAT = 1e-6  # the precision of a prior that only keeps a coefficient finite
+FLAT = 1e-6  # the precision of a prior that only keeps a coefficient finite
 
 
-def newton(slopes: Callable[[Array], Array], start: Array) -> tuple[Array, Array]:
-    """The top of a concave function with these slopes, and its inverse curvature. `slopes` takes stacks of points."""
-    coefs, nudges = start.copy(), _NUDGE * np.eye(start.size).reshape(-1, *start.shape)
+def newton(slopes: Callable[[Array], Array], start: Array, settled: float = _SETTLED) -> tuple[Array, Array]:
+    """The tops of concave functions with these slopes, and their inverse curvatures.
+
+    `start` is problems × coefficients, and `slopes` also takes stacks of such points.
+    """
+    coefs, nudges = start.copy(), _NUDGE * np.eye(start.shape[1])[:, None]
+    slope = slopes(coefs)
     for _ in range(_MOST_STEPS):
-        information = (slopes(coefs - nudges) - slopes(coefs + nudges)).reshape(coefs.size, -1) / (2 * _NUDGE)
-        step = np.linalg.solve(information, (slope := slopes(coefs)).ravel()).reshape(coefs.shape)
+        information = (slopes(coefs - nudges) - slopes(coefs + nudges)).swapaxes(0, 1) / (2 * _NUDGE)
+        step = np.linalg.solve(information, slope[..., None])[..., 0]
         # In squared standard errors: along a flat direction, such as Cox's intercept, rounding alone makes long steps.
-        if abs(gain := np.sum(step * slope)) < _SETTLED:
+        gains = np.abs(np.sum(step * slope, axis=1))
+        if not (is_open := gains >= settled).any():
             break
-        while np.sum(step * slopes(coefs + step)) < -0.5 * abs(gain):  # it went far past the top
-            step /= 2
+        step *= is_open[:, None]
+        while (is_past := np.sum(step * (slope := slopes(coefs + step)), axis=1) < -0.5 * gains).any():
+            step[is_past] /= 2
         coefs += step
     return coefs, np.linalg.inv(information)
 
 
-def fit_terms(
-    family: Family, y: Array, weights: Array, terms: Array, offset: Any = 0.0, precisions: Any = _FLAT
-) -> tuple[Array, Array]:
-    """Coefficients and their standard errors. `terms` is terms × outputs × rows, and the intercepts are added."""
-    n_terms, outputs = len(terms), family.outputs
-    terms = np.concatenate([terms, np.eye(outputs)[:, :, None] * np.ones(len(y))])
-    unit = (float(np.std(y - offset)) or 1.0) if family.is_measurement else 1.0  # so that its scale does not matter
-    precisions = np.append(np.broadcast_to(precisions, n_terms), np.full(outputs, _FLAT))
+class TermFits:
+    """Several small models for one response. `terms` is models × terms × outputs × rows, and intercepts are added."""
 
-    def residuals(coefs: Array) -> Array:
-        return family.residuals(y, weights, offset + unit * np.tensordot(coefs, terms, 1)) / unit
+    def __init__(
+        self,
+        family: Family,
+        y: Array,
+        weights: Array,
+        terms: Array,
+        offset: Any = 0.0,
+        precisions: Any = FLAT,
+        settled: float = _SETTLED,
+    ) -> None:
+        (n_models, n_terms, outputs, n), self.family, self.y = terms.shape, family, y
+        intercepts = np.eye(outputs)[: outputs * family.has_intercept, :, None] * np.ones((n_models, 1, 1, n))
+        self.terms, self.weights, self.offset = np.concatenate([terms, intercepts], axis=1), weights, offset
+        self.unit = (float(np.std(y - offset)) or 1.0) if family.is_measurement else 1.0  # So its scale cannot matter.
+        precisions = np.append(np.broadcast_to(precisions, n_terms), np.full(intercepts.shape[1], FLAT))
+        self._flat = self.terms.reshape(n_models, -1, outputs * n)
 
-    coefs, covariance = newton(
-        lambda at: np.tensordot(residuals(at) * weights, terms, ((-2, -1), (1, 2))) - precisions * at,
-        np.zeros(len(terms)),
-    )
-    dispersion, left = 1.0, residuals(coefs)[0]
-    if family.is_measurement:
-        dispersion = weights @ left**2 / max(weights.sum() - len(terms), 1e-9)
-    elif family.has_log_link:
-        dispersion = max(
-            np.average(left**2 / np.maximum(family.observations(y)["observed"] - left, 1e-9), weights=weights), 1
-        )
-    return unit * coefs, unit * np.sqrt(dispersion * np.diag(covariance))
+        def slopes(coefs: Array) -> Array:
+            scores = (self._residuals(coefs) * weights).reshape(*coefs.shape[:-1], -1, 1)
+            return (self._flat @ scores)[..., 0] - precisions * coefs
+
+        start = np.zeros(self.terms.shape[:2])
+        if family.has_intercept and outputs == 1 and not np.any(offset):
+            start[:, -1] = family.null_predictor(y, weights) / self.unit
+        self._coefs, self._covariances = newton(slopes, start, settled)
+        self.coefs = self.unit * self._coefs
+
+    def spread(self, subjects: Array | None) -> Spread:
+        """The standard errors, as models × terms.
+
+        They are the likelihood's own, times what unequal weights and repeated measures add by the sandwich formula. So
+        it does not matter whether a weight is a precision or stands for samples that were not drawn.
+        """
+        family, weights, residuals = self.family, self.weights, self._residuals(self._coefs)
+        n, n_terms = np.count_nonzero(weights), self.terms.shape[1]
+        influence = self._covariances @ np.sum(self.terms * residuals[:, None], axis=2)
+        own = np.diagonal(self._covariances, axis1=1, axis2=2)
+        if family.is_measurement:
+            own = own * (residuals[:, 0] ** 2 @ weights / weights.mean() / max(n - n_terms, 1e-9))[:, None]
+        inflation = own / (influence**2 @ weights + 1e-300)
+        if not family.can_separate:  # The noise of a measurement or a count may also be greater where the terms are.
+            inflation = np.maximum(inflation, n / max(n - n_terms, 1))
+        influence = by_subject(influence * weights * np.sqrt(inflation)[..., None], subjects)
+        errors, degrees = Spread.of(influence, n_terms)
+        return Spread(self.unit * errors, degrees)
+
+    def _residuals(self, coefs: Array) -> Array:
+        predictors = (coefs[..., None, :] @ self._flat).reshape(*coefs.shape[:-1], *self.terms.shape[2:])
+        return self.family.residuals(self.y, self.weights, self.offset + self.unit * predictors) / self.unit
 
 
 def best_intercept(family: Family, y: Array, weights: Array, predictor: Array) -> Any:
@@ -59,7 +95,10 @@ def best_intercept(family: Family, y: Array, weights: Array, predictor: Array) -
         return family.null_predictor(y - predictor, weights)
     if not family.has_intercept:
         return 0.0
+    if isinstance(family, Poisson):
+        largest = predictor[weights > 0].max()
+        return family.null_predictor(y + np.outer(np.minimum(predictor - largest, 0), [0, 1]), weights) - largest
     offset = family.to_outputs(predictor)
     level = np.average(offset, axis=1, weights=weights)
-    added = fit_terms(family, y, weights, np.empty((0, *offset.shape)), offset - level[:, None])[0] - level
+    added = TermFits(family, y, weights, np.empty((1, 0, *offset.shape)), offset - level[:, None]).coefs[0] - level
     return family.contrasts @ added if family.outputs > 1 else float(added[0])

@@ -3,7 +3,7 @@
 import numpy as np
 
 from aclasso.families.base import Family, Loss
-from aclasso.families.measures import Measure, share_explained
+from aclasso.families.measures import Measure, mean_loss, share_explained
 from aclasso.support.arrays import Array
 
 
@@ -51,7 +51,7 @@ class Gaussian(Family):
         around_mean = self.errors(y, np.average(y, weights=weights))
         return {
             "R²": share_explained(errors, around_mean, weights),
-            "RMSE": Measure(weights * errors, weights, is_squared=True),
+            "RMSE": mean_loss(errors, weights, is_squared=True),
         }
 
 

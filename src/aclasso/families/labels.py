@@ -11,7 +11,9 @@ from aclasso.support.names import count, fold, listing, matches, quote
 _USUALLY_NEGATIVE = frozenset(
     {"control", "ctrl", "healthy", "normal", "benign", "negative", "neg", "no", "false", "absent", "none"}
     | {"-", "wt", "wildtype", "wild type", "untreated", "placebo", "low", "alive"}
+    | {"controls", "ctr", "ctl", "cntl", "con", "hc", "nc", "healthy control", "sham", "vehicle", "unaffected"}
 )
+_USUALLY_POSITIVE = frozenset({"case", "cases", "cancer", "tumor", "tumour", "disease", "diseased", "affected", "+"})
 _YES_OR_NO = frozenset({"0", "1", "true", "false", "t", "f", "yes", "no", "y", "n"})
 _MEANS_EVENT = re.compile(r"1(?::.*)?|true|t|yes|y|dead|died|death|deceased|event|relapsed?|recurred|progressed|failed")
 _MEANS_CENSORED = re.compile(r"0(?::.*)?|false|f|no|n|alive|living|censored|none|(?:disease|event|relapse).?free")
@@ -40,7 +42,9 @@ def refuse_misspelt(observed: Observed) -> None:
 
 def usually_positive(classes: list[str]) -> int:
     first, second = (fold(one) in _USUALLY_NEGATIVE or negates(one, other) for one, other in (classes, classes[::-1]))
-    return 0 if second and not first else 1
+    if first == second:
+        return 0 if fold(classes[0]) in _USUALLY_POSITIVE and fold(classes[1]) not in _USUALLY_POSITIVE else 1
+    return 0 if second else 1
 
 
 def marks_censoring(name: str) -> bool:

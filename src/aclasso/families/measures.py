@@ -1,50 +1,117 @@
 """Measures of held-out predictions. Each is a ratio of sums over rows, which gives all of them one standard error."""
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 
+from aclasso.families.estimates import (
+    TO_95_PERCENT,
+    UNKNOWN,
+    Estimate,
+    Spread,
+    by_subject,
+    effective_count,
+    limits_of_share,
+)
 from aclasso.support.arrays import Array
 
-TO_95_PERCENT = 1.96  # standard errors
+# The scales on which a measure's limits are found, so that they stay within its range.
+LINEAR, SHARE, LOSS, EXPLAINED = "linear", "share", "loss", "explained"
+# A cross-validated error varies more than its rows suggest (Bates, Hastie and Tibshirani, 2023), since each row also
+# trains the other folds, and the stored model is another than theirs. The variance is multiplied by the first of these,
+# plus the second times the share of it that changes between repeats. benchmarks/statements.py measures the coverage.
+_SHARED_TRAINING, _INSTABILITY = 1.25, 2.0
 
 
 class Measure(NamedTuple):
+    """Σ parts ÷ Σ totals over the rows. A first axis, if there is one, has the repeats of a cross-validation."""
+
     parts: Array
     totals: Array
+    scale: str = LINEAR
     is_of_pairs: bool = False  # each pair counts for both of its rows
     is_squared: bool = False  # what is reported is its root
-    is_share: bool = False  # of cases that could each have gone the other way
+    cases_per_row: float = 1.0  # for a share: how many independent cases an effective row is worth at most
+    greatest: float = np.inf  # for a loss
 
-    def estimate(self, subjects: Array | None) -> tuple[float, float]:
-        """The value, and its standard error by the delta method. For pairs that is DeLong's."""
+    @classmethod
+    def repeated(cls, repeats: Sequence["Measure"]) -> "Measure":
+        parts, totals = np.array([one[:2] for one in repeats]).transpose(1, 0, 2)
+        return repeats[0]._replace(parts=parts, totals=totals)
+
+    @property
+    def value(self) -> float:
+        value = self._linearised(None)[0]
+        return value**0.5 if self.is_squared else value
+
+    def estimate(self, subjects: Array | None) -> Estimate:
+        """The standard error is by the delta method. For pairs that is DeLong's."""
         value, influence = self._linearised(subjects)
-        error = float(np.linalg.norm(influence))
-        if self.is_share and np.isclose(value, [0, 1], rtol=0, atol=1e-12).any():
-            error = self._error_without_spread(subjects)
-        return (value**0.5, error / (2 * value**0.5 or 1.0)) if self.is_squared else (value, error)
+        if not np.isfinite(value):
+            return UNKNOWN
+        inflation = self._inflation
+        if len(influence) > 1:
+            inflation += (
+                _INSTABILITY * influence.var(axis=0, ddof=1).sum() / (np.sum(influence**2) / len(influence) + 1e-300)
+            )
+        spread = _typical_spread(influence, inflation)
+        if self.scale == SHARE:
+            return self._replace(cases_per_row=self.cases_per_row / inflation)._as_share(value, spread, subjects)
+        if self.scale == LINEAR:
+            return spread.around(value)
+        loss = value if self.scale == LOSS else 1 - value
+        low, high = loss * np.exp(np.array([-1, 1]) * min(spread.margin() / (loss + 1e-300), 50))
+        if self.scale == EXPLAINED:
+            return Estimate(value, spread.error, 1 - high, 1 - low)
+        if self.is_squared:
+            return Estimate(value**0.5, spread.error / (2 * value**0.5 or 1.0), low**0.5, high**0.5)
+        return Estimate(value, spread.error, low, min(high, self.greatest))
 
-    def lead_over(self, other: "Measure", subjects: Array | None) -> float:
-        """In standard errors of the difference, on the same rows."""
+    def minus(self, other: "Measure", subjects: Array | None) -> Estimate:
+        """The paired difference, on the same rows."""
         own, own_influence = self._linearised(subjects)
         theirs, their_influence = other._linearised(subjects)
-        return float((own - theirs) / (np.linalg.norm(own_influence - their_influence) + 1e-9))
+        if np.abs(their_influence).max() < 1e-12:  # It is a constant, such as the AUC of no model.
+            value, error, low, high = self.estimate(subjects)
+            return Estimate(value - theirs, error, low - theirs, high - theirs)
+        return _typical_spread(own_influence - their_influence, self._inflation).around(own - theirs)
 
-    def _error_without_spread(self, subjects: Array | None) -> float:
-        """The rule of three: n cases that all went one way leave up to 3 / n for the other, at 95%."""
-        totals = self.totals if subjects is None else np.bincount(subjects, self.totals)
-        effective_cases = totals.sum() ** 2 / np.sum(totals**2)
-        return float(min(3 / effective_cases, 1) / TO_95_PERCENT)
+    @property
+    def _inflation(self) -> float:
+        return _SHARED_TRAINING if self.parts.ndim > 1 else 1.0
+
+    def _as_share(self, value: float, spread: Spread, subjects: Array | None) -> Estimate:
+        """A few cases that all went one way show no spread, so the count of cases bounds the precision."""
+        value = float(np.clip(value, 0, 1))
+        cases = self.cases_per_row * effective_count(by_subject(np.atleast_2d(self.totals)[0], subjects))
+        if spread.error > 1e-12:
+            cases = min(cases, value * (1 - value) / (spread.margin() / TO_95_PERCENT) ** 2)
+        low, high = limits_of_share(value, cases)
+        return Estimate(value, spread.error if spread.error > 1e-12 else (high - low) / 2 / TO_95_PERCENT, low, high)
 
     def _linearised(self, subjects: Array | None) -> tuple[float, Array]:
-        total = self.totals.sum() or np.nan
-        value = float(self.parts.sum() / total)
-        influence = (self.parts - value * self.totals) / total * (1 + self.is_of_pairs)
-        return value, influence if subjects is None else np.bincount(subjects, influence)
+        """The mean over the repeats, and each unit's influence in each repeat."""
+        parts, totals = np.atleast_2d(self.parts, self.totals)
+        total = totals.sum(axis=1, keepdims=True)
+        total = np.where(total == 0, np.nan, total)
+        values = parts.sum(axis=1, keepdims=True) / total
+        influence = (parts - values * totals) / total * (1 + self.is_of_pairs)
+        return float(values.mean()), by_subject(influence, subjects)
+
+
+def _typical_spread(influence: Array, inflation: float) -> Spread:
+    """The spread of a single repeat. Repeats bring no new samples, so they must not narrow an interval."""
+    errors, degrees = Spread.of(influence)
+    return Spread(float(np.sqrt(inflation * np.mean(errors**2))), float(degrees.mean()))
 
 
 def share_explained(errors: Array, null_errors: Array, weights: Array) -> Measure:
-    return Measure(weights * (null_errors - errors), weights * null_errors)
+    return Measure(weights * (null_errors - errors), weights * null_errors, EXPLAINED)
+
+
+def mean_loss(losses: Array, weights: Array, is_squared: bool = False, greatest: float = np.inf) -> Measure:
+    return Measure(weights * losses, weights, LOSS, is_squared=is_squared, greatest=greatest)
 
 
 def concordance(
@@ -55,7 +122,7 @@ def concordance(
     Ties in risk count half. A censored time comes after an event at the same time. With `entry`, the later row must
     have entered before the event.
     """
-    parts, totals = np.zeros((2, len(time)))
+    parts, totals = np.zeros(len(time)), np.zeros((2, len(time)))
     for rows in np.split(np.argsort(groups, kind="stable"), np.flatnonzero(np.diff(np.sort(groups))) + 1):
         own, events = weights[rows], weights[rows] * event[rows]
         if entry is None:
@@ -70,8 +137,11 @@ def concordance(
             beyond = np.append(np.cumsum(np.bincount(keys, theirs)[::-1])[::-1], 0.0)[keys + 1]
             right, wrong = (_weight_beyond(keys, _ranks(side * sign * risks), theirs) for side in (-1, 1))
             np.add.at(parts, rows, weight * (beyond + right - wrong) / 2)
-            np.add.at(totals, rows, weight * beyond)
-    return Measure(parts, totals, is_of_pairs=True, is_share=True)
+            np.add.at(totals[(1 - sign) // 2], rows, weight * beyond)
+    # A row of the scarcer kind is worth up to four independent pairs, as in Hanley and McNeil's variance near 1.
+    cases = min(4 * min(map(effective_count, totals)), totals.sum() / 2 / weights.mean() ** 2)
+    totals = totals.sum(axis=0)
+    return Measure(parts, totals, SHARE, is_of_pairs=True, cases_per_row=cases / (effective_count(totals) or 1.0))
 
 
 def _ranks(values: Array) -> Array:

@@ -8,13 +8,14 @@ from typing import Any
 import numpy as np
 
 from aclasso.families.base import Family, Latent, Loss
-from aclasso.families.measures import Measure, share_explained
+from aclasso.families.measures import Measure, mean_loss, share_explained
 from aclasso.families.observed import Observed
 from aclasso.support.arrays import Array
 from aclasso.support.checks import as_vector
 
 _LARGEST_PREDICTOR = 100.0  # keeps a step that overshoots finite, so that it can be halved
 _LEAST_MEAN = 1e-300
+_DISPERSIONS = np.append(0.0, np.geomspace(1e-4, 100, 60))
 COUNT, LOG_EXPOSURE = range(2)  # the columns of y
 
 
@@ -95,12 +96,35 @@ class Poisson(Family):
         eta = np.minimum(predictors + y[:, LOG_EXPOSURE], _LARGEST_PREDICTOR)
         return 2 * (np.exp(eta) - y[:, COUNT] * eta + self.target(y, y)[1])
 
+    def tail_probabilities(self, y: Array, weights: Array, predictors: Array) -> Array:
+        """Under a negative binomial, since counts usually vary more than Poisson's do."""
+        from scipy.special import betainc
+
+        counts, means = y[:, COUNT], self._means(y, predictors[0])
+        size = 1 / max(self._overdispersion(y, weights, predictors[0]), _DISPERSIONS[1])
+        below = betainc(size, counts + 1, size / (size + means))
+        above = np.where(counts > 0, betainc(np.maximum(counts, 1), size, means / (size + means)), 1.0)
+        return np.minimum(2 * np.minimum(below, above), 1.0)
+
+    def excess_variances(self, y: Array, weights: Array, predictor: Array) -> Array:
+        return 1 + self._overdispersion(y, weights, predictor) * self._means(y, predictor)
+
+    def _means(self, y: Array, predictor: Array) -> Array:
+        return np.maximum(np.exp(np.minimum(predictor + y[:, LOG_EXPOSURE], _LARGEST_PREDICTOR)), 1e-12)
+
+    def _overdispersion(self, y: Array, weights: Array, predictor: Array) -> float:
+        """The least a in the variance μ + a·μ² that gives Pearson's residuals a variance of one."""
+        means = self._means(y, predictor)
+        squares = (y[:, COUNT] - means) ** 2 / (means + _DISPERSIONS[:, None] * means**2)
+        fits = np.average(squares, axis=1, weights=weights) <= 1
+        return float(_DISPERSIONS[fits.argmax() if fits.any() else -1])
+
     def measures(self, y: Array, weights: Array, predictor: Array, folds: Array) -> dict[str, Measure]:
         null = self.errors(y, np.array(self.null_predictor(y, weights)))
         squares = (y[:, COUNT] - np.exp(predictor + y[:, LOG_EXPOSURE])) ** 2
         return {
             "deviance explained": share_explained(self.errors(y, predictor), null, weights),
-            "RMSE": Measure(weights * squares, weights, is_squared=True),
+            "RMSE": mean_loss(squares, weights, is_squared=True),
         }
 
     def simulate(self, parts: Array, rng: np.random.Generator) -> Array:

@@ -1,12 +1,12 @@
 """From a response as the user gave it to a family and its y."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from aclasso.errors import InputError
+from aclasso.errors import InputError, suggest
 from aclasso.families import FAMILIES, Binomial, Cox, Gaussian, Multinomial, Poisson
 from aclasso.families.base import Family
 from aclasso.families.cox import TIME
@@ -87,25 +87,28 @@ def on_scale(family: Family, y: Array, scale: Any, observed: Observed) -> tuple[
     return LogGaussian(), np.log(y)
 
 
-def in_terms_of(fitted: Family, observed: Observed) -> tuple[Family, Array]:
-    """A new response, with the classes, the event or the scale of a fitted model."""
+def in_terms_of(fitted: Family, observed: Observed, labels: Sequence[str] = ()) -> tuple[Family, Array]:
+    """A new response, with the classes, the event or the scale of a fitted model.
+
+    `labels` are the values that the fit saw in the column of classes or events, if they are known.
+    """
     if fitted.classes is not None:
         known, codes = list(map(str, fitted.classes)), []
         _, firsts, inverse = np.unique(observed.values, return_index=True, return_inverse=True)
         for label, first in zip(observed.distinct(), firsts, strict=True):
-            if not (found := matches(label, known) or [0] * (known[0] == f"not {known[1]}")):
+            is_among_the_rest = known[0] == f"not {known[1]}" and (not labels or matches(label, labels))
+            if not (found := matches(label, known) or ([0] if is_among_the_rest else [])):
                 raise InputError(
-                    f"{observed.where(int(first))}: the model knows no class {quote(label)}, only {listing(known, 10)}."
+                    f"{observed.where(int(first))}: the model knows no class {quote(label)}, only "
+                    f"{listing(labels or known, 10)}.{suggest(label, labels or known)}"
                 )
             codes.append(found[0])
         return fitted, np.array(codes, float)[inverse]
-    if (
-        isinstance(fitted, Cox)
-        and observed.event
-        and not observed.event_value
-        and matches(fitted.event_value, observed.event.distinct())
-    ):
-        observed = replace(observed, event_value=fitted.event_value)
+    if isinstance(fitted, Cox) and observed.event and not observed.event_value:
+        shown = observed.event.distinct()
+        # A 1 is the event beside 0, and may be censoring beside 2. So the fit's value holds only under its own coding.
+        if matches(fitted.event_value, shown) and all(matches(label, labels) for label in shown):
+            observed = replace(observed, event_value=fitted.event_value)
     return on_scale(
         *READERS[fitted.name].read(observed), "log" if isinstance(fitted, LogGaussian) else "auto", observed
     )

@@ -37,6 +37,7 @@ FROM_THE_START = -1.0  # as an entry, since a time may be 0
 END, STRATUM_END = 4, 5  # further rows of `target`
 # Further rows of `curvature`. OTHERS is the risk of the set that a row joins. TREE has two. LEAVING is scratch.
 RISK, OTHERS, LEAVES_AT, LEAVING, TREE = range(6, 11)
+_LARGE_STRATUM, _MANY_STRATA = 10, 5  # two rows for each of the usual five folds, and one set for each
 
 
 def gradient(target: Array, root: Array, predictor: Array, residual: Array, curvature: Array) -> None:
@@ -121,6 +122,14 @@ class StratifiedCox(Cox):
         strata = np.zeros(subjects.max() + 1)
         strata[subjects] = y[:, STRATUM]
         return super().balanced_on(y, subjects) * (len(self.strata) + 1) + strata.astype(int)
+
+    def matched_sets(self, y: Array) -> Array | None:
+        """Strata that are too small to give every fold a pair, as in a matched study."""
+        codes = y[:, STRATUM].astype(int)
+        is_small = np.bincount(codes)[codes] < _LARGE_STRATUM
+        if len(np.unique(codes[is_small])) < _MANY_STRATA:
+            return None
+        return np.where(is_small, codes, codes.max() + 1 + np.arange(len(y)))
 
     def scarcest(self, y: Array, subjects: Array) -> int:
         return int(super().balanced_on(y, subjects).sum())
