@@ -76,6 +76,15 @@ def test_an_estimator_says_so_and_can_be_told_otherwise():
     assert AdaptiveClusterLasso().fit(data.X, y, groups=range(75)).cv_error_ < 0.3 * noticed
 
 
+def test_twins_are_seen_among_subjects_that_are_nearly_equal_themselves():
+    rng, subjects = np.random.default_rng(0), np.arange(180) // 3
+    shapes = rng.standard_normal((180, 4)) @ rng.standard_normal((4, 300)) / 2
+    noise, y = 0.3 * rng.standard_normal((180, 300)), rng.standard_normal(180)
+    found = with_kin_together(Data(shapes[subjects] + noise, y))[0].subjects
+    assert np.mean([len(set(own)) == 1 for own in found.reshape(-1, 3)]) > 0.9 and len(set(found)) > 50
+    assert with_kin_together(Data(shapes + noise, y))[1] is None
+
+
 def test_blocks_of_columns_make_no_twins():
     assert with_kin_together(Data(*blocks(n=100, p=1000)))[1] is None
 

@@ -41,8 +41,13 @@ class Twins(NamedTuple):
         return sizes[sizes > 1]
 
 
-def with_kin_together(data: Data, hints: Mapping[str, Array] | None = None) -> tuple[Data, Twins | None]:
-    """Copies, and clear twins unless the subjects are given, become one subject each."""
+def with_kin_together(
+    data: Data, hints: Mapping[str, Array] | None = None, weak_hints: Mapping[str, Array] | None = None
+) -> tuple[Data, Twins | None]:
+    """Copies, and clear twins unless the subjects are given, become one subject each.
+
+    `hints` are labels that seem to name subjects. `weak_hints` may name anything, so their twins are never clear.
+    """
     merged = with_copies_together(data)
     if data.subjects is not None:
         return merged, None
@@ -50,8 +55,8 @@ def with_kin_together(data: Data, hints: Mapping[str, Array] | None = None) -> t
     copies = rows if merged.subjects is None else renumber(merged.subjects)
     counted = rows[data.row_weights(rows) > 0]
     distinct = np.sort(counted[np.unique(copies[counted], return_index=True)[1]])
-    hinted = {name: labels[distinct] for name, labels in (hints or {}).items()}
-    if (twins := _find(data, distinct, hinted)) is None:
+    hinted = ({name: labels[distinct] for name, labels in (some or {}).items()} for some in (hints, weak_hints))
+    if (twins := _find(data, distinct, *hinted)) is None:
         return merged, None
     labels = rows + len(rows)
     labels[distinct] = twins.labels
@@ -70,7 +75,7 @@ class _View:
         self.clarity = np.median(_gaps(self.squares).max(axis=1)) / self.least_gap
 
 
-def _find(data: Data, rows: Array, hints: Mapping[str, Array]) -> Twins | None:
+def _find(data: Data, rows: Array, hints: Mapping[str, Array], weak_hints: Mapping[str, Array]) -> Twins | None:
     if len(rows) < _FEWEST_ROWS or not (geometry := Geometry(data, rows)).values.size:
         return None
     squares = np.sum(geometry.values**2)
@@ -84,7 +89,11 @@ def _find(data: Data, rows: Array, hints: Mapping[str, Array]) -> Twins | None:
     responses = np.unique(data.y[rows].reshape(len(rows), -1), axis=0, return_inverse=True)[1].ravel()
     found = [_borne_out(whitened, renumber(labels), name) for name, labels in hints.items()]
     found.append(_most_rows(plain.points, max(plain, whitened, key=lambda view: view.clarity)))
-    found += [_borne_out(whitened, responses, EQUAL_RESPONSES), _some_rows(plain)]
+    found += [_borne_out(whitened, responses, EQUAL_RESPONSES), _closed_sets(plain), _some_rows(plain)]
+    for name, labels in weak_hints.items():
+        twins = _borne_out(whitened, renumber(labels), name)
+        if twins and twins.is_clear and twins.sizes.mean() <= _MOST_REPEATS / 2:  # Larger sets are batches or classes.
+            found.append(twins._replace(is_clear=False))
     return max(filter(None, found), key=lambda twins: twins.is_clear, default=None)
 
 
@@ -116,6 +125,26 @@ def _most_rows(values: Array, view: _View) -> Twins | None:
     is_close &= (apart <= last[:, None]) | (following < _SMALL_GAP * last + 1e-12)[:, None]
     labels = _mutual(others, is_close)
     return Twins(labels, VALUES, bool(usual < _ALIKE and labels.max() >= 4)) if usual < _RELATED else None
+
+
+def _closed_sets(plain: _View) -> Twins | None:
+    """Most rows lie in sets of one size whose members are each other's nearest.
+
+    This needs no gap, which is lacking where distinct subjects are often nearly equal. Independent rows form such
+    sets most often if they lie along a line. Even there it is two thirds of them for pairs, and under (2/3)ᵏ for k + 1.
+    """
+    from scipy.special import bdtrc
+
+    (n, p), others, squares = plain.points.shape, plain.others, plain.squares
+    if len(others) < n or p < _FEWEST_TO_BE_EQUAL or not 0 < (usual := np.median(squares[:, 0])) < _RELATED:
+        return None
+    for k in range(1, others.shape[1]):
+        sets = np.sort(np.column_stack([np.arange(n), others[:, :k]]), axis=1)
+        n_closed = np.sum(np.unique(sets, axis=0, return_counts=True)[1] == k + 1)
+        if n_closed >= _FEWEST_SUBJECTS and bdtrc(n_closed - 1, n // (k + 1), (2 / 3) ** k) < _BY_CHANCE:
+            is_close = (np.arange(others.shape[1]) < k) & (squares <= 2 * usual)
+            return Twins(_mutual(others, is_close), VALUES, bool(usual < _ALIKE))
+    return None
 
 
 def _some_rows(plain: _View) -> Twins | None:
