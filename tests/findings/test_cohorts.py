@@ -80,6 +80,5 @@ def test_newton_stops_although_rounding_moves_a_flat_direction():
         calls.append(at)
         return (np.array([2.0, 0.0]) - at) * [1e4, 1e-3] + 1e-9 * rng.standard_normal(at.shape) * [1, 5]
 
-    assert (
-        newton(slopes, np.zeros(2))[0][0] == pytest.approx(2, abs=1e-7) and len(calls) < 60
-    )  # of 300, if it never did
+    assert newton(slopes, np.zeros((1, 2)))[0][0, 0] == pytest.approx(2, abs=1e-7)
+    assert len(calls) < 60  # There would be 300 if it never stopped.

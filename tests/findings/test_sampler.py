@@ -21,7 +21,7 @@ from aclasso.findings.sets import Candidate, Presence, candidates, choose_findin
 from aclasso.findings.space import Space
 from aclasso.samples.data import Data
 
-SMALL = Prior(mean_size=0.4, n_slabs=2, smallest_slab=4, spectra=((1.0, 1.0),), strengths=(0.3, 3.0))
+SMALL = Prior(mean_size=0.4, n_slabs=2, smallest_slab=4, spectra=((1.0, 1.0),), strengths=(0.3, 3.0), narrow=0)
 
 
 def start(data, labels, prior, latent=None, seed=0, with_outliers=False):
@@ -182,7 +182,7 @@ def test_outliers_are_as_exact_enumeration_has_them(monkeypatch, is_rare):
 @pytest.mark.parametrize("family", [None, Binomial()], ids=["measurement", "two classes"])
 def test_probabilities_are_calibrated_on_draws_from_the_prior(family):
     X = blocks(n=30, p=20, correlation=0.6)[0]
-    prior = Prior(mean_size=2, n_slabs=3, spectra=((1.0, 1.0),), strengths=(0.5, 2.0))
+    prior = Prior(mean_size=2, n_slabs=3, spectra=((1.0, 1.0),), strengths=(0.5, 2.0), narrow=0)
     free, rng = np.linalg.qr(np.ones((30, 1)), "complete")[0][:, 1:], np.random.default_rng(5)
     Z, (slabs, slab_weights) = free.T @ standardized(X) / 30**0.5, prior.slabs()
     backgrounds, weights = zip(*covariances(Z, prior), strict=True)

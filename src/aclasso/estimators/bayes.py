@@ -5,6 +5,7 @@ from dataclasses import replace
 from typing import Any, Self
 
 import numpy as np
+from sklearn.base import clone
 from sklearn.utils.validation import check_is_fitted
 
 from aclasso.errors import InputError, warn_unless_certified
@@ -16,8 +17,8 @@ from aclasso.findings.result import Findings
 from aclasso.methods.bayes import Bayes
 from aclasso.methods.panel import PanelFits
 from aclasso.report.advice import degeneracy
-from aclasso.report.association_table import association_table
-from aclasso.report.checks import caveat_sentences, hidden_covariates_message, scale_name
+from aclasso.report.association_table import association_table, size_columns
+from aclasso.report.checks import caveat_sentences, covariate_gaps_message, hidden_covariates_message, scale_name
 from aclasso.report.set_table import set_table
 from aclasso.report.wording import words_for
 from aclasso.samples.data import Data
@@ -124,11 +125,15 @@ class BayesianCluster(LinearSelector):
             self._associations = method.associations_stage().result(folds)
             self._panels = PanelFits(method.panel_stage(_LARGEST_PANEL).result(folds), data)
         self._describe(method.last_stage().result(folds), method.penalised.last_stage().result(folds))
+        self._sizes = size_columns(self._associations, self._findings, data, words_for(self._family))
         warn_unless_certified(self._worst_gap, method.tol)
         self._learn(data)
         for caution in self._findings.cautions:
             warnings.warn(caution, stacklevel=3)
-        for trouble in filter(None, [degeneracy(folds), hidden_covariates_message(self._findings, "covariates=")]):
+        gaps = covariate_gaps_message(int(data.lacks_covariate.sum()), len(data.y))
+        for trouble in filter(
+            None, [degeneracy(folds), hidden_covariates_message(self._findings, "covariates="), gaps]
+        ):
             warnings.warn(trouble, stacklevel=3)
         return self
 
@@ -175,14 +180,14 @@ class BayesianCluster(LinearSelector):
 
         check_is_fitted(self, "coef_")
         words = words_for(self._family)
-        return pd.DataFrame(association_table(self._associations, self._findings, self._names(), words))
+        return pd.DataFrame(association_table(self._associations, self._findings, self._names(), words) | self._sizes)
 
     def panel(self, size: int) -> Any:
         """A fitted linear model of at most this many columns, besides the covariates, that best carries `predict`."""
         check_is_fitted(self, "coef_")
         if not is_count(size) or not 1 <= size <= _LARGEST_PANEL:
             raise InputError(f"The size of a panel must be a whole number from 1 to {_LARGEST_PANEL}, not {size!r}.")
-        return self._panel_class()._adopt(self, self._panels, size)
+        return self._panel_class(clone(self), size)._adopt(self)
 
 
 class BayesianClusterRegressor(Regressor, BayesianCluster):

@@ -1,5 +1,6 @@
 """The estimators for counts."""
 
+import inspect
 import warnings
 from collections.abc import Callable
 from typing import Any, Self
@@ -7,6 +8,7 @@ from typing import Any, Self
 import numpy as np
 from sklearn.base import RegressorMixin
 
+from aclasso.errors import InputError
 from aclasso.estimators import bayes, cluster_lasso
 from aclasso.estimators.linear import LinearSelector
 from aclasso.estimators.panel import Panel
@@ -17,6 +19,15 @@ from aclasso.report.wording import words_for
 from aclasso.samples.data import Data
 from aclasso.support.arrays import Array
 from aclasso.support.checks import as_weights
+
+
+def _is_called_by_a_scorer_of_counts() -> bool:
+    """Only the caller tells a wrong use of the rate from a right one. A scorer that takes the exposure is right."""
+    frame = inspect.currentframe()
+    while frame := frame and frame.f_back:
+        if frame.f_globals.get("__name__") == "sklearn.metrics._scorer" and frame.f_code.co_name == "_score":
+            return "exposure" not in frame.f_locals.get("kwargs", {})
+    return False
 
 
 class _Counts(RegressorMixin, LinearSelector):
@@ -34,6 +45,12 @@ class _Counts(RegressorMixin, LinearSelector):
     def predict(self, X: Any, exposure: Any = None) -> Array:
         """The expected count. Without an exposure, that per unit of it."""
         predictor = self._linear_predictor(X)
+        if exposure is None and "exposure" in self._extras and _is_called_by_a_scorer_of_counts():
+            raise InputError(
+                "The fit was given an exposure, and scikit-learn's scorers cannot pass one to predict. They would set "
+                "rates against counts, and prefer the wrong model. Leave `scoring` unset, and pass the exposure on "
+                "with sklearn.set_config(enable_metadata_routing=True)."
+            )
         no_counts = np.zeros((len(predictor), 2))
         return np.exp(predictor + with_exposure(self._family, no_counts, exposure)[:, LOG_EXPOSURE])
 
@@ -44,7 +61,7 @@ class _Counts(RegressorMixin, LinearSelector):
         y = with_exposure(self._family, self._family.encode(y, "y", len(predictor)), exposure)
         weights = as_weights(sample_weight, len(predictor))
         measures = self._family.measures(y, np.ones(len(y)) if weights is None else weights, predictor, y)
-        return float(measures["deviance explained"].estimate(None)[0])
+        return measures["deviance explained"].value
 
     def __sklearn_tags__(self) -> Any:
         tags = super().__sklearn_tags__()

@@ -81,6 +81,9 @@ class LinearSelector(Selector):
         X = self._read_X(X, reset=False)
         if message := model.extrapolation(X, self._names()):
             warnings.warn(message, ExtrapolationWarning, stacklevel=3)
+        if self.missing == "impute" and isinstance(X, np.ndarray) and (is_blank := np.isnan(X).all(axis=1)).any():
+            told = f"Row {is_blank.argmax()} (counting from 0) has no value at all, so it gets the average prediction."
+            warnings.warn(told, ExtrapolationWarning, stacklevel=3)
         return model.predict(X)
 
 

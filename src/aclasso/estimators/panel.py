@@ -1,31 +1,46 @@
 """What `panel(size)` returns: a fitted model that predicts as its parent does, from a few columns."""
 
-from typing import Any, NoReturn, Self
+from typing import Any, Self
 
 import numpy as np
+from sklearn.base import clone
 
-from aclasso.errors import InputError
 from aclasso.estimators.linear import Classifier, LinearSelector, Regressor
-from aclasso.methods.panel import PanelFits
 from aclasso.support.arrays import Array
 
-_INHERITED = ("missing", "n_features_in_", "feature_names_in_", "classes_", "_covariates", "_extras")
+_INHERITED = ("n_features_in_", "feature_names_in_", "classes_", "_covariates", "_extras")
 
 
 class Panel(LinearSelector):
-    """`coef_` has an entry for each of the parent's columns, and `labels_` the order in which they entered, or -1."""
+    """The `size` columns that best carry the predictions of `estimator`.
 
-    def _adopt(self, parent: LinearSelector, fits: PanelFits, size: int) -> Self:
-        for name in filter(vars(parent).__contains__, _INHERITED):
-            setattr(self, name, getattr(parent, name))
-        self._keep(fit := fits.fit(size))
-        self.labels_, rows = fit.labels, fits.training
-        weights = rows.row_weights(np.arange(len(rows.y)))
-        self._family = rows.family.trained(rows.y, weights, fits.narrow_fit(size).predict(rows.X))
+    `coef_` has an entry for each of the parent's columns, and `labels_` the order in which they entered, or -1.
+    """
+
+    def __init__(self, estimator: Any, size: int) -> None:
+        self.estimator = estimator
+        self.size = size
+
+    @property
+    def missing(self) -> str:  # type: ignore[override]
+        return str(self.estimator.missing)
+
+    def fit(self, X: Any, y: Any, sample_weight: Any = None, groups: Any = None, **further: Any) -> Self:
+        """Fit the whole estimator again, and choose a new panel. So a panel can be cross-validated honestly."""
+        parent = clone(self.estimator).fit(X, y, sample_weight=sample_weight, groups=groups, **further)
+        self.__dict__.pop("feature_names_in_", None)
+        self.__dict__.update(vars(parent.panel(self.size)) | {"estimator": self.estimator})
         return self
 
-    def fit(self, X: Any, y: Any) -> NoReturn:
-        raise InputError("A panel comes fitted. For other data, fit the estimator again and call its panel().")
+    def _adopt(self, parent: Any) -> Self:
+        for name in filter(vars(parent).__contains__, _INHERITED):
+            setattr(self, name, getattr(parent, name))
+        fits = parent._panels
+        self._keep(fit := fits.fit(self.size))
+        self.labels_, rows = fit.labels, fits.training
+        weights = rows.row_weights(np.arange(len(rows.y)))
+        self._family = rows.family.trained(rows.y, weights, fits.narrow_fit(self.size).predict(rows.X))
+        return self
 
     def _read_X(self, X: Any, reset: bool, name: str = "X") -> Array:
         """A DataFrame needs only the panel's own columns."""

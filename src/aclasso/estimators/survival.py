@@ -55,7 +55,7 @@ class _Survival(LinearSelector):
         family, y = with_strata(Cox(), Cox().encode(y, "y", len(risk)), strata, entry)
         weights = as_weights(sample_weight, len(risk))
         measures = family.measures(y, np.ones(len(y)) if weights is None else weights, risk, np.zeros(len(y)))
-        return float(measures["concordance"].estimate(None)[0])
+        return measures["concordance"].value
 
 
 class AdaptiveClusterLassoCox(_Survival, cluster_lasso.ClusterLassoBase):

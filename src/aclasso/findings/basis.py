@@ -81,9 +81,11 @@ def principal_components(sample: Sample, response: Array) -> Basis:
         eigenvalues, components = singular[::-1] ** 2, components[::-1]
     else:
         gram = _sum_of_squares(map(adjusted, chunks(len(columns), n, 4 * _CELLS)), n)
-        gram -= free.T @ free  # which sorts the free directions first
+        # Centring empties the constant direction, also where the family has no intercept to make it a free one.
+        empty = free if sample.family.has_intercept else np.vstack([free, sample.root])
+        gram -= empty.T @ empty  # This sorts those directions first.
         eigenvalues, vectors = _decompose(gram)
-        eigenvalues, components = eigenvalues[len(free) :], vectors.T[len(free) :]
+        eigenvalues, components = eigenvalues[len(empty) :], vectors.T[len(empty) :]
         if len(columns) >= n + _SPARE_COLUMNS and (hidden := _empty_directions(eigenvalues, components, response)):
             free = np.vstack([free, components[:hidden]])
     first = max(hidden, int(np.sum(eigenvalues <= _NEGLIGIBLE * max(eigenvalues.max(initial=0.0), 1.0))))

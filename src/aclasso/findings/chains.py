@@ -1,4 +1,8 @@
-"""Running the sampler's chains. Each has its own random stream, so threads change no number."""
+"""Running the sampler's chains. Each has its own random stream, so threads change no number.
+
+After the burn-in the runs grow by half until the chains agree. If they still disagree at `max_sweeps`, every other
+draw is dropped, and they go on with twice the rounds in a sweep.
+"""
 
 from collections.abc import Callable, Sequence
 from functools import partial
@@ -143,6 +147,9 @@ class Chains:
             self.model = self.model._replace(own_rows=np.where(np.isnan(limits.exact[own]), -1, own))
         outside = np.sum((rows.whiten(response) - product(product(response, limits.basis), space.basis.T)) ** 2)
         self.chains = [Chain(self.model, limits, response, outside, rng) for rng in streams]
+        atoms, slabs = space.first_effects(self.chains[0].state.rotated, outside)
+        for state in (chain.state for chain in self.chains):
+            state.atoms[: len(atoms)], state.slabs[: len(atoms)], state.size[0] = atoms, slabs, len(atoms)
         self.runs: list[list[Draws]] = [[] for _ in streams]
         self.sweeps = 0  # that were kept, of each chain
 
@@ -176,7 +183,7 @@ class Chains:
             presence, is_last = Presence(self.credited()), self.sweeps >= max_sweeps and rounds >= most_rounds
             if not is_last and self._disagreement(presence, findings + leads) > prior.AGREEMENT:
                 continue  # growing the sets anew costs more than the sweeps did
-            options = candidates(presence, partial(are_neighbours, self.space.sample, own_clusters))
+            options = candidates(presence, partial(are_neighbours, self.rows.as_measured, own_clusters))
             findings = choose_findings(options, fdr)
             leads = best_of_the_rest(options, findings)
             if (error := self._disagreement(presence, findings + leads)) <= prior.AGREEMENT or is_last:

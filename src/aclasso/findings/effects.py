@@ -10,9 +10,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from aclasso.families.estimates import TO_95_PERCENT, Spread, by_subject
 from aclasso.families.fitting import newton
 from aclasso.findings import prior
 from aclasso.findings.chains import Agreed, Chains
+from aclasso.findings.precision import Precision
 from aclasso.findings.rows import Rows
 from aclasso.findings.sets import Candidate
 from aclasso.findings.subjects import RandomIntercept
@@ -42,9 +44,26 @@ def estimate(rows: Rows, chains: Chains, agreed: Agreed) -> Estimates:
     if not agreed.findings:
         return Estimates(*np.empty((2, 0, 1)))
     if not rows.data.family.is_measurement:
-        return _log_ratios(rows, chains, agreed)
+        # A lead that acts takes its part back from a finding, and one that does not makes the finding look larger.
+        # Which they are is not known, so the fits with and without them count alike.
+        first, second = (_log_ratios(rows, chains, one) for one in (agreed, agreed._replace(leads=[])))
+        errors = np.hypot(np.maximum(first.errors, second.errors), (first.values - second.values) / 2)
+        return Estimates((first.values + second.values) / 2, errors)
     draws = [_draws(rows, chains, np.array(one.members)) for one in agreed.findings]
     return Estimates(np.array([[one.mean()] for one in draws]), np.array([[one.std()] for one in draws]))
+
+
+def own_spreads(chains: Chains, agreed: Agreed) -> Array:
+    """How far each finding's first member varies while the other findings and the background stay as they are.
+
+    It is in standard deviations. In a spectrum it can be a thousandth, and then the data show no larger step.
+    """
+    if not agreed.findings:
+        return np.empty(0)
+    firsts = [one.members[0] for one in agreed.findings]
+    Z, background = chains.rows.sample.design.take(np.array(firsts)), Precision.of_background(chains)
+    columns = _standardised(chains.rows, firsts)
+    return np.sqrt([max(background.given(np.delete(Z, k, 0)).square(one), 0) for k, one in enumerate(columns)])
 
 
 def _draws(rows: Rows, chains: Chains, members: Array) -> Array:
@@ -55,15 +74,27 @@ def _draws(rows: Rows, chains: Chains, members: Array) -> Array:
     return chains.combination(chains.space.on_atoms(weights)) * rows.sample.factor[members[0]] * deviation
 
 
+class Refit(NamedTuple):
+    design: Array  # columns × rows, the findings first
+    coefs: Array  # outputs × columns
+    covariance: Array
+    weights: Array
+
+
+def refit(rows: Rows, chains: Chains, agreed: Agreed, row_weights: Array) -> Refit:
+    """By the family's own likelihood. Counts are weighted as a negative binomial."""
+    family, y, weights = rows.data.family, rows.data.y, row_weights
+    design, prior_variances = _design(rows, chains, agreed)
+    coefs, covariance = _fit(rows, weights, design, 1 / prior_variances)
+    for _ in range(2 if family.has_log_link else 0):
+        weights = row_weights / family.excess_variances(y, row_weights, (coefs @ design)[0])
+        coefs, covariance = _fit(rows, weights, design, 1 / prior_variances)
+    return Refit(design, coefs, covariance, weights)
+
+
 def _log_ratios(rows: Rows, chains: Chains, agreed: Agreed) -> Estimates:
     family, count = rows.data.family, len(agreed.findings)
-    design, prior_variances = _design(rows, chains, agreed)
-    precisions = 1 / prior_variances
-    weights = rows.weights
-    coefs, covariance = _fit(rows, weights, design, precisions)
-    for _ in range(2 * family.has_log_link):
-        weights = rows.weights * _weights_of_counts(rows, coefs @ design)
-        coefs, covariance = _fit(rows, weights, design, precisions)
+    design, coefs, covariance, weights = refit(rows, chains, agreed, rows.given_weights)
     # Outputs × findings, and then what the user sees: one ratio, or one for each class.
     shown = family.contrasts @ _unflattening(rows, family.residuals(rows.data.y, weights, coefs @ design))
     places = np.arange(count)
@@ -111,7 +142,7 @@ def _design(rows: Rows, chains: Chains, agreed: Agreed) -> tuple[Array, Array]:
 
 
 def _standardised(rows: Rows, which: Sequence[int]) -> Array:
-    columns, shares = np.asarray(rows.data.X[:, list(which)], float).T, rows.sample.root**2
+    columns, shares = np.asarray(rows.data.X[:, list(which)], float).T, rows.given_weights / len(rows.weights)
     columns = columns - (columns @ shares)[:, None]
     return columns / (np.sqrt(columns**2 @ shares)[:, None] + 1e-300)
 
@@ -120,31 +151,26 @@ def _fit(rows: Rows, weights: Array, design: Array, precisions: Array) -> tuple[
     """The posterior mode, as outputs × columns, and its covariance."""
     family, y = rows.data.family, rows.data.y
 
-    def slopes(coefs: Array) -> Array:
-        return family.residuals(y, weights, coefs @ design) * weights @ design.T - precisions * coefs
+    def slopes(flat: Array) -> Array:
+        coefs = flat.reshape(*flat.shape[:-2], family.outputs, -1)
+        own = family.residuals(y, weights, coefs @ design) * weights @ design.T
+        return (own - precisions * coefs).reshape(flat.shape)
 
     coefs = np.zeros((family.outputs, len(design)))
     if family.outputs == 1:
         coefs[0, (design == 1).all(axis=1).argmax()] = family.null_predictor(y, weights)
-    return newton(slopes, coefs)
-
-
-def _weights_of_counts(rows: Rows, predictor: Array) -> Array:
-    """Those of a negative binomial, whose dispersion gives the Pearson residuals a variance of one."""
-    family, y = rows.data.family, rows.data.y
-    residuals = family.residuals(y, rows.weights, predictor)[0]
-    means = np.maximum(family.observations(y)["observed"] - residuals, 1e-12)
-    variances = means + np.append(0.0, np.geomspace(1e-4, 100, 60))[:, None] * means**2
-    fits = np.average(residuals**2 / variances, axis=1, weights=rows.weights) <= 1
-    return means / variances[fits.argmax() if fits.any() else -1]
+    top, covariance = newton(slopes, coefs.reshape(1, -1))
+    return top.reshape(coefs.shape), covariance[0]
 
 
 def _excess_variance(rows: Rows, weights: Array, design: Array, coefs: Array, covariance: Array) -> Array:
-    """For each column, over the likelihood's own variance: from repeated measures, and from overdispersed counts."""
+    """For each column, over the likelihood's own variance: from weights, repeated measures and overdispersed counts.
+
+    It is widened further where it rests on few samples, so that 1.96 standard errors are still a 95% interval.
+    """
     family = rows.data.family
     residuals = family.residuals(rows.data.y, weights, coefs @ design) * weights
     influence = (covariance @ (residuals[:, None] * design).reshape(coefs.size, -1)).reshape(*coefs.shape, -1)
-    by_subject = np.zeros((rows.intercept.subjects.max() + 1, *coefs.shape))
-    np.add.at(by_subject, rows.intercept.subjects, np.moveaxis(influence, -1, 0))
-    own = np.sum(influence**2, axis=(0, 2)) if family.can_separate else np.diag(covariance)
-    return np.maximum(np.sum(by_subject**2, axis=(0, 1)) / (own + 1e-300), 1.0)
+    own = np.sum(influence**2 / rows.given_weights, axis=(0, 2)) if family.can_separate else np.diag(covariance)
+    margins = Spread.of(by_subject(influence, rows.intercept.subjects)).margin()
+    return np.maximum(np.sum(margins**2, axis=0) / TO_95_PERCENT**2 / (own + 1e-300), 1.0)

@@ -1,7 +1,7 @@
 """What the sampler is told of each row: its value or limits, and how likely that would be if it were an outlier.
 
 An outlier's response says nothing about the row. It comes from a Cauchy distribution as wide as all the responses
-together or, for a wrong label, is any class.
+together. A wrong label is that of another sample.
 """
 
 import numpy as np
@@ -15,9 +15,7 @@ from aclasso.support.arrays import Array
 
 
 def outlier_likelihoods(latent: Latent) -> Array:
-    """A density for an exact row, and a probability for one with limits."""
-    if latent.is_scale_free:
-        return np.full(latent.start.shape[1], 1 / (len(latent.start) + 1))
+    """For a response with a scale: a density for an exact row, and a probability for one with limits."""
     values, (low, high) = latent.start[0], latent.intervals
     if len(np.unique(values)) < 3:  # the rarer of two values would pass for outliers, and leave no noise at all
         return np.zeros(len(values))
@@ -29,12 +27,25 @@ def outlier_likelihoods(latent: Latent) -> Array:
     )
 
 
+def label_likelihoods(rows: Rows) -> Array:
+    """The share of each row's class. It is zero where few rows with such covariates have that class.
+
+    If all of those few were outliers, the intercept or a covariate could grow without bound, and would never return.
+    """
+    y, free, root = rows.data.y, rows.sample.unpenalized, rows.sample.root
+    marks, own = 1.0 * (np.arange(y.max() + 1)[:, None] == y), (y.astype(int), np.arange(len(y)))
+    shares = (marks * root @ free.T @ free / root)[own]
+    n_alike = shares / np.maximum(np.sum(free**2, axis=0), 1e-300)
+    return np.where(n_alike >= prior.FEWEST_OF_A_CLASS, (marks @ root**2)[own[0]], 0.0)
+
+
 def limits_of(rows: Rows, latent: Latent, basis: Array, with_outliers: bool) -> Limits:
     n, root = len(rows.weights), rows.sample.root
     normals, bounds = np.zeros((n, *latent.normals.shape[1:])), np.zeros((n, latent.bounds.shape[1]))
     normals[latent.rows], bounds[latent.rows] = latent.normals, latent.bounds * root[latent.rows, None]
     is_exact = ~np.isin(np.arange(n), latent.rows)
     order = sorted_rows(rows.data)  # so that the table's own order changes no draw
+    likelihoods = label_likelihoods(rows) if latent.is_scale_free else outlier_likelihoods(latent)
     return Limits(
         order=order if with_outliers else order[~is_exact[order]],
         visit_chances=np.ones(n),
@@ -42,7 +53,7 @@ def limits_of(rows: Rows, latent: Latent, basis: Array, with_outliers: bool) -> 
         exact=np.where(is_exact, latent.start[0] * root, np.nan),
         normals=normals,
         bounds=bounds,
-        outlier_likelihoods=outlier_likelihoods(latent) / np.where(is_exact, root, 1.0) * with_outliers,
+        outlier_likelihoods=likelihoods / np.where(is_exact, root, 1.0) * with_outliers,
         outlier_weight=prior.OUTLIER_WEIGHT,
         inlier_weight=prior.INLIER_WEIGHT,
         most_outliers=int(prior.MOST_OUTLIERS * n),

@@ -78,5 +78,6 @@ class Posterior:
 
     def _space(self, basis: Basis) -> Space:
         sample = self.rows.sample
-        beliefs = prior.Prior().for_limits(sample.n_rows) if self.first.is_scale_free else prior.Prior()
+        beliefs = prior.Prior().for_columns(int(sample.penalized.sum()))
+        beliefs = beliefs.for_limits(sample.n_rows) if self.first.is_scale_free else beliefs
         return Space(sample, basis, self.columns, self.labels, self.chances, beliefs)

@@ -9,9 +9,9 @@ import numpy as np
 from aclasso.findings import prior
 from aclasso.findings.chains import Chains
 from aclasso.findings.precision import Precision
-from aclasso.support.arrays import Array
+from aclasso.support.arrays import Array, normal_scores
 
-_POWER, _TRIALS, _HALVINGS = 0.8, 100, 9
+_POWER, _TRIALS, _HALVINGS, _GRID = 0.8, 100, 9, 60
 _SIZES = 2.0, 500.0  # the least and greatest that are tried, in standard errors
 _CURVE = 1.7  # the logistic curve's width, which for several classes is that of one against the rest
 
@@ -26,21 +26,29 @@ def detectable_effect(chains: Chains, fdr: float) -> float:
     over_noise = _least_size(chains, fdr) / np.sqrt(background.degrees)
     if not family.can_separate:
         return float(over_noise * np.sqrt(background.square(chains.latent.start)))
-    # Classes and events carry only so much of the latent response: r² = curvature · β² / (1 + β² / unit²).
-    square = 1 / (1 + over_noise**-2)
-    curvature = family.null_curvature(rows.data.y, rows.sample.root**2)
+    square, weights = 1 / (1 + over_noise**-2), rows.sample.root**2  # The column must explain this share.
+    curvature = family.null_curvature(rows.data.y, weights)
+    if not family.classes:
+        return _log_hazard_ratio(square, curvature)
+    # Classes carry only so much of the latent response: r² = curvature · β² / (1 + β² / unit²).
     curvature, unit = (curvature, family.latent_unit) if family.outputs == 1 else (_typical_class(rows.data.y), _CURVE)
-    left = curvature * _efficiency(chains) - square / unit**2
+    left = curvature - square / unit**2
     return float(np.sqrt(square / left)) if left > 0 else np.inf
 
 
-def _efficiency(chains: Chains) -> float:
-    """The share of the family's own score that the latent response carries. Only for survival is it not all."""
-    rows, start = chains.rows, chains.latent.start
-    if len(start) > 1:
-        return 1.0
-    scores = rows.data.family.residuals(rows.data.y, rows.weights, np.zeros_like(start))
-    return float(np.corrcoef(scores[0], start[0])[0, 1] ** 2)
+def _log_hazard_ratio(square: float, event_share: float) -> float:
+    """The effect at which a normal column explains this share of the latent response, as far as that is seen.
+
+    The earliest times are the events, and the others are known only to be later. A grid stands for the population.
+    """
+    shares = (np.arange(_GRID) + 0.5) / _GRID
+    column, noise = (one.ravel() for one in np.meshgrid(normal_scores(shares), -np.log(-np.log(shares))))
+    sizes, explained = np.geomspace(0.01, 10, 50), []
+    for scores in normal_scores(sizes[:, None] * column + noise):
+        is_censored = scores < np.quantile(scores, 1 - min(event_share, 1))
+        seen = np.where(is_censored, scores[is_censored].sum() / max(is_censored.sum(), 1), scores)
+        explained.append(np.corrcoef(column, seen)[0, 1] ** 2)
+    return float(np.interp(square, np.maximum.accumulate(explained), sizes, right=np.inf))
 
 
 def _least_size(chains: Chains, fdr: float) -> float:

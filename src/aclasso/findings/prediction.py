@@ -4,6 +4,7 @@ from typing import Any
 
 import numpy as np
 
+from aclasso.families.fitting import best_intercept
 from aclasso.findings import prior
 from aclasso.findings.chains import Chains
 from aclasso.findings.posterior import Posterior, Streams
@@ -28,10 +29,11 @@ def blend(
         chains.burn_in(prior.BURN_IN)
         chains.extend(prior.PREDICTION_SWEEPS)
     mean = chains.linear_predictor(1.0 if family.is_measurement else family.latent_unit * prior.LATENT_SHRINKAGE)
-    return (
-        coef + prior.POSTERIOR_SHARE * (mean.dense(rows.sample.design.n_columns)[0][..., : coef.shape[-1]] - coef),
-        intercept + prior.POSTERIOR_SHARE * (mean.intercept(0) + posterior.centre - intercept),
-    )
+    own = mean.dense(rows.sample.design.n_columns)[0][..., : coef.shape[-1]]
+    level = mean.intercept(0) + posterior.centre
+    if not np.array_equal(rows.weights, rows.given_weights):  # The chains saw the classes in other proportions.
+        level = best_intercept(family, rows.data.y, rows.given_weights, rows.data.X @ own.T)
+    return coef + prior.POSTERIOR_SHARE * (own - coef), intercept + prior.POSTERIOR_SHARE * (level - intercept)
 
 
 def _took_it_as_given(posterior: Posterior, chains: Chains) -> bool:

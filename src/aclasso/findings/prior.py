@@ -1,4 +1,9 @@
-"""Every constant that was chosen. One set serves all tables, since effects are measured against a table's own noise."""
+"""Every constant that was chosen. One set serves all tables, since effects are measured against a table's own noise.
+
+An effect picks one of all p standardised columns by its prior weight, and has a normal size whose variance is one of
+the slabs. With a chance that is learnt, the column's whole cluster acts instead. The dense term adds g · XXᵀ to the
+covariance, or g · (XXᵀ)², which favours the leading components. σ, the intercept and the covariates have flat priors.
+"""
 
 from dataclasses import dataclass, replace
 
@@ -23,9 +28,11 @@ PILOT_SWEEPS = 60
 # Outliers
 OUTLIER_WEIGHT, INLIER_WEIGHT = 1.0, 50.0  # the Beta prior of their share
 MOST_OUTLIERS = 0.2  # as a share
+FEWEST_OF_A_CLASS = 10  # among rows with like covariates, for a label of that class to be doubted
 LEAST_VISITS = 0.05  # the share of sweeps in which an exact row is looked at
 FIRST_VISITED = 2000  # the most extreme rows, which are looked at in each sweep until the others show their fit
 RARE, RARE_IN_ROWS = 0.2, 20  # a rare atom has this share of its square in one row, and as much as 20 usual rows
+ANY_OUTLIER = 0.02  # for counts and times: the p-value at which a table is as likely to have outliers as not
 LIKELY_OUTLIER = 0.5  # the probability from which a row is named
 
 # Groups of rows
@@ -73,7 +80,9 @@ LATENT_SHRINKAGE = 0.85  # of the log-odds or log-hazard, since a mean of models
 @dataclass(frozen=True)
 class Prior:
     mean_size: float = 5.0  # the number of effects is geometric
-    smallest_slab: float = 16.0  # an effect's variance, in units of a typical column's squared standard error
+    acting_share: float = 0.1  # that mean is at most this share of the columns
+    # An effect's variance, in a typical column's squared standard errors. So an effect is something that could be seen.
+    smallest_slab: float = 16.0
     slab_ratio: float = 4.0
     n_slabs: int = 10
     slab_decay: float = 0.7  # from one slab's weight to the next
@@ -84,6 +93,8 @@ class Prior:
     spectra: tuple[tuple[float, float], ...] = ((1.0, 0.75), (2.0, 0.25))  # powers of the eigenvalues, with weights
     strengths: tuple[float, ...] = tuple(2.0 ** np.arange(-5, 21))  # variance of the dense term over that of the noise
     strength_shape: tuple[float, float] = (0.5, 0.5)
+    narrow: int = 100  # the most columns that can all have an effect of their own
+    faint: float = 1.0  # there, the dense term's greatest variance over the noise's, in its median direction
 
     def for_limits(self, rows: int) -> "Prior":
         """Classes that can be separated look the same under any small noise, so the data set no bound on the effects.
@@ -93,13 +104,25 @@ class Prior:
         n_slabs = max(int(np.sum(self.slabs()[0] <= 4 * rows)), 1)
         return replace(self, n_slabs=n_slabs, strengths=tuple(one for one in self.strengths if one <= 16))
 
+    def for_columns(self, columns: int) -> "Prior":
+        """Five effects among six columns would make any of them likelier to act than not, before the data are seen."""
+        return replace(self, mean_size=min(self.mean_size, self.acting_share * columns))
+
+    def is_narrow(self, rank: int, degrees: int) -> bool:
+        return rank < degrees and rank <= self.narrow
+
     def slabs(self) -> tuple[Array, Array]:
         steps = np.arange(self.n_slabs)
         weights = self.slab_decay**steps
         return self.smallest_slab * self.slab_ratio**steps, self.slab_concentration * weights / weights.sum()
 
     def backgrounds(self, eigenvalues: Array, degrees: int) -> tuple[Array, Array]:
-        """For each background: the dense term's variance in each direction over the noise's, and its prior."""
+        """For each background: the dense term's variance in each direction over the noise's, and its prior.
+
+        The dense term stands for effects that are too faint to be seen singly. In a narrow table with more rows than
+        columns a strong one would take plain effects too, and leave no finding, so there it is kept faint.
+        """
+        is_narrow = self.is_narrow(len(eigenvalues), degrees)
         strengths = np.array(self.strengths)
         a, b = self.strength_shape
         weights = strengths**a / (1 + strengths) ** (a + b)  # a Beta prior on the dense term's share of the variance
@@ -107,6 +130,8 @@ class Prior:
         priors = [[self.no_background]]
         for power, weight in self.spectra:
             spectrum = eigenvalues**power
-            variances.append(np.outer(strengths, degrees * spectrum / spectrum.sum()))
-            priors.append((1 - self.no_background) * weight * weights / weights.sum())
+            each = np.outer(strengths, degrees * spectrum / spectrum.sum())
+            allowed = np.median(each, axis=1) <= (self.faint if is_narrow else np.inf)
+            variances.append(each[allowed])
+            priors.append((1 - self.no_background) * weight * weights[allowed] / weights.sum())
         return np.vstack(variances), np.concatenate(priors)

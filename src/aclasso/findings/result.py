@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from aclasso.errors import ConvergenceWarning
-from aclasso.families.measures import TO_95_PERCENT
+from aclasso.families.estimates import TO_95_PERCENT
 from aclasso.findings import prior
 from aclasso.support.arrays import Array
 
@@ -28,6 +28,7 @@ class Findings:
     effects: Array = field(default_factory=lambda: np.empty((0, 1)))  # sets × outputs: see `effects`
     estimates: Array = field(default_factory=lambda: np.empty((0, 1)))  # findings × classes: see `effects`
     estimate_errors: Array = field(default_factory=lambda: np.empty((0, 1)))
+    own_spreads: Array = field(default_factory=lambda: np.empty(0))  # for each finding: see `effects`
     detectable: float = np.nan  # without a finding: see `power`
     decisive_rows: Array = field(default_factory=lambda: np.empty((0, 1), int))  # for each finding: see `caveats`
     needs_groups: Array = field(default_factory=lambda: np.empty(0, bool))
@@ -53,6 +54,12 @@ class Findings:
     def intervals(self) -> Array:
         """Findings × classes × 2, at 95%."""
         return self.estimates[..., None] + self.estimate_errors[..., None] * np.array([-TO_95_PERCENT, TO_95_PERCENT])
+
+    @property
+    def has_direction(self) -> Array:
+        """For each set: a lead has the direction that it leans to, and a finding one that its interval bears out."""
+        is_clear = (np.prod(self.intervals, axis=-1) > 0).any(axis=1)
+        return np.append(is_clear, np.ones(len(self.sizes) - len(is_clear), bool))
 
     @cached_property
     def labels(self) -> Array:

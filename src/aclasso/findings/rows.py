@@ -1,19 +1,24 @@
 """Rows that the posterior may count as independent evidence.
 
-Copies of a row count once, with their weights added. A subject whose rows share one response counts once, with the
-mean of its rows. Other repeated measures get a random intercept, which is whitened away.
+Rows that lack a covariate are left out. Copies of a row count once, with their weights added. A subject whose rows
+share one response counts once, with the mean of its rows. Other repeated measures get a random intercept, which is
+whitened away.
 """
 
 from dataclasses import replace
+from functools import cached_property
 
 import numpy as np
 
+from aclasso.errors import InputError
+from aclasso.families.cox import HAS_EVENT
 from aclasso.findings import prior
 from aclasso.findings.subjects import RandomIntercept, subject_means, within_subjects
 from aclasso.samples.copies import original_rows
 from aclasso.samples.data import Data
 from aclasso.solver.sample import Sample
 from aclasso.support.arrays import Array, chunks, normal_scores
+from aclasso.support.names import count
 from aclasso.support.sparse import dense, with_columns
 
 _COMPARED_COLUMNS = 2000
@@ -27,7 +32,8 @@ class Rows:
         data, self._origins = merged(table)
         self.data = data
         n, p = data.X.shape
-        self.weights = data.row_weights(np.arange(n)) / data.row_weights(np.arange(n)).mean()
+        self.given_weights = data.row_weights(np.arange(n)) / data.row_weights(np.arange(n)).mean()
+        self.weights = _as_precisions(self.given_weights, data)
         latent, residuals = data.family.latent(data.y), np.zeros((n, 1))
         if data.subjects is not None:
             fitted = np.column_stack([np.ones(n), data.X @ first_coef.T])
@@ -44,6 +50,13 @@ class Rows:
         covariates = [*data.covariates, *range(p, X.shape[1])]
         y = np.zeros(n) if data.family.is_measurement else data.y  # the chains are given their response apart
         self.sample = Sample(X, y, weights=self.weights, family=data.family, covariates=covariates, may_shorten=False)
+
+    @cached_property
+    def as_measured(self) -> Sample:
+        """The same columns without the whitening, so that their correlations are those that the user would see."""
+        if not self.correlation:
+            return self.sample
+        return Sample(self.data.X, np.zeros(len(self.weights)), weights=self.weights, may_shorten=False)
 
     def rotated(self, values: Array) -> Array:
         """Values of the rows, along the last axis, as whitened vectors."""
@@ -70,7 +83,7 @@ def merged(data: Data) -> tuple[Data, Array]:
     """Transformed and filled in, with `subjects` only for true repeated measures. Also where each row went, or -1."""
     everyone = np.arange(len(data.y))
     originals = everyone if data.subjects is None else original_rows(data)  # copies have been given one subject
-    weights: Array = np.bincount(originals, data.row_weights(everyone), len(everyone))
+    weights: Array = np.bincount(originals, _weights_of_complete_rows(data), len(everyone))
     origins = np.where(weights > 0, np.cumsum(weights > 0) - 1, -1)[originals]
     data = replace(data, X=data.prepared(everyone), weights=weights, impute=False, transform=None, sites=None)
     if not weights.all():
@@ -88,6 +101,31 @@ def merged(data: Data) -> tuple[Data, Array]:
     X = subject_means(dense(data.X, "Weighing repeated measures"), subjects, weights)
     weights = np.bincount(subjects, weights) / np.bincount(subjects)
     return replace(data, X=X, y=y, weights=weights, subjects=None), np.append(subjects, -1)[origins]
+
+
+def _as_precisions(weights: Array, data: Data) -> Array:
+    """Weights that only balance the classes, or make up for controls that were not drawn, say nothing of a row's noise.
+
+    They do not change which variables act either (Prentice and Pyke, 1979). So only those within a class are kept.
+    """
+    if not data.family.can_separate or not np.ptp(weights):
+        return weights
+    classes = np.unique(data.y if data.family.classes else data.y[:, HAS_EVENT], return_inverse=True)[1]
+    return weights / (np.bincount(classes, weights) / np.bincount(classes))[classes]
+
+
+def _weights_of_complete_rows(data: Data) -> Array:
+    """A row with a filled-in covariate is not adjusted for it, so the covariate's correlates would seem to act."""
+    weights = data.row_weights(np.arange(len(data.y)))
+    if not (lacking := data.lacks_covariate).any():
+        return weights
+    left = data.y[(weights > 0) & ~lacking]
+    if len(left) < len(data.covariates) + 3 or not np.ptp(data.family.latent(left).start):
+        raise InputError(
+            f"Only {count(len(left), 'sample')} have every covariate, which is too few to adjust for them. "
+            "Leave out the emptiest covariate."
+        )
+    return weights * ~lacking
 
 
 def _are_technical_replicates(data: Data, subjects: Array, weights: Array) -> bool:

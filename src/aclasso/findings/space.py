@@ -5,7 +5,7 @@ from itertools import chain
 import numpy as np
 
 from aclasso.findings.basis import Basis, product
-from aclasso.findings.prior import RARE, RARE_IN_ROWS, Prior
+from aclasso.findings.prior import FIRST_SLOTS, RARE, RARE_IN_ROWS, Prior
 from aclasso.findings.sampler.arrays import Model
 from aclasso.solver.blocks import representatives
 from aclasso.solver.sample import Fits, Sample
@@ -67,6 +67,21 @@ class Space:
             degrees=degrees,
             has_units=self.sample.family.is_measurement,
         )
+
+    def first_effects(self, rotated: Array, outside: float) -> tuple[Array, Array]:
+        """The atoms and slabs with which a chain starts: in a narrow table, what least squares shows plainly.
+
+        Two near copies that act by their difference help only together. A chain comes to such a pair by way of a strong
+        dense term, which a narrow table does not have.
+        """
+        degrees, rank, slabs = self.sample.n_rows - self.n_free, len(self.eigenvalues), self.prior.slabs()[0]
+        if not (rank and outside > 0 and self.prior.is_narrow(rank, degrees)):
+            return np.empty(0, np.int64), np.empty(0, np.int64)
+        inverse = np.linalg.pinv(self.atoms[: len(self.columns), self.n_free :])
+        squares = np.mean((rotated[:, self.n_free :] @ inverse) ** 2, axis=0) * (degrees - rank) / outside
+        z_squares = squares / (np.sum(inverse**2, axis=0) + 1e-300) * (self.chances[self.columns] > 0)
+        atoms = np.argsort(-z_squares, kind="stable")[: min(np.sum(z_squares > slabs[0]), FIRST_SLOTS)]
+        return atoms, np.searchsorted(slabs[:-1], squares[atoms])
 
     def own_rows(self, response: Array) -> Array:
         """For each rare atom, the row in which it does most for this response. -1 for the others."""

@@ -7,7 +7,8 @@ import numpy as np
 from aclasso.findings import groups
 from aclasso.findings.caveats import caveats
 from aclasso.findings.chains import Agreed, Chains
-from aclasso.findings.effects import estimate, posterior_means
+from aclasso.findings.effects import estimate, own_spreads, posterior_means
+from aclasso.findings.misfits import outlier_probabilities
 from aclasso.findings.posterior import Posterior
 from aclasso.findings.power import detectable_effect
 from aclasso.findings.result import Findings
@@ -32,10 +33,11 @@ def summarise(blank: Findings, posterior: Posterior, chains: Chains, agreed: Agr
         effects=posterior_means(rows.sample, chains.effects(), sets),
         estimates=sizes.values,
         estimate_errors=sizes.errors,
+        own_spreads=own_spreads(chains, agreed),
         detectable=np.nan if agreed.findings else detectable_effect(chains, fdr),
         decisive_rows=rows.in_table(doubts.decisive_rows),
         needs_groups=doubts.needs_groups,
-        outlier_probabilities=rows.for_table(chains.outlier_probabilities(), 0.0),
+        outlier_probabilities=rows.for_table(outlier_probabilities(chains, agreed), 0.0),
         groups=rows.for_table(posterior.groups, -1),
         role_of_groups=posterior.role_of_groups,
         hidden_covariates=posterior.basis.hidden_covariates,

@@ -17,6 +17,7 @@ from aclasso.solver.vectors import Floats, Integers, add_multiple, copy, dot
 
 _BLOCK = 64  # rows in one matrix product
 _REFLECTED = 0.9  # the share of steps that are over-relaxed
+_PLAIN_TRIES = 200
 
 
 class Visit(NamedTuple):
@@ -66,11 +67,8 @@ def draw_latent(
                 new = mean + spread * _normal(rng.random(), rng.random())
             elif not np.isnan(limits.exact[i]):
                 new = limits.exact[i]
-            elif was_outlier:  # it rejoins only where tries are likely to hit
-                error = np.nan
-                while not low <= error <= high:
-                    error = _normal(rng.random(), rng.random())
-                new = mean + spread * error
+            elif was_outlier:
+                new = mean + spread * _truncated_normal(low, high, rng)
             else:
                 new = mean + spread * _slice(low, high, (old - mean) / spread, rng.random(), rng.random())
             if new != old:
@@ -164,6 +162,22 @@ def _slice(low: float, high: float, now: float, first: float, second: float) -> 
     if second < _REFLECTED:
         return min(max(low + high - now, low), high)
     return low + (high - low) * (second - _REFLECTED) / (1.0 - _REFLECTED)
+
+
+@helper
+def _truncated_normal(low: float, high: float, rng: Any) -> float:
+    """A standard normal between limits. Plain draws hardly ever hit narrow ones, such as those of a large count."""
+    for _ in range(_PLAIN_TRIES):
+        error = _normal(rng.random(), rng.random())
+        if low <= error <= high:
+            return error
+    mode = min(max(0.0, low), high)
+    reach = np.sqrt(mode * mode + 72.0)  # Beyond this the density is below e⁻³⁶ of that at the mode.
+    low, high = max(low, -reach), min(high, reach)
+    while True:
+        error = low + (high - low) * rng.random()
+        if not 2.0 * np.log(1.0 - rng.random()) > mode * mode - error * error:
+            return error
 
 
 @loop
