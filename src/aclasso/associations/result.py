@@ -1,6 +1,6 @@
 """What the stage `associate` returns."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 
 import numpy as np
@@ -16,6 +16,9 @@ class Associations:
     passed: Array  # the columns whose q-value is within `fdr`, cluster by cluster, the strongest first
     clusters: Array  # for each of those
     findings: Array  # for each cluster: the finding that accounts for it, or -1
+    # Files of release 0.3 lack these. They are for each column that passed: see `sizes`.
+    sizes: Array = field(default_factory=lambda: np.empty((0, 5)))
+    classes: Array = field(default_factory=lambda: np.empty(0, int))  # the one that is set against the rest
 
     @cached_property
     def members(self) -> list[Array]:

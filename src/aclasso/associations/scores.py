@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from aclasso.associations.tails import p_values
 from aclasso.findings.scale import Scale
 from aclasso.findings.subjects import RandomIntercept
 from aclasso.samples.data import Data
@@ -27,10 +28,23 @@ class Scores:
         self.outputs = self._adjusted(residuals)
         self.response = _orthonormal(self.outputs)
         self.degrees = n - len(self.free)
+        self._root = np.sqrt(weights) if np.ptp(weights) else None
 
     def columns(self, which: Array) -> Array:
         """Their normal scores, so that neither a column's scale nor one wild value matters."""
         return self._adjusted(normal_scores(np.ascontiguousarray(self.data.X[:, which].T)))
+
+    def p_values(self, columns: Array, degrees: int) -> Array:
+        """With weights, the same sums are tested with all of each weight on the response's side.
+
+        The test then asks only that the column is unrelated to the rest. So it holds whether the weights are
+        precisions, balance the classes, or stand for samples that were not drawn.
+        """
+        if self._root is None:
+            return p_values(columns, self.response, self.outputs, degrees)
+        free, columns = _orthonormal(self.free / self._root), columns / self._root
+        columns, outputs = _unit(columns - columns @ free.T @ free), _unit(self.outputs * self._root)
+        return p_values(columns, _orthonormal(outputs), outputs, degrees)
 
     def _whitened(self, values: Array) -> Array:
         return self.intercept.whiten(values * self.intercept.root)
@@ -63,7 +77,11 @@ def _residuals(data: Data, scale: Scale, weights: Array, covariates: Array) -> A
     return residuals
 
 
-def _orthonormal(vectors: Array) -> Array:
+def _unit(vectors: Array) -> Array:
     lengths = np.linalg.norm(vectors, axis=1, keepdims=True)
-    _, singular, basis = np.linalg.svd(vectors / np.where(lengths > 0, lengths, 1.0), full_matrices=False)
+    return vectors / np.where(lengths > 0, lengths, 1.0)
+
+
+def _orthonormal(vectors: Array) -> Array:
+    _, singular, basis = np.linalg.svd(_unit(vectors), full_matrices=False)
     return basis[singular > 1e-7]

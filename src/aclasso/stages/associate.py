@@ -5,7 +5,8 @@ import numpy as np
 from aclasso.associations.clusters import accounting_findings, leader_clusters
 from aclasso.associations.result import Associations
 from aclasso.associations.scores import Scores
-from aclasso.associations.tails import p_values, q_values
+from aclasso.associations.sizes import Sizes
+from aclasso.associations.tails import q_values
 from aclasso.findings.result import Findings
 from aclasso.findings.rows import merged
 from aclasso.findings.scale import Scale
@@ -18,7 +19,7 @@ _CELLS = 2**18
 
 def associate(folds: Folds, settings: BayesSettings, findings: Findings) -> Associations:
     data, p = merged(folds.training)[0], folds.data.X.shape[1]
-    scores = Scores(data, Scale(findings.scale, findings.origin))
+    scores = Scores(data, scale := Scale(findings.scale, findings.origin))
     degrees = scores.degrees - findings.hidden_covariates
     p_value, q_value, correlations = np.ones(p), np.ones(p), np.zeros((p, len(scores.outputs)))
     is_tested = np.zeros(p, bool)
@@ -26,7 +27,7 @@ def associate(folds: Folds, settings: BayesSettings, findings: Findings) -> Asso
     def test(part: slice) -> None:
         columns = scores.columns(np.arange(p)[part])
         is_tested[part], correlations[part] = columns.any(axis=1), columns @ scores.outputs.T
-        p_value[part] = p_values(columns, scores.response, scores.outputs, degrees)
+        p_value[part] = scores.p_values(columns, degrees)
 
     def in_parts(which: Array) -> Array:
         parts = (scores.columns(which[part]).astype(np.float32) for part in chunks(len(which), len(data.y), _CELLS))
@@ -43,4 +44,13 @@ def associate(folds: Folds, settings: BayesSettings, findings: Findings) -> Asso
     starts = np.flatnonzero(np.diff(labels[order], prepend=-1))
     firsts = in_parts(np.array([members[0] for members in findings.sets[: findings.n_findings]], int))
     accounting = accounting_findings(columns[order[starts]], firsts, scores.response, degrees)
-    return Associations(p_value, q_value, correlations, passed[order], labels[order], accounting)
+    passed, family = passed[order], data.family
+    # Of two classes the positive one is set against the other, and of several the one that stands out most.
+    classes = np.abs(correlations[passed] @ family.contrasts.T).argmax(axis=1) + (family.outputs == 1)
+    sizes = [np.empty((0, 5))]
+    if len(passed):
+        sized = Sizes(data, scale, len(passed) / is_tested.sum())
+        sizes = folds.map(
+            lambda part: sized.of(passed[part], classes[part]), chunks(len(passed), len(data.y), _CELLS // 4)
+        )
+    return Associations(p_value, q_value, correlations, passed, labels[order], accounting, np.vstack(sizes), classes)
