@@ -144,6 +144,8 @@ $defs:
       clusters: {type: string, minLength: 1}
       method: {type: string, default: acl}
       outer_folds: {type: integer, minimum: 0, not: {const: 1}, default: 5}
+      outer_repeats: {type: integer, minimum: 1}
+      specificity: {type: number, exclusiveMinimum: 0, exclusiveMaximum: 1}
       stability: {type: boolean, default: false}
       panel: {type: integer, minimum: 1}
       pages: {type: array, items: {type: string}, uniqueItems: true}

@@ -1,4 +1,4 @@
-"""Whether predictions mean what they say."""
+"""Whether predictions mean what they say. Every figure here allows for weights and subjects."""
 
 from typing import NamedTuple
 
@@ -6,11 +6,41 @@ import numpy as np
 
 from aclasso.families.base import Family
 from aclasso.families.cox import HAS_EVENT, TIME
-from aclasso.families.fitting import fit_terms
-from aclasso.families.measures import TO_95_PERCENT, Measure
+from aclasso.families.estimates import UNKNOWN, Estimate, Spread
+from aclasso.families.fitting import TermFits
+from aclasso.families.measures import SHARE, Measure, mean_loss
 from aclasso.support.arrays import Array
 
 _GROUP_SIZE, _MOST_GROUPS = 25, 8
+
+
+class Outcomes(NamedTuple):
+    """The samples that predictions are judged on."""
+
+    family: Family
+    y: Array
+    weights: Array
+    subjects: Array | None
+
+    def rows(self, rows: Array) -> "Outcomes":
+        return Outcomes(
+            self.family, self.y[rows], self.weights[rows], None if self.subjects is None else self.subjects[rows]
+        )
+
+    def by_time(self, time: float) -> tuple[Array, Array]:
+        """Whether each row had its event by this time, and weights that make up for the rows censored before it.
+
+        The weighted share with an event is the Kaplan–Meier estimate.
+        """
+        y, weights = self.y, self.weights
+        times, shares = self.family.kaplan_meier(y, weights)
+        curve = np.append(1.0, shares)
+        had_event = (y[:, HAS_EVENT] == 1) & (y[:, TIME] <= time) & (weights > 0)
+        survived = ~had_event & (y[:, TIME] >= time)
+        ties, factors = np.searchsorted(times, y[had_event, TIME]), np.zeros(len(y))
+        factors[had_event] = -np.diff(curve)[ties] / np.bincount(ties, weights[had_event])[ties]
+        factors[survived] = curve[np.searchsorted(times, time, "right")] / (weights[survived].sum() or 1.0)
+        return 1.0 * had_event, weights * factors
 
 
 class Curve(NamedTuple):
@@ -18,14 +48,8 @@ class Curve(NamedTuple):
 
     predicted: Array
     observed: Array
-    sizes: Array  # for survival, the number of uncensored samples that would be as informative
-
-    @property
-    def limits(self) -> Array:
-        """Wilson's 95% interval of each observed share."""
-        z, share, n = TO_95_PERCENT, self.observed, self.sizes
-        half = z * np.sqrt(share * (1 - share) * n + z**2 / 4)
-        return (share * n + z**2 / 2 + np.array([-half, half])) / (n + z**2)
+    low: Array
+    high: Array
 
 
 def horizon(family: Family, y: Array) -> float | None:
@@ -46,60 +70,72 @@ def event_risks(trained: Family, predictor: Array, time: float, strata: Array | 
     return 1 - trained.survival(predictor, [time], strata)[:, 0]
 
 
-def curves(family: Family, y: Array, predictor: Array, risks: Array, time: float | None) -> dict[str, Curve]:
+def curves(outcomes: Outcomes, predictor: Array, risks: Array, time: float | None) -> dict[str, Curve]:
     """A curve for each class but the first of two, or one for the event. Measurements and counts have none."""
+    family = outcomes.family
+
+    def curve(predicted: Array, code: int | None) -> Curve:
+        points = []
+        for rows in _groups(np.where(outcomes.weights > 0, predicted, np.nan)):
+            own = outcomes.rows(rows)
+            happened, weights = own.by_time(time or 0.0) if code is None else (own.y == code, own.weights)
+            share, _, low, high = Measure(weights * happened, weights, SHARE).estimate(own.subjects)
+            points.append((np.average(predicted[rows], weights=own.weights), share, low, high))
+        return Curve(*np.array(points).T)
+
     if family.classes:
-        shares = family.probabilities(predictor).T
-        return {
-            str(label): _curve(
-                [(shares[code, rows].mean(), np.mean(y[rows] == code), len(rows)) for rows in _groups(shares[code])]
-            )
-            for code, label in enumerate(family.classes)
-            if code or family.outputs > 1
-        }
-    if time is None or np.isnan(risks).all():
-        return {}
-    return {"the event": _curve([(risks[rows].mean(), *_had_event(family, y[rows], time)) for rows in _groups(risks)])}
+        shares, labels = family.probabilities(predictor).T, enumerate(family.classes)
+        return {str(label): curve(shares[code], code) for code, label in labels if code or family.outputs > 1}
+    return {} if time is None or np.isnan(risks).all() else {"the event": curve(risks, None)}
 
 
-def slope(family: Family, y: Array, weights: Array, predictor: Array, subjects: Array | None) -> tuple[float, float]:
-    """The calibration slope and its standard error. Below 1, the predictions are too extreme."""
+def slope(outcomes: Outcomes, predictor: Array) -> Estimate:
+    """The calibration slope. Below 1, the predictions are too extreme."""
+    family, y, weights, subjects = outcomes
     centred = family.to_outputs(predictor - predictor.mean(axis=0))
     if not (spread := centred.std()) > 1e-12 * np.abs(predictor).max() or len(y) < 3:
-        return np.nan, np.nan
-    weights = weights / weights.mean() / (1 if subjects is None else np.bincount(subjects)[subjects])
-    coefs, errors = fit_terms(family, y, weights, centred[None] / spread)
-    if family.can_separate and errors[0] > 10 * spread:  # all are told apart, which any steep slope would do
-        return np.nan, np.nan
-    return float(coefs[0] / spread), float(errors[0] / spread)
+        return UNKNOWN
+    fit = TermFits(family, y, weights / weights.mean(), centred[None, None] / spread)
+    error, degrees = (one[0, 0] for one in fit.spread(subjects))
+    if family.can_separate and error > 10 * spread:  # All are told apart, which any steep slope would do.
+        return UNKNOWN
+    return Spread(error / spread, degrees).around(fit.coefs[0, 0] / spread)
 
 
-def bias(family: Family, y: Array, weights: Array, predictor: Array, subjects: Array | None) -> tuple[float, float]:
-    """The mean of predicted less observed, with its standard error. Not for survival, or for several classes."""
-    excess = -family.residuals(y, weights, predictor)
-    return Measure(weights * excess, weights).estimate(subjects)
+def bias(outcomes: Outcomes, predictor: Array) -> Estimate:
+    """The mean of predicted less observed. It is not for survival, or for several classes."""
+    family, y, weights, subjects = outcomes
+    if family.classes:
+        return _bias_of_shares(family.probabilities(predictor)[:, 1], y, weights, subjects)
+    return Measure(-weights * family.residuals(y, weights, predictor), weights).estimate(subjects)
 
 
-def bias_of_risks(family: Family, y: Array, risks: Array, time: float) -> tuple[float, float]:
+def bias_of_risks(outcomes: Outcomes, risks: Array, time: float) -> Estimate:
     """The mean predicted risk of an event by this time, less the Kaplan–Meier estimate."""
     if not len(known := np.flatnonzero(~np.isnan(risks))):
-        return np.nan, np.nan
-    share, size = _had_event(family, y[known], time)
-    return float(risks[known].mean() - share), float(np.sqrt(share * (1 - share) / size))
+        return UNKNOWN
+    own = outcomes.rows(known)
+    return _bias_of_shares(risks[known], *own.by_time(time), own.subjects, own.weights)
 
 
-def _had_event(family: Family, y: Array, time: float) -> tuple[float, float]:
-    """The Kaplan–Meier share with an event by this time, and Peto's effective number of samples."""
-    times, shares = family.kaplan_meier(y)
-    share = np.append(1.0, shares)[np.searchsorted(times, time, "right")]
-    followed = np.sum(y[:, TIME] >= time)
-    return float(1 - share), float(np.clip(followed / share if share else len(y), 1, len(y)))
+def brier_score(outcomes: Outcomes, risks: Array, time: float) -> Measure:
+    """The mean squared error of the risks of an event by this time (Graf and others, 1999)."""
+    happened, weights = outcomes._replace(weights=outcomes.weights * ~np.isnan(risks)).by_time(time)
+    return mean_loss(np.nan_to_num(risks - happened) ** 2, weights, greatest=1)
+
+
+def _bias_of_shares(
+    predicted: Array, happened: Array, weights: Array, subjects: Array | None, of_all: Array | None = None
+) -> Estimate:
+    """Where cases are rare, its limits are as lopsided as those of their share. `of_all` weighs the predictions."""
+    observed = Measure(weights * happened, weights, SHARE).estimate(subjects)
+    error = Measure(weights * (predicted - happened), weights).estimate(subjects).error
+    value = float(np.average(predicted, weights=weights if of_all is None else of_all)) - observed.value
+    scale = error / observed.error if 0 < observed.value < 1 else 1.0  # The predictions explain part of the spread.
+    below, above = scale * (observed.high - observed.value), scale * (observed.value - observed.low)
+    return Estimate(value, error, value - below, value + above)
 
 
 def _groups(values: Array) -> list[Array]:
     rows = np.argsort(values, kind="stable")[: np.count_nonzero(~np.isnan(values))]
     return np.array_split(rows, min(int(np.clip(len(rows) // _GROUP_SIZE, 3, _MOST_GROUPS)), len(rows)))
-
-
-def _curve(points: list[tuple[float, float, float]]) -> Curve:
-    return Curve(*np.array(points).T)

@@ -29,6 +29,7 @@ class FoldScore:
     null_predictor: Array = field(default_factory=lambda: np.empty(0))
     # For survival: the risk of an event by `calibration.horizon`.
     event_risks: Array = field(default_factory=lambda: np.empty(0), metadata={"stored_as": "event_chances"})
+    null_event_risks: Array = field(default_factory=lambda: np.empty(0))
 
 
 def score_method(fold: OuterFold, method: Method, result: Any) -> FoldScore:
@@ -57,6 +58,7 @@ def judge(fit: Fit, tol: float, training: Data, test: Data, null_model: LinearMo
         predictor=predictor[:n],
         null_predictor=null[:n],
         event_risks=_event_risks(family, y, weights, predictor, n),
+        null_event_risks=_event_risks(family, y, weights, null, n),
     )
 
 

@@ -8,27 +8,25 @@ from typing import Any
 import numpy as np
 
 from aclasso.evaluation.fold_score import FoldScore
-from aclasso.evaluation.held_out import CLEAR, HeldOut
+from aclasso.evaluation.held_out import NO_MODEL, HeldOut
 from aclasso.evaluation.outer_folds import ModelScores
 from aclasso.evaluation.request import Request
 from aclasso.methods.fit import Fit
 from aclasso.methods.panel import PanelFits
 from aclasso.samples.folds import Folds
-from aclasso.samples.splits import outer_splits
 from aclasso.stages.panel import Panels, Reproduction
 from aclasso.stages.settings import USUAL_PANELS
 from aclasso.support.arrays import in_use
 
 NEARLY_AS_GOOD = 1.0  # standard errors of the difference
-_SECOND_LOOK = 2.5  # the bar for a second model, which would else give noise a second chance
 _CARRIES = 0.95  # without outer folds: the share of the full model's predictions that the panel must reach
 
 
 class Models:
     """The penalised model, the Bayesian one and the panel, with their errors on the outer folds.
 
-    `fold_scores` has theirs for each outer fold. `scores` has those of the default model, and then those of the methods
-    that it is compared with.
+    `fold_scores` has theirs for each outer fold, repeat by repeat. `scores` has those of the default model, and then
+    those of the methods that it is compared with.
     """
 
     def __init__(
@@ -42,12 +40,12 @@ class Models:
         self.folds, self.fold_scores, self.scores = folds, fold_scores, scores
         self.default, self.is_size_given = request.default_name, size is not None
         self.penalised, self.bayes = request.penalised_name, request.bayes_name
-        self.baseline = "covariates only" if set(data.covariates) - set(data.site_columns) else "mean only"
+        self.baseline = "covariates only" if set(data.covariates) - set(data.site_columns) else NO_MODEL
         self.panels: Panels = bayes.panel_stage(size).result(folds)
         self._coef = bayes.last_stage().result(folds).coef
         self.curve = self.held_out = None
         if fold_scores:
-            splits = outer_splits(data, request.outer_folds, request.seed)
+            splits = request.outer_splits(data)
             sizes = range(1, bayes.panel_stage(size).settings.largest + 1)
             by_size = {str(k): [one.panel(k) for one in fold_scores] for k in sizes}
             self.curve = HeldOut(data, splits, by_size, self.baseline)
@@ -61,22 +59,23 @@ class Models:
                 "panel": [one.panel(max(size or self.size, 1)) for one in fold_scores],
             }
             judged = {self.default: own[self.default]} | own | _compared_with(own, scores)
-            self.held_out = HeldOut(data, splits, judged, self.baseline)
+            self.held_out = HeldOut(data, splits, judged, self.baseline, request.specificity)
 
     @cached_property
-    def best(self) -> str:
-        """The full model with the lower held-out error. The panel is no candidate: these folds chose its size."""
-        return min((self.bayes, self.penalised), key=self.held_out.error) if self.held_out else self.default
+    def leading(self) -> str:
+        """The full model that the page is about.
 
-    @property
-    def judged(self) -> str:
-        """The model that the verdict is about: the default, unless only the better one predicts."""
-        is_only_one = self._predicts(self.best, _SECOND_LOOK) and not self._predicts(self.default)
-        return self.best if is_only_one else self.default
+        It is settled beforehand, since the winner of a close contest changes with the seed and looks better than it is.
+        The Bayesian model usually predicts best, so it leads unless it is clearly worse or is the very same model.
+        """
+        if np.array_equal(self.fits[self.bayes].model.coef, self.fits[self.penalised].model.coef):
+            return self.default
+        is_worse = self.held_out is not None and self.held_out.lag(self.bayes, self.penalised).low > 0
+        return self.penalised if is_worse else self.bayes
 
     @property
     def predicts(self) -> bool:
-        return self._predicts(self.judged)
+        return self.held_out is not None and self.held_out.gain(self.leading, self.baseline).low > 0
 
     def n_variables(self, name: str) -> int:
         return int(np.delete(in_use(self.fits[name].model.coef), list(self.folds.data.covariates)).sum())
@@ -103,15 +102,13 @@ class Models:
             "stand_ins": [[names[j] for j in some] for some in stand_ins],
         }
 
-    def _predicts(self, name: str, bar: float = CLEAR) -> bool:
-        return self.held_out is not None and self.held_out.lead(name, self.held_out.baseline) > bar
-
     def _smallest_good_size(self) -> int:
         if (curve := self.curve) is None:
             return max(min(int(np.searchsorted(self.panels.shares, _CARRIES)), USUAL_PANELS), 1)
         sizes = [str(k + 1) for k in range(USUAL_PANELS)]
-        best = min(sizes, key=lambda k: curve.losses(k).estimate(None)[0])
-        return int(next(k for k in sizes if not curve.lag(k, best) > NEARLY_AS_GOOD))
+        best = min(sizes, key=lambda k: curve.losses(k).value)
+        lags = ((int(k), curve.lag(k, best)) for k in sizes)
+        return next(k for k, lag in lags if not lag.value > NEARLY_AS_GOOD * lag.error + 1e-12)
 
 
 def _compared_with(

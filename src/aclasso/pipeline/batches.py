@@ -1,9 +1,12 @@
-"""Names of batches: `0001-0050` for replicates, and `all` or `fold2of5` for the rows of a data set."""
+"""Names of batches: `0001-0050` for replicates, and `all` or `fold2of5` for the rows of a data set.
+
+A fold's batch has that fold of each repeat. If the config sets their number, it follows, as in `fold2of5x3`.
+"""
 
 from collections.abc import Callable, Iterable
 
 ALL_ROWS = "all"
-PATTERN = r"\d+-\d+|all|fold\d+of\d+"
+PATTERN = r"\d+-\d+|all|fold\d+of\d+(?:x\d+)?"
 
 
 def replicate_batches(count: int, size: int, begun: Iterable[str], is_scored: Callable[[str], bool]) -> list[str]:
@@ -23,8 +26,14 @@ def replicate_batches(count: int, size: int, begun: Iterable[str], is_scored: Ca
     return batches
 
 
-def fold_batches(count: int) -> list[str]:
-    return [f"fold{fold}of{count}" for fold in range(1, count + 1)]
+def fold_batches(count: int, repeats: int | None) -> list[str]:
+    return [f"fold{fold}of{count}{f'x{repeats}' if repeats else ''}" for fold in range(1, count + 1)]
+
+
+def outer_counts(batch: str) -> tuple[int, int | None]:
+    """The numbers of folds and of repeats that a fold's batch names."""
+    folds, _, repeats = batch.partition("of")[2].partition("x")
+    return int(folds), int(repeats) if repeats else None
 
 
 def members(batch: str) -> range:

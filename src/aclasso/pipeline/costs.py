@@ -8,7 +8,7 @@ import math
 from collections.abc import Iterable
 
 from aclasso.families import FAMILIES
-from aclasso.pipeline.batches import members
+from aclasso.pipeline.batches import members, outer_counts
 from aclasso.pipeline.design_files import is_stored
 from aclasso.pipeline.steps import Step
 
@@ -54,7 +54,10 @@ def seconds_each(step: Step, n_replicates: int = 1) -> float:
 
 
 def job_seconds(step: Step, batch: str) -> float:
-    return JOB_SECONDS + len(members(batch)) * seconds_each(step, len(members(batch)))
+    count = len(members(batch))
+    # A table's rows are not counted before the run. One with few cells is taken to have few enough for repeats.
+    repeats = (outer_counts(batch)[1] or (5 if math.prod(step.shape) < 1e7 else 1)) if batch.startswith("fold") else 1
+    return JOB_SECONDS + count * repeats * seconds_each(step, count)
 
 
 def is_drawn_again(step: Step, n_replicates: int) -> bool:

@@ -181,7 +181,7 @@ class Plan:
                         yield subject, step, batch
 
     def _add_dataset(self, name: str, dataset: Config) -> None:
-        steps, folds = self._steps, fold_batches(dataset["outer_folds"])
+        steps, folds = self._steps, fold_batches(dataset["outer_folds"], dataset.get("outer_repeats"))
         files = user_files(dataset["path"], dataset["read"], dataset.get("clusters"))
         options = {"read": dataset["read"], "names": file_names(files)}
         data = {"table": steps.source("table", Source(f"_{name}", options, guess_shape(dataset["path"]), files))}

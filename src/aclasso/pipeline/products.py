@@ -191,7 +191,8 @@ class Products:
         inputs["trial"] = self._files_of(self.plan.trials[name]) if name in self.plan.trials else []
         options: Config = {key: self.config[key] for key in ("seed", "folds")} | {"name": name}
         options["dataset"] = {
-            key: dataset.get(key) for key in ("method", "methods", "outer_folds", "stability", "panel")
+            key: dataset.get(key)
+            for key in ("method", "methods", "outer_folds", "outer_repeats", "specificity", "stability", "panel")
         }
         options["compared"] = [run.variant.label for run in compared]
         folder, wildcards = f"datasets/{name}", {"dataset": name}

@@ -18,7 +18,7 @@ from aclasso.errors import InputError
 from aclasso.support.arrays import Array
 from aclasso.support.files import atomic
 
-FORMAT_VERSION = 3  # earlier versions lack some arrays, which take their fields' defaults
+FORMAT_VERSION = 4  # earlier versions lack some arrays, which take their fields' defaults
 Value = TypeVar("Value")
 
 

@@ -42,6 +42,12 @@ class Data:
     def row_weights(self, rows: Array) -> Array:
         return np.ones(len(rows)) if self.weights is None else self.weights[rows]
 
+    @property
+    def lacks_covariate(self) -> Array:
+        if not self.impute:
+            return np.zeros(len(self.y), bool)
+        return np.asarray(np.isnan(self.X[:, list(self.covariates)]).any(axis=1))
+
     def learnt(self, rows: Array) -> tuple[Transform | None, Array]:
         """The transform as these rows teach it, and all of X under it."""
         if self.transform is None:

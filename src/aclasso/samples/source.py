@@ -26,6 +26,8 @@ class Source:
     labels: dict[str, list[str]] = field(default_factory=dict)  # further columns that describe the samples
     may_have_twins: bool = False
     kin: list[str] = field(default_factory=list)  # what was done about copies and twins
+    response_labels: list[str] = field(default_factory=list)  # each value of the classes, or of the events' column
+    exclusions: list[str] = field(default_factory=list)  # the samples that were left out, and why
     sites: list[str] = field(default_factory=list)  # what their codes stand for
 
     def transform(self, covariates: list[int]) -> Transform | None:

@@ -1,16 +1,19 @@
 """Dealing rows into folds."""
 
+import math
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from aclasso.errors import InputError
+from aclasso.samples.copies import joined
 from aclasso.samples.data import Data
 from aclasso.support.arrays import Array
 from aclasso.support.checks import require_count
 
 Split = tuple[Array, Array]  # training and held-out rows
+_STEADY_ROWS, _MOST_REPEATS = 500, 5
 
 
 def split_rows(data: Data, count: int, seed: Any, name: str = "cv") -> list[Split]:
@@ -30,10 +33,19 @@ def split_rows(data: Data, count: int, seed: Any, name: str = "cv") -> list[Spli
     return [(np.flatnonzero(fold != k), np.flatnonzero(fold == k)) for k in range(count)]
 
 
-def outer_splits(data: Data, count: int, seed: int) -> list[Split]:
+def repeats_of(data: Data, given: int | None) -> int:
+    """How often the outer folds are drawn. In a small table one draw is a matter of luck, and further ones are cheap.
+
+    Whole sites are held out in only one way.
+    """
+    return 1 if data.sites is not None else given or min(math.ceil(_STEADY_ROWS / len(data.y)), _MOST_REPEATS)
+
+
+def outer_splits(data: Data, count: int, seed: int, repeat: int = 0) -> list[Split]:
     """Folds for judging a whole analysis, from a random stream of their own. With few sites there is one for each."""
+    require_count("the number of outer folds", count, 2)
     if data.sites is None:
-        return split_rows(data, count, [seed, 0, 1], "the number of outer folds")
+        return split_rows(data, count, [seed, repeat, 1], "the number of outer folds")
     is_used, subjects = data.row_weights(np.arange(len(data.y))) > 0, units(data)[0]
     sizes = np.bincount(data.sites[is_used], minlength=data.sites.max() + 1)
     totals, fold = np.zeros(min(count, int(np.count_nonzero(sizes)))), np.zeros(len(sizes), int)
@@ -48,7 +60,9 @@ def outer_splits(data: Data, count: int, seed: int) -> list[Split]:
 
 
 def units(data: Data) -> tuple[Array, Array]:
-    """Each row's subject, counted from zero, and each subject's stratum."""
+    """Each row's subject or matched set, counted from zero, and a label for each by which the folds are balanced."""
     rows = np.arange(len(data.y))
     subjects = rows if data.subjects is None else np.unique(data.subjects, return_inverse=True)[1]
+    if (matched := data.family.matched_sets(data.y)) is not None:
+        subjects = joined(subjects, matched)
     return subjects, data.family.balanced_on(data.y, subjects)

@@ -1,4 +1,6 @@
 from dataclasses import replace
+from pathlib import Path
+from typing import Any
 
 import pandas as pd
 
@@ -12,15 +14,14 @@ from aclasso.pipeline.batches import ALL_ROWS
 from aclasso.pipeline.datasets import findings_method, model_names
 from aclasso.pipeline.jobs.inputs import Inputs
 from aclasso.pipeline.jobs.job import Job
-from aclasso.pipeline.store import load
+from aclasso.pipeline.store import Outcome, load
 from aclasso.report.analysis import Analysis
 from aclasso.samples.source import Source
-from aclasso.samples.splits import outer_splits
 from aclasso.stages.settings import StabilitySettings
 from aclasso.tables.write import csv_text
 
 _COMPARISON = ["dataset", "method", "error", "standard_error", "misclassified", "n_selected", "converged", "failure"]
-_FOLDS = ["method", "fold", "weight", "error", "null_error", "misclassified", "n_selected", "converged"]
+_FOLDS = ["method", "fold", "weight", "error", "null_error", "misclassified", "n_selected", "converged", "repeat"]
 
 
 def run(job: Job) -> None:
@@ -30,10 +31,11 @@ def run(job: Job) -> None:
     rows = analysis.held_out_rows + [
         {"method": method, "converged": False, "failure": why} for method, why in failures.items()
     ]
+    n_folds = analysis.held_out.folds.max() + 1 if analysis.held_out else 1
     by_fold = [
-        vars(score) | {"method": method, "fold": fold}
+        vars(score) | {"method": method, "fold": k % n_folds + 1, "repeat": k // n_folds + 1}
         for method, own in analysis.scores.items()
-        for fold, score in enumerate(own, 1)
+        for k, score in enumerate(own)
     ]
     comparison = pd.DataFrame([{"dataset": job.settings["name"]} | row for row in rows], columns=_COMPARISON)
     texts = output_texts(analysis, [*TABLES, MODEL, PAGE])
@@ -50,17 +52,22 @@ def load_analysis(job: Job) -> tuple[Analysis, dict[str, str]]:
         folds.finished[stage.identity] = job.only(stage.name, stage.result_class)
 
     planned = request.outer_folds
-    count = planned and len(outer_splits(folds.data, planned, request.seed))  # There may be fewer sites than that.
+    count = planned and len(request.outer_splits(folds.data)[0])  # There may be fewer sites than that.
     scores, failures = {}, {}
     for place, method in enumerate(settings["compared"]):
-        outcomes = [load(path, FoldScore)[0] for path in job.inputs["score"][place * planned :][:count]]
+        outcomes = _by_repeat(job.inputs["score"][place * planned :][:count], FoldScore)
         if failure := max(one.failure for one in outcomes):
             failures[method] = failure
         else:
             scores[method] = [one.value for one in outcomes if one.value]
-    of_models = [value for path in job.inputs.get("trial", [])[:count] if (value := load(path, ModelScores)[0].value)]
+    of_models = [one.value for one in _by_repeat(job.inputs.get("trial", [])[:count], ModelScores) if one.value]
     source = Source.from_json(job.arrays("table")["description"].item())
     return Analysis(source, request, folds, Models(folds, request, of_models, scores)), failures
+
+
+def _by_repeat(paths: list[Path], kind: type) -> list[Outcome[Any]]:
+    """Each file has one fold of every repeat."""
+    return [one for repeat in zip(*(load(path, kind) for path in paths), strict=True) for one in repeat]
 
 
 def _request(job: Job) -> Request:
@@ -68,5 +75,6 @@ def _request(job: Job) -> Request:
     bayes, stability = findings_method(dataset), None
     if dataset["stability"]:
         stability = StabilitySelection(StabilitySettings(**dataset["methods"]["stability"]["settings"]))
-    counts = settings["seed"], settings["folds"], dataset["outer_folds"], dataset["panel"]
-    return Request(bayes, bayes.after is None, stability, *counts, **model_names(dataset))
+    options = {key: dataset.get(key) for key in ("outer_folds", "outer_repeats", "specificity", "panel")}
+    options |= {key: settings[key] for key in ("seed", "folds")} | model_names(dataset)
+    return Request(bayes, bayes.after is None, stability, **options)

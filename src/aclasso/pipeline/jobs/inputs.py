@@ -2,19 +2,19 @@
 
 import json
 from dataclasses import fields, replace
-from functools import cached_property, partial
+from functools import partial
 from typing import Any
 
 import numpy as np
 
 from aclasso.families import FAMILIES, from_record
-from aclasso.pipeline.batches import ALL_ROWS, members
+from aclasso.pipeline.batches import ALL_ROWS, members, outer_counts
 from aclasso.pipeline.design_files import design_at
 from aclasso.pipeline.jobs.job import Job
 from aclasso.samples.data import Data
 from aclasso.samples.folds import Folds
 from aclasso.samples.outer_fold import OuterFold
-from aclasso.samples.splits import outer_splits, split_rows
+from aclasso.samples.splits import outer_splits, repeats_of, split_rows
 from aclasso.samples.twins import with_kin_together
 from aclasso.study.designs import TEST_ROWS, draw_design
 from aclasso.support.arrays import Array
@@ -73,11 +73,16 @@ class Inputs:
             return np.vstack([measured[index]] * 2)
         return drawn_rows(self.job, index)
 
-    @cached_property
-    def outer_fold(self) -> OuterFold:
+    @property
+    def repeats(self) -> int:
+        """How many results each replicate of the batch has: one, or for a data set's fold one for each repeat."""
+        is_fold = self.is_table and self.job.batch != ALL_ROWS
+        return repeats_of(self.table, outer_counts(self.job.batch)[1]) if is_fold else 1
+
+    def outer_fold(self, repeat: int) -> OuterFold:
         if self.job.batch == ALL_ROWS:
             return OuterFold(self.table)
-        splits = outer_splits(self.table, int(self.job.batch.partition("of")[2]), self.job.settings["seed"])
+        splits = outer_splits(self.table, outer_counts(self.job.batch)[0], self.job.settings["seed"], repeat)
         # The jobs are planned before the sites are counted. Those beyond the last site repeat it, and are ignored.
         return OuterFold(self.table, splits[min(members(self.job.batch)[0], len(splits)) - 1])
 
@@ -90,7 +95,7 @@ class Inputs:
     def folds(self, index: int) -> Folds:
         job, count = self.job, self.job.settings["folds"]
         if self.is_table:
-            return self.outer_fold.inner_folds(count, job.settings["seed"], job.threads)
+            return self.outer_fold(index).inner_folds(count, job.settings["seed"], job.threads)
         seed = [job.settings["seed"], members(job.batch)[index]]
         options = {"n_jobs": job.threads, "seed": seed, "path_size": job.settings["path_size"]}
         options["new_rows"] = partial(test_rows, job, index)

@@ -57,12 +57,12 @@ class Job:
 
     def outcomes(self, role: str, kind: type) -> list[Outcome[Any]]:
         outcomes: list[Outcome[Any]] = load(self.input(role), kind)
-        if self.batch and [one.replicate for one in outcomes] != list(members(self.batch)):
+        if self.batch and list(dict.fromkeys(one.replicate for one in outcomes)) != list(members(self.batch)):
             raise InputError(f"{self.input(role)} holds other replicates than the batch {self.batch}.")
         return outcomes
 
     def only(self, role: str, kind: type) -> Any:
-        """The one value of a data set's batch."""
+        """The one value of a data set's batch of all rows."""
         return self.outcomes(role, kind)[0].value
 
     def write(self, contents: Mapping[str, str | bytes]) -> None:
@@ -71,13 +71,15 @@ class Job:
             raise InputError(f"The rule {self.rule} declares {unknown[0]}, but its job makes no file of that name.")
         write_together({path: contents[path.name] for path in self.outputs})
 
-    def for_each(self, work: Callable[..., Any], *earlier: list[Outcome[Any]], timed: bool = True) -> None:
-        """Save `work(index in the batch, *the earlier stages' values)` for each replicate.
+    def for_each(
+        self, work: Callable[..., Any], *earlier: list[Outcome[Any]], timed: bool = True, repeats: int = 1
+    ) -> None:
+        """Save `work(index in the batch, *the earlier stages' values)` for each replicate, or each repeat of a fold.
 
         A replicate that breaks is recorded and passed on, so that one in thousands does not stop the study.
         """
         outcomes, began = [], working_time()
-        for index, replicate in enumerate(members(self.batch)):
+        for index, replicate in enumerate(list(members(self.batch)) * repeats):
             before = [stage[index] for stage in earlier]
             value = None
             failure = max((one.failure for one in before), default="")

@@ -16,8 +16,10 @@ def run(job: Job) -> None:
     method = method_from(job.settings["method"])
     results = job.outcomes("fit", method.last_stage().result_class)
     if "table" in job.inputs:
-        fold = Inputs(job).outer_fold
-        return job.for_each(lambda _, result: score_method(fold, method, result), results, timed=False)
+        fold, repeats = Inputs(job).outer_fold, len(results)
+        return job.for_each(
+            lambda k, result: score_method(fold(k), method, result), results, timed=False, repeats=repeats
+        )
 
     truths, inputs = job.outcomes("response", Response), cache(partial(Inputs, job))
     screened = read_arrays(job.input("screen"), names=["screened"]).get("screened") if "screen" in job.inputs else None

@@ -26,7 +26,7 @@ def run_stage(job: Job, stage: Callable[..., Any]) -> None:
         result = stage(inputs.folds(index), settings, *results)
         return result if inputs.is_table else _with_signs_only(result)
 
-    job.for_each(work, *earlier)
+    job.for_each(work, *earlier, repeats=inputs.repeats)
 
 
 def _with_signs_only(result: Any) -> Any:

@@ -1,4 +1,4 @@
-from aclasso.evaluation.outer_folds import score_models
+from aclasso.evaluation.outer_folds import ModelScores, score_models
 from aclasso.pipeline.datasets import findings_method
 from aclasso.pipeline.jobs.inputs import Inputs
 from aclasso.pipeline.jobs.job import Job
@@ -6,7 +6,13 @@ from aclasso.pipeline.jobs.job import Job
 
 def run(job: Job) -> None:
     bayes, size, inputs = findings_method(job.settings["dataset"]), job.settings["largest"], Inputs(job)
-    folds = inputs.folds(0)
-    for stage in bayes.panel_stage(size).lineage():
-        folds.finished[stage.identity] = job.only(stage.name, stage.result_class)
-    job.for_each(lambda _: score_models(inputs.outer_fold, folds, bayes, size), timed=False)
+    finished = {
+        stage.identity: job.outcomes(stage.name, stage.result_class) for stage in bayes.panel_stage(size).lineage()
+    }
+
+    def score(repeat: int) -> ModelScores:
+        folds = inputs.folds(repeat)
+        folds.finished |= {identity: outcomes[repeat].value for identity, outcomes in finished.items()}
+        return score_models(inputs.outer_fold(repeat), folds, bayes, size)
+
+    job.for_each(score, timed=False, repeats=inputs.repeats)
