@@ -53,7 +53,7 @@ def attributes():
         "BayesianClusterRegressor": aclasso.BayesianClusterRegressor().fit(X, y),
         "BayesianClusterClassifier": aclasso.BayesianClusterClassifier().fit(X, y > 0),
         "BayesianClusterCox": aclasso.BayesianClusterCox().fit(X, np.column_stack([np.exp(-y), y > -2])),
-        "BayesianClusterPoisson": aclasso.BayesianClusterPoisson().fit(X, (y > 0) * 1 + (y > 2)),
+        "BayesianClusterPoisson": aclasso.BayesianClusterPoisson().fit(X, np.round(np.exp(2 + y / 8))),
         "SampleTransformer": aclasso.SampleTransformer("snv").fit(X),
         "design_conditions": aclasso.design_conditions(X, [0]),
         "group_lasso_path": aclasso.group_lasso_path(X, y),

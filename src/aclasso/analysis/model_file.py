@@ -2,10 +2,9 @@
 
 import json
 from dataclasses import asdict
-from typing import Any
 
-from aclasso.model.intervals import Interval
-from aclasso.model.record import RecordWriter
+import numpy as np
+
 from aclasso.model.stored import FORMAT, FORMAT_VERSION
 from aclasso.report.analysis import Analysis
 from aclasso.support.versions import versions
@@ -13,16 +12,8 @@ from aclasso.support.versions import versions
 
 def model_json(analysis: Analysis) -> str:
     source, request, models, held_out = analysis.source, analysis.request, analysis.models, analysis.held_out
-    selection, default = analysis.clusters.selection, models.default
-    writer = RecordWriter(source, analysis.folds, selection.labels)
-
-    def record(name: str) -> dict[str, Any]:
-        interval = None
-        if held_out is not None and source.family.is_measurement and not analysis.findings.hidden_covariates:
-            interval = Interval.from_held_out(held_out.y, held_out.predictors[name])
-        selected = analysis.variable_columns["selected"] if name == default else False
-        return writer.record(models.fits[name].model, selected, held_out.estimates[name] if held_out else {}, interval)
-
+    selection, default, record = analysis.clusters.selection, models.default, analysis.record
+    without_variables = held_out.estimates[models.baseline] if held_out else {}
     usual_names = {"acl": models.penalised, "bayes": models.bayes}
     aliases = {usual: name for usual, name in usual_names.items() if usual not in models.fits}
     stability = request.stability and asdict(request.stability.settings)
@@ -47,6 +38,7 @@ def model_json(analysis: Analysis) -> str:
         "held_out": [
             {key: None if value != value else value for key, value in row.items()} for row in analysis.held_out_rows
         ],
+        "baseline": {name: one.value for name, one in without_variables.items() if np.isfinite(one.value)},
         "settings": request.settings | {"stability": stability},
         "seed": request.seed,
         "input": {
@@ -54,6 +46,7 @@ def model_json(analysis: Analysis) -> str:
             "n_samples": len(analysis.data.y),
             "n_variables": len(source.variables),
             "options": source.read_options,
+            "labels": source.response_labels,
         },
         "versions": versions(),
     }

@@ -13,7 +13,10 @@ if TYPE_CHECKING:
     from aclasso.report.analysis import Analysis
 
 PAGE, MODEL = "report.html", "model.json"
-TABLES = "findings.csv", "leads.csv", "associations.csv", "samples.csv", "variables.csv", "clusters.csv", "panel.csv"
+TABLES = (
+    *("findings.csv", "leads.csv", "associations.csv", "samples.csv", "variables.csv", "clusters.csv"),
+    *("panel.csv", "panel_equation.csv"),
+)
 # These are written only if their option is set. The start of the header tells such a file from one of the user's own.
 OPTIONAL_TABLES = {
     "held_out.csv": b"sample,fold,observed",
@@ -46,6 +49,7 @@ def output_texts(analysis: "Analysis", names: Iterable[str]) -> dict[str, str]:
         "variables.csv": lambda: csv_text(variables_table(analysis)),
         "clusters.csv": lambda: csv_with_names(analysis.cluster_columns),
         "panel.csv": lambda: csv_with_names(analysis.panel_columns, "stand_ins"),
+        "panel_equation.csv": lambda: csv_text(analysis.panel_equation),
         "held_out.csv": lambda: csv_text(held_out.table(source.samples)),
         "stability.csv": lambda: csv_with_names(stability.table(source.variables)),
         "sites.csv": lambda: csv_text(analysis.sites.table()),

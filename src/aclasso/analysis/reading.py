@@ -15,7 +15,7 @@ from aclasso.samples.twins import with_kin_together
 from aclasso.support.checks import cluster_codes
 from aclasso.support.files import checksum
 from aclasso.support.names import quote
-from aclasso.tables.annotations import name_stems, subject_columns
+from aclasso.tables.annotations import name_starts, name_stems, subject_columns
 from aclasso.tables.dataset import Dataset, read_dataset
 from aclasso.tables.options import ReadOptions
 from aclasso.tables.per_variable import read_clusters, read_prior_weights
@@ -42,12 +42,29 @@ def with_rows_checked(source: Source, data: Data) -> tuple[Source, Data]:
 def _describe(dataset: Dataset, path: str | Path, options: ReadOptions, clusters: str | None) -> Source:
     if len(set(dataset.sites)) == 1:
         raise InputError(f"--site: every sample is from {quote(dataset.sites[0])}, so no site can be held out.")
+    kinds = set(zip(dataset.sites, dataset.y, strict=True)) if dataset.sites and dataset.family.classes else ()
+    if kinds and len(kinds) == len(set(dataset.sites)):
+        raise InputError(
+            f"--site: each {quote(options.site or '')} has only one class of {quote(dataset.response)}, so nothing can "
+            "tell the classes from the sites. Without --site the fit runs, but may find only what sets the sites apart."
+        )
     labels, warnings = (None, []) if clusters is None else read_clusters(clusters, dataset.variables)
     files = [
         {"name": Path(file).name, "sha256": checksum(file)}
         for file in files_read(str(path), *options.files.values(), clusters)
     ]
-    copied = ("response", "family", "variables", "indicators", "levels", "left_out", "notes", "samples", "labels")
+    copied: tuple[str, ...] = (
+        "response",
+        "family",
+        "variables",
+        "indicators",
+        "levels",
+        "left_out",
+        "notes",
+        "samples",
+        "labels",
+    )
+    copied += ("response_labels", "exclusions")
     return Source(
         **{name: getattr(dataset, name) for name in copied},
         warnings=dataset.warnings + warnings,
@@ -84,7 +101,10 @@ def _with_kin_together(source: Source, data: Data, seeks_twins: bool) -> tuple[S
     hints = {f"the column {name!r}": codes for name, codes in declared.items()} | {
         "their names": _codes(name_stems(source.samples))
     }
-    merged, twins = with_kin_together(data, hints) if seeks_twins else (with_copies_together(data), None)
+    weak_hints = {f"the column {name!r}": _codes(labels) for name, labels in source.labels.items()} | {
+        "the start of their names": _codes(name_starts(source.samples))
+    }
+    merged, twins = with_kin_together(data, hints, weak_hints) if seeks_twins else (with_copies_together(data), None)
     kin, warnings = [], list(source.warnings)
     if merged.subjects is not None and len(copies := np.flatnonzero(original_rows(data) != np.arange(len(data.y)))):
         kin.append(copies_message([source.samples[row] for row in copies]))

@@ -10,7 +10,7 @@ from aclasso.report.analysis import Analysis
 from aclasso.samples.data import Data
 from aclasso.samples.outer_fold import OuterFold
 from aclasso.samples.source import Source
-from aclasso.samples.splits import Split, outer_splits
+from aclasso.samples.splits import Split
 from aclasso.support.threads import one_blas_thread, parallel_map
 
 _LARGEST_COPIED = 10**7  # cells
@@ -31,7 +31,7 @@ def analyse(source: Source, data: Data, request: Request, n_jobs: int, step_done
         return of_models, of_lasso
 
     with one_blas_thread():
-        splits = outer_splits(data, request.outer_folds, request.seed) if request.outer_folds else []
+        splits = [split for repeat in request.outer_splits(data) for split in repeat]
         folds = OuterFold(data).inner_folds(request.folds, request.seed, n_jobs, "--folds")
         request.bayes.run(folds, step_done)  # This comes first, so that a fault of the table is told as the table's.
         scored = parallel_map(score_fold, splits, n_jobs=outer_jobs)

@@ -8,10 +8,13 @@ from typing import Any
 import numpy as np
 
 from aclasso.families import to_record
+from aclasso.families.base import Family
+from aclasso.families.estimates import Estimate
 from aclasso.methods.fit import LinearModel
 from aclasso.model.domain import MOST_COLUMNS, MOST_ROWS, Domain
 from aclasso.model.intervals import Interval
-from aclasso.samples.copies import sorted_rows
+from aclasso.model.training_rows import TrainingRows
+from aclasso.samples.copies import original_rows, sorted_rows
 from aclasso.samples.folds import Folds
 from aclasso.samples.source import Source
 from aclasso.samples.splits import units
@@ -31,7 +34,8 @@ class RecordWriter:
         self,
         linear: LinearModel,
         also_listed: Array | bool,
-        measures: Mapping[str, tuple[float, float]],
+        family: Family,
+        measures: Mapping[str, Estimate],
         interval: Interval | None,
     ) -> dict[str, Any]:
         """The record lists the variables that the model needs, and those that `also_listed` marks."""
@@ -41,7 +45,10 @@ class RecordWriter:
         is_listed[list(data.site_columns)] = False
         used = np.flatnonzero(is_listed)
         indicators = {one: source.indicators[one] for j in used if (one := source.variables[j]) in source.indicators}
-        family = source.family.trained(data.y, data.row_weights(np.arange(len(data.y))), linear.predict(data.X))
+        predictor = linear.predict(data.X)
+        family = family.trained(data.y, data.row_weights(np.arange(len(data.y))), predictor)
+        measures = {name: estimate for name, estimate in measures.items() if np.isfinite(estimate).all()}
+        rows = TrainingRows.of(source.samples, data.y, predictor, len(np.unique(original_rows(data))))
         untouched = transform and np.flatnonzero(np.isin(used, transform.untouched)).tolist()
         return {
             **to_record(family),
@@ -50,9 +57,11 @@ class RecordWriter:
             "transform": None if transform is None else asdict(transform) | {"untouched": untouched},
             "indicators": indicators,
             "levels": {column: source.levels[column] for column, _ in indicators.values()},
-            "measures": {name: estimate for name, estimate in measures.items() if np.isfinite(estimate).all()},
+            "measures": {name: (one.value, one.error) for name, one in measures.items()},
+            "measure_limits": {name: (one.low, one.high) for name, one in measures.items()},
             "interval": None if interval is None else asdict(interval),
             "domain": self._domain(linear, used),
+            "training_rows": rows and asdict(rows),
         }
 
     def _variables(self, linear: LinearModel, used: Array) -> list[dict[str, Any]]:

@@ -1,7 +1,7 @@
 """One of the models in `model.json`, and predictions from it."""
 
 import json
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -10,9 +10,11 @@ import numpy as np
 
 from aclasso.errors import InputError
 from aclasso.families import from_record
+from aclasso.families.estimates import TO_95_PERCENT, Estimate
 from aclasso.methods.fit import LinearModel
 from aclasso.model.domain import Domain
 from aclasso.model.intervals import Interval
+from aclasso.model.training_rows import TrainingRows
 from aclasso.samples.imputation import fill_missing
 from aclasso.support.arrays import Array, in_use
 from aclasso.support.names import count, listing, quote
@@ -22,7 +24,8 @@ from aclasso.tables.options import ReadOptions
 from aclasso.tables.predictors import Predictors, read_predictors
 from aclasso.tables.transforms import KINDS, Transform
 
-FORMAT, FORMAT_VERSION = "aclasso-model", 3  # docs/command-line.md says what earlier versions lack
+FORMAT, FORMAT_VERSION = "aclasso-model", 4  # docs/development.md says what earlier versions lack
+_MOST_FILLED = 0.25  # the share of a model whose columns a new file may lack
 
 
 class StoredModel:
@@ -62,13 +65,25 @@ class StoredModel:
         self.family, self.model = from_record(model), _linear_model(model)
         self.indicators, self.levels = dict(model["indicators"]), dict(model["levels"])
         self.trained_with = ReadOptions(**model["input"]["options"])
+        self.response_labels = list(model["input"].get("labels", ()))
+        limits = model.get("measure_limits", {})  # Before version 4 they were symmetric.
         self.measures = {
-            measure: (float(value), float(error)) for measure, (value, error) in model.get("measures", {}).items()
+            measure: Estimate(value, error, *limits.get(measure, value + TO_95_PERCENT * error * np.array([-1, 1])))
+            for measure, (value, error) in model.get("measures", {}).items()
         }
+        self.baseline = dict(model.get("baseline", {}))
+        self.training_rows = TrainingRows(**record) if (record := model.get("training_rows")) else None
         self.interval = Interval(**record) if (record := model.get("interval")) else None
         record = dict(model.get("domain") or {})
         self._watched = np.array(record.pop("columns", []), int)
         self._domain = Domain.from_record(record) if record else None
+
+    @property
+    def typical_event_time(self) -> float | None:
+        """For survival: the median of the fit's distinct event times."""
+        strata = getattr(self.family, "baselines", None) or [[getattr(self.family, "times", [])]]
+        times = [time for steps, *_ in strata for time in steps[:-1]]
+        return float(np.median(times)) if times else None
 
     def read(self, path: str, options: ReadOptions) -> Predictors:
         """What meant "missing" in the training file means it here too. An exposure comes as one more column."""
@@ -80,7 +95,36 @@ class StoredModel:
         exposure = [name for name in [self.trained_with.exposure] if name]
         is_needed = in_use(self.model.coef) | (transform is not None and transform.kind.least_columns > 1)
         unused = [name for name, needed in zip(self.names, is_needed, strict=True) if not needed]
-        return read_predictors(path, options, self.names + exposure, self.indicators, self.levels, unused + exposure)
+        known = self.names + exposure, self.indicators, self.levels, unused + exposure
+        predictors = read_predictors(
+            path, options, *known, may_lack=self._may_lack if options.missing == "impute" else None
+        )
+        if predictors.absent:
+            predictors.warnings.append(
+                f"{predictors.tables[0].source} lacks {listing(predictors.absent)}, filled in with the training mean. "
+                f"That is about {self._share_of(predictors.absent):.0%} of what the model's variables carry."
+            )
+        return predictors
+
+    def _may_lack(self, columns: Collection[str]) -> bool:
+        return self._share_of(columns) < _MOST_FILLED
+
+    def _share_of(self, columns: Collection[str]) -> float:
+        """These columns' part in the sum of (coefficient × training range)²."""
+        assert self.model.limits is not None
+        ranges = np.nan_to_num(np.ptp(self.model.limits, axis=0), posinf=1.0)
+        parts = np.sum((np.atleast_2d(self.model.coef) * ranges) ** 2, axis=0)
+        sources = [self.indicators.get(name, [name])[0] for name in self.names]
+        return float(parts[np.isin(sources, list(columns))].sum() / (parts.sum() or 1.0))
+
+    def is_blank(self, predictors: Predictors) -> Array:
+        """The samples that have no number but their response. A gap that means "too low" is a value."""
+        X, table = self._values(predictors), predictors.tables[0]
+        if not isinstance(X, np.ndarray) or table.sparse or not np.isnan(X).any() or self.trained_with.missing == "low":
+            return np.zeros(len(X), bool)
+        others = [self.response, table.id_column or "", *self.trained_with.roles.values()]
+        is_empty = np.isnan(table.numbers[:, ~np.isin(table.names, others)]).all(axis=1)
+        return np.asarray(is_empty & np.isnan(X).all(axis=1))
 
     def predictor(self, predictors: Predictors) -> Array:
         return self.model.predict(self._values(predictors))
@@ -96,7 +140,7 @@ class StoredModel:
                     f"Some samples have no {quote(name)} above 0, so they have a rate and no expected count."
                 )
         predictor = self.model.predict(X)
-        columns = {"sample": predictors.samples} | self.family.predictions(predictor, exposure)
+        columns: dict[str, Any] = {"sample": predictors.samples} | self.family.predictions(predictor, exposure)
         if times:
             shares = self.family.survival(predictor, times, self.strata(predictors))
             columns |= {f"survival_at_{time:g}": share for time, share in zip(times, shares.T, strict=True)}
@@ -108,6 +152,12 @@ class StoredModel:
         warnings += filter(None, [self.model.extrapolation(X, self.names, predictors.samples)])
         if self.knows_limits:
             columns |= self._limits(predictor) | {"unusual": self._is_unusual(X)}
+        if (is_blank := self.is_blank(predictors)).any():
+            blank = np.array(predictors.samples)[is_blank].tolist()
+            warnings.append(f"There is no prediction for {listing(blank)}: every value is missing.")
+            for name in columns.keys() - {"sample"}:
+                columns[name] = np.array(columns[name], bool if name == "unusual" else object)
+                columns[name][is_blank] = True if name == "unusual" else None
         return columns, warnings
 
     def strata(self, predictors: Predictors) -> Array | None:
