@@ -36,12 +36,16 @@ def riboflavin():
 
 @pytest.fixture
 def aclasso(tmp_path, monkeypatch, capsys):
-    """Run a command in an empty folder, and return what it printed."""
+    """Run a command in an empty folder, and return what it printed.
+
+    A fit draws its outer folds once, which is quicker, unless the test is about repeats and says so.
+    """
     from aclasso.cli import main
 
     monkeypatch.chdir(tmp_path)
 
-    def call(*words, fails=False):
+    def call(*words, fails=False, repeats=False):
+        words = [*words, "--outer-repeats", 1] if words[:1] == ("fit",) and not repeats else words
         monkeypatch.setattr(sys, "argv", ["aclasso", *map(str, words)])
         with pytest.raises(SystemExit) as ending:
             main()

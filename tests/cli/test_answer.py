@@ -163,7 +163,7 @@ def test_depth_passes_for_an_effect_until_it_is_divided_out(aclasso):
     words = ["fit", INPUTS / "depth.tsv", "--transpose", "--response-file", INPUTS / "samples.csv", *QUICK]
     aclasso(*words)
     assert "--transform log-cpm" in Path("fit/report.html").read_text()
-    assert "do not clearly predict" in aclasso(*words, "--transform", "log-cpm") and members() == []
+    assert "too few to tell whether the variables" in aclasso(*words, "--transform", "log-cpm") and members() == []
 
 
 def test_a_sparse_file_gives_what_its_dense_twin_gives(aclasso):

@@ -81,7 +81,7 @@ def test_twins_give_what_declared_subjects_give_unless_that_is_turned_off(aclass
     words = ["fit", INPUTS / "replicates_noise.csv", "--response-file", INPUTS / "replicates_sheet.csv"]
     words += ["--response", "group", "--out", "fit"]
     printed = aclasso(*words)
-    assert "do not clearly predict" in printed and "--subject" in printed and "--independent-rows" in printed
+    assert "too few to tell" in printed and "--subject" in printed and "--independent-rows" in printed
     noticed = pd.read_csv("fit/held_out.csv")
     aclasso(*words, "--subject", "Subject")
     pd.testing.assert_frame_equal(noticed, pd.read_csv("fit/held_out.csv"))

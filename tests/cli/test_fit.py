@@ -78,7 +78,8 @@ def test_the_baseline_has_the_covariates(aclasso, logistic):
     y, reference = (1.0 * (Y > 0), LogisticRegression(C=1e12, tol=1e-10)) if logistic else (Y, LinearRegression())
     FRAME.assign(y=y).to_csv("data.csv")
     printed = aclasso("fit", "data.csv", "--response", "y", "--out", "fit", "--outer-folds", 2, "--covariate", "g1")
-    assert "of the 39 variables other than covariates" in printed
+    assert "with the covariates alone" in printed
+    assert "of the 39 variables other than covariates" in Path("fit/report.html").read_text()
     splits = outer_splits(Data(X, y, Binomial() if logistic else Gaussian()), 2, 0)
     scoring = "neg_log_loss" if logistic else "neg_mean_squared_error"
     expected = -cross_val_score(reference, X[:, [1]], y, cv=splits, scoring=scoring).mean()
@@ -158,9 +159,8 @@ def test_flags_reach_the_method(aclasso):
 @pytest.mark.parametrize("y", [np.sin(np.arange(80) ** 2), Y], ids=["noise", "signal"])
 def test_an_empty_selection_is_an_ordinary_result(aclasso, y):
     FRAME.assign(y=y).to_csv("data.csv")
-    assert "No cluster was selected" in aclasso(
-        "fit", "data.csv", "--response", "y", "--out", "fit", "--screen-alpha", 99
-    )
+    aclasso("fit", "data.csv", "--response", "y", "--out", "fit", "--screen-alpha", 99)
+    assert "No cluster was selected" in Path("fit/report.html").read_text()
     aclasso("predict", "fit", "data.csv", "--out", "predicted.csv")
     np.testing.assert_allclose(pd.read_csv("predicted.csv")["prediction"], y.mean())
 

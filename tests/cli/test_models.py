@@ -39,7 +39,8 @@ def test_one_run_stores_three_models_and_the_panel_needs_only_its_own_columns(ac
     assert panel["stand_ins"].tolist() == [f"g{int(name[1:]) ^ 1}" for name in panel["variable"]]
     np.testing.assert_allclose(panel["coefficient"], [3, -2, 1], atol=0.25)
     np.testing.assert_allclose(panel["share"], [9 / 14, 13 / 14, 1], atol=0.08)
-    assert "To measure only 3 variables, give --model panel, which is not clearly worse" in printed
+    assert "From only 3 variables: aclasso predict fit NEW_DATA --model panel" in printed
+    assert "The panel is not clearly worse than bayes" in printed
 
     each = {name: predicted(aclasso, "--model", name) for name in ("acl", "bayes", "panel")}
     pd.testing.assert_frame_equal(predicted(aclasso), each["acl"])

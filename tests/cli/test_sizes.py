@@ -68,7 +68,7 @@ def test_noise_in_a_few_samples_is_too_little_to_tell(aclasso):
 def test_the_effect_that_noise_is_said_to_show_is_found_about_four_times_in_five(aclasso):
     rng, frame = table(5, 120, 30)
     printed = fit(aclasso, frame, 3 * rng.standard_normal(120))
-    assert "nothing goes with y" in printed and pd.read_csv("fit/associations.csv").empty
+    assert "nothing was seen to go with y" in printed and pd.read_csv("fit/associations.csv").empty
     (effect,) = figures(r"four times in five: \+# per", printed)
     model, columns = package.BayesianClusterRegressor(max_sweeps=200), (frame / frame.std()).to_numpy().T
     found = [model.fit(frame, effect * x + 3 * rng.standard_normal(120)).labels_[j] >= 0 for j, x in enumerate(columns)]

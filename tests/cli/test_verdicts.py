@@ -54,9 +54,11 @@ def test_the_ratio_on_the_page_is_the_true_one(aclasso, kind, words):
 def test_better_and_worse_than_the_lasso(aclasso):
     rng, frame = table(1, 150, 140)
     frame["y"] = frame.to_numpy() @ rng.choice([-1, 1], 140) + 3 * rng.standard_normal(150)
-    assert "That is better than the Lasso" in fit(aclasso, frame, "--method", "bayes")
+    fit(aclasso, frame, "--method", "bayes")
+    assert "The model bayes is better than the Lasso" in page()
     frame["y"] = frame["g0"] + frame["g1"] + 0.1 * rng.standard_normal(150)
-    assert "That is worse than the Lasso" in fit(aclasso, frame, "--alpha", 0.5, "--outer-folds", 2)
+    fit(aclasso, frame, "--alpha", 0.5, "--outer-folds", 2)
+    assert "The model bayes is worse than the Lasso" in page()
 
 
 def test_the_interval_of_a_held_out_measure_counts_subjects_and_not_rows(aclasso):
@@ -65,10 +67,12 @@ def test_the_interval_of_a_held_out_measure_counts_subjects_and_not_rows(aclasso
     frame.iloc[:, :6] += 0.01 * rng.standard_normal((270, 6))
     printed = fit(aclasso, frame, "--subject", "patient")
     rows = pd.read_csv("fit/held_out.csv")
-    squares = ((rows["observed"] - rows["prediction"]) ** 2).groupby(np.arange(270) // 9).mean()
-    rmse, margin = map(float, re.search(r"acl \(the default\) .*? ± \S+ +(\S+) ± (\S+)", printed).groups())
+    squares = ((rows["observed"] - rows["bayes_prediction"]) ** 2).groupby(np.arange(270) // 9).mean()
+    rmse, low, high = map(float, re.search(r"bayes +\d+ +.*?\) +(\S+) \((\S+) to (\S+)\)", printed).groups())
     assert rmse == pytest.approx(squares.mean() ** 0.5, abs=0.006)
-    assert margin == pytest.approx(1.96 * squares.std(ddof=0) / 30**0.5 / (2 * rmse), abs=0.01)
+    # Rows taken as independent would give a third of this. Training on shared rows and having few subjects add to it.
+    of_subjects = 1.96 * squares.std(ddof=0) / 30**0.5 / rmse
+    assert of_subjects < high - low < 1.6 * of_subjects
     assert "270 samples from 30 subjects" in printed
 
 
@@ -111,10 +115,8 @@ def test_directions_names_and_numbers_agree_in_the_terminal_the_page_and_the_fil
     assert variables["finding"].dropna().index.tolist() == ["g1", "g7"] and variables["lead"][["g1", "g7"]].isna().all()
     assert "There are 2 findings" in printed and "The variables predict y in unseen samples" in printed
     rows = pd.read_csv("fit/held_out.csv")
-    sensitivity = (rows["prediction"] == "ill")[rows["observed"] == "ill"].mean()
-    assert float(re.search(r"acl \(the default\) +\d+ +\S+ ± \S+ +(\S+)", printed)[1]) == pytest.approx(
-        sensitivity, abs=0.006
-    )
+    sensitivity = (rows["bayes_prediction"] == "ill")[rows["observed"] == "ill"].mean()
+    assert float(re.search(r"bayes +\d+ +\S+ \(.*?\) +\S+ +(\S+)", printed)[1]) == pytest.approx(sensitivity, abs=0.006)
 
 
 def test_a_ratio_is_that_within_a_subject_and_given_the_covariates(aclasso):
@@ -136,7 +138,7 @@ def test_a_lead_that_holds_only_for_rows_taken_as_independent_is_no_verdict(acla
     rows = pd.read_csv("fit/held_out.csv")
     gains = (rows["observed"] - rows["mean_only_prediction"]) ** 2 - (rows["observed"] - rows["prediction"]) ** 2
     assert 2.5 * gains.sem() < gains.mean() < 1.9 * gains.groupby(np.arange(600) // 20).mean().sem()
-    assert "do not clearly predict" in printed or "with the model bayes" in printed  # so not for the default
+    assert "too few to tell whether the variables predict" in printed
 
 
 def test_the_expected_false_findings_the_diffuse_share_and_the_names_of_leads_and_rows(aclasso):

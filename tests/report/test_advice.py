@@ -25,7 +25,7 @@ def test_the_model_with_the_lower_held_out_error_is_recommended(aclasso, flags, 
     )
     rows = pd.read_csv("f/held_out.csv").rename(columns={"prediction": "acl", "bayes_prediction": "bayes"})
     errors = (rows[["acl", "bayes"]].sub(rows["observed"], axis=0) ** 2).mean()
-    assert errors.idxmin() == better == re.search(r"Use (\w+), which had the lower error", printed)[1]
+    assert errors.idxmin() == better == re.search(r"To predict: .* --model (\w+)", printed)[1]
 
 
 @given(st.lists(st.tuples(st.integers(0, 3), st.integers(0, 12)), min_size=8, max_size=30))

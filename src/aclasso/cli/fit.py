@@ -48,6 +48,18 @@ _COUNT = click.IntRange(min=0)
         default=5,
         metavar="N",
     ),
+    declare(
+        "--outer-repeats",
+        "Draw those parts N times, and average the measures.  [default: 500 ÷ the samples, rounded up, at most 5]",
+        type=click.IntRange(min=1),
+        metavar="N",
+    ),
+    declare(
+        "--specificity",
+        "For two classes: set each model's cut-off so that this share of the held-out controls is called negative.",
+        type=click.FloatRange(0, 1, min_open=True, max_open=True),
+        metavar="S",
+    ),
 )
 @section(
     "The method (the defaults suit most data)",
@@ -89,6 +101,8 @@ def fit(data: str, out: Path, clusters: str | None, expected_false: float | None
       aclasso fit genes.csv --response yield --out fit
     """
     options, settings, of_findings = (options_from(kind, values) for kind in (ReadOptions, Settings, BayesSettings))
+    if values["outer_folds"] == 1:
+        raise InputError("--outer-folds must be 2 or more, or 0 to set no samples aside.")
     stability = None
     if values["stability"] or expected_false is not None:
         stability = StabilitySettings(1.0 if expected_false is None else expected_false, first_rho(settings.rho))
@@ -116,13 +130,13 @@ def fit(data: str, out: Path, clusters: str | None, expected_false: float | None
         Bayes(of_findings, ClusterLasso(settings)),
         stores_bayes=values["method"] == "bayes",
         stability=stable,
-        **{name: values[name] for name in ("seed", "folds", "outer_folds", "panel")},
+        **{name: values[name] for name in ("seed", "folds", "outer_folds", "outer_repeats", "specificity", "panel")},
     )
-    outer = [f"fold {k + 1}" for k in range(request.outer_folds)]
+    outer = [f"fold {k + 1}" for k in range(sum(map(len, request.outer_splits(arrays))))]
     with progress(["penalised fit", "findings", "associations", *outer, "page"]) as step_done:
         analysis = analyse(source, arrays, request, values["n_jobs"], step_done)
         write_outputs(analysis, out)
-    say(summary(analysis))
+    say(summary(analysis, str(out)))
     say(analysis.cautions, "Warning: ")
     say(["", f"Open {out / 'report.html'} to see more. The tables and the model are beside it."])
 

@@ -3,17 +3,18 @@
 from aclasso.cli.flags import aligned
 from aclasso.report import answer, model_advice
 from aclasso.report.analysis import Analysis
-from aclasso.report.sizes import Sizes
+from aclasso.report.association_table import ranked_associations
+from aclasso.report.verdict import verdict
 
-_MOST_FINDINGS, _MOST_CLUSTERS = 12, 5
+_MOST_FINDINGS, _MOST_ASSOCIATIONS = 12, 5
 
 
-def summary(analysis: Analysis) -> list[str]:
+def summary(analysis: Analysis, folder: str) -> list[str]:
     sections = {
         "Checks": analysis.checks.sentences or [analysis.checks.all_well],
-        "Findings": [answer.belief(analysis), *_sets(analysis)],
-        "Associations": [answer.associated(analysis), *_clusters(analysis)],
-        "Prediction": [answer.prediction(analysis), *_models(analysis)],
+        "Findings": [answer.belief(analysis), *(_findings(analysis) or _leads(analysis))],
+        "Associations": [answer.associated(analysis), *_associations(analysis)],
+        "Prediction": [verdict(analysis), *_models(analysis, folder)],
     }
     lines = ["", answer.analysed(analysis)]
     for title, (first, *rest) in sections.items():
@@ -21,62 +22,58 @@ def summary(analysis: Analysis) -> list[str]:
     return lines
 
 
-def _sets(analysis: Analysis) -> list[str]:
-    n_findings = analysis.findings.n_findings
-    columns, sizes = analysis.set_columns(leads=not n_findings), Sizes(analysis)
-    kind, size = ("finding", "effect (95% interval)") if n_findings else ("lead", "direction")
-    rows = [
-        [
-            columns[kind][k],
-            f"{columns['probability'][k]:.2f}",
-            _some(columns["members"][k]),
-            sizes.of_finding(k).text if n_findings else columns["direction"][k],
-        ]
-        for k in range(answer.n_shown(analysis.findings, _MOST_FINDINGS))
-    ]
+def _findings(analysis: Analysis) -> list[str]:
+    n, columns = analysis.findings.n_findings, analysis.set_columns(leads=False)
+    rows = [[*_set(columns, "finding", k), analysis.sizes.of_finding(k).text] for k in range(min(n, _MOST_FINDINGS))]
     if not rows:
         return []
-    table = aligned([[kind, "probability", "members", size], *rows])
-    if not n_findings:
-        return ["The best leads are candidates for a further study, not results:", *table]
-    rest = [f"  and {n_findings - len(rows)} more, in findings.csv"] if n_findings > len(rows) else []
-    return (
-        table
-        + rest
-        + [f"  {title}: {text}" for title, text in zip(columns[kind], columns["caveat"], strict=True) if text]
-    )
-
-
-def _clusters(analysis: Analysis) -> list[str]:
-    found, names = analysis.associations, analysis.source.variables
-    rows = [
-        [
-            f"A{k + 1}",
-            analysis.words.direction(found.correlations[members[0]]),
-            _some([names[j] for j in members[:4]], len(members)),
-            answer.relation(analysis, k),
-        ]
-        for k, members in enumerate(found.members[:_MOST_CLUSTERS])
+    lines = aligned([["finding", "probability", "members", "effect (95% interval)"], *rows])
+    lines += [f"  and {n - len(rows)} more, in findings.csv"] if n > len(rows) else []
+    return lines + [
+        f"  {title}: {text}" for title, text in zip(columns["finding"], columns["caveat"], strict=True) if text
     ]
-    rest = [f"  and {more} more, in associations.csv"] if (more := len(found.members) - len(rows)) else []
-    return aligned([["cluster", "direction", "strongest members", ""], *rows]) + rest if rows else []
 
 
-def _models(analysis: Analysis) -> list[str]:
+def _leads(analysis: Analysis) -> list[str]:
+    """The first three, and any others that are more than noise."""
+    columns = analysis.set_columns(leads=True)
+    rows = [
+        [*_set(columns, "lead", k), analysis.words.goes_with(columns["direction"][k], analysis.source.response)]
+        for k, probability in enumerate(columns["probability"])
+        if k < 3 or probability >= 0.1
+    ]
+    table = aligned([["lead", "probability", "members", _direction_title(analysis)], *rows])
+    return ["The best leads are candidates for a further study, not results:", *table] if rows else []
+
+
+def _set(columns: dict[str, list], kind: str, k: int) -> list[str]:
+    members = columns["members"][k]
+    rest = f" and {len(members) - 4:,} more" if len(members) > 4 else ""
+    return [columns[kind][k], f"{columns['probability'][k]:.2f}", ", ".join(members[:4]) + rest]
+
+
+def _direction_title(analysis: Analysis) -> str:
+    return "it is" if analysis.data.family.outputs > 1 else "more goes with"
+
+
+def _associations(analysis: Analysis) -> list[str]:
+    columns = analysis.association_columns
+    if not (rows := ranked_associations(columns, analysis.words, analysis.source.response, _MOST_ASSOCIATIONS)):
+        return []
+    header = ["variable", _direction_title(analysis), f"{rows[0]['size_title']} (95% interval)"]
+    rest = [f"  and {more:,} more, in associations.csv"] if (more := len(columns["variable"]) - len(rows)) else []
+    return aligned([header, *([row["variable"], row["goes_with"], row["size_text"]] for row in rows)]) + rest
+
+
+def _models(analysis: Analysis, folder: str) -> list[str]:
     lines = []
     if analysis.held_out and not analysis.findings.hidden_covariates:
         lines += aligned(model_advice.comparison(analysis))
+    lines += [f"{use}: {command}" for use, command in model_advice.commands(analysis, folder).items()]
     lines += filter(None, [" ".join(model_advice.advice(analysis))])
-    purpose = " They serve prediction, and are not findings." if analysis.clusters.selection.selected.any() else ""
-    lines += filter(None, [analysis.headline + purpose, analysis.clusters.rho_note])
     if (stability := analysis.stability) and stability.threshold <= 1:
         lines.append(
             f"Stable clusters: {stability.is_stable.sum()}, with a frequency of {stability.threshold:.2f} or more. At "
             f"most {stability.bound:.2g} are expected to be there by chance, but stable does not rule out a stand-in."
         )
     return lines
-
-
-def _some(members: list[str], total: int = 0) -> str:
-    rest = (total or len(members)) - 4
-    return ", ".join(members[:4]) + (f" and {rest:,} more" if rest > 0 else "")

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from aclasso.samples.data import Data
 from aclasso.samples.folds import Folds
 from aclasso.stages.auto import clearly_better
 from aclasso.stages.results import Selection, Tuned
@@ -32,12 +33,24 @@ def advice(folds: Folds, settings: Settings, selection: Selection, lasso: Tuned)
     return None
 
 
+def _share_in_sites_of_one_class(data: Data) -> float:
+    if data.sites is None or not len(data.site_columns):
+        return 0.0
+    kinds = np.unique(np.column_stack([data.sites, data.y]), axis=0)[:, 0].astype(int)
+    return float(np.mean(np.bincount(kinds)[data.sites] == 1))
+
+
 def degeneracy(folds: Folds) -> str | None:
     """A warning, if in some training set the intercept and covariates have no finite estimate."""
     family = folds.data.family
     if not family.can_separate:
         return None
     final, *parts = (not family.has_finite_fit(one.target, one.unpenalized / one.root) for one in folds.samples)
+    if family.classes and (share := _share_in_sites_of_one_class(folds.data)):
+        told = (
+            f"{share:.0%} of the samples are from sites with only one class, so the findings learn nothing from them."
+        )
+        return told if share > 0.75 else None  # Small sites often have one class by chance.
     if final:
         return (
             "The covariates predict the class of some rows perfectly, as a batch with only one class does. Their "

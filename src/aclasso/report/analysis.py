@@ -7,16 +7,21 @@ import numpy as np
 
 from aclasso.associations.result import Associations
 from aclasso.errors import LassoPredictsBetterWarning, convergence_message
+from aclasso.evaluation.covariates import covariate_effects
 from aclasso.evaluation.held_out import error_rows
 from aclasso.evaluation.models import Models
 from aclasso.evaluation.request import Request
 from aclasso.evaluation.sites import Sites
 from aclasso.findings.result import Findings
-from aclasso.report.association_table import association_table
-from aclasso.report.checks import hidden_covariates_message
+from aclasso.model.equation import equation_table
+from aclasso.model.intervals import Interval
+from aclasso.model.record import RecordWriter
+from aclasso.report.association_table import association_table, size_columns
+from aclasso.report.checks import covariate_gaps_message, hidden_covariates_message
 from aclasso.report.cluster_details import ClusterDetails
 from aclasso.report.data_checks import Checks
 from aclasso.report.set_table import set_table
+from aclasso.report.sizes import Sizes
 from aclasso.report.spectrum import Spectrum
 from aclasso.report.wording import words_for
 from aclasso.samples.folds import Folds
@@ -38,6 +43,7 @@ class Analysis:
         self.checks = Checks(source, self.data, self.findings)
         self.clusters = ClusterDetails(penalised, folds, source.clusters)
         self.X = folds.samples[0].X  # transformed and filled in
+        self.sizes = Sizes(self.findings, self.data, self.words, source.response, self.X)
         self.spectrum = Spectrum.find(self.data.X, source.variables, self.data.covariates)
         self.stability: Stability | None = None
         if request.stability is not None:
@@ -58,7 +64,31 @@ class Analysis:
 
     @cached_property
     def association_columns(self) -> dict[str, Any]:
-        return association_table(self.associations, self.findings, self.source.variables, self.words, self.titles)
+        found = self.associations
+        table = association_table(found, self.findings, self.source.variables, self.words, self.titles)
+        return table | size_columns(found, self.findings, self.data, self.words)
+
+    def record(self, name: str) -> dict[str, Any]:
+        """One of the models, as `model.json` stores it."""
+        held_out, interval, family = self.held_out, None, self.source.family
+        if held_out is not None and family.is_measurement and not self.findings.hidden_covariates:
+            interval = Interval.from_held_out(held_out.y, held_out.predictors[name][0])
+        selected = self.variable_columns["selected"] if name == self.models.default else False
+        judged = (held_out.families[name], held_out.estimates[name]) if held_out else (family, {})
+        writer = RecordWriter(self.source, self.folds, self.clusters.selection.labels)
+        return writer.record(self.models.fits[name].model, selected, *judged, interval)
+
+    @cached_property
+    def covariate_effects(self) -> dict[str, np.ndarray]:
+        """The user's own covariates × classes × (estimate, low, high), in the units that are shown."""
+        if not self.covariates:
+            return {}
+        own = np.isin(self.data.covariates, self.covariates)
+        kinds = {"covariates only": False} | ({"with the findings": True} if self.findings.n_findings else {})
+        return {
+            kind: self.sizes.convert(covariate_effects(self.folds, self.findings, with_findings)[own])
+            for kind, with_findings in kinds.items()
+        }
 
     @cached_property
     def sites(self) -> Sites:
@@ -74,13 +104,23 @@ class Analysis:
         """The user's own covariates, without the columns that mark the sites."""
         return [j for j in self.data.covariates if j not in self.data.site_columns]
 
+    @property
+    def covariate_names(self) -> list[str]:
+        """Their columns in the file, of which a category has one for all its levels."""
+        names = (self.source.variables[j] for j in self.covariates)
+        return list(dict.fromkeys(self.source.indicators.get(name, [name])[0] for name in names))
+
     @cached_property
     def panel_columns(self) -> dict[str, Any]:
         return self.models.panel_table(self.source.variables, self.variable_columns["finding"])
 
     @cached_property
+    def panel_equation(self) -> dict[str, list[Any]]:
+        return equation_table(self.record("panel"), [self.source.variables[j] for j in self.covariates])
+
+    @cached_property
     def held_out_rows(self) -> list[dict[str, Any]]:
-        return error_rows(self.scores, self.baseline) if self.scores else []
+        return error_rows(self.scores, self.baseline, len(self.held_out.folds)) if self.held_out and self.scores else []
 
     @cached_property
     def variable_columns(self) -> dict[str, Any]:
@@ -134,6 +174,7 @@ class Analysis:
         if not self.scores:  # else it is the verdict
             found.append(hidden_covariates_message(self.findings, "--covariate"))
         found += map(str, self.findings.cautions)
+        found.append(covariate_gaps_message(int(self.data.lacks_covariate.sum()), len(self.data.y)))
         found += [
             f"Some fits of {method} in the outer folds did not converge. Raise max_iter."
             for method, folds in self.scores.items()

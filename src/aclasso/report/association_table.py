@@ -7,7 +7,10 @@ import numpy as np
 
 from aclasso.associations.result import Associations
 from aclasso.findings.result import Findings
+from aclasso.report.page import number
+from aclasso.report.sizes import Units, digits_for
 from aclasso.report.wording import Words
+from aclasso.samples.data import Data
 from aclasso.support.arrays import Array
 
 
@@ -33,6 +36,41 @@ def association_table(
         "finding": [titles[k] if k >= 0 else "" for k in related],
         "relation": relations.tolist(),
     }
+
+
+def size_columns(found: Associations, findings: Findings, data: Data, words: Words) -> dict[str, Any]:
+    """Each association's size in familiar terms, with what it is and what it compares."""
+    if not data.family.classes:
+        units = Units(findings, data, words)
+        values, kind = units.convert(found.sizes), words.ratio or ("fold change" if units.is_ratio else "difference")
+        steps = ["per standard deviation"] * len(values)
+    else:
+        base = data.transform.kind.log_base if data.transform else None
+        values = base ** np.clip(found.sizes, -300, 300) if base else found.sizes
+        kind, classes = "fold change" if base else "difference", words.classes
+        rest = classes[0] if len(classes) == 2 else "the other classes"
+        steps = [f"in {classes[code]} against {rest}" for code in found.classes]
+    sizes = dict(zip(("size", "size_low", "size_high", "selected_low", "selected_high"), values.T, strict=True))
+    return sizes | {"size_is": [kind] * len(values), "size_for": steps}
+
+
+def ranked_associations(columns: dict[str, Any], words: Words, response: str, most: int) -> list[dict[str, Any]]:
+    """The strongest rows of the table, with their sizes and directions in words."""
+    rows = [
+        {name: one[k] for name, one in columns.items()} for k in np.argsort(columns["p_value"], kind="stable")[:most]
+    ]
+    for row in rows:
+        values, is_ratio = (row["size"], row["size_low"], row["size_high"]), row["size_is"] != "difference"
+        value, low, high = (number(one, digits_for(*values, is_ratio)) for one in values)
+        row["size_text"] = f"{'' if is_ratio or row['size'] < 0 else '+'}{value} ({low} to {high})"
+        row["size_title"] = row["size_is"] + ("" if words.ratio or words.classes else f" in {response}")
+        row["goes_with"] = words.goes_with(row["direction"], response)
+        if words.family.outputs > 1:
+            row["size_text"] += " " + row["size_for"].partition(" against ")[0]
+            row["size_title"] += " from the other classes"
+        else:
+            row["size_title"] += f" {row['size_for']}"
+    return rows
 
 
 def signed_correlations(found: Associations) -> Array:

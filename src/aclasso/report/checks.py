@@ -127,6 +127,16 @@ def groups_message(findings: Findings, response: str, column: str | None, n_leve
     )
 
 
+def covariate_gaps_message(n_lacking: int, n: int) -> str | None:
+    """A few gaps cost little, and are not worth a warning."""
+    if n_lacking <= n / 3:
+        return None
+    return (
+        f"{n_lacking:,} of the {n:,} samples lack a covariate, so they cannot be adjusted for it. The findings and "
+        "associations rest on the others. Leave out the emptiest covariate to use more."
+    )
+
+
 def hidden_covariates_message(findings: Findings, option: str) -> str | None:
     if not findings.hidden_covariates:
         return None

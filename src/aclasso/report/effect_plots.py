@@ -20,7 +20,7 @@ _MOST_CLUSTERS, _MOST_ROWS, _MOST_STRIPES = 12, 24, 200  # of the heat map
 def forest_figure(analysis: Analysis, sizes: Sizes, shown: range) -> bytes:
     findings, each = analysis.findings, [sizes.of_finding(k) for k in shown]
     values = np.array([one.values for one in each])  # findings × classes × 3
-    n_classes, has_two_steps = values.shape[1], len({one.step.split()[0] for one in each}) > 1
+    n_classes, steps = values.shape[1], {one.step.partition(" (")[0] for one in each}
 
     def plot(ax: Any) -> None:
         for code, (estimate, low, high) in enumerate(values.transpose(1, 2, 0)):
@@ -34,12 +34,12 @@ def forest_figure(analysis: Analysis, sizes: Sizes, shown: range) -> bytes:
         effect_axis(ax, sizes, values)
         names = [
             f"{findings.titles[k]}  {short(analysis.source.variables[findings.sets[k][0]], 20)}"
-            + (" (0/1)" if has_two_steps and each[k].step.startswith("for") else "")
+            + (" (0/1)" if len(steps) > 1 and each[k].step.startswith("for") else "")
             for k in shown
         ]
         ax.set_yticks(shown, names, parse_math=False)
         ax.set_ylim(len(each) - 0.4, -0.6)
-        step = "per standard deviation, or from 0 to 1" if has_two_steps else each[0].step.partition(" (")[0]
+        step = steps.pop() if len(steps) == 1 else "per step as in the table"
         ax.set_xlabel(f"{short(sizes.axis, 50)}, {step}", parse_math=False)
 
     height = 0.6 + len(each) * (0.12 + 0.08 * n_classes) + 0.15 * n_classes * (len(each) < 3)

@@ -7,106 +7,112 @@ import numpy as np
 
 from aclasso.evaluation import calibration
 from aclasso.evaluation.held_out import HeldOut
-from aclasso.report import answer, effect_plots, model_advice, model_plots, plots
+from aclasso.report import answer, cohort, effect_plots, model_advice, model_plots, plots, verdict
 from aclasso.report.analysis import Analysis
-from aclasso.report.association_table import signed_correlations
+from aclasso.report.association_table import ranked_associations
+from aclasso.report.measure_text import measure_rows
 from aclasso.report.methods_paragraph import methods_paragraph
 from aclasso.report.page import render
-from aclasso.report.sizes import Sizes
 from aclasso.support.versions import versions
 
 MOST_CLUSTERS, MOST_MEMBERS, MOST_FINDINGS, MOST_LEADS = 150, 60, 50, 5  # on the page; the CSV files have all
-MOST_PLOTS, OPEN_CLUSTERS = 4, 12
+MOST_PLOTS, OPEN_ASSOCIATIONS, MOST_ASSOCIATIONS = 4, 10, 100
 _TEMPLATES = "fit_page.html", "prediction_section.html", "model_section.html"
 
 
 def fit_page(analysis: Analysis) -> str:
     findings, spectrum = analysis.findings, analysis.spectrum
-    sizes = Sizes(analysis)
-    shown = range(answer.n_shown(findings, MOST_FINDINGS))
-    sets = _rows(analysis.set_columns(leads=not findings.n_findings))
+    shown, sets = range(min(findings.n_findings, MOST_FINDINGS)), _rows(analysis.set_columns(leads=False))
     return render(
         Path(__file__).with_name(_TEMPLATES[0]),
         analysis=analysis,
         answer=answer,
+        verdict=verdict,
         words=analysis.words,
-        sets=[sets[k] | _about_set(analysis, sizes, k) for k in shown],
-        sizes=sizes,
+        sets=[sets[k] | _about_finding(analysis, k) for k in shown],
+        sizes=analysis.sizes,
         most_plots=MOST_PLOTS,
-        forest_figure=findings.n_findings and effect_plots.forest_figure(analysis, sizes, shown),
-        clusters=_clusters(analysis),
-        open_clusters=OPEN_CLUSTERS,
+        forest_figure=len(shown) > 1 and effect_plots.forest_figure(analysis, analysis.sizes, shown),
+        associations=ranked_associations(
+            analysis.association_columns, analysis.words, analysis.source.response, MOST_ASSOCIATIONS
+        ),
+        open_associations=OPEN_ASSOCIATIONS,
         associations_figure=effect_plots.associations_figure(analysis),
-        leads=_rows(analysis.set_columns(leads=True))[:MOST_LEADS] if findings.n_findings else [],
+        leads=_rows(analysis.set_columns(leads=True))[:MOST_LEADS],
+        at_risk=cohort.numbers_at_risk(analysis),
         samples_figure=plots.samples_figure(analysis),
         methods_paragraph=methods_paragraph(analysis),
-        spectrum_figure=spectrum and plots.spectrum_figure(analysis, spectrum, shown),
+        spectrum_figure=spectrum and shown and plots.spectrum_figure(analysis, spectrum, shown),
         versions=versions(),
         **_about_prediction(analysis),
         **_about_model(analysis),
     )
 
 
-def _about_set(analysis: Analysis, sizes: Sizes, k: int) -> dict[str, Any]:
+def _about_finding(analysis: Analysis, k: int) -> dict[str, Any]:
     findings = analysis.findings
     first = findings.sets[k][0]
     return {
         "title": analysis.titles[k],
         "figure": k < MOST_PLOTS and plots.set_figure(analysis, first),
         "is_reversed": findings.effects[k] @ analysis.associations.correlations[first] < 0,
-        "effect_text": k < findings.n_findings and sizes.of_finding(k).text,
+        "effect_text": analysis.sizes.of_finding(k).text,
     }
-
-
-def _clusters(analysis: Analysis) -> list[dict[str, Any]]:
-    found, spectrum = analysis.associations, analysis.spectrum
-    correlations = signed_correlations(found)
-    return [
-        {
-            "title": f"A{k + 1}" + (f" ({spectrum.name(members)})" if spectrum else ""),
-            "size": len(members),
-            "direction": analysis.words.direction(found.correlations[members[0]]),
-            "correlation": correlations[members[0]],
-            "q_value": found.q_values[members[0]],
-            "members": [analysis.source.variables[j] for j in members[:5]],
-            "relation": answer.relation(analysis, k),
-        }
-        for k, members in enumerate(found.members[:MOST_CLUSTERS])
-    ]
 
 
 def _about_prediction(analysis: Analysis) -> dict[str, Any]:
-    held_out, best = None if analysis.findings.hidden_covariates else analysis.held_out, analysis.models.best
-    sites = analysis.sites if analysis.source.sites else None
+    held_out, leading = None if analysis.findings.hidden_covariates else analysis.held_out, analysis.models.leading
+    sites, has_panel = analysis.sites if analysis.source.sites else None, model_advice.has_panel(analysis)
     about = {
         "held_out": held_out,
         "advice": model_advice.advice(analysis),
-        "panel": _rows(analysis.panel_columns)
-        if analysis.models.predicts or analysis.held_out is None or analysis.models.is_size_given
-        else [],
+        "commands": model_advice.commands(analysis),
+        "panel": _rows(analysis.panel_columns) if has_panel else [],
+        "equation": _equation(analysis) if has_panel else [],
         "sites": sites,
         "sites_figure": sites and model_plots.sites_figure(analysis),
-        "site_measures": sites and held_out and answer.measures(dict(zip(sites.names, sites.measures, strict=True))),
+        "site_measures": sites and held_out and measure_rows(dict(zip(sites.names, sites.measures, strict=True))),
     }
     if held_out is None:
         return about | {"confusion": None, "panel_figure": None}
-    time = calibration.horizon(held_out.family, held_out.y)
-    curves = calibration.curves(
-        held_out.family, held_out.y, held_out.predictors[best], held_out.event_risks(best), time
-    )
+    risks = held_out.risks[leading][0] if held_out.risks else np.empty(0)
+    curves = calibration.curves(held_out.outcomes, held_out.predictors[leading][0], risks, held_out.time)
     return about | {
         "comparison": model_advice.comparison(analysis),
-        "held_out_figure": plots.held_out_figure(held_out, best, analysis.source.response),
-        "calibration_figure": model_plots.calibration_figure(curves, time),
-        "panel_figure": about["panel"] and model_plots.panel_figure(analysis),
-        "confusion": _confusion(held_out, best),
+        "other_models": model_advice.comparison(analysis, of_the_rest=True),
+        "held_out_figure": _held_out_figure(analysis, held_out),
+        "calibration_figure": model_plots.calibration_figure(curves, held_out.time),
+        "panel_figure": has_panel and model_plots.panel_figure(analysis),
+        "confusion": _confusion(held_out, leading),
     }
+
+
+def _held_out_figure(analysis: Analysis, held_out: HeldOut) -> bytes:
+    leading = analysis.models.leading
+    if held_out.headline != "AUC":
+        return plots.held_out_figure(held_out, leading, analysis.source.response)
+    shown = {leading: True, "panel": model_advice.has_panel(analysis), analysis.baseline: analysis.covariates}
+    models = {
+        name: (held_out.predictors[name], held_out.estimates[name]) for name, is_shown in shown.items() if is_shown
+    }
+    return model_plots.roc_figure(held_out.outcomes, models, held_out.folds)
+
+
+def _equation(analysis: Analysis) -> list[dict[str, Any]]:
+    """The panel's intercept, its variables as they entered, and its covariates."""
+    terms, panel = _rows(analysis.panel_equation), _rows(analysis.panel_columns)
+    variables = {term["variable"]: term for term in terms if term["term"] == "variable"}
+    ordered = [terms[0], *(row | variables[row["variable"]] for row in panel if row["variable"] in variables)]
+    ordered += [term for term in terms if term["term"] == "covariate"]
+    return [
+        term | {"values": [one for name, one in term.items() if name.startswith("coefficient")]} for term in ordered
+    ]
 
 
 def _confusion(held_out: HeldOut, model: str) -> list[list[int]] | None:
     if (classes := held_out.family.classes) is None or len(classes) < 3:
         return None
-    called = held_out.predictors[model].argmax(axis=1)
+    called = held_out.predictors[model][0].argmax(axis=1)
     return [np.bincount(called[held_out.y == code], minlength=len(classes)).tolist() for code in range(len(classes))]
 
 

@@ -5,7 +5,9 @@ from collections.abc import Iterator
 import numpy as np
 
 from aclasso import __version__
+from aclasso.report import cohort
 from aclasso.report.analysis import Analysis
+from aclasso.report.model_advice import has_panel
 from aclasso.support.names import count
 
 
@@ -15,13 +17,17 @@ def methods_paragraph(analysis: Analysis) -> str:
 
 def _on_data(analysis: Analysis) -> Iterator[str]:
     source, data = analysis.source, analysis.data
-    covariates = [*(source.variables[j] for j in analysis.covariates), *filter(None, [source.read_options["site"]])]
+    covariates = [*analysis.covariate_names, *filter(None, [source.read_options["site"]])]
     adjusted = f", adjusted for {', '.join(covariates)}" if covariates else ""
     yield (
         f"We related {source.response} to {len(source.variables) - len(data.covariates):,} variables in "
         f"{len(data.y):,} "
         f"samples with aclasso {__version__} (seed {analysis.request.seed}), by {analysis.words.model}{adjusted}."
     )
+    yield cohort.the_response(data.family, data.y, source.response)
+    yield from filter(None, [cohort.numbers_at_risk(analysis), cohort.left_out(analysis)])
+    if weight := source.read_options["weight"]:
+        yield f"Samples were weighted by {weight}."
     transformed = f"transformed to {data.transform.kind.words}, and " if data.transform else ""
     fill = "a value one standard deviation below the least in training" if data.fills_low else "training means"
     imputed = f", and missing values were replaced by {fill}" if data.impute else ""
@@ -40,7 +46,7 @@ def _on_findings(analysis: Analysis) -> Iterator[str]:
     latent = "" if analysis.data.family.is_measurement else ", fitted to a latent normal response"
     yield (
         "Findings are from a Bayesian model in which single variables or clusters act on top of a dense background "
-        f"of small effects{latent}, sampled for {analysis.findings.sweeps:,} sweeps in four chains."
+        f"of small effects{latent}, by Markov chain Monte Carlo."
     )
     findings = analysis.findings
     yield "Each sample could be an outlier, with a probability that was estimated along with the effects."
@@ -62,35 +68,32 @@ def _on_sizes(analysis: Analysis) -> Iterator[str]:
         yield f"Effects and their 95% intervals are from {source}, given the other variables."
     yield (
         "Associations were tested one variable at a time, by the correlation of its normal scores with the response, "
-        "at the same false discovery rate (Benjamini and Hochberg)."
+        "at the same false discovery rate (Benjamini and Hochberg). Their intervals do not allow for the selection."
     )
 
 
 def _on_prediction(analysis: Analysis) -> Iterator[str]:
-    selection = analysis.clusters.selection
-    yield (
-        f"The predictive model {analysis.models.penalised} is the Adaptive Cluster Lasso (Gauraha and Parui, 2016; "
-        f"correlation threshold {analysis.clusters.rho:g}, {selection.cluster_model} model, "
-        f"{selection.penalty} penalty), "
-        f"{_how_tuned(analysis)}."
+    models, held_out, selection = analysis.models, analysis.held_out, analysis.clusters.selection
+    penalised = (
+        f"an Adaptive Cluster Lasso (after Gauraha and Parui, 2016; correlation threshold {analysis.clusters.rho:g}, "
+        f"{selection.cluster_model} model, {selection.penalty} penalty), {_how_tuned(analysis)}"
     )
-    if not np.array_equal(analysis.findings.coef, selection.model.coef):
-        yield f"The model {analysis.models.bayes} averages it with the posterior mean."
+    is_average = models.leading == models.bayes and not np.array_equal(analysis.findings.coef, selection.model.coef)
+    yield f"The predictive model {'averages the posterior mean with' if is_average else 'is'} {penalised}."
+    if has_panel(analysis):
+        yield f"A panel of {count(models.size, 'variable')} was chosen forwards to reproduce the Bayesian predictions."
+    if held_out is None:
+        return
+    repeats = f", repeated {len(held_out.folds)} times" if len(held_out.folds) > 1 else ""
+    over = " over whole sites" if analysis.source.sites else ""
     yield (
-        f"A panel of {count(analysis.models.size, 'variable')} was chosen forwards to reproduce the predictions of "
-        f"{analysis.models.bayes}."
+        f"Performance, with 95% intervals, is from {held_out.folds.max() + 1}-fold cross-validation{over}{repeats}, "
+        "with all steps redone in each fold."
     )
-    if n_folds := len(analysis.models.fold_scores):
-        over = " over whole sites" if analysis.source.sites else ""
-        yield (
-            f"Performance was estimated by {n_folds}-fold outer cross-validation{over} with all steps repeated "
-            "in each fold, and is given with 95% intervals."
-        )
-        if not analysis.models.is_size_given:
-            yield (
-                "Only the panel's size was chosen on those folds, as the smallest within one standard error of the "
-                "best."
-            )
+    if has_panel(analysis) and not models.is_size_given:
+        yield "The panel's size was chosen on those folds, as the smallest within one standard error of the best."
+    if (specificity := analysis.request.specificity) is not None:
+        yield f"Cut-offs were chosen on the held-out predictions, for a specificity of {specificity:g}."
 
 
 def _how_tuned(analysis: Analysis) -> str:

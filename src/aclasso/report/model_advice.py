@@ -1,49 +1,73 @@
 """Which model to use, in plain sentences and a table."""
 
+import shlex
 from collections.abc import Iterator
 from dataclasses import replace
 
-from aclasso.evaluation.held_out import CLEAR
+from aclasso.evaluation.held_out import NO_MODEL
 from aclasso.report.analysis import Analysis
-from aclasso.report.answer import measures
+from aclasso.report.measure_text import figure, measure_rows, with_limits
+from aclasso.report.page import number
 from aclasso.samples.transform_choice import choose_transform, suitable_transforms
 from aclasso.support.names import count
 
-_CLEAR_GAIN = 0.1  # of a transform that was not asked for
 
-
-def comparison(analysis: Analysis) -> list[list[str]]:
-    """A header, and a row for each model and for what it is compared with."""
+def comparison(analysis: Analysis, of_the_rest: bool = False) -> list[list[str]]:
+    """A header, and a row each for the leading model, the panel and no variables. Or else for the other methods."""
     held_out, models = analysis.held_out, analysis.models
     assert held_out is not None
-    titles = {models.default: f"{models.default} (the default)", "lasso": "the Lasso", "mean only": "no model"}
-    rows = [["model", "variables", *held_out.measures[held_out.own]]]
-    for name, cells in measures(held_out.estimates).items():
+    shown = [models.leading, *(["panel"] if has_panel(analysis) else []), models.baseline]
+    if of_the_rest:
+        shown = [models.leading, *(name for name in held_out.estimates if name not in shown)]
+    titles = {"lasso": "the Lasso", NO_MODEL: "no model"}
+    rows = [["model", "variables", *held_out.estimates[models.leading]]]
+    for name, cells in measure_rows({name: held_out.estimates[name] for name in shown}).items():
+        if name == NO_MODEL:  # Its figures only say what chance gives.
+            pairs = zip(held_out.estimates[name].values(), held_out.estimates[models.leading].values(), strict=True)
+            cells = [figure(own.value, like) for own, like in pairs]
         rows.append([titles.get(name, name), f"{models.n_variables(name):,}" if name in models.fits else "", *cells])
+    if "sensitivity" in rows[0]:
+        cutoffs = [number(held_out.families[name].positive_above or 0.0, 2) for name in shown]
+        for row, cell in zip(rows, ["cut-off", *cutoffs], strict=True):
+            row.insert(3, cell)
     return rows
+
+
+def has_panel(analysis: Analysis) -> bool:
+    """Whether it is worth showing: few variables cannot predict where all do not."""
+    models = analysis.models
+    return models.size > 0 and (models.predicts or analysis.held_out is None or models.is_size_given)
+
+
+def commands(analysis: Analysis, folder: str = "FOLDER") -> dict[str, str]:
+    """The command that applies each model, by what it is for."""
+    models = analysis.models
+    if analysis.findings.hidden_covariates or not (models.predicts or analysis.held_out is None):
+        return {}
+    uses = {"To predict": models.leading}
+    if has_panel(analysis):
+        uses[f"From only {count(models.size, 'variable')}"] = "panel"
+    return {
+        use: f"aclasso predict {shlex.quote(folder)} NEW_DATA --model {shlex.quote(name)} --out FILE"
+        for use, name in uses.items()
+    }
 
 
 def advice(analysis: Analysis) -> list[str]:
     if analysis.findings.hidden_covariates:
         return []
-    return [*_which_model(analysis), *_on_transform(analysis)]
+    return [*_on_panel(analysis), *_on_transform(analysis)]
 
 
-def _which_model(analysis: Analysis) -> Iterator[str]:
+def _on_panel(analysis: Analysis) -> Iterator[str]:
     held_out, models, transform = analysis.held_out, analysis.models, analysis.data.transform
-    if held_out is None or not models.predicts:
+    if held_out is None or not models.predicts or not models.size:
         return
-    yield (
-        f"Use {models.best}, which had the lower error: aclasso predict FOLDER NEW_DATA --model {models.best} --out "
-        "FILE."
-    )
-    if not models.size:
-        return
-    lag = held_out.lag("panel", models.best)
-    verdict = "not clearly worse" if lag <= CLEAR else "clearly worse"
-    if held_out.lead("panel", held_out.baseline) <= CLEAR:
-        verdict = "not clearly better than none"
-    yield f"To measure only {count(models.size, 'variable')}, give --model panel, which is {verdict}."
+    gain = held_out.gain("panel", models.leading)
+    verdict = f"{'clearly' if gain.high < 0 else 'not clearly'} worse than {models.leading}"
+    if not held_out.gain("panel", held_out.baseline).low > 0:
+        verdict = "not clearly better than no variables"
+    yield f"The panel is {verdict}: the difference in {held_out.headline} is {with_limits(gain)}."
     if transform is not None and transform.kind.least_columns > 1:
         yield (
             f"But under the transform {transform.name} each value depends on the rest of its row, so all must be "
@@ -60,7 +84,7 @@ def _on_transform(analysis: Analysis) -> Iterator[str]:
             + ", ".join(f"{name} in {n}" for name, n in in_folds.most_common())
             + "."
         )
-    if asked == "none" and (options := suitable_transforms(data)):
+    if asked == "none" and analysis.models.predicts and (options := suitable_transforms(data)):
         name, gain = choose_transform(replace(data, transform_options=options))
-        if gain >= _CLEAR_GAIN and analysis.models.predicts:
+        if gain:
             yield f"Try --transform auto: in a quick trial, {name} lowered the error by {gain:.0%}."

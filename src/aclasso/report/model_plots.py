@@ -5,14 +5,15 @@ from typing import Any
 import numpy as np
 from matplotlib.ticker import MaxNLocator
 
-from aclasso.evaluation.calibration import Curve
-from aclasso.families.measures import TO_95_PERCENT
+from aclasso.evaluation.calibration import Curve, Outcomes
+from aclasso.evaluation.cutoffs import roc_curve
+from aclasso.families.estimates import Estimate
 from aclasso.report.analysis import Analysis
 from aclasso.report.effect_plots import effect_axis
 from aclasso.report.fit_plots import COLOURS, short
 from aclasso.report.page import number
 from aclasso.report.plots import draw
-from aclasso.report.sizes import Sizes
+from aclasso.support.arrays import Array
 
 MOST_FINDINGS_BY_SITE, _MOST_SITES = 8, 10
 
@@ -22,7 +23,7 @@ def calibration_figure(curves: dict[str, Curve], time: float | None) -> bytes | 
         ax.plot([0, 1], [0, 1], color="0.6", linewidth=0.8)
         for code, (label, curve) in enumerate(curves.items()):
             colour = COLOURS[code % len(COLOURS)]
-            ax.vlines(curve.predicted, *curve.limits, color=colour, linewidth=0.8, alpha=0.6)
+            ax.vlines(curve.predicted, curve.low, curve.high, color=colour, linewidth=0.8, alpha=0.6)
             ax.plot(
                 curve.predicted, curve.observed, "o-", color=colour, markersize=3, linewidth=0.8, label=short(label, 12)
             )
@@ -39,29 +40,39 @@ def calibration_figure(curves: dict[str, Curve], time: float | None) -> bytes | 
     return draw(plot, (3.6, 2.3), (0.21, 0.19, 0.75, 0.78), 8.5) if curves else None
 
 
+def roc_figure(outcomes: Outcomes, models: dict[str, tuple[Array, dict[str, Estimate]]], folds: Array) -> bytes:
+    """`models` has each one's predictors, as repeats × rows, and its measures. A dot marks its cut-off."""
+
+    def plot(ax: Any) -> None:
+        ax.plot([0, 1], [0, 1], color="0.6", linewidth=0.8)
+        for colour, (name, (predictors, measures)) in zip(COLOURS, models.items(), strict=False):
+            label = f"{short(name, 16)}, AUC {measures['AUC'].value:.2f}"
+            ax.plot(*roc_curve(outcomes, predictors, folds), color=colour, linewidth=1.2, label=label)
+            ax.plot(1 - measures["specificity"].value, measures["sensitivity"].value, "o", color=colour, markersize=4)
+        ax.set(xlabel="1 − specificity", ylabel="sensitivity", xlim=(-0.02, 1.02), ylim=(-0.02, 1.02))
+        ax.spines[["top", "right"]].set_visible(False)
+        for text in ax.legend(frameon=False, loc="lower right", handlelength=1, labelspacing=0.2).get_texts():
+            text.set_parse_math(False)
+
+    return draw(plot, (3.6, 2.3), (0.21, 0.19, 0.75, 0.78), 8.5)
+
+
 def panel_figure(analysis: Analysis) -> bytes | None:
     models, curve, held_out = analysis.models, analysis.models.curve, analysis.held_out
     if curve is None or held_out is None:
         return None
     sizes, is_root = np.arange(1, len(curve.scores) + 1), curve.family.is_measurement
-    values, errors = np.array(
+    values, _, lows, highs = np.array(
         [curve.losses(str(k))._replace(is_squared=is_root).estimate(curve.subjects) for k in sizes]
     ).T
-    best = held_out.losses(models.best)._replace(is_squared=is_root).estimate(None)[0]
+    best = held_out.losses(models.leading)._replace(is_squared=is_root).value
     measure = "RMSE" if is_root else "1 − concordance" if curve.family.is_judged_with_training else analysis.words.error
 
     def plot(ax: Any) -> None:
-        ax.fill_between(
-            sizes,
-            values - TO_95_PERCENT * errors,
-            values + TO_95_PERCENT * errors,
-            color=COLOURS[0],
-            alpha=0.15,
-            linewidth=0,
-        )
+        ax.fill_between(sizes, lows, highs, color=COLOURS[0], alpha=0.15, linewidth=0)
         ax.plot(sizes, values, color=COLOURS[0])
         ax.plot(models.size, values[max(models.size, 1) - 1], "o", color=COLOURS[0], label="panel")
-        ax.axhline(best, color="0.3", linestyle="--", linewidth=0.8, label=models.best)
+        ax.axhline(best, color="0.3", linestyle="--", linewidth=0.8, label=models.leading)
         ax.set(xlabel="variables in the panel", ylabel=f"held-out {measure}")
         ax.xaxis.set_major_locator(MaxNLocator(5, integer=True, steps=[1, 2, 5, 10]))
         ax.legend(frameon=False, ncols=2, loc="lower right", bbox_to_anchor=(1, 0.96))
@@ -71,7 +82,7 @@ def panel_figure(analysis: Analysis) -> bytes | None:
 
 
 def sites_figure(analysis: Analysis) -> bytes | None:
-    sites, findings, sizes = analysis.sites, analysis.findings, Sizes(analysis)
+    sites, findings, sizes = analysis.sites, analysis.findings, analysis.sizes
     shown, largest = (
         range(min(findings.n_findings, MOST_FINDINGS_BY_SITE)),
         np.sort(np.argsort(-np.bincount(sites.codes), kind="stable")[:_MOST_SITES]),

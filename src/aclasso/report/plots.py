@@ -16,7 +16,7 @@ from aclasso.report.analysis import Analysis
 from aclasso.report.checks import scale_name
 from aclasso.report.fit_plots import COLOURS, short
 from aclasso.report.page import to_png
-from aclasso.report.response_plots import plot_response
+from aclasso.report.response_plots import add_numbers_at_risk, plot_response
 from aclasso.report.spectrum import Spectrum
 from aclasso.report.wording import words_for
 from aclasso.support.arrays import Array
@@ -34,7 +34,7 @@ def draw(
 
 
 def held_out_figure(held_out: HeldOut, model: str, response: str) -> bytes:
-    return prediction_figure(held_out.family, held_out.y, held_out.predictors[model], held_out.folds, response)
+    return prediction_figure(held_out.family, held_out.y, held_out.predictors[model][0], held_out.folds[0], response)
 
 
 def prediction_figure(
@@ -69,7 +69,11 @@ def prediction_figure(
                     label="unusual",
                 )
                 ax.legend(frameon=False, handletextpad=0)
+        if not family.has_intercept:
+            add_numbers_at_risk(ax, family, y, values)
 
+    if not family.has_intercept:
+        return draw(plot, (3.6, 2.8), (0.21, 0.3, 0.75, 0.68), 8.5)
     return draw(plot, (3.6, 2.3), (0.21, 0.19, 0.75, 0.78), 8.5)
 
 

@@ -4,6 +4,7 @@ import math
 from typing import Any
 
 import numpy as np
+from matplotlib.ticker import MaxNLocator
 
 from aclasso.families.base import Family
 from aclasso.families.cox import TIME
@@ -12,6 +13,7 @@ from aclasso.report.wording import words_for
 from aclasso.support.arrays import Array
 
 _MOST_POINTS, _FEW_LEVELS = 2000, 5
+_THIRDS = COLOURS[0], "0.5", COLOURS[1]
 
 
 def plot_response(ax: Any, family: Family, y: Array, values: Array, name: str, response: str) -> None:
@@ -28,6 +30,29 @@ def thirds(values: Array) -> Array:
     if len(distinct) <= 3:
         return codes * (2 if len(distinct) == 2 else 1)
     return np.digitize(values, np.quantile(values, [1 / 3, 2 / 3]), right=True)
+
+
+def _last_time(y: Array) -> float:
+    """Curves end where a twentieth of the samples are left. A few long survivors would squeeze the rest to one side."""
+    return float(np.quantile(y[:, TIME], 0.95, method="higher"))
+
+
+def round_times(y: Array) -> Array:
+    """The times at which those at risk are counted."""
+    last = _last_time(y)
+    return np.array([time for time in MaxNLocator(5).tick_values(0, last) if 0 <= time <= last])
+
+
+def add_numbers_at_risk(ax: Any, family: Family, y: Array, values: Array) -> None:
+    """A row under the time axis for each of the curves."""
+    groups, times = thirds(values), round_times(y)
+    ax.set_xticks(times)
+    ax.annotate("at risk", (0, 0), (-14, -34), xycoords="axes fraction", textcoords="offset points", ha="right")
+    for row, group in enumerate(np.unique(groups)):
+        own = y[groups == group]
+        for time, n in zip(times, family.at_risk(own, np.ones(len(own)), np.maximum(times, 1e-300)), strict=True):
+            place = {"xycoords": ax.get_xaxis_transform(), "textcoords": "offset points"}
+            ax.annotate(f"{n:.0f}", (time, 0), (0, -34 - 10 * row), ha="center", color=_THIRDS[group], **place)
 
 
 def _scatter(ax: Any, family: Family, y: Array, values: Array, name: str, response: str) -> tuple[str, str]:
@@ -72,10 +97,9 @@ def _survival(ax: Any, family: Family, y: Array, values: Array, name: str, respo
         times, share = family.kaplan_meier(own)
         steps = np.append(1.0, share)
         label = ("low", "middle", "high")[group]
-        colour = (COLOURS[0], "0.6", COLOURS[1])[group]
-        ax.step([0, *times, own[:, TIME].max()], [*steps, steps[-1]], where="post", color=colour, label=label)
-    ax.legend(frameon=False, fontsize="small", loc="lower right", borderpad=0, labelspacing=0.1, handlelength=1)
-    ax.set(ylim=(0, 1.03), xlim=(0, None))
+        ax.step([0, *times, own[:, TIME].max()], [*steps, steps[-1]], where="post", color=_THIRDS[group], label=label)
+    ax.legend(frameon=False, fontsize="small", loc="best", borderpad=0, labelspacing=0.1, handlelength=1)
+    ax.set(ylim=(0, 1.03), xlim=(0, 1.02 * _last_time(y) or None))
     ax.locator_params(nbins=4)
     return f"{response}, by {name}", "event-free"
 

@@ -19,10 +19,12 @@ def set_table(
     samples: Sequence[str] | None = None,
 ) -> dict[str, Any]:
     part = slice(findings.n_findings, None) if leads else slice(findings.n_findings)
+    each = zip(findings.effects, findings.has_direction, strict=True)
+    directions = [words.direction(effect) if is_clear else "unclear" for effect, is_clear in each]
     return {
         "lead" if leads else "finding": list(titles or findings.titles)[part],
         "probability": findings.probabilities[part],
-        "direction": [words.direction(effect) for effect in findings.effects[part]],
+        "direction": directions[part],
         "size": findings.sizes[part],
         "members": [[names[j] for j in members] for members in findings.sets[part]],
     } | ({} if leads else _effect_columns(findings, words) | {"caveat": caveat_sentences(findings, samples)})

@@ -7,10 +7,15 @@ import numpy as np
 from aclasso.support.names import count, listing
 
 _MANY_UNUSUAL = 0.15  # the share from which it is a warning, since some are expected
+_EXPECTED = 0.08  # the share of ordinary samples that a small training set marks; a large one marks half as many
 
 
 def unusual_warning(columns: dict[str, Any]) -> list[str]:
     if not np.mean(is_unusual := columns.get("unusual", np.zeros(1))) > _MANY_UNUSUAL:
+        return []
+    from scipy.special import bdtrc
+
+    if not is_unusual.all() and bdtrc(is_unusual.sum() - 1, len(is_unusual), _EXPECTED) > 0.01:
         return []
     names = np.array(columns["sample"])[is_unusual].tolist()
     return [

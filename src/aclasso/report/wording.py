@@ -10,7 +10,6 @@ from aclasso.families.base import Family
 from aclasso.families.gaussian import LogGaussian
 from aclasso.families.stratified_cox import StratifiedCox
 from aclasso.support.arrays import Array
-from aclasso.support.names import listing
 
 _OVERDISPERSED = 3.0  # times the Poisson variance; the error of held-out predictions alone can give 2
 _MEANINGS = {
@@ -22,6 +21,7 @@ _MEANINGS = {
     "bias": "the mean of predicted less observed: 0 is best",
     "slope": "that of the response on the predictions: 1 is best, and below 1 they are too extreme",
     "coverage": "the share of the samples within their 95% limits",
+    "Brier score": "the mean squared error of the predicted probabilities: 0 is best",
     "accuracy": "the share that gets the right class",
     "log loss": "how surprised the model is by the true class: 0 is best",
     "deviance explained": "the counts' own R²: 0 is none, 1 is all",
@@ -38,6 +38,7 @@ class Words:
     error: ClassVar[str] = "mean squared error"
     predictor: ClassVar[str] = "prediction"
     ratio: ClassVar[str | None] = None  # exp(coefficient), where that has a meaning
+    scale_note: ClassVar[str] = ""  # follows an error that is not in the response's own units
     display: ClassVar[str] = "scatter"  # see `response_plots`
 
     @property
@@ -49,7 +50,7 @@ class Words:
         return ""
 
     def describe(self, response: str) -> str:
-        return f"Least-squares regression of {response}."
+        return "The fit is by least squares."
 
     def meaning(self, measure: str) -> str:
         return _MEANINGS[measure].format(*self.classes)
@@ -71,19 +72,26 @@ class _LogMeasurement(Words):
     model = "linear regression on the log scale"
     error = "mean squared error of the log"
     predictor = "predicted log"
+    scale_note = " in natural logs"
 
     @property
     def prediction_note(self) -> str:
         return " Each is a median, in the response's own units."
 
     def describe(self, response: str) -> str:
-        return f"Least-squares regression of the log of {response}, on which R² and RMSE are measured too."
+        return f"The fit is by least squares on the log of {response}, on which R² and RMSE are measured too."
 
     def meaning(self, measure: str) -> str:
-        return super().meaning(measure).replace("the response's units", "natural logs")
+        return (
+            super()
+            .meaning(measure)
+            .replace("the response's units", "natural logs")
+            .replace("observed", "observed logs")
+        )
 
 
 class _TwoClasses(Words):
+    family: Binomial
     model = "logistic regression"
     error = "log loss"
     predictor = "log-odds"
@@ -92,11 +100,10 @@ class _TwoClasses(Words):
 
     @property
     def prediction_note(self) -> str:
-        return f" The probability is that of {self.classes[1]!r}."
+        return f" The probability is that of {self.classes[1]!r}, which is predicted above {self.family.cutoff:.3g}."
 
     def describe(self, response: str) -> str:
-        negative, positive = self.classes
-        return f"{response} has two values, so the fit is logistic: {positive!r} against {negative!r}."
+        return "The fit is logistic."
 
     def goes_with(self, direction: str, response: str) -> str:
         return f"{response} = {self.classes[direction == 'positive']}"
@@ -109,7 +116,7 @@ class _SeveralClasses(Words):
     display = "classes"
 
     def describe(self, response: str) -> str:
-        return f"{response} has {len(self.classes)} classes, so the fit is multinomial: {listing(self.classes, 10)}."
+        return "The fit is multinomial, and makes no use of any order among the classes."
 
     def direction(self, effect: Array) -> str:
         """The classes that it tells apart, from its effect on each contrast or on each class."""
@@ -129,7 +136,7 @@ class _Counts(Words):
     ratio = "rate ratio"
 
     def describe(self, response: str) -> str:
-        return f"Poisson regression of the counts in {response}."
+        return "The fit is a Poisson regression."
 
     def misfit(self, error: float) -> str | None:
         """By the deviance, since Pearson's residuals would let one wrong prediction near zero raise the alarm."""
@@ -155,10 +162,10 @@ class _Survival(Words):
         return " Each is the log of the relative hazard. --at TIME adds the chance of surviving that long."
 
     def describe(self, response: str) -> str:
-        return f"Cox regression of {response}, the time to the event {self.family.event_value!r}."
+        return f"The fit is a Cox regression of {response}, the time to the event {self.family.event_value!r}."
 
     def goes_with(self, direction: str, response: str) -> str:
-        return "an earlier event" if direction == "positive" else "a later event"
+        return f"{'shorter' if direction == 'positive' else 'longer'} {response}"
 
 
 _WORDS = {

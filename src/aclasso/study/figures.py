@@ -6,7 +6,7 @@ import pandas as pd
 import seaborn as sns
 from matplotlib.figure import Figure
 
-from aclasso.families.measures import TO_95_PERCENT
+from aclasso.families.estimates import TO_95_PERCENT
 from aclasso.study.averages import Scores
 from aclasso.study.displays import figure_names, plots_of
 from aclasso.study.looks import Look, looks_of, study_style

@@ -9,7 +9,7 @@ import seaborn as sns
 from matplotlib.figure import Figure
 from matplotlib.ticker import LogLocator, NullFormatter
 
-from aclasso.families.measures import TO_95_PERCENT
+from aclasso.families.estimates import TO_95_PERCENT
 from aclasso.study.averages import Scores
 from aclasso.study.displays import Plot
 from aclasso.study.grid import shown

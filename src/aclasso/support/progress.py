@@ -8,6 +8,7 @@ from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 
 _ON_A_TERMINAL, _IN_A_LOG = (2.0, 0.5), (60.0, 60.0)  # seconds before the first line, and between two
+_MOST_LISTED = 9
 _details = [""]
 
 
@@ -49,4 +50,6 @@ def status(left: Sequence[str], detail: str, seconds: float) -> str:
     line = f"{seconds // 60:.0f}:{seconds % 60 // 1:02.0f} {now}"
     if detail:
         line += f" ({detail})"
+    if len(later) > _MOST_LISTED:
+        later = [later[0], "…", *later[-2:]]
     return f"{line}. Left: {', '.join(later)}" if later else line
