@@ -9,8 +9,8 @@ from pathlib import Path
 
 import numpy as np
 import pandas as pd
+from commands import run
 from fits import Row, in_fresh_process, peak_gb
-from release import NEW, run
 from timing import seconds
 
 import aclasso
@@ -104,8 +104,8 @@ def many_responses(_: Path) -> Iterator[Row]:
         Y.to_csv(f"{scratch}/y.csv")
         keys = {"path": f"{scratch}/x.csv", "response_file": f"{scratch}/y.csv", "response": "y_*"}
         Path(scratch, "config.json").write_text(json.dumps({"results": f"{scratch}/r", "datasets": {"many": keys}}))
-        ours = run(NEW, "-m", "snakemake", "--cores", 2, "--configfile", f"{scratch}/config.json")[1]
-        loop = run(NEW, "-c", _LOOP, scratch)[1]
+        ours = run("-m", "snakemake", "--cores", 2, "--configfile", f"{scratch}/config.json")[1]
+        loop = run("-c", _LOOP, scratch)[1]
     yield {"work": "200 responses on 200 × 5,000", "seconds": ours, "peer_seconds": loop}
 
 

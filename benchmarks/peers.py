@@ -11,7 +11,6 @@ HERE = Path(__file__).parent
 ONE_THREAD = os.environ | {f"{name}_NUM_THREADS": "1" for name in ("OMP", "OPENBLAS", "MKL", "NUMBA")}
 # adelie needs NumPy 1, so each peer that pip installs gets an environment.
 _REQUIREMENTS = {"adelie": "adelie==1.1.52", "celer": "celer==0.7.4", "skglm": "skglm==0.5"}
-_REQUIREMENTS["pyblip"] = "pyblip==0.4.2 tqdm ecos"  # it needs both, and declares neither
 
 
 def command(solver: str) -> list[str] | None:

@@ -18,7 +18,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 import yaml
-from peers import HERE, command, has_r_package
+from peers import HERE, has_r_package
 from sklearn.cross_decomposition import PLSRegression
 from sklearn.ensemble import ExtraTreesRegressor
 from sklearn.linear_model import RidgeCV
@@ -40,6 +40,7 @@ from aclasso.tables.options import ReadOptions
 
 PLANTED_IN = ("riboflavin", "eye", "protein", "wheat", "mice", "prostate", "glucose", "cookie")
 WITH_FAULTS = ("protein", "prostate", "eye", "wheat", "body_site", "retention")
+NEVER_TUNED_ON = ("colon", "liver", "srbct", "diatoms", "toxicity", "yeast")
 SPECTRA = ("glucose", "cookie", "soil")
 Row = dict[str, object]
 
@@ -71,7 +72,7 @@ def loss(test: Data, predictor: np.ndarray) -> tuple[float, float]:
     """A sum and a count: of errors over the test rows, or of one concordance."""
     if test.family.is_judged_with_training:
         ones = np.ones(len(test.y))
-        return test.family.measures(test.y, ones, predictor, ones)["concordance"].estimate(None)[0], 1
+        return test.family.measures(test.y, ones, predictor, ones)["concordance"].value, 1
     return test.family.errors(test.y, predictor.T).sum(), len(test.y)
 
 
@@ -199,9 +200,15 @@ def planted_families(riboflavin: Path) -> Iterator[Row]:
 
 
 def planted_peers(riboflavin: Path) -> Iterator[Row]:
-    methods: dict = dict.fromkeys(("acl", "acgl_ebic", "stability", "lasso"))
+    """On matrices that no setting was chosen on. susieR runs as the study's own rival, with the R on the PATH."""
+    found, susie = tables(riboflavin), {"script": str(HERE.parent / "config/rivals/susie.R")}
+    methods: dict = dict.fromkeys(("bayes", "acl", "acgl_ebic", "stability", "lasso"))
     if has_r_package("susieR"):
-        methods["susieR"] = {"script": str(HERE / "susie.R")}
-    if python := command("pyblip"):
-        methods["pyblip"] = {"script": [python[0], str(HERE / "blip.py")]}
-    yield from _planted_study(riboflavin, "planted_peers", {"scenarios": ["planted"], "methods": methods})
+        methods["susieR"] = susie
+        has_dense = 'quit(status = !"unmappable_effects" %in% names(formals(susieR::susie)))'
+        if subprocess.run(["Rscript", "-e", has_dense], check=False).returncode == 0:
+            methods["susieR_dense"] = susie | {"params": {"unmappable_effects": "inf", "coverage": 0.9}}
+    scenarios = {"clean": None, "diffuse": {"like": "clean", "r2": 0.7, "diffuse": 0.35}}
+    if matrices := {name: str(found[name]) for name in NEVER_TUNED_ON if name in found}:
+        changes = {"scenarios": scenarios, "methods": methods, "matrices": matrices, "replicates": 10}
+        yield from _planted_study(riboflavin, "planted_peers", changes)

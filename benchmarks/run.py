@@ -9,12 +9,13 @@ from pathlib import Path
 
 import claims
 import cohorts
+import commands
 import fits
 import models
 import more_paths
 import paths
 import real
-import release
+import statements
 import sweeps
 import truth
 from peers import Worker
@@ -48,12 +49,12 @@ def main() -> None:
     parts = {name: lambda riboflavin, name=name: solver_paths(name, riboflavin) for name in SHAPES}
     parts |= {"families": more_paths.families, "cox": more_paths.cox_growth, "sparse": more_paths.sparse}
     parts |= {"fits": fits.default_fits, "bayes": fits.bayes_fits, "growth": fits.growth, "large": fits.large_fits}
-    parts |= {"reading": release.reading, "study": release.study, "costs": fits.study_costs}
+    parts |= {"reading": commands.reading, "study": commands.study, "costs": fits.study_costs}
     parts |= {"prediction": real.prediction, "models": models.models, "limits": models.limits, "planted": real.planted}
     parts |= {"planted-families": real.planted_families, "planted-peers": real.planted_peers}
-    parts |= {"faults": real.faults, "truth": truth.truth}
+    parts |= {"faults": real.faults, "truth": truth.truth, "statements": statements.statements}
     parts |= {"intervals": claims.intervals, "promises": claims.promises, "leads": claims.leads}
-    parts |= {"sampler": release.sampler, "commands": release.commands, "responses": cohorts.many_responses}
+    parts |= {"commands": commands.commands, "responses": cohorts.many_responses}
     parts |= {
         "cohorts": cohorts.cohorts,
         "wide-cohort": cohorts.wide_cohort,

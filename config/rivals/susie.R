@@ -14,7 +14,9 @@ if (nzchar(settings$covariates) || any(train$weight != 1)) stop("this script tak
 X <- read_matrix("train_X")
 set.seed(as.integer(settings$seed))
 
-fit <- susieR::susie(X, train$y, L = as.integer(settings$L), coverage = as.numeric(settings$coverage))
+options <- list(L = as.integer(settings$L), coverage = as.numeric(settings$coverage))
+options$unmappable_effects <- settings$unmappable_effects # "inf" adds a dense term, in versions that have one
+fit <- do.call(susieR::susie, c(list(X, train$y), options))
 coefficients <- coef(fit)
 sets <- integer(ncol(X))
 for (k in rev(seq_along(fit$sets$cs))) sets[fit$sets$cs[[k]]] <- k
