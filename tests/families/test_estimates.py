@@ -12,7 +12,7 @@ from aclasso.evaluation.calibration import Outcomes
 from aclasso.evaluation.sites import _equal_effects
 from aclasso.families import Binomial, Cox, Gaussian, Poisson
 from aclasso.families.estimates import Spread
-from aclasso.families.measures import SHARE, Measure
+from aclasso.families.measures import SHARE, Measure, share_explained
 
 
 def covered(estimates, truth):
@@ -131,3 +131,11 @@ def test_twenty_small_sites_differ_only_if_they_do(spread, least, most):
     draws = rng.standard_normal((200, 20, 4)) + spread * rng.standard_normal((200, 20, 1))
     p_values = [_equal_effects(one.mean(axis=1), stats.sem(one, axis=1), np.full(20, 3)) for one in draws]
     assert least <= np.mean(np.less(p_values, 0.01)) <= most
+
+
+def test_one_large_error_does_not_take_the_limit_from_a_good_model():
+    rng = np.random.default_rng(0)
+    null_errors, errors = rng.chisquare(1, 150), 0.1 * rng.chisquare(1, 150)
+    errors[0] = errors.sum()
+    explained = share_explained(errors, null_errors, np.ones(150)).estimate(None)
+    assert 0.4 < explained.low < explained.value - 2 * explained.error

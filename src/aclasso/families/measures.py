@@ -61,7 +61,9 @@ class Measure(NamedTuple):
         if self.scale == LINEAR:
             return spread.around(value)
         loss = value if self.scale == LOSS else 1 - value
-        low, high = loss * np.exp(np.array([-1, 1]) * min(spread.margin() / (loss + 1e-300), 50))
+        margin, error = (min(one / (loss + 1e-300), 20) for one in (spread.margin(), spread.error))
+        # The log and few degrees of freedom each allow for a long tail. Together, one outlier would leave no limit.
+        low, high = loss * np.exp(-margin), loss * max(np.exp(TO_95_PERCENT * error), 1 + margin)
         if self.scale == EXPLAINED:
             return Estimate(value, spread.error, 1 - high, 1 - low)
         if self.is_squared:
