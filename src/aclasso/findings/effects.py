@@ -56,14 +56,16 @@ def estimate(rows: Rows, chains: Chains, agreed: Agreed) -> Estimates:
 def own_spreads(chains: Chains, agreed: Agreed) -> Array:
     """How far each finding's first member varies while the other findings and the background stay as they are.
 
-    It is in standard deviations. In a spectrum it can be a thousandth, and then the data show no larger step.
+    It is in standard deviations, beside a variable that is unrelated to the others. In a spectrum it can be a
+    thousandth, and then the data show no larger step.
     """
     if not agreed.findings:
         return np.empty(0)
     firsts = [one.members[0] for one in agreed.findings]
     Z, background = chains.rows.sample.design.take(np.array(firsts)), Precision.of_background(chains)
     columns = _standardised(chains.rows, firsts)
-    return np.sqrt([max(background.given(np.delete(Z, k, 0)).square(one), 0) for k, one in enumerate(columns)])
+    squares = [max(background.given(np.delete(Z, k, 0)).square(one), 0) for k, one in enumerate(columns)]
+    return np.sqrt(squares / background.diagonal().sum())
 
 
 def _draws(rows: Rows, chains: Chains, members: Array) -> Array:
