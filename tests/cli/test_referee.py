@@ -272,3 +272,22 @@ def test_classes_say_that_their_order_is_not_used_and_wide_survival_gets_its_ver
     file = Path(__file__).parent / "inputs/cox_all_events.csv"
     printed = aclasso("fit", file, "--response", "time", "--event", "status", *QUICK, "--out", "fit")
     assert "dependent" not in printed and "The variables predict time" in printed
+
+
+def test_a_strong_background_in_a_wide_table_makes_no_small_step(aclasso):
+    rng, frame = table(11, 100, 300)
+    y = frame["g0"] + frame.to_numpy() @ rng.standard_normal(300) / 300**0.5
+    printed = fit(aclasso, frame.assign(y=y), "--outer-folds", 0)
+    assert re.search(r"F1 .* g0 .* per standard deviation\n", printed)
+    assert "standard deviations" not in printed
+
+
+def test_a_panel_that_adds_nothing_is_set_against_the_covariates(aclasso):
+    rng, frame = table(12, 200, 120)
+    age = rng.standard_normal(200)
+    y = age + frame.to_numpy() @ rng.choice([-0.1, 0.1], 120) + 0.3 * rng.standard_normal(200)
+    printed = fit(aclasso, frame.assign(y=y, age=age), "--covariate", "age", "--panel", 1, "--outer-folds", 3)
+    rows = pd.read_csv("fit/held_out.csv")
+    panel, alone = (np.mean((rows[f"{name}_prediction"] - y) ** 2) for name in ("panel", "covariates_only"))
+    shown = re.search(r"not clearly better than the covariates alone: the difference in R² is (\S+)", printed)[1]
+    assert float(shown.replace("−", "-")) == pytest.approx((alone - panel) / y.var(), abs=0.006)

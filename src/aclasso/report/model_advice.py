@@ -36,7 +36,7 @@ def comparison(analysis: Analysis, of_the_rest: bool = False) -> list[list[str]]
 def has_panel(analysis: Analysis) -> bool:
     """Whether it is worth showing: few variables cannot predict where all do not."""
     models = analysis.models
-    return models.size > 0 and (models.predicts or analysis.held_out is None or models.is_size_given)
+    return bool(models.size > 0 and (models.predicts or analysis.held_out is None or models.is_size_given))
 
 
 def commands(analysis: Analysis, folder: str = "FOLDER") -> dict[str, str]:
@@ -65,8 +65,9 @@ def _on_panel(analysis: Analysis) -> Iterator[str]:
         return
     gain = held_out.gain("panel", models.leading)
     verdict = f"{'clearly' if gain.high < 0 else 'not clearly'} worse than {models.leading}"
-    if not held_out.gain("panel", held_out.baseline).low > 0:
-        verdict = "not clearly better than no variables"
+    if not (over_baseline := held_out.gain("panel", held_out.baseline)).low > 0:
+        baseline = "the covariates alone" if analysis.covariates else "no variables"
+        verdict, gain = f"not clearly better than {baseline}", over_baseline
     yield f"The panel is {verdict}: the difference in {held_out.headline} is {with_limits(gain)}."
     if transform is not None and transform.kind.least_columns > 1:
         yield (

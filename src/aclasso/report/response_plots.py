@@ -47,12 +47,12 @@ def add_numbers_at_risk(ax: Any, family: Family, y: Array, values: Array) -> Non
     """A row under the time axis for each of the curves."""
     groups, times = thirds(values), round_times(y)
     ax.set_xticks(times)
-    ax.annotate("at risk", (0, 0), (-14, -34), xycoords="axes fraction", textcoords="offset points", ha="right")
+    ax.annotate("at risk", (0, 0), (-14, -39), xycoords="axes fraction", textcoords="offset points", ha="right")
     for row, group in enumerate(np.unique(groups)):
         own = y[groups == group]
         for time, n in zip(times, family.at_risk(own, np.ones(len(own)), np.maximum(times, 1e-300)), strict=True):
             place = {"xycoords": ax.get_xaxis_transform(), "textcoords": "offset points"}
-            ax.annotate(f"{n:.0f}", (time, 0), (0, -34 - 10 * row), ha="center", color=_THIRDS[group], **place)
+            ax.annotate(f"{n:.0f}", (time, 0), (0, -39 - 10 * row), ha="center", color=_THIRDS[group], **place)
 
 
 def _scatter(ax: Any, family: Family, y: Array, values: Array, name: str, response: str) -> tuple[str, str]:
