@@ -53,10 +53,10 @@ def _matrix(path: Path | None) -> np.ndarray:
     return prepare_matrix(rng.standard_normal((200, 20)).repeat(5, axis=1) + rng.standard_normal((200, 100)), None)
 
 
-def _fit(design: str, X: np.ndarray, y: np.ndarray, subjects: np.ndarray | None = None) -> Any:
+def _fit(design: str, X: np.ndarray, y: np.ndarray) -> Any:
     with warnings.catch_warnings():
         warnings.simplefilter("ignore")
-        return DESIGNS[design][0](max_sweeps=500).fit(X, y, groups=subjects)
+        return DESIGNS[design][0](max_sweeps=500).fit(X, y)
 
 
 def _each(work: Callable[[Path | None, int], Any], paths: list[Path | None]) -> list[Any]:
@@ -68,13 +68,11 @@ def _real(riboflavin: Path, names: tuple[str, ...]) -> list[Path | None]:
     return [path for name, path in tables(riboflavin).items() if name in names]
 
 
-def _cover(design: str, has_subjects: bool, path: Path | None, seed: int) -> list[tuple[bool, bool, float]]:
+def _cover(design: str, path: Path | None, seed: int) -> list[tuple[bool, bool, float]]:
     """For each true finding: whether it is faint, whether its interval holds the truth, and its estimate over that."""
     X, rng, (_, strong, faint) = _matrix(path), np.random.default_rng([seed, 1]), DESIGNS[design]
     active, sizes = rng.choice(X.shape[1], 3, replace=False), np.array([strong, faint, faint]) * rng.choice([-1, 1], 3)
-    subjects = np.arange(len(X)) // 4 if has_subjects else None
-    levels = rng.normal(0, strong * 0.7, len(X))[subjects] if has_subjects else 0
-    model = _fit(design, X, respond(design, X[:, active] @ sizes + levels, rng), subjects)
+    model = _fit(design, X, respond(design, X[:, active] @ sizes, rng))
     found = []
     for members, effect, interval in zip(model.findings_, model.effects_, model.effect_intervals_, strict=True):
         if (inside := np.isin(active, members)).any():
@@ -86,25 +84,16 @@ def _cover(design: str, has_subjects: bool, path: Path | None, seed: int) -> lis
 
 
 def intervals(riboflavin: Path) -> Iterator[Row]:
-    settings = {
-        "simulated": (False, [None]),
-        "subjects": (True, [None]),
-        "real": (False, _real(riboflavin, PLANTED_IN)),
-    }
-    for design in DESIGNS:
-        for setting, (has_subjects, paths) in settings.items():
-            found = [one for fit in _each(partial(_cover, design, has_subjects), paths) for one in fit] if paths else []
-            if found:
-                is_faint, covers, ratios = np.array(found).T
-                yield {
-                    "design": design,
-                    "setting": setting,
-                    "findings": len(found),
-                    "covered": int(covers.sum()),
-                    "faint": int(is_faint.sum()),
-                    "faint_covered": int(covers @ is_faint),
-                    "strong_ratio": float(np.median(ratios[is_faint == 0])),
-                }
+    """On real matrices. `statements.py` has the simulated ones."""
+    paths = _real(riboflavin, PLANTED_IN)
+    for design in DESIGNS if paths else ():
+        is_faint, covers, ratios = np.array([one for fit in _each(partial(_cover, design), paths) for one in fit]).T
+        yield {
+            "design": design,
+            "findings": len(covers),
+            "covered": int(covers.sum()),
+            "strong_ratio": float(np.median(ratios[is_faint == 0])),
+        }
 
 
 def _plant_what_is_promised(design: str, path: Path | None, seed: int) -> tuple[bool, float]:

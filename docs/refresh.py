@@ -16,6 +16,7 @@ from aclasso.report.page import number
 from aclasso.support.files import write_text
 
 BATCH_SIZE = 50  # in the paper's study
+_FEWEST = 25  # statements, from which a share is worth showing
 IN_WORDS = {  # the names of scenarios and methods in the configs
     "planted": "five signals",
     "planted_diffuse": "30% of the signal is diffuse",
@@ -73,22 +74,20 @@ def geometric_mean(values: pd.Series) -> float:
 
 
 def planted_blocks() -> Blocks:
-    titles = {"false_share": "false share", "pooled": "among all sets", "worst": "on the worst matrix"}
-    titles |= {"found": "found", "sharpness": "sharpness", "any_set": "fits with any set", "n_selected": "variables"}
-    for name, parts, key in (
-        ("planted", ("planted", "planted-families"), "scenario"),
-        ("faults", ("faults",), "scenario"),
-        ("planted-peers", ("planted-peers",), "method"),
-    ):
+    for name, parts in (("planted", ("planted", "planted-families")), ("faults", ("faults",))):
         if (rows := measured(*parts)) is not None:
             rows["false_sets"] = rows["false_share_of_all"] * rows["n_sets"]
-            groups = rows.assign(scenario=rows["scenario"].str.partition(".")[0]).groupby(key, sort=False)
-            table = groups[["false_share", "found", "sharpness", "any_set", "n_selected"]].mean()
+            groups = rows.groupby(rows["scenario"].str.partition(".")[0], sort=False)
+            table = groups[["false_share", "found"]].mean()
             table.insert(1, "worst", groups["false_share"].max())
             table.insert(1, "pooled", groups["false_sets"].sum() / groups["n_sets"].sum())
-            table = table.drop(columns="pooled") if key == "method" else table
-            lines = [[label, *map(two_digits, shares), f"{size:.0f}"] for label, *shares, size in table.itertuples()]
-            yield name, markdown(["", *(titles[column] for column in table)], lines)
+            lines = [[label, *map(two_digits, shares)] for label, *shares in table.itertuples()]
+            yield name, markdown(["", "false share", "among all sets", "on the worst matrix", "found"], lines)
+    if (rows := measured("planted-peers")) is not None:
+        rows["scenario"] = rows["scenario"].str.partition(".")[0]
+        table = rows.pivot_table(["false_share", "found"], "method", "scenario", sort=False).map(two_digits)
+        cells = table["false_share"] + " / " + table["found"]
+        yield "planted-peers", markdown(["false share / found", *cells], list(map(list, cells.itertuples())))
     if (rows := measured("truth")) is not None:
         yield (
             "truth",
@@ -98,14 +97,11 @@ def planted_blocks() -> Blocks:
 
 def claim_blocks() -> Blocks:
     if (rows := measured("intervals")) is not None:
-        lines = []
-        for design, part in rows.groupby("design", sort=False):
-            shares = [f"{row.covered / row.findings:.2f} of {row.findings}" for row in part.itertuples()]
-            faint = f"{part['faint_covered'].sum() / part['faint'].sum():.2f} of {part['faint'].sum()}"
-            ratios = f"{part['strong_ratio'].min():.2f} to {part['strong_ratio'].max():.2f}"
-            lines.append([design, *shares, faint, ratios])
-        header = ["response", *rows["setting"].unique(), "faint effects alone", "strong effect ÷ truth"]
-        yield "intervals", markdown(header, lines)
+        lines = [
+            [row.design, row.findings, *map(two_digits, (row.covered / row.findings, row.strong_ratio))]
+            for row in rows.itertuples()
+        ]
+        yield "intervals", markdown(["response", "true findings", "covered", "strong effect ÷ truth"], lines)
     for name, header in (
         ("promises", ["response", "planted effect found", "noise with any association"]),
         ("leads", ["probability", "leads", "stated", "true"]),
@@ -122,18 +118,16 @@ def prediction_blocks() -> Blocks:
     for response, rows in errors.groupby("response", sort=False):
         is_concordance = response == noun(Cox)
         ours = rows[methods] if is_concordance else rows[methods].div(rows["glmnet"], axis=0)
-        for row, values in zip(rows.itertuples(), ours.to_numpy(), strict=True):
-            cells = map(number if is_concordance else two_digits, values)
-            lines.append([row.table, row.size, response, number(row.glmnet), *cells])
-        if not is_concordance:
-            means = ours.apply(geometric_mean)
-            lines.append(
-                ["**geometric mean**", "", response, "", *(f"**{one:.2f}**".replace("**nan**", "") for one in means)]
-            )
-    yield (
-        "prediction",
-        markdown(["table", "size", "response", "glmnet's Lasso", "acl", "bayes", "ridge", "PLS", "forest"], lines),
-    )
+        if is_concordance:
+            each = zip(rows.itertuples(), ours.to_numpy(), strict=True)
+            lines += [[f"{row.table}, where glmnet has {number(row.glmnet)}", *map(number, own)] for row, own in each]
+        else:
+            cells = [
+                f"{geometric_mean(one):.2f} ({one.min():.2f} to {one.max():.2f})" if one.notna().all() else "–"
+                for _, one in ours.items()
+            ]
+            lines.append([f"{response}, {len(rows)} tables", *cells])
+    yield "prediction", markdown(["", "acl", "bayes", "ridge", "PLS", "forest"], lines)
 
 
 def model_blocks() -> Blocks:
@@ -149,81 +143,64 @@ def model_blocks() -> Blocks:
         lines = [[key[1], *map(two_digits, both)] for key, *both in ratios.itertuples() if both != [1, 1]]
         yield "transforms", markdown(["table", "acl", "bayes"], lines)
     if (rows := measured("limits")) is not None:
-        names = ["acl", "bayes", "panel", "bayes_unusual"]
-        lines = [[row["table"], row["rows"], *(two_digits(row[name]) for name in names)] for _, row in rows.iterrows()]
-        yield "limits", markdown(["table", "rows", *names[:3], "unusual for bayes"], lines)
+        low, high = rows[["acl", "bayes", "panel"]].stack().agg(["min", "max"])
+        yield (
+            "limits",
+            f"On {len(rows)} tables of 100 rows or more, the limits of the three models hold {low:.0%} to {high:.0%} "
+            f"of the test samples, and `bayes` marks at most {rows['bayes_unusual'].max():.0%} as unusual.\n",
+        )
 
 
 def path_blocks() -> Blocks:
     if (rows := measured("E1.2", "riboflavin", "wide", "tall")) is None:
         return
     for name, mode in (("equal-gap", "equal gap"), ("default-gap", "peer's default")):
+        part = rows[rows["mode"] == mode].assign(ratio=rows["peer_seconds"] / rows["seconds"])
+        least = part.pivot_table("ratio", "path", "problem", "min", sort=False)
+        lines = [[path, *(number(one, 2) for one in ratios)] for path, *ratios in least.itertuples()]
+        yield name, markdown(["path", *least], lines)
+    if (rows := measured("families", "sparse")) is not None:
         lines = []
-        for (problem, path), part in rows[rows["mode"] == mode].groupby(["problem", "path"], sort=False):
+        for (problem, path), part in rows.groupby(["problem", "path"], sort=False):
             ratios = part["peer_seconds"] / part["seconds"]
-            nearest = part.loc[ratios.idxmin()] if ratios.notna().any() else None
-            peers = [
-                f"{row.peer} {row.note or number(ratio, 2)}"
-                + (f" ({row.peer_gap:.0e})" if mode != "equal gap" and not row.note else "")
-                for row, ratio in zip(part.itertuples(), ratios, strict=True)
-            ]
-            ours = ["–", "–"] if nearest is None else [number(1000 * nearest["seconds"]), f"**{ratios.min():.1f}**"]
-            lines.append([problem, path, *ours, ", ".join(peers)])
-        yield name, markdown(["problem", "path", "ours, ms", "least ratio", "each peer's time ÷ ours"], lines)
+            least = number(ratios.min(), 2) if ratios.notna().any() else "stopped"
+            lines.append([problem, path, number(part["seconds"].min(), 2), least])
+        yield "families", markdown(["problem", "path", "ours, s", "the best peer ÷ ours"], lines)
 
 
 def ratio_blocks() -> Blocks:
     """Tables of our time and another's."""
-    for name, parts, keys, theirs in (
-        ("fits", ("fits",), ["problem"], "`LassoCV`"),
-        ("bayes", ("bayes",), ["problem"], "`LassoCV`"),
-        ("reading", ("reading",), ["work"], "`pyarrow.csv`"),
-        ("responses", ("responses",), ["work"], "a loop"),
-        ("families", ("families", "sparse"), ["problem", "path", "peer"], "the peer"),
+    lines = []
+    for part, title, peer in (
+        ("fits", "`acl` on {}", "`LassoCV`"),
+        ("bayes", "findings on the paper's nine scenarios, at 100 × 1,000", "`LassoCV`"),
+        ("reading", "reading a CSV file of {}, with all checks", "`pyarrow.csv`"),
+        ("responses", "the workflow on {}", "a plain loop"),
     ):
-        if (rows := measured(*parts)) is not None:
-            is_speed_up = name == "families"
-            lines, records = [], rows.to_dict("records")
-            if name == "bayes":
-                records.append({"problem": "**together**"} | dict(rows[["seconds", "peer_seconds"]].sum()))
-            for row in records:
-                ratio = row["peer_seconds"] / row["seconds"] if is_speed_up else row["seconds"] / row["peer_seconds"]
-                peer = [row["note"], "–"] if row.get("note") else [number(row["peer_seconds"]), number(ratio, 2)]
-                lines.append([*(row[key] for key in keys), number(row["seconds"]), *peer])
-            header = [*keys, "ours, s", f"{theirs}, s", f"{theirs} ÷ ours" if is_speed_up else f"ours ÷ {theirs}"]
-            yield name, markdown(header, lines)
+        if (rows := measured(part)) is None:
+            return
+        times = rows.groupby(rows.iloc[:, 0].map(title.format), sort=False)[["seconds", "peer_seconds"]].sum()
+        lines += [[work, number(ours), peer, number(ours / theirs, 2)] for work, ours, theirs in times.itertuples()]
+    yield "fits", markdown(["work", "ours, s", "peer", "ours ÷ the peer"], lines)
 
 
-def release_blocks() -> Blocks:
-    if (rows := measured("sampler")) is not None:
-        slow, rest = (part for _, part in rows.groupby(rows["old_seconds"] <= 2))
-        lines = [
-            [
-                row.table,
-                number(row.seconds, 2),
-                row.warned,
-                number(row.old_seconds, 2),
-                row.old_warned,
-                two_digits(row.needed / row.old_needed),
-            ]
-            for row in slow.itertuples()
+def statement_blocks() -> Blocks:
+    if (rows := measured("statements")) is None:
+        return
+    lines = []
+    # The measures are pooled, or they would fill half of the table.
+    rows["statement"] = rows["statement"].str.replace(
+        r"^(interval: (held-out|validated)) .*", r"\1 measures", regex=True
+    )
+    rows["statement"] = rows["statement"].str.replace(r"validated \w+ is off", "miscalibrated", regex=True)
+    for statement, part in rows.groupby("statement"):
+        worst = [
+            (sums["wrong"] / sums["made"])[sums["made"] >= _FEWEST].max()
+            for sums in (part.groupby(key)[["made", "wrong"]].sum() for key in ("family", "design"))
         ]
-        for title, part in (("**geometric mean**", slow), (f"the {len(rest)} quicker tables", rest)):
-            mean = geometric_mean(part["needed"] / part["old_needed"])
-            lines.append([title, "", part["warned"].sum(), "", part["old_warned"].sum(), f"**{mean:.2f}**"])
-        yield (
-            "sampler",
-            markdown(["table", "ours, s", "warned", "0.2, s", "warned", "ours ÷ 0.2, at equal error"], lines),
-        )
-    if (rows := measured("commands")) is not None:
-        ratios = (rows["seconds"] / rows["old_seconds"]).set_axis(rows["table"])
-        text = (
-            f"On {len(rows)} real tables, `aclasso fit` takes {rows['seconds'].min():.0f} to "
-            f"{rows['seconds'].max():.0f} CPU "
-            f"seconds. That is {geometric_mean(ratios):.2f} of release 0.2's time as a geometric mean, and at most "
-            f"{ratios.max():.2f}, on {ratios.idxmax()}."
-        )
-        yield "commands", text + "\n"
+        shares = map(two_digits, (part["wrong"].sum() / part["made"].sum(), np.fmax(*worst)))
+        lines.append([statement, part["made"].sum(), *shares])
+    yield "statements", markdown(["statement", "made", "wrong", "at worst"], lines)
 
 
 def cohort_blocks() -> Blocks:
@@ -251,11 +228,7 @@ def size_blocks() -> Blocks:
         yield "large", markdown(["work", "seconds", "peak memory, GB"], lines)
     if (rows := measured("cox")) is not None:
         (few, many), (short, long) = rows["n"], rows["seconds"]
-        text = (
-            f"A Cox path on 100 columns takes {short:.2f} s for {few:,} rows and {long:.1f} s for {many:,}: "
-            f"{long / short:.1f} times as long, where n log n would give {many * np.log(many) / few / np.log(few):.1f}."
-        )
-        yield "cox", text + "\n"
+        yield "cox", f"A Cox path on 100 columns takes {short:.2f} s for {few:,} rows and {long:.1f} s for {many:,}.\n"
     if (rows := measured("costs")) is not None:
         lines = []
         for row in rows.itertuples():
@@ -270,8 +243,8 @@ def in_words(table: str) -> str:
 
 
 def main() -> None:
-    makers = [*studies.MAKERS, planted_blocks, claim_blocks]
-    makers += [prediction_blocks, model_blocks, path_blocks, ratio_blocks, release_blocks, cohort_blocks, size_blocks]
+    makers = [*studies.MAKERS, planted_blocks, claim_blocks, statement_blocks]
+    makers += [prediction_blocks, model_blocks, path_blocks, ratio_blocks, cohort_blocks, size_blocks]
     blocks = {name: text for make in makers for name, text in make()}
     for page in DOCS.glob("*.md"):
         pattern = r"<!-- ([\w-]+) -->\n(.*?)<!-- end -->"
