@@ -53,7 +53,9 @@ def test_a_fit_writes_the_same_files(aclasso, family):
 
 @pytest.mark.slow
 def test_a_stored_study_opens_and_gives_the_same_scores(tmp_path):
-    study = Study(tmp_path, yaml.safe_load((STORED / "config.yaml").read_text()))
+    config = yaml.safe_load((STORED / "config.yaml").read_text())
+    config["datasets"]["ill"]["outer_repeats"] = 1  # That release drew the outer folds once.
+    study = Study(tmp_path, config)
     shutil.copy(STORED / "table.csv", tmp_path)
     shutil.copytree(STORED / "results", study.results)
     assert "tiny" in study.status() and "Damaged" not in study.status()

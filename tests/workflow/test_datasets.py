@@ -75,7 +75,7 @@ def test_the_workflow_gives_what_the_command_line_gives(tmp_path):
 def test_a_method_names_its_model_and_no_old_or_damaged_file_stays(tmp_path):
     X, y = blocks(p=30)
     pd.DataFrame(X).add_prefix("g").assign(y=y).to_csv(tmp_path / "data.csv")
-    keys = {"path": "data.csv", "response": "y", "outer_folds": 2, "method": "acgl"}
+    keys = {"path": "data.csv", "response": "y", "outer_folds": 2, "outer_repeats": 1, "method": "acgl"}
     config = {"methods": ["acl"], "datasets": {"mine": keys | {"validate": {"path": "data.csv", "model": "acl"}}}}
     study = Study(tmp_path, config)
     study.snakemake()

@@ -69,7 +69,7 @@ class TestRivals:
     def test_an_estimator_gets_the_same_rows_and_folds(self, study):
         X, y = blocks()
         errors = []
-        for train, test in outer_splits(Data(X, y), 2, 3):
+        for train, test in (split for repeat in range(5) for split in outer_splits(Data(X, y), 2, 3, repeat)):
             ridge = RidgeCV([1.0, 10.0], cv=split_rows(Data(X[train], y[train]), 5, 3)).fit(X[train], y[train])
             errors.append(np.mean((ridge.predict(X[test]) - y[test]) ** 2))
         compared = pd.read_csv(study.results / "datasets/table/comparison.csv").set_index("method")
