@@ -80,9 +80,8 @@ class Findings:
         if self.monte_carlo_error > prior.WORST_AGREEMENT:
             found.append(
                 ConvergenceWarning(
-                    f"After {self.sweeps:,} sweeps the sampler's chains still disagree: a probability may be off by "
-                    f"{2 * self.monte_carlo_error:.2f}. Raise max_sweeps, or see whether another seed gives the same "
-                    "findings."
+                    f"The sampler's chains still disagree: a probability may be off by {2 * self.monte_carlo_error:.2f}"
+                    ". Raise max_sweeps (--max-sweeps), or see whether another seed gives the same findings."
                 )
             )
         if self.is_full:

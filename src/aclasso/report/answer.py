@@ -84,7 +84,7 @@ def _why_no_finding(analysis: Analysis) -> Iterator[str]:
         effect = sizes.words(float(sizes.convert(np.array(findings.detectable))))
         yield f"A variable with this effect would be found four times in five: {effect} per standard deviation."
     elif is_small:
-        yield "In this table, even a very large effect would often be missed."
+        yield "In this table, even a very large effect of one variable would often not stand out from the rest."
 
 
 def _spread_of_response(analysis: Analysis) -> float:
