@@ -139,3 +139,12 @@ def test_one_large_error_does_not_take_the_limit_from_a_good_model():
     errors[0] = errors.sum()
     explained = share_explained(errors, null_errors, np.ones(150)).estimate(None)
     assert 0.4 < explained.low < explained.value - 2 * explained.error
+
+
+def test_folds_count_in_a_roc_curve_by_their_pairs():
+    """The large fold is ranked perfectly, and the small one the wrong way round."""
+    y, folds = np.tile([0.0, 1.0], 8), 1 * (np.arange(16) >= 12)
+    false, true = cutoffs.roc_curve(
+        Outcomes(Binomial(), y, np.ones(16), None), (y * (1 - 2 * folds))[None], folds[None]
+    )
+    assert np.trapezoid(true, false) == pytest.approx(36 / 40, abs=0.01)
