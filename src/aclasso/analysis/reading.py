@@ -53,18 +53,10 @@ def _describe(dataset: Dataset, path: str | Path, options: ReadOptions, clusters
         {"name": Path(file).name, "sha256": checksum(file)}
         for file in files_read(str(path), *options.files.values(), clusters)
     ]
-    copied: tuple[str, ...] = (
-        "response",
-        "family",
-        "variables",
-        "indicators",
-        "levels",
-        "left_out",
-        "notes",
-        "samples",
-        "labels",
+    copied = (
+        *("response", "response_labels", "family", "variables", "indicators", "levels"),
+        *("left_out", "exclusions", "notes", "samples", "labels"),
     )
-    copied += ("response_labels", "exclusions")
     return Source(
         **{name: getattr(dataset, name) for name in copied},
         warnings=dataset.warnings + warnings,

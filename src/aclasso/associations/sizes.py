@@ -22,7 +22,8 @@ class Sizes:
 
     def __init__(self, data: Data, scale: Scale, picked_share: float) -> None:
         self.data, self.picked_share, family = data, picked_share, data.family
-        self.weights = data.row_weights(np.arange(len(data.y))) / data.row_weights(np.arange(len(data.y))).mean()
+        weights = data.row_weights(np.arange(len(data.y)))
+        self.weights = weights / weights.mean()
         self.y = scale.latent(data.y).start[0] if family.is_measurement else data.y
         covariates = self._standardised(np.asarray(data.X[:, data.covariates], float).T)
         self.free = np.vstack([np.ones(len(data.y)), covariates])

@@ -11,6 +11,7 @@ from aclasso.families import FAMILIES
 from aclasso.pipeline.batches import members, outer_counts
 from aclasso.pipeline.design_files import is_stored
 from aclasso.pipeline.steps import Step
+from aclasso.samples.splits import MOST_REPEATS
 
 JOB_SECONDS = 0.17  # for any job: Snakemake's part, a fork, and the files
 JOB_BYTES = 16_000  # its log, Snakemake's record of it, and the rest of their last blocks
@@ -56,7 +57,8 @@ def seconds_each(step: Step, n_replicates: int = 1) -> float:
 def job_seconds(step: Step, batch: str) -> float:
     count = len(members(batch))
     # A table's rows are not counted before the run. One with few cells is taken to have few enough for repeats.
-    repeats = (outer_counts(batch)[1] or (5 if math.prod(step.shape) < 1e7 else 1)) if batch.startswith("fold") else 1
+    likely = MOST_REPEATS if math.prod(step.shape) < 1e7 else 1
+    repeats = (outer_counts(batch)[1] or likely) if batch.startswith("fold") else 1
     return JOB_SECONDS + count * repeats * seconds_each(step, count)
 
 

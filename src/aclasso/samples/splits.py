@@ -13,7 +13,7 @@ from aclasso.support.arrays import Array
 from aclasso.support.checks import require_count
 
 Split = tuple[Array, Array]  # training and held-out rows
-_STEADY_ROWS, _MOST_REPEATS = 500, 5
+_STEADY_ROWS, MOST_REPEATS = 500, 5
 
 
 def split_rows(data: Data, count: int, seed: Any, name: str = "cv") -> list[Split]:
@@ -38,7 +38,7 @@ def repeats_of(data: Data, given: int | None) -> int:
 
     Whole sites are held out in only one way.
     """
-    return 1 if data.sites is not None else given or min(math.ceil(_STEADY_ROWS / len(data.y)), _MOST_REPEATS)
+    return 1 if data.sites is not None else given or min(math.ceil(_STEADY_ROWS / len(data.y)), MOST_REPEATS)
 
 
 def outer_splits(data: Data, count: int, seed: int, repeat: int = 0) -> list[Split]:
