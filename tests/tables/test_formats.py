@@ -10,9 +10,9 @@ import pandas as pd
 import pytest
 
 from aclasso.support import memory
-from aclasso.tables import limits
 from aclasso.tables.dataset import read_matrix
 from aclasso.tables.options import ReadOptions
+from aclasso.tables.parse import limits
 
 R_FILES = Path(__file__).parent / "r_files"
 

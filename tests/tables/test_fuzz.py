@@ -14,8 +14,8 @@ import pytest
 from aclasso.errors import InputError
 from aclasso.support.names import Remarks
 from aclasso.tables.dataset import read_dataset
-from aclasso.tables.load import parse
 from aclasso.tables.options import ReadOptions
+from aclasso.tables.parse.load import parse
 
 INPUTS = Path(__file__).parent / "inputs"
 FILES = sorted(path for path in INPUTS.rglob("*.*") if path.stat().st_size < 40_000 and "long_note" not in path.name)

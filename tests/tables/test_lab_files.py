@@ -14,8 +14,8 @@ from aclasso.errors import InputError
 from aclasso.support.options import options_from
 from aclasso.support.sparse import dense
 from aclasso.tables.dataset import read_dataset
+from aclasso.tables.join.per_variable import read_clusters
 from aclasso.tables.options import ReadOptions
-from aclasso.tables.per_variable import read_clusters
 
 INPUTS = Path(__file__).parent / "inputs"
 S = "--transpose --response-file samples.csv"

@@ -12,7 +12,7 @@ import scipy.io
 import scipy.sparse
 
 from aclasso.support.sparse import dense
-from aclasso.tables import cells, limits
+from aclasso.tables.parse import cells, limits
 
 COUNTS = np.array([[0, 3, 0], [5, 0, 0], [0, 1, 2], [7, 0, 0]], float)
 SAMPLES, GENES = ["s1", "s2", "s3", "s4"], ["a", "b", "c"]

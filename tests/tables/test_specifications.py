@@ -24,8 +24,8 @@ from aclasso.support.options import options_from
 from aclasso.support.sparse import dense
 from aclasso.tables.dataset import read_dataset, read_matrix
 from aclasso.tables.options import ReadOptions
-from aclasso.tables.sources import files_read
-from aclasso.tables.unpack import guarded
+from aclasso.tables.parse.sources import files_read
+from aclasso.tables.parse.unpack import guarded
 
 SPECS = Path(__file__).parent / "inputs/specs"
 SHEET = "--response-file olink_sheet.csv --response score"
@@ -301,7 +301,7 @@ def test_stata_and_sas(name):
 def test_a_crash_or_an_endless_loop_in_a_library_is_an_error(monkeypatch):
     import ctypes
 
-    monkeypatch.setattr("aclasso.tables.unpack._CPU_SECONDS", 1)
+    monkeypatch.setattr("aclasso.tables.parse.unpack._CPU_SECONDS", 1)
     for work in (lambda: ctypes.string_at(0), lambda: any(iter(int, 1))):
         with pytest.raises(ChildProcessError, match="crashed"):
             guarded(b"", work)

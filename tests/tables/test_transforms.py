@@ -6,7 +6,7 @@ from sklearn.utils.estimator_checks import parametrize_with_checks
 
 from aclasso import SampleTransformer
 from aclasso.samples.data import Data
-from aclasso.tables.transforms import Transform
+from aclasso.tables.clean.transforms import Transform
 
 X = np.random.default_rng(0).gamma(2, 5, (12, 30))
 EXPECTED = {

@@ -15,12 +15,12 @@ from aclasso.samples.twins import with_kin_together
 from aclasso.support.checks import cluster_codes
 from aclasso.support.files import checksum
 from aclasso.support.names import quote
-from aclasso.tables.annotations import name_starts, name_stems, subject_columns
+from aclasso.tables.clean.annotations import name_starts, name_stems, subject_columns
+from aclasso.tables.clean.variables import REPEATED_SAMPLES
 from aclasso.tables.dataset import Dataset, read_dataset
+from aclasso.tables.join.per_variable import read_clusters, read_prior_weights
 from aclasso.tables.options import ReadOptions
-from aclasso.tables.per_variable import read_clusters, read_prior_weights
-from aclasso.tables.sources import files_read
-from aclasso.tables.variables import REPEATED_SAMPLES
+from aclasso.tables.parse.sources import files_read
 
 
 def read_table(path: str | Path, options: ReadOptions, clusters: str | None = None) -> tuple[Source, Data]:

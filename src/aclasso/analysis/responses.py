@@ -18,8 +18,8 @@ from aclasso.samples.outer_fold import OuterFold
 from aclasso.samples.source import Source
 from aclasso.support.names import matches
 from aclasso.support.sparse import dense
+from aclasso.tables.clean.roles import encode_response
 from aclasso.tables.options import ReadOptions
-from aclasso.tables.roles import encode_response
 
 
 def weigh_response(

@@ -8,7 +8,7 @@ from sklearn.utils.validation import check_is_fitted, check_non_negative, valida
 
 from aclasso.errors import InputError, suggest
 from aclasso.support.arrays import Array
-from aclasso.tables.transforms import KINDS, Transform
+from aclasso.tables.clean.transforms import KINDS, Transform
 
 
 class SampleTransformer(OneToOneFeatureMixin, TransformerMixin, BaseEstimator):

@@ -13,7 +13,7 @@ from aclasso.families.estimates import Estimate
 from aclasso.families.measures import SHARE, Measure
 from aclasso.model.stored import StoredModel
 from aclasso.support.names import count, listing, matches
-from aclasso.tables.known_responses import KnownResponses, read_known_responses
+from aclasso.tables.join.known_responses import KnownResponses, read_known_responses
 from aclasso.tables.options import ReadOptions
 
 _OTHER_UNIT = 4.0  # the least ratio between two units of time, that of months and weeks

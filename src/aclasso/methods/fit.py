@@ -12,7 +12,7 @@ from aclasso.samples.data import Data
 from aclasso.samples.imputation import fill_missing
 from aclasso.support.arrays import Array, chunks, in_use
 from aclasso.support.names import count, listing, quote
-from aclasso.tables.transforms import Transform
+from aclasso.tables.clean.transforms import Transform
 
 _CELLS = 2**20
 _TRIFLE = 0.05  # of the range of the predictions. Among thousands of columns, some value is always far out.

@@ -19,10 +19,10 @@ from aclasso.samples.imputation import fill_missing
 from aclasso.support.arrays import Array, in_use
 from aclasso.support.names import count, listing, quote
 from aclasso.support.sparse import dense
-from aclasso.tables.columns import find_column
+from aclasso.tables.clean.columns import find_column
+from aclasso.tables.clean.transforms import KINDS, Transform
+from aclasso.tables.join.predictors import Predictors, read_predictors
 from aclasso.tables.options import ReadOptions
-from aclasso.tables.predictors import Predictors, read_predictors
-from aclasso.tables.transforms import KINDS, Transform
 
 FORMAT, FORMAT_VERSION = "aclasso-model", 4  # docs/development.md says what earlier versions lack
 _MOST_FILLED = 0.25  # the share of a model whose columns a new file may lack

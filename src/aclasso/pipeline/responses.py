@@ -26,7 +26,7 @@ from aclasso.pipeline.store import is_current, read_arrays
 from aclasso.pipeline.user_files import file_names, user_files
 from aclasso.study.presets import Config
 from aclasso.support.names import make_unique
-from aclasso.tables.annotations import subject_columns
+from aclasso.tables.clean.annotations import subject_columns
 from aclasso.tables.options import ReadOptions
 
 FORMAT_VERSION = 1  # of a batch's file

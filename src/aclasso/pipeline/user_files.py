@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from aclasso.tables.options import ReadOptions
-from aclasso.tables.sources import companions
+from aclasso.tables.parse.sources import companions
 
 Files = dict[str, list[str]]
 

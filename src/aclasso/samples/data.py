@@ -11,7 +11,7 @@ from aclasso.samples.imputation import below_least, column_means, fill_missing
 from aclasso.solver.sample import Sample
 from aclasso.solver.tall import Compressed
 from aclasso.support.arrays import Array
-from aclasso.tables.transforms import Transform
+from aclasso.tables.clean.transforms import Transform
 
 
 @dataclass(frozen=True)

@@ -6,7 +6,7 @@ from typing import Any
 
 from aclasso.families import from_record, to_record
 from aclasso.families.base import Family
-from aclasso.tables.transforms import KINDS, Transform
+from aclasso.tables.clean.transforms import KINDS, Transform
 
 
 @dataclass(frozen=True)

@@ -10,7 +10,7 @@ from aclasso.samples.copies import sorted_rows
 from aclasso.samples.data import Data
 from aclasso.samples.imputation import column_means
 from aclasso.support.arrays import Array
-from aclasso.tables.transforms import KINDS, OF_SPECTRA, Transform
+from aclasso.tables.clean.transforms import KINDS, OF_SPECTRA, Transform
 
 LEAST_GAIN = 0.05  # in the leave-one-out error, for a transform to be chosen over none
 _MOST_ROWS, _MOST_COLUMNS, _MOST_CELLS = 500, 2000, 2**22  # that the choice looks at

@@ -10,15 +10,11 @@ from aclasso.families.base import Family
 from aclasso.families.reading import reading_notes
 from aclasso.support.names import Remarks, count, listing, make_unique, matches, quote
 from aclasso.support.sparse import SparseMatrix, dense, with_columns
-from aclasso.tables.annotations import sample_labels
-from aclasso.tables.columns import Column, as_codes, indicator
-from aclasso.tables.gaps import refuse_gaps, refuse_lost_class, usable_rows
-from aclasso.tables.genotypes import has_bases
-from aclasso.tables.join import load_tables
-from aclasso.tables.load import load
-from aclasso.tables.options import ReadOptions
-from aclasso.tables.predictors import Predictors, read_predictors
-from aclasso.tables.roles import (
+from aclasso.tables.clean.annotations import sample_labels
+from aclasso.tables.clean.columns import Column, as_codes, indicator
+from aclasso.tables.clean.gaps import refuse_gaps, refuse_lost_class, usable_rows
+from aclasso.tables.clean.genotypes import has_bases
+from aclasso.tables.clean.roles import (
     Roles,
     declared_outcome,
     encode_response,
@@ -29,10 +25,9 @@ from aclasso.tables.roles import (
     read_weights,
     rows_of_classes,
 )
-from aclasso.tables.suspicions import Reading, suspicions
-from aclasso.tables.table import SparseColumns, Table
-from aclasso.tables.transforms import KINDS, Transform
-from aclasso.tables.variables import (
+from aclasso.tables.clean.suspicions import Reading, suspicions
+from aclasso.tables.clean.transforms import KINDS, Transform
+from aclasso.tables.clean.variables import (
     EMPTY,
     Variables,
     choose_variables,
@@ -41,6 +36,11 @@ from aclasso.tables.variables import (
     sample_names,
     warn_of_names,
 )
+from aclasso.tables.join.predictors import Predictors, read_predictors
+from aclasso.tables.join.responses import load_tables
+from aclasso.tables.options import ReadOptions
+from aclasso.tables.parse.load import load
+from aclasso.tables.table import SparseColumns, Table
 
 __all__ = ["Dataset", "Predictors", "read_dataset", "read_matrix", "read_predictors"]
 

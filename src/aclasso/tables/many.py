@@ -9,11 +9,11 @@ import numpy as np
 from aclasso.errors import InputError
 from aclasso.families.observed import Observed
 from aclasso.support.names import Remarks, listing, matches, matching, repeated
-from aclasso.tables.columns import Column, find_column, no_such_column
+from aclasso.tables.clean.columns import Column, find_column, no_such_column
+from aclasso.tables.clean.roles import observe
 from aclasso.tables.dataset import Dataset, dataset_from
-from aclasso.tables.join import load_tables
+from aclasso.tables.join.responses import load_tables
 from aclasso.tables.options import ReadOptions
-from aclasso.tables.roles import observe
 from aclasso.tables.table import Table
 
 _ROW = "(row)"  # stands in for the response, and tells which rows were kept

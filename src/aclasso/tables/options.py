@@ -7,7 +7,7 @@ from aclasso.families import FAMILIES
 from aclasso.families.observed import PARTS
 from aclasso.families.reading import READERS, RESPONSE_SCALES, noun
 from aclasso.support.options import flag, option
-from aclasso.tables.transforms import KINDS
+from aclasso.tables.clean.transforms import KINDS
 
 DELIMITERS = {"tab": "\t", "\\t": "\t", "semicolon": ";", "comma": ",", "pipe": "|", "space": " "}
 LAYOUT = (  # the options that say how a file is written, and not what to do with it

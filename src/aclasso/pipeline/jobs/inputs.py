@@ -20,7 +20,7 @@ from aclasso.study.designs import TEST_ROWS, draw_design
 from aclasso.support.arrays import Array
 from aclasso.support.clock import start_up
 from aclasso.support.sparse import SparseMatrix
-from aclasso.tables.transforms import KINDS, Transform
+from aclasso.tables.clean.transforms import KINDS, Transform
 
 
 def drawn_rows(job: Job, index: int) -> Array:

@@ -5,8 +5,8 @@ import re
 from aclasso.errors import InputError
 from aclasso.support.names import Remarks, listing
 from aclasso.tables.options import ReadOptions
+from aclasso.tables.parse.typed import from_blocks, text_block
 from aclasso.tables.table import Table
-from aclasso.tables.typed import from_blocks, text_block
 
 
 def read(source: str, lines: list[str], options: ReadOptions, remarks: Remarks) -> Table | None:

@@ -7,12 +7,12 @@ from pathlib import Path
 from aclasso.errors import InputError
 from aclasso.support.files import files_of
 from aclasso.support.names import Remarks, count
-from aclasso.tables.decode import decode, split_lines
-from aclasso.tables.grid import read_known
-from aclasso.tables.limits import check_shape
 from aclasso.tables.options import ReadOptions
+from aclasso.tables.parse.decode import decode, split_lines
+from aclasso.tables.parse.grid import read_known
+from aclasso.tables.parse.limits import check_shape
+from aclasso.tables.parse.unpack import read_bytes
 from aclasso.tables.table import Table
-from aclasso.tables.unpack import read_bytes
 
 _ENDING = re.compile(r"[._]?(?:ReadsPerGene\.out|htseq[._-]?(?:counts?)?|counts?)?\.(?:tab|txt|tsv|counts?)(?:\.gz)?$")
 

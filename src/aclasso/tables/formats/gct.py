@@ -4,9 +4,9 @@ from dataclasses import replace
 
 from aclasso.errors import InputError
 from aclasso.support.names import Remarks
-from aclasso.tables.cells import blank_codes
-from aclasso.tables.grid import header_cells, read_known
 from aclasso.tables.options import ReadOptions
+from aclasso.tables.parse.cells import blank_codes
+from aclasso.tables.parse.grid import header_cells, read_known
 from aclasso.tables.table import Table
 
 _NULL = "-666"

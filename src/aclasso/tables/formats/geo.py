@@ -6,8 +6,8 @@ from dataclasses import replace
 
 from aclasso.errors import InputError
 from aclasso.support.names import Remarks, listing
-from aclasso.tables.grid import delimiter_of, header_cells, read_known
 from aclasso.tables.options import ReadOptions
+from aclasso.tables.parse.grid import delimiter_of, header_cells, read_known
 from aclasso.tables.table import Table
 
 

@@ -9,11 +9,11 @@ from scipy.sparse import csc_array, csr_array
 
 from aclasso.errors import InputError
 from aclasso.support.names import Remarks, listing
-from aclasso.tables.limits import check_shape, check_sparse, check_text
 from aclasso.tables.options import ReadOptions
+from aclasso.tables.parse.limits import check_shape, check_sparse, check_text
+from aclasso.tables.parse.typed import Block, from_blocks, from_sparse, text_block
+from aclasso.tables.parse.unpack import guarded
 from aclasso.tables.table import Table
-from aclasso.tables.typed import Block, from_blocks, from_sparse, text_block
-from aclasso.tables.unpack import guarded
 
 
 def read(source: str, data: bytes, options: ReadOptions, remarks: Remarks) -> Table:

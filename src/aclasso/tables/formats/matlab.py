@@ -11,11 +11,11 @@ from scipy.io import loadmat, whosmat
 from aclasso.errors import InputError
 from aclasso.support.names import Remarks, numbered
 from aclasso.tables.formats.objects import Part, to_table
-from aclasso.tables.limits import check_shape
 from aclasso.tables.options import ReadOptions
+from aclasso.tables.parse.limits import check_shape
+from aclasso.tables.parse.typed import Block, text_block
+from aclasso.tables.parse.unpack import guarded
 from aclasso.tables.table import Table
-from aclasso.tables.typed import Block, text_block
-from aclasso.tables.unpack import guarded
 
 
 def read(source: str, data: bytes, options: ReadOptions, remarks: Remarks) -> Table:

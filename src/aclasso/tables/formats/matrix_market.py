@@ -11,12 +11,12 @@ from scipy.sparse import coo_array, tril
 
 from aclasso.errors import InputError
 from aclasso.support.names import Remarks, make_unique
-from aclasso.tables.limits import check_sparse
 from aclasso.tables.options import ReadOptions
-from aclasso.tables.sources import companions
+from aclasso.tables.parse.limits import check_sparse
+from aclasso.tables.parse.sources import companions
+from aclasso.tables.parse.typed import from_sparse
+from aclasso.tables.parse.unpack import read_bytes
 from aclasso.tables.table import Table
-from aclasso.tables.typed import from_sparse
-from aclasso.tables.unpack import read_bytes
 
 _GENES = "Gene Expression"
 

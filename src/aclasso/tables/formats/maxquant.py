@@ -5,8 +5,8 @@ from dataclasses import replace
 import numpy as np
 
 from aclasso.support.names import Remarks
-from aclasso.tables.grid import header_cells, read_known
 from aclasso.tables.options import ReadOptions
+from aclasso.tables.parse.grid import header_cells, read_known
 from aclasso.tables.table import Table
 
 _INTENSITIES = ("LFQ intensity ", "Reporter intensity corrected ", "Intensity ")

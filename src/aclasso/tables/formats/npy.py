@@ -7,10 +7,10 @@ import numpy as np
 
 from aclasso.errors import InputError
 from aclasso.support.names import Remarks, numbered
-from aclasso.tables.limits import check_shape
 from aclasso.tables.options import ReadOptions
+from aclasso.tables.parse.limits import check_shape
+from aclasso.tables.parse.typed import Block, from_blocks, text_block
 from aclasso.tables.table import Table
-from aclasso.tables.typed import Block, from_blocks, text_block
 
 
 def read(source: str, data: bytes, options: ReadOptions, remarks: Remarks) -> Table:

@@ -5,10 +5,10 @@ import io
 from scipy.sparse import load_npz
 
 from aclasso.support.names import Remarks
-from aclasso.tables.limits import check_sparse
 from aclasso.tables.options import ReadOptions
+from aclasso.tables.parse.limits import check_sparse
+from aclasso.tables.parse.typed import from_sparse
 from aclasso.tables.table import Table
-from aclasso.tables.typed import from_sparse
 
 
 def read(source: str, data: bytes, options: ReadOptions, remarks: Remarks) -> Table:

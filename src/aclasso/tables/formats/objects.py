@@ -5,8 +5,8 @@ from typing import Any, NamedTuple
 from aclasso.errors import InputError, suggest
 from aclasso.support.names import Remarks, listing, matches, quote
 from aclasso.tables.options import ReadOptions
+from aclasso.tables.parse.typed import Block, from_blocks, from_sparse, text_block
 from aclasso.tables.table import Table
-from aclasso.tables.typed import Block, from_blocks, from_sparse, text_block
 
 
 class Part(NamedTuple):

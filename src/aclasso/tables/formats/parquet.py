@@ -7,11 +7,11 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 
 from aclasso.support.names import Remarks
-from aclasso.tables.limits import check_shape, check_size
 from aclasso.tables.options import ReadOptions
+from aclasso.tables.parse.limits import check_shape, check_size
+from aclasso.tables.parse.typed import Block, from_blocks, text_block
+from aclasso.tables.parse.unpack import guarded
 from aclasso.tables.table import Table
-from aclasso.tables.typed import Block, from_blocks, text_block
-from aclasso.tables.unpack import guarded
 
 _LARGEST_THRIFT_LIMIT = 2**31 - 1  # the defaults refuse very wide tables
 

@@ -5,8 +5,8 @@ from dataclasses import replace
 import numpy as np
 
 from aclasso.support.names import Remarks
-from aclasso.tables.grid import read_lines
 from aclasso.tables.options import ReadOptions
+from aclasso.tables.parse.grid import read_lines
 from aclasso.tables.table import Table
 
 _NOT_GENOTYPES = dict.fromkeys(("FID", "PAT", "MAT"), "is an identifier") | {"PHENOTYPE": "is PLINK's response"}

@@ -3,8 +3,8 @@
 from dataclasses import replace
 
 from aclasso.support.names import Remarks
-from aclasso.tables.grid import header_cells, read_known
 from aclasso.tables.options import ReadOptions
+from aclasso.tables.parse.grid import header_cells, read_known
 from aclasso.tables.table import Table
 
 _FEATURES, _SAMPLES = ("#otu id", "#otuid", "#featureid", "#feature id"), ("#sampleid", "#sample id", "sample-id")

@@ -12,10 +12,10 @@ from rdata.parser import DEFAULT_ALTREP_MAP, CharFlags, RObjectType, parse_data
 
 from aclasso.support.names import Remarks, numbered
 from aclasso.tables.formats.objects import Part, to_table
-from aclasso.tables.limits import check_sparse
 from aclasso.tables.options import ReadOptions
+from aclasso.tables.parse.limits import check_sparse
+from aclasso.tables.parse.typed import Block, text_block
 from aclasso.tables.table import Table
-from aclasso.tables.typed import Block, text_block
 
 _VECTORS = (RObjectType.REAL, RObjectType.INT, RObjectType.LGL, RObjectType.STR)
 _SURVIVAL = {"right": ("response", "event"), "counting": ("entry", "response", "event")}

@@ -8,11 +8,11 @@ import pandas as pd
 
 from aclasso.errors import InputError
 from aclasso.support.names import Remarks, listing, matches, quote
-from aclasso.tables.limits import check_shape
 from aclasso.tables.options import ReadOptions
+from aclasso.tables.parse.limits import check_shape
+from aclasso.tables.parse.typed import Block, from_blocks, text_block
+from aclasso.tables.parse.unpack import guarded
 from aclasso.tables.table import Table
-from aclasso.tables.typed import Block, from_blocks, text_block
-from aclasso.tables.unpack import guarded
 
 _LEAST_IN_XPT = 1e-78  # pandas reads a zero there as 5e-79
 _CARD = 80  # bytes, of which a transport file is made

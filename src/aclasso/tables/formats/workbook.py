@@ -10,13 +10,13 @@ from python_calamine import CalamineWorkbook, PasswordError, SheetTypeEnum, Shee
 
 from aclasso.errors import InputError, suggest
 from aclasso.support.names import Remarks, fold, listing, matches, quote
-from aclasso.tables.cells import GAP, CellReader, detect_decimal
-from aclasso.tables.grid import to_table
-from aclasso.tables.layout import Row, find_table
-from aclasso.tables.limits import check_shape, check_text
 from aclasso.tables.options import ReadOptions
+from aclasso.tables.parse.cells import GAP, CellReader, detect_decimal
+from aclasso.tables.parse.grid import to_table
+from aclasso.tables.parse.layout import Row, find_table
+from aclasso.tables.parse.limits import check_shape, check_text
+from aclasso.tables.parse.unpack import guarded
 from aclasso.tables.table import Table
-from aclasso.tables.unpack import guarded
 
 _TOP_ROWS = 50
 _FILLED_CELL = re.compile(rb""" r=["']([A-Z]+)(\d+)["'][^>]*(?<!/)>""")

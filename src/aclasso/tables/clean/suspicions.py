@@ -15,10 +15,10 @@ from aclasso.families.observed import Observed
 from aclasso.support.arrays import Array, normal_scores
 from aclasso.support.names import fold, listing, matches, quote
 from aclasso.support.sparse import SparseMatrix
-from aclasso.tables.columns import Column
+from aclasso.tables.clean.columns import Column
+from aclasso.tables.clean.transforms import OF_SPECTRA
 from aclasso.tables.options import ReadOptions
 from aclasso.tables.table import Table
-from aclasso.tables.transforms import OF_SPECTRA
 
 _MANY = 20  # fewer variables have no depth to speak of, and smaller values are genotypes or scores
 _BEYOND_CHANCE = 7  # rows in which an unrelated variable would be expected to pass the time

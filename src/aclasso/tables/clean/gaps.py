@@ -6,9 +6,9 @@ import numpy as np
 
 from aclasso.errors import InputError
 from aclasso.support.names import Remarks, count, fold, listing, quote
-from aclasso.tables.cells import is_undetected, to_number
-from aclasso.tables.columns import Column
+from aclasso.tables.clean.columns import Column
 from aclasso.tables.options import ReadOptions
+from aclasso.tables.parse.cells import is_undetected, to_number
 from aclasso.tables.table import Table
 
 Gaps = tuple[Sequence[Column], np.ndarray]  # columns, and a mask of their missing cells

@@ -18,9 +18,9 @@ from aclasso.support.names import (
     quote,
     repeated,
 )
-from aclasso.tables.columns import Column, all_numbers, no_such_column
+from aclasso.tables.clean.columns import Column, all_numbers, no_such_column
+from aclasso.tables.clean.samples import identifier_columns, looks_transposed, transpose_hint
 from aclasso.tables.options import ReadOptions
-from aclasso.tables.samples import identifier_columns, looks_transposed, transpose_hint
 from aclasso.tables.table import Table
 
 REPEATED_SAMPLES = "Repeated sample names"

@@ -9,9 +9,9 @@ import numpy as np
 
 from aclasso.errors import InputError
 from aclasso.support.names import VARIABLE_LABEL, Remarks, count, fold, is_identifier, listing, quote
-from aclasso.tables.columns import find_column
-from aclasso.tables.limits import check_shape
+from aclasso.tables.clean.columns import find_column
 from aclasso.tables.options import ReadOptions
+from aclasso.tables.parse.limits import check_shape
 from aclasso.tables.table import Table
 
 _WIDEST, _FEWEST_VARIABLES = 60, 5

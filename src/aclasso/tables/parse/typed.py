@@ -10,9 +10,9 @@ import numpy as np
 from aclasso.errors import InputError
 from aclasso.support.names import fold, matches, numbered, tidy
 from aclasso.support.sparse import SparseMatrix
-from aclasso.tables.cells import GAP, CellReader, detect_decimal
-from aclasso.tables.limits import check_shape, check_sparse, check_text
 from aclasso.tables.options import ReadOptions
+from aclasso.tables.parse.cells import GAP, CellReader, detect_decimal
+from aclasso.tables.parse.limits import check_shape, check_sparse, check_text
 from aclasso.tables.table import SparseColumns, Table, describe_column
 
 

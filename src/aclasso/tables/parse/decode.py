@@ -5,7 +5,7 @@ import re
 
 from aclasso.errors import InputError
 from aclasso.support.names import Remarks, quote
-from aclasso.tables.limits import check_shape
+from aclasso.tables.parse.limits import check_shape
 
 _MARKS = {
     codecs.BOM_UTF8: "utf-8",

@@ -8,9 +8,9 @@ import numpy as np
 
 from aclasso.errors import InputError, suggest
 from aclasso.support.names import count, fold, listing, matches, quote
-from aclasso.tables.cells import MISSING_AMONG_NUMBERS, is_number, is_undetected, resembles_number
+from aclasso.tables.clean.samples import looks_transposed, transpose_hint
 from aclasso.tables.options import ReadOptions
-from aclasso.tables.samples import looks_transposed, transpose_hint
+from aclasso.tables.parse.cells import MISSING_AMONG_NUMBERS, is_number, is_undetected, resembles_number
 from aclasso.tables.table import Table
 
 _MOST_WORDS = 6

@@ -11,13 +11,13 @@ import numpy as np
 from aclasso.errors import InputError, suggest
 from aclasso.support.names import Remarks, count, fold, listing, make_unique, quote, repeated
 from aclasso.support.sparse import SparseMatrix, with_columns
-from aclasso.tables.columns import Column, all_numbers, indicator
-from aclasso.tables.gaps import usable_rows
-from aclasso.tables.join import load_tables
+from aclasso.tables.clean.columns import Column, all_numbers, indicator
+from aclasso.tables.clean.gaps import usable_rows
+from aclasso.tables.clean.samples import transpose_hint
+from aclasso.tables.clean.variables import sample_names, unique_names
+from aclasso.tables.join.responses import load_tables
 from aclasso.tables.options import ReadOptions
-from aclasso.tables.samples import transpose_hint
 from aclasso.tables.table import Table
-from aclasso.tables.variables import sample_names, unique_names
 
 _DECIMAL = re.compile(r"\d+[.,]\d+")
 

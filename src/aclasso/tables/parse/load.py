@@ -10,19 +10,19 @@ from pathlib import Path
 
 from aclasso.errors import InputError
 from aclasso.support.names import Remarks
-from aclasso.tables.affixes import has_most_of
-from aclasso.tables.cells import blank_codes, is_number
-from aclasso.tables.decode import decode, split_lines
+from aclasso.tables.clean.genotypes import with_counted_alleles
+from aclasso.tables.clean.samples import drop_totals, name_samples, transpose
 from aclasso.tables.formats import cbioportal, cls, count_folder, featurecounts, gct, geo, maxquant, plink, qiime
-from aclasso.tables.genotypes import with_counted_alleles
-from aclasso.tables.grid import read_lines
-from aclasso.tables.limits import check_size
-from aclasso.tables.long import widened
+from aclasso.tables.join.affixes import has_most_of
 from aclasso.tables.options import ReadOptions, known_samples
-from aclasso.tables.samples import drop_totals, name_samples, transpose
-from aclasso.tables.sources import main_file
+from aclasso.tables.parse.cells import blank_codes, is_number
+from aclasso.tables.parse.decode import decode, split_lines
+from aclasso.tables.parse.grid import read_lines
+from aclasso.tables.parse.limits import check_size
+from aclasso.tables.parse.long import widened
+from aclasso.tables.parse.sources import main_file
+from aclasso.tables.parse.unpack import read_bytes, reading
 from aclasso.tables.table import Table
-from aclasso.tables.unpack import read_bytes, reading
 
 _R_SIGNATURES = (b"RDX2\n", b"RDX3\n", b"RDA2\n", b"RDA3\n", b"X\n\0\0", b"B\n\2\0", b"B\n\3\0")
 _R_TEXT_SIGNATURES = (b"A\n2\n1", b"A\n2\n2", b"A\n3\n1", b"A\n3\n2")

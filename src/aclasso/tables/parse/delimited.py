@@ -6,9 +6,9 @@ from collections.abc import Iterator
 from itertools import chain, islice
 
 from aclasso.errors import InputError
-from aclasso.tables.cells import GAP, is_number
-from aclasso.tables.layout import Row
-from aclasso.tables.limits import check_shape
+from aclasso.tables.parse.cells import GAP, is_number
+from aclasso.tables.parse.layout import Row
+from aclasso.tables.parse.limits import check_shape
 
 _DELIMITERS = "\t;,| "  # on a tie, the one that is rarer inside cells
 _SAMPLE_LINES = 100

@@ -7,12 +7,12 @@ import numpy as np
 
 from aclasso.errors import InputError
 from aclasso.support.names import Remarks, count, is_unnamed, listing, matches, repeated
-from aclasso.tables.affixes import match_across_affixes, match_rewritten
-from aclasso.tables.gaps import blank_undetected
-from aclasso.tables.load import load
-from aclasso.tables.long import one_row_each, refuse_long
+from aclasso.tables.clean.gaps import blank_undetected
+from aclasso.tables.clean.samples import transpose_hint, with_names
+from aclasso.tables.join.affixes import match_across_affixes, match_rewritten
 from aclasso.tables.options import Guided, ReadOptions
-from aclasso.tables.samples import transpose_hint, with_names
+from aclasso.tables.parse.load import load
+from aclasso.tables.parse.long import one_row_each, refuse_long
 from aclasso.tables.table import Table
 
 _LEADING = 1  # columns in which numbers may be names

@@ -11,7 +11,7 @@ from typing import Any, TypeVar
 
 from aclasso.errors import InputError, suggest
 from aclasso.support.isolation import apart
-from aclasso.tables.limits import check_size
+from aclasso.tables.parse.limits import check_size
 
 _CHUNK = 2**25
 _COMPRESSIONS: dict[tuple[bytes, ...], Callable[..., Any]] = {

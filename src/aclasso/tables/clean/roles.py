@@ -13,7 +13,7 @@ from aclasso.families.labels import find_label, refuse_misspelt
 from aclasso.families.observed import PARTS, Observed
 from aclasso.families.reading import READERS, family_named, on_scale
 from aclasso.support.names import fold, is_unnamed, listing, matches, quote
-from aclasso.tables.columns import Column, as_codes, find_column
+from aclasso.tables.clean.columns import Column, as_codes, find_column
 from aclasso.tables.options import ReadOptions
 from aclasso.tables.table import Table
 

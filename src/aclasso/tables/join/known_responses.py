@@ -11,10 +11,10 @@ from aclasso.families.base import Family
 from aclasso.families.estimates import independent_units
 from aclasso.families.reading import in_terms_of, reading_notes
 from aclasso.support.names import count, fold, listing, quote
-from aclasso.tables.columns import as_codes, find_column
+from aclasso.tables.clean.columns import as_codes, find_column
+from aclasso.tables.clean.roles import declared_outcome, read_response, read_weights
+from aclasso.tables.join.predictors import Predictors
 from aclasso.tables.options import ReadOptions
-from aclasso.tables.predictors import Predictors
-from aclasso.tables.roles import declared_outcome, read_response, read_weights
 
 _DISPENSABLE = "weight", "subject", "site", "entry"
 

@@ -19,9 +19,9 @@ from aclasso.support.names import (
     quote,
     tidy,
 )
-from aclasso.tables.affixes import has_most_of
-from aclasso.tables.cells import GAP, MISSING, is_number, is_word
+from aclasso.tables.join.affixes import has_most_of
 from aclasso.tables.options import ReadOptions, known_samples
+from aclasso.tables.parse.cells import GAP, MISSING, is_number, is_word
 
 _BLANK = GAP + " \t\xa0"
 _UNIT = re.compile(r"[/%°([]|^[kcmµμn]?[glms]$")

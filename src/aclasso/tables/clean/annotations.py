@@ -6,7 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from aclasso.support.names import fold
-from aclasso.tables.columns import Column
+from aclasso.tables.clean.columns import Column
 from aclasso.tables.options import ReadOptions
 from aclasso.tables.table import Table
 

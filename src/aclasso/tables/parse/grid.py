@@ -8,11 +8,11 @@ import numpy as np
 
 from aclasso.errors import InputError
 from aclasso.support.names import Remarks, quote, tidy
-from aclasso.tables.cells import GAP, CellReader, detect_decimal
-from aclasso.tables.delimited import detect_delimiter, split_rows
-from aclasso.tables.layout import Layout, Row, find_table
-from aclasso.tables.limits import check_shape
 from aclasso.tables.options import ReadOptions
+from aclasso.tables.parse.cells import GAP, CellReader, detect_decimal
+from aclasso.tables.parse.delimited import detect_delimiter, split_rows
+from aclasso.tables.parse.layout import Layout, Row, find_table
+from aclasso.tables.parse.limits import check_shape
 from aclasso.tables.table import Table, describe_column
 
 _NEAR_THE_START = 8

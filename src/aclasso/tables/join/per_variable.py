@@ -4,9 +4,9 @@ import numpy as np
 
 from aclasso.errors import InputError, suggest
 from aclasso.support.names import Remarks, count, listing, quote, tidy
-from aclasso.tables.columns import Column
-from aclasso.tables.load import parse
+from aclasso.tables.clean.columns import Column
 from aclasso.tables.options import ReadOptions
+from aclasso.tables.parse.load import parse
 
 
 def read_clusters(path: str, variables: list[str]) -> tuple[list[str | None], list[str]]:
