@@ -31,10 +31,10 @@ from aclasso.findings.scale import Scale
 from aclasso.methods.bayes import Bayes
 from aclasso.methods.fit import LinearModel
 from aclasso.model.stored import StoredModel
-from aclasso.report import model_advice, verdict
 from aclasso.report.analysis import Analysis
-from aclasso.report.unusual import unusual_warning
-from aclasso.report.validation import ValidationReport
+from aclasso.report.pages.validation import ValidationReport
+from aclasso.report.text import model_advice, verdict
+from aclasso.report.text.unusual import unusual_warning
 from aclasso.samples.data import Data
 from aclasso.samples.folds import Folds
 from aclasso.stages.settings import BayesSettings

@@ -12,7 +12,7 @@ from blocks import DOCS, Blocks, markdown, measured, two_digits
 
 from aclasso.families import Cox
 from aclasso.families.reading import noun
-from aclasso.report.page import number
+from aclasso.report.pages.page import number
 from aclasso.support.files import write_text
 
 BATCH_SIZE = 50  # in the paper's study

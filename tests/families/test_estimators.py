@@ -12,7 +12,7 @@ from aclasso.errors import InputError
 from aclasso.families import FAMILIES, Binomial, Cox
 from aclasso.families.measures import concordance
 from aclasso.methods.bayes import Bayes
-from aclasso.report.wording import words_for
+from aclasso.report.text.wording import words_for
 from aclasso.samples.data import Data
 from aclasso.samples.folds import Folds
 from aclasso.samples.splits import split_rows

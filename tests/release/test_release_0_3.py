@@ -14,7 +14,7 @@ from running import ROOT, Study
 from aclasso.associations.result import Associations
 from aclasso.findings.result import Findings
 from aclasso.pipeline.store import load, read_arrays
-from aclasso.report.responses import Overview
+from aclasso.report.pages.responses import Overview
 from aclasso.samples.source import Source
 
 STORED, INPUTS = ROOT / "tests/stored/release-0.3", ROOT / "tests/stored/release-0.2"

@@ -13,7 +13,7 @@ import pandas as pd
 import pytest
 from pinned import assert_as_stored, marks
 
-from aclasso.report import plots
+from aclasso.report.plots import page_figures as plots
 
 STORED = Path(__file__).parent / "pages"
 

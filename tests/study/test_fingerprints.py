@@ -12,9 +12,9 @@ def files_of(module):
     ("job", "file"),
     [
         ("scaling_point", "study/presets.yaml"),
-        ("analysis", "report/fit_plots.py"),
-        ("analysis", "report/fit_page.html"),
-        ("analysis", "report/base.html"),
+        ("analysis", "report/plots/fit_plots.py"),
+        ("analysis", "report/pages/fit_page.html"),
+        ("analysis", "report/pages/base.html"),
         ("build_report", "study/page.html"),
         ("summary", "study/published.csv"),
     ],

@@ -32,8 +32,8 @@ def optional_tables(outer_folds: int, stability: object, site: object) -> list[s
 
 def output_texts(analysis: "Analysis", names: Iterable[str]) -> dict[str, str]:
     from aclasso.analysis.model_file import model_json
-    from aclasso.report.csv_files import csv_with_names, variables_table
-    from aclasso.report.fit_page import fit_page
+    from aclasso.report.pages.fit_page import fit_page
+    from aclasso.report.tables.csv_files import csv_with_names, variables_table
     from aclasso.tables.write import csv_text
 
     source = analysis.source

@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 
 from aclasso.errors import InputError
-from aclasso.report.checks import copies_message, repeats_message, twins_message
+from aclasso.report.text.checks import copies_message, repeats_message, twins_message
 from aclasso.samples.copies import original_rows, with_copies_together
 from aclasso.samples.data import Data
 from aclasso.samples.source import Source

@@ -9,10 +9,10 @@ from aclasso.errors import InputError, convergence_message
 from aclasso.families.observed import Observed
 from aclasso.families.reading import noun
 from aclasso.methods.bayes import Bayes
-from aclasso.report.checks import hidden_covariates_message, scale_name
-from aclasso.report.responses import FINDING_COLUMNS, Record
-from aclasso.report.set_table import set_table
-from aclasso.report.wording import words_for
+from aclasso.report.pages.responses import FINDING_COLUMNS, Record
+from aclasso.report.tables.set_table import set_table
+from aclasso.report.text.checks import hidden_covariates_message, scale_name
+from aclasso.report.text.wording import words_for
 from aclasso.samples.data import Data
 from aclasso.samples.outer_fold import OuterFold
 from aclasso.samples.source import Source

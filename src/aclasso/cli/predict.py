@@ -54,8 +54,8 @@ def predict(folder: Path, data: str, out: Path, model: str | None, at: tuple[flo
     --missing impute or low, gaps are filled as they were in training.
     """
     from aclasso.model.stored import StoredModel
-    from aclasso.report.unusual import unusual_warning
-    from aclasso.report.wording import words_for
+    from aclasso.report.text.unusual import unusual_warning
+    from aclasso.report.text.wording import words_for
 
     if out.suffix.lower() in _OTHER_FORMATS:
         raise InputError(f"Predictions are written as CSV, not {out.suffix}. Give --out a name that ends in .csv.")
@@ -94,7 +94,7 @@ def validate(folder: Path, data: str, out: Path, model: str | None, **values: An
     """
     from aclasso.evaluation.validation import Validation
     from aclasso.model.stored import StoredModel
-    from aclasso.report.validation import ValidationReport
+    from aclasso.report.pages.validation import ValidationReport
 
     stored = StoredModel(folder, model)
     check_folder(out, VALIDATION, [data, values["response_file"]])

@@ -1,10 +1,10 @@
 """What `aclasso fit` prints: the answers to the report's four questions."""
 
 from aclasso.cli.flags import aligned
-from aclasso.report import answer, model_advice
 from aclasso.report.analysis import Analysis
-from aclasso.report.association_table import ranked_associations
-from aclasso.report.verdict import verdict
+from aclasso.report.tables.association_table import ranked_associations
+from aclasso.report.text import answer, model_advice
+from aclasso.report.text.verdict import verdict
 
 _MOST_FINDINGS, _MOST_ASSOCIATIONS = 12, 5
 

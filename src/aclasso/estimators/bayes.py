@@ -16,11 +16,11 @@ from aclasso.families.reading import on_scale
 from aclasso.findings.result import Findings
 from aclasso.methods.bayes import Bayes
 from aclasso.methods.panel import PanelFits
-from aclasso.report.advice import degeneracy
-from aclasso.report.association_table import association_table, size_columns
-from aclasso.report.checks import caveat_sentences, covariate_gaps_message, hidden_covariates_message, scale_name
-from aclasso.report.set_table import set_table
-from aclasso.report.wording import words_for
+from aclasso.report.tables.association_table import association_table, size_columns
+from aclasso.report.tables.set_table import set_table
+from aclasso.report.text.advice import degeneracy
+from aclasso.report.text.checks import caveat_sentences, covariate_gaps_message, hidden_covariates_message, scale_name
+from aclasso.report.text.wording import words_for
 from aclasso.samples.data import Data
 from aclasso.stages.results import Selection
 from aclasso.stages.settings import BayesSettings

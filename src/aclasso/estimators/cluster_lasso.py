@@ -9,7 +9,7 @@ from sklearn.utils.validation import check_is_fitted
 from aclasso.errors import warn_unless_certified
 from aclasso.estimators.linear import Classifier, LinearSelector, Regressor
 from aclasso.methods.cluster import ClusterLasso
-from aclasso.report.cluster_details import ClusterDetails
+from aclasso.report.tables.cluster_details import ClusterDetails
 from aclasso.samples.data import Data
 from aclasso.stages.settings import Settings
 from aclasso.support.options import options_from

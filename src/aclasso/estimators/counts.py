@@ -15,7 +15,7 @@ from aclasso.estimators.panel import Panel
 from aclasso.families.base import Family
 from aclasso.families.poisson import LOG_EXPOSURE, Poisson
 from aclasso.families.reading import with_exposure
-from aclasso.report.wording import words_for
+from aclasso.report.text.wording import words_for
 from aclasso.samples.data import Data
 from aclasso.support.arrays import Array
 from aclasso.support.checks import as_weights

@@ -14,7 +14,7 @@ from aclasso.errors import InputError, suggest
 from aclasso.families.base import Family
 from aclasso.families.gaussian import LEAST_SQUARES
 from aclasso.families.reading import with_exposure, with_strata
-from aclasso.report.checks import twins_message
+from aclasso.report.text.checks import twins_message
 from aclasso.samples.data import Data
 from aclasso.samples.twins import with_kin_together
 from aclasso.support.arrays import Array
@@ -139,7 +139,7 @@ class Selector(SelectorMixin, BaseEstimator):
         return state.randint(2**31) if isinstance(state, np.random.RandomState) else state
 
     def _plots(self) -> ModuleType:
-        from aclasso.report import fit_plots
+        from aclasso.report.plots import fit_plots
 
         check_is_fitted(self, "labels_")
         return fit_plots

@@ -16,14 +16,14 @@ from aclasso.findings.result import Findings
 from aclasso.model.equation import equation_table
 from aclasso.model.intervals import Interval
 from aclasso.model.record import RecordWriter
-from aclasso.report.association_table import association_table, size_columns
-from aclasso.report.checks import covariate_gaps_message, hidden_covariates_message
-from aclasso.report.cluster_details import ClusterDetails
-from aclasso.report.data_checks import Checks
-from aclasso.report.set_table import set_table
-from aclasso.report.sizes import Sizes
-from aclasso.report.spectrum import Spectrum
-from aclasso.report.wording import words_for
+from aclasso.report.tables.association_table import association_table, size_columns
+from aclasso.report.tables.cluster_details import ClusterDetails
+from aclasso.report.tables.set_table import set_table
+from aclasso.report.text.checks import covariate_gaps_message, hidden_covariates_message
+from aclasso.report.text.data_checks import Checks
+from aclasso.report.text.sizes import Sizes
+from aclasso.report.text.spectrum import Spectrum
+from aclasso.report.text.wording import words_for
 from aclasso.samples.folds import Folds
 from aclasso.samples.source import Source
 from aclasso.stages.stability_result import Stability

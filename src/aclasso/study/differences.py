@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from aclasso.report.page import number
+from aclasso.report.pages.page import number
 from aclasso.study.averages import Scores
 from aclasso.study.displays import NEVER_AVERAGED, Plot, Subset, main_measures
 from aclasso.study.grid import levels_text, shown

@@ -12,7 +12,7 @@ import seaborn as sns
 from matplotlib import rc_context
 from matplotlib.figure import Figure
 
-from aclasso.report.page import to_png
+from aclasso.report.pages.page import to_png
 
 # Paul Tol's muted scheme, which stays distinct under colour blindness.
 COLOURS = {

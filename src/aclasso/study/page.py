@@ -7,7 +7,7 @@ from typing import Any
 
 import pandas as pd
 
-from aclasso.report.page import number, render
+from aclasso.report.pages.page import number, render
 from aclasso.study.averages import Scores
 from aclasso.study.claims import claims
 from aclasso.study.descriptions import describe_method, describe_scenario

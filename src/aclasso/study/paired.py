@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 from scipy.special import stdtrit
 
-from aclasso.report.page import number
+from aclasso.report.pages.page import number
 from aclasso.study.grid import Grid
 from aclasso.study.means import keys_of
 from aclasso.study.table import Table

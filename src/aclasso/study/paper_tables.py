@@ -6,7 +6,7 @@ from typing import Any
 import pandas as pd
 
 from aclasso.families import FAMILIES
-from aclasso.report.page import number
+from aclasso.report.pages.page import number
 from aclasso.study.grid import Grid, level_text, levels_text, shown
 from aclasso.study.means import key_columns, options_of, trouble
 from aclasso.study.presets import Config

@@ -4,7 +4,7 @@ from aclasso.pipeline.datasets import findings_method
 from aclasso.pipeline.jobs.job import Job
 from aclasso.pipeline.responses import contents_of, fit_keys
 from aclasso.pipeline.store import read_arrays
-from aclasso.report.responses import Overview
+from aclasso.report.pages.responses import Overview
 from aclasso.samples.source import Source
 
 

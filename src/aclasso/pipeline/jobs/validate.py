@@ -3,7 +3,7 @@ from aclasso.evaluation.validation import Validation
 from aclasso.model.stored import StoredModel
 from aclasso.pipeline.jobs.job import Job
 from aclasso.pipeline.user_files import read_options
-from aclasso.report.validation import ValidationReport
+from aclasso.report.pages.validation import ValidationReport
 
 
 def run(job: Job) -> None:

@@ -9,10 +9,10 @@ from aclasso.evaluation.calibration import Curve, Outcomes
 from aclasso.evaluation.cutoffs import roc_curve
 from aclasso.families.estimates import Estimate
 from aclasso.report.analysis import Analysis
-from aclasso.report.effect_plots import effect_axis
-from aclasso.report.fit_plots import COLOURS, short
-from aclasso.report.page import number
-from aclasso.report.plots import draw
+from aclasso.report.pages.page import number
+from aclasso.report.plots.effect_plots import effect_axis
+from aclasso.report.plots.fit_plots import COLOURS, short
+from aclasso.report.plots.page_figures import draw
 from aclasso.support.arrays import Array
 
 MOST_FINDINGS_BY_SITE, _MOST_SITES = 8, 10

@@ -6,12 +6,12 @@ import numpy as np
 from matplotlib.ticker import LogLocator, MaxNLocator
 
 from aclasso.report.analysis import Analysis
-from aclasso.report.association_table import signed_correlations
-from aclasso.report.fit_plots import COLOURS, short
-from aclasso.report.page import number
-from aclasso.report.plots import draw
-from aclasso.report.sizes import Sizes
-from aclasso.report.spectrum import Spectrum
+from aclasso.report.pages.page import number
+from aclasso.report.plots.fit_plots import COLOURS, short
+from aclasso.report.plots.page_figures import draw
+from aclasso.report.tables.association_table import signed_correlations
+from aclasso.report.text.sizes import Sizes
+from aclasso.report.text.spectrum import Spectrum
 from aclasso.support.arrays import Array, normal_scores
 
 _MOST_CLUSTERS, _MOST_ROWS, _MOST_STRIPES = 12, 24, 200  # of the heat map

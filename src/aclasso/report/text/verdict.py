@@ -1,8 +1,8 @@
 """Whether the variables predict the response, in a sentence or two."""
 
 from aclasso.report.analysis import Analysis
-from aclasso.report.checks import hidden_covariates_message
-from aclasso.report.measure_text import figure, with_limits
+from aclasso.report.text.checks import hidden_covariates_message
+from aclasso.report.text.measure_text import figure, with_limits
 
 _WORTH_KNOWING = 0.1  # a gain in R², AUC, accuracy or concordance, which a verdict of "no" must rule out
 

@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 
 from aclasso.findings.result import Findings
-from aclasso.report.checks import caveat_sentences
-from aclasso.report.wording import Words
+from aclasso.report.text.checks import caveat_sentences
+from aclasso.report.text.wording import Words
 
 
 def set_table(

@@ -7,8 +7,8 @@ import numpy as np
 from aclasso.families.base import Family
 from aclasso.families.cox import HAS_EVENT, TIME
 from aclasso.report.analysis import Analysis
-from aclasso.report.page import number
-from aclasso.report.response_plots import round_times
+from aclasso.report.pages.page import number
+from aclasso.report.plots.response_plots import round_times
 from aclasso.support.arrays import Array
 from aclasso.support.names import count, listing, quote
 

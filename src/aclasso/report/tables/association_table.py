@@ -7,9 +7,9 @@ import numpy as np
 
 from aclasso.associations.result import Associations
 from aclasso.findings.result import Findings
-from aclasso.report.page import number
-from aclasso.report.sizes import Units, digits_for
-from aclasso.report.wording import Words
+from aclasso.report.pages.page import number
+from aclasso.report.text.sizes import Units, digits_for
+from aclasso.report.text.wording import Words
 from aclasso.samples.data import Data
 from aclasso.support.arrays import Array
 

@@ -7,12 +7,14 @@ import numpy as np
 
 from aclasso.evaluation import calibration
 from aclasso.evaluation.held_out import HeldOut
-from aclasso.report import answer, cohort, effect_plots, model_advice, model_plots, plots, verdict
 from aclasso.report.analysis import Analysis
-from aclasso.report.association_table import ranked_associations
-from aclasso.report.measure_text import measure_rows
-from aclasso.report.methods_paragraph import methods_paragraph
-from aclasso.report.page import render
+from aclasso.report.pages.page import render
+from aclasso.report.plots import effect_plots, model_plots
+from aclasso.report.plots import page_figures as plots
+from aclasso.report.tables.association_table import ranked_associations
+from aclasso.report.text import answer, cohort, model_advice, verdict
+from aclasso.report.text.measure_text import measure_rows
+from aclasso.report.text.methods_paragraph import methods_paragraph
 from aclasso.support.versions import versions
 
 MOST_CLUSTERS, MOST_MEMBERS, MOST_FINDINGS, MOST_LEADS = 150, 60, 50, 5  # on the page; the CSV files have all

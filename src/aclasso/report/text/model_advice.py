@@ -6,8 +6,8 @@ from dataclasses import replace
 
 from aclasso.evaluation.held_out import NO_MODEL
 from aclasso.report.analysis import Analysis
-from aclasso.report.measure_text import figure, measure_rows, with_limits
-from aclasso.report.page import number
+from aclasso.report.pages.page import number
+from aclasso.report.text.measure_text import figure, measure_rows, with_limits
 from aclasso.samples.transform_choice import choose_transform, suitable_transforms
 from aclasso.support.names import count
 

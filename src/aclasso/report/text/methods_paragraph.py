@@ -5,9 +5,9 @@ from collections.abc import Iterator
 import numpy as np
 
 from aclasso import __version__
-from aclasso.report import cohort
 from aclasso.report.analysis import Analysis
-from aclasso.report.model_advice import has_panel
+from aclasso.report.text import cohort
+from aclasso.report.text.model_advice import has_panel
 from aclasso.support.names import count
 
 

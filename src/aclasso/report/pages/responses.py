@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-from aclasso.report.page import render
+from aclasso.report.pages.page import render
 from aclasso.samples.source import Source
 from aclasso.support.versions import versions
 from aclasso.tables.write import csv_text

@@ -8,8 +8,8 @@ from matplotlib.ticker import MaxNLocator
 
 from aclasso.families.base import Family
 from aclasso.families.cox import TIME
-from aclasso.report.fit_plots import COLOURS, short
-from aclasso.report.wording import words_for
+from aclasso.report.plots.fit_plots import COLOURS, short
+from aclasso.report.text.wording import words_for
 from aclasso.support.arrays import Array
 
 _MOST_POINTS, _FEW_LEVELS = 2000, 5

@@ -5,8 +5,8 @@ from collections.abc import Iterator
 import numpy as np
 
 from aclasso.findings.scale import Scale
-from aclasso.report import cohort
 from aclasso.report.analysis import Analysis
+from aclasso.report.text import cohort
 from aclasso.support.names import count, listing
 
 _MUCH = 3  # associations

@@ -7,8 +7,8 @@ import numpy as np
 from matplotlib.patches import Rectangle
 from matplotlib.ticker import LogLocator, NullLocator
 
-from aclasso.report.cluster_details import ClusterDetails
-from aclasso.report.wording import words_for
+from aclasso.report.tables.cluster_details import ClusterDetails
+from aclasso.report.text.wording import words_for
 from aclasso.stages.results import Tuned
 from aclasso.stages.stability_result import Stability
 from aclasso.support.arrays import Array

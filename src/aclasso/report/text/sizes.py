@@ -7,9 +7,9 @@ import numpy as np
 
 from aclasso.findings.result import Findings
 from aclasso.findings.scale import Scale
-from aclasso.report.checks import scale_name
-from aclasso.report.page import number
-from aclasso.report.wording import Words
+from aclasso.report.pages.page import number
+from aclasso.report.text.checks import scale_name
+from aclasso.report.text.wording import Words
 from aclasso.samples.data import Data
 from aclasso.support.arrays import Array
 from aclasso.support.names import count

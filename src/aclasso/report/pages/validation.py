@@ -8,11 +8,12 @@ import numpy as np
 from aclasso.evaluation import calibration
 from aclasso.evaluation.validation import Validation
 from aclasso.families.estimates import UNKNOWN, Estimate
-from aclasso.report import model_plots, plots
-from aclasso.report.cohort import the_response
-from aclasso.report.measure_text import measure_rows, with_limits
-from aclasso.report.page import number, render
-from aclasso.report.wording import words_for
+from aclasso.report.pages.page import number, render
+from aclasso.report.plots import model_plots
+from aclasso.report.plots import page_figures as plots
+from aclasso.report.text.cohort import the_response
+from aclasso.report.text.measure_text import measure_rows, with_limits
+from aclasso.report.text.wording import words_for
 from aclasso.support.names import count, listing
 from aclasso.support.versions import versions
 from aclasso.tables.write import csv_text

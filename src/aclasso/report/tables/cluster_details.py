@@ -8,8 +8,8 @@ import numpy as np
 from aclasso.errors import LassoPredictsBetterWarning
 from aclasso.methods.cluster import ClusterLasso
 from aclasso.methods.fit import Fit
-from aclasso.report.advice import advice, degeneracy
-from aclasso.report.wording import words_for
+from aclasso.report.text.advice import advice, degeneracy
+from aclasso.report.text.wording import words_for
 from aclasso.samples.folds import Folds
 from aclasso.solver.sample import Sample
 from aclasso.stages.results import Selection, Tuned

@@ -9,7 +9,7 @@ from aclasso.families.base import Family
 from aclasso.families.gaussian import LogGaussian
 from aclasso.findings import prior
 from aclasso.findings.result import Findings
-from aclasso.report.wording import words_for
+from aclasso.report.text.wording import words_for
 from aclasso.samples.twins import EQUAL_RESPONSES, VALUES, Twins
 from aclasso.support.names import count, listing
 

@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 
 from aclasso.findings.result import Findings
-from aclasso.report.checks import groups_message, likely_outliers, piles_message, scale_message
-from aclasso.report.page import number
+from aclasso.report.pages.page import number
+from aclasso.report.text.checks import groups_message, likely_outliers, piles_message, scale_message
 from aclasso.samples.data import Data
 from aclasso.samples.geometry import Geometry
 from aclasso.samples.source import Source

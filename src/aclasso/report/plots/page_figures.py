@@ -11,14 +11,14 @@ from matplotlib.figure import Figure
 from aclasso.evaluation.held_out import HeldOut
 from aclasso.families.base import Family
 from aclasso.findings.subjects import subject_means
-from aclasso.report import fit_plots
 from aclasso.report.analysis import Analysis
-from aclasso.report.checks import scale_name
-from aclasso.report.fit_plots import COLOURS, short
-from aclasso.report.page import to_png
-from aclasso.report.response_plots import add_numbers_at_risk, plot_response
-from aclasso.report.spectrum import Spectrum
-from aclasso.report.wording import words_for
+from aclasso.report.pages.page import to_png
+from aclasso.report.plots import fit_plots
+from aclasso.report.plots.fit_plots import COLOURS, short
+from aclasso.report.plots.response_plots import add_numbers_at_risk, plot_response
+from aclasso.report.text.checks import scale_name
+from aclasso.report.text.spectrum import Spectrum
+from aclasso.report.text.wording import words_for
 from aclasso.support.arrays import Array
 from aclasso.support.checks import renumber
 

@@ -1,0 +1,1 @@
+"""The results for one table, as rows and columns."""
