@@ -20,8 +20,8 @@ from aclasso.samples.folds import Folds
 from aclasso.samples.splits import split_rows
 from aclasso.samples.transform_choice import suitable_transforms, with_chosen_transform
 from aclasso.solver.interface import group_lasso_path
-from aclasso.stages.settings import BayesSettings
 from aclasso.support.threads import one_blas_thread
+from aclasso.tuning.options import BayesSettings
 
 PANEL = 5
 

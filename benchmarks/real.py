@@ -34,9 +34,9 @@ from aclasso.samples.data import Data
 from aclasso.samples.folds import Folds
 from aclasso.samples.splits import split_rows
 from aclasso.stages.rival import RivalSettings
-from aclasso.stages.settings import BayesSettings
 from aclasso.support.threads import one_blas_thread
 from aclasso.tables.options import ReadOptions
+from aclasso.tuning.options import BayesSettings
 
 PLANTED_IN = ("riboflavin", "eye", "protein", "wheat", "mice", "prostate", "glucose", "cookie")
 WITH_FAULTS = ("protein", "prostate", "eye", "wheat", "body_site", "retention")

@@ -37,8 +37,8 @@ from aclasso.report.text import model_advice, verdict
 from aclasso.report.text.unusual import unusual_warning
 from aclasso.samples.data import Data
 from aclasso.samples.folds import Folds
-from aclasso.stages.settings import BayesSettings
 from aclasso.tables.options import ReadOptions
+from aclasso.tuning.options import BayesSettings
 
 REPLICATES = int(os.environ.get("REPLICATES", 30))
 Wrong = Iterator[tuple[str, bool]]  # a statement, and whether it was wrong

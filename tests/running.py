@@ -22,10 +22,10 @@ from aclasso.pipeline.record import write_record
 from aclasso.pipeline.runner import run_job
 from aclasso.pipeline.store import is_current
 from aclasso.pipeline.template import copy_template
+from aclasso.plugins.isolation import end_worker
+from aclasso.plugins.user_calls import arguments_of
 from aclasso.study.averages import Scores
 from aclasso.study.means import read_table
-from aclasso.support.isolation import end_worker
-from aclasso.support.user_calls import arguments_of
 
 ROOT, BIN = Path(__file__).parent.parent, Path(sys.executable).parent
 TINY = {"n": 40, "p": 60, "blocks": 5, "active": ["1-10"], "sigma": [2]}

@@ -8,8 +8,8 @@ from examples import blocks, same_partition
 
 from aclasso import AdaptiveClusterLasso, AdaptiveClusterLassoClassifier
 from aclasso.errors import ConvergenceWarning, InputError, LassoPredictsBetterWarning
-from aclasso.stages.settings import CHOICES
-from aclasso.stages.tuning import SamplePath
+from aclasso.tuning.grid_search import SamplePath
+from aclasso.tuning.options import CHOICES
 
 pytestmark = pytest.mark.filterwarnings("error", "ignore::aclasso.errors.LassoPredictsBetterWarning")
 X, Y = blocks()

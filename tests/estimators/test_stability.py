@@ -10,9 +10,9 @@ from aclasso.families import Binomial
 from aclasso.samples.data import Data
 from aclasso.samples.folds import Folds
 from aclasso.solver.sample import Sample
-from aclasso.stages.settings import StabilitySettings
 from aclasso.stages.stability import _first_to_enter, complementary_halves, stability
-from aclasso.stages.stability_bound import normal_tails, tail_bounds
+from aclasso.tuning.options import StabilitySettings
+from aclasso.tuning.stability_bound import normal_tails, tail_bounds
 
 X, Y = blocks(p=300, sigma=3)
 

@@ -16,7 +16,7 @@ from aclasso.report.text.wording import words_for
 from aclasso.samples.data import Data
 from aclasso.samples.folds import Folds
 from aclasso.samples.splits import split_rows
-from aclasso.stages.settings import BayesSettings
+from aclasso.tuning.options import BayesSettings
 
 pytestmark = pytest.mark.filterwarnings("error::aclasso.errors.ConvergenceWarning", "error::RuntimeWarning")
 X, RNG = blocks(n=120)[0], np.random.default_rng(0)

@@ -10,7 +10,7 @@ from aclasso.samples.data import Data
 from aclasso.samples.folds import Folds
 from aclasso.samples.splits import split_rows
 from aclasso.stages.screen import screen
-from aclasso.stages.settings import Settings
+from aclasso.tuning.options import Settings
 
 pytestmark = pytest.mark.filterwarnings("error::aclasso.errors.ConvergenceWarning")
 X, Y = blocks(p=30)

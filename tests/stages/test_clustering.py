@@ -9,14 +9,14 @@ from hypothesis import strategies as st
 from scipy.cluster.hierarchy import fcluster, linkage
 from scipy.linalg import subspace_angles
 
+from aclasso.clustering import components
+from aclasso.clustering.linkage import merges
 from aclasso.errors import InputError
 from aclasso.samples.data import Data
 from aclasso.samples.folds import Folds
-from aclasso.stages import components
 from aclasso.stages.cluster import cluster
 from aclasso.stages.expand import expand
-from aclasso.stages.linkage import merges
-from aclasso.stages.settings import Settings
+from aclasso.tuning.options import Settings
 
 
 def folds_of(X):

@@ -14,7 +14,7 @@ from aclasso.families import FAMILIES
 from aclasso.methods.baseline import Baseline
 from aclasso.samples.data import Data
 from aclasso.samples.folds import Folds
-from aclasso.stages.settings import Settings
+from aclasso.tuning.options import Settings
 
 
 def design(n=150, seed=0, blocks=12):

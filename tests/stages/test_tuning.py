@@ -14,9 +14,9 @@ from aclasso.methods.cluster import ClusterLasso
 from aclasso.samples.data import Data
 from aclasso.samples.folds import Folds
 from aclasso.samples.splits import split_rows
-from aclasso.stages.auto import choose_model
 from aclasso.stages.screen import screen
-from aclasso.stages.settings import Settings
+from aclasso.tuning.auto import choose_model
+from aclasso.tuning.options import Settings
 
 ACGL = {"cluster_model": "group", "penalty": "lasso", "tol": 1e-11}
 

@@ -27,14 +27,14 @@ def test_a_job_depends_on_what_it_imports_and_on_the_files_that_those_name(job, 
 @pytest.mark.parametrize(
     "line",
     [
-        "import aclasso.stages.linkage",
-        "import numpy, aclasso.stages.linkage as trees",
+        "import aclasso.clustering.linkage",
+        "import numpy, aclasso.clustering.linkage as trees",
         "from aclasso.stages import (\n    expand,\n    linkage,\n)",
         "from . import linkage",
         "from .linkage import merges",
         "from ..stages.linkage import *",
         "def later():\n    if True: from aclasso.stages import linkage",
-        "__import__('importlib').import_module('aclasso.stages.linkage')",
+        "__import__('importlib').import_module('aclasso.clustering.linkage')",
         "from aclasso import AdaptiveClusterLasso",
         "import aclasso\naclasso.AdaptiveClusterLasso",
     ],
@@ -45,4 +45,4 @@ def test_every_way_to_write_an_import_is_found(tmp_path, monkeypatch, line):
     with monkeypatch.context() as patch:
         patch.setattr(fingerprints, "_SOURCE", tmp_path)
         imported, _ = fingerprints._parse(new)
-    assert ROOT / "src/aclasso/stages/linkage.py" in fingerprints.sources(*imported)
+    assert ROOT / "src/aclasso/clustering/linkage.py" in fingerprints.sources(*imported)

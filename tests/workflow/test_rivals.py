@@ -12,9 +12,9 @@ from running import BIN, ROOT, TINY, Study, resolved, run
 from sklearn.linear_model import RidgeCV
 
 from aclasso.errors import InputError
+from aclasso.plugins import user_code
 from aclasso.samples.data import Data
 from aclasso.samples.splits import outer_splits, split_rows
-from aclasso.support import user_code
 
 MINE = """
 import os

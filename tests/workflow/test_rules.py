@@ -17,8 +17,9 @@ pytestmark = [pytest.mark.slow, pytest.mark.xdist_group("rules")]
 CONFIG = SMALL_STUDY | {"replicates": 2}
 ONE_CLUSTER = """
 import numpy as np
-from aclasso.stages.results import Clustering, Expansion
-from aclasso.stages.settings import Settings
+from aclasso.stages.results import Clustering
+from aclasso.stages.results import Expansion
+from aclasso.tuning.options import Settings
 
 def cluster(folds: object, settings: Settings, expansion: Expansion) -> Clustering:
     return Clustering(np.where(expansion.partner >= 0, 0, -1))

@@ -106,7 +106,7 @@ def test_fewer_replicates_are_only_summarised(study, original):
 @pytest.mark.parametrize(
     ("file", "rules"),
     [
-        ("stages/linkage.py", {"cluster": 2, "select": 2, "score": 2}),
+        ("clustering/linkage.py", {"cluster": 2, "select": 2, "score": 2}),
         ("stages/select.py", {"select": 2, "score": 2}),
         ("methods/stability.py", {}),
         ("solver/active_set.py", {"screen": 2, "expand": 2, "cluster": 2, "select": 2, "score": 4}),

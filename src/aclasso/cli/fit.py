@@ -11,10 +11,10 @@ import click
 from aclasso.analysis.outputs import OPTIONAL_TABLES, TABLES, write_outputs
 from aclasso.cli.flags import ROLE_FLAGS, SectionedCommand, declare, flags_of, say, section
 from aclasso.errors import InputError
-from aclasso.stages.settings import BayesSettings, Settings, StabilitySettings, first_rho
 from aclasso.support.options import options_from
 from aclasso.support.progress import progress
 from aclasso.tables.options import LAYOUT, ReadOptions
+from aclasso.tuning.options import BayesSettings, Settings, StabilitySettings, first_rho
 
 _COUNT = click.IntRange(min=0)
 

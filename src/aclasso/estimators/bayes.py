@@ -23,12 +23,12 @@ from aclasso.report.text.checks import caveat_sentences, covariate_gaps_message,
 from aclasso.report.text.wording import words_for
 from aclasso.samples.data import Data
 from aclasso.stages.results import Selection
-from aclasso.stages.settings import BayesSettings
 from aclasso.support.arrays import Array
 from aclasso.support.checks import as_floats, is_count
 from aclasso.support.options import options_from
 from aclasso.support.progress import progress
 from aclasso.support.threads import one_blas_thread
+from aclasso.tuning.options import BayesSettings
 
 _LARGEST_PANEL = 50
 OPTIONS = """

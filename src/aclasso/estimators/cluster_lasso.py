@@ -11,9 +11,9 @@ from aclasso.estimators.linear import Classifier, LinearSelector, Regressor
 from aclasso.methods.cluster import ClusterLasso
 from aclasso.report.tables.cluster_details import ClusterDetails
 from aclasso.samples.data import Data
-from aclasso.stages.settings import Settings
 from aclasso.support.options import options_from
 from aclasso.support.threads import one_blas_thread
+from aclasso.tuning.options import Settings
 
 OPTIONS = """
 

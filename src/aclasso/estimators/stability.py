@@ -13,13 +13,13 @@ from aclasso.families.base import Family
 from aclasso.families.observed import Observed
 from aclasso.families.reading import family_named
 from aclasso.samples.folds import Folds
-from aclasso.stages.settings import StabilitySettings
 from aclasso.stages.stability import TOL, stability
-from aclasso.stages.stability_bound import threshold_for
-from aclasso.stages.stability_result import Stability
 from aclasso.support.arrays import Array
 from aclasso.support.checks import as_codes, require_between
 from aclasso.support.threads import one_blas_thread
+from aclasso.tuning.options import StabilitySettings
+from aclasso.tuning.stability_bound import threshold_for
+from aclasso.tuning.stability_result import Stability
 
 
 class ClusterStabilitySelection(Selector):

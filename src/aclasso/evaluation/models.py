@@ -15,8 +15,8 @@ from aclasso.methods.fit import Fit
 from aclasso.methods.panel import PanelFits
 from aclasso.samples.folds import Folds
 from aclasso.stages.panel import Panels, Reproduction
-from aclasso.stages.settings import USUAL_PANELS
 from aclasso.support.arrays import in_use
+from aclasso.tuning.options import USUAL_PANELS
 
 NEARLY_AS_GOOD = 1.0  # standard errors of the difference
 _CARRIES = 0.95  # without outer folds: the share of the full model's predictions that the panel must reach

@@ -9,7 +9,7 @@ from aclasso.methods.base import Method, Stage
 from aclasso.methods.fit import Fit, LinearModel
 from aclasso.stages.results import Screening
 from aclasso.stages.screen import screen
-from aclasso.stages.settings import Settings
+from aclasso.tuning.options import Settings
 
 _OPTIONS = ("screen", "rule", "screen_alpha", "l1_ratio", "tol", "max_iter")
 RULES_IN_WORDS = {

@@ -13,9 +13,9 @@ from aclasso.methods.fit import Fit, LinearModel
 from aclasso.samples.folds import Folds
 from aclasso.stages.associate import associate
 from aclasso.stages.panel import panel
-from aclasso.stages.settings import USUAL_PANELS, BayesSettings, PanelSettings, Settings
 from aclasso.stages.weigh import weigh
 from aclasso.support.arrays import Array, in_use
+from aclasso.tuning.options import USUAL_PANELS, BayesSettings, PanelSettings, Settings
 
 
 @dataclass(frozen=True)

@@ -10,7 +10,7 @@ from aclasso.stages.cluster import cluster
 from aclasso.stages.expand import expand
 from aclasso.stages.results import Selection
 from aclasso.stages.select import select
-from aclasso.stages.settings import Settings, first_rho
+from aclasso.tuning.options import Settings, first_rho
 
 _SCREENS = {
     "lasso": "Lasso screen",

@@ -9,12 +9,12 @@ from aclasso.errors import InputError
 from aclasso.methods.base import Method, Stage
 from aclasso.methods.cluster import ClusterLasso, join_stages
 from aclasso.methods.fit import Fit, by_size
+from aclasso.plugins.user_calls import check_arguments, require_all_used
+from aclasso.plugins.user_code import versions_behind
 from aclasso.stages import own
 from aclasso.stages.results import Selection
-from aclasso.stages.settings import Settings
 from aclasso.support.checks import require_between
-from aclasso.support.user_calls import check_arguments, require_all_used
-from aclasso.support.user_code import versions_behind
+from aclasso.tuning.options import Settings
 
 OWN_KEYS = ("expand", "cluster", "select", "params", "files", "timeout")
 _IN_WORDS = {

@@ -10,13 +10,13 @@ from typing import Any
 from aclasso.errors import InputError
 from aclasso.methods.base import Method, Stage
 from aclasso.methods.fit import Fit, LinearModel, by_size
-from aclasso.stages.estimator_call import build
+from aclasso.plugins.environments import packages_in
+from aclasso.plugins.estimator_call import build
+from aclasso.plugins.rival_script import command
+from aclasso.plugins.rival_task import RivalSettings
+from aclasso.plugins.user_code import load, own_files, split_path, versions_behind, versions_of_script
 from aclasso.stages.rival import Answer, rival
-from aclasso.stages.rival_script import command
-from aclasso.stages.rival_task import RivalSettings
-from aclasso.support.environments import packages_in
 from aclasso.support.files import checksum
-from aclasso.support.user_code import load, own_files, split_path, versions_behind, versions_of_script
 
 
 class Rival(Method):

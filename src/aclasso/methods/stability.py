@@ -6,10 +6,10 @@ import numpy as np
 
 from aclasso.methods.base import Method, Stage
 from aclasso.methods.fit import Fit, LinearModel
-from aclasso.stages.settings import StabilitySettings
 from aclasso.stages.stability import TOL, stability
-from aclasso.stages.stability_result import Stability
 from aclasso.support.arrays import Array
+from aclasso.tuning.options import StabilitySettings
+from aclasso.tuning.stability_result import Stability
 
 
 class StabilitySelection(Method):

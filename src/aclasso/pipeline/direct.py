@@ -6,7 +6,7 @@ from aclasso.pipeline.fingerprints import usual_module
 from aclasso.pipeline.jobs.job import Job
 from aclasso.pipeline.runner import entry_point
 from aclasso.pipeline.steps import Step
-from aclasso.support import environments
+from aclasso.plugins import environments
 
 
 def job_of(step: Step, batch: str, folder: Path, lets_errors_out: bool = False) -> Job:

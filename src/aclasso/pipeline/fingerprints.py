@@ -13,8 +13,8 @@ from pathlib import Path
 from typing import Any
 
 import aclasso
+from aclasso.plugins.user_code import own_files
 from aclasso.support.files import checksum
-from aclasso.support.user_code import own_files
 
 _SOURCE = Path(aclasso.__file__).parent.parent
 # These hold messages and machinery. What the last two decide reaches a job through its settings and inputs.

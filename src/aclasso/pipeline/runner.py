@@ -91,7 +91,7 @@ def _run(arguments: argparse.Namespace, feed: str) -> None:
 
 def entry_point(rule: str, name: str) -> Callable[[Any], None]:
     """The module's `run`, or else its function that is named after the module or the rule."""
-    from aclasso.support.user_code import load_module
+    from aclasso.plugins.user_code import load_module
 
     module = load_module(name)
     if hasattr(module, "run"):

@@ -29,7 +29,7 @@ from aclasso.pipeline.queue_limit import make_sbatch_patient
 from aclasso.pipeline.record import dataset_warnings, write_record
 from aclasso.pipeline.riboflavin import fetch_if_wanted
 from aclasso.pipeline.submissions import Submissions
-from aclasso.support import environments
+from aclasso.plugins import environments
 
 WORKFLOW_VERSION = 2  # of what the Snakefiles ask of this package
 _SESSIONS: dict[tuple[int, Path], "Session"] = {}

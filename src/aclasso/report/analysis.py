@@ -26,8 +26,8 @@ from aclasso.report.text.spectrum import Spectrum
 from aclasso.report.text.wording import words_for
 from aclasso.samples.folds import Folds
 from aclasso.samples.source import Source
-from aclasso.stages.stability_result import Stability
 from aclasso.support.names import count
+from aclasso.tuning.stability_result import Stability
 
 
 class Analysis:

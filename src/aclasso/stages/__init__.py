@@ -1,1 +1,1 @@
-"""The method, one stage per file: `screen`, `expand`, `cluster`, `select`. `results` holds what they return."""
+"""The stages of the methods, with one file for each rule. `results` holds what they hand on to each other."""

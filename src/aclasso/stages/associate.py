@@ -11,8 +11,8 @@ from aclasso.findings.result import Findings
 from aclasso.findings.rows import merged
 from aclasso.findings.scale import Scale
 from aclasso.samples.folds import Folds
-from aclasso.stages.settings import BayesSettings
 from aclasso.support.arrays import Array, chunks
+from aclasso.tuning.options import BayesSettings
 
 _CELLS = 2**18
 

@@ -2,13 +2,13 @@
 
 import numpy as np
 
+from aclasso.clustering.linkage import cut_tree, merges
 from aclasso.errors import InputError
 from aclasso.samples.folds import Folds
-from aclasso.stages.linkage import cut_tree, merges
 from aclasso.stages.results import Clustering, Expansion
-from aclasso.stages.settings import Settings, first_rho
 from aclasso.support.arrays import Array
 from aclasso.support.checks import renumber
+from aclasso.tuning.options import Settings, first_rho
 
 _TREE_IS_CHEAP = 2000
 
@@ -30,7 +30,7 @@ def cluster(folds: Folds, settings: Settings, expansion: Expansion | None = None
         elif expansion is not None and settings.linkage == "leader":
             found = expansion.partner[index, kept]
         elif expansion is not None and by_rho and len(kept) > _TREE_IS_CHEAP:
-            from aclasso.stages.components import average_clusters
+            from aclasso.clustering.components import average_clusters
 
             found = average_clusters(sample.design, kept, rho)
         else:

@@ -10,9 +10,10 @@ import numpy as np
 
 from aclasso.samples.folds import Folds
 from aclasso.solver.sample import Sample
-from aclasso.stages.results import Expansion, Screening, whole_clusters
-from aclasso.stages.settings import Settings, first_rho
+from aclasso.stages.results import Expansion, Screening
 from aclasso.support.arrays import Array, chunks
+from aclasso.tuning.options import Settings, first_rho
+from aclasso.tuning.tuned import whole_clusters
 
 _PRODUCT_CELLS = 2**24
 _RUNGS = (0.9, 0.99, 0.999, 0.9999, 0.99999, 0.999999)

@@ -12,13 +12,14 @@ import numpy as np
 
 from aclasso.errors import RivalError
 from aclasso.families.fitting import best_intercept
+from aclasso.plugins.rival_estimator import for_estimators
+from aclasso.plugins.user_calls import call, described
 from aclasso.samples.folds import Folds
-from aclasso.stages.results import Clustering, Expansion, Screening, Selection, Tuned
-from aclasso.stages.rival_estimator import for_estimators
-from aclasso.stages.settings import first_rho
+from aclasso.stages.results import Clustering, Expansion, Screening, Selection
 from aclasso.support.arrays import Array, in_use
 from aclasso.support.checks import renumber
-from aclasso.support.user_calls import call, described
+from aclasso.tuning.options import first_rho
+from aclasso.tuning.tuned import Tuned
 
 OFFERED = {
     "screen": ("X", "y", "X_val", "y_val"),

@@ -17,8 +17,8 @@ from aclasso.samples.copies import sorted_rows
 from aclasso.samples.folds import Folds
 from aclasso.samples.imputation import column_means
 from aclasso.solver.sample import Fits
-from aclasso.stages.settings import PanelSettings
 from aclasso.support.arrays import Array
+from aclasso.tuning.options import PanelSettings
 
 _MOST_ROWS, _MOST_CANDIDATES = 2000, 2000
 _NOTHING_LEFT = 1e-10

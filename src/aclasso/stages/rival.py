@@ -11,14 +11,14 @@ import numpy as np
 
 from aclasso.errors import RivalError
 from aclasso.families.base import Family
+from aclasso.plugins.isolation import isolated
+from aclasso.plugins.rival_estimator import run_estimator
+from aclasso.plugins.rival_script import run_script
+from aclasso.plugins.rival_task import Reply, RivalSettings, Task
 from aclasso.samples.data import Data
 from aclasso.samples.folds import Folds
 from aclasso.samples.splits import Split
-from aclasso.stages.rival_estimator import run_estimator
-from aclasso.stages.rival_script import run_script
-from aclasso.stages.rival_task import Reply, RivalSettings, Task
 from aclasso.support.arrays import Array, in_use
-from aclasso.support.isolation import isolated
 from aclasso.support.sparse import dense, stack_rows
 
 _LEAST_MEAN = 1e-6  # a probability or a rate of 0 would make the error infinite

@@ -9,11 +9,11 @@ from aclasso.solver.blocks import singletons
 from aclasso.solver.design import Stored
 from aclasso.solver.path import PathSolver, Segment
 from aclasso.solver.sample import Fits, Sample
-from aclasso.stages.ebic import choose_by_ebic
 from aclasso.stages.results import Screening
-from aclasso.stages.settings import Settings
-from aclasso.stages.tuning import SamplePath, tune
 from aclasso.support.arrays import Array, in_use
+from aclasso.tuning.ebic import choose_by_ebic
+from aclasso.tuning.grid_search import SamplePath, tune
+from aclasso.tuning.options import Settings
 
 
 def screen(folds: Folds, settings: Settings) -> Screening:

@@ -9,12 +9,13 @@ from aclasso.solver.blocks import Blocks, representatives, rotate, singletons
 from aclasso.solver.path import PathSolver
 from aclasso.solver.sample import Fits, Sample
 from aclasso.solver.variants import PackageSolver, SquareRootSolver
-from aclasso.stages.auto import are_distinct, candidates, choose_model
-from aclasso.stages.ebic import choose_by_ebic
-from aclasso.stages.results import Clustering, Selection, Tuned, whole_clusters
-from aclasso.stages.settings import Settings
-from aclasso.stages.tuning import SamplePath, Solver, tune
+from aclasso.stages.results import Clustering, Selection
 from aclasso.support.arrays import Array, in_use
+from aclasso.tuning.auto import are_distinct, candidates, choose_model
+from aclasso.tuning.ebic import choose_by_ebic
+from aclasso.tuning.grid_search import SamplePath, Solver, tune
+from aclasso.tuning.options import Settings
+from aclasso.tuning.tuned import Tuned, whole_clusters
 
 
 def select(folds: Folds, settings: Settings, clustering: Clustering) -> Selection:

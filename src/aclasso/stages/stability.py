@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 
+from aclasso.clustering.components import average_clusters
 from aclasso.errors import InputError
 from aclasso.samples.data import Data
 from aclasso.samples.folds import Folds
@@ -15,13 +16,12 @@ from aclasso.samples.splits import units
 from aclasso.solver.blocks import representatives
 from aclasso.solver.path import PathSolver, require_overlap
 from aclasso.solver.sample import Fits, Sample
-from aclasso.stages.components import average_clusters
-from aclasso.stages.settings import StabilitySettings
-from aclasso.stages.stability_bound import clusters_to_keep, threshold_for
-from aclasso.stages.stability_result import Stability
-from aclasso.stages.tuning import SamplePath
 from aclasso.support.arrays import Array
 from aclasso.support.checks import renumber
+from aclasso.tuning.grid_search import SamplePath
+from aclasso.tuning.options import StabilitySettings
+from aclasso.tuning.stability_bound import clusters_to_keep, threshold_for
+from aclasso.tuning.stability_result import Stability
 
 TOL = 1e-6
 _GRID = np.split(0.75 ** np.arange(1, 25), [5, 8, 11, 16])  # down to a thousandth of the largest alpha

@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from aclasso.clustering.components import average_clusters
 from aclasso.findings import prior
 from aclasso.findings.basis import require_room
 from aclasso.findings.columns import whole_labels
@@ -13,11 +14,10 @@ from aclasso.findings.result import Findings
 from aclasso.findings.rows import Rows
 from aclasso.findings.summary import summarise
 from aclasso.samples.folds import Folds
-from aclasso.stages.components import average_clusters
 from aclasso.stages.results import Expansion, Selection
-from aclasso.stages.settings import BayesSettings, first_rho
 from aclasso.support.arrays import Array
 from aclasso.support.checks import renumber
+from aclasso.tuning.options import BayesSettings, first_rho
 
 
 def weigh(folds: Folds, settings: BayesSettings, selection: Selection, expansion: Expansion | None = None) -> Findings:

@@ -7,10 +7,10 @@ import numpy as np
 
 from aclasso.errors import InputError
 from aclasso.families import FAMILIES
+from aclasso.plugins.user_code import load
 from aclasso.study.designs import TEST_ROWS, Options, stream
 from aclasso.support.arrays import Array
 from aclasso.support.checks import as_codes, as_floats, as_vector, require_finite
-from aclasso.support.user_code import load
 
 
 def _call(options: Options, sigma: float, rng: Any) -> tuple[Any, dict[str, Any]]:

@@ -9,12 +9,12 @@ import numpy as np
 
 from aclasso.errors import RivalError
 from aclasso.methods.fit import Fit
+from aclasso.plugins.rival_estimator import for_estimators
+from aclasso.plugins.user_calls import arguments_of, call, described
 from aclasso.samples.data import Data
-from aclasso.stages.rival_estimator import for_estimators
 from aclasso.study.measures import MEASURE_FAILED
 from aclasso.study.presets import Config
 from aclasso.study.scoring import Replicate, Score
-from aclasso.support.user_calls import arguments_of, call, described
 
 OFFERED = ("coef", "selected", "labels", "true_coef", "blocks", "X", "y")
 

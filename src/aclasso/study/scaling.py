@@ -7,11 +7,11 @@ import numpy as np
 from aclasso.methods.cluster import ClusterLasso
 from aclasso.samples.data import Data
 from aclasso.samples.folds import Folds
-from aclasso.stages.settings import Settings
 from aclasso.study.designs import draw_design
 from aclasso.study.presets import presets
 from aclasso.study.simulate import active_columns, draw_response
 from aclasso.support.clock import working_time
+from aclasso.tuning.options import Settings
 
 _N, _SIGMA = 100, 3
 

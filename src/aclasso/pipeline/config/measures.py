@@ -2,11 +2,11 @@
 
 from aclasso.errors import InputError
 from aclasso.pipeline.config.checks import Schema, blaming, require_file, require_known
+from aclasso.plugins.user_calls import check_arguments, require_all_used
+from aclasso.plugins.user_code import versions_behind
 from aclasso.study.measures import MEASURES, OTHER_COLUMNS, measure_names
 from aclasso.study.own_measures import OFFERED
 from aclasso.study.presets import Config
-from aclasso.support.user_calls import check_arguments, require_all_used
-from aclasso.support.user_code import versions_behind
 
 
 def resolve_measures(config: Config, schema: Schema) -> Config:

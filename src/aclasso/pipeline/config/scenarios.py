@@ -9,12 +9,12 @@ from aclasso.families import FAMILIES
 from aclasso.pipeline.config.checks import Schema, blaming, inherit, require_file, require_known
 from aclasso.pipeline.config.sweeps import MOST_SETTINGS, require_few_enough, split_sweep
 from aclasso.pipeline.config.values import READ_KEYS, as_mapping
+from aclasso.plugins.user_code import versions_behind
 from aclasso.study.faults import check_faults
 from aclasso.study.generated import check_generator
 from aclasso.study.grid import Setting, at_levels, is_plain, levels_text, settings_of
 from aclasso.study.presets import Config, presets
 from aclasso.study.simulate import active_columns
-from aclasso.support.user_code import versions_behind
 from aclasso.tables.options import ReadOptions
 
 _LISTS = ("blocks", "active", "coefficients", "faults", "files")

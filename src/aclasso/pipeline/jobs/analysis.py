@@ -17,8 +17,8 @@ from aclasso.pipeline.jobs.job import Job
 from aclasso.pipeline.store import Outcome, load
 from aclasso.report.analysis import Analysis
 from aclasso.samples.source import Source
-from aclasso.stages.settings import StabilitySettings
 from aclasso.tables.write import csv_text
+from aclasso.tuning.options import StabilitySettings
 
 _COMPARISON = ["dataset", "method", "error", "standard_error", "misclassified", "n_selected", "converged", "failure"]
 _FOLDS = ["method", "fold", "weight", "error", "null_error", "misclassified", "n_selected", "converged", "repeat"]

@@ -3,10 +3,10 @@ from dataclasses import asdict, fields
 import numpy as np
 import pandas as pd
 
+from aclasso.clustering.components import average_clusters
 from aclasso.pipeline.jobs.job import Job
 from aclasso.pipeline.store import read_arrays
 from aclasso.solver.sample import Sample
-from aclasso.stages.components import average_clusters
 from aclasso.study.conditions import Conditions, design_conditions
 from aclasso.study.designs import block_labels, draw_design
 from aclasso.tables.write import write_csv

@@ -10,7 +10,7 @@ import numpy as np
 from aclasso.pipeline.jobs.inputs import Inputs
 from aclasso.pipeline.jobs.job import Job
 from aclasso.solver.sample import Fits
-from aclasso.stages.results import Tuned
+from aclasso.tuning.tuned import Tuned
 
 
 def run_stage(job: Job, stage: Callable[..., Any]) -> None:

@@ -9,9 +9,9 @@ from matplotlib.ticker import LogLocator, NullLocator
 
 from aclasso.report.tables.cluster_details import ClusterDetails
 from aclasso.report.text.wording import words_for
-from aclasso.stages.results import Tuned
-from aclasso.stages.stability_result import Stability
 from aclasso.support.arrays import Array
+from aclasso.tuning.stability_result import Stability
+from aclasso.tuning.tuned import Tuned
 
 # Okabe and Ito's colours, which stay distinct under colour blindness.
 COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000")

@@ -12,9 +12,10 @@ from aclasso.report.text.advice import advice, degeneracy
 from aclasso.report.text.wording import words_for
 from aclasso.samples.folds import Folds
 from aclasso.solver.sample import Sample
-from aclasso.stages.results import Selection, Tuned
-from aclasso.stages.settings import first_rho
+from aclasso.stages.results import Selection
 from aclasso.support.arrays import Array
+from aclasso.tuning.options import first_rho
+from aclasso.tuning.tuned import Tuned
 
 _MOST_MAPPED = 240
 

@@ -4,9 +4,10 @@ import numpy as np
 
 from aclasso.samples.data import Data
 from aclasso.samples.folds import Folds
-from aclasso.stages.auto import clearly_better
-from aclasso.stages.results import Selection, Tuned
-from aclasso.stages.settings import Settings
+from aclasso.stages.results import Selection
+from aclasso.tuning.auto import clearly_better
+from aclasso.tuning.options import Settings
+from aclasso.tuning.tuned import Tuned
 
 
 def advice(folds: Folds, settings: Settings, selection: Selection, lasso: Tuned) -> str | None:

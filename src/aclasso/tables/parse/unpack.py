@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import Any, TypeVar
 
 from aclasso.errors import InputError, suggest
-from aclasso.support.isolation import apart
+from aclasso.support.forking import apart
 from aclasso.tables.parse.limits import check_size
 
 _CHUNK = 2**25

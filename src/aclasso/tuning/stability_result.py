@@ -5,8 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from aclasso.stages.stability_bound import false_bound
 from aclasso.support.arrays import Array
+from aclasso.tuning.stability_bound import false_bound
 
 
 @dataclass(frozen=True)

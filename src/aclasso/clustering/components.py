@@ -7,8 +7,8 @@ with few edges, such as a chain of neighbours, is clustered along its edges.
 
 import numpy as np
 
+from aclasso.clustering.linkage import cut_tree, merges
 from aclasso.solver.design import Design
-from aclasso.stages.linkage import cut_tree, merges
 from aclasso.support.arrays import Array, chunks
 from aclasso.support.memory import require_memory
 

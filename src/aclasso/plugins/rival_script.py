@@ -8,11 +8,11 @@ from typing import Any
 import numpy as np
 
 from aclasso.errors import RivalError
+from aclasso.plugins.environments import run_command
+from aclasso.plugins.rival_task import Reply, RivalSettings, Task
 from aclasso.samples.data import Data
-from aclasso.stages.rival_task import Reply, RivalSettings, Task
 from aclasso.support.arrays import Array
 from aclasso.support.clock import start_up
-from aclasso.support.environments import run_command
 from aclasso.tables.write import csv_text
 
 _INTERPRETERS = {".r": ["Rscript"], ".py": [sys.executable], ".jl": ["julia"], ".sh": ["sh"]}

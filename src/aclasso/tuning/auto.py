@@ -12,9 +12,9 @@ import numpy as np
 from aclasso.families.base import Family
 from aclasso.samples.folds import Folds
 from aclasso.solver.blocks import Blocks
-from aclasso.stages.results import Tuned
-from aclasso.stages.settings import Settings
 from aclasso.support.arrays import chunks
+from aclasso.tuning.options import Settings
+from aclasso.tuning.tuned import Tuned
 
 _ENTANGLED = 0.5  # a correlation between two representatives
 _STANDARD_ERRORS = 1.75

@@ -8,12 +8,12 @@ from typing import Any
 import numpy as np
 
 from aclasso.families.base import Family
-from aclasso.stages import estimator_call
-from aclasso.stages.rival_task import Reply, RivalSettings, Task
+from aclasso.plugins import estimator_call
+from aclasso.plugins.environments import run_command
+from aclasso.plugins.rival_task import Reply, RivalSettings, Task
+from aclasso.plugins.user_code import load, split_path
 from aclasso.support.arrays import Array
 from aclasso.support.clock import start_up
-from aclasso.support.environments import run_command
-from aclasso.support.user_code import load, split_path
 
 
 def run_estimator(settings: RivalSettings, task: Task) -> Reply:

@@ -1,21 +1,17 @@
-"""Calling code that may crash, in a process of its own."""
+"""Calling a user's code, which may crash, in a process of its own."""
 
-import faulthandler
 import multiprocessing
 import os
-import pickle
-import signal
 import sys
 import traceback
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, redirect_stderr, redirect_stdout, suppress
 from io import StringIO
-from typing import Any, TypeVar
+from typing import Any
 
-from aclasso.errors import InputError, RivalError
+from aclasso.errors import RivalError
 from aclasso.support.clock import count_as_work, working_time
 
-Result = TypeVar("Result")
 _MOST_PRINTED = 10_000  # characters of one call that reach the log
 _is_switched_off = False
 _workers: list[tuple[Any, Any]] = []  # at most one, which serves all calls unless it dies
@@ -94,47 +90,3 @@ def _serve(connection: Any, other_end: Any) -> None:
 
 def _cpu_seconds() -> float:
     return working_time() + os.times().children_user + os.times().children_system
-
-
-def apart(work: Callable[[], Result], cpu_seconds: int) -> Result:
-    """The result of a forked process that ends with the work. Its crash is a ChildProcessError here."""
-    if not hasattr(os, "fork"):
-        return work()
-    ours, theirs = os.pipe()
-    if not (child := os.fork()):
-        try:
-            os.close(ours)
-            _send_outcome(work, cpu_seconds, theirs)
-        finally:
-            os._exit(0)
-    os.close(theirs)
-    try:
-        with os.fdopen(ours, "rb") as pipe:
-            result, failure = pickle.load(pipe)  # from our own child, and never from a file
-    except (EOFError, pickle.UnpicklingError):
-        raise ChildProcessError("the library that reads it crashed, or never came to an end") from None
-    finally:
-        os.kill(child, signal.SIGKILL)
-        os.waitpid(child, 0)
-    if failure is not None:
-        raise failure
-    return result
-
-
-def _send_outcome(work: Callable[[], Any], cpu_seconds: int, descriptor: int) -> None:
-    import resource
-
-    faulthandler.disable()
-    os.dup2(os.open(os.devnull, os.O_WRONLY), 2)  # a library's last words would pass for a traceback
-    resource.setrlimit(resource.RLIMIT_CORE, (0, 0))
-    signal.signal(signal.SIGPROF, signal.SIG_DFL)
-    signal.setitimer(signal.ITIMER_PROF, cpu_seconds)
-    outcome: tuple[Any, Exception | None]
-    try:
-        outcome = work(), None
-    except (InputError, MemoryError) as error:
-        outcome = None, error if isinstance(error, InputError) else MemoryError()
-    except BaseException as error:  # a panic in Rust is no Exception
-        outcome = None, ChildProcessError(str(error) or type(error).__name__)
-    with os.fdopen(descriptor, "wb") as pipe:
-        pickle.dump(outcome, pipe, 5)

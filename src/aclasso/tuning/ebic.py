@@ -20,9 +20,9 @@ from aclasso.solver.blocks import Blocks, representatives, singletons
 from aclasso.solver.design import Stored
 from aclasso.solver.path import PathSolver, Segment, require_overlap
 from aclasso.solver.sample import Fits
-from aclasso.stages.results import Tuned
-from aclasso.stages.tuning import CHUNK, SamplePath, alpha_grid
 from aclasso.support.arrays import Array
+from aclasso.tuning.grid_search import CHUNK, SamplePath, alpha_grid
+from aclasso.tuning.tuned import Tuned
 
 _PATIENCE = 15  # units that may enter after the best selection before the path ends
 _LARGEST = 0.5  # coefficients per row. Nearer to one, a refit fits noise as well as any signal.

@@ -13,8 +13,8 @@ from aclasso.samples.folds import Folds
 from aclasso.solver.blocks import Blocks
 from aclasso.solver.path import COSTLY_CELLS, Segment, require_overlap
 from aclasso.solver.sample import Fits, Sample
-from aclasso.stages.results import Tuned
 from aclasso.support.arrays import Array
+from aclasso.tuning.tuned import Tuned
 
 STEP = 0.93
 CHUNK, _COSTLY_CHUNK = 12, 2  # steps between two looks at the held-out error

@@ -14,8 +14,8 @@ from types import ModuleType
 from typing import Any
 
 from aclasso.errors import InputError, suggest
+from aclasso.plugins.statements import statements_behind
 from aclasso.support.files import checksum
-from aclasso.support.statements import statements_behind
 
 
 def load_module(name: str) -> ModuleType:

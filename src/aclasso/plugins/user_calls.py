@@ -8,9 +8,9 @@ from typing import Any
 import numpy as np
 
 from aclasso.errors import InputError, RivalError, suggest
+from aclasso.plugins.isolation import isolated
+from aclasso.plugins.user_code import load
 from aclasso.support.clock import start_up
-from aclasso.support.isolation import isolated
-from aclasso.support.user_code import load
 
 
 def check_arguments(path: str, offered: Collection[str], params: Collection[str]) -> dict[str, bool]:

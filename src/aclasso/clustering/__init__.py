@@ -1,0 +1,1 @@
+"""Trees of merges between columns, and the clusters that cutting them gives."""
