@@ -14,7 +14,7 @@ import numpy as np
 from real import read, tables
 
 import aclasso
-from aclasso.study.designs import prepare_matrix
+from aclasso.study.simulate.designs import prepare_matrix
 
 Row = dict[str, object]
 PLANTED_IN = ("protein", "eye", "wheat", "phenyl")

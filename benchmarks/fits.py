@@ -69,9 +69,9 @@ def bayes_against_lasso_cv(name: str, riboflavin: str) -> Row:
     from sklearn.linear_model import LassoCV
 
     from aclasso import BayesianClusterRegressor
-    from aclasso.study.designs import draw_design
-    from aclasso.study.presets import presets
-    from aclasso.study.simulate import active_columns, draw_response
+    from aclasso.study.config.presets import presets
+    from aclasso.study.simulate.designs import draw_design
+    from aclasso.study.simulate.responses import active_columns, draw_response
 
     BayesianClusterRegressor().fit(*blocks(30, 100))
     scenario = {"coefficients": None, "flip_signs": False} | presets()["scenarios"][name]

@@ -20,12 +20,12 @@ import psutil
 import yaml
 
 from aclasso.pipeline.batches import members
-from aclasso.pipeline.config import resolve
 from aclasso.pipeline.direct import run_directly
 from aclasso.pipeline.plan import Plan
 from aclasso.pipeline.store import write_arrays
 from aclasso.pipeline.template import copy_template
-from aclasso.study.measures import MEASURES
+from aclasso.study.config.resolve import resolve
+from aclasso.study.scoring.measures import MEASURES
 
 Row = dict[str, Any]
 METHODS = ["acgl", "acrl", "cgl_plain", "acl", "lasso", "elastic_net"]

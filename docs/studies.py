@@ -10,12 +10,12 @@ import pandas as pd
 from blocks import DOCS, ROOT, Blocks, markdown, measured, two_digits
 
 from aclasso.pipeline.record import read_record
-from aclasso.study.averages import Scores
-from aclasso.study.claims import claims
-from aclasso.study.grid import Grid
-from aclasso.study.means import read_table
-from aclasso.study.overview import overview
-from aclasso.study.page import conditions_table
+from aclasso.study.config.grid import Grid
+from aclasso.study.report.claims import claims
+from aclasso.study.report.overview import overview
+from aclasso.study.report.page import conditions_table
+from aclasso.study.summarise.averages import Scores
+from aclasso.study.summarise.means import read_table
 
 _THEORY = "case_studies", "recovery", "phase_diagram", "within_blocks", "between_blocks"
 FIGURES = [

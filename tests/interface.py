@@ -84,7 +84,7 @@ def config_keys():
         for name, part in ({"config": schema} | schema["$defs"]).items()
         if "properties" in part
     }
-    presets = yaml.safe_load((ROOT / "src/aclasso/study/presets.yaml").read_text())
+    presets = yaml.safe_load((ROOT / "src/aclasso/study/config/presets.yaml").read_text())
     return found | {section: list(entries) for section, entries in presets.items()}
 
 

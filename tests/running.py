@@ -12,7 +12,6 @@ from pathlib import Path
 import pandas as pd
 import yaml
 
-from aclasso.pipeline.config import resolve
 from aclasso.pipeline.fingerprints import usual_module
 from aclasso.pipeline.jobs import build_report
 from aclasso.pipeline.jobs.job import Job
@@ -24,8 +23,9 @@ from aclasso.pipeline.store import is_current
 from aclasso.pipeline.template import copy_template
 from aclasso.plugins.isolation import end_worker
 from aclasso.plugins.user_calls import arguments_of
-from aclasso.study.averages import Scores
-from aclasso.study.means import read_table
+from aclasso.study.config.resolve import resolve
+from aclasso.study.summarise.averages import Scores
+from aclasso.study.summarise.means import read_table
 
 ROOT, BIN = Path(__file__).parent.parent, Path(sys.executable).parent
 TINY = {"n": 40, "p": 60, "blocks": 5, "active": ["1-10"], "sigma": [2]}

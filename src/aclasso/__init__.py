@@ -19,7 +19,7 @@ _HOMES = {
     "BayesianClusterRegressor": "estimators.bayes",
     "ClusterStabilitySelection": "estimators.stability",
     "SampleTransformer": "estimators.transformer",
-    "design_conditions": "study.conditions",
+    "design_conditions": "study.scoring.conditions",
     "group_lasso_path": "solver.interface",
     "load_design": "pipeline.design_files",
 }

@@ -16,7 +16,7 @@ from sklearn.metrics import confusion_matrix, r2_score
 from sklearn.pipeline import make_pipeline
 
 import aclasso as package
-from aclasso.study.example import EFFECTS
+from aclasso.study.simulate.example import EFFECTS
 
 INPUTS = ROOT / "tests/tables/inputs"
 X, _ = blocks(p=30)

@@ -6,7 +6,7 @@ import shlex
 import pandas as pd
 from running import ROOT
 
-from aclasso.study.example import EFFECTS
+from aclasso.study.simulate.example import EFFECTS
 
 
 def test_the_tutorial_gives_what_it_describes(aclasso):

@@ -8,8 +8,8 @@ from running import ROOT
 from aclasso import BayesianClusterRegressor
 from aclasso.errors import InputError
 from aclasso.findings import prior
-from aclasso.pipeline.config import resolve
 from aclasso.pipeline.plan import Plan
+from aclasso.study.config.resolve import resolve
 
 RNG = np.random.default_rng(0)
 FRAME = pd.DataFrame(RNG.standard_normal((60, 8))).add_prefix("g").assign(twin=lambda frame: frame["g2"])

@@ -9,8 +9,8 @@ from aclasso.errors import InputError
 from aclasso.pipeline.batches import members, replicate_batches
 from aclasso.pipeline.plan import Plan
 from aclasso.pipeline.resources import memory_mb, runtime_minutes
-from aclasso.study.designs import draw_design
-from aclasso.study.simulate import active_columns
+from aclasso.study.simulate.designs import draw_design
+from aclasso.study.simulate.responses import active_columns
 
 
 @pytest.mark.parametrize(

@@ -5,7 +5,7 @@ import yaml
 from running import resolved
 
 from aclasso.errors import InputError
-from aclasso.pipeline.config.text import as_typed
+from aclasso.study.config.text import as_typed
 
 
 @pytest.fixture

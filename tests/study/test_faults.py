@@ -6,7 +6,7 @@ from running import Study
 from scipy.stats import skew
 
 from aclasso.errors import InputError
-from aclasso.study.faults import check_faults, draw_with_faults
+from aclasso.study.simulate.faults import check_faults, draw_with_faults
 
 X = standardized(np.random.default_rng(0).standard_normal((300, 100)))
 COEF = np.eye(100)[3] - np.eye(100)[8]

@@ -14,7 +14,6 @@ import pytest
 from running import ROOT, SMALL_STUDY, resolved, run
 
 from aclasso.errors import InputError
-from aclasso.pipeline.config import resolve
 from aclasso.pipeline.jobs.job import Job
 from aclasso.pipeline.jobs.summary import gather
 from aclasso.pipeline.lock import lock_results
@@ -22,9 +21,10 @@ from aclasso.pipeline.plan import Plan
 from aclasso.pipeline.record import read_record
 from aclasso.pipeline.store import load
 from aclasso.stages.results import Selection
-from aclasso.study.means import trouble
-from aclasso.study.paper_tables import table_files
-from aclasso.study.scoring import Score
+from aclasso.study.config.resolve import resolve
+from aclasso.study.report.paper_tables import table_files
+from aclasso.study.scoring.score import Score
+from aclasso.study.summarise.means import trouble
 from aclasso.support.files import write_together
 
 STORED = Path(__file__).parent.parent / "stored"

@@ -11,12 +11,12 @@ def files_of(module):
 @pytest.mark.parametrize(
     ("job", "file"),
     [
-        ("scaling_point", "study/presets.yaml"),
+        ("scaling_point", "study/config/presets.yaml"),
         ("analysis", "report/plots/fit_plots.py"),
         ("analysis", "report/pages/fit_page.html"),
         ("analysis", "report/pages/base.html"),
-        ("build_report", "study/page.html"),
-        ("summary", "study/published.csv"),
+        ("build_report", "study/report/page.html"),
+        ("summary", "study/summarise/published.csv"),
     ],
 )
 def test_a_job_depends_on_what_it_imports_and_on_the_files_that_those_name(job, file):

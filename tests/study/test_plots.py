@@ -7,11 +7,11 @@ from running import TINY, Here, resolved
 
 from aclasso.errors import InputError
 from aclasso.pipeline.leftovers import remove_leftovers
-from aclasso.study.displays import figure_names, plots_of
-from aclasso.study.figures import study_figures
-from aclasso.study.looks import study_style
-from aclasso.study.plot_points import caption
-from aclasso.study.sweep_figures import plot_figure
+from aclasso.study.figures.looks import study_style
+from aclasso.study.figures.study_figures import study_figures
+from aclasso.study.figures.sweep_figures import plot_figure
+from aclasso.study.summarise.displays import figure_names, plots_of
+from aclasso.study.summarise.plot_points import caption
 
 SWEEP = {
     "a": {"n": [50, 200, 100], "snr": [1, 4], "placement": ["spread", "first"], "p": 20, "blocks": 5, "n_active": 5}

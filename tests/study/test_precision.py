@@ -6,7 +6,7 @@ from made_up import MadeUp, wobble
 from running import TINY, Here, resolved
 
 from aclasso.errors import InputError
-from aclasso.study.precision import replicates_needed, standard_error
+from aclasso.study.summarise.precision import replicates_needed, standard_error
 
 DRAWS = {
     "mse": (lambda rng, n: rng.normal(5, 1, n), 5, 0.05),

@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 
 from aclasso.methods.fit import Fit, LinearModel
-from aclasso.study.planted import plant
-from aclasso.study.scoring import Replicate, score_fit
-from aclasso.study.simulate import Response, draw_response
+from aclasso.study.scoring.score import Replicate, score_fit
+from aclasso.study.simulate.planted import plant
+from aclasso.study.simulate.responses import Response, draw_response
 
 TRUTH = np.array([1.0, 0, 0, 0, 0, 0])
 # It misses by 0.5 on the active column and by 2 on the intercept, and selects both members of a false block.

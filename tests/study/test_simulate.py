@@ -1,9 +1,9 @@
 import numpy as np
 import pytest
 
-from aclasso.study.designs import draw_design, prepare_matrix, variance_of
-from aclasso.study.scoring import false_clusters, tpr_curve
-from aclasso.study.simulate import draw_response
+from aclasso.study.scoring.score import false_clusters, tpr_curve
+from aclasso.study.simulate.designs import draw_design, prepare_matrix, variance_of
+from aclasso.study.simulate.responses import draw_response
 
 DESIGN = {"n": 40_000, "p": 12, "correlation": 0.8, "seed": 1, "stream": "s", "fixed": False, "factors": 3}
 RESPONSE = {

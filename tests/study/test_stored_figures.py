@@ -13,8 +13,8 @@ from made_up import MadeUp, wobble
 from pinned import assert_as_stored, marks
 from running import TINY
 
-from aclasso.study.figures import study_figures
-from aclasso.study.looks import study_style
+from aclasso.study.figures.looks import study_style
+from aclasso.study.figures.study_figures import study_figures
 
 SWEEP = {"n": [50, 200], "snr": [1, 4], "placement": ["spread", "first"], "p": 20, "blocks": 5, "n_active": 5}
 STUDIES = {

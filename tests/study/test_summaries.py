@@ -10,11 +10,11 @@ from made_up import MadeUp, wobble
 from running import TINY, run
 from scipy.stats import ttest_rel
 
-from aclasso.study import means as means_module
-from aclasso.study.averages import mean_and_error, median_and_error
-from aclasso.study.differences import differences
-from aclasso.study.displays import Subset
-from aclasso.study.table import Table, with_error
+from aclasso.study.report.differences import differences
+from aclasso.study.report.table import Table, with_error
+from aclasso.study.summarise import means as means_module
+from aclasso.study.summarise.averages import mean_and_error, median_and_error
+from aclasso.study.summarise.displays import Subset
 
 SWEEP = {"a": {"n": [30, 40, 50], "snr": [1, 4], "p": 20, "blocks": 5, "n_active": 5}}
 

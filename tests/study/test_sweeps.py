@@ -10,9 +10,9 @@ from running import ROOT, Here, resolved
 
 from aclasso.errors import InputError
 from aclasso.pipeline.plan import Plan
-from aclasso.study.designs import draw_design, variance_of
-from aclasso.study.grid import Grid, level_text
-from aclasso.study.simulate import draw_response
+from aclasso.study.config.grid import Grid, level_text
+from aclasso.study.simulate.designs import draw_design, variance_of
+from aclasso.study.simulate.responses import draw_response
 
 SMALL = {"n": 30, "p": 20, "blocks": 5, "n_active": 5, "snr": 4}
 GENERATOR = "def draw(n, rng, p=4, **others):\n    X = rng.standard_normal((n, p))\n    return X, X[:, 0], X[0] > 9\n"

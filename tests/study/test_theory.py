@@ -14,12 +14,12 @@ from sklearn.metrics import adjusted_rand_score
 from aclasso import design_conditions
 from aclasso.methods.fit import Fit, LinearModel
 from aclasso.pipeline.store import read_arrays
-from aclasso.study.claims import claims
-from aclasso.study.designs import draw_design
-from aclasso.study.figures import study_figures
-from aclasso.study.recovery import adjusted_rand_index
-from aclasso.study.scoring import Replicate, score_fit
-from aclasso.study.simulate import Response
+from aclasso.study.figures.study_figures import study_figures
+from aclasso.study.report.claims import claims
+from aclasso.study.scoring.recovery import adjusted_rand_index
+from aclasso.study.scoring.score import Replicate, score_fit
+from aclasso.study.simulate.designs import draw_design
+from aclasso.study.simulate.responses import Response
 
 
 def mask(*columns):

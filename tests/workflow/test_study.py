@@ -110,7 +110,7 @@ def test_fewer_replicates_are_only_summarised(study, original):
         ("stages/select.py", {"select": 2, "score": 2}),
         ("methods/stability.py", {}),
         ("solver/active_set.py", {"screen": 2, "expand": 2, "cluster": 2, "select": 2, "score": 4}),
-        ("study/figures.py", {}),
+        ("study/figures/study_figures.py", {}),
     ],
 )
 @pytest.mark.slow

@@ -21,7 +21,7 @@ from aclasso.pipeline.products import DATASET_FILES, OVERVIEW_FILES, PAPER_TABLE
 from aclasso.pipeline.session import open_session
 from aclasso.pipeline.template import template_folder
 from aclasso.pipeline.wiring import ProductRule, StageRule, files_of_stages, one_of
-from aclasso.study.displays import figure_names, tables_of
+from aclasso.study.summarise.displays import figure_names, tables_of
 
 if not ROOT.is_dir():  # A module from a URL has no folder here, and the installed package has the same files.
     ROOT = template_folder()

@@ -33,7 +33,7 @@ aclasso.add_command(replay)
 @click.argument("folder", type=click.Path(path_type=Path), default="example")
 def example(folder: Path) -> None:
     """Write simulated gene expression with known signals to FOLDER, with a second cohort, and analyse it."""
-    from aclasso.study.example import EFFECTS, example_table
+    from aclasso.study.simulate.example import EFFECTS, example_table
     from aclasso.support.files import write_text
     from aclasso.tables.write import csv_text
 

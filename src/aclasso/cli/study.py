@@ -22,11 +22,11 @@ def plan(files: tuple[Path, ...], pairs: tuple[str, ...], as_json: bool) -> None
     """
     import yaml
 
-    from aclasso.pipeline.config import resolve
-    from aclasso.pipeline.config.text import read_yaml
     from aclasso.pipeline.forecast import describe_forecast, forecast
     from aclasso.pipeline.plan import Plan
     from aclasso.pipeline.template import template_folder
+    from aclasso.study.config.resolve import resolve
+    from aclasso.study.config.text import read_yaml
     from aclasso.support.threads import one_blas_thread
 
     given = {key: value for path in files for key, value in read_yaml(path).items()}

@@ -5,10 +5,10 @@ from typing import NamedTuple
 
 from aclasso.pipeline.fingerprints import fingerprint
 from aclasso.pipeline.user_files import Files, user_files, watched_files
-from aclasso.study.designs import TEST_ROWS
-from aclasso.study.grid import Setting
-from aclasso.study.presets import Config
-from aclasso.study.simulate import active_columns
+from aclasso.study.config.grid import Setting
+from aclasso.study.config.presets import Config
+from aclasso.study.simulate.designs import TEST_ROWS
+from aclasso.study.simulate.responses import active_columns
 
 _DESIGN_KEYS = {"blocks": ["blocks"], "ar1": [], "factor": ["factors"]}
 _RESPONSE_KEYS: tuple[str, ...] = ("coefficients", "flip_signs", "permute_response", "family", "placement", "snr")

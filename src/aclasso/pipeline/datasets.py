@@ -4,7 +4,7 @@ from dataclasses import replace
 from typing import Any
 
 from aclasso.methods import method_from
-from aclasso.study.presets import Config
+from aclasso.study.config.presets import Config
 
 
 def findings_method(dataset: Config) -> Any:

@@ -9,7 +9,7 @@ import numpy as np
 
 from aclasso.errors import InputError
 from aclasso.pipeline.store import read_arrays
-from aclasso.study.designs import Options, draw_design
+from aclasso.study.simulate.designs import Options, draw_design
 from aclasso.support.arrays import Array
 
 _PAPERS_CELLS = 100 * 1000

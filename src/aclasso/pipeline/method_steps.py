@@ -10,9 +10,9 @@ from aclasso.pipeline.data_steps import Source
 from aclasso.pipeline.fingerprints import fingerprint
 from aclasso.pipeline.steps import Step
 from aclasso.pipeline.user_files import Files, watched_files
-from aclasso.study.grid import Variant
-from aclasso.study.presets import Config
-from aclasso.study.scoring import CURVE_SIZE
+from aclasso.study.config.grid import Variant
+from aclasso.study.config.presets import Config
+from aclasso.study.scoring.score import CURVE_SIZE
 
 Data = dict[str, Step]  # a design and a response, or a table
 

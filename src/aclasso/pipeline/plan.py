@@ -20,10 +20,10 @@ from aclasso.pipeline.method_steps import Steps
 from aclasso.pipeline.steps import Step
 from aclasso.pipeline.store import read_arrays
 from aclasso.pipeline.user_files import file_names, user_files, watched_files
-from aclasso.study.grid import Grid, Setting, Variant
-from aclasso.study.precision import replicates_needed
-from aclasso.study.presets import Config
-from aclasso.study.score_columns import Columns, score_columns
+from aclasso.study.config.grid import Grid, Setting, Variant
+from aclasso.study.config.presets import Config
+from aclasso.study.summarise.precision import replicates_needed
+from aclasso.study.summarise.score_columns import Columns, score_columns
 
 
 @dataclass(frozen=True)

@@ -18,8 +18,8 @@ from aclasso.pipeline.plan import Plan, Run
 from aclasso.pipeline.steps import File, Step
 from aclasso.pipeline.store import is_current
 from aclasso.pipeline.user_files import Files, file_names, user_files
-from aclasso.study.displays import figure_names, tables_of
-from aclasso.study.presets import Config
+from aclasso.study.config.presets import Config
+from aclasso.study.summarise.displays import figure_names, tables_of
 
 TABLE_FORMATS = "csv", "md", "tex"
 PAPER_TABLES = "mse", "cpu", "selection"

@@ -6,7 +6,7 @@ from contextlib import chdir, contextmanager
 from pathlib import Path
 
 from aclasso.errors import InputError
-from aclasso.study.presets import Config
+from aclasso.study.config.presets import Config
 from aclasso.support.files import write_text
 from aclasso.support.versions import versions
 

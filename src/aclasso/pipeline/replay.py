@@ -19,9 +19,9 @@ from aclasso.pipeline.record import read_record
 from aclasso.pipeline.steps import Step
 from aclasso.pipeline.store import read_arrays
 from aclasso.plugins.isolation import in_this_process
-from aclasso.study.designs import block_labels
-from aclasso.study.grid import Grid, Setting, Variant, level_text
-from aclasso.study.measures import MEASURES
+from aclasso.study.config.grid import Grid, Setting, Variant, level_text
+from aclasso.study.scoring.measures import MEASURES
+from aclasso.study.simulate.designs import block_labels
 from aclasso.support.files import write_together
 from aclasso.support.names import numbered
 from aclasso.tables.write import csv_text

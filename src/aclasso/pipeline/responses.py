@@ -24,7 +24,7 @@ from aclasso.pipeline.fingerprints import (
 )
 from aclasso.pipeline.store import is_current, read_arrays
 from aclasso.pipeline.user_files import file_names, user_files
-from aclasso.study.presets import Config
+from aclasso.study.config.presets import Config
 from aclasso.support.names import make_unique
 from aclasso.tables.clean.annotations import subject_columns
 from aclasso.tables.options import ReadOptions

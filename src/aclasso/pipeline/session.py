@@ -16,8 +16,6 @@ import aclasso
 from aclasso.errors import InputError
 from aclasso.pipeline import client, server
 from aclasso.pipeline.adapter import TESTED_VERSIONS, Adapter
-from aclasso.pipeline.config import resolve
-from aclasso.pipeline.config.text import as_typed
 from aclasso.pipeline.disk import require_disk_space
 from aclasso.pipeline.freshness import Freshness
 from aclasso.pipeline.leftovers import remove_leftovers
@@ -30,6 +28,8 @@ from aclasso.pipeline.record import dataset_warnings, write_record
 from aclasso.pipeline.riboflavin import fetch_if_wanted
 from aclasso.pipeline.submissions import Submissions
 from aclasso.plugins import environments
+from aclasso.study.config.resolve import resolve
+from aclasso.study.config.text import as_typed
 
 WORKFLOW_VERSION = 2  # of what the Snakefiles ask of this package
 _SESSIONS: dict[tuple[int, Path], "Session"] = {}
@@ -232,7 +232,7 @@ class Session:
         yield now.notice
         if "build_report" in self.asked_for and now.is_current(self.products.get("build_report")):
             if self.plan.settings:
-                from aclasso.study.means import measure_trouble, read_table, trouble
+                from aclasso.study.summarise.means import measure_trouble, read_table, trouble
 
                 means = read_table(self.results / "summary/means.csv")
                 yield from (trouble(means), measure_trouble(means))

@@ -13,7 +13,7 @@ from aclasso.pipeline.batches import batch_name, members
 from aclasso.pipeline.direct import run_directly
 from aclasso.pipeline.plan import Plan
 from aclasso.pipeline.steps import Step
-from aclasso.study.grid import Setting
+from aclasso.study.config.grid import Setting
 from aclasso.support.clock import working_time
 
 _MOST_TIMED, _SECONDS = 12, 20  # settings, and the time after which no further one is begun

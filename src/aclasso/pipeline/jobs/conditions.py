@@ -7,8 +7,8 @@ from aclasso.clustering.components import average_clusters
 from aclasso.pipeline.jobs.job import Job
 from aclasso.pipeline.store import read_arrays
 from aclasso.solver.sample import Sample
-from aclasso.study.conditions import Conditions, design_conditions
-from aclasso.study.designs import block_labels, draw_design
+from aclasso.study.scoring.conditions import Conditions, design_conditions
+from aclasso.study.simulate.designs import block_labels, draw_design
 from aclasso.tables.write import write_csv
 
 _RHO = 0.7  # for the groups of a design without blocks

@@ -1,7 +1,7 @@
 from aclasso.pipeline.jobs.job import Job
 from aclasso.pipeline.jobs.summary import gather
-from aclasso.study.grid import Grid
-from aclasso.study.precision import replicates_needed
+from aclasso.study.config.grid import Grid
+from aclasso.study.summarise.precision import replicates_needed
 from aclasso.tables.write import csv_text
 
 

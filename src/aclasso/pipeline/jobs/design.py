@@ -3,7 +3,7 @@ from aclasso.pipeline.batches import members
 from aclasso.pipeline.design_files import simulated_arrays
 from aclasso.pipeline.jobs.job import Job
 from aclasso.pipeline.store import write_arrays
-from aclasso.study.generated import generate
+from aclasso.study.simulate.generated import generate
 
 
 def run(job: Job) -> None:
@@ -22,7 +22,7 @@ def run(job: Job) -> None:
 
 def _read_matrix(job: Job) -> None:
     from aclasso.pipeline.user_files import read_options
-    from aclasso.study.designs import prepare_matrix
+    from aclasso.study.simulate.designs import prepare_matrix
     from aclasso.tables.dataset import read_dataset, read_matrix
 
     path, options = str(job.input("data")), read_options(job.settings["read"], job.inputs)

@@ -1,8 +1,8 @@
 from aclasso.pipeline.jobs.job import Job
 from aclasso.pipeline.jobs.summary_inputs import read_scores
-from aclasso.study.figures import study_figures
-from aclasso.study.looks import figure_files
-from aclasso.study.means import read_table
+from aclasso.study.figures.looks import figure_files
+from aclasso.study.figures.study_figures import study_figures
+from aclasso.study.summarise.means import read_table
 
 
 def run(job: Job) -> None:

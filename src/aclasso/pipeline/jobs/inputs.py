@@ -16,7 +16,7 @@ from aclasso.samples.folds import Folds
 from aclasso.samples.outer_fold import OuterFold
 from aclasso.samples.splits import outer_splits, repeats_of, split_rows
 from aclasso.samples.twins import with_kin_together
-from aclasso.study.designs import TEST_ROWS, draw_design
+from aclasso.study.simulate.designs import TEST_ROWS, draw_design
 from aclasso.support.arrays import Array
 from aclasso.support.clock import start_up
 from aclasso.support.sparse import SparseMatrix

@@ -1,11 +1,11 @@
 from aclasso.pipeline.jobs.job import Job
 from aclasso.pipeline.jobs.summary import gather, write_summary
-from aclasso.study.averages import Scores
-from aclasso.study.figures import study_figures
-from aclasso.study.grid import Grid
-from aclasso.study.looks import figure_files
-from aclasso.study.means import read_table
-from aclasso.study.page import Results, study_page
+from aclasso.study.config.grid import Grid
+from aclasso.study.figures.looks import figure_files
+from aclasso.study.figures.study_figures import study_figures
+from aclasso.study.report.page import Results, study_page
+from aclasso.study.summarise.averages import Scores
+from aclasso.study.summarise.means import read_table
 from aclasso.support.files import write_text
 
 

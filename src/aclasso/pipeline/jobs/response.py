@@ -3,8 +3,8 @@ import numpy as np
 from aclasso.pipeline.batches import members
 from aclasso.pipeline.jobs.inputs import drawn_rows
 from aclasso.pipeline.jobs.job import Job
-from aclasso.study.designs import TEST_ROWS
-from aclasso.study.simulate import Response, draw_response
+from aclasso.study.simulate.designs import TEST_ROWS
+from aclasso.study.simulate.responses import Response, draw_response
 
 
 def run(job: Job) -> None:

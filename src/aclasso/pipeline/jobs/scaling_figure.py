@@ -3,8 +3,8 @@ import json
 import pandas as pd
 
 from aclasso.pipeline.jobs.job import Job
-from aclasso.study.looks import figure_files
-from aclasso.study.scaling_figure import scaling_figure
+from aclasso.study.figures.looks import figure_files
+from aclasso.study.figures.scaling_figure import scaling_figure
 from aclasso.tables.write import csv_text
 
 

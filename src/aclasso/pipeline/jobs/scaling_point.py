@@ -1,7 +1,7 @@
 import json
 
 from aclasso.pipeline.jobs.job import Job
-from aclasso.study.scaling import measure
+from aclasso.study.scoring.scaling import measure
 from aclasso.support.files import write_text
 
 

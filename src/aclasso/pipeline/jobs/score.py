@@ -7,9 +7,9 @@ from aclasso.pipeline.batches import members
 from aclasso.pipeline.jobs.inputs import Inputs, test_rows
 from aclasso.pipeline.jobs.job import Job
 from aclasso.pipeline.store import read_arrays
-from aclasso.study.own_measures import with_own_measures
-from aclasso.study.scoring import Replicate, Score, score_fit
-from aclasso.study.simulate import Response
+from aclasso.study.scoring.own_measures import with_own_measures
+from aclasso.study.scoring.score import Replicate, Score, score_fit
+from aclasso.study.simulate.responses import Response
 
 
 def run(job: Job) -> None:

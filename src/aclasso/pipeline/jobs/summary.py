@@ -8,10 +8,10 @@ from pyarrow.parquet import ParquetWriter
 
 from aclasso.pipeline.jobs.job import Job
 from aclasso.pipeline.store import read_arrays
-from aclasso.study.grid import Grid
-from aclasso.study.means import Summary, calibration, summarise
-from aclasso.study.paired import paired
-from aclasso.study.paper_tables import table_files
+from aclasso.study.config.grid import Grid
+from aclasso.study.report.paper_tables import table_files
+from aclasso.study.summarise.means import Summary, calibration, summarise
+from aclasso.study.summarise.paired import paired
 from aclasso.support.files import atomic, write_together
 from aclasso.tables.write import csv_text
 

@@ -1,9 +1,9 @@
 """The summary, as the jobs that draw and tabulate it read it."""
 
 from aclasso.pipeline.jobs.job import Job
-from aclasso.study.averages import Scores
-from aclasso.study.grid import Grid
-from aclasso.study.means import read_table
+from aclasso.study.config.grid import Grid
+from aclasso.study.summarise.averages import Scores
+from aclasso.study.summarise.means import read_table
 
 
 def read_scores(job: Job) -> Scores:

@@ -1,7 +1,7 @@
 from aclasso.pipeline.jobs.job import Job
 from aclasso.pipeline.jobs.summary_inputs import read_scores
-from aclasso.study.displays import tables_of
-from aclasso.study.measure_tables import measure_table_files
+from aclasso.study.report.measure_tables import measure_table_files
+from aclasso.study.summarise.displays import tables_of
 
 
 def run(job: Job) -> None:

@@ -1,0 +1,90 @@
+"""Checking one part of a config, so that a fault is reported with its key."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+import yaml
+
+from aclasso.errors import InputError, suggest
+from aclasso.study.config.presets import Config, presets
+from aclasso.study.config.values import as_mapping
+
+
+class Schema:
+    """The workflow's JSON schema. A `kind` is one of its definitions, or None for the top level."""
+
+    def __init__(self, path: Path) -> None:
+        self._root = yaml.safe_load(path.read_text())
+
+    def _rules(self, kind: str | None) -> Config:
+        return self._root["$defs"][kind] if kind else self._root
+
+    def keys(self, kind: str | None) -> list[str]:
+        return list(self._rules(kind)["properties"])
+
+    def with_defaults(self, entry: Config, kind: str | None) -> Config:
+        properties = self._rules(kind)["properties"]
+        return {key: rules["default"] for key, rules in properties.items() if "default" in rules} | entry
+
+    def completed(self, entry: Config, kind: str, place: str) -> Config:
+        self.check(entry := self.with_defaults(entry, kind), kind, place)
+        return entry
+
+    def check(self, value: Any, kind: str | None, place: str) -> None:
+        from jsonschema import Draft202012Validator
+
+        rules = self._rules(kind)
+        if "properties" in rules:
+            require_known(value, self.keys(kind), place)
+        for error in Draft202012Validator(rules | {"$defs": self._root["$defs"]}).iter_errors(value):
+            key = ".".join(map(str, [place, *error.absolute_path])).lstrip(".")
+            reason = f"{error.instance!r} is not allowed" if error.validator == "not" else error.message
+            if kind == "name":
+                reason = "a name becomes a folder, so it may hold only letters, digits and _ . + -"
+            raise InputError(f"Config key {key}: {reason}.")
+
+
+def require_known(entry: Config, known: list[str], place: str) -> None:
+    for key in entry:
+        if key not in known:
+            hint = suggest(key, known) or f" The keys here are {', '.join(known)}."
+            raise InputError(f"Config key {place}{'.' if place else ''}{key} is unknown.{hint}")
+
+
+@contextmanager
+def blaming(place: str) -> Iterator[None]:
+    try:
+        yield
+    except InputError as error:
+        raise InputError(f"Config key {place}: {error}") from None
+
+
+def inherit(name: str, written: Config, section: str, seen: tuple[str, ...] = ()) -> Config:
+    """An entry's own options, over those of what it is `like` or else of the preset with its name."""
+    known, place = presets()[section], f"{section}.{name}"
+    own = as_mapping(written.get(name), place)
+    like = own.pop("like", name)
+    if isinstance(like, list | dict):
+        raise InputError(f"Config key {place}.like cannot be swept. Write an entry for each value.")
+    if not isinstance(like, str) or (like not in known and (like not in written or (like == name and not own))):
+        hint = suggest(str(like), known) or f" The presets are {', '.join(known)}."
+        raise InputError(f"Config key {place}: {like!r} is no preset, and the config does not define it.{hint}")
+    if like == name:
+        return _changed(known.get(name, {}), own)
+    if like in seen:
+        raise InputError(f"Config key {place}.like: {name} and {like} are defined by each other.")
+    inherited = inherit(like, written, section, (*seen, name))
+    return _changed({key: value for key, value in inherited.items() if key != "figure"}, own)
+
+
+def _changed(inherited: Config, own: Config) -> Config:
+    """`active` and `n_active` say the same thing in two ways, so an entry's own replaces the other."""
+    replaced = ["active"] if "n_active" in own else ["n_active", "placement"] if "active" in own else []
+    return {key: value for key, value in inherited.items() if key not in replaced} | own
+
+
+def require_file(path: str, place: str) -> None:
+    if not Path(path).exists():
+        raise InputError(f"Config key {place}: there is no file {path!r}. Paths start from {Path.cwd()}.")

@@ -1,0 +1,74 @@
+"""The config's `plots` and `tables`. Whatever would make one of them empty is refused before any job."""
+
+from collections.abc import Iterable
+
+from aclasso.errors import InputError, suggest
+from aclasso.study.config.checks import Schema, blaming
+from aclasso.study.config.grid import Grid, level_text
+from aclasso.study.config.presets import Config
+from aclasso.study.config.values import as_mapping
+from aclasso.study.scoring.measures import CONDITIONS, measure_names
+from aclasso.study.summarise.displays import MOST_PANELS, Plot, Subset
+
+
+def resolve_displays(config: Config, schema: Schema) -> None:
+    """This changes the config in place."""
+    grid = Grid(config)
+    for name, entry in config["plots"].items():
+        place = f"plots.{name}"
+        config["plots"][name] = plot = schema.completed(as_mapping(entry, place), "plot", place)
+        for key in ("measure", "facets"):
+            plot[key] = plot[key] if isinstance(plot[key], list) else [plot[key]]
+        with blaming(place):
+            _check_plot(plot, grid)
+    for name, entry in config["tables"].items():
+        place = f"tables.{name}"
+        config["tables"][name] = table = schema.completed({"measure": name} | as_mapping(entry, place), "table", place)
+        with blaming(place):
+            _check_table(table, grid)
+
+
+def _require_among(name: str, known: Iterable[str], kind: str) -> None:
+    if name not in (known := list(known)):
+        listed = "; ".join(known[:30]) if any("," in one for one in known) else ", ".join(known[:30])
+        raise InputError(f"{name!r} is no {kind} of this study.{suggest(name, known)} There are: {listed}.")
+
+
+def _check_subset(entry: Config, grid: Grid) -> None:
+    if entry["baseline"] is not None:
+        _require_among(entry["baseline"], grid.variant_labelled, "method or variant")
+    for factor, wanted in entry["where"].items():
+        _require_among(factor, ["scenario", "method", *grid.factors], "factor")
+        entry["where"][factor] = levels = wanted if isinstance(wanted, list) else [wanted]
+        there = dict.fromkeys(level_text(grid.columns(cell).get(factor)) for cell in grid.cells)
+        for level in levels:
+            if level_text(level) not in there:
+                _require_among(level_text(level), (one for one in there if one != "none"), f"level of {factor}")
+    if not Subset(grid, entry["where"]).settings:
+        raise InputError("no setting has all that `where` asks for.")
+
+
+def _check_plot(entry: Config, grid: Grid) -> None:
+    for name in entry["measure"]:
+        _require_among(name, [*measure_names(grid.config), *CONDITIONS], "measure")
+    _check_subset(entry, grid)
+    plot = Plot.from_config(entry, grid)
+    for factor in (factors := [*plot.axes, *entry["facets"]]):
+        _require_among(factor, ["scenario", "method", *grid.factors], "factor")
+    if len(set(factors)) < len(factors):
+        raise InputError("x, y and the facets must be different factors.")
+    if not plot.settings:
+        raise InputError(f"no scenario sweeps {' and '.join(plot.axes)}. Name one with `where: {{scenario: NAME}}`.")
+    if plot.n_panels > MOST_PANELS:
+        raise InputError(
+            f"it would have {plot.n_panels} panels, and the limit is {MOST_PANELS}. Narrow it with `where`."
+        )
+
+
+def _check_table(entry: Config, grid: Grid) -> None:
+    _require_among(entry["measure"], measure_names(grid.config), "measure")
+    _check_subset(entry, grid)
+    for method, figures in entry["published"].items():
+        _require_among(method, grid.variant_labelled, "method or variant")
+        for setting in figures:
+            _require_among(setting, [*grid.config["scenarios"], *grid.setting_labelled], "scenario or setting")

@@ -1,0 +1,212 @@
+"""The cells of a factorial study: each scenario at every combination of its levels, and each method likewise.
+
+A resolved entry has the first level of every swept key in place, and all levels under `sweep`, by dotted path.
+"""
+
+import itertools
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+from aclasso.methods import method_class, method_from
+from aclasso.study.config.presets import Config
+from aclasso.study.scoring.measures import OTHER_COLUMNS, measure_names
+
+Levels = dict[str, Any]  # one level of each swept key, by its path
+_KEYS_OF_SWEEPS = {"sweep", "snr", "n_active", "placement", "between"}
+
+
+def combinations(sweep: Mapping[str, list[Any]]) -> Iterator[Levels]:
+    return (dict(zip(sweep, levels, strict=True)) for levels in itertools.product(*sweep.values()))
+
+
+def at_levels(entry: Config, levels: Levels, prefix: str = "") -> Config:
+    def one(path: str, value: Any) -> Any:
+        if path in levels:
+            return levels[path]
+        return at_levels(value, levels, f"{path}.") if isinstance(value, dict) else value
+
+    return {key: one(prefix + key, value) for key, value in entry.items()}
+
+
+def level_text(level: Any) -> str:
+    if isinstance(level, dict):
+        return "{" + ", ".join(f"{key}: {level_text(value)}" for key, value in level.items()) + "}"
+    if isinstance(level, list):
+        return "[" + ", ".join(map(level_text, level)) + "]"
+    return str(level).lower() if level is None or isinstance(level, bool) else str(level)
+
+
+def shown(factor: str) -> str:
+    return "σ" if factor == "sigma" else factor
+
+
+def levels_text(levels: Levels) -> str:
+    """As in "n = 50, snr = 1"."""
+    names = [path.rpartition(".")[2] for path in levels]
+    names = names if len(set(names)) == len(names) else list(levels)
+    return ", ".join(f"{shown(name)} = {level_text(level)}" for name, level in zip(names, levels.values(), strict=True))
+
+
+def is_plain(scenario: Config) -> bool:
+    """Whether at most σ is swept, and no key is used that is meant for sweeps, as in the paper's study."""
+    return not (_KEYS_OF_SWEEPS - ({"n_active"} if "matrix" in scenario else set())) & scenario.keys()
+
+
+@dataclass(frozen=True, eq=False)
+class Setting:
+    scenario: str
+    levels: Levels
+    options: Config  # the scenario's at these levels, so `sigma` is one number
+    is_plain: bool
+
+    @cached_property
+    def label(self) -> str:
+        return ", ".join(filter(None, [self.scenario, levels_text(self.levels)]))
+
+
+@dataclass(frozen=True, eq=False)
+class Variant:
+    method: str
+    levels: Levels
+    entry: Config  # like that of a method in which nothing is swept
+
+    @cached_property
+    def label(self) -> str:
+        return ", ".join(filter(None, [self.method, levels_text(self.levels)]))
+
+    @cached_property
+    def tuned_by(self) -> str | None:
+        """`validation` or `cv`, or None for a method that holds no rows out."""
+        holds_out = any("folds" in stage.reads for stage in method_from(self.entry).last_stage().lineage())
+        return self.entry["tuning"] if holds_out else None
+
+    def is_on_equal_terms(self, other: "Variant") -> bool:
+        """False if only one of the two is tuned on further rows, which the other never sees."""
+        return {self.tuned_by, other.tuned_by} != {"validation", "cv"}
+
+    @cached_property
+    def options(self) -> Config:
+        names = method_class(self.entry["kind"]).option_names()
+        return {key: value for key, value in self.entry["settings"].items() if key in names} | {
+            "tuning": self.entry["tuning"]
+        }
+
+
+def settings_of(name: str, scenario: Config) -> Iterator[Setting]:
+    plain, sweep = is_plain(scenario), dict(scenario.get("sweep", {}))
+    if plain or len(scenario["sigma"]) > 1:
+        sweep["sigma"] = scenario["sigma"]
+    first = {key: value for key, value in scenario.items() if key != "sweep"} | {"sigma": scenario["sigma"][0]}
+    return (Setting(name, levels, at_levels(first, levels), plain) for levels in combinations(sweep))
+
+
+def variants_of(name: str, entry: Config) -> list[Variant]:
+    return [Variant(name, one.get("levels", {}), one) for one in entry.get("variants", [entry])]
+
+
+@dataclass(frozen=True)
+class Factor:
+    """A swept key, as a column of the summaries."""
+
+    name: str
+    is_of_methods: bool
+    paths: dict[str, list[Any]]  # the keys that share this column, each with all its levels
+
+    @cached_property
+    def is_numeric(self) -> bool:
+        return all(_is_number(level) for levels in self.paths.values() for level in levels)
+
+    def is_swept_in(self, cell: Setting | Variant) -> bool:
+        return not self.paths.keys().isdisjoint(cell.levels)
+
+    def value(self, cell: Setting | Variant) -> Any:
+        """An entry that has this key and does not sweep it shows its value too. Otherwise this is None."""
+        source = cell.levels if self.is_swept_in(cell) else dict(_flattened(cell.options))
+        for path in filter(source.__contains__, self.paths):
+            if self.is_numeric:
+                return source[path] if _is_number(source[path]) else None
+            return level_text(source[path])
+        return None
+
+
+class Grid:
+    def __init__(self, config: Config) -> None:
+        self.config = config
+
+    @cached_property
+    def settings(self) -> list[Setting]:
+        return [one for name, scenario in self.config["scenarios"].items() for one in settings_of(name, scenario)]
+
+    @cached_property
+    def variants(self) -> list[Variant]:
+        return [one for name, entry in self.config["methods"].items() for one in variants_of(name, entry)]
+
+    @property
+    def cells(self) -> list[Setting | Variant]:
+        return [*self.settings, *self.variants]
+
+    @cached_property
+    def setting_labelled(self) -> dict[str, Setting]:
+        return {setting.label: setting for setting in self.settings}
+
+    @cached_property
+    def variant_labelled(self) -> dict[str, Variant]:
+        return {variant.label: variant for variant in self.variants}
+
+    @cached_property
+    def factors(self) -> dict[str, Factor]:
+        """Each is named after its key. Where that name is taken, `scenario_` or `method_` goes before it."""
+        sweeps = [
+            (section == "methods", entry.get("sweep", {}))
+            for section in ("scenarios", "methods")
+            for entry in self.config[section].values()
+        ]
+        sigmas = [sigma for scenario in self.config["scenarios"].values() for sigma in scenario["sigma"]]
+        factors = {"sigma": Factor("sigma", False, {"sigma": sigmas})}
+        measures = measure_names(self.config)
+        taken = {*OTHER_COLUMNS, *measures, *(f"{name}_sd" for name in measures)}
+
+        def is_free(name: str, path: str, is_of_methods: bool, sweep: Config) -> bool:
+            if name in taken or name not in factors:
+                return name not in taken
+            return factors[name].is_of_methods == is_of_methods and not (factors[name].paths.keys() - {path}) & set(
+                sweep
+            )
+
+        swept = [(path, *one) for one in sweeps for path in one[1]]
+        for path, is_of_methods, sweep in sorted(swept, key=lambda one: "." in one[0]):  # `params` come last
+            name = path.rpartition(".")[2]
+            while not is_free(name, path, is_of_methods, sweep):
+                name = f"{'method' if is_of_methods else 'scenario'}_{name}"
+            factors.setdefault(name, Factor(name, is_of_methods, {})).paths.setdefault(path, []).extend(sweep[path])
+        return factors
+
+    @cached_property
+    def whole_numbers(self) -> set[str]:
+        """The factors that have no fraction in any row."""
+        rows = [self.columns(cell) for cell in self.cells]
+        return {name for name in self.factors if all(isinstance(row.get(name), int | None) for row in rows)}
+
+    def columns(self, cell: Setting | Variant) -> dict[str, Any]:
+        """The cells that name a setting or a variant in a row of the summaries."""
+        is_variant = isinstance(cell, Variant)
+        name = {"method": cell.method} if isinstance(cell, Variant) else {"scenario": cell.scenario}
+        return name | {one.name: one.value(cell) for one in self.factors.values() if one.is_of_methods == is_variant}
+
+    @cached_property
+    def is_sweep(self) -> bool:
+        """Two values of σ, as in the paper, do not make a curve."""
+        return len(self.factors) > 1 or any(len(one["sigma"]) > 2 for one in self.config["scenarios"].values())
+
+
+def _is_number(value: Any) -> bool:
+    return isinstance(value, int | float) and not isinstance(value, bool)
+
+
+def _flattened(entry: Config, prefix: str = "") -> Iterator[tuple[str, Any]]:
+    for key, value in entry.items():
+        yield prefix + key, value
+        if isinstance(value, dict):
+            yield from _flattened(value, f"{prefix}{key}.")

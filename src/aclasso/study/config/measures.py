@@ -1,0 +1,36 @@
+"""The config's `measures`: a user's own columns of the scores, and the `precision` that any measure is to have."""
+
+from aclasso.errors import InputError
+from aclasso.plugins.user_calls import check_arguments, require_all_used
+from aclasso.plugins.user_code import versions_behind
+from aclasso.study.config.checks import Schema, blaming, require_file, require_known
+from aclasso.study.config.presets import Config
+from aclasso.study.scoring.measures import MEASURES, OTHER_COLUMNS, measure_names
+from aclasso.study.scoring.own_measures import OFFERED
+
+
+def resolve_measures(config: Config, schema: Schema) -> Config:
+    measures = {}
+    for name, entry in config["measures"].items():
+        place = f"measures.{name}"
+        schema.check(name, "name", place)
+        if name in OTHER_COLUMNS or name in MEASURES or name.endswith("_sd"):
+            raise InputError(f"Config key {place}: the summaries use that name for a column of their own.")
+        entry = schema.completed(entry if isinstance(entry, dict) else {"function": entry}, "measure", place)
+        for path in entry["files"]:
+            require_file(path, f"{place}.files")
+        with blaming(place):
+            asked = check_arguments(entry["function"], OFFERED, entry["params"])
+            require_all_used(entry["params"], asked, [entry["function"]])
+            measures[name] = entry | {"code": versions_behind(entry["function"])}
+    return measures
+
+
+def check_precision(config: Config) -> None:
+    known = [name for name in measure_names(config) if name != "cpu_seconds"]  # Timings differ between machines.
+    require_known(config["precision"], known, "precision")
+    if config["precision"] and not 10 <= config["replicates"] <= config["max_replicates"]:
+        raise InputError(
+            "Config key replicates: with `precision` they are the first batch, from which the total follows. There "
+            f"must be at least 10, and at most max_replicates, which is {config['max_replicates']:,}."
+        )

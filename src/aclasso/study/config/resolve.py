@@ -1,0 +1,67 @@
+"""From what a user wrote to a complete, checked config: plain data that can be stored as JSON."""
+
+from collections.abc import Mapping
+from copy import deepcopy
+from pathlib import Path
+from typing import Any
+
+from aclasso.errors import InputError
+from aclasso.study.config.checks import Schema
+from aclasso.study.config.datasets import resolve_datasets
+from aclasso.study.config.displays import resolve_displays
+from aclasso.study.config.measures import check_precision, resolve_measures
+from aclasso.study.config.methods import resolve_method
+from aclasso.study.config.presets import Config
+from aclasso.study.config.scenarios import resolve_scenarios
+from aclasso.study.config.text import read_yaml
+from aclasso.study.config.values import as_mapping, typed
+
+
+def resolve(given: Mapping[str, Any], default_file: Path, schema_file: Path) -> Config:
+    """Each top-level key of `given` replaces the default file's whole value, and is not merged into it."""
+    given = _as_recorded(given) if {"config", "versions"} <= given.keys() else given
+    defaults, schema = read_yaml(default_file), Schema(schema_file)
+    if given.get("datasets") and "scenarios" not in given:
+        defaults.pop("scenarios", None)
+    config = schema.with_defaults(typed(defaults | dict(given), "", ""), None)
+    for section in (
+        "scenarios",
+        "matrices",
+        "methods",
+        "datasets",
+        "scaling",
+        "measures",
+        "plots",
+        "tables",
+        "precision",
+    ):
+        config[section] = as_mapping(config[section], section)
+    schema.check(config, None, "")
+    config["written"] = deepcopy(config)  # It runs the same study again, whatever the default file then says.
+    for section in ("scenarios", "methods", "datasets", "plots", "tables"):
+        for name in config[section]:
+            schema.check(name, "name", f"{section}.{name}")
+
+    written = config["methods"]
+    config["methods"] = {name: resolve_method(name, written, config) for name in written}
+    config["scenarios"] = resolve_scenarios(config, schema)
+    resolve_datasets(config, written, schema)
+    config["measures"] = resolve_measures(config, schema)
+    resolve_displays(config, schema)
+    check_precision(config)
+    config["scaling"] = schema.completed(config["scaling"], "scaling", "scaling")
+    if not config["scenarios"] and not config["datasets"] and "responses" not in config:
+        raise InputError("The config has neither scenarios nor datasets, so there is nothing to run.")
+    return config
+
+
+def _as_recorded(given: Mapping[str, Any]) -> Config:
+    """The config of a `study.json`, under any keys that were given beside it."""
+    if not isinstance(given["config"], Mapping) or "written" not in given["config"]:
+        raise InputError(
+            "This study.json is from aclasso 0.3 or earlier, and cannot be run. Name the study's YAML file."
+        )
+    beside = {
+        key: value for key, value in given.items() if key not in ("format_version", "config", "modules", "versions")
+    }
+    return given["config"]["written"] | beside

@@ -1,0 +1,152 @@
+"""The config's `scenarios`."""
+
+import math
+from collections.abc import Iterator
+from typing import Any
+
+from aclasso.errors import InputError
+from aclasso.families import FAMILIES
+from aclasso.plugins.user_code import versions_behind
+from aclasso.study.config.checks import Schema, blaming, inherit, require_file, require_known
+from aclasso.study.config.grid import Setting, at_levels, is_plain, levels_text, settings_of
+from aclasso.study.config.presets import Config, presets
+from aclasso.study.config.sweeps import MOST_SETTINGS, require_few_enough, split_sweep
+from aclasso.study.config.values import READ_KEYS, as_mapping
+from aclasso.study.simulate.faults import check_faults
+from aclasso.study.simulate.generated import check_generator
+from aclasso.study.simulate.responses import active_columns
+from aclasso.tables.options import ReadOptions
+
+_LISTS = ("blocks", "active", "coefficients", "faults", "files")
+
+
+def resolve_scenarios(config: Config, schema: Schema) -> Config:
+    scenarios, n_settings = {}, 0
+    for name, entry in _on_each_matrix(config):
+        place = f"scenarios.{name}"
+        schema.check(name, "name", place)
+        kind = "generated" if "generator" in entry else "pseudo_real" if "matrix" in entry else "simulated"
+        scenarios[name] = scenario = _with_sweep(entry, kind, place, schema)
+        sweep = scenario.get("sweep", {}) | {"sigma": scenario["sigma"]}
+        n_settings = require_few_enough(sweep, n_settings, MOST_SETTINGS, "settings", place)
+        for setting in settings_of(name, scenario):
+            _check_setting(setting, place, config)
+        if "generator" in sweep:
+            scenario["code_of"] = {path: versions_behind(path) for path in sweep["generator"]}
+        elif "generator" in scenario:
+            scenario["code"] = versions_behind(scenario["generator"])
+        preset = schema.with_defaults(presets()["scenarios"].get(name, {}), kind)
+        scenario["is_preset"] = (
+            name in presets()["scenarios"]
+            and is_plain(scenario)
+            and all(scenario.get(key) == preset[key] for key in preset.keys() - {"sigma", "figure"})
+        )
+    return scenarios
+
+
+def _with_sweep(entry: Config, kind: str, place: str, schema: Schema) -> Config:
+    """The completed scenario, with each level checked by itself. `sigma` is always a list, and never in `sweep`."""
+    require_known(entry, schema.keys(kind), place)
+    if kind == "simulated":
+        if "active" in entry and "n_active" in entry:
+            raise InputError(f"Config key {place}.n_active stands in place of active. Leave one out.")
+        if "placement" in entry and "n_active" not in entry:
+            raise InputError(f"Config key {place}.placement says where the n_active columns lie, so it needs n_active.")
+    first, sweep = split_sweep(entry, place, _LISTS)
+    for key in {"active", "coefficients", "faults", "files"} & first.keys():
+        first[key] = _as_list(first[key])
+        sweep |= {key: list(map(_as_list, sweep[key]))} if key in sweep else {}
+    scenario = schema.completed(({"sigma": 1} if "snr" in first else {}) | first, kind, place)
+    for path, levels in sweep.items():
+        for level in levels[1:]:
+            schema.check(at_levels(scenario, {path: level}), kind, place)
+    scenario["sigma"] = sweep.pop("sigma", _as_list(scenario["sigma"]))
+    return scenario | ({"sweep": sweep} if sweep else {})
+
+
+def _as_list(value: Any) -> Any:
+    return value if value is None or isinstance(value, list) else [value]
+
+
+def _on_each_matrix(config: Config) -> Iterator[tuple[str, Config]]:
+    """A scenario whose matrix is `each` becomes one for each of `matrices`, whose options go over its own."""
+    for name in config["scenarios"]:
+        entry = {"figure": name} | inherit(name, config["scenarios"], "scenarios")
+        if entry.get("matrix") != "each":
+            yield name, entry
+            continue
+        if not config["matrices"]:
+            raise InputError(f"Config key matrices: {name} runs on each of them, and there are none. Name some files.")
+        for label, own in config["matrices"].items():
+            own = {"matrix": own} if isinstance(own, str) else as_mapping(own, f"matrices.{label}")
+            yield f"{name}.{label}", entry | {"matrix": label} | own
+
+
+def _check_setting(setting: Setting, place: str, config: Config) -> None:
+    """The message about a swept scenario names the levels that do not go together."""
+    try:
+        _check_options(setting.options, place, config)
+    except InputError as error:
+        if setting.is_plain or not setting.levels:
+            raise
+        raise InputError(f"{error} That is in the setting {levels_text(setting.levels)}.") from None
+
+
+def _check_options(options: Config, place: str, config: Config) -> None:
+    if not FAMILIES[options["family"]].is_measurement and (
+        options["sigma"] == 0 or options.get("permute_response") or options.get("noise") == "t3"
+    ):
+        raise InputError(f"Config key {place}.family: only gaussian can have σ = 0, a permuted response or t3 noise.")
+    if "generator" in options:
+        for path in options.get("files") or ():
+            require_file(path, f"{place}.files")
+        with blaming(f"{place}.generator"):
+            check_generator(options)
+    elif "matrix" in options:
+        _check_real(options, place)
+    else:
+        for key, reason in _impossible(options, config["folds"]):
+            raise InputError(f"Config key {place}.{key}: {reason}.")
+
+
+def _check_real(options: Config, place: str) -> None:
+    require_known(options["read"], READ_KEYS, f"{place}.read")
+    with blaming(place):
+        if not ReadOptions(**options["read"]).response and options["permute_response"]:
+            raise InputError("permute_response needs the response's name, as in 'read: {response: y}'.")
+        check_faults(options)
+        key = "planted" if options["planted"] else "n_active"
+        if options[key] > (options["top_variance"] or math.inf):
+            raise InputError(f"{key} is larger than top_variance.")
+    if options["matrix"] != "riboflavin":
+        require_file(options["matrix"], f"{place}.matrix")
+
+
+def _impossible(options: Config, folds: int) -> Iterator[tuple[str, str]]:
+    """Each key of a simulated design that cannot be as it is, with the reason."""
+    p, blocks, active = options["p"], options["blocks"], active_columns(options)
+    if "n_active" in options:
+        if len(active) > p:
+            yield "n_active", f"{len(active):,} active columns are more than p = {p:,}"
+    else:
+        has_empty_range = not all(active_columns({"active": [span]}) for span in options["active"])
+        if max(active, default=0) >= p or len(set(active)) < len(active) or has_empty_range:
+            yield (
+                "active",
+                f"it is {options['active']}, and must name distinct columns in rising ranges from 1 to p = {p}",
+            )
+        if len(active) % len(options["coefficients"] or [1]):
+            yield (
+                "coefficients",
+                f"they are repeated over the {len(active)} active columns, so their number must divide that",
+            )
+    if options["structure"] == "blocks" and (blocks if isinstance(blocks, int) else sum(blocks)) > p:
+        yield "blocks", f"the blocks have more columns than p = {p}"
+    if options["n"] < folds:
+        yield "n", f"there are fewer rows than the {folds} folds"
+    if "snr" in options and not (active and options["sigma"]):
+        yield "snr", "a signal-to-noise ratio needs an active column, and a σ above 0"
+    if options.get("between") and options["structure"] != "blocks":
+        yield "between", f"it is the correlation between blocks, and the structure {options['structure']} has none"
+    if options.get("between", 0) > options["correlation"]:
+        yield "between", f"it cannot exceed the correlation within a block, {options['correlation']}"

@@ -1,0 +1,99 @@
+"""Reading a config file as it was typed.
+
+YAML 1.1 reads `no` as false, `1:20` as 80 and `010` as 8, and lets a repeated key replace the first without a word.
+Snakemake has done all that before the workflow sees the config, so the file is read again here.
+"""
+
+import json
+from collections.abc import Iterable, Mapping
+from contextlib import suppress
+from pathlib import Path
+from typing import Any
+
+import yaml
+
+from aclasso.errors import InputError
+from aclasso.study.config.presets import Config
+
+
+class Ambiguous(str):
+    """A word that YAML would change. It stays text where a name is expected, and is `value` elsewhere."""
+
+    value: Any
+
+
+class _Loader(yaml.SafeLoader):
+    def construct_document(self, node: yaml.Node) -> Any:
+        _refuse_repeated_keys(node, set())
+        return super().construct_document(node)
+
+    def construct_word(self, node: yaml.ScalarNode) -> Any:
+        if ":" in node.value or node.tag.endswith("timestamp"):  # Nobody means a number in base 60.
+            return node.value
+        value = yaml.SafeLoader.yaml_constructors[node.tag](self, node)
+        if str(value).lower() == node.value.lower():
+            return value
+        word = Ambiguous(node.value)
+        word.value = int(word) if word.isdecimal() else value
+        return word
+
+
+for _kind in ("bool", "int", "float", "timestamp"):
+    _Loader.add_constructor(f"tag:yaml.org,2002:{_kind}", _Loader.construct_word)
+
+
+def _refuse_repeated_keys(node: yaml.Node, seen: set[int]) -> None:
+    if id(node) in seen or isinstance(node, yaml.ScalarNode):
+        return
+    seen.add(id(node))
+    if isinstance(node, yaml.MappingNode):
+        lines: dict[str, int] = {}
+        for key, _ in node.value:
+            line = key.start_mark.line + 1
+            if (name := str(key.value)) in lines and name != "<<":
+                place = f"on line {line}" if lines[name] == line else f"on lines {lines[name]} and {line}"
+                raise InputError(f"has the key {name!r} twice, {place}. Rename or remove one.")
+            lines[name] = line
+    for item in node.value:
+        _refuse_repeated_keys(item[1] if isinstance(item, tuple) else item, seen)
+
+
+def read_yaml(path: Path) -> Config:
+    try:
+        with suppress(ValueError):  # JSON may be indented by tabs, which YAML forbids.
+            if isinstance(content := json.loads(path.read_bytes(), object_pairs_hook=_without_repeats), dict):
+                return content
+        content = yaml.load(path.read_bytes(), _Loader) or {}
+    except InputError as error:
+        raise InputError(f"{path} {error}") from None
+    except (OSError, yaml.YAMLError) as error:
+        raise InputError(f"Cannot read {path}: {error}") from None
+    if not isinstance(content, dict):
+        raise InputError(f"{path} must hold keys and values, such as 'replicates: 50'.")
+    return content
+
+
+def _without_repeats(pairs: list[tuple[str, Any]]) -> Config:
+    if len(dict(pairs)) < len(pairs):
+        raise ValueError("The reader of YAML will name the lines.")
+    return dict(pairs)
+
+
+def as_typed(given: Mapping[str, Any], files: Iterable[Path]) -> Config:
+    """The config that Snakemake parsed, with each part that came from one of these files read again."""
+    for path in files:
+        typed = read_yaml(path)
+        with suppress(yaml.YAMLError, ValueError):
+            given = _replace_parts(given, yaml.safe_load(path.read_bytes()), typed)
+    return dict(given)
+
+
+def _replace_parts(given: Any, parsed: Any, typed: Any) -> Any:
+    if given == parsed:
+        return typed
+    if not (isinstance(given, Mapping) and isinstance(parsed, Mapping)):
+        return given
+    return {
+        key: _replace_parts(value, parsed[key], typed[key]) if key in parsed and key in typed else value
+        for key, value in given.items()
+    }

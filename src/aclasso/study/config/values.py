@@ -1,0 +1,88 @@
+"""A config's values as they were meant, whether they came from YAML or as text from `--config`."""
+
+import json
+import math
+import re
+from collections.abc import Mapping
+from contextlib import suppress
+from dataclasses import fields
+from pathlib import Path
+from typing import Any
+
+from aclasso.errors import InputError
+from aclasso.study.config.presets import Config
+from aclasso.study.config.text import Ambiguous
+from aclasso.support.names import make_unique
+from aclasso.tables.options import ReadOptions
+
+READ_KEYS = [field.name for field in fields(ReadOptions)]
+_PATH_KEYS = {"results", "riboflavin", "matrix", "matrices", "path", "clusters"}
+_NAME_KEYS = {"like", "method", "figure", "estimator", "script", "version", "generator", "pages"}
+_NAME_KEYS |= {"scenarios", "methods", "files", "conda", "baseline", "scenario", "published"}
+_TEXT_KEYS = _PATH_KEYS | _NAME_KEYS | {one.name for one in fields(ReadOptions) if one.type not in (bool, int | None)}
+
+
+def typed(value: Any, key: str, place: str) -> Any:
+    """Nested values from `--config` arrive as text, and so does 1e-6 from a YAML file."""
+    if key in ("params", "tune"):
+        return _as_written(value)
+    if isinstance(value, Mapping):
+        are_paths = {name for name, item in value.items() if key == "matrices" and isinstance(item, str)}
+        if key == "published":
+            return {str(name): typed(item, key, place) for name, item in value.items()}
+        return {
+            str(name): item
+            if name in are_paths
+            else typed(item, key if name == "each" else str(name), f"{place}.{name}")
+            for name, item in value.items()
+        }
+    if isinstance(value, list | tuple):
+        return [typed(item, key, place) for item in value]
+    if key == "published":  # These figures are shown as they were printed.
+        return str(value)
+    if isinstance(value, Ambiguous):
+        value = str(value) if key in _TEXT_KEYS else value.value
+    if key == "active" and isinstance(value, str):  # A range may be written as in R.
+        value = re.sub(r"\s*[-–:]\s*", "-", value)
+    if isinstance(value, str) and key not in _TEXT_KEYS:
+        value = {"true": True, "false": False, "null": None, "none": None, "": None}.get(value.lower(), value)
+        for kind in (int, float):
+            with suppress(ValueError):
+                value = kind(value) if isinstance(value, str) else value
+    if isinstance(value, float) and not math.isfinite(value):
+        raise InputError(f"Config key {place[1:]}: {value} is not a finite number.")
+    return int(value) if isinstance(value, float) and value.is_integer() else value
+
+
+def _as_written(value: Any) -> Any:
+    """Keep the types of `params`. To a user's own code 1.0 is not 1, and "none" is not None."""
+    if isinstance(value, Mapping):
+        return {str(name): _as_written(item) for name, item in value.items()}
+    if isinstance(value, list | tuple):
+        return list(map(_as_written, value))
+    if isinstance(value, Ambiguous):
+        return value.value
+    if isinstance(value, str):
+        with suppress(ValueError):
+            return json.loads({"True": "true", "False": "false", "None": "null"}.get(value, value))
+    return value if value is None or isinstance(value, int | float) else str(value)
+
+
+def as_mapping(value: Any, place: str) -> Config:
+    if value is None:
+        return {}
+    if place == "matrices" and isinstance(value, str | list):
+        paths = [value] if isinstance(value, str) else list(map(str, value))
+        labels = make_unique([Path(path).name.partition(".")[0] for path in paths])
+        return {
+            re.sub(r"[^\w+-]+", "_", label, flags=re.ASCII)[:30]: path
+            for label, path in zip(labels, paths, strict=True)
+        }
+    if place in ("scenarios", "methods", "tables") and isinstance(value, str | list):
+        names = [value] if isinstance(value, str) else value
+        return {
+            key: item for name in names for key, item in (name if isinstance(name, dict) else {str(name): {}}).items()
+        }
+    if not isinstance(value, dict):
+        raise InputError(f"Config key {place}: expected keys and values, not {value!r}.")
+    return dict(value)

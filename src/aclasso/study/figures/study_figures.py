@@ -1,0 +1,114 @@
+"""The figures of the paper's kind of study, and the list of all that a study has."""
+
+from collections.abc import Iterator
+
+import pandas as pd
+import seaborn as sns
+from matplotlib.figure import Figure
+
+from aclasso.families.estimates import TO_95_PERCENT
+from aclasso.study.figures.looks import Look, looks_of, study_style
+from aclasso.study.figures.panels import add_legend, panel_grid, wrapped
+from aclasso.study.figures.stages_figure import stages_figure
+from aclasso.study.figures.sweep_figures import plot_figure
+from aclasso.study.summarise.averages import Scores
+from aclasso.study.summarise.displays import figure_names, plots_of
+from aclasso.study.summarise.means import options_of
+
+Looks = dict[str, Look]
+
+
+def study_figures(
+    scores: Scores, curves: pd.DataFrame, stages: pd.DataFrame, calibration: pd.DataFrame
+) -> Iterator[tuple[str, Figure]]:
+    """Each figure with its name."""
+    grid, ran = scores.grid, scores.settings
+    looks = looks_of({one.label: one.method for one in grid.variants}, list(grid.config["methods"]))
+    plots, plain = plots_of(grid, ran), {one.label: one.options for one in ran if one.is_plain}
+    for name in figure_names(grid, ran):
+        with study_style():
+            if name in plots:
+                figure = plot_figure(plots[name], scores)
+            elif name == "false_clusters":
+                figure = _false_clusters_figure(scores, scores.runs[scores.runs["setting"].isin(plain)], looks)
+            elif name == "stages":
+                figure = stages_figure(stages, grid, looks)
+            elif name == "calibration":
+                figure = _calibration_figure(calibration, looks)
+            else:
+                shown = {label: one for label, one in plain.items() if f"tpr_{one['figure']}" == name}
+                widths = {label: one.get("p") or one.get("top_variance") for label, one in shown.items()}
+                figure = _tpr_figure(curves[curves["setting"].isin(shown)].dropna(subset="tpr"), widths, looks)
+        yield name, figure
+
+
+def _calibration_figure(calibration: pd.DataFrame, looks: Looks) -> Figure:
+    figure = Figure(figsize=(4.8, 4.2), layout="constrained")
+    ax = figure.add_subplot(xlim=(0.5, 1.02), ylim=(0, 1.08), xlabel="stated probability", ylabel="share that is true")
+    ax.axline((1, 1), slope=1, color="0.6", linewidth=1)
+    for method, bands in calibration.groupby("method"):
+        claimed, true = bands["probability"], bands["true_share"]
+        spread = TO_95_PERCENT * (claimed * (1 - claimed) / bands["sets"]) ** 0.5
+        ax.errorbar(claimed, true, spread, marker="o", color=looks[str(method)]["color"], label=method)
+        for x, y, count in zip(claimed, true, bands["sets"], strict=True):
+            ax.annotate(f"{count:,}", (x, y), xytext=(-4, 7), textcoords="offset points", ha="right", fontsize=8)
+        ax.legend(loc="lower right", frameon=False)
+    return figure
+
+
+def _tpr_figure(curves: pd.DataFrame, n_columns: dict[str, int | None], looks: Looks) -> Figure:
+    panels = sorted(curves.groupby(["sigma", "setting"], sort=False), key=lambda panel: panel[0][0])
+    figure, axes = _grid(len(panels), min(max(curves["scenario"].nunique(), 2), 4))
+    lines = {label: looks[label] | {"marker": ""} for label in curves["variant"].unique()}
+    for ax, ((_, setting), part) in zip(axes, panels, strict=True):
+        for label, line in part.groupby("variant", sort=False):
+            low, high = (line["tpr"] + sign * TO_95_PERCENT * line["standard_error"] for sign in (-1, 1))
+            ax.fill_between(line["n_selected"], low, high, color=looks[label]["color"], alpha=0.15, linewidth=0)
+            sns.lineplot(line, x="n_selected", y="tpr", estimator=None, ax=ax, **lines[label])
+        ax.set(title=wrapped(setting, 2.6), xlabel="variables selected, |Ŝ|", ylabel="true positive rate")
+        ax.set(xlim=(0, min(part["n_selected"].max(), n_columns[setting] or float("inf"))), ylim=(0, 1.03))
+        ax.set_ylabel(ax.get_ylabel() if ax.get_subplotspec().is_first_col() else "")
+    add_legend(figure, lines)
+    return figure
+
+
+def _false_clusters_figure(scores: Scores, runs: pd.DataFrame, looks: Looks) -> Figure:
+    """Scenarios are averaged only if they count false clusters in the same way."""
+    options = options_of(runs, scores.grid.config)
+    kinds = [
+        one["figure"] if "p" not in one else "simulated blocks" if one["structure"] == "blocks" else one["structure"]
+        for one in options
+    ]
+    runs = runs.assign(kind=kinds)[~pd.isna(scores.values("tpr")[runs.index]).all(axis=1)]
+    up, across = (scores.average(runs, name, ["kind", "sigma"]) for name in ("tpr", "false_clusters"))
+    panels = list(up.dropna(subset="mean").groupby(["kind", "sigma"], sort=False))
+    figure, axes = _grid(len(panels), 2)
+    for ax, ((kind, sigma), points) in zip(axes, panels, strict=True):
+        for index, point in points.iterrows():
+            look, false = looks[point["variant"]], across.loc[index]
+            errors = TO_95_PERCENT * point["standard_error"], TO_95_PERCENT * false["standard_error"]
+            look = look | {"markersize": 1.5 * look["markersize"]}
+            face = "white" if point["failed"] else look["color"]
+            ax.errorbar(
+                false["mean"],
+                point["mean"],
+                *errors,
+                ecolor="0.6",
+                elinewidth=0.8,
+                markerfacecolor=face,
+                **look,
+            )
+        ax.set_xscale("symlog", linthresh=1, linscale=0.6)
+        ax.set_xticks([0, 1, 2, 5, 10, 20, 50, 100], ["0", "1", "2", "5", "10", "20", "50", "100"])
+        ax.set(title=wrapped(f"{kind}, σ = {sigma:g}", 4), xlabel="false clusters", ylabel="true positive rate")
+        ax.set(xlim=(-0.1, max(1.5 * across["mean"].max(), 2)), ylim=(0, 1.05))
+    shown = up.dropna(subset="mean")
+    add_legend(figure, {label: looks[label] for label in shown["variant"]}, shown["failed"].any(), linewidth=0)
+    return figure
+
+
+def _grid(count: int, width: int) -> tuple[Figure, list]:
+    figure, axes = panel_grid(count, width, (2.9, 2.7) if min(count, width) > 2 else (4.4, 3.3))
+    if not count:
+        figure.suptitle("There is no true positive rate:\nnothing is active, or no method selects.")
+    return figure, axes

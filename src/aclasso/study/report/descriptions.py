@@ -1,0 +1,90 @@
+"""Scenarios and methods in words, for the study's page."""
+
+from aclasso.families import FAMILIES
+from aclasso.families.reading import noun
+from aclasso.methods import method_from
+from aclasso.study.config.grid import level_text, levels_text, settings_of, shown
+from aclasso.study.config.presets import Config
+from aclasso.study.simulate.responses import active_columns
+
+_IN_THE_PAPER = {"acgl": "ACGL", "acrl": "ACRL", "cglcor": "CGLcor", "crlcor": "CRLcor"}
+
+
+def describe_scenario(name: str, scenario: Config) -> str:
+    first = next(settings_of(name, scenario))
+    if first.is_plain or not first.levels:
+        return _describe_setting(first.options) + ("" if first.is_plain else f" σ = {first.options['sigma']:g}.")
+    sweep = scenario.get("sweep", {}) | {"sigma": scenario["sigma"]}
+    return f"{_listed(sweep)} At {levels_text(first.levels)}: {_describe_setting(first.options)}"
+
+
+def _listed(sweep: Config) -> str:
+    return "; ".join(f"{shown(path)} = {', '.join(map(level_text, levels))}" for path, levels in sweep.items()) + "."
+
+
+def _describe_setting(scenario: Config) -> str:
+    if "generator" in scenario:
+        params = scenario["params"] or "no params"
+        text = f"n = {scenario['n']:,}, from the function {scenario['generator']} with {params}."
+    else:
+        text = _describe_real(scenario) if "matrix" in scenario else _describe_simulated(scenario)
+    family = FAMILIES[scenario.get("family", "gaussian")]
+    return text if family.is_measurement else f"{text} The response is {noun(family)}."
+
+
+def _describe_real(scenario: Config) -> str:
+    name, most = scenario["matrix"], scenario["top_variance"]
+    if name == "riboflavin":
+        name += " (DSM; Bühlmann, Kalisch and Meier, 2014)"
+    columns = f"the {most:,} columns of largest variance" if most else "all columns"
+    if scenario["permute_response"]:
+        response = "The response is the real one, permuted, so no variable is active."
+    elif scenario.get("planted"):
+        sources = {"all": "every column", "few": "50 further columns", "components": "three principal components"}
+        response = f"{scenario['planted']} random columns act, at R² = {scenario['r2']:g}."
+        if scenario["diffuse"]:
+            response += f" {scenario['diffuse']:.0%} of the signal comes from {sources[scenario['background']]}."
+        if scenario["noise"] == "t3":
+            response += " The noise has heavy tails."
+        if faults := scenario.get("faults"):
+            response += f" The data have these faults: {', '.join(faults)}."
+    else:
+        active = scenario["n_active"]
+        response = f"A random column and those most correlated with it, {active} in all, have coefficient 1."
+    return f"The real matrix {name}: {columns}, centred and scaled. {response}"
+
+
+def _describe_simulated(scenario: Config) -> str:
+    blocks, correlation = scenario["blocks"], scenario["correlation"]
+    if isinstance(blocks, int):
+        sizes = f"blocks of {blocks}"
+    else:
+        sizes = f"a block of {' and one of '.join(map(str, blocks))}, the rest independent"
+    between = f", and {scenario['between']} between blocks" if scenario.get("between") else ""
+    structure = {
+        "blocks": f"{sizes}; correlation {correlation} within a block{between}",
+        "ar1": f"AR(1), with correlation {correlation} between neighbours",
+        "factor": f"{scenario['factors']} latent factors that explain {correlation:.0%} of each column",
+    }[scenario["structure"]]
+    design = f"n = {scenario['n']:,}, p = {scenario['p']:,}; {structure}."
+    if not (count := len(active_columns(scenario))):
+        return f"{design} The response is pure noise."
+    values = f"{2 / count:.2g} to 2 in even steps and random order"
+    if scenario["coefficients"]:
+        values = ", ".join(map(str, scenario["coefficients"])).replace("weak", "σ√(log p / n) / 5.7") + " in turn"
+    flipped = ", half of them negated" if scenario["flip_signs"] else ""
+    scaled = f", scaled to a signal-to-noise ratio of {scenario['snr']:g}" if "snr" in scenario else ""
+    active = ", ".join(map(str, scenario["active"]))
+    if "n_active" in scenario:
+        placed = {"first": "the first {} columns", "spread": "{} evenly spread columns", "random": "{} random columns"}
+        active = placed[scenario.get("placement", "first")].format(count)
+    return f"{design} Active: {active}, with coefficients {values}{flipped}{scaled}."
+
+
+def describe_method(name: str, entry: Config, config: Config) -> str:
+    method = method_from(entry)
+    paper = f"The paper's {_IN_THE_PAPER[name]}. " if name in _IN_THE_PAPER and entry["is_preset"] else ""
+    has_own_tuning = entry["tuning"] != config["tuning"] and "folds" in method.last_stage().reads
+    tuning = f" Tuned by {entry['tuning'].replace('cv', 'cross-validation')}." if has_own_tuning else ""
+    swept = f"{_listed(entry['sweep'])} At {levels_text(entry['levels'])}: " if "sweep" in entry else ""
+    return swept + paper + method.describe() + tuning

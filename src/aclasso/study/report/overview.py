@@ -1,0 +1,53 @@
+"""The methods side by side, as means over the simulated scenarios of the paper's kind."""
+
+import numpy as np
+import pandas as pd
+
+from aclasso.study.report.table import Table
+from aclasso.study.summarise.averages import Scores
+
+_COLUMNS = {"tpr": ("TPR", 3), "block_tpr": ("TPR by block", 3), "false_clusters": ("false clusters", 2)}
+_COLUMNS |= {"n_selected": ("variables selected", 1)}
+_BY_BLOCK = ("block_tpr", "false_clusters")
+
+
+def overview(scores: Scores, runs: pd.DataFrame) -> Table:
+    """For each σ, over those of these runs' scenarios that have a truth to find."""
+    runs = runs[runs["setting"].isin(_having(scores, runs, "tpr"))]
+    with_blocks = runs["setting"].isin(_having(scores, runs, "block_exact"))
+    # Without true blocks, a fit's own clusters stand in for them. The two kinds of figure do not mix.
+    is_mixed = with_blocks.groupby(runs["sigma"]).transform("nunique") > 1
+    parts = {
+        name: scores.average(runs[with_blocks | ~is_mixed] if name in _BY_BLOCK else runs, name, ["sigma"])
+        for name in _COLUMNS
+    }
+    digits = {name: shown[1] for name, shown in _COLUMNS.items()}
+    titles = [title for title, _ in _COLUMNS.values()]
+    if "lasso" in scores.grid.variant_labelled:
+        parts = {"ratio": scores.average(runs, "test_error", ["sigma"], "lasso")} | parts
+        digits, titles = digits | {"ratio": 3}, ["error ÷ the Lasso's", *titles]
+    means = {name: part.set_index(["sigma", "variant"])["mean"] for name, part in parts.items()}
+    rows = [
+        [
+            row.variant + (f" † ({row.fits - row.failed:,} of {row.fits:,} fits)" if row.failed else ""),
+            f"{row.sigma:g}",
+            str(row.settings),
+            *(
+                f"{means[name].get((row.sigma, row.variant), np.nan):.{digits[name]}f}".replace("nan", "–")
+                for name in parts
+            ),
+        ]
+        for row in parts["tpr"].itertuples()
+    ]
+    notes = ["Means over the simulated scenarios that have each σ."]
+    notes += ["The TPR by block and the false clusters are over those with true blocks."] if is_mixed.any() else []
+    notes += (
+        ["A dash: the method has no such score in at least one of them."] if any("–" in row for row in rows) else []
+    )
+    notes += ["†: the other fits failed, so those that are left may not be typical."] if runs["failed"].any() else []
+    return Table(" ".join(notes), ["method", "σ", "scenarios", *titles], rows)
+
+
+def _having(scores: Scores, runs: pd.DataFrame, measure: str) -> pd.Series:
+    """The settings in which any method has this score."""
+    return runs["setting"][~np.isnan(scores.values(measure)[runs.index]).all(axis=1)]

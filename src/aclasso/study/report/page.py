@@ -1,0 +1,130 @@
+"""The report on a study."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from aclasso.report.pages.page import number, render
+from aclasso.study.config.presets import Config
+from aclasso.study.report.claims import claims
+from aclasso.study.report.descriptions import describe_method, describe_scenario
+from aclasso.study.report.differences import differences
+from aclasso.study.report.measure_tables import measure_table
+from aclasso.study.report.overview import overview
+from aclasso.study.report.paper_tables import findings_table, tables
+from aclasso.study.report.table import Table
+from aclasso.study.summarise.averages import Scores
+from aclasso.study.summarise.displays import groups_of, plots_of, tables_of
+from aclasso.study.summarise.means import measure_trouble, trouble
+from aclasso.study.summarise.paired import paired_tables
+from aclasso.study.summarise.plot_points import caption
+from aclasso.study.summarise.precision import standard_error
+from aclasso.support.names import count
+from aclasso.support.versions import versions
+
+_MOST_CELLS = 1500  # of a table on the page. A larger one is only in its files.
+_MOST_NAMED = 30  # settings in a notice
+_EMBEDDED_BYTES = 3_000_000  # of figures. Any further ones are loaded from their files.
+
+
+@dataclass(frozen=True)
+class Results:
+    """What the page reads of the scenarios' summary."""
+
+    scores: Scores
+    means: pd.DataFrame
+    pairs: pd.DataFrame
+    conditions: pd.DataFrame | None = None
+
+
+def study_page(
+    config: Config,
+    results: Results | None,
+    figures: Mapping[str, bytes],
+    notices: Sequence[str],
+    comparisons: pd.DataFrame | None = None,
+    dataset_warnings: dict[str, list[str]] | None = None,
+    partial: bool = False,
+) -> str:
+    troubles = [] if results is None else [trouble(results.means), measure_trouble(results.means)]
+    troubles += [shortfall(results.scores)] if results and not partial else []
+    embedded, room = dict[str, bytes | None](), _EMBEDDED_BYTES
+    for name, png in sorted(figures.items(), key=lambda figure: figure[0] not in ("scaling", *config.get("plots", ()))):
+        embedded[name], room = (png, room - len(png)) if len(png) <= room or partial else (None, room)
+    return render(
+        Path(__file__).with_name("page.html"),
+        config=config,
+        methods={name: describe_method(name, entry, config) for name, entry in config["methods"].items()},
+        figures={name: embedded[name] for name in figures},
+        notices=[*notices, *filter(None, troubles)],
+        comparisons=comparisons,
+        dataset_warnings=dataset_warnings,
+        partial=partial,
+        most_cells=_MOST_CELLS,
+        versions=versions(),
+        **{"tables": None} if results is None else _about_scenarios(results, config),
+    )
+
+
+def _about_scenarios(results: Results, config: Config) -> dict[str, Any]:
+    scores, means, grid, ran = results.scores, results.means, results.scores.grid, results.scores.settings
+    plain = scores.runs[
+        means["setting"].isin([one.label for one in ran if one.is_plain and "matrix" not in one.options])
+    ]
+    plots, asked = plots_of(grid, ran), config.get("plots", {})
+    groups = []
+    for figure, subset in groups_of(grid, ran).items() if grid.is_sweep else ():
+        own = {one.label for one in subset.settings}
+        plotted = [
+            name for key in asked if own >= {one.label for one in plots[key].settings} for name in plots[key].measures
+        ]
+        usual = [name for name, plot in plots.items() if name not in asked and plot.subset == subset]
+        groups.append({"name": figure, "differences": differences(subset, scores, plotted[:1]), "plots": usual})
+    return {
+        "tables": tables(means, config),
+        "has_published": means["published_mse"].notna().any(),
+        "paired": paired_tables(results.pairs),
+        "findings": findings_table(means, config),
+        "claims": claims(scores, means),
+        "overview": overview(scores, plain),
+        "scenarios": {name: describe_scenario(name, config["scenarios"][name]) for name in means["scenario"].unique()},
+        "counts": means.groupby("scenario", sort=False)["replicates"].agg(["min", "max"]),
+        "n_settings": len(ran),
+        "conditions": None if results.conditions is None else conditions_table(results.conditions),
+        "groups": groups,
+        "captions": {name: caption(plot) for name, plot in plots.items()},
+        "measure_tables": {name: measure_table(scores, entry)[1] for name, entry in tables_of(grid, ran).items()},
+    }
+
+
+def conditions_table(conditions: pd.DataFrame) -> Table:
+    titles = {"irrepresentable": "irrepresentable", "group_irrepresentable": "group irrepresentable"}
+    titles |= {"smallest_eigenvalue": "smallest eigenvalue of R_W", "beta_min_margin": "beta-min margin"}
+    rows = [
+        [setting, *(number(value, 2) for value in values)]
+        for setting, *values in conditions[["setting", *titles]].itertuples(index=False)
+    ]
+    caption = "The paper's conditions, on the training rows of the first replicate."
+    return Table(caption, ["setting", *titles.values()], rows)
+
+
+def shortfall(scores: Scores) -> str | None:
+    """Names the settings whose standard errors are still above the config's `precision`."""
+    config, short = scores.grid.config, dict[str, str]()
+    for name, target in config.get("precision", {}).items():
+        errors = pd.Series([standard_error(name, values) for values in scores.values(name)], scores.runs["setting"])
+        if errors.isna().all():
+            return f"No method has the score {name}, so `precision` has added no replicates for it."
+        for label, error in errors[errors > target].groupby(level=0, sort=False).max().items():
+            short.setdefault(label, f"{label} ({name}: {error:.2g})")
+    if not short:
+        return None
+    more = f"; and {len(short) - _MOST_NAMED:,} more" if len(short) > _MOST_NAMED else ""
+    return (
+        f"The standard error is above `precision` in {count(len(short), 'setting')}: "
+        f"{'; '.join(list(short.values())[:_MOST_NAMED])}{more}. Where a setting has all {config['max_replicates']:,} "
+        "replicates, raise max_replicates. Elsewhere the first batch varied too little: raise replicates."
+    )

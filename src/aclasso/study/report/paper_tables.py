@@ -1,0 +1,169 @@
+"""The paper's tables with our figures beside the published ones, as CSV, Markdown and LaTeX."""
+
+from collections.abc import Callable
+from typing import Any
+
+import pandas as pd
+
+from aclasso.families import FAMILIES
+from aclasso.report.pages.page import number
+from aclasso.study.config.grid import Grid, level_text, levels_text, shown
+from aclasso.study.config.presets import Config
+from aclasso.study.report.table import Table
+from aclasso.study.summarise.means import key_columns, options_of, trouble
+from aclasso.tables.write import csv_text
+
+TROUBLE_MARK = "†: some fits failed and are left out, or did not converge and are in."
+
+
+def tables(means: pd.DataFrame, config: Config, notice: str = "") -> dict[str, list[Table]]:
+    means = with_paper_measure(means, config)
+    note, grid = "".join(f" {text}" for text in (notice, trouble(means) and TROUBLE_MARK) if text), Grid(config)
+    captions = {
+        "mse": "Test MSE, noise included: mean (standard deviation) over replicates.",
+        "excess_mse": "Excess MSE, without the noise σ², on a real matrix: mean (standard deviation).",
+        "test_error": "Test error of other families (by their own losses): mean (standard deviation).",
+    }
+    mse = [
+        by_setting(caption + note, grid, part, lambda row: _spread(row.mean, row.sd), _published_mse)
+        for measure, caption in captions.items()
+        if len(part := means[means["measure"] == measure])
+    ]
+    cpu = by_setting(
+        "CPU seconds for one fit, with tuning and all its stages." + note,
+        grid,
+        means,
+        lambda row: number(row.cpu_seconds, 2),
+        lambda row: None if pd.isna(row.published_mse) else row.published_cpu_seconds,
+    )
+    selection = by_setting(
+        "True positive rate / false clusters of the tuned model: means over replicates." + note,
+        grid,
+        means,
+        lambda row: f"{row.tpr:.2f} / {row.false_clusters:.1f}".replace("nan", "–"),
+    )
+    return {"mse": mse, "cpu": [cpu], "selection": [selection]}
+
+
+def table_files(means: pd.DataFrame, config: Config, notice: str = "") -> dict[str, str]:
+    shared = [*key_columns(Grid(config)), "replicates", "failed", "not_converged"]
+    numbers = with_paper_measure(means, config)
+    columns = {
+        "mse": ["measure", "mean", "sd", "published_mse", "published_sd"],
+        "cpu": ["cpu_seconds", "cpu_seconds_sd", "published_cpu_seconds"],
+        "selection": [
+            "tpr",
+            "tpr_sd",
+            "n_selected",
+            "n_selected_sd",
+            "false_clusters",
+            "false_clusters_sd",
+            "block_tpr",
+            "false_share",
+            "found",
+            "sharpness",
+        ],
+    }
+    files = {}
+    for name, parts in tables(means, config, notice).items():
+        files[f"{name}.csv"] = csv_text(numbers[shared + columns[name]])
+        files[f"{name}.md"] = "\n".join(part.markdown() for part in parts)
+        files[f"{name}.tex"] = "\n".join(part.latex() for part in parts)
+    return files
+
+
+def with_paper_measure(means: pd.DataFrame, config: Config) -> pd.DataFrame:
+    """The paper's error includes the noise for simulated designs, and leaves it out for the real matrix."""
+    scenarios = options_of(means, config)
+    is_real, is_other = (
+        scenarios.map(test).astype(bool)
+        for test in (
+            lambda one: "matrix" in one,
+            lambda one: not FAMILIES[one.get("family", "gaussian")].is_measurement,
+        )
+    )
+    return means.assign(
+        measure=is_real.map({True: "excess_mse", False: "mse"}).mask(is_other, "test_error"),
+        mean=means["test_error"].mask(is_real & ~is_other, means["excess_mse"]),
+        sd=means["test_error_sd"],
+    )
+
+
+def findings_table(means: pd.DataFrame, config: Config) -> Table | None:
+    """The table of planted signals. Scenarios that differ only in their matrix share a row."""
+    scenarios, settings = options_of(means, config), Grid(config).setting_labelled
+
+    def kind(label: str) -> str:
+        levels = {key: level for key, level in settings[label].levels.items() if key not in ("matrix", "sigma")}
+        return ", ".join(filter(None, [settings[label].options["figure"], levels_text(levels)]))
+
+    means = means.assign(kind=means["setting"].map(kind))[
+        scenarios.map(lambda one: bool(one.get("planted") or one.get("permute_response")))
+    ]
+    columns = {"false share": ("false_share", "mean"), "on the worst matrix": ("false_share", "max")}
+    columns |= {
+        title: (name, "mean")
+        for title, name in (
+            ("found", "found"),
+            ("sharpness", "sharpness"),
+            ("fits with any set", "any_set"),
+            ("variables", "n_selected"),
+        )
+    }
+    groups = means.assign(false_sets=means["false_share_of_all"] * means["n_sets"]).groupby(
+        ["kind", "variant"], sort=False
+    )
+    table = groups.agg(**columns)
+    table.insert(1, "among all sets", groups["false_sets"].sum() / groups["n_sets"].sum())
+    rows = [
+        [*key, *(f"{value:.2f}".replace("nan", "–") for value in row[:-1]), number(row[-1], 2)]
+        for key, row in zip(table.index, table.to_numpy(), strict=True)
+    ]
+    return (
+        Table(
+            "Reported sets against the planted truth: means over matrices and replicates. "
+            "Findings with a caveat count as not made.",
+            ["scenario", "method", *table],
+            rows,
+        )
+        if rows
+        else None
+    )
+
+
+def _spread(mean: float, sd: float) -> str:
+    decimals = 0 if mean >= 100 else 1 if mean >= 10 else 2
+    return f"{mean:.{decimals}f} ({sd:.{decimals}f})".replace("nan", "–")
+
+
+def _published_mse(row: Any) -> str | None:
+    return None if pd.isna(row.published_mse) else _spread(row.published_mse, row.published_sd)
+
+
+def by_setting(
+    caption: str,
+    grid: Grid,
+    means: pd.DataFrame,
+    ours: Callable[[Any], str],
+    published: Callable[[Any], str | None] = lambda _: None,
+) -> Table:
+    """A row for each setting, with its factors first, and a column for each variant of a method."""
+    cells: dict[str, dict[str, str]] = {}
+    for row in means.itertuples():
+        line = cells.setdefault(row.setting, {})
+        line[row.variant] = ours(row) + ("†" if row.failed or row.not_converged else "")
+        if figure := published(row):
+            line[f"{row.variant}, paper"] = figure
+    titles = [title for variant in grid.variant_labelled for title in (variant, f"{variant}, paper")]
+    titles = [title for title in titles if any(title in line for line in cells.values())]
+    settings = [grid.setting_labelled[label] for label in cells]
+    factors = [one for one in grid.factors.values() if not one.is_of_methods and any(map(one.is_swept_in, settings))]
+    rows = [
+        [
+            setting.scenario,
+            *("–" if (level := one.value(setting)) is None else level_text(level) for one in factors),
+            *(cells[setting.label].get(title, "–") for title in titles),
+        ]
+        for setting in settings
+    ]
+    return Table(caption, ["scenario", *(shown(one.name) for one in factors), *titles], rows)

@@ -1,0 +1,1 @@
+"""How good one fit is, given the truth."""

@@ -1,0 +1,54 @@
+"""A user's own measures of a fit. docs/own-code.md has their contract."""
+
+import zlib
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from aclasso.errors import RivalError
+from aclasso.methods.fit import Fit
+from aclasso.plugins.rival_estimator import for_estimators
+from aclasso.plugins.user_calls import arguments_of, call, described
+from aclasso.samples.data import Data
+from aclasso.study.config.presets import Config
+from aclasso.study.scoring.measures import MEASURE_FAILED
+from aclasso.study.scoring.score import Replicate, Score
+
+OFFERED = ("coef", "selected", "labels", "true_coef", "blocks", "X", "y")
+
+
+def with_own_measures(
+    score: Score, measures: Sequence[Config], fit: Fit, replicate: Replicate, training: Callable[[], Data]
+) -> Score:
+    """A measure that fails stays empty, and its message is kept. The fit was sound, so its other scores stand."""
+    truth = replicate.truth
+    offered: dict[str, Callable[[], Any]] = {
+        "coef": lambda: fit.model.coef,
+        "selected": lambda: fit.selected,
+        "labels": lambda: fit.labels,
+        "true_coef": lambda: truth.coef,
+        "blocks": lambda: np.arange(len(truth.coef)) if replicate.blocks is None else replicate.blocks,
+        "X": lambda: training().X.astype(float),
+        "y": lambda: for_estimators((data := training()).family, data.y)[0],
+    }
+    lacking = set() if len(fit.selected) else {"selected", "labels"}
+    lacking |= set() if fit.is_linear or fit.model.coef.any() else {"coef"}
+    values, failure = np.full(len(measures), np.nan), ""
+    for index, measure in enumerate(measures):
+        path = measure["function"]
+        seed = [replicate.options["seed"], replicate.number, zlib.crc32(path.encode())]
+        try:
+            if lacking.isdisjoint(arguments_of(path)):
+                values[index] = call(path, offered, measure["params"], seed, _as_number)
+        except RivalError as error:
+            failure = failure or f"{MEASURE_FAILED} {error}"
+    return replace(score, own_measures=values, measure_failure=failure)
+
+
+def _as_number(result: Any) -> float:
+    """NaN is allowed, and says that the measure does not apply."""
+    if np.ndim(result) or np.asarray(result).dtype.kind not in "biuf" or np.isinf(result):
+        raise RivalError(f"It must return one finite number, and returned {described(result)}.")
+    return float(result)

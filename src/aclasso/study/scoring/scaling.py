@@ -1,0 +1,43 @@
+"""The experiment that the paper lacks: what one fit costs as p grows, with and without screening."""
+
+import tracemalloc
+
+import numpy as np
+
+from aclasso.methods.cluster import ClusterLasso
+from aclasso.samples.data import Data
+from aclasso.samples.folds import Folds
+from aclasso.study.config.presets import presets
+from aclasso.study.simulate.designs import draw_design
+from aclasso.study.simulate.responses import active_columns, draw_response
+from aclasso.support.clock import working_time
+from aclasso.tuning.options import Settings
+
+_N, _SIGMA = 100, 3
+
+
+def measure(p: int, screen: str | None, linkage: str, seed: int) -> dict[str, float]:
+    """On scenario E1.2 with more blocks of noise. Memory is the peak of NumPy's arrays, from a second fit."""
+    design = {"structure": "blocks", "n": _N, "p": p, "blocks": 10, "correlation": 0.9, "fixed": False}
+    response = {
+        "active": active_columns(presets()["scenarios"]["E1.2"]),
+        "coefficients": None,
+        "flip_signs": False,
+    }
+    settings = Settings(screen=screen, linkage=linkage, cluster_model="group", penalty="lasso")
+
+    def fit(replicate: int) -> float:
+        X = draw_design(design | {"seed": seed, "stream": "scaling"}, replicate)
+        y = draw_response(X, response | {"seed": seed, "scenario": "scaling", "sigma": _SIGMA}, replicate).y
+        tracemalloc.reset_peak()
+        start = working_time()
+        ClusterLasso(settings).last_stage().result(Folds.validation(Data(X, y), _N))
+        return working_time() - start
+
+    ClusterLasso(settings).fit(Folds.validation(Data(np.eye(8), np.arange(8.0)), 6))  # loads the libraries
+    tracemalloc.start()
+    first = fit(1)
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    seconds = [fit(replicate) for replicate in range(1, 6 if first < 2 else 2)]
+    return {"cpu_seconds": float(np.median(seconds)), "peak_mb": peak / 1e6}

@@ -1,0 +1,173 @@
+"""How good a fit is, given the truth."""
+
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+
+from aclasso.families import FAMILIES
+from aclasso.methods.fit import Fit
+from aclasso.study.scoring.recovery import counts_by_stage, recovery
+from aclasso.study.simulate.designs import Options, block_labels, stream, variance_of
+from aclasso.study.simulate.faults import OF_THE_SCALE
+from aclasso.study.simulate.planted import STANDS_OUT
+from aclasso.study.simulate.responses import Response, draw_outcome
+from aclasso.support.arrays import Array
+
+CURVE_SIZE = 60  # variables up to which a path is followed: three times the paper's active sets
+
+
+@dataclass(frozen=True)
+class Score:
+    mse: float
+    excess_mse: float
+    tpr: float
+    n_selected: float
+    false_clusters: float
+    converged: bool
+    model: str
+    curve: Array  # the true positive rate at 0, 1, 2, … selected variables
+    # Files of format 1 lack the rest.
+    test_error: float = np.nan  # the family's own, which for least squares is `mse`
+    block_tpr: float = np.nan
+    n_sets: float = np.nan
+    false_share: float = np.nan
+    found: float = np.nan
+    sharpness: float = np.nan
+    set_probabilities: Array = field(default_factory=lambda: np.empty(0))
+    set_is_true: Array = field(default_factory=lambda: np.empty(0, bool))
+    # Files of release 0.3 and earlier lack the rest.
+    kept: float = np.nan
+    kept_tpr: float = np.nan
+    cluster_rand: float = np.nan
+    exact: float = np.nan
+    block_exact: float = np.nan
+    exact_on_path: float = np.nan
+    block_exact_on_path: float = np.nan
+    coef_error: float = np.nan
+    relative_risk: float = np.nan
+    by_stage: Array = field(default_factory=lambda: np.empty((0, 2)))  # see `recovery.counts_by_stage`
+    own_measures: Array = field(default_factory=lambda: np.empty(0))  # in the config's order
+    measure_failure: str = ""
+
+
+@dataclass(frozen=True)
+class Replicate:
+    """What is needed to judge a fit to it."""
+
+    number: int
+    design: Options
+    options: Options  # of the response
+    truth: Response
+    test_rows: Callable[[], Array]  # for a real matrix, its own
+    covariance: Array | None = None  # if a generator gave it
+
+    @property
+    def blocks(self) -> Array | None:
+        """The population's, if it has any."""
+        if self.design["structure"] == "blocks":
+            return block_labels(self.design)
+        return self.truth.blocks if len(self.truth.blocks) else None
+
+    def variance_of(self, coef: Array) -> float:
+        """βᵀΣβ. For a real matrix, Σ is that of its rows."""
+        if self.design["structure"] == "matrix":
+            return float(np.mean((self.test_rows() @ coef) ** 2))
+        if self.design["structure"] == "generated":
+            return np.nan if self.covariance is None else float(coef @ self.covariance @ coef)
+        return variance_of(coef, self.design, self.number)
+
+
+def score_fit(fit: Fit, tol: float, replicate: Replicate, screened: Array | None = None) -> Score:
+    """`screened` are the columns that the method's screen picked, if it has one."""
+    error, excess = _errors(fit, replicate)
+    mse = error if FAMILIES[replicate.options.get("family", "gaussian")].is_measurement else np.nan
+    has_coefs = fit.is_linear and replicate.truth.has_sizes and not np.isnan(mse)
+    score = Score(
+        mse=mse,
+        excess_mse=excess,
+        test_error=error,
+        converged=fit.worst_gap <= tol,
+        model=fit.name,
+        tpr=np.nan,
+        n_selected=np.nan,
+        false_clusters=np.nan,
+        curve=np.full(CURVE_SIZE + 1, np.nan),
+        coef_error=float(np.linalg.norm(fit.model.coef - replicate.truth.coef)) if has_coefs else np.nan,
+        relative_risk=np.nan if np.isnan(excess) else excess / (replicate.variance_of(replicate.truth.coef) or np.nan),
+    )
+    if not len(fit.selected):
+        return score
+    roles = replicate.truth.roles if len(replicate.truth.roles) else STANDS_OUT * (replicate.truth.coef != 0)
+    active, selected = roles == STANDS_OUT, fit.selected & ~np.isin(fit.labels, fit.doubted)
+    true_blocks = replicate.blocks
+    blocks = fit.labels if true_blocks is None else true_blocks
+    made, sets, sizes = np.unique(fit.labels[selected], return_inverse=True, return_counts=True)
+    is_true, finds = (np.bincount(sets, wanted[selected], len(sizes)) > 0 for wanted in (roles > 0, active))
+    n_active = active.sum() or np.nan
+    return replace(
+        score,
+        tpr=true_positive_rate(selected, active),
+        n_selected=fit.n_selected,
+        false_clusters=false_clusters(selected, roles > 0, blocks),
+        curve=tpr_curve(fit.ranking(), active, CURVE_SIZE),
+        block_tpr=true_positive_rate(np.isin(blocks, blocks[selected]), active),
+        n_sets=len(sizes),
+        false_share=np.sum(~is_true) / max(len(sizes), 1),
+        found=finds.sum() / n_active,
+        sharpness=np.sum(finds / sizes) / n_active,
+        set_probabilities=np.empty(0) if fit.probabilities is None else fit.probabilities[made],
+        set_is_true=is_true,
+        by_stage=counts_by_stage(fit, screened, active, roles == 0),
+        **recovery(fit, selected, active, true_blocks),
+    )
+
+
+def _errors(fit: Fit, replicate: Replicate) -> tuple[float, float]:
+    """The test error, and for least squares its excess over σ². They are exact wherever they can be."""
+    options, truth = replicate.options, replicate.truth
+    family = FAMILIES[options.get("family", "gaussian")]()
+    if OF_THE_SCALE & set(options.get("faults", ())):
+        return np.nan, np.nan
+    excess = _excess(fit, replicate) if family.is_measurement else np.nan
+    if family.is_measurement and not len(truth.y_test):
+        return options["sigma"] ** 2 + excess, excess
+    X = replicate.test_rows()
+    rng = stream(options["seed"], f"test {options['scenario']}", replicate.number)
+    y = truth.y_test if len(truth.y_test) else draw_outcome(X, truth.coef, options, rng)
+    return float(family.errors(y, fit.predict(X).T).mean()), excess
+
+
+def _excess(fit: Fit, replicate: Replicate) -> float:
+    """By giving a covariance, a generator says that its columns have mean 0 and that the mean of y is Xβ."""
+    structure, coef = replicate.design["structure"], replicate.truth.coef
+    if structure == "generated" and replicate.covariance is None:
+        return np.nan
+    if fit.is_linear and structure != "matrix":
+        return replicate.variance_of(fit.model.coef - coef) + fit.model.intercept**2
+    X = replicate.test_rows()
+    return float(np.mean((fit.predict(X) - X @ coef) ** 2))
+
+
+def true_positive_rate(selected: Array, active: Array) -> float:
+    return float(selected[active].mean()) if active.any() else np.nan
+
+
+def false_clusters(selected: Array, active: Array, labels: Array) -> int:
+    return len(np.setdiff1d(labels[selected], labels[active]))
+
+
+def tpr_curve(selections: Iterable[Array], active: Array, largest: int) -> Array:
+    """Between two sizes on the path the rate is interpolated, as if the entering variables came in random order.
+
+    Past the path's largest selection it stays level.
+    """
+    sizes = [0]
+    tprs = [0.0 if active.any() else np.nan]
+    for selected in selections:
+        if (size := int(selected.sum())) > sizes[-1]:
+            sizes.append(size)
+            tprs.append(true_positive_rate(selected, active))
+        if sizes[-1] >= largest:
+            break
+    return np.interp(np.arange(largest + 1), sizes, tprs)

@@ -1,0 +1,1 @@
+"""Drawing a study's data: designs, true coefficients and responses."""

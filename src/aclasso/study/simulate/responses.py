@@ -1,0 +1,122 @@
+"""The study's true coefficients and responses.
+
+Their random streams depend on the scenario's name and not on its levels. So settings that differ only in σ, or in any
+swept key, share their coefficients and their standardised noise wherever they can.
+"""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from aclasso.errors import InputError
+from aclasso.families import FAMILIES
+from aclasso.study.simulate.designs import Options, stream, variance_of
+from aclasso.study.simulate.faults import OF_THE_MATRIX, draw_with_faults
+from aclasso.study.simulate.planted import plant
+from aclasso.support.arrays import Array
+
+
+@dataclass(frozen=True)
+class Response:
+    y: Array  # n training values, then n for validation
+    coef: Array
+    roles: Array = field(default_factory=lambda: np.empty(0))  # see `planted`; else any coefficient stands out
+    y_test: Array = field(default_factory=lambda: np.empty(0))  # only from a user's generator
+    X: Array = field(default_factory=lambda: np.empty(0))  # the n rows as they are measured, if a fault changes them
+    blocks: Array = field(default_factory=lambda: np.empty(0))  # a label for each column, if a generator gives them
+    has_sizes: bool = True  # False if a generator says only which columns are active
+
+
+def active_columns(scenario: Options) -> list[int]:
+    """Counted from zero. The config counts from one, as the paper does.
+
+    Columns that are placed at random are drawn with each response, and the first ones stand in for them here.
+    """
+    if "n_active" in scenario:
+        count = scenario["n_active"]
+        is_spread = scenario.get("placement") == "spread"
+        return [k * scenario["p"] // count for k in range(count)] if is_spread else list(range(count))
+    spans = [[int(end) for end in str(item).split("-")] for item in scenario["active"]]
+    return [column - 1 for span in spans for column in range(span[0], span[-1] + 1)]
+
+
+def draw_response(X: Array, options: Options, replicate: int, real_y: Array | None = None) -> Response:
+    if "design" in options:
+        return _with_common_numbers(X, options, replicate)
+    rng = stream(options["seed"], options["scenario"], replicate)
+    sigma = options["sigma"]
+    coef = np.zeros(X.shape[1])
+    if real_y is not None:
+        scaled = sigma * (real_y - real_y.mean()) / real_y.std()
+        return Response(np.concatenate([rng.permutation(scaled), rng.permutation(scaled)]), coef)
+    roles = np.empty(0)
+    if options.get("planted"):
+        coef, roles = plant(X[: len(X) // 2], options, rng)
+        coef *= sigma or 1.0
+        if faults := options.get("faults"):
+            measured, y = draw_with_faults(
+                X[: len(X) // 2], coef, sigma, faults, not FAMILIES[options["family"]].is_measurement, rng
+            )
+            return Response(
+                y, coef, roles, X=measured.astype(np.float32) if OF_THE_MATRIX & set(faults) else np.empty(0)
+            )
+    elif "n_active" in options:
+        if options["n_active"] > len(coef):
+            raise InputError(f"n_active is {options['n_active']}, but only {len(coef)} columns of the matrix vary.")
+        strength = np.abs(X[:, rng.integers(len(coef))] @ X)
+        coef[np.argsort(-strength, kind="stable")[: options["n_active"]]] = 1.0
+    else:
+        coef[options["active"]] = _coefficients(options, len(X) // 2, len(coef), rng)
+    return Response(draw_outcome(X, coef, options, rng), coef, roles)
+
+
+def _with_common_numbers(X: Array, options: Options, replicate: int) -> Response:
+    """Each part has a stream of its own, so that more rows or more active columns leave the other parts as they are."""
+
+    def rng(part: str) -> np.random.Generator:
+        return stream(options["seed"], f"{options['scenario']} {part}", replicate)
+
+    n, p, active = len(X) // 2, X.shape[1], options["active"]
+    if options.get("placement") == "random":
+        active = np.argsort(rng("placement").random(p))[: len(active)]
+    coef = np.zeros(p)
+    coef[active] = _coefficients(options, n, p, rng("coefficients"))
+    if "snr" in options:
+        coef *= options["sigma"] * np.sqrt(options["snr"] / variance_of(coef, options["design"], replicate))
+    halves = {"training": X[:n], "validation": X[n:]}
+    return Response(
+        np.concatenate([draw_outcome(rows, coef, options, rng(part)) for part, rows in halves.items()]), coef
+    )
+
+
+def draw_outcome(X: Array, coef: Array, options: Options, rng: np.random.Generator) -> Array:
+    """Draw y. Outside least squares, σ is the standard deviation of the noise on the latent scale."""
+    family = FAMILIES[options.get("family", "gaussian")]()
+    active = np.flatnonzero(coef)
+    sigma = options["sigma"]
+    parts = X[:, active] * coef[active]
+    if not family.is_measurement:
+        return family.simulate(parts / sigma, rng)
+    noise = rng.standard_t(3, len(X)) / 3**0.5 if options.get("noise") == "t3" else rng.standard_normal(len(X))
+    return parts.sum(axis=1) + sigma * noise
+
+
+def _coefficients(options: Options, n: int, p: int, rng: np.random.Generator) -> Array:
+    count = len(options["active"])
+    if options["coefficients"] is None:
+        values = rng.permutation(np.arange(1, count + 1) * 2 / max(count, 1))
+    else:
+        weak = np.sqrt(np.log(p) / n) * options["sigma"] / 3 / 1.9  # too small for the Lasso to find alone
+        values = np.resize([weak if value == "weak" else float(value) for value in options["coefficients"]], count)
+    if options["flip_signs"]:
+        values[rng.permutation(count)[: count // 2]] *= -1
+    return values
+
+
+def has_truth(scenario: Options) -> bool:
+    """Whether there is anything to find."""
+    if "matrix" in scenario:
+        return not scenario["permute_response"] and not (
+            scenario.get("planted") and (scenario["diffuse"] == 1 or not scenario["r2"])
+        )
+    return "generator" in scenario or bool(active_columns(scenario))

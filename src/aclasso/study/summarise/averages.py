@@ -1,0 +1,100 @@
+"""Means over replicates and over settings, with their Monte Carlo standard errors.
+
+Settings share their random numbers, so their errors are not independent. Each replicate's deviations are therefore
+added up over the settings before they are squared.
+"""
+
+from collections.abc import Sequence
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from aclasso.study.config.grid import Grid
+from aclasso.study.scoring.measures import CONDITIONS
+from aclasso.study.summarise.means import LABELS, keys_of
+from aclasso.support.arrays import Array
+
+_RESAMPLES = 500  # for the standard error of a median
+
+
+class Scores:
+    """Every run's scores by replicate. A run is a row of `runs`, and a measure is read when it is first needed."""
+
+    def __init__(self, grid: Grid, means: pd.DataFrame, parquet: Path, conditions: pd.DataFrame | None = None) -> None:
+        self.grid, self._parquet, self._conditions = grid, parquet, conditions
+        keys = keys_of(grid, means[LABELS].itertuples(index=False))
+        self.runs = pd.concat([keys, means[["replicates", "failed", "not_converged"]]], axis=1)
+        self.settings = [grid.setting_labelled[label] for label in means["setting"].unique()]  # those that ran
+        self._row_of = {labels: row for row, labels in enumerate(means[LABELS].itertuples(index=False, name=None))}
+        self._values: dict[str, Array] = {}
+
+    def values(self, measure: str) -> Array:
+        """Runs × replicates, with NaN where there is no score."""
+        if measure in CONDITIONS and measure not in self._values:
+            known = {} if self._conditions is None else dict(self._conditions[["setting", measure]].to_numpy())
+            self._values[measure] = np.array([[known.get(label, np.nan)] for label in self.runs["setting"]], float)
+        if measure not in self._values:
+            table = pd.read_parquet(self._parquet, columns=["replicate", measure])
+            values = np.full((len(self.runs), table["replicate"].max()), np.nan)
+            rows = np.arange(len(self.runs)).repeat(self.runs["replicates"])
+            values[rows, table["replicate"] - 1] = table[measure].to_numpy(float, na_value=np.nan)
+            self._values[measure] = values
+        return self._values[measure]
+
+    def of_variant(self, measure: str, variant: str, settings: Sequence[str]) -> Array:
+        """Settings × replicates."""
+        rows = np.array([self._row_of.get((setting, variant), -1) for setting in settings], int)
+        return np.where(rows[:, None] < 0, np.nan, self.values(measure)[rows])
+
+    def average(self, runs: pd.DataFrame, measure: str, by: Sequence[str], baseline: str | None = None) -> pd.DataFrame:
+        """For each variant among these runs, and each combination of the columns `by`: the mean over the settings.
+
+        That means something only if every variant has the same settings, so one that lacks any of them gets NaN.
+        With a baseline, it is the mean of the ratios of the two methods' means.
+        """
+        found = []
+        for _, group in runs.groupby(list(by), sort=False, dropna=False) if by else [((), runs)]:
+            settings = list(group["setting"].unique())
+            values = {label: self.of_variant(measure, label, settings) for label in group["variant"].unique()}
+            below = None if baseline is None else self.of_variant(measure, baseline, settings)
+            scored = np.any([~np.isnan(one).all(axis=1) for one in values.values()], axis=0)
+            scored &= True if below is None else ~np.isnan(below).all(axis=1)
+            fits = group.groupby("variant", sort=False)[["replicates", "failed"]].sum()
+            for label, own in values.items():
+                mean, error = mean_and_error(own[scored], None if below is None else below[scored])
+                counts = {
+                    "settings": int(scored.sum()),
+                    "fits": fits.at[label, "replicates"],
+                    "failed": fits.at[label, "failed"],
+                }
+                names = {name: group[name].iloc[0] for name in by} | {"variant": label}
+                found.append(names | {"mean": mean, "standard_error": error} | counts)
+        columns = dict.fromkeys([*by, "variant", "mean", "standard_error", "settings", "fits", "failed"])
+        return pd.DataFrame(found, columns=list(columns))
+
+
+def mean_and_error(values: Array, baseline: Array | None = None) -> tuple[float, float]:
+    """Both arrays are settings × replicates. The error of a ratio is by the delta method."""
+    is_there = ~np.isnan(values) if baseline is None else ~np.isnan(values + baseline)
+    n = is_there.sum(axis=1, keepdims=True)
+    if not n.size or not n.all():
+        return np.nan, np.nan
+    above, below = np.where(is_there, values, 0.0), np.where(is_there, 1.0 if baseline is None else baseline, 0.0)
+    with np.errstate(divide="ignore", invalid="ignore"):
+        level = below.sum(axis=1, keepdims=True) / n
+        means = above.sum(axis=1, keepdims=True) / n / level
+        deviations = (above - means * below) / level / np.sqrt(n * (n - 1.0))
+        error = float(np.linalg.norm(deviations.mean(axis=0)))
+    return (float(means.mean()), error) if level.all() else (np.nan, np.nan)
+
+
+def median_and_error(values: Array, baseline: Array | None = None) -> tuple[float, float]:
+    """For one setting, as arrays of one row. The error is by a seeded bootstrap of the replicates."""
+    both = np.vstack([values, np.ones_like(values) if baseline is None else baseline])
+    both = both[:, ~np.isnan(both).any(axis=0)]
+    if not (n := both.shape[1]) or not np.median(both[1]):
+        return np.nan, np.nan
+    above, below = np.median(both[:, np.random.default_rng(0).integers(n, size=(_RESAMPLES, n))], axis=2)
+    error = float(np.std(above / below, ddof=1)) if n > 1 and below.all() else np.nan
+    return float(np.median(both[0]) / np.median(both[1])), error

@@ -1,0 +1,66 @@
+"""The numbers that a plot of a sweep shows, and the words that go with them."""
+
+from typing import Any
+
+import pandas as pd
+
+from aclasso.study.config.grid import level_text, shown
+from aclasso.study.scoring.measures import CONDITIONS, measure
+from aclasso.study.summarise.averages import Scores
+from aclasso.study.summarise.displays import Plot
+from aclasso.support.names import count
+
+
+def points_of(plot: Plot, scores: Scores, name: str) -> pd.DataFrame:
+    """One measure's mean and standard error for each `series`, at each level of the axes and the facets."""
+    variants = {variant.label: variant for variant in plot.variants}
+    runs = scores.runs
+    runs = runs[runs["setting"].isin([one.label for one in plot.settings]) & runs["variant"].isin(variants)]
+    by = [*plot.facets, *plot.axes] if plot.axes else ["setting"]
+    of_methods = [factor for factor in by if plot.is_of_methods(factor)]
+    baseline = None if name in CONDITIONS else plot.baseline
+    points = scores.average(runs, name, [factor for factor in by if factor not in of_methods], baseline)
+    for factor in of_methods:
+        # A method that does not sweep a key is the same at each of its levels.
+        levels = {
+            label: [plot.grid.columns(one)[factor]]
+            if factor == "method" or plot.subset.sweeps(one, factor)
+            else plot.levels(factor)
+            for label, one in variants.items()
+        }
+        points = points.assign(**{factor: [levels[label] for label in points["variant"]]}).explode(factor)
+    series = {label: plot.series(one) for label, one in variants.items()}
+    return points.assign(series=points["variant"].map(series)).reset_index(drop=True)
+
+
+def axis_title(plot: Plot, name: str) -> str:
+    return measure(name).title + (f" ÷ {plot.baseline}" if plot.baseline and name not in CONDITIONS else "")
+
+
+def level_title(factor: str, level: Any) -> str:
+    return str(level) if factor in ("scenario", "method") else f"{shown(factor)} = {tick_text(level)}"
+
+
+def tick_text(level: Any) -> str:
+    return f"{level:g}" if isinstance(level, float) else level_text(level)
+
+
+def caption(plot: Plot) -> str:
+    if not plot.axes:
+        return (
+            "A nested-loop plot of all settings. Each step is one setting's mean, and the grey traces below show its "
+            "levels. The tables have the standard errors."
+        )
+    kind = "Means with 95% Monte Carlo intervals." if len(plot.axes) == 1 else "Means over the replicates."
+    over = [f"{count(len(plot.levels(name)), 'level')} of {shown(name)}" for name in plot.averaged]
+    fixed = [
+        f"{shown(name)} = {' or '.join(map(level_text, levels))}"
+        for name, levels in plot.subset.where.items()
+        if name not in ("scenario", "method")
+    ]
+    sentences = [kind, f"Each is averaged over {' and '.join(over)}." if over else ""]
+    sentences += [f"Only settings with {', '.join(fixed)}."] if fixed else []
+    sentences += [f"Each setting's mean is divided by that of {plot.baseline}."] if plot.baseline else []
+    if set(plot.measures) & set(CONDITIONS):
+        sentences.append("The constant is that of each setting's first replicate, and should be below 1.")
+    return " ".join(filter(None, sentences))

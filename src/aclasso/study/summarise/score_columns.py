@@ -1,0 +1,29 @@
+"""The columns of scores.csv, from the arrays of one score file."""
+
+from collections.abc import Mapping
+
+import numpy as np
+
+from aclasso.study.config.presets import Config
+from aclasso.study.scoring.measures import FIRST, measure_names
+from aclasso.support.arrays import Array
+
+Columns = dict[str, Array]
+
+
+def score_columns(arrays: Mapping[str, Array], config: Config) -> Columns:
+    failed = arrays["failure"] != ""
+    stored = {
+        **arrays,
+        **dict(zip(config.get("measures", ()), arrays.get("own_measures", np.empty(0)).T, strict=False)),
+    }
+    measures = {name: np.where(failed, np.nan, stored.get(name, np.nan)) for name in measure_names(config)}
+    measures["test_error"] = np.fmax(measures["test_error"], measures["mse"])  # Files of format 1 have only the mse.
+    return {
+        "replicate": arrays["replicate"],
+        **{name: measures.pop(name) for name in FIRST},
+        "model": np.where(failed, "", arrays.get("model", "")),
+        "status": np.where(failed, "failed", np.where(arrays.get("converged", False), "ok", "not converged")),
+        "failure": np.where(failed, arrays["failure"], arrays.get("measure_failure", "")),
+        **measures,
+    }
