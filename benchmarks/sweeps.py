@@ -19,10 +19,10 @@ import pandas as pd
 import psutil
 import yaml
 
-from aclasso.pipeline.batches import members
-from aclasso.pipeline.direct import run_directly
-from aclasso.pipeline.plan import Plan
-from aclasso.pipeline.store import write_arrays
+from aclasso.pipeline.cache.store import write_arrays
+from aclasso.pipeline.execute.direct import run_directly
+from aclasso.pipeline.plan.batches import members
+from aclasso.pipeline.plan.study import Plan
 from aclasso.pipeline.template import copy_template
 from aclasso.study.config.resolve import resolve
 from aclasso.study.scoring.measures import MEASURES

@@ -9,7 +9,7 @@ from pathlib import Path
 import pandas as pd
 from blocks import DOCS, ROOT, Blocks, markdown, measured, two_digits
 
-from aclasso.pipeline.record import read_record
+from aclasso.pipeline.cache.record import read_record
 from aclasso.study.config.grid import Grid
 from aclasso.study.report.claims import claims
 from aclasso.study.report.overview import overview

@@ -3,8 +3,8 @@
 import numpy as np
 from running import Here
 
-from aclasso.pipeline.batches import members
-from aclasso.pipeline.store import write_arrays
+from aclasso.pipeline.cache.store import write_arrays
+from aclasso.pipeline.plan.batches import members
 
 USUAL = {"mse": 2.0, "test_error": 2.0, "excess_mse": 1.0, "relative_risk": 0.5, "tpr": 0.5, "block_tpr": 0.5}
 USUAL |= {"false_clusters": 1.0, "n_selected": 4.0, "block_exact": 0.0, "cpu_seconds": 1.0, "failure": ""}

@@ -12,14 +12,14 @@ from pathlib import Path
 import pandas as pd
 import yaml
 
-from aclasso.pipeline.fingerprints import usual_module
+from aclasso.pipeline.cache.fingerprints import usual_module
+from aclasso.pipeline.cache.record import write_record
+from aclasso.pipeline.cache.store import is_current
+from aclasso.pipeline.execute.runner import run_job
 from aclasso.pipeline.jobs import build_report
 from aclasso.pipeline.jobs.job import Job
-from aclasso.pipeline.plan import Plan
-from aclasso.pipeline.products import Products
-from aclasso.pipeline.record import write_record
-from aclasso.pipeline.runner import run_job
-from aclasso.pipeline.store import is_current
+from aclasso.pipeline.plan.products import Products
+from aclasso.pipeline.plan.study import Plan
 from aclasso.pipeline.template import copy_template
 from aclasso.plugins.isolation import end_worker
 from aclasso.plugins.user_calls import arguments_of

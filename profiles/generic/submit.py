@@ -19,7 +19,7 @@ from pathlib import Path
 
 sys.path.append(os.environ.get("ACLASSO_HOME", "src"))  # In a clone that is not installed, the package is there.
 
-from aclasso.pipeline.queue_limit import submit_patiently
+from aclasso.pipeline.schedulers.queue_limit import submit_patiently
 
 LOGS = Path(".snakemake/cluster_logs")
 MAPPED_MB = 2048  # by Snakemake and two jobs

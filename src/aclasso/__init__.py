@@ -21,7 +21,7 @@ _HOMES = {
     "SampleTransformer": "estimators.transformer",
     "design_conditions": "study.scoring.conditions",
     "group_lasso_path": "solver.interface",
-    "load_design": "pipeline.design_files",
+    "load_design": "pipeline.cache.design_files",
 }
 __all__ = list(_HOMES)
 

@@ -11,7 +11,7 @@ import time
 from snakemake_interface_logger_plugins.base import LogHandlerBase
 from snakemake_interface_logger_plugins.common import LogEvent
 
-from aclasso.pipeline.time_left import JobClock
+from aclasso.pipeline.monitor.time_left import JobClock
 
 _ON_A_TERMINAL, _IN_A_LOG = 0.2, 15.0  # seconds between two lines of progress
 _ALWAYS_SHOWN = ("Nothing to be done", "Complete log", "Creating conda", "Injecting conda", "Terminating", "Trying to")

@@ -12,7 +12,7 @@ from pathlib import Path
 import pytest
 
 from aclasso.errors import InputError
-from aclasso.pipeline.orphans import cancel_orphans, ledger_path
+from aclasso.pipeline.schedulers.orphans import cancel_orphans, ledger_path
 
 PROFILE = Path(__file__).parents[2] / "profiles" / "generic"
 

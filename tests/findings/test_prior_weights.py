@@ -8,7 +8,7 @@ from running import ROOT
 from aclasso import BayesianClusterRegressor
 from aclasso.errors import InputError
 from aclasso.findings import prior
-from aclasso.pipeline.plan import Plan
+from aclasso.pipeline.plan.study import Plan
 from aclasso.study.config.resolve import resolve
 
 RNG = np.random.default_rng(0)

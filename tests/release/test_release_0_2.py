@@ -10,7 +10,7 @@ import yaml
 from running import ROOT, Study
 
 from aclasso.findings.result import Findings
-from aclasso.pipeline.store import load
+from aclasso.pipeline.cache.store import load
 
 STORED = ROOT / "tests/stored/release-0.2"
 FITS = {

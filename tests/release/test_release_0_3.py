@@ -13,7 +13,7 @@ from running import ROOT, Study
 
 from aclasso.associations.result import Associations
 from aclasso.findings.result import Findings
-from aclasso.pipeline.store import load, read_arrays
+from aclasso.pipeline.cache.store import load, read_arrays
 from aclasso.report.pages.responses import Overview
 from aclasso.samples.source import Source
 

@@ -11,7 +11,7 @@ from running import ROOT
 from aclasso.associations.result import Associations
 from aclasso.evaluation.fold_score import FoldScore
 from aclasso.findings.result import Findings
-from aclasso.pipeline.store import load
+from aclasso.pipeline.cache.store import load
 
 STORED, INPUTS = ROOT / "tests/stored/release-0.4", ROOT / "tests/stored/release-0.2"
 FITS = {"binomial": "--response ill --specificity 0.8", "cox": "--response time --event status"}

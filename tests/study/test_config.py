@@ -6,9 +6,9 @@ from hypothesis import strategies as st
 from running import resolved
 
 from aclasso.errors import InputError
-from aclasso.pipeline.batches import members, replicate_batches
-from aclasso.pipeline.plan import Plan
-from aclasso.pipeline.resources import memory_mb, runtime_minutes
+from aclasso.pipeline.plan.batches import members, replicate_batches
+from aclasso.pipeline.plan.study import Plan
+from aclasso.pipeline.schedulers.resources import memory_mb, runtime_minutes
 from aclasso.study.simulate.designs import draw_design
 from aclasso.study.simulate.responses import active_columns
 

@@ -12,8 +12,8 @@ from running import ROOT, Here, resolved
 from sklearn.linear_model import Ridge
 
 from aclasso.errors import InputError
-from aclasso.pipeline.resources import memory_mb, runtime_minutes
-from aclasso.pipeline.store import read_arrays
+from aclasso.pipeline.cache.store import read_arrays
+from aclasso.pipeline.schedulers.resources import memory_mb, runtime_minutes
 
 RIDGE = {"estimator": "sklearn.linear_model.Ridge", "tune": {"alpha": [1e4, 10.0, 1e-3]}}
 MINE = """

@@ -14,12 +14,12 @@ import pytest
 from running import ROOT, SMALL_STUDY, resolved, run
 
 from aclasso.errors import InputError
+from aclasso.pipeline.cache.lock import lock_results
+from aclasso.pipeline.cache.record import read_record
+from aclasso.pipeline.cache.store import load
 from aclasso.pipeline.jobs.job import Job
 from aclasso.pipeline.jobs.summary import gather
-from aclasso.pipeline.lock import lock_results
-from aclasso.pipeline.plan import Plan
-from aclasso.pipeline.record import read_record
-from aclasso.pipeline.store import load
+from aclasso.pipeline.plan.study import Plan
 from aclasso.stages.results import Selection
 from aclasso.study.config.resolve import resolve
 from aclasso.study.report.paper_tables import table_files
@@ -85,7 +85,7 @@ def test_a_full_disk_replaces_no_file(tmp_path, monkeypatch):
 
 
 def test_a_lock_is_taken_over_only_when_its_owner_is_certainly_gone(tmp_path):
-    take = "import os, sys, aclasso.pipeline.lock as m; m.lock_results(m.Path(sys.argv[1])); os._exit(0)"
+    take = "import os, sys, aclasso.pipeline.cache.lock as m; m.lock_results(m.Path(sys.argv[1])); os._exit(0)"
     (tmp_path / ".lock").write_text("another-host 1")
     with pytest.raises(InputError, match=r"process 1 on another-host.*delete"):
         lock_results(tmp_path)

@@ -1,7 +1,7 @@
 import pytest
 from running import ROOT
 
-from aclasso.pipeline import fingerprints
+from aclasso.pipeline.cache import fingerprints
 
 
 def files_of(module):

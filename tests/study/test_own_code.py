@@ -11,7 +11,7 @@ from examples import blocks
 from running import ROOT, TINY, Here, resolved
 
 from aclasso.errors import InputError
-from aclasso.pipeline.store import read_arrays
+from aclasso.pipeline.cache.store import read_arrays
 from aclasso.plugins.statements import statements_behind
 from aclasso.plugins.user_code import versions_behind
 

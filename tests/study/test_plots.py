@@ -6,7 +6,7 @@ from made_up import MadeUp, wobble
 from running import TINY, Here, resolved
 
 from aclasso.errors import InputError
-from aclasso.pipeline.leftovers import remove_leftovers
+from aclasso.pipeline.cache.leftovers import remove_leftovers
 from aclasso.study.figures.looks import study_style
 from aclasso.study.figures.study_figures import study_figures
 from aclasso.study.figures.sweep_figures import plot_figure

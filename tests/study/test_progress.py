@@ -8,8 +8,8 @@ import pytest
 from running import ROOT
 from snakemake_interface_logger_plugins.common import LogEvent
 
-from aclasso.pipeline.stamps import read_stamp, write_stamp
-from aclasso.pipeline.time_left import JobClock, duration
+from aclasso.pipeline.cache.stamps import read_stamp, write_stamp
+from aclasso.pipeline.monitor.time_left import JobClock, duration
 from snakemake_logger_plugin_aclasso import LogHandler
 
 

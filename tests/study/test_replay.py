@@ -11,7 +11,7 @@ import pytest
 from running import ROOT, TINY, Here, forget_own_code, resolved
 
 from aclasso.errors import InputError
-from aclasso.pipeline.store import read_arrays
+from aclasso.pipeline.cache.store import read_arrays
 from aclasso.study.config.resolve import resolve
 
 SWEEP = {"a": TINY | {"n": [30, 40], "blocks": {"each": [5, [5, 10]]}}}

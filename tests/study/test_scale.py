@@ -13,12 +13,15 @@ from running import TINY, Here
 
 import aclasso
 from aclasso.errors import InputError
-from aclasso.pipeline import costs, design_files, disk, resources
-from aclasso.pipeline.batches import members
-from aclasso.pipeline.freshness import Freshness
-from aclasso.pipeline.status import describe_status
-from aclasso.pipeline.store import read_arrays, write_arrays
-from aclasso.pipeline.submissions import Submissions
+from aclasso.pipeline.cache import design_files
+from aclasso.pipeline.cache.freshness import Freshness
+from aclasso.pipeline.cache.store import read_arrays, write_arrays
+from aclasso.pipeline.monitor import disk
+from aclasso.pipeline.monitor.status import describe_status
+from aclasso.pipeline.plan import costs
+from aclasso.pipeline.plan.batches import members
+from aclasso.pipeline.schedulers import resources
+from aclasso.pipeline.schedulers.submissions import Submissions
 from aclasso.support.memory import _control_group_limits
 
 SIX = ["acgl", "acrl", "cgl_plain", "acl", "lasso", "elastic_net"]

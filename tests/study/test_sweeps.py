@@ -9,7 +9,7 @@ import yaml
 from running import ROOT, Here, resolved
 
 from aclasso.errors import InputError
-from aclasso.pipeline.plan import Plan
+from aclasso.pipeline.plan.study import Plan
 from aclasso.study.config.grid import Grid, level_text
 from aclasso.study.simulate.designs import draw_design, variance_of
 from aclasso.study.simulate.responses import draw_response

@@ -13,7 +13,7 @@ from sklearn.metrics import adjusted_rand_score
 
 from aclasso import design_conditions
 from aclasso.methods.fit import Fit, LinearModel
-from aclasso.pipeline.store import read_arrays
+from aclasso.pipeline.cache.store import read_arrays
 from aclasso.study.figures.study_figures import study_figures
 from aclasso.study.report.claims import claims
 from aclasso.study.scoring.recovery import adjusted_rand_index

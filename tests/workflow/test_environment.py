@@ -6,7 +6,7 @@ import pytest
 import yaml
 from running import ROOT, SMALL_STUDY, Study, run
 
-from aclasso.pipeline.fingerprints import job_fingerprint
+from aclasso.pipeline.cache.fingerprints import job_fingerprint
 
 
 @pytest.mark.parametrize("name", ["aclasso", "planner"])
@@ -22,7 +22,7 @@ def test_a_conda_environment_has_the_same_pins_and_every_reader(name):
 def test_a_job_starts_no_threads_of_its_own(tmp_path):
     code = """
 import os, psutil
-from aclasso.pipeline import client
+from aclasso.pipeline.execute import client
 os._exit = lambda _: print(psutil.Process().num_threads())
 client.main()
 """

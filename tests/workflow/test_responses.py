@@ -7,8 +7,8 @@ from running import Study, resolved
 
 import aclasso
 from aclasso.errors import InputError
-from aclasso.pipeline.responses import plan_table
-from aclasso.pipeline.store import read_arrays
+from aclasso.pipeline.cache.store import read_arrays
+from aclasso.pipeline.plan.responses import plan_table
 
 pytestmark = pytest.mark.xdist_group("responses")
 RNG = np.random.default_rng(0)

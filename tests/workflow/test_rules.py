@@ -11,7 +11,7 @@ import pytest
 import yaml
 from running import BIN, ROOT, SMALL_STUDY, Study, run
 
-from aclasso.pipeline.lock import lock_results
+from aclasso.pipeline.cache.lock import lock_results
 
 pytestmark = [pytest.mark.slow, pytest.mark.xdist_group("rules")]
 CONFIG = SMALL_STUDY | {"replicates": 2}

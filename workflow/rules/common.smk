@@ -16,8 +16,8 @@ if not all(map(find_spec, ("aclasso", *LIBRARIES))):
     sys.exit("Error: aclasso is not installed here. In its clone, use `make run`, or give snakemake `--sdm conda`.")
 
 from aclasso.analysis.outputs import OPTIONAL_TABLES, VALIDATION
-from aclasso.pipeline import batches
-from aclasso.pipeline.products import DATASET_FILES, OVERVIEW_FILES, PAPER_TABLES, SUMMARY_FILES, TABLE_FORMATS
+from aclasso.pipeline.plan import batches
+from aclasso.pipeline.plan.products import DATASET_FILES, OVERVIEW_FILES, PAPER_TABLES, SUMMARY_FILES, TABLE_FORMATS
 from aclasso.pipeline.session import open_session
 from aclasso.pipeline.template import template_folder
 from aclasso.pipeline.wiring import ProductRule, StageRule, files_of_stages, one_of

@@ -6,6 +6,6 @@ import sys
 # A conda environment has the libraries but not the package, which comes from where Snakemake found it.
 sys.path.append(os.environ["ACLASSO_HOME"])
 
-from aclasso.pipeline.client import main
+from aclasso.pipeline.execute.client import main
 
 main()

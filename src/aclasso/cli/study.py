@@ -22,8 +22,8 @@ def plan(files: tuple[Path, ...], pairs: tuple[str, ...], as_json: bool) -> None
     """
     import yaml
 
-    from aclasso.pipeline.forecast import describe_forecast, forecast
-    from aclasso.pipeline.plan import Plan
+    from aclasso.pipeline.monitor.forecast import describe_forecast, forecast
+    from aclasso.pipeline.plan.study import Plan
     from aclasso.pipeline.template import template_folder
     from aclasso.study.config.resolve import resolve
     from aclasso.study.config.text import read_yaml
@@ -49,7 +49,7 @@ def plan(files: tuple[Path, ...], pairs: tuple[str, ...], as_json: bool) -> None
 @_RESULTS
 def status(results: Path) -> None:
     """Show how far the study in the folder RESULTS has come, how long the rest will take, and what failed."""
-    from aclasso.pipeline.status import describe_status
+    from aclasso.pipeline.monitor.status import describe_status
 
     click.echo(describe_status(results))
 
@@ -66,9 +66,9 @@ def replay(results: Path, scenario: str, method: str, replicate: int, levels: tu
 
     The fit runs in this process, so `python -m pdb -m aclasso replay ...` stops at an error in your own code.
     """
-    from aclasso.pipeline import replay as replaying
-    from aclasso.pipeline.plan import Plan
-    from aclasso.pipeline.record import recorded_study
+    from aclasso.pipeline.cache.record import recorded_study
+    from aclasso.pipeline.execute import replay as replaying
+    from aclasso.pipeline.plan.study import Plan
     from aclasso.support.threads import one_blas_thread
 
     out = out.resolve()

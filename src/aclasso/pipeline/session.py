@@ -14,19 +14,19 @@ from snakemake.logging import logger
 
 import aclasso
 from aclasso.errors import InputError
-from aclasso.pipeline import client, server
 from aclasso.pipeline.adapter import TESTED_VERSIONS, Adapter
-from aclasso.pipeline.disk import require_disk_space
-from aclasso.pipeline.freshness import Freshness
-from aclasso.pipeline.leftovers import remove_leftovers
-from aclasso.pipeline.lock import lock_results
-from aclasso.pipeline.orphans import cancel_orphans, ledger_path
-from aclasso.pipeline.plan import Plan
-from aclasso.pipeline.products import Products
-from aclasso.pipeline.queue_limit import make_sbatch_patient
-from aclasso.pipeline.record import dataset_warnings, write_record
+from aclasso.pipeline.cache.freshness import Freshness
+from aclasso.pipeline.cache.leftovers import remove_leftovers
+from aclasso.pipeline.cache.lock import lock_results
+from aclasso.pipeline.cache.record import dataset_warnings, write_record
+from aclasso.pipeline.execute import client, server
+from aclasso.pipeline.monitor.disk import require_disk_space
+from aclasso.pipeline.plan.products import Products
+from aclasso.pipeline.plan.study import Plan
 from aclasso.pipeline.riboflavin import fetch_if_wanted
-from aclasso.pipeline.submissions import Submissions
+from aclasso.pipeline.schedulers.orphans import cancel_orphans, ledger_path
+from aclasso.pipeline.schedulers.queue_limit import make_sbatch_patient
+from aclasso.pipeline.schedulers.submissions import Submissions
 from aclasso.plugins import environments
 from aclasso.study.config.resolve import resolve
 from aclasso.study.config.text import as_typed

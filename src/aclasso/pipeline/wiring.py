@@ -10,13 +10,13 @@ from typing import Any
 from snakemake.io import ancient, temp
 
 from aclasso.errors import InputError
-from aclasso.pipeline import resources
 from aclasso.pipeline.adapter import with_known_parameters
-from aclasso.pipeline.client import python_variable
-from aclasso.pipeline.fingerprints import USER_ROLES
-from aclasso.pipeline.products import Product
+from aclasso.pipeline.cache.fingerprints import USER_ROLES
+from aclasso.pipeline.execute.client import python_variable
+from aclasso.pipeline.plan.products import Product
+from aclasso.pipeline.plan.steps import Step
+from aclasso.pipeline.schedulers import resources
 from aclasso.pipeline.session import Session, without_traceback
-from aclasso.pipeline.steps import Step
 
 InputFunction = Callable[[Any], list[str]]
 

@@ -10,11 +10,11 @@ from aclasso.evaluation.models import Models
 from aclasso.evaluation.outer_folds import ModelScores
 from aclasso.evaluation.request import Request
 from aclasso.methods.stability import StabilitySelection
-from aclasso.pipeline.batches import ALL_ROWS
-from aclasso.pipeline.datasets import findings_method, model_names
+from aclasso.pipeline.cache.store import Outcome, load
 from aclasso.pipeline.jobs.inputs import Inputs
 from aclasso.pipeline.jobs.job import Job
-from aclasso.pipeline.store import Outcome, load
+from aclasso.pipeline.plan.batches import ALL_ROWS
+from aclasso.pipeline.plan.datasets import findings_method, model_names
 from aclasso.report.analysis import Analysis
 from aclasso.samples.source import Source
 from aclasso.tables.write import csv_text

@@ -4,8 +4,8 @@ import numpy as np
 import pandas as pd
 
 from aclasso.clustering.components import average_clusters
+from aclasso.pipeline.cache.store import read_arrays
 from aclasso.pipeline.jobs.job import Job
-from aclasso.pipeline.store import read_arrays
 from aclasso.solver.sample import Sample
 from aclasso.study.scoring.conditions import Conditions, design_conditions
 from aclasso.study.simulate.designs import block_labels, draw_design

@@ -1,8 +1,8 @@
 from aclasso.errors import InputError
-from aclasso.pipeline.batches import members
-from aclasso.pipeline.design_files import simulated_arrays
+from aclasso.pipeline.cache.design_files import simulated_arrays
+from aclasso.pipeline.cache.store import write_arrays
 from aclasso.pipeline.jobs.job import Job
-from aclasso.pipeline.store import write_arrays
+from aclasso.pipeline.plan.batches import members
 from aclasso.study.simulate.generated import generate
 
 
@@ -21,7 +21,7 @@ def run(job: Job) -> None:
 
 
 def _read_matrix(job: Job) -> None:
-    from aclasso.pipeline.user_files import read_options
+    from aclasso.pipeline.plan.user_files import read_options
     from aclasso.study.simulate.designs import prepare_matrix
     from aclasso.tables.dataset import read_dataset, read_matrix
 

@@ -8,9 +8,9 @@ from typing import Any
 import numpy as np
 
 from aclasso.families import FAMILIES, from_record
-from aclasso.pipeline.batches import ALL_ROWS, members, outer_counts
-from aclasso.pipeline.design_files import design_at
+from aclasso.pipeline.cache.design_files import design_at
 from aclasso.pipeline.jobs.job import Job
+from aclasso.pipeline.plan.batches import ALL_ROWS, members, outer_counts
 from aclasso.samples.data import Data
 from aclasso.samples.folds import Folds
 from aclasso.samples.outer_fold import OuterFold

@@ -7,9 +7,9 @@ from pathlib import Path
 from typing import Any
 
 from aclasso.errors import InputError, RivalError
-from aclasso.pipeline.batches import members
-from aclasso.pipeline.fingerprints import STAGE_ROLES, job_fingerprint, user_fingerprints
-from aclasso.pipeline.store import Outcome, load, read_arrays, read_fingerprint, save
+from aclasso.pipeline.cache.fingerprints import STAGE_ROLES, job_fingerprint, user_fingerprints
+from aclasso.pipeline.cache.store import Outcome, load, read_arrays, read_fingerprint, save
+from aclasso.pipeline.plan.batches import members
 from aclasso.support.arrays import Array
 from aclasso.support.clock import working_time
 from aclasso.support.files import write_together

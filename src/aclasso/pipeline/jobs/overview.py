@@ -1,9 +1,9 @@
 import json
 
-from aclasso.pipeline.datasets import findings_method
+from aclasso.pipeline.cache.store import read_arrays
 from aclasso.pipeline.jobs.job import Job
-from aclasso.pipeline.responses import contents_of, fit_keys
-from aclasso.pipeline.store import read_arrays
+from aclasso.pipeline.plan.datasets import findings_method
+from aclasso.pipeline.plan.responses import contents_of, fit_keys
 from aclasso.report.pages.responses import Overview
 from aclasso.samples.source import Source
 

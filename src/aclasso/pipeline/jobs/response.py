@@ -1,8 +1,8 @@
 import numpy as np
 
-from aclasso.pipeline.batches import members
 from aclasso.pipeline.jobs.inputs import drawn_rows
 from aclasso.pipeline.jobs.job import Job
+from aclasso.pipeline.plan.batches import members
 from aclasso.study.simulate.designs import TEST_ROWS
 from aclasso.study.simulate.responses import Response, draw_response
 

@@ -1,7 +1,7 @@
+from aclasso.pipeline.cache.store import write_arrays
 from aclasso.pipeline.jobs.job import Job
-from aclasso.pipeline.responses import table_of_responses
-from aclasso.pipeline.store import write_arrays
-from aclasso.pipeline.user_files import read_options
+from aclasso.pipeline.plan.responses import table_of_responses
+from aclasso.pipeline.plan.user_files import read_options
 
 
 def run(job: Job) -> None:

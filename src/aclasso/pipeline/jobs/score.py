@@ -3,10 +3,10 @@ from typing import Any, cast
 
 from aclasso.evaluation.fold_score import score_method
 from aclasso.methods import method_from
-from aclasso.pipeline.batches import members
+from aclasso.pipeline.cache.store import read_arrays
 from aclasso.pipeline.jobs.inputs import Inputs, test_rows
 from aclasso.pipeline.jobs.job import Job
-from aclasso.pipeline.store import read_arrays
+from aclasso.pipeline.plan.batches import members
 from aclasso.study.scoring.own_measures import with_own_measures
 from aclasso.study.scoring.score import Replicate, Score, score_fit
 from aclasso.study.simulate.responses import Response

@@ -6,8 +6,8 @@ import pandas as pd
 import pyarrow as pa
 from pyarrow.parquet import ParquetWriter
 
+from aclasso.pipeline.cache.store import read_arrays
 from aclasso.pipeline.jobs.job import Job
-from aclasso.pipeline.store import read_arrays
 from aclasso.study.config.grid import Grid
 from aclasso.study.report.paper_tables import table_files
 from aclasso.study.summarise.means import Summary, calibration, summarise

@@ -1,9 +1,9 @@
 from typing import Any
 
 from aclasso.analysis.reading import read_table
+from aclasso.pipeline.cache.store import write_arrays
 from aclasso.pipeline.jobs.job import Job
-from aclasso.pipeline.store import write_arrays
-from aclasso.pipeline.user_files import read_options
+from aclasso.pipeline.plan.user_files import read_options
 from aclasso.samples.data import Data
 from aclasso.samples.source import Source
 from aclasso.support.sparse import SparseMatrix

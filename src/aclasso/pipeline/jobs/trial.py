@@ -1,7 +1,7 @@
 from aclasso.evaluation.outer_folds import ModelScores, score_models
-from aclasso.pipeline.datasets import findings_method
 from aclasso.pipeline.jobs.inputs import Inputs
 from aclasso.pipeline.jobs.job import Job
+from aclasso.pipeline.plan.datasets import findings_method
 
 
 def run(job: Job) -> None:

@@ -2,7 +2,7 @@ from aclasso.analysis.outputs import VALIDATION
 from aclasso.evaluation.validation import Validation
 from aclasso.model.stored import StoredModel
 from aclasso.pipeline.jobs.job import Job
-from aclasso.pipeline.user_files import read_options
+from aclasso.pipeline.plan.user_files import read_options
 from aclasso.report.pages.validation import ValidationReport
 
 

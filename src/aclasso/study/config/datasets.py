@@ -59,7 +59,7 @@ def _set_apart_if_many(name: str, config: Config) -> None:
         raise InputError("the list of responses is empty.")
     if not isinstance(given, list) and "*" not in str(given):
         return
-    from aclasso.pipeline.responses import plan_table, single_pages
+    from aclasso.pipeline.plan.responses import plan_table, single_pages
 
     wanted = list(map(str, given)) if isinstance(given, list) else [given]
     shared = dataset | {"read": dataset["read"] | {"response": None}}

@@ -8,9 +8,9 @@ import math
 from collections.abc import Iterable
 
 from aclasso.families import FAMILIES
-from aclasso.pipeline.batches import members, outer_counts
-from aclasso.pipeline.design_files import is_stored
-from aclasso.pipeline.steps import Step
+from aclasso.pipeline.cache.design_files import is_stored
+from aclasso.pipeline.plan.batches import members, outer_counts
+from aclasso.pipeline.plan.steps import Step
 from aclasso.samples.splits import MOST_REPEATS
 
 JOB_SECONDS = 0.17  # for any job: Snakemake's part, a fork, and the files

@@ -16,7 +16,7 @@ from pathlib import Path
 from typing import Any
 
 from aclasso.errors import InputError
-from aclasso.pipeline.stamps import write_stamp
+from aclasso.pipeline.cache.stamps import write_stamp
 
 STARTED, FINISHED, FAILED = "Started", "Finished", "Failed:"
 
@@ -82,7 +82,7 @@ def _run(arguments: argparse.Namespace, feed: str) -> None:
     gc.enable()
     work(job)
     if job.failed and "design" in inputs:
-        from aclasso.pipeline.replay import replay_commands
+        from aclasso.pipeline.execute.replay import replay_commands
 
         print(*replay_commands(job), sep="\n")
     if paths["stamp"]:

@@ -2,15 +2,15 @@
 
 from dataclasses import dataclass
 
-from aclasso.pipeline import resources
-from aclasso.pipeline.batches import members
-from aclasso.pipeline.disk import bytes_needed, free_bytes, gigabytes, jobs_left, lack_of_space
-from aclasso.pipeline.freshness import Freshness
-from aclasso.pipeline.plan import Plan
-from aclasso.pipeline.products import Product, Products
-from aclasso.pipeline.submissions import Submissions
-from aclasso.pipeline.time_left import duration
-from aclasso.pipeline.trial_run import Measured
+from aclasso.pipeline.cache.freshness import Freshness
+from aclasso.pipeline.monitor.disk import bytes_needed, free_bytes, gigabytes, jobs_left, lack_of_space
+from aclasso.pipeline.monitor.time_left import duration
+from aclasso.pipeline.monitor.trial_run import Measured
+from aclasso.pipeline.plan.batches import members
+from aclasso.pipeline.plan.products import Product, Products
+from aclasso.pipeline.plan.study import Plan
+from aclasso.pipeline.schedulers import resources
+from aclasso.pipeline.schedulers.submissions import Submissions
 from aclasso.support.names import count
 
 _PRODUCT_SECONDS, _FIGURE_SECONDS, _ROW_SECONDS, _RESPONSE_SECONDS = 2.5, 0.8, 5e-5, 1.5

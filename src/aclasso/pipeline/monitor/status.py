@@ -5,16 +5,16 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from aclasso.errors import InputError
-from aclasso.pipeline.costs import job_seconds
-from aclasso.pipeline.disk import jobs_left
-from aclasso.pipeline.freshness import Freshness
-from aclasso.pipeline.plan import Plan
-from aclasso.pipeline.products import Products
-from aclasso.pipeline.record import recorded_study
-from aclasso.pipeline.runner import FAILED, STARTED
-from aclasso.pipeline.steps import Step
-from aclasso.pipeline.store import read_failures
-from aclasso.pipeline.time_left import duration
+from aclasso.pipeline.cache.freshness import Freshness
+from aclasso.pipeline.cache.record import recorded_study
+from aclasso.pipeline.cache.store import read_failures
+from aclasso.pipeline.execute.runner import FAILED, STARTED
+from aclasso.pipeline.monitor.disk import jobs_left
+from aclasso.pipeline.monitor.time_left import duration
+from aclasso.pipeline.plan.costs import job_seconds
+from aclasso.pipeline.plan.products import Products
+from aclasso.pipeline.plan.steps import Step
+from aclasso.pipeline.plan.study import Plan
 from aclasso.support.names import count
 
 _MOST_ROWS, _MOST_PROBLEMS = 15, 5

@@ -5,9 +5,9 @@ They are several times the expected costs, since other machines may be slower.
 
 import math
 
-from aclasso.pipeline.batches import members
-from aclasso.pipeline.costs import design_bytes, job_seconds
-from aclasso.pipeline.steps import Step
+from aclasso.pipeline.plan.batches import members
+from aclasso.pipeline.plan.costs import design_bytes, job_seconds
+from aclasso.pipeline.plan.steps import Step
 
 _BASE_MB = 700  # Python with numba, and Snakemake around it
 _BASE_MINUTES = 2  # any job may be the one that compiles the solver, or may wait for it

@@ -2,10 +2,10 @@
 
 from pathlib import Path
 
-from aclasso.pipeline.fingerprints import usual_module
+from aclasso.pipeline.cache.fingerprints import usual_module
+from aclasso.pipeline.execute.runner import entry_point
 from aclasso.pipeline.jobs.job import Job
-from aclasso.pipeline.runner import entry_point
-from aclasso.pipeline.steps import Step
+from aclasso.pipeline.plan.steps import Step
 from aclasso.plugins import environments
 
 

@@ -11,8 +11,8 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from aclasso.pipeline.batches import ALL_ROWS
-from aclasso.pipeline.fingerprints import job_fingerprint, user_fingerprints, usual_module
+from aclasso.pipeline.cache.fingerprints import job_fingerprint, user_fingerprints, usual_module
+from aclasso.pipeline.plan.batches import ALL_ROWS
 
 
 class File(NamedTuple):

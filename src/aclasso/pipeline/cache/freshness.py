@@ -5,11 +5,11 @@ from contextlib import suppress
 from pathlib import Path
 from typing import NamedTuple
 
-from aclasso.pipeline.plan import Plan, Run
-from aclasso.pipeline.products import Product, Products
-from aclasso.pipeline.stamps import checksums_read, content_mark, read_stamp
-from aclasso.pipeline.steps import Step
-from aclasso.pipeline.store import is_current, is_damaged
+from aclasso.pipeline.cache.stamps import checksums_read, content_mark, read_stamp
+from aclasso.pipeline.cache.store import is_current, is_damaged
+from aclasso.pipeline.plan.products import Product, Products
+from aclasso.pipeline.plan.steps import Step
+from aclasso.pipeline.plan.study import Plan, Run
 from aclasso.support.names import count
 
 

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from aclasso.errors import InputError
-from aclasso.pipeline.store import read_arrays
+from aclasso.pipeline.cache.store import read_arrays
 from aclasso.study.simulate.designs import Options, draw_design
 from aclasso.support.arrays import Array
 

@@ -8,7 +8,7 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
-from aclasso.pipeline.fingerprints import LARGEST_HASHED, STAGE_ROLES, USER_ROLES
+from aclasso.pipeline.cache.fingerprints import LARGEST_HASHED, STAGE_ROLES, USER_ROLES
 from aclasso.support.files import checksum, write_text
 
 FORMAT_VERSION = 2  # Version 1 lists its outputs without checksums, and has no version.

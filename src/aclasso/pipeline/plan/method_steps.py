@@ -6,10 +6,10 @@ from typing import Any
 from aclasso.families import FAMILIES
 from aclasso.methods import method_from
 from aclasso.methods.base import Stage
-from aclasso.pipeline.data_steps import Source
-from aclasso.pipeline.fingerprints import fingerprint
-from aclasso.pipeline.steps import Step
-from aclasso.pipeline.user_files import Files, watched_files
+from aclasso.pipeline.cache.fingerprints import fingerprint
+from aclasso.pipeline.plan.data_steps import Source
+from aclasso.pipeline.plan.steps import Step
+from aclasso.pipeline.plan.user_files import Files, watched_files
 from aclasso.study.config.grid import Variant
 from aclasso.study.config.presets import Config
 from aclasso.study.scoring.score import CURVE_SIZE

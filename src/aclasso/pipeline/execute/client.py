@@ -18,7 +18,7 @@ def main() -> None:
     if ADDRESS in os.environ and words[0] in os.environ[FORKED_RULES].split():
         _hand_over(words, feed)
 
-    from aclasso.pipeline.runner import run_job
+    from aclasso.pipeline.execute.runner import run_job
 
     if failure := run_job(words, feed):
         sys.exit(failure)  # It goes to the terminal too, since a full disk takes no log.

@@ -9,10 +9,10 @@ from collections.abc import Collection, Iterable
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from aclasso.pipeline import resources
-from aclasso.pipeline.costs import job_seconds
-from aclasso.pipeline.plan import Plan
-from aclasso.pipeline.steps import Step
+from aclasso.pipeline.plan.costs import job_seconds
+from aclasso.pipeline.plan.steps import Step
+from aclasso.pipeline.plan.study import Plan
+from aclasso.pipeline.schedulers import resources
 
 Job = tuple[Step, str]  # with its batch
 _SECONDS = 600  # of CPU, up to which settings are packed together

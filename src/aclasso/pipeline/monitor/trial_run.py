@@ -8,11 +8,11 @@ from contextlib import redirect_stderr, redirect_stdout
 from io import StringIO
 from pathlib import Path
 
-from aclasso.pipeline import costs
-from aclasso.pipeline.batches import batch_name, members
-from aclasso.pipeline.direct import run_directly
-from aclasso.pipeline.plan import Plan
-from aclasso.pipeline.steps import Step
+from aclasso.pipeline.execute.direct import run_directly
+from aclasso.pipeline.plan import costs
+from aclasso.pipeline.plan.batches import batch_name, members
+from aclasso.pipeline.plan.steps import Step
+from aclasso.pipeline.plan.study import Plan
 from aclasso.study.config.grid import Setting
 from aclasso.support.clock import working_time
 

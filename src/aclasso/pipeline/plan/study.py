@@ -11,15 +11,15 @@ from pathlib import Path
 import numpy as np
 
 from aclasso.errors import InputError
-from aclasso.pipeline.batches import ALL_ROWS, fold_batches, replicate_batches
-from aclasso.pipeline.costs import automatic_batch_size
-from aclasso.pipeline.data_steps import Source, case_of, design_of, guess_shape, response_options
-from aclasso.pipeline.datasets import findings_method
-from aclasso.pipeline.fingerprints import usual_module
-from aclasso.pipeline.method_steps import Steps
-from aclasso.pipeline.steps import Step
-from aclasso.pipeline.store import read_arrays
-from aclasso.pipeline.user_files import file_names, user_files, watched_files
+from aclasso.pipeline.cache.fingerprints import usual_module
+from aclasso.pipeline.cache.store import read_arrays
+from aclasso.pipeline.plan.batches import ALL_ROWS, fold_batches, replicate_batches
+from aclasso.pipeline.plan.costs import automatic_batch_size
+from aclasso.pipeline.plan.data_steps import Source, case_of, design_of, guess_shape, response_options
+from aclasso.pipeline.plan.datasets import findings_method
+from aclasso.pipeline.plan.method_steps import Steps
+from aclasso.pipeline.plan.steps import Step
+from aclasso.pipeline.plan.user_files import file_names, user_files, watched_files
 from aclasso.study.config.grid import Grid, Setting, Variant
 from aclasso.study.config.presets import Config
 from aclasso.study.summarise.precision import replicates_needed

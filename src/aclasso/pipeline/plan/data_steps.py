@@ -3,8 +3,8 @@
 from pathlib import Path
 from typing import NamedTuple
 
-from aclasso.pipeline.fingerprints import fingerprint
-from aclasso.pipeline.user_files import Files, user_files, watched_files
+from aclasso.pipeline.cache.fingerprints import fingerprint
+from aclasso.pipeline.plan.user_files import Files, user_files, watched_files
 from aclasso.study.config.grid import Setting
 from aclasso.study.config.presets import Config
 from aclasso.study.simulate.designs import TEST_ROWS

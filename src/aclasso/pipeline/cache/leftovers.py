@@ -6,9 +6,9 @@ from pathlib import Path
 
 from aclasso.analysis.outputs import OPTIONAL_TABLES, left_over_tables
 from aclasso.errors import InputError
-from aclasso.pipeline.products import Products
-from aclasso.pipeline.record import read_record
-from aclasso.pipeline.stamps import read_stamp
+from aclasso.pipeline.cache.record import read_record
+from aclasso.pipeline.cache.stamps import read_stamp
+from aclasso.pipeline.plan.products import Products
 
 
 def remove_leftovers(products: Products) -> None:

@@ -15,15 +15,15 @@ from typing import Any
 import numpy as np
 
 from aclasso.errors import InputError, suggest
-from aclasso.pipeline.fingerprints import (
+from aclasso.pipeline.cache.fingerprints import (
     fingerprint,
     job_fingerprint,
     source_fingerprint,
     user_fingerprints,
     usual_module,
 )
-from aclasso.pipeline.store import is_current, read_arrays
-from aclasso.pipeline.user_files import file_names, user_files
+from aclasso.pipeline.cache.store import is_current, read_arrays
+from aclasso.pipeline.plan.user_files import file_names, user_files
 from aclasso.study.config.presets import Config
 from aclasso.support.names import make_unique
 from aclasso.tables.clean.annotations import subject_columns

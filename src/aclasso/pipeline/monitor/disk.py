@@ -5,10 +5,10 @@ from collections.abc import Callable, Collection
 from pathlib import Path
 
 from aclasso.errors import InputError
-from aclasso.pipeline.batches import members
-from aclasso.pipeline.costs import JOB_BYTES, file_bytes
-from aclasso.pipeline.plan import Plan
-from aclasso.pipeline.steps import Step
+from aclasso.pipeline.plan.batches import members
+from aclasso.pipeline.plan.costs import JOB_BYTES, file_bytes
+from aclasso.pipeline.plan.steps import Step
+from aclasso.pipeline.plan.study import Plan
 
 KEPT_STAGES = ("response", "score", "trial", "table")  # even with `keep_intermediates: false`
 _ROW_BYTES = 330  # of scores.csv and scores.parquet together

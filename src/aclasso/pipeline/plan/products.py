@@ -10,14 +10,15 @@ from typing import Any
 
 from aclasso.analysis.outputs import MODEL, PAGE, TABLES, VALIDATION, optional_tables
 from aclasso.methods import method_from
-from aclasso.pipeline import resources, responses
-from aclasso.pipeline.batches import ALL_ROWS
-from aclasso.pipeline.costs import responses_per_batch
-from aclasso.pipeline.fingerprints import STAGE_ROLES, job_fingerprint, user_fingerprints, usual_module
-from aclasso.pipeline.plan import Plan, Run
-from aclasso.pipeline.steps import File, Step
-from aclasso.pipeline.store import is_current
-from aclasso.pipeline.user_files import Files, file_names, user_files
+from aclasso.pipeline.cache.fingerprints import STAGE_ROLES, job_fingerprint, user_fingerprints, usual_module
+from aclasso.pipeline.cache.store import is_current
+from aclasso.pipeline.plan import responses
+from aclasso.pipeline.plan.batches import ALL_ROWS
+from aclasso.pipeline.plan.costs import responses_per_batch
+from aclasso.pipeline.plan.steps import File, Step
+from aclasso.pipeline.plan.study import Plan, Run
+from aclasso.pipeline.plan.user_files import Files, file_names, user_files
+from aclasso.pipeline.schedulers import resources
 from aclasso.study.config.presets import Config
 from aclasso.study.summarise.displays import figure_names, tables_of
 

@@ -12,7 +12,7 @@ import os
 import socket
 import sys
 
-from aclasso.pipeline.client import ADDRESS, FORKED_RULES
+from aclasso.pipeline.execute.client import ADDRESS, FORKED_RULES
 
 _SOLVES = ("screen", "select", "stability", "weigh")
 
@@ -54,7 +54,7 @@ def serve(descriptor: int) -> None:
     import signal
     from contextlib import suppress
 
-    from aclasso.pipeline.runner import use_one_thread
+    from aclasso.pipeline.execute.runner import use_one_thread
 
     use_one_thread()
     gc.disable()
@@ -82,8 +82,8 @@ def _load(rule: str, module: str, feed: str) -> None:
     """Import what a job needs, for the stages alone, since only their jobs come in numbers."""
     from importlib import import_module
 
-    from aclasso.pipeline.fingerprints import code_fingerprint, is_own
-    from aclasso.pipeline.runner import read_feed
+    from aclasso.pipeline.cache.fingerprints import code_fingerprint, is_own
+    from aclasso.pipeline.execute.runner import read_feed
 
     settings, paths = read_feed(feed)
     code_fingerprint(module, settings)  # The forks inherit the checksums of the source as it is loaded now.
@@ -102,7 +102,7 @@ def _load(rule: str, module: str, feed: str) -> None:
 def _work(connection: socket.socket, words: list[str], feed: str, environment: dict[str, str]) -> None:
     import threading
 
-    from aclasso.pipeline.runner import run_job
+    from aclasso.pipeline.execute.runner import run_job
 
     def end_with_the_rule() -> None:
         connection.recv(1)

@@ -10,14 +10,14 @@ import numpy as np
 
 from aclasso.errors import InputError, suggest
 from aclasso.families import FAMILIES
-from aclasso.pipeline.batches import batch_name
-from aclasso.pipeline.direct import job_of, run_directly
+from aclasso.pipeline.cache.record import read_record
+from aclasso.pipeline.cache.store import read_arrays
+from aclasso.pipeline.execute.direct import job_of, run_directly
 from aclasso.pipeline.jobs.inputs import Inputs
 from aclasso.pipeline.jobs.job import Job
-from aclasso.pipeline.plan import Plan
-from aclasso.pipeline.record import read_record
-from aclasso.pipeline.steps import Step
-from aclasso.pipeline.store import read_arrays
+from aclasso.pipeline.plan.batches import batch_name
+from aclasso.pipeline.plan.steps import Step
+from aclasso.pipeline.plan.study import Plan
 from aclasso.plugins.isolation import in_this_process
 from aclasso.study.config.grid import Grid, Setting, Variant, level_text
 from aclasso.study.scoring.measures import MEASURES

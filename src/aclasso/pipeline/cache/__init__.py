@@ -1,0 +1,1 @@
+"""The files in a results folder: what names them, how they are stored, and which are sound."""

@@ -1,0 +1,1 @@
+"""Starting a job, from a rule or in this process."""

@@ -1,0 +1,1 @@
+"""What a study will cost, and how far it has come."""

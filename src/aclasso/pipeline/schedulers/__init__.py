@@ -1,0 +1,1 @@
+"""What a cluster needs: resources, submissions, and care of the queue."""
