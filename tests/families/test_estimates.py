@@ -12,7 +12,7 @@ from aclasso.evaluation.calibration import Outcomes
 from aclasso.evaluation.sites import _equal_effects
 from aclasso.families import Binomial, Cox, Gaussian, Poisson
 from aclasso.families.estimates import Spread
-from aclasso.families.measures import SHARE, Measure, share_explained
+from aclasso.families.measures import SHARE, RatioMeasure, share_explained
 
 
 def covered(estimates, truth):
@@ -21,7 +21,7 @@ def covered(estimates, truth):
 
 def test_a_mean_of_even_values_has_students_interval():
     values = np.tile([1.0, 3.0], 6)
-    assert Measure(values, np.ones(12)).estimate(None)[2:] == pytest.approx(
+    assert RatioMeasure(values, np.ones(12)).estimate(None)[2:] == pytest.approx(
         stats.ttest_1samp(values, 0).confidence_interval()
     )
 
@@ -34,7 +34,7 @@ def test_a_variance_that_few_units_carry_has_few_degrees_of_freedom():
 @pytest.mark.parametrize("repeats", [1, 3])
 def test_a_perfect_share_has_the_exact_limits_of_its_subjects(right, repeats):
     subjects = np.arange(20).repeat(repeats)
-    estimate = Measure(1.0 * (subjects < right), np.ones(len(subjects)), SHARE).estimate(subjects)
+    estimate = RatioMeasure(1.0 * (subjects < right), np.ones(len(subjects)), SHARE).estimate(subjects)
     assert estimate[2:] == pytest.approx(stats.binomtest(right, 20).proportion_ci())
 
 
@@ -64,18 +64,22 @@ def test_an_auc_is_covered_with_five_cases(cases, shift):
 
 def test_repeats_are_averaged_and_do_not_narrow_an_interval():
     losses = np.random.default_rng(0).exponential(size=40)
-    once, shifted = Measure(losses, np.ones(40)), Measure(losses + 1, np.ones(40))
-    single = Measure.repeated([once]).estimate(None)
-    assert Measure.repeated([once, shifted] * 3).estimate(None) == pytest.approx(np.add(single, [0.5, 0, 0.5, 0.5]))
+    once, shifted = RatioMeasure(losses, np.ones(40)), RatioMeasure(losses + 1, np.ones(40))
+    single = RatioMeasure.repeated([once]).estimate(None)
+    assert RatioMeasure.repeated([once, shifted] * 3).estimate(None) == pytest.approx(
+        np.add(single, [0.5, 0, 0.5, 0.5])
+    )
     assert single.error == pytest.approx(1.25**0.5 * stats.sem(losses))
-    unstable = Measure.repeated([Measure(np.random.default_rng(k).permutation(losses), np.ones(40)) for k in range(30)])
+    unstable = RatioMeasure.repeated(
+        [RatioMeasure(np.random.default_rng(k).permutation(losses), np.ones(40)) for k in range(30)]
+    )
     assert unstable.estimate(None).error == pytest.approx(3.25**0.5 * stats.sem(losses), rel=0.02)
 
 
 def test_a_difference_is_paired():
     first = np.random.default_rng(0).standard_normal(12)
     second = first + np.tile([1.0, 1.2], 6)
-    difference = Measure(second, np.ones(12)).minus(Measure(first, np.ones(12)), None)
+    difference = RatioMeasure(second, np.ones(12)).minus(RatioMeasure(first, np.ones(12)), None)
     assert difference[2:] == pytest.approx(stats.ttest_rel(second, first).confidence_interval())
 
 

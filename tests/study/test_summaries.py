@@ -11,7 +11,7 @@ from running import TINY, run
 from scipy.stats import ttest_rel
 
 from aclasso.study.report.differences import differences
-from aclasso.study.report.table import Table, with_error
+from aclasso.study.report.table import TextTable, with_error
 from aclasso.study.summarise import means as means_module
 from aclasso.study.summarise.averages import mean_and_error, median_and_error
 from aclasso.study.summarise.displays import Subset
@@ -178,7 +178,7 @@ AWKWARD = ["[x]_1 & 50% #2", "*$a^b~c$", r"\input{/etc/hostname}", "<ρ|é> --",
 
 
 def test_names_stay_text_in_markdown():
-    assert Table("", ["a|b", "_x_ y_z"], [["<i>*", "[a](b)"]]).markdown().splitlines()[2::2] == [
+    assert TextTable("", ["a|b", "_x_ y_z"], [["<i>*", "[a](b)"]]).markdown().splitlines()[2::2] == [
         r"| a\|b | \_x\_ y_z |",
         r"| \<i>\* | [a\](b) |",
     ]
@@ -189,7 +189,7 @@ def test_the_latex_compiles_with_awkward_names():
     Path("mine.py").write_text("def draw(n, rng, word): pass")
     scenarios = {"a_1+": {"generator": "mine.draw", "params": {"word": {"each": AWKWARD}}}}
     study = MadeUp(lambda *_: {}, scenarios=scenarios).run("tables")
-    Path("long.tex").write_text(Table("σ² ÷ 1 ± †‡", AWKWARD, [AWKWARD] * 60).latex())
+    Path("long.tex").write_text(TextTable("σ² ÷ 1 ± †‡", AWKWARD, [AWKWARD] * 60).latex())
     inputs = "".join(rf"\input{{{path}}}" for path in [*study.results.glob("*/*.tex"), "long.tex"])
     Path("paper.tex").write_text(
         rf"\documentclass{{article}}\usepackage{{booktabs,graphicx,longtable}}\begin{{document}}{inputs}\end{{document}}"

@@ -14,7 +14,7 @@ from aclasso.support.arrays import Array, normal_scores
 _NOTHING_LEFT = 1e-9
 
 
-class Scores:
+class ScoreTests:
     """`data` has independent rows, but for its subjects."""
 
     def __init__(self, data: Data, scale: Scale) -> None:

@@ -8,7 +8,7 @@ from aclasso.families.base import Family
 from aclasso.families.cox import HAS_EVENT, TIME
 from aclasso.families.estimates import UNKNOWN, Estimate, Spread
 from aclasso.families.fitting import TermFits
-from aclasso.families.measures import SHARE, Measure, mean_loss
+from aclasso.families.measures import SHARE, RatioMeasure, mean_loss
 from aclasso.support.arrays import Array
 
 _GROUP_SIZE, _MOST_GROUPS = 25, 8
@@ -79,7 +79,7 @@ def curves(outcomes: Outcomes, predictor: Array, risks: Array, time: float | Non
         for rows in _groups(np.where(outcomes.weights > 0, predicted, np.nan)):
             own = outcomes.rows(rows)
             happened, weights = own.by_time(time or 0.0) if code is None else (own.y == code, own.weights)
-            share, _, low, high = Measure(weights * happened, weights, SHARE).estimate(own.subjects)
+            share, _, low, high = RatioMeasure(weights * happened, weights, SHARE).estimate(own.subjects)
             points.append((np.average(predicted[rows], weights=own.weights), share, low, high))
         return Curve(*np.array(points).T)
 
@@ -107,7 +107,7 @@ def bias(outcomes: Outcomes, predictor: Array) -> Estimate:
     family, y, weights, subjects = outcomes
     if family.classes:
         return _bias_of_shares(family.probabilities(predictor)[:, 1], y, weights, subjects)
-    return Measure(-weights * family.residuals(y, weights, predictor), weights).estimate(subjects)
+    return RatioMeasure(-weights * family.residuals(y, weights, predictor), weights).estimate(subjects)
 
 
 def bias_of_risks(outcomes: Outcomes, risks: Array, time: float) -> Estimate:
@@ -118,7 +118,7 @@ def bias_of_risks(outcomes: Outcomes, risks: Array, time: float) -> Estimate:
     return _bias_of_shares(risks[known], *own.by_time(time), own.subjects, own.weights)
 
 
-def brier_score(outcomes: Outcomes, risks: Array, time: float) -> Measure:
+def brier_score(outcomes: Outcomes, risks: Array, time: float) -> RatioMeasure:
     """The mean squared error of the risks of an event by this time (Graf and others, 1999)."""
     happened, weights = outcomes._replace(weights=outcomes.weights * ~np.isnan(risks)).by_time(time)
     return mean_loss(np.nan_to_num(risks - happened) ** 2, weights, greatest=1)
@@ -128,8 +128,8 @@ def _bias_of_shares(
     predicted: Array, happened: Array, weights: Array, subjects: Array | None, of_all: Array | None = None
 ) -> Estimate:
     """Where cases are rare, its limits are as lopsided as those of their share. `of_all` weighs the predictions."""
-    observed = Measure(weights * happened, weights, SHARE).estimate(subjects)
-    error = Measure(weights * (predicted - happened), weights).estimate(subjects).error
+    observed = RatioMeasure(weights * happened, weights, SHARE).estimate(subjects)
+    error = RatioMeasure(weights * (predicted - happened), weights).estimate(subjects).error
     value = float(np.average(predicted, weights=weights if of_all is None else of_all)) - observed.value
     scale = error / observed.error if 0 < observed.value < 1 else 1.0  # The predictions explain part of the spread.
     below, above = scale * (observed.high - observed.value), scale * (observed.value - observed.low)

@@ -11,7 +11,7 @@ from aclasso.evaluation.calibration import Outcomes, brier_score, horizon
 from aclasso.evaluation.cutoffs import with_cutoff
 from aclasso.evaluation.fold_score import FoldScore
 from aclasso.families.estimates import Estimate, independent_units
-from aclasso.families.measures import LINEAR, Measure, mean_loss
+from aclasso.families.measures import LINEAR, RatioMeasure, mean_loss
 from aclasso.samples.data import Data
 from aclasso.samples.splits import Split
 from aclasso.support.arrays import Array
@@ -50,16 +50,16 @@ class HeldOut:
         self.risks = {} if self.time is None else self._of_each_method("event_risks")
         # For two classes, each method's family has its own cut-off.
         self.families = {name: with_cutoff(self.outcomes, one, specificity) for name, one in self.predictors.items()}
-        self._measures: dict[str, dict[str, Measure]] = {}
+        self._measures: dict[str, dict[str, RatioMeasure]] = {}
 
-    def measures(self, method: str) -> dict[str, Measure]:
+    def measures(self, method: str) -> dict[str, RatioMeasure]:
         if method not in self._measures:
             own = zip(self.predictors[method], self.folds, strict=True)
             each = [self.families[method].measures(self.y, self.weights, *one) for one in own]
             if self.time is not None:
                 for measures, risks in zip(each, self.risks[method], strict=True):
                     measures["Brier score"] = brier_score(self.outcomes, risks, self.time)
-            self._measures[method] = {name: Measure.repeated([one[name] for one in each]) for name in each[0]}
+            self._measures[method] = {name: RatioMeasure.repeated([one[name] for one in each]) for name in each[0]}
         return self._measures[method]
 
     @cached_property
@@ -84,13 +84,13 @@ class HeldOut:
             return Estimate(value - chance, error, low - chance, high - chance)
         return self.measures(method)[self.headline].minus(self.measures(over)[self.headline], self.subjects)
 
-    def losses(self, method: str) -> Measure:
+    def losses(self, method: str) -> RatioMeasure:
         """The family's own error, which is finer than an AUC. Survival has none by row, and takes 1 − concordance."""
         if self.family.is_judged_with_training:
             pairs = self.measures(method)[self.headline]
             return pairs._replace(parts=pairs.totals - pairs.parts, scale=LINEAR)
         each = [mean_loss(self.family.errors(self.y, one.T), self.weights) for one in self.predictors[method]]
-        return Measure.repeated(each)
+        return RatioMeasure.repeated(each)
 
     def lag(self, method: str, behind: str) -> Estimate:
         """How much larger the losses of `method` are, as a paired difference."""

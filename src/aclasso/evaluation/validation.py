@@ -10,7 +10,7 @@ from aclasso.errors import InputError
 from aclasso.evaluation import calibration
 from aclasso.families.cox import HAS_EVENT, TIME
 from aclasso.families.estimates import Estimate
-from aclasso.families.measures import SHARE, Measure
+from aclasso.families.measures import SHARE, RatioMeasure
 from aclasso.model.stored import StoredModel
 from aclasso.support.names import count, listing, matches
 from aclasso.tables.join.known_responses import KnownResponses, read_known_responses
@@ -88,7 +88,7 @@ class Validation:
         found["slope"] = calibration.slope(self.outcomes, self.predictor)
         if self.model.interval is not None:
             low, high = self.model.interval.around(self.predictor)
-            found["coverage"] = Measure(weights * ((low <= y) & (y <= high)), weights, SHARE).estimate(subjects)
+            found["coverage"] = RatioMeasure(weights * ((low <= y) & (y <= high)), weights, SHARE).estimate(subjects)
         return found
 
 

@@ -7,7 +7,7 @@ from typing import Any, ClassVar, NamedTuple, Self
 import numpy as np
 
 from aclasso.errors import InputError
-from aclasso.families.measures import Measure
+from aclasso.families.measures import RatioMeasure
 from aclasso.support.arrays import Array
 from aclasso.support.checks import as_vector
 
@@ -239,7 +239,7 @@ class Family:
     def misclassified(self, y: Array, predictor: Array) -> Array:
         return np.full(len(y), np.nan)
 
-    def measures(self, y: Array, weights: Array, predictor: Array, folds: Array) -> dict[str, Measure]:
+    def measures(self, y: Array, weights: Array, predictor: Array, folds: Array) -> dict[str, RatioMeasure]:
         """What a scientist would report of held-out predictions. The first is the headline: higher is better."""
         raise NotImplementedError
 

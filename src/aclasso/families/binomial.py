@@ -8,7 +8,7 @@ import numpy as np
 from aclasso.errors import InputError
 from aclasso.families.base import Latent, Loss
 from aclasso.families.classes import Classes
-from aclasso.families.measures import SHARE, Measure, concordance, mean_loss
+from aclasso.families.measures import SHARE, RatioMeasure, concordance, mean_loss
 from aclasso.support.arrays import Array
 
 _LEAST_VARIANCE = 1e-12
@@ -125,13 +125,13 @@ class Binomial(Classes):
     def errors(self, y: Array, predictors: Array) -> Array:
         return np.logaddexp(0, (1 - 2 * y) * predictors)
 
-    def measures(self, y: Array, weights: Array, predictor: Array, folds: Array) -> dict[str, Measure]:
+    def measures(self, y: Array, weights: Array, predictor: Array, folds: Array) -> dict[str, RatioMeasure]:
         probability = self.probabilities(predictor)[:, 1]
         right = weights * ((probability > self.cutoff) == y)
         return {
             "AUC": concordance(1 - y, y, predictor, weights, folds),
-            "sensitivity": Measure(right * y, weights * y, SHARE),
-            "specificity": Measure(right * (1 - y), weights * (1 - y), SHARE),
+            "sensitivity": RatioMeasure(right * y, weights * y, SHARE),
+            "specificity": RatioMeasure(right * (1 - y), weights * (1 - y), SHARE),
             "Brier score": mean_loss((probability - y) ** 2, weights, greatest=1),
         }
 

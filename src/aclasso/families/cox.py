@@ -13,7 +13,7 @@ import numpy as np
 
 from aclasso.errors import InputError
 from aclasso.families.base import Family, Latent, Loss
-from aclasso.families.measures import Measure, concordance
+from aclasso.families.measures import RatioMeasure, concordance
 from aclasso.families.observed import Observed
 from aclasso.support.arrays import Array
 from aclasso.support.checks import as_vector
@@ -199,7 +199,7 @@ class Cox(Family):
         )
         return terms[..., own] + (added @ weights[n_held_out:])[..., None] / (weights[own].sum() or 1.0)
 
-    def measures(self, y: Array, weights: Array, predictor: Array, folds: Array) -> dict[str, Measure]:
+    def measures(self, y: Array, weights: Array, predictor: Array, folds: Array) -> dict[str, RatioMeasure]:
         return {"concordance": concordance(y[:, TIME], y[:, HAS_EVENT], predictor, weights, folds)}
 
     def simulate(self, parts: Array, rng: np.random.Generator) -> Array:

@@ -3,7 +3,7 @@
 import numpy as np
 
 from aclasso.families.base import Family, Loss
-from aclasso.families.measures import Measure, mean_loss, share_explained
+from aclasso.families.measures import RatioMeasure, mean_loss, share_explained
 from aclasso.support.arrays import Array
 
 
@@ -46,7 +46,7 @@ class Gaussian(Family):
     def errors(self, y: Array, predictors: Array) -> Array:
         return (y - predictors) ** 2
 
-    def measures(self, y: Array, weights: Array, predictor: Array, folds: Array) -> dict[str, Measure]:
+    def measures(self, y: Array, weights: Array, predictor: Array, folds: Array) -> dict[str, RatioMeasure]:
         errors = self.errors(y, predictor)
         around_mean = self.errors(y, np.average(y, weights=weights))
         return {

@@ -24,7 +24,7 @@ LINEAR, SHARE, LOSS, EXPLAINED = "linear", "share", "loss", "explained"
 _SHARED_TRAINING, _INSTABILITY = 1.25, 2.0
 
 
-class Measure(NamedTuple):
+class RatioMeasure(NamedTuple):
     """Σ parts ÷ Σ totals over the rows. A first axis, if there is one, has the repeats of a cross-validation."""
 
     parts: Array
@@ -36,7 +36,7 @@ class Measure(NamedTuple):
     greatest: float = np.inf  # for a loss
 
     @classmethod
-    def repeated(cls, repeats: Sequence["Measure"]) -> "Measure":
+    def repeated(cls, repeats: Sequence["RatioMeasure"]) -> "RatioMeasure":
         parts, totals = np.array([one[:2] for one in repeats]).transpose(1, 0, 2)
         return repeats[0]._replace(parts=parts, totals=totals)
 
@@ -70,7 +70,7 @@ class Measure(NamedTuple):
             return Estimate(value**0.5, spread.error / (2 * value**0.5 or 1.0), low**0.5, high**0.5)
         return Estimate(value, spread.error, low, min(high, self.greatest))
 
-    def minus(self, other: "Measure", subjects: Array | None) -> Estimate:
+    def minus(self, other: "RatioMeasure", subjects: Array | None) -> Estimate:
         """The paired difference, on the same rows."""
         own, own_influence = self._linearised(subjects)
         theirs, their_influence = other._linearised(subjects)
@@ -108,17 +108,17 @@ def _typical_spread(influence: Array, inflation: float) -> Spread:
     return Spread(float(np.sqrt(inflation * np.mean(errors**2))), float(degrees.mean()))
 
 
-def share_explained(errors: Array, null_errors: Array, weights: Array) -> Measure:
-    return Measure(weights * (null_errors - errors), weights * null_errors, EXPLAINED)
+def share_explained(errors: Array, null_errors: Array, weights: Array) -> RatioMeasure:
+    return RatioMeasure(weights * (null_errors - errors), weights * null_errors, EXPLAINED)
 
 
-def mean_loss(losses: Array, weights: Array, is_squared: bool = False, greatest: float = np.inf) -> Measure:
-    return Measure(weights * losses, weights, LOSS, is_squared=is_squared, greatest=greatest)
+def mean_loss(losses: Array, weights: Array, is_squared: bool = False, greatest: float = np.inf) -> RatioMeasure:
+    return RatioMeasure(weights * losses, weights, LOSS, is_squared=is_squared, greatest=greatest)
 
 
 def concordance(
     time: Array, event: Array, risk: Array, weights: Array, groups: Array, entry: Array | None = None
-) -> Measure:
+) -> RatioMeasure:
     """Harrell's: of the pairs within a group whose order is known, those whose earlier event has the higher risk.
 
     Ties in risk count half. A censored time comes after an event at the same time. With `entry`, the later row must
@@ -143,7 +143,7 @@ def concordance(
     # A row of the scarcer kind is worth up to four independent pairs, as in Hanley and McNeil's variance near 1.
     cases = min(4 * min(map(effective_count, totals)), totals.sum() / 2 / weights.mean() ** 2)
     totals = totals.sum(axis=0)
-    return Measure(parts, totals, SHARE, is_of_pairs=True, cases_per_row=cases / (effective_count(totals) or 1.0))
+    return RatioMeasure(parts, totals, SHARE, is_of_pairs=True, cases_per_row=cases / (effective_count(totals) or 1.0))
 
 
 def _ranks(values: Array) -> Array:

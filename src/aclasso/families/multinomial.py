@@ -15,7 +15,7 @@ import numpy as np
 from aclasso.errors import InputError
 from aclasso.families.base import Latent, Loss
 from aclasso.families.classes import Classes
-from aclasso.families.measures import SHARE, Measure, mean_loss
+from aclasso.families.measures import SHARE, RatioMeasure, mean_loss
 from aclasso.support.arrays import Array
 
 _TINY = 1e-300
@@ -176,10 +176,10 @@ class Multinomial(Classes):
     def errors(self, y: Array, predictors: Array) -> Array:
         return np.logaddexp.reduce(predictors, axis=-2) - predictors[..., y.astype(int), np.arange(len(y))]
 
-    def measures(self, y: Array, weights: Array, predictor: Array, folds: Array) -> dict[str, Measure]:
+    def measures(self, y: Array, weights: Array, predictor: Array, folds: Array) -> dict[str, RatioMeasure]:
         misses = self.probabilities(predictor) - (y[:, None] == np.arange(len(self.classes)))
         return {
-            "accuracy": Measure(weights * ~self.misclassified(y, predictor), weights, SHARE),
+            "accuracy": RatioMeasure(weights * ~self.misclassified(y, predictor), weights, SHARE),
             "log loss": mean_loss(self.errors(y, predictor.T), weights),
             "Brier score": mean_loss(np.sum(misses**2, axis=1), weights, greatest=2),
         }

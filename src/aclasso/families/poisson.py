@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from aclasso.families.base import Family, Latent, Loss
-from aclasso.families.measures import Measure, mean_loss, share_explained
+from aclasso.families.measures import RatioMeasure, mean_loss, share_explained
 from aclasso.families.observed import Observed
 from aclasso.support.arrays import Array
 from aclasso.support.checks import as_vector
@@ -119,7 +119,7 @@ class Poisson(Family):
         fits = np.average(squares, axis=1, weights=weights) <= 1
         return float(_DISPERSIONS[fits.argmax() if fits.any() else -1])
 
-    def measures(self, y: Array, weights: Array, predictor: Array, folds: Array) -> dict[str, Measure]:
+    def measures(self, y: Array, weights: Array, predictor: Array, folds: Array) -> dict[str, RatioMeasure]:
         null = self.errors(y, np.array(self.null_predictor(y, weights)))
         squares = (y[:, COUNT] - np.exp(predictor + y[:, LOG_EXPOSURE])) ** 2
         return {

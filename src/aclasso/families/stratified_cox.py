@@ -27,7 +27,7 @@ from aclasso.families.cox import (
     VARIANCE,
     Cox,
 )
-from aclasso.families.measures import Measure, concordance
+from aclasso.families.measures import RatioMeasure, concordance
 from aclasso.families.risk_sets import LEAST_LOG_RISK, RiskSets
 from aclasso.support.arrays import Array, normal_scores
 
@@ -196,7 +196,7 @@ class StratifiedCox(Cox):
         stratum = {"stratum": np.array(self.strata)[y[:, STRATUM].astype(int)]} if self.strata else {}
         return super().observations(y) | entry | stratum
 
-    def measures(self, y: Array, weights: Array, predictor: Array, folds: Array) -> dict[str, Measure]:
+    def measures(self, y: Array, weights: Array, predictor: Array, folds: Array) -> dict[str, RatioMeasure]:
         groups = folds * (y[:, STRATUM].max() + 1) + y[:, STRATUM]
         return {"concordance": concordance(y[:, TIME], y[:, HAS_EVENT], predictor, weights, groups, y[:, ENTRY])}
 

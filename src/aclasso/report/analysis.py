@@ -21,7 +21,7 @@ from aclasso.report.tables.cluster_details import ClusterDetails
 from aclasso.report.tables.set_table import set_table
 from aclasso.report.text.checks import covariate_gaps_message, hidden_covariates_message
 from aclasso.report.text.data_checks import Checks
-from aclasso.report.text.sizes import Sizes
+from aclasso.report.text.sizes import EffectTexts
 from aclasso.report.text.spectrum import Spectrum
 from aclasso.report.text.wording import words_for
 from aclasso.samples.folds import Folds
@@ -43,7 +43,7 @@ class Analysis:
         self.checks = Checks(source, self.data, self.findings)
         self.clusters = ClusterDetails(penalised, folds, source.clusters)
         self.X = folds.samples[0].X  # transformed and filled in
-        self.sizes = Sizes(self.findings, self.data, self.words, source.response, self.X)
+        self.sizes = EffectTexts(self.findings, self.data, self.words, source.response, self.X)
         self.spectrum = Spectrum.find(self.data.X, source.variables, self.data.covariates)
         self.stability: Stability | None = None
         if request.stability is not None:

@@ -17,13 +17,13 @@ from typing import NamedTuple
 import numpy as np
 
 from aclasso.solver.compilation import helper, loop
-from aclasso.solver.problem import Penalty, Response
+from aclasso.solver.problem import Penalty, SampleLoss
 from aclasso.solver.vectors import ZERO, Floats, Integers, accumulate, add_multiple, copy, dot, norm, products
 
 _MCP_FLOOR = 0.05  # the share of the penalty that stays, since only a quadratic loss is sure to have a minimum without
 
 
-class Subset(NamedTuple):
+class GroupSubset(NamedTuple):
     """Some groups and their columns, at the front of two arrays. `counts` says how many of each."""
 
     groups: Integers
@@ -41,12 +41,12 @@ class Iterate(NamedTuple):
     thresholds: Floats
     scores: Floats  # the length of each group's gradient
     is_watched: Integers
-    watched: Subset
-    scratch: Subset
+    watched: GroupSubset
+    scratch: GroupSubset
 
 
 @helper
-def new_iterate(size: int, n: int, n_groups: int, response: Response) -> Iterate:
+def new_iterate(size: int, n: int, n_groups: int, response: SampleLoss) -> Iterate:
     return Iterate(
         np.zeros(size),
         np.zeros(size),
@@ -57,13 +57,13 @@ def new_iterate(size: int, n: int, n_groups: int, response: Response) -> Iterate
         np.zeros(n_groups),
         np.zeros(n_groups),
         np.empty(n_groups, np.int64),
-        Subset(np.empty(n_groups, np.int64), np.empty(size, np.int64), np.empty(2, np.int64)),
-        Subset(np.empty(n_groups, np.int64), np.empty(size, np.int64), np.empty(2, np.int64)),
+        GroupSubset(np.empty(n_groups, np.int64), np.empty(size, np.int64), np.empty(2, np.int64)),
+        GroupSubset(np.empty(n_groups, np.int64), np.empty(size, np.int64), np.empty(2, np.int64)),
     )
 
 
 @loop
-def include(subset: Subset, g: int, starts: Integers) -> None:
+def include(subset: GroupSubset, g: int, starts: Integers) -> None:
     subset.groups[subset.counts[0]] = g
     subset.counts[0] += 1
     for j in range(starts[g], starts[g + 1]):

@@ -24,7 +24,7 @@ from aclasso.solver.iterate import (
     watch_violators,
 )
 from aclasso.solver.model import new_model, renew_if_drifted, step
-from aclasso.solver.problem import TRAIL, Penalty, Response, Solutions
+from aclasso.solver.problem import TRAIL, Penalty, SampleLoss, Solutions
 from aclasso.solver.response import FIT_OFFSET, ORTHONORMALIZE, SIGNATURES, divergence, evaluate
 from aclasso.solver.unpenalized import fit_offset, orthonormalize
 from aclasso.solver.vectors import Floats, Integers, copy
@@ -35,7 +35,7 @@ _STEPS_FOR_AIM = 20
 @entry_point
 def trace(
     Z: Floats,
-    response: Response,
+    response: SampleLoss,
     penalty: Penalty,
     null_loss: float,
     tol: float,
@@ -145,7 +145,7 @@ def _extrapolate(out: Solutions, index: int, starts: Integers, quadratic: bool, 
 def compiled_loss(loss: Loss, is_quadratic: bool) -> list[Any]:
     """Compile the kernel and a family's loss, or load them from the cache."""
     empty = Solutions(np.ones(TRAIL), np.zeros((TRAIL, 0)), *np.zeros((2, TRAIL, 1)), *np.zeros((2, TRAIL)))  # type: ignore[call-arg]
-    response = Response(True, np.ones((1, 1)), np.ones(1), np.empty((0, 1)), 1, 0, 0, 0, 0)
+    response = SampleLoss(True, np.ones((1, 1)), np.ones(1), np.empty((0, 1)), 1, 0, 0, 0, 0)
     penalty = Penalty(np.zeros(1, np.int64), np.empty(0), 0.0, 0.0, 0)
     compile_once(trace, lambda: trace(np.empty((0, 1)), response, penalty, 1.0, 1.0, 1.0, 1, empty), "solver")
     own = compile_once(loss.value, lambda: list(map(callback, loss, SIGNATURES)))

@@ -13,7 +13,7 @@ from aclasso.solver.active_set import factorize, newton_step
 from aclasso.solver.block_descent import Groups, call_descend
 from aclasso.solver.compilation import helper, inlined, loop
 from aclasso.solver.iterate import Iterate, include
-from aclasso.solver.problem import Penalty, Response
+from aclasso.solver.problem import Penalty, SampleLoss
 from aclasso.solver.response import call_orthonormalize, whiten
 from aclasso.solver.vectors import Floats, Integers, add_multiple, copy, dot, norm
 
@@ -22,7 +22,7 @@ _NEARLY_ACTIVE = 0.9
 _VECTOR = 16  # float32 rows are padded to a whole number of vector loads
 
 
-class Model(NamedTuple):
+class QuadraticModel(NamedTuple):
     curvature: Floats
     basis: Floats
     whitened_basis: Floats
@@ -35,12 +35,12 @@ class Model(NamedTuple):
 
 
 @helper
-def new_model(Z: Floats, size: int, response: Response, penalty: Penalty) -> Model:
+def new_model(Z: Floats, size: int, response: SampleLoss, penalty: Penalty) -> QuadraticModel:
     n = response.unpenalized.shape[1]
     n_groups = len(penalty.weights)
     singles = size == n_groups
     capacity = (size if penalty.ridge > 0.0 else min(size, n + 2)) * singles
-    model = Model(
+    model = QuadraticModel(
         np.zeros((response.curvature_rows, len(response.root))),
         np.empty(response.unpenalized.shape),
         np.empty(response.unpenalized.shape),
@@ -60,14 +60,14 @@ def new_model(Z: Floats, size: int, response: Response, penalty: Penalty) -> Mod
 
 
 @loop
-def _forget(model: Model) -> None:
+def _forget(model: QuadraticModel) -> None:
     model.n_members[0] = -1
     for g in range(len(model.is_ready)):
         model.is_ready[g] = 0
 
 
 @loop
-def renew_if_drifted(model: Model, response: Response, curvature: Floats, insist: bool) -> None:
+def renew_if_drifted(model: QuadraticModel, response: SampleLoss, curvature: Floats, insist: bool) -> None:
     drift = total = 0.0
     for i in range(curvature.shape[1]):
         drift += response.root[i] * response.root[i] * abs(curvature[0, i] - model.curvature[0, i])
@@ -81,10 +81,10 @@ def renew_if_drifted(model: Model, response: Response, curvature: Floats, insist
 
 @inlined
 def step(
-    model: Model,
+    model: QuadraticModel,
     point: Iterate,
     Z: Floats,
-    response: Response,
+    response: SampleLoss,
     penalty: Penalty,
     ridge: float,
     accuracy: float,
@@ -117,7 +117,7 @@ def step(
 
 
 @loop
-def _prepare(model: Model, Z: Floats, start: int, stop: int, response: Response, singles: bool) -> None:
+def _prepare(model: QuadraticModel, Z: Floats, start: int, stop: int, response: SampleLoss, singles: bool) -> None:
     n, quadratic = model.Z.shape[1], response.is_quadratic
     outputs = n // Z.shape[1]
     for j in range(start, stop):

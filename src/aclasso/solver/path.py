@@ -14,7 +14,7 @@ from aclasso.errors import InputError
 from aclasso.families.base import Family
 from aclasso.families.reading import noun
 from aclasso.solver.design import Design, Stored
-from aclasso.solver.problem import TRAIL, Penalty, Response, Solutions
+from aclasso.solver.problem import TRAIL, Penalty, SampleLoss, Solutions
 from aclasso.solver.sample import Fits, Sample
 from aclasso.solver.working_set import WorkingSet
 from aclasso.support.arrays import Array
@@ -84,7 +84,7 @@ class PathSolver:
             self._base_offset = -basis @ sample.offset
             target = family.target(sample.target, sample.root**2)
             basis = np.kron(np.eye(self.outputs), basis)
-        self.response = Response(family.is_quadratic, target, sample.root, basis, family.curvature_rows, *addresses)
+        self.response = SampleLoss(family.is_quadratic, target, sample.root, basis, family.curvature_rows, *addresses)
 
         if family.is_quadratic:
             residual = self._trail.residuals[-1] = target[0]

@@ -7,7 +7,7 @@ from aclasso.support.arrays import Array
 TRAIL = 2  # solutions that a warm start is extrapolated from
 
 
-class Response(NamedTuple):
+class SampleLoss(NamedTuple):
     """A family's loss on one sample. See `families.base.Loss`."""
 
     is_quadratic: bool

@@ -14,7 +14,7 @@ divergence(s) + penalty − s βᵀZr,  where the family's divergence is the sla
 from numba import types
 
 from aclasso.solver.compilation import caller, loop
-from aclasso.solver.problem import Response
+from aclasso.solver.problem import SampleLoss
 from aclasso.solver.vectors import Floats
 
 _VECTOR, _MATRIX = types.float64[::1], types.float64[:, ::1]
@@ -25,14 +25,14 @@ SIGNATURES = (
     types.float64(_MATRIX, _VECTOR, _VECTOR, _VECTOR, _MATRIX, types.float64),
 )
 _value, gradient, whiten, _divergence = map(caller, SIGNATURES)
-_RESPONSE = types.NamedTuple((types.boolean, _MATRIX, _VECTOR, _MATRIX, *[types.int64] * 7), Response)
+_RESPONSE = types.NamedTuple((types.boolean, _MATRIX, _VECTOR, _MATRIX, *[types.int64] * 7), SampleLoss)
 FIT_OFFSET = types.void(_RESPONSE, _VECTOR, _VECTOR, _VECTOR, _MATRIX)
 ORTHONORMALIZE = types.void(_RESPONSE, _MATRIX, _MATRIX, _MATRIX)
 _fit_offset, call_orthonormalize = caller(FIT_OFFSET), caller(ORTHONORMALIZE)
 
 
 @loop
-def evaluate(response: Response, predictor: Floats, offset: Floats, residual: Floats, curvature: Floats) -> float:
+def evaluate(response: SampleLoss, predictor: Floats, offset: Floats, residual: Floats, curvature: Floats) -> float:
     """Add the best offset to `predictor`, which comes as Zᵀβ. Fill in the other arrays, and return the loss."""
     if response.is_quadratic:
         gradient(response.gradient, (response.target, response.root, predictor, residual, curvature))
@@ -42,7 +42,7 @@ def evaluate(response: Response, predictor: Floats, offset: Floats, residual: Fl
 
 
 @loop
-def divergence(response: Response, predictor: Floats, residual: Floats, curvature: Floats, shrink: float) -> float:
+def divergence(response: SampleLoss, predictor: Floats, residual: Floats, curvature: Floats, shrink: float) -> float:
     if shrink == 1.0:
         return 0.0
     return _divergence(response.divergence, (response.target, response.root, predictor, residual, curvature, shrink))

@@ -2,14 +2,14 @@
 
 import numpy as np
 
-from aclasso.solver.problem import Response
+from aclasso.solver.problem import SampleLoss
 from aclasso.solver.response import call_orthonormalize, gradient, whiten
 from aclasso.solver.vectors import Floats, add_multiple, copy, dot
 
 _LEAST_CURVATURE = 1e-18  # a covariate that can drive its rows' loss to zero has none in the end
 
 
-def fit_offset(response: Response, predictor: Floats, offset: Floats, residual: Floats, curvature: Floats) -> None:
+def fit_offset(response: SampleLoss, predictor: Floats, offset: Floats, residual: Floats, curvature: Floats) -> None:
     """By Newton's method. `predictor` comes as Zᵀβ, and gains the offset."""
     target, root = response.target, response.root
     basis = np.empty(response.unpenalized.shape)
@@ -41,7 +41,7 @@ def fit_offset(response: Response, predictor: Floats, offset: Floats, residual: 
         add_multiple(damping, step, predictor)
 
 
-def orthonormalize(response: Response, curvature: Floats, basis: Floats, whitened: Floats) -> None:
+def orthonormalize(response: SampleLoss, curvature: Floats, basis: Floats, whitened: Floats) -> None:
     """Gram–Schmidt on the unpenalised columns, in the Hessian's inner product. `whitened` is B · `basis`."""
     for j in range(len(basis)):
         copy(response.unpenalized[j], basis[j])

@@ -4,7 +4,7 @@ import numpy as np
 
 from aclasso.associations.clusters import accounting_findings, leader_clusters
 from aclasso.associations.result import Associations
-from aclasso.associations.scores import Scores
+from aclasso.associations.scores import ScoreTests
 from aclasso.associations.sizes import Sizes
 from aclasso.associations.tails import q_values
 from aclasso.findings.result import Findings
@@ -19,7 +19,7 @@ _CELLS = 2**18
 
 def associate(folds: Folds, settings: BayesSettings, findings: Findings) -> Associations:
     data, p = merged(folds.training)[0], folds.data.X.shape[1]
-    scores = Scores(data, scale := Scale(findings.scale, findings.origin))
+    scores = ScoreTests(data, scale := Scale(findings.scale, findings.origin))
     degrees = scores.degrees - findings.hidden_covariates
     p_value, q_value, correlations = np.ones(p), np.ones(p), np.zeros((p, len(scores.outputs)))
     is_tested = np.zeros(p, bool)

@@ -17,7 +17,7 @@ _SHAPE_NO_DATA = ("figure", "is_preset", "orthonormal_groups", "code", "code_of"
 _DIGITS = 12  # of a checksum in a sweep's folder names: enough that no two of 100,000 are alike
 
 
-class Source(NamedTuple):
+class DataOrigin(NamedTuple):
     """A step, as far as the config alone describes it."""
 
     name: str
@@ -36,7 +36,7 @@ def case_of(setting: Setting) -> str:
     return f"{setting.scenario}/sigma{options['sigma']}{size}-{distinct[:_DIGITS]}"
 
 
-def design_of(setting: Setting, config: Config) -> Source:
+def design_of(setting: Setting, config: Config) -> DataOrigin:
     scenario = setting.options
     if "generator" in scenario:
         return _generated(setting, config)
@@ -45,7 +45,7 @@ def design_of(setting: Setting, config: Config) -> Source:
         options = {key: scenario.get(key) for key in ("read", "top_variance", "permute_response", "rows")}
         options |= {"structure": "matrix"}
         name = f"matrix-{fingerprint(options, scenario['matrix'])[: 6 if setting.is_plain else _DIGITS]}"
-        return Source(name, options, guess_shape(path), user_files(path, scenario["read"]))
+        return DataOrigin(name, options, guess_shape(path), user_files(path, scenario["read"]))
     options = {
         key: scenario[key] for key in ("structure", "n", "p", "correlation", *_DESIGN_KEYS[scenario["structure"]])
     }
@@ -53,20 +53,20 @@ def design_of(setting: Setting, config: Config) -> Source:
     name = f"{scenario['structure']}-{fingerprint(options)[: 6 if setting.is_plain else _DIGITS]}"
     options |= {"stream": name} if setting.is_plain else {"common": True}
     options |= {"seed": config["seed"], "fixed": config["fixed_design"]}
-    return Source(name, options, (scenario["n"], scenario["p"]), {})
+    return DataOrigin(name, options, (scenario["n"], scenario["p"]), {})
 
 
-def _generated(setting: Setting, config: Config) -> Source:
+def _generated(setting: Setting, config: Config) -> DataOrigin:
     scenario = setting.options
     options = {key: scenario[key] for key in ("generator", "params", "n", "family", "sigma")}
     options["code"] = scenario["code_of"][scenario["generator"]] if "code_of" in scenario else scenario["code"]
     options |= {"structure": "generated", "stream": setting.scenario, "seed": config["seed"]}
     p = scenario["params"].get("p")  # It is not known for sure until the generator has run.
     shape = scenario["n"] + TEST_ROWS // 2, p if isinstance(p, int) and p > 0 else 1000
-    return Source(f"generated-{case_of(setting).replace('/', '-')}", options, shape, watched_files(scenario))
+    return DataOrigin(f"generated-{case_of(setting).replace('/', '-')}", options, shape, watched_files(scenario))
 
 
-def response_options(setting: Setting, design: Source, config: Config) -> Config:
+def response_options(setting: Setting, design: DataOrigin, config: Config) -> Config:
     scenario = setting.options
     options = {key: scenario[key] for key in _RESPONSE_KEYS if key in scenario}
     options |= {"seed": config["seed"], "scenario": setting.scenario, "sigma": scenario["sigma"]}

@@ -7,7 +7,7 @@ from aclasso.families import FAMILIES
 from aclasso.methods import method_from
 from aclasso.methods.base import Stage
 from aclasso.pipeline.cache.fingerprints import fingerprint
-from aclasso.pipeline.plan.data_steps import Source
+from aclasso.pipeline.plan.data_steps import DataOrigin
 from aclasso.pipeline.plan.steps import Step
 from aclasso.pipeline.plan.user_files import Files, watched_files
 from aclasso.study.config.grid import Variant
@@ -32,7 +32,7 @@ class Steps:
         self.config, self.modules = config, modules
         self.known: dict[tuple[str, str], Step] = {}
 
-    def source(self, stage: str, source: Source, **inputs: Step) -> Step:
+    def source(self, stage: str, source: DataOrigin, **inputs: Step) -> Step:
         name, options, shape, files = source
         return self.known.setdefault(
             (stage, name), Step(stage, name, name, options, inputs, shape, files, self.modules)

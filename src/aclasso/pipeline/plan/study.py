@@ -15,7 +15,7 @@ from aclasso.pipeline.cache.fingerprints import usual_module
 from aclasso.pipeline.cache.store import read_arrays
 from aclasso.pipeline.plan.batches import ALL_ROWS, fold_batches, replicate_batches
 from aclasso.pipeline.plan.costs import automatic_batch_size
-from aclasso.pipeline.plan.data_steps import Source, case_of, design_of, guess_shape, response_options
+from aclasso.pipeline.plan.data_steps import DataOrigin, case_of, design_of, guess_shape, response_options
 from aclasso.pipeline.plan.datasets import findings_method
 from aclasso.pipeline.plan.method_steps import Steps
 from aclasso.pipeline.plan.steps import Step
@@ -126,7 +126,7 @@ class Plan:
             source = design_of(setting, self.config)
             design, options = self._steps.source("design", source), response_options(setting, source, self.config)
             response = self._steps.source(
-                "response", Source(case_of(setting), options, design.shape, {}), design=design
+                "response", DataOrigin(case_of(setting), options, design.shape, {}), design=design
             )
             data, scoring = {"design": design, "response": response}, {"design": design.options, "response": options}
             measures = list(self.config.get("measures", {}).values())
@@ -184,7 +184,7 @@ class Plan:
         steps, folds = self._steps, fold_batches(dataset["outer_folds"], dataset.get("outer_repeats"))
         files = user_files(dataset["path"], dataset["read"], dataset.get("clusters"))
         options = {"read": dataset["read"], "names": file_names(files)}
-        data = {"table": steps.source("table", Source(f"_{name}", options, guess_shape(dataset["path"]), files))}
+        data = {"table": steps.source("table", DataOrigin(f"_{name}", options, guess_shape(dataset["path"]), files))}
         own = {method: Variant(method, {}, entry) for method, entry in dataset["methods"].items()}
         main = replace(
             own[dataset["method"]], entry=own[dataset["method"]].entry | {"given_clusters": "clusters" in dataset}

@@ -10,14 +10,14 @@ from aclasso.report.pages.page import number
 from aclasso.report.plots.fit_plots import COLOURS, short
 from aclasso.report.plots.page_figures import draw
 from aclasso.report.tables.association_table import signed_correlations
-from aclasso.report.text.sizes import Sizes
+from aclasso.report.text.sizes import EffectTexts
 from aclasso.report.text.spectrum import Spectrum
 from aclasso.support.arrays import Array, normal_scores
 
 _MOST_CLUSTERS, _MOST_ROWS, _MOST_STRIPES = 12, 24, 200  # of the heat map
 
 
-def forest_figure(analysis: Analysis, sizes: Sizes, shown: range) -> bytes:
+def forest_figure(analysis: Analysis, sizes: EffectTexts, shown: range) -> bytes:
     findings, each = analysis.findings, [sizes.of_finding(k) for k in shown]
     values = np.array([one.values for one in each])  # findings × classes × 3
     n_classes, steps = values.shape[1], {one.step.partition(" (")[0] for one in each}
@@ -46,7 +46,7 @@ def forest_figure(analysis: Analysis, sizes: Sizes, shown: range) -> bytes:
     return draw(plot, (7.2, height), (0.27, 0.48 / height, 0.58, 1 - 0.53 / height), 8.5)
 
 
-def effect_axis(ax: Any, sizes: Sizes, values: Array) -> None:
+def effect_axis(ax: Any, sizes: EffectTexts, values: Array) -> None:
     ax.spines[["top", "right"]].set_visible(False)
     ax.axvline(1 if sizes.is_ratio else 0, color="0.5", linewidth=0.8)
     if sizes.is_ratio:

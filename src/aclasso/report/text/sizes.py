@@ -42,7 +42,7 @@ class Units:
         return effects / np.exp(self.scale.log_slopes(median)[0]) if self.is_curved else effects
 
 
-class Sizes(Units):
+class EffectTexts(Units):
     """The findings' effects as text. `X` has the variables as they were fitted."""
 
     def __init__(self, findings: Findings, data: Data, words: Words, response: str, X: Array) -> None:

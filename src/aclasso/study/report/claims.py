@@ -8,7 +8,7 @@ import pandas as pd
 
 from aclasso.study.config.presets import is_preset
 from aclasso.study.report.paper_tables import with_paper_measure
-from aclasso.study.report.table import Table
+from aclasso.study.report.table import TextTable
 from aclasso.study.summarise.averages import Scores
 from aclasso.study.summarise.paired import compare_all
 from aclasso.support.names import count
@@ -27,7 +27,7 @@ class Claim(NamedTuple):
         return "holds" if self.holds.mean() >= _NEARLY_ALL else "holds in part" if self.holds.any() else "does not hold"
 
 
-def claims(scores: Scores, means: pd.DataFrame) -> Table:
+def claims(scores: Scores, means: pd.DataFrame) -> TextTable:
     config = scores.grid.config
     means = means[means["method"].isin([name for name in config["methods"] if is_preset(config, "methods", name)])]
     found: list[Claim] = []
@@ -38,7 +38,9 @@ def claims(scores: Scores, means: pd.DataFrame) -> Table:
     caption = (
         f"A claim holds if it does in {_NEARLY_ALL:.0%} of this run's settings, and holds in part if it does in any."
     )
-    return Table(caption, ["claim", "verdict", "measured"], [[one.text, one.verdict, one.measured] for one in found])
+    return TextTable(
+        caption, ["claim", "verdict", "measured"], [[one.text, one.verdict, one.measured] for one in found]
+    )
 
 
 class _Evidence(NamedTuple):

@@ -9,7 +9,7 @@ import pandas as pd
 
 from aclasso.report.pages.page import number
 from aclasso.study.config.grid import levels_text, shown
-from aclasso.study.report.table import Table, with_error
+from aclasso.study.report.table import TextTable, with_error
 from aclasso.study.scoring.measures import measure
 from aclasso.study.summarise.averages import Scores
 from aclasso.study.summarise.displays import NEVER_AVERAGED, Plot, Subset, main_measures
@@ -22,7 +22,7 @@ _MOST_ROWS = 12
 
 class Difference(NamedTuple):
     sentence: str
-    table: Table
+    table: TextTable
 
 
 def differences(subset: Subset, scores: Scores, measures: Sequence[str] = ()) -> list[Difference]:
@@ -74,7 +74,7 @@ def _difference(plot: Plot, scores: Scores) -> Difference | None:
     if any(beats.values()):
         sentence += _sizes(means["mean"][order].dropna(), leader) if has_mean else ""
         sentence += _largest_lead(scores, values, settings, beats, order)
-    return Difference(sentence, Table(" ".join(caption), header, rows))
+    return Difference(sentence, TextTable(" ".join(caption), header, rows))
 
 
 def _wins(values: dict[str, np.ndarray], settings: list[str], better: int) -> dict[tuple[str, str], set[str]]:

@@ -4,7 +4,7 @@ import pandas as pd
 
 from aclasso.study.config.presets import Config
 from aclasso.study.report.paper_tables import TROUBLE_MARK, by_setting
-from aclasso.study.report.table import Table, with_error
+from aclasso.study.report.table import TextTable, with_error
 from aclasso.study.scoring.measures import measure
 from aclasso.study.summarise.averages import Scores, mean_and_error, median_and_error
 from aclasso.study.summarise.displays import Subset
@@ -12,7 +12,7 @@ from aclasso.study.summarise.means import key_columns
 from aclasso.tables.write import csv_text
 
 
-def measure_table(scores: Scores, entry: Config) -> tuple[pd.DataFrame, Table]:
+def measure_table(scores: Scores, entry: Config) -> tuple[pd.DataFrame, TextTable]:
     """`entry` is one of the config's `tables`. The numbers come as a long table, and the text as a wide one."""
     grid, name, baseline, statistic = scores.grid, entry["measure"], entry["baseline"], entry["statistic"]
     subset, runs = Subset(grid, entry["where"]), scores.runs

@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from aclasso.study.report.table import Table
+from aclasso.study.report.table import TextTable
 from aclasso.study.summarise.averages import Scores
 
 _COLUMNS = {"tpr": ("TPR", 3), "block_tpr": ("TPR by block", 3), "false_clusters": ("false clusters", 2)}
@@ -11,7 +11,7 @@ _COLUMNS |= {"n_selected": ("variables selected", 1)}
 _BY_BLOCK = ("block_tpr", "false_clusters")
 
 
-def overview(scores: Scores, runs: pd.DataFrame) -> Table:
+def overview(scores: Scores, runs: pd.DataFrame) -> TextTable:
     """For each σ, over those of these runs' scenarios that have a truth to find."""
     runs = runs[runs["setting"].isin(_having(scores, runs, "tpr"))]
     with_blocks = runs["setting"].isin(_having(scores, runs, "block_exact"))
@@ -45,7 +45,7 @@ def overview(scores: Scores, runs: pd.DataFrame) -> Table:
         ["A dash: the method has no such score in at least one of them."] if any("–" in row for row in rows) else []
     )
     notes += ["†: the other fits failed, so those that are left may not be typical."] if runs["failed"].any() else []
-    return Table(" ".join(notes), ["method", "σ", "scenarios", *titles], rows)
+    return TextTable(" ".join(notes), ["method", "σ", "scenarios", *titles], rows)
 
 
 def _having(scores: Scores, runs: pd.DataFrame, measure: str) -> pd.Series:

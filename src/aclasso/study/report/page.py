@@ -15,7 +15,7 @@ from aclasso.study.report.differences import differences
 from aclasso.study.report.measure_tables import measure_table
 from aclasso.study.report.overview import overview
 from aclasso.study.report.paper_tables import findings_table, tables
-from aclasso.study.report.table import Table
+from aclasso.study.report.table import TextTable
 from aclasso.study.summarise.averages import Scores
 from aclasso.study.summarise.displays import groups_of, plots_of, tables_of
 from aclasso.study.summarise.means import measure_trouble, trouble
@@ -100,7 +100,7 @@ def _about_scenarios(results: Results, config: Config) -> dict[str, Any]:
     }
 
 
-def conditions_table(conditions: pd.DataFrame) -> Table:
+def conditions_table(conditions: pd.DataFrame) -> TextTable:
     titles = {"irrepresentable": "irrepresentable", "group_irrepresentable": "group irrepresentable"}
     titles |= {"smallest_eigenvalue": "smallest eigenvalue of R_W", "beta_min_margin": "beta-min margin"}
     rows = [
@@ -108,7 +108,7 @@ def conditions_table(conditions: pd.DataFrame) -> Table:
         for setting, *values in conditions[["setting", *titles]].itertuples(index=False)
     ]
     caption = "The paper's conditions, on the training rows of the first replicate."
-    return Table(caption, ["setting", *titles.values()], rows)
+    return TextTable(caption, ["setting", *titles.values()], rows)
 
 
 def shortfall(scores: Scores) -> str | None:

@@ -9,14 +9,14 @@ from aclasso.families import FAMILIES
 from aclasso.report.pages.page import number
 from aclasso.study.config.grid import Grid, level_text, levels_text, shown
 from aclasso.study.config.presets import Config
-from aclasso.study.report.table import Table
+from aclasso.study.report.table import TextTable
 from aclasso.study.summarise.means import key_columns, options_of, trouble
 from aclasso.tables.write import csv_text
 
 TROUBLE_MARK = "†: some fits failed and are left out, or did not converge and are in."
 
 
-def tables(means: pd.DataFrame, config: Config, notice: str = "") -> dict[str, list[Table]]:
+def tables(means: pd.DataFrame, config: Config, notice: str = "") -> dict[str, list[TextTable]]:
     means = with_paper_measure(means, config)
     note, grid = "".join(f" {text}" for text in (notice, trouble(means) and TROUBLE_MARK) if text), Grid(config)
     captions = {
@@ -89,7 +89,7 @@ def with_paper_measure(means: pd.DataFrame, config: Config) -> pd.DataFrame:
     )
 
 
-def findings_table(means: pd.DataFrame, config: Config) -> Table | None:
+def findings_table(means: pd.DataFrame, config: Config) -> TextTable | None:
     """The table of planted signals. Scenarios that differ only in their matrix share a row."""
     scenarios, settings = options_of(means, config), Grid(config).setting_labelled
 
@@ -120,7 +120,7 @@ def findings_table(means: pd.DataFrame, config: Config) -> Table | None:
         for key, row in zip(table.index, table.to_numpy(), strict=True)
     ]
     return (
-        Table(
+        TextTable(
             "Reported sets against the planted truth: means over matrices and replicates. "
             "Findings with a caveat count as not made.",
             ["scenario", "method", *table],
@@ -146,7 +146,7 @@ def by_setting(
     means: pd.DataFrame,
     ours: Callable[[Any], str],
     published: Callable[[Any], str | None] = lambda _: None,
-) -> Table:
+) -> TextTable:
     """A row for each setting, with its factors first, and a column for each variant of a method."""
     cells: dict[str, dict[str, str]] = {}
     for row in means.itertuples():
@@ -166,4 +166,4 @@ def by_setting(
         ]
         for setting in settings
     ]
-    return Table(caption, ["scenario", *(shown(one.name) for one in factors), *titles], rows)
+    return TextTable(caption, ["scenario", *(shown(one.name) for one in factors), *titles], rows)

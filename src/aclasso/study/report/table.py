@@ -42,7 +42,7 @@ def markdown_text(text: str) -> str:
 
 
 @dataclass(frozen=True)
-class Table:
+class TextTable:
     caption: str
     header: list[str]
     rows: list[list[str]]

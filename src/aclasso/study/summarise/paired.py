@@ -11,7 +11,7 @@ from scipy.special import stdtrit
 
 from aclasso.report.pages.page import number
 from aclasso.study.config.grid import Grid
-from aclasso.study.report.table import Table
+from aclasso.study.report.table import TextTable
 from aclasso.study.summarise.means import keys_of
 from aclasso.support.arrays import Array
 from aclasso.support.names import count
@@ -69,7 +69,7 @@ def paired(scores: pd.DataFrame, grid: Grid) -> pd.DataFrame:
     return pd.concat(parts, axis=1)
 
 
-def paired_tables(pairs: pd.DataFrame) -> tuple[Table, Table] | None:
+def paired_tables(pairs: pd.DataFrame) -> tuple[TextTable, TextTable] | None:
     """Two tables of the test error: who beats whom, and the differences themselves."""
     pairs = pairs[pairs["measure"] == "test_error"]
     if pairs.empty:
@@ -90,13 +90,13 @@ def paired_tables(pairs: pd.DataFrame) -> tuple[Table, Table] | None:
     ]
     note = "" if pairs["equal_terms"].all() else f" {UNEQUAL_MARK}"
     return (
-        Table(
+        TextTable(
             f"In how many of the {count(pairs['setting'].nunique(), 'setting')} the row's method has a lower test "
             f"error than the column's, beyond noise.{note}",
             ["", *labels],
             counts,
         ),
-        Table(
+        TextTable(
             f"Mean differences in test error.{note}",
             ["setting", "pair", "difference", "Monte Carlo standard error", "verdict"],
             differences,
