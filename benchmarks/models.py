@@ -21,7 +21,7 @@ from aclasso.samples.splits import split_rows
 from aclasso.samples.transform_choice import suitable_transforms, with_chosen_transform
 from aclasso.solver.interface import group_lasso_path
 from aclasso.support.threads import one_blas_thread
-from aclasso.tuning.options import BayesSettings
+from aclasso.tuning.options import BayesOptions
 
 PANEL = 5
 
@@ -39,7 +39,7 @@ def _lasso_stopped(training: Data, X: np.ndarray) -> np.ndarray:
 
 def _split(path: Path, split: int) -> dict[str, tuple[float, float]]:
     training, test = training_and_test(read(path), split)
-    bayes, predictors = Bayes(BayesSettings()), {}
+    bayes, predictors = Bayes(BayesOptions()), {}
     with one_blas_thread(), warnings.catch_warnings():
         warnings.simplefilter("ignore")
         chosen = with_chosen_transform(replace(training, transform_options=suitable_transforms(training)))

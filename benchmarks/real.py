@@ -33,10 +33,10 @@ from aclasso.methods.rival import Rival
 from aclasso.samples.data import Data
 from aclasso.samples.folds import Folds
 from aclasso.samples.splits import split_rows
-from aclasso.stages.rival import RivalSettings
+from aclasso.stages.rival import RivalOptions
 from aclasso.support.threads import one_blas_thread
 from aclasso.tables.options import ReadOptions
-from aclasso.tuning.options import BayesSettings
+from aclasso.tuning.options import BayesOptions
 
 PLANTED_IN = ("riboflavin", "eye", "protein", "wheat", "mice", "prostate", "glucose", "cookie")
 WITH_FAULTS = ("protein", "prostate", "eye", "wheat", "body_site", "retention")
@@ -85,12 +85,12 @@ def pooled(score: Callable[..., dict], path: Path, *arguments: object, splits: i
 
 def _split(path: Path, split: int, methods: Sequence[str]) -> dict[str, tuple[float, float]]:
     training, test = training_and_test(read(path), split)
-    bayes = Bayes(BayesSettings())
+    bayes = Bayes(BayesOptions())
     depth = {"lambda_min_ratio": 1e-4} if path.name.startswith(SPECTRA) else {}
     known = {
         "acl": bayes.penalised,
         "bayes": bayes,
-        "glmnet": Rival(RivalSettings(script=str(HERE.parent / "config/rivals/glmnet.R"), params=depth)),
+        "glmnet": Rival(RivalOptions(script=str(HERE.parent / "config/rivals/glmnet.R"), params=depth)),
     }
     folds = Folds.cross_validation(training, split_rows(training, 5, 0), new_rows=lambda: test.X)
     with one_blas_thread(), warnings.catch_warnings():

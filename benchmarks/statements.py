@@ -38,7 +38,7 @@ from aclasso.report.text.unusual import unusual_warning
 from aclasso.samples.data import Data
 from aclasso.samples.folds import Folds
 from aclasso.tables.options import ReadOptions
-from aclasso.tuning.options import BayesSettings
+from aclasso.tuning.options import BayesOptions
 
 REPLICATES = int(os.environ.get("REPLICATES", 30))
 Wrong = Iterator[tuple[str, bool]]  # a statement, and whether it was wrong
@@ -60,7 +60,7 @@ class Trial:
             for file in ("first.csv", "second.csv"):
                 truth.table().to_csv(folder / file, index=False)
             specificity = 0.8 if family == "two classes" and seed % 2 else None
-            request = Request(Bayes(BayesSettings()), False, None, seed, 5, 5, specificity=specificity)
+            request = Request(Bayes(BayesOptions()), False, None, seed, 5, 5, specificity=specificity)
             source, data = read_table(folder / "first.csv", ReadOptions(**truth.options))
             self.analysis: Analysis = analyse(source, data, request, 1, lambda: None)
             (folder / "model.json").write_text(model_json(self.analysis))

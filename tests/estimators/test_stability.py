@@ -11,7 +11,7 @@ from aclasso.samples.data import Data
 from aclasso.samples.folds import Folds
 from aclasso.solver.sample import Sample
 from aclasso.stages.stability import _first_to_enter, complementary_halves, stability
-from aclasso.tuning.options import StabilitySettings
+from aclasso.tuning.options import StabilityOptions
 from aclasso.tuning.stability_bound import normal_tails, tail_bounds
 
 X, Y = blocks(p=300, sigma=3)
@@ -130,7 +130,7 @@ def test_halves_are_disjoint_stratified_and_keep_subjects_whole():
 @pytest.mark.parametrize("shape", [(80, 300), (3000, 60)], ids=["wide", "tall"])
 def test_the_refit_is_least_squares_on_the_stable_representatives(shape):
     X, y = blocks(0, *shape)
-    found = stability(Folds.cross_validation(Data(X, y), []), StabilitySettings(n_pairs=10))
+    found = stability(Folds.cross_validation(Data(X, y), []), StabilityOptions(n_pairs=10))
     means = (X / X.std(axis=0))[:, found.selected].reshape(len(X), -1, 5).mean(axis=2)
     design = np.column_stack([np.ones(len(X)), means])
     assert found.selected[:10].all()

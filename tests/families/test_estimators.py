@@ -16,7 +16,7 @@ from aclasso.report.text.wording import words_for
 from aclasso.samples.data import Data
 from aclasso.samples.folds import Folds
 from aclasso.samples.splits import split_rows
-from aclasso.tuning.options import BayesSettings
+from aclasso.tuning.options import BayesOptions
 
 pytestmark = pytest.mark.filterwarnings("error::aclasso.errors.ConvergenceWarning", "error::RuntimeWarning")
 X, RNG = blocks(n=120)[0], np.random.default_rng(0)
@@ -50,7 +50,7 @@ def test_stable_clusters_and_findings(family):
     stable = aclasso.ClusterStabilitySelection(family=family.replace("cox", "auto")).fit(X, ESTIMATORS[family][1])
     assert stable.get_support()[:10].all() and stable.get_support().sum() <= 15
     data = Data(X, Y[family], FAMILIES[family]())
-    findings = Bayes(BayesSettings()).last_stage().result(Folds.cross_validation(data, split_rows(data, 5, 0)))
+    findings = Bayes(BayesOptions()).last_stage().result(Folds.cross_validation(data, split_rows(data, 5, 0)))
     assert findings.n_findings == 2 and findings.labels[0] != findings.labels[5] and findings.labels[[0, 5]].min() == 0
     direction = words_for(data.family).direction(findings.effects[findings.labels[0]])
     assert direction.startswith("higher in 0" if family == "multinomial" else "positive")

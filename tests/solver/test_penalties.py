@@ -10,7 +10,7 @@ from aclasso.samples.data import Data
 from aclasso.samples.folds import Folds
 from aclasso.samples.splits import split_rows
 from aclasso.stages.screen import screen
-from aclasso.tuning.options import Settings
+from aclasso.tuning.options import ClusterOptions
 
 pytestmark = pytest.mark.filterwarnings("error::aclasso.errors.ConvergenceWarning")
 X, Y = blocks(p=30)
@@ -76,7 +76,7 @@ def test_the_classifier_agrees_with_r(reference, name):
 
 def test_elastic_net_agrees_with_scikit_learn():
     y, folds = Y / Y.std(), Folds.cross_validation(Data(X, Y / Y.std()), [])
-    found = screen(folds, Settings(screen="elasticnet", l1_ratio=0.25, screen_alpha=0.02, tol=1e-13))
+    found = screen(folds, ClusterOptions(screen="elasticnet", l1_ratio=0.25, screen_alpha=0.02, tol=1e-13))
     expected = ElasticNet(0.08, l1_ratio=0.25, tol=1e-13, max_iter=10**5).fit(X, y).coef_
     np.testing.assert_allclose(found.model.coef, expected, atol=1e-8)
 
@@ -86,7 +86,7 @@ def test_second_step_screens_prune_the_lasso(kind):
     rng = np.random.default_rng(0)
     wide = rng.standard_normal((100, 300))
     data = Data(wide, 3 * wide[:, :3].sum(axis=1) + rng.standard_normal(100))
-    found = screen(Folds.cross_validation(data, split_rows(data, 5, 0)), Settings(screen=kind))
+    found = screen(Folds.cross_validation(data, split_rows(data, 5, 0)), ClusterOptions(screen=kind))
     kept, lasso = set(np.flatnonzero(found.screened[0])), set(np.flatnonzero(found.model.coef))
     assert {0, 1, 2} <= kept < lasso
 

@@ -16,7 +16,7 @@ from aclasso.samples.data import Data
 from aclasso.samples.folds import Folds
 from aclasso.stages.cluster import cluster
 from aclasso.stages.expand import expand
-from aclasso.tuning.options import Settings
+from aclasso.tuning.options import ClusterOptions
 
 
 def folds_of(X):
@@ -24,7 +24,7 @@ def folds_of(X):
 
 
 def labels_of(X, **options):
-    return cluster(folds_of(X), Settings(screen=None, **options)).labels[0]
+    return cluster(folds_of(X), ClusterOptions(screen=None, **options)).labels[0]
 
 
 def heights_of(X, name):
@@ -108,9 +108,9 @@ def test_expansion_and_leaders_follow_the_correlation_matrix(p, dtype):
     Z = standardized(X.astype(float))
     strength = abs(Z[:, leaders].T @ Z / 80)
     expected = np.where(strength.max(axis=0) > 0.7, leaders[strength.argmax(axis=0)], -1)
-    found = expand(folds_of(X), Settings(rho=0.7), SimpleNamespace(screened=screened))
+    found = expand(folds_of(X), ClusterOptions(rho=0.7), SimpleNamespace(screened=screened))
     assert found.partner[0].tolist() == expected.tolist() and 4 < (expected >= 0).sum() < 15
-    assert same_partition(cluster(folds_of(X), Settings(linkage="leader"), found).labels[0], expected)
+    assert same_partition(cluster(folds_of(X), ClusterOptions(linkage="leader"), found).labels[0], expected)
 
 
 def test_a_tree_that_cannot_fit_in_memory_is_refused():

@@ -14,7 +14,7 @@ from aclasso.families import FAMILIES
 from aclasso.methods.baseline import Baseline
 from aclasso.samples.data import Data
 from aclasso.samples.folds import Folds
-from aclasso.tuning.options import Settings
+from aclasso.tuning.options import ClusterOptions
 
 
 def design(n=150, seed=0, blocks=12):
@@ -32,7 +32,7 @@ def means(X, *blocks):
 
 
 def lasso(data):
-    method = Baseline(Settings(rule="ebic"))
+    method = Baseline(ClusterOptions(rule="ebic"))
     return method.last_stage().result(Folds.cross_validation(data, [])).model
 
 
@@ -128,7 +128,7 @@ def test_the_screen_is_that_of_the_usual_rule(tmp_path):
     planned = Here(results=str(tmp_path), methods=["acgl", "acgl_ebic", "lasso"]).planned()
     assert (planned["screen"], planned["cluster"], planned["select"]) == (1, 1, 2)
     with pytest.raises(InputError, match="alpha cannot be set as well"):
-        Settings(rule="ebic", alpha=0.1)
+        ClusterOptions(rule="ebic", alpha=0.1)
 
 
 def test_the_page_says_how_the_model_was_chosen(aclasso, tmp_path):

@@ -16,7 +16,7 @@ from aclasso.samples.folds import Folds
 from aclasso.samples.splits import split_rows
 from aclasso.stages.screen import screen
 from aclasso.tuning.auto import choose_model
-from aclasso.tuning.options import Settings
+from aclasso.tuning.options import ClusterOptions
 
 ACGL = {"cluster_model": "group", "penalty": "lasso", "tol": 1e-11}
 
@@ -24,7 +24,7 @@ ACGL = {"cluster_model": "group", "penalty": "lasso", "tol": 1e-11}
 @pytest.mark.parametrize("shape", [(80, 60), (3000, 60)], ids=["wide", "tall"])
 def test_the_lassos_curve_is_scikit_learns(shape):
     X, y = blocks(0, *shape, correlation=0.5)
-    model = screen(Folds.cross_validation(Data(X, y), list(KFold(4).split(X))), Settings(tol=1e-12)).model
+    model = screen(Folds.cross_validation(Data(X, y), list(KFold(4).split(X))), ClusterOptions(tol=1e-12)).model
     pipeline = make_pipeline(StandardScaler(), Lasso(model.alpha, tol=1e-12, max_iter=10**5))
     errors = -cross_val_score(pipeline, X, y, cv=KFold(4), scoring="neg_mean_squared_error")
     assert model.error == pytest.approx(errors.mean(), rel=1e-7)
@@ -104,7 +104,7 @@ def test_folds_and_their_rows_count_by_their_weights():
     X, y = blocks(sigma=3)
     weights = np.arange(1.0, 81) ** 2
     folds = Folds.cross_validation(Data(X, y, weights=weights), list(KFold(4).split(X)))
-    found, errors = screen(folds, Settings(screen_alpha=99)).model, np.empty(80)
+    found, errors = screen(folds, ClusterOptions(screen_alpha=99)).model, np.empty(80)
     for train, test in KFold(4).split(X):
         errors[test] = (y[test] - np.average(y[train], weights=weights[train])) ** 2
     assert found.error == pytest.approx(np.average(errors, weights=weights))
@@ -113,7 +113,7 @@ def test_folds_and_their_rows_count_by_their_weights():
 @pytest.mark.parametrize(("correlation", "has_mcp"), [(0.3, True), (0.62, False)])
 def test_mcp_competes_only_among_distinct_clusters(correlation, has_mcp):
     X, y = blocks(n=2000, p=6, size=3, correlation=correlation)
-    found = ClusterLasso(Settings()).last_stage().result(Folds.validation(Data(X, y), 1500))
+    found = ClusterLasso(ClusterOptions()).last_stage().result(Folds.validation(Data(X, y), 1500))
     assert ("representative + mcp" in found.candidates) == has_mcp
 
 

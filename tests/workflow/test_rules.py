@@ -19,9 +19,9 @@ ONE_CLUSTER = """
 import numpy as np
 from aclasso.stages.results import Clustering
 from aclasso.stages.results import Expansion
-from aclasso.tuning.options import Settings
+from aclasso.tuning.options import ClusterOptions
 
-def cluster(folds: object, settings: Settings, expansion: Expansion) -> Clustering:
+def cluster(folds: object, options: ClusterOptions, expansion: Expansion) -> Clustering:
     return Clustering(np.where(expansion.partner >= 0, 0, -1))
 """
 

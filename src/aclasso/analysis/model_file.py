@@ -16,7 +16,7 @@ def model_json(analysis: Analysis) -> str:
     without_variables = held_out.estimates[models.baseline] if held_out else {}
     usual_names = {"acl": models.penalised, "bayes": models.bayes}
     aliases = {usual: name for usual, name in usual_names.items() if usual not in models.fits}
-    stability = request.stability and asdict(request.stability.settings)
+    stability = request.stability and asdict(request.stability.options)
     findings = analysis.set_columns(leads=False)
     model = {
         "format": FORMAT,
@@ -39,7 +39,7 @@ def model_json(analysis: Analysis) -> str:
             {key: None if value != value else value for key, value in row.items()} for row in analysis.held_out_rows
         ],
         "baseline": {name: one.value for name, one in without_variables.items() if np.isfinite(one.value)},
-        "settings": request.settings | {"stability": stability},
+        "settings": request.options | {"stability": stability},
         "seed": request.seed,
         "input": {
             "files": source.files,

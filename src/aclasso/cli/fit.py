@@ -14,7 +14,7 @@ from aclasso.errors import InputError
 from aclasso.support.options import options_from
 from aclasso.support.progress import progress
 from aclasso.tables.options import LAYOUT, ReadOptions
-from aclasso.tuning.options import BayesSettings, Settings, StabilitySettings, first_rho
+from aclasso.tuning.options import BayesOptions, ClusterOptions, StabilityOptions, first_rho
 
 _COUNT = click.IntRange(min=0)
 
@@ -29,7 +29,7 @@ _COUNT = click.IntRange(min=0)
 @section("Reading the file", *flags_of(ReadOptions, *LAYOUT))
 @section(
     "Checking the result",
-    *flags_of(BayesSettings, *(one.name for one in fields(BayesSettings) if one.name != "rho")),
+    *flags_of(BayesOptions, *(one.name for one in fields(BayesOptions) if one.name != "rho")),
     declare(
         "--stability",
         "Also find the clusters that keep being picked in random halves of the samples. Stable does not rule out a "
@@ -84,7 +84,7 @@ _COUNT = click.IntRange(min=0)
     declare(
         "--folds --cv folds", "The number of parts that the samples are split into for tuning.", type=int, default=5
     ),
-    *flags_of(Settings),
+    *flags_of(ClusterOptions),
     declare(
         "--seed", "Seeds the random splits. The same seed gives the same numbers.", type=_COUNT, default=0, metavar="N"
     ),
@@ -100,22 +100,22 @@ def fit(data: str, out: Path, clusters: str | None, expected_false: float | None
     Example:
       aclasso fit genes.csv --response yield --out fit
     """
-    options, settings, of_findings = (options_from(kind, values) for kind in (ReadOptions, Settings, BayesSettings))
+    reading, options, of_findings = (options_from(kind, values) for kind in (ReadOptions, ClusterOptions, BayesOptions))
     if values["outer_folds"] == 1:
         raise InputError("--outer-folds must be 2 or more, or 0 to set no samples aside.")
     stability = None
     if values["stability"] or expected_false is not None:
-        stability = StabilitySettings(1.0 if expected_false is None else expected_false, first_rho(settings.rho))
-    check_folder(out, [*TABLES, *OPTIONAL_TABLES], [data, clusters, *options.files.values()])
+        stability = StabilityOptions(1.0 if expected_false is None else expected_false, first_rho(options.rho))
+    check_folder(out, [*TABLES, *OPTIONAL_TABLES], [data, clusters, *reading.files.values()])
 
     from aclasso.analysis.reading import read_table
     from aclasso.support.memory import require_memory
 
     with progress(["reading"]):
-        source, arrays = read_table(data, options, clusters)
+        source, arrays = read_table(data, reading, clusters)
     say(source.notes)
     say(source.warnings, "Warning: ")
-    copies = 2 + 3 * (options.transform != "none") + arrays.impute * (2 * values["folds"] + 5)
+    copies = 2 + 3 * (reading.transform != "none") + arrays.impute * (2 * values["folds"] + 5)
     require_memory(copies * arrays.X.nbytes, f"Fitting {data}", "Use fewer variables, or a larger machine.")
 
     from aclasso.analysis.run import analyse
@@ -127,7 +127,7 @@ def fit(data: str, out: Path, clusters: str | None, expected_false: float | None
 
     stable = None if stability is None else StabilitySelection(stability)
     request = Request(
-        Bayes(of_findings, ClusterLasso(settings)),
+        Bayes(of_findings, ClusterLasso(options)),
         stores_bayes=values["method"] == "bayes",
         stability=stable,
         **{name: values[name] for name in ("seed", "folds", "outer_folds", "outer_repeats", "specificity", "panel")},

@@ -28,7 +28,7 @@ from aclasso.support.checks import as_floats, is_count
 from aclasso.support.options import options_from
 from aclasso.support.progress import progress
 from aclasso.support.threads import one_blas_thread
-from aclasso.tuning.options import BayesSettings
+from aclasso.tuning.options import BayesOptions
 
 _LARGEST_PANEL = 50
 OPTIONS = """
@@ -114,7 +114,7 @@ class BayesianCluster(LinearSelector):
         return self._fit(self._read(X, y, sample_weight, groups), groups)
 
     def _fit(self, data: Data, groups: Any) -> Self:
-        method = Bayes(options_from(BayesSettings, vars(self)))
+        method = Bayes(options_from(BayesOptions, vars(self)))
         self._family, y = on_scale(data.family, data.y, self.response_scale, Observed.of(data.y, "y"))
         weights = self._read_prior_weights()
         data = replace(data, y=y, family=self._family, response_scale=self.response_scale, prior_weights=weights)

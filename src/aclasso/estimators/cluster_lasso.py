@@ -13,7 +13,7 @@ from aclasso.report.tables.cluster_details import ClusterDetails
 from aclasso.samples.data import Data
 from aclasso.support.options import options_from
 from aclasso.support.threads import one_blas_thread
-from aclasso.tuning.options import Settings
+from aclasso.tuning.options import ClusterOptions
 
 OPTIONS = """
 
@@ -133,14 +133,14 @@ class ClusterLassoBase(LinearSelector):
         return self._fit(self._read(X, y, sample_weight, groups), groups, X_val, y_val)
 
     def _fit(self, data: Data, groups: Any, X_val: Any = None, y_val: Any = None) -> Self:
-        settings = options_from(Settings, vars(self))
-        method = ClusterLasso(settings)
+        options = options_from(ClusterOptions, vars(self))
+        method = ClusterLasso(options)
         with one_blas_thread():
-            folds = self._folds(data, groups, X_val, y_val, settings.needs_tuning)
+            folds = self._folds(data, groups, X_val, y_val, options.needs_tuning)
             self._keep(method.fit(folds))
             self._describe(ClusterDetails(method, folds, self._given_clusters()))
         self._learn(data)
-        warn_unless_certified(self._worst_gap, settings.tol)
+        warn_unless_certified(self._worst_gap, options.tol)
         for category, message in self._details.cautions.items():
             if message:
                 warnings.warn(message, category, stacklevel=3)

@@ -17,7 +17,7 @@ from aclasso.stages.stability import TOL, stability
 from aclasso.support.arrays import Array
 from aclasso.support.checks import as_codes, require_between
 from aclasso.support.threads import one_blas_thread
-from aclasso.tuning.options import StabilitySettings
+from aclasso.tuning.options import StabilityOptions
 from aclasso.tuning.stability_bound import threshold_for
 from aclasso.tuning.stability_result import Stability
 
@@ -83,11 +83,11 @@ class ClusterStabilitySelection(Selector):
 
     def fit(self, X: Any, y: Any, groups: Any = None, exposure: Any = None) -> Self:
         """`groups` labels repeated measures, which always go into the same half. `exposure` is for counts."""
-        settings = StabilitySettings(self.expected_false, self.rho, self.n_pairs)
+        options = StabilityOptions(self.expected_false, self.rho, self.n_pairs)
         data = self._read(X, y, None, groups, exposure)
         with one_blas_thread():
             self._stability = found = stability(
-                Folds.cross_validation(data, [], n_jobs=self.n_jobs, seed=self._seed()), settings
+                Folds.cross_validation(data, [], n_jobs=self.n_jobs, seed=self._seed()), options
             )
         self.labels_ = found.labels.astype(int)
         self.frequencies_ = found.frequencies

@@ -46,7 +46,7 @@ class Models:
         self.curve = self.held_out = None
         if fold_scores:
             splits = request.outer_splits(data)
-            sizes = range(1, bayes.panel_stage(size).settings.largest + 1)
+            sizes = range(1, bayes.panel_stage(size).options.largest + 1)
             by_size = {str(k): [one.panel(k) for one in fold_scores] for k in sizes}
             self.curve = HeldOut(data, splits, by_size, self.baseline)
         self.size = min(size or self._smallest_good_size(), len(self.panels.order))

@@ -35,7 +35,7 @@ def score_models(fold: OuterFold, folds: Folds, bayes: Bayes, panel_size: int | 
     full = [judge(method.fit(folds), method.tol, training, test, null) for method in (bayes.penalised, bayes)]
     fits = PanelFits(stage.result(folds), training)
     new = fits.narrow(test)
-    each = [judge(fits.narrow_fit(k + 1), bayes.tol, fits.training, new, null) for k in range(stage.settings.largest)]
+    each = [judge(fits.narrow_fit(k + 1), bayes.tol, fits.training, new, null) for k in range(stage.options.largest)]
     stacked: dict[str, Any] = {
         one.name: np.array([getattr(score, one.name) for score in each]) for one in fields(FoldScore)
     }

@@ -38,5 +38,5 @@ class Request:
         return self.bayes_name if self.stores_bayes else self.penalised_name
 
     @property
-    def settings(self) -> dict[str, Any]:
-        return asdict(self.bayes.settings) | asdict(self.bayes.penalised.settings) | {"folds": self.folds}
+    def options(self) -> dict[str, Any]:
+        return asdict(self.bayes.options) | asdict(self.bayes.penalised.options) | {"folds": self.folds}

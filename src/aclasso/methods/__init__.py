@@ -18,4 +18,4 @@ def method_class(kind: str) -> type[Method]:
 def method_from(entry: Mapping[str, Any]) -> Method:
     """Make the method that an entry of a resolved config describes."""
     kind = method_class(entry["kind"])
-    return kind(kind.settings_class(**entry["settings"]))
+    return kind(kind.options_class(**entry["settings"]))

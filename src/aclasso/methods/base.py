@@ -10,11 +10,11 @@ from aclasso.samples.folds import Folds
 
 @dataclass(frozen=True)
 class Stage:
-    """`function(folds, settings, *earlier results)`. Its name is that of its file in `stages/`, and of its rule."""
+    """`function(folds, options, *earlier results)`. Its name is that of its file in `stages/`, and of its rule."""
 
     function: Callable[..., Any]
-    settings: Any
-    keys: tuple[str, ...] | None = None  # the settings that it reads, if not all. Methods that agree on them share it.
+    options: Any
+    keys: tuple[str, ...] | None = None  # the options that it reads, if not all. Methods that agree on them share it.
     after: tuple["Stage", ...] = ()
     label: str = ""  # for its folder; by default the method's name
     reads: tuple[str, ...] = ("folds", "response", "clusters")  # of the problem, besides X
@@ -28,12 +28,12 @@ class Stage:
         return get_type_hints(self.function)["return"]
 
     @property
-    def options(self) -> dict[str, Any]:
-        return {key: value for key, value in vars(self.settings).items() if self.keys is None or key in self.keys}
+    def options_read(self) -> dict[str, Any]:
+        return {key: value for key, value in vars(self.options).items() if self.keys is None or key in self.keys}
 
     @property
     def identity(self) -> tuple[Any, ...]:
-        return self.name, repr(self.options), tuple(stage.identity for stage in self.after)
+        return self.name, repr(self.options_read), tuple(stage.identity for stage in self.after)
 
     def lineage(self) -> Iterator["Stage"]:
         for earlier in self.after:
@@ -43,23 +43,23 @@ class Stage:
     def result(self, folds: Folds) -> Any:
         if (identity := self.identity) not in folds.finished:
             earlier = [stage.result(folds) for stage in self.after]
-            folds.finished[identity] = self.function(folds, type(self.settings)(**self.options), *earlier)
+            folds.finished[identity] = self.function(folds, type(self.options)(**self.options_read), *earlier)
         return folds.finished[identity]
 
 
 @dataclass(frozen=True)
 class Method:
-    settings_class: ClassVar[type]  # a frozen dataclass that checks itself
-    settings: Any
+    options_class: ClassVar[type]  # a frozen dataclass that checks itself
+    options: Any
 
     @classmethod
     def option_names(cls) -> list[str]:
-        return [field.name for field in fields(cls.settings_class)]
+        return [field.name for field in fields(cls.options_class)]
 
     @property
     def tol(self) -> float:
         """The largest `worst_gap` of a fit that has converged."""
-        return self.settings.tol
+        return self.options.tol
 
     def last_stage(self) -> Stage:
         raise NotImplementedError

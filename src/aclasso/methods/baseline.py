@@ -9,7 +9,7 @@ from aclasso.methods.base import Method, Stage
 from aclasso.methods.fit import Fit, LinearModel
 from aclasso.stages.results import Screening
 from aclasso.stages.screen import screen
-from aclasso.tuning.options import Settings
+from aclasso.tuning.options import ClusterOptions
 
 _OPTIONS = ("screen", "rule", "screen_alpha", "l1_ratio", "tol", "max_iter")
 RULES_IN_WORDS = {
@@ -19,20 +19,20 @@ RULES_IN_WORDS = {
 }
 
 
-def screen_stage(settings: Settings) -> Stage:
-    keys = tuple(key for key in _OPTIONS if key != "l1_ratio" or settings.screen == "elasticnet")
-    reads = ("response",) if settings.rule == "ebic" else ("folds", "response")
-    return Stage(screen, settings, keys, label=str(settings.screen), reads=reads)
+def screen_stage(options: ClusterOptions) -> Stage:
+    keys = tuple(key for key in _OPTIONS if key != "l1_ratio" or options.screen == "elasticnet")
+    reads = ("response",) if options.rule == "ebic" else ("folds", "response")
+    return Stage(screen, options, keys, label=str(options.screen), reads=reads)
 
 
 class Baseline(Method):
-    settings_class = Settings
+    options_class = ClusterOptions
 
-    def __init__(self, settings: Settings) -> None:
-        super().__init__(settings)
-        if self.settings.screen not in ("lasso", "elasticnet"):
+    def __init__(self, options: ClusterOptions) -> None:
+        super().__init__(options)
+        if self.options.screen not in ("lasso", "elasticnet"):
             raise InputError("a baseline's screen must be 'lasso' or 'elasticnet'.")
-        if self.settings.rule == "ebic" and self.settings.screen_alpha is not None:
+        if self.options.rule == "ebic" and self.options.screen_alpha is not None:
             raise InputError("rule='ebic' chooses the penalty, so screen_alpha cannot be set as well.")
 
     @classmethod
@@ -40,7 +40,7 @@ class Baseline(Method):
         return list(_OPTIONS)
 
     def last_stage(self) -> Stage:
-        return screen_stage(self.settings)
+        return screen_stage(self.options)
 
     def conclude(self, result: Screening) -> Fit:
         tuned = result.model
@@ -50,9 +50,9 @@ class Baseline(Method):
         return Fit(model, labels, result.screened[0], "baseline", result.worst_gap, path, path=path)
 
     def describe(self) -> str:
-        is_lasso = self.settings.screen == "lasso"
-        name = "The plain Lasso." if is_lasso else f"The elastic net, with an L1 share of {self.settings.l1_ratio}."
-        return name + RULES_IN_WORDS[self.settings.rule]
+        is_lasso = self.options.screen == "lasso"
+        name = "The plain Lasso." if is_lasso else f"The elastic net, with an L1 share of {self.options.l1_ratio}."
+        return name + RULES_IN_WORDS[self.options.rule]
 
 
 METHOD = Baseline

@@ -15,17 +15,17 @@ from aclasso.stages.associate import associate
 from aclasso.stages.panel import panel
 from aclasso.stages.weigh import weigh
 from aclasso.support.arrays import Array, in_use
-from aclasso.tuning.options import USUAL_PANELS, BayesSettings, PanelSettings, Settings
+from aclasso.tuning.options import USUAL_PANELS, BayesOptions, ClusterOptions, PanelOptions
 
 
 @dataclass(frozen=True)
 class Bayes(Method):
-    settings_class = BayesSettings
+    options_class = BayesOptions
     after: ClusterLasso | None = None
 
     @property
     def penalised(self) -> ClusterLasso:
-        return self.after or ClusterLasso(Settings(rho=self.settings.rho))
+        return self.after or ClusterLasso(ClusterOptions(rho=self.options.rho))
 
     @property
     def tol(self) -> float:
@@ -34,17 +34,15 @@ class Bayes(Method):
     def last_stage(self) -> Stage:
         selected = self.penalised.last_stage()
         expanded = [stage for stage in selected.lineage() if stage.name == "expand"]
-        return Stage(weigh, self.settings, after=(selected, *expanded))
+        return Stage(weigh, self.options, after=(selected, *expanded))
 
     def associations_stage(self) -> Stage:
         """No prediction needs it, so a scenario or an outer fold does without."""
-        return Stage(associate, self.settings, ("fdr",), (self.last_stage(),), reads=("response",))
+        return Stage(associate, self.options, ("fdr",), (self.last_stage(),), reads=("response",))
 
     def panel_stage(self, size: int | None = None) -> Stage:
         """Panels of each size, up to this one if it is larger than usual."""
-        return Stage(
-            panel, PanelSettings(max(size or 0, USUAL_PANELS)), after=(self.last_stage(),), reads=("response",)
-        )
+        return Stage(panel, PanelOptions(max(size or 0, USUAL_PANELS)), after=(self.last_stage(),), reads=("response",))
 
     def run(self, folds: Folds, step_done: Callable[[], object]) -> None:
         """The penalised fit, the findings and the associations, unless they cannot fit in memory."""
@@ -71,7 +69,7 @@ class Bayes(Method):
     def describe(self) -> str:
         return (
             "Sets of variables that stand out from a dense background, of which a share of at most "
-            f"{self.settings.fdr:g} is expected to be false. It predicts with the posterior mean, averaged with acl."
+            f"{self.options.fdr:g} is expected to be false. It predicts with the posterior mean, averaged with acl."
         )
 
 

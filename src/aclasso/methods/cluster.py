@@ -10,7 +10,7 @@ from aclasso.stages.cluster import cluster
 from aclasso.stages.expand import expand
 from aclasso.stages.results import Selection
 from aclasso.stages.select import select
-from aclasso.tuning.options import Settings, first_rho
+from aclasso.tuning.options import ClusterOptions, first_rho
 
 _SCREENS = {
     "lasso": "Lasso screen",
@@ -36,18 +36,18 @@ _PENALTIES = {
 
 
 class ClusterLasso(Method):
-    settings_class = Settings
+    options_class = ClusterOptions
 
     def last_stage(self) -> Stage:
-        settings = self.settings
+        options = self.options
         keys = ("linkage", "cut", "rho")
-        if settings.screen is None:
-            clustered = Stage(cluster, settings, keys, label=settings.linkage, reads=("folds", "clusters"))
+        if options.screen is None:
+            clustered = Stage(cluster, options, keys, label=options.linkage, reads=("folds", "clusters"))
         else:
-            screened = screen_stage(replace(settings, rule=settings.earlier_rule))
-            expanded = Stage(expand, settings, ("rho",), (screened,), f"rho{settings.rho}")
-            clustered = Stage(cluster, settings, keys, (expanded,), settings.linkage)
-        return Stage(select, settings, after=(clustered,))
+            screened = screen_stage(replace(options, rule=options.earlier_rule))
+            expanded = Stage(expand, options, ("rho",), (screened,), f"rho{options.rho}")
+            clustered = Stage(cluster, options, keys, (expanded,), options.linkage)
+        return Stage(select, options, after=(clustered,))
 
     def conclude(self, result: Selection) -> Fit:
         tuned = result.model
@@ -59,22 +59,22 @@ class ClusterLasso(Method):
     @property
     def lasso(self) -> Baseline:
         """To compare with. It is usually the screen, and then costs nothing."""
-        return Baseline(replace(self.settings, screen="lasso", screen_alpha=None, rule=self.settings.earlier_rule))
+        return Baseline(replace(self.options, screen="lasso", screen_alpha=None, rule=self.options.earlier_rule))
 
     def describe(self) -> str:
-        return join_stages(self.stages_in_words()) + RULES_IN_WORDS[self.settings.rule]
+        return join_stages(self.stages_in_words()) + RULES_IN_WORDS[self.options.rule]
 
     def stages_in_words(self) -> dict[str, str]:
-        settings = self.settings
-        cuts = {"gap": "cut at the largest gap", "rho": f"cut at correlation {first_rho(settings.rho)}"}
+        options = self.options
+        cuts = {"gap": "cut at the largest gap", "rho": f"cut at correlation {first_rho(options.rho)}"}
         by_linkage = {"canonical": "cut at the least canonical correlation", "leader": "no cut"}
-        cuts["auto"] = by_linkage.get(settings.linkage, cuts["rho"])
-        higher = " (higher if one cluster would swallow the table)" if settings.rho == "auto" else ""
+        cuts["auto"] = by_linkage.get(options.linkage, cuts["rho"])
+        higher = " (higher if one cluster would swallow the table)" if options.rho == "auto" else ""
         return {
-            "screen": _SCREENS[settings.screen],
-            "expand": f"expanded at |r| > {first_rho(settings.rho)}{higher}" if settings.screen is not None else "",
-            "cluster": f"{settings.linkage} linkage, {cuts.get(settings.cut, f'cut into {settings.cut} clusters')}",
-            "select": _MODELS[settings.cluster_model].format(_PENALTIES[settings.penalty]),
+            "screen": _SCREENS[options.screen],
+            "expand": f"expanded at |r| > {first_rho(options.rho)}{higher}" if options.screen is not None else "",
+            "cluster": f"{options.linkage} linkage, {cuts.get(options.cut, f'cut into {options.cut} clusters')}",
+            "select": _MODELS[options.cluster_model].format(_PENALTIES[options.penalty]),
         }
 
 

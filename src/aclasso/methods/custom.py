@@ -14,7 +14,7 @@ from aclasso.plugins.user_code import versions_behind
 from aclasso.stages import own
 from aclasso.stages.results import Selection
 from aclasso.support.checks import require_between
-from aclasso.tuning.options import Settings
+from aclasso.tuning.options import ClusterOptions
 
 OWN_KEYS = ("expand", "cluster", "select", "params", "files", "timeout")
 _IN_WORDS = {
@@ -36,7 +36,7 @@ def has_own_stage(entry: Mapping[str, Any]) -> bool:
 
 
 @dataclass(frozen=True)
-class CustomSettings(Settings):
+class CustomOptions(ClusterOptions):
     """`screen` too may be an import path."""
 
     expand: str | None = None
@@ -61,50 +61,48 @@ class CustomSettings(Settings):
         return {stage: str(path) for stage, path in paths.items() if path is not None}
 
     @property
-    def usual(self) -> Settings:
-        """The settings of the stages that are not replaced."""
-        values = {one.name: getattr(self, one.name) for one in fields(Settings)}
+    def usual(self) -> ClusterOptions:
+        """The options of the stages that are not replaced."""
+        values = {one.name: getattr(self, one.name) for one in fields(ClusterOptions)}
         values["screen"] = "lasso" if _is_path(self.screen) else self.screen
-        return Settings(**values)
+        return ClusterOptions(**values)
 
 
 class Custom(Method):
-    settings_class = CustomSettings
+    options_class = CustomOptions
 
     @property
     def usual(self) -> ClusterLasso:
-        return ClusterLasso(self.settings.usual)
+        return ClusterLasso(self.options.usual)
 
     def last_stage(self) -> Stage:
-        settings = self.settings
+        options = self.options
         after: tuple[Stage, ...] = ()
         for stage in self.usual.last_stage().lineage():
-            if path := settings.functions.get(stage.name):
-                rho = settings.rho if stage.name == "expand" else "auto"
-                options = own.OwnStage(path, settings.params, settings.files, settings.timeout, rho)
+            if path := options.functions.get(stage.name):
+                rho = options.rho if stage.name == "expand" else "auto"
+                of_function = own.OwnStage(path, options.params, options.files, options.timeout, rho)
                 stage = Stage(
-                    getattr(own, stage.name), options, label=stage.label and "own", reads=("folds", "response")
+                    getattr(own, stage.name), of_function, label=stage.label and "own", reads=("folds", "response")
                 )
             after = (replace(stage, after=after),)
         return after[0]
 
     def conclude(self, result: Selection) -> Fit:
         fit = self.usual.conclude(result)
-        if self.settings.select is None:
+        if self.options.select is None:
             return fit
-        return replace(
-            fit, name=self.settings.select, ranking=partial(by_size, fit.model.coef, fit.selected), path=None
-        )
+        return replace(fit, name=self.options.select, ranking=partial(by_size, fit.model.coef, fit.selected), path=None)
 
     def _arguments(self) -> dict[str, dict[str, bool]]:
-        functions, params = self.settings.functions, self.settings.params
+        functions, params = self.options.functions, self.options.params
         return {stage: check_arguments(path, own.OFFERED[stage], params) for stage, path in functions.items()}
 
     def tuning_under(self, tuning: str) -> str:
         for stage, asked in self._arguments().items() if tuning == "cv" else ():
             if asked.get("X_val") or asked.get("y_val"):
                 raise InputError(
-                    f"{self.settings.functions[stage]} asks for validation rows, and there are none under `tuning: cv` "
+                    f"{self.options.functions[stage]} asks for validation rows, and there are none under `tuning: cv` "
                     "or for a data set. Use `tuning: validation`, or give X_val and y_val the default None."
                 )
         return tuning
@@ -112,15 +110,15 @@ class Custom(Method):
     def foreign_code(self) -> dict[str, Any]:
         arguments = self._arguments()
         asked = {name for names in arguments.values() for name in names}
-        require_all_used(self.settings.params, asked, self.settings.functions.values())
+        require_all_used(self.options.params, asked, self.options.functions.values())
         return {
             stage: {"asks": sorted(arguments[stage]), "versions": versions_behind(path)}
-            for stage, path in self.settings.functions.items()
+            for stage, path in self.options.functions.items()
         }
 
     def describe(self) -> str:
-        replaced = {stage: _IN_WORDS[stage].format(path) for stage, path in self.settings.functions.items()}
-        params = ", ".join(f"{name}={value!r}" for name, value in self.settings.params.items())
+        replaced = {stage: _IN_WORDS[stage].format(path) for stage, path in self.options.functions.items()}
+        params = ", ".join(f"{name}={value!r}" for name, value in self.options.params.items())
         return join_stages(self.usual.stages_in_words() | replaced) + (f" With {params}." if params else "")
 
 

@@ -13,22 +13,22 @@ from aclasso.methods.fit import Fit, LinearModel, by_size
 from aclasso.plugins.environments import packages_in
 from aclasso.plugins.estimator_call import build
 from aclasso.plugins.rival_script import command
-from aclasso.plugins.rival_task import RivalSettings
+from aclasso.plugins.rival_task import RivalOptions
 from aclasso.plugins.user_code import load, own_files, split_path, versions_behind, versions_of_script
 from aclasso.stages.rival import Answer, rival
 from aclasso.support.files import checksum
 
 
 class Rival(Method):
-    settings_class = RivalSettings
+    options_class = RivalOptions
     tol = 0.0
 
     def tuning_under(self, tuning: str) -> str:
         """Most estimators refit on all rows that they are given, so a rival gets a validation set only if it asks."""
-        return tuning if self.settings.validation_rows else "cv"
+        return tuning if self.options.validation_rows else "cv"
 
     def last_stage(self) -> Stage:
-        return Stage(rival, self.settings, reads=("folds", "response", "new rows"))
+        return Stage(rival, self.options, reads=("folds", "response", "new rows"))
 
     def conclude(self, result: Answer) -> Fit:
         selected = result.labels >= 0
@@ -48,29 +48,29 @@ class Rival(Method):
         )
 
     def foreign_code(self) -> dict[str, Any]:
-        settings = self.settings
-        if settings.conda is None:
-            return self._estimator_code() if settings.estimator else self._script_code()
-        folder = Path(settings.conda)
+        options = self.options
+        if options.conda is None:
+            return self._estimator_code() if options.estimator else self._script_code()
+        folder = Path(options.conda)
         if not (folder.is_file() or (folder / "conda-meta").is_dir()):
             raise InputError(
-                f"conda must name an environment's YAML file or its folder, and {settings.conda!r} is neither."
+                f"conda must name an environment's YAML file or its folder, and {options.conda!r} is neither."
             )
         # Its libraries cannot be imported here. The environment's file is watched, and stands for them.
-        files = own_files(split_path(settings.estimator)[0]) if settings.estimator else []
-        code = {str(file): checksum(file) for file in files} if settings.estimator else self._script_code()
+        files = own_files(split_path(options.estimator)[0]) if options.estimator else []
+        code = {str(file): checksum(file) for file in files} if options.estimator else self._script_code()
         return code | {"packages": packages_in(folder)}
 
     def _script_code(self) -> dict[str, str]:
-        words = command(self.settings.script)
-        if not words or not (self.settings.conda or shutil.which(words[0])):
+        words = command(self.options.script)
+        if not words or not (self.options.conda or shutil.which(words[0])):
             raise InputError(f"cannot run {words[0] if words else ''!r}: it is not on the PATH, or not executable.")
         for word in words[1:]:
             if Path(word).suffix.lower() in (".r", ".py", ".jl", ".sh", ".m") and not Path(word).is_file():
                 raise InputError(f"there is no script {word!r}. Paths start from {Path.cwd()}.")
         files = [
             Path(word)
-            for word in (words if not isinstance(self.settings.script, str) else [self.settings.script])
+            for word in (words if not isinstance(self.options.script, str) else [self.options.script])
             if Path(word).is_file()
         ]
         return {
@@ -78,45 +78,45 @@ class Rival(Method):
         } | self._reported_version()
 
     def _estimator_code(self) -> dict[str, str]:
-        settings = self.settings
+        options = self.options
         try:
             model = build(
-                load(settings.estimator), settings.params | {key: one[0] for key, one in settings.tune.items()}, {}
+                load(options.estimator), options.params | {key: one[0] for key, one in options.tune.items()}, {}
             )
             if hasattr(model, "_parameter_constraints"):  # scikit-learn would check the values only in `fit`
                 model._validate_params()
         except InputError:
             raise
         except Exception as error:
-            raise InputError(f"cannot make {self.settings.estimator} with these params: {error}") from None
+            raise InputError(f"cannot make {self.options.estimator} with these params: {error}") from None
         if not (hasattr(model, "fit") and hasattr(model, "predict")):
-            raise InputError(f"{self.settings.estimator} needs the methods fit(X, y) and predict(X).")
-        if settings.validation_rows and not settings.tune and "X_val" not in signature(model.fit).parameters:
+            raise InputError(f"{self.options.estimator} needs the methods fit(X, y) and predict(X).")
+        if options.validation_rows and not options.tune and "X_val" not in signature(model.fit).parameters:
             raise InputError(
-                f"the fit of {settings.estimator} takes no X_val and y_val, so it has no use for validation rows. "
+                f"the fit of {options.estimator} takes no X_val and y_val, so it has no use for validation rows. "
                 "Name the values that they should choose among, as in `tune: {alpha: [0.1, 1]}`."
             )
-        return versions_behind(settings.estimator)
+        return versions_behind(options.estimator)
 
     def _reported_version(self) -> dict[str, str]:
-        if self.settings.version is None:
+        if self.options.version is None:
             return {}
         try:
             return {
                 "version": subprocess.run(
-                    command(self.settings.version), capture_output=True, text=True, check=True
+                    command(self.options.version), capture_output=True, text=True, check=True
                 ).stdout
             }
         except (OSError, subprocess.CalledProcessError) as error:
             raise InputError(f"its version command failed: {getattr(error, 'stderr', error)}") from None
 
     def describe(self) -> str:
-        settings = self.settings
-        params = ", ".join(f"{name}={value!r}" for name, value in settings.params.items())
-        tuned = f" Held-out rows choose its {' and '.join(settings.tune)}." if settings.tune else ""
-        if settings.estimator:
-            return f"The estimator {settings.estimator}({params}).{tuned}"
-        script = settings.script if isinstance(settings.script, str) else " ".join(map(str, settings.script))
+        options = self.options
+        params = ", ".join(f"{name}={value!r}" for name, value in options.params.items())
+        tuned = f" Held-out rows choose its {' and '.join(options.tune)}." if options.tune else ""
+        if options.estimator:
+            return f"The estimator {options.estimator}({params}).{tuned}"
+        script = options.script if isinstance(options.script, str) else " ".join(map(str, options.script))
         return f"The script {script}{f', with {params}' if params else ''}.{tuned}"
 
 

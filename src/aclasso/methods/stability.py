@@ -8,16 +8,16 @@ from aclasso.methods.base import Method, Stage
 from aclasso.methods.fit import Fit, LinearModel
 from aclasso.stages.stability import TOL, stability
 from aclasso.support.arrays import Array
-from aclasso.tuning.options import StabilitySettings
+from aclasso.tuning.options import StabilityOptions
 from aclasso.tuning.stability_result import Stability
 
 
 class StabilitySelection(Method):
-    settings_class = StabilitySettings
+    options_class = StabilityOptions
     tol = TOL
 
     def last_stage(self) -> Stage:
-        return Stage(stability, self.settings, reads=("response",))
+        return Stage(stability, self.options, reads=("response",))
 
     def conclude(self, result: Stability) -> Fit:
         def ranking() -> Iterator[Array]:
@@ -29,8 +29,8 @@ class StabilitySelection(Method):
 
     def describe(self) -> str:
         return (
-            f"Stability selection of clusters over {2 * self.settings.n_pairs} half-samples, with at most "
-            f"{self.settings.expected_false:g} expected to be there by chance. Stable does not rule out a stand-in. "
+            f"Stability selection of clusters over {2 * self.options.n_pairs} half-samples, with at most "
+            f"{self.options.expected_false:g} expected to be there by chance. Stable does not rule out a stand-in. "
             "Its error is that of an unpenalised refit."
         )
 

@@ -10,13 +10,13 @@ import numpy as np
 from aclasso.families.base import Family
 from aclasso.plugins import estimator_call
 from aclasso.plugins.environments import run_command
-from aclasso.plugins.rival_task import Reply, RivalSettings, Task
+from aclasso.plugins.rival_task import Reply, RivalOptions, Task
 from aclasso.plugins.user_code import load, split_path
 from aclasso.support.arrays import Array
 from aclasso.support.clock import start_up
 
 
-def run_estimator(settings: RivalSettings, task: Task) -> Reply:
+def run_estimator(options: RivalOptions, task: Task) -> Reply:
     data = task.training
     y, extras = for_estimators(data.family, data.y)
     arrays = {"X": data.X, "y": y, "new": task.new} | extras
@@ -27,15 +27,15 @@ def run_estimator(settings: RivalSettings, task: Task) -> Reply:
     if task.validation is not None:
         arrays |= {"X_val": task.validation.X, "y_val": for_estimators(data.family, task.validation.y)[0]}
     request = {
-        "params": settings.params,
+        "params": options.params,
         "seed": task.seed,
         "covariates": list(map(int, data.covariates)),
         "splits": [(train.tolist(), held_out.tolist()) for train, held_out in task.splits],
         "has_classes": data.family.classes is not None,
     }
-    path = settings.estimator or ""
-    if settings.conda:
-        reply = _in_environment(settings.conda, path, request, arrays)
+    path = options.estimator or ""
+    if options.conda:
+        reply = _in_environment(options.conda, path, request, arrays)
     else:
         with start_up():
             kind = load(path)

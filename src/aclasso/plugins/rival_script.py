@@ -9,7 +9,7 @@ import numpy as np
 
 from aclasso.errors import RivalError
 from aclasso.plugins.environments import run_command
-from aclasso.plugins.rival_task import Reply, RivalSettings, Task
+from aclasso.plugins.rival_task import Reply, RivalOptions, Task
 from aclasso.samples.data import Data
 from aclasso.support.arrays import Array
 from aclasso.support.clock import start_up
@@ -27,13 +27,13 @@ def command(script: str | list[str]) -> list[str]:
     return [str(path.absolute()) if path.is_file() else script]
 
 
-def run_script(settings: RivalSettings, task: Task) -> Reply:
-    words, new = command(settings.script or []), task.new
+def run_script(options: RivalOptions, task: Task) -> Reply:
+    words, new = command(options.script or []), task.new
     with tempfile.TemporaryDirectory(prefix="aclasso-rival-") as scratch:
         with start_up():
-            _write_task(folder := Path(scratch), settings.params, task)
-        program = "python" if settings.conda and words[0] == sys.executable else words[0]
-        run_command([program, *words[1:], scratch], settings.conda)
+            _write_task(folder := Path(scratch), options.params, task)
+        program = "python" if options.conda and words[0] == sys.executable else words[0]
+        run_command([program, *words[1:], scratch], options.conda)
         predicted, coef, selected = (
             _read(folder / f"{name}.csv") for name in ("predictions", "coefficients", "selected")
         )
@@ -50,8 +50,8 @@ def _write_task(folder: Path, params: dict[str, Any], task: Task) -> None:
     for number, (_, held_out) in enumerate(task.splits, start=1):
         fold[held_out] = number
     covariates = " ".join(str(j + 1) for j in data.covariates)
-    settings = {"family": data.family.name, "seed": task.seed, "covariates": covariates} | params
-    (folder / "settings.csv").write_text(csv_text({"name": list(settings), "value": list(settings.values())}), "utf-8")
+    options = {"family": data.family.name, "seed": task.seed, "covariates": covariates} | params
+    (folder / "settings.csv").write_text(csv_text({"name": list(options), "value": list(options.values())}), "utf-8")
     (folder / "train.csv").write_text(csv_text(_responses(data) | {"fold": fold}))
     matrices = {"train_X": data.X, "new_X": task.new}
     if task.validation is not None:

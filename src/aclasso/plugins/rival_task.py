@@ -11,7 +11,7 @@ from aclasso.support.checks import require_between
 
 
 @dataclass(frozen=True)
-class RivalSettings:
+class RivalOptions:
     estimator: str | None = None
     script: str | list[str] | None = None
     params: dict[str, Any] = field(default_factory=dict)

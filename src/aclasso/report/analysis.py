@@ -35,7 +35,7 @@ class Analysis:
 
     def __init__(self, source: Source, request: Request, folds: Folds, models: Models) -> None:
         penalised = request.bayes.penalised
-        self.source, self.request, self.data, self.settings = source, request, folds.data, penalised.settings
+        self.source, self.request, self.data, self.options = source, request, folds.data, penalised.options
         self.words = words_for(self.data.family)
         self.folds, self.models = folds, models
         self.findings: Findings = request.bayes.last_stage().result(folds)
@@ -156,9 +156,9 @@ class Analysis:
     def headline(self) -> str:
         n_clusters = int(self.cluster_columns["selected"].sum())
         n_variables = int(self.clusters.selection.selected.sum())
-        if not n_clusters and (self.settings.alpha or self.settings.screen_alpha):
+        if not n_clusters and (self.options.alpha or self.options.screen_alpha):
             return "No cluster was selected with the fixed alpha. Lower it, or leave it to be tuned."
-        if not n_clusters and self.settings.rule == "ebic":
+        if not n_clusters and self.options.rule == "ebic":
             return "No cluster was selected: by the extended BIC, none is worth its place."
         if not n_clusters:
             return f"No cluster was selected: none predicts {self.source.response} better than leaving all out."
@@ -170,7 +170,7 @@ class Analysis:
     @property
     def cautions(self) -> list[str]:
         """The warnings about the fit. Those about the input are in `source.warnings`."""
-        found = [self.clusters.cautions[UserWarning], convergence_message(self.fit.worst_gap, self.settings.tol)]
+        found = [self.clusters.cautions[UserWarning], convergence_message(self.fit.worst_gap, self.options.tol)]
         if not self.scores:  # else it is the verdict
             found.append(hidden_covariates_message(self.findings, "--covariate"))
         found += map(str, self.findings.cautions)
@@ -180,8 +180,8 @@ class Analysis:
             for method, folds in self.scores.items()
             if not all(fold.converged for fold in folds)
         ]
-        tuned = self.clusters.lasso if self.settings.rule == "ebic" else self.clusters.selection.model
+        tuned = self.clusters.lasso if self.options.rule == "ebic" else self.clusters.selection.model
         found.append(self.words.misfit(tuned.error) if tuned else None)
         if self.stability and self.request.stability:
-            found.append(self.stability.caveat(self.request.stability.settings.expected_false))
+            found.append(self.stability.caveat(self.request.stability.options.expected_false))
         return [message for message in found if message]

@@ -12,12 +12,12 @@ from aclasso.findings.rows import merged
 from aclasso.findings.scale import Scale
 from aclasso.samples.folds import Folds
 from aclasso.support.arrays import Array, chunks
-from aclasso.tuning.options import BayesSettings
+from aclasso.tuning.options import BayesOptions
 
 _CELLS = 2**18
 
 
-def associate(folds: Folds, settings: BayesSettings, findings: Findings) -> Associations:
+def associate(folds: Folds, options: BayesOptions, findings: Findings) -> Associations:
     data, p = merged(folds.training)[0], folds.data.X.shape[1]
     scores = ScoreTests(data, scale := Scale(findings.scale, findings.origin))
     degrees = scores.degrees - findings.hidden_covariates
@@ -37,7 +37,7 @@ def associate(folds: Folds, settings: BayesSettings, findings: Findings) -> Asso
     is_tested[list(data.covariates)] = False
     p_value[~is_tested], correlations[~is_tested] = 1.0, 0.0
     q_value[is_tested] = q_values(p_value[is_tested])
-    passed = np.argsort(p_value, kind="stable")[: np.count_nonzero(q_value <= settings.fdr)]
+    passed = np.argsort(p_value, kind="stable")[: np.count_nonzero(q_value <= options.fdr)]
     columns = in_parts(passed)
     labels = leader_clusters(columns, correlations[passed])
     order = np.argsort(labels, kind="stable")

@@ -8,47 +8,47 @@ from aclasso.samples.folds import Folds
 from aclasso.stages.results import Clustering, Expansion
 from aclasso.support.arrays import Array
 from aclasso.support.checks import renumber
-from aclasso.tuning.options import Settings, first_rho
+from aclasso.tuning.options import ClusterOptions, first_rho
 
 _TREE_IS_CHEAP = 2000
 
 
-def cluster(folds: Folds, settings: Settings, expansion: Expansion | None = None) -> Clustering:
+def cluster(folds: Folds, options: ClusterOptions, expansion: Expansion | None = None) -> Clustering:
     """Without an expansion, every column that varies is clustered."""
     given_labels = folds.data.clusters
-    if given_labels is not None and (settings.linkage != "average" or settings.cut != "auto"):
+    if given_labels is not None and (options.linkage != "average" or options.cut != "auto"):
         raise InputError("Given clusters replace the clustering, so linkage and cut cannot be set as well.")
     labels = np.full((len(folds.samples), folds.data.X.shape[1]), -1, np.int32)
 
     def cluster_one(index: int) -> None:
         sample = folds.samples[index]
         kept = np.flatnonzero(sample.penalized if expansion is None else expansion.partner[index] >= 0)
-        rho = first_rho(settings.rho) if expansion is None else expansion.rho[index]
-        by_rho = settings.linkage == "average" and settings.cut in ("auto", "rho")
+        rho = first_rho(options.rho) if expansion is None else expansion.rho[index]
+        by_rho = options.linkage == "average" and options.cut in ("auto", "rho")
         if given_labels is not None:
             found = given_labels[kept]
-        elif expansion is not None and settings.linkage == "leader":
+        elif expansion is not None and options.linkage == "leader":
             found = expansion.partner[index, kept]
         elif expansion is not None and by_rho and len(kept) > _TREE_IS_CHEAP:
             from aclasso.clustering.components import average_clusters
 
             found = average_clusters(sample.design, kept, rho)
         else:
-            pairs, heights = merges(sample.design, kept, settings.linkage)
-            found = cut_tree(pairs[: _merges_to_make(heights, settings, rho)], len(kept))
+            pairs, heights = merges(sample.design, kept, options.linkage)
+            found = cut_tree(pairs[: _merges_to_make(heights, options, rho)], len(kept))
         labels[index, kept] = renumber(found)
 
     folds.map(cluster_one, range(len(labels)))
     return Clustering(labels)
 
 
-def _merges_to_make(heights: Array, settings: Settings, rho: float) -> int:
-    if not isinstance(settings.cut, str):
-        return max(len(heights) + 1 - settings.cut, 0)
+def _merges_to_make(heights: Array, options: ClusterOptions, rho: float) -> int:
+    if not isinstance(options.cut, str):
+        return max(len(heights) + 1 - options.cut, 0)
     # With one merge, or with merges that are all alike, there is no place that stands out.
     if len(heights) > 1 and np.ptp(heights) > 1e-9:
-        if settings.cut == "gap":
+        if options.cut == "gap":
             return int(np.argmax(np.diff(heights))) + 1
-        if settings.cut == "auto" and settings.linkage == "canonical":
+        if options.cut == "auto" and options.linkage == "canonical":
             return int(np.argmax(heights))
     return int(np.argmax(np.append(heights, np.inf) > 1 - rho))

@@ -12,7 +12,7 @@ from aclasso.samples.folds import Folds
 from aclasso.solver.sample import Sample
 from aclasso.stages.results import Expansion, Screening
 from aclasso.support.arrays import Array, chunks
-from aclasso.tuning.options import Settings, first_rho
+from aclasso.tuning.options import ClusterOptions, first_rho
 from aclasso.tuning.tuned import whole_clusters
 
 _PRODUCT_CELLS = 2**24
@@ -20,10 +20,10 @@ _RUNGS = (0.9, 0.99, 0.999, 0.9999, 0.99999, 0.999999)
 _READABLE = 50  # a cluster with this many columns is of use even if it is the whole table
 
 
-def expand(folds: Folds, settings: Settings, screening: Screening) -> Expansion:
+def expand(folds: Folds, options: ClusterOptions, screening: Screening) -> Expansion:
     """With the user's own clusters, a screened column brings in its cluster instead."""
     screened = screening.screened
-    rho = first_rho(settings.rho)
+    rho = first_rho(options.rho)
     given_labels = folds.data.clusters
     partner = np.full(screened.shape, -1, np.int32)
     correlation = np.zeros(screened.shape, np.float32)
@@ -50,7 +50,7 @@ def expand(folds: Folds, settings: Settings, screening: Screening) -> Expansion:
             followers = followers + (strength > rho).sum(axis=0)
             signed[part] = exact[np.arange(len(exact)), nearest[part]]
         half = np.count_nonzero(sample.penalized) / 2
-        if settings.rho == "auto" and given_labels is None and followers.max() > max(half, _READABLE):
+        if options.rho == "auto" and given_labels is None and followers.max() > max(half, _READABLE):
             own_rho = next((rung for rung in _RUNGS if np.sum(np.abs(signed) > rung) < half), _RUNGS[-1])
         kept = (np.abs(signed) > own_rho) | (given_labels is not None)
         partner[index, suspects[kept]], correlation[index, suspects[kept]] = leaders[nearest[kept]], signed[kept]

@@ -38,22 +38,22 @@ class OwnStage:
     rho: float | str = "auto"  # An expansion hands it on to the clustering.
 
 
-def screen(folds: Folds, settings: OwnStage) -> Screening:
+def screen(folds: Folds, options: OwnStage) -> Screening:
     p = folds.data.X.shape[1]
     screened = [
-        _call("screen", folds, index, settings, np.arange(p), partial(_as_mask, p)) & sample.penalized
+        _call("screen", folds, index, options, np.arange(p), partial(_as_mask, p)) & sample.penalized
         for index, sample in enumerate(folds.samples)
     ]
     return Screening(np.array(screened), Tuned.of_one_fit(np.zeros(p), 0.0), 0.0)
 
 
-def expand(folds: Folds, settings: OwnStage, screening: Screening) -> Expansion:
+def expand(folds: Folds, options: OwnStage, screening: Screening) -> Expansion:
     shape = screening.screened.shape
     partner, correlation = np.full(shape, -1, np.int32), np.zeros(shape, np.float32)
     for index, sample in enumerate(folds.samples):
         leaders = np.flatnonzero(screening.screened[index])
         is_kept = _call(
-            "expand", folds, index, settings, np.arange(shape[1]), partial(_as_mask, shape[1]), screened=leaders
+            "expand", folds, index, options, np.arange(shape[1]), partial(_as_mask, shape[1]), screened=leaders
         )
         kept = np.flatnonzero(is_kept & sample.penalized)
         partner[index, kept], correlation[index, kept] = kept, 1.0
@@ -61,42 +61,42 @@ def expand(folds: Folds, settings: OwnStage, screening: Screening) -> Expansion:
             products = sample.design.take(kept) @ sample.design.take(leaders).T
             nearest = np.abs(products).argmax(axis=1)
             partner[index, kept], correlation[index, kept] = leaders[nearest], products[np.arange(len(kept)), nearest]
-    return Expansion(partner, correlation, np.full(shape[0], first_rho(settings.rho)))
+    return Expansion(partner, correlation, np.full(shape[0], first_rho(options.rho)))
 
 
-def cluster(folds: Folds, settings: OwnStage, expansion: Expansion | None = None) -> Clustering:
+def cluster(folds: Folds, options: OwnStage, expansion: Expansion | None = None) -> Clustering:
     labels = np.full((len(folds.samples), folds.data.X.shape[1]), -1, np.int32)
     for index, sample in enumerate(folds.samples):
         kept = np.flatnonzero(sample.penalized if expansion is None else expansion.partner[index] >= 0)
         if len(kept) > 1:
-            labels[index, kept] = _call("cluster", folds, index, settings, kept, partial(_as_labels, len(kept)))
+            labels[index, kept] = _call("cluster", folds, index, options, kept, partial(_as_labels, len(kept)))
         else:  # There is nothing to decide, and most libraries would refuse.
             labels[index, kept] = 0
     return Clustering(labels)
 
 
-def select(folds: Folds, settings: OwnStage, clustering: Clustering) -> Selection:
+def select(folds: Folds, options: OwnStage, clustering: Clustering) -> Selection:
     """Nothing is tuned after it, so only the final training set is needed."""
     data, sample, labels, rows = folds.data, folds.samples[0], clustering.labels[0], folds.training_sets[0]
     if len(data.covariates):
-        raise RivalError(f"{settings.function} sees only the kept columns, so it cannot adjust for covariates.")
+        raise RivalError(f"{options.function} sees only the kept columns, so it cannot adjust for covariates.")
     kept = np.flatnonzero(labels >= 0)
     per_column = (len(data.family.classes or ()),) if data.family.outputs > 1 else ()
     coef = np.zeros((*per_column, len(labels)))
     if len(kept):
         convert = partial(_as_coefficients, (*per_column, len(kept)))
-        coef[..., kept] = _call("select", folds, 0, settings, kept, convert, labels=labels[kept]) * sample.factor[kept]
+        coef[..., kept] = _call("select", folds, 0, options, kept, convert, labels=labels[kept]) * sample.factor[kept]
     predictor = sample.X[:, kept][rows] @ coef[..., kept].T
     intercept = best_intercept(data.family, data.y[rows], data.row_weights(rows), predictor)
     model = Tuned.of_one_fit(coef, intercept)
-    return Selection(model, labels, in_use(coef), settings.function, "", np.empty(0, str), np.empty(0), 0.0)
+    return Selection(model, labels, in_use(coef), options.function, "", np.empty(0, str), np.empty(0), 0.0)
 
 
 def _call(
     stage: str,
     folds: Folds,
     index: int,
-    settings: OwnStage,
+    options: OwnStage,
     columns: Array,
     convert: Callable[[Any], Any],
     **more: Array,
@@ -116,7 +116,7 @@ def _call(
     makers = offered | {name: values.copy for name, values in more.items()}
     seed = [*np.ravel(folds.seed).tolist(), list(OFFERED).index(stage), index]
     allowed = {name: make for name, make in makers.items() if name in OFFERED[stage]}
-    return call(settings.function, allowed, settings.params, seed, convert, settings.timeout)
+    return call(options.function, allowed, options.params, seed, convert, options.timeout)
 
 
 def _as_array(result: Any, kinds: str, contract: str) -> Array:

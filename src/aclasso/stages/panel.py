@@ -18,7 +18,7 @@ from aclasso.samples.folds import Folds
 from aclasso.samples.imputation import column_means
 from aclasso.solver.sample import Fits
 from aclasso.support.arrays import Array
-from aclasso.tuning.options import PanelSettings
+from aclasso.tuning.options import PanelOptions
 
 _MOST_ROWS, _MOST_CANDIDATES = 2000, 2000
 _NOTHING_LEFT = 1e-10
@@ -32,13 +32,13 @@ class Panels:
     shares: Array  # for each size: of the variance of the full model's predictions, given the covariates
 
 
-def panel(folds: Folds, settings: PanelSettings, findings: Findings) -> Panels:
+def panel(folds: Folds, options: PanelOptions, findings: Findings) -> Panels:
     problem = Reproduction(folds, findings.coef)
     lengths = np.sum(problem.Z**2, axis=1)
     places: list[int] = []
     total, basis = float(np.sum(problem.target**2)), np.empty((0, problem.Z.shape[1]))
     scores, shares = problem.target @ problem.Z.T, [0.0]
-    while len(places) < settings.largest:
+    while len(places) < options.largest:
         gains = np.sum(scores**2, axis=0) / np.where(lengths > _NOTHING_LEFT, lengths, np.inf)
         if gains.max(initial=0.0) <= _NOTHING_LEFT * total:
             break

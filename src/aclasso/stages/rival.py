@@ -14,7 +14,7 @@ from aclasso.families.base import Family
 from aclasso.plugins.isolation import isolated
 from aclasso.plugins.rival_estimator import run_estimator
 from aclasso.plugins.rival_script import run_script
-from aclasso.plugins.rival_task import Reply, RivalSettings, Task
+from aclasso.plugins.rival_task import Reply, RivalOptions, Task
 from aclasso.samples.data import Data
 from aclasso.samples.folds import Folds
 from aclasso.samples.splits import Split
@@ -34,7 +34,7 @@ class Answer:
     is_linear: bool  # whether `coef` and `intercept` give its predictions
 
 
-def rival(folds: Folds, settings: RivalSettings) -> Answer:
+def rival(folds: Folds, options: RivalOptions) -> Answer:
     n, train, held_out = len(folds.data.y), folds.training_sets[0], folds.validation_rows
     seed = int(folds.seed if np.isscalar(folds.seed) else np.random.default_rng(folds.seed).integers(2**31))  # type: ignore[arg-type]
     X = dense(replace(folds.data, X=stack_rows(folds.data.X, folds.new_rows())).prepared(train), "A rival").astype(
@@ -42,9 +42,9 @@ def rival(folds: Folds, settings: RivalSettings) -> Answer:
     )
     data, p = replace(folds.data, X=X[:n]), X.shape[1]
     splits = [(folds.training_sets[index], rows) for index, rows in folds.held_out]
-    validation = None if held_out is None or settings.tune else data.rows(held_out)
+    validation = None if held_out is None or options.tune else data.rows(held_out)
     task = Task(data.rows(train), X[n:], seed, splits if held_out is None else [], validation)
-    predictor, (_, coef, sets, probabilities) = _ask(_tuned(settings, data, splits, seed), task)
+    predictor, (_, coef, sets, probabilities) = _ask(_tuned(options, data, splits, seed), task)
 
     if coef is not None and coef.size == p:
         coef = coef.ravel()
@@ -62,26 +62,26 @@ def rival(folds: Folds, settings: RivalSettings) -> Answer:
     return Answer(predictor, labels, probabilities, coef, intercept, is_linear)
 
 
-def _ask(settings: RivalSettings, task: Task) -> tuple[Array, Reply]:
-    reply = isolated(run_estimator if settings.estimator else run_script, settings, task, timeout=settings.timeout)
+def _ask(options: RivalOptions, task: Task) -> tuple[Array, Reply]:
+    reply = isolated(run_estimator if options.estimator else run_script, options, task, timeout=options.timeout)
     predictor = _predictor(task.training.family, reply.predicted, len(task.new))
     if not np.isfinite(predictor).all():
         raise RivalError("Some of its predictions are not finite.")
     return predictor, reply
 
 
-def _tuned(settings: RivalSettings, data: Data, splits: list[Split], seed: int) -> RivalSettings:
+def _tuned(options: RivalOptions, data: Data, splits: list[Split], seed: int) -> RivalOptions:
     """With those values of `tune` that predict best, on the same held-out rows that tune the built-in methods."""
 
-    def error(candidate: RivalSettings) -> float:
+    def error(candidate: RivalOptions) -> float:
         total = 0.0
         for train, rows in splits:
             predictor, _ = _ask(candidate, Task(data.rows(train), data.X[rows], seed, []))
             total += data.family.errors(data.y[rows], predictor.T) @ data.row_weights(rows)
         return total
 
-    grid = (dict(zip(settings.tune, values, strict=True)) for values in itertools.product(*settings.tune.values()))
-    candidates = [replace(settings, params=settings.params | values) for values in grid]
+    grid = (dict(zip(options.tune, values, strict=True)) for values in itertools.product(*options.tune.values()))
+    candidates = [replace(options, params=options.params | values) for values in grid]
     return min(candidates, key=error) if len(candidates) > 1 else candidates[0]
 
 

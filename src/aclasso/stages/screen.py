@@ -13,30 +13,30 @@ from aclasso.stages.results import Screening
 from aclasso.support.arrays import Array, in_use
 from aclasso.tuning.ebic import choose_by_ebic
 from aclasso.tuning.grid_search import SamplePath, tune
-from aclasso.tuning.options import Settings
+from aclasso.tuning.options import ClusterOptions
 
 
-def screen(folds: Folds, settings: Settings) -> Screening:
+def screen(folds: Folds, options: ClusterOptions) -> Screening:
     def start(sample: Sample) -> SamplePath:
-        solver = PathSolver(sample, sample.design, tol=settings.tol, max_iter=settings.max_iter)
-        if settings.screen == "elasticnet":
+        solver = PathSolver(sample, sample.design, tol=options.tol, max_iter=options.max_iter)
+        if options.screen == "elasticnet":
             # As in glmnet, the ridge term is measured against the spread of y, so that its unit has no effect.
             spread = (np.sqrt(2 * solver.null_loss) or 1.0) if sample.family.is_quadratic else 1.0
-            solver.ridge = float((1 - settings.l1_ratio) / settings.l1_ratio / spread)
+            solver.ridge = float((1 - options.l1_ratio) / options.l1_ratio / spread)
         return SamplePath(sample, solver)
 
     def long_enough(fits: Fits) -> bool:
         return len(fits.used(-1)) >= min(folds.path_size, folds.data.X.shape[1])
 
-    if settings.rule == "ebic":  # Only the baseline has this rule here, and no stage follows it.
+    if options.rule == "ebic":  # Only the baseline has this rule here, and no stage follows it.
         model = choose_by_ebic(start(folds.samples[0]), folds, "individual", None, long_enough)
         return Screening((in_use(model.coef) & folds.samples[0].penalized)[None], model, model.worst_gap)
-    model, fits = tune(folds.map(start, folds.samples), folds, settings.rule, settings.screen_alpha, long_enough)
+    model, fits = tune(folds.map(start, folds.samples), folds, options.rule, options.screen_alpha, long_enough)
     worst_gap = model.worst_gap
-    if settings.screen in _SECOND_STEPS:
-        step = _SECOND_STEPS[settings.screen]
-        paths = folds.map(lambda sample, fit: step(sample, fit, settings), folds.samples, fits)
-        second, fits = tune(paths, folds, settings.rule, may_stop_early=True)
+    if options.screen in _SECOND_STEPS:
+        step = _SECOND_STEPS[options.screen]
+        paths = folds.map(lambda sample, fit: step(sample, fit, options), folds.samples, fits)
+        second, fits = tune(paths, folds, options.rule, may_stop_early=True)
         worst_gap = max(worst_gap, second.worst_gap)
     screened = np.zeros((len(fits), folds.data.X.shape[1]), bool)
     for index, (sample, fit) in enumerate(zip(folds.samples, fits, strict=True)):
@@ -44,23 +44,23 @@ def screen(folds: Folds, settings: Settings) -> Screening:
     return Screening(screened, model, worst_gap)
 
 
-def _adaptive(sample: Sample, first: Fits, settings: Settings) -> SamplePath:
+def _adaptive(sample: Sample, first: Fits, options: ClusterOptions) -> SamplePath:
     """Zou's adaptive Lasso: each column's penalty is divided by the size of its first coefficient."""
     columns, coefs = sample.standardized(first)
     blocks = singletons(sample.design, columns)
     weights = 1 / np.linalg.norm(coefs, axis=0)
-    solver = PathSolver(sample, blocks.design, None, weights, tol=settings.tol, max_iter=settings.max_iter)
+    solver = PathSolver(sample, blocks.design, None, weights, tol=options.tol, max_iter=options.max_iter)
     return SamplePath(sample, solver, blocks)
 
 
 class _Thresholded:
     """The thresholded Lasso. Its alpha is the threshold, which is judged by a refit on the columns above it."""
 
-    def __init__(self, sample: Sample, first: Fits, settings: Settings) -> None:
+    def __init__(self, sample: Sample, first: Fits, options: ClusterOptions) -> None:
         columns, coefs = sample.standardized(first)
         sizes = np.linalg.norm(coefs, axis=0)
         order = np.argsort(-sizes, kind="stable")
-        self.sample, self.settings, self.tol = sample, settings, settings.tol
+        self.sample, self.options, self.tol = sample, options, options.tol
         self.columns, self.sizes = columns[order], sizes[order]
         self.Z = sample.design.take(self.columns)
         self.alpha_max = float(self.sizes.max(initial=0.0))
@@ -77,13 +77,13 @@ class _Thresholded:
 
     def _refit(self, count: int) -> Segment:
         if count not in self._refits:
-            design, settings = Stored(self.Z[:count]), self.settings
-            solver = PathSolver(self.sample, design, tol=settings.tol, max_iter=settings.max_iter)
+            design, options = Stored(self.Z[:count]), self.options
+            solver = PathSolver(self.sample, design, tol=options.tol, max_iter=options.max_iter)
             self._refits[count] = solver.solve(solver.negligible_alpha)
         return self._refits[count]
 
 
-_SECOND_STEPS: dict[str | None, Callable[[Sample, Fits, Settings], SamplePath]] = {
+_SECOND_STEPS: dict[str | None, Callable[[Sample, Fits, ClusterOptions], SamplePath]] = {
     "adaptive": _adaptive,
-    "thresholded": lambda sample, first, settings: SamplePath(sample, _Thresholded(sample, first, settings)),
+    "thresholded": lambda sample, first, options: SamplePath(sample, _Thresholded(sample, first, options)),
 }

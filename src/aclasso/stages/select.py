@@ -1,4 +1,4 @@
-"""Stage 3: select whole clusters with a group penalty. Where the settings leave a choice, `auto` makes it."""
+"""Stage 3: select whole clusters with a group penalty. Where the options leave a choice, `auto` makes it."""
 
 from dataclasses import replace
 
@@ -14,16 +14,16 @@ from aclasso.support.arrays import Array, in_use
 from aclasso.tuning.auto import are_distinct, candidates, choose_model
 from aclasso.tuning.ebic import choose_by_ebic
 from aclasso.tuning.grid_search import SamplePath, Solver, tune
-from aclasso.tuning.options import Settings
+from aclasso.tuning.options import ClusterOptions
 from aclasso.tuning.tuned import Tuned, whole_clusters
 
 
-def select(folds: Folds, settings: Settings, clustering: Clustering) -> Selection:
-    settings.check_family(folds.data.family)
-    fitter = _Fitter(folds, clustering.labels, settings)
+def select(folds: Folds, options: ClusterOptions, clustering: Clustering) -> Selection:
+    options.check_family(folds.data.family)
+    fitter = _Fitter(folds, clustering.labels, options)
     labels = clustering.labels[0]
     distinct = fitter.distinct
-    pairs = candidates(settings, distinct, folds.data.family)
+    pairs = candidates(options, distinct, folds.data.family)
     models = [fitter.fit(*pair) for pair in pairs]
     winner = choose_model(folds, models, distinct)
     return Selection(
@@ -41,16 +41,16 @@ def select(folds: Folds, settings: Settings, clustering: Clustering) -> Selectio
 class _Fitter:
     """Tunes candidates on the same folds, and does the work that they share once."""
 
-    def __init__(self, folds: Folds, labels: Array, settings: Settings) -> None:
-        self.folds, self.labels, self.settings = folds, labels, settings
+    def __init__(self, folds: Folds, labels: Array, options: ClusterOptions) -> None:
+        self.folds, self.labels, self.options = folds, labels, options
         self.path_size = min(folds.path_size, int(np.count_nonzero(labels[0] >= 0)))
         self._blocks: dict[str, list[Blocks]] = {}
         self._lassos: dict[tuple[str, float | None, str], tuple[Tuned, list[Fits]]] = {}
-        has_choice = settings.cluster_model not in ("group", "orthonormal")
+        has_choice = options.cluster_model not in ("group", "orthonormal")
         self.distinct = has_choice and are_distinct(self.encoded("representative")[0])
 
     def fit(self, cluster_model: str, penalty: str) -> Tuned:
-        alpha, rule = self.settings.alpha, self.settings.rule
+        alpha, rule = self.options.alpha, self.options.rule
         if penalty == "lasso":
             return self._lasso(cluster_model, alpha)[0]
         if penalty != "adaptive":
@@ -67,7 +67,7 @@ class _Fitter:
 
     def encoded(self, cluster_model: str) -> list[Blocks]:
         if cluster_model not in self._blocks:
-            needs_folds = self.settings.rule != "ebic" or self.settings.penalty == "adaptive"
+            needs_folds = self.options.rule != "ebic" or self.options.penalty == "adaptive"
             samples = self.folds.samples[: None if needs_folds else 1]
             self._blocks[cluster_model] = self.folds.map(
                 _encode, samples, self.labels[: len(samples)], [cluster_model] * len(samples)
@@ -76,7 +76,7 @@ class _Fitter:
 
     def _lasso(self, cluster_model: str, alpha: float | None, is_last: bool = True) -> tuple[Tuned, list[Fits]]:
         """The weights of the adaptive Lasso come from one that is tuned to predict, whatever chooses in the end."""
-        rule = self.settings.rule if is_last else self.settings.earlier_rule
+        rule = self.options.rule if is_last else self.options.earlier_rule
         if (key := (cluster_model, alpha, rule)) not in self._lassos:
             self._lassos[key] = self._tune(
                 cluster_model, self.encoded(cluster_model), "lasso", alpha, self.path_size, rule
@@ -87,7 +87,7 @@ class _Fitter:
         self, cluster_model: str, blocks: list[Blocks], penalty: str, alpha: float | None, size: int, rule: str
     ) -> tuple[Tuned, list[Fits]]:
         def start(sample: Sample, blocks: Blocks) -> SamplePath:
-            return SamplePath(sample, _solver(sample, blocks, penalty, self.settings), blocks)
+            return SamplePath(sample, _solver(sample, blocks, penalty, self.options), blocks)
 
         def long_enough(fits: Fits) -> bool:
             return bool(whole_clusters(self.labels[0], fits.used(-1)).sum() >= size)
@@ -110,18 +110,18 @@ def _encode(sample: Sample, labels: Array, cluster_model: str) -> Blocks:
     return rotate(sample.design, kept, labels[kept], cluster_model == "orthonormal")
 
 
-def _solver(sample: Sample, blocks: Blocks, penalty: str, settings: Settings) -> Solver:
-    if settings.solver == "group-lasso":
-        return PackageSolver(sample, blocks, settings.tol, settings.max_iter)
+def _solver(sample: Sample, blocks: Blocks, penalty: str, options: ClusterOptions) -> Solver:
+    if options.solver == "group-lasso":
+        return PackageSolver(sample, blocks, options.tol, options.max_iter)
     if penalty == "sqrt":
-        return SquareRootSolver(sample, blocks, settings.tol, settings.max_iter)
+        return SquareRootSolver(sample, blocks, options.tol, options.max_iter)
     curvature = sample.family.null_curvature(sample.target, sample.root**2)  # gamma is relative to it
     return PathSolver(
         sample,
         blocks.design,
         blocks.starts,
         blocks.weights,
-        concavity=curvature / settings.gamma if penalty == "mcp" else 0.0,
-        tol=settings.tol,
-        max_iter=settings.max_iter,
+        concavity=curvature / options.gamma if penalty == "mcp" else 0.0,
+        tol=options.tol,
+        max_iter=options.max_iter,
     )

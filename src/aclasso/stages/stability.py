@@ -19,7 +19,7 @@ from aclasso.solver.sample import Fits, Sample
 from aclasso.support.arrays import Array
 from aclasso.support.checks import renumber
 from aclasso.tuning.grid_search import SamplePath
-from aclasso.tuning.options import StabilitySettings
+from aclasso.tuning.options import StabilityOptions
 from aclasso.tuning.stability_bound import clusters_to_keep, threshold_for
 from aclasso.tuning.stability_result import Stability
 
@@ -27,28 +27,28 @@ TOL = 1e-6
 _GRID = np.split(0.75 ** np.arange(1, 25), [5, 8, 11, 16])  # down to a thousandth of the largest alpha
 
 
-def stability(folds: Folds, settings: StabilitySettings) -> Stability:
+def stability(folds: Folds, options: StabilityOptions) -> Stability:
     data = folds.training
     if data.weights is not None and not data.weights.all():
         data = data.rows(np.flatnonzero(data.weights))
-    halves = complementary_halves(data, settings.n_pairs, folds.seed)
+    halves = complementary_halves(data, options.n_pairs, folds.seed)
     sample = data.sample(np.arange(len(data.y)))
     require_overlap(sample)
     columns = np.flatnonzero(sample.penalized)
     labels = np.full(data.X.shape[1], -1, np.int32)
-    labels[columns] = renumber(average_clusters(sample.design, columns, settings.rho))
+    labels[columns] = renumber(average_clusters(sample.design, columns, options.rho))
     n_clusters = int(labels.max()) + 1
-    n_kept = clusters_to_keep(settings.expected_false, n_clusters, len(data.y) - 2 * len(data.covariates))
+    n_kept = clusters_to_keep(options.expected_false, n_clusters, len(data.y) - 2 * len(data.covariates))
     reduced = _reduce(data, sample, labels)
     outcomes = folds.map(lambda rows: _first_to_enter(reduced.sample(rows), n_kept), halves)
     entered, gaps = zip(*outcomes, strict=True)
     frequencies = np.bincount(np.concatenate(entered), minlength=n_clusters) / len(halves)
-    threshold = threshold_for(settings.expected_false, n_kept, n_clusters, settings.n_pairs)
+    threshold = threshold_for(options.expected_false, n_kept, n_clusters, options.n_pairs)
     stable = columns[frequencies[labels[columns]] >= threshold]
     fit, gap = _refit(sample, stable, labels[stable])
     coef = fit.dense(len(labels))[0]
     intercept = fit.intercept(0)
-    return Stability(labels, frequencies, n_kept, settings.n_pairs, threshold, max(*gaps, gap), coef, intercept)
+    return Stability(labels, frequencies, n_kept, options.n_pairs, threshold, max(*gaps, gap), coef, intercept)
 
 
 def _refit(sample: Sample, columns: Array, labels: Array) -> tuple[Fits, float]:

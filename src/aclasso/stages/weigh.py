@@ -17,15 +17,15 @@ from aclasso.samples.folds import Folds
 from aclasso.stages.results import Expansion, Selection
 from aclasso.support.arrays import Array
 from aclasso.support.checks import renumber
-from aclasso.tuning.options import BayesSettings, first_rho
+from aclasso.tuning.options import BayesOptions, first_rho
 
 
-def weigh(folds: Folds, settings: BayesSettings, selection: Selection, expansion: Expansion | None = None) -> Findings:
+def weigh(folds: Folds, options: BayesOptions, selection: Selection, expansion: Expansion | None = None) -> Findings:
     penalised, (n, p), data = selection.model, folds.training.X.shape, folds.training
     *streams, for_trial = np.random.default_rng(folds.seed).spawn(prior.CHAINS + 1)
     require_room(n, p)
     rows = Rows(data, penalised.coef)
-    rho, rank = first_rho(settings.rho), np.zeros(p)
+    rho, rank = first_rho(options.rho), np.zeros(p)
     if expansion is not None:  # the screened columns come first, and then their partners
         rho, rank = expansion.rho[0], 1.0 * (expansion.partner[0] >= 0) + (expansion.partner[0] == np.arange(p))
 
@@ -48,7 +48,7 @@ def weigh(folds: Folds, settings: BayesSettings, selection: Selection, expansion
         return replace(findings, coef=coef, intercept=intercept)
     posterior.settle(for_trial)
     chains = posterior.chains(streams)
-    agreed = chains.run_until_agreed(settings.fdr, settings.max_sweeps, data.clusters)
-    findings = summarise(findings, posterior, chains, agreed, settings.fdr)
+    agreed = chains.run_until_agreed(options.fdr, options.max_sweeps, data.clusters)
+    findings = summarise(findings, posterior, chains, agreed, options.fdr)
     coef, intercept = blend(posterior, chains, streams[: prior.PREDICTION_CHAINS], penalised.coef, penalised.intercept)
     return replace(findings, coef=coef, intercept=intercept)

@@ -13,7 +13,7 @@ from aclasso.families.base import Family
 from aclasso.samples.folds import Folds
 from aclasso.solver.blocks import Blocks
 from aclasso.support.arrays import chunks
-from aclasso.tuning.options import Settings
+from aclasso.tuning.options import ClusterOptions
 from aclasso.tuning.tuned import Tuned
 
 _ENTANGLED = 0.5  # a correlation between two representatives
@@ -40,11 +40,11 @@ def are_distinct(representatives: Blocks) -> bool:
     )
 
 
-def candidates(settings: Settings, distinct: bool, family: Family) -> list[tuple[str, str]]:
+def candidates(options: ClusterOptions, distinct: bool, family: Family) -> list[tuple[str, str]]:
     """Pairs of cluster model and penalty, sparsest first."""
-    model, penalty = settings.cluster_model, settings.penalty
+    model, penalty = options.cluster_model, options.penalty
     if penalty == "auto" and (
-        model in ("group", "orthonormal") or settings.alpha is not None or settings.solver != "numba"
+        model in ("group", "orthonormal") or options.alpha is not None or options.solver != "numba"
     ):
         penalty = "lasso"  # a fixed alpha would mean something else to each penalty
     if penalty != "auto":
@@ -53,7 +53,7 @@ def candidates(settings: Settings, distinct: bool, family: Family) -> list[tuple
         pair
         for pair in (_FOR_DISTINCT if distinct else _FOR_ENTANGLED)
         if model in ("auto", pair[0]) and not (family.can_separate and pair in _OVERCONFIDENT)
-        if settings.rule != "ebic" or pair[1] != "adaptive"  # A refit has no shrinkage for it to undo.
+        if options.rule != "ebic" or pair[1] != "adaptive"  # A refit has no shrinkage for it to undo.
     ]
 
 

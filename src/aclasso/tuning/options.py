@@ -22,7 +22,7 @@ CHOICES: dict[str, tuple[Any, ...]] = {
 
 
 @dataclass(frozen=True)
-class Settings:
+class ClusterOptions:
     screen: str | None = option(
         "lasso",
         "How the first variables are picked. With none, every variable is clustered, which is slower.",
@@ -118,7 +118,7 @@ class Settings:
 
 
 @dataclass(frozen=True)
-class StabilitySettings:
+class StabilityOptions:
     expected_false: float = 1.0
     rho: float = PAPERS_RHO
     n_pairs: int = 50
@@ -130,7 +130,7 @@ class StabilitySettings:
 
 
 @dataclass(frozen=True)
-class BayesSettings:
+class BayesOptions:
     fdr: float = option(0.1, "The share of the findings that may be false, on average.")
     rho: float | str = "auto"
     max_sweeps: int = option(3000, "The most draws that each chain of the findings' sampler may keep.")
@@ -145,7 +145,7 @@ USUAL_PANELS = 20  # the largest size that is tried unasked
 
 
 @dataclass(frozen=True)
-class PanelSettings:
+class PanelOptions:
     largest: int = USUAL_PANELS
 
 

@@ -18,7 +18,7 @@ from aclasso.pipeline.plan.datasets import findings_method, model_names
 from aclasso.report.analysis import Analysis
 from aclasso.samples.source import Source
 from aclasso.tables.write import csv_text
-from aclasso.tuning.options import StabilitySettings
+from aclasso.tuning.options import StabilityOptions
 
 _COMPARISON = ["dataset", "method", "error", "standard_error", "misclassified", "n_selected", "converged", "failure"]
 _FOLDS = ["method", "fold", "weight", "error", "null_error", "misclassified", "n_selected", "converged", "repeat"]
@@ -74,7 +74,7 @@ def _request(job: Job) -> Request:
     settings, dataset = job.settings, job.settings["dataset"]
     bayes, stability = findings_method(dataset), None
     if dataset["stability"]:
-        stability = StabilitySelection(StabilitySettings(**dataset["methods"]["stability"]["settings"]))
+        stability = StabilitySelection(StabilityOptions(**dataset["methods"]["stability"]["settings"]))
     options = {key: dataset.get(key) for key in ("outer_folds", "outer_repeats", "specificity", "panel")}
     options |= {key: settings[key] for key in ("seed", "folds")} | model_names(dataset)
     return Request(bayes, bayes.after is None, stability, **options)

@@ -14,4 +14,4 @@ def run(job: Job) -> None:
     records = {key: record for batch in held for key, record in batch.items() if record}
     source = Source.from_json(read_arrays(table, names=["description"])["description"].item())
     by_name = {name: records[key] for name, key in fit_keys(contents_of(table), method).items()}
-    job.write(Overview(source, by_name, findings_method(method).settings.fdr, job.settings["pages"]).texts())
+    job.write(Overview(source, by_name, findings_method(method).options.fdr, job.settings["pages"]).texts())

@@ -16,9 +16,9 @@ from aclasso.tuning.tuned import Tuned
 def run_stage(job: Job, stage: Callable[..., Any]) -> None:
     if "function" in job.settings["options"]:  # The config has put a user's own function in the stage's place.
         stage = getattr(import_module(job.settings["imports"][0]), job.rule)
-    _, settings_class, *kinds, _ = get_type_hints(stage).values()
+    _, options_class, *kinds, _ = get_type_hints(stage).values()
     inputs = Inputs(job)
-    settings = settings_class(**job.settings["options"])
+    settings = options_class(**job.settings["options"])
     roles = job.settings["after"]
     earlier = [job.outcomes(role, (*get_args(kind), kind)[0]) for role, kind in zip(roles, kinds, strict=False)]
 

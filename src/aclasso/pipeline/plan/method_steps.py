@@ -68,8 +68,8 @@ class Steps:
             sources = {role: step for role, step in data.items() if role != "response" or not is_shared}
             inputs = sources | {earlier.name: add(earlier) for earlier in stage.after}
             settings, code = (
-                stage.options,
-                entry.get("code", {}).get(stage.name) if "function" in stage.options else None,
+                stage.options_read,
+                entry.get("code", {}).get(stage.name) if "function" in stage.options_read else None,
             )
             if code is not None:  # A function is shared between variants that differ in params that it does not take.
                 settings["params"] = {key: value for key, value in settings["params"].items() if key in code["asks"]}

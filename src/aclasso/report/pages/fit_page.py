@@ -139,7 +139,7 @@ def _about_model(analysis: Analysis) -> dict[str, Any]:
         "candidates": list(zip(selection.candidates, selection.candidate_errors, strict=True)),
         "stable": [row for row in frequencies if row["stable"]],
         "figures": plots.model_figures(analysis),
-        "settings": request.settings | {"seed": request.seed},
+        "options": request.options | {"seed": request.seed},
     }
 
 

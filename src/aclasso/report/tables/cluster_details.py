@@ -33,8 +33,8 @@ class ClusterDetails:
         self.family, self.covariates = folds.data.family, folds.data.covariates
         self.partner = np.full(len(labels), -1)
         self.partner_correlation = np.zeros(len(labels))
-        self.rho = first_rho(method.settings.rho)
-        self.asked_rho = method.settings.rho
+        self.rho = first_rho(method.options.rho)
+        self.asked_rho = method.options.rho
         if expansion := results.get("expand"):
             self.partner[:] = expansion.partner[0]
             self.partner_correlation[:] = expansion.correlation[0]
@@ -42,10 +42,10 @@ class ClusterDetails:
         self.lasso: Tuned | None = None
         self.cautions: dict[type[Warning], str | None] = {UserWarning: degeneracy(folds)}
         if folds.held_out:
-            is_screen = method.settings.screen not in (None, "elasticnet") and method.settings.screen_alpha is None
+            is_screen = method.options.screen not in (None, "elasticnet") and method.options.screen_alpha is None
             self.lasso = lasso = (results["screen"] if is_screen else method.lasso.last_stage().result(folds)).model
-            if method.settings.rule != "ebic":  # That rule does not aim to predict, and has no error in the folds.
-                self.cautions[LassoPredictsBetterWarning] = advice(folds, method.settings, self.selection, lasso)
+            if method.options.rule != "ebic":  # That rule does not aim to predict, and has no error in the folds.
+                self.cautions[LassoPredictsBetterWarning] = advice(folds, method.options, self.selection, lasso)
 
         self.spread = np.divide(1.0, sample.factor, np.zeros(len(labels)), where=sample.factor > 0)
         self.members = self._members()

@@ -6,19 +6,19 @@ from aclasso.samples.data import Data
 from aclasso.samples.folds import Folds
 from aclasso.stages.results import Selection
 from aclasso.tuning.auto import clearly_better
-from aclasso.tuning.options import Settings
+from aclasso.tuning.options import ClusterOptions
 from aclasso.tuning.tuned import Tuned
 
 
-def advice(folds: Folds, settings: Settings, selection: Selection, lasso: Tuned) -> str | None:
+def advice(folds: Folds, options: ClusterOptions, selection: Selection, lasso: Tuned) -> str | None:
     finer = "raise rho (towards 0.99) or split your own clusters"
     if np.bincount(selection.labels + 1, minlength=2)[1:].max() <= 1:
         finer = "set cluster_model to 'individual' and penalty to 'lasso', since every cluster is a single variable"
     negligible = 1e-6 * lasso.errors[0]  # of the empty model's error: without noise, both fits are exact
     if selection.model.error > 1.1 * lasso.error + negligible and clearly_better(folds, lasso, selection.model):
-        automatic = settings.cluster_model == settings.penalty == "auto"
+        automatic = options.cluster_model == options.penalty == "auto"
         remedy = finer if automatic else f"leave cluster_model and penalty at 'auto', or {finer}"
-        if settings.alpha is not None or settings.screen_alpha is not None:
+        if options.alpha is not None or options.screen_alpha is not None:
             remedy = "leave alpha and screen_alpha unset, so that they are tuned"
         return (
             f"The plain Lasso predicts clearly better in the folds (error {lasso.error:.4g} against "

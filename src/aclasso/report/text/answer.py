@@ -96,7 +96,7 @@ def _spread_of_response(analysis: Analysis) -> float:
 
 
 def associated(analysis: Analysis) -> str:
-    found, response, fdr = analysis.associations, analysis.source.response, analysis.request.bayes.settings.fdr
+    found, response, fdr = analysis.associations, analysis.source.response, analysis.request.bayes.options.fdr
     if not (n := len(found.passed)):
         return f"No variable was seen to go with {response} by itself, at a false discovery rate of {fdr:g}."
     verb = "goes" if n == 1 else "each go"

@@ -58,7 +58,7 @@ def _on_findings(analysis: Analysis) -> Iterator[str]:
         yield f"Effects were adjusted for {findings.groups.max() + 1} groups of samples that the variables show."
     yield (
         "We report disjoint sets of variables with the posterior probability that each holds an effect, "
-        f"at an expected false discovery rate of at most {analysis.request.bayes.settings.fdr:g}."
+        f"at an expected false discovery rate of at most {analysis.request.bayes.options.fdr:g}."
     )
 
 
@@ -98,7 +98,7 @@ def _on_prediction(analysis: Analysis) -> Iterator[str]:
 
 def _how_tuned(analysis: Analysis) -> str:
     folds = f"{analysis.request.folds}-fold cross-validation"
-    if analysis.settings.rule != "ebic":
+    if analysis.options.rule != "ebic":
         return f"tuned by {folds}"
-    screen = f", after a screen tuned by {folds}" if analysis.settings.screen else ""
+    screen = f", after a screen tuned by {folds}" if analysis.options.screen else ""
     return f"chosen by the extended BIC and refitted without a penalty{screen}"

@@ -57,10 +57,10 @@ def _variant(name: str, entry: Config, config: Config) -> Config:
     with blaming(place):
         for key, amount in resources.items():
             require_count(key, amount, 1)
-        made = method(method.settings_class(**entry))
-        settings, code = asdict(made.settings), made.foreign_code()
+        made = method(method.options_class(**entry))
+        settings, code = asdict(made.options), made.foreign_code()
         tuning = made.tuning_under(tuning)
     preset = {"kind": "cluster"} | presets()["methods"].get(name, {"kind": None})
-    unchanged = preset.pop("kind") == kind and settings == asdict(method.settings_class(**preset))
+    unchanged = preset.pop("kind") == kind and settings == asdict(method.options_class(**preset))
     resolved = {"kind": kind, "tuning": tuning, "settings": settings, "is_preset": unchanged, "code": code}
     return resolved | ({"resources": resources} if resources else {})

@@ -11,7 +11,7 @@ from aclasso.study.config.presets import presets
 from aclasso.study.simulate.designs import draw_design
 from aclasso.study.simulate.responses import active_columns, draw_response
 from aclasso.support.clock import working_time
-from aclasso.tuning.options import Settings
+from aclasso.tuning.options import ClusterOptions
 
 _N, _SIGMA = 100, 3
 
@@ -24,17 +24,17 @@ def measure(p: int, screen: str | None, linkage: str, seed: int) -> dict[str, fl
         "coefficients": None,
         "flip_signs": False,
     }
-    settings = Settings(screen=screen, linkage=linkage, cluster_model="group", penalty="lasso")
+    options = ClusterOptions(screen=screen, linkage=linkage, cluster_model="group", penalty="lasso")
 
     def fit(replicate: int) -> float:
         X = draw_design(design | {"seed": seed, "stream": "scaling"}, replicate)
         y = draw_response(X, response | {"seed": seed, "scenario": "scaling", "sigma": _SIGMA}, replicate).y
         tracemalloc.reset_peak()
         start = working_time()
-        ClusterLasso(settings).last_stage().result(Folds.validation(Data(X, y), _N))
+        ClusterLasso(options).last_stage().result(Folds.validation(Data(X, y), _N))
         return working_time() - start
 
-    ClusterLasso(settings).fit(Folds.validation(Data(np.eye(8), np.arange(8.0)), 6))  # loads the libraries
+    ClusterLasso(options).fit(Folds.validation(Data(np.eye(8), np.arange(8.0)), 6))  # loads the libraries
     tracemalloc.start()
     first = fit(1)
     peak = tracemalloc.get_traced_memory()[1]
