@@ -22,9 +22,9 @@ import yaml
 from aclasso.pipeline.cache.store import write_arrays
 from aclasso.pipeline.execute.direct import run_directly
 from aclasso.pipeline.plan.batches import members
+from aclasso.pipeline.plan.configure import configure
 from aclasso.pipeline.plan.study import Plan
 from aclasso.pipeline.template import copy_template
-from aclasso.study.config.resolve import resolve
 from aclasso.study.scoring.measures import MEASURES
 
 Row = dict[str, Any]
@@ -45,7 +45,7 @@ def study(config: Row) -> Iterator[None]:
 
 
 def planned() -> Plan:
-    return Plan(resolve({}, Path("config/config.yaml"), Path("workflow/schemas/config.schema.yaml")))
+    return Plan(configure({}, Path("config/config.yaml"), Path("workflow/schemas/config.schema.yaml")))
 
 
 def command(module: str, *words: object) -> Row:

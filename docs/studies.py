@@ -11,6 +11,7 @@ from blocks import DOCS, ROOT, Blocks, markdown, measured, two_digits
 
 from aclasso.pipeline.cache.record import read_record
 from aclasso.study.config.grid import Grid
+from aclasso.study.config.types import Config
 from aclasso.study.report.claims import claims
 from aclasso.study.report.overview import overview
 from aclasso.study.report.page import conditions_table
@@ -34,7 +35,9 @@ def means_of(folder: str) -> pd.DataFrame | None:
 
 
 def scores_of(folder: str, means: pd.DataFrame) -> Scores:
-    return Scores(Grid(read_record(ROOT / folder)["config"]), means, ROOT / folder / "summary/scores.parquet")
+    return Scores(
+        Grid(Config.from_plain(read_record(ROOT / folder)["config"])), means, ROOT / folder / "summary/scores.parquet"
+    )
 
 
 def paper_blocks() -> Blocks:

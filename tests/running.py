@@ -18,12 +18,12 @@ from aclasso.pipeline.cache.store import is_current
 from aclasso.pipeline.execute.runner import run_job
 from aclasso.pipeline.jobs import build_report
 from aclasso.pipeline.jobs.job import Job
+from aclasso.pipeline.plan.configure import configure
 from aclasso.pipeline.plan.products import Products
 from aclasso.pipeline.plan.study import Plan
 from aclasso.pipeline.template import copy_template
 from aclasso.plugins.isolation import end_worker
 from aclasso.plugins.user_calls import arguments_of
-from aclasso.study.config.resolve import resolve
 from aclasso.study.summarise.averages import Scores
 from aclasso.study.summarise.means import read_table
 
@@ -33,7 +33,7 @@ SMALL_STUDY = {"replicates": 4, "batch_size": 2, "scenarios": {"tiny": TINY}, "m
 
 
 def resolved(**given):
-    return resolve(given, ROOT / "config/config.yaml", ROOT / "workflow/schemas/config.schema.yaml")
+    return configure(given, ROOT / "config/config.yaml", ROOT / "workflow/schemas/config.schema.yaml")
 
 
 def run(*words, cwd=None, check=True, **options):

@@ -31,7 +31,7 @@ def test_a_shipped_config_means_the_same(name, tmp_path, monkeypatch):
         given["matrices"] = ["table.csv"]
     if name == "rivals.yaml":  # its script needs R
         given["methods"] = {key: entry for key, entry in given["methods"].items() if key in then["methods"]}
-    now = resolved(**given)
+    now = resolved(**given).as_plain()
     if "batch_size" not in given:
         del then["batch_size"]  # it changes no score
     assert_within(then, now, name)

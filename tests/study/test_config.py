@@ -47,19 +47,19 @@ def test_faults_name_their_key(given, message):
 
 def test_a_users_scenarios_replace_the_defaults_and_may_build_on_them():
     config = resolved(scenarios={"wide": {"like": "E2.2", "p": "2000", "sigma": "1.5"}}, methods="lasso")
-    assert list(config["scenarios"]) == ["wide"] and list(config["methods"]) == ["lasso"]
-    wide = config["scenarios"]["wide"]
+    assert list(config.scenarios) == ["wide"] and list(config.methods) == ["lasso"]
+    wide = config.scenarios["wide"].keys
     assert (wide["p"], wide["sigma"], wide["is_preset"]) == (2000, [1.5], False)
     assert active_columns(wide) == [*range(5), *range(30, 45)]
 
 
 def test_data_sets_alone_run_alone():
-    assert resolved(datasets={"d": {"path": __file__, "response": "y"}})["scenarios"] == {}
+    assert resolved(datasets={"d": {"path": __file__, "response": "y"}}).scenarios == {}
 
 
 def test_only_what_is_unchanged_is_compared_with_the_paper():
     config = resolved(scenarios={"E1.1": {"n": 50}, "E3": {"sigma": 3}}, methods={"acgl": {"rho": 0.9}, "cglcor": None})
-    assert [entry["is_preset"] for part in ("scenarios", "methods") for entry in config[part].values()] == [
+    assert [entry.is_preset for entry in (*config.scenarios.values(), *config.methods.values())] == [
         False,
         True,
     ] * 2
@@ -116,5 +116,5 @@ def test_a_cohort_takes_its_own_reading_options_over_those_of_its_data_set():
     Path("data.csv").write_text("y;a;b\n1;2;3\n")
     cohort = {"path": "data.csv", "response": "a", "model": "panel"}
     config = resolved(datasets={"d": {"path": "data.csv", "response": "y", "delimiter": ";", "validate": cohort}})
-    found = config["datasets"]["d"]["validate"]
+    found = config.datasets["d"].validate.as_plain()
     assert (found["model"], found["read"]["response"], found["read"]["delimiter"]) == ("panel", "a", ";")

@@ -19,9 +19,10 @@ from aclasso.pipeline.cache.record import read_record
 from aclasso.pipeline.cache.store import load
 from aclasso.pipeline.jobs.job import Job
 from aclasso.pipeline.jobs.summary import gather
+from aclasso.pipeline.plan.configure import configure
 from aclasso.pipeline.plan.study import Plan
 from aclasso.stages.results import Selection
-from aclasso.study.config.resolve import resolve
+from aclasso.study.config.types import Config
 from aclasso.study.report.paper_tables import table_files
 from aclasso.study.scoring.score import Score
 from aclasso.study.summarise.means import trouble
@@ -40,7 +41,7 @@ def test_failed_and_unconverged_replicates_reach_the_tables(tmp_path):
         return Score(10.0 * index, 1.0, 0.5, 3, 1, index != 2, "model", np.ones(61))
 
     Job("score", {}, {}, [path], "", "0001-0004", 1).for_each(score)
-    settings = {"config": config, "runs": [["tiny, σ = 2", "lasso", 4, 1]]}
+    settings = {"config": config.as_plain(), "runs": [["tiny, σ = 2", "lasso", 4, 1]]}
     (summary,) = gather(Job("summary", settings, {"score": [path]}, [], "", "", 1))
     assert summary.scores["status"].tolist() == ["ok", "failed", "not converged", "ok"]
     assert summary.scores["failure"][1] == "LinAlgError: singular" and pd.isna(summary.scores["mse"][1])
@@ -52,13 +53,13 @@ def test_files_of_format_1_still_open():
     first, second = (outcome.value for outcome in load(STORED / "select-1.npz", Selection))
     assert first.selected[:10].all() and second.cluster_model == "group"
     assert first.model.path.coefs.shape == (len(first.model.alphas), len(first.model.path.columns))
-    config = read_record(STORED / "study-1")["config"]
+    config = Config.from_plain(read_record(STORED / "study-1")["config"])
     assert [one.variant.method for one in Plan(config).runs] == ["acgl", "lasso"]
 
 
 def test_a_config_of_format_1_still_resolves():
-    config = resolve({}, STORED / "config-1.yaml", ROOT / "workflow/schemas/config.schema.yaml")
-    assert json.loads(json.dumps(config))["methods"]["tight"]["settings"]["rho"] == 0.9
+    config = configure({}, STORED / "config-1.yaml", ROOT / "workflow/schemas/config.schema.yaml")
+    assert json.loads(json.dumps(config.as_plain()))["methods"]["tight"]["settings"]["rho"] == 0.9
 
 
 @pytest.mark.parametrize("share", [0, 0.01, 0.5, 0.99])

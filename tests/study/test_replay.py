@@ -12,7 +12,7 @@ from running import ROOT, TINY, Here, forget_own_code, resolved
 
 from aclasso.errors import InputError
 from aclasso.pipeline.cache.store import read_arrays
-from aclasso.study.config.resolve import resolve
+from aclasso.pipeline.plan.configure import configure
 
 SWEEP = {"a": TINY | {"n": [30, 40], "blocks": {"each": [5, [5, 10]]}}}
 ASK = "replay", "--scenario", "a", "--method", "acgl", "--replicate", 3, "--out", "out"
@@ -71,8 +71,8 @@ def test_a_recorded_study_runs_again_whatever_the_default_file_says():
     ).run()
     record = json.loads(Path("results/study.json").read_text())
     Path("other.yaml").write_text("tuning: cv\nmeasures: {absent: absent.f}")
-    again = resolve(record, Path("other.yaml"), ROOT / "workflow/schemas/config.schema.yaml")
-    assert json.loads(json.dumps(again)) == record["config"]
-    assert resolved(**record, replicates=9)["replicates"] == 9 != study.config["replicates"]
+    again = configure(record, Path("other.yaml"), ROOT / "workflow/schemas/config.schema.yaml")
+    assert json.loads(json.dumps(again.as_plain())) == record["config"]
+    assert resolved(**record, replicates=9).replicates == 9 != study.config.replicates
     with pytest.raises(InputError, match=r"from aclasso 0\.3 or earlier"):
         resolved(**json.loads((ROOT / "tests/stored/study-1/study.json").read_text()))

@@ -114,7 +114,7 @@ def test_an_impossible_variant_is_named():
 
 
 def test_a_count_replaces_a_presets_active_columns_and_the_published_figures_go():
-    scenario = resolved(scenarios={"E1.1": {"n_active": 3}})["scenarios"]["E1.1"]
+    scenario = resolved(scenarios={"E1.1": {"n_active": 3}}).scenarios["E1.1"].keys
     assert (scenario["n_active"], scenario["is_preset"], scenario["sigma"]) == (3, False, [3, 12])
 
 

@@ -9,6 +9,7 @@ import aclasso
 from aclasso.errors import InputError
 from aclasso.pipeline.cache.store import read_arrays
 from aclasso.pipeline.plan.responses import plan_table
+from aclasso.study.config.types import DatasetEntry
 
 pytestmark = pytest.mark.xdist_group("responses")
 RNG = np.random.default_rng(0)
@@ -77,12 +78,10 @@ def test_a_stored_table_is_not_read_again_and_a_name_with_a_star_is_itself(tmp_p
     monkeypatch.chdir(tmp_path)
     X.assign(**{"A*02": 1.0, "A*01:02": 2.0, "depth": 3.0}).to_csv("x.csv")
 
+    dataset = DatasetEntry("x.csv", {"exposure": "depth"}, "acl", {}, 0, False)
+
     def responses(wanted):
-        return list(
-            plan_table("results", "mine", {"path": "x.csv", "read": {"exposure": "depth"}}, [wanted])["contents"][
-                "keys"
-            ]
-        )
+        return list(plan_table("results", "mine", dataset, [wanted])[1]["keys"])
 
     assert responses("A*02") == ["A*02"] and responses("A*") == ["A*02", "A*01:02"]
     with pytest.raises(InputError, match="no column 'B\\*'"):
@@ -93,4 +92,4 @@ def test_a_stored_table_is_not_read_again_and_a_name_with_a_star_is_itself(tmp_p
     arrays = read_arrays(tmp_path / "results/responses/mine/table.npz")
     assert arrays["X"].shape == (90, 25) and arrays["exposure"].tolist() == [3] * 90
     monkeypatch.setattr("aclasso.tables.many.read_many", None)
-    assert len(resolved(datasets={"mine": {"path": "x.csv", "response": "A*", "exposure": "depth"}})["responses"]) == 1
+    assert len(resolved(datasets={"mine": {"path": "x.csv", "response": "A*", "exposure": "depth"}}).responses) == 1

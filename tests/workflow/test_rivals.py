@@ -117,10 +117,10 @@ def test_a_wrong_path_or_parameter_stops_before_any_job(entry, message):
 
 def test_params_keep_their_types_and_a_librarys_version_counts(monkeypatch):
     methods = {"forest": {"estimator": "sklearn.ensemble.RandomForestRegressor", "params": {"max_features": 1.0}}}
-    before = resolved(methods=methods)["methods"]["forest"]
-    assert repr(before["settings"]["params"]["max_features"]) == "1.0"
+    before = resolved(methods=methods).methods["forest"]
+    assert repr(before.options["params"]["max_features"]) == "1.0"
     monkeypatch.setattr(user_code, "version", lambda _: "99")
-    assert resolved(methods=methods)["methods"]["forest"]["code"] == {"scikit-learn": "99"} != before["code"]
+    assert resolved(methods=methods).methods["forest"].code == {"scikit-learn": "99"} != before.code
 
 
 @pytest.mark.slow

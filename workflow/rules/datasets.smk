@@ -58,7 +58,7 @@ rule analysis:
     log:
         RESULTS / "logs/analysis-{dataset}.log",
     wildcard_constraints:
-        dataset=one_of(SESSION.config["datasets"]),
+        dataset=one_of(SESSION.config.datasets),
     conda:
         ENVIRONMENT
     resources:

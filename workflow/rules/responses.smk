@@ -74,7 +74,7 @@ rule overview:
     log:
         RESULTS / "logs/overview-{dataset}.log",
     wildcard_constraints:
-        dataset=one_of(SESSION.config.get("responses", ())),
+        dataset=one_of(SESSION.config.responses),
     localrule: True
     conda:
         ENVIRONMENT

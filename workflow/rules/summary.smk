@@ -2,7 +2,7 @@ FIGURE_NAMES = figure_names(SESSION.plan.grid, SESSION.plan.settings)
 TABLE_NAMES = tables_of(SESSION.plan.grid, SESSION.plan.settings)
 COUNTS = ProductRule(SESSION, "counts")
 
-if SESSION.config["precision"]:
+if SESSION.config.precision:
 
     checkpoint counts:
         """Under `precision`: the replicates that each setting needs, going by its first batch."""

@@ -23,9 +23,9 @@ def plan(files: tuple[Path, ...], pairs: tuple[str, ...], as_json: bool) -> None
     import yaml
 
     from aclasso.pipeline.monitor.forecast import describe_forecast, forecast
+    from aclasso.pipeline.plan.configure import configure
     from aclasso.pipeline.plan.study import Plan
     from aclasso.pipeline.template import template_folder
-    from aclasso.study.config.resolve import resolve
     from aclasso.study.config.text import read_yaml
     from aclasso.support.threads import one_blas_thread
 
@@ -39,7 +39,7 @@ def plan(files: tuple[Path, ...], pairs: tuple[str, ...], as_json: bool) -> None
         if not is_pair:
             raise InputError(f"--config {pair}: write KEY=VALUE, as in replicates=1000.")
     default, schema = Path("config/config.yaml"), template_folder() / "workflow/schemas/config.schema.yaml"
-    study = Plan(resolve(given, default if default.is_file() else template_folder() / default, schema))
+    study = Plan(configure(given, default if default.is_file() else template_folder() / default, schema))
     with one_blas_thread():
         figures, remarks = forecast(study)
     click.echo(json.dumps(asdict(figures)) if as_json else describe_forecast(study, figures, remarks))

@@ -7,6 +7,7 @@ import urllib.request
 from pathlib import Path
 
 from aclasso.errors import InputError
+from aclasso.study.config.types import Config
 from aclasso.support.files import atomic
 
 URL = "https://raw.githubusercontent.com/cran/hdi/3eb71fb52b3c0f5213b1283d5f0317b91f6a133a/data/riboflavin.RData"
@@ -32,10 +33,10 @@ def download(destination: Path, url: str, sha256: str, timeout: float = 10.0) ->
         scratch.write_bytes(content)
 
 
-def fetch_if_wanted(config: dict, url: str = URL, sha256: str = SHA256) -> str | None:
+def fetch_if_wanted(config: Config, url: str = URL, sha256: str = SHA256) -> str | None:
     """Download if a scenario needs the data and there is no copy. Returns what to tell the user."""
-    destination = Path(config["riboflavin"])
-    if destination.exists() or all(entry.get("matrix") != "riboflavin" for entry in config["scenarios"].values()):
+    destination = Path(config.riboflavin)
+    if destination.exists() or all(entry.keys.get("matrix") != "riboflavin" for entry in config.scenarios.values()):
         return None
     try:
         download(destination, url, sha256)

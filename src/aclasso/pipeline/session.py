@@ -21,6 +21,7 @@ from aclasso.pipeline.cache.lock import lock_results
 from aclasso.pipeline.cache.record import dataset_warnings, write_record
 from aclasso.pipeline.execute import client, server
 from aclasso.pipeline.monitor.disk import require_disk_space
+from aclasso.pipeline.plan.configure import configure
 from aclasso.pipeline.plan.products import Products
 from aclasso.pipeline.plan.study import Plan
 from aclasso.pipeline.riboflavin import fetch_if_wanted
@@ -28,7 +29,6 @@ from aclasso.pipeline.schedulers.orphans import cancel_orphans, ledger_path
 from aclasso.pipeline.schedulers.queue_limit import make_sbatch_patient
 from aclasso.pipeline.schedulers.submissions import Submissions
 from aclasso.plugins import environments
-from aclasso.study.config.resolve import resolve
 from aclasso.study.config.text import as_typed
 
 WORKFLOW_VERSION = 2  # of what the Snakefiles ask of this package
@@ -80,7 +80,7 @@ def _require_supported(adapter: Adapter, version: int) -> None:
 class Session:
     def __init__(self, workflow: Any, given: Mapping[str, Any], root: Path) -> None:
         self.workflow, self.adapter, self.given = workflow, Adapter(workflow), given
-        self.config = resolve(given, root / "config/config.yaml", root / "workflow/schemas/config.schema.yaml")
+        self.config = configure(given, root / "config/config.yaml", root / "workflow/schemas/config.schema.yaml")
         if os.environ.pop("ACLASSO_DOWNLOAD", "") and (message := fetch_if_wanted(self.config)):
             logger.warning(message)
         self.plan = Plan(self.config)
@@ -205,7 +205,7 @@ class Session:
         """Those of the rivals that have fits to do. They are made here, since a compute node may have no network."""
         runs = [*self.plan.runs, *(run for runs in self.plan.comparisons.values() for run in runs)]
         for run in runs if "rival" in self.asked_for else ():
-            conda = run.variant.entry["settings"].get("conda")
+            conda = run.variant.entry.options.get("conda")
             if conda and not self.freshness.is_finished(run) and not environments.is_made(conda):
                 logger.warning(f"Making the environment {conda} for {run.variant.method}. This can take minutes.")
                 environments.make(conda)

@@ -119,7 +119,7 @@ class StageRule(_Rule):
         return [ancient(path) if self.session.only_seems_old(step.file_name(self.results, wildcards.batch)) else path]
 
     def intermediate(self, path: Path) -> Any:
-        return path if self.session.config["keep_intermediates"] else temp(path)
+        return path if self.session.config.keep_intermediates else temp(path)
 
     @with_known_parameters
     def group(self, wildcards: Any) -> str:

@@ -20,7 +20,7 @@ _SOURCE = Path(aclasso.__file__).parent.parent
 # These hold messages and machinery. What the last two decide reaches a job through its settings and inputs.
 _CHANGES_NO_NUMBER = {
     *("aclasso.errors", "aclasso.support.files", "aclasso.support.memory"),
-    *("aclasso.pipeline.cache.stamps", "aclasso.study.config.resolve", "aclasso.pipeline.cache.fingerprints"),
+    *("aclasso.pipeline.cache.stamps", "aclasso.pipeline.cache.fingerprints"),
 }
 LARGEST_HASHED = 2**28
 _JOBS = "aclasso.pipeline.jobs"

@@ -39,7 +39,7 @@ def _dropped_pages(products: Products) -> Iterator[Path]:
         before = read_record(products.results)["config"].get("responses", {})
     except InputError:
         return
-    now = {*products.config["datasets"], *products.config.get("responses", ())}
+    now = {*products.config.datasets, *products.config.responses}
     for name in before.keys() & now:
         labels = {Path(link).parent.name for link in before[name]["pages"].values()}
         yield from (products.results / "datasets" / label for label in labels - now)

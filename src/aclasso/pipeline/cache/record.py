@@ -6,7 +6,10 @@ from contextlib import chdir, contextmanager
 from pathlib import Path
 
 from aclasso.errors import InputError
-from aclasso.study.config.presets import Config
+from aclasso.study.config.types import (
+    Config,
+    Plain,
+)
 from aclasso.support.files import write_text
 from aclasso.support.versions import versions
 
@@ -15,14 +18,19 @@ FORMAT_VERSION = 1
 
 def write_record(config: Config, modules: Mapping[str, str]) -> None:
     """`modules` are those that a user has put in place of a rule's own."""
-    record = {"format_version": FORMAT_VERSION, "config": config, "modules": dict(modules), "versions": versions()}
-    write_text(Path(config["results"], "study.json"), json.dumps(record, indent=2) + "\n")
+    record = {
+        "format_version": FORMAT_VERSION,
+        "config": config.as_plain(),
+        "modules": dict(modules),
+        "versions": versions(),
+    }
+    write_text(Path(config.results, "study.json"), json.dumps(record, indent=2) + "\n")
 
 
 def dataset_warnings(config: Config) -> dict[str, list[str]]:
     """What the analysis of each data set warned of."""
-    folder = Path(config["results"], "datasets")
-    names = [*config.get("responses", ()), *config["datasets"]]
+    folder = Path(config.results, "datasets")
+    names = [*config.responses, *config.datasets]
     return {name: (folder / name / "warnings.txt").read_text("utf-8").splitlines() for name in names}
 
 
@@ -35,10 +43,10 @@ def recorded_study(results: Path) -> Iterator[tuple[Config, dict[str, str]]]:
     relative = Path(record["config"]["results"])
     is_below = not relative.is_absolute() and ".." not in relative.parts and relative.parts
     with chdir(results.parents[len(relative.parts) - 1] if is_below else Path.cwd()):
-        yield record["config"] | {"results": str(results)}, record.get("modules", {})
+        yield Config.from_plain(record["config"] | {"results": str(results)}), record.get("modules", {})
 
 
-def read_record(results: Path) -> Config:
+def read_record(results: Path) -> Plain:
     path = results / "study.json"
     try:
         record = json.loads(path.read_bytes())

@@ -20,6 +20,7 @@ from aclasso.pipeline.plan.steps import Step
 from aclasso.pipeline.plan.study import Plan
 from aclasso.plugins.isolation import in_this_process
 from aclasso.study.config.grid import Grid, Setting, Variant, level_text
+from aclasso.study.config.types import Config
 from aclasso.study.scoring.measures import MEASURES
 from aclasso.study.simulate.designs import block_labels
 from aclasso.support.files import write_together
@@ -35,7 +36,7 @@ def replay_commands(job: Job) -> Iterator[str]:
     with suppress(InputError, KeyError, ValueError):
         if results is None:
             return
-        plan = Plan(read_record(results)["config"])
+        plan = Plan(Config.from_plain(read_record(results)["config"]))
         step = plan.step(job.rule, job.output.parent.relative_to(results / job.rule).as_posix())
         setting, variant = next(
             (setting, variant)
@@ -93,7 +94,7 @@ def find_score(plan: Plan, scenario: str, method: str, levels: Sequence[str]) ->
         wanted[name] = level
     for kind, name, known in (
         ("scenario", scenario, {one.scenario: None for one in plan.settings}),
-        ("method", method, plan.config["methods"]),
+        ("method", method, plan.config.methods),
     ):
         if name not in known:
             raise InputError(
@@ -139,6 +140,6 @@ def replay(plan: Plan, scenario: str, method: str, levels: Sequence[str], replic
         scores = {key: values[0] for key, values in read_arrays(score.path(folder, batch)).items() if values.ndim}
     if failure := scores["failure"] or scores["measure_failure"]:
         raise InputError(f"It failed again: {failure}")
-    own = dict(zip(plan.config.get("measures", ()), scores["own_measures"], strict=True))
+    own = dict(zip(plan.config.measures, scores["own_measures"], strict=True))
     shown = {key: scores[key] for key in MEASURES} | own
     yield "\n".join(f"  {key:<22}{value:.6g}" for key, value in shown.items() if not np.isnan(value))

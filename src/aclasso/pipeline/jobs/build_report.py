@@ -2,6 +2,9 @@ import pandas as pd
 
 from aclasso.pipeline.jobs.job import Job
 from aclasso.pipeline.jobs.summary_inputs import read_scores
+from aclasso.study.config.types import (
+    Config,
+)
 from aclasso.study.report.page import Results, study_page
 from aclasso.study.summarise.means import read_table
 from aclasso.support.files import write_text
@@ -16,5 +19,5 @@ def run(job: Job) -> None:
         )
     comparisons = pd.concat(map(read_table, job.inputs["comparisons"])) if "comparisons" in job.inputs else None
     warnings = {path.parent.name: path.read_text("utf-8").splitlines() for path in job.inputs.get("warnings", ())}
-    config, notices = job.settings["config"], job.settings["notices"]
+    config, notices = Config.from_plain(job.settings["config"]), job.settings["notices"]
     write_text(job.output, study_page(config, results, figures, notices, comparisons, warnings))

@@ -1,6 +1,7 @@
 from aclasso.pipeline.jobs.job import Job
 from aclasso.pipeline.jobs.summary import gather, write_summary
 from aclasso.study.config.grid import Grid
+from aclasso.study.config.types import Config
 from aclasso.study.figures.looks import figure_files
 from aclasso.study.figures.study_figures import study_figures
 from aclasso.study.report.page import Results, study_page
@@ -10,7 +11,7 @@ from aclasso.support.files import write_text
 
 
 def run(job: Job) -> None:
-    config, paths = job.settings["config"], {path.name: path for path in job.outputs}
+    config, paths = Config.from_plain(job.settings["config"]), {path.name: path for path in job.outputs}
     done = sum(len(part.scores) for part in gather(job))
     wanted = sum(replicates for _, _, replicates, _ in job.settings["runs"])
     notice = f"Partial results: {done:,} of {wanted:,} fits. Methods may not yet have the same replicates."

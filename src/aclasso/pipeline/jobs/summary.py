@@ -9,6 +9,9 @@ from pyarrow.parquet import ParquetWriter
 from aclasso.pipeline.cache.store import read_arrays
 from aclasso.pipeline.jobs.job import Job
 from aclasso.study.config.grid import Grid
+from aclasso.study.config.types import (
+    Config,
+)
 from aclasso.study.report.paper_tables import table_files
 from aclasso.study.summarise.means import Summary, calibration, summarise
 from aclasso.study.summarise.paired import paired
@@ -29,12 +32,12 @@ def gather(job: Job) -> Iterator[Summary]:
         (setting, variant, replicates, map(read_arrays, islice(paths, n_files)))
         for setting, variant, replicates, n_files in job.settings["runs"]
     )
-    return summarise(runs, job.settings["config"])
+    return summarise(runs, Config.from_plain(job.settings["config"]))
 
 
 def write_summary(job: Job, notice: str = "") -> None:
     """The long tables are written part by part. No file replaces an earlier one until all are complete."""
-    config, paths = job.settings["config"], {path.name: path for path in job.outputs}
+    config, paths = Config.from_plain(job.settings["config"]), {path.name: path for path in job.outputs}
     grid, sets, parquet = Grid(config), [], None
     means: list[pd.DataFrame] = []
     with ExitStack() as stack:

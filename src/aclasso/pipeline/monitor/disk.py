@@ -45,11 +45,11 @@ def free_bytes(results: Path) -> int:
 
 
 def lack_of_space(plan: Plan, jobs: list[tuple[Step, str]]) -> str | None:
-    needed, free = bytes_needed(plan, jobs, plan.config["keep_intermediates"]), free_bytes(plan.results)
+    needed, free = bytes_needed(plan, jobs, plan.config.keep_intermediates), free_bytes(plan.results)
     if needed <= free:
         return None
     remedies = ["name a larger disk with `results`"]
-    if (fewer := int(0.8 * plan.config["replicates"] * free / needed)) > 0:
+    if (fewer := int(0.8 * plan.config.replicates * free / needed)) > 0:
         remedies.insert(0, f"lower replicates to {fewer:,}")
     if (lean := bytes_needed(plan, jobs, False)) <= free:
         remedies.insert(0, f"set `keep_intermediates: false`, which needs about {gigabytes(lean)}")

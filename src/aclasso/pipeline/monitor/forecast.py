@@ -37,7 +37,7 @@ def forecast(plan: Plan) -> tuple[Forecast, list[str]]:
     left = {step.case for step, _ in jobs}
     settings = [run.setting for run in plan.runs if run.setting and run.step.case in left]
     measured = Measured(plan, list(dict.fromkeys(settings)))
-    bundles, keeps_all = Submissions(plan, freshness.current).name_of, plan.config["keep_intermediates"]
+    bundles, keeps_all = Submissions(plan, freshness.current).name_of, plan.config.keep_intermediates
     submissions = {bundles.get(job) or (job[0].case, job[1], job[0].stage == "table") for job in jobs}
     n_fits = sum(len(members(batch)) for step, batch in jobs if step.stage == "score")
     seconds = sum(measured.seconds(*job) for job in jobs) + sum(map(_product_seconds, later)) + _ROW_SECONDS * n_fits
@@ -62,7 +62,7 @@ def forecast(plan: Plan) -> tuple[Forecast, list[str]]:
     if any("table" in step.inputs for step, _ in jobs):
         remarks.append("The costs of data sets are guessed from the sizes of their files.")
     if plan.unsettled:
-        factor = plan.config["max_replicates"] / plan.config["replicates"]
+        factor = plan.config.max_replicates / plan.config.replicates
         remarks.append(
             f"This is for the first batch of `precision`. The whole may take up to {factor:,.0f} times as much."
         )

@@ -27,7 +27,7 @@ def describe_status(results: Path) -> str:
         freshness = Freshness(plan, products)
         left, jobs = set(jobs_left(plan, freshness.current)), list(plan.wanted())
         lines, n_left = [f"Jobs done in {plan.results}", "", *_table(jobs, left)], len(left)
-        for name in config.get("responses", ()):
+        for name in config.responses:
             files = products.get("overview", dataset=name).inputs["batches"]
             batches = [products.get("responses", dataset=name, key=Path(file.path).stem) for file in files]
             n_done = sum(map(freshness.is_current, batches))

@@ -6,7 +6,10 @@ from typing import NamedTuple
 from aclasso.pipeline.cache.fingerprints import fingerprint
 from aclasso.pipeline.plan.user_files import Files, user_files, watched_files
 from aclasso.study.config.grid import Setting
-from aclasso.study.config.presets import Config
+from aclasso.study.config.types import (
+    Config,
+    Plain,
+)
 from aclasso.study.simulate.designs import TEST_ROWS
 from aclasso.study.simulate.responses import active_columns
 
@@ -21,7 +24,7 @@ class DataOrigin(NamedTuple):
     """A step, as far as the config alone describes it."""
 
     name: str
-    options: Config
+    options: Plain
     shape: tuple[int, int]  # n and p, or an estimate
     files: Files
 
@@ -41,7 +44,7 @@ def design_of(setting: Setting, config: Config) -> DataOrigin:
     if "generator" in scenario:
         return _generated(setting, config)
     if "matrix" in scenario:
-        path = config["riboflavin"] if scenario["matrix"] == "riboflavin" else scenario["matrix"]
+        path = config.riboflavin if scenario["matrix"] == "riboflavin" else scenario["matrix"]
         options = {key: scenario.get(key) for key in ("read", "top_variance", "permute_response", "rows")}
         options |= {"structure": "matrix"}
         name = f"matrix-{fingerprint(options, scenario['matrix'])[: 6 if setting.is_plain else _DIGITS]}"
@@ -52,7 +55,7 @@ def design_of(setting: Setting, config: Config) -> DataOrigin:
     options |= {"between": scenario["between"]} if scenario.get("between") else {}
     name = f"{scenario['structure']}-{fingerprint(options)[: 6 if setting.is_plain else _DIGITS]}"
     options |= {"stream": name} if setting.is_plain else {"common": True}
-    options |= {"seed": config["seed"], "fixed": config["fixed_design"]}
+    options |= {"seed": config.seed, "fixed": config.fixed_design}
     return DataOrigin(name, options, (scenario["n"], scenario["p"]), {})
 
 
@@ -60,16 +63,16 @@ def _generated(setting: Setting, config: Config) -> DataOrigin:
     scenario = setting.options
     options = {key: scenario[key] for key in ("generator", "params", "n", "family", "sigma")}
     options["code"] = scenario["code_of"][scenario["generator"]] if "code_of" in scenario else scenario["code"]
-    options |= {"structure": "generated", "stream": setting.scenario, "seed": config["seed"]}
+    options |= {"structure": "generated", "stream": setting.scenario, "seed": config.seed}
     p = scenario["params"].get("p")  # It is not known for sure until the generator has run.
     shape = scenario["n"] + TEST_ROWS // 2, p if isinstance(p, int) and p > 0 else 1000
     return DataOrigin(f"generated-{case_of(setting).replace('/', '-')}", options, shape, watched_files(scenario))
 
 
-def response_options(setting: Setting, design: DataOrigin, config: Config) -> Config:
+def response_options(setting: Setting, design: DataOrigin, config: Config) -> Plain:
     scenario = setting.options
     options = {key: scenario[key] for key in _RESPONSE_KEYS if key in scenario}
-    options |= {"seed": config["seed"], "scenario": setting.scenario, "sigma": scenario["sigma"]}
+    options |= {"seed": config.seed, "scenario": setting.scenario, "sigma": scenario["sigma"]}
     if "matrix" in scenario:
         return options | {"n_active": scenario["n_active"]}
     if "active" in scenario:

@@ -9,17 +9,18 @@ from pathlib import Path
 from typing import Any
 
 from aclasso.analysis.outputs import MODEL, PAGE, TABLES, VALIDATION, optional_tables
-from aclasso.methods import method_from
 from aclasso.pipeline.cache.fingerprints import STAGE_ROLES, job_fingerprint, user_fingerprints, usual_module
 from aclasso.pipeline.cache.store import is_current
 from aclasso.pipeline.plan import responses
 from aclasso.pipeline.plan.batches import ALL_ROWS
 from aclasso.pipeline.plan.costs import responses_per_batch
 from aclasso.pipeline.plan.steps import File, Step
-from aclasso.pipeline.plan.study import Plan, Run
+from aclasso.pipeline.plan.study import Plan, Run, methods_of
 from aclasso.pipeline.plan.user_files import Files, file_names, user_files
 from aclasso.pipeline.schedulers import resources
-from aclasso.study.config.presets import Config
+from aclasso.study.config.types import (
+    Plain,
+)
 from aclasso.study.summarise.displays import figure_names, tables_of
 
 TABLE_FORMATS = "csv", "md", "tex"
@@ -67,14 +68,14 @@ class Products:
         self.plan, self.config, self.results = plan, plan.config, plan.results
         self._all: dict[tuple[Any, ...], Product] = {}  # each comes after those that it reads
         self._shown: dict[str, list[File]] = {role: [] for role in ("figures", "comparisons", "warnings", "linked")}
-        self._study = {key: value for key, value in self.config.items() if key not in _CHANGE_NO_RESULT}
-        if "responses" in self.config:
-            self._study["responses"] = list(self.config["responses"])
+        self._study = {key: value for key, value in self.config.as_plain().items() if key not in _CHANGE_NO_RESULT}
+        for entry in self._study["responses"].values():  # The page names those data sets, and reads none of them.
+            entry.update(reading=None, contents=None)
         if plan.settings:
             self._add_scenarios()
-        for name in self.config.get("responses", ()):
+        for name in self.config.responses:
             self._add_responses(name)
-        for name in self.config["datasets"]:
+        for name in self.config.datasets:
             self._add_dataset(name)
         scaling = self._add_scaling()
         # That experiment is slow, so the report waits for it only when asked to.
@@ -91,7 +92,7 @@ class Products:
         return self._all[_key(rule, wildcards)]
 
     def _add(
-        self, rule: str, folder: str, names: Sequence[str], options: Config, wildcards: Any = (), **details: Any
+        self, rule: str, folder: str, names: Sequence[str], options: Plain, wildcards: Any = (), **details: Any
     ) -> Product:
         outputs = [str(self.results / folder / name) for name in names]
         stamp = details.pop("stamp") if "stamp" in details else f".{names[0]}.fingerprint"
@@ -101,7 +102,7 @@ class Products:
         return product
 
     @property
-    def _page_options(self) -> Config:
+    def _page_options(self) -> Plain:
         changed = [
             f"The rule {rule} ran {module} in place of {usual_module(rule)}, which the descriptions below do not know."
             for rule, module in sorted(self.plan.modules.items())
@@ -110,11 +111,11 @@ class Products:
             "config": self._study,
             "notices": [*filter(None, [self.plan.left_out_notice]), *changed],
             "imports": sorted(
-                {type(method_from(entry)).__module__ for entry in (one.entry for one in self.plan.grid.variants)}
+                {type(entry.method).__module__ for entry in (one.entry for one in self.plan.grid.variants)}
             ),
         }
 
-    def _scores(self, only_finished: bool = False) -> tuple[Config, list[File]]:
+    def _scores(self, only_finished: bool = False) -> tuple[Plain, list[File]]:
         """The score files, and the setting that says how many of them belong to each setting and variant."""
         runs, files = [], []
         for run in self.plan.runs:
@@ -125,11 +126,11 @@ class Products:
             files += own
         return {"runs": runs}, files
 
-    def _study_without(self, *keys: str) -> Config:
+    def _study_without(self, *keys: str) -> Plain:
         return {"config": {key: value for key, value in self._study.items() if key not in keys}}
 
     def _add_scenarios(self) -> None:
-        if self.config.get("precision"):
+        if self.config.precision:
             self._add_counts()
         (runs, scores), grid, ran = self._scores(), self.plan.grid, self.plan.settings
         options = self._study_without("plots", "tables") | runs
@@ -157,7 +158,7 @@ class Products:
             self._shown["linked"] += tables.named("*.csv")
 
     def _add_counts(self) -> None:
-        first, runs, files = self.config["replicates"], [], []
+        first, runs, files = self.config.replicates, [], []
         for setting in self.plan.settings:
             for run in self.plan.runs_of(setting, first):
                 runs.append([setting.label, run.variant.label, first, len(run.batches)])
@@ -166,7 +167,7 @@ class Products:
         self._add("counts", "summary", ["replicates.csv"], options, inputs={"score": files})
 
     def _add_conditions(self) -> Product:
-        cases: list[Config] = []
+        cases: list[Plain] = []
         inputs: dict[str, list[File]] = {"design": [], "response": []}
         for setting, run in {run.setting: run for run in self.plan.runs if run.setting}.items():
             design, response = run.step.inputs["design"], run.step.inputs["response"]
@@ -186,15 +187,13 @@ class Products:
         self._add("partial", "partial", names, self._page_options | runs, inputs={"score": scores}, stamp=None)
 
     def _add_dataset(self, name: str) -> None:
-        dataset, steps, compared = self.config["datasets"][name], self.plan.analyses[name], self.plan.comparisons[name]
+        dataset, steps, compared = self.config.datasets[name], self.plan.analyses[name], self.plan.comparisons[name]
         inputs = {role: [step.file(self.results, ALL_ROWS)] for role, step in steps.items()}
         inputs["score"] = [file for run in compared for file in self._files_of(run)]
         inputs["trial"] = self._files_of(self.plan.trials[name]) if name in self.plan.trials else []
-        options: Config = {key: self.config[key] for key in ("seed", "folds")} | {"name": name}
-        options["dataset"] = {
-            key: dataset.get(key)
-            for key in ("method", "methods", "outer_folds", "outer_repeats", "specificity", "stability", "panel")
-        }
+        options: Plain = {"seed": self.config.seed, "folds": self.config.folds, "name": name}
+        asked = ("outer_folds", "outer_repeats", "specificity", "stability", "panel")
+        options["dataset"] = methods_of(dataset) | {key: getattr(dataset, key) for key in asked}
         options["compared"] = [run.variant.label for run in compared]
         folder, wildcards = f"datasets/{name}", {"dataset": name}
         details = {
@@ -205,12 +204,12 @@ class Products:
         analysis = self._add("analysis", folder, [PAGE, *DATASET_FILES], options, wildcards, **details)
         self._shown["comparisons"] += analysis.named("comparison.csv")
         self._shown["warnings"] += analysis.named("warnings.txt")
-        for file in optional_tables(dataset["outer_folds"], dataset["stability"], dataset["read"].get("site")):
+        for file in optional_tables(dataset.outer_folds, dataset.stability, dataset.read.get("site")):
             table = self._add("optional_table", folder, [file], options, wildcards | {"file": file}, **details)
             self._shown["linked"] += table.named("*")
-        if cohort := dataset.get("validate"):
-            files = user_files(cohort["path"], cohort["read"])
-            options = {"model": cohort["model"], "read": cohort["read"], "names": file_names(files)}
+        if cohort := dataset.validate:
+            files = user_files(cohort.path, cohort.read)
+            options = {"model": cohort.model, "read": cohort.read, "names": file_names(files)}
             details = {"inputs": {"model": analysis.named(MODEL)}, "files": files, "minutes": 5}
             details["memory_mb"] = resources.memory_mb(steps["table"], ALL_ROWS, 1)
             self._shown["linked"] += self._add("validate", folder, VALIDATION, options, wildcards, **details).named(
@@ -221,20 +220,18 @@ class Products:
         return [run.step.file(self.results, batch) for batch in run.batches]
 
     def _add_responses(self, name: str) -> None:
-        dataset, folder, wildcards = self.config["responses"][name], f"responses/{name}", {"dataset": name}
-        contents = dataset.get("contents") or responses.contents_of(responses.table_path(self.results, name))
-        like = Step("weigh", "", "", {"folds": self.config["folds"]}, {}, contents["shape"])  # It costs as much.
+        dataset, folder, wildcards = self.config.responses[name], f"responses/{name}", {"dataset": name}
+        contents = dataset.contents or responses.contents_of(responses.table_path(self.results, name))
+        like = Step("weigh", "", "", {"folds": self.config.folds}, {}, contents["shape"])  # It costs as much.
         memory = resources.memory_mb(like, ALL_ROWS, 1)
-        reading = dataset.get("reading", {"options": {}, "files": {}})  # Release 0.3 did not record this.
+        reading = dataset.reading or {"options": {}, "files": {}}  # Release 0.3 did not record this.
         table = self._add(
             "response_table", folder, ["table.npz"], wildcards=wildcards, stamp=None, memory_mb=memory, **reading
         )
-        method = {key: dataset[key] for key in ("method", "methods")} | {
-            key: self.config[key] for key in ("seed", "folds")
-        }
+        method = methods_of(dataset) | {"seed": self.config.seed, "folds": self.config.folds}
         keys, finished = list(responses.fit_keys(contents, method).values()), []
         for batch, own in sorted(
-            responses.batches(self.results / folder, keys, responses_per_batch(self.config["batch_size"])).items()
+            responses.batches(self.results / folder, keys, responses_per_batch(self.config.batch_size)).items()
         ):
             details = {"inputs": {"all_responses": table.named("*")}, "memory_mb": memory}
             details["minutes"] = resources.runtime_minutes(like, f"1-{len(own)}", 1)
@@ -243,12 +240,12 @@ class Products:
                 "responses", folder, [f"{batch}.json"], options, wildcards | {"key": batch}, **details
             ).named("*")
         inputs = {"table": [File(table.outputs[0], table.fingerprint)], "batches": finished}
-        options = {"method": method, "pages": dataset["pages"]}
+        options = {"method": method, "pages": dataset.pages}
         overview = self._add("overview", f"datasets/{name}", [PAGE, *OVERVIEW_FILES], options, wildcards, inputs=inputs)
         self._shown["warnings"] += overview.named("warnings.txt")
 
     def _add_scaling(self) -> Product:
-        limits, points = self.config["scaling"], []
+        limits, points = self.config.scaling, []
         for screen, linkage, p in itertools.product(("lasso", "none"), ("average", "homogeneity"), limits["p"]):
             if screen == "lasso" or p <= limits[f"most_{linkage}"]:
                 options = {"p": p, "screen": None if screen == "none" else screen, "linkage": linkage}
@@ -256,7 +253,7 @@ class Products:
                     "scaling_point",
                     "scaling/points",
                     [f"{screen}-{linkage}-{p}.json"],
-                    options | {"seed": self.config["seed"]},
+                    options | {"seed": self.config.seed},
                     {"screen": screen, "linkage": linkage, "p": str(p)},
                     memory_mb=resources.scaling_memory_mb(p, screen, linkage),
                     minutes=30,

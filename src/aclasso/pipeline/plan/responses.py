@@ -6,7 +6,6 @@ Each response has a key for all that its findings rest on. A finished batch serv
 
 import hashlib
 import json
-import re
 from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
@@ -14,7 +13,6 @@ from typing import Any
 
 import numpy as np
 
-from aclasso.errors import InputError, suggest
 from aclasso.pipeline.cache.fingerprints import (
     fingerprint,
     job_fingerprint,
@@ -24,34 +22,33 @@ from aclasso.pipeline.cache.fingerprints import (
 )
 from aclasso.pipeline.cache.store import is_current, read_arrays
 from aclasso.pipeline.plan.user_files import file_names, user_files
-from aclasso.study.config.presets import Config
-from aclasso.support.names import make_unique
+from aclasso.study.config.types import (
+    DatasetEntry,
+    Plain,
+)
 from aclasso.tables.clean.annotations import subject_columns
 from aclasso.tables.options import ReadOptions
 
 FORMAT_VERSION = 1  # of a batch's file
 _READING = "family", "positive_class", "transform", "independent_rows"  # the options that no array shows
-_NOT_FOR_MANY = "event", "event_value", "strata", "entry", "keep_class"
+NOT_FOR_MANY = "event", "event_value", "strata", "entry", "keep_class"
 
 
 def table_path(results: str | Path, name: str) -> Path:
     return Path(results, "responses", name, "table.npz")
 
 
-def plan_table(results: str, name: str, dataset: Config, wanted: list[str]) -> Config:
+def plan_table(results: str, name: str, dataset: DatasetEntry, wanted: list[str]) -> tuple[Plain, Plain]:
     """How the rule `response_table` is to read the data set, and the responses that it will find there."""
-    files = user_files(dataset["path"], dataset["read"], dataset.get("clusters"))
-    options = {"read": dataset["read"], "responses": wanted, "names": file_names(files)}
+    files = user_files(dataset.path, dataset.read, dataset.clusters)
+    options = {"read": dataset.read, "responses": wanted, "names": file_names(files)}
     own = job_fingerprint(usual_module("response_table"), options, user_fingerprints(files))
     if is_current(path := table_path(results, name), own):
         contents = contents_of(path)
     else:
-        arrays = table_of_responses(dataset["path"], ReadOptions(**dataset["read"]), dataset.get("clusters"), wanted)
+        arrays = table_of_responses(dataset.path, ReadOptions(**dataset.read), dataset.clusters, wanted)
         contents = json.loads(arrays["contents"])
-    return {
-        "reading": {"options": options, "files": files},
-        "contents": {key: contents[key] for key in ("keys", "shape")},
-    }
+    return {"options": options, "files": files}, {key: contents[key] for key in ("keys", "shape")}
 
 
 def table_of_responses(path: str, options: ReadOptions, clusters: str | None, wanted: list[str]) -> dict[str, Any]:
@@ -59,7 +56,7 @@ def table_of_responses(path: str, options: ReadOptions, clusters: str | None, wa
     from aclasso.pipeline.jobs.table import table_arrays
     from aclasso.tables.many import read_many
 
-    dataset, responses = read_many(path, replace(options, **dict.fromkeys(_NOT_FOR_MANY)), wanted)  # type: ignore[arg-type]
+    dataset, responses = read_many(path, replace(options, **dict.fromkeys(NOT_FOR_MANY)), wanted)  # type: ignore[arg-type]
     source, data = as_arrays(dataset, path, options, clusters)
     arrays = table_arrays(source, data)
     if exposure := next(iter(responses.values())).exposure:
@@ -82,23 +79,6 @@ def contents_of(table: Path) -> dict[str, Any]:
     return json.loads(read_arrays(table, names=["contents"])["contents"].item())
 
 
-def single_pages(name: str, dataset: Config, wanted: list[str], responses: list[str]) -> dict[str, Config]:
-    """An ordinary data set for each response under `pages`."""
-    options, pages = ReadOptions(**dataset["read"]), dataset.get("pages", [])
-    if unsuited := [key for key in _NOT_FOR_MANY if getattr(options, key)]:
-        raise InputError(f"{unsuited[0]} is for a single response. Give each of these a data set of its own.")
-    for page in set(pages) - set(responses):
-        raise InputError(f"pages names {page!r}, which is none of the responses.{suggest(page, responses)}")
-    labels = make_unique([re.sub(r"[^\w.+-]+", "_", page, flags=re.ASCII)[:40] for page in pages])
-    found = {}
-    for page, label in zip(pages, labels, strict=True):
-        others = [] if options.response_file else wanted
-        read = {"response": page, "exclude": [one for one in (*options.exclude, *others) if one != page]}
-        read["missing"] = "drop" if options.missing == "error" else options.missing  # only the response has gaps
-        found[f"{name}.{re.sub('[ ()]', '_', label)}"] = dataset | {"read": dataset["read"] | read}
-    return found
-
-
 def batches(folder: Path, keys: list[str], size: int) -> dict[str, list[str]]:
     """The keys of each batch, by its name. Finishing one changes no other, since every cluster job plans again."""
     waiting, found = dict.fromkeys(keys), {}
@@ -112,7 +92,7 @@ def batches(folder: Path, keys: list[str], size: int) -> dict[str, list[str]]:
     return found | {fingerprint(own): own for own in fresh}
 
 
-def fit_keys(contents: Config, settings: Config) -> dict[str, str]:
+def fit_keys(contents: Plain, settings: Plain) -> dict[str, str]:
     """Each response's key, with the method's settings and source."""
     method = fingerprint(settings, source_fingerprint("aclasso.pipeline.jobs.responses"))
     return {name: fingerprint(key, method) for name, key in contents["keys"].items()}

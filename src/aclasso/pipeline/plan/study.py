@@ -4,7 +4,7 @@ A setting is planned only when it is asked about. A submitted job plans the stud
 """
 
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
 
@@ -21,7 +21,12 @@ from aclasso.pipeline.plan.method_steps import Steps
 from aclasso.pipeline.plan.steps import Step
 from aclasso.pipeline.plan.user_files import file_names, user_files, watched_files
 from aclasso.study.config.grid import Grid, Setting, Variant
-from aclasso.study.config.presets import Config
+from aclasso.study.config.types import (
+    Config,
+    DatasetEntry,
+    Plain,
+    ResponsesEntry,
+)
 from aclasso.study.summarise.precision import replicates_needed
 from aclasso.study.summarise.score_columns import Columns, score_columns
 
@@ -41,19 +46,19 @@ class Plan:
     def __init__(self, config: Config, modules: Mapping[str, str] | None = None) -> None:
         self.config, self.grid = config, Grid(config)
         self.modules = dict(modules or {})  # by rule: what a user has put in place of its own module
-        self.results = Path(config["results"])
+        self.results = Path(config.results)
         self._steps = Steps(config, self.modules)
         self._scores: dict[Setting, dict[Variant, Step]] = {}
         self._totals: dict[Setting, int] = {}
         self.unsettled: set[Setting] = set()  # whose number of replicates is not known yet
-        lacking = None if Path(config["riboflavin"]).is_file() else "riboflavin"
+        lacking = None if Path(config.riboflavin).is_file() else "riboflavin"
         left_out = {one: None for one in self.grid.settings if one.options.get("matrix", "") == lacking}
         self.settings = [setting for setting in self.grid.settings if setting not in left_out]
         self.left_out = list(dict.fromkeys(setting.scenario for setting in left_out))
         self.comparisons: dict[str, list[Run]] = {}  # each data set's scores on its outer folds
         self.trials: dict[str, Run] = {}  # and those of its three models
         self.analyses: dict[str, dict[str, Step]] = {}  # each data set's stages on all rows
-        for name, dataset in config["datasets"].items():
+        for name, dataset in config.datasets.items():
             self._add_dataset(name, dataset)
 
     def use_module(self, rule: str, module: str) -> None:
@@ -66,7 +71,7 @@ class Plan:
         if not self.left_out:
             return None
         return (
-            f"Left out: {', '.join(self.left_out)}, because there is no file {self.config['riboflavin']}. "
+            f"Left out: {', '.join(self.left_out)}, because there is no file {self.config.riboflavin}. "
             "To add it, run `make run` with internet access, or save riboflavin.RData from the R package hdi "
             "there, or name a copy with `--config riboflavin=PATH`. Then run again: nothing else is redone."
         )
@@ -78,16 +83,18 @@ class Plan:
 
     def runs_of(self, setting: Setting, replicates: int | None = None) -> list[Run]:
         scores, replicates = self.scores_of(setting), replicates or self.replicates_of(setting)
+        if not scores:
+            return []
         design = design_of(setting, self.config).name
         folders = self.results / "response" / case_of(setting), self.results / "design" / design
         begun = ({path.stem for path in folder.glob("[0-9]*.npz")} for folder in folders)
-        size = self.config["batch_size"]
-        if size == "auto" and scores:
+        size = self.config.batch_size
+        if isinstance(size, str):
             steps = dict.fromkeys(step for score in scores.values() for step in score.lineage())
             size = automatic_batch_size(steps, replicates * len(self.settings))
         batches = replicate_batches(
             replicates,
-            size if scores else replicates,
+            size,
             next(filter(None, begun), set()),  # A new setting takes the batches of the design that it shares.
             lambda batch: all(step.path(self.results, batch).exists() for step in scores.values()),
         )
@@ -95,8 +102,8 @@ class Plan:
 
     def replicates_of(self, setting: Setting) -> int:
         """Under `precision`, the total that the first batch calls for. Until that batch is scored, its own size."""
-        first = self.config["replicates"]
-        if not self.config.get("precision"):
+        first = self.config.replicates
+        if not self.config.precision:
             return first
         if setting not in self._totals:
             try:
@@ -104,15 +111,13 @@ class Plan:
             except InputError:  # A file is missing or stale.
                 self.unsettled.add(setting)
                 scores = []
-            self._totals[setting] = replicates_needed(
-                scores, self.config["precision"], first, self.config["max_replicates"]
-            )
+            self._totals[setting] = replicates_needed(scores, self.config.precision, first, self.config.max_replicates)
         return self._totals[setting]
 
     def _first_scores(self, run: Run, count: int) -> Columns:
         files = [read_arrays(run.step.path(self.results, batch), run.step.fingerprint) for batch in run.batches]
         parts = [score_columns(arrays, self.config) for arrays in files]
-        return {name: np.concatenate([part[name] for part in parts])[:count] for name in self.config["precision"]}
+        return {name: np.concatenate([part[name] for part in parts])[:count] for name in self.config.precision}
 
     def settle(self) -> None:
         """Look at the first batches again, now that they are scored."""
@@ -129,10 +134,10 @@ class Plan:
                 "response", DataOrigin(case_of(setting), options, design.shape, {}), design=design
             )
             data, scoring = {"design": design, "response": response}, {"design": design.options, "response": options}
-            measures = list(self.config.get("measures", {}).values())
+            measures = [entry.as_plain() for entry in self.config.measures.values()]
             scoring |= {"measures": measures} if measures else {}  # type: ignore[dict-item]
             self._scores[setting] = {
-                variant: self._steps.score(variant, data, variant.entry["tuning"], scoring, watched_files(*measures))
+                variant: self._steps.score(variant, data, variant.entry.tuning, scoring, watched_files(*measures))
                 for variant in self.grid.variants
                 if setting.options["orthonormal_groups"] or variant.options.get("cluster_model") != "orthonormal"
             }
@@ -180,30 +185,32 @@ class Plan:
                         seen.add(key)
                         yield subject, step, batch
 
-    def _add_dataset(self, name: str, dataset: Config) -> None:
-        steps, folds = self._steps, fold_batches(dataset["outer_folds"], dataset.get("outer_repeats"))
-        files = user_files(dataset["path"], dataset["read"], dataset.get("clusters"))
-        options = {"read": dataset["read"], "names": file_names(files)}
-        data = {"table": steps.source("table", DataOrigin(f"_{name}", options, guess_shape(dataset["path"]), files))}
-        own = {method: Variant(method, {}, entry) for method, entry in dataset["methods"].items()}
-        main = replace(
-            own[dataset["method"]], entry=own[dataset["method"]].entry | {"given_clusters": "clusters" in dataset}
-        )
-        bayes, fitted = findings_method(dataset), (main.method, main.entry, data, "cv")
-        panel = steps.fit(*fitted, bayes.panel_stage(dataset.get("panel")))
+    def _add_dataset(self, name: str, dataset: DatasetEntry) -> None:
+        steps, folds = self._steps, fold_batches(dataset.outer_folds, dataset.outer_repeats)
+        files = user_files(dataset.path, dataset.read, dataset.clusters)
+        options: Plain = {"read": dataset.read, "names": file_names(files)}
+        data = {"table": steps.source("table", DataOrigin(f"_{name}", options, guess_shape(dataset.path), files))}
+        own = {method: Variant(method, {}, entry) for method, entry in dataset.methods.items()}
+        main, has_clusters = own[dataset.method], dataset.clusters is not None
+        bayes, fitted = findings_method(dataset.as_plain()), (main.method, main.entry, data, "cv", has_clusters)
+        panel = steps.fit(*fitted, bayes.panel_stage(dataset.panel))
         ends = [steps.fit(*fitted, bayes.associations_stage()), panel]
-        ends += [steps.fit("stability", own["stability"].entry, data, "cv")] if dataset["stability"] else []
+        ends += [steps.fit("stability", own["stability"].entry, data, "cv")] if dataset.stability else []
         self.analyses[name] = data | {step.stage: step for end in ends for step in end.lineage()}
         self.comparisons[name] = []
         if not folds:
             return
-        methods = {key: dataset[key] for key in ("method", "methods")}
-        options = {"seed": self.config["seed"], "folds": 0, "dataset": methods} | panel.options["options"]
+        options = {"seed": self.config.seed, "folds": 0, "dataset": methods_of(dataset)} | panel.options["options"]
         trial = steps.after(panel, "trial", main.method, options, {step.stage: step for step in panel.lineage()})
         self.trials[name] = Run(name, None, main, trial, folds)
-        first = {main.method: main} | (
-            {} if "sweep" in own["lasso"].entry or main.method == "lasso" else {"lasso": own["lasso"]}
-        )
+        first = {main.method: main}
+        if main.method != "lasso" and not own["lasso"].entry.sweep:
+            first["lasso"] = own["lasso"]
         for variant in [*first.values(), *(one for one in self.grid.variants if one.method not in first)]:
-            score = steps.score(variant, data, "cv", {"seed": self.config["seed"]}, {})
+            score = steps.score(variant, data, "cv", {"seed": self.config.seed}, {}, has_clusters and variant is main)
             self.comparisons[name].append(Run(name, None, variant, score, folds))
+
+
+def methods_of(dataset: DatasetEntry | ResponsesEntry) -> Plain:
+    """Return what `findings_method` needs of a data set's entry."""
+    return {"method": dataset.method, "methods": {name: one.definition for name, one in dataset.methods.items()}}

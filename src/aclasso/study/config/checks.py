@@ -8,7 +8,10 @@ from typing import Any
 import yaml
 
 from aclasso.errors import InputError, suggest
-from aclasso.study.config.presets import Config, presets
+from aclasso.study.config.presets import presets
+from aclasso.study.config.types import (
+    Plain,
+)
 from aclasso.study.config.values import as_mapping
 
 
@@ -18,17 +21,17 @@ class Schema:
     def __init__(self, path: Path) -> None:
         self._root = yaml.safe_load(path.read_text())
 
-    def _rules(self, kind: str | None) -> Config:
+    def _rules(self, kind: str | None) -> Plain:
         return self._root["$defs"][kind] if kind else self._root
 
     def keys(self, kind: str | None) -> list[str]:
         return list(self._rules(kind)["properties"])
 
-    def with_defaults(self, entry: Config, kind: str | None) -> Config:
+    def with_defaults(self, entry: Plain, kind: str | None) -> Plain:
         properties = self._rules(kind)["properties"]
         return {key: rules["default"] for key, rules in properties.items() if "default" in rules} | entry
 
-    def completed(self, entry: Config, kind: str, place: str) -> Config:
+    def completed(self, entry: Plain, kind: str, place: str) -> Plain:
         self.check(entry := self.with_defaults(entry, kind), kind, place)
         return entry
 
@@ -46,7 +49,7 @@ class Schema:
             raise InputError(f"Config key {key}: {reason}.")
 
 
-def require_known(entry: Config, known: list[str], place: str) -> None:
+def require_known(entry: Plain, known: list[str], place: str) -> None:
     for key in entry:
         if key not in known:
             hint = suggest(key, known) or f" The keys here are {', '.join(known)}."
@@ -61,7 +64,7 @@ def blaming(place: str) -> Iterator[None]:
         raise InputError(f"Config key {place}: {error}") from None
 
 
-def inherit(name: str, written: Config, section: str, seen: tuple[str, ...] = ()) -> Config:
+def inherit(name: str, written: Plain, section: str, seen: tuple[str, ...] = ()) -> Plain:
     """An entry's own options, over those of what it is `like` or else of the preset with its name."""
     known, place = presets()[section], f"{section}.{name}"
     own = as_mapping(written.get(name), place)
@@ -79,7 +82,7 @@ def inherit(name: str, written: Config, section: str, seen: tuple[str, ...] = ()
     return _changed({key: value for key, value in inherited.items() if key != "figure"}, own)
 
 
-def _changed(inherited: Config, own: Config) -> Config:
+def _changed(inherited: Plain, own: Plain) -> Plain:
     """`active` and `n_active` say the same thing in two ways, so an entry's own replaces the other."""
     replaced = ["active"] if "n_active" in own else ["n_active", "placement"] if "active" in own else []
     return {key: value for key, value in inherited.items() if key not in replaced} | own

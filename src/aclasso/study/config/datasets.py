@@ -1,16 +1,18 @@
 """The config's `datasets`."""
 
 from aclasso.errors import InputError
-from aclasso.methods import method_from
 from aclasso.study.config.checks import Schema, blaming, require_file, require_known
 from aclasso.study.config.grid import variants_of
 from aclasso.study.config.methods import resolve_method
-from aclasso.study.config.presets import Config
+from aclasso.study.config.types import (
+    MethodEntry,
+    Plain,
+)
 from aclasso.study.config.values import READ_KEYS, as_mapping
 from aclasso.tables.options import LAYOUT, ReadOptions
 
 
-def resolve_datasets(config: Config, methods: Config, schema: Schema) -> None:
+def resolve_datasets(config: Plain, methods: Plain, schema: Schema) -> None:
     """This changes the config in place. `methods` are as they were written."""
     for name, entry in list(config["datasets"].items()):
         place = f"datasets.{name}"
@@ -18,19 +20,17 @@ def resolve_datasets(config: Config, methods: Config, schema: Schema) -> None:
         require_known(entry, [*schema.keys("dataset"), *READ_KEYS], place)
         dataset = schema.completed({key: entry[key] for key in entry if key not in READ_KEYS}, "dataset", place)
         config["datasets"][name] = _dataset(dataset, entry, place, methods, config)
-        with blaming(place):
-            _set_apart_if_many(name, config)
 
 
-def _dataset(dataset: Config, entry: Config, place: str, methods: Config, config: Config) -> Config:
+def _dataset(dataset: Plain, entry: Plain, place: str, methods: Plain, config: Plain) -> Plain:
     read = {key: entry[key] for key in entry if key in READ_KEYS}
     with blaming(place):
         if (options := ReadOptions(**read)).response is None and "response_file" not in read:
             raise InputError("name the column to predict with 'response'.")
     for name, method in config["methods"].items() if dataset["outer_folds"] else ():
         with blaming(f"methods.{name}"):
-            for variant in variants_of(name, method):
-                method_from(variant.entry).tuning_under("cv")
+            for variant in variants_of(name, MethodEntry.from_plain(method)):
+                variant.entry.method.tuning_under("cv")
     for key in ("path", "clusters", *options.files):
         if key in entry:
             require_file(entry[key], f"{place}.{key}")
@@ -51,32 +51,7 @@ def _dataset(dataset: Config, entry: Config, place: str, methods: Config, config
     return dataset | {"read": read, "methods": extras | {dataset["method"]: main}}
 
 
-def _set_apart_if_many(name: str, config: Config) -> None:
-    """A data set with many responses moves to `responses`, and leaves one for each of its single pages."""
-    dataset = config["datasets"][name]
-    given = dataset["read"].get("response")
-    if given == []:
-        raise InputError("the list of responses is empty.")
-    if not isinstance(given, list) and "*" not in str(given):
-        return
-    from aclasso.pipeline.plan.responses import plan_table, single_pages
-
-    wanted = list(map(str, given)) if isinstance(given, list) else [given]
-    shared = dataset | {"read": dataset["read"] | {"response": None}}
-    table = plan_table(config["results"], name, shared, wanted)
-    if (names := list(table["contents"]["keys"])) == [given]:  # A column's own name may have a * in it.
-        return
-    pages = single_pages(name, shared, wanted, names)
-    if taken := pages.keys() & config["datasets"]:
-        raise InputError(f"a single page would be named {taken.pop()}, as another data set is.")
-    del config["datasets"][name]
-    config["datasets"] |= pages
-    links = {one["read"]["response"]: f"../{label}/report.html" for label, one in pages.items()}
-    methods = {key: dataset[key] for key in ("method", "methods")}
-    config.setdefault("responses", {})[name] = methods | {"pages": links} | table
-
-
-def _cohort(entry: Config | str, read: Config, place: str) -> Config:
+def _cohort(entry: Plain | str, read: Plain, place: str) -> Plain:
     """Its file is laid out like the data set's, unless it says otherwise."""
     entry = {"path": entry} if isinstance(entry, str) else entry
     require_known(entry, ["path", "model", "response", "event", "event_value", "response_file", *LAYOUT], place)

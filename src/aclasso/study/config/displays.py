@@ -1,31 +1,50 @@
 """The config's `plots` and `tables`. Whatever would make one of them empty is refused before any job."""
 
 from collections.abc import Iterable
+from typing import Any
 
 from aclasso.errors import InputError, suggest
 from aclasso.study.config.checks import Schema, blaming
 from aclasso.study.config.grid import Grid, level_text
-from aclasso.study.config.presets import Config
+from aclasso.study.config.types import (
+    Plain,
+    PlotEntry,
+    TableEntry,
+)
 from aclasso.study.config.values import as_mapping
 from aclasso.study.scoring.measures import CONDITIONS, measure_names
 from aclasso.study.summarise.displays import MOST_PANELS, Plot, Subset
 
 
-def resolve_displays(config: Config, schema: Schema) -> None:
-    """This changes the config in place."""
-    grid = Grid(config)
-    for name, entry in config["plots"].items():
+def resolve_plots(written: Plain, grid: Grid, schema: Schema) -> dict[str, PlotEntry]:
+    plots = {}
+    for name, entry in written.items():
         place = f"plots.{name}"
-        config["plots"][name] = plot = schema.completed(as_mapping(entry, place), "plot", place)
-        for key in ("measure", "facets"):
-            plot[key] = plot[key] if isinstance(plot[key], list) else [plot[key]]
+        plot = schema.completed(as_mapping(entry, place), "plot", place)
+        plot |= {key: _as_list(plot[key]) for key in ("measure", "facets")}
+        plots[name] = PlotEntry.from_plain(_with_lists_of_levels(plot))
         with blaming(place):
-            _check_plot(plot, grid)
-    for name, entry in config["tables"].items():
+            _check_plot(plots[name], grid)
+    return plots
+
+
+def resolve_tables(written: Plain, grid: Grid, schema: Schema) -> dict[str, TableEntry]:
+    tables = {}
+    for name, entry in written.items():
         place = f"tables.{name}"
-        config["tables"][name] = table = schema.completed({"measure": name} | as_mapping(entry, place), "table", place)
+        table = schema.completed({"measure": name} | as_mapping(entry, place), "table", place)
+        tables[name] = TableEntry.from_plain(_with_lists_of_levels(table))
         with blaming(place):
-            _check_table(table, grid)
+            _check_table(tables[name], grid)
+    return tables
+
+
+def _as_list(value: Any) -> list[Any]:
+    return value if isinstance(value, list) else [value]
+
+
+def _with_lists_of_levels(entry: Plain) -> Plain:
+    return entry | {"where": {factor: _as_list(wanted) for factor, wanted in entry["where"].items()}}
 
 
 def _require_among(name: str, known: Iterable[str], kind: str) -> None:
@@ -34,26 +53,25 @@ def _require_among(name: str, known: Iterable[str], kind: str) -> None:
         raise InputError(f"{name!r} is no {kind} of this study.{suggest(name, known)} There are: {listed}.")
 
 
-def _check_subset(entry: Config, grid: Grid) -> None:
-    if entry["baseline"] is not None:
-        _require_among(entry["baseline"], grid.variant_labelled, "method or variant")
-    for factor, wanted in entry["where"].items():
+def _check_subset(entry: PlotEntry | TableEntry, grid: Grid) -> None:
+    if entry.baseline is not None:
+        _require_among(entry.baseline, grid.variant_labelled, "method or variant")
+    for factor, levels in entry.where.items():
         _require_among(factor, ["scenario", "method", *grid.factors], "factor")
-        entry["where"][factor] = levels = wanted if isinstance(wanted, list) else [wanted]
         there = dict.fromkeys(level_text(grid.columns(cell).get(factor)) for cell in grid.cells)
         for level in levels:
             if level_text(level) not in there:
                 _require_among(level_text(level), (one for one in there if one != "none"), f"level of {factor}")
-    if not Subset(grid, entry["where"]).settings:
+    if not Subset(grid, entry.where).settings:
         raise InputError("no setting has all that `where` asks for.")
 
 
-def _check_plot(entry: Config, grid: Grid) -> None:
-    for name in entry["measure"]:
-        _require_among(name, [*measure_names(grid.config), *CONDITIONS], "measure")
+def _check_plot(entry: PlotEntry, grid: Grid) -> None:
+    for name in entry.measure:
+        _require_among(name, [*measure_names(grid.config.measures), *CONDITIONS], "measure")
     _check_subset(entry, grid)
     plot = Plot.from_config(entry, grid)
-    for factor in (factors := [*plot.axes, *entry["facets"]]):
+    for factor in (factors := [*plot.axes, *entry.facets]):
         _require_among(factor, ["scenario", "method", *grid.factors], "factor")
     if len(set(factors)) < len(factors):
         raise InputError("x, y and the facets must be different factors.")
@@ -65,10 +83,10 @@ def _check_plot(entry: Config, grid: Grid) -> None:
         )
 
 
-def _check_table(entry: Config, grid: Grid) -> None:
-    _require_among(entry["measure"], measure_names(grid.config), "measure")
+def _check_table(entry: TableEntry, grid: Grid) -> None:
+    _require_among(entry.measure, measure_names(grid.config.measures), "measure")
     _check_subset(entry, grid)
-    for method, figures in entry["published"].items():
+    for method, figures in entry.published.items():
         _require_among(method, grid.variant_labelled, "method or variant")
         for setting in figures:
-            _require_among(setting, [*grid.config["scenarios"], *grid.setting_labelled], "scenario or setting")
+            _require_among(setting, [*grid.config.scenarios, *grid.setting_labelled], "scenario or setting")

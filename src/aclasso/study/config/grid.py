@@ -1,7 +1,4 @@
-"""The cells of a factorial study: each scenario at every combination of its levels, and each method likewise.
-
-A resolved entry has the first level of every swept key in place, and all levels under `sweep`, by dotted path.
-"""
+"""The cells of a factorial study: each scenario at every combination of its levels, and each method likewise."""
 
 import itertools
 from collections.abc import Iterator, Mapping
@@ -9,19 +6,22 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
-from aclasso.methods import method_class, method_from
-from aclasso.study.config.presets import Config
+from aclasso.methods import method_class
+from aclasso.study.config.types import (
+    Config,
+    Levels,
+    MethodEntry,
+    Plain,
+    ScenarioEntry,
+)
 from aclasso.study.scoring.measures import OTHER_COLUMNS, measure_names
-
-Levels = dict[str, Any]  # one level of each swept key, by its path
-_KEYS_OF_SWEEPS = {"sweep", "snr", "n_active", "placement", "between"}
 
 
 def combinations(sweep: Mapping[str, list[Any]]) -> Iterator[Levels]:
     return (dict(zip(sweep, levels, strict=True)) for levels in itertools.product(*sweep.values()))
 
 
-def at_levels(entry: Config, levels: Levels, prefix: str = "") -> Config:
+def at_levels(entry: Plain, levels: Levels, prefix: str = "") -> Plain:
     def one(path: str, value: Any) -> Any:
         if path in levels:
             return levels[path]
@@ -49,16 +49,11 @@ def levels_text(levels: Levels) -> str:
     return ", ".join(f"{shown(name)} = {level_text(level)}" for name, level in zip(names, levels.values(), strict=True))
 
 
-def is_plain(scenario: Config) -> bool:
-    """Whether at most σ is swept, and no key is used that is meant for sweeps, as in the paper's study."""
-    return not (_KEYS_OF_SWEEPS - ({"n_active"} if "matrix" in scenario else set())) & scenario.keys()
-
-
 @dataclass(frozen=True, eq=False)
 class Setting:
     scenario: str
     levels: Levels
-    options: Config  # the scenario's at these levels, so `sigma` is one number
+    options: Plain  # the scenario's at these levels, so `sigma` is one number
     is_plain: bool
 
     @cached_property
@@ -70,7 +65,7 @@ class Setting:
 class Variant:
     method: str
     levels: Levels
-    entry: Config  # like that of a method in which nothing is swept
+    entry: MethodEntry  # like that of a method in which nothing is swept
 
     @cached_property
     def label(self) -> str:
@@ -79,31 +74,29 @@ class Variant:
     @cached_property
     def tuned_by(self) -> str | None:
         """`validation` or `cv`, or None for a method that holds no rows out."""
-        holds_out = any("folds" in stage.reads for stage in method_from(self.entry).last_stage().lineage())
-        return self.entry["tuning"] if holds_out else None
+        holds_out = any("folds" in stage.reads for stage in self.entry.method.last_stage().lineage())
+        return self.entry.tuning if holds_out else None
 
     def is_on_equal_terms(self, other: "Variant") -> bool:
         """False if only one of the two is tuned on further rows, which the other never sees."""
         return {self.tuned_by, other.tuned_by} != {"validation", "cv"}
 
     @cached_property
-    def options(self) -> Config:
-        names = method_class(self.entry["kind"]).option_names()
-        return {key: value for key, value in self.entry["settings"].items() if key in names} | {
-            "tuning": self.entry["tuning"]
-        }
+    def options(self) -> Plain:
+        names = method_class(self.entry.kind).option_names()
+        return {key: value for key, value in self.entry.options.items() if key in names} | {"tuning": self.entry.tuning}
 
 
-def settings_of(name: str, scenario: Config) -> Iterator[Setting]:
-    plain, sweep = is_plain(scenario), dict(scenario.get("sweep", {}))
-    if plain or len(scenario["sigma"]) > 1:
-        sweep["sigma"] = scenario["sigma"]
-    first = {key: value for key, value in scenario.items() if key != "sweep"} | {"sigma": scenario["sigma"][0]}
+def settings_of(name: str, scenario: ScenarioEntry) -> Iterator[Setting]:
+    plain, sweep = scenario.is_plain, dict(scenario.sweep)
+    if plain or len(scenario.sigmas) > 1:
+        sweep["sigma"] = scenario.sigmas
+    first = scenario.keys | {"sigma": scenario.sigmas[0]}
     return (Setting(name, levels, at_levels(first, levels), plain) for levels in combinations(sweep))
 
 
-def variants_of(name: str, entry: Config) -> list[Variant]:
-    return [Variant(name, one.get("levels", {}), one) for one in entry.get("variants", [entry])]
+def variants_of(name: str, entry: MethodEntry) -> list[Variant]:
+    return [Variant(name, one.levels, one) for one in entry.variants or [entry]]
 
 
 @dataclass(frozen=True)
@@ -137,11 +130,11 @@ class Grid:
 
     @cached_property
     def settings(self) -> list[Setting]:
-        return [one for name, scenario in self.config["scenarios"].items() for one in settings_of(name, scenario)]
+        return [one for name, scenario in self.config.scenarios.items() for one in settings_of(name, scenario)]
 
     @cached_property
     def variants(self) -> list[Variant]:
-        return [one for name, entry in self.config["methods"].items() for one in variants_of(name, entry)]
+        return [one for name, entry in self.config.methods.items() for one in variants_of(name, entry)]
 
     @property
     def cells(self) -> list[Setting | Variant]:
@@ -158,17 +151,14 @@ class Grid:
     @cached_property
     def factors(self) -> dict[str, Factor]:
         """Each is named after its key. Where that name is taken, `scenario_` or `method_` goes before it."""
-        sweeps = [
-            (section == "methods", entry.get("sweep", {}))
-            for section in ("scenarios", "methods")
-            for entry in self.config[section].values()
-        ]
-        sigmas = [sigma for scenario in self.config["scenarios"].values() for sigma in scenario["sigma"]]
+        sweeps = [(False, entry.sweep) for entry in self.config.scenarios.values()]
+        sweeps += [(True, entry.sweep) for entry in self.config.methods.values()]
+        sigmas = [sigma for scenario in self.config.scenarios.values() for sigma in scenario.sigmas]
         factors = {"sigma": Factor("sigma", False, {"sigma": sigmas})}
-        measures = measure_names(self.config)
+        measures = measure_names(self.config.measures)
         taken = {*OTHER_COLUMNS, *measures, *(f"{name}_sd" for name in measures)}
 
-        def is_free(name: str, path: str, is_of_methods: bool, sweep: Config) -> bool:
+        def is_free(name: str, path: str, is_of_methods: bool, sweep: Plain) -> bool:
             if name in taken or name not in factors:
                 return name not in taken
             return factors[name].is_of_methods == is_of_methods and not (factors[name].paths.keys() - {path}) & set(
@@ -198,14 +188,14 @@ class Grid:
     @cached_property
     def is_sweep(self) -> bool:
         """Two values of σ, as in the paper, do not make a curve."""
-        return len(self.factors) > 1 or any(len(one["sigma"]) > 2 for one in self.config["scenarios"].values())
+        return len(self.factors) > 1 or any(len(one.sigmas) > 2 for one in self.config.scenarios.values())
 
 
 def _is_number(value: Any) -> bool:
     return isinstance(value, int | float) and not isinstance(value, bool)
 
 
-def _flattened(entry: Config, prefix: str = "") -> Iterator[tuple[str, Any]]:
+def _flattened(entry: Plain, prefix: str = "") -> Iterator[tuple[str, Any]]:
     for key, value in entry.items():
         yield prefix + key, value
         if isinstance(value, dict):

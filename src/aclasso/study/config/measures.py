@@ -4,12 +4,14 @@ from aclasso.errors import InputError
 from aclasso.plugins.user_calls import check_arguments, require_all_used
 from aclasso.plugins.user_code import versions_behind
 from aclasso.study.config.checks import Schema, blaming, require_file, require_known
-from aclasso.study.config.presets import Config
+from aclasso.study.config.types import (
+    Plain,
+)
 from aclasso.study.scoring.measures import MEASURES, OTHER_COLUMNS, measure_names
 from aclasso.study.scoring.own_measures import OFFERED
 
 
-def resolve_measures(config: Config, schema: Schema) -> Config:
+def resolve_measures(config: Plain, schema: Schema) -> Plain:
     measures = {}
     for name, entry in config["measures"].items():
         place = f"measures.{name}"
@@ -26,8 +28,10 @@ def resolve_measures(config: Config, schema: Schema) -> Config:
     return measures
 
 
-def check_precision(config: Config) -> None:
-    known = [name for name in measure_names(config) if name != "cpu_seconds"]  # Timings differ between machines.
+def check_precision(config: Plain) -> None:
+    known = [
+        name for name in measure_names(config["measures"]) if name != "cpu_seconds"
+    ]  # Timings differ between machines.
     require_known(config["precision"], known, "precision")
     if config["precision"] and not 10 <= config["replicates"] <= config["max_replicates"]:
         raise InputError(

@@ -7,15 +7,18 @@ from aclasso.methods import KINDS, method_class
 from aclasso.methods.custom import OWN_KEYS, has_own_stage
 from aclasso.study.config.checks import blaming, inherit, require_file, require_known
 from aclasso.study.config.grid import at_levels, combinations, levels_text
-from aclasso.study.config.presets import Config, presets
+from aclasso.study.config.presets import presets
 from aclasso.study.config.sweeps import MOST_VARIANTS, require_few_enough, split_sweep
+from aclasso.study.config.types import (
+    Plain,
+)
 from aclasso.support.checks import require_count
 
 _LISTS = ("script", "version", "files")
 _RESOURCES = ("mem_mb", "runtime")  # They change no result, so they stand apart from the settings.
 
 
-def resolve_method(name: str, written: Config, config: Config) -> Config:
+def resolve_method(name: str, written: Plain, config: Plain) -> Plain:
     """A swept method has the entry of its first variant, and all of them under `variants`."""
     place = f"methods.{name}"
     first, sweep = split_sweep(inherit(name, written, "methods"), place, _LISTS)
@@ -34,7 +37,7 @@ def resolve_method(name: str, written: Config, config: Config) -> Config:
     return variants[0] | {"is_preset": False, "sweep": sweep, "variants": variants}
 
 
-def _variant(name: str, entry: Config, config: Config) -> Config:
+def _variant(name: str, entry: Plain, config: Plain) -> Plain:
     place, entry = f"methods.{name}", dict(entry)
     kind = entry.pop("kind", "rival" if {"estimator", "script"} & entry.keys() else "cluster")
     kind = "custom" if kind == "cluster" and has_own_stage(entry) else kind

@@ -1,19 +1,24 @@
-"""From what a user wrote to a complete, checked config: plain data that can be stored as JSON."""
+"""From what a user wrote to a complete, checked config."""
 
 from collections.abc import Mapping
 from copy import deepcopy
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 from aclasso.errors import InputError
 from aclasso.study.config.checks import Schema
 from aclasso.study.config.datasets import resolve_datasets
-from aclasso.study.config.displays import resolve_displays
+from aclasso.study.config.displays import resolve_plots, resolve_tables
+from aclasso.study.config.grid import Grid
 from aclasso.study.config.measures import check_precision, resolve_measures
 from aclasso.study.config.methods import resolve_method
-from aclasso.study.config.presets import Config
 from aclasso.study.config.scenarios import resolve_scenarios
 from aclasso.study.config.text import read_yaml
+from aclasso.study.config.types import (
+    Config,
+    Plain,
+)
 from aclasso.study.config.values import as_mapping, typed
 
 
@@ -47,17 +52,18 @@ def resolve(given: Mapping[str, Any], default_file: Path, schema_file: Path) -> 
     config["scenarios"] = resolve_scenarios(config, schema)
     resolve_datasets(config, written, schema)
     config["measures"] = resolve_measures(config, schema)
-    resolve_displays(config, schema)
     check_precision(config)
     config["scaling"] = schema.completed(config["scaling"], "scaling", "scaling")
-    if not config["scenarios"] and not config["datasets"] and "responses" not in config:
+    if not config["scenarios"] and not config["datasets"]:
         raise InputError("The config has neither scenarios nor datasets, so there is nothing to run.")
-    return config
+    grid = Grid(Config.from_plain(config | {"plots": {}, "tables": {}}))
+    plots, tables = resolve_plots(config["plots"], grid, schema), resolve_tables(config["tables"], grid, schema)
+    return replace(grid.config, plots=plots, tables=tables)
 
 
-def _as_recorded(given: Mapping[str, Any]) -> Config:
+def _as_recorded(given: Mapping[str, Any]) -> Plain:
     """The config of a `study.json`, under any keys that were given beside it."""
-    if not isinstance(given["config"], Mapping) or "written" not in given["config"]:
+    if not isinstance(given["config"], Mapping) or not given["config"].get("written"):
         raise InputError(
             "This study.json is from aclasso 0.3 or earlier, and cannot be run. Name the study's YAML file."
         )

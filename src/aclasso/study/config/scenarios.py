@@ -8,9 +8,13 @@ from aclasso.errors import InputError
 from aclasso.families import FAMILIES
 from aclasso.plugins.user_code import versions_behind
 from aclasso.study.config.checks import Schema, blaming, inherit, require_file, require_known
-from aclasso.study.config.grid import Setting, at_levels, is_plain, levels_text, settings_of
-from aclasso.study.config.presets import Config, presets
+from aclasso.study.config.grid import Setting, at_levels, levels_text, settings_of
+from aclasso.study.config.presets import presets
 from aclasso.study.config.sweeps import MOST_SETTINGS, require_few_enough, split_sweep
+from aclasso.study.config.types import (
+    Plain,
+    ScenarioEntry,
+)
 from aclasso.study.config.values import READ_KEYS, as_mapping
 from aclasso.study.simulate.faults import check_faults
 from aclasso.study.simulate.generated import check_generator
@@ -20,7 +24,7 @@ from aclasso.tables.options import ReadOptions
 _LISTS = ("blocks", "active", "coefficients", "faults", "files")
 
 
-def resolve_scenarios(config: Config, schema: Schema) -> Config:
+def resolve_scenarios(config: Plain, schema: Schema) -> Plain:
     scenarios, n_settings = {}, 0
     for name, entry in _on_each_matrix(config):
         place = f"scenarios.{name}"
@@ -29,7 +33,7 @@ def resolve_scenarios(config: Config, schema: Schema) -> Config:
         scenarios[name] = scenario = _with_sweep(entry, kind, place, schema)
         sweep = scenario.get("sweep", {}) | {"sigma": scenario["sigma"]}
         n_settings = require_few_enough(sweep, n_settings, MOST_SETTINGS, "settings", place)
-        for setting in settings_of(name, scenario):
+        for setting in settings_of(name, ScenarioEntry.from_plain(scenario)):
             _check_setting(setting, place, config)
         if "generator" in sweep:
             scenario["code_of"] = {path: versions_behind(path) for path in sweep["generator"]}
@@ -38,13 +42,13 @@ def resolve_scenarios(config: Config, schema: Schema) -> Config:
         preset = schema.with_defaults(presets()["scenarios"].get(name, {}), kind)
         scenario["is_preset"] = (
             name in presets()["scenarios"]
-            and is_plain(scenario)
+            and ScenarioEntry.from_plain(scenario).is_plain
             and all(scenario.get(key) == preset[key] for key in preset.keys() - {"sigma", "figure"})
         )
     return scenarios
 
 
-def _with_sweep(entry: Config, kind: str, place: str, schema: Schema) -> Config:
+def _with_sweep(entry: Plain, kind: str, place: str, schema: Schema) -> Plain:
     """The completed scenario, with each level checked by itself. `sigma` is always a list, and never in `sweep`."""
     require_known(entry, schema.keys(kind), place)
     if kind == "simulated":
@@ -68,7 +72,7 @@ def _as_list(value: Any) -> Any:
     return value if value is None or isinstance(value, list) else [value]
 
 
-def _on_each_matrix(config: Config) -> Iterator[tuple[str, Config]]:
+def _on_each_matrix(config: Plain) -> Iterator[tuple[str, Plain]]:
     """A scenario whose matrix is `each` becomes one for each of `matrices`, whose options go over its own."""
     for name in config["scenarios"]:
         entry = {"figure": name} | inherit(name, config["scenarios"], "scenarios")
@@ -82,7 +86,7 @@ def _on_each_matrix(config: Config) -> Iterator[tuple[str, Config]]:
             yield f"{name}.{label}", entry | {"matrix": label} | own
 
 
-def _check_setting(setting: Setting, place: str, config: Config) -> None:
+def _check_setting(setting: Setting, place: str, config: Plain) -> None:
     """The message about a swept scenario names the levels that do not go together."""
     try:
         _check_options(setting.options, place, config)
@@ -92,7 +96,7 @@ def _check_setting(setting: Setting, place: str, config: Config) -> None:
         raise InputError(f"{error} That is in the setting {levels_text(setting.levels)}.") from None
 
 
-def _check_options(options: Config, place: str, config: Config) -> None:
+def _check_options(options: Plain, place: str, config: Plain) -> None:
     if not FAMILIES[options["family"]].is_measurement and (
         options["sigma"] == 0 or options.get("permute_response") or options.get("noise") == "t3"
     ):
@@ -109,7 +113,7 @@ def _check_options(options: Config, place: str, config: Config) -> None:
             raise InputError(f"Config key {place}.{key}: {reason}.")
 
 
-def _check_real(options: Config, place: str) -> None:
+def _check_real(options: Plain, place: str) -> None:
     require_known(options["read"], READ_KEYS, f"{place}.read")
     with blaming(place):
         if not ReadOptions(**options["read"]).response and options["permute_response"]:
@@ -122,7 +126,7 @@ def _check_real(options: Config, place: str) -> None:
         require_file(options["matrix"], f"{place}.matrix")
 
 
-def _impossible(options: Config, folds: int) -> Iterator[tuple[str, str]]:
+def _impossible(options: Plain, folds: int) -> Iterator[tuple[str, str]]:
     """Each key of a simulated design that cannot be as it is, with the reason."""
     p, blocks, active = options["p"], options["blocks"], active_columns(options)
     if "n_active" in options:

@@ -6,14 +6,16 @@ from typing import Any
 
 from aclasso.errors import InputError
 from aclasso.study.config.grid import at_levels, level_text
-from aclasso.study.config.presets import Config
+from aclasso.study.config.types import (
+    Plain,
+    Sweep,
+)
 
-Sweep = dict[str, list[Any]]
 MOST_SETTINGS, MOST_VARIANTS = 100_000, 1000
 _NOT_SWEPT = ("like", "kind", "figure", "mem_mb", "runtime")
 
 
-def split_sweep(entry: Config, place: str, lists: Collection[str]) -> tuple[Config, Sweep]:
+def split_sweep(entry: Plain, place: str, lists: Collection[str]) -> tuple[Plain, Sweep]:
     """The entry at its first levels, and the levels of each swept key. `lists` are the keys whose value is a list."""
     sweep = {}
     for key, value in entry.items():

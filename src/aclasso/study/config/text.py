@@ -13,7 +13,9 @@ from typing import Any
 import yaml
 
 from aclasso.errors import InputError
-from aclasso.study.config.presets import Config
+from aclasso.study.config.types import (
+    Plain,
+)
 
 
 class Ambiguous(str):
@@ -58,7 +60,7 @@ def _refuse_repeated_keys(node: yaml.Node, seen: set[int]) -> None:
         _refuse_repeated_keys(item[1] if isinstance(item, tuple) else item, seen)
 
 
-def read_yaml(path: Path) -> Config:
+def read_yaml(path: Path) -> Plain:
     try:
         with suppress(ValueError):  # JSON may be indented by tabs, which YAML forbids.
             if isinstance(content := json.loads(path.read_bytes(), object_pairs_hook=_without_repeats), dict):
@@ -73,13 +75,13 @@ def read_yaml(path: Path) -> Config:
     return content
 
 
-def _without_repeats(pairs: list[tuple[str, Any]]) -> Config:
+def _without_repeats(pairs: list[tuple[str, Any]]) -> Plain:
     if len(dict(pairs)) < len(pairs):
         raise ValueError("The reader of YAML will name the lines.")
     return dict(pairs)
 
 
-def as_typed(given: Mapping[str, Any], files: Iterable[Path]) -> Config:
+def as_typed(given: Mapping[str, Any], files: Iterable[Path]) -> Plain:
     """The config that Snakemake parsed, with each part that came from one of these files read again."""
     for path in files:
         typed = read_yaml(path)

@@ -10,8 +10,10 @@ from pathlib import Path
 from typing import Any
 
 from aclasso.errors import InputError
-from aclasso.study.config.presets import Config
 from aclasso.study.config.text import Ambiguous
+from aclasso.study.config.types import (
+    Plain,
+)
 from aclasso.support.names import make_unique
 from aclasso.tables.options import ReadOptions
 
@@ -68,7 +70,7 @@ def _as_written(value: Any) -> Any:
     return value if value is None or isinstance(value, int | float) else str(value)
 
 
-def as_mapping(value: Any, place: str) -> Config:
+def as_mapping(value: Any, place: str) -> Plain:
     if value is None:
         return {}
     if place == "matrices" and isinstance(value, str | list):

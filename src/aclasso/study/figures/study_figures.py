@@ -23,7 +23,7 @@ def study_figures(
 ) -> Iterator[tuple[str, Figure]]:
     """Each figure with its name."""
     grid, ran = scores.grid, scores.settings
-    looks = looks_of({one.label: one.method for one in grid.variants}, list(grid.config["methods"]))
+    looks = looks_of({one.label: one.method for one in grid.variants}, list(grid.config.methods))
     plots, plain = plots_of(grid, ran), {one.label: one.options for one in ran if one.is_plain}
     for name in figure_names(grid, ran):
         with study_style():

@@ -27,7 +27,7 @@ Points = dict[str, pd.DataFrame]  # by measure
 
 def plot_figure(plot: Plot, scores: Scores) -> Figure:
     points = {name: points_of(plot, scores, name) for name in plot.measures}
-    looks = looks_of({plot.series(one): one.method for one in plot.variants}, list(plot.grid.config["methods"]))
+    looks = looks_of({plot.series(one): one.method for one in plot.variants}, list(plot.grid.config.methods))
     if len(plot.axes) == 2:
         return _heat_maps(plot, points)
     return _curves(plot, points, looks) if plot.axes else _nested_loops(plot, points, looks)

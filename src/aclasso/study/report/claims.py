@@ -29,7 +29,7 @@ class Claim(NamedTuple):
 
 def claims(scores: Scores, means: pd.DataFrame) -> TextTable:
     config = scores.grid.config
-    means = means[means["method"].isin([name for name in config["methods"] if is_preset(config, "methods", name)])]
+    means = means[means["method"].isin([name for name in config.methods if is_preset(config, "methods", name)])]
     found: list[Claim] = []
     if len(means):
         means = with_paper_measure(means, config)

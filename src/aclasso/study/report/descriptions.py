@@ -2,27 +2,31 @@
 
 from aclasso.families import FAMILIES
 from aclasso.families.reading import noun
-from aclasso.methods import method_from
 from aclasso.study.config.grid import level_text, levels_text, settings_of, shown
-from aclasso.study.config.presets import Config
+from aclasso.study.config.types import (
+    Config,
+    MethodEntry,
+    Plain,
+    ScenarioEntry,
+)
 from aclasso.study.simulate.responses import active_columns
 
 _IN_THE_PAPER = {"acgl": "ACGL", "acrl": "ACRL", "cglcor": "CGLcor", "crlcor": "CRLcor"}
 
 
-def describe_scenario(name: str, scenario: Config) -> str:
+def describe_scenario(name: str, scenario: ScenarioEntry) -> str:
     first = next(settings_of(name, scenario))
     if first.is_plain or not first.levels:
         return _describe_setting(first.options) + ("" if first.is_plain else f" σ = {first.options['sigma']:g}.")
-    sweep = scenario.get("sweep", {}) | {"sigma": scenario["sigma"]}
+    sweep = scenario.sweep | {"sigma": scenario.sigmas}
     return f"{_listed(sweep)} At {levels_text(first.levels)}: {_describe_setting(first.options)}"
 
 
-def _listed(sweep: Config) -> str:
+def _listed(sweep: Plain) -> str:
     return "; ".join(f"{shown(path)} = {', '.join(map(level_text, levels))}" for path, levels in sweep.items()) + "."
 
 
-def _describe_setting(scenario: Config) -> str:
+def _describe_setting(scenario: Plain) -> str:
     if "generator" in scenario:
         params = scenario["params"] or "no params"
         text = f"n = {scenario['n']:,}, from the function {scenario['generator']} with {params}."
@@ -32,7 +36,7 @@ def _describe_setting(scenario: Config) -> str:
     return text if family.is_measurement else f"{text} The response is {noun(family)}."
 
 
-def _describe_real(scenario: Config) -> str:
+def _describe_real(scenario: Plain) -> str:
     name, most = scenario["matrix"], scenario["top_variance"]
     if name == "riboflavin":
         name += " (DSM; Bühlmann, Kalisch and Meier, 2014)"
@@ -54,7 +58,7 @@ def _describe_real(scenario: Config) -> str:
     return f"The real matrix {name}: {columns}, centred and scaled. {response}"
 
 
-def _describe_simulated(scenario: Config) -> str:
+def _describe_simulated(scenario: Plain) -> str:
     blocks, correlation = scenario["blocks"], scenario["correlation"]
     if isinstance(blocks, int):
         sizes = f"blocks of {blocks}"
@@ -81,10 +85,10 @@ def _describe_simulated(scenario: Config) -> str:
     return f"{design} Active: {active}, with coefficients {values}{flipped}{scaled}."
 
 
-def describe_method(name: str, entry: Config, config: Config) -> str:
-    method = method_from(entry)
-    paper = f"The paper's {_IN_THE_PAPER[name]}. " if name in _IN_THE_PAPER and entry["is_preset"] else ""
-    has_own_tuning = entry["tuning"] != config["tuning"] and "folds" in method.last_stage().reads
-    tuning = f" Tuned by {entry['tuning'].replace('cv', 'cross-validation')}." if has_own_tuning else ""
-    swept = f"{_listed(entry['sweep'])} At {levels_text(entry['levels'])}: " if "sweep" in entry else ""
+def describe_method(name: str, entry: MethodEntry, config: Config) -> str:
+    method = entry.method
+    paper = f"The paper's {_IN_THE_PAPER[name]}. " if name in _IN_THE_PAPER and entry.is_preset else ""
+    has_own_tuning = entry.tuning != config.tuning and "folds" in method.last_stage().reads
+    tuning = f" Tuned by {entry.tuning.replace('cv', 'cross-validation')}." if has_own_tuning else ""
+    swept = f"{_listed(entry.sweep)} At {levels_text(entry.levels)}: " if entry.sweep else ""
     return swept + paper + method.describe() + tuning

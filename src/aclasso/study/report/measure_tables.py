@@ -2,7 +2,9 @@
 
 import pandas as pd
 
-from aclasso.study.config.presets import Config
+from aclasso.study.config.types import (
+    TableEntry,
+)
 from aclasso.study.report.paper_tables import TROUBLE_MARK, by_setting
 from aclasso.study.report.table import TextTable, with_error
 from aclasso.study.scoring.measures import measure
@@ -12,10 +14,10 @@ from aclasso.study.summarise.means import key_columns
 from aclasso.tables.write import csv_text
 
 
-def measure_table(scores: Scores, entry: Config) -> tuple[pd.DataFrame, TextTable]:
+def measure_table(scores: Scores, entry: TableEntry) -> tuple[pd.DataFrame, TextTable]:
     """`entry` is one of the config's `tables`. The numbers come as a long table, and the text as a wide one."""
-    grid, name, baseline, statistic = scores.grid, entry["measure"], entry["baseline"], entry["statistic"]
-    subset, runs = Subset(grid, entry["where"]), scores.runs
+    grid, name, baseline, statistic = scores.grid, entry.measure, entry.baseline, entry.statistic
+    subset, runs = Subset(grid, entry.where), scores.runs
     runs = runs[
         runs["setting"].isin([one.label for one in subset.settings])
         & runs["variant"].isin([one.label for one in subset.variants])
@@ -23,7 +25,7 @@ def measure_table(scores: Scores, entry: Config) -> tuple[pd.DataFrame, TextTabl
     estimate, rows = median_and_error if statistic == "median" else mean_and_error, []
     for setting, variant, scenario in runs[["setting", "variant", "scenario"]].itertuples(index=False):
         below = None if baseline is None else scores.of_variant(name, baseline, [setting])
-        figures = entry["published"].get(variant, {})
+        figures = entry.published.get(variant, {})
         rows.append(
             (*estimate(scores.of_variant(name, variant, [setting]), below), figures.get(setting, figures.get(scenario)))
         )
@@ -40,9 +42,9 @@ def measure_table(scores: Scores, entry: Config) -> tuple[pd.DataFrame, TextTabl
         lambda row: None if pd.isna(row.published) else row.published,
     )
     columns = [*key_columns(grid), "replicates", "failed", statistic, "standard_error"]
-    return numbers[[*columns, *(["published"] if entry["published"] else [])]], table
+    return numbers[[*columns, *(["published"] if entry.published else [])]], table
 
 
-def measure_table_files(name: str, scores: Scores, entry: Config) -> dict[str, str]:
+def measure_table_files(name: str, scores: Scores, entry: TableEntry) -> dict[str, str]:
     numbers, table = measure_table(scores, entry)
     return {f"{name}.csv": csv_text(numbers), f"{name}.md": table.markdown(), f"{name}.tex": table.latex()}

@@ -8,7 +8,9 @@ from typing import Any
 import pandas as pd
 
 from aclasso.report.pages.page import number, render
-from aclasso.study.config.presets import Config
+from aclasso.study.config.types import (
+    Config,
+)
 from aclasso.study.report.claims import claims
 from aclasso.study.report.descriptions import describe_method, describe_scenario
 from aclasso.study.report.differences import differences
@@ -52,12 +54,12 @@ def study_page(
     troubles = [] if results is None else [trouble(results.means), measure_trouble(results.means)]
     troubles += [shortfall(results.scores)] if results and not partial else []
     embedded, room = dict[str, bytes | None](), _EMBEDDED_BYTES
-    for name, png in sorted(figures.items(), key=lambda figure: figure[0] not in ("scaling", *config.get("plots", ()))):
+    for name, png in sorted(figures.items(), key=lambda figure: figure[0] not in ("scaling", *config.plots)):
         embedded[name], room = (png, room - len(png)) if len(png) <= room or partial else (None, room)
     return render(
         Path(__file__).with_name("page.html"),
         config=config,
-        methods={name: describe_method(name, entry, config) for name, entry in config["methods"].items()},
+        methods={name: describe_method(name, entry, config) for name, entry in config.methods.items()},
         figures={name: embedded[name] for name in figures},
         notices=[*notices, *filter(None, troubles)],
         comparisons=comparisons,
@@ -74,7 +76,7 @@ def _about_scenarios(results: Results, config: Config) -> dict[str, Any]:
     plain = scores.runs[
         means["setting"].isin([one.label for one in ran if one.is_plain and "matrix" not in one.options])
     ]
-    plots, asked = plots_of(grid, ran), config.get("plots", {})
+    plots, asked = plots_of(grid, ran), config.plots
     groups = []
     for figure, subset in groups_of(grid, ran).items() if grid.is_sweep else ():
         own = {one.label for one in subset.settings}
@@ -90,7 +92,7 @@ def _about_scenarios(results: Results, config: Config) -> dict[str, Any]:
         "findings": findings_table(means, config),
         "claims": claims(scores, means),
         "overview": overview(scores, plain),
-        "scenarios": {name: describe_scenario(name, config["scenarios"][name]) for name in means["scenario"].unique()},
+        "scenarios": {name: describe_scenario(name, config.scenarios[name]) for name in means["scenario"].unique()},
         "counts": means.groupby("scenario", sort=False)["replicates"].agg(["min", "max"]),
         "n_settings": len(ran),
         "conditions": None if results.conditions is None else conditions_table(results.conditions),
@@ -114,7 +116,7 @@ def conditions_table(conditions: pd.DataFrame) -> TextTable:
 def shortfall(scores: Scores) -> str | None:
     """Names the settings whose standard errors are still above the config's `precision`."""
     config, short = scores.grid.config, dict[str, str]()
-    for name, target in config.get("precision", {}).items():
+    for name, target in config.precision.items():
         errors = pd.Series([standard_error(name, values) for values in scores.values(name)], scores.runs["setting"])
         if errors.isna().all():
             return f"No method has the score {name}, so `precision` has added no replicates for it."
@@ -125,6 +127,6 @@ def shortfall(scores: Scores) -> str | None:
     more = f"; and {len(short) - _MOST_NAMED:,} more" if len(short) > _MOST_NAMED else ""
     return (
         f"The standard error is above `precision` in {count(len(short), 'setting')}: "
-        f"{'; '.join(list(short.values())[:_MOST_NAMED])}{more}. Where a setting has all {config['max_replicates']:,} "
+        f"{'; '.join(list(short.values())[:_MOST_NAMED])}{more}. Where a setting has all {config.max_replicates:,} "
         "replicates, raise max_replicates. Elsewhere the first batch varied too little: raise replicates."
     )

@@ -1,8 +1,7 @@
 """The measures of a fit: their order in the summaries, their names in words, and which way is better."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
-
-from aclasso.study.config.presets import Config
 
 
 @dataclass(frozen=True)
@@ -55,9 +54,9 @@ OTHER_COLUMNS = {
 }
 
 
-def measure_names(config: Config) -> list[str]:
-    """The user's own come last."""
-    return [*MEASURES, *config.get("measures", ())]
+def measure_names(own: Iterable[str]) -> list[str]:
+    """Return the names of the built-in measures, followed by the user's own."""
+    return [*MEASURES, *own]
 
 
 def measure(name: str) -> Measure:

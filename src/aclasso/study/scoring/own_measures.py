@@ -12,7 +12,6 @@ from aclasso.methods.fit import Fit
 from aclasso.plugins.rival_estimator import for_estimators
 from aclasso.plugins.user_calls import arguments_of, call, described
 from aclasso.samples.data import Data
-from aclasso.study.config.presets import Config
 from aclasso.study.scoring.measures import MEASURE_FAILED
 from aclasso.study.scoring.score import Replicate, Score
 
@@ -20,7 +19,7 @@ OFFERED = ("coef", "selected", "labels", "true_coef", "blocks", "X", "y")
 
 
 def with_own_measures(
-    score: Score, measures: Sequence[Config], fit: Fit, replicate: Replicate, training: Callable[[], Data]
+    score: Score, measures: Sequence[dict[str, Any]], fit: Fit, replicate: Replicate, training: Callable[[], Data]
 ) -> Score:
     """A measure that fails stays empty, and its message is kept. The fit was sound, so its other scores stand."""
     truth = replicate.truth

@@ -4,12 +4,16 @@ import itertools
 import math
 import re
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 from aclasso.families import FAMILIES
 from aclasso.study.config.grid import Factor, Grid, Setting, Variant, level_text
-from aclasso.study.config.presets import Config
+from aclasso.study.config.types import (
+    Plain,
+    PlotEntry,
+    TableEntry,
+)
 from aclasso.study.scoring.measures import MEASURES
 from aclasso.study.simulate.responses import has_truth
 
@@ -25,7 +29,7 @@ class Subset:
     """The settings and variants that `where` leaves."""
 
     grid: Grid
-    where: Config = field(default_factory=dict)
+    where: Plain = field(default_factory=dict)
 
     def _holds(self, cell: Setting | Variant) -> bool:
         columns = self.grid.columns(cell) if self.where else {}
@@ -57,9 +61,9 @@ class Plot:
     baseline: str | None = None
 
     @classmethod
-    def from_config(cls, entry: Config, grid: Grid) -> "Plot":
-        axes = [entry[key] for key in ("x", "y") if entry[key]]
-        return cls(Subset(grid, entry["where"]), entry["measure"], axes, entry["facets"], entry["baseline"])
+    def from_config(cls, entry: PlotEntry, grid: Grid) -> "Plot":
+        axes = [axis for axis in (entry.x, entry.y) if axis]
+        return cls(Subset(grid, entry.where), entry.measure, axes, entry.facets, entry.baseline)
 
     @property
     def grid(self) -> Grid:
@@ -125,7 +129,7 @@ class Plot:
             if self.is_of_methods(name) and name != "method"
             for path in self.grid.factors[name].paths
         }
-        return Variant(variant.method, {key: one for key, one in variant.levels.items() if key not in hidden}, {}).label
+        return replace(variant, levels={key: one for key, one in variant.levels.items() if key not in hidden}).label
 
     @property
     def n_panels(self) -> int:
@@ -154,7 +158,7 @@ def main_measures(settings: Sequence[Setting]) -> list[str]:
 
 def plots_of(grid: Grid, ran: Sequence[Setting]) -> dict[str, Plot]:
     """Those that the config asks for, and then those of a sweep that it need not ask for."""
-    plots = {name: Plot.from_config(entry, grid) for name, entry in grid.config.get("plots", {}).items()}
+    plots = {name: Plot.from_config(entry, grid) for name, entry in grid.config.plots.items()}
     for figure, subset in groups_of(grid, ran).items() if grid.is_sweep else ():
         for name, plot in _usual_plots(subset):
             if plot.settings and plot.variants and plot.n_panels <= MOST_PANELS:
@@ -164,7 +168,7 @@ def plots_of(grid: Grid, ran: Sequence[Setting]) -> dict[str, Plot]:
 
 def _usual_plots(subset: Subset) -> Iterator[tuple[str, Plot]]:
     grid, main = subset.grid, main_measures(subset.settings)
-    measures = [*main, *list(grid.config.get("measures", ()))[:_MOST_OWN]]
+    measures = [*main, *list(grid.config.measures)[:_MOST_OWN]]
     whole = Plot(subset, measures, ())
     of_methods = [name for name in grid.factors if whole.is_of_methods(name) and len(whole.levels(name)) > 1]
     factors = [*(name for name in whole.varying if name != "scenario"), *of_methods]
@@ -182,15 +186,14 @@ def figure_names(grid: Grid, ran: Sequence[Setting]) -> list[str]:
     plain = [setting.options for setting in ran if setting.is_plain]
     curves = dict.fromkeys(f"tpr_{one['figure']}" for one in plain if has_truth(one) and not one.get("planted"))
     names = [*curves, *(["false_clusters"] if plain else [])]
-    has_stages = any(one.entry["kind"] in ("cluster", "custom") for one in grid.variants)
+    has_stages = any(one.entry.kind in ("cluster", "custom") for one in grid.variants)
     names += ["stages"] if has_stages and any(has_truth(setting.options) for setting in ran) else []
     names += ["calibration"] if any(setting.options.get("planted") for setting in ran) else []
     return list(dict.fromkeys([*names, *plots_of(grid, ran)]))
 
 
-def tables_of(grid: Grid, ran: Sequence[Setting]) -> dict[str, Config]:
+def tables_of(grid: Grid, ran: Sequence[Setting]) -> dict[str, TableEntry]:
     """Those that the config asks for, and one for each measure of the user's or in a figure of a sweep."""
     plotted = [name for plot in plots_of(grid, ran).values() for name in plot.measures if name in MEASURES]
-    usual: Config = {"statistic": "mean", "where": {}, "baseline": None, "published": {}}
-    tables = {name: {"measure": name} | usual for name in (*plotted, *grid.config.get("measures", ()))}
-    return tables | grid.config.get("tables", {}) if ran else {}
+    tables = {name: TableEntry(name) for name in (*plotted, *grid.config.measures)}
+    return tables | grid.config.tables if ran else {}

@@ -11,7 +11,10 @@ import pandas as pd
 
 from aclasso.errors import InputError
 from aclasso.study.config.grid import Grid
-from aclasso.study.config.presets import Config, is_preset
+from aclasso.study.config.presets import is_preset
+from aclasso.study.config.types import (
+    Config,
+)
 from aclasso.study.scoring.measures import FIRST, MEASURE_FAILED, OF_SETS, measure_names
 from aclasso.study.scoring.recovery import STAGES
 from aclasso.study.scoring.score import CURVE_SIZE
@@ -148,7 +151,7 @@ def _means(scores: pd.DataFrame, keys: pd.DataFrame, config: Config) -> pd.DataF
     derived = {"any_set": np.sign(scores["n_sets"]), "false_sets": scores["false_share"] * scores["n_sets"]}
     groups = scores.assign(**flags, **derived).groupby(LABELS, sort=False)
     first, of_sets = list(FIRST), list(OF_SETS)
-    later = [name for name in measure_names(config) if name not in FIRST | OF_SETS]
+    later = [name for name in measure_names(config.measures) if name not in FIRST | OF_SETS]
     parts = [
         keys.drop(columns=LABELS),
         *(groups.size().rename("replicates"), groups[list(flags)].sum()),

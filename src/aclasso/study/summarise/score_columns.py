@@ -4,7 +4,9 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from aclasso.study.config.presets import Config
+from aclasso.study.config.types import (
+    Config,
+)
 from aclasso.study.scoring.measures import FIRST, measure_names
 from aclasso.support.arrays import Array
 
@@ -15,9 +17,9 @@ def score_columns(arrays: Mapping[str, Array], config: Config) -> Columns:
     failed = arrays["failure"] != ""
     stored = {
         **arrays,
-        **dict(zip(config.get("measures", ()), arrays.get("own_measures", np.empty(0)).T, strict=False)),
+        **dict(zip(config.measures, arrays.get("own_measures", np.empty(0)).T, strict=False)),
     }
-    measures = {name: np.where(failed, np.nan, stored.get(name, np.nan)) for name in measure_names(config)}
+    measures = {name: np.where(failed, np.nan, stored.get(name, np.nan)) for name in measure_names(config.measures)}
     measures["test_error"] = np.fmax(measures["test_error"], measures["mse"])  # Files of format 1 have only the mse.
     return {
         "replicate": arrays["replicate"],
