@@ -16,7 +16,7 @@ def typed(tmp_path, monkeypatch):
 
     def call(text, **command_line):
         (path := tmp_path / "mine.yaml").write_text(text)
-        return resolved(**as_typed(yaml.safe_load(text) | command_line, [path]))
+        return resolved(**as_typed(yaml.safe_load(text) | command_line, [path])).as_plain()
 
     return call
 
@@ -52,7 +52,6 @@ def test_a_word_is_text_where_a_name_is_expected_and_a_truth_value_elsewhere(typ
         seed=4,
     )
     read = {"response": "NO", "positive_class": "yes", "covariate": ["off", "007"], "header": "no"}
-    config = config.as_plain()
     assert config["datasets"]["NO"]["read"] == read
     assert (config["replicates"], config["fixed_design"], config["seed"]) == (10, True, 4)
     assert config["scenarios"]["1.10"]["flip_signs"] is True

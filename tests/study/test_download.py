@@ -5,6 +5,7 @@ import threading
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 
 import pytest
+from running import resolved
 
 from aclasso.errors import InputError
 from aclasso.pipeline.riboflavin import SHA256, download, fetch_if_wanted
@@ -45,8 +46,8 @@ def test_a_bad_download_leaves_nothing(server, tmp_path, path, message):
 
 
 def test_the_file_is_fetched_only_when_it_is_needed_and_absent(server, tmp_path):
-    config = {"riboflavin": str(tmp_path / "new/file"), "scenarios": {"r": {"matrix": "riboflavin"}}}
-    assert fetch_if_wanted(config | {"scenarios": {"E3": {}}}, server + "/whole", DIGEST) is None
+    config = resolved(riboflavin=str(tmp_path / "new/file"), scenarios=["riboflavin"])
+    assert fetch_if_wanted(resolved(riboflavin=config.riboflavin, scenarios=["E3"]), server + "/whole", DIGEST) is None
     assert "goes on without" in fetch_if_wanted(config, server + "/absent", DIGEST)
     assert "Downloaded" in fetch_if_wanted(config, server + "/whole", DIGEST)
     assert (tmp_path / "new/file").read_bytes() == CONTENT

@@ -29,18 +29,18 @@ def test_a_job_depends_on_what_it_imports_and_on_the_files_that_those_name(job, 
     [
         "import aclasso.clustering.linkage",
         "import numpy, aclasso.clustering.linkage as trees",
-        "from aclasso.stages import (\n    expand,\n    linkage,\n)",
+        "from aclasso.clustering import (\n    components,\n    linkage,\n)",
         "from . import linkage",
         "from .linkage import merges",
-        "from ..stages.linkage import *",
-        "def later():\n    if True: from aclasso.stages import linkage",
+        "from ..clustering.linkage import *",
+        "def later():\n    if True: from aclasso.clustering import linkage",
         "__import__('importlib').import_module('aclasso.clustering.linkage')",
         "from aclasso import AdaptiveClusterLasso",
         "import aclasso\naclasso.AdaptiveClusterLasso",
     ],
 )
 def test_every_way_to_write_an_import_is_found(tmp_path, monkeypatch, line):
-    (new := tmp_path / "aclasso/stages/new.py").parent.mkdir(parents=True)
+    (new := tmp_path / "aclasso/clustering/new.py").parent.mkdir(parents=True)
     new.write_text(line)
     with monkeypatch.context() as patch:
         patch.setattr(fingerprints, "_SOURCE", tmp_path)
