@@ -1,8 +1,9 @@
-# The workflow is in workflow/Snakefile, where the workflow catalog and other workflows' modules look for it.
+# The same as workflow/Snakefile, where the workflow catalog and modules look. Including that would lose its target.
 
 
-include: "workflow/Snakefile"
+include: "workflow/rules/study.smk"
 
 
-if not SESSION.is_module:
-    SESSION.adapter.make_default_target("all")
+rule all:
+    input:
+        RESULTS / "report.html",

@@ -1,5 +1,7 @@
 """A study whose score files are written by hand, so that every figure in its summaries is known."""
 
+from pathlib import Path
+
 import numpy as np
 from running import Here
 
@@ -22,13 +24,12 @@ class MadeUp(Here):
                 arrays = {name: np.broadcast_to(value, replicates.shape) for name, value in own.items()}
                 arrays |= {"replicate": replicates, "converged": np.ones(len(replicates), bool)}
                 arrays["curve"] = np.outer(arrays["tpr"], np.linspace(0, 1, 61))
-                write_arrays(run.step.path(self.results, batch), run.step.fingerprint, arrays)
+                write_arrays(self.path(run.step, batch), run.step.digest, arrays)
         self.run()
 
     def to_do(self):
-        return [
-            (step, batch) for step, batch in super().to_do() if self.draws_data and step.stage in ("design", "response")
-        ]
+        data = [job for job in self.plan.jobs if job.rule in ("design", "response") and self.draws_data]
+        return [job for job in data if not Path(job.outputs[0]).exists()]
 
     draws_data = False
 

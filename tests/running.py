@@ -2,22 +2,22 @@
 
 import html
 import importlib
-import json
+import os
 import re
 import subprocess
 import sys
 from collections import Counter
+from dataclasses import replace
 from pathlib import Path
 
 import pandas as pd
+import pytest
 import yaml
 
-from aclasso.pipeline.cache.fingerprints import usual_module
-from aclasso.pipeline.cache.record import write_record
-from aclasso.pipeline.cache.store import is_current
-from aclasso.pipeline.execute.runner import run_job
-from aclasso.pipeline.jobs import build_report
-from aclasso.pipeline.jobs.job import Job
+from aclasso.pipeline.cache.folder import adopt_config
+from aclasso.pipeline.cache.links import renew_links
+from aclasso.pipeline.cache.survey import Survey
+from aclasso.pipeline.execute.runner import run_with_log
 from aclasso.pipeline.plan.configure import configure
 from aclasso.pipeline.plan.products import Products
 from aclasso.pipeline.plan.study import Plan
@@ -30,6 +30,9 @@ from aclasso.study.summarise.means import read_table
 ROOT, BIN = Path(__file__).parent.parent, Path(sys.executable).parent
 TINY = {"n": 40, "p": 60, "blocks": 5, "active": ["1-10"], "sigma": [2]}
 SMALL_STUDY = {"replicates": 4, "batch_size": 2, "scenarios": {"tiny": TINY}, "methods": ["acgl", "lasso"]}
+
+
+ALL_TRIGGERS = ["mtime", "params", "input", "code", "software-env"]
 
 
 def resolved(**given):
@@ -87,37 +90,45 @@ class Here:
     def configure(self, **config):
         forget_own_code()
         self.config = resolved(**{"replicates": 4, "scenarios": {"tiny": TINY}, "methods": ["lasso"]} | config)
+        return self.plan_again()
+
+    def plan_again(self):
         self.plan = Plan(self.config)
         self.results, self.products = self.plan.results, Products(self.plan)
         return self
 
+    def survey(self):
+        return Survey([*self.plan.jobs, *self.products])
+
     def to_do(self):
-        """The stage jobs that are not current."""
-        jobs = {step.path(self.results, batch): (step, batch) for _, step, batch in self.plan.wanted()}
-        return [(step, batch) for path, (step, batch) in jobs.items() if not is_current(path, step.fingerprint)]
+        """The jobs of stages that a run would do."""
+        left = self.survey().to_do
+        return [job for job in self.plan.jobs if job in left]
 
     def planned(self):
-        return dict(Counter(step.stage for step, _ in self.to_do()))
+        return dict(Counter(job.rule for job in self.to_do()))
+
+    def path(self, step, batch):
+        return Path(self.plan.file_of(step, batch))
 
     def run(self, *rules):
-        """Do the fits, the summary, and then the jobs of these rules."""
-        write_record(self.config, {})
-        for step, batch in self.to_do():
-            inputs = {role: [str(one.path(self.results, batch))] for role, one in step.inputs.items()}
-            log = self.results / "logs" / step.stage / step.name / f"{batch}.log"
-            self._job(step.stage, step, inputs, [str(step.path(self.results, batch))], log, batch=batch)
-        for rule in ("summary", *rules) if self.plan.settings else ():
-            product = self.products.get(rule)
-            inputs = {role: [file.path for file in files] for role, files in product.inputs.items()}
-            self._job(rule, product, inputs, product.outputs, self.results / f"logs/{rule}.log", stamp=product.stamp)
+        """Do the fits, any counts of `precision`, the summary, and then the jobs of these rules."""
+        adopt_config(self.products)
+        for job in self.to_do():
+            self.run_job(job)
+        renew_links(self.results, self.plan.steps.by_plain_name.values())
+        for rule in dict.fromkeys([*["counts"] * bool(self.config.precision), "summary", *rules]):
+            if self.plan.settings:
+                self.run_job(self.products.get(rule))
         return self
 
-    def _job(self, rule, job, inputs, outputs, log, batch=None, stamp=None):
+    def run_job(self, job, fails=False):
+        log = self.plan.log_of(job) if job.step else self.results / f"logs/{job.rule}.log"
         log.parent.mkdir(parents=True, exist_ok=True)
-        paths = {"inputs": inputs | job.files, "outputs": outputs, "stamp": stamp, "batch": batch}
-        words = [rule, usual_module(rule), "--fingerprint", job.fingerprint, "--log", str(log)]
-        failure = run_job(words, f"{job.settings!r}\n{json.dumps(paths)}")
-        assert failure is None, log.read_text()
+        log.unlink(missing_ok=True)
+        failure = run_with_log(job, log)
+        assert bool(failure) == fails, log.read_text()
+        return failure
 
     def table(self, name):
         return read_table(self.results / f"summary/{name}.csv")
@@ -130,9 +141,7 @@ class Here:
         rules = [rule for rule in ("conditions", "tables") if any(one.rule == rule for one in self.products)]
         self.run(*rules)
         report = self.products.get("build_report")
-        inputs = {role: [Path(file.path) for file in files] for role, files in report.inputs.items() if files}
-        inputs.pop("figures", None)
-        build_report.run(Job("build_report", report.settings, inputs, [self.results / "report.html"], "", "", 1))
+        self.run_job(replace(report, inputs=report.inputs | {"figures": []}))
         return text_of((self.results / "report.html").read_text())
 
     def by_replicate(self):
@@ -140,10 +149,33 @@ class Here:
         return Scores(self.plan.grid, self.table("means"), self.results / "summary/scores.parquet", conditions)
 
 
+def mock_slurm(study, before=""):
+    """Let profiles/generic submit to a Slurm that runs each job at once. `before` is shell code for its sbatch.
+
+    Returns the flags for Snakemake. Each submission adds a line to the file `submitted`.
+    """
+    (folder := study.folder / "mocks").mkdir(exist_ok=True)
+    sbatch = f'echo "$*" >>submitted\nscript=$(cat)\n{before}\nsh -c "$script" >/dev/null 2>&1 &\nwc -l <submitted'
+    for name, text in {"sbatch": sbatch, "squeue": "echo RUNNING", "scancel": ""}.items():
+        (folder / name).write_text(f"#!/bin/sh\n{text}\n")
+        (folder / name).chmod(0o755)
+    profile = study.folder / "profiles/generic/config.yaml"
+    profile.write_text(profile.read_text().replace("scheduler: auto", "scheduler: slurm"))
+    study.env = os.environ | {"PATH": f"{folder}:{os.environ['PATH']}"}
+    return "--profile", "profiles/generic", "--seconds-between-status-checks", 1
+
+
 def text_of(page):
     """With a bar between the cells of a table."""
     page = re.sub(r"<style>.*?</style>", "", page, flags=re.DOTALL)
     return html.unescape(re.sub(r"<[^>]*>", "", re.sub(r"</t[dh]><t[dh][^>]*>", " | ", page)))
+
+
+@pytest.fixture(autouse=True)
+def in_an_empty_folder(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    yield
+    forget_own_code()
 
 
 def forget_own_code():

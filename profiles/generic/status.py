@@ -7,6 +7,7 @@ function below returns None for a job that the scheduler does not know.
 """
 
 import re
+import signal
 import subprocess
 import sys
 import time
@@ -135,6 +136,7 @@ def status(scheduler: str, number: str, name: str) -> str:
 
 
 if __name__ == "__main__":
+    signal.signal(signal.SIGINT, signal.SIG_DFL)  # Ctrl-C is to end it without a traceback.
     if len(sys.argv) != 2:
         sys.exit("usage: status.py SCHEDULER:NUMBER:NAME")
     parts = sys.argv[1].split(":")

@@ -12,9 +12,11 @@ import os
 import re
 import shlex
 import shutil
+import signal
 import subprocess
 import sys
 import uuid
+from functools import partial
 from pathlib import Path
 
 sys.path.append(os.environ.get("ACLASSO_HOME", "src"))  # In a clone that is not installed, the package is there.
@@ -89,6 +91,7 @@ def submit_command(scheduler: str, name: str, cpus: int, mb: int, minutes: int, 
 
 
 def main() -> None:
+    signal.signal(signal.SIGINT, signal.SIG_DFL)  # Ctrl-C is to end it without a traceback.
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--scheduler", choices=["auto", *JOB_ID], default="auto")
     parser.add_argument("--extra", default="", help="more options for qsub, bsub or sbatch")
@@ -130,7 +133,7 @@ echo $code >{stem}.exit
 """
     LOGS.mkdir(parents=True, exist_ok=True)
     try:
-        answer = submit_patiently(command, script)
+        answer = submit_patiently(command, script, partial(print, file=sys.stderr))
     except OSError as error:
         sys.exit(f"submit.py: cannot run {command[0]}: {error}")
     number = re.search(JOB_ID[scheduler], answer.stdout, re.MULTILINE)

@@ -324,5 +324,27 @@ def test_the_path_of_libraries_reaches_the_job(site):
 )
 def test_a_submission_waits_for_room_in_the_queue(site, scheduler, program, refusal):
     site.mock(program, "42\n", before=f"[ -e refused ] || {{ : >refused; echo '{refusal}' >&2; exit 1; }}")
+    site.mock("squeue" if scheduler == "slurm" else "qstat", "Job id  Name\n  7.server other\n")
     result = site.submit(f"--scheduler={scheduler}")
-    assert result.stdout.startswith(f"{scheduler}:42:") and "waits for room" in result.stderr
+    assert (
+        result.stdout.startswith(f"{scheduler}:42:")
+        and f"waits for room. The scheduler said: {refusal}" in result.stderr
+    )
+
+
+@pytest.mark.parametrize(
+    ("queue", "variables"), [("", {}), ("7\n", {"SLURM_JOB_ID": "7"})], ids=["empty", "only the head"]
+)
+def test_a_refusal_is_final_if_the_user_has_no_job_to_wait_for(site, queue, variables):
+    site.mock("sbatch", err="sbatch: error: AssocMaxSubmitJobLimit\n", code=1, before="echo >>tries")
+    site.mock("squeue", queue)
+    result = site.run(sys.executable, PROFILE / "submit.py", "--scheduler=slurm", site.jobscript(), **variables)
+    assert result.returncode == 1 and (site.work / "tries").read_text() == "\n\n" and "waits" not in result.stderr
+    assert "AssocMaxSubmitJobLimit\nYou have no job in the queue" in result.stderr
+
+
+def test_a_queue_that_empties_just_after_a_refusal_is_tried_again(site):
+    site.mock("sbatch", "42\n", before="[ -e refused ] || { : >refused; echo AssocMaxSubmitJobLimit >&2; exit 1; }")
+    site.mock("squeue")
+    assert site.submit("--scheduler=slurm", "--extra=-M other").stdout.startswith("slurm:42:")
+    assert site.arguments("squeue").endswith("-M other")

@@ -140,4 +140,33 @@ def test_precision_under_a_limit_of_one_queued_job_needs_no_retry(tmp_path, prof
     command = [BIN / "snakemake", "summary", "--profile", f"profiles/{profile}", "--seconds-between-status-checks", 1]
     printed = run(*command, "--retries", 0, *flags, cwd=tmp_path, env=os.environ | {"SBATCH_ACCOUNT": account}).stdout
     assert len(study.scores()) == 20 + 10 and len(accounting(tmp_path)) == 3
-    assert profile == "slurm" or "waits for room" in printed
+    assert "waits for room. The scheduler said: sbatch: error: AssocMaxSubmitJobLimit" in printed
+
+
+@pytest.mark.usefixtures("local_scores")
+@pytest.mark.parametrize(
+    ("profile", "account", "partition", "message"),
+    [
+        ("slurm", "wrong", "test", "Slurm does not list the account 'wrong' for you. Yours are: "),
+        ("slurm", "aclasso", "wrong", "Slurm refused a submission: sbatch: error: invalid partition specified: wrong"),
+        ("slurm", "closed", "test", "AssocMaxSubmitJobLimit"),
+        ("generic", "closed", "test", "AssocMaxSubmitJobLimit"),
+        ("generic", "aclasso", "wrong", "invalid partition specified: wrong"),
+    ],
+)
+def test_a_submission_that_can_never_succeed_ends_with_the_reason(tmp_path, profile, account, partition, message):
+    run("sacctmgr", "-i", "add", "account", "closed", check=False)
+    run("sacctmgr", "-i", "add", "user", getpass.getuser(), "account=closed", "MaxSubmitJobs=0", check=False)
+    Study(tmp_path, CONFIG)
+    # The refusal is final only for a user without jobs, and other tests have some.
+    (squeue := tmp_path / "squeue").write_text("#!/bin/sh\n")
+    squeue.chmod(0o755)
+    env = os.environ | {
+        "PATH": f"{tmp_path}:{os.environ['PATH']}",
+        "SBATCH_ACCOUNT": account,
+        "SBATCH_PARTITION": partition,
+    }
+    flags = [word.replace("=aclasso", f"={account}").replace("=test", f"={partition}") for word in PROFILES[profile]]
+    command = [BIN / "snakemake", "data", "--profile", f"profiles/{profile}", "--seconds-between-status-checks", 1]
+    done = run(*command, *flags, cwd=tmp_path, env=env, check=False)
+    assert done.returncode and message in done.stdout and "Traceback" not in done.stdout, done.stdout

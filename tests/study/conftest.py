@@ -1,9 +1,1 @@
-import pytest
-from running import forget_own_code
-
-
-@pytest.fixture(autouse=True)
-def in_an_empty_folder(tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
-    yield
-    forget_own_code()
+from running import in_an_empty_folder  # noqa: F401

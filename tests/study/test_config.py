@@ -1,12 +1,9 @@
 from pathlib import Path
 
 import pytest
-from hypothesis import given
-from hypothesis import strategies as st
 from running import resolved
 
 from aclasso.errors import InputError
-from aclasso.pipeline.plan.batches import members, replicate_batches
 from aclasso.pipeline.plan.study import Plan
 from aclasso.pipeline.schedulers.resources import memory_mb, runtime_minutes
 from aclasso.study.simulate.designs import draw_design
@@ -68,40 +65,27 @@ def test_only_what_is_unchanged_is_compared_with_the_paper():
 def test_the_papers_study_shares_its_stages(tmp_path):
     plan = Plan(resolved(results=str(tmp_path), riboflavin=__file__))
     counts = {
-        stage: len({step for _, step, _ in plan.wanted() if step.stage == stage})
+        stage: len({job.step for job in plan.jobs if job.rule == stage})
         for stage in ("design", "screen", "expand", "cluster", "score")
     }
     assert counts == {"design": 4, "screen": 40, "expand": 40, "cluster": 48, "score": 20 * 10 - 2}
-    assert len({(step.case, batch) for _, step, batch in plan.wanted()}) == 24  # submissions on a cluster
 
 
-def test_resources_grow_with_the_problem_the_batch_and_the_attempt(tmp_path):
+def test_resources_grow_with_the_problem_and_the_batch(tmp_path):
     small, large = (
         Plan(resolved(results=str(tmp_path), scenarios={"a": {"p": p}}, methods="lasso")).runs[0].step.inputs["fit"]
         for p in (1000, 100_000)
     )
     for resource in (memory_mb, runtime_minutes):
-        assert resource(small, "1-50", 1) < resource(large, "1-50", 1) < resource(large, "1-500", 1)
-        assert resource(small, "1-50", 2) == 2 * resource(small, "1-50", 1)
+        assert resource(small, "1-50") < resource(large, "1-50") < resource(large, "1-500")
 
 
-@given(st.lists(st.tuples(st.integers(1, 40), st.integers(1, 15)), min_size=1, max_size=5))
-def test_batches_cover_the_replicates_and_never_recompute_one(history):
-    done = set()
-    for count, size in history:
-        batches = replicate_batches(count, size, done, done.__contains__)
-        assert [replicate for batch in batches for replicate in members(batch)][:count] == list(range(1, count + 1))
-        assert batches == replicate_batches(count, size, done | set(batches), (done | set(batches)).__contains__)
-        done |= set(batches)
-    assert sum(len(members(batch)) for batch in done) == max(count for count, _ in history)
-
-
-def test_a_change_reaches_the_fingerprint_of_every_later_step_and_of_no_earlier_one(tmp_path):
-    def fingerprints(**options):
+def test_a_change_reaches_the_digest_of_every_later_step_and_of_no_earlier_one(tmp_path):
+    def digests(**options):
         config = resolved(results=str(tmp_path), scenarios={"a": {"sigma": 1} | options}, methods="acgl")
-        return {step.stage: step.fingerprint for step in Plan(config).runs[0].step.lineage()}
+        return {step.stage: step.digest for step in Plan(config).runs[0].step.lineage}
 
-    before, after = fingerprints(), fingerprints(flip_signs=True)
+    before, after = digests(), digests(flip_signs=True)
     assert [stage for stage in before if before[stage] == after[stage]] == ["design"]
 
 

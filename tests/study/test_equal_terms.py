@@ -96,16 +96,14 @@ def test_memory_and_time_are_asked_for_and_redo_nothing():
     plain, asking = (
         Here(methods={"ridge": RIDGE | more}).plan.runs[0].step for more in ({}, {"mem_mb": 9000, "runtime": 45})
     )
-    assert [resource(asking.inputs["fit"], "1-4", 2) for resource in (memory_mb, runtime_minutes)] == [18000, 90]
-    assert memory_mb(asking, "1-4", 1) < 9000 and asking.fingerprint == plain.fingerprint
+    assert [resource(asking.inputs["fit"], "1-4") for resource in (memory_mb, runtime_minutes)] == [9000, 45]
+    assert memory_mb(asking, "1-4") < 9000 and asking.digest == plain.digest
 
 
 def test_an_environments_file_is_watched():
     Path("fit.R").touch()
     entry = {"script": "fit.R", "conda": "env.yaml"}
-    seen = [
-        Path("env.yaml").write_text(text) and Here(methods={"a": entry}).plan.runs[0].step.fingerprint for text in "ab"
-    ]
+    seen = [Path("env.yaml").write_text(text) and Here(methods={"a": entry}).plan.runs[0].step.digest for text in "ab"]
     assert seen[0] != seen[1]
 
 

@@ -22,13 +22,12 @@ from aclasso.pipeline.jobs.summary import gather
 from aclasso.pipeline.plan.configure import configure
 from aclasso.pipeline.plan.study import Plan
 from aclasso.stages.results import Selection
-from aclasso.study.config.types import Config
 from aclasso.study.report.paper_tables import table_files
 from aclasso.study.scoring.score import Score
 from aclasso.study.summarise.means import trouble
 from aclasso.support.files import write_together
 
-STORED = Path(__file__).parent.parent / "stored"
+STORED = ROOT / "tests/stored"
 
 
 def test_failed_and_unconverged_replicates_reach_the_tables(tmp_path):
@@ -40,9 +39,9 @@ def test_failed_and_unconverged_replicates_reach_the_tables(tmp_path):
             raise np.linalg.LinAlgError("singular")
         return Score(10.0 * index, 1.0, 0.5, 3, 1, index != 2, "model", np.ones(61))
 
-    Job("score", {}, {}, [path], "", "0001-0004", 1).for_each(score)
+    Job("score", {}, {}, [path], "0001-0004").for_each(score)
     settings = {"config": config.as_plain(), "runs": [["tiny, σ = 2", "lasso", 4, 1]]}
-    (summary,) = gather(Job("summary", settings, {"score": [path]}, [], "", "", 1))
+    (summary,) = gather(Job("summary", settings, {"score": [path]}, []))
     assert summary.scores["status"].tolist() == ["ok", "failed", "not converged", "ok"]
     assert summary.scores["failure"][1] == "LinAlgError: singular" and pd.isna(summary.scores["mse"][1])
     assert "1 failed" in trouble(summary.means) and "1 did not converge" in trouble(summary.means)
@@ -53,7 +52,7 @@ def test_files_of_format_1_still_open():
     first, second = (outcome.value for outcome in load(STORED / "select-1.npz", Selection))
     assert first.selected[:10].all() and second.cluster_model == "group"
     assert first.model.path.coefs.shape == (len(first.model.alphas), len(first.model.path.columns))
-    config = Config.from_plain(read_record(STORED / "study-1")["config"])
+    config = read_record(STORED / "study-1").config
     assert [one.variant.method for one in Plan(config).runs] == ["acgl", "lasso"]
 
 
@@ -94,6 +93,8 @@ def test_a_lock_is_taken_over_only_when_its_owner_is_certainly_gone(tmp_path):
     run(sys.executable, "-c", take, tmp_path)  # dies without releasing it
     assert (tmp_path / ".lock").read_text().startswith(socket.gethostname())
     (tmp_path / ".partial-123.npz").touch()
-    lock_results(tmp_path)
+    release = lock_results(tmp_path)
     assert not (tmp_path / ".partial-123.npz").exists()
     assert f"process {os.getpid()}" in run(sys.executable, "-c", take, tmp_path, check=False).stdout
+    release()
+    run(sys.executable, "-c", take, tmp_path)

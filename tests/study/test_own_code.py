@@ -143,7 +143,7 @@ def test_a_function_runs_in_the_outer_folds_of_a_data_set():
     pd.DataFrame(X).add_prefix("g").assign(y=y).to_csv("table.csv")
     table = {"path": "table.csv", "response": "y", "outer_folds": 2}
     study = Here(scenarios={}, datasets={"d": table}, methods={"a": {"screen": "mine.first", "rho": [0.5, 0.8]}})
-    assert [run.variant.label for run in study.plan.comparisons["d"]] == [
+    assert [run.variant.label for run in study.plan.datasets["d"].compared] == [
         "acl",
         "lasso",
         "a, rho = 0.5",
@@ -250,7 +250,7 @@ def test_a_failure_stops_nothing_else(how, message):
     fails = y[:, 0] > y.mean(axis=1)
     assert 0 < fails.sum() < 4 and (scores["status"] == "failed").tolist() == [*fails, *[False] * 4]
     assert message in scores["failure"].dropna().iloc[0]
-    assert "a word from the function" in next(study.results.glob("logs/screen/*/*/own*/*.log")).read_text()
+    assert "a word from the function" in next(study.results.glob("logs/screen/*/*/own/*/*.log")).read_text()
 
 
 def test_a_measure_is_a_column_and_one_that_fails_spoils_no_other():

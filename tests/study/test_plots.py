@@ -134,7 +134,7 @@ def test_the_papers_figures_end_at_p_and_mark_failed_fits():
 
 def test_changing_a_plot_redoes_no_fit_and_no_summary():
     before, after = (Here(scenarios=SWEEP, plots={"a": {"measure": "tpr", "x": x}}).products for x in ("n", "snr"))
-    changed = [one.rule for one, other in zip(before, after, strict=True) if one.fingerprint != other.fingerprint]
+    changed = [one.rule for one, other in zip(before, after, strict=True) if one.digest != other.digest]
     assert changed == ["figures", "tables", "build_report"]
 
 

@@ -56,7 +56,7 @@ def test_each_setting_gets_its_own_total_and_the_page_names_those_that_fall_shor
         return {"mse": 9 + options["sigma"] * wobble(replicates)}
 
     assert len(MadeUp(scores, **CONFIG).scores()) == 30
-    study = MadeUp(scores, **CONFIG).run("counts")
+    study = MadeUp(scores, **CONFIG)
     assert (
         study.table("means")["replicates"].tolist() == study.table("replicates")["replicates"].tolist() == [20, 80, 100]
     )

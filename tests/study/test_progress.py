@@ -1,14 +1,11 @@
-"""The line of progress, and the stamps that say whether a table or a figure is current."""
+"""The line of progress."""
 
-import json
 import logging
 from types import SimpleNamespace
 
 import pytest
-from running import ROOT
 from snakemake_interface_logger_plugins.common import LogEvent
 
-from aclasso.pipeline.cache.stamps import read_stamp, write_stamp
 from aclasso.pipeline.monitor.time_left import JobClock, duration
 from snakemake_logger_plugin_aclasso import LogHandler
 
@@ -50,18 +47,3 @@ def test_the_logger_shows_progress_and_errors_and_no_details(capsys):
         "A job of the rule screen failed. Its log is a.log",
         "All 1 jobs are done, in 0 s.",
     ]
-
-
-def test_stamps_of_both_formats_open_and_a_new_one_is_like_the_stored_one(tmp_path):
-    for name in ("means.csv", "a.png"):
-        (tmp_path / name).write_text(name)
-    write_stamp(
-        tmp_path / "stamp", "abc", {"means": [tmp_path / "means.csv"], "score": [tmp_path]}, [tmp_path / "a.png"]
-    )
-    assert json.loads((tmp_path / "stamp").read_text()) == json.loads((ROOT / "tests/stored/stamp-2.json").read_text())
-    assert list(read_stamp(ROOT / "tests/stored/stamp-2.json")["read"]) == ["means"]
-    assert read_stamp(ROOT / "tests/stored/stamp-1.json") == {
-        "fingerprint": "abc",
-        "read": {},
-        "outputs": {"a.png": None},
-    }

@@ -24,7 +24,7 @@ def test_the_data_and_the_scores_are_those_of_the_study(aclasso):
     row, inputs = study.scores().iloc[-2], study.plan.runs[-1].step.inputs
     assert f"Replicate 3 of {row['variant']} on {row['setting']}:" in printed
     assert float(re.search(r"excess_mse +(\S+)", printed)[1]) == pytest.approx(row["excess_mse"], rel=1e-5)
-    X, response = (read_arrays(inputs[role].path("results", "0001-0004")) for role in ("design", "response"))
+    X, response = (read_arrays(study.path(inputs[role], "0001-0004")) for role in ("design", "response"))
     read = {path.stem: pd.read_csv(path, engine="pyarrow") for path in Path("out").iterdir()}
     assert (np.vstack([read["X"], read["X_val"]]) == X["X"][2]).all()
     assert [*read["y"]["y"], *read["y_val"]["y"]] == response["y"][2].tolist()
@@ -54,7 +54,9 @@ def test_a_failures_log_has_the_command_that_raises_the_error_here(aclasso):
     scores = Here(scenarios={"a": TINY | {"n": [30, 40]}}, methods={"mine": method}).run().scores()
     failed = scores[(scores["status"] == "failed") & (scores["n"] == 40)]["replicate"].tolist()
     (log,) = [
-        text for path in Path("results/logs/screen/a").glob("*n40*/*/*.log") if "failed" in (text := path.read_text())
+        text
+        for path in Path("results/logs/screen/a").glob("*n40*/own/*/*.log")
+        if "failed" in (text := path.read_text())
     ]
     assert failed and list(map(int, re.findall(r"Replicate (\d+) failed: mine.screen: KeyError", log))) == failed
     command = shlex.split(re.search(r"aclasso (replay .*)", log)[1])

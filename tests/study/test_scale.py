@@ -9,19 +9,17 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 import pytest
-from running import TINY, Here
+from running import ROOT, TINY, Here
 
 import aclasso
 from aclasso.errors import InputError
 from aclasso.pipeline.cache import design_files
-from aclasso.pipeline.cache.freshness import Freshness
 from aclasso.pipeline.cache.store import read_arrays, write_arrays
 from aclasso.pipeline.monitor import disk
 from aclasso.pipeline.monitor.status import describe_status
 from aclasso.pipeline.plan import costs
 from aclasso.pipeline.plan.batches import members
 from aclasso.pipeline.schedulers import resources
-from aclasso.pipeline.schedulers.submissions import Submissions
 from aclasso.support.memory import _control_group_limits
 
 SIX = ["acgl", "acrl", "cgl_plain", "acl", "lasso", "elastic_net"]
@@ -33,8 +31,8 @@ def test_batches_shrink_as_the_settings_grow_and_no_job_is_large():
     plan = Here(scenarios={"a": scenario}, methods=SIX, replicates=1000).plan
     sizes = {(run.setting.options["n"], run.setting.options["p"]): len(members(run.batches[0])) for run in plan.runs}
     assert sizes[50, 100] == 1000 and 100 < sizes[800, 5000] < 500
-    jobs = {(step, batch) for _, step, batch in plan.wanted()}
-    assert max(resources.memory_mb(*job, 1) for job in jobs) < 2000
+    jobs = [(job.step, job.batch) for job in plan.jobs]
+    assert max(resources.memory_mb(*job) for job in jobs) < 2000
     work = Counter()
     for step, batch in jobs:
         work[step.case, batch] += costs.job_seconds(step, batch)
@@ -56,11 +54,11 @@ def test_a_design_that_is_stored_as_its_recipe_gives_the_same_rows_and_scores(mo
     drawn = Here(**config, results="drawn", batch_size=3).run()
     pd.testing.assert_frame_equal(drawn.scores(), stored.scores(), check_exact=True)
     recipe, plain = (drawn.plan.runs[k].step.inputs["design"] for k in (0, -1))
-    path = recipe.path("drawn", "0001-0003")
-    assert "X" in read_arrays(plain.path("drawn", "0001-0003")) and "X" not in read_arrays(path)
-    X = read_arrays(recipe.path("results", "0001-0004"))["X"]
+    path = drawn.path(recipe, "0001-0003")
+    assert "X" in read_arrays(drawn.path(plain, "0001-0003")) and "X" not in read_arrays(path)
+    X = read_arrays(stored.path(recipe, "0001-0004"))["X"]
     assert (aclasso.load_design(path, 2) == X[1]).all()
-    assert (aclasso.load_design(recipe.path("results", "0001-0004"), 4) == X[3]).all()
+    assert (aclasso.load_design(stored.path(recipe, "0001-0004"), 4) == X[3]).all()
     with pytest.raises(InputError, match="does not hold replicate 4"):
         aclasso.load_design(path, 4)
     arrays = read_arrays(path)
@@ -70,39 +68,8 @@ def test_a_design_that_is_stored_as_its_recipe_gives_the_same_rows_and_scores(mo
 
 
 def test_a_recipe_of_release_0_4_still_gives_its_rows():
-    X = aclasso.load_design(Path(__file__).parents[1] / "stored/release-0.4/recipe/0001-0002.npz", 2)
+    X = aclasso.load_design(ROOT / "tests/stored/release-0.4/recipe/0001-0002.npz", 2)
     assert X.shape == (60, 20)
-
-
-def bundles_of(study):
-    return Submissions(study.plan, Freshness(study.plan, study.products).current)
-
-
-def test_small_settings_share_a_submission_whose_time_is_minutes():
-    scenario = {"n": 50, "p": 100, "blocks": 5, "correlation": [0.5, 0.7, 0.9], "n_active": [5, 10, 20, 25], "sigma": 3}
-    study = Here(scenarios={"a": scenario}, methods=SIX, replicates=50)
-    found = bundles_of(study)
-    assert [len(jobs) for jobs in found.bundles] == [len(study.to_do())]
-    assert 10 < sum(found.minutes.values()) < 20
-
-
-def test_large_settings_wait_for_their_design_and_not_for_each_other():
-    study = Here(
-        scenarios={"a": {"n": 800, "p": [100, 5000], "snr": [1, 2, 3]}}, methods=SIX, replicates=200, batch_size=100
-    )
-    found = bundles_of(study)
-    assert sorted(map(len, found.bundles))[-1] > 50 and len(found.name_of) == len(study.to_do())
-    needs = {name: set() for name in found.name_of.values()}
-    for (step, batch), name in found.name_of.items():
-        needs[name] |= {found.name_of[earlier, batch] for earlier in step.inputs.values()} - {name}
-    assert any(needs.values()) and all(not needs[earlier] for own in needs.values() for earlier in own)
-    assert max(sum(costs.job_seconds(*job) for job in jobs) for jobs in found.bundles) <= 600
-
-
-def test_only_what_is_left_is_submitted():
-    study = Here(scenarios={"a": SMALL | {"n": [30]}}).run()
-    found = bundles_of(study.configure(scenarios={"a": SMALL | {"n": [30, 40]}}))
-    assert {step.shape[0] for step, _ in found.name_of} == {40}
 
 
 def test_the_forecast_counts_what_a_run_then_does(aclasso):
@@ -115,19 +82,19 @@ def test_the_forecast_counts_what_a_run_then_does(aclasso):
     study.run("conditions", "figures", "tables", "build_report")
     files = [path for path in Path("results").rglob("*") if path.is_file()]
     assert figures["files"] == len(files) - 1  # but study.json
-    assert 0.5 < figures["disk_gb"] * 1e9 / sum(path.stat().st_size for path in files) < 2
+    assert 0.5 < figures["disk_gb"] * 1e9 / sum(path.lstat().st_size for path in files) < 2
     assert aclasso("plan", "--configfile", "mine.yaml").startswith("Nothing is left to do in results.")
-    assert "jobs         21\n" in aclasso("plan", "--configfile", "mine.yaml", "--config", "replicates=30")
+    assert "jobs         20\n" in aclasso("plan", "--configfile", "mine.yaml", "--config", "replicates=30")
 
 
 def test_a_run_that_cannot_fit_is_told_what_would(monkeypatch):
-    plan = Here(scenarios={"E1.1": {"sigma": 3}}, replicates=10_000).plan
-    jobs = disk.jobs_left(plan, set())
+    study = Here(scenarios={"E1.1": {"sigma": 3}}, replicates=10_000)
+    plan, survey = study.plan, study.survey()
     monkeypatch.setattr(disk, "free_bytes", lambda _: 9e9)
-    assert disk.lack_of_space(plan, jobs) is None
+    assert disk.lack_of_space(plan, survey) is None
     monkeypatch.setattr(disk, "free_bytes", lambda _: 2e9)
     with pytest.raises(InputError) as refusal:
-        disk.require_disk_space(plan, set())
+        disk.require_disk_space(plan, survey)
     assert str(refusal.value) == (
         "The study needs about 8.0 GB more in results, and 2.0 GB is free. To make it fit, set `keep_intermediates: "
         "false`, which needs about 24 MB, or lower replicates to 1,987, or name a larger disk with `results`."
@@ -136,8 +103,8 @@ def test_a_run_that_cannot_fit_is_told_what_would(monkeypatch):
 
 def test_the_status_gives_the_share_done_and_the_time_left():
     study = Here(replicates=4, batch_size=1).run()
-    assert describe_status(study.results).endswith("All fits are done.")
-    for path in study.results.glob("*/**/*.npz"):
+    assert "\nAll fits are done." in describe_status(study.results)
+    for path in (Path(job.outputs[0]) for job in study.plan.jobs):
         os.utime(path, (1600, 1600)) if path.stem == "0001-0001" else path.unlink()
     os.utime("results/study.json", (1000, 1000))
     (log := next(study.results.glob("logs/screen/**/0002-0002.log"))).write_text("Started now\nFailed: no luck\n")
@@ -155,7 +122,7 @@ def test_the_status_stays_short_with_many_scenarios_and_failures():
     status = describe_status(
         Here(scenarios=scenarios, methods={"a": {"screen": "mine.fails"}}, replicates=1).run().results
     )
-    assert len(status.splitlines()) < 35 and "6 others" in status and status.endswith("And 15 more.")
+    assert len(status.splitlines()) < 35 and "6 others" in status and "And 15 more." in status
 
 
 @pytest.mark.parametrize(
@@ -186,7 +153,7 @@ def test_two_peoples_results_merge_by_copying():
 def test_the_size_that_is_forecast_for_a_design_is_that_of_its_file(fixed):
     study = Here(scenarios={"a": SMALL | {"n": 100, "p": 200}}, fixed_design=fixed).run()
     step = study.plan.runs[0].step.inputs["design"]
-    assert costs.file_bytes(step, 4) == pytest.approx(step.path(study.results, "0001-0004").stat().st_size, rel=0.05)
+    assert costs.file_bytes(step, 4) == pytest.approx(study.path(step, "0001-0004").stat().st_size, rel=0.05)
 
 
 @pytest.mark.parametrize(("tuning", "is_real", "jobs"), [("cv", True, 2), ("cv", False, 1), ("validation", True, 1)])
@@ -195,4 +162,4 @@ def test_a_clustering_is_shared_between_responses_unless_they_can_move_the_folds
     scenario = ({"matrix": "x.csv"} if is_real else TINY) | {"sigma": [1, 2]}
     study = Here(scenarios={"a": scenario}, methods=["crlcor"], tuning=tuning)
     assert study.planned()["cluster"] == jobs
-    assert {step.options["path_size"] for step, _ in study.to_do() if step.stage == "select"} == {60}
+    assert {job.settings["path_size"] for job in study.to_do() if job.rule == "select"} == {60}

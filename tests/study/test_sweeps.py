@@ -168,7 +168,7 @@ def test_adding_a_level_anywhere_redoes_nothing_else_and_changes_no_number():
     assert study.planned() == dict.fromkeys(("expand", "cluster", "select", "score"), 2)
     more = {"snr": [1, 4], "n": [40, 30, 50]}  # A key that had one value becomes a factor too.
     study.configure(scenarios={"a": SMALL | more}, methods={"acgl": {"rho": [0.9, 0.5]}}, replicates=2, batch_size=1)
-    assert (study.planned()["design"], study.planned()["screen"]) == (2, 2 * 2 + 2)
+    assert (study.planned()["design"], study.planned()["screen"]) == (2, 4 * 2)  # four new settings, in two batches
     keys = ["n", "rho", "replicate"]
     after = study.run().scores().query("snr == 4 and n != 40").sort_values(keys, ignore_index=True)
     numbers = before.columns.drop(["setting"])
@@ -192,11 +192,11 @@ def test_matrices_are_swept_and_one_that_is_absent_leaves_the_others():
 
 def test_a_job_finds_its_step_without_planning_the_other_settings():
     config = grid({"n": [30, 40, 50]}, methods=["cglcor"]).config
-    for step in Plan(config).runs[1].step.lineage():
+    for step in Plan(config).runs[1].step.lineage:
         plan = Plan(config)
-        assert plan.step(step.stage, step.name).fingerprint == step.fingerprint and len(plan._scores) == 1
+        assert plan.step_in(step.folder).digest == step.digest and len(plan._scores) == 1
     with pytest.raises(KeyError):
-        plan.step("select", "a/sigma1/cglcor")
+        plan.step_in(f"select/{step.case}/orthonormal/{16 * '0'}")
 
 
 @pytest.mark.parametrize("name", ["sweep", "zou_hastie", "hastie", "sis", "consistency"])

@@ -88,7 +88,7 @@ def test_wainwrights_threshold():
     low, middle, high = ours = study.table("means")["exact_on_path"]
     assert low < 0.1 < middle < 0.7 and high > 0.9
     for run, share in zip(study.plan.runs, ours, strict=True):
-        responses = read_arrays(run.step.inputs["response"].path(study.results, run.batches[0]))["y"]
+        responses = read_arrays(study.path(run.step.inputs["response"], run.batches[0]))["y"]
         holds = []
         for replicate, y in enumerate(responses, start=1):
             X = draw_design(run.step.inputs["design"].settings, replicate)[: len(y) // 2].astype(float)

@@ -1,12 +1,9 @@
-import json
 import os
 import sys
 
 import pytest
 import yaml
 from running import ROOT, SMALL_STUDY, Study, run
-
-from aclasso.pipeline.cache.fingerprints import job_fingerprint
 
 
 @pytest.mark.parametrize("name", ["aclasso", "planner"])
@@ -20,21 +17,11 @@ def test_a_conda_environment_has_the_same_pins_and_every_reader(name):
 
 
 def test_a_job_starts_no_threads_of_its_own(tmp_path):
-    code = """
-import os, psutil
-from aclasso.pipeline.execute import client
-os._exit = lambda _: print(psutil.Process().num_threads())
-client.main()
-"""
-    module, settings = (
-        "aclasso.pipeline.jobs.scaling_point",
-        {"p": 200, "screen": "lasso", "linkage": "average", "seed": 0},
-    )
-    paths = {"inputs": {}, "outputs": [str(tmp_path / "out")], "stamp": None, "batch": None}
+    (tmp_path / "mine.py").write_text("import numba, psutil\ndef run(job): print(psutil.Process().num_threads())")
     env = os.environ | dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "NUMBA_NUM_THREADS"), "32")
-    flags = "--fingerprint", job_fingerprint(module, settings, {}), "--log", tmp_path / "log"
-    feed = f"{settings}\n{json.dumps(paths)}\n"
-    assert run(sys.executable, "-c", code, "scaling_point", module, *flags, env=env, input=feed).stdout.split() == ["1"]
+    words = sys.executable, ROOT / "workflow/scripts/job.py", "rule", "mine", 1, "log"
+    run(*words, cwd=tmp_path, env=env | {"ACLASSO_HOME": str(ROOT / "src")}, input="{}\0\0out\0")
+    assert (tmp_path / "log").read_text().splitlines()[1] == "1"
 
 
 @pytest.mark.slow

@@ -84,7 +84,7 @@ def test_make_run_shows_progress_and_where_the_rest_is(undisturbed):
     assert lines[-3].startswith("All 21 jobs are done") and lines[-1].endswith(".snakemake.log")
 
 
-@pytest.mark.parametrize(("seed", "signals"), list(enumerate([[signal.SIGKILL] * 4] * 5 + [[signal.SIGINT]])))
+@pytest.mark.parametrize(("seed", "signals"), list(enumerate([[signal.SIGKILL] * 4] * 5 + [[signal.SIGINT] * 3])))
 def test_a_run_that_is_killed_again_and_again_resumes(undisturbed, tmp_path, seed, signals):
     # A moment is a number of finished jobs and then a delay, so it falls within the run on any machine.
     rng, study = np.random.default_rng(seed), new_study(tmp_path)
@@ -96,7 +96,7 @@ def test_a_run_that_is_killed_again_and_again_resumes(undisturbed, tmp_path, see
         wait_for_jobs(study, process, moment - n_done)
         time.sleep(rng.uniform(0, 0.8))
         os.killpg(process.pid, blow)
-        assert process.wait(120) != 0
+        assert process.wait(120) != 0 and "Traceback" not in (tmp_path / "printed").read_text()
         for paths in finished_outputs(logged(study)):
             assert not stamps.keys() & paths, "a finished job was run again"
             stamps |= {path: (tmp_path / path).stat().st_mtime_ns for path in paths}

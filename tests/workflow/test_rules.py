@@ -56,24 +56,36 @@ def snapshot(folder):
     return {path: path.stat().st_mtime_ns for path in paths}
 
 
-@pytest.mark.parametrize(("file", "role", "rule"), [("expand", "screen", "EXPAND"), ("summary", "means", "FIGURES")])
-def test_a_job_reads_the_input_that_its_rule_shows(study, file, role, rule):
+@pytest.mark.parametrize(
+    ("file", "rule", "output", "role", "message"),
+    [
+        ("expand", "expand", "EXPAND", "screen", "rule expand was given other inputs or settings"),
+        ("summary", "figures", "[", "means", "Error: junk is truncated or damaged"),
+    ],
+)
+def test_a_job_reads_the_input_that_its_rule_shows(study, file, rule, output, role, message):
     (study.folder / "junk").write_text("junk")
-    edit_rule(study, file, f'{rule}.input("{role}")', '"junk"')
-    done = study.snakemake(check=False)
-    assert done.returncode and "Error: junk is truncated or damaged" in done.stdout
+    edit_rule(study, file, f"    output:\n        {output}", f'        {role}="junk",\n    output:\n        {output}')
+    done = study.snakemake("--forcerun", rule, check=False)
+    assert done.returncode and message in done.stdout
 
 
 def test_settings_that_are_not_the_configs_are_refused(study):
     edit_rule(
-        study, "expand", "EXPAND.settings", 'lambda wildcards: EXPAND.settings(wildcards) | {"options": {"rho": 0.1}}'
+        study,
+        "expand",
+        "EXPAND.settings",
+        'lambda wildcards, resources: EXPAND.settings(wildcards, resources).replace("0.7", "0.1")',
     )
-    assert "rule expand was given other inputs or settings" in study.snakemake(check=False).stdout
+    assert (
+        "rule expand was given other inputs or settings" in study.snakemake("--forcerun", "expand", check=False).stdout
+    )
 
 
 def test_a_job_writes_only_what_its_rule_declares(original):
     declared = re.findall(r"^(results/\S+)\t", original.snakemake("--summary").stdout, re.MULTILINE)
-    written = {str(path.relative_to(original.folder)) for path in original.results.rglob("*") if path.is_file()}
+    files = [path for path in original.results.rglob("*") if path.is_file() and not path.is_symlink()]
+    written = {str(path.relative_to(original.folder)) for path in files}
     assert {path for path in written - set(declared) if "/logs/" not in path} == {"results/study.json", "results/.lock"}
 
 
@@ -97,7 +109,7 @@ def test_a_rule_that_runs_another_module_has_results_of_its_own(study, original)
 def test_snakemake_explains_a_new_setting_by_itself(study):
     study.configure(CONFIG | {"methods": {"acgl": {"gamma": 4}, "lasso": None}})
     printed = study.snakemake("--dry-run").stdout
-    assert re.search(r"rule select:.*?reason: Params have changed.*?'gamma': 4", printed, re.DOTALL)
+    assert re.search(r"reason: Missing output files: results/select/tiny/sigma2/group/[0-9a-f]{16}/0001-0002", printed)
     assert "Forced execution" not in printed
 
 
@@ -112,10 +124,11 @@ def test_a_dry_run_writes_nothing_even_where_dates_are_shuffled(study):
 
 
 def test_a_second_run_meets_the_lock_before_it_looks_at_any_file(study):
-    lock_results(study.results)
+    release = lock_results(study.results)
     printed = study.snakemake(check=False).stdout  # It has nothing to do, so no handler would ever run.
     assert "Another run is using results" in printed and "Traceback" not in printed
     assert study.planned() == {}
+    release()
 
 
 def test_a_figure_of_a_dropped_scenario_goes(study):
@@ -130,7 +143,7 @@ def test_an_importer_can_change_resources_and_add_a_benchmark_and_a_shadow(origi
         """
 use rule screen from study as study_screen with:
     resources: mem_mb=1234
-    benchmark: "timings/{step}/{batch}.tsv"
+    benchmark: "timings/{name}/{digest}/{batch}.tsv"
 
 use rule select from study as study_select with:
     shadow: "minimal"
@@ -183,11 +196,14 @@ def test_a_storage_provider_is_refused_in_a_sentence(original):
     assert "Traceback" not in done.stdout
 
 
-def test_a_folder_from_0_3_is_told_how_to_go_on(study):
+def test_a_folder_from_an_earlier_release_is_told_how_to_go_on(study):
     (study.folder / "workflow/rules/common.smk").write_text("from aclasso.pipeline import batches, resources, warm\n")
+    (profile := study.folder / "profiles/default/config.yaml").write_text("nolock: true\nkeep-going: false  # mine")
     assert "Run `aclasso init --update .`" in study.snakemake(check=False).stdout
     run(BIN / "aclasso", "init", "--update", ".", cwd=study.folder)
     assert "warm" in (study.folder / "before-update-1/workflow/rules/common.smk").read_text()
+    shipped = yaml.safe_load((ROOT / "profiles/default/config.yaml").read_text())
+    assert yaml.safe_load(profile.read_text()) == shipped | {"keep-going": False} and "# mine" in profile.read_text()
     assert study.planned() == {}
 
 

@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from examples import assert_self_contained
-from running import ROOT, SMALL_STUDY, TINY, Study
+from running import ALL_TRIGGERS, SMALL_STUDY, TINY, Study
 
 from aclasso import AdaptiveClusterLasso
 
@@ -28,7 +28,7 @@ def original(tmp_path_factory):
 
 @pytest.fixture
 def study(original, tmp_path):
-    return Study(Path(shutil.copytree(original.folder, tmp_path / "copy")), CONFIG)
+    return Study(Path(shutil.copytree(original.folder, tmp_path / "copy", symlinks=True)), CONFIG)
 
 
 def fits(planned):
@@ -103,38 +103,17 @@ def test_fewer_replicates_are_only_summarised(study, original):
     pd.testing.assert_frame_equal(study.scores(), original.scores().query("replicate <= 3").reset_index(drop=True))
 
 
-@pytest.mark.parametrize(
-    ("file", "rules"),
-    [
-        ("clustering/linkage.py", {"cluster": 2, "select": 2, "score": 2}),
-        ("stages/select.py", {"select": 2, "score": 2}),
-        ("methods/stability.py", {}),
-        ("solver/active_set.py", {"screen": 2, "expand": 2, "cluster": 2, "select": 2, "score": 4}),
-        ("study/figures/study_figures.py", {}),
-    ],
-)
-@pytest.mark.slow
-def test_editing_source_redoes_its_stage_and_what_follows(study, tmp_path, file, rules):
-    package = shutil.copytree(ROOT / "src/aclasso", tmp_path / "src/aclasso")
-    with (package / file).open("a") as source:
-        source.write("\nEDITED = True\n")
-    study.env = os.environ | {"PYTHONPATH": str(package.parent)}
-    planned = study.planned()
-    assert fits(planned) == rules and planned["figures"] == (file != "methods/stability.py")
-
-
 @pytest.mark.slow
 @pytest.mark.parametrize("way", ["no records", "only dates", "touched"])
 def test_a_new_seed_redoes_everything_whatever_snakemake_remembers(study, original, way):
-    flags = ["--rerun-triggers", "mtime"] * (way == "only dates")
+    flags = ["--rerun-triggers", *(["mtime"] if way == "only dates" else ALL_TRIGGERS)]
     if way == "no records":
         shutil.rmtree(study.folder / ".snakemake")
     if way == "touched":
-        assert "Stale: the results of 20 jobs" in study.snakemake("--touch", "--config", "seed=7").stdout
+        assert "Stale: the results of 4 jobs" in study.snakemake("--touch", "--config", "seed=7").stdout
         assert json.loads((study.results / "study.json").read_text())["config"]["seed"] == 2016
     assert study.planned(*flags, "--config", "seed=7").total() == 20
-    # Touching has put the new seed into Snakemake's own records, which its trigger on params would then see change.
-    assert study.planned(*(["--rerun-triggers", "mtime"] if way == "touched" else flags)) == {}
+    assert study.planned(*flags) == {}
 
 
 @pytest.mark.slow
@@ -142,7 +121,7 @@ def test_a_copy_with_shuffled_dates_and_no_records_redoes_only_what_differs(stud
     shutil.rmtree(study.folder / ".snakemake")
     study.results = study.results.rename(study.folder / "copied")
     for date, path in enumerate(sorted(study.results.rglob("*"), reverse=True), start=10**9):
-        os.utime(path, (date, date))
+        os.utime(path, (date, date), follow_symlinks=False)
     study.configure(CONFIG | {"results": "copied"})
     assert study.planned() == {}
     study.configure(CONFIG | {"results": "copied", "methods": {"acgl": {"rule": "1se"}, "lasso": None}})
@@ -152,7 +131,7 @@ def test_a_copy_with_shuffled_dates_and_no_records_redoes_only_what_differs(stud
 @pytest.mark.slow
 def test_a_run_that_stops_short_says_that_the_rest_is_stale(study, original):
     assert "results/report.html, are from other settings" in study.snakemake("data", "--config", "seed=7").stdout
-    assert "Stale: the results of 16 jobs" in (status := study.status()) and "damaged" not in status.lower()
+    assert "Stale: the results of 4 jobs" in (status := study.status()) and "damaged" not in status.lower()
     shutil.rmtree(study.folder / ".snakemake")
     study.snakemake("summary", "--config", "seed=7")
     assert (study.scores()["mse"] != original.scores()["mse"]).all()
@@ -173,8 +152,8 @@ def test_a_second_study_beside_it_with_other_batches_and_no_intermediates(study,
 @pytest.mark.slow
 def test_a_half_finished_study(study):
     assert set(fits(study.planned("screened", "--config", "seed=1"))) == {"design", "response", "screen", "screened"}
-    next(study.results.glob("score/*/*/acgl/0003-0004.npz")).unlink()
-    damaged = next(study.results.glob("select/*/*/acgl/0003-0004.npz"))
+    next(study.results.glob("score/*/*/acgl/0003-0004.npz")).resolve().unlink()
+    damaged = next(study.results.glob("select/*/*/acgl/0003-0004.npz")).resolve()
     os.truncate(damaged, 100)
     assert fits(study.planned()) == {"select": 1, "score": 1}
     status = study.status()

@@ -19,7 +19,7 @@ def test_a_run_adds_the_replicates_resumes_and_runs_again_from_its_record(tmp_pa
     assert_self_contained((study.results / "report.html").read_text())
     scores = study.scores()
 
-    max(study.results.glob("score/a/*n30*/lasso/*.npz")).unlink()
+    max(study.results.glob("score/a/*n30*/lasso/*.npz")).resolve().unlink()
     (study.results / "summary/scores.csv").unlink()
     assert study.planned()["score"] == 1 and "1 job to go" in study.status()
     study.snakemake("summary", "--config", "seed=5", "--rerun-triggers", "mtime")

@@ -4,23 +4,18 @@ ASSOCIATE = StageRule(SESSION, "associate")
 rule associate:
     """Stage 5, for a data set: the variables that go with the response, each by itself."""
     input:
-        table=ASSOCIATE.input("table"),
-        weigh=ASSOCIATE.input("weigh"),
+        unpack(ASSOCIATE.inputs("table", "weigh")),
     output:
-        ASSOCIATE.intermediate(RESULTS / "associate/{step}/{batch}.npz"),
+        ASSOCIATE.output(RESULTS / "associate/{name}/{digest}/{batch}.npz"),
     log:
-        RESULTS / "logs/associate/{step}/{batch}.log",
+        RESULTS / "logs/associate/{name}/{digest}/{batch}.log",
     group:
         ASSOCIATE.group
     conda:
         ENVIRONMENT
-    threads: ASSOCIATE.threads
     resources:
-        mem_mb=ASSOCIATE.memory,
-        runtime=ASSOCIATE.runtime,
+        **ASSOCIATE.resources,
     params:
         settings=ASSOCIATE.settings,
-        fingerprint=ASSOCIATE.fingerprint,
-        paths=ASSOCIATE.paths,
     shell:
         ASSOCIATE.run("aclasso.stages.associate")

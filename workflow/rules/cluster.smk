@@ -4,26 +4,19 @@ CLUSTER = StageRule(SESSION, "cluster")
 rule cluster:
     """Stage 2: cluster the kept columns, or all of them."""
     input:
-        design=CLUSTER.input("design"),
-        response=CLUSTER.input("response"),
-        table=CLUSTER.input("table"),
-        expand=CLUSTER.input("expand"),
-        files=CLUSTER.input("files"),  # whatever a user's own function reads
+        unpack(CLUSTER.inputs("design", "response", "table", "expand", "files")),
     output:
-        CLUSTER.intermediate(RESULTS / "cluster/{step}/{batch}.npz"),
+        CLUSTER.output(RESULTS / "cluster/{name}/{digest}/{batch}.npz"),
     log:
-        RESULTS / "logs/cluster/{step}/{batch}.log",
+        RESULTS / "logs/cluster/{name}/{digest}/{batch}.log",
     group:
         CLUSTER.group
     conda:
         ENVIRONMENT
     threads: CLUSTER.threads
     resources:
-        mem_mb=CLUSTER.memory,
-        runtime=CLUSTER.runtime,
+        **CLUSTER.resources,
     params:
         settings=CLUSTER.settings,
-        fingerprint=CLUSTER.fingerprint,
-        paths=CLUSTER.paths,
     shell:
         CLUSTER.run("aclasso.stages.cluster")

@@ -2,8 +2,14 @@ import sys
 from importlib.util import find_spec
 from pathlib import Path
 
+
+def without_traceback_for_ctrl_c(kind, *details, usual=sys.excepthook):
+    print("Interrupted.", file=sys.stderr) if kind is KeyboardInterrupt else usual(kind, *details)
+
+
+sys.excepthook = without_traceback_for_ctrl_c
 # A clone needs no installing: its package is in src/, and conda can bring the libraries that planning needs.
-ROOT = Path(workflow.current_basedir.get_path_or_uri(secret_free=True)).parent.parent
+ROOT = Path(workflow.snakefile).absolute().parents[2]
 if not find_spec("aclasso"):
     sys.path.append(str(ROOT / "src"))
 LIBRARIES = ("numba", "pandas", "sklearn", "rdata", "python_calamine")
@@ -16,33 +22,36 @@ if not all(map(find_spec, ("aclasso", *LIBRARIES))):
     sys.exit("Error: aclasso is not installed here. In its clone, use `make run`, or give snakemake `--sdm conda`.")
 
 from aclasso.analysis.outputs import OPTIONAL_TABLES, VALIDATION
+from aclasso.pipeline.cache import digests
 from aclasso.pipeline.plan import batches
 from aclasso.pipeline.plan.products import DATASET_FILES, OVERVIEW_FILES, PAPER_TABLES, SUMMARY_FILES, TABLE_FORMATS
 from aclasso.pipeline.session import open_session
 from aclasso.pipeline.template import template_folder
-from aclasso.pipeline.wiring import ProductRule, StageRule, files_of_stages, one_of
+from aclasso.pipeline.wiring import PartialRule, ProductRule, StageRule, files_of_stages, one_of, scaling_files
 from aclasso.study.summarise.displays import figure_names, tables_of
 
 if not ROOT.is_dir():  # A module from a URL has no folder here, and the installed package has the same files.
     ROOT = template_folder()
 # There is no `configfile:`, which would merge the user's scenarios into the default ones.
-SESSION = open_session(workflow, config, ROOT, version=2)
+SESSION = open_session(workflow, config, ROOT, version=3)
 RESULTS = SESSION.results
 ENVIRONMENT = ROOT / "envs/aclasso.yaml"
 
 
 wildcard_constraints:
     batch=batches.PATTERN,
+    digest=digests.PATTERN,
     dataset="[^/]+",
 
 
-onstart:
-    SESSION.begin()
+# A module leaves the handlers to the workflow that imports it.
+if not SESSION.adapter.is_module:
 
+    onstart:
+        SESSION.begin()
 
-onsuccess:
-    SESSION.succeed()
+    onsuccess:
+        SESSION.succeed()
 
-
-onerror:
-    SESSION.fail()
+    onerror:
+        SESSION.fail()

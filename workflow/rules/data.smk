@@ -4,27 +4,19 @@ DESIGN = StageRule(SESSION, "design")
 rule design:
     """Draw X, or read a real matrix. Scenarios with the same design share the file."""
     input:
-        data=DESIGN.input("data"),  # for a real matrix
-        response_file=DESIGN.input("response_file"),
-        prior_weights=DESIGN.input("prior_weights"),
-        beside=DESIGN.input("beside"),
-        files=DESIGN.input("files"),  # whatever a generator reads
+        unpack(DESIGN.inputs("data", "response_file", "prior_weights", "beside", "files")),
     output:
-        DESIGN.intermediate(RESULTS / "design/{step}/{batch}.npz"),
+        DESIGN.output(RESULTS / "design/{name}/{digest}/{batch}.npz"),
     log:
-        RESULTS / "logs/design/{step}/{batch}.log",
+        RESULTS / "logs/design/{name}/{digest}/{batch}.log",
     group:
         DESIGN.group
     conda:
         ENVIRONMENT
-    threads: DESIGN.threads
     resources:
-        mem_mb=DESIGN.memory,
-        runtime=DESIGN.runtime,
+        **DESIGN.resources,
     params:
         settings=DESIGN.settings,
-        fingerprint=DESIGN.fingerprint,
-        paths=DESIGN.paths,
     shell:
         DESIGN.run("aclasso.pipeline.jobs.design")
 
@@ -35,22 +27,18 @@ RESPONSE = StageRule(SESSION, "response")
 rule response:
     """Draw the coefficients and y."""
     input:
-        design=RESPONSE.input("design"),
+        unpack(RESPONSE.inputs("design")),
     output:
-        RESULTS / "response/{step}/{batch}.npz",
+        RESULTS / "response/{name}/{digest}/{batch}.npz",
     log:
-        RESULTS / "logs/response/{step}/{batch}.log",
+        RESULTS / "logs/response/{name}/{digest}/{batch}.log",
     group:
         RESPONSE.group
     conda:
         ENVIRONMENT
-    threads: RESPONSE.threads
     resources:
-        mem_mb=RESPONSE.memory,
-        runtime=RESPONSE.runtime,
+        **RESPONSE.resources,
     params:
         settings=RESPONSE.settings,
-        fingerprint=RESPONSE.fingerprint,
-        paths=RESPONSE.paths,
     shell:
         RESPONSE.run("aclasso.pipeline.jobs.response")

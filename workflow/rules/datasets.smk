@@ -4,27 +4,19 @@ TABLE = StageRule(SESSION, "table")
 rule table:
     """Read a user's data file. Its folds then go through the same stage rules as the scenarios."""
     input:
-        data=TABLE.input("data"),
-        response_file=TABLE.input("response_file"),
-        prior_weights=TABLE.input("prior_weights"),
-        clusters=TABLE.input("clusters"),
-        beside=TABLE.input("beside"),
+        unpack(TABLE.inputs("data", "response_file", "prior_weights", "clusters", "beside")),
     output:
-        TABLE.intermediate(RESULTS / "table/{step}/{batch}.npz"),
+        TABLE.output(RESULTS / "table/{name}/{digest}/{batch}.npz"),
     log:
-        RESULTS / "logs/table/{step}/{batch}.log",
+        RESULTS / "logs/table/{name}/{digest}/{batch}.log",
     group:
         TABLE.group
     conda:
         ENVIRONMENT
-    threads: TABLE.threads
     resources:
-        mem_mb=TABLE.memory,
-        runtime=TABLE.runtime,
+        **TABLE.resources,
     params:
         settings=TABLE.settings,
-        fingerprint=TABLE.fingerprint,
-        paths=TABLE.paths,
     shell:
         TABLE.run("aclasso.pipeline.jobs.table")
 
@@ -35,17 +27,21 @@ ANALYSIS = ProductRule(SESSION, "analysis")
 rule analysis:
     """The files that `aclasso fit` always writes, and the comparison of the methods on the outer folds."""
     input:
-        table=ANALYSIS.input("table"),
-        screen=ANALYSIS.input("screen"),
-        expand=ANALYSIS.input("expand"),
-        cluster=ANALYSIS.input("cluster"),
-        select=ANALYSIS.input("select"),
-        weigh=ANALYSIS.input("weigh"),
-        associate=ANALYSIS.input("associate"),
-        panel=ANALYSIS.input("panel"),
-        stability=ANALYSIS.input("stability"),
-        trial=ANALYSIS.input("trial"),  # one for each outer fold
-        score=ANALYSIS.input("score"),  # one for each compared method and outer fold
+        unpack(
+            ANALYSIS.inputs(
+                "table",
+                "screen",
+                "expand",
+                "cluster",
+                "select",
+                "weigh",
+                "associate",
+                "panel",
+                "stability",
+                "trial",
+                "score",
+            )
+        ),
     output:
         report(
             RESULTS / "datasets/{dataset}/report.html",
@@ -54,7 +50,7 @@ rule analysis:
             labels={"data set": "{dataset}"},
         ),
         [RESULTS / "datasets/{dataset}" / name for name in DATASET_FILES],
-        stamp=RESULTS / "datasets/{dataset}/.report.html.fingerprint",
+        marker=RESULTS / "datasets/{dataset}/.report.html.fingerprint",
     log:
         RESULTS / "logs/analysis-{dataset}.log",
     wildcard_constraints:
@@ -62,12 +58,9 @@ rule analysis:
     conda:
         ENVIRONMENT
     resources:
-        mem_mb=ANALYSIS.memory,
-        runtime=ANALYSIS.runtime,
+        **ANALYSIS.resources,
     params:
         settings=ANALYSIS.settings,
-        fingerprint=ANALYSIS.fingerprint,
-        paths=ANALYSIS.paths,
     shell:
         ANALYSIS.run("aclasso.pipeline.jobs.analysis")
 
@@ -78,20 +71,24 @@ OPTIONAL_TABLE = ProductRule(SESSION, "optional_table")
 rule optional_table:
     """held_out.csv, stability.csv or sites.csv, which a data set has only if its options ask for them."""
     input:
-        table=OPTIONAL_TABLE.input("table"),
-        screen=OPTIONAL_TABLE.input("screen"),
-        expand=OPTIONAL_TABLE.input("expand"),
-        cluster=OPTIONAL_TABLE.input("cluster"),
-        select=OPTIONAL_TABLE.input("select"),
-        weigh=OPTIONAL_TABLE.input("weigh"),
-        associate=OPTIONAL_TABLE.input("associate"),
-        panel=OPTIONAL_TABLE.input("panel"),
-        stability=OPTIONAL_TABLE.input("stability"),
-        trial=OPTIONAL_TABLE.input("trial"),  # one for each outer fold
-        score=OPTIONAL_TABLE.input("score"),  # one for each compared method and outer fold
+        unpack(
+            OPTIONAL_TABLE.inputs(
+                "table",
+                "screen",
+                "expand",
+                "cluster",
+                "select",
+                "weigh",
+                "associate",
+                "panel",
+                "stability",
+                "trial",
+                "score",
+            )
+        ),
     output:
         RESULTS / "datasets/{dataset}/{file}",
-        stamp=RESULTS / "datasets/{dataset}/.{file}.fingerprint",
+        marker=RESULTS / "datasets/{dataset}/.{file}.fingerprint",
     log:
         RESULTS / "logs/{file}-{dataset}.log",
     wildcard_constraints:
@@ -99,12 +96,9 @@ rule optional_table:
     conda:
         ENVIRONMENT
     resources:
-        mem_mb=OPTIONAL_TABLE.memory,
-        runtime=OPTIONAL_TABLE.runtime,
+        **OPTIONAL_TABLE.resources,
     params:
         settings=OPTIONAL_TABLE.settings,
-        fingerprint=OPTIONAL_TABLE.fingerprint,
-        paths=OPTIONAL_TABLE.paths,
     shell:
         OPTIONAL_TABLE.run("aclasso.pipeline.jobs.optional_table")
 
@@ -115,10 +109,7 @@ VALIDATE = ProductRule(SESSION, "validate")
 rule validate:
     """Try a data set's stored model on a second cohort, as `aclasso validate` does."""
     input:
-        model=VALIDATE.input("model"),
-        data=VALIDATE.input("data"),
-        response_file=VALIDATE.input("response_file"),
-        beside=VALIDATE.input("beside"),
+        unpack(VALIDATE.inputs("model", "data", "response_file", "beside")),
     output:
         report(
             RESULTS / "datasets/{dataset}/validation.html",
@@ -127,17 +118,14 @@ rule validate:
             labels={"data set": "{dataset}, validation"},
         ),
         [RESULTS / "datasets/{dataset}" / name for name in VALIDATION[1:]],
-        stamp=RESULTS / "datasets/{dataset}/.validation.html.fingerprint",
+        marker=RESULTS / "datasets/{dataset}/.validation.html.fingerprint",
     log:
         RESULTS / "logs/validate-{dataset}.log",
     conda:
         ENVIRONMENT
     resources:
-        mem_mb=VALIDATE.memory,
-        runtime=VALIDATE.runtime,
+        **VALIDATE.resources,
     params:
         settings=VALIDATE.settings,
-        fingerprint=VALIDATE.fingerprint,
-        paths=VALIDATE.paths,
     shell:
         VALIDATE.run("aclasso.pipeline.jobs.validate")

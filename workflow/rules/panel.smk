@@ -4,23 +4,18 @@ PANEL = StageRule(SESSION, "panel")
 rule panel:
     """Stage 6, for a data set: the few variables that best carry the predictions."""
     input:
-        table=PANEL.input("table"),
-        weigh=PANEL.input("weigh"),
+        unpack(PANEL.inputs("table", "weigh")),
     output:
-        PANEL.intermediate(RESULTS / "panel/{step}/{batch}.npz"),
+        PANEL.output(RESULTS / "panel/{name}/{digest}/{batch}.npz"),
     log:
-        RESULTS / "logs/panel/{step}/{batch}.log",
+        RESULTS / "logs/panel/{name}/{digest}/{batch}.log",
     group:
         PANEL.group
     conda:
         ENVIRONMENT
-    threads: PANEL.threads
     resources:
-        mem_mb=PANEL.memory,
-        runtime=PANEL.runtime,
+        **PANEL.resources,
     params:
         settings=PANEL.settings,
-        fingerprint=PANEL.fingerprint,
-        paths=PANEL.paths,
     shell:
         PANEL.run("aclasso.stages.panel")

@@ -4,25 +4,19 @@ RESPONSE_TABLE = ProductRule(SESSION, "response_table")
 rule response_table:
     """Read a data set with many responses. The old table stays until the new one is whole, and so do its batches."""
     input:
-        data=RESPONSE_TABLE.input("data"),
-        response_file=RESPONSE_TABLE.input("response_file"),
-        prior_weights=RESPONSE_TABLE.input("prior_weights"),
-        clusters=RESPONSE_TABLE.input("clusters"),
-        beside=RESPONSE_TABLE.input("beside"),
+        unpack(RESPONSE_TABLE.inputs("data", "response_file", "prior_weights", "clusters", "beside")),
     output:
         update(RESULTS / "responses/{dataset}/table.npz"),
+        marker=RESULTS / "responses/{dataset}/.table.npz.fingerprint",
     log:
         RESULTS / "logs/response_table-{dataset}.log",
     localrule: True
     conda:
         ENVIRONMENT
     resources:
-        mem_mb=RESPONSE_TABLE.memory,
-        runtime=RESPONSE_TABLE.runtime,
+        **RESPONSE_TABLE.resources,
     params:
         settings=RESPONSE_TABLE.settings,
-        fingerprint=RESPONSE_TABLE.fingerprint,
-        paths=RESPONSE_TABLE.paths,
     shell:
         RESPONSE_TABLE.run("aclasso.pipeline.jobs.response_table")
 
@@ -33,10 +27,10 @@ RESPONSES = ProductRule(SESSION, "responses")
 rule responses:
     """The findings for one batch of those responses."""
     input:
-        all_responses=RESPONSES.input("all_responses"),
+        unpack(RESPONSES.inputs("all_responses")),
     output:
         RESULTS / "responses/{dataset}/{key}.json",
-        stamp=RESULTS / "responses/{dataset}/.{key}.json.fingerprint",
+        marker=RESULTS / "responses/{dataset}/.{key}.json.fingerprint",
     log:
         RESULTS / "logs/responses/{dataset}/{key}.log",
     wildcard_constraints:
@@ -44,12 +38,9 @@ rule responses:
     conda:
         ENVIRONMENT
     resources:
-        mem_mb=RESPONSES.memory,
-        runtime=RESPONSES.runtime,
+        **RESPONSES.resources,
     params:
         settings=RESPONSES.settings,
-        fingerprint=RESPONSES.fingerprint,
-        paths=RESPONSES.paths,
     shell:
         RESPONSES.run("aclasso.pipeline.jobs.responses")
 
@@ -60,8 +51,7 @@ OVERVIEW = ProductRule(SESSION, "overview")
 rule overview:
     """All of those findings in one table, and on one page."""
     input:
-        table=OVERVIEW.input("table"),
-        batches=OVERVIEW.input("batches"),
+        unpack(OVERVIEW.inputs("variables", "batches")),
     output:
         report(
             RESULTS / "datasets/{dataset}/report.html",
@@ -70,7 +60,7 @@ rule overview:
             labels={"data set": "{dataset}"},
         ),
         [RESULTS / "datasets/{dataset}" / name for name in OVERVIEW_FILES],
-        stamp=RESULTS / "datasets/{dataset}/.report.html.fingerprint",
+        marker=RESULTS / "datasets/{dataset}/.report.html.fingerprint",
     log:
         RESULTS / "logs/overview-{dataset}.log",
     wildcard_constraints:
@@ -79,11 +69,8 @@ rule overview:
     conda:
         ENVIRONMENT
     resources:
-        mem_mb=OVERVIEW.memory,
-        runtime=OVERVIEW.runtime,
+        **OVERVIEW.resources,
     params:
         settings=OVERVIEW.settings,
-        fingerprint=OVERVIEW.fingerprint,
-        paths=OVERVIEW.paths,
     shell:
         OVERVIEW.run("aclasso.pipeline.jobs.overview")

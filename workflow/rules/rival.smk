@@ -4,25 +4,18 @@ RIVAL = StageRule(SESSION, "rival")
 rule rival:
     """A user's own estimator or script. It runs the code that the config names."""
     input:
-        design=RIVAL.input("design"),
-        response=RIVAL.input("response"),
-        table=RIVAL.input("table"),
-        files=RIVAL.input("files"),  # whatever it reads
+        unpack(RIVAL.inputs("design", "response", "table", "files")),
     output:
-        RIVAL.intermediate(RESULTS / "rival/{step}/{batch}.npz"),
+        RIVAL.output(RESULTS / "rival/{name}/{digest}/{batch}.npz"),
     log:
-        RESULTS / "logs/rival/{step}/{batch}.log",
+        RESULTS / "logs/rival/{name}/{digest}/{batch}.log",
     group:
         RIVAL.group
     conda:
         ENVIRONMENT
-    threads: RIVAL.threads
     resources:
-        mem_mb=RIVAL.memory,
-        runtime=RIVAL.runtime,
+        **RIVAL.resources,
     params:
         settings=RIVAL.settings,
-        fingerprint=RIVAL.fingerprint,
-        paths=RIVAL.paths,
     shell:
         RIVAL.run("aclasso.stages.rival")

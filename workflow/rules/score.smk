@@ -4,28 +4,19 @@ SCORE = StageRule(SESSION, "score")
 rule score:
     """Compare a fit with the truth, or with the held-out rows of a data set."""
     input:
-        design=SCORE.input("design"),
-        response=SCORE.input("response"),
-        table=SCORE.input("table"),
-        screen=SCORE.input("screen"),  # to tell at which stage a variable is lost
-        fit=SCORE.input("fit"),  # the method's last stage
-        files=SCORE.input("files"),  # whatever a user's own measures read
+        unpack(SCORE.inputs("design", "response", "table", "screen", "fit", "files")),
     output:
-        RESULTS / "score/{step}/{batch}.npz",
+        RESULTS / "score/{name}/{digest}/{batch}.npz",
     log:
-        RESULTS / "logs/score/{step}/{batch}.log",
+        RESULTS / "logs/score/{name}/{digest}/{batch}.log",
     group:
         SCORE.group
     conda:
         ENVIRONMENT
-    threads: SCORE.threads
     resources:
-        mem_mb=SCORE.memory,
-        runtime=SCORE.runtime,
+        **SCORE.resources,
     params:
         settings=SCORE.settings,
-        fingerprint=SCORE.fingerprint,
-        paths=SCORE.paths,
     shell:
         SCORE.run("aclasso.pipeline.jobs.score")
 
@@ -36,28 +27,18 @@ TRIAL = StageRule(SESSION, "trial")
 rule trial:
     """Score a data set's three models on the held-out rows of one outer fold."""
     input:
-        table=TRIAL.input("table"),
-        screen=TRIAL.input("screen"),
-        expand=TRIAL.input("expand"),
-        cluster=TRIAL.input("cluster"),
-        select=TRIAL.input("select"),
-        weigh=TRIAL.input("weigh"),
-        panel=TRIAL.input("panel"),
+        unpack(TRIAL.inputs("table", "screen", "expand", "cluster", "select", "weigh", "panel")),
     output:
-        RESULTS / "trial/{step}/{batch}.npz",
+        RESULTS / "trial/{name}/{digest}/{batch}.npz",
     log:
-        RESULTS / "logs/trial/{step}/{batch}.log",
+        RESULTS / "logs/trial/{name}/{digest}/{batch}.log",
     group:
         TRIAL.group
     conda:
         ENVIRONMENT
-    threads: TRIAL.threads
     resources:
-        mem_mb=TRIAL.memory,
-        runtime=TRIAL.runtime,
+        **TRIAL.resources,
     params:
         settings=TRIAL.settings,
-        fingerprint=TRIAL.fingerprint,
-        paths=TRIAL.paths,
     shell:
         TRIAL.run("aclasso.pipeline.jobs.trial")

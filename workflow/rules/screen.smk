@@ -4,25 +4,19 @@ SCREEN = StageRule(SESSION, "screen")
 rule screen:
     """Stage 1: the tuned Lasso. It is also the `lasso` baseline."""
     input:
-        design=SCREEN.input("design"),  # of a scenario
-        response=SCREEN.input("response"),
-        table=SCREEN.input("table"),  # of a data set, in place of those two
-        files=SCREEN.input("files"),  # whatever a user's own function reads
+        unpack(SCREEN.inputs("design", "response", "table", "files")),
     output:
-        SCREEN.intermediate(RESULTS / "screen/{step}/{batch}.npz"),
+        SCREEN.output(RESULTS / "screen/{name}/{digest}/{batch}.npz"),
     log:
-        RESULTS / "logs/screen/{step}/{batch}.log",
+        RESULTS / "logs/screen/{name}/{digest}/{batch}.log",
     group:
         SCREEN.group
     conda:
         ENVIRONMENT
     threads: SCREEN.threads
     resources:
-        mem_mb=SCREEN.memory,
-        runtime=SCREEN.runtime,
+        **SCREEN.resources,
     params:
         settings=SCREEN.settings,
-        fingerprint=SCREEN.fingerprint,
-        paths=SCREEN.paths,
     shell:
         SCREEN.run("aclasso.stages.screen")

@@ -2,27 +2,24 @@ FIGURE_NAMES = figure_names(SESSION.plan.grid, SESSION.plan.settings)
 TABLE_NAMES = tables_of(SESSION.plan.grid, SESSION.plan.settings)
 COUNTS = ProductRule(SESSION, "counts")
 
-if SESSION.config.precision:
+if SESSION.config.precision and SESSION.plan.settings:
 
     checkpoint counts:
         """Under `precision`: the replicates that each setting needs, going by its first batch."""
         input:
-            score=COUNTS.input("score"),
+            unpack(COUNTS.inputs("score")),
         output:
             RESULTS / "summary/replicates.csv",
-            stamp=RESULTS / "summary/.replicates.csv.fingerprint",
+            marker=RESULTS / "summary/.replicates.csv.fingerprint",
         log:
             RESULTS / "logs/counts.log",
         localrule: True
         conda:
             ENVIRONMENT
         resources:
-            mem_mb=COUNTS.memory,
-            runtime=COUNTS.runtime,
+            **COUNTS.resources,
         params:
             settings=COUNTS.settings,
-            fingerprint=COUNTS.fingerprint,
-            paths=COUNTS.paths,
         shell:
             COUNTS.run("aclasso.pipeline.jobs.counts")
 
@@ -35,7 +32,7 @@ SUMMARY = ProductRule(SESSION, "summary")
 rule summary:
     """Gather the scores into tables."""
     input:
-        score=SUMMARY.input("score"),
+        unpack(SUMMARY.inputs("score", "counts")),
     output:
         [RESULTS / "summary" / name for name in SUMMARY_FILES if name.removesuffix(".csv") not in PAPER_TABLES],
         [
@@ -47,19 +44,16 @@ rule summary:
             )
             for name in PAPER_TABLES
         ],
-        stamp=RESULTS / "summary/.scores.csv.fingerprint",
+        marker=RESULTS / "summary/.scores.csv.fingerprint",
     log:
         RESULTS / "logs/summary.log",
     localrule: True
     conda:
         ENVIRONMENT
     resources:
-        mem_mb=SUMMARY.memory,
-        runtime=SUMMARY.runtime,
+        **SUMMARY.resources,
     params:
         settings=SUMMARY.settings,
-        fingerprint=SUMMARY.fingerprint,
-        paths=SUMMARY.paths,
     shell:
         SUMMARY.run("aclasso.pipeline.jobs.summary")
 
@@ -70,8 +64,7 @@ CONDITIONS = ProductRule(SESSION, "conditions")
 rule conditions:
     """The paper's conditions for exact selection, per scenario."""
     input:
-        design=CONDITIONS.input("design"),  # only a real matrix is read
-        response=CONDITIONS.input("response"),
+        unpack(CONDITIONS.inputs("design", "response")),
     output:
         report(
             RESULTS / "summary/conditions.csv",
@@ -79,19 +72,16 @@ rule conditions:
             category="Tables",
             labels={"table": "conditions"},
         ),
-        stamp=RESULTS / "summary/.conditions.csv.fingerprint",
+        marker=RESULTS / "summary/.conditions.csv.fingerprint",
     log:
         RESULTS / "logs/conditions.log",
     localrule: True
     conda:
         ENVIRONMENT
     resources:
-        mem_mb=CONDITIONS.memory,
-        runtime=CONDITIONS.runtime,
+        **CONDITIONS.resources,
     params:
         settings=CONDITIONS.settings,
-        fingerprint=CONDITIONS.fingerprint,
-        paths=CONDITIONS.paths,
     shell:
         CONDITIONS.run("aclasso.pipeline.jobs.conditions")
 
@@ -102,12 +92,7 @@ FIGURES = ProductRule(SESSION, "figures")
 rule figures:
     """The paper's figures, those of a sweep, and the config's `plots`."""
     input:
-        means=FIGURES.input("means"),
-        scores=FIGURES.input("scores"),
-        conditions=FIGURES.input("conditions"),
-        curves=FIGURES.input("curves"),
-        stages=FIGURES.input("stages"),
-        calibration=FIGURES.input("calibration"),
+        unpack(FIGURES.inputs("means", "scores", "conditions", "curves", "stages", "calibration")),
     output:
         [
             report(
@@ -119,19 +104,16 @@ rule figures:
             for name in FIGURE_NAMES
         ],
         [RESULTS / f"figures/{name}.pdf" for name in FIGURE_NAMES],
-        stamp=RESULTS / "figures/.figures.fingerprint",
+        marker=RESULTS / "figures/.figures.fingerprint",
     log:
         RESULTS / "logs/figures.log",
     localrule: True
     conda:
         ENVIRONMENT
     resources:
-        mem_mb=FIGURES.memory,
-        runtime=FIGURES.runtime,
+        **FIGURES.resources,
     params:
         settings=FIGURES.settings,
-        fingerprint=FIGURES.fingerprint,
-        paths=FIGURES.paths,
     shell:
         FIGURES.run("aclasso.pipeline.jobs.figures")
 
@@ -142,22 +124,18 @@ TABLES = ProductRule(SESSION, "tables")
 rule tables:
     """One measure to a table: the config's `tables`, and those of a sweep's figures."""
     input:
-        means=TABLES.input("means"),
-        scores=TABLES.input("scores"),
+        unpack(TABLES.inputs("means", "scores")),
     output:
         [RESULTS / f"tables/{name}.{suffix}" for name in TABLE_NAMES for suffix in TABLE_FORMATS],
-        stamp=RESULTS / "tables/.tables.fingerprint",
+        marker=RESULTS / "tables/.tables.fingerprint",
     log:
         RESULTS / "logs/tables.log",
     localrule: True
     conda:
         ENVIRONMENT
     resources:
-        mem_mb=TABLES.memory,
-        runtime=TABLES.runtime,
+        **TABLES.resources,
     params:
         settings=TABLES.settings,
-        fingerprint=TABLES.fingerprint,
-        paths=TABLES.paths,
     shell:
         TABLES.run("aclasso.pipeline.jobs.tables")

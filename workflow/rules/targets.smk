@@ -45,6 +45,5 @@ rule scored:
 
 rule scaling:
     input:
-        RESULTS / "scaling/scaling.png",
-        RESULTS / "report.html",
+        scaling_files(SESSION),
     localrule: True

@@ -11,7 +11,7 @@ import click
 from aclasso import __version__
 from aclasso.cli.fit import fit
 from aclasso.cli.predict import predict, validate
-from aclasso.cli.study import plan, replay, status
+from aclasso.cli.study import clean, plan, replay, status
 from aclasso.errors import InputError
 
 
@@ -27,6 +27,7 @@ aclasso.add_command(validate)
 aclasso.add_command(plan)
 aclasso.add_command(status)
 aclasso.add_command(replay)
+aclasso.add_command(clean)
 
 
 @aclasso.command()

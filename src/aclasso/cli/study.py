@@ -1,4 +1,4 @@
-"""The commands around a study: what it will cost, how far it has come, and one replicate again."""
+"""The commands around a study: what it will cost, how far it has come, one replicate again, and cleaning up."""
 
 import json
 from dataclasses import asdict
@@ -56,6 +56,26 @@ def status(results: Path) -> None:
 
 @click.command()
 @_RESULTS
+@click.option("--dry-run", is_flag=True, help="Say what would be freed, and remove nothing.")
+def clean(results: Path, dry_run: bool) -> None:
+    """Remove the stage files in RESULTS that the last run's config does not use, and their logs.
+
+    Going back to an earlier config then fits it again. Tables, figures, pages and your own files stay.
+    """
+    from aclasso.pipeline.cache import clean as cleaning
+    from aclasso.pipeline.monitor.disk import size_text
+    from aclasso.support.names import count
+
+    n_files, size = cleaning.clean(results, dry_run)
+    if not n_files:
+        click.echo(f"There is nothing to free: the last run's config uses every stage file in {results}.")
+    else:
+        done = "Would free" if dry_run else "Freed"
+        click.echo(f"{done} {size_text(size)} in {count(n_files, 'file')} that the last run's config does not use.")
+
+
+@click.command()
+@_RESULTS
 @click.option("--scenario", required=True, help="Its name in the config.")
 @click.option("--method", required=True, help="Its name in the config.")
 @click.option("--replicate", required=True, type=click.IntRange(1), help="Counted from 1.")
@@ -72,6 +92,6 @@ def replay(results: Path, scenario: str, method: str, replicate: int, levels: tu
     from aclasso.support.threads import one_blas_thread
 
     out = out.resolve()
-    with recorded_study(results) as (config, modules), one_blas_thread():
-        for line in replaying.replay(Plan(config, modules), scenario, method, levels, replicate, out):
+    with recorded_study(results) as record, one_blas_thread():
+        for line in replaying.replay(Plan(record.config, record.modules), scenario, method, levels, replicate, out):
             click.echo(line)

@@ -112,7 +112,10 @@ class Custom(Method):
         asked = {name for names in arguments.values() for name in names}
         require_all_used(self.options.params, asked, self.options.functions.values())
         return {
-            stage: {"asks": sorted(arguments[stage]), "versions": versions_behind(path)}
+            stage: {
+                "asks": sorted(arguments[stage]),
+            }
+            | versions_behind(path)
             for stage, path in self.options.functions.items()
         }
 

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -12,7 +12,9 @@ from aclasso.samples.data import Data
 from aclasso.samples.imputation import fill_missing
 from aclasso.support.arrays import Array, chunks, in_use
 from aclasso.support.names import count, listing, quote
-from aclasso.tables.clean.transforms import Transform
+
+if TYPE_CHECKING:  # A simulated study has no transform, so an edit to those must redo none of its fits.
+    from aclasso.tables.clean.transforms import Transform
 
 _CELLS = 2**20
 _TRIFLE = 0.05  # of the range of the predictions. Among thousands of columns, some value is always far out.
@@ -24,7 +26,7 @@ class LinearModel:
     intercept: Any
     means: Array | None = None  # in training, to fill gaps with; or else what counts as too low to detect
     limits: Array | None = None  # the lowest and highest value that counts, so that one wild cell cannot ruin a row
-    transform: Transform | None = None  # it comes first, so all of the above is on its scale
+    transform: "Transform | None" = None  # it comes first, so all of the above is on its scale
 
     def predict(self, X: Array) -> Array:
         """The linear predictor of each row. Columns without a coefficient are never read."""

@@ -14,9 +14,8 @@ from aclasso.plugins.environments import packages_in
 from aclasso.plugins.estimator_call import build
 from aclasso.plugins.rival_script import command
 from aclasso.plugins.rival_task import RivalOptions
-from aclasso.plugins.user_code import load, own_files, split_path, versions_behind, versions_of_script
+from aclasso.plugins.user_code import load, own_files, sources_of, split_path, versions_behind, versions_of_scripts
 from aclasso.stages.rival import Answer, rival
-from aclasso.support.files import checksum
 
 
 class Rival(Method):
@@ -58,10 +57,10 @@ class Rival(Method):
             )
         # Its libraries cannot be imported here. The environment's file is watched, and stands for them.
         files = own_files(split_path(options.estimator)[0]) if options.estimator else []
-        code = {str(file): checksum(file) for file in files} if options.estimator else self._script_code()
+        code = {"sources": sources_of(files)} if options.estimator else self._script_code()
         return code | {"packages": packages_in(folder)}
 
-    def _script_code(self) -> dict[str, str]:
+    def _script_code(self) -> dict[str, Any]:
         words = command(self.options.script)
         if not words or not (self.options.conda or shutil.which(words[0])):
             raise InputError(f"cannot run {words[0] if words else ''!r}: it is not on the PATH, or not executable.")
@@ -73,11 +72,9 @@ class Rival(Method):
             for word in (words if not isinstance(self.options.script, str) else [self.options.script])
             if Path(word).is_file()
         ]
-        return {
-            name: found for file in files for name, found in versions_of_script(file).items()
-        } | self._reported_version()
+        return versions_of_scripts(files) | self._reported_version()
 
-    def _estimator_code(self) -> dict[str, str]:
+    def _estimator_code(self) -> dict[str, Any]:
         options = self.options
         try:
             model = build(

@@ -1,14 +1,17 @@
 """The workflow's files, which a wheel carries inside the package and a checkout has at its root."""
 
 import itertools
+import re
 import shutil
 from collections.abc import Sequence
 from pathlib import Path
 
 from aclasso.errors import InputError
+from aclasso.support.files import write_text
 
 _PACKAGE = Path(__file__).parent.parent
 _PARTS = ("Snakefile", "workflow", "config", "profiles", "envs", "resources/README.md")
+_DEFAULT_PROFILE = "profiles/default/config.yaml"
 _RENEWED: tuple[str, ...] = ("Snakefile", "workflow", "envs/aclasso.yaml", "envs/planner.yaml", "envs/requirements.txt")
 _RENEWED += tuple(f"profiles/generic/{name}" for name in ("submit.py", "status.py", "cancel.sh"))
 
@@ -37,7 +40,18 @@ def update_template(folder: Path) -> Path:
             (backup / part).parent.mkdir(parents=True, exist_ok=True)
             (folder / part).rename(backup / part)
     _copy(folder, _RENEWED)
+    _add_new_keys(folder / _DEFAULT_PROFILE)
     return backup
+
+
+def _add_new_keys(profile: Path) -> None:
+    """The profile is the user's to edit, so it only gains the keys that it lacks, each with its comment."""
+    text = profile.read_text() if profile.exists() else ""
+    entries = re.finditer(
+        r"(?:^#.*\n)*^([\w-]+:).*\n(?: .*\n)*", (template_folder() / _DEFAULT_PROFILE).read_text(), re.MULTILINE
+    )
+    if new := [entry[0] for entry in entries if not re.search(f"^{entry[1]}", text, re.MULTILINE)]:
+        write_text(profile, "".join([text.rstrip("\n"), "\n", *new]))
 
 
 def _copy(folder: Path, parts: Sequence[str]) -> None:

@@ -1,103 +1,61 @@
-"""What a rule asks of the plan: its inputs by name, its params, its command and its resources."""
+"""What a rule asks of the plan: its inputs by name, its settings, its command and its resources."""
 
+import inspect
 import json
+import os
 import re
+import sys
 import time
+import uuid
 from collections.abc import Callable, Iterable
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 
 from snakemake.io import ancient, temp
+from snakemake.logging import logger
 
 from aclasso.errors import InputError
-from aclasso.pipeline.adapter import with_known_parameters
-from aclasso.pipeline.cache.fingerprints import USER_ROLES
-from aclasso.pipeline.execute.client import python_variable
-from aclasso.pipeline.plan.products import Product
-from aclasso.pipeline.plan.steps import Step
+from aclasso.pipeline.cache.package_code import usual_module
+from aclasso.pipeline.execute.runner import UNLISTED
+from aclasso.pipeline.monitor.status import why_not_planned
+from aclasso.pipeline.plan.steps import Files, PlannedJob
 from aclasso.pipeline.schedulers import resources
-from aclasso.pipeline.session import Session, without_traceback
+from aclasso.pipeline.schedulers.slurm_plugin import require_submittable
+from aclasso.pipeline.schedulers.submissions import PACK_SIZES
+from aclasso.pipeline.session import Session
 
-InputFunction = Callable[[Any], list[str]]
+Function = TypeVar("Function", bound=Callable[..., Any])
+# A job that has to be redone although its outputs exist takes this file as an input, which is then newer than they are.
+_NOW = Path(".snakemake/aclasso-now")
 
 
 def one_of(names: Iterable[str]) -> str:
-    """A wildcard constraint."""
+    """Return a wildcard constraint."""
     return "|".join(map(re.escape, names)) or "(?!)"
 
 
-def files_of_stages(session: Session, *stages: str) -> InputFunction:
+def files_of_stages(session: Session, *stages: str) -> Callable[[Any], list[str]]:
     def paths(_: Any) -> list[str]:
         session.notice("a named target")
         if "score" in stages:
             session.wait_for_counts()
-        wanted = session.plan.wanted()
-        return [str(step.path(session.results, batch)) for _, step, batch in wanted if step.stage in stages]
+        return [job.outputs[0] for job in session.plan.jobs if job.rule in stages]
 
     return paths
 
 
-class _Rule:
-    """Methods that take `wildcards` are handed to Snakemake, which calls them for each job."""
+def scaling_files(session: Session) -> Callable[[Any], list[Path]]:
+    def paths(_: Any) -> list[Path]:
+        session.notice("scaling")
+        return [session.results / "scaling/scaling.png", session.results / "report.html"]
 
-    def __init__(self, session: Session, name: str) -> None:
-        self.session, self.name, self.results = session, name, session.results
+    return paths
 
-    def _find(self, wildcards: Any) -> Any:
-        raise NotImplementedError
 
-    def _inputs(self, wildcards: Any, role: str) -> list[str]:
-        raise NotImplementedError
-
-    def job(self, wildcards: Any) -> Any:
-        self.session.notice(self.name)
-        try:
-            return self._find(wildcards)
-        except KeyError:
-            with without_traceback():
-                asked = ", ".join(f"{key}={value}" for key, value in wildcards.items())
-                raise InputError(
-                    f"The config has no job for the rule {self.name}{f' ({asked})' if asked else ''}."
-                ) from None
-
-    def input(self, role: str) -> InputFunction:
-        """The files that the plan has under this name. Where a job has no use for the name, there are none."""
-
-        @with_known_parameters
-        def paths(wildcards: Any) -> list[str]:
-            job = self.job(wildcards)
-            if role in USER_ROLES:  # A user's file counts by its content, which is in the fingerprint.
-                return [ancient(path) for path in job.files.get(role, ()) if _can_be_listed(path)]
-            return self._inputs(wildcards, role)
-
-        return paths
-
-    @with_known_parameters
-    def settings(self, wildcards: Any) -> dict[str, Any]:
-        return self.job(wildcards).settings
-
-    @with_known_parameters
-    def fingerprint(self, wildcards: Any) -> str:
-        return self.job(wildcards).fingerprint
-
-    @with_known_parameters
-    def paths(self, wildcards: Any, input: Any, output: Any) -> str:
-        """The rule's inputs and outputs with their names, which `{input}` and `{output}` would drop."""
-        named = {role: [files] if isinstance(files, str) else list(files) for role, files in input.items()}
-        for role, files in self.job(wildcards).files.items():
-            named[role] = [*named.get(role, ()), *(path for path in files if not _can_be_listed(path))]
-        stamp = output.get("stamp")
-        outputs = [path for path in output if path != stamp]
-        return json.dumps({"inputs": named, "outputs": outputs, "stamp": stamp, "batch": wildcards.get("batch")})
-
-    def run(self, module: str) -> str:
-        """The command that runs this module on the rule's job. The fingerprints then cover that module."""
-        self.session.rules.add(self.name)
-        self.session.plan.use_module(self.name, module)
-        # They go through a pipe, since the files of a large study would not fit on a command line.
-        feed = "printf '%s\\n' {params.settings:q} {params.paths:q}"
-        flags = "--fingerprint {params.fingerprint} --threads {threads} --log {log:q}"
-        return f'{feed} | "${python_variable(self.name)}" "$ACLASSO_JOB" {self.name} {module} {flags}'
+def _inspected(function: Function) -> Function:
+    """Snakemake asks for a function's signature some thirty times for each job, which is quick if it is stored."""
+    function.__signature__ = inspect.signature(function)  # type: ignore[attr-defined]
+    return function
 
 
 def _can_be_listed(path: str) -> bool:
@@ -105,75 +63,145 @@ def _can_be_listed(path: str) -> bool:
     return not set(path) & set("{}") and Path(path).stat().st_mtime <= time.time()
 
 
+def _newer_than(job: PlannedJob) -> str:
+    _NOW.write_text(uuid.uuid4().hex)  # Snakemake passes over a newer file that has the content that it had.
+    for path in map(Path, job.outputs):
+        if path.exists() and path.stat().st_mtime >= (now := _NOW.stat().st_mtime):
+            os.utime(path, (now - 1, now - 1))
+    return str(_NOW)
+
+
+class _Rule:
+    """The attributes that are functions are handed to Snakemake, which calls them for each job."""
+
+    def __init__(self, session: Session, name: str) -> None:
+        self._session, self._name = session, name
+        self._roles: tuple[str, ...] = ()
+        # Snakemake does not compare a function of `resources` with its records, so only the digest decides a rerun.
+        self.settings = _inspected(lambda wildcards, resources: self._settings(self._job(wildcards), resources))
+        self.resources = {
+            "mem_mb": _inspected(lambda wildcards, attempt: self._memory_mb(self._job(wildcards)) * 2 ** (attempt - 1)),
+            "runtime": _inspected(lambda wildcards, attempt: self._minutes(self._job(wildcards)) * 2 ** (attempt - 1)),
+        }
+
+    def inputs(self, *roles: str) -> Callable[[Any], Files]:
+        """Return a function for `unpack`. Where a job has no use for one of these names, it has no file under it."""
+        self._roles = roles
+        return _inspected(lambda wildcards: self._inputs(self._job(wildcards)))
+
+    def run(self, module: str) -> str:
+        """Return the command that runs this module on the rule's job. The digests then cover that module."""
+        if module != usual_module(self._name):
+            self._session.plan.modules[self._name] = module
+        # The paths go through a pipe, since those of a large study would not fit on a command line.
+        feed = "".join(f" '' {role} {{input.{role}:q}}" for role in self._roles)
+        start = f'sh "$ACLASSO_JOB" {{bench_iteration}} {self._name} {module} {{threads}} {{log:q}}'
+        return f"printf '%s\\0' {{params.settings:q}} '' {{output:q}}{feed} | {start}"
+
+    def _find(self, wildcards: Any) -> PlannedJob:
+        raise NotImplementedError
+
+    def _job(self, wildcards: Any) -> PlannedJob:
+        if self._name not in self._session.asked_for:
+            self._session.notice(self._name)
+        try:
+            return self._find(wildcards)
+        except KeyError:
+            sys.exit(f"Error: {why_not_planned(self._session.results, self._name, dict(wildcards.items()))}")
+
+    def _inputs(self, job: PlannedJob) -> Files:
+        found: Files = {role: [] for role in self._roles}
+        survey = self._session.survey if self._session.adapter.is_head else None
+        for role, paths in job.inputs.items():
+            found[role] = [ancient(path) if not survey or survey.dates_mislead(job, path) else path for path in paths]
+        for role, paths in job.files.items():  # A user's file counts by its content, which is in the digest.
+            found[role] = [ancient(path) for path in paths] if all(map(_can_be_listed, paths)) else []
+        if survey and survey.must_be_redone(job):
+            found["now"] = [_newer_than(job)]
+        elif job.marker:  # It is always among these jobs' inputs, since Snakemake also redoes a job that loses one.
+            if not _NOW.exists():
+                _NOW.touch()
+            found["now"] = [ancient(str(_NOW))]
+        return found
+
+    def _settings(self, job: PlannedJob, _: Any) -> str:
+        unlisted = {role: paths for role, paths in job.files.items() if not all(map(_can_be_listed, paths))}
+        return json.dumps(job.settings | {UNLISTED: unlisted}) if unlisted else job.settings_text
+
+    def _memory_mb(self, job: PlannedJob) -> int:
+        return job.memory_mb
+
+    def _minutes(self, job: PlannedJob) -> int:
+        return job.minutes
+
+
 class StageRule(_Rule):
     """The rule of a stage, which runs once for each step and batch."""
 
-    def _find(self, wildcards: Any) -> Step:
-        return self.session.plan.step(self.name, wildcards.step)
+    def __init__(self, session: Session, name: str) -> None:
+        super().__init__(session, name)
+        self.group = _inspected(lambda wildcards: self._group(self._job(wildcards)))
+        self.threads = _inspected(lambda wildcards: resources.threads(self._job(wildcards)))
 
-    def _inputs(self, wildcards: Any, role: str) -> list[str]:
-        step = self.job(wildcards)
-        if role not in step.inputs:
-            return []
-        path = step.inputs[role].file_name(self.results, wildcards.batch)
-        return [ancient(path) if self.session.only_seems_old(step.file_name(self.results, wildcards.batch)) else path]
+    def output(self, path: Path) -> Any:
+        return path if self._session.plan.is_kept(self._name) else temp(path)
 
-    def intermediate(self, path: Path) -> Any:
-        return path if self.session.config.keep_intermediates else temp(path)
+    def _find(self, wildcards: Any) -> PlannedJob:
+        plan = self._session.plan
+        return plan.job(plan.step_in(f"{self._name}/{wildcards.name}/{wildcards.digest}"), wildcards.batch)
 
-    @with_known_parameters
-    def group(self, wildcards: Any) -> str:
-        """Its submission. The stages of one fold of a data set go together, and the folds wait for their table."""
-        step, adapter = self.job(wildcards), self.session.adapter
+    def _settings(self, job: PlannedJob, given: Any) -> str:
+        if not self._session.adapter.is_head:
+            self._session.note_submitted(job)
+        elif self._session.adapter.executor == "slurm":
+            try:
+                require_submittable(*(str(given.get(f"slurm_{key}") or "") for key in ("account", "partition")))
+            except InputError as error:
+                logger.error(f"Error: {error}")  # Snakemake's scheduler would swallow the message of an exit.
+                sys.exit(1)
+        return super()._settings(job, given)
+
+    def _group(self, job: PlannedJob) -> str | None:
+        adapter = self._session.adapter
+        if adapter.is_local:
+            return None
         if not adapter.is_head:  # This is a submission, all of whose jobs belong together.
-            name = "submission"
-        elif adapter.is_local or (name := self.session.submissions.name_of.get((step, wildcards.batch), "")) == "":
-            return "table" if self.name == "table" else step.case.replace("/", "-")
-        adapter.join_components(name)
-        return name
+            return f"fits-{PACK_SIZES[-1]}"
+        return next((one.group_of[job] for one in self._session.submissions if job in one.group_of), None)
 
-    @with_known_parameters
-    def threads(self, wildcards: Any) -> int:
-        """A data set's folds run on threads. A scenario has enough replicates to keep the cores busy."""
-        step = self.job(wildcards)
-        return 2 if "table" in step.inputs and step.shape[0] * step.shape[1] > 10**7 else 1
+    def _memory_mb(self, job: PlannedJob) -> int:
+        assert job.step
+        return resources.memory_mb(job.step, job.batch)
 
-    @with_known_parameters
-    def memory(self, wildcards: Any, attempt: int) -> int:
-        return resources.memory_mb(self.job(wildcards), wildcards.batch, attempt)
-
-    @with_known_parameters
-    def runtime(self, wildcards: Any, attempt: int) -> int:
-        job, adapter = (self.job(wildcards), wildcards.batch), self.session.adapter
-        if adapter.is_head and not adapter.is_local and job in self.session.submissions.minutes:
-            return self.session.submissions.minutes[job] * 2 ** (attempt - 1)
-        return resources.runtime_minutes(*job, attempt)
+    def _minutes(self, job: PlannedJob) -> int:
+        assert job.step
+        adapter = self._session.adapter
+        for submissions in self._session.submissions if adapter.is_head and not adapter.is_local else ():
+            if job in submissions.minutes:
+                return submissions.minutes[job]
+        return resources.runtime_minutes(job.step, job.batch)
 
 
 class ProductRule(_Rule):
     """A rule that makes tables, figures or pages."""
 
-    def _find(self, wildcards: Any) -> Product:
-        return self.session.products.get(self.name, **wildcards)
+    def _find(self, wildcards: Any) -> PlannedJob:
+        if self._name == "summary":
+            self._session.wait_for_counts()
+        return self._session.products.get(self._name, **wildcards)
 
-    def _inputs(self, wildcards: Any, role: str) -> list[str]:
-        if self.name == "summary":
-            self.session.wait_for_counts()
-        product, session = self.job(wildcards), self.session
-        paths = [file.path for file in product.inputs.get(role, ())]
-        if self.name == "partial":
-            # Under this spelling the files match no rule, so Snakemake will not start to make or redo one.
-            return [f"{self.results}/./{Path(path).relative_to(self.results)}" for path in paths]
-        if role == "all_responses":  # A new response changes that table, and must not redo a finished batch.
-            is_ancient = session.adapter.is_head and session.freshness.is_current(product)
-        else:
-            is_ancient = any(map(session.only_seems_old, product.outputs))
-        return [ancient(path) for path in paths] if is_ancient else paths
 
-    @with_known_parameters
-    def memory(self, wildcards: Any, attempt: int) -> int:
-        return self.job(wildcards).memory_mb * 2 ** (attempt - 1)
+class PartialRule(_Rule):
+    """The rule that reports on a study while it runs. It is redone whenever it is asked for."""
 
-    @with_known_parameters
-    def runtime(self, wildcards: Any, attempt: int) -> int:
-        return self.job(wildcards).minutes * 2 ** (attempt - 1)
+    _planned: PlannedJob | None = None
+
+    def _find(self, wildcards: Any) -> PlannedJob:
+        self._planned = self._planned or self._session.products.partial()
+        return self._planned
+
+    def _inputs(self, job: PlannedJob) -> Files:
+        """Under this spelling the files match no rule, so Snakemake will not start to make or redo one."""
+        results = self._session.results
+        scores = [f"{results}/./{Path(path).relative_to(results)}" for path in job.inputs["score"]]
+        return {"score": scores, "now": [_newer_than(job)]}

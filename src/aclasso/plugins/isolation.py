@@ -1,8 +1,11 @@
 """Calling a user's code, which may crash, in a process of its own."""
 
+import math
 import multiprocessing
 import os
+import signal
 import sys
+import time
 import traceback
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, redirect_stderr, redirect_stdout, suppress
@@ -14,6 +17,7 @@ from aclasso.support.clock import count_as_work, working_time
 
 _MOST_PRINTED = 10_000  # characters of one call that reach the log
 _is_switched_off = False
+waits: list[float] = []  # the seconds that each call has taken, which are infinite for one that was stopped
 _workers: list[tuple[Any, Any]] = []  # at most one, which serves all calls unless it dies
 
 
@@ -30,7 +34,12 @@ def isolated(function: Callable[..., Any], *arguments: Any, timeout: float | Non
     process, connection = _workers[0]
     try:
         connection.send((function, arguments))
-        if not connection.poll(timeout):
+        began = time.monotonic()
+        has_answered = connection.poll(timeout)
+        waits.append(
+            min(time.monotonic() - began, math.nextafter(timeout or math.inf, 0)) if has_answered else math.inf
+        )
+        if not has_answered:
             end_worker()
             raise RivalError(f"It was stopped after its timeout of {timeout:g} s.")
         result, failure, printed, seconds = connection.recv()
@@ -71,6 +80,7 @@ def end_worker() -> None:
 
 
 def _serve(connection: Any, other_end: Any) -> None:
+    signal.signal(signal.SIGINT, signal.SIG_DFL)  # Ctrl-C is to end it without a traceback.
     other_end.close()  # so that this process ends with its parent
     while True:
         try:

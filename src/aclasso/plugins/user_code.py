@@ -1,9 +1,8 @@
 """Code that a study's config names: finding it, and telling when it has changed. Nothing else ever leads here."""
 
 import ast
-import hashlib
 import sys
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import suppress
 from functools import cache
 from importlib import import_module
@@ -15,14 +14,14 @@ from typing import Any
 
 from aclasso.errors import InputError, suggest
 from aclasso.plugins.statements import statements_behind
-from aclasso.support.files import checksum
+from aclasso.support.source_code import source_digest, statements_digest, until_changed
 
 
 def load_module(name: str) -> ModuleType:
     """Import a library, or a file in the study's folder."""
     if str(Path.cwd()) not in sys.path:
         sys.path.append(str(Path.cwd()))  # It comes last, so that a stray random.py replaces no library.
-    # Cached bytecode goes by size and whole seconds, so it can miss an edit that the fingerprint has seen.
+    # Cached bytecode goes by size and whole seconds, so it can miss an edit that the digest has seen.
     usual, sys.dont_write_bytecode = sys.dont_write_bytecode, sys.dont_write_bytecode or bool(own_files(name))
     try:
         return import_module(name)
@@ -41,23 +40,50 @@ def load(path: str) -> Any:
     return getattr(module, name)
 
 
-def versions_behind(path: str) -> dict[str, str]:
-    """What would change if this function or class did: checksums of the user's own code, and versions of libraries.
+def versions_behind(path: str) -> dict[str, Any]:
+    """Return what would change if this function or class did: versions of libraries, and the user's own `sources`.
 
     Of its own file only the statements that it needs count, so that several functions can live in one file.
     """
     module, name = split_path(path)
     if not (file := _file_of(module.split("."))):
-        return _versions([module])
-    statements = statements_behind(ast.parse(file.read_bytes()), name)
+        return _versions([module], {})
+    statements = _statements_behind(file, name)
     package = module if file.name == "__init__.py" else module.rpartition(".")[0]
     imported = [*_imported(statements, package), *filter(None, [module.rpartition(".")[0]])]
-    source = "\n".join(map(ast.unparse, statements))
-    return _versions(imported) | {f"{module}.{name}": hashlib.sha256(source.encode()).hexdigest()}
+    return _versions(imported, {f"{file}:{name}": statements_digest(statements)})
 
 
-def versions_of_script(file: Path) -> dict[str, str]:
-    return {str(file): checksum(file)} | (_versions(list(_imports(file, ""))) if file.suffix == ".py" else {})
+def versions_of_scripts(files: Iterable[Path]) -> dict[str, Any]:
+    files = list(files)
+    imported = [module for file in files if file.suffix == ".py" for module in _imports(file, "")]
+    return _versions(imported, sources_of(files))
+
+
+def sources_of(files: Iterable[Path]) -> dict[str, str]:
+    return {str(file): source_digest(file) for file in files}
+
+
+def edited_sources(versions: Mapping[str, Any]) -> list[str]:
+    """Return those of the user's files that no longer hold the code that these versions describe."""
+    edited = []
+    for key, digest in versions.get("sources", {}).items():
+        file, name = (key, "") if Path(key).exists() else key.rpartition(":")[::2]
+        try:
+            is_same = digest == (_function_digest(file, name) if name else source_digest(file))
+        except (OSError, SyntaxError, ValueError):
+            is_same = False
+        edited += [] if is_same else [file or key]
+    return edited
+
+
+def _statements_behind(file: str | Path, name: str) -> list[ast.stmt]:
+    return statements_behind(ast.parse(Path(file).read_bytes()), name)
+
+
+@until_changed
+def _function_digest(file: str, name: str) -> str:
+    return statements_digest(_statements_behind(file, name))
 
 
 def split_path(path: str) -> tuple[str, str]:
@@ -72,10 +98,12 @@ def own_files(module: str) -> list[Path]:
     return _follow([module])[0]
 
 
-def _versions(modules: list[str]) -> dict[str, str]:
+def _versions(modules: list[str], sources: dict[str, str]) -> dict[str, Any]:
     files, packages = _follow(modules)
     libraries = sorted({library for package in packages for library in _libraries().get(package, ())})
-    return {library: version(library) for library in libraries} | {str(file): checksum(file) for file in files}
+    sources = sources_of(files) | sources
+    versions: dict[str, Any] = {library: version(library) for library in libraries}
+    return versions | ({"sources": sources} if sources else {})
 
 
 def _follow(waiting: list[str]) -> tuple[list[Path], set[str]]:

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -11,7 +12,9 @@ from aclasso.samples.imputation import below_least, column_means, fill_missing
 from aclasso.solver.sample import Sample
 from aclasso.solver.tall import Compressed
 from aclasso.support.arrays import Array
-from aclasso.tables.clean.transforms import Transform
+
+if TYPE_CHECKING:  # A simulated study has no transform, so an edit to those must redo none of its fits.
+    from aclasso.tables.clean.transforms import Transform
 
 
 @dataclass(frozen=True)
@@ -24,14 +27,14 @@ class Data:
     subjects: Array | None = None  # rows with the same code are never separated
     impute: bool = False
     clusters: Array | None = None  # the user's own, as a code for each column
-    transform: Transform | None = None
+    transform: "Transform | None" = None
     prior_weights: Array | None = None  # how likely each column is to act, relative to the others
     response_scale: str = "auto"  # of the findings; with "log", y is on that scale already
     transform_options: Sequence[str] = ()  # if the training rows are to choose among these and none
     sites: Array | None = None  # a code for each row
     site_columns: Sequence[int] = ()  # the covariates that mark them, which a new site lacks
     fills_low: bool = False  # gaps are values too low to detect
-    _transformed: dict[Transform, Array] = field(default_factory=dict, init=False)  # most folds learn the same
+    _transformed: dict["Transform", Array] = field(default_factory=dict, init=False)  # most folds learn the same
 
     def rows(self, rows: Array) -> "Data":
         weights, subjects, sites = (
@@ -48,7 +51,7 @@ class Data:
             return np.zeros(len(self.y), bool)
         return np.asarray(np.isnan(self.X[:, list(self.covariates)]).any(axis=1))
 
-    def learnt(self, rows: Array) -> tuple[Transform | None, Array]:
+    def learnt(self, rows: Array) -> tuple["Transform | None", Array]:
         """The transform as these rows teach it, and all of X under it."""
         if self.transform is None:
             return None, self.X

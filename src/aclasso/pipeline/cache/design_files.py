@@ -9,7 +9,7 @@ import numpy as np
 
 from aclasso.errors import InputError
 from aclasso.pipeline.cache.store import read_arrays
-from aclasso.study.simulate.designs import Options, draw_design
+from aclasso.study.simulate.designs import TEST_ROWS, Options, draw_design
 from aclasso.support.arrays import Array
 
 _PAPERS_CELLS = 100 * 1000
@@ -54,6 +54,12 @@ def design_at(arrays: dict[str, Array], index: int) -> Array:
             "Use the versions that study.json lists, or redo the study with `--forceall`."
         )
     return X
+
+
+def drawn_rows(arrays: dict[str, Array], index: int) -> Array:
+    """Return one replicate's n training rows, followed by n for validation. A real matrix serves as both."""
+    X = design_at(arrays, index)
+    return np.vstack([X, X]) if "matrix" in arrays else X[:-TEST_ROWS] if "coef" in arrays else X
 
 
 def load_design(path: str | Path, replicate: int) -> Array:

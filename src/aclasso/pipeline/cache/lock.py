@@ -4,19 +4,20 @@ The lock is the operating system's, so it goes when its owner dies, however that
 systems do not share locks between hosts, so a run that another host never ended counts as alive.
 """
 
-import atexit
 import errno
 import fcntl
 import os
 import socket
+from collections.abc import Callable
 from contextlib import suppress
+from functools import partial
 from pathlib import Path
 
 from aclasso.errors import InputError
 
 
-def lock_results(results: Path) -> None:
-    """Hold the folder until this process ends."""
+def lock_results(results: Path, advice: str = "") -> Callable[[], None]:
+    """Hold the folder until this process ends, or until the function that is returned is called."""
     path, host = results / ".lock", socket.gethostname()
     try:
         results.mkdir(parents=True, exist_ok=True)
@@ -27,8 +28,7 @@ def lock_results(results: Path) -> None:
             os.close(descriptor)
             remedy = f"If that run has ended, delete {path}." if held is not False else "Wait for it to end."
             raise InputError(
-                f"Another run is using {results} (process {pid or 'starting'} on {owner or host}). {remedy} "
-                "A second study can run beside it with `--config results=FOLDER`."
+                f"Another run is using {results} (process {pid or 'starting'} on {owner or host}). {remedy}{advice}"
             )
         if owner:
             for scratch in results.rglob(".partial-*"):
@@ -37,7 +37,7 @@ def lock_results(results: Path) -> None:
         os.write(descriptor, f"{host} {os.getpid()}".encode())
     except OSError as error:
         raise InputError(f"Cannot write {path}: {error.strerror}. Free some disk space, or check the folder.") from None
-    atexit.register(_release, descriptor, os.getpid())
+    return partial(_release, descriptor, os.getpid())
 
 
 def _try_lock(descriptor: int) -> bool | None:
@@ -67,3 +67,4 @@ def _release(descriptor: int, owner: int) -> None:
     if os.getpid() == owner:
         with suppress(OSError):
             os.ftruncate(descriptor, 0)
+        os.close(descriptor)

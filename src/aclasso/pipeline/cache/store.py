@@ -4,6 +4,8 @@ A dataclass is stored field by field, with dots in the names of nested fields. A
 replicates are padded with zeros, and `<name>.shape` gives their true shapes.
 """
 
+import os
+import re
 import zipfile
 import zlib
 from collections.abc import Iterator, Mapping, Sequence
@@ -15,11 +17,22 @@ from typing import Any, Generic, TypeVar
 import numpy as np
 
 from aclasso.errors import InputError
+from aclasso.pipeline.plan.batches import PATTERN
 from aclasso.support.arrays import Array
 from aclasso.support.files import atomic
 
 FORMAT_VERSION = 4  # earlier versions lack some arrays, which take their fields' defaults
+_BATCH_FILE = re.compile(rf"(?:{PATTERN})\.npz")
 Value = TypeVar("Value")
+
+
+class DamagedFileError(InputError):
+    """A stage file that cannot be read."""
+
+    def __init__(self, path: Path) -> None:
+        fault = "truncated or damaged" if path.exists() else "missing"
+        super().__init__(f"{path} is {fault}. Run the study again: only it and what follows from it are redone.")
+        self.path = path
 
 
 @dataclass(frozen=True)
@@ -30,8 +43,8 @@ class Outcome(Generic[Value]):
     failure: str = ""
 
 
-def write_arrays(path: Path, fingerprint: str, arrays: Mapping[str, Any], compress: bool = True) -> None:
-    header = {"format_version": FORMAT_VERSION, "fingerprint": fingerprint}
+def write_arrays(path: Path, digest: str, arrays: Mapping[str, Any], compress: bool = True) -> None:
+    header = {"format_version": FORMAT_VERSION, "fingerprint": digest}
     method = zipfile.ZIP_DEFLATED if compress else zipfile.ZIP_STORED
     with atomic(path) as scratch, zipfile.ZipFile(scratch, "w", method, compresslevel=1) as archive:
         for name, array in {**header, **arrays}.items():
@@ -40,50 +53,54 @@ def write_arrays(path: Path, fingerprint: str, arrays: Mapping[str, Any], compre
 
 
 @contextmanager
-def _opened(path: Path, fingerprint: str | None) -> Iterator[Any]:
-    remedy = "Run the study again: only it and what follows from it are redone."
+def _opened(path: Path) -> Iterator[Any]:
     try:
         with path.open("rb") as file, np.load(file, allow_pickle=False) as archive:
             if archive["format_version"] > FORMAT_VERSION:
                 raise InputError(f"{path} was written by a newer aclasso. Upgrade, or delete it and run again.")
-            if fingerprint not in (None, archive["fingerprint"]):
-                raise InputError(f"{path} was made with other settings or another version of the code. {remedy}")
             yield archive
     except InputError:
         raise
-    except (OSError, ValueError, KeyError, EOFError, zipfile.BadZipFile, zlib.error):
-        raise InputError(f"{path} is {'truncated or damaged' if path.exists() else 'missing'}. {remedy}") from None
+    except (OSError, ValueError, KeyError, EOFError, TypeError, NotImplementedError, zipfile.BadZipFile, zlib.error):
+        raise DamagedFileError(path) from None
 
 
-def read_arrays(path: Path, fingerprint: str | None = None, names: Sequence[str] = ()) -> dict[str, Array]:
-    """All arrays, or those of `names` that it has. A batch in which every replicate failed has hardly any."""
-    with _opened(path, fingerprint) as archive:
+def read_arrays(path: Path, names: Sequence[str] = ()) -> dict[str, Array]:
+    """Return all arrays, or those of `names` that it has. A batch in which every replicate failed has hardly any."""
+    with _opened(path) as archive:
         return {name: archive[name] for name in names or archive.files if name in archive.files}
 
 
-def read_fingerprint(path: Path) -> str:
-    return read_arrays(path, names=["fingerprint"])["fingerprint"].item()
+def stored_digest(path: Path) -> str:
+    with _opened(path) as archive:
+        return archive["fingerprint"].item()
 
 
 def read_failures(path: Path) -> list[str]:
     """Check a file without loading it, and return why any of its replicates failed."""
-    with _opened(path, None) as archive:
+    with _opened(path) as archive:
         return [str(failure) for failure in archive.get("failure", []) if failure]
 
 
-def is_damaged(path: Path) -> bool:
-    return not is_current(path, None)
-
-
-def is_current(path: Path, fingerprint: str | None) -> bool:
+def is_sound(path: Path, digest: str, in_full: bool = False) -> bool:
+    """Whether the file opens, and has this digest if one is given. `in_full` also tests the checksum of each array."""
     try:
-        with _opened(path, fingerprint):
-            return True
+        with _opened(path) as archive:
+            return digest in ("", archive["fingerprint"]) and not (in_full and archive.zip.testzip())
     except InputError:
         return False
 
 
-def save(path: Path, fingerprint: str, outcomes: Sequence[Outcome[Any]]) -> None:
+def stored_batches(folder: str) -> list[str]:
+    """Return the names of the batches whose files lie in a folder."""
+    try:
+        return [name[:-4] for name in os.listdir(folder) if _BATCH_FILE.fullmatch(name)]  # noqa: PTH208
+    except OSError:
+        return []
+
+
+def stacked(outcomes: Sequence[Outcome[Any]]) -> dict[str, Array]:
+    """Return the arrays of a stage file."""
     arrays = {
         name: np.array([getattr(one, name) for one in outcomes]) for name in ("replicate", "cpu_seconds", "failure")
     }
@@ -92,17 +109,17 @@ def save(path: Path, fingerprint: str, outcomes: Sequence[Outcome[Any]]) -> None
         blank = np.zeros((0,) * example.ndim, example.dtype)
         values = [record.get(name, blank) for record in records]
         shapes = np.array([value.shape for value in values], dtype=int)
-        stacked = np.zeros((len(values), *shapes.max(axis=0)), np.result_type(*{value.dtype for value in values}))
+        padded = np.zeros((len(values), *shapes.max(axis=0)), np.result_type(*{value.dtype for value in values}))
         for index, value in enumerate(values):
-            stacked[_corner(index, value.shape)] = value
-        arrays[name] = stacked
+            padded[_corner(index, value.shape)] = value
+        arrays[name] = padded
         if (shapes != shapes[0]).any():
             arrays[f"{name}.shape"] = shapes
-    write_arrays(path, fingerprint, arrays)
+    return arrays
 
 
-def load(path: Path, kind: type[Value], fingerprint: str | None = None) -> list[Outcome[Value]]:
-    arrays = read_arrays(path, fingerprint)
+def load(path: Path, kind: type[Value]) -> list[Outcome[Value]]:
+    arrays = read_arrays(path)
     columns = zip(*(arrays[name].tolist() for name in ("replicate", "cpu_seconds", "failure")), strict=True)
     return [
         Outcome(replicate, None if failure else _build(kind, arrays, index), seconds, failure)

@@ -1,38 +1,42 @@
-"""The start of every job. It hands the job to the run's server if there is one, and so imports next to nothing."""
+"""Hand a job to the run's server, and exit as the job did. Without a server, the job runs by itself.
 
-import json
+Every job pays for this process. So it runs as a script, and imports only what is built into Python.
+"""
+
+import _signal  # type: ignore[import-not-found]
+import _socket
 import os
-import socket
 import sys
 
-ADDRESS, FORKED_RULES = "ACLASSO_SERVER", "ACLASSO_FORKED_RULES"
+ADDRESS = "ACLASSO_SERVER"  # an environment variable
+BEGUN, ENDED = b"<", b">"
 
 
-def python_variable(rule: str) -> str:
-    """The environment variable that names the Python for this rule's jobs."""
-    return f"ACLASSO_PYTHON_{rule.upper()}"
+def _answer(request: bytes) -> bytes:
+    connection, answer = _socket.socket(_socket.AF_UNIX), b""
+    try:
+        connection.connect(os.environ.get(ADDRESS, ""))
+        connection.sendall(b"%d\n%s" % (len(request), request))
+        while part := connection.recv(2**16):
+            answer += part
+    except OSError:
+        pass
+    return answer
 
 
 def main() -> None:
-    words, feed = sys.argv[1:], sys.stdin.read()
-    if ADDRESS in os.environ and words[0] in os.environ[FORKED_RULES].split():
-        _hand_over(words, feed)
+    _signal.signal(_signal.SIGINT, _signal.SIG_DFL)
+    script, *words = sys.argv[1:]
+    feed = sys.stdin.buffer.read()
+    answer = _answer(ascii([words, os.fsdecode(feed), os.getcwd(), dict(os.environ)]).encode())  # noqa: PTH109
+    if not answer:
+        import subprocess
 
-    from aclasso.pipeline.execute.runner import run_job
+        sys.exit(subprocess.run([sys.executable, script, *words], input=feed).returncode)
+    if not answer.startswith(BEGUN + ENDED):
+        sys.exit("Error: the job was killed, perhaps for lack of memory.")
+    sys.exit(answer.removeprefix(BEGUN + ENDED).decode() or 0)
 
-    if failure := run_job(words, feed):
-        sys.exit(failure)  # It goes to the terminal too, since a full disk takes no log.
-    os._exit(0)  # All is written, and tearing numba down would take longer than a small job.
 
-
-def _hand_over(words: list[str], feed: str) -> None:
-    """Have the server run the job, and exit as it did. This returns if the server is gone."""
-    with socket.socket(socket.AF_UNIX) as connection:
-        try:
-            connection.connect(os.environ[ADDRESS])
-            connection.sendall(json.dumps([words, feed, dict(os.environ)]).encode() + b"\n")
-            answer = connection.makefile("rb").read().decode()
-        except OSError:
-            return
-    if answer:  # Its first letter says that the job began.
-        sys.exit(json.loads(answer[1:] or '"Error: the job was killed, perhaps for lack of memory."'))
+if __name__ == "__main__":
+    main()

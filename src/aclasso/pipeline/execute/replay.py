@@ -4,6 +4,7 @@ import shlex
 import tempfile
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -12,15 +13,15 @@ from aclasso.errors import InputError, suggest
 from aclasso.families import FAMILIES
 from aclasso.pipeline.cache.record import read_record
 from aclasso.pipeline.cache.store import read_arrays
-from aclasso.pipeline.execute.direct import job_of, run_directly
-from aclasso.pipeline.jobs.inputs import Inputs
+from aclasso.pipeline.execute.runner import job_of, run_job
 from aclasso.pipeline.jobs.job import Job
+from aclasso.pipeline.jobs.scenario_inputs import ScenarioInputs
 from aclasso.pipeline.plan.batches import batch_name
 from aclasso.pipeline.plan.steps import Step
 from aclasso.pipeline.plan.study import Plan
+from aclasso.plugins import environments
 from aclasso.plugins.isolation import in_this_process
 from aclasso.study.config.grid import Grid, Setting, Variant, level_text
-from aclasso.study.config.types import Config
 from aclasso.study.scoring.measures import MEASURES
 from aclasso.study.simulate.designs import block_labels
 from aclasso.support.files import write_together
@@ -30,19 +31,27 @@ from aclasso.tables.write import csv_text
 _MOST_COMMANDS = 20  # in one log
 
 
+def run_apart(scratch: Plan, step: Step, batch: str, lets_errors_out: bool = False) -> Job:
+    """Run a job in this process, for a plan whose results folder is a scratch one that has the job's inputs."""
+    if (conda := step.settings.get("options", {}).get("conda")) and not environments.is_made(conda):
+        environments.make(conda)
+    return run_job(scratch.job(step, batch), is_scratch=True, lets_errors_out=lets_errors_out)
+
+
 def replay_commands(job: Job) -> Iterator[str]:
     """For the log of a job in which replicates failed. The study's record knows which setting the job belongs to."""
     results = next((folder for folder in job.output.parents if (folder / "study.json").is_file()), None)
     with suppress(InputError, KeyError, ValueError):
         if results is None:
             return
-        plan = Plan(Config.from_plain(read_record(results)["config"]))
-        step = plan.step(job.rule, job.output.parent.relative_to(results / job.rule).as_posix())
+        record = read_record(results)
+        plan = Plan(replace(record.config, results=str(results)), record.modules)
+        step = plan.step_in(job.output.parent.relative_to(results).as_posix())
         setting, variant = next(
             (setting, variant)
-            for setting in plan.settings_of_case(step.name)
+            for setting in plan.settings_behind(step.folder)
             for variant, score in plan.scores_of(setting).items()
-            if step in score.lineage()
+            if step in score.lineage
         )
         words = ["aclasso", "replay", str(results), "--scenario", setting.scenario, "--method", variant.method]
         for name, text in (_swept(plan.grid, setting) | _swept(plan.grid, variant)).items():
@@ -108,13 +117,13 @@ def find_score(plan: Plan, scenario: str, method: str, levels: Sequence[str]) ->
     return f"{variant.label} on {setting.label}", plan.scores_of(setting)[variant]
 
 
-def write_data(score: Step, replicate: int, scratch: Path, out: Path) -> list[str]:
-    """Draw the replicate's data into `scratch`, and write them to `out`. Returns the names of the files."""
+def write_data(scratch: Plan, score: Step, replicate: int, out: Path) -> list[str]:
+    """Draw the replicate's data into the scratch folder, and write them to `out`. Returns the names of the files."""
     batch = batch_name(replicate, replicate)
     for step in (score.inputs["design"], score.inputs["response"]):
-        run_directly(step, batch, scratch, lets_errors_out=True)
-    job = job_of(score, batch, scratch)
-    X, response, design = Inputs(job).rows(0).astype(float), job.arrays("response"), score.settings["design"]
+        run_apart(scratch, step, batch, lets_errors_out=True)
+    job = job_of(scratch.job(score, batch))
+    X, response, design = ScenarioInputs(job).rows(0).astype(float), job.arrays("response"), score.settings["design"]
     family, n, names = FAMILIES[score.settings["response"]["family"]](), len(X) // 2, numbered(X.shape[1])
     truth = {"variable": names, "coefficient": response["coef"][0]}
     blocks = block_labels(design) if design["structure"] == "blocks" else response["blocks"][0]
@@ -132,12 +141,13 @@ def replay(plan: Plan, scenario: str, method: str, levels: Sequence[str], replic
     name, score = find_score(plan, scenario, method, levels)
     batch = batch_name(replicate, replicate)
     with tempfile.TemporaryDirectory(prefix="aclasso-replay-") as folder, in_this_process():
-        yield f"Wrote {', '.join(write_data(score, replicate, Path(folder), out))} to {out}."
+        scratch = Plan(replace(plan.config, results=folder), plan.modules)
+        yield f"Wrote {', '.join(write_data(scratch, score, replicate, out))} to {out}."
         yield f"Replicate {replicate} of {name}:"
-        for step in dict.fromkeys(score.lineage()):
-            if not step.path(folder, batch).exists():
-                run_directly(step, batch, Path(folder), lets_errors_out=True)
-        scores = {key: values[0] for key, values in read_arrays(score.path(folder, batch)).items() if values.ndim}
+        for step in score.lineage:
+            if step.stage not in ("design", "response"):
+                output = run_apart(scratch, step, batch, lets_errors_out=True).output
+        scores = {key: values[0] for key, values in read_arrays(output).items() if values.ndim}
     if failure := scores["failure"] or scores["measure_failure"]:
         raise InputError(f"It failed again: {failure}")
     own = dict(zip(plan.config.measures, scores["own_measures"], strict=True))

@@ -1,34 +1,39 @@
-"""Starting local jobs from a process that has already loaded NumPy and the compiled solver.
+"""Starting jobs from a process that has already loaded NumPy and the compiled solver.
 
-That loading takes longer than most jobs. So a local run keeps one server, which forks for each job, and the rule's own
-process only waits for the exit code. Each job still has a process, a log and a file of its own.
+That loading takes longer than most jobs. So each run, and each submission, keeps one server that forks for every job,
+and the rule's own process only waits for the outcome. Each job still has a process, a log and a file of its own.
 
-A job runs by itself on a cluster, if the server is gone, and if its rule has an environment, a container, a benchmark
-or a shadow directory.
+A job runs by itself if the server is gone, or if its rule has an environment, a container, a benchmark or a shadow
+directory.
 """
 
-import json
+import ast
+import atexit
+import gc
 import os
+import select
+import shutil
+import signal
 import socket
+import subprocess
 import sys
+import tempfile
+import threading
+from contextlib import suppress
+from functools import cache
+from importlib import import_module
+from pathlib import Path
 
-from aclasso.pipeline.execute.client import ADDRESS, FORKED_RULES
+from aclasso.pipeline.execute.client import ADDRESS, BEGUN, ENDED
 
+_RUNNER = "aclasso.pipeline.execute.runner"
 _SOLVES = ("screen", "select", "stability", "weigh")
+_loaded: dict[Path, str] = {}  # the digest of each source file when the server loaded it
 
 
-def start(rules: list[str]) -> None:
-    """Start the server for these rules' jobs.
-
-    It listens in a folder that only this user can enter, and ends when this process does.
-    """
-    import atexit
-    import shutil
-    import subprocess
-    import tempfile
-
-    if ADDRESS in os.environ:  # A second study in the same workflow shares the first one's server.
-        return
+@cache
+def start() -> None:
+    """Start the server, once. It listens in a folder that only this user can enter, and ends with this process."""
     with socket.socket(socket.AF_UNIX) as listener:
         try:
             folder = tempfile.mkdtemp(prefix="aclasso-")
@@ -37,82 +42,78 @@ def start(rules: list[str]) -> None:
         except OSError:
             return
         listener.listen(1024)
-        code = (
-            f"import os, sys; sys.path.append(os.environ['ACLASSO_HOME']); import {__name__} as server; "
-            f"server.serve({listener.fileno()})"
-        )
-        server = subprocess.Popen(
-            [sys.executable, "-P", "-c", code], stdin=subprocess.PIPE, pass_fds=[listener.fileno()]
-        )
-    os.environ.update({ADDRESS: f"{folder}/jobs", FORKED_RULES: " ".join(rules)})
+        words = [sys.executable, os.environ["ACLASSO_JOB"].removesuffix(".sh") + ".py", str(listener.fileno())]
+        server = subprocess.Popen(words, stdin=subprocess.PIPE, pass_fds=[listener.fileno()])
+    os.environ[ADDRESS] = f"{folder}/jobs"
     atexit.register(server.communicate)
 
 
 def serve(descriptor: int) -> None:
-    import gc
-    import select
-    import signal
-    from contextlib import suppress
-
-    from aclasso.pipeline.execute.runner import use_one_thread
-
-    use_one_thread()
     gc.disable()
     signal.signal(signal.SIGINT, signal.SIG_DFL)
-    listener = socket.socket(fileno=descriptor)
-    while sys.stdin not in select.select([sys.stdin, listener], [], [])[0]:
-        with listener.accept()[0] as connection, suppress(OSError, ValueError):
-            words, feed, environment = json.loads(connection.makefile("rb").readline())
-            with suppress(Exception):  # the job will meet it again, and log it
-                _load(words[0], words[1], feed)
-            gc.freeze()
-            if not os.fork():
-                listener.close()
-                _work(connection, words, feed, environment)
-        with suppress(ChildProcessError):
-            while os.waitpid(-1, os.WNOHANG)[0]:
-                pass
+    with socket.socket(fileno=descriptor) as listener:
+        while sys.stdin not in select.select([sys.stdin, listener], [], [])[0]:
+            with listener.accept()[0] as connection, connection.makefile("rb") as stream, suppress(OSError, ValueError):
+                words, feed, folder, environment = ast.literal_eval(stream.read(int(stream.readline())).decode())
+                if not _load(words, feed):
+                    break
+                gc.freeze()
+                if folder == str(Path.cwd()) and not os.fork():
+                    listener.close()
+                    _work(connection, words, feed, environment)
+            with suppress(ChildProcessError):
+                while os.waitpid(-1, os.WNOHANG)[0]:
+                    pass
     with suppress(ChildProcessError):
         while os.wait():
             pass
     os._exit(0)
 
 
-def _load(rule: str, module: str, feed: str) -> None:
-    """Import what a job needs, for the stages alone, since only their jobs come in numbers."""
-    from importlib import import_module
+def _load(words: list[str], feed: str) -> bool:
+    """Import what a stage's job needs. This is False if a file has been edited, so that the server holds old code."""
+    from aclasso.pipeline.cache.package_code import code_of, is_in_package
 
-    from aclasso.pipeline.cache.fingerprints import code_fingerprint, is_own
-    from aclasso.pipeline.execute.runner import read_feed
+    def is_unchanged(module: str, imports: list[str]) -> bool:
+        return all(_loaded.setdefault(path, digest) == digest for path, digest in code_of(module, imports).items())
 
-    settings, paths = read_feed(feed)
-    code_fingerprint(module, settings)  # The forks inherit the checksums of the source as it is loaded now.
-    if paths["batch"] and is_own(module):
-        import_module(module)
-        import_module("aclasso.pipeline.jobs.stage")
-    if rule in ("cluster", "stability", "weigh"):
-        import_module("scipy.cluster.hierarchy")
-    if rule in _SOLVES:
-        from aclasso.families.gaussian import LEAST_SQUARES
-        from aclasso.solver.path import prepare_kernel
+    try:
+        if not _loaded:
+            is_unchanged("aclasso.pipeline.jobs.job", ["aclasso.plugins.user_code"])  # The runner loads these.
+        job = import_module(_RUNNER).job_from_rule(*words[:2], feed)
+        solves = job.rule in _SOLVES and "function" not in job.settings["options"]
+        imports = [*job.settings.get("imports", {}).values(), *(["aclasso.solver.path"] if solves else [])]
+        if not is_unchanged(job.module, imports):
+            return False
+        if not job.batch or not is_in_package(job.module):  # Only the jobs of stages come in numbers.
+            return True
+        n_modules = len(sys.modules)
+        for module in (job.module, *imports, "aclasso.pipeline.jobs.stage"):
+            import_module(module)
+        if job.rule in ("cluster", "stability", "weigh"):
+            import_module("scipy.cluster.hierarchy")
+        if solves:
+            from aclasso.families.gaussian import LEAST_SQUARES
+            from aclasso.solver.path import prepare_kernel
 
-        prepare_kernel(LEAST_SQUARES)
+            prepare_kernel(LEAST_SQUARES)
+        return len(sys.modules) == n_modules or is_unchanged(job.module, imports)
+    except Exception:  # The job will meet it again by itself, and log it.
+        return False
 
 
 def _work(connection: socket.socket, words: list[str], feed: str, environment: dict[str, str]) -> None:
-    import threading
-
-    from aclasso.pipeline.execute.runner import run_job
-
     def end_with_the_rule() -> None:
         connection.recv(1)
         os._exit(1)
 
     try:
-        connection.sendall(b".")
+        connection.sendall(BEGUN)
         threading.Thread(target=end_with_the_rule, daemon=True).start()
-        os.environ.update(environment)
-        connection.sendall(json.dumps(run_job(words, feed)).encode() + b"\n")
-        connection.shutdown(socket.SHUT_RDWR)  # a process that the job forked may still hold it open
+        os.environ.update({name: value for name, value in environment.items() if not name.endswith("_NUM_THREADS")})
+        gc.enable()
+        failure = import_module(_RUNNER).run_rule(words, feed)
+        connection.sendall(ENDED + (failure or "").encode(errors="backslashreplace"))
+        connection.shutdown(socket.SHUT_RDWR)  # A process that the job forked may still hold it open.
     finally:
         os._exit(0)

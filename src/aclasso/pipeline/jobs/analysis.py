@@ -11,8 +11,8 @@ from aclasso.evaluation.outer_folds import ModelScores
 from aclasso.evaluation.request import Request
 from aclasso.methods.stability import StabilitySelection
 from aclasso.pipeline.cache.store import Outcome, load
-from aclasso.pipeline.jobs.inputs import Inputs
 from aclasso.pipeline.jobs.job import Job
+from aclasso.pipeline.jobs.table_inputs import TableInputs
 from aclasso.pipeline.plan.batches import ALL_ROWS
 from aclasso.pipeline.plan.datasets import findings_method, model_names
 from aclasso.report.analysis import Analysis
@@ -46,7 +46,7 @@ def run(job: Job) -> None:
 def load_analysis(job: Job) -> tuple[Analysis, dict[str, str]]:
     """Put the stages' results together. The second result says why any of the compared methods failed."""
     settings, request = job.settings, _request(job)
-    folds = Inputs(replace(job, batch=ALL_ROWS, settings=settings | {"given_clusters": True})).folds(0)
+    folds = TableInputs(replace(job, batch=ALL_ROWS, settings=settings | {"given_clusters": True})).folds(0)
     bayes, stability = request.bayes, [request.stability.last_stage()] if request.stability else []
     for stage in (*bayes.associations_stage().lineage(), bayes.panel_stage(request.panel), *stability):
         folds.finished[stage.identity] = job.only(stage.name, stage.result_class)
@@ -72,9 +72,9 @@ def _by_repeat(paths: list[Path], kind: type) -> list[Outcome[Any]]:
 
 def _request(job: Job) -> Request:
     settings, dataset = job.settings, job.settings["dataset"]
-    bayes, stability = findings_method(dataset), None
-    if dataset["stability"]:
-        stability = StabilitySelection(StabilityOptions(**dataset["methods"]["stability"]["settings"]))
+    bayes, stability = findings_method(dataset["methods"]), None
+    if dataset["stability"] is not None:
+        stability = StabilitySelection(StabilityOptions(**dataset["stability"]))
     options = {key: dataset.get(key) for key in ("outer_folds", "outer_repeats", "specificity", "panel")}
-    options |= {key: settings[key] for key in ("seed", "folds")} | model_names(dataset)
+    options |= {key: settings[key] for key in ("seed", "folds")} | model_names(dataset["method"], dataset["methods"])
     return Request(bayes, bayes.after is None, stability, **options)

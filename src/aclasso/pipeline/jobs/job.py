@@ -1,14 +1,14 @@
 """What a job is given, and how it goes through the replicates of its batch."""
 
 import traceback
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
+from importlib import import_module
 from pathlib import Path
 from typing import Any
 
 from aclasso.errors import InputError, RivalError
-from aclasso.pipeline.cache.fingerprints import STAGE_ROLES, job_fingerprint, user_fingerprints
-from aclasso.pipeline.cache.store import Outcome, load, read_arrays, read_fingerprint, save
+from aclasso.pipeline.cache.store import Outcome, load, read_arrays, stacked, write_arrays
 from aclasso.pipeline.plan.batches import members
 from aclasso.support.arrays import Array
 from aclasso.support.clock import working_time
@@ -23,22 +23,14 @@ class Job:
     settings: dict[str, Any]
     inputs: dict[str, list[Path]]  # by the rule's names for them
     outputs: list[Path]
-    fingerprint: str  # as planned
-    batch: str
-    threads: int
+    batch: str = ""  # of a stage
+    threads: int = 1
     lets_errors_out: bool = False  # for a debugger, in place of recording a replicate's failure
+    # The runner sets these, and they raise if a file that the job rests on has been edited.
+    after_each: Callable[[], None] = lambda: None
+    digest_now: Callable[[], str] = lambda: ""
     failed: list[int] = field(default_factory=list)  # the replicates in which something failed
     _arrays: dict[str, dict[str, Array]] = field(default_factory=dict)
-
-    def require_as_planned(self, module: str) -> None:
-        """Otherwise the results would carry the config's name and description without being what it describes."""
-        read = {role: list(map(read_fingerprint, paths)) for role, paths in self.inputs.items() if role in STAGE_ROLES}
-        if job_fingerprint(module, self.settings, read | user_fingerprints(self.inputs)) != self.fingerprint:
-            raise InputError(
-                f"{self.output} would not be what the config asks for. If a data file or the code changed during the "
-                f"run, or an input is from an earlier config, run the whole study again. If the rule {self.rule} was "
-                "given other inputs or settings, undo that, and make the change in the config."
-            )
 
     @property
     def output(self) -> Path:
@@ -50,19 +42,31 @@ class Job:
     def optional_input(self, role: str) -> str | None:
         return str(self.input(role)) if role in self.inputs else None
 
-    def arrays(self, role: str) -> dict[str, Array]:
+    def imported(self, purpose: str) -> Any:
+        """Load a module that only some jobs of a rule use. The settings name it, so it counts only in their digests."""
+        return import_module(self.settings["imports"][purpose])
+
+    def arrays(self, role: str, names: Sequence[str] = ()) -> dict[str, Array]:
+        """Return the arrays of an input. If it is from a larger batch, they are cut down to this one's replicates."""
         if role not in self._arrays:
-            self._arrays[role] = read_arrays(self.input(role))
+            arrays, stored = read_arrays(self.input(role), names), self.input(role).stem
+            if stored != self.batch and stored[0].isdigit() and "matrix" not in arrays:
+                held, own = members(stored), members(self.batch)
+                part = slice(own[0] - held[0], own[-1] - held[0] + 1)
+                arrays |= {name: one[part] for name, one in arrays.items() if one.shape[:1] == (len(held),)}
+            self._arrays[role] = arrays
         return self._arrays[role]
 
     def outcomes(self, role: str, kind: type) -> list[Outcome[Any]]:
         outcomes: list[Outcome[Any]] = load(self.input(role), kind)
-        if self.batch and list(dict.fromkeys(one.replicate for one in outcomes)) != list(members(self.batch)):
-            raise InputError(f"{self.input(role)} holds other replicates than the batch {self.batch}.")
+        if self.batch:
+            outcomes = [one for one in outcomes if one.replicate in members(self.batch)]
+            if list(dict.fromkeys(one.replicate for one in outcomes)) != list(members(self.batch)):
+                raise InputError(f"{self.input(role)} holds other replicates than the batch {self.batch}.")
         return outcomes
 
     def only(self, role: str, kind: type) -> Any:
-        """The one value of a data set's batch of all rows."""
+        """Return the one value of a data set's batch of all rows."""
         return self.outcomes(role, kind)[0].value
 
     def write(self, contents: Mapping[str, str | bytes]) -> None:
@@ -71,10 +75,14 @@ class Job:
             raise InputError(f"The rule {self.rule} declares {unknown[0]}, but its job makes no file of that name.")
         write_together({path: contents[path.name] for path in self.outputs})
 
+    def store(self, arrays: Mapping[str, Any], compress: bool = True) -> None:
+        """Write the job's stage file."""
+        write_arrays(self.output, self.digest_now(), arrays, compress)
+
     def for_each(
         self, work: Callable[..., Any], *earlier: list[Outcome[Any]], timed: bool = True, repeats: int = 1
     ) -> None:
-        """Save `work(index in the batch, *the earlier stages' values)` for each replicate, or each repeat of a fold.
+        """Store `work(index in the batch, *the earlier stages' values)` for each replicate, or each repeat of a fold.
 
         A replicate that breaks is recorded and passed on, so that one in thousands does not stop the study.
         """
@@ -99,6 +107,7 @@ class Job:
             # The earlier stages form a chain, so the last has the time of them all.
             seconds = max((one.cpu_seconds for one in before), default=0.0) + timed * (working_time() - start)
             outcomes.append(Outcome(replicate, value, seconds, failure))
+            self.after_each()
         if not self.lets_errors_out:
             print(f"{working_time() - began:.2f} CPU seconds on {len(outcomes)} replicate(s)")
-        save(self.output, self.fingerprint, outcomes)
+        self.store(stacked(outcomes))

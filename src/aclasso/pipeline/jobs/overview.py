@@ -9,7 +9,7 @@ from aclasso.samples.source import Source
 
 
 def run(job: Job) -> None:
-    table, method = job.input("table"), job.settings["method"]
+    table, method = job.input("variables"), job.settings["method"]
     held = (json.loads(path.read_bytes())["responses"] for path in job.inputs["batches"])
     records = {key: record for batch in held for key, record in batch.items() if record}
     source = Source.from_json(read_arrays(table, names=["description"])["description"].item())

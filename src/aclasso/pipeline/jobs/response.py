@@ -1,6 +1,6 @@
 import numpy as np
 
-from aclasso.pipeline.jobs.inputs import drawn_rows
+from aclasso.pipeline.cache.design_files import drawn_rows
 from aclasso.pipeline.jobs.job import Job
 from aclasso.pipeline.plan.batches import members
 from aclasso.study.simulate.designs import TEST_ROWS
@@ -23,4 +23,4 @@ def run(job: Job) -> None:
 
         return job.for_each(drawn)
     real_y = arrays["y"] if job.settings.get("permute_response") else None
-    job.for_each(lambda index: draw_response(drawn_rows(job, index), job.settings, replicates[index], real_y))
+    job.for_each(lambda index: draw_response(drawn_rows(arrays, index), job.settings, replicates[index], real_y))

@@ -1,4 +1,3 @@
-from aclasso.pipeline.cache.store import write_arrays
 from aclasso.pipeline.jobs.job import Job
 from aclasso.pipeline.plan.responses import table_of_responses
 from aclasso.pipeline.plan.user_files import read_options
@@ -7,4 +6,4 @@ from aclasso.pipeline.plan.user_files import read_options
 def run(job: Job) -> None:
     options, clusters = read_options(job.settings["read"], job.inputs), job.optional_input("clusters")
     arrays = table_of_responses(str(job.input("data")), options, clusters, job.settings["responses"])
-    write_arrays(job.output, job.fingerprint, arrays, compress=False)
+    job.store(arrays, compress=False)

@@ -5,8 +5,8 @@ from aclasso.analysis.responses import weigh_response
 from aclasso.errors import InputError
 from aclasso.families.observed import Observed
 from aclasso.pipeline.cache.store import read_arrays
-from aclasso.pipeline.jobs.inputs import table_data
 from aclasso.pipeline.jobs.job import Job
+from aclasso.pipeline.jobs.table_inputs import table_data
 from aclasso.pipeline.plan.datasets import findings_method
 from aclasso.pipeline.plan.responses import FORMAT_VERSION, contents_of, fit_keys
 from aclasso.samples.source import Source

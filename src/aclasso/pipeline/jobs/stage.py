@@ -2,12 +2,10 @@
 
 from collections.abc import Callable
 from dataclasses import replace
-from importlib import import_module
 from typing import Any, get_args, get_type_hints
 
 import numpy as np
 
-from aclasso.pipeline.jobs.inputs import Inputs
 from aclasso.pipeline.jobs.job import Job
 from aclasso.solver.sample import Fits
 from aclasso.tuning.tuned import Tuned
@@ -15,16 +13,16 @@ from aclasso.tuning.tuned import Tuned
 
 def run_stage(job: Job, stage: Callable[..., Any]) -> None:
     if "function" in job.settings["options"]:  # The config has put a user's own function in the stage's place.
-        stage = getattr(import_module(job.settings["imports"][0]), job.rule)
+        stage = getattr(job.imported("stage"), job.rule)
     _, options_class, *kinds, _ = get_type_hints(stage).values()
-    inputs = Inputs(job)
-    settings = options_class(**job.settings["options"])
+    inputs = job.imported("inputs").inputs_of(job)
+    options = options_class(**job.settings["options"])
     roles = job.settings["after"]
     earlier = [job.outcomes(role, (*get_args(kind), kind)[0]) for role, kind in zip(roles, kinds, strict=False)]
 
     def work(index: int, *results: Any) -> Any:
-        result = stage(inputs.folds(index), settings, *results)
-        return result if inputs.is_table else _with_signs_only(result)
+        result = stage(inputs.folds(index), options, *results)
+        return result if "table" in job.inputs else _with_signs_only(result)
 
     job.for_each(work, *earlier, repeats=inputs.repeats)
 

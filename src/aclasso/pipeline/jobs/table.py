@@ -1,7 +1,6 @@
 from typing import Any
 
 from aclasso.analysis.reading import read_table
-from aclasso.pipeline.cache.store import write_arrays
 from aclasso.pipeline.jobs.job import Job
 from aclasso.pipeline.plan.user_files import read_options
 from aclasso.samples.data import Data
@@ -13,7 +12,7 @@ def run(job: Job) -> None:
     options = read_options(job.settings["read"], job.inputs)
     source, data = read_table(str(job.input("data")), options, job.optional_input("clusters"))
     print(*source.notes, *source.kin, *source.warnings, sep="\n")
-    write_arrays(job.output, job.fingerprint, table_arrays(source, data), compress=False)
+    job.store(table_arrays(source, data), compress=False)
 
 
 def table_arrays(source: Source, data: Data) -> dict[str, Any]:

@@ -1,11 +1,11 @@
 from aclasso.evaluation.outer_folds import ModelScores, score_models
-from aclasso.pipeline.jobs.inputs import Inputs
 from aclasso.pipeline.jobs.job import Job
+from aclasso.pipeline.jobs.table_inputs import TableInputs
 from aclasso.pipeline.plan.datasets import findings_method
 
 
 def run(job: Job) -> None:
-    bayes, size, inputs = findings_method(job.settings["dataset"]), job.settings["largest"], Inputs(job)
+    bayes, size, inputs = findings_method(job.settings["methods"]), job.settings["largest"], TableInputs(job)
     finished = {
         stage.identity: job.outcomes(stage.name, stage.result_class) for stage in bayes.panel_stage(size).lineage()
     }

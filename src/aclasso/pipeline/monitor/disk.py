@@ -1,42 +1,22 @@
 """Refusing a run that cannot fit on the disk, before it starts."""
 
 import shutil
-from collections.abc import Callable, Collection
+from collections.abc import Callable
 from pathlib import Path
 
 from aclasso.errors import InputError
+from aclasso.pipeline.cache.survey import Survey
 from aclasso.pipeline.plan.batches import members
 from aclasso.pipeline.plan.costs import JOB_BYTES, file_bytes
-from aclasso.pipeline.plan.steps import Step
+from aclasso.pipeline.plan.steps import ALWAYS_KEPT, Step
 from aclasso.pipeline.plan.study import Plan
 
-KEPT_STAGES = ("response", "score", "trial", "table")  # even with `keep_intermediates: false`
 _ROW_BYTES = 330  # of scores.csv and scores.parquet together
 
 
-def jobs_left(plan: Plan, current: Collection[Path]) -> list[tuple[Step, str]]:
-    """A missing file is made only if a job that follows it has to run."""
-    left: dict[tuple[Step, str], None] = {}
-
-    def add(step: Step, batch: str) -> None:
-        job = step, "all" if step.stage == "table" else batch
-        if job not in left and step.path(plan.results, batch) not in current:
-            for earlier in step.inputs.values():
-                add(earlier, batch)
-            left[job] = None
-
-    for _, end, batches in plan.ends():
-        for batch in batches:
-            add(end, batch)
-    return list(left)
-
-
-def bytes_needed(
-    plan: Plan, jobs: list[tuple[Step, str]], keeps_all: bool, size: Callable[[Step, int], float] = file_bytes
-) -> float:
-    """A stale file is replaced, so only the files that do not exist yet count."""
-    new = [(step, len(members(batch))) for step, batch in jobs if not step.path(plan.results, batch).exists()]
-    files = sum(size(step, count) for step, count in new if keeps_all or step.stage in KEPT_STAGES)
+def bytes_needed(survey: Survey, keeps_all: bool, size: Callable[[Step, int], float] = file_bytes) -> float:
+    new = [(job.step, len(members(job.batch))) for job in survey.to_do if job.step and not survey.has_outputs(job)]
+    files = sum(size(step, count) for step, count in new if keeps_all or step.stage in (*ALWAYS_KEPT, "table"))
     return files + JOB_BYTES * len(new) + _ROW_BYTES * sum(count for step, count in new if step.stage == "score")
 
 
@@ -44,25 +24,28 @@ def free_bytes(results: Path) -> int:
     return shutil.disk_usage(next(folder for folder in (results, *results.absolute().parents) if folder.exists())).free
 
 
-def lack_of_space(plan: Plan, jobs: list[tuple[Step, str]]) -> str | None:
-    needed, free = bytes_needed(plan, jobs, plan.config.keep_intermediates), free_bytes(plan.results)
+def lack_of_space(plan: Plan, survey: Survey) -> str | None:
+    needed, free = bytes_needed(survey, plan.config.keep_intermediates), free_bytes(plan.results)
     if needed <= free:
         return None
     remedies = ["name a larger disk with `results`"]
     if (fewer := int(0.8 * plan.config.replicates * free / needed)) > 0:
         remedies.insert(0, f"lower replicates to {fewer:,}")
-    if (lean := bytes_needed(plan, jobs, False)) <= free:
-        remedies.insert(0, f"set `keep_intermediates: false`, which needs about {gigabytes(lean)}")
+    if (lean := bytes_needed(survey, False)) <= free:
+        remedies.insert(0, f"set `keep_intermediates: false`, which needs about {size_text(lean)}")
+    earlier = " `aclasso clean` frees the files of earlier configs." if (plan.results / "study.json").exists() else ""
     return (
-        f"The study needs about {gigabytes(needed)} more in {plan.results}, and {gigabytes(free)} is free. "
-        f"To make it fit, {', or '.join(remedies)}."
+        f"The study needs about {size_text(needed)} more in {plan.results}, and {size_text(free)} is free. "
+        f"To make it fit, {', or '.join(remedies)}.{earlier}"
     )
 
 
-def require_disk_space(plan: Plan, current: Collection[Path]) -> None:
-    if message := lack_of_space(plan, jobs_left(plan, current)):
+def require_disk_space(plan: Plan, survey: Survey) -> None:
+    if message := lack_of_space(plan, survey):
         raise InputError(message)
 
 
-def gigabytes(size: float) -> str:
+def size_text(size: float) -> str:
+    if size < 1e6:
+        return f"{size / 1e3:,.0f} kB"
     return f"{size / 1e9:,.1f} GB" if size >= 1e9 else f"{size / 1e6:,.0f} MB"

@@ -2,12 +2,13 @@
 
 from dataclasses import dataclass
 
-from aclasso.pipeline.cache.freshness import Freshness
-from aclasso.pipeline.monitor.disk import bytes_needed, free_bytes, gigabytes, jobs_left, lack_of_space
+from aclasso.pipeline.cache.survey import Survey
+from aclasso.pipeline.monitor.disk import bytes_needed, free_bytes, lack_of_space, size_text
 from aclasso.pipeline.monitor.time_left import duration
 from aclasso.pipeline.monitor.trial_run import Measured
 from aclasso.pipeline.plan.batches import members
-from aclasso.pipeline.plan.products import Product, Products
+from aclasso.pipeline.plan.products import Products
+from aclasso.pipeline.plan.steps import PlannedJob
 from aclasso.pipeline.plan.study import Plan
 from aclasso.pipeline.schedulers import resources
 from aclasso.pipeline.schedulers.submissions import Submissions
@@ -29,29 +30,24 @@ class Forecast:
 
 def forecast(plan: Plan) -> tuple[Forecast, list[str]]:
     """The figures, and remarks on them."""
-    products = Products(plan)
-    freshness = Freshness(plan, products)
-    jobs = jobs_left(plan, freshness.current)
-    later = [one for one in products if not one.rule.startswith("scaling") and (jobs or not freshness.is_current(one))]
-    later = [one for one in later if one.rule not in ("responses", "response_table") or not freshness.is_current(one)]
-    left = {step.case for step, _ in jobs}
-    settings = [run.setting for run in plan.runs if run.setting and run.step.case in left]
-    measured = Measured(plan, list(dict.fromkeys(settings)))
-    bundles, keeps_all = Submissions(plan, freshness.current).name_of, plan.config.keep_intermediates
-    submissions = {bundles.get(job) or (job[0].case, job[1], job[0].stage == "table") for job in jobs}
+    survey = Survey([*plan.jobs, *Products(plan)])
+    to_do = [job for job in survey.jobs if job in survey.to_do]
+    jobs, later = [(job.step, job.batch) for job in to_do if job.step], [job for job in to_do if not job.step]
+    left = {step for step, _ in jobs}
+    settings = list(dict.fromkeys(run.setting for run in plan.runs if run.setting and run.step in left))
+    measured = Measured(plan, settings)
     n_fits = sum(len(members(batch)) for step, batch in jobs if step.stage == "score")
     seconds = sum(measured.seconds(*job) for job in jobs) + sum(map(_product_seconds, later)) + _ROW_SECONDS * n_fits
-    n_outputs = sum(len(one.all_outputs) for one in later)
-    size = bytes_needed(plan, jobs, keeps_all, measured.size) + _PRODUCT_BYTES * n_outputs
-    memory = [*(resources.memory_mb(*job, 1) for job in jobs), *(one.memory_mb for one in later), 0]
+    n_outputs = sum(len(job.outputs) + 1 for job in later)
+    size = bytes_needed(survey, plan.config.keep_intermediates, measured.size) + _PRODUCT_BYTES * n_outputs
+    memory = [*(resources.memory_mb(*job) for job in jobs), *(job.memory_mb for job in later), 0]
+    submitted_alone = sum(job.rule in ("responses", "analysis", "optional_table") for job in later)
     figures = Forecast(
-        jobs=len(jobs) + len(later),
-        submissions=len(submissions) + sum(one.rule in ("responses", "analysis", "optional_table") for one in later),
+        jobs=len(to_do),
+        submissions=len(Submissions(job for job in to_do if job.step)) + submitted_alone,
         core_hours=float(f"{seconds / 3600:.3g}"),
         disk_gb=float(f"{size / 1e9:.3g}"),
-        files=sum(2 if keeps_all or step.stage in ("response", "score") else 1 for step, _ in jobs)
-        + n_outputs
-        + len(later),
+        files=len(to_do) + n_outputs + 2 * sum(plan.is_kept(step.stage) for step, _ in jobs),  # logs, files and links
         memory_gb=round(max(memory) / 1000, 1),
     )
     remarks = (
@@ -66,13 +62,13 @@ def forecast(plan: Plan) -> tuple[Forecast, list[str]]:
         remarks.append(
             f"This is for the first batch of `precision`. The whole may take up to {factor:,.0f} times as much."
         )
-    return figures, [*remarks, *filter(None, [lack_of_space(plan, jobs), plan.left_out_notice])]
+    return figures, [*remarks, *filter(None, [lack_of_space(plan, survey), plan.left_out_notice])]
 
 
-def _product_seconds(product: Product) -> float:
+def _product_seconds(product: PlannedJob) -> float:
     if product.rule == "responses":
-        return _PRODUCT_SECONDS + _RESPONSE_SECONDS * len(product.options["keys"])
-    return _PRODUCT_SECONDS + _FIGURE_SECONDS * len(product.named("*.pdf"))
+        return _PRODUCT_SECONDS + _RESPONSE_SECONDS * len(product.settings["keys"])
+    return _PRODUCT_SECONDS + _FIGURE_SECONDS * sum(path.endswith(".pdf") for path in product.outputs)
 
 
 def describe_forecast(plan: Plan, figures: Forecast, remarks: list[str]) -> str:
@@ -83,7 +79,7 @@ def describe_forecast(plan: Plan, figures: Forecast, remarks: list[str]) -> str:
         "jobs": f"{figures.jobs:,}",
         "submissions": f"{figures.submissions:,} on a scheduler",
         "core-hours": f"{hours:,g}, or {duration(hours * 1800)} on two cores",
-        "disk": f"{gigabytes(figures.disk_gb * 1e9)}, of {gigabytes(free_bytes(plan.results))} that are free",
+        "disk": f"{size_text(figures.disk_gb * 1e9)}, of {size_text(free_bytes(plan.results))} that are free",
         "files": f"{figures.files:,}",
         "memory": f"{figures.memory_gb:g} GB for the largest job",
     }

@@ -5,10 +5,10 @@ import tempfile
 import time
 from collections.abc import Sequence
 from contextlib import redirect_stderr, redirect_stdout
+from dataclasses import replace
 from io import StringIO
-from pathlib import Path
 
-from aclasso.pipeline.execute.direct import run_directly
+from aclasso.pipeline.execute.replay import run_apart
 from aclasso.pipeline.plan import costs
 from aclasso.pipeline.plan.batches import batch_name, members
 from aclasso.pipeline.plan.steps import Step
@@ -30,7 +30,7 @@ class Measured:
         self._cost: dict[Setting, float] = {}
         for setting in settings:
             for variant, score in plan.scores_of(setting).items():
-                for step in score.lineage():
+                for step in score.lineage:
                     self._kinds.setdefault(step, ((step.stage, variant.label), setting))
             self._cost[setting] = sum(map(costs.seconds_each, self._steps(plan, setting)))
         self._ratios: dict[_Kind, dict[Setting, tuple[float, float]]] = {}
@@ -39,12 +39,14 @@ class Measured:
             if self.n_timed and time.monotonic() - began > _SECONDS:
                 break
             with tempfile.TemporaryDirectory() as folder, redirect_stdout(StringIO()), redirect_stderr(StringIO()):
-                self._time(self._steps(plan, setting), setting, Path(folder))
+                self._time(
+                    Plan(replace(plan.config, results=folder), plan.modules), self._steps(plan, setting), setting
+                )
             self.n_timed += 1
 
     @staticmethod
     def _steps(plan: Plan, setting: Setting) -> list[Step]:
-        return list(dict.fromkeys(step for score in plan.scores_of(setting).values() for step in score.lineage()))
+        return list(dict.fromkeys(step for score in plan.scores_of(setting).values() for step in score.lineage))
 
     def _chosen(self, settings: Sequence[Setting]) -> list[Setting]:
         """A middling one of each scenario, and then others at even steps of the total cost."""
@@ -58,15 +60,14 @@ class Measured:
             chosen += [setting] if round(total / step) > round(before / step) else []
         return list(dict.fromkeys(chosen))[:_MOST_TIMED]
 
-    def _time(self, steps: list[Step], setting: Setting, folder: Path) -> None:
+    def _time(self, scratch: Plan, steps: list[Step], setting: Setting) -> None:
         """A first replicate loads the libraries. It also shows what a file takes before any further replicate."""
         one, more = batch_name(1, 1), batch_name(2, 1 + _REPLICATES)
         for step in steps:
-            run_directly(step, one, folder)
+            small = run_apart(scratch, step, one).output.stat().st_size
             began = working_time()
-            run_directly(step, more, folder)
+            large = run_apart(scratch, step, more).output.stat().st_size
             seconds = max(working_time() - began - _WRITING, 0.0) / _REPLICATES
-            small, large = (step.path(folder, batch).stat().st_size for batch in (one, more))
             added = costs.file_bytes(step, _REPLICATES) - costs.file_bytes(step, 1)
             ratios = seconds / costs.seconds_each(step), max(large - small, 0.2 * added) / added if added else 1.0
             self._ratios.setdefault(self._kinds[step][0], {})[setting] = ratios

@@ -3,27 +3,47 @@
 A fold's batch has that fold of each repeat. If the config sets their number, it follows, as in `fold2of5x3`.
 """
 
-from collections.abc import Callable, Iterable
+from collections.abc import Collection, Iterable
+from functools import cache
 
 ALL_ROWS = "all"
 PATTERN = r"\d+-\d+|all|fold\d+of\d+(?:x\d+)?"
 
 
-def replicate_batches(count: int, size: int, begun: Iterable[str], is_scored: Callable[[str], bool]) -> list[str]:
-    """Cover replicates 1 to `count`, reusing the batches that earlier runs began, whatever their size."""
+def replicate_batches(count: int, size: int, scored: Collection[str], begun: Iterable[Collection[str]]) -> list[str]:
+    """Cover replicates 1 to `count`, so that nothing is fitted again, whatever the batches of earlier runs were.
+
+    A batch that is `scored` serves as it is, even if it goes beyond the count. `begun` has the stored batches of each
+    earlier stage. A new batch ends where one of those ends or begins, so it can be read from a single file.
+    """
     ends_from: dict[int, list[int]] = {}
-    for batch in begun:
-        ends_from.setdefault(members(batch)[0], []).append(members(batch)[-1])
+    for span in map(members, scored):
+        ends_from.setdefault(span[0], []).append(span[-1])
+    stages = [list(map(members, batches)) for batches in begun if batches]
     batches, first = [], 1
     while first <= count:
-        ends = ends_from.get(first, [])
-        scored = [end for end in ends if is_scored(batch_name(first, end))]
-        within = [end for end in scored or ends if end <= count]
-        fresh = min(((first - 1) // size + 1) * size, count)
-        last = max(within) if within else min(scored, default=fresh)
+        if ends := ends_from.get(first):
+            last = max((end for end in ends if end <= count), default=min(ends))
+        else:
+            limits = [_reach(first, spans) for spans in stages] + [start - 1 for start in ends_from if start > first]
+            last = min(((first - 1) // size + 1) * size, count, *filter(None, limits))
         batches.append(batch_name(first, last))
         first = last + 1
     return batches
+
+
+def _reach(first: int, spans: list[range]) -> int | None:
+    """Return how far the stored batch that holds this replicate goes, or else how far the gap in which it lies."""
+    ends = [span[-1] for span in spans if first in span]
+    return max(ends) if ends else min((span[0] - 1 for span in spans if span[0] > first), default=None)
+
+
+def covering(batch: str, stored: Collection[str]) -> str:
+    """Return the batch from whose file a job reads this one: itself, unless only a larger one is stored."""
+    if batch in stored or not stored or not batch[0].isdigit():
+        return batch
+    wanted = members(batch)
+    return min((one for one in stored if wanted[0] in members(one) and wanted[-1] in members(one)), default=batch)
 
 
 def fold_batches(count: int, repeats: int | None) -> list[str]:
@@ -31,13 +51,14 @@ def fold_batches(count: int, repeats: int | None) -> list[str]:
 
 
 def outer_counts(batch: str) -> tuple[int, int | None]:
-    """The numbers of folds and of repeats that a fold's batch names."""
+    """Return the numbers of folds and of repeats that a fold's batch names."""
     folds, _, repeats = batch.partition("of")[2].partition("x")
     return int(folds), int(repeats) if repeats else None
 
 
+@cache
 def members(batch: str) -> range:
-    """The replicates of a batch. For a data set: its outer fold, or 0 for all rows."""
+    """Return the replicates of a batch. For a data set that is its outer fold, or 0 for all rows."""
     if batch == ALL_ROWS:
         return range(1)
     first, last = [batch[4:].partition("of")[0]] * 2 if batch.startswith("fold") else batch.split("-")

@@ -37,7 +37,7 @@ _CORES = 32  # A small study is cut into enough batches to keep so many busy.
 
 def seconds_each(step: Step, n_replicates: int = 1) -> float:
     """For one replicate in a batch of so many, or for one fold of a data set."""
-    (n, p), options = step.shape, step.options.get("options", {})
+    (n, p), options = step.shape, step.settings.get("options", {})
     fixed, per_million = _SECONDS.get(step.stage, _OTHER_STAGES)
     seconds = fixed + per_million * n * p / 1e6 * math.sqrt(max(min(n, p) / 100, 1))
     if step.stage == "cluster":
@@ -46,10 +46,10 @@ def seconds_each(step: Step, n_replicates: int = 1) -> float:
         seconds += min(columns, 20_000) ** 2 * (5e-6 if is_slow_tree else 2e-8 + 3e-11 * n)
     if step.stage == "select" and (options.get("cluster_model") == "auto" or not options.get("screen")):
         seconds *= 2
-    if step.stage in ("screen", "select") and not FAMILIES[step.options.get("family", "gaussian")].is_quadratic:
+    if step.stage in ("screen", "select") and not FAMILIES[step.settings.get("family", "gaussian")].is_quadratic:
         seconds *= 3
     if step.stage in ("screen", "expand", "cluster", "select"):
-        seconds *= 1 + 0.7 * step.options["folds"]
+        seconds *= 1 + 0.7 * step.settings["folds"]
     draws = step.stage == "design" or (step.stage != "score" and is_drawn_again(step, n_replicates))
     return seconds + (_DRAWING * n * p / 1e6 if draws else 0.0)
 
@@ -64,17 +64,17 @@ def job_seconds(step: Step, batch: str) -> float:
 
 def is_drawn_again(step: Step, n_replicates: int) -> bool:
     design = step if step.stage == "design" else step.inputs.get("design")
-    return design is not None and "p" in design.options and not is_stored(design.options, n_replicates)
+    return design is not None and "p" in design.settings and not is_stored(design.settings, n_replicates)
 
 
 def design_bytes(step: Step, n_replicates: int) -> float:
     """Of the design file or the table that this step reads or writes."""
     (n, p), design = step.shape, step if step.stage == "design" else step.inputs.get("design")
-    if design is None or design.options["structure"] == "matrix":
+    if design is None or design.settings["structure"] == "matrix":
         return 8 * n * p
-    if design.options["structure"] == "generated":
+    if design.settings["structure"] == "generated":
         return 16 * n * p * n_replicates
-    return 0 if is_drawn_again(step, n_replicates) else 8 * n * p * (1 if design.options["fixed"] else n_replicates)
+    return 0 if is_drawn_again(step, n_replicates) else 8 * n * p * (1 if design.settings["fixed"] else n_replicates)
 
 
 def file_bytes(step: Step, n_replicates: int) -> float:

@@ -3,11 +3,13 @@
 from pathlib import Path
 from typing import NamedTuple
 
-from aclasso.pipeline.cache.fingerprints import fingerprint
-from aclasso.pipeline.plan.user_files import Files, user_files, watched_files
+from aclasso.pipeline.cache.digests import digest_of
+from aclasso.pipeline.plan.steps import Files
+from aclasso.pipeline.plan.user_files import file_names, user_files, watched_files
 from aclasso.study.config.grid import Setting
 from aclasso.study.config.types import (
     Config,
+    DatasetEntry,
     Plain,
 )
 from aclasso.study.simulate.designs import TEST_ROWS
@@ -17,67 +19,85 @@ _DESIGN_KEYS = {"blocks": ["blocks"], "ar1": [], "factor": ["factors"]}
 _RESPONSE_KEYS: tuple[str, ...] = ("coefficients", "flip_signs", "permute_response", "family", "placement", "snr")
 _RESPONSE_KEYS += ("planted", "r2", "diffuse", "background", "noise", "faults")
 _SHAPE_NO_DATA = ("figure", "is_preset", "orthonormal_groups", "code", "code_of", "files")
-_DIGITS = 12  # of a checksum in a sweep's folder names: enough that no two of 100,000 are alike
+_DIGITS = 12  # of a digest in a sweep's folder names: enough that no two of 100,000 are alike
 
 
 class DataOrigin(NamedTuple):
-    """A step, as far as the config alone describes it."""
+    """A design, a response or a table, as far as the config alone describes it."""
 
-    name: str
-    options: Plain
+    name: str  # which follows from its own settings, so that sweeping one of them moves no file
+    plain_name: str  # of its links
+    settings: Plain
     shape: tuple[int, int]  # n and p, or an estimate
     files: Files
 
 
 def case_of(setting: Setting) -> str:
-    """A setting's folder. It follows from the setting's own values, and not from which others are swept."""
+    """Return the name of a setting's folder. Several settings of a generator or a real matrix can share one."""
+    is_simulated = "structure" in setting.options
+    return _plain_case_of(setting) if is_simulated else f"{setting.scenario}/sigma{setting.options['sigma']}"
+
+
+def _plain_case_of(setting: Setting) -> str:
     options = setting.options
     if setting.is_plain:
         return f"{setting.scenario}/sigma{options['sigma']}"
     size = "".join(f"-{key}{options[key]}" for key in ("n", "p") if key in options)
-    distinct = fingerprint({key: value for key, value in options.items() if key not in _SHAPE_NO_DATA})
+    distinct = digest_of({key: value for key, value in options.items() if key not in _SHAPE_NO_DATA})
     return f"{setting.scenario}/sigma{options['sigma']}{size}-{distinct[:_DIGITS]}"
 
 
 def design_of(setting: Setting, config: Config) -> DataOrigin:
-    scenario = setting.options
+    scenario, digits = setting.options, 6 if setting.is_plain else _DIGITS
     if "generator" in scenario:
         return _generated(setting, config)
     if "matrix" in scenario:
         path = config.riboflavin if scenario["matrix"] == "riboflavin" else scenario["matrix"]
-        options = {key: scenario.get(key) for key in ("read", "top_variance", "permute_response", "rows")}
-        options |= {"structure": "matrix"}
-        name = f"matrix-{fingerprint(options, scenario['matrix'])[: 6 if setting.is_plain else _DIGITS]}"
-        return DataOrigin(name, options, guess_shape(path), user_files(path, scenario["read"]))
-    options = {
-        key: scenario[key] for key in ("structure", "n", "p", "correlation", *_DESIGN_KEYS[scenario["structure"]])
-    }
-    options |= {"between": scenario["between"]} if scenario.get("between") else {}
-    name = f"{scenario['structure']}-{fingerprint(options)[: 6 if setting.is_plain else _DIGITS]}"
-    options |= {"stream": name} if setting.is_plain else {"common": True}
-    options |= {"seed": config.seed, "fixed": config.fixed_design}
-    return DataOrigin(name, options, (scenario["n"], scenario["p"]), {})
+        settings = {key: scenario.get(key) for key in ("read", "top_variance", "permute_response", "rows")}
+        settings |= {"structure": "matrix"}
+        plain_name = f"matrix-{digest_of(settings, scenario['matrix'])[:digits]}"
+        files = user_files(path, scenario["read"])
+        return DataOrigin("matrix", plain_name, settings | _made_by("matrix"), guess_shape(path), files)
+    keys = "structure", "n", "p", "correlation", *_DESIGN_KEYS[scenario["structure"]]
+    settings = {key: scenario[key] for key in keys}
+    settings |= {"between": scenario["between"]} if scenario.get("between") else {}
+    name = f"{scenario['structure']}-{digest_of(settings)[:digits]}"
+    settings |= {"stream": name} if setting.is_plain else {"common": True}
+    settings |= {"seed": config.seed, "fixed": config.fixed_design} | _made_by("simulated")
+    return DataOrigin(name, name, settings, (scenario["n"], scenario["p"]), {})
+
+
+def _made_by(kind: str) -> Plain:
+    return {"imports": {"work": f"aclasso.pipeline.jobs.design_{kind}"}}
 
 
 def _generated(setting: Setting, config: Config) -> DataOrigin:
     scenario = setting.options
-    options = {key: scenario[key] for key in ("generator", "params", "n", "family", "sigma")}
-    options["code"] = scenario["code_of"][scenario["generator"]] if "code_of" in scenario else scenario["code"]
-    options |= {"structure": "generated", "stream": setting.scenario, "seed": config.seed}
+    settings = {key: scenario[key] for key in ("generator", "params", "n", "family", "sigma")}
+    settings["code"] = scenario["code_of"][scenario["generator"]] if "code_of" in scenario else scenario["code"]
+    settings |= {"structure": "generated", "stream": setting.scenario, "seed": config.seed} | _made_by("generated")
     p = scenario["params"].get("p")  # It is not known for sure until the generator has run.
     shape = scenario["n"] + TEST_ROWS // 2, p if isinstance(p, int) and p > 0 else 1000
-    return DataOrigin(f"generated-{case_of(setting).replace('/', '-')}", options, shape, watched_files(scenario))
+    name, plain_name = (f"generated-{case(setting).replace('/', '-')}" for case in (case_of, _plain_case_of))
+    return DataOrigin(name, plain_name, settings, shape, watched_files(scenario))
 
 
-def response_options(setting: Setting, design: DataOrigin, config: Config) -> Plain:
+def response_of(setting: Setting, design: DataOrigin, config: Config) -> DataOrigin:
     scenario = setting.options
-    options = {key: scenario[key] for key in _RESPONSE_KEYS if key in scenario}
-    options |= {"seed": config.seed, "scenario": setting.scenario, "sigma": scenario["sigma"]}
+    settings = {key: scenario[key] for key in _RESPONSE_KEYS if key in scenario}
+    settings |= {"seed": config.seed, "scenario": setting.scenario, "sigma": scenario["sigma"]}
     if "matrix" in scenario:
-        return options | {"n_active": scenario["n_active"]}
-    if "active" in scenario:
-        options["active"] = active_columns(scenario)
-    return options | ({"design": design.options} if design.options.get("common") else {})
+        settings["n_active"] = scenario["n_active"]
+    elif "active" in scenario:
+        settings["active"] = active_columns(scenario)
+    settings |= {"design": design.settings} if design.settings.get("common") else {}
+    return DataOrigin(case_of(setting), _plain_case_of(setting), settings, design.shape, {})
+
+
+def table_of(name: str, dataset: DatasetEntry) -> DataOrigin:
+    files = user_files(dataset.path, dataset.read, dataset.clusters)
+    settings = {"read": dataset.read, "names": file_names(files)}
+    return DataOrigin(f"_{name}", f"_{name}", settings, guess_shape(dataset.path), files)
 
 
 def guess_shape(path: str) -> tuple[int, int]:

@@ -1,6 +1,6 @@
-"""What a data set's entry in the config asks for, as the methods that `aclasso fit` would be given.
+"""The methods that a data set's entry asks for, as `aclasso fit` would be given them.
 
-The jobs call these too, so they take the entry as plain data.
+The jobs call these too. So they take plain definitions: that of the data set's `own` method, and that of `bayes`.
 """
 
 from collections.abc import Mapping
@@ -8,19 +8,20 @@ from dataclasses import replace
 from typing import Any
 
 from aclasso.methods import method_from
+from aclasso.methods.bayes import Bayes
+from aclasso.methods.cluster import ClusterLasso
 
 
-def findings_method(dataset: Mapping[str, Any]) -> Any:
-    """The method that gives the findings: the data set's own if that is Bayesian, or `bayes` going on from it."""
-    own, bayes = (dataset["methods"].get(name) for name in (dataset["method"], "bayes"))
-    if own["kind"] == "bayes":
-        return method_from(own)
-    bayes = bayes if bayes and bayes["kind"] == "bayes" else {"kind": "bayes", "settings": {}}
-    return replace(method_from(bayes), after=method_from(own))  # type: ignore[call-arg]
+def findings_method(methods: Mapping[str, Any]) -> Bayes:
+    """Return the data set's own method if that is Bayesian, and otherwise `bayes` going on from it."""
+    own, bayes = method_from(methods["own"]), method_from(methods["bayes"])
+    if isinstance(own, Bayes):
+        return own
+    assert isinstance(own, ClusterLasso)
+    return replace(bayes if isinstance(bayes, Bayes) else Bayes(Bayes.options_class()), after=own)
 
 
-def model_names(dataset: Mapping[str, Any]) -> dict[str, str]:
+def model_names(name: str, methods: Mapping[str, Any]) -> dict[str, str]:
     """The data set's own method names its model, unless another of the three models has that name."""
-    name = dataset["method"]
-    role, other = ("bayes_name", "acl") if dataset["methods"][name]["kind"] == "bayes" else ("penalised_name", "bayes")
+    role, other = ("bayes_name", "acl") if methods["own"]["kind"] == "bayes" else ("penalised_name", "bayes")
     return {} if name in (other, "panel") else {role: name}

@@ -1,108 +1,159 @@
 """The steps that fit a method to some data, and score it."""
 
+import json
 from collections.abc import Mapping
+from pathlib import Path
 from typing import Any
 
 from aclasso.families import FAMILIES
 from aclasso.methods.base import Stage
-from aclasso.pipeline.cache.fingerprints import fingerprint
+from aclasso.pipeline.cache.digests import code_digest, digest_of, job_digest
+from aclasso.pipeline.cache.package_code import usual_module
+from aclasso.pipeline.cache.timeouts import timed_as
 from aclasso.pipeline.plan.data_steps import DataOrigin
-from aclasso.pipeline.plan.steps import Step
-from aclasso.pipeline.plan.user_files import Files, watched_files
+from aclasso.pipeline.plan.steps import Files, Step
+from aclasso.pipeline.plan.user_files import watched_files
 from aclasso.study.config.grid import Variant
-from aclasso.study.config.types import (
-    Config,
-    MethodEntry,
-    Plain,
-)
+from aclasso.study.config.types import Config, MethodEntry, Plain
 from aclasso.study.scoring.score import CURVE_SIZE
 
-Data = dict[str, Step]  # a design and a response, or a table
+DataSteps = dict[str, Step]  # a design and a response, or a table
+_JOBS = "aclasso.pipeline.jobs"
 
 
-def folder_of(variant: Variant) -> str:
-    """A variant's folder follows from its own values. One that is the method's preset keeps the plain name."""
+def plain_name_of(variant: Variant) -> str:
+    """A variant's links are named after its method and its own values. A preset needs only the first."""
     entry = variant.entry
     if not variant.levels or (entry.is_preset and "tuning" not in variant.levels):
         return variant.method
-    return f"{variant.method}-{fingerprint(entry.options, entry.tuning)[:8]}"
+    return f"{variant.method}-{digest_of(entry.options, entry.tuning)[:8]}"
 
 
 class Steps:
-    """All steps that have been asked for so far. Asking for one again gives the same object."""
+    """Makes the steps of one study, and remembers them. With `has_plain_paths`, it places them as release 0.4 did."""
 
-    def __init__(self, config: Config, modules: Mapping[str, str]) -> None:
-        self.config, self.modules = config, modules
-        self.known: dict[tuple[str, str], Step] = {}
+    def __init__(self, config: Config, modules: Mapping[str, str], has_plain_paths: bool) -> None:
+        self._config, self._modules, self._has_plain_paths = config, modules, has_plain_paths
+        self._code: dict[tuple[str, ...], str] = {}
+        self.by_folder: dict[str, Step] = {}
+        self.by_plain_name: dict[tuple[str, str, str], Step] = {}
 
-    def source(self, stage: str, source: DataOrigin, **inputs: Step) -> Step:
-        name, options, shape, files = source
-        return self.known.setdefault(
-            (stage, name), Step(stage, name, name, options, inputs, shape, files, self.modules)
-        )
+    def module_of(self, rule: str) -> str:
+        return self._modules.get(rule) or usual_module(rule)
 
-    def after(self, like: Step, stage: str, folder: str, options: Plain, inputs: Data, **details: Any) -> Step:
-        """A step in the same case as another."""
-        step = Step(
-            stage, f"{like.case}/{folder}", like.case, options, inputs, like.shape, modules=self.modules, **details
-        )
-        return self.known.setdefault((stage, step.name), step)
+    def digest(self, rule: str, settings: Plain, inputs: Files) -> str:
+        """Each module is read once, so a whole run has one version of it."""
+        if (key := (self.module_of(rule), *settings.get("imports", {}).values())) not in self._code:
+            self._code[key] = code_digest(key[0], key[1:])
+        return job_digest(self._code[key], settings, inputs)
+
+    def data(self, stage: str, origin: DataOrigin, **inputs: Step) -> Step:
+        name, plain_name, settings, shape, files = origin
+        return self._step(stage, name, plain_name, name, settings, inputs, shape, files)
+
+    def after(
+        self, stage: str, label: str, plain_label: str, settings: Plain, inputs: DataSteps, **details: Any
+    ) -> Step:
+        """Make a step of the setting, data set or design that its inputs belong to."""
+        owner = next(inputs[role] for role in ("response", "table", "design") if role in inputs)
+        names = f"{owner.case}/{label}", f"{owner.plain_name}/{plain_label}", owner.case
+        reader = f"{_JOBS}.{'table' if 'table' in inputs else 'scenario'}_inputs"
+        settings = settings | {"imports": settings.get("imports", {}) | {"inputs": reader}}
+        return self._step(stage, *names, settings, inputs, owner.shape, **details)
+
+    def _step(
+        self,
+        stage: str,
+        name: str,
+        plain_name: str,
+        case: str,
+        settings: Plain,
+        inputs: DataSteps,
+        shape: tuple[int, int],
+        files: Files | None = None,
+        resources: Mapping[str, int] | None = None,
+    ) -> Step:
+        settings = json.loads(json.dumps(settings, sort_keys=True))  # The order of a config's keys is no change.
+        paths = {role: [f"{step.folder}/"] for role, step in inputs.items()} | (files or {})
+        digest = self.digest(stage, settings, paths)
+        if "timeout" in (options := settings.get("options", {})):
+            settings["timed_as"] = timed_as(Path(self._config.results, stage, name), digest, options["timeout"])
+            digest = self.digest(stage, settings, paths)
+        folder = f"{stage}/{name}/{digest}"
+        if self._has_plain_paths:
+            folder, digest = f"{stage}/{plain_name}", ""
+        step = Step(folder, stage, digest, plain_name, case, settings, inputs, shape, files or {}, resources or {})
+        self.by_folder.setdefault(folder, step)
+        return self.by_plain_name.setdefault((stage, plain_name, digest), step)
 
     def score(
-        self, variant: Variant, data: Data, tuning: str, options: Plain, files: Files, given_clusters: bool = False
+        self, variant: Variant, data: DataSteps, tuning: str, settings: Plain, files: Files, has_clusters: bool = False
     ) -> Step:
-        entry, folder = variant.entry, folder_of(variant)
-        fit = self.fit(folder, entry, data, tuning, given_clusters)
-        method = entry.definition
-        options = options | {"method": method, "imports": [type(entry.method).__module__]}
-        screens = [
-            step for step in fit.lineage() if step.stage == "screen" and fit.stage == "select" and "design" in data
-        ]
-        inputs = data | {step.stage: step for step in screens} | {"fit": fit}
-        return self.after(fit, "score", folder, options, inputs, files=files)
+        entry, plain_label = variant.entry, plain_name_of(variant)
+        fit = self.fit(plain_label, entry, data, tuning, has_clusters)
+        options = {key: value for key, value in entry.options.items() if key != "timeout"}
+        scorer = f"{_JOBS}.score_{'fold' if 'table' in data else 'replicate'}"
+        settings = settings | {"method": {"kind": entry.kind, "settings": options}}
+        settings["imports"] = {"method": type(entry.method).__module__, "work": scorer}
+        inputs = data | {"fit": fit}
+        if fit.stage == "select" and "design" in data:
+            inputs |= {step.stage: step for step in fit.lineage if step.stage == "screen"}
+        return self.after(
+            "score", _label_of(fit.stage, fit.settings["options"]), plain_label, settings, inputs, files=files
+        )
 
     def fit(
         self,
-        name: str,
+        plain_label: str,
         entry: MethodEntry,
-        data: Data,
+        data: DataSteps,
         tuning: str,
-        given_clusters: bool = False,
+        has_clusters: bool = False,
         last: Stage | None = None,
     ) -> Step:
-        """Add a method's steps, and return the last."""
-        family = data["response"].options.get("family", "gaussian") if "response" in data else None
+        """Make a method's steps, and return the last. `has_clusters` says that the user has given the clusters."""
+        family = data["response"].settings.get("family", "gaussian") if "response" in data else None
 
         def add(stage: Stage) -> Step:
-            # A stage that needs no response is shared by all scenarios with this design, unless y stratifies the folds.
-            is_shared = "response" not in stage.reads and family is not None and FAMILIES[family].is_measurement
-            is_shared = is_shared and not data["response"].options.get("faults")
-            is_shared = is_shared and (tuning != "cv" or not data["design"].files)  # equal responses can make twins
-            sources = {role: step for role, step in data.items() if role != "response" or not is_shared}
-            inputs = sources | {earlier.name: add(earlier) for earlier in stage.after}
-            settings, code = (
-                stage.options_read,
-                entry.code.get(stage.name) if "function" in stage.options_read else None,
-            )
+            is_shared = "response" not in stage.reads and family and _folds_ignore_response(data, family, tuning)
+            inputs = {role: step for role, step in data.items() if role != "response" or not is_shared}
+            inputs |= {earlier.name: add(earlier) for earlier in stage.after}
+            options = stage.options_read
+            code = entry.code.get(stage.name) if "function" in options else None
             if code is not None:  # A function is shared between variants that differ in params that it does not take.
-                settings["params"] = {key: value for key, value in settings["params"].items() if key in code["asks"]}
-            options = {
-                "seed": self.config.seed,
-                "folds": self.config.folds if tuning == "cv" and "folds" in stage.reads else 0,
+                options["params"] = {key: value for key, value in options["params"].items() if key in code["asks"]}
+            settings: Plain = {
+                "folds": self._config.folds if tuning == "cv" and "folds" in stage.reads else 0,
                 "path_size": 0 if "table" in data else CURVE_SIZE,
-                "settings": settings,
-                "given_clusters": "clusters" in stage.reads and given_clusters,
+                "given_clusters": "clusters" in stage.reads and has_clusters,
             }
-            options |= {"family": family} if family else {}
-            distinct = fingerprint(options | {"seed": 0}, [step.name for step in inputs.values()])
-            folder = f"{stage.label}-{distinct[:6]}" if stage.label else name
-            options |= {"options": options.pop("settings"), "after": [earlier.name for earlier in stage.after]}
+            settings |= {"family": family} if family else {}
+            # Programs may open the links by this name, so what goes into it must stay as it is.
+            distinct = digest_of(
+                settings | {"seed": 0, "settings": options}, [one.plain_name for one in inputs.values()]
+            )
+            own_label = f"{stage.label}-{distinct[:6]}" if stage.label else plain_label
+            settings |= {"seed": self._config.seed, "options": options, "after": [one.name for one in stage.after]}
             if "new rows" in stage.reads:
-                options |= {"code": entry.code, "design": data["design"].options if family else None}
+                settings |= {"code": entry.code, "design": data["design"].settings if family else None}
             if code is not None:
-                options |= {"code": code, "imports": [stage.function.__module__]}
-            foreign = {"files": watched_files(settings), "resources": entry.resources}
-            like = list(sources.values())[-1]
-            return self.after(like, stage.name, folder, options, inputs, **foreign if "code" in options else {})
+                settings |= {"code": code, "imports": {"stage": stage.function.__module__}}
+            foreign = {"files": watched_files(options), "resources": entry.resources} if "code" in settings else {}
+            return self.after(
+                stage.name, stage.label or _label_of(stage.name, options), own_label, settings, inputs, **foreign
+            )
 
         return add(last or entry.method.last_stage())
+
+
+def _folds_ignore_response(data: DataSteps, family: str, tuning: str) -> bool:
+    """If so, a stage that needs no response is shared by all scenarios with the same design."""
+    can_have_twins = tuning == "cv" and data["design"].files  # Equal responses can make twins of a real matrix's rows.
+    return FAMILIES[family].is_measurement and not data["response"].settings.get("faults") and not can_have_twins
+
+
+def _label_of(stage: str, options: Plain) -> str:
+    """Return a name for people. It is not the method's name, since renaming a method must not move its files."""
+    if "function" in options:
+        return "own"
+    return {"screen": options.get("screen"), "select": options.get("cluster_model")}.get(stage) or stage

@@ -13,14 +13,9 @@ from typing import Any
 
 import numpy as np
 
-from aclasso.pipeline.cache.fingerprints import (
-    fingerprint,
-    job_fingerprint,
-    source_fingerprint,
-    user_fingerprints,
-    usual_module,
-)
-from aclasso.pipeline.cache.store import is_current, read_arrays
+from aclasso.pipeline.cache.digests import code_digest, digest_of, job_digest
+from aclasso.pipeline.cache.package_code import usual_module
+from aclasso.pipeline.cache.store import is_sound, read_arrays
 from aclasso.pipeline.plan.user_files import file_names, user_files
 from aclasso.study.config.types import (
     DatasetEntry,
@@ -42,8 +37,8 @@ def plan_table(results: str, name: str, dataset: DatasetEntry, wanted: list[str]
     """How the rule `response_table` is to read the data set, and the responses that it will find there."""
     files = user_files(dataset.path, dataset.read, dataset.clusters)
     options = {"read": dataset.read, "responses": wanted, "names": file_names(files)}
-    own = job_fingerprint(usual_module("response_table"), options, user_fingerprints(files))
-    if is_current(path := table_path(results, name), own):
+    own = job_digest(code_digest(usual_module("response_table")), options, files)
+    if is_sound(path := table_path(results, name), own):
         contents = contents_of(path)
     else:
         arrays = table_of_responses(dataset.path, ReadOptions(**dataset.read), dataset.clusters, wanted)
@@ -66,9 +61,9 @@ def table_of_responses(path: str, options: ReadOptions, clusters: str | None, wa
         digest.update(part.encode() + np.asarray(arrays[part]).tobytes())
     hints = subject_columns(source.labels)
     reading = {key: source.read_options[key] for key in _READING}
-    shared = fingerprint(digest.hexdigest(), source.variables, source.samples, hints, reading)
+    shared = digest_of(digest.hexdigest(), source.variables, source.samples, hints, reading)
     keys = {
-        name: fingerprint(shared, name, one.labels, hashlib.sha256(one.values.tobytes()).hexdigest())
+        name: digest_of(shared, name, one.labels, hashlib.sha256(one.values.tobytes()).hexdigest())
         for name, one in responses.items()
     }
     contents = {"keys": keys, "labels": [one.labels for one in responses.values()], "shape": data.X.shape}
@@ -85,14 +80,14 @@ def batches(folder: Path, keys: list[str], size: int) -> dict[str, list[str]]:
     for path in sorted(folder.glob("[!.]*.json")):
         with suppress(OSError, ValueError, KeyError, TypeError):  # a damaged one is redone
             held = json.loads(path.read_bytes())["responses"]
-            if fingerprint(list(held)) == path.stem and any(map(held.get, waiting.keys() & held)):
+            if digest_of(list(held)) == path.stem and any(map(held.get, waiting.keys() & held)):
                 found[path.stem], waiting = list(held), dict.fromkeys(key for key in waiting if not held.get(key))
     rest = list(waiting)
     fresh = [rest[start : start + size] for start in range(0, len(rest), size)]
-    return found | {fingerprint(own): own for own in fresh}
+    return found | {digest_of(own): own for own in fresh}
 
 
 def fit_keys(contents: Plain, settings: Plain) -> dict[str, str]:
     """Each response's key, with the method's settings and source."""
-    method = fingerprint(settings, source_fingerprint("aclasso.pipeline.jobs.responses"))
-    return {name: fingerprint(key, method) for name, key in contents["keys"].items()}
+    method = digest_of(settings, code_digest(usual_module("responses")))
+    return {name: digest_of(key, method) for name, key in contents["keys"].items()}

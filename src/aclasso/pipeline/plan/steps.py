@@ -1,60 +1,62 @@
-"""A step is one stage with one set of options, and runs once per batch.
+"""A step is one stage with one set of options, and runs as one job for each batch.
 
-Methods that agree up to some stage get the same steps up to there, which is how they share its files. A step's
-fingerprint covers its options, its source and its inputs' fingerprints, so any change reaches all that follows.
+Methods that agree up to some stage get equal steps up to there, which is how they share its files. A step's digest
+covers its options, its code and its inputs' digests, so any change reaches all that follows.
 """
 
 import json
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
-from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any
 
-from aclasso.pipeline.cache.fingerprints import job_fingerprint, user_fingerprints, usual_module
-from aclasso.pipeline.plan.batches import ALL_ROWS
+Files = dict[str, list[str]]  # paths, by the name that a rule gives them
+ALWAYS_KEPT = ("response", "score", "trial")  # even under `keep_intermediates: false`
 
 
-class File(NamedTuple):
-    path: str
-    fingerprint: str = ""  # that a stage file must have
+@dataclass(frozen=True)
+class Step:
+    """Two steps are equal if they have the same folder."""
+
+    folder: str  # STAGE/NAME/DIGEST, where the name too follows from the options alone
+    stage: str = field(compare=False)
+    digest: str = field(compare=False)
+    plain_name: str = field(compare=False)  # of its links, which names the method as the config does
+    case: str = field(compare=False)  # the setting, design or data set that it belongs to
+    settings: dict[str, Any] = field(compare=False)
+    inputs: dict[str, "Step"] = field(compare=False)  # by the name that its rule gives them
+    shape: tuple[int, int] = field(compare=False)  # n and p, or an estimate
+    files: Files = field(default_factory=dict, compare=False)  # the user's own
+    resources: Mapping[str, int] = field(default_factory=dict, compare=False)  # as asked for, in place of an estimate
+
+    @cached_property
+    def lineage(self) -> list["Step"]:
+        """This step and all that it rests on. Each comes after those that it reads."""
+        return [*dict.fromkeys(earlier for step in self.inputs.values() for earlier in step.lineage), self]
 
 
 @dataclass(frozen=True, eq=False)
-class Step:
-    stage: str
-    name: str  # its folder below the stage's
-    case: str  # the setting, design or data set that it belongs to
-    options: dict[str, Any]
-    inputs: dict[str, "Step"]  # by the name that its rule gives them
-    shape: tuple[int, int]  # n and p, or an estimate
-    files: dict[str, list[str]] = field(default_factory=dict)  # the user's own, by name too
-    modules: Mapping[str, str] = field(default_factory=dict)  # the plan's, which the rules fill in
-    resources: Mapping[str, int] = field(default_factory=dict)  # what the config asks for, in place of an estimate
+class PlannedJob:
+    """One job of a rule. It makes either a stage file, or tables, figures or pages that a marker vouches for."""
+
+    rule: str
+    module: str
+    digest: str
+    settings: dict[str, Any]
+    inputs: Files  # that other jobs make
+    files: Files  # the user's own
+    outputs: list[str]
+    marker: str = ""
+    step: Step | None = None
+    batch: str = ""
+    is_end: bool = True  # whether it is wanted for its own sake, and not only by the jobs that read it
+    memory_mb: int = 2000  # A stage's memory and time follow from its step.
+    minutes: int = 20
 
     @cached_property
-    def settings(self) -> dict[str, Any]:
-        """The options in a fixed order, so that Snakemake sees a change only where there is one."""
-        return json.loads(json.dumps(self.options, sort_keys=True))
+    def settings_text(self) -> str:
+        return json.dumps(self.settings)
 
-    @cached_property
-    def fingerprint(self) -> str:
-        read = {role: [step.fingerprint] for role, step in self.inputs.items()} | user_fingerprints(self.files)
-        return job_fingerprint(self.modules.get(self.stage) or usual_module(self.stage), self.settings, read)
-
-    def file_name(self, results: str | Path, batch: str) -> str:
-        """As text, which for the many jobs of a large study is far quicker than a Path."""
-        name = f"{results}/{self.stage}/{self.name}/{ALL_ROWS if self.stage == 'table' else batch}.npz"
-        return name.removeprefix("./")
-
-    def path(self, results: str | Path, batch: str) -> Path:
-        return Path(self.file_name(results, batch))
-
-    def file(self, results: str | Path, batch: str) -> File:
-        return File(str(self.path(results, batch)), self.fingerprint)
-
-    def lineage(self) -> Iterator["Step"]:
-        """Each step comes after those that it reads."""
-        for step in self.inputs.values():
-            yield from step.lineage()
-        yield self
+    @property
+    def input_paths(self) -> Iterator[str]:
+        return (path for paths in self.inputs.values() for path in paths)

@@ -1,4 +1,4 @@
-"""The steps that a config asks for.
+"""The steps and jobs that a config asks for.
 
 A setting is planned only when it is asked about. A submitted job plans the study again, and needs just its own.
 """
@@ -7,26 +7,21 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 
 from aclasso.errors import InputError
-from aclasso.pipeline.cache.fingerprints import usual_module
-from aclasso.pipeline.cache.store import read_arrays
-from aclasso.pipeline.plan.batches import ALL_ROWS, fold_batches, replicate_batches
+from aclasso.pipeline.cache.store import read_arrays, stored_batches
+from aclasso.pipeline.plan.batches import ALL_ROWS, covering, fold_batches, replicate_batches
 from aclasso.pipeline.plan.costs import automatic_batch_size
-from aclasso.pipeline.plan.data_steps import DataOrigin, case_of, design_of, guess_shape, response_options
+from aclasso.pipeline.plan.data_steps import case_of, design_of, response_of, table_of
 from aclasso.pipeline.plan.datasets import findings_method
 from aclasso.pipeline.plan.method_steps import Steps
-from aclasso.pipeline.plan.steps import Step
-from aclasso.pipeline.plan.user_files import file_names, user_files, watched_files
+from aclasso.pipeline.plan.steps import ALWAYS_KEPT, PlannedJob, Step
+from aclasso.pipeline.plan.user_files import watched_files
 from aclasso.study.config.grid import Grid, Setting, Variant
-from aclasso.study.config.types import (
-    Config,
-    DatasetEntry,
-    Plain,
-    ResponsesEntry,
-)
+from aclasso.study.config.types import Config, DatasetEntry, Plain, ResponsesEntry
 from aclasso.study.summarise.precision import replicates_needed
 from aclasso.study.summarise.score_columns import Columns, score_columns
 
@@ -42,29 +37,31 @@ class Run:
     batches: list[str]
 
 
+class DatasetPlan(NamedTuple):
+    on_all_rows: dict[str, Step]  # by stage
+    compared: list[Run]  # the methods' scores on the outer folds
+    trial: Run | None  # and those of its three models
+
+
 class Plan:
-    def __init__(self, config: Config, modules: Mapping[str, str] | None = None) -> None:
-        self.config, self.grid = config, Grid(config)
-        self.modules = dict(modules or {})  # by rule: what a user has put in place of its own module
-        self.results = Path(config.results)
-        self._steps = Steps(config, self.modules)
-        self._scores: dict[Setting, dict[Variant, Step]] = {}
-        self._totals: dict[Setting, int] = {}
+    """`modules` has, by rule, what a user has put in place of its own module. Rules may add to it until a job is asked
+    for. `has_plain_paths` is for looking at a results folder of release 0.4 or earlier.
+    """
+
+    def __init__(self, config: Config, modules: Mapping[str, str] | None = None, has_plain_paths: bool = False) -> None:
+        self.config, self.grid, self.results = config, Grid(config), Path(config.results)
+        self.modules = dict(modules or {})
+        self.steps = Steps(config, self.modules, has_plain_paths)
         self.unsettled: set[Setting] = set()  # whose number of replicates is not known yet
         lacking = None if Path(config.riboflavin).is_file() else "riboflavin"
         left_out = {one: None for one in self.grid.settings if one.options.get("matrix", "") == lacking}
         self.settings = [setting for setting in self.grid.settings if setting not in left_out]
         self.left_out = list(dict.fromkeys(setting.scenario for setting in left_out))
-        self.comparisons: dict[str, list[Run]] = {}  # each data set's scores on its outer folds
-        self.trials: dict[str, Run] = {}  # and those of its three models
-        self.analyses: dict[str, dict[str, Step]] = {}  # each data set's stages on all rows
-        for name, dataset in config.datasets.items():
-            self._add_dataset(name, dataset)
-
-    def use_module(self, rule: str, module: str) -> None:
-        """A rule says what it runs. Fingerprints are worked out only after all rules are read."""
-        if module != usual_module(rule):
-            self.modules[rule] = module
+        self._prefix = f"{self.results}/".removeprefix("./")
+        self._scores: dict[Setting, dict[Variant, Step]] = {}
+        self._totals: dict[Setting, int] = {}
+        self._stored: dict[Step, list[str]] = {}
+        self._jobs: dict[tuple[Step, str], PlannedJob] = {}
 
     @property
     def left_out_notice(self) -> str | None:
@@ -76,141 +73,186 @@ class Plan:
             "there, or name a copy with `--config riboflavin=PATH`. Then run again: nothing else is redone."
         )
 
-    @cached_property
-    def runs(self) -> list[Run]:
-        """The scenarios' scores."""
-        return [run for setting in self.settings for run in self.runs_of(setting)]
-
-    def runs_of(self, setting: Setting, replicates: int | None = None) -> list[Run]:
-        scores, replicates = self.scores_of(setting), replicates or self.replicates_of(setting)
-        if not scores:
-            return []
-        design = design_of(setting, self.config).name
-        folders = self.results / "response" / case_of(setting), self.results / "design" / design
-        begun = ({path.stem for path in folder.glob("[0-9]*.npz")} for folder in folders)
-        size = self.config.batch_size
-        if isinstance(size, str):
-            steps = dict.fromkeys(step for score in scores.values() for step in score.lineage())
-            size = automatic_batch_size(steps, replicates * len(self.settings))
-        batches = replicate_batches(
-            replicates,
-            size,
-            next(filter(None, begun), set()),  # A new setting takes the batches of the design that it shares.
-            lambda batch: all(step.path(self.results, batch).exists() for step in scores.values()),
-        )
-        return [Run(setting.scenario, setting, variant, step, batches) for variant, step in scores.items()]
-
-    def replicates_of(self, setting: Setting) -> int:
-        """Under `precision`, the total that the first batch calls for. Until that batch is scored, its own size."""
-        first = self.config.replicates
-        if not self.config.precision:
-            return first
-        if setting not in self._totals:
-            try:
-                scores = [self._first_scores(run, first) for run in self.runs_of(setting, first)]
-            except InputError:  # A file is missing or stale.
-                self.unsettled.add(setting)
-                scores = []
-            self._totals[setting] = replicates_needed(scores, self.config.precision, first, self.config.max_replicates)
-        return self._totals[setting]
-
-    def _first_scores(self, run: Run, count: int) -> Columns:
-        files = [read_arrays(run.step.path(self.results, batch), run.step.fingerprint) for batch in run.batches]
-        parts = [score_columns(arrays, self.config) for arrays in files]
-        return {name: np.concatenate([part[name] for part in parts])[:count] for name in self.config.precision}
-
-    def settle(self) -> None:
-        """Look at the first batches again, now that they are scored."""
-        for setting in self.unsettled:
-            del self._totals[setting]
-        self.unsettled.clear()
-        vars(self).pop("runs", None)
+    # Steps.
 
     def scores_of(self, setting: Setting) -> dict[Variant, Step]:
         if setting not in self._scores:
-            source = design_of(setting, self.config)
-            design, options = self._steps.source("design", source), response_options(setting, source, self.config)
-            response = self._steps.source(
-                "response", DataOrigin(case_of(setting), options, design.shape, {}), design=design
-            )
-            data, scoring = {"design": design, "response": response}, {"design": design.options, "response": options}
-            measures = [entry.as_plain() for entry in self.config.measures.values()]
-            scoring |= {"measures": measures} if measures else {}  # type: ignore[dict-item]
+            origin = design_of(setting, self.config)
+            design = self.steps.data("design", origin)
+            response = self.steps.data("response", response_of(setting, origin, self.config), design=design)
+            data = {"design": design, "response": response}
+            scoring: Plain = {role: step.settings for role, step in data.items()}
+            if measures := [entry.as_plain() for entry in self.config.measures.values()]:
+                scoring["measures"] = measures
             self._scores[setting] = {
-                variant: self._steps.score(variant, data, variant.entry.tuning, scoring, watched_files(*measures))
+                variant: self.steps.score(variant, data, variant.entry.tuning, scoring, watched_files(*measures))
                 for variant in self.grid.variants
                 if setting.options["orthonormal_groups"] or variant.options.get("cluster_model") != "orthonormal"
             }
         return self._scores[setting]
 
-    def step(self, stage: str, name: str) -> Step:
-        """Raises KeyError if the config has no such step."""
-        if (stage, name) not in self._steps.known:
-            for setting in self.settings_of_case(name):
-                self.scores_of(setting)
-                if (stage, name) in self._steps.known:
-                    break
-        return self._steps.known[stage, name]
-
-    def settings_of_case(self, name: str) -> list[Setting]:
-        """Those that a step of this name may belong to: one, or all that share its design."""
-        folders = name.split("/")
-        own = self._by_case.get("/".join(folders[:2]))
-        return [own] if own else self._by_design.get(folders[0], [])
-
     @cached_property
-    def _by_case(self) -> dict[str, Setting]:
-        return {case_of(setting): setting for setting in self.settings}
+    def datasets(self) -> dict[str, DatasetPlan]:
+        return {name: self._plan_dataset(name, dataset) for name, dataset in self.config.datasets.items()}
 
-    @cached_property
-    def _by_design(self) -> dict[str, list[Setting]]:
-        sharing: dict[str, list[Setting]] = {}
-        for setting in self.settings:
-            sharing.setdefault(design_of(setting, self.config).name, []).append(setting)
-        return sharing
-
-    def ends(self) -> list[tuple[str, Step, list[str]]]:
-        """The last steps, each with its scenario or data set and its batches."""
-        runs = [*self.runs, *(run for runs in self.comparisons.values() for run in runs), *self.trials.values()]
-        ends = [(run.subject, run.step, run.batches) for run in runs]
-        return ends + [(name, step, [ALL_ROWS]) for name, steps in self.analyses.items() for step in steps.values()]
-
-    def wanted(self) -> Iterator[tuple[str, Step, str]]:
-        """Yield each scenario or data set with each step and batch that it needs, once."""
-        seen = set()
-        for subject, end, batches in self.ends():
-            for step in dict.fromkeys(end.lineage()):
-                for batch in [ALL_ROWS] if step.stage == "table" else batches:
-                    if (key := (subject, step.stage, step.name, batch)) not in seen:
-                        seen.add(key)
-                        yield subject, step, batch
-
-    def _add_dataset(self, name: str, dataset: DatasetEntry) -> None:
-        steps, folds = self._steps, fold_batches(dataset.outer_folds, dataset.outer_repeats)
-        files = user_files(dataset.path, dataset.read, dataset.clusters)
-        options: Plain = {"read": dataset.read, "names": file_names(files)}
-        data = {"table": steps.source("table", DataOrigin(f"_{name}", options, guess_shape(dataset.path), files))}
+    def _plan_dataset(self, name: str, dataset: DatasetEntry) -> DatasetPlan:
+        steps, folds = self.steps, fold_batches(dataset.outer_folds, dataset.outer_repeats)
+        data, has_clusters = {"table": steps.data("table", table_of(name, dataset))}, dataset.clusters is not None
         own = {method: Variant(method, {}, entry) for method, entry in dataset.methods.items()}
-        main, has_clusters = own[dataset.method], dataset.clusters is not None
-        bayes, fitted = findings_method(dataset.as_plain()), (main.method, main.entry, data, "cv", has_clusters)
-        panel = steps.fit(*fitted, bayes.panel_stage(dataset.panel))
-        ends = [steps.fit(*fitted, bayes.associations_stage()), panel]
-        ends += [steps.fit("stability", own["stability"].entry, data, "cv")] if dataset.stability else []
-        self.analyses[name] = data | {step.stage: step for end in ends for step in end.lineage()}
-        self.comparisons[name] = []
+        main, bayes = own[dataset.method], findings_method(methods_of(dataset))
+        associate, panel = (
+            steps.fit(main.method, main.entry, data, "cv", has_clusters, last)
+            for last in (bayes.associations_stage(), bayes.panel_stage(dataset.panel))
+        )
+        stability = [steps.fit("stability", own["stability"].entry, data, "cv")] if dataset.stability else []
+        on_all_rows = {step.stage: step for end in (associate, panel, *stability) for step in end.lineage}
         if not folds:
-            return
-        options = {"seed": self.config.seed, "folds": 0, "dataset": methods_of(dataset)} | panel.options["options"]
-        trial = steps.after(panel, "trial", main.method, options, {step.stage: step for step in panel.lineage()})
-        self.trials[name] = Run(name, None, main, trial, folds)
+            return DatasetPlan(on_all_rows, [], None)
+        settings = {"seed": self.config.seed, "folds": 0, "methods": methods_of(dataset)} | panel.settings["options"]
+        trial = steps.after("trial", "models", main.method, settings, {step.stage: step for step in panel.lineage})
         first = {main.method: main}
         if main.method != "lasso" and not own["lasso"].entry.sweep:
             first["lasso"] = own["lasso"]
+        compared = []
         for variant in [*first.values(), *(one for one in self.grid.variants if one.method not in first)]:
             score = steps.score(variant, data, "cv", {"seed": self.config.seed}, {}, has_clusters and variant is main)
-            self.comparisons[name].append(Run(name, None, variant, score, folds))
+            compared.append(Run(name, None, variant, score, folds))
+        return DatasetPlan(on_all_rows, compared, Run(name, None, main, trial, folds))
+
+    def step_in(self, folder: str) -> Step:
+        """Raises KeyError if the config has no step with this folder."""
+        known = self.steps.by_folder
+        if folder not in known and folder.split("/")[1].startswith("_"):
+            _ = self.datasets
+        for setting in () if folder in known else self.settings_behind(folder):
+            self.scores_of(setting)
+            if folder in known:
+                break
+        return known[folder]
+
+    def settings_behind(self, folder: str) -> list[Setting]:
+        """Return those that the step in this folder may belong to, going by its name."""
+        _, first, second, *_ = folder.split("/")
+        return self._by_case.get(f"{first}/{second}") or self._by_case.get(first, [])
+
+    @cached_property
+    def _by_case(self) -> dict[str, list[Setting]]:
+        sharing: dict[str, list[Setting]] = {}
+        for setting in self.settings:
+            for case in (case_of(setting), design_of(setting, self.config).name):
+                sharing.setdefault(case, []).append(setting)
+        return sharing
+
+    # Replicates and batches.
+
+    @cached_property
+    def runs(self) -> list[Run]:
+        """The scenarios' scores."""
+        return [run for setting in self.settings for run in self.runs_of(setting, self.replicates_of(setting))]
+
+    def runs_of(self, setting: Setting, replicates: int) -> list[Run]:
+        scores, size = self.scores_of(setting), self.config.batch_size
+        if not scores:
+            return []
+        if isinstance(size, str):
+            steps = dict.fromkeys(step for score in scores.values() for step in score.lineage)
+            size = automatic_batch_size(steps, replicates * len(self.settings))
+        runs = []
+        for variant, score in scores.items():
+            *begun, scored = map(self._batches_stored, score.lineage)
+            batches = replicate_batches(replicates, size, scored, begun)
+            runs.append(Run(setting.scenario, setting, variant, score, batches))
+        return runs
+
+    def _batches_stored(self, step: Step) -> list[str]:
+        """The folder is listed once, so that the plan does not change while the study runs."""
+        if step not in self._stored:
+            self._stored[step] = stored_batches(self._prefix + step.folder)
+        return self._stored[step]
+
+    def replicates_of(self, setting: Setting) -> int:
+        """Under `precision`, return the total that the first batch calls for, and until that is scored its own size."""
+        first, precision = self.config.replicates, self.config.precision
+        if not precision:
+            return first
+        if setting not in self._totals:
+            try:
+                scores = [self._first_scores(run, first) for run in self.runs_of(setting, first)]
+            except InputError:  # A file is missing or damaged.
+                self.unsettled.add(setting)
+                scores = []
+            self._totals[setting] = replicates_needed(scores, precision, first, self.config.max_replicates)
+        return self._totals[setting]
+
+    def _first_scores(self, run: Run, count: int) -> Columns:
+        parts = [score_columns(read_arrays(Path(path)), self.config) for path in self.files_of(run)]
+        return {name: np.concatenate([part[name] for part in parts])[:count] for name in self.config.precision}
+
+    def settle(self) -> None:
+        """Look at the first batches again, now that they are scored."""
+        for known in (self._totals, self.unsettled, self._stored):
+            known.clear()
+        for name in ("runs", "jobs"):
+            vars(self).pop(name, None)
+
+    # Jobs.
+
+    def file_of(self, step: Step, batch: str) -> str:
+        """Return the file in which a job finds this step's results for a batch, which may be that of a larger one."""
+        held = ALL_ROWS if step.stage == "table" else covering(batch, self._batches_stored(step))
+        return f"{self._prefix}{step.folder}/{held}.npz"
+
+    def files_of(self, run: Run) -> list[str]:
+        return [self.file_of(run.step, batch) for batch in run.batches]
+
+    def job(self, step: Step, batch: str) -> PlannedJob:
+        if (step, batch) not in self._jobs:
+            self._jobs[step, batch] = PlannedJob(
+                step.stage,
+                self.steps.module_of(step.stage),
+                step.digest,
+                step.settings,
+                {role: [self.file_of(earlier, batch)] for role, earlier in step.inputs.items()},
+                step.files,
+                [f"{self._prefix}{step.folder}/{batch}.npz"],
+                step=step,
+                batch=batch,
+                is_end=step.stage in ("score", "trial"),
+            )
+        return self._jobs[step, batch]
+
+    def jobs_up_to(self, step: Step, batch: str, found: dict[PlannedJob, None]) -> dict[PlannedJob, None]:
+        """Add the job of this step and batch to `found`, after all that it rests on."""
+        if (job := self.job(step, batch)) not in found:
+            for role, earlier in step.inputs.items():
+                self.jobs_up_to(earlier, job.inputs[role][0].rpartition("/")[2].removesuffix(".npz"), found)
+            found[job] = None
+        return found
+
+    def ends(self) -> Iterator[tuple[str, Step, list[str]]]:
+        """Yield the last steps, each with its scenario or data set and its batches."""
+        yield from ((run.subject, run.step, run.batches) for run in self.runs)
+        for name, (on_all_rows, compared, trial) in self.datasets.items():
+            yield from ((name, run.step, run.batches) for run in (*compared, trial) if run)
+            yield from ((name, step, [ALL_ROWS]) for step in on_all_rows.values())
+
+    @cached_property
+    def jobs(self) -> list[PlannedJob]:
+        """The jobs of all stages. Each comes after those that it reads."""
+        found: dict[PlannedJob, None] = {}
+        for _, step, batches in self.ends():
+            for batch in batches:
+                self.jobs_up_to(step, batch, found)
+        return list(found)
+
+    def log_of(self, job: PlannedJob) -> Path:
+        """Return where the rule of a stage keeps this job's log."""
+        return self.results / "logs" / Path(job.outputs[0]).relative_to(self.results).with_suffix(".log")
+
+    def is_kept(self, stage: str) -> bool:
+        return self.config.keep_intermediates or stage in ALWAYS_KEPT
 
 
 def methods_of(dataset: DatasetEntry | ResponsesEntry) -> Plain:
-    """Return what `findings_method` needs of a data set's entry."""
-    return {"method": dataset.method, "methods": {name: one.definition for name, one in dataset.methods.items()}}
+    """Return the definitions that `findings_method` takes. They have no names, so that renaming redoes no fit."""
+    return {"own": dataset.methods[dataset.method].definition, "bayes": dataset.methods["bayes"].definition}

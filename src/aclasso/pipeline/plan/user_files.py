@@ -6,10 +6,9 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
+from aclasso.pipeline.plan.steps import Files
 from aclasso.tables.options import ReadOptions
 from aclasso.tables.parse.sources import companions
-
-Files = dict[str, list[str]]
 
 
 def user_files(path: str, read: Mapping[str, Any], clusters: str | None = None) -> Files:

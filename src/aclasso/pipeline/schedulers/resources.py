@@ -1,4 +1,4 @@
-"""Memory and run time to ask a scheduler for. Both double with each retry.
+"""Memory and run time to ask a scheduler for. The rules double both with each retry.
 
 They are several times the expected costs, since other machines may be slower.
 """
@@ -7,35 +7,40 @@ import math
 
 from aclasso.pipeline.plan.batches import members
 from aclasso.pipeline.plan.costs import design_bytes, job_seconds
-from aclasso.pipeline.plan.steps import Step
+from aclasso.pipeline.plan.steps import PlannedJob, Step
 
 _BASE_MB = 700  # Python with numba, and Snakemake around it
 _BASE_MINUTES = 2  # any job may be the one that compiles the solver, or may wait for it
 _MARGIN = 6  # times the expected time
 
 
-def memory_mb(step: Step, batch: str, attempt: int) -> int:
+def memory_mb(step: Step, batch: str) -> int:
     if "mem_mb" in step.resources:
-        return step.resources["mem_mb"] * 2 ** (attempt - 1)
+        return step.resources["mem_mb"]
     n, p = step.shape
-    n_fits = step.options.get("folds", 0) + 1
+    n_fits = step.settings.get("folds", 0) + 1
     # Folds share X, except that they copy it to impute. A batch's results are held twice as they are written.
     size = 8 * n * p * (n_fits + 6) + 2 * design_bytes(step, count := len(members(batch)))
     size += count * (16 * p * (n_fits + 2) + 300 * min(p, 3 * n))
     size += 36 * n * min(n, p) * (step.stage == "weigh")  # the principal components
-    is_slow_tree = step.options.get("options", {}).get("linkage") not in ("average", "complete")
-    return math.ceil(_BASE_MB + (size + (36 if is_slow_tree else 24) * _pairs(step)) / 1e6) * 2 ** (attempt - 1)
+    is_slow_tree = step.settings.get("options", {}).get("linkage") not in ("average", "complete")
+    return math.ceil(_BASE_MB + (size + (36 if is_slow_tree else 24) * _pairs(step)) / 1e6)
 
 
-def runtime_minutes(step: Step, batch: str, attempt: int) -> int:
+def threads(job: PlannedJob) -> int:
+    """The folds of a large data set run on threads. A scenario has enough replicates to keep the cores busy."""
+    return 2 if job.step and "table" in job.inputs and math.prod(job.step.shape) > 10**7 else 1
+
+
+def runtime_minutes(step: Step, batch: str) -> int:
     if "runtime" in step.resources:
-        return step.resources["runtime"] * 2 ** (attempt - 1)
-    return math.ceil(_BASE_MINUTES + ample_minutes(step, batch)) * 2 ** (attempt - 1)
+        return step.resources["runtime"]
+    return math.ceil(_BASE_MINUTES + ample_minutes(step, batch))
 
 
 def ample_minutes(step: Step, batch: str) -> float:
     """Without the time to start. The chains of a data set's findings may need long to agree."""
-    is_uncertain = step.stage == "rival" or "table" in step.inputs or "function" in step.options.get("options", {})
+    is_uncertain = step.stage == "rival" or "table" in step.inputs or "function" in step.settings.get("options", {})
     chains = 2 if step.stage == "weigh" and "table" in step.inputs else 0
     return (4 * _MARGIN if is_uncertain else _MARGIN) * job_seconds(step, batch) / 60 + chains
 

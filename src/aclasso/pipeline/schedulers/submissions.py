@@ -1,95 +1,114 @@
 """Which jobs go to a scheduler together.
 
-Starting a submission costs seconds, and a lost one loses all its work. So each should last some minutes: small
-settings are packed together, and a large one has a submission to itself.
+Starting a submission costs seconds, so each should last some minutes. But Snakemake's cost for a group grows much
+faster than the number of its jobs, and their names must fit on one command line. So its size is bounded too.
+
+Snakemake submits the connected jobs of a group together. For a group named `fits-8` it packs eight such parts into one
+submission, since profiles/default says so under `group-components`.
 """
 
 import math
-from collections.abc import Collection, Iterable
-from dataclasses import dataclass, field
-from pathlib import Path
+from collections.abc import Iterable, Iterator
 
 from aclasso.pipeline.plan.costs import job_seconds
-from aclasso.pipeline.plan.steps import Step
-from aclasso.pipeline.plan.study import Plan
+from aclasso.pipeline.plan.steps import PlannedJob
 from aclasso.pipeline.schedulers import resources
 
-Job = tuple[Step, str]  # with its batch
-_SECONDS = 600  # of CPU, up to which settings are packed together
-_MOST_JOBS = 500  # Their names must fit on one command line.
+PACK_SIZES = (1, 2, 4, 8, 16, 32, 64, 128)
+MOST_JOBS = 350
+_PATH_LETTERS = 120  # A job with a longer path counts for more than one.
+_SECONDS = 600  # of CPU, up to which parts are packed together
 _START_MINUTES = 3  # Any submission may be the one that compiles the solver.
-
-
-@dataclass
-class _Bundle:
-    jobs: list[Job] = field(default_factory=list)
-    seconds: float = 0.0
+Part = list[PlannedJob]  # connected jobs, each after those that it reads
 
 
 class Submissions:
-    """For the scenarios' jobs that are left to do. `current` are the stage files that need no job."""
+    """The groups of some jobs of stages. `prefix` gives them names that no profile packs."""
 
-    def __init__(self, plan: Plan, current: Collection[Path]) -> None:
-        self._results, self._current = plan.results, current
-        self.name_of: dict[Job, str] = {}
-        self.minutes: dict[Job, int] = {}
-        whole, shared, own = [], [], []
-        for cases in self._families(plan):
-            jobs = [job for case in cases.values() for job in case]
-            if len(cases) == 2 or (self._seconds(jobs) <= _SECONDS and len(jobs) <= _MOST_JOBS):
-                whole.append(jobs)
-            else:  # The design's jobs go first and alone, so that its settings need not wait for each other.
-                first, *rest = cases.values()
-                shared.append(first)
-                own += rest
-        self.bundles = [bundle.jobs for units in (whole, shared, own) for bundle in self._packed(units)]
-        for number, jobs in enumerate(self.bundles, start=1):
-            self.name_of |= dict.fromkeys(jobs, f"fits{number}")
-            self._share_minutes(jobs)
+    def __init__(self, jobs: Iterable[PlannedJob], prefix: str = "") -> None:
+        self.group_of: dict[PlannedJob, str] = {}
+        self.minutes: dict[PlannedJob, int] = {}
+        self.parts: dict[str, list[Part]] = {}
+        self._prefix = prefix
+        for family in _connected(list(jobs)):
+            shared: set[PlannedJob] = set()
+            for part in _split(family, shared):
+                self._add("fits", part)
+            for part in _connected([job for job in family if job in shared]):
+                if _size(part) <= MOST_JOBS:  # Otherwise each of its jobs is submitted by itself.
+                    self._add("shared", part)
 
-    def _is_to_do(self, job: Job) -> bool:
-        return job[0].path(self._results, job[1]) not in self._current
+    def __len__(self) -> int:
+        return sum(math.ceil(len(parts) / int(name.rpartition("-")[2])) for name, parts in self.parts.items())
 
-    def _families(self, plan: Plan) -> Iterable[dict[str, list[Job]]]:
-        """For each design and batch with any work left: the design's own jobs, and then those of each setting."""
-        families: dict[Job, dict[str, dict[Job, None]]] = {}
-        unfinished = set()
-        for run in plan.runs:
-            for batch in run.batches:
-                cases = families.setdefault(family := (run.step.inputs["design"], batch), {})
-                for step in run.step.lineage():
-                    cases.setdefault(step.case, {})[step, batch] = None
-                unfinished |= {family} if self._is_to_do((run.step, batch)) else set()
-        return (
-            {case: list(jobs) for case, jobs in cases.items()} for key, cases in families.items() if key in unfinished
-        )
+    def _add(self, kind: str, part: Part) -> None:
+        room = min(MOST_JOBS / _size(part), _SECONDS / _seconds(part))
+        is_alone = self._prefix or any(map(_is_of_a_data_set, part))  # The cost of a data set is only a guess.
+        pack = 1 if is_alone else max((size for size in PACK_SIZES if size <= room), default=1)
+        self.parts.setdefault(name := f"{self._prefix}{kind}-{pack}", []).append(part)
+        self.group_of |= dict.fromkeys(part, name)
+        self._share_minutes(part, math.ceil(_START_MINUTES / pack))
 
-    def _seconds(self, jobs: list[Job]) -> float:
-        """A job that asks for its own time counts at that, so that such requests do not add up."""
-        return sum(60 * job[0].resources.get("runtime", 0) or job_seconds(*job) for job in jobs if self._is_to_do(job))
-
-    def _packed(self, units: list[list[Job]]) -> list[_Bundle]:
-        bundles: list[_Bundle] = []
-        for jobs in units:
-            seconds = self._seconds(jobs)
-            if (
-                not bundles
-                or bundles[-1].seconds + seconds > _SECONDS
-                or len(bundles[-1].jobs) + len(jobs) > _MOST_JOBS
-            ):
-                bundles.append(_Bundle())
-            bundles[-1].jobs += jobs
-            bundles[-1].seconds += seconds
-        return bundles
-
-    def _share_minutes(self, jobs: list[Job]) -> None:
+    def _share_minutes(self, part: Part, to_start: int) -> None:
         """Snakemake adds up the whole minutes of a submission's jobs. So the running total is rounded, not each job.
 
-        A target may leave out the later jobs, or the earlier ones may not be needed, so both ends get time to start.
+        A target may leave out the later jobs, so both ends get time to start.
         """
-        jobs, total = [job for job in jobs if self._is_to_do(job) and "runtime" not in job[0].resources], 0.0
-        for job in jobs:
-            before, total = total, total + resources.ample_minutes(*job)
-            self.minutes[job] = (
-                math.ceil(total) - math.ceil(before) + (_START_MINUTES if job in (jobs[0], jobs[-1]) else 0)
-            )
+        total = 0.0
+        for job in part:
+            assert job.step
+            if "runtime" not in job.step.resources:
+                before, total = total, total + resources.ample_minutes(job.step, job.batch)
+                self.minutes[job] = math.ceil(total) - math.ceil(before) + to_start * (job in (part[0], part[-1]))
+
+
+def _split(part: Part, shared: set[PlannedJob]) -> Iterator[Part]:
+    """Yield parts that can run side by side, and add the jobs that they all wait for to `shared`."""
+    cases = {job.step.case for job in part if job.step}
+    if part[0].rule == "table":  # The outer folds wait for their table, and not for each other.
+        first = part[:1]
+    elif _size(part) > MOST_JOBS:
+        made = {job.outputs[0] for job in part}
+        first = [job for job in part if made.isdisjoint(job.input_paths)]
+    elif len(cases) > 2 and _seconds(part) > _SECONDS:  # Its settings wait for what they share of their design.
+        first = [job for job in part if job.rule != "response" and "response" not in job.inputs]
+    else:
+        first = []
+    if not first or len(first) == len(part):
+        yield part
+        return
+    shared.update(first)
+    for rest in _connected([job for job in part if job not in shared]):
+        yield from _split(rest, shared)
+
+
+def _connected(jobs: list[PlannedJob]) -> list[Part]:
+    """Return the connected components of the graph of these jobs."""
+    leader = {job.outputs[0]: job.outputs[0] for job in jobs}
+
+    def root(path: str) -> str:
+        while leader[path] != path:
+            path = leader[path]
+        return path
+
+    for job in jobs:
+        for path in filter(leader.__contains__, job.input_paths):
+            leader[root(job.outputs[0])] = root(path)
+    parts: dict[str, Part] = {}
+    for job in jobs:
+        parts.setdefault(root(job.outputs[0]), []).append(job)
+    return list(parts.values())
+
+
+def _is_of_a_data_set(job: PlannedJob) -> bool:
+    return job.rule == "table" or "table" in job.inputs
+
+
+def _size(part: Part) -> float:
+    return sum(max(len(job.outputs[0]) / _PATH_LETTERS, 1) for job in part)
+
+
+def _seconds(part: Part) -> float:
+    """A job that asks for its own time counts at that, so that such requests do not add up."""
+    steps = ((job.step, job.batch) for job in part if job.step)
+    return sum(60 * step.resources.get("runtime", 0) or job_seconds(step, batch) for step, batch in steps)

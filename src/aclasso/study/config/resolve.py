@@ -68,6 +68,8 @@ def _as_recorded(given: Mapping[str, Any]) -> Plain:
             "This study.json is from aclasso 0.3 or earlier, and cannot be run. Name the study's YAML file."
         )
     beside = {
-        key: value for key, value in given.items() if key not in ("format_version", "config", "modules", "versions")
+        key: value
+        for key, value in given.items()
+        if key not in ("format_version", "config", "modules", "versions", "files")
     }
     return given["config"]["written"] | beside

@@ -1,0 +1,40 @@
+"""A second name for each file that a submission has finished.
+
+Snakemake deletes all outputs of a submission that is lost, the finished ones too. When those jobs run again, they
+find their spare and fit nothing. A spare is a hard link, so it takes no room while its file exists.
+"""
+
+import os
+from collections.abc import Iterable
+from contextlib import suppress
+from pathlib import Path
+
+from aclasso.pipeline.cache.store import is_sound
+
+WANTED = "ACLASSO_KEEP_SPARES"  # an environment variable
+PREFIX = ".spare-"
+
+
+def _spare_of(output: str | Path) -> str:
+    folder, name = os.path.split(output)
+    return f"{folder}/{PREFIX}{name.removesuffix('.npz')}.link"
+
+
+def keep_spare(output: Path) -> None:
+    drop_spares([output])
+    with suppress(OSError):  # Some file systems have no hard links.
+        os.link(output, _spare_of(output))
+
+
+def restore_from_spare(output: Path, digest: str) -> bool:
+    with suppress(OSError):
+        if is_sound(spare := Path(_spare_of(output)), digest, in_full=True):
+            output.hardlink_to(spare)
+            return True
+    return False
+
+
+def drop_spares(outputs: Iterable[str | Path]) -> None:
+    for output in outputs:
+        with suppress(OSError):
+            os.unlink(_spare_of(output))  # noqa: PTH108  (Path is slow, and there are thousands.)

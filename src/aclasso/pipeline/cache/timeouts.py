@@ -1,0 +1,45 @@
+"""Results of a user's own code serve under another `timeout`, as long as neither limit made a difference.
+
+Each job notes how long its longest call took. A step is given the folder of earlier results whose notes fit its
+limit, and otherwise a new one. The setting `timed_as` tells these folders apart, and so is part of the digest.
+"""
+
+import itertools
+import json
+import math
+from contextlib import suppress
+from pathlib import Path
+from typing import Any
+
+from aclasso.support.files import write_text
+
+NOTES = ".timings"  # a folder beside those of the digests, with a folder for each digest without `timed_as`
+FORMAT_VERSION = 1
+
+
+def write_note(output: Path, untimed_digest: str, settings: dict[str, Any], longest_call: float) -> None:
+    """Note the longest call of the job that wrote this output. One that was stopped is infinitely long."""
+    timeout = settings["options"]["timeout"]
+    was_stopped = math.isinf(longest_call)
+    note = {"format_version": FORMAT_VERSION, "timed_as": settings["timed_as"]}
+    note |= {"seconds": timeout if was_stopped else longest_call, "was_stopped": was_stopped}
+    write_text(
+        output.parents[1] / NOTES / untimed_digest / f"{output.parent.name}-{output.stem}.json", json.dumps(note)
+    )
+
+
+def timed_as(folder: Path, untimed_digest: str, timeout: float | None) -> list[Any]:
+    """Return the limit under which the step's folder was begun, and a number that tells such folders apart."""
+    fits: dict[tuple[Any, ...], bool] = {}
+    for path in sorted((folder / NOTES / untimed_digest).glob("[!.]*.json")):
+        with suppress(OSError, ValueError, KeyError, TypeError):
+            note = json.loads(path.read_bytes())
+            key = tuple(note["timed_as"])
+            fits[key] = fits.get(key, True) and _fits(note, timeout)
+    usable = sorted((key for key in fits if fits[key]), key=lambda key: key[0] != timeout)
+    unused = ((timeout, number) for number in itertools.count() if (timeout, number) not in fits)
+    return list(usable[0] if usable else next(unused))
+
+
+def _fits(note: dict[str, Any], timeout: float | None) -> bool:
+    return note["seconds"] == timeout if note["was_stopped"] else timeout is None or note["seconds"] < timeout

@@ -1,0 +1,12 @@
+"""Draw X for each replicate, with one of the built-in structures of correlation."""
+
+from typing import Any
+
+from aclasso.pipeline.cache.design_files import simulated_arrays
+from aclasso.pipeline.jobs.job import Job
+from aclasso.pipeline.plan.batches import members
+
+
+def design_arrays(job: Job) -> dict[str, Any]:
+    recipe = {key: value for key, value in job.settings.items() if key != "imports"}
+    return simulated_arrays(recipe, members(job.batch))

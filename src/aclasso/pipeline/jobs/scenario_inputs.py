@@ -1,0 +1,65 @@
+"""The data of each replicate of a scenario, from a job's input files."""
+
+from functools import partial
+
+import numpy as np
+
+from aclasso.families import FAMILIES
+from aclasso.pipeline.cache.design_files import drawn_rows
+from aclasso.pipeline.jobs.job import Job
+from aclasso.pipeline.plan.batches import members
+from aclasso.samples.data import Data
+from aclasso.samples.folds import Folds
+from aclasso.samples.splits import split_rows
+from aclasso.samples.twins import with_kin_together
+from aclasso.study.simulate.designs import TEST_ROWS, draw_design
+from aclasso.support.arrays import Array
+from aclasso.support.clock import start_up
+
+
+def inputs_of(job: Job) -> "ScenarioInputs":
+    return ScenarioInputs(job)
+
+
+def test_rows(job: Job, index: int) -> Array:
+    design = job.settings["design"]
+    if design["structure"] == "matrix":
+        return job.arrays("design")["matrix"]
+    if design["structure"] == "generated":
+        return job.arrays("design")["X"][index, -TEST_ROWS:]
+    return draw_design(design, members(job.batch)[index], for_test=True)
+
+
+class ScenarioInputs:
+    repeats = 1  # Each replicate has one result.
+
+    def __init__(self, job: Job) -> None:
+        self.job = job
+        self._responses = job.arrays("response").get("y") if "response" in job.inputs else None
+
+    def rows(self, index: int) -> Array:
+        """Return the rows as they are measured, which a fault may make other than they were drawn."""
+        if self._responses is not None and (measured := self.job.arrays("response").get("X", np.empty(0))).size:
+            return np.vstack([measured[index]] * 2)
+        return drawn_rows(self.job.arrays("design"), index)
+
+    def training(self, index: int) -> Data:
+        assert self._responses is not None
+        n, family = len(self._responses[index]) // 2, FAMILIES[self.job.settings["response"]["family"]]()
+        return Data(self.rows(index)[:n], self._responses[index][:n], family)
+
+    def folds(self, index: int) -> Folds:
+        job, count = self.job, self.job.settings["folds"]
+        seed = [job.settings["seed"], members(job.batch)[index]]
+        options = {"n_jobs": job.threads, "seed": seed, "path_size": job.settings["path_size"]}
+        options["new_rows"] = partial(test_rows, job, index)
+        with start_up():  # Drawing the data again is no part of a method's time.
+            X = self.rows(index)
+        y = np.zeros(len(X)) if self._responses is None else self._responses[index]
+        n, family = len(X) // 2, FAMILIES[job.settings["family"]]()
+        if not count:
+            return Folds.validation(Data(X, y, family), n, **options)
+        data = Data(X[:n], y[:n], family)
+        if "matrix" in job.arrays("design") or "coef" in job.arrays("design"):  # Our own rows are independent.
+            data = with_kin_together(data)[0]
+        return Folds.cross_validation(data, split_rows(data, count, seed, "folds"), **options)

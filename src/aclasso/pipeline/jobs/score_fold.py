@@ -1,0 +1,14 @@
+"""Score a fit to a data set on the held-out rows of one outer fold."""
+
+from typing import Any
+
+from aclasso.evaluation.fold_score import score_method
+from aclasso.methods.base import Method
+from aclasso.pipeline.cache.store import Outcome
+from aclasso.pipeline.jobs.job import Job
+from aclasso.pipeline.jobs.table_inputs import TableInputs
+
+
+def run(job: Job, method: Method, results: list[Outcome[Any]]) -> None:
+    fold = TableInputs(job).outer_fold
+    job.for_each(lambda k, result: score_method(fold(k), method, result), results, timed=False, repeats=len(results))

@@ -1,0 +1,52 @@
+"""Code that is edited while Snakemake runs, and a study with hundreds of variants."""
+
+import os
+import shutil
+
+import pandas as pd
+import pytest
+import yaml
+from running import BIN, ROOT, SMALL_STUDY, Study, mock_slurm, run
+
+pytestmark = pytest.mark.slow
+INPUTS = ROOT / "tests/workflow/inputs"
+
+
+def from_inputs(folder, name):
+    return Study(folder, yaml.safe_load((INPUTS / name).read_text()) | {"results": "results"})
+
+
+def test_a_users_file_that_is_edited_stops_the_run_and_the_next_has_one_version(tmp_path):
+    study = from_inputs(tmp_path, "edited.yaml")
+    shutil.copy(INPUTS / "edited.py", tmp_path)
+    command = BIN / "snakemake", "summary", "--cores", 1
+    done = run(*command, cwd=tmp_path, check=False)
+    assert done.returncode and "Error: edited.py was edited during the run" in done.stdout
+    assert not list(study.results.glob("screen/**/*.npz"))
+    run(*command, cwd=tmp_path)
+    assert study.scores()["kept"].tolist() == [30] * 4
+
+
+def test_the_package_that_is_edited_during_a_run_stores_nothing_under_the_old_digest(tmp_path):
+    package = shutil.copytree(ROOT / "src/aclasso", tmp_path / "src/aclasso")
+    (tmp_path / "mine.py").write_text(
+        f"def screen(X):\n    with open({str(package / 'stages/expand.py')!r}, 'a') as file:\n"
+        "        print('EDITED = True', file=file)\n    return [0]\n"
+    )
+    config = SMALL_STUDY | {"replicates": 1, "methods": {"a": {"screen": "mine.screen"}}}
+    study = Study(tmp_path, config, os.environ | {"PYTHONPATH": str(package.parent)})
+    done = study.snakemake("expanded", check=False)
+    assert done.returncode and f"the latest edit is to {package}/stages/expand.py" in done.stdout, done.stdout
+    assert list(study.results.glob("screen/**/*.npz")) and not list(study.results.glob("expand/**/*.npz"))
+
+
+def test_hundreds_of_variants_are_submitted_in_groups_of_bounded_size(tmp_path):
+    study = from_inputs(tmp_path, "variants.yaml")
+    assert study.planned()["score"] == 756
+    flags = mock_slurm(
+        study, before='cat "$(echo "$script" | grep -o "/[^ ]*snakejob[^ ]*")" | grep -o ":name=" | wc -l >>sizes'
+    )
+    run(BIN / "snakemake", "summary", *flags, cwd=tmp_path, env=study.env)
+    sizes = list(map(int, (tmp_path / "sizes").read_text().split()))
+    assert sum(sizes) == 2 + 3 + 21 + 63 + 2 * 756 and max(sizes) <= 350 and len(sizes) <= 10
+    assert len(study.scores()) == 2 * 756 and len(pd.read_csv(study.results / "summary/paired.csv")) <= 3 * 756

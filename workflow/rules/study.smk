@@ -1,0 +1,24 @@
+# All rules, in the order in which the data pass through them.
+
+
+report: "../report/workflow.rst"
+
+
+include: "common.smk"
+include: "data.smk"
+include: "screen.smk"
+include: "expand.smk"
+include: "cluster.smk"
+include: "select.smk"
+include: "weigh.smk"
+include: "associate.smk"
+include: "panel.smk"
+include: "stability.smk"
+include: "rival.smk"
+include: "score.smk"
+include: "summary.smk"
+include: "datasets.smk"
+include: "responses.smk"
+include: "scaling.smk"
+include: "report.smk"
+include: "targets.smk"
