@@ -1,4 +1,4 @@
-"""Large studies: batches, recipes, submissions, the forecast and the status."""
+"""Large studies: batches, recipes, the forecast and the status."""
 
 import json
 import os
