@@ -4,6 +4,8 @@ import warnings
 from collections.abc import Iterable
 from difflib import get_close_matches
 
+PROCESS_DIED = "Its process died"  # how the failure of a user's code begins if it crashed or was killed
+
 
 class InputError(ValueError):
     """A fault that the user can mend. The command line prints the message without a traceback."""

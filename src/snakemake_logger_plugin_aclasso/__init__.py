@@ -21,6 +21,7 @@ class LogHandler(LogHandlerBase):
     writes_to_stream, writes_to_file, has_filter, has_formatter, needs_rulegraph = True, False, True, False, False
 
     def __post_init__(self) -> None:
+        logging.Handler.__init__(self)  # The base class of the first releases of Snakemake 9 does not call this.
         self.clock = JobClock({})
         self._last_shown, self._is_line_open = 0.0, False
 

@@ -24,7 +24,9 @@ def screen(X, y):
         while os.path.exists("hold"):
             time.sleep(0.1)
         if os.path.exists("lose"):
-            next(one for one in psutil.Process().parents() if "--target-jobs" in one.cmdline()).kill()
+            submission = next(one for one in psutil.Process().parents() if "--target-jobs" in one.cmdline())
+            for one in (submission, *submission.children(recursive=True)):
+                one.pid == os.getpid() or one.kill()
             os._exit(1)
     return abs(y @ X).argsort()[-3:]
 """
@@ -132,7 +134,7 @@ def test_a_lost_submission_costs_only_the_jobs_that_had_not_finished(original, t
 def test_precision_can_be_added_to_a_finished_study_and_changed(tmp_path):
     config = yaml.safe_load((INPUTS / "precision_later.yaml").read_text()) | {"results": "results"}
     study, totals = Study(tmp_path, config), []
-    for precision in ({}, {"tpr": 0.05}, {"tpr": 0.02}, {"tpr": 0.05}):
+    for precision in ({}, {"tpr": 0.02}, {"tpr": 0.015}, {"tpr": 0.02}):
         study.configure(config | {"precision": precision})
         printed = study.snakemake("summary").stdout
         assert "Stale" not in printed and study.planned("summary") == {}

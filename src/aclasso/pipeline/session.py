@@ -5,11 +5,12 @@ import os
 import subprocess
 import sys
 from collections.abc import Callable, Iterator, Mapping
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from functools import cached_property
 from pathlib import Path
 from typing import Any
 
+from snakemake.exceptions import IncompleteCheckpointException
 from snakemake.logging import logger
 
 import aclasso
@@ -108,14 +109,18 @@ class Session:
         for name in ("products", "survey", "submissions"):
             vars(self).pop(name, None)
 
-    def wait_for_counts(self) -> None:
-        """Once the first batches are scored, the plan gains the further ones."""
-        self.checkpoint()
-        if self.plan.unsettled:
-            self.plan.settle()
-            self._plan_anew()
-            if self.has_begun:
-                adopt_config(self.products)
+    def take_counts(self) -> None:
+        """Under `precision`, give the plan its further batches once the checkpoint `counts` has run.
+
+        Snakemake then asks again for the inputs of each job that reads the counts. Until then that job keeps the
+        inputs of the first batches. If it waited with none, a table that exists would never be seen to be stale.
+        """
+        with suppress(IncompleteCheckpointException):
+            if self.plan.unsettled and self.checkpoint():
+                self.plan.settle()
+                self._plan_anew()
+                if self.has_begun:
+                    adopt_config(self.products)
 
     @without_traceback()
     def notice(self, rule: str) -> None:

@@ -37,9 +37,11 @@ def one_of(names: Iterable[str]) -> str:
 def files_of_stages(session: Session, *stages: str) -> Callable[[Any], list[str]]:
     def paths(_: Any) -> list[str]:
         session.notice("a named target")
+        counts = []
         if "score" in stages:
-            session.wait_for_counts()
-        return [job.outputs[0] for job in session.plan.jobs if job.rule in stages]
+            session.take_counts()
+            counts = [job.outputs[0] for job in session.products if job.rule == "counts"]
+        return [*counts, *(job.outputs[0] for job in session.plan.jobs if job.rule in stages)]
 
     return paths
 
@@ -77,8 +79,8 @@ class _Rule:
     def __init__(self, session: Session, name: str) -> None:
         self._session, self._name = session, name
         self._roles: tuple[str, ...] = ()
-        # Snakemake does not compare a function of `resources` with its records, so only the digest decides a rerun.
-        self.settings = _inspected(lambda wildcards, resources: self._settings(self._job(wildcards), resources))
+        # Snakemake does not compare a function of `output` with its records, so only the digest decides a rerun.
+        self.settings: Callable[..., str] = _inspected(lambda wildcards, output: self._settings(self._job(wildcards)))
         self.resources = {
             "mem_mb": _inspected(lambda wildcards, attempt: self._memory_mb(self._job(wildcards)) * 2 ** (attempt - 1)),
             "runtime": _inspected(lambda wildcards, attempt: self._minutes(self._job(wildcards)) * 2 ** (attempt - 1)),
@@ -124,7 +126,7 @@ class _Rule:
             found["now"] = [ancient(str(_NOW))]
         return found
 
-    def _settings(self, job: PlannedJob, _: Any) -> str:
+    def _settings(self, job: PlannedJob) -> str:
         unlisted = {role: paths for role, paths in job.files.items() if not all(map(_can_be_listed, paths))}
         return json.dumps(job.settings | {UNLISTED: unlisted}) if unlisted else job.settings_text
 
@@ -140,6 +142,7 @@ class StageRule(_Rule):
 
     def __init__(self, session: Session, name: str) -> None:
         super().__init__(session, name)
+        self.settings = _inspected(lambda wildcards, resources: self._checked(self._job(wildcards), resources))
         self.group = _inspected(lambda wildcards: self._group(self._job(wildcards)))
         self.threads = _inspected(lambda wildcards: resources.threads(self._job(wildcards)))
 
@@ -150,7 +153,8 @@ class StageRule(_Rule):
         plan = self._session.plan
         return plan.job(plan.step_in(f"{self._name}/{wildcards.name}/{wildcards.digest}"), wildcards.batch)
 
-    def _settings(self, job: PlannedJob, given: Any) -> str:
+    def _checked(self, job: PlannedJob, given: Any) -> str:
+        """Return the settings. Only here does Snakemake show a job's resources, with its Slurm account."""
         if not self._session.adapter.is_head:
             self._session.note_submitted(job)
         elif self._session.adapter.executor == "slurm":
@@ -159,7 +163,7 @@ class StageRule(_Rule):
             except InputError as error:
                 logger.error(f"Error: {error}")  # Snakemake's scheduler would swallow the message of an exit.
                 sys.exit(1)
-        return super()._settings(job, given)
+        return self._settings(job)
 
     def _group(self, job: PlannedJob) -> str | None:
         adapter = self._session.adapter
@@ -186,9 +190,13 @@ class ProductRule(_Rule):
     """A rule that makes tables, figures or pages."""
 
     def _find(self, wildcards: Any) -> PlannedJob:
-        if self._name == "summary":
-            self._session.wait_for_counts()
         return self._session.products.get(self._name, **wildcards)
+
+    def _inputs(self, job: PlannedJob) -> Files:
+        if self._name == "summary":
+            self._session.take_counts()
+            job = self._session.products.get("summary")
+        return super()._inputs(job)
 
 
 class PartialRule(_Rule):

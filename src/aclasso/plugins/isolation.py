@@ -12,7 +12,7 @@ from contextlib import contextmanager, redirect_stderr, redirect_stdout, suppres
 from io import StringIO
 from typing import Any
 
-from aclasso.errors import RivalError
+from aclasso.errors import PROCESS_DIED, RivalError
 from aclasso.support.clock import count_as_work, working_time
 
 _MOST_PRINTED = 10_000  # characters of one call that reach the log
@@ -46,7 +46,7 @@ def isolated(function: Callable[..., Any], *arguments: Any, timeout: float | Non
     except (EOFError, OSError):
         _workers.clear()
         process.join()
-        raise RivalError(f"Its process died, with exit code {process.exitcode}.") from None
+        raise RivalError(f"{PROCESS_DIED}, with exit code {process.exitcode}.") from None
     count_as_work(seconds)
     print(printed, end="", file=sys.stderr)
     if failure:

@@ -106,6 +106,13 @@ def test_a_job_of_a_lost_submission_is_not_fitted_again(monkeypatch, is_submitte
     assert len(Path("calls").read_text()) == (4 if is_submitted else 8)
 
 
+def test_a_job_in_which_a_process_died_keeps_no_spare(monkeypatch):
+    monkeypatch.setenv(spares.WANTED, "1")
+    Path("mine.py").write_text("import os\ndef screen(X): os._exit(9)")
+    spared = {path.relative_to("results").parts[0] for path in own().run().results.rglob(".spare*")}
+    assert spared == {"design", "response"}
+
+
 def test_a_damaged_spare_is_not_used(monkeypatch):
     monkeypatch.setenv(spares.WANTED, "1")
     screen = up_to_the_screen(study := own())

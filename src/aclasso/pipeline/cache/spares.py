@@ -9,7 +9,8 @@ from collections.abc import Iterable
 from contextlib import suppress
 from pathlib import Path
 
-from aclasso.pipeline.cache.store import is_sound
+from aclasso.errors import PROCESS_DIED
+from aclasso.pipeline.cache.store import is_sound, read_failures
 
 WANTED = "ACLASSO_KEEP_SPARES"  # an environment variable
 PREFIX = ".spare-"
@@ -21,7 +22,10 @@ def _spare_of(output: str | Path) -> str:
 
 
 def keep_spare(output: Path) -> None:
+    """A user's function whose process died may have been hit by the loss itself, so that job is to run again."""
     drop_spares([output])
+    if any(PROCESS_DIED in failure for failure in read_failures(output)):
+        return
     with suppress(OSError):  # Some file systems have no hard links.
         os.link(output, _spare_of(output))
 
