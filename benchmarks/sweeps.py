@@ -11,6 +11,7 @@ import tempfile
 import time
 from collections.abc import Iterator
 from contextlib import chdir, contextmanager
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -19,8 +20,8 @@ import pandas as pd
 import psutil
 import yaml
 
-from aclasso.pipeline.cache.store import write_arrays
-from aclasso.pipeline.execute.direct import run_directly
+from aclasso.pipeline.cache.store import read_arrays, write_arrays
+from aclasso.pipeline.execute.runner import run_job
 from aclasso.pipeline.plan.batches import members
 from aclasso.pipeline.plan.configure import configure
 from aclasso.pipeline.plan.study import Plan
@@ -71,7 +72,7 @@ def figures(run: Row) -> Row:
 
 
 def on_disk(folder: str = "results") -> Row:
-    sizes = [path.stat().st_blocks * 512 for path in Path(folder).rglob("*") if path.is_file()]
+    sizes = [path.lstat().st_blocks * 512 for path in Path(folder).rglob("*") if path.is_file()]
     return {"files": len(sizes), "disk_gb": sum(sizes) / 1e9}
 
 
@@ -89,14 +90,16 @@ def summary(_: Path) -> Iterator[Row]:
     """Only the responses of each first batch are real, which the table of conditions reads."""
     rng = np.random.default_rng(0)
     with study(LARGE_SWEEP | {"keep_intermediates": False}):
-        for run in (plan := planned()).runs:
+        plan, scratch = planned(), Plan(replace(planned().config, results="scratch"))
+        for run in plan.runs:
             response = run.step.inputs["response"]
-            if not response.path("results", run.batches[0]).exists():
-                for step in response.lineage():
-                    run_directly(step, "0001-0001", Path("scratch"), lets_errors_out=True)
+            if not Path(plan.file_of(response, run.batches[0])).exists():
+                for step in response.lineage:
+                    drawn = run_job(scratch.job(step, "0001-0001"), is_scratch=True).output
                 for batch in run.batches:
-                    response.path("results", batch).parent.mkdir(parents=True, exist_ok=True)
-                    shutil.copy(response.path("scratch", "0001-0001"), response.path("results", batch))
+                    write_arrays(
+                        Path(plan.file_of(response, batch)), response.digest, {"coef": read_arrays(drawn)["coef"]}
+                    )
                 shutil.rmtree("scratch")
             for batch in run.batches:
                 n, level = len(members(batch)), rng.uniform(0.5, 1)
@@ -106,7 +109,7 @@ def summary(_: Path) -> Iterator[Row]:
                 }
                 arrays |= {"replicate": members(batch), "failure": [""] * n, "converged": [True] * n}
                 arrays |= {"curve": np.sort(rng.random((n, 61)).round(1)), "by_stage": rng.random((n, 4, 2)).round(1)}
-                write_arrays(run.step.path(plan.results, batch), run.step.fingerprint, arrays)
+                write_arrays(Path(plan.file_of(run.step, batch)), run.step.digest, arrays)
         rules = "summary", "conditions", "figures", "tables", "build_report", "all"
         run = command("snakemake", "--cores", 2, "--allowed-rules", *rules)
         yield {"work": "summary and page", "page_mb": Path("results/report.html").stat().st_size / 1e6} | figures(run)
@@ -119,7 +122,8 @@ def submission_start(_: Path) -> Iterator[Row]:
     first = {key: levels[0] for key, levels in LARGE_SWEEP["scenarios"]["large"].items()}
     for work, config in (("tiny", LARGE_SWEEP | {"scenarios": {"large": first}}), ("large", LARGE_SWEEP)):
         with study(config):
-            target = f"design:step={planned().runs[0].step.inputs['design'].name},batch=0001-0001"
+            design = planned().runs[0].step.inputs["design"]
+            target = f"design:name={design.case},digest={design.digest},batch=0001-0001"
             words = "--target-jobs", target, "--cores", 1, "--mode", "remote", "--force"
             yield {"work": work, "cpu": min(command("snakemake", *words)["cpu"] for _ in range(3))}
 

@@ -1,3 +1,4 @@
+import gc
 import sys
 from importlib.util import find_spec
 from pathlib import Path
@@ -8,6 +9,8 @@ def without_traceback_for_ctrl_c(kind, *details, usual=sys.excepthook):
 
 
 sys.excepthook = without_traceback_for_ctrl_c
+# Planning makes millions of objects and little garbage. Looking for it as often as usual takes a fifth of the time.
+gc.set_threshold(200_000)
 # A clone needs no installing: its package is in src/, and conda can bring the libraries that planning needs.
 ROOT = Path(workflow.snakefile).absolute().parents[2]
 if not find_spec("aclasso"):

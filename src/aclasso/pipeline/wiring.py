@@ -144,7 +144,8 @@ class StageRule(_Rule):
         super().__init__(session, name)
         self.settings = _inspected(lambda wildcards, resources: self._checked(self._job(wildcards), resources))
         self.group = _inspected(lambda wildcards: self._group(self._job(wildcards)))
-        self.threads = _inspected(lambda wildcards: resources.threads(self._job(wildcards)))
+        threads = _inspected(lambda wildcards: resources.threads(self._job(wildcards)))
+        self.threads = threads if session.config.datasets else 1  # A number is cheaper for Snakemake than a function.
 
     def output(self, path: Path) -> Any:
         return path if self._session.plan.is_kept(self._name) else temp(path)

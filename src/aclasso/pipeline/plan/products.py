@@ -91,15 +91,18 @@ class Products:
         notices = [*filter(None, [self.plan.left_out_notice]), *changed]
         return self._config_without() | {"notices": notices, "imports": kinds}
 
-    def _scores(self, replicates: int | None = None, only_finished: bool = False) -> tuple[Plain, Files]:
-        """Return the setting that says how many score files belong to each setting and variant, and those files."""
+    def _scores(self, first: int = 0, only_finished: bool = False) -> tuple[Plain, Files]:
+        """Return the setting that says how many score files belong to each setting and variant, and those files.
+
+        With `first`, they are only for so many replicates.
+        """
         runs, files = [], []
-        for setting in self.plan.settings:
-            count = replicates or self.plan.replicates_of(setting)
-            for run in self.plan.runs_of(setting, count):
-                own = [one for one in self.plan.files_of(run) if not only_finished or is_sound(Path(one), "", True)]
-                runs.append([setting.label, run.variant.label, count, len(own)])
-                files += own
+        plan = self.plan
+        for run in [one for setting in plan.settings for one in plan.runs_of(setting, first)] if first else plan.runs:
+            assert run.setting
+            own = [path for path in plan.files_of(run) if not only_finished or is_sound(Path(path), "", in_full=True)]
+            runs.append([run.setting.label, run.variant.label, first or plan.replicates_of(run.setting), len(own)])
+            files += own
         return {"runs": runs}, {"score": files}
 
     def partial(self) -> PlannedJob:
