@@ -56,8 +56,8 @@ class _Evidence(NamedTuple):
     def is_higher(self, measure: str, first: str, second: str, settings: Any) -> pd.Series:
         """In each setting, whether the first method's score is the higher one beyond noise."""
         both = zip(*(self.scores.of_variant(measure, one, list(settings)) for one in (first, second)), strict=True)
-        tests = (compare_all({first: own, second: other}) for own, other in both)
-        return pd.Series([any(one.beyond_noise and one.difference > 0 for one in test) for test in tests], settings)
+        tests = (compare_all(np.array(pair)) for pair in both)
+        return pd.Series([any(test.beyond_noise & (test.difference > 0)) for test in tests], settings)
 
 
 def _of_the_theory(run: _Evidence) -> Iterator[Claim]:

@@ -39,12 +39,12 @@ def _difference(plot: Plot, scores: Scores) -> Difference | None:
     values = {label: own for label, own in values.items() if not np.isnan(own).all()}
     if len(values) < 2:
         return None
-    beats = _wins(values, settings, measure(name).better)
+    beats = _Wins(values, settings, measure(name).better)
     scored = {
         label: {one for one, row in zip(settings, own, strict=True) if not np.isnan(row).all()}
         for label, own in values.items()
     }
-    unbeaten = {label: len(scored[label].difference(*(beats[other, label] for other in values))) for label in values}
+    unbeaten = {label: len(scored[label] - beats.lost_by(label)) for label in values}
     means = scores.average(runs, name, []).set_index("variant")
     # The methods are ranked by their wins, since a mean is swayed by the settings with the largest values.
     order = sorted(
@@ -71,28 +71,36 @@ def _difference(plot: Plot, scores: Scores) -> Difference | None:
     caption += [f"The best {_MOST_ROWS} of {len(order)} are shown."] if len(order) > _MOST_ROWS else []
     title = measure(name).title
     sentence = f"{title[0].upper()}{title[1:]}: {_verdict(plot, order, unbeaten, beats, everywhere)}"
-    if any(beats.values()):
+    if beats:
         sentence += _sizes(means["mean"][order].dropna(), leader) if has_mean else ""
         sentence += _largest_lead(scores, values, settings, beats, order)
     return Difference(sentence, TextTable(" ".join(caption), header, rows))
 
 
-def _wins(values: dict[str, np.ndarray], settings: list[str], better: int) -> dict[tuple[str, str], set[str]]:
-    """For each ordered pair of variants, the settings in which the first is better beyond noise."""
-    beats: dict[tuple[str, str], set[str]] = {(one, other): set() for one in values for other in values}
-    for index, setting in enumerate(settings):
-        for found in compare_all({label: own[index] for label, own in values.items()}):
-            if found.beyond_noise:
-                pair = found.variant, found.other_variant
-                beats[pair if found.difference * better > 0 else (pair[1], pair[0])].add(setting)
-    return beats
+class _Wins:
+    """`wins[one, other]` has the settings in which the first variant is better than the other, beyond noise."""
+
+    def __init__(self, values: dict[str, np.ndarray], settings: list[str], better: int) -> None:
+        self._index, self._settings = {label: k for k, label in enumerate(values)}, np.array(settings, object)
+        self._beats = np.zeros((len(values), len(values), len(settings)), bool)
+        for index in range(len(settings)):
+            tests = compare_all(np.array([own[index] for own in values.values()]))
+            self._beats[tests.first, tests.second, index] = tests.beyond_noise & (tests.difference * better > 0)
+            self._beats[tests.second, tests.first, index] = tests.beyond_noise & (tests.difference * better < 0)
+
+    def __getitem__(self, pair: tuple[str, str]) -> set[str]:
+        return set(self._settings[self._beats[self._index[pair[0]], self._index[pair[1]]]])
+
+    def __bool__(self) -> bool:
+        return bool(self._beats.any())
+
+    def lost_by(self, label: str) -> set[str]:
+        return set(self._settings[self._beats[:, self._index[label]].any(axis=0)])
 
 
-def _verdict(
-    plot: Plot, order: list[str], unbeaten: dict[str, int], beats: dict[tuple[str, str], set[str]], everywhere: set[str]
-) -> str:
+def _verdict(plot: Plot, order: list[str], unbeaten: dict[str, int], beats: _Wins, everywhere: set[str]) -> str:
     leader, total = order[0], count(len(everywhere), "setting")
-    if not any(beats.values()):
+    if not beats:
         return f"no two methods differ beyond noise in any of the {total}."
     if unbeaten[leader] == len(everywhere):
         never = [label for label in order if unbeaten[label] == len(everywhere)]
@@ -113,7 +121,7 @@ def _largest_lead(
     scores: Scores,
     values: dict[str, np.ndarray],
     settings: list[str],
-    beats: dict[tuple[str, str], set[str]],
+    beats: _Wins,
     order: list[str],
 ) -> str:
     """Over the next in rank that it beats anywhere."""

@@ -21,7 +21,7 @@ from aclasso.study.report.table import TextTable
 from aclasso.study.summarise.averages import Scores
 from aclasso.study.summarise.displays import groups_of, plots_of, tables_of
 from aclasso.study.summarise.means import measure_trouble, trouble
-from aclasso.study.summarise.paired import paired_tables
+from aclasso.study.summarise.paired import MOST_IN_ALL_PAIRS, paired_tables
 from aclasso.study.summarise.plot_points import caption
 from aclasso.study.summarise.precision import standard_error
 from aclasso.support.names import count
@@ -88,6 +88,7 @@ def _about_scenarios(results: Results, config: Config) -> dict[str, Any]:
     return {
         "tables": tables(means, config),
         "has_published": means["published_mse"].notna().any(),
+        "has_many_variants": len(grid.variants) > MOST_IN_ALL_PAIRS,
         "paired": paired_tables(results.pairs),
         "findings": findings_table(means, config),
         "claims": claims(scores, means),

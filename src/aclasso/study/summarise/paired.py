@@ -1,8 +1,7 @@
 """Methods pair by pair, on the same replicates. The noise that they share cancels, so small differences show."""
 
 from collections import Counter
-from collections.abc import Iterator, Mapping
-from itertools import combinations
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -12,67 +11,92 @@ from scipy.special import stdtrit
 from aclasso.report.pages.page import number
 from aclasso.study.config.grid import Grid
 from aclasso.study.report.table import TextTable
+from aclasso.study.scoring.measures import measure
 from aclasso.study.summarise.means import keys_of
-from aclasso.support.arrays import Array
+from aclasso.support.arrays import Array, chunks
 from aclasso.support.names import count
 
 _MEASURES = ("test_error", "tpr", "false_clusters")
 _LEVEL = 0.05  # for all pairs of one setting and measure together, by Bonferroni's rule
+MOST_IN_ALL_PAIRS = 100  # variants. Beyond that, paired.csv compares each only with the best of its setting.
 UNEQUAL_MARK = (
     "‡: not on equal terms. One of the two is tuned on a validation set of n further rows, and the other by "
     "cross-validation. Use `tuning: cv` for all, or give a rival `validation_rows: true`."
 )
 
 
-class Comparison(NamedTuple):
-    variant: str
-    other_variant: str
-    replicates: int
-    difference: float  # the mean of the first less the other
-    standard_error: float
-    beyond_noise: bool
+class Comparisons(NamedTuple):
+    """Paired t-tests within one setting, with an entry for each pair of variants."""
+
+    first: Array  # the index of a variant
+    second: Array
+    replicates: Array
+    difference: Array  # the mean of the first less the second
+    standard_error: Array
+    beyond_noise: Array
 
 
-def compare_all(values: Mapping[str, Array]) -> Iterator[Comparison]:
-    """Paired t-tests within one setting. `values` has each variant's scores by replicate, with NaN for none."""
-    pairs = list(combinations([label for label, scores in values.items() if not np.isnan(scores).all()], 2))
-    for first, second in pairs:
-        differences = values[first] - values[second]
-        differences = differences[~np.isnan(differences)]
-        if (n := len(differences)) > 1:
-            mean, error = differences.mean(), differences.std(ddof=1) / n**0.5
-            # Two solvers of one problem differ by their tolerances, steadily but not meaningfully.
-            negligible = 1e-4 * np.nanmean(np.abs(values[second]))
-            noise = stdtrit(n - 1, 1 - _LEVEL / len(pairs) / 2) * error
-            yield Comparison(first, second, n, mean, error, bool(abs(mean) > max(noise, negligible)))
+def compare_all(values: Array, only_with: int | None = None) -> Comparisons:
+    """`values` has variants × replicates, with NaN for no score. With `only_with`, one of each pair is that variant.
+
+    The threshold allows for all pairs even then, so that variant may be chosen by its scores.
+    """
+    scored = np.flatnonzero(~np.isnan(values).all(axis=1))
+    first, second = scored[np.array(np.triu_indices(len(scored), 1))]
+    level = _LEVEL / max(len(first), 1)
+    if only_with is not None:
+        first, second = (side[(first == only_with) | (second == only_with)] for side in (first, second))
+    n, mean, squares = np.zeros(len(first), int), np.zeros(len(first)), np.zeros(len(first))
+    for part in chunks(len(first), values.shape[1], 2**20):
+        differences = values[first[part]] - values[second[part]]
+        n[part] = np.count_nonzero(~np.isnan(differences), axis=1)
+        mean[part] = np.nansum(differences, axis=1) / np.maximum(n[part], 1)
+        squares[part] = np.nansum((differences - mean[part, None]) ** 2, axis=1)
+    first, second, n, mean, squares = first[n > 1], second[n > 1], n[n > 1], mean[n > 1], squares[n > 1]
+    error = np.sqrt(squares / (n - 1) / n)
+    counts, index = np.unique(n, return_inverse=True)
+    noise = stdtrit(counts - 1, 1 - level / 2)[index] * error
+    # Two solvers of one problem differ by their tolerances, steadily but not meaningfully.
+    negligible = 1e-4 * _means(np.abs(values))[second]
+    return Comparisons(first, second, n, mean, error, np.abs(mean) > np.maximum(noise, negligible))
+
+
+def _means(values: Array) -> Array:
+    """Return the mean of each row, which is NaN, without a warning, for a row that has no score."""
+    return pd.DataFrame(values).mean(axis=1).to_numpy()
+
+
+def _rows_of(setting: str, scores: pd.DataFrame) -> Iterator[pd.DataFrame]:
+    codes, labels = pd.factorize(scores["variant"])
+    for name in _MEASURES:
+        wide = np.full((len(labels), scores["replicate"].max()), np.nan)
+        wide[codes, scores["replicate"] - 1] = scores[name].to_numpy(float, na_value=np.nan)
+        best = int(np.argmax(np.nan_to_num(measure(name).better * _means(wide), nan=-np.inf)))
+        first, second, *tests = compare_all(wide, best if len(labels) > MOST_IN_ALL_PAIRS else None)
+        names = {"setting": setting, "measure": name, "variant": labels[first], "other_variant": labels[second]}
+        yield pd.DataFrame(names | dict(zip(Comparisons._fields[2:], tests, strict=True)))
 
 
 def paired(scores: pd.DataFrame, grid: Grid) -> pd.DataFrame:
-    rows = []
-    for setting, part in scores.groupby("setting", sort=False):
-        codes, labels = pd.factorize(part["variant"])
-        for measure in _MEASURES:
-            wide = np.full((len(labels), part["replicate"].max()), np.nan)
-            wide[codes, part["replicate"] - 1] = part[measure].to_numpy(float, na_value=np.nan)
-            rows += [(setting, measure, *one) for one in compare_all(dict(zip(labels, wide, strict=True)))]
-    table = pd.DataFrame(rows, columns=["setting", "measure", *Comparison._fields])
-    own, theirs = (keys_of(grid, zip(table["setting"], table[one], strict=True)) for one in Comparison._fields[:2])
+    by_setting = scores.groupby("setting", sort=False)
+    table = pd.concat([rows for setting, part in by_setting for rows in _rows_of(setting, part)], ignore_index=True)
+    sides, variants = ["variant", "other_variant"], grid.variant_labelled
+    own, theirs = (keys_of(grid, zip(table["setting"], table[side], strict=True)) for side in sides)
     of_setting, of_variant = list(grid.columns(grid.settings[0])), list(grid.columns(grid.variants[0]))
-    variants = grid.variant_labelled
-    equal = [variants[one].is_on_equal_terms(variants[other]) for _, _, one, other, *_ in rows]
+    equal = [variants[one].is_on_equal_terms(variants[other]) for one, other in table[sides].itertuples(index=False)]
     parts = [
         *(own[of_setting], table["measure"], own[of_variant]),
         theirs[of_variant].add_prefix("other_").rename(columns={"other_method": "other"}),
-        table[list(Comparison._fields[2:])].assign(equal_terms=equal),
-        table[["setting", *Comparison._fields[:2]]],
+        table[list(Comparisons._fields[2:])].assign(equal_terms=equal),
+        table[["setting", *sides]],
     ]
     return pd.concat(parts, axis=1)
 
 
 def paired_tables(pairs: pd.DataFrame) -> tuple[TextTable, TextTable] | None:
-    """Two tables of the test error: who beats whom, and the differences themselves."""
+    """Two tables of the test error: who beats whom, and the differences themselves. Both need all pairs."""
     pairs = pairs[pairs["measure"] == "test_error"]
-    if pairs.empty:
+    if pairs.empty or len({*pairs["variant"], *pairs["other_variant"]}) > MOST_IN_ALL_PAIRS:
         return None
     wins, marks, differences = Counter[tuple[str, str]](), {}, []
     for row in pairs.itertuples():
