@@ -173,9 +173,9 @@ class Session:
         atexit.register(self._end)
 
     def _end(self) -> None:
-        """This runs however the run ends, short of a kill. A spare stays only if its job may be asked for again."""
+        """This runs however the run ends, short of a kill. The spares stay for as long as any fit is left to do."""
         renew_links(self.results, self.plan.steps.by_plain_name.values())
-        if Survey([*self.plan.jobs, *self.products], bytes_in_full=0).to_do.isdisjoint(self.plan.jobs):
+        if all(Path(job.outputs[0]).exists() for job in self.plan.jobs if job.is_end):
             spares.drop_spares(job.outputs[0] for job in self.plan.jobs)
 
     def note_submitted(self, job: PlannedJob) -> None:

@@ -4,6 +4,7 @@ A dataclass is stored field by field, with dots in the names of nested fields. A
 replicates are padded with zeros, and `<name>.shape` gives their true shapes.
 """
 
+import io
 import os
 import re
 import zipfile
@@ -11,6 +12,7 @@ import zlib
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import Field, dataclass, fields, is_dataclass
+from functools import lru_cache
 from pathlib import Path
 from typing import Any, Generic, TypeVar
 
@@ -22,6 +24,7 @@ from aclasso.support.arrays import Array
 from aclasso.support.files import atomic
 
 FORMAT_VERSION = 4  # earlier versions lack some arrays, which take their fields' defaults
+_SMALL_BYTES = 2**20
 _BATCH_FILE = re.compile(rf"(?:{PATTERN})\.npz")
 Value = TypeVar("Value")
 
@@ -53,40 +56,56 @@ def write_arrays(path: Path, digest: str, arrays: Mapping[str, Any], compress: b
 
 
 @contextmanager
-def _opened(path: Path) -> Iterator[Any]:
+def _opened(path: Path) -> Iterator[zipfile.ZipFile]:
     try:
-        with path.open("rb") as file, np.load(file, allow_pickle=False) as archive:
-            if archive["format_version"] > FORMAT_VERSION:
+        with zipfile.ZipFile(path) as archive:
+            if _array(archive, "format_version") > FORMAT_VERSION:
                 raise InputError(f"{path} was written by a newer aclasso. Upgrade, or delete it and run again.")
             yield archive
     except InputError:
         raise
-    except (OSError, ValueError, KeyError, EOFError, TypeError, NotImplementedError, zipfile.BadZipFile, zlib.error):
+    except (OSError, ValueError, KeyError, EOFError, TypeError, RuntimeError, zipfile.BadZipFile, zlib.error):
         raise DamagedFileError(path) from None
+
+
+def _array(archive: zipfile.ZipFile, name: str) -> Array:
+    """NumPy takes longer over the header of a small array than over its values, and most headers are alike."""
+    with archive.open(f"{name}.npy") as member:
+        if archive.getinfo(member.name).file_size > _SMALL_BYTES:
+            return np.lib.format.read_array(member, allow_pickle=False)
+        content = member.read()
+    start = 10 + int.from_bytes(content[8:10], "little")
+    shape, is_by_columns, kind = _header(content[8:start])
+    return np.frombuffer(bytearray(content[start:]), kind).reshape(shape, order="F" if is_by_columns else "C")
+
+
+@lru_cache(maxsize=1024)
+def _header(text: bytes) -> tuple[Any, ...]:
+    return np.lib.format.read_array_header_1_0(io.BytesIO(text))
 
 
 def read_arrays(path: Path, names: Sequence[str] = ()) -> dict[str, Array]:
     """Return all arrays, or those of `names` that it has. A batch in which every replicate failed has hardly any."""
     with _opened(path) as archive:
-        return {name: archive[name] for name in names or archive.files if name in archive.files}
+        stored = [member.removesuffix(".npy") for member in archive.namelist()]
+        return {name: _array(archive, name) for name in stored if not names or name in names}
 
 
 def stored_digest(path: Path) -> str:
     with _opened(path) as archive:
-        return archive["fingerprint"].item()
+        return _array(archive, "fingerprint").item()
 
 
 def read_failures(path: Path) -> list[str]:
-    """Check a file without loading it, and return why any of its replicates failed."""
-    with _opened(path) as archive:
-        return [str(failure) for failure in archive.get("failure", []) if failure]
+    """Return why any of a file's replicates failed."""
+    return [str(failure) for failure in read_arrays(path, ["failure"]).get("failure", []) if failure]
 
 
 def is_sound(path: Path, digest: str, in_full: bool = False) -> bool:
     """Whether the file opens, and has this digest if one is given. `in_full` also tests the checksum of each array."""
     try:
         with _opened(path) as archive:
-            return digest in ("", archive["fingerprint"]) and not (in_full and archive.zip.testzip())
+            return digest in ("", _array(archive, "fingerprint").item()) and not (in_full and archive.testzip())
     except InputError:
         return False
 

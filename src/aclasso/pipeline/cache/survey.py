@@ -15,7 +15,7 @@ from aclasso.pipeline.cache.store import is_sound
 from aclasso.pipeline.plan.steps import PlannedJob
 from aclasso.support.names import count
 
-_READ_IN_FULL = 200e6  # bytes of the most recently changed stage files
+_READ_IN_FULL = 100e6  # bytes of the most recently changed stage files
 
 
 class Survey:

@@ -1,4 +1,6 @@
+import json
 from dataclasses import asdict, fields
+from functools import lru_cache
 
 import numpy as np
 import pandas as pd
@@ -9,9 +11,17 @@ from aclasso.pipeline.jobs.job import Job
 from aclasso.solver.sample import Sample
 from aclasso.study.scoring.conditions import Conditions, design_conditions
 from aclasso.study.simulate.designs import block_labels, draw_design
+from aclasso.support.arrays import Array
 from aclasso.tables.write import write_csv
 
 _RHO = 0.7  # for the groups of a design without blocks
+
+
+@lru_cache(maxsize=1)
+def _training_rows(recipe: str) -> Array:
+    """Settings that share a design mostly follow each other."""
+    design = json.loads(recipe)
+    return draw_design(design, 1)[: design["n"]]
 
 
 def run(job: Job) -> None:
@@ -19,7 +29,7 @@ def run(job: Job) -> None:
     for case, response in zip(job.settings["cases"], job.inputs.get("response", ()), strict=True):
         design, coef = case["design"], read_arrays(response, names=["coef"])["coef"][0]
         is_real = design["structure"] == "matrix"
-        X = read_arrays(next(matrices))["matrix"] if is_real else draw_design(design, 1)[: design["n"]]
+        X = read_arrays(next(matrices))["matrix"] if is_real else _training_rows(json.dumps(design))
         if not coef.any():
             continue
         if design["structure"] == "blocks":

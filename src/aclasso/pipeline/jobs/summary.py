@@ -17,6 +17,7 @@ from aclasso.study.summarise.means import Summary, calibration, summarise
 from aclasso.study.summarise.paired import paired
 from aclasso.support.files import atomic, write_together
 from aclasso.tables.write import csv_text
+from aclasso.tables.write_long import csv_rows
 
 _LONG = "scores.csv", "scores.parquet", "curves.csv", "stages.csv", "paired.csv"
 
@@ -47,7 +48,8 @@ def write_summary(job: Job, notice: str = "") -> None:
             frames["paired.csv"] = paired(part.scores, grid)
             for name, frame in frames.items():
                 with scratch[name].open("ab") as file:
-                    file.write(csv_text(frame, header=not means).encode("utf-8", "backslashreplace"))
+                    file.write(b"" if means else csv_text(frame[:0]).encode("utf-8", "backslashreplace"))
+                    file.write(csv_rows(frame))
             texts = {
                 name: part.scores[name].astype("string").replace("", None) for name in ("model", "status", "failure")
             }
