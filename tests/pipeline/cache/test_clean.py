@@ -54,6 +54,15 @@ def test_an_edit_since_the_last_run_makes_no_file_seem_unused(aclasso):
     assert "nothing to free" in aclasso("clean")
 
 
+def test_the_fits_of_a_scenario_that_was_left_out_for_lack_of_its_data_stay(aclasso):
+    pd.DataFrame({"a": range(9), "b": [1, 0, 0] * 3}).to_csv("x.csv", index=False)
+    scenarios = {"tiny": TINY, "real": {"matrix": "riboflavin", "n_active": 1, "sigma": 1}}
+    Here(scenarios=scenarios, riboflavin="x.csv", replicates=1).run()
+    assert Here(scenarios=scenarios, replicates=1).run().plan.left_out == ["real"]
+    aclasso("clean")
+    assert Here(scenarios=scenarios, riboflavin="x.csv", replicates=1).planned() == {}
+
+
 def test_batches_that_precision_may_yet_ask_for_stay(aclasso):
     Here(replicates=20, batch_size=10).run()
     study = Here(replicates=10, precision={"tpr": 0.01}, methods=["lasso", "acrl"])

@@ -27,9 +27,12 @@ def clean(results: Path, is_dry_run: bool) -> tuple[int, int]:
     with ExitStack() as stack:
         if not is_dry_run:
             stack.callback(lock_results(results))
-        if (used := read_record(results).files) is None:
+        if (record := read_record(results)).files is None:
             raise InputError(f"{results} is from an earlier release, which listed no files. Run the study once first.")
-        unused = list(_unused_files(results, used))
+        # A scenario that was left out for lack of its data has no files in the list, but the config still uses them.
+        left_out = record.config.scenarios.keys() - {folder.split("/")[1] for folder in record.files}
+        left_out |= {"matrix"} if left_out else set()  # the name of its design
+        unused = list(_unused_files(results, record.files, left_out))
         size = sum({(status := path.stat()).st_ino: status.st_size for path in unused}.values())
         if not is_dry_run:
             for path in unused:
@@ -49,10 +52,12 @@ def _folders(results: Path) -> Iterator[tuple[Path, list[str]]]:
                     yield Path(folder), names
 
 
-def _unused_files(results: Path, used: Used) -> Iterator[Path]:
+def _unused_files(results: Path, used: Used, left_out: set[str]) -> Iterator[Path]:
     keys = {Path(folder).name for folder in used} | {name for names in used.values() for name in names or ()}
     for folder, names in _folders(results):
         place = folder.relative_to(results).as_posix().removeprefix("logs/")
+        if left_out.intersection(place.split("/")[1:2]):
+            continue
         for path in (folder / name for name in names if not (folder / name).is_symlink()):
             if place.startswith("responses/") or folder.parent.name == timeouts.NOTES:
                 if (found := _KEYED_FILE.fullmatch(path.name)) and found[1] not in keys:
