@@ -5,11 +5,14 @@ from pathlib import Path
 
 
 def without_traceback_for_ctrl_c(kind, *details, usual=sys.excepthook):
-    print("Interrupted.", file=sys.stderr) if kind is KeyboardInterrupt else usual(kind, *details)
+    if kind is KeyboardInterrupt:
+        print("Interrupted.", file=sys.stderr)
+    else:
+        usual(kind, *details)
 
 
 sys.excepthook = without_traceback_for_ctrl_c
-# Planning makes millions of objects and little garbage. Looking for it as often as usual takes a fifth of the time.
+# Planning makes millions of objects and little garbage. So the collector need not look as often as usual.
 gc.set_threshold(200_000)
 # A clone needs no installing: its package is in src/, and conda can bring the libraries that planning needs.
 ROOT = Path(workflow.snakefile).absolute().parents[2]

@@ -71,6 +71,12 @@ class Adapter:
         """Those of --configfile and of any `configfile:` directive. Snakemake hands on only what it made of them."""
         return [Path(path) for path in self._read("configfiles", ()) if Path(path).is_file()]
 
+    @property
+    def benchmarked_commands(self) -> list[str]:
+        """The commands of the rules that have a `benchmark:`, after any `use rule ... with:`."""
+        rules = (rule for rule in self._read("rules", ()) if getattr(rule, "benchmark", None))
+        return [getattr(rule, "shellcmd", None) or "" for rule in rules]
+
     def command_line_config(self, config: Mapping[str, Any]) -> Mapping[str, Any]:
         """Return the part of --config and --configfile that belongs to `config`, which may lie in an importer's own.
 

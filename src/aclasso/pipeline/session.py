@@ -2,6 +2,7 @@
 
 import atexit
 import os
+import re
 import subprocess
 import sys
 from collections.abc import Callable, Iterator, Mapping
@@ -141,6 +142,8 @@ class Session:
     def begin(self) -> None:
         if self.adapter.is_local or self.adapter.executor is None:
             server.start()
+            benchmarked = re.findall(r'"\$ACLASSO_JOB" (\w+)', " ".join(self.adapter.benchmarked_commands))
+            os.environ["ACLASSO_BENCHMARKED"] = " ".join(benchmarked)
         if not self.adapter.is_head or self.adapter.executor == "touch" or self.asked_for <= {"partial"}:
             return  # `partial` only reads the study, so it may run beside it.
         if not self.has_begun:
@@ -177,6 +180,8 @@ class Session:
         renew_links(self.results, self.plan.steps.by_plain_name.values())
         if all(Path(job.outputs[0]).exists() for job in self.plan.jobs if job.is_end):
             spares.drop_spares(job.outputs[0] for job in self.plan.jobs)
+        if self.adapter.is_module:  # It has no `onsuccess`, and by now Snakemake's logger has stopped.
+            print(*closing_lines(self.products, self.asked_for), sep="\n", file=sys.stderr)
 
     def note_submitted(self, job: PlannedJob) -> None:
         self._submitted.append(job)

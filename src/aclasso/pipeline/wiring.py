@@ -97,7 +97,7 @@ class _Rule:
             self._session.plan.modules[self._name] = module
         # The paths go through a pipe, since those of a large study would not fit on a command line.
         feed = "".join(f" '' {role} {{input.{role}:q}}" for role in self._roles)
-        start = f'sh "$ACLASSO_JOB" {{bench_iteration}} {self._name} {module} {{threads}} {{log:q}}'
+        start = f'sh "$ACLASSO_JOB" {self._name} {module} {{threads}} {{log:q}}'
         return f"printf '%s\\0' {{params.settings:q}} '' {{output:q}}{feed} | {start}"
 
     def _find(self, wildcards: Any) -> PlannedJob:

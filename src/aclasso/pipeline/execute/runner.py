@@ -52,8 +52,7 @@ def run_job(planned: PlannedJob, threads: int = 1, is_scratch: bool = False, let
         _entry_point(planned)(job)
         return job
     watch = _Watch(planned)
-    keeps_spare = bool(planned.batch and os.environ.get(spares.WANTED))
-    if keeps_spare and spares.restore_from_spare(job.output, planned.digest):
+    if planned.batch and spares.restore_from_spare(job.output, planned.digest):
         print("An earlier submission had finished this job.")
         return job
     job, work = replace(job, after_each=watch.require_same_sources, digest_now=watch.digest), _entry_point(planned)
@@ -63,7 +62,7 @@ def run_job(planned: PlannedJob, threads: int = 1, is_scratch: bool = False, let
         work(job)
     if planned.marker:
         markers.write_marker(Path(planned.marker), watch.digest(), planned.inputs, job.outputs)
-    if keeps_spare:
+    if planned.batch and os.environ.get(spares.WANTED):
         spares.keep_spare(job.output)
     return job
 
