@@ -31,14 +31,14 @@ test: $(VENV)/installed-dev
 test-slow: $(VENV)/installed-dev
 	"$(BIN)/pytest" -n 2 --dist loadgroup -m slow
 
-# The example and the readers, on the lowest version of each dependency that pyproject.toml allows.
+# The example, the readers and the workflow, on the lowest version of each dependency that pyproject.toml allows.
 test-oldest:
 	$(PYTHON) -m venv "$(OLDEST)"
 	grep -oE '"[A-Za-z0-9-]+>=[0-9.]+' pyproject.toml | sed 's/"//; s/>=/==/' | sort -u >"$(OLDEST)/bounds.txt"
 	"$(OLDEST)/bin/python" -m pip install --quiet --constraint "$(OLDEST)/bounds.txt" --editable ".[h5ad]" \
 		hypothesis openpyxl pytest pytest-xdist
 	"$(OLDEST)/bin/aclasso" example "$(OLDEST)/example"
-	"$(OLDEST)/bin/pytest" -n 2 --disable-warnings tests/tables
+	"$(OLDEST)/bin/pytest" -n 2 --dist loadgroup --disable-warnings tests/tables tests/workflow/test_any_snakemake.py
 
 # The demo with only Snakemake and conda installed.
 test-conda: $(VENV)/installed

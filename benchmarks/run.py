@@ -62,6 +62,7 @@ def main() -> None:
     }
     parts |= {"sweep-planning": sweeps.planning, "sweep-summary": sweeps.summary, "sweep-growth": sweeps.growth}
     parts |= {"sweep-start": sweeps.submission_start, "sweep-profiles": sweeps.profiles, "sweep-real": sweeps.real}
+    parts |= {"sweep-variants": sweeps.variants}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("parts", nargs="*", help=f"any of {', '.join(parts)}; by default all")
     chosen = parser.parse_args().parts or list(parts)

@@ -49,7 +49,7 @@ def planned() -> Plan:
     return Plan(configure({}, Path("config/config.yaml"), Path("workflow/schemas/config.schema.yaml")))
 
 
-def command(module: str, *words: object) -> Row:
+def command(module: str, *words: object, fails: bool = False) -> Row:
     """Its output, its time, and the peak memory of its largest process."""
     began = time.monotonic()
     with subprocess.Popen(
@@ -57,7 +57,7 @@ def command(module: str, *words: object) -> Row:
     ) as process:
         output = process.stdout.read()
         _, status, usage = os.wait4(process.pid, 0)
-    if status:
+    if bool(status) != fails:
         raise RuntimeError(output[-3000:])
     used = {
         "seconds": time.monotonic() - began,
@@ -126,6 +126,14 @@ def submission_start(_: Path) -> Iterator[Row]:
             target = f"design:name={design.case},digest={design.digest},batch=0001-0001"
             words = "--target-jobs", target, "--cores", 1, "--mode", "remote", "--force"
             yield {"work": work, "cpu": min(command("snakemake", *words)["cpu"] for _ in range(3))}
+
+
+def variants(_: Path) -> Iterator[Row]:
+    """One method in 756 variants, planned and submitted to a scheduler that refuses each submission at once."""
+    with study(yaml.safe_load((Path(__file__).parents[1] / "tests/workflow/inputs/variants.yaml").read_text())):
+        command("snakemake", "screened", "--cores", 2)
+        refusing = "--executor", "cluster-generic", "--cluster-generic-submit-cmd", "false", "--jobs", 100, "--cores", 2
+        yield {"work": "submitting"} | figures(command("snakemake", *refusing, fails=True))
 
 
 def _busy_seconds() -> float:

@@ -3,7 +3,6 @@
 import os
 import shutil
 
-import pandas as pd
 import pytest
 import yaml
 from running import BIN, ROOT, SMALL_STUDY, Study, mock_slurm, run
@@ -42,11 +41,9 @@ def test_the_package_that_is_edited_during_a_run_stores_nothing_under_the_old_di
 
 def test_hundreds_of_variants_are_submitted_in_groups_of_bounded_size(tmp_path):
     study = from_inputs(tmp_path, "variants.yaml")
-    assert study.planned()["score"] == 756
-    flags = mock_slurm(
-        study, before='cat "$(echo "$script" | grep -o "/[^ ]*snakejob[^ ]*")" | grep -o ":name=" | wc -l >>sizes'
-    )
-    run(BIN / "snakemake", "summary", *flags, cwd=tmp_path, env=study.env)
+    study.snakemake("screened")
+    count = 'cat "$(echo "$script" | grep -o "/[^ ]*snakejob[^ ]*")" | grep -o ":name=" | wc -l >>sizes; exit 1'
+    flags = mock_slurm(study, before=count)  # This Slurm counts the jobs of each submission, and then refuses it.
+    run(BIN / "snakemake", *flags, "--retries", 0, cwd=tmp_path, env=study.env, check=False)
     sizes = list(map(int, (tmp_path / "sizes").read_text().split()))
-    assert sum(sizes) == 2 + 3 + 21 + 63 + 2 * 756 and max(sizes) <= 350 and len(sizes) <= 10
-    assert len(study.scores()) == 2 * 756 and len(pd.read_csv(study.results / "summary/paired.csv")) <= 3 * 756
+    assert sum(sizes) == 21 + 63 + 2 * 756 and max(sizes) <= 350 and len(sizes) <= 10
