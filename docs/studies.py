@@ -86,10 +86,12 @@ def theory_blocks() -> Blocks:
 
 
 def sweep_blocks() -> Blocks:
-    parts = [measured(f"sweep-{name}") for name in ("real", "planning", "summary", "start", "profiles", "growth")]
+    parts = [
+        measured(f"sweep-{name}") for name in ("real", "planning", "summary", "start", "variants", "profiles", "growth")
+    ]
     if any(part is None for part in parts):
         return
-    (real,), (dry, plan), (summary,), (tiny, large), (local, *profiles), (base, *grown) = (
+    (real,), (dry, plan), (summary,), (tiny, large), (variants,), (local, *profiles), (base, *grown) = (
         list(part.itertuples()) for part in parts
     )
     rows = [
@@ -120,6 +122,7 @@ def sweep_blocks() -> Blocks:
             f"{summary.seconds / 60:.1f} minutes and {summary.peak_gb:.1f} GB. The page has {summary.page_mb:.1f} MB.",
         ],
         ["Starting one of its submissions", f"{large.cpu / tiny.cpu:.2f} times as long as in a tiny study"],
+        ["Planning and submitting a method with 756 variants", f"{variants.cpu:.0f} CPU seconds"],
         *(
             [
                 f"A small sweep with {one.work}",

@@ -1,4 +1,4 @@
-"""Which files are read for a path. The readers find them here, and so does the workflow that fingerprints them."""
+"""Which files are read for a path. The readers find them here, and so does the workflow for its digests."""
 
 from pathlib import Path
 
