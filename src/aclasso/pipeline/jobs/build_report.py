@@ -2,9 +2,7 @@ import pandas as pd
 
 from aclasso.pipeline.jobs.job import Job
 from aclasso.pipeline.jobs.summary_inputs import read_scores
-from aclasso.study.config.types import (
-    Config,
-)
+from aclasso.study.config.types import Config
 from aclasso.study.report.page import Results, study_page
 from aclasso.study.summarise.means import read_table
 from aclasso.support.files import write_text

@@ -9,9 +9,7 @@ from pyarrow.parquet import ParquetWriter
 from aclasso.pipeline.cache.store import read_arrays
 from aclasso.pipeline.jobs.job import Job
 from aclasso.study.config.grid import Grid
-from aclasso.study.config.types import (
-    Config,
-)
+from aclasso.study.config.types import Config
 from aclasso.study.report.paper_tables import table_files
 from aclasso.study.summarise.means import Summary, calibration, summarise
 from aclasso.study.summarise.paired import paired

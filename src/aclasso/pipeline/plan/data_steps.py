@@ -7,11 +7,7 @@ from aclasso.pipeline.cache.digests import digest_of
 from aclasso.pipeline.plan.steps import Files
 from aclasso.pipeline.plan.user_files import file_names, user_files, watched_files
 from aclasso.study.config.grid import Setting
-from aclasso.study.config.types import (
-    Config,
-    DatasetEntry,
-    Plain,
-)
+from aclasso.study.config.types import Config, DatasetEntry, Plain
 from aclasso.study.simulate.designs import TEST_ROWS
 from aclasso.study.simulate.responses import active_columns
 

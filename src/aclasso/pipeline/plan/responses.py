@@ -17,10 +17,7 @@ from aclasso.pipeline.cache.digests import code_digest, digest_of, job_digest
 from aclasso.pipeline.cache.package_code import usual_module
 from aclasso.pipeline.cache.store import is_sound, read_arrays
 from aclasso.pipeline.plan.user_files import file_names, user_files
-from aclasso.study.config.types import (
-    DatasetEntry,
-    Plain,
-)
+from aclasso.study.config.types import DatasetEntry, Plain
 from aclasso.tables.clean.annotations import subject_columns
 from aclasso.tables.options import ReadOptions
 

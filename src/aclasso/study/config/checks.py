@@ -9,9 +9,7 @@ import yaml
 
 from aclasso.errors import InputError, suggest
 from aclasso.study.config.presets import presets
-from aclasso.study.config.types import (
-    Plain,
-)
+from aclasso.study.config.types import Plain
 from aclasso.study.config.values import as_mapping
 
 

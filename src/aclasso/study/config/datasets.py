@@ -4,10 +4,7 @@ from aclasso.errors import InputError
 from aclasso.study.config.checks import Schema, blaming, require_file, require_known
 from aclasso.study.config.grid import variants_of
 from aclasso.study.config.methods import resolve_method
-from aclasso.study.config.types import (
-    MethodEntry,
-    Plain,
-)
+from aclasso.study.config.types import MethodEntry, Plain
 from aclasso.study.config.values import READ_KEYS, as_mapping
 from aclasso.tables.options import LAYOUT, ReadOptions
 

@@ -6,11 +6,7 @@ from typing import Any
 from aclasso.errors import InputError, suggest
 from aclasso.study.config.checks import Schema, blaming
 from aclasso.study.config.grid import Grid, level_text
-from aclasso.study.config.types import (
-    Plain,
-    PlotEntry,
-    TableEntry,
-)
+from aclasso.study.config.types import Plain, PlotEntry, TableEntry
 from aclasso.study.config.values import as_mapping
 from aclasso.study.scoring.measures import CONDITIONS, measure_names
 from aclasso.study.summarise.displays import MOST_PANELS, Plot, Subset

@@ -7,13 +7,7 @@ from functools import cached_property
 from typing import Any
 
 from aclasso.methods import method_class
-from aclasso.study.config.types import (
-    Config,
-    Levels,
-    MethodEntry,
-    Plain,
-    ScenarioEntry,
-)
+from aclasso.study.config.types import Config, Levels, MethodEntry, Plain, ScenarioEntry
 from aclasso.study.scoring.measures import OTHER_COLUMNS, measure_names
 
 

@@ -4,9 +4,7 @@ from aclasso.errors import InputError
 from aclasso.plugins.user_calls import check_arguments, require_all_used
 from aclasso.plugins.user_code import versions_behind
 from aclasso.study.config.checks import Schema, blaming, require_file, require_known
-from aclasso.study.config.types import (
-    Plain,
-)
+from aclasso.study.config.types import Plain
 from aclasso.study.scoring.measures import MEASURES, OTHER_COLUMNS, measure_names
 from aclasso.study.scoring.own_measures import OFFERED
 

@@ -9,9 +9,7 @@ from aclasso.study.config.checks import blaming, inherit, require_file, require_
 from aclasso.study.config.grid import at_levels, combinations, levels_text
 from aclasso.study.config.presets import presets
 from aclasso.study.config.sweeps import MOST_VARIANTS, require_few_enough, split_sweep
-from aclasso.study.config.types import (
-    Plain,
-)
+from aclasso.study.config.types import Plain
 from aclasso.support.checks import require_count
 
 _LISTS = ("script", "version", "files")

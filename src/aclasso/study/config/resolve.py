@@ -15,10 +15,7 @@ from aclasso.study.config.measures import check_precision, resolve_measures
 from aclasso.study.config.methods import resolve_method
 from aclasso.study.config.scenarios import resolve_scenarios
 from aclasso.study.config.text import read_yaml
-from aclasso.study.config.types import (
-    Config,
-    Plain,
-)
+from aclasso.study.config.types import Config, Plain
 from aclasso.study.config.values import as_mapping, typed
 
 

@@ -11,10 +11,7 @@ from aclasso.study.config.checks import Schema, blaming, inherit, require_file, 
 from aclasso.study.config.grid import Setting, at_levels, levels_text, settings_of
 from aclasso.study.config.presets import presets
 from aclasso.study.config.sweeps import MOST_SETTINGS, require_few_enough, split_sweep
-from aclasso.study.config.types import (
-    Plain,
-    ScenarioEntry,
-)
+from aclasso.study.config.types import Plain, ScenarioEntry
 from aclasso.study.config.values import READ_KEYS, as_mapping
 from aclasso.study.simulate.faults import check_faults
 from aclasso.study.simulate.generated import check_generator

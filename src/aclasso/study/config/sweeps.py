@@ -6,10 +6,7 @@ from typing import Any
 
 from aclasso.errors import InputError
 from aclasso.study.config.grid import at_levels, level_text
-from aclasso.study.config.types import (
-    Plain,
-    Sweep,
-)
+from aclasso.study.config.types import Plain, Sweep
 
 MOST_SETTINGS, MOST_VARIANTS = 100_000, 1000
 _NOT_SWEPT = ("like", "kind", "figure", "mem_mb", "runtime")

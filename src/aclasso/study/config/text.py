@@ -13,9 +13,7 @@ from typing import Any
 import yaml
 
 from aclasso.errors import InputError
-from aclasso.study.config.types import (
-    Plain,
-)
+from aclasso.study.config.types import Plain
 
 
 class Ambiguous(str):

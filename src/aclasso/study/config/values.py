@@ -11,9 +11,7 @@ from typing import Any
 
 from aclasso.errors import InputError
 from aclasso.study.config.text import Ambiguous
-from aclasso.study.config.types import (
-    Plain,
-)
+from aclasso.study.config.types import Plain
 from aclasso.support.names import make_unique
 from aclasso.tables.options import ReadOptions
 

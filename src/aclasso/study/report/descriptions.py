@@ -3,12 +3,7 @@
 from aclasso.families import FAMILIES
 from aclasso.families.reading import noun
 from aclasso.study.config.grid import level_text, levels_text, settings_of, shown
-from aclasso.study.config.types import (
-    Config,
-    MethodEntry,
-    Plain,
-    ScenarioEntry,
-)
+from aclasso.study.config.types import Config, MethodEntry, Plain, ScenarioEntry
 from aclasso.study.simulate.responses import active_columns
 
 _IN_THE_PAPER = {"acgl": "ACGL", "acrl": "ACRL", "cglcor": "CGLcor", "crlcor": "CRLcor"}

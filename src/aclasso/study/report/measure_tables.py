@@ -2,9 +2,7 @@
 
 import pandas as pd
 
-from aclasso.study.config.types import (
-    TableEntry,
-)
+from aclasso.study.config.types import TableEntry
 from aclasso.study.report.paper_tables import TROUBLE_MARK, by_setting
 from aclasso.study.report.table import TextTable, with_error
 from aclasso.study.scoring.measures import measure

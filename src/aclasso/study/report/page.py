@@ -8,9 +8,7 @@ from typing import Any
 import pandas as pd
 
 from aclasso.report.pages.page import number, render
-from aclasso.study.config.types import (
-    Config,
-)
+from aclasso.study.config.types import Config
 from aclasso.study.report.claims import claims
 from aclasso.study.report.descriptions import describe_method, describe_scenario
 from aclasso.study.report.differences import differences

@@ -8,9 +8,7 @@ import pandas as pd
 from aclasso.families import FAMILIES
 from aclasso.report.pages.page import number
 from aclasso.study.config.grid import Grid, level_text, levels_text, shown
-from aclasso.study.config.types import (
-    Config,
-)
+from aclasso.study.config.types import Config
 from aclasso.study.report.table import TextTable
 from aclasso.study.summarise.means import key_columns, options_of, trouble
 from aclasso.tables.write import csv_text

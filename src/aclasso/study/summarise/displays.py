@@ -9,11 +9,7 @@ from functools import cached_property
 
 from aclasso.families import FAMILIES
 from aclasso.study.config.grid import Factor, Grid, Setting, Variant, level_text
-from aclasso.study.config.types import (
-    Plain,
-    PlotEntry,
-    TableEntry,
-)
+from aclasso.study.config.types import Plain, PlotEntry, TableEntry
 from aclasso.study.scoring.measures import MEASURES
 from aclasso.study.simulate.responses import has_truth
 

@@ -12,9 +12,7 @@ import pandas as pd
 from aclasso.errors import InputError
 from aclasso.study.config.grid import Grid
 from aclasso.study.config.presets import is_preset
-from aclasso.study.config.types import (
-    Config,
-)
+from aclasso.study.config.types import Config
 from aclasso.study.scoring.measures import FIRST, MEASURE_FAILED, OF_SETS, measure_names
 from aclasso.study.scoring.recovery import STAGES
 from aclasso.study.scoring.score import CURVE_SIZE

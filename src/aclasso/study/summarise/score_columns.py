@@ -4,9 +4,7 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from aclasso.study.config.types import (
-    Config,
-)
+from aclasso.study.config.types import Config
 from aclasso.study.scoring.measures import FIRST, measure_names
 from aclasso.support.arrays import Array
 
