@@ -146,6 +146,6 @@ def test_every_function_that_a_stage_calls_is_in_its_digest():
     config = {"replicates": 1, "methods": methods, "scenarios": scenarios, "datasets": datasets}
     Path("config.json").write_text(json.dumps(config | {"measures": {"size": "mine.size"}}))
     printed = run(sys.executable, "-c", WHAT_RAN, ROOT / "tests").stdout.splitlines()
-    outside = {line.rpartition("src/aclasso/")[2] for line in printed if "src/aclasso/" in line}
+    outside = {line.rpartition("src/aclasso/")[2] for line in printed if line.startswith(f"{ROOT}/src/aclasso/")}
     machinery = {f"{name.removeprefix('aclasso.').replace('.', '/')}.py" for name in package_code._CHANGES_NO_NUMBER}
     assert outside - machinery == {"pipeline/execute/runner.py", "plugins/user_code.py"}  # They load the job's module.

@@ -21,7 +21,7 @@ from aclasso.pipeline.plan.method_steps import Steps
 from aclasso.pipeline.plan.steps import ALWAYS_KEPT, PlannedJob, Step
 from aclasso.pipeline.plan.user_files import watched_files
 from aclasso.study.config.grid import Grid, Setting, Variant
-from aclasso.study.config.types import Config, DatasetEntry, Plain, ResponsesEntry
+from aclasso.study.config.types import Config, DatasetEntry, MethodEntry, Plain, ResponsesEntry
 from aclasso.study.summarise.precision import replicates_needed
 from aclasso.study.summarise.score_columns import Columns, score_columns
 
@@ -255,4 +255,5 @@ class Plan:
 
 def methods_of(dataset: DatasetEntry | ResponsesEntry) -> Plain:
     """Return the definitions that `findings_method` takes. They have no names, so that renaming redoes no fit."""
-    return {"own": dataset.methods[dataset.method].definition, "bayes": dataset.methods["bayes"].definition}
+    bayes = dataset.methods.get("bayes", MethodEntry("bayes", {}))  # Release 0.1 had no such method.
+    return {"own": dataset.methods[dataset.method].definition, "bayes": bayes.definition}
