@@ -77,6 +77,13 @@ class Adapter:
         rules = (rule for rule in self._read("rules", ()) if getattr(rule, "benchmark", None))
         return [getattr(rule, "shellcmd", None) or "" for rule in rules]
 
+    def default_resource(self, name: str) -> str:
+        """Return a text that a profile or --default-resources gives to all rules, or "" if there is none."""
+        given = self._read("resource_settings._parsed_default_resources.args")
+        given = given or self._read("resource_settings.default_resources.args", ())
+        value = dict(pair.partition("=")[::2] for pair in given).get(name, "").strip("'\"")
+        return "" if value == "None" else value
+
     def command_line_config(self, config: Mapping[str, Any]) -> Mapping[str, Any]:
         """Return the part of --config and --configfile that belongs to `config`, which may lie in an importer's own.
 

@@ -31,7 +31,7 @@ from aclasso.pipeline.plan.steps import PlannedJob
 from aclasso.pipeline.plan.study import Plan
 from aclasso.pipeline.riboflavin import fetch_if_wanted
 from aclasso.pipeline.schedulers.orphans import cancel_orphans, ledger_path
-from aclasso.pipeline.schedulers.slurm_plugin import watch_sbatch
+from aclasso.pipeline.schedulers.slurm_plugin import require_submittable, watch_sbatch
 from aclasso.pipeline.schedulers.submissions import Submissions
 from aclasso.plugins import environments
 from aclasso.study.config.text import as_typed
@@ -171,6 +171,7 @@ class Session:
         os.environ["ACLASSO_HEAD"] = str(os.getpid())  # A submission that waits for room gives up if this run is gone.
         os.environ["ACLASSO_LEDGER"] = str(self._ledger)  # profiles/generic lists its submissions there.
         if self.adapter.executor == "slurm":
+            require_submittable(*map(self.adapter.default_resource, ("slurm_account", "slurm_partition")))
             watch_sbatch(self._ledger, logger.warning)
         self.has_begun = True
         atexit.register(self._end)

@@ -12,15 +12,12 @@ from pathlib import Path
 from typing import Any, TypeVar
 
 from snakemake.io import ancient, temp
-from snakemake.logging import logger
 
-from aclasso.errors import InputError
 from aclasso.pipeline.cache.package_code import usual_module
 from aclasso.pipeline.execute.runner import UNLISTED
 from aclasso.pipeline.monitor.status import why_not_planned
 from aclasso.pipeline.plan.steps import Files, PlannedJob
 from aclasso.pipeline.schedulers import resources
-from aclasso.pipeline.schedulers.slurm_plugin import require_submittable
 from aclasso.pipeline.schedulers.submissions import PACK_SIZES
 from aclasso.pipeline.session import Session
 
@@ -80,7 +77,7 @@ class _Rule:
         self._session, self._name = session, name
         self._roles: tuple[str, ...] = ()
         # Snakemake does not compare a function of `output` with its records, so only the digest decides a rerun.
-        self.settings: Callable[..., str] = _inspected(lambda wildcards, output: self._settings(self._job(wildcards)))
+        self.settings = _inspected(lambda wildcards, output: self._settings(self._job(wildcards)))
         self.resources = {
             "mem_mb": _inspected(lambda wildcards, attempt: self._memory_mb(self._job(wildcards)) * 2 ** (attempt - 1)),
             "runtime": _inspected(lambda wildcards, attempt: self._minutes(self._job(wildcards)) * 2 ** (attempt - 1)),
@@ -142,7 +139,6 @@ class StageRule(_Rule):
 
     def __init__(self, session: Session, name: str) -> None:
         super().__init__(session, name)
-        self.settings = _inspected(lambda wildcards, resources: self._checked(self._job(wildcards), resources))
         self.group = _inspected(lambda wildcards: self._group(self._job(wildcards)))
         threads = _inspected(lambda wildcards: resources.threads(self._job(wildcards)))
         self.threads = threads if session.config.datasets else 1  # A number is cheaper for Snakemake than a function.
@@ -154,17 +150,10 @@ class StageRule(_Rule):
         plan = self._session.plan
         return plan.job(plan.step_in(f"{self._name}/{wildcards.name}/{wildcards.digest}"), wildcards.batch)
 
-    def _checked(self, job: PlannedJob, given: Any) -> str:
-        """Return the settings. Only here does Snakemake show a job's resources, with its Slurm account."""
+    def _inputs(self, job: PlannedJob) -> Files:
         if not self._session.adapter.is_head:
             self._session.note_submitted(job)
-        elif self._session.adapter.executor == "slurm":
-            try:
-                require_submittable(*(str(given.get(f"slurm_{key}") or "") for key in ("account", "partition")))
-            except InputError as error:
-                logger.error(f"Error: {error}")  # Snakemake's scheduler would swallow the message of an exit.
-                sys.exit(1)
-        return self._settings(job)
+        return super()._inputs(job)
 
     def _group(self, job: PlannedJob) -> str | None:
         adapter = self._session.adapter

@@ -22,7 +22,6 @@ def site(tmp_path, monkeypatch):
 
     monkeypatch.setenv("PATH", str(tmp_path))
     monkeypatch.setenv("SQUEUE_ALL", "")
-    require_submittable.cache_clear()
     return make
 
 

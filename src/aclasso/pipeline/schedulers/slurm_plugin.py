@@ -41,8 +41,7 @@ def watch_sbatch(ledger: Path, tell: Callable[[str], None]) -> None:
     threading.Thread(target=pass_on, daemon=True).start()
 
 
-@cache
-def require_submittable(account: str | None, partition: str | None) -> None:
+def require_submittable(account: str, partition: str) -> None:
     """Ask Slurm what the plugin will ask before it submits a group, since it would hang on a wrong answer."""
     if not account and not shutil.which("sacct"):
         raise InputError(
@@ -51,7 +50,7 @@ def require_submittable(account: str | None, partition: str | None) -> None:
         )
     if not partition:
         _ask("sinfo", "-o", "%P")
-    if account:
+    if re.fullmatch(r"[\w.,\s-]+", account):  # Anything else is an expression, which Snakemake has yet to evaluate.
         listing = ["sacctmgr", "-n", "-s", "list", "user", getpass.getuser(), "format=account%256"]
         known = _ask(*listing, may_fail=True) or _ask("sshare", "-U", "--format", "Account%256", "--noheader")
         if known and not set(re.split(r"[,\s]+", account.strip().lower())) <= set(known.lower().split()):
