@@ -116,7 +116,7 @@ class Here:
         adopt_config(self.products)
         for job in self.to_do():
             self.run_job(job)
-        renew_links(self.results, self.plan.steps.by_plain_name.values())
+        renew_links(self.results, self.plan.steps)
         for rule in dict.fromkeys([*["counts"] * bool(self.config.precision), "summary", *rules]):
             if self.plan.settings:
                 self.run_job(self.products.get(rule))

@@ -20,7 +20,7 @@ def test_a_job_starts_no_threads_of_its_own(tmp_path):
     (tmp_path / "mine.py").write_text("import numba, psutil\ndef run(job): print(psutil.Process().num_threads())")
     env = os.environ | dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "NUMBA_NUM_THREADS"), "32")
     words = sys.executable, ROOT / "workflow/scripts/job.py", "rule", "mine", 1, "log"
-    run(*words, cwd=tmp_path, env=env | {"ACLASSO_HOME": str(ROOT / "src")}, input="{}\0\0out\0")
+    run(*words, cwd=tmp_path, env=env | {"ACLASSO_HOME": str(ROOT / "src")}, input='[{}, {}, ["out"]]')
     assert (tmp_path / "log").read_text().splitlines()[1] == "1"
 
 

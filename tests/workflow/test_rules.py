@@ -75,7 +75,7 @@ def test_settings_that_are_not_the_configs_are_refused(study):
         study,
         "expand",
         "EXPAND.settings",
-        'lambda wildcards, output: EXPAND.settings(wildcards, output).replace("0.7", "0.1")',
+        'lambda wildcards, input, output: EXPAND.settings(wildcards, input, output).replace("0.7", "0.1")',
     )
     assert (
         "rule expand was given other inputs or settings" in study.snakemake("--forcerun", "expand", check=False).stdout

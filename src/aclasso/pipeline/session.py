@@ -178,7 +178,7 @@ class Session:
 
     def _end(self) -> None:
         """This runs however the run ends, short of a kill. The spares stay for as long as any fit is left to do."""
-        renew_links(self.results, self.plan.steps.by_plain_name.values())
+        renew_links(self.results, self.plan.steps)
         if all(Path(job.outputs[0]).exists() for job in self.plan.jobs if job.is_end):
             spares.drop_spares(job.outputs[0] for job in self.plan.jobs)
         if self.adapter.is_module:  # It has no `onsuccess`, and by now Snakemake's logger has stopped.

@@ -14,7 +14,6 @@ from typing import Any, TypeVar
 from snakemake.io import ancient, temp
 
 from aclasso.pipeline.cache.package_code import usual_module
-from aclasso.pipeline.execute.runner import UNLISTED
 from aclasso.pipeline.monitor.status import why_not_planned
 from aclasso.pipeline.plan.steps import Files, PlannedJob
 from aclasso.pipeline.schedulers import resources
@@ -75,27 +74,30 @@ class _Rule:
 
     def __init__(self, session: Session, name: str) -> None:
         self._session, self._name = session, name
-        self._roles: tuple[str, ...] = ()
         # Snakemake does not compare a function of `output` with its records, so only the digest decides a rerun.
-        self.settings = _inspected(lambda wildcards, output: self._settings(self._job(wildcards)))
+        self.settings = _inspected(lambda wildcards, input, output: self._feed(self._job(wildcards), input, output))
         self.resources = {
             "mem_mb": _inspected(lambda wildcards, attempt: self._memory_mb(self._job(wildcards)) * 2 ** (attempt - 1)),
             "runtime": _inspected(lambda wildcards, attempt: self._minutes(self._job(wildcards)) * 2 ** (attempt - 1)),
         }
 
     def inputs(self, *roles: str) -> Callable[[Any], Files]:
-        """Return a function for `unpack`. Where a job has no use for one of these names, it has no file under it."""
-        self._roles = roles
-        return _inspected(lambda wildcards: self._inputs(self._job(wildcards)))
+        """Return a function for `unpack`. It gives those of the named inputs that a job has."""
+
+        def files(wildcards: Any) -> Files:
+            return {
+                role: paths for role, paths in self._inputs(self._job(wildcards)).items() if role in named and paths
+            }
+
+        named = {*roles, "now"}
+        return _inspected(files)
 
     def run(self, module: str) -> str:
         """Return the command that runs this module on the rule's job. The digests then cover that module."""
         if module != usual_module(self._name):
             self._session.plan.modules[self._name] = module
-        # The paths go through a pipe, since those of a large study would not fit on a command line.
-        feed = "".join(f" '' {role} {{input.{role}:q}}" for role in self._roles)
-        start = f'sh "$ACLASSO_JOB" {self._name} {module} {{threads}} {{log:q}}'
-        return f"printf '%s\\0' {{params.settings:q}} '' {{output:q}}{feed} | {start}"
+        # The settings go through a pipe, since the paths of a large study would not fit on a command line.
+        return f'printf %s {{params.settings:q}} | sh "$ACLASSO_JOB" {self._name} {module} {{threads}} {{log:q}}'
 
     def _find(self, wildcards: Any) -> PlannedJob:
         raise NotImplementedError
@@ -109,7 +111,7 @@ class _Rule:
             sys.exit(f"Error: {why_not_planned(self._session.results, self._name, dict(wildcards.items()))}")
 
     def _inputs(self, job: PlannedJob) -> Files:
-        found: Files = {role: [] for role in self._roles}
+        found: Files = {}
         survey = self._session.survey if self._session.adapter.is_head else None
         for role, paths in job.inputs.items():
             found[role] = [ancient(path) if not survey or survey.dates_mislead(job, path) else path for path in paths]
@@ -123,9 +125,12 @@ class _Rule:
             found["now"] = [ancient(str(_NOW))]
         return found
 
-    def _settings(self, job: PlannedJob) -> str:
-        unlisted = {role: paths for role, paths in job.files.items() if not all(map(_can_be_listed, paths))}
-        return json.dumps(job.settings | {UNLISTED: unlisted}) if unlisted else job.settings_text
+    def _feed(self, job: PlannedJob, inputs: Any, outputs: Any) -> str:
+        """Return the settings as JSON, with the rule's outputs and its inputs by name, which `{input}` would drop."""
+        named = {role: [paths] if isinstance(paths, str) else list(paths) for role, paths in inputs.items()}
+        named.pop("now", None)
+        named |= {role: paths for role, paths in job.files.items() if not all(map(_can_be_listed, paths))}
+        return json.dumps([job.settings, named, list(outputs)])
 
     def _memory_mb(self, job: PlannedJob) -> int:
         return job.memory_mb

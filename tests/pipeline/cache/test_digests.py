@@ -120,6 +120,15 @@ def test_renaming_the_method_of_a_data_set_redoes_no_fit():
     assert files_under("old") == files_under("new")
 
 
+def test_two_matrices_whose_plain_names_collide_have_designs_of_their_own(monkeypatch):
+    monkeypatch.setattr("aclasso.pipeline.plan.data_steps.digest_of", lambda *_: "alike")
+    scenarios = {name: {"matrix": f"{name}.csv", "sigma": 1} for name in "ab"}
+    for name in scenarios:
+        Path(f"{name}.csv").write_text(name)
+    first, second = (run.step.inputs["design"] for run in Here(scenarios=scenarios).plan.runs)
+    assert first.plain_name == second.plain_name and first.digest != second.digest
+
+
 def test_going_back_to_an_earlier_config_fits_nothing_and_redoes_the_summary():
     study = Here(methods=["acgl"]).run()
     first = study.scores()

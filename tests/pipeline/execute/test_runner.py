@@ -12,7 +12,7 @@ from running import ROOT, Here, forget_own_code
 
 from aclasso.pipeline.cache import spares
 from aclasso.pipeline.cache.folder import adopt_config
-from aclasso.pipeline.execute.runner import UNLISTED, job_from_rule
+from aclasso.pipeline.execute.runner import job_from_rule
 from aclasso.pipeline.monitor.status import why_not_planned
 
 INPUTS = ROOT / "tests/workflow/inputs"
@@ -124,10 +124,7 @@ def test_a_damaged_spare_is_not_used(monkeypatch):
 
 
 def test_what_a_rule_feeds_its_job():
-    settings = json.dumps({"k": 1, UNLISTED: {"data": ["{x}.csv"]}})
-    words = [settings, "", "a/d1/0001-0002.npz", "", "design", "a b", "c\n", "", "table", "", "data"]
-    job = job_from_rule("screen", "module", "".join(f"{word}\0" for word in words))
-    assert (job.settings, job.digest, job.batch) == ({"k": 1}, "d1", "0001-0002")
-    assert job.inputs == {"design": ["a b", "c\n"], "table": [], "data": ["{x}.csv"]}
-    job = job_from_rule("response_table", "module", "{}\0\0a/table.npz\0a/.table.npz.fingerprint\0")
+    job = job_from_rule("screen", "module", json.dumps([{"k": 1}, {"design": ["a b"]}, ["a/d1/0001-0002.npz"]]))
+    assert (job.settings, job.inputs, job.digest, job.batch) == ({"k": 1}, {"design": ["a b"]}, "d1", "0001-0002")
+    job = job_from_rule("response_table", "module", json.dumps([{}, {}, ["a/table.npz", "a/.table.npz.fingerprint"]]))
     assert (job.outputs, job.marker, job.digest, job.batch) == (["a/table.npz"], "a/.table.npz.fingerprint", "", "")

@@ -18,4 +18,4 @@ def adopt_config(products: Products) -> None:
     for setting in plan.unsettled:
         files |= {step.folder: None for score in plan.scores_of(setting).values() for step in score.lineage}
     write_record(plan.config, plan.modules, files)
-    renew_links(plan.results, plan.steps.by_plain_name.values())
+    renew_links(plan.results, plan.steps)

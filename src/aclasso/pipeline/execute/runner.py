@@ -24,15 +24,11 @@ from aclasso.pipeline.plan.steps import Files, PlannedJob
 from aclasso.plugins.user_code import edited_sources, load_module
 
 STARTED, FINISHED, FAILED = "Started", "Finished", "Failed:"
-UNLISTED = "unlisted_inputs"  # a setting with those of the user's files that Snakemake cannot take as inputs
 
 
 def job_from_rule(rule: str, module: str, feed: str) -> PlannedJob:
-    """Read what a rule's command hands on: the settings, the outputs, and each name of inputs with its paths."""
-    text, outputs, *named = (part.split("\0") for part in feed.removesuffix("\0").split("\0\0"))
-    settings, inputs = json.loads(text[0]), {role: paths for role, *paths in named}
-    for role, paths in settings.pop(UNLISTED, {}).items():
-        inputs[role] = paths
+    """Read what a rule's command hands on: the settings, the inputs by name, and the outputs."""
+    settings, inputs, outputs = json.loads(feed)
     marker = outputs.pop() if outputs[-1].endswith(markers.SUFFIX) else ""
     digest, batch = folder_digest(outputs[0]), Path(outputs[0]).stem
     if marker or not outputs[0].endswith(".npz"):  # Only a stage file has these in its path.

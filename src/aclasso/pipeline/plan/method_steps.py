@@ -1,7 +1,7 @@
 """The steps that fit a method to some data, and score it."""
 
 import json
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import Any
 
@@ -36,7 +36,11 @@ class Steps:
         self._config, self._modules, self._has_plain_paths = config, modules, has_plain_paths
         self._code: dict[tuple[str, ...], str] = {}
         self.by_folder: dict[str, Step] = {}
-        self.by_plain_name: dict[tuple[str, str, str], Step] = {}
+        self._made: dict[tuple[Any, ...], Step] = {}
+
+    def __iter__(self) -> Iterator[Step]:
+        """Yield the steps so far. One that has several plain names comes once for each."""
+        return iter(self._made.values())
 
     def module_of(self, rule: str) -> str:
         return self._modules.get(rule) or usual_module(rule)
@@ -73,7 +77,11 @@ class Steps:
         files: Files | None = None,
         resources: Mapping[str, int] | None = None,
     ) -> Step:
-        settings = json.loads(json.dumps(settings, sort_keys=True))  # The order of a config's keys is no change.
+        text = json.dumps(settings, sort_keys=True)  # The order of a config's keys is no change.
+        key = stage, name, plain_name, text, repr(files), *inputs.values()
+        if key in self._made:  # Methods share most of their steps.
+            return self._made[key]
+        settings = json.loads(text)
         paths = {role: [f"{step.folder}/"] for role, step in inputs.items()} | (files or {})
         digest = self.digest(stage, settings, paths)
         if "timeout" in (options := settings.get("options", {})):
@@ -84,7 +92,7 @@ class Steps:
             folder, digest = f"{stage}/{plain_name}", ""
         step = Step(folder, stage, digest, plain_name, case, settings, inputs, shape, files or {}, resources or {})
         self.by_folder.setdefault(folder, step)
-        return self.by_plain_name.setdefault((stage, plain_name, digest), step)
+        return self._made.setdefault(key, step)
 
     def score(
         self, variant: Variant, data: DataSteps, tuning: str, settings: Plain, files: Files, has_clusters: bool = False

@@ -4,7 +4,6 @@ Methods that agree up to some stage get equal steps up to there, which is how th
 covers its options, its code and its inputs' digests, so any change reaches all that follows.
 """
 
-import json
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -52,10 +51,6 @@ class PlannedJob:
     is_end: bool = True  # whether it is wanted for its own sake, and not only by the jobs that read it
     memory_mb: int = 2000  # A stage's memory and time follow from its step.
     minutes: int = 20
-
-    @cached_property
-    def settings_text(self) -> str:
-        return json.dumps(self.settings)
 
     @property
     def input_paths(self) -> Iterator[str]:
