@@ -25,6 +25,7 @@ from aclasso.pipeline.execute.runner import run_job
 from aclasso.pipeline.plan.batches import members
 from aclasso.pipeline.plan.configure import configure
 from aclasso.pipeline.plan.study import Plan
+from aclasso.pipeline.schedulers.submissions import Submissions
 from aclasso.pipeline.template import copy_template
 from aclasso.study.scoring.measures import MEASURES
 
@@ -49,7 +50,7 @@ def planned() -> Plan:
     return Plan(configure({}, Path("config/config.yaml"), Path("workflow/schemas/config.schema.yaml")))
 
 
-def command(module: str, *words: object, fails: bool = False) -> Row:
+def command(module: str, *words: object) -> Row:
     """Its output, its time, and the peak memory of its largest process."""
     began = time.monotonic()
     with subprocess.Popen(
@@ -57,7 +58,7 @@ def command(module: str, *words: object, fails: bool = False) -> Row:
     ) as process:
         output = process.stdout.read()
         _, status, usage = os.wait4(process.pid, 0)
-    if bool(status) != fails:
+    if status:
         raise RuntimeError(output[-3000:])
     used = {
         "seconds": time.monotonic() - began,
@@ -129,11 +130,20 @@ def submission_start(_: Path) -> Iterator[Row]:
 
 
 def variants(_: Path) -> Iterator[Row]:
-    """One method in 756 variants, planned and submitted to a scheduler that refuses each submission at once."""
+    """One method in 756 variants whose screens are done, until a scheduler that runs nothing has all submissions."""
     with study(yaml.safe_load((Path(__file__).parents[1] / "tests/workflow/inputs/variants.yaml").read_text())):
         command("snakemake", "screened", "--cores", 2)
-        refusing = "--executor", "cluster-generic", "--cluster-generic-submit-cmd", "false", "--jobs", 100, "--cores", 2
-        yield {"work": "submitting"} | figures(command("snakemake", *refusing, fails=True))
+        plan, taken = planned(), Path("taken")
+        expected = len(Submissions(job for job in plan.jobs if not Path(job.outputs[0]).exists()))
+        words = [sys.executable, "-m", "snakemake", "--executor", "cluster-generic", "--jobs", "100", "--cores", "2"]
+        words += ["--cluster-generic-submit-cmd", "echo >>taken; echo"]
+        taken.touch()
+        with subprocess.Popen(words, stderr=subprocess.DEVNULL) as head:
+            while taken.stat().st_size < expected and head.poll() is None:
+                time.sleep(0.1)
+            cpu = sum(psutil.Process(head.pid).cpu_times()[:4])
+            head.kill()
+        yield {"submissions": expected, "cpu": cpu}
 
 
 def _busy_seconds() -> float:

@@ -46,4 +46,4 @@ def test_hundreds_of_variants_are_submitted_in_groups_of_bounded_size(tmp_path):
     flags = mock_slurm(study, before=count)  # This Slurm counts the jobs of each submission, and then refuses it.
     run(BIN / "snakemake", *flags, "--retries", 0, cwd=tmp_path, env=study.env, check=False)
     sizes = list(map(int, (tmp_path / "sizes").read_text().split()))
-    assert sum(sizes) == 42 + 126 + 2 * 756 and max(sizes) <= 350 and len(sizes) <= 10
+    assert sum(sizes) == 42 + 126 + 2 * 756 and max(sizes) <= 180 and len(sizes) <= 12

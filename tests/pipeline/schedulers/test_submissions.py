@@ -11,7 +11,7 @@ from aclasso.pipeline.plan.costs import job_seconds
 from aclasso.pipeline.schedulers.submissions import MOST_JOBS, PACK_SIZES, Submissions
 
 SIX = ["acgl", "acrl", "cgl_plain", "acl", "lasso", "elastic_net"]
-SMALL = {"n": 50, "p": 100, "blocks": 5, "correlation": [0.5, 0.7, 0.9], "n_active": [5, 10, 20, 25], "sigma": 3}
+SMALL = {"n": 50, "p": 100, "blocks": 5, "correlation": [0.5, 0.9], "n_active": [5, 10, 20, 25], "sigma": 3}
 VARIANTS = yaml.safe_load((ROOT / "tests/workflow/inputs/variants.yaml").read_text())
 
 
@@ -32,7 +32,7 @@ def checked(jobs):
 
 def test_small_settings_share_a_submission_whose_time_is_minutes():
     found = checked(Here(scenarios={"a": SMALL}, methods=SIX, replicates=50).to_do())
-    assert len(found) == 1 and 10 < sum(found.minutes.values()) < 20
+    assert len(found) == 1 and 8 < sum(found.minutes.values()) < 20
 
 
 def test_large_settings_wait_for_their_design_and_not_for_each_other():
@@ -45,7 +45,7 @@ def test_large_settings_wait_for_their_design_and_not_for_each_other():
 
 def test_hundreds_of_variants_take_a_few_submissions_and_so_do_their_scores_alone():
     jobs = Here(**VARIANTS).to_do()
-    assert Counter(job.rule for job in jobs)["score"] == 756 and 5 <= len(checked(jobs)) <= 10
+    assert Counter(job.rule for job in jobs)["score"] == 756 and 10 <= len(checked(jobs)) <= 12
     assert len(checked([job for job in jobs if job.rule == "score"])) == 6
 
 

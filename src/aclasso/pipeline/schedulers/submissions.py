@@ -15,7 +15,7 @@ from aclasso.pipeline.plan.steps import PlannedJob
 from aclasso.pipeline.schedulers import resources
 
 PACK_SIZES = (1, 2, 4, 8, 16, 32, 64, 128)
-MOST_JOBS = 350
+MOST_JOBS = 180
 _PATH_LETTERS = 120  # A job with a longer path counts for more than one.
 _SECONDS = 600  # of CPU, up to which parts are packed together
 _START_MINUTES = 3  # Any submission may be the one that compiles the solver.
