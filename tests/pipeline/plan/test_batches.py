@@ -53,3 +53,10 @@ def test_a_new_method_on_fewer_replicates_reads_the_larger_batches_and_fits_only
     fresh = Here(**config, replicates=3, results="fresh").run()
     pd.testing.assert_frame_equal(study.run().scores(), fresh.scores(), check_exact=True)
     assert {job.batch for job in study.configure(**config, replicates=6).to_do()} == {"0004-0006"}
+
+
+def test_a_stored_batch_serves_only_if_it_holds_all_the_replicates():
+    stored = ["0001-0004", "0005-0008"]
+    assert [covering(batch, stored) for batch in ("0002-0003", "0004-0005", "0008-0009")] == [
+        *("0001-0004", "0004-0005", "0008-0009")
+    ]
