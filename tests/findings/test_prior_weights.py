@@ -77,11 +77,11 @@ def test_a_bad_file_is_refused(aclasso, rows, message):
     assert message in aclasso(*FIT, fails=True)
 
 
-def test_the_config_key_puts_the_file_into_the_fingerprint(tmp_path):
-    def fingerprint(weight):
+def test_the_config_key_puts_the_file_into_the_digest(tmp_path):
+    def digest(weight):
         (weights := tmp_path / "weights.csv").write_text(f"variable,weight\ng0,{weight}\n")
         dataset = {"path": __file__, "response": "y", "prior_weights": str(weights)}
         files = ROOT / "config/config.yaml", ROOT / "workflow/schemas/config.schema.yaml"
-        return Plan(resolve({"datasets": {"mine": dataset}}, *files)).analyses["mine"]["weigh"].fingerprint
+        return Plan(resolve({"datasets": {"mine": dataset}}, *files)).datasets["mine"].on_all_rows["weigh"].digest
 
-    assert fingerprint(2) == fingerprint(2) != fingerprint(3)
+    assert digest(2) == digest(2) != digest(3)
