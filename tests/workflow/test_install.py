@@ -65,6 +65,6 @@ def test_a_read_only_wheel_in_a_new_environment(tmp_path):
         cwd=tmp_path / "study",
         env=env,
     )
-    assert "tpr_duo_block" in (tmp_path / "study/report/page.html").read_text()
+    assert "tpr_duo_block" in (tmp_path / "study/page.html").read_text()
     assert sorted(package.rglob("*")) == files  # which matters, since root can write anywhere
     run("chmod", "-R", "u+w", package)
