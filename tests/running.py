@@ -22,8 +22,8 @@ from aclasso.pipeline.plan.configure import configure
 from aclasso.pipeline.plan.products import Products
 from aclasso.pipeline.plan.study import Plan
 from aclasso.pipeline.template import copy_template
-from aclasso.plugins.isolation import end_worker
-from aclasso.plugins.user_calls import arguments_of
+from aclasso.plugins.calls import end_workers
+from aclasso.plugins.functions import arguments_of
 from aclasso.study.summarise.averages import Scores
 from aclasso.study.summarise.means import read_table
 
@@ -180,7 +180,7 @@ def in_an_empty_folder(tmp_path, monkeypatch):
 
 def forget_own_code():
     """A job's process imports a user's file once. Tests edit such files, and reuse their names."""
-    end_worker()
+    end_workers()
     arguments_of.cache_clear()
     importlib.invalidate_caches()
     sys.path[:] = [folder for folder in sys.path if "pytest-of-" not in folder]

@@ -1,4 +1,5 @@
 # glmnet's Lasso or elastic net as a rival. docs/rivals.md has the contract of files.
+# The params are arguments of glmnet or cv.glmnet, in which _ may stand for a dot, and `rule`: lambda.min or lambda.1se.
 suppressMessages(library(glmnet))
 folder <- commandArgs(trailingOnly = TRUE)[1]
 path <- function(name) file.path(folder, paste0(name, ".csv"))
@@ -6,43 +7,62 @@ read_matrix <- function(name) {
   columns <- length(scan(path(name), "", sep = ",", nlines = 1, quiet = TRUE))
   matrix(scan(path(name), sep = ",", skip = 1, quiet = TRUE), ncol = columns, byrow = TRUE)
 }
-given <- read.csv(path("settings"), colClasses = "character")
-settings <- modifyList(list(alpha = "1", rule = "lambda.min"), as.list(setNames(given$value, given$name)))
+read_text <- function(name) read.csv(path(name), colClasses = "character", na.strings = NULL)
+settings <- with(read_text("settings"), as.list(setNames(value, name)))
+given <- read_text("params")
+params <- lapply(split(given, given$name), function(rows) {
+  if (length(unique(rows$type)) > 1 || rows$type[1] == "json") stop(rows$name[1], " must be one value, or a list of like values")
+  switch(rows$type[1], number = as.numeric(rows$value), logical = as.logical(rows$value), text = rows$value)
+})
+names(params) <- chartr("_", ".", names(params))
+rule <- match.arg(params[["rule"]], c("lambda.min", "lambda.1se"))
+has_validation <- file.exists(path("validation")) # The study gives these rows under `validation_rows: true`.
+
+# glmnet would pass over an argument that it does not know.
+from_the_study <- c("x", "y", "family", "weights", "offset", "foldid", "nfolds", "...")
+known <- c(names(formals(glmnet)), "gamma", if (!has_validation) c(names(formals(cv.glmnet)), "rule"))
+refused <- c(setdiff(names(params), setdiff(known, from_the_study)), if (!isTRUE(params[["relax"]])) intersect(names(params), "gamma"))
+if (length(refused)) stop("glmnet cannot take these params here: ", toString(refused))
+
 train <- read.csv(path("train"))
 X <- read_matrix("train_X")
 new <- read_matrix("new_X")
 set.seed(as.integer(settings$seed))
 
 family <- settings$family
-response <- function(rows) if (family == "cox") cbind(time = rows$y, status = rows$event) else rows$y
+response <- function(rows) if (family == "cox") survival::Surv(rows$y, rows$event) else rows$y
 offset <- function(rows) if (family == "poisson") log(rows$exposure)
-has_validation <- file.exists(path("validation"))
 is_covariate <- seq_len(ncol(X)) %in% as.integer(strsplit(settings$covariates, " ")[[1]])
-used <- has_validation | train$fold > 0
+used <- train$fold > 0 | all(train$fold == 0) # There are no folds with validation rows, or under `tune`.
 train <- train[used, ]
-arguments <- list(
-  X[used, ], response(train),
-  family = family, weights = train$weight, offset = offset(train),
-  alpha = as.numeric(settings$alpha), penalty.factor = 1 - is_covariate, type.multinomial = "grouped"
+defaults <- list(penalty.factor = 1 - is_covariate, type.multinomial = "grouped")
+# The study's own Cox models use Breslow's ties. Versions of glmnet without this argument know no other.
+if ("cox.ties" %in% known) defaults$cox.ties <- "breslow"
+arguments <- c(
+  list(x = X[used, ], y = response(train), family = family, weights = train$weight, offset = offset(train)),
+  modifyList(defaults, params[setdiff(names(params), c("rule", if (has_validation) "gamma"))])
 )
-if (!is.null(settings$lambda_min_ratio)) arguments$lambda.min.ratio <- as.numeric(settings$lambda_min_ratio)
 
-if (has_validation) { # The study gives these rows under `validation_rows: true`.
+if (has_validation) {
   fit <- do.call(glmnet, arguments)
   validation <- read.csv(path("validation"))
-  errors <- assess.glmnet(
-    fit, read_matrix("validation_X"), response(validation),
-    family = family, newoffset = offset(validation)
-  )[[1]]
-  lambda <- fit$lambda[which.min(errors)]
+  validation_X <- read_matrix("validation_X")
+  gammas <- if (is.null(params[["gamma"]])) seq(0, 1, 0.25) else params[["gamma"]]
+  blends <- if (isTRUE(params[["relax"]])) lapply(gammas, function(gamma) list(gamma = gamma)) else list(list())
+  errors <- vapply(blends, function(blend) {
+    predictor <- do.call(predict, c(list(fit, validation_X, newoffset = offset(validation)), blend))
+    as.vector(assess.glmnet(predictor, newy = response(validation), family = family)[[1]])
+  }, fit$lambda)
+  best <- arrayInd(which.min(errors), c(length(fit$lambda), length(blends)))
+  chosen <- c(list(s = fit$lambda[best[1]]), blends[[best[2]]])
 } else {
-  fit <- do.call(cv.glmnet, c(arguments, list(foldid = train$fold)))
-  lambda <- settings$rule
+  fit <- do.call(cv.glmnet, c(arguments, list(foldid = if (any(train$fold > 0)) train$fold)))
+  chosen <- list(s = rule)
 }
 
 type <- if (family == "cox") "link" else "response"
-predictions <- predict(fit, new, s = lambda, type = type, newoffset = numeric(nrow(new)))
-coefficients <- coef(fit, s = lambda)
+predictions <- do.call(predict, c(list(fit, new, type = type, newoffset = numeric(nrow(new))), chosen))
+coefficients <- do.call(coef, c(list(fit), chosen))
 coefficients <- as.matrix(if (is.list(coefficients)) do.call(cbind, coefficients) else coefficients)
 write.csv(matrix(predictions, nrow(new)), path("predictions"), row.names = FALSE)
 write.csv(tail(coefficients, ncol(X)), path("coefficients"), row.names = FALSE)

@@ -1,4 +1,5 @@
 channels:
   - conda-forge
 dependencies:
-  - r-glmnet
+  - r-base=4.4
+  - r-glmnet=5.0

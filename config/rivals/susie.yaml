@@ -1,4 +1,5 @@
 channels:
   - conda-forge
 dependencies:
-  - r-susier=0.14
+  - r-base=4.4
+  - r-susier=0.14.2

@@ -5,6 +5,7 @@ from collections.abc import Iterable
 from difflib import get_close_matches
 
 PROCESS_DIED = "Its process died"  # how the failure of a user's code begins if it crashed or was killed
+GENERATOR_FAILED = "The generator"  # how a replicate's failure begins if it has no data
 
 
 class InputError(ValueError):
@@ -12,7 +13,7 @@ class InputError(ValueError):
 
 
 class RivalError(RuntimeError):
-    """A user's own method failed in a study. It is recorded, and stops nothing else."""
+    """A user's own code failed in a study. That is recorded, and costs one replicate."""
 
 
 class ConvergenceWarning(UserWarning):

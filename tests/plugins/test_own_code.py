@@ -12,8 +12,8 @@ from running import ROOT, TINY, Here, resolved
 
 from aclasso.errors import InputError
 from aclasso.pipeline.cache.store import read_arrays
+from aclasso.plugins.dependencies import versions_behind
 from aclasso.plugins.statements import statements_behind
-from aclasso.plugins.user_code import versions_behind
 
 MINE = """
 import os

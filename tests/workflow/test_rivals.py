@@ -12,7 +12,7 @@ from running import BIN, ROOT, TINY, Study, resolved, run
 from sklearn.linear_model import RidgeCV
 
 from aclasso.errors import InputError
-from aclasso.plugins import user_code
+from aclasso.plugins import dependencies
 from aclasso.samples.data import Data
 from aclasso.samples.splits import outer_splits, split_rows
 
@@ -119,7 +119,7 @@ def test_params_keep_their_types_and_a_librarys_version_counts(monkeypatch):
     methods = {"forest": {"estimator": "sklearn.ensemble.RandomForestRegressor", "params": {"max_features": 1.0}}}
     before = resolved(methods=methods).methods["forest"]
     assert repr(before.options["params"]["max_features"]) == "1.0"
-    monkeypatch.setattr(user_code, "version", lambda _: "99")
+    monkeypatch.setattr(dependencies, "version", lambda _: "99")
     assert resolved(methods=methods).methods["forest"].code == {"scikit-learn": "99"} != before.code
 
 
@@ -190,9 +190,12 @@ onstart:
 def test_susie_in_an_environment_of_its_own(tmp_path):
     susie = yaml.safe_load((ROOT / "config/rivals.yaml").read_text())["methods"]["susie"]
     scenario = {"n": 200, "p": 40, "blocks": 5, "n_active": 3, "placement": "spread", "coefficients": 1, "snr": 9}
-    study = Study(tmp_path, {"replicates": 2, "scenarios": {"a": scenario}, "methods": {"susie": susie}})
+    methods = {"susie": susie, "hasty": susie | {"params": {"max_iter": 1}}, "misspelt": susie | {"params": {"l": 1}}}
+    study = Study(tmp_path, {"replicates": 2, "scenarios": {"a": scenario}, "methods": methods})
     assert "Making the environment" in study.snakemake("summary").stdout
-    scores = study.scores()
+    assert study.scores()["status"].tolist() == ["ok"] * 2 + ["not converged"] * 2 + ["failed"] * 2
+    scores = study.scores()[:2]
+    assert scores["warning"].isna().all()
     assert scores[["n_sets", "found", "false_share"]].to_numpy().tolist() == [[3, 1, 0]] * 2, scores["failure"].tolist()
     assert scores["relative_risk"].max() < 0.02
     shutil.rmtree(tmp_path / ".snakemake")  # Finished fits need no environment.

@@ -8,14 +8,14 @@ additionalProperties: false
 properties:
   format_version: {const: 1, default: 1}
   seed: {type: integer, minimum: 0, default: 2016}
-  replicates: {type: integer, minimum: 1, default: 50}
+  replicates: {type: integer, minimum: 1, maximum: 1000000, default: 50}
   batch_size: {type: [integer, string], minimum: 1, pattern: "^auto$", default: auto}
   precision: {type: object, additionalProperties: {type: number, exclusiveMinimum: 0}, default: {}}
-  max_replicates: {type: integer, minimum: 1, default: 2000}
+  max_replicates: {type: integer, minimum: 1, maximum: 1000000, default: 2000}
   results: {type: string, pattern: "^[^{}]+$", default: results}
   riboflavin: {type: string, minLength: 1, default: resources/riboflavin.RData}
   tuning: {enum: [validation, cv], default: validation}
-  folds: {type: integer, minimum: 2, default: 5}
+  folds: {type: integer, minimum: 2, maximum: 10000, default: 5}
   fixed_design: {type: boolean, default: false}
   keep_intermediates: {type: boolean, default: true}
   scenarios: {type: object, default: {}}
@@ -36,23 +36,24 @@ $defs:
     uniqueItems: true
     items: {type: number, minimum: 0}
   files: {type: array, items: {type: string, minLength: 1}}
+  timeout: {type: number, exclusiveMinimum: 0, maximum: 1000000}
   family: {enum: [gaussian, binomial, multinomial, poisson, cox]}
 
   simulated:
     type: object
     additionalProperties: false
     properties:
-      "n": {type: integer, minimum: 5, default: 100}
-      p: {type: integer, minimum: 1, default: 1000}
+      "n": {type: integer, minimum: 5, maximum: 10000000, default: 100}
+      p: {type: integer, minimum: 1, maximum: 10000000, default: 1000}
       structure: {enum: [blocks, ar1, factor], default: blocks}
       blocks: {type: [integer, array], minimum: 1, items: {type: integer, minimum: 1}, default: 10}
-      factors: {type: integer, minimum: 1, default: 5}
+      factors: {type: integer, minimum: 1, maximum: 10000, default: 5}
       correlation: {type: number, minimum: 0, exclusiveMaximum: 1, default: 0.9}
       active:
         type: array
         items: {type: [integer, string], minimum: 1, pattern: "^[1-9][0-9]*-[1-9][0-9]*$"}
         default: ["1-20"]
-      n_active: {type: integer, minimum: 0}
+      n_active: {type: integer, minimum: 0, maximum: 10000000}
       placement: {enum: [first, spread, random]}
       snr: {type: number, exclusiveMinimum: 0}
       between: {type: number, minimum: 0}
@@ -98,7 +99,8 @@ $defs:
       generator: {type: string, minLength: 1}
       params: {type: object, default: {}}
       files: {$ref: "#/$defs/files"}
-      "n": {type: integer, minimum: 5, default: 100}
+      timeout: {$ref: "#/$defs/timeout"}
+      "n": {type: integer, minimum: 5, maximum: 10000000, default: 100}
       family: {$ref: "#/$defs/family", default: gaussian}
       sigma: {$ref: "#/$defs/sigma", default: [1]}
       orthonormal_groups: {type: boolean, default: true}
@@ -112,6 +114,7 @@ $defs:
       function: {type: string, minLength: 1}
       params: {type: object, default: {}}
       files: {$ref: "#/$defs/files", default: []}
+      timeout: {$ref: "#/$defs/timeout"}
 
   plot:
     type: object
@@ -143,8 +146,8 @@ $defs:
       path: {type: string, minLength: 1}
       clusters: {type: string, minLength: 1}
       method: {type: string, default: acl}
-      outer_folds: {type: integer, minimum: 0, not: {const: 1}, default: 5}
-      outer_repeats: {type: integer, minimum: 1}
+      outer_folds: {type: integer, minimum: 0, maximum: 10000, not: {const: 1}, default: 5}
+      outer_repeats: {type: integer, minimum: 1, maximum: 1000}
       specificity: {type: number, exclusiveMinimum: 0, exclusiveMaximum: 1}
       stability: {type: boolean, default: false}
       panel: {type: integer, minimum: 1}

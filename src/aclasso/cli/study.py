@@ -26,7 +26,7 @@ def plan(files: tuple[Path, ...], pairs: tuple[str, ...], as_json: bool) -> None
     from aclasso.pipeline.plan.configure import configure
     from aclasso.pipeline.plan.study import Plan
     from aclasso.pipeline.template import template_folder
-    from aclasso.study.config.text import read_yaml
+    from aclasso.study.config.text import as_typed, read_yaml
     from aclasso.support.threads import one_blas_thread
 
     given = {key: value for path in files for key, value in read_yaml(path).items()}
@@ -34,12 +34,14 @@ def plan(files: tuple[Path, ...], pairs: tuple[str, ...], as_json: bool) -> None
         key, is_pair, text = pair.partition("=")
         try:
             given[key] = yaml.load(text, yaml.BaseLoader)
-        except yaml.YAMLError:
+        except (yaml.YAMLError, RecursionError):
             is_pair = ""
         if not is_pair:
             raise InputError(f"--config {pair}: write KEY=VALUE, as in replicates=1000.")
     default, schema = Path("config/config.yaml"), template_folder() / "workflow/schemas/config.schema.yaml"
-    study = Plan(configure(given, default if default.is_file() else template_folder() / default, schema))
+    study = Plan(
+        configure(as_typed(given, (), pairs), default if default.is_file() else template_folder() / default, schema)
+    )
     with one_blas_thread():
         figures, remarks = forecast(study)
     click.echo(json.dumps(asdict(figures)) if as_json else describe_forecast(study, figures, remarks))
@@ -72,6 +74,22 @@ def clean(results: Path, dry_run: bool) -> None:
     else:
         done = "Would free" if dry_run else "Freed"
         click.echo(f"{done} {size_text(size)} in {count(n_files, 'file')} that the last run's config does not use.")
+
+
+@click.command()
+@_RESULTS
+def retry(results: Path) -> None:
+    """Have the next run try again whatever failed in RESULTS: draws, fits and measures.
+
+    It removes the stage files that hold a failure. An edit to your code or the config needs no retry.
+    """
+    from aclasso.pipeline.cache.retry import forget_failures
+    from aclasso.support.names import count
+
+    if n_files := forget_failures(results):
+        click.echo(f"Removed {count(n_files, 'stage file')} with a failure. Run the study again to redo them.")
+    else:
+        click.echo(f"Nothing has failed in {results}.")
 
 
 @click.command()

@@ -8,7 +8,7 @@ import numpy as np
 from aclasso.evaluation.calibration import event_risks, horizon
 from aclasso.families.base import Family
 from aclasso.methods.base import Method
-from aclasso.methods.fit import Fit, LinearModel
+from aclasso.methods.fit import REFIT, Fit, LinearModel
 from aclasso.samples.data import Data
 from aclasso.samples.outer_fold import OuterFold
 from aclasso.solver.path import fit_without_columns
@@ -30,6 +30,7 @@ class FoldScore:
     # For survival: the risk of an event by `calibration.horizon`.
     event_risks: Array = field(default_factory=lambda: np.empty(0), metadata={"stored_as": "event_chances"})
     null_event_risks: Array = field(default_factory=lambda: np.empty(0))
+    is_refit: bool = False  # whether the method only selects
 
 
 def score_method(fold: OuterFold, method: Method, result: Any) -> FoldScore:
@@ -59,6 +60,7 @@ def judge(fit: Fit, tol: float, training: Data, test: Data, null_model: LinearMo
         null_predictor=null[:n],
         event_risks=_event_risks(family, y, weights, predictor, n),
         null_event_risks=_event_risks(family, y, weights, null, n),
+        is_refit=fit.name == REFIT,
     )
 
 

@@ -102,3 +102,29 @@ def best_intercept(family: Family, y: Array, weights: Array, predictor: Array) -
     level = np.average(offset, axis=1, weights=weights)
     added = TermFits(family, y, weights, np.empty((1, 0, *offset.shape)), offset - level[:, None]).coefs[0] - level
     return family.contrasts @ added if family.outputs > 1 else float(added[0])
+
+
+def unpenalised_fit(family: Family, X: Array, y: Array, weights: Array, columns: Array) -> tuple[Array, Any]:
+    """Fit these columns by least squares or maximum likelihood. Return a coefficient for all of X, and the intercept.
+
+    Where the columns are linearly dependent, the standardised coefficients are the shortest that fit best. Where they
+    separate the classes, a nearly flat prior keeps the coefficients finite.
+    """
+    shares = weights / weights.sum()
+    centred = X[:, columns] - shares @ X[:, columns]
+    spread = np.sqrt(shares @ centred**2)
+    standardised = centred / np.where(spread > 0, spread, np.inf)
+    if family.is_measurement:
+        root = np.sqrt(shares)
+        slopes = np.linalg.lstsq(root[:, None] * standardised, root * (y - shares @ y), rcond=None)[0]
+    elif len(columns):
+        # The likelihood depends only on the columns' span, which has at most n dimensions.
+        left, sizes, right = np.linalg.svd(standardised, full_matrices=False)
+        terms = np.einsum("ik,ab->kabi", left * sizes, np.eye(family.outputs)).reshape(1, -1, family.outputs, len(y))
+        fitted = TermFits(family, y, weights, terms).coefs[0, : terms.shape[1]].reshape(-1, family.outputs)
+        slopes = family.per_class((right.T @ fitted).T[None])[0]
+    else:
+        slopes = family.per_class(np.zeros((1, family.outputs, 0)))[0]
+    coef = np.zeros((*slopes.shape[:-1], X.shape[1]))
+    coef[..., columns] = slopes / np.where(spread > 0, spread, np.inf)
+    return coef, best_intercept(family, y, weights, X[:, columns] @ coef[..., columns].T)

@@ -9,8 +9,9 @@ from aclasso.errors import InputError
 from aclasso.methods.base import Method, Stage
 from aclasso.methods.cluster import ClusterLasso, join_stages
 from aclasso.methods.fit import Fit, by_size
-from aclasso.plugins.user_calls import check_arguments, require_all_used
-from aclasso.plugins.user_code import versions_behind
+from aclasso.plugins.dependencies import versions_behind
+from aclasso.plugins.functions import check_arguments, require_all_used
+from aclasso.plugins.params import in_words
 from aclasso.stages import own
 from aclasso.stages.results import Selection
 from aclasso.support.checks import require_between
@@ -121,7 +122,7 @@ class Custom(Method):
 
     def describe(self) -> str:
         replaced = {stage: _IN_WORDS[stage].format(path) for stage, path in self.options.functions.items()}
-        params = ", ".join(f"{name}={value!r}" for name, value in self.options.params.items())
+        params = in_words(self.options.params)
         return join_stages(self.usual.stages_in_words() | replaced) + (f" With {params}." if params else "")
 
 

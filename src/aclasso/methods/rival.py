@@ -9,12 +9,15 @@ from typing import Any
 
 from aclasso.errors import InputError
 from aclasso.methods.base import Method, Stage
-from aclasso.methods.fit import Fit, LinearModel, by_size
+from aclasso.methods.fit import REFIT, Fit, LinearModel, by_size
+from aclasso.plugins.calls import examine
+from aclasso.plugins.dependencies import CODE_SUFFIXES, versions_behind, versions_of_scripts
 from aclasso.plugins.environments import packages_in
 from aclasso.plugins.estimator_call import build
+from aclasso.plugins.loading import load
+from aclasso.plugins.params import as_written, in_words
 from aclasso.plugins.rival_script import command
 from aclasso.plugins.rival_task import RivalOptions
-from aclasso.plugins.user_code import load, own_files, sources_of, split_path, versions_behind, versions_of_scripts
 from aclasso.stages.rival import Answer, rival
 
 
@@ -38,7 +41,7 @@ class Rival(Method):
             model,
             result.labels,
             selected,
-            "rival",
+            REFIT if result.is_refit else "rival",
             0.0,
             ranking,
             probabilities if len(probabilities) else None,
@@ -56,16 +59,15 @@ class Rival(Method):
                 f"conda must name an environment's YAML file or its folder, and {options.conda!r} is neither."
             )
         # Its libraries cannot be imported here. The environment's file is watched, and stands for them.
-        files = own_files(split_path(options.estimator)[0]) if options.estimator else []
-        code = {"sources": sources_of(files)} if options.estimator else self._script_code()
-        return code | {"packages": packages_in(folder)}
+        code = versions_behind(options.estimator) if options.estimator else self._script_code()
+        return {"sources": code.get("sources", {}), "packages": packages_in(folder)}
 
     def _script_code(self) -> dict[str, Any]:
         words = command(self.options.script)
         if not words or not (self.options.conda or shutil.which(words[0])):
             raise InputError(f"cannot run {words[0] if words else ''!r}: it is not on the PATH, or not executable.")
         for word in words[1:]:
-            if Path(word).suffix.lower() in (".r", ".py", ".jl", ".sh", ".m") and not Path(word).is_file():
+            if Path(word).suffix.lower() in CODE_SUFFIXES and not Path(word).is_file():
                 raise InputError(f"there is no script {word!r}. Paths start from {Path.cwd()}.")
         files = [
             Path(word)
@@ -76,23 +78,8 @@ class Rival(Method):
 
     def _estimator_code(self) -> dict[str, Any]:
         options = self.options
-        try:
-            model = build(
-                load(options.estimator), options.params | {key: one[0] for key, one in options.tune.items()}, {}
-            )
-            if hasattr(model, "_parameter_constraints"):  # scikit-learn would check the values only in `fit`
-                model._validate_params()
-        except InputError:
-            raise
-        except Exception as error:
-            raise InputError(f"cannot make {self.options.estimator} with these params: {error}") from None
-        if not (hasattr(model, "fit") and hasattr(model, "predict")):
-            raise InputError(f"{self.options.estimator} needs the methods fit(X, y) and predict(X).")
-        if options.validation_rows and not options.tune and "X_val" not in signature(model.fit).parameters:
-            raise InputError(
-                f"the fit of {options.estimator} takes no X_val and y_val, so it has no use for validation rows. "
-                "Name the values that they should choose among, as in `tune: {alpha: [0.1, 1]}`."
-            )
+        params = as_written(options.params | {key: levels[0] for key, levels in options.tune.items()})
+        examine(options.estimator, _check_estimator, params, options.validation_rows and not options.tune)
         return versions_behind(options.estimator)
 
     def _reported_version(self) -> dict[str, str]:
@@ -109,12 +96,29 @@ class Rival(Method):
 
     def describe(self) -> str:
         options = self.options
-        params = ", ".join(f"{name}={value!r}" for name, value in options.params.items())
+        params = in_words(options.params)
         tuned = f" Held-out rows choose its {' and '.join(options.tune)}." if options.tune else ""
         if options.estimator:
             return f"The estimator {options.estimator}({params}).{tuned}"
-        script = options.script if isinstance(options.script, str) else " ".join(map(str, options.script))
-        return f"The script {script}{f', with {params}' if params else ''}.{tuned}"
+        return f"The script {options.script_text}{f', with {params}' if params else ''}.{tuned}"
+
+
+def _check_estimator(path: str, params: dict[str, Any], needs_validation_rows: bool) -> None:
+    kind = load(path)
+    try:
+        model = build(kind, params, {})
+        if hasattr(model, "_parameter_constraints"):  # scikit-learn would check the values only in `fit`.
+            model._validate_params()
+    except Exception as error:
+        raise InputError(f"cannot make {path} with these params: {error}") from None
+    only_transforms = hasattr(model, "transform") and not (hasattr(model, "predict") or hasattr(model, "get_support"))
+    if not hasattr(model, "fit") or only_transforms:
+        raise InputError(f"{path} needs the method fit(X, y), and predict(X) or get_support().")
+    if needs_validation_rows and "X_val" not in signature(model.fit).parameters:
+        raise InputError(
+            f"the fit of {path} takes no X_val and y_val, so it has no use for validation rows. "
+            "Name the values that they should choose among, as in `tune: {alpha: [0.1, 1]}`."
+        )
 
 
 METHOD = Rival

@@ -5,6 +5,7 @@ too: tests/workflow/test_adapter.py tries it. A profile imports this file, so it
 """
 
 import inspect
+import sys
 from collections.abc import Mapping
 from contextlib import suppress
 from operator import attrgetter
@@ -70,6 +71,11 @@ class Adapter:
     def config_files(self) -> list[Path]:
         """Those of --configfile and of any `configfile:` directive. Snakemake hands on only what it made of them."""
         return [Path(path) for path in self._read("configfiles", ()) if Path(path).is_file()]
+
+    @property
+    def config_words(self) -> list[str]:
+        """The KEY=VALUE of --config, as they were typed."""
+        return list(self._read("config_settings.config_args") or sys.argv[1:])
 
     @property
     def benchmarked_commands(self) -> list[str]:

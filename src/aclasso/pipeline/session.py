@@ -34,7 +34,8 @@ from aclasso.pipeline.schedulers.orphans import cancel_orphans, ledger_path
 from aclasso.pipeline.schedulers.slurm_plugin import require_submittable, watch_sbatch
 from aclasso.pipeline.schedulers.submissions import Submissions
 from aclasso.plugins import environments
-from aclasso.study.config.text import as_typed
+from aclasso.study.config.resolve import require_modest_config
+from aclasso.study.config.text import as_typed, with_quotes_inferred
 
 WORKFLOW_VERSION = 3  # of what the Snakefiles ask of this package
 _SESSIONS: dict[tuple[int, Path], "Session"] = {}
@@ -63,7 +64,8 @@ def open_session(workflow: Any, given: Mapping[str, Any], root: Path, version: i
             "--default-storage-provider, and name a folder on a shared file system with `--config results=FOLDER`."
         )
     # Each top-level key from the command line replaces the whole value, even where an importer has merged the two.
-    given = as_typed({**given, **adapter.command_line_config(given)}, adapter.config_files)
+    require_modest_config(given := {**given, **adapter.command_line_config(given)})
+    given = as_typed(with_quotes_inferred(given), adapter.config_files, adapter.config_words)
     if local_copy := os.environ.get("ACLASSO_RIBOFLAVIN"):  # This is from `make run RIBOFLAVIN=...`.
         given.setdefault("riboflavin", local_copy)
     session = next((one for key, one in _SESSIONS.items() if key[0] == id(workflow) and one.given == given), None)

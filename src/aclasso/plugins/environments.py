@@ -7,10 +7,12 @@ rival's command needs the rival's, with or without `--sdm conda`.
 import os
 import shutil
 import subprocess
+import tempfile
 from functools import cache
 from pathlib import Path
 
 from aclasso.errors import InputError, RivalError
+from aclasso.plugins.script_seeds import seeding_variables
 from aclasso.support.clock import start_up
 from aclasso.support.files import checksum
 
@@ -54,12 +56,20 @@ def _variables(conda: str) -> dict[str, str]:
     return dict(os.fsdecode(line).split("=", 1) for line in listed.split(b"\0") if b"=" in line)
 
 
-def run_command(words: list[str], conda: str | None) -> None:
+def run_command(words: list[str], conda: str | None, start_up_files: Path | None = None) -> str:
+    """Run a rival's command, and return its standard error."""
     if conda and words[0] in ("python", "Rscript", "julia") and not (folder_of(conda) / "bin" / words[0]).exists():
         raise RivalError(f"The environment {conda} has no {words[0]}.")  # The machine's own must not pass for it.
-    variables = _variables(conda) if conda else None
-    done = subprocess.run(
-        words, stdin=subprocess.DEVNULL, capture_output=True, text=True, errors="replace", env=variables
-    )
-    if done.returncode:
-        raise RivalError(f"The script ended with exit code {done.returncode}: {(done.stderr or done.stdout)[-400:]}")
+    variables = dict(_variables(conda) if conda else os.environ)
+    if start_up_files:
+        variables |= seeding_variables(start_up_files, variables)
+    # With pipes, a process that the command leaves behind would keep this one waiting.
+    with tempfile.TemporaryFile() as output, tempfile.TemporaryFile() as errors:
+        status = subprocess.call(words, stdin=subprocess.DEVNULL, stdout=output, stderr=errors, env=variables)
+        output.seek(0)
+        errors.seek(0)
+        printed, complained = (file.read().decode(errors="replace") for file in (output, errors))
+    print(printed + (complained if status else ""), end="")
+    if status:
+        raise RivalError(f"The script ended with exit code {status}: {(complained or printed)[-400:]}")
+    return complained

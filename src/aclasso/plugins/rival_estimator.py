@@ -1,6 +1,8 @@
 """Running a rival that is an estimator, in this Python or in that of its own environment."""
 
 import json
+import random
+import sys
 import tempfile
 from pathlib import Path
 from typing import Any
@@ -10,10 +12,10 @@ import numpy as np
 from aclasso.families.base import Family
 from aclasso.plugins import estimator_call
 from aclasso.plugins.environments import run_command
+from aclasso.plugins.loading import import_request, load, locate
+from aclasso.plugins.params import as_written
 from aclasso.plugins.rival_task import Reply, RivalOptions, Task
-from aclasso.plugins.user_code import load, split_path
 from aclasso.support.arrays import Array
-from aclasso.support.clock import start_up
 
 
 def run_estimator(options: RivalOptions, task: Task) -> Reply:
@@ -27,7 +29,7 @@ def run_estimator(options: RivalOptions, task: Task) -> Reply:
     if task.validation is not None:
         arrays |= {"X_val": task.validation.X, "y_val": for_estimators(data.family, task.validation.y)[0]}
     request = {
-        "params": options.params,
+        "params": as_written(options.params),
         "seed": task.seed,
         "covariates": list(map(int, data.covariates)),
         "splits": [(train.tolist(), held_out.tolist()) for train, held_out in task.splits],
@@ -37,21 +39,29 @@ def run_estimator(options: RivalOptions, task: Task) -> Reply:
     if options.conda:
         reply = _in_environment(options.conda, path, request, arrays)
     else:
-        with start_up():
-            kind = load(path)
-        reply = estimator_call.fit_and_predict(kind, request, arrays)
+        reply = estimator_call.fit_and_predict(load(path), request, arrays)
     sets = np.split(reply["members"], np.cumsum(reply["sizes"]))[:-1] if "sizes" in reply else None
-    return Reply(reply["predicted"], reply.get("coef"), sets, reply.get("probabilities", np.empty(0)))
+    return Reply(reply.get("predicted"), reply.get("coef"), sets, reply.get("probabilities", np.empty(0)))
 
 
 def _in_environment(conda: str, path: str, request: dict[str, Any], arrays: dict[str, Any]) -> dict[str, Array]:
     with tempfile.TemporaryDirectory(prefix="aclasso-rival-") as scratch:
-        folder, (module, name) = Path(scratch), split_path(path)
-        (folder / "request.json").write_text(json.dumps(request | {"module": module, "name": name}))
+        folder, location = Path(scratch), locate(path)
+        request |= {"import": import_request(location), "name": location.name, "global_seed": random.getrandbits(31)}
+        (folder / "request.json").write_text(json.dumps(request | {"params": _literal(request["params"])}))
         np.savez(folder / "arrays.npz", **arrays)
-        run_command(["python", "-I", estimator_call.__file__, scratch], conda)
+        print(run_command(["python", "-I", estimator_call.__file__, scratch], conda), file=sys.stderr)
         with np.load(folder / "reply.npz", allow_pickle=False) as reply:
             return dict(reply)
+
+
+def _literal(value: Any) -> str:
+    """Return Python's own notation, in which keys keep their types. It has no word for infinity but a huge number."""
+    if isinstance(value, dict):
+        return "{" + ", ".join(f"{_literal(key)}: {_literal(item)}" for key, item in value.items()) + "}"
+    if isinstance(value, list):
+        return f"[{', '.join(map(_literal, value))}]"
+    return repr(value).replace("inf", "1e999") if isinstance(value, float) else repr(value)
 
 
 def for_estimators(family: Family, y: Array) -> tuple[Array, dict[str, Array]]:

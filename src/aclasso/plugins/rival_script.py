@@ -1,7 +1,10 @@
 """Running a rival that is a script. docs/rivals.md has the contract of files."""
 
+import csv
+import json
 import sys
 import tempfile
+from collections.abc import Iterable, Iterator
 from pathlib import Path
 from typing import Any
 
@@ -9,6 +12,8 @@ import numpy as np
 
 from aclasso.errors import RivalError
 from aclasso.plugins.environments import run_command
+from aclasso.plugins.params import as_written
+from aclasso.plugins.remarks import messages_in
 from aclasso.plugins.rival_task import Reply, RivalOptions, Task
 from aclasso.samples.data import Data
 from aclasso.support.arrays import Array
@@ -31,14 +36,15 @@ def run_script(options: RivalOptions, task: Task) -> Reply:
     words, new = command(options.script or []), task.new
     with tempfile.TemporaryDirectory(prefix="aclasso-rival-") as scratch:
         with start_up():
-            _write_task(folder := Path(scratch), options.params, task)
+            _write_task(folder := Path(scratch), as_written(options.params), task)
         program = "python" if options.conda and words[0] == sys.executable else words[0]
-        run_command([program, *words[1:], scratch], options.conda)
+        for message in messages_in(run_command([program, *words[1:], scratch], options.conda, folder / ".start")):
+            print(f"Warning: {message.removeprefix('Warning: ')}", file=sys.stderr)
         predicted, coef, selected = (
             _read(folder / f"{name}.csv") for name in ("predictions", "coefficients", "selected")
         )
-    if predicted is None:
-        raise RivalError("The script wrote no predictions.csv.")
+    if predicted is None and coef is None and selected is None:
+        raise RivalError("The script wrote no predictions.csv, and no selected.csv either.")
     if any(one is not None and len(one) != new.shape[1] for one in (coef, selected)):
         raise RivalError(f"coefficients.csv and selected.csv must have a header and {new.shape[1]} rows.")
     sets = None if selected is None else [np.flatnonzero(selected == label) for label in np.unique(selected) if label]
@@ -51,7 +57,8 @@ def _write_task(folder: Path, params: dict[str, Any], task: Task) -> None:
         fold[held_out] = number
     covariates = " ".join(str(j + 1) for j in data.covariates)
     options = {"family": data.family.name, "seed": task.seed, "covariates": covariates} | params
-    (folder / "settings.csv").write_text(csv_text({"name": list(options), "value": list(options.values())}), "utf-8")
+    _write_rows(folder / "settings.csv", [("name", "value"), *options.items()])
+    _write_rows(folder / "params.csv", [("name", "type", "value"), *_typed_rows(params)])
     (folder / "train.csv").write_text(csv_text(_responses(data) | {"fold": fold}))
     matrices = {"train_X": data.X, "new_X": task.new}
     if task.validation is not None:
@@ -60,6 +67,21 @@ def _write_task(folder: Path, params: dict[str, Any], task: Task) -> None:
     for name, X in matrices.items():
         header = ",".join(f"x{j + 1}" for j in range(X.shape[1]))
         np.savetxt(folder / f"{name}.csv", X, "%.15g", ",", header=header, comments="")
+
+
+def _write_rows(path: Path, rows: Iterable[tuple[Any, ...]]) -> None:
+    """A program reads these and no spreadsheet does, so text is written just as it is."""
+    with path.open("w", encoding="utf-8", newline="") as file:
+        csv.writer(file, lineterminator="\n").writerows(rows)
+
+
+def _typed_rows(params: dict[str, Any]) -> Iterator[tuple[str, str, Any]]:
+    """Yield a row for each param, or for each element of one that is a list of plain values."""
+    types = {bool: "logical", int: "number", float: "number", str: "text", type(None): "null"}
+    for name, value in params.items():
+        is_vector = isinstance(value, list) and value and all(type(item) in types for item in value)
+        for item in value if is_vector else [value]:
+            yield (name, types[type(item)], item) if type(item) in types else (name, "json", json.dumps(item))
 
 
 def _responses(data: Data) -> dict[str, Array]:

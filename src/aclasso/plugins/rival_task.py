@@ -36,6 +36,10 @@ class RivalOptions:
         if self.timeout is not None:
             require_between("timeout", self.timeout, 0, float("inf"))
 
+    @property
+    def script_text(self) -> str:
+        return self.script if isinstance(self.script, str) else " ".join(map(str, self.script or ()))
+
 
 class Task(NamedTuple):
     training: Data
@@ -46,7 +50,7 @@ class Task(NamedTuple):
 
 
 class Reply(NamedTuple):
-    predicted: Array
+    predicted: Array | None  # A pure selector has none.
     coef: Array | None
     sets: Any  # the columns of each selected set, or None
     probabilities: Array

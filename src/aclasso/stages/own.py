@@ -12,8 +12,10 @@ import numpy as np
 
 from aclasso.errors import RivalError
 from aclasso.families.fitting import best_intercept
+from aclasso.plugins.calls import Code
+from aclasso.plugins.estimator_call import by_position
+from aclasso.plugins.functions import call_function, described
 from aclasso.plugins.rival_estimator import for_estimators
-from aclasso.plugins.user_calls import call, described
 from aclasso.samples.folds import Folds
 from aclasso.stages.results import Clustering, Expansion, Screening, Selection
 from aclasso.support.arrays import Array, in_use
@@ -116,13 +118,13 @@ def _call(
     makers = offered | {name: values.copy for name, values in more.items()}
     seed = [*np.ravel(folds.seed).tolist(), list(OFFERED).index(stage), index]
     allowed = {name: make for name, make in makers.items() if name in OFFERED[stage]}
-    return call(options.function, allowed, options.params, seed, convert, options.timeout)
+    return call_function(Code(options.function, timeout=options.timeout), allowed, options.params, seed, convert)
 
 
 def _as_array(result: Any, kinds: str, contract: str) -> Array:
     """`kinds` are NumPy's letters for the types that will do."""
     try:
-        values = np.asarray(sorted(result) if isinstance(result, set | frozenset) else result)
+        values = np.asarray(sorted(result) if isinstance(result, set | frozenset) else by_position(result))
     except ValueError:  # Its rows differ in length.
         values = np.array(None)
     if not values.ndim or (values.size and values.dtype.kind not in kinds):

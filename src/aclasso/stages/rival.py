@@ -11,7 +11,8 @@ import numpy as np
 
 from aclasso.errors import RivalError
 from aclasso.families.base import Family
-from aclasso.plugins.isolation import isolated
+from aclasso.families.fitting import unpenalised_fit
+from aclasso.plugins.calls import Code, call
 from aclasso.plugins.rival_estimator import run_estimator
 from aclasso.plugins.rival_script import run_script
 from aclasso.plugins.rival_task import Reply, RivalOptions, Task
@@ -22,6 +23,10 @@ from aclasso.support.arrays import Array, in_use
 from aclasso.support.sparse import dense, stack_rows
 
 _LEAST_MEAN = 1e-6  # a probability or a rate of 0 would make the error infinite
+_REMEDIES = {
+    True: "Give it the argument `random_state`, and make any `rng` of its own from that.",
+    False: "Make any `rng` of its own from the `seed` in settings.csv.",
+}
 
 
 @dataclass(frozen=True)
@@ -32,6 +37,7 @@ class Answer:
     coef: Array  # zeros, if it has none
     intercept: Any
     is_linear: bool  # whether `coef` and `intercept` give its predictions
+    is_refit: bool = False  # whether it only selects, so that the predictions are those of a refit on its columns
 
 
 def rival(folds: Folds, options: RivalOptions) -> Answer:
@@ -44,14 +50,8 @@ def rival(folds: Folds, options: RivalOptions) -> Answer:
     splits = [(folds.training_sets[index], rows) for index, rows in folds.held_out]
     validation = None if held_out is None or options.tune else data.rows(held_out)
     task = Task(data.rows(train), X[n:], seed, splits if held_out is None else [], validation)
-    predictor, (_, coef, sets, probabilities) = _ask(_tuned(options, data, splits, seed), task)
+    predictor, (predicted, coef, sets, probabilities) = _ask(_tuned(options, data, splits, seed), task)
 
-    if coef is not None and coef.size == p:
-        coef = coef.ravel()
-    elif coef is not None and coef.shape[-1] != p:  # of some features of its own
-        coef = None
-    if sets is None and coef is not None:
-        sets = np.flatnonzero(in_use(coef))[:, None]
     labels = np.full(0 if sets is None else p, -1)
     for label, members in enumerate(() if sets is None else sets):
         labels[members] = label
@@ -59,15 +59,44 @@ def rival(folds: Folds, options: RivalOptions) -> Answer:
     is_linear = rest is not None and bool(np.ptp(rest) <= 1e-6 * np.ptp(predictor))
     intercept = float(rest.mean()) if rest is not None and is_linear else 0.0
     coef = np.zeros(p) if coef is None or coef.ndim > 1 else coef
-    return Answer(predictor, labels, probabilities, coef, intercept, is_linear)
+    return Answer(predictor, labels, probabilities, coef, intercept, is_linear, is_refit=predicted is None)
 
 
 def _ask(options: RivalOptions, task: Task) -> tuple[Array, Reply]:
-    reply = isolated(run_estimator if options.estimator else run_script, options, task, timeout=options.timeout)
+    """Return the rival's predictor of the new rows, and its reply."""
+    name = options.estimator or options.script_text
+    code = Code(
+        name, bool(options.estimator) and not options.conda, options.timeout, _REMEDIES[bool(options.estimator)]
+    )
+    reply = call(code, [task.seed], run_estimator if options.estimator else run_script, options, task)
+    reply = _by_column(reply, task.new.shape[1])
+    if reply.predicted is None:
+        return _refitted(reply, task)
     predictor = _predictor(task.training.family, reply.predicted, len(task.new))
     if not np.isfinite(predictor).all():
         raise RivalError("Some of its predictions are not finite.")
     return predictor, reply
+
+
+def _by_column(reply: Reply, p: int) -> Reply:
+    """Keep coefficients only if they are those of the p columns. They stand in for a selection that it did not give."""
+    coef = reply.coef
+    if coef is not None and coef.size == p:
+        coef = coef.ravel()
+    elif coef is not None and coef.shape[-1:] != (p,):  # They belong to some features of its own.
+        coef = None
+    sets = np.flatnonzero(in_use(coef))[:, None] if reply.sets is None and coef is not None else reply.sets
+    return reply._replace(coef=coef, sets=sets)
+
+
+def _refitted(reply: Reply, task: Task) -> tuple[Array, Reply]:
+    """A pure selector predicts by the unpenalised fit on its columns and the covariates."""
+    if reply.sets is None:
+        raise RivalError("It has no predict(X), and selects nothing either: give it get_support() or findings_.")
+    data = task.training
+    columns = np.unique(np.concatenate([data.covariates, *reply.sets])).astype(int)
+    coef, intercept = unpenalised_fit(data.family, data.X, data.y, data.row_weights(np.arange(len(data.y))), columns)
+    return task.new @ coef.T + intercept, reply._replace(coef=coef)
 
 
 def _tuned(options: RivalOptions, data: Data, splits: list[Split], seed: int) -> RivalOptions:

@@ -24,7 +24,7 @@ from aclasso.pipeline.plan.study import Plan
 from aclasso.stages.results import Selection
 from aclasso.study.report.paper_tables import table_files
 from aclasso.study.scoring.score import Score
-from aclasso.study.summarise.means import trouble
+from aclasso.study.summarise.troubles import missing_fits
 from aclasso.support.files import write_together
 
 STORED = ROOT / "tests/stored"
@@ -44,7 +44,7 @@ def test_failed_and_unconverged_replicates_reach_the_tables(tmp_path):
     (summary,) = gather(Job("summary", settings, {"score": [path]}, []))
     assert summary.scores["status"].tolist() == ["ok", "failed", "not converged", "ok"]
     assert summary.scores["failure"][1] == "LinAlgError: singular" and pd.isna(summary.scores["mse"][1])
-    assert "1 failed" in trouble(summary.means) and "1 did not converge" in trouble(summary.means)
+    assert "1 failed" in missing_fits(summary.means) and "1 did not converge" in missing_fits(summary.means)
     assert "| 16.7 (15.3)† |" in table_files(summary.means, config)["mse.md"]
 
 

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from aclasso.errors import InputError
-from aclasso.pipeline.cache.store import read_arrays
+from aclasso.pipeline.cache.store import Outcome, read_arrays
 from aclasso.study.simulate.designs import TEST_ROWS, Options, draw_design
 from aclasso.support.arrays import Array
 
@@ -62,6 +62,14 @@ def drawn_rows(arrays: dict[str, Array], index: int) -> Array:
     return np.vstack([X, X]) if "matrix" in arrays else X[:-TEST_ROWS] if "coef" in arrays else X
 
 
+def draws(arrays: dict[str, Array], replicates: Sequence[int]) -> list[Outcome[Any]] | None:
+    """Return the failure and the warning of each call of a user's generator, or None for any other design."""
+    if "draw_failure" not in arrays:
+        return None
+    columns = zip(replicates, arrays["draw_failure"].tolist(), arrays["draw_warning"].tolist(), strict=True)
+    return [Outcome(replicate, None, 0.0, failure, warning) for replicate, failure, warning in columns]
+
+
 def load_design(path: str | Path, replicate: int) -> Array:
     """The X of one replicate, from a file under `results/design/`. Replicates are counted from 1.
 
@@ -74,6 +82,8 @@ def load_design(path: str | Path, replicate: int) -> Array:
             f"{path} does not hold replicate {replicate}. A design file is named after those that it holds."
         )
     arrays = read_arrays(Path(path))
+    if "draw_failure" in arrays and (failure := arrays["draw_failure"][replicate - int(first)]):
+        raise InputError(f"Replicate {replicate} has no data. {failure}")
     if not {"X", "matrix", "recipe"} & arrays.keys() or "failure" in arrays:
         raise InputError(f"{path} is no design file.")
     return design_at(arrays, replicate - int(first))

@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 import aclasso
-from aclasso.plugins.user_code import own_files
+from aclasso.plugins.dependencies import own_files
 from aclasso.support.source_code import source_digest, statements_digest, until_changed
 
 _SOURCE = Path(aclasso.__file__).parent.parent

@@ -23,7 +23,7 @@ from aclasso.pipeline.plan.batches import PATTERN
 from aclasso.support.arrays import Array
 from aclasso.support.files import atomic
 
-FORMAT_VERSION = 4  # earlier versions lack some arrays, which take their fields' defaults
+FORMAT_VERSION = 5  # earlier versions lack some arrays, which take their fields' defaults
 _SMALL_BYTES = 2**20
 _BATCH_FILE = re.compile(rf"(?:{PATTERN})\.npz")
 Value = TypeVar("Value")
@@ -44,6 +44,7 @@ class Outcome(Generic[Value]):
     value: Value | None
     cpu_seconds: float = 0.0  # of this stage and those before it
     failure: str = ""
+    warning: str = ""  # what a user's code warned of, in this stage and those before it
 
 
 def write_arrays(path: Path, digest: str, arrays: Mapping[str, Any], compress: bool = True) -> None:
@@ -98,7 +99,8 @@ def stored_digest(path: Path) -> str:
 
 def read_failures(path: Path) -> list[str]:
     """Return why any of a file's replicates failed."""
-    return [str(failure) for failure in read_arrays(path, ["failure"]).get("failure", []) if failure]
+    arrays = read_arrays(path, ["failure", "draw_failure"])
+    return [str(failure) for failures in arrays.values() for failure in failures if failure]
 
 
 def is_sound(path: Path, digest: str, in_full: bool = False) -> bool:
@@ -123,6 +125,8 @@ def stacked(outcomes: Sequence[Outcome[Any]]) -> dict[str, Array]:
     arrays = {
         name: np.array([getattr(one, name) for one in outcomes]) for name in ("replicate", "cpu_seconds", "failure")
     }
+    if any(one.warning for one in outcomes):
+        arrays["warning"] = np.array([one.warning for one in outcomes])
     records = [{} if one.value is None else dict(_flatten(one.value)) for one in outcomes]
     for name, example in max(records, key=len).items():
         blank = np.zeros((0,) * example.ndim, example.dtype)
@@ -139,10 +143,11 @@ def stacked(outcomes: Sequence[Outcome[Any]]) -> dict[str, Array]:
 
 def load(path: Path, kind: type[Value]) -> list[Outcome[Value]]:
     arrays = read_arrays(path)
-    columns = zip(*(arrays[name].tolist() for name in ("replicate", "cpu_seconds", "failure")), strict=True)
+    arrays.setdefault("warning", np.full(len(arrays["replicate"]), ""))
+    columns = zip(*(arrays[name].tolist() for name in ("replicate", "cpu_seconds", "failure", "warning")), strict=True)
     return [
-        Outcome(replicate, None if failure else _build(kind, arrays, index), seconds, failure)
-        for index, (replicate, seconds, failure) in enumerate(columns)
+        Outcome(replicate, None if failure else _build(kind, arrays, index), seconds, failure, warning)
+        for index, (replicate, seconds, failure, warning) in enumerate(columns)
     ]
 
 

@@ -20,7 +20,7 @@ from aclasso.pipeline.plan.batches import batch_name
 from aclasso.pipeline.plan.steps import Step
 from aclasso.pipeline.plan.study import Plan
 from aclasso.plugins import environments
-from aclasso.plugins.isolation import in_this_process
+from aclasso.plugins.calls import in_this_process
 from aclasso.study.config.grid import Grid, Setting, Variant, level_text
 from aclasso.study.scoring.measures import MEASURES
 from aclasso.study.simulate.designs import block_labels
@@ -123,6 +123,8 @@ def write_data(scratch: Plan, score: Step, replicate: int, out: Path) -> list[st
     for step in (score.inputs["design"], score.inputs["response"]):
         run_apart(scratch, step, batch, lets_errors_out=True)
     job = job_of(scratch.job(score, batch))
+    if failure := job.arrays("response")["failure"][0]:
+        raise InputError(f"It failed again: {failure}")
     X, response, design = ScenarioInputs(job).rows(0).astype(float), job.arrays("response"), score.settings["design"]
     family, n, names = FAMILIES[score.settings["response"]["family"]](), len(X) // 2, numbered(X.shape[1])
     truth = {"variable": names, "coefficient": response["coef"][0]}

@@ -21,7 +21,8 @@ from aclasso.pipeline.cache.package_code import code_of
 from aclasso.pipeline.cache.store import DamagedFileError
 from aclasso.pipeline.jobs.job import Job
 from aclasso.pipeline.plan.steps import Files, PlannedJob
-from aclasso.plugins.user_code import edited_sources, load_module
+from aclasso.plugins.dependencies import edited_sources
+from aclasso.plugins.loading import load_module
 
 STARTED, FINISHED, FAILED = "Started", "Finished", "Failed:"
 
@@ -65,7 +66,7 @@ def run_job(planned: PlannedJob, threads: int = 1, is_scratch: bool = False, let
 
 def _run_timed(job: Job, work: Callable[[Job], None], watch: "_Watch") -> None:
     """The note is written first, so that no file is without one."""
-    from aclasso.plugins.isolation import waits
+    from aclasso.plugins.calls import waits
 
     def note_and_digest() -> str:
         digest, untimed = watch.digest(), {key: value for key, value in job.settings.items() if key != "timed_as"}

@@ -79,7 +79,7 @@ def _load(words: list[str], feed: str) -> bool:
 
     try:
         if not _loaded:
-            is_unchanged("aclasso.pipeline.jobs.job", ["aclasso.plugins.user_code"])  # The runner loads these.
+            is_unchanged("aclasso.pipeline.jobs.job", ["aclasso.plugins.dependencies"])  # The runner loads these.
         job = import_module(_RUNNER).job_from_rule(*words[:2], feed)
         solves = job.rule in _SOLVES and "function" not in job.settings["options"]
         imports = [*job.settings.get("imports", {}).values(), *(["aclasso.solver.path"] if solves else [])]

@@ -1,3 +1,6 @@
+"""Put the stages of a data set together, and write its page, its model and its tables."""
+
+from collections.abc import Iterator
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -9,12 +12,14 @@ from aclasso.evaluation.fold_score import FoldScore
 from aclasso.evaluation.models import Models
 from aclasso.evaluation.outer_folds import ModelScores
 from aclasso.evaluation.request import Request
+from aclasso.methods.fit import ONLY_SELECTS
 from aclasso.methods.stability import StabilitySelection
 from aclasso.pipeline.cache.store import Outcome, load
 from aclasso.pipeline.jobs.job import Job
 from aclasso.pipeline.jobs.table_inputs import TableInputs
 from aclasso.pipeline.plan.batches import ALL_ROWS
 from aclasso.pipeline.plan.datasets import findings_method, model_names
+from aclasso.plugins.remarks import joined, says_not_converged
 from aclasso.report.analysis import Analysis
 from aclasso.samples.source import Source
 from aclasso.tables.write import csv_text
@@ -28,6 +33,7 @@ def run(job: Job) -> None:
     analysis, failures = load_analysis(job)
     warnings = [*analysis.source.warnings, *analysis.cautions]
     warnings += [f"{method} failed: {why}" for method, why in failures.items()]
+    warnings += _about_own_code(job)
     rows = analysis.held_out_rows + [
         {"method": method, "converged": False, "failure": why} for method, why in failures.items()
     ]
@@ -41,6 +47,18 @@ def run(job: Job) -> None:
     texts = output_texts(analysis, [*TABLES, MODEL, PAGE])
     texts |= {"comparison.csv": csv_text(comparison), "folds.csv": csv_text(pd.DataFrame(by_fold, columns=_FOLDS))}
     job.write(texts | {"warnings.txt": "".join(f"{text}\n" for text in warnings)})
+
+
+def _about_own_code(job: Job) -> Iterator[str]:
+    """Yield what the compared methods warned of in the outer folds, and which of them only select."""
+    paths, methods = job.inputs.get("score", []), job.settings["compared"]
+    n_folds = len(paths) // max(len(methods), 1)
+    for place, method in enumerate(methods):
+        outcomes = [one for path in paths[place * n_folds :][:n_folds] for one in load(path, FoldScore)]
+        if warnings := [one.warning for one in outcomes if one.warning]:
+            yield f"{method} gave a warning in {len(warnings)} of {len(outcomes)} fits. {joined(warnings)}"
+        if any(one.value and one.value.is_refit for one in outcomes):
+            yield f"{method} {ONLY_SELECTS}"
 
 
 def load_analysis(job: Job) -> tuple[Analysis, dict[str, str]]:
@@ -59,7 +77,11 @@ def load_analysis(job: Job) -> tuple[Analysis, dict[str, str]]:
         if failure := max(one.failure for one in outcomes):
             failures[method] = failure
         else:
-            scores[method] = [one.value for one in outcomes if one.value]
+            scores[method] = [
+                replace(one.value, converged=one.value.converged and not says_not_converged(one.warning))
+                for one in outcomes
+                if one.value
+            ]
     of_models = [one.value for one in _by_repeat(job.inputs.get("trial", [])[:count], ModelScores) if one.value]
     source = Source.from_json(job.arrays("table")["description"].item())
     return Analysis(source, request, folds, Models(folds, request, of_models, scores)), failures

@@ -2,6 +2,8 @@
 
 from typing import Any
 
+import numpy as np
+
 from aclasso.errors import InputError
 from aclasso.pipeline.jobs.job import Job
 from aclasso.pipeline.plan.batches import members
@@ -9,13 +11,17 @@ from aclasso.study.simulate.generated import generate
 
 
 def design_arrays(job: Job) -> dict[str, Any]:
-    drawn = []
-    for replicate in members(job.batch):
-        drawn.append(generate(job.settings, replicate))
-        job.after_each()
+    """A draw that failed keeps its place in the arrays, which is filled with zeros."""
+    replicates = members(job.batch)
+    outcomes = job.each(lambda index: generate(job.settings, replicates[index]))
+    arrays: dict[str, Any] = {"draw_failure": [one.failure for one in outcomes]}
+    arrays["draw_warning"] = [one.warning for one in outcomes]
+    drawn = [one.value for one in outcomes if one.value]
     if len({(one["X"].shape, *one) for one in drawn}) > 1:
         raise InputError(f"{job.settings['generator']} must give the same columns and parts in every replicate.")
-    arrays = {name: [one[name] for one in drawn] for name in drawn[0]}
-    if (covariances := arrays.get("covariance")) and all((one == covariances[0]).all() for one in covariances):
-        del covariances[1:]
+    for name, example in drawn[0].items() if drawn else ():
+        if name == "covariance" and all((one[name] == example).all() for one in drawn):
+            arrays[name] = [example]
+        else:
+            arrays[name] = [one.value[name] if one.value else np.zeros_like(example) for one in outcomes]
     return arrays

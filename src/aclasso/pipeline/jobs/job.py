@@ -10,6 +10,7 @@ from typing import Any
 from aclasso.errors import InputError, RivalError
 from aclasso.pipeline.cache.store import Outcome, load, read_arrays, stacked, write_arrays
 from aclasso.pipeline.plan.batches import members
+from aclasso.plugins import remarks
 from aclasso.support.arrays import Array
 from aclasso.support.clock import working_time
 from aclasso.support.files import write_together
@@ -79,35 +80,52 @@ class Job:
         """Write the job's stage file."""
         write_arrays(self.output, self.digest_now(), arrays, compress)
 
-    def for_each(
-        self, work: Callable[..., Any], *earlier: list[Outcome[Any]], timed: bool = True, repeats: int = 1
-    ) -> None:
-        """Store `work(index in the batch, *the earlier stages' values)` for each replicate, or each repeat of a fold.
+    def for_each(self, work: Callable[..., Any], *earlier: list[Outcome[Any]], **options: Any) -> None:
+        """Store the outcomes of `each` as the job's stage file."""
+        self.store(stacked(self.each(work, *earlier, **options)))
 
-        A replicate that breaks is recorded and passed on, so that one in thousands does not stop the study.
+    def each(
+        self,
+        work: Callable[..., Any],
+        *earlier: list[Outcome[Any]],
+        draws: list[Outcome[Any]] | None = None,
+        timed: bool = True,
+        repeats: int = 1,
+    ) -> list[Outcome[Any]]:
+        """Do `work(index in the batch, *the earlier stages' values)` for each replicate, or each repeat of a fold.
+
+        A replicate that breaks is recorded and passed on, so that one in thousands does not stop the study. So are the
+        warnings of a user's code. `draws` has the failures and warnings of a generator.
         """
         outcomes, began = [], working_time()
         for index, replicate in enumerate(list(members(self.batch)) * repeats):
-            before = [stage[index] for stage in earlier]
-            value = None
-            failure = max((one.failure for one in before), default="")
+            inputs = [stage[index] for stage in earlier]
+            before = [*([draws[index]] if draws else []), *inputs]
+            value, failure = None, max((one.failure for one in before), default="")
             start = working_time()
-            try:
-                value = None if failure else work(index, *(one.value for one in before))
-            except RivalError as fault:
-                failure = str(fault)
-            except (ArithmeticError, ValueError, RuntimeError) as fault:
-                if isinstance(fault, InputError) or "table" in self.inputs or self.lets_errors_out:
-                    raise
-                traceback.print_exc()
-                failure = f"{type(fault).__name__}: {fault}"
+            with remarks.listening(self.settings.get("setting", 0), is_first=(replicate, index) == (1, 0)) as heard:
+                if not failure:
+                    value, failure = self._attempt(work, index, *(one.value for one in inputs))
             if (reason := failure or getattr(value, "measure_failure", "")) and not self.lets_errors_out:
                 self.failed.append(replicate)
                 print(f"{'Fold' if 'table' in self.inputs else 'Replicate'} {replicate} failed: {reason}")
             # The earlier stages form a chain, so the last has the time of them all.
             seconds = max((one.cpu_seconds for one in before), default=0.0) + timed * (working_time() - start)
-            outcomes.append(Outcome(replicate, value, seconds, failure))
+            warning = remarks.joined([*(one.warning for one in before), *heard.warnings])
+            outcomes.append(Outcome(replicate, value, seconds, failure, warning))
             self.after_each()
         if not self.lets_errors_out:
             print(f"{working_time() - began:.2f} CPU seconds on {len(outcomes)} replicate(s)")
-        self.store(stacked(outcomes))
+        return outcomes
+
+    def _attempt(self, work: Callable[..., Any], *arguments: Any) -> tuple[Any, str]:
+        """Return the value, or else why there is none."""
+        try:
+            return work(*arguments), ""
+        except RivalError as fault:
+            return None, str(fault)
+        except (ArithmeticError, ValueError, RuntimeError) as fault:
+            if isinstance(fault, InputError) or "table" in self.inputs or self.lets_errors_out:
+                raise
+            traceback.print_exc()
+            return None, f"{type(fault).__name__}: {fault}"

@@ -5,7 +5,7 @@ from functools import partial
 import numpy as np
 
 from aclasso.families import FAMILIES
-from aclasso.pipeline.cache.design_files import drawn_rows
+from aclasso.pipeline.cache.design_files import drawn_rows, draws
 from aclasso.pipeline.jobs.job import Job
 from aclasso.pipeline.plan.batches import members
 from aclasso.samples.data import Data
@@ -36,6 +36,7 @@ class ScenarioInputs:
     def __init__(self, job: Job) -> None:
         self.job = job
         self._responses = job.arrays("response").get("y") if "response" in job.inputs else None
+        self.draws = draws(job.arrays("design"), members(job.batch))
 
     def rows(self, index: int) -> Array:
         """Return the rows as they are measured, which a fault may make other than they were drawn."""

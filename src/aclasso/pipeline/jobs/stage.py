@@ -24,7 +24,7 @@ def run_stage(job: Job, stage: Callable[..., Any]) -> None:
         result = stage(inputs.folds(index), options, *results)
         return result if "table" in job.inputs else _with_signs_only(result)
 
-    job.for_each(work, *earlier, repeats=inputs.repeats)
+    job.for_each(work, *earlier, draws=inputs.draws, repeats=inputs.repeats)
 
 
 def _with_signs_only(result: Any) -> Any:

@@ -1,3 +1,5 @@
+"""Gather the score files into the tables of `summary/`."""
+
 from collections.abc import Iterator
 from contextlib import ExitStack
 from itertools import islice
@@ -6,6 +8,7 @@ import pandas as pd
 import pyarrow as pa
 from pyarrow.parquet import ParquetWriter
 
+from aclasso.errors import InputError
 from aclasso.pipeline.cache.store import read_arrays
 from aclasso.pipeline.jobs.job import Job
 from aclasso.study.config.grid import Grid
@@ -42,6 +45,8 @@ def write_summary(job: Job, notice: str = "") -> None:
     with ExitStack() as stack:
         scratch = {name: stack.enter_context(atomic(paths[name])) for name in _LONG}
         for part in gather(job):
+            if part.faults and not notice:  # A partial report shows whatever there is.
+                raise InputError(part.faults[0])
             frames = {"scores.csv": part.scores, "curves.csv": part.curves, "stages.csv": part.stages}
             frames["paired.csv"] = paired(part.scores, grid)
             for name, frame in frames.items():
@@ -49,7 +54,8 @@ def write_summary(job: Job, notice: str = "") -> None:
                     file.write(b"" if means else csv_text(frame[:0]).encode("utf-8", "backslashreplace"))
                     file.write(csv_rows(frame))
             texts = {
-                name: part.scores[name].astype("string").replace("", None) for name in ("model", "status", "failure")
+                name: part.scores[name].astype("string").replace("", None)
+                for name in ("model", "status", "failure", "warning")
             }
             table = pa.Table.from_pandas(part.scores.assign(**texts), preserve_index=False)
             parquet = parquet or stack.enter_context(ParquetWriter(scratch["scores.parquet"], table.schema))

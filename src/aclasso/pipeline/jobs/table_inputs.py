@@ -39,6 +39,8 @@ def table_data(arrays: dict[str, Any]) -> Data:
 
 
 class TableInputs:
+    draws = None  # No generator is called for a data set.
+
     def __init__(self, job: Job) -> None:
         table = table_data(job.arrays("table"))
         self.job, self.table = job, table if job.settings.get("given_clusters") else replace(table, clusters=None)

@@ -15,7 +15,7 @@ from aclasso.pipeline.plan.costs import job_seconds
 from aclasso.pipeline.plan.products import Products
 from aclasso.pipeline.plan.steps import PlannedJob
 from aclasso.pipeline.plan.study import Plan
-from aclasso.plugins.user_code import edited_sources
+from aclasso.plugins.dependencies import edited_sources
 from aclasso.support.names import count
 
 _MOST_ROWS, _MOST_PROBLEMS = 15, 5
@@ -115,10 +115,13 @@ def closing_lines(products: Products, rules: Collection[str]) -> Iterator[str]:
     if "build_report" not in rules or products.get("build_report") in survey.to_do:
         return
     if plan.settings:
-        from aclasso.study.summarise.means import measure_trouble, read_table, trouble
+        from aclasso.study.summarise.means import read_table
+        from aclasso.study.summarise.troubles import troubles
 
         means = read_table(plan.results / "summary/means.csv")
-        yield from filter(None, [trouble(means), measure_trouble(means)])
+        yield from troubles(means)
+        if means["failure"].notna().any():
+            yield f"If what failed has a cause outside the study, `aclasso retry {plan.results}` has it tried again."
     for name in (*config.responses, *config.datasets):
         warnings = (plan.results / "datasets" / name / "warnings.txt").read_text("utf-8").splitlines()
         yield from (f"Warning for {name}: {warning}" for warning in warnings)

@@ -4,7 +4,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from aclasso.pipeline.cache.digests import digest_of
-from aclasso.pipeline.plan.steps import Files
+from aclasso.pipeline.plan.steps import Files, Step
 from aclasso.pipeline.plan.user_files import file_names, user_files, watched_files
 from aclasso.study.config.grid import Setting
 from aclasso.study.config.types import Config, DatasetEntry, Plain
@@ -14,7 +14,7 @@ from aclasso.study.simulate.responses import active_columns
 _DESIGN_KEYS = {"blocks": ["blocks"], "ar1": [], "factor": ["factors"]}
 _RESPONSE_KEYS: tuple[str, ...] = ("coefficients", "flip_signs", "permute_response", "family", "placement", "snr")
 _RESPONSE_KEYS += ("planted", "r2", "diffuse", "background", "noise", "faults")
-_SHAPE_NO_DATA = ("figure", "is_preset", "orthonormal_groups", "code", "code_of", "files")
+_SHAPE_NO_DATA = ("figure", "is_preset", "orthonormal_groups", "code", "code_of", "files", "timeout")
 _DIGITS = 12  # of a digest in a sweep's folder names: enough that no two of 100,000 are alike
 
 
@@ -70,6 +70,8 @@ def _made_by(kind: str) -> Plain:
 def _generated(setting: Setting, config: Config) -> DataOrigin:
     scenario = setting.options
     settings = {key: scenario[key] for key in ("generator", "params", "n", "family", "sigma")}
+    settings |= {"setting": int(digest_of(setting.scenario, settings)[:8], 16)}
+    settings |= {"options": {"timeout": scenario.get("timeout")}}
     settings["code"] = scenario["code_of"][scenario["generator"]] if "code_of" in scenario else scenario["code"]
     settings |= {"structure": "generated", "stream": setting.scenario, "seed": config.seed} | _made_by("generated")
     p = scenario["params"].get("p")  # It is not known for sure until the generator has run.
@@ -88,6 +90,12 @@ def response_of(setting: Setting, design: DataOrigin, config: Config) -> DataOri
         settings["active"] = active_columns(scenario)
     settings |= {"design": design.settings} if design.settings.get("common") else {}
     return DataOrigin(case_of(setting), _plain_case_of(setting), settings, design.shape, {})
+
+
+def setting_seed(design: Step, response: Step) -> int:
+    """Return a number that stands for a setting in the seeds of a user's code. An edit to any code leaves it alone."""
+    drawn = {key: value for key, value in design.recipe.items() if key not in ("code", "imports")}
+    return int(digest_of(drawn, response.settings | {"design": None})[:8], 16)
 
 
 def table_of(name: str, dataset: DatasetEntry) -> DataOrigin:

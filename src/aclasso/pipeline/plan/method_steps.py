@@ -10,7 +10,7 @@ from aclasso.methods.base import Stage
 from aclasso.pipeline.cache.digests import code_digest, digest_of, job_digest
 from aclasso.pipeline.cache.package_code import usual_module
 from aclasso.pipeline.cache.timeouts import timed_as
-from aclasso.pipeline.plan.data_steps import DataOrigin
+from aclasso.pipeline.plan.data_steps import DataOrigin, setting_seed
 from aclasso.pipeline.plan.steps import Files, Step
 from aclasso.pipeline.plan.user_files import watched_files
 from aclasso.study.config.grid import Variant
@@ -78,6 +78,7 @@ class Steps:
         resources: Mapping[str, int] | None = None,
     ) -> Step:
         text = json.dumps(settings, sort_keys=True)  # The order of a config's keys is no change.
+        text = json.dumps(_sorted_outside_params(settings)) if '"params": {"' in text else text
         key = stage, name, plain_name, text, repr(files), *inputs.values()
         if key in self._made:  # Methods share most of their steps.
             return self._made[key]
@@ -143,15 +144,25 @@ class Steps:
             own_label = f"{stage.label}-{distinct[:6]}" if stage.label else plain_label
             settings |= {"seed": self._config.seed, "options": options, "after": [one.name for one in stage.after]}
             if "new rows" in stage.reads:
-                settings |= {"code": entry.code, "design": data["design"].settings if family else None}
+                settings |= {"code": entry.code, "design": data["design"].recipe if family else None}
             if code is not None:
                 settings |= {"code": code, "imports": {"stage": stage.function.__module__}}
+            if "code" in settings and family:
+                settings["setting"] = setting_seed(data["design"], data["response"])
             foreign = {"files": watched_files(options), "resources": entry.resources} if "code" in settings else {}
             return self.after(
                 stage.name, stage.label or _label_of(stage.name, options), own_label, settings, inputs, **foreign
             )
 
         return add(last or entry.method.last_stage())
+
+
+def _sorted_outside_params(value: Any, key: str = "") -> Any:
+    """A mapping that is the value of a param keeps its order, since the user's code may rely on that."""
+    if isinstance(value, dict):
+        is_users = key in ("params", "tune")
+        return {name: value[name] if is_users else _sorted_outside_params(value[name], name) for name in sorted(value)}
+    return list(map(_sorted_outside_params, value)) if isinstance(value, list) else value
 
 
 def _folds_ignore_response(data: DataSteps, family: str, tuning: str) -> bool:

@@ -29,6 +29,11 @@ class Step:
     resources: Mapping[str, int] = field(default_factory=dict, compare=False)  # as asked for, in place of an estimate
 
     @cached_property
+    def recipe(self) -> dict[str, Any]:
+        """The settings of a design or a response for later steps, to which its time limit makes no difference."""
+        return {key: value for key, value in self.settings.items() if key not in ("options", "timed_as")}
+
+    @cached_property
     def lineage(self) -> list["Step"]:
         """This step and all that it rests on. Each comes after those that it reads."""
         return [*dict.fromkeys(earlier for step in self.inputs.values() for earlier in step.lineage), self]

@@ -15,7 +15,7 @@ from aclasso.errors import InputError
 from aclasso.pipeline.cache.store import read_arrays, stored_batches
 from aclasso.pipeline.plan.batches import ALL_ROWS, covering, fold_batches, replicate_batches
 from aclasso.pipeline.plan.costs import automatic_batch_size
-from aclasso.pipeline.plan.data_steps import case_of, design_of, response_of, table_of
+from aclasso.pipeline.plan.data_steps import case_of, design_of, response_of, setting_seed, table_of
 from aclasso.pipeline.plan.datasets import findings_method
 from aclasso.pipeline.plan.method_steps import Steps
 from aclasso.pipeline.plan.steps import ALWAYS_KEPT, PlannedJob, Step
@@ -81,9 +81,9 @@ class Plan:
             design = self.steps.data("design", origin)
             response = self.steps.data("response", response_of(setting, origin, self.config), design=design)
             data = {"design": design, "response": response}
-            scoring: Plain = {role: step.settings for role, step in data.items()}
+            scoring: Plain = {role: step.recipe for role, step in data.items()}
             if measures := [entry.as_plain() for entry in self.config.measures.values()]:
-                scoring["measures"] = measures
+                scoring |= {"measures": measures, "setting": setting_seed(design, response)}
             self._scores[setting] = {
                 variant: self.steps.score(variant, data, variant.entry.tuning, scoring, watched_files(*measures))
                 for variant in self.grid.variants

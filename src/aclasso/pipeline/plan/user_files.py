@@ -45,5 +45,7 @@ def watched_files(*entries: Mapping[str, Any]) -> Files:
 
 def _files_among(value: Any) -> list[str]:
     if isinstance(value, dict | list):
-        return [path for item in (value.values() if isinstance(value, dict) else value) for path in _files_among(item)]
-    return [value] if isinstance(value, str) and os.path.isfile(value) else []  # noqa: PTH113  (any text is safe there)
+        items = [*value, *(value.values() if isinstance(value, dict) else ())]
+        return [path for item in items for path in _files_among(item)]
+    path = os.path.expanduser(value) if isinstance(value, str) else ""  # noqa: PTH111  (Any text is safe in os.path.)
+    return [path] if os.path.isfile(path) else []  # noqa: PTH113

@@ -5,7 +5,7 @@ from typing import Any
 
 from aclasso.errors import InputError, suggest
 from aclasso.study.config.checks import Schema, blaming
-from aclasso.study.config.grid import Grid, level_text
+from aclasso.study.config.grid import Grid, level_key
 from aclasso.study.config.types import Plain, PlotEntry, TableEntry
 from aclasso.study.config.values import as_mapping
 from aclasso.study.scoring.measures import CONDITIONS, measure_names
@@ -54,10 +54,10 @@ def _check_subset(entry: PlotEntry | TableEntry, grid: Grid) -> None:
         _require_among(entry.baseline, grid.variant_labelled, "method or variant")
     for factor, levels in entry.where.items():
         _require_among(factor, ["scenario", "method", *grid.factors], "factor")
-        there = dict.fromkeys(level_text(grid.columns(cell).get(factor)) for cell in grid.cells)
+        there = dict.fromkeys(level_key(grid.columns(cell).get(factor)) for cell in grid.cells)
         for level in levels:
-            if level_text(level) not in there:
-                _require_among(level_text(level), (one for one in there if one != "none"), f"level of {factor}")
+            if level_key(level) not in there:
+                _require_among(level_key(level), (one for one in there if one != "none"), f"level of {factor}")
     if not Subset(grid, entry.where).settings:
         raise InputError("no setting has all that `where` asks for.")
 

@@ -1,12 +1,14 @@
 """The cells of a factorial study: each scenario at every combination of its levels, and each method likewise."""
 
 import itertools
+import re
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
 from aclasso.methods import method_class
+from aclasso.plugins.params import as_written
 from aclasso.study.config.types import Config, Levels, MethodEntry, Plain, ScenarioEntry
 from aclasso.study.scoring.measures import OTHER_COLUMNS, measure_names
 
@@ -26,10 +28,15 @@ def at_levels(entry: Plain, levels: Levels, prefix: str = "") -> Plain:
 
 def level_text(level: Any) -> str:
     if isinstance(level, dict):
-        return "{" + ", ".join(f"{key}: {level_text(value)}" for key, value in level.items()) + "}"
+        return "{" + ", ".join(f"{key}: {level_text(value)}" for key, value in as_written(level).items()) + "}"
     if isinstance(level, list):
         return "[" + ", ".join(map(level_text, level)) + "]"
     return str(level).lower() if level is None or isinstance(level, bool) else str(level)
+
+
+def level_key(level: Any) -> str:
+    """Return a text by which levels are compared. In `params` 1 and 1.0 are two values, but they are one level."""
+    return re.sub(r"(?<![\w.])(\d+)\.0(?![\w.])", r"\1", level_text(level))
 
 
 def shown(factor: str) -> str:

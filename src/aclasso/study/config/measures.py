@@ -1,8 +1,8 @@
 """The config's `measures`: a user's own columns of the scores, and the `precision` that any measure is to have."""
 
 from aclasso.errors import InputError
-from aclasso.plugins.user_calls import check_arguments, require_all_used
-from aclasso.plugins.user_code import versions_behind
+from aclasso.plugins.dependencies import versions_behind
+from aclasso.plugins.functions import check_arguments, require_all_used
 from aclasso.study.config.checks import Schema, blaming, require_file, require_known
 from aclasso.study.config.types import Plain
 from aclasso.study.scoring.measures import MEASURES, OTHER_COLUMNS, measure_names

@@ -7,10 +7,12 @@ from pathlib import Path
 from typing import Any
 
 from aclasso.errors import InputError
+from aclasso.plugins.calls import end_workers
 from aclasso.study.config.checks import Schema
 from aclasso.study.config.datasets import resolve_datasets
 from aclasso.study.config.displays import resolve_plots, resolve_tables
 from aclasso.study.config.grid import Grid
+from aclasso.study.config.limits import require_few_enough_fits, require_modest
 from aclasso.study.config.measures import check_precision, resolve_measures
 from aclasso.study.config.methods import resolve_method
 from aclasso.study.config.scenarios import resolve_scenarios
@@ -21,6 +23,21 @@ from aclasso.study.config.values import as_mapping, typed
 
 def resolve(given: Mapping[str, Any], default_file: Path, schema_file: Path) -> Config:
     """Each top-level key of `given` replaces the default file's whole value, and is not merged into it."""
+    require_modest_config(given)
+    try:
+        return _resolved(given, default_file, schema_file)
+    finally:
+        end_workers()  # They have loaded the user's code in order to check it.
+
+
+def require_modest_config(given: Mapping[str, Any]) -> None:
+    try:
+        require_modest(given)
+    except InputError as error:
+        raise InputError(f"The config {error}") from None
+
+
+def _resolved(given: Mapping[str, Any], default_file: Path, schema_file: Path) -> Config:
     given = _as_recorded(given) if {"config", "versions"} <= given.keys() else given
     defaults, schema = read_yaml(default_file), Schema(schema_file)
     if given.get("datasets") and "scenarios" not in given:
@@ -54,6 +71,8 @@ def resolve(given: Mapping[str, Any], default_file: Path, schema_file: Path) -> 
     if not config["scenarios"] and not config["datasets"]:
         raise InputError("The config has neither scenarios nor datasets, so there is nothing to run.")
     grid = Grid(Config.from_plain(config | {"plots": {}, "tables": {}}))
+    most_replicates = config["max_replicates" if config["precision"] else "replicates"]
+    require_few_enough_fits(len(grid.settings), len(grid.variants), most_replicates)
     plots, tables = resolve_plots(config["plots"], grid, schema), resolve_tables(config["tables"], grid, schema)
     return replace(grid.config, plots=plots, tables=tables)
 

@@ -6,7 +6,7 @@ from typing import Any
 
 from aclasso.errors import InputError
 from aclasso.families import FAMILIES
-from aclasso.plugins.user_code import versions_behind
+from aclasso.plugins.dependencies import versions_behind
 from aclasso.study.config.checks import Schema, blaming, inherit, require_file, require_known
 from aclasso.study.config.grid import Setting, at_levels, levels_text, settings_of
 from aclasso.study.config.presets import presets
@@ -19,6 +19,7 @@ from aclasso.study.simulate.responses import active_columns
 from aclasso.tables.options import ReadOptions
 
 _LISTS = ("blocks", "active", "coefficients", "faults", "files")
+_MOST_LISTED = 100_000  # active columns that are written out in order to be checked
 
 
 def resolve_scenarios(config: Plain, schema: Schema) -> Plain:
@@ -125,7 +126,11 @@ def _check_real(options: Plain, place: str) -> None:
 
 def _impossible(options: Plain, folds: int) -> Iterator[tuple[str, str]]:
     """Each key of a simulated design that cannot be as it is, with the reason."""
-    p, blocks, active = options["p"], options["blocks"], active_columns(options)
+    p, blocks = options["p"], options["blocks"]
+    spans = [[int(end) for end in str(span).split("-")] for span in options["active"] if "n_active" not in options]
+    if sum(abs(span[-1] - span[0]) for span in spans) > max(p, _MOST_LISTED):
+        yield "active", f"it names more columns than p = {p:,}"
+    active = active_columns(options)
     if "n_active" in options:
         if len(active) > p:
             yield "n_active", f"{len(active):,} active columns are more than p = {p:,}"

@@ -5,7 +5,7 @@ from collections.abc import Collection, Iterator
 from typing import Any
 
 from aclasso.errors import InputError
-from aclasso.study.config.grid import at_levels, level_text
+from aclasso.study.config.grid import at_levels, level_key
 from aclasso.study.config.types import Plain, Sweep
 
 MOST_SETTINGS, MOST_VARIANTS = 100_000, 1000
@@ -46,7 +46,7 @@ def _check_levels(levels: Any, path: str, place: str) -> None:
         raise InputError(f"Config key {place}: a sweep needs a list of at least one level, not {levels!r}.")
     seen = set()
     for level in levels:
-        if (text := level_text(level)) in seen:
+        if (text := level_key(level)) in seen:
             raise InputError(f"Config key {place}: the level {text} is there twice.")
         if any(_marked(level, "levels", place)):
             raise InputError(f"Config key {place}: a level cannot hold a further sweep.")

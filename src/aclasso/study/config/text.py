@@ -5,7 +5,7 @@ Snakemake has done all that before the workflow sees the config, so the file is 
 """
 
 import json
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from contextlib import suppress
 from pathlib import Path
 from typing import Any
@@ -13,6 +13,7 @@ from typing import Any
 import yaml
 
 from aclasso.errors import InputError
+from aclasso.study.config.limits import TOO_DEEP, require_modest
 from aclasso.study.config.types import Plain
 
 
@@ -22,10 +23,18 @@ class Ambiguous(str):
     value: Any
 
 
+class Quoted(str):
+    """A text that stood in quotes. In `params` it stays text, even if it looks like a number."""
+
+
 class _Loader(yaml.SafeLoader):
     def construct_document(self, node: yaml.Node) -> Any:
+        require_modest(node)
         _refuse_repeated_keys(node, set())
         return super().construct_document(node)
+
+    def construct_text(self, node: yaml.ScalarNode) -> str:
+        return Quoted(node.value) if node.style else node.value
 
     def construct_word(self, node: yaml.ScalarNode) -> Any:
         if ":" in node.value or node.tag.endswith("timestamp"):  # Nobody means a number in base 60.
@@ -38,6 +47,7 @@ class _Loader(yaml.SafeLoader):
         return word
 
 
+_Loader.add_constructor("tag:yaml.org,2002:str", _Loader.construct_text)
 for _kind in ("bool", "int", "float", "timestamp"):
     _Loader.add_constructor(f"tag:yaml.org,2002:{_kind}", _Loader.construct_word)
 
@@ -60,17 +70,40 @@ def _refuse_repeated_keys(node: yaml.Node, seen: set[int]) -> None:
 
 def read_yaml(path: Path) -> Plain:
     try:
-        with suppress(ValueError):  # JSON may be indented by tabs, which YAML forbids.
-            if isinstance(content := json.loads(path.read_bytes(), object_pairs_hook=_without_repeats), dict):
-                return content
-        content = yaml.load(path.read_bytes(), _Loader) or {}
+        content = _parsed(path.read_bytes()) or {}
     except InputError as error:
         raise InputError(f"{path} {error}") from None
-    except (OSError, yaml.YAMLError) as error:
+    except (OSError, ValueError, yaml.YAMLError) as error:
         raise InputError(f"Cannot read {path}: {error}") from None
     if not isinstance(content, dict):
         raise InputError(f"{path} must hold keys and values, such as 'replicates: 50'.")
     return content
+
+
+def _parsed(text: bytes) -> Any:
+    try:
+        try:  # JSON may be indented by tabs, which YAML forbids.
+            content = json.loads(text, object_pairs_hook=_without_repeats)
+        except ValueError:
+            return yaml.load(text, _Loader)
+    except RecursionError:
+        raise InputError(TOO_DEEP) from None
+    require_modest(content)
+    return _quoted(content, lambda _: True)
+
+
+def _quoted(value: Any, was_quoted: Callable[[str], bool]) -> Any:
+    if isinstance(value, Mapping):
+        return {key: _quoted(item, was_quoted) for key, item in value.items()}
+    if isinstance(value, list):
+        return [_quoted(item, was_quoted) for item in value]
+    return Quoted(value) if type(value) is str and was_quoted(value) else value
+
+
+def with_quotes_inferred(config: Mapping[str, Any]) -> Plain:
+    """Mark the texts that YAML would have read as something else, had they stood bare, as in an importer's config."""
+    resolver = yaml.resolver.Resolver()
+    return _quoted(config, lambda text: not resolver.resolve(yaml.ScalarNode, text, (True, False)).endswith(":str"))
 
 
 def _without_repeats(pairs: list[tuple[str, Any]]) -> Plain:
@@ -79,13 +112,30 @@ def _without_repeats(pairs: list[tuple[str, Any]]) -> Plain:
     return dict(pairs)
 
 
-def as_typed(given: Mapping[str, Any], files: Iterable[Path]) -> Plain:
-    """The config that Snakemake parsed, with each part that came from one of these files read again."""
+def as_typed(given: Mapping[str, Any], files: Iterable[Path], pairs: Iterable[str] = ()) -> Plain:
+    """Return the config that Snakemake parsed, with each part read again that came from one of these files.
+
+    `pairs` are the words of `--config`. Snakemake makes text of all that is nested in them, and drops the quotes.
+    """
     for path in files:
         typed = read_yaml(path)
         with suppress(yaml.YAMLError, ValueError):
             given = _replace_parts(given, yaml.safe_load(path.read_bytes()), typed)
+    for key, _, text in (pair.partition("=") for pair in pairs):
+        with suppress(yaml.YAMLError, ValueError):
+            given = {**given, key: _with_params_of(given[key], _parsed(text.encode()))} if key in given else given
     return dict(given)
+
+
+def _with_params_of(given: Any, typed: Any) -> Any:
+    if isinstance(given, list) and isinstance(typed, list) and len(given) == len(typed):
+        return list(map(_with_params_of, given, typed))
+    if not (isinstance(given, Mapping) and isinstance(typed, Mapping)):
+        return given
+    return {
+        key: typed[key] if key in ("params", "tune") and key in typed else _with_params_of(value, typed.get(key))
+        for key, value in given.items()
+    }
 
 
 def _replace_parts(given: Any, parsed: Any, typed: Any) -> Any:

@@ -157,6 +157,7 @@ class MeasureEntry(_Stored):
     params: Plain
     files: list[str]
     code: Plain
+    timeout: float | None = None
 
 
 @dataclass(frozen=True)

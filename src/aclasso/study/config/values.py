@@ -10,7 +10,8 @@ from pathlib import Path
 from typing import Any
 
 from aclasso.errors import InputError
-from aclasso.study.config.text import Ambiguous
+from aclasso.plugins.params import stored_key
+from aclasso.study.config.text import Ambiguous, Quoted
 from aclasso.study.config.types import Plain
 from aclasso.support.names import make_unique
 from aclasso.tables.options import ReadOptions
@@ -25,13 +26,14 @@ _TEXT_KEYS = _PATH_KEYS | _NAME_KEYS | {one.name for one in fields(ReadOptions) 
 def typed(value: Any, key: str, place: str) -> Any:
     """Nested values from `--config` arrive as text, and so does 1e-6 from a YAML file."""
     if key in ("params", "tune"):
-        return _as_written(value)
+        return {str(name): _as_written(item) for name, item in value.items()} if isinstance(value, Mapping) else value
+    value = str(value) if isinstance(value, Quoted) else value
     if isinstance(value, Mapping):
         are_paths = {name for name, item in value.items() if key == "matrices" and isinstance(item, str)}
         if key == "published":
             return {str(name): typed(item, key, place) for name, item in value.items()}
         return {
-            str(name): item
+            str(name): str(item)
             if name in are_paths
             else typed(item, key if name == "each" else str(name), f"{place}.{name}")
             for name, item in value.items()
@@ -57,15 +59,21 @@ def typed(value: Any, key: str, place: str) -> Any:
 def _as_written(value: Any) -> Any:
     """Keep the types of `params`. To a user's own code 1.0 is not 1, and "none" is not None."""
     if isinstance(value, Mapping):
-        return {str(name): _as_written(item) for name, item in value.items()}
+        return {_key(name): _as_written(item) for name, item in value.items()}
     if isinstance(value, list | tuple):
         return list(map(_as_written, value))
     if isinstance(value, Ambiguous):
         return value.value
-    if isinstance(value, str):
+    if isinstance(value, str) and not isinstance(value, Quoted):  # YAML takes 1e-6 and None for text.
         with suppress(ValueError):
             return json.loads({"True": "true", "False": "false", "None": "null"}.get(value, value))
     return value if value is None or isinstance(value, int | float) else str(value)
+
+
+def _key(key: Any) -> str:
+    """A word such as `no` or `on` is a name when it is a key."""
+    written = key.value if isinstance(key, Ambiguous) and not isinstance(key.value, bool) else key
+    return stored_key(written if isinstance(written, str | int | float | None) else str(key))
 
 
 def as_mapping(value: Any, place: str) -> Plain:

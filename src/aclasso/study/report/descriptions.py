@@ -1,7 +1,11 @@
 """Scenarios and methods in words, for the study's page."""
 
+import pandas as pd
+
 from aclasso.families import FAMILIES
 from aclasso.families.reading import noun
+from aclasso.methods.fit import ONLY_SELECTS
+from aclasso.plugins.params import as_written
 from aclasso.study.config.grid import level_text, levels_text, settings_of, shown
 from aclasso.study.config.types import Config, MethodEntry, Plain, ScenarioEntry
 from aclasso.study.simulate.responses import active_columns
@@ -23,7 +27,7 @@ def _listed(sweep: Plain) -> str:
 
 def _describe_setting(scenario: Plain) -> str:
     if "generator" in scenario:
-        params = scenario["params"] or "no params"
+        params = as_written(scenario["params"]) or "no params"
         text = f"n = {scenario['n']:,}, from the function {scenario['generator']} with {params}."
     else:
         text = _describe_real(scenario) if "matrix" in scenario else _describe_simulated(scenario)
@@ -87,3 +91,9 @@ def describe_method(name: str, entry: MethodEntry, config: Config) -> str:
     tuning = f" Tuned by {entry.tuning.replace('cv', 'cross-validation')}." if has_own_tuning else ""
     swept = f"{_listed(entry.sweep)} At {levels_text(entry.levels)}: " if entry.sweep else ""
     return swept + paper + method.describe() + tuning
+
+
+def describe_refits(means: pd.DataFrame) -> str:
+    """Say whose errors are not their own, because they only select."""
+    selectors = means["method"][means["refitted"] > 0].unique()
+    return " ".join(f"{method} {ONLY_SELECTS}" for method in selectors)

@@ -10,7 +10,7 @@ import pandas as pd
 from aclasso.report.pages.page import number, render
 from aclasso.study.config.types import Config
 from aclasso.study.report.claims import claims
-from aclasso.study.report.descriptions import describe_method, describe_scenario
+from aclasso.study.report.descriptions import describe_method, describe_refits, describe_scenario
 from aclasso.study.report.differences import differences
 from aclasso.study.report.measure_tables import measure_table
 from aclasso.study.report.overview import overview
@@ -18,10 +18,10 @@ from aclasso.study.report.paper_tables import findings_table, tables
 from aclasso.study.report.table import TextTable
 from aclasso.study.summarise.averages import Scores
 from aclasso.study.summarise.displays import groups_of, plots_of, tables_of
-from aclasso.study.summarise.means import measure_trouble, trouble
 from aclasso.study.summarise.paired import MOST_IN_ALL_PAIRS, paired_tables
 from aclasso.study.summarise.plot_points import caption
 from aclasso.study.summarise.precision import standard_error
+from aclasso.study.summarise.troubles import troubles
 from aclasso.support.names import count
 from aclasso.support.versions import versions
 
@@ -49,8 +49,8 @@ def study_page(
     dataset_warnings: dict[str, list[str]] | None = None,
     partial: bool = False,
 ) -> str:
-    troubles = [] if results is None else [trouble(results.means), measure_trouble(results.means)]
-    troubles += [shortfall(results.scores)] if results and not partial else []
+    cautions = [*notices, *(troubles(results.means) if results else ())]
+    cautions += filter(None, [shortfall(results.scores)] if results and not partial else [])
     embedded, room = dict[str, bytes | None](), _EMBEDDED_BYTES
     for name, png in sorted(figures.items(), key=lambda figure: figure[0] not in ("scaling", *config.plots)):
         embedded[name], room = (png, room - len(png)) if len(png) <= room or partial else (None, room)
@@ -59,7 +59,7 @@ def study_page(
         config=config,
         methods={name: describe_method(name, entry, config) for name, entry in config.methods.items()},
         figures={name: embedded[name] for name in figures},
-        notices=[*notices, *filter(None, troubles)],
+        notices=cautions,
         comparisons=comparisons,
         dataset_warnings=dataset_warnings,
         partial=partial,
@@ -94,6 +94,7 @@ def _about_scenarios(results: Results, config: Config) -> dict[str, Any]:
         "scenarios": {name: describe_scenario(name, config.scenarios[name]) for name in means["scenario"].unique()},
         "counts": means.groupby("scenario", sort=False)["replicates"].agg(["min", "max"]),
         "n_settings": len(ran),
+        "refits": describe_refits(means),
         "conditions": None if results.conditions is None else conditions_table(results.conditions),
         "groups": groups,
         "captions": {name: caption(plot) for name, plot in plots.items()},

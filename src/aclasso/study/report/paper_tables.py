@@ -10,7 +10,8 @@ from aclasso.report.pages.page import number
 from aclasso.study.config.grid import Grid, level_text, levels_text, shown
 from aclasso.study.config.types import Config
 from aclasso.study.report.table import TextTable
-from aclasso.study.summarise.means import key_columns, options_of, trouble
+from aclasso.study.summarise.means import key_columns, options_of
+from aclasso.study.summarise.troubles import missing_fits
 from aclasso.tables.write import csv_text
 
 TROUBLE_MARK = "†: some fits failed and are left out, or did not converge and are in."
@@ -18,7 +19,7 @@ TROUBLE_MARK = "†: some fits failed and are left out, or did not converge and 
 
 def tables(means: pd.DataFrame, config: Config, notice: str = "") -> dict[str, list[TextTable]]:
     means = with_paper_measure(means, config)
-    note, grid = "".join(f" {text}" for text in (notice, trouble(means) and TROUBLE_MARK) if text), Grid(config)
+    note, grid = "".join(f" {text}" for text in (notice, missing_fits(means) and TROUBLE_MARK) if text), Grid(config)
     captions = {
         "mse": "Test MSE, noise included: mean (standard deviation) over replicates.",
         "excess_mse": "Excess MSE, without the noise σ², on a real matrix: mean (standard deviation).",

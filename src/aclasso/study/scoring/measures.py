@@ -50,7 +50,7 @@ OTHER_COLUMNS = {
     *("scenario", "sigma", "method", "setting", "variant", "replicate", "replicates", "model", "status", "failure"),
     *("failed", "not_converged", "any_set", "false_share_of_all", "measure", "mean", "median", "sd", "standard_error"),
     *("other", "other_variant", "difference", "beyond_noise", "equal_terms", "published"),
-    *("stage", "active_share", "inactive"),
+    *("stage", "active_share", "inactive", "warning", "warned", "failed_draws", "refitted"),
 }
 
 

@@ -9,8 +9,9 @@ import numpy as np
 
 from aclasso.errors import RivalError
 from aclasso.methods.fit import Fit
+from aclasso.plugins.calls import Code
+from aclasso.plugins.functions import arguments_of, call_function, described
 from aclasso.plugins.rival_estimator import for_estimators
-from aclasso.plugins.user_calls import arguments_of, call, described
 from aclasso.samples.data import Data
 from aclasso.study.scoring.measures import MEASURE_FAILED
 from aclasso.study.scoring.score import Replicate, Score
@@ -38,9 +39,10 @@ def with_own_measures(
     for index, measure in enumerate(measures):
         path = measure["function"]
         seed = [replicate.options["seed"], replicate.number, zlib.crc32(path.encode())]
+        code = Code(path, timeout=measure.get("timeout"))
         try:
-            if lacking.isdisjoint(arguments_of(path)):
-                values[index] = call(path, offered, measure["params"], seed, _as_number)
+            if lacking.isdisjoint(arguments_of(path).by_name):
+                values[index] = call_function(code, offered, measure["params"], seed, _as_number)
         except RivalError as error:
             failure = failure or f"{MEASURE_FAILED} {error}"
     return replace(score, own_measures=values, measure_failure=failure)

@@ -7,6 +7,7 @@ import numpy as np
 
 from aclasso.families import FAMILIES
 from aclasso.methods.fit import Fit
+from aclasso.study.scoring import generated_truth
 from aclasso.study.scoring.recovery import counts_by_stage, recovery
 from aclasso.study.simulate.designs import Options, block_labels, stream, variance_of
 from aclasso.study.simulate.faults import OF_THE_SCALE
@@ -49,6 +50,8 @@ class Score:
     by_stage: Array = field(default_factory=lambda: np.empty((0, 2)))  # see `recovery.counts_by_stage`
     own_measures: Array = field(default_factory=lambda: np.empty(0))  # in the config's order
     measure_failure: str = ""
+    # Files of release 0.4 and earlier lack the rest.
+    truth_evidence: Array = field(default_factory=lambda: np.empty(0))  # see `generated_truth.evidence`
 
 
 @dataclass(frozen=True)
@@ -96,6 +99,8 @@ def score_fit(fit: Fit, tol: float, replicate: Replicate, screened: Array | None
         coef_error=float(np.linalg.norm(fit.model.coef - replicate.truth.coef)) if has_coefs else np.nan,
         relative_risk=np.nan if np.isnan(excess) else excess / (replicate.variance_of(replicate.truth.coef) or np.nan),
     )
+    if has_coefs and replicate.covariance is not None:
+        score = replace(score, truth_evidence=_truth_evidence(fit, replicate))
     if not len(fit.selected):
         return score
     roles = replicate.truth.roles if len(replicate.truth.roles) else STANDS_OUT * (replicate.truth.coef != 0)
@@ -139,14 +144,22 @@ def _errors(fit: Fit, replicate: Replicate) -> tuple[float, float]:
 
 
 def _excess(fit: Fit, replicate: Replicate) -> float:
-    """By giving a covariance, a generator says that its columns have mean 0 and that the mean of y is Xβ."""
-    structure, coef = replicate.design["structure"], replicate.truth.coef
+    """Return the mean squared difference between the fit's predictions and the mean of y."""
+    structure, truth = replicate.design["structure"], replicate.truth
     if structure == "generated" and replicate.covariance is None:
         return np.nan
     if fit.is_linear and structure != "matrix":
-        return replicate.variance_of(fit.model.coef - coef) + fit.model.intercept**2
+        difference = fit.model.coef - truth.coef
+        shift = generated_truth.mean_shift(replicate.test_rows(), difference) if structure == "generated" else 0.0
+        return replicate.variance_of(difference) + (fit.model.intercept + shift - truth.intercept) ** 2
     X = replicate.test_rows()
-    return float(np.mean((fit.predict(X) - X @ coef) ** 2))
+    return float(np.mean((fit.predict(X) - X @ truth.coef - truth.intercept) ** 2))
+
+
+def _truth_evidence(fit: Fit, replicate: Replicate) -> Array:
+    truth, difference = replicate.truth, fit.model.coef - replicate.truth.coef
+    exact = replicate.variance_of(difference)
+    return generated_truth.evidence(replicate.test_rows(), truth.y_test, truth.coef, difference, exact)
 
 
 def true_positive_rate(selected: Array, active: Array) -> float:

@@ -1,60 +1,78 @@
 """A scenario from a user's own function. docs/own-code.md has its contract."""
 
-from inspect import signature
+from functools import partial
 from typing import Any
 
 import numpy as np
 
-from aclasso.errors import InputError
+from aclasso.errors import GENERATOR_FAILED, InputError, RivalError
 from aclasso.families import FAMILIES
-from aclasso.plugins.user_code import load
+from aclasso.plugins import remarks
+from aclasso.plugins.calls import Code, are_alike, call, trial_call
+from aclasso.plugins.frames import by_columns_of, by_rows_of
+from aclasso.plugins.functions import arguments_of, check_arguments, require_all_used, run_function
+from aclasso.plugins.params import as_written
 from aclasso.study.simulate.designs import TEST_ROWS, Options, stream
 from aclasso.support.arrays import Array
 from aclasso.support.checks import as_codes, as_floats, as_vector, require_finite
-
-
-def _call(options: Options, sigma: float, rng: Any) -> tuple[Any, dict[str, Any]]:
-    """The function, and its arguments. It gets `sigma` only if it asks for it."""
-    function = load(options["generator"])
-    given = {"n": 2 * options["n"] + TEST_ROWS, "rng": rng}
-    return function, given | ({"sigma": sigma} if "sigma" in signature(function).parameters else {}) | options["params"]
+from aclasso.support.sparse import dense
 
 
 def check_generator(scenario: Options) -> None:
-    try:
-        function, arguments = _call(scenario, 1.0, None)
-        signature(function).bind(**arguments)
-    except TypeError as error:
-        raise InputError(f"it is called with n, rng and the params, and cannot take them: {error}.") from None
+    path, params = scenario["generator"], scenario["params"]
+    asked = check_arguments(path, ["n"] if "sigma" in params else ["n", "sigma"], params)
+    require_all_used(params, asked, [path])
+    if "n" not in asked and not arguments_of(path).takes_any_name:
+        raise InputError(f"{path} must take the argument n, the number of rows to draw.")
 
 
 def generate(options: Options, replicate: int) -> dict[str, Array]:
-    """Rows for training, for validation and for the test, in that order."""
-    function, arguments = _call(options, options["sigma"], stream(options["seed"], options["stream"], replicate))
+    """Draw rows for training, for validation and for the test, in that order. A failure is a RivalError."""
+    code = Code(options["generator"], timeout=options.get("options", {}).get("timeout"))
     try:
-        results = function(**arguments)
-        if not isinstance(results, tuple | list) or not 3 <= len(results) <= 5:
-            raise InputError("It must return X, y and the truth, and may add the blocks and the covariance.")
-        X, y, truth, blocks, covariance = (*results, None, None)[:5]
-        X = as_floats(X, "X", 2)
-        family, p = FAMILIES[options["family"]](), X.shape[1]
-        if len(X) != arguments["n"]:
-            raise InputError(f"X has {len(X)} rows, and n = {arguments['n']} were asked for.")
-        require_finite(X, "X")
-        if np.asarray(truth).shape != (p,):
-            raise InputError("Its third result must have a coefficient, or True or False, for each column.")
-        drawn = {"X": X, "y": family.encode(y, "y", len(X)), "coef": as_vector(truth, "truth", p)}
-        drawn["has_sizes"] = np.array(np.asarray(truth).dtype != bool)
-        if blocks is not None:
-            drawn["blocks"] = as_codes(blocks, "Its fourth result, the blocks,", p, "columns")
-        if covariance is not None:
-            drawn["covariance"] = as_floats(covariance, "The covariance", 2)
-            if drawn["covariance"].shape != (p, p) or not drawn["has_sizes"]:
-                raise InputError(
-                    f"Its fifth result, the covariance, must be {p} × {p}, and needs the true coefficients."
-                )
-        return drawn
-    except Exception as error:
-        raise InputError(
-            f"{options['generator']} failed in replicate {replicate}: {type(error).__name__}: {error}"
-        ) from None
+        drawn = call(code, *_request(options, replicate))
+    except RivalError as error:
+        raise RivalError(f"{GENERATOR_FAILED} {code.name}: {error}") from None
+    if code.name in remarks.listener().repeated:
+        other = trial_call(code, *_request(options, replicate + 1))
+        if other is not None and are_alike(drawn, other):
+            remarks.listener().warnings.append(
+                f"{remarks.SAME_DATA} {code.name} draws the same data each time. Draw from the argument `rng`, and "
+                "set no seed of your own."
+            )
+    return drawn
+
+
+def _request(options: Options, replicate: int) -> tuple[Any, ...]:
+    """Return the seed, the function and the arguments for a call."""
+    path, n = options["generator"], 2 * options["n"] + TEST_ROWS
+    offered = {"n": n, "rng": stream(options["seed"], options["stream"], replicate), "sigma": options["sigma"]}
+    takes = arguments_of(path)
+    asked = {*takes.by_name, *(("n", "rng") if takes.takes_any_name else ())}
+    arguments = {name: value for name, value in offered.items() if name in asked} | as_written(options["params"])
+    return [options["seed"], replicate], run_function, path, arguments, partial(_as_arrays, n, options["family"])
+
+
+def _as_arrays(n: int, family: str, results: Any) -> dict[str, Array]:
+    if not isinstance(results, tuple | list) or not 3 <= len(results) <= 5:
+        raise InputError("It must return X, y and the truth, and may add the blocks and the covariance.")
+    table, y, truth, blocks, covariance = (*results, None, None)[:5]
+    X = dense(as_floats(table, "X", 2), "A study")
+    p, truth = X.shape[1], np.asarray(by_columns_of(table, truth, "The truth"))
+    if len(X) != n:
+        raise InputError(f"X has {len(X)} rows, and n = {n} were asked for.")
+    require_finite(X, "X")
+    if truth.shape != (p,):
+        raise InputError("Its third result must have a coefficient, or True or False, for each column.")
+    drawn = {"X": X, "y": FAMILIES[family]().encode(by_rows_of(table, y), "y", n), "coef": as_vector(truth, "truth", p)}
+    drawn["has_sizes"] = np.array(truth.dtype != bool)
+    if blocks is not None:
+        blocks = by_columns_of(table, blocks, "The blocks")
+        drawn["blocks"] = as_codes(blocks, "Its fourth result, the blocks,", p, "columns")
+    if covariance is not None:
+        covariance = as_floats(by_columns_of(table, covariance, "The covariance"), "The covariance", 2)
+        drawn["covariance"] = dense(covariance, "A study")
+        if drawn["covariance"].shape != (p, p) or not drawn["has_sizes"]:
+            raise InputError(f"Its fifth result, the covariance, must be {p} × {p}, and needs the true coefficients.")
+        require_finite(drawn["covariance"], "The covariance")
+    return drawn

@@ -25,6 +25,7 @@ class Response:
     X: Array = field(default_factory=lambda: np.empty(0))  # the n rows as they are measured, if a fault changes them
     blocks: Array = field(default_factory=lambda: np.empty(0))  # a label for each column, if a generator gives them
     has_sizes: bool = True  # False if a generator says only which columns are active
+    intercept: float = 0.0  # of a generator that gives its covariance
 
 
 def active_columns(scenario: Options) -> list[int]:

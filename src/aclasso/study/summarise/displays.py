@@ -8,7 +8,7 @@ from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 from aclasso.families import FAMILIES
-from aclasso.study.config.grid import Factor, Grid, Setting, Variant, level_text
+from aclasso.study.config.grid import Factor, Grid, Setting, Variant, level_key
 from aclasso.study.config.types import Plain, PlotEntry, TableEntry
 from aclasso.study.scoring.measures import MEASURES
 from aclasso.study.simulate.responses import has_truth
@@ -32,7 +32,7 @@ class Subset:
         if isinstance(cell, Variant):  # A method that does not sweep a key stays, for comparison.
             columns = {key: value for key, value in columns.items() if key == "method" or self.sweeps(cell, key)}
         wanted = ((key, levels) for key, levels in self.where.items() if key in columns)
-        return all(level_text(columns[key]) in map(level_text, levels) for key, levels in wanted)
+        return all(level_key(columns[key]) in map(level_key, levels) for key, levels in wanted)
 
     def sweeps(self, cell: Setting | Variant, name: str) -> bool:
         return name in self.grid.factors and self.grid.factors[name].is_swept_in(cell)

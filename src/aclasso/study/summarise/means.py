@@ -9,11 +9,13 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from aclasso.errors import InputError
-from aclasso.study.config.grid import Grid
+from aclasso.errors import GENERATOR_FAILED, InputError
+from aclasso.methods.fit import REFIT
+from aclasso.study.config.grid import Grid, Setting
 from aclasso.study.config.presets import is_preset
 from aclasso.study.config.types import Config
-from aclasso.study.scoring.measures import FIRST, MEASURE_FAILED, OF_SETS, measure_names
+from aclasso.study.scoring.generated_truth import disagreement
+from aclasso.study.scoring.measures import FIRST, OF_SETS, measure_names
 from aclasso.study.scoring.recovery import STAGES
 from aclasso.study.scoring.score import CURVE_SIZE
 from aclasso.study.summarise.score_columns import Columns, score_columns
@@ -32,6 +34,7 @@ class Summary:
     curves: pd.DataFrame  # per setting, variant and number of selected variables
     stages: pd.DataFrame  # per setting, variant and stage
     sets: pd.DataFrame  # per variant and band of probability: counts and totals
+    faults: list[str]  # of a user's generators, each of which makes the scores of a setting worthless
 
 
 class _Run(NamedTuple):
@@ -39,6 +42,7 @@ class _Run(NamedTuple):
     curve: Columns
     stages: Columns
     sets: Array  # the stated probability of each, and whether it is true
+    truth_evidence: Array  # summed over the replicates: see `generated_truth.evidence`
 
 
 def key_columns(grid: Grid) -> list[str]:
@@ -82,7 +86,7 @@ def summarise(runs: Iterable[tuple[str, str, int, Batches]], config: Config) -> 
 
 def _read_run(batches: Batches, replicates: int, config: Config) -> _Run | None:
     parts, moments, sets = [], np.zeros((3, CURVE_SIZE + 1)), [np.empty((0, 2))]
-    counts = [np.empty((0, len(STAGES), 2))]
+    counts, evidence = [np.empty((0, len(STAGES), 2))], np.zeros(5)
     for arrays in batches:
         wanted, failed = arrays["replicate"] <= replicates, arrays["failure"] != ""
         parts.append({name: values[wanted] for name, values in score_columns(arrays, config).items()})
@@ -91,6 +95,8 @@ def _read_run(batches: Batches, replicates: int, config: Config) -> _Run | None:
             sets.append(both[both[..., 0] >= _BANDS[0]])
         if (by_stage := arrays.get("by_stage", np.empty(0))).size:  # A fit without any is padded with zeros.
             counts.append(by_stage[wanted & (by_stage[:, 0, 0] > 0)])
+        if arrays.get("truth_evidence", np.empty(0)).size:
+            evidence += arrays["truth_evidence"][wanted].sum(axis=0)
         if "curve" in arrays:
             moments += [np.sum(arrays["curve"][wanted & ~failed] ** power, axis=0) for power in range(3)]
     if not parts:
@@ -102,7 +108,7 @@ def _read_run(batches: Batches, replicates: int, config: Config) -> _Run | None:
     totals = np.concatenate(counts)
     shares, inactive = totals.mean(axis=0).T if len(totals) else np.empty((2, 0))
     stages = {"stage": np.array(STAGES)[: len(shares)], "active_share": shares, "inactive": inactive}
-    return _Run(_joined(parts), curve, stages, np.vstack(sets))
+    return _Run(_joined(parts), curve, stages, np.vstack(sets), evidence)
 
 
 def _joined(parts: list[Columns]) -> Columns:
@@ -118,7 +124,7 @@ def _with_keys(keys: pd.DataFrame, parts: list[Columns]) -> pd.DataFrame:
 
 def _summary(runs: dict[tuple[str, str], _Run], grid: Grid) -> Summary:
     keys = keys_of(grid, runs)
-    scores, curves, stages, sets = (list(parts) for parts in zip(*runs.values(), strict=True))
+    scores, curves, stages, sets, _ = (list(parts) for parts in zip(*runs.values(), strict=True))
     table = _with_keys(keys, scores)
     table.insert(list(table).index("method"), "replicate", table.pop("replicate"))
     claims = pd.DataFrame(np.vstack(sets), columns=["probability", "true_share"])
@@ -135,7 +141,25 @@ def _summary(runs: dict[tuple[str, str], _Run], grid: Grid) -> Summary:
         _with_keys(keys, curves),
         _with_keys(keys, stages),
         claims.groupby(["method", "low", "high"], as_index=False)[["sets", "probability", "true_share"]].sum(),
+        [
+            fault
+            for (setting, _), run in runs.items()
+            if (fault := _generator_fault(grid.setting_labelled[setting], run))
+        ],
     )
+
+
+def _generator_fault(setting: Setting, run: _Run) -> str | None:
+    if "generator" not in setting.options:
+        return None
+    if np.char.startswith(failures := run.scores["failure"], GENERATOR_FAILED).all():
+        return f"Every draw of the setting {setting.label} failed. {failures[0]}"
+    if cause := disagreement(run.truth_evidence):
+        return (
+            f"In the setting {setting.label}, the exact test error disagrees with that on the test rows of "
+            f"{setting.options['generator']}: {cause}. Mend that, or return no covariance, and the test rows are used."
+        )
+    return None
 
 
 def calibration(sets: pd.DataFrame) -> pd.DataFrame:
@@ -147,17 +171,25 @@ def calibration(sets: pd.DataFrame) -> pd.DataFrame:
 def _means(scores: pd.DataFrame, keys: pd.DataFrame, config: Config) -> pd.DataFrame:
     flags = {"failed": scores["status"] == "failed", "not_converged": scores["status"] == "not converged"}
     derived = {"any_set": np.sign(scores["n_sets"]), "false_sets": scores["false_share"] * scores["n_sets"]}
-    groups = scores.assign(**flags, **derived).groupby(LABELS, sort=False)
+    failed_draws = flags["failed"].copy()
+    failed_draws[failed_draws] = scores["failure"][failed_draws].str.startswith(GENERATOR_FAILED)
+    warned = scores["warning"] != ""
+    of_own_code = {"failed_draws": failed_draws, "refitted": scores["model"] == REFIT, "warned": warned}
+    derived |= {"warning": scores["warning"].where(warned), "own_failure": scores["failure"].mask(failed_draws, "")}
+    groups = scores.assign(**flags, **derived, **of_own_code).groupby(LABELS, sort=False)
     first, of_sets = list(FIRST), list(OF_SETS)
     later = [name for name in measure_names(config.measures) if name not in FIRST | OF_SETS]
+    own_failure = groups["own_failure"].max()  # It tells more about the method than a draw that failed.
+    failure = own_failure.where(own_failure != "", groups["failure"].max()).rename("failure")
     parts = [
         keys.drop(columns=LABELS),
         *(groups.size().rename("replicates"), groups[list(flags)].sum()),
         *(groups[first].mean(), groups[first].std().add_suffix("_sd")),
         _published(keys, config),
-        *(groups[[*of_sets, "any_set"]].mean(), groups[of_sets].std().add_suffix("_sd"), groups["failure"].max()),
+        *(groups[[*of_sets, "any_set"]].mean(), groups[of_sets].std().add_suffix("_sd"), failure),
         (groups["false_sets"].sum() / groups["n_sets"].sum()).rename("false_share_of_all"),
         *(groups[later].mean(), groups[later].std().add_suffix("_sd")),
+        *(groups[list(of_own_code)].sum(), groups["warning"].first()),
         keys[LABELS],
     ]
     return pd.concat([part.reset_index(drop=True) for part in parts], axis=1)
@@ -188,33 +220,11 @@ def options_of(table: pd.DataFrame, config: Config) -> pd.Series:
 
 def read_table(path: Path) -> pd.DataFrame:
     """Read back a table of the summary. Names stay text, even "NA" or "1.10"."""
-    texts = ("scenario", "method", "other", "dataset", "published_cpu_seconds", "failure", "other_variant", *LABELS)
-    names: dict[str, Any] = dict.fromkeys(texts, str)
+    texts = ("scenario", "method", "other", "dataset", "published_cpu_seconds", "failure", "warning")
+    names: dict[str, Any] = dict.fromkeys([*texts, "other_variant", *LABELS], str)
     try:
         if path.read_bytes().endswith(b"\n"):
             return pd.read_csv(path, dtype=names, keep_default_na=False, na_values=[""])
     except ValueError:
         pass
     raise InputError(f"{path} is truncated or damaged. Delete it and run again.")
-
-
-def trouble(means: pd.DataFrame) -> str | None:
-    """About fits that failed or did not converge."""
-    failed, loose = int(means["failed"].sum()), int(means["not_converged"].sum())
-    if not failed and not loose:
-        return None
-    failures = means[means["failed"] > 0].groupby("method", sort=False)["failure"].first()
-    return (
-        f"Of {means['replicates'].sum():,} fits, {failed:,} failed and are missing from the means, and {loose:,} "
-        "did not converge and are in them. The tables mark them with †, and scores.csv has each one's status."
-    ) + "".join(f" {method} failed with: {failure}" for method, failure in failures.items())
-
-
-def measure_trouble(means: pd.DataFrame) -> str | None:
-    """About a user's own measure that failed on a sound fit."""
-    failures = [text for text in means["failure"].dropna() if text.startswith(MEASURE_FAILED)]
-    if not failures:
-        return None
-    return (
-        f"A measure is empty for the fits on which it failed, and scores.csv marks those under `failure`. {failures[0]}"
-    )
