@@ -11,6 +11,7 @@ import claims
 import cohorts
 import commands
 import fits
+import headlines
 import models
 import more_paths
 import paths
@@ -62,7 +63,7 @@ def main() -> None:
     }
     parts |= {"sweep-planning": sweeps.planning, "sweep-summary": sweeps.summary, "sweep-growth": sweeps.growth}
     parts |= {"sweep-start": sweeps.submission_start, "sweep-profiles": sweeps.profiles, "sweep-real": sweeps.real}
-    parts |= {"sweep-variants": sweeps.variants}
+    parts |= {"sweep-variants": sweeps.variants, "study-statements": headlines.study_statements}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("parts", nargs="*", help=f"any of {', '.join(parts)}; by default all")
     chosen = parser.parse_args().parts or list(parts)

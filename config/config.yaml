@@ -24,6 +24,7 @@ methods:
   cglcor: # its rival, which clusters every column
   crlcor:
   cgl_plain: # acgl without the screen
+  acgl_orthonormal: # acgl with the penalty of cglcor
   acl: # our automatic variant: the default of the estimators and of `aclasso fit`
   stability:
   lasso:

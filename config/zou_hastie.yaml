@@ -8,6 +8,7 @@ scenarios:
   example3: {n: 100, p: 40, sigma: 15, blocks: 40, correlation: 0.5, active: [11-20, 31-40], coefficients: [2]}
   example4: {n: 50, p: 40, sigma: 15, blocks: [5, 5, 5], correlation: 0.99, active: [1-15], coefficients: [3]}
 
+# The elastic net here is glmnet's, which is not rescaled as Zou and Hastie's is.
 methods: [lasso, elastic_net, acl]
 
 tables:

@@ -54,6 +54,11 @@ IN_WORDS = {  # the names of scenarios and methods in the configs
     "cglcor": "orthonormal group Lasso (CGLcor)",
     "crlcor": "representatives (CRLcor)",
     "cgl_plain": "plain group Lasso",
+    "acgl_orthonormal": "screened orthonormal group Lasso",
+    "adaptive_screen": "ACGL with an adaptive screen",
+    "thresholded_screen": "ACGL with a thresholded screen",
+    "sqrt_penalty": "ACGL with the square-root penalty",
+    "adaptive_penalty": "ACGL with the adaptive penalty",
     "stability": "stability selection",
     "lasso": "the Lasso",
     "elastic_net": "the elastic net",
@@ -185,6 +190,9 @@ def ratio_blocks() -> Blocks:
 
 
 def statement_blocks() -> Blocks:
+    if (rows := measured("study-statements")) is not None:
+        lines = [[row.statement, row.study, f"{row.wrong} of {row.made}"] for row in rows.itertuples()]
+        yield "study-statements", markdown(["statement", "study", "pages"], sorted(lines)).replace("---:", "---")
     if (rows := measured("statements")) is None:
         return
     lines = []

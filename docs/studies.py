@@ -10,8 +10,8 @@ import pandas as pd
 from blocks import DOCS, ROOT, Blocks, markdown, measured, two_digits
 
 from aclasso.pipeline.cache.record import read_record
+from aclasso.report.pages.page import number
 from aclasso.study.config.grid import Grid
-from aclasso.study.config.types import Config
 from aclasso.study.report.claims import claims
 from aclasso.study.report.overview import overview
 from aclasso.study.report.page import conditions_table
@@ -26,6 +26,8 @@ FIGURES = [
     "benchmarks/results/planted/figures/calibration.png",
     *(f"results-theory/figures/{name}.png" for name in _THEORY),
 ]
+_CELLS = {"cglcor": "orthonormal, no screen (CGLcor)", "acgl_orthonormal": "orthonormal, screened"}
+_CELLS |= {"cgl_plain": "plain, no screen", "acgl": "plain, screened (ACGL)"}
 WAINWRIGHT = [0.005, 0.11, 0.34, 0.91, 0.99]  # by scikit-learn's lars_path
 
 
@@ -35,9 +37,7 @@ def means_of(folder: str) -> pd.DataFrame | None:
 
 
 def scores_of(folder: str, means: pd.DataFrame) -> Scores:
-    return Scores(
-        Grid(Config.from_plain(read_record(ROOT / folder)["config"])), means, ROOT / folder / "summary/scores.parquet"
-    )
+    return Scores(Grid(read_record(ROOT / folder).config), means, ROOT / folder / "summary/scores.parquet")
 
 
 def paper_blocks() -> Blocks:
@@ -51,6 +51,19 @@ def paper_blocks() -> Blocks:
         yield "overview", overview(scores, scores.runs.query("sigma == 3 and scenario != 'riboflavin'")).markdown()
         conditions = read_table(ROOT / folder / "summary/conditions.csv").query("sigma == 3")
         yield "conditions", conditions_table(conditions.assign(setting=conditions["scenario"])).markdown()
+        cells = means[means["method"].isin(_CELLS) & means["scenario"].isin(["E1.1", "E2.1", "E3"])]
+        errors = cells.pivot(index="setting", columns="method", values="mse")[list(_CELLS)]
+        rows = [[setting, *map(number, values)] for setting, *values in errors.itertuples()]
+        yield "four-cells", markdown(["test MSE", *_CELLS.values()], rows)
+    if (means := means_of("results-variants")) is not None:
+        scores = scores_of("results-variants", means)
+        yield "variants", overview(scores, scores.runs.query("sigma == 3")).markdown()
+    if (means := means_of("results-clustering")) is not None:
+        found = claims(scores_of("results-clustering", means), means).rows
+        yield (
+            "clustering",
+            next(f"**The claim {verdict}.** {text}\n" for claim, verdict, text in found if "clust" in claim),
+        )
     if (means := means_of("results-cv")) is not None:
         scores = scores_of("results-cv", means)
         yield "cv", overview(scores, scores.runs).markdown()

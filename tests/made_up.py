@@ -10,6 +10,7 @@ from aclasso.pipeline.plan.batches import members
 
 USUAL = {"mse": 2.0, "test_error": 2.0, "excess_mse": 1.0, "relative_risk": 0.5, "tpr": 0.5, "block_tpr": 0.5}
 USUAL |= {"false_clusters": 1.0, "n_selected": 4.0, "block_exact": 0.0, "cpu_seconds": 1.0, "failure": ""}
+USUAL |= {"false_variables": 2.0, "mcc": 0.4}
 
 
 class MadeUp(Here):
@@ -21,7 +22,9 @@ class MadeUp(Here):
             for batch in run.batches:
                 replicates = np.array(members(batch))
                 own = USUAL | scores(run.setting.options, run.variant.label, replicates)
-                arrays = {name: np.broadcast_to(value, replicates.shape) for name, value in own.items()}
+                arrays = {
+                    name: np.broadcast_to(value, np.shape(value) or replicates.shape) for name, value in own.items()
+                }
                 arrays |= {"replicate": replicates, "converged": np.ones(len(replicates), bool)}
                 arrays["curve"] = np.outer(arrays["tpr"], np.linspace(0, 1, 61))
                 write_arrays(self.path(run.step, batch), run.step.digest, arrays)

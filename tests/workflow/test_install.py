@@ -54,7 +54,7 @@ def test_a_read_only_wheel_in_a_new_environment(tmp_path):
         cwd=tmp_path / "study",
         env=env,
     )
-    assert len(pd.read_csv(tmp_path / "study/results/summary/scores.csv")) == 2 * 2 * 10
+    assert len(pd.read_csv(tmp_path / "study/results/summary/scores.csv")) == 2 * 2 * 11
     run(
         tools / "snakemake",
         "--report",

@@ -115,6 +115,7 @@ $defs:
       params: {type: object, default: {}}
       files: {$ref: "#/$defs/files", default: []}
       timeout: {$ref: "#/$defs/timeout"}
+      better: {enum: [higher, lower]}
 
   plot:
     type: object

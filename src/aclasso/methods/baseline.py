@@ -51,7 +51,8 @@ class Baseline(Method):
 
     def describe(self) -> str:
         is_lasso = self.options.screen == "lasso"
-        name = "The plain Lasso." if is_lasso else f"The elastic net, with an L1 share of {self.options.l1_ratio}."
+        elastic_net = f"The elastic net with an L1 share of {self.options.l1_ratio}, as in glmnet, and not rescaled."
+        name = "The plain Lasso." if is_lasso else elastic_net
         return name + RULES_IN_WORDS[self.options.rule]
 
 

@@ -16,7 +16,7 @@ from aclasso.support.names import count, listing, quote
 if TYPE_CHECKING:  # A simulated study has no transform, so an edit to those must redo none of its fits.
     from aclasso.tables.clean.transforms import Transform
 
-REFIT = "refit"  # the name of the model that predicts for a method that only selects
+REFIT = "selector + refit"  # the name of the model that predicts for a method that only selects
 ONLY_SELECTS = (
     "only selects, so its error is that of a least-squares refit on the selected columns, or of a maximum-likelihood "
     "refit if the response is no measurement."

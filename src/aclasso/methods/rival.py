@@ -79,8 +79,8 @@ class Rival(Method):
     def _estimator_code(self) -> dict[str, Any]:
         options = self.options
         params = as_written(options.params | {key: levels[0] for key, levels in options.tune.items()})
-        examine(options.estimator, _check_estimator, params, options.validation_rows and not options.tune)
-        return versions_behind(options.estimator)
+        takes_folds = examine(options.estimator, _check_estimator, params, options.validation_rows and not options.tune)
+        return versions_behind(options.estimator) | ({"takes_folds": True} if takes_folds else {})
 
     def _reported_version(self) -> dict[str, str]:
         if self.options.version is None:
@@ -97,13 +97,13 @@ class Rival(Method):
     def describe(self) -> str:
         options = self.options
         params = in_words(options.params)
-        tuned = f" Held-out rows choose its {' and '.join(options.tune)}." if options.tune else ""
         if options.estimator:
-            return f"The estimator {options.estimator}({params}).{tuned}"
-        return f"The script {options.script_text}{f', with {params}' if params else ''}.{tuned}"
+            return f"The estimator {options.estimator}({params})."
+        return f"The script {options.script_text}{f', with {params}' if params else ''}."
 
 
-def _check_estimator(path: str, params: dict[str, Any], needs_validation_rows: bool) -> None:
+def _check_estimator(path: str, params: dict[str, Any], needs_validation_rows: bool) -> bool:
+    """Raise if it cannot serve as a rival. Return whether it will be given the study's folds."""
     kind = load(path)
     try:
         model = build(kind, params, {})
@@ -119,6 +119,7 @@ def _check_estimator(path: str, params: dict[str, Any], needs_validation_rows: b
             f"the fit of {path} takes no X_val and y_val, so it has no use for validation rows. "
             "Name the values that they should choose among, as in `tune: {alpha: [0.1, 1]}`."
         )
+    return "cv" in signature(kind).parameters and "cv" not in params
 
 
 METHOD = Rival

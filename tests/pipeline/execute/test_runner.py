@@ -103,7 +103,7 @@ def test_a_job_of_a_lost_submission_is_not_fitted_again(monkeypatch, is_submitte
         Path(job.outputs[0]).unlink()  # as Snakemake does
     forget_own_code()
     pd.testing.assert_frame_equal(study.run().scores(), before)
-    assert len(Path("calls").read_text()) == (4 if is_submitted else 8)
+    assert len(Path("calls").read_text()) == (5 if is_submitted else 10)  # The first of four is called twice.
 
 
 def test_a_job_in_which_a_process_died_keeps_no_spare(monkeypatch):
@@ -120,7 +120,7 @@ def test_a_damaged_spare_is_not_used(monkeypatch):
     Path(screen.outputs[0]).write_text("damaged")
     Path(screen.outputs[0]).unlink()
     study.run_job(screen)
-    assert len(Path("calls").read_text()) == 8 and "screen" not in study.planned()
+    assert len(Path("calls").read_text()) == 10 and "screen" not in study.planned()
 
 
 def test_what_a_rule_feeds_its_job():

@@ -46,7 +46,7 @@ def test_curves_are_means_over_the_other_factors_with_their_intervals():
     ax = figure.axes[0]
     np.testing.assert_allclose(curves(ax), [[[n, 2.5 * rho * n] for n in (50, 100, 200)] for rho in (0.5, 0.9, 1)])
     band = ax.collections[-1].get_paths()[0].vertices
-    assert (band[:, 1].min(), band[:, 1].max()) == pytest.approx((125 - 1.96 / 3**0.5, 500 + 1.96 / 3**0.5), abs=1e-3)
+    assert (band[:, 1].min(), band[:, 1].max()) == pytest.approx((125 - 3.182 / 3**0.5, 500 + 3.182 / 3**0.5), abs=1e-3)
     assert (ax.get_xscale(), ax.get_yscale(), ax.get_xlabel(), ax.get_ylabel()) == ("log", "linear", "n", "excess MSE")
     hollow = [line.get_xydata().tolist() for line in ax.lines if line.get_markerfacecolor() == "white"]
     assert hollow == [[[200, 250]], [], []]
@@ -96,9 +96,9 @@ def test_a_nested_loop_plot_has_the_first_factor_outermost():
 @pytest.mark.parametrize(
     ("config", "names"),
     [
-        ({"scenarios": {"a": TINY | {"sigma": [1, 2]}}}, "tpr_a false_clusters"),
-        ({"scenarios": {"a": TINY | {"sigma": [1, 2, 3]}}}, "tpr_a false_clusters a_by_sigma"),
-        ({"scenarios": {"a": TINY}, "methods": METHODS}, "tpr_a false_clusters a_by_rho"),
+        ({"scenarios": {"a": TINY | {"sigma": [1, 2]}}}, "tpr_a false_variables false_clusters"),
+        ({"scenarios": {"a": TINY | {"sigma": [1, 2, 3]}}}, "tpr_a false_variables false_clusters a_by_sigma"),
+        ({"scenarios": {"a": TINY}, "methods": METHODS}, "tpr_a false_variables false_clusters a_by_rho"),
         (
             {"scenarios": SWEEP},
             "a_by_n a_by_snr a_by_placement a_n_by_snr a_n_by_placement a_snr_by_placement a_overview",

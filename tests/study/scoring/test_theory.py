@@ -6,8 +6,7 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from made_up import MadeUp, wobble
-from running import TINY, Here
+from running import Here
 from sklearn.linear_model import lars_path
 from sklearn.metrics import adjusted_rand_score
 
@@ -15,7 +14,6 @@ from aclasso import design_conditions
 from aclasso.methods.fit import Fit, LinearModel
 from aclasso.pipeline.cache.store import read_arrays
 from aclasso.study.figures.study_figures import study_figures
-from aclasso.study.report.claims import claims
 from aclasso.study.scoring.recovery import adjusted_rand_index
 from aclasso.study.scoring.score import Replicate, score_fit
 from aclasso.study.simulate.designs import draw_design
@@ -95,62 +93,3 @@ def test_wainwrights_threshold():
             path = lars_path((X - X.mean(axis=0)) / X.std(axis=0), y[: len(X)] - y[: len(X)].mean(), method="lasso")[2]
             holds.append(((path.T != 0) == (np.arange(64) < 4)).all(axis=1).any())
         assert np.mean(holds) - 0.08 <= share <= np.mean(holds)
-
-
-def verdicts(scores, **config):
-    methods = ["acgl", "acgl_ebic", "cglcor", "cgl_plain"]
-    study = MadeUp(scores, **{"scenarios": {"a": TINY | {"n": [30, 40], "sigma": [1, 2]}}, "methods": methods} | config)
-    return {claim: rest for claim, *rest in claims(study.by_replicate(), study.table("means")).rows}
-
-
-def as_the_paper_says(options, variant, replicates):
-    is_ours, noise = variant.startswith("acgl"), 0.01 * wobble(replicates) * len(variant)
-    error = (2 if is_ours else 4) + noise
-    recovery = {"block_exact_on_path": options["n"] == 40, "block_exact": variant == "acgl_ebic"}
-    recovery |= {"kept_tpr": 1.0, "cluster_rand": (0.9 if is_ours else 0.6) + noise, "tpr": 0.9 if is_ours else 0.5}
-    return recovery | {"mse": error, "test_error": error, "cpu_seconds": 1 if is_ours else 300}
-
-
-def test_claims_that_hold():
-    found = verdicts(as_the_paper_says)
-    assert len(found) == 8 and {verdict for verdict, _ in found.values()} == {"holds"}
-    measured = " ".join(text for _, text in found.values())
-    for text in (
-        "The adjusted Rand index is 0.900 after the screen, and 0.600 in cgl_plain",
-        "At n = 40, exactly the active blocks lie on the path of acgl in 100% of the fits",
-        "chosen in 0% by tuning for prediction and in 100% by the extended BIC",
-        "acgl has the lower error in 4 of 4 settings. Its error is 0.50 times that of cglcor",
-        "cglcor takes 300.0 times as long",
-    ):
-        assert text in measured
-
-
-def test_claims_that_do_not_hold():
-    def reversed_(options, variant, replicates):
-        other = as_the_paper_says(options, "cglcor" if variant.startswith("acgl") else "acgl", replicates)
-        return other | {"kept_tpr": np.where(replicates == 1, 0.6, 1), "block_exact_on_path": options["n"] == 30}
-
-    found = verdicts(reversed_)
-    assert len(found) == 8 and {verdict for verdict, _ in found.values()} == {"does not hold"}
-    assert found["Stage 1 keeps the active set."][1].startswith("It keeps all of it in 75% of the fits")
-
-
-def test_a_claim_that_holds_in_part_and_claims_about_methods_that_are_not_the_papers():
-    found = verdicts(lambda options, *rest: as_the_paper_says(options, *rest) | {"kept_tpr": 1 / options["sigma"]})
-    assert found["Stage 1 keeps the active set."] == [
-        "holds in part",
-        "It keeps all of it in 50% of the fits, and in nine fits of ten in 2 of 4 settings. "
-        "On average it keeps 75%, and 50% in the worst setting.",
-    ]
-    assert verdicts(as_the_paper_says, methods={"acgl": {"rho": 0.9}, "cglcor": None}) == {}
-
-
-def test_the_published_errors_are_compared_in_their_own_deviations():
-    def errors(options, variant, replicates):
-        return dict.fromkeys(("mse", "test_error"), 12.46 + 2 * 1.76 if options["sigma"] == 3 else 0)
-
-    found = verdicts(errors, scenarios={"E1.1": {"sigma": 3}}, methods=["acgl"])
-    assert found["The published errors of acgl can be reproduced."] == [
-        "does not hold",
-        "Ours are within 1.5 published deviations in 0 of 1 setting. The furthest is 2.00 away, for E1.1, σ = 3.",
-    ]

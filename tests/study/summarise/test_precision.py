@@ -6,7 +6,14 @@ from made_up import MadeUp, wobble
 from running import TINY, Here, resolved
 
 from aclasso.errors import InputError
+from aclasso.study.config.types import Config
+from aclasso.study.scoring.measures import MEASURES
 from aclasso.study.summarise.precision import replicates_needed, standard_error
+
+
+def asking(name, target, most):
+    return Config(0, 50, "cv", 5, False, {}, {}, {}, precision={name: target}, max_replicates=most)
+
 
 DRAWS = {
     "mse": (lambda rng, n: rng.normal(5, 1, n), 5, 0.05),
@@ -20,7 +27,7 @@ def test_the_intervals_still_cover_and_the_target_is_mostly_met(name):
     (draw, truth, target), rng, covers, meets = DRAWS[name], np.random.default_rng(0), [], []
     for _ in range(1500):
         first = draw(rng, 50)
-        values = np.append(first, draw(rng, replicates_needed([{name: first}], {name: target}, 50, 5000) - 50))
+        values = np.append(first, draw(rng, replicates_needed([{name: first}], asking(name, target, 5000)) - 50))
         error = values.std(ddof=1) / len(values) ** 0.5
         covers.append(abs(values.mean() - truth) < 1.96 * error)
         meets.append(error < 1.1 * target)
@@ -28,7 +35,7 @@ def test_the_intervals_still_cover_and_the_target_is_mostly_met(name):
 
 
 def needed(values, name="mse", target=0.1, most=2000):
-    return replicates_needed([{name: np.zeros(50) + 0.5}, {name: np.array(values, float)}], {name: target}, 50, most)
+    return replicates_needed([{name: np.zeros(50) + 0.5}, {name: np.array(values, float)}], asking(name, target, most))
 
 
 def test_totals_by_hand():
@@ -40,7 +47,7 @@ def test_totals_by_hand():
 
 def test_a_share_or_a_count_that_has_not_varied_is_not_yet_precise():
     assert needed([1] * 50, "exact", 0.01) == needed([0] * 50, "exact", 0.01) > 300
-    assert needed([0] * 50, "false_clusters", 0.01) > 300 and standard_error("exact", np.ones(50)) > 0.01
+    assert needed([0] * 50, "false_clusters", 0.01) > 300 and standard_error(MEASURES["exact"], np.ones(50)) > 0.01
 
 
 CONFIG = {

@@ -10,11 +10,9 @@ from made_up import MadeUp, wobble
 from running import TINY, run
 from scipy.stats import ttest_rel
 
-from aclasso.study.report.differences import differences
 from aclasso.study.report.table import TextTable, with_error
 from aclasso.study.summarise import means as means_module
 from aclasso.study.summarise.averages import mean_and_error, median_and_error
-from aclasso.study.summarise.displays import Subset
 
 SWEEP = {"a": {"n": [30, 40, 50], "snr": [1, 4], "p": 20, "blocks": 5, "n_active": 5}}
 
@@ -35,7 +33,7 @@ def test_means_and_deviations_leave_out_the_failed_fits():
     assert row[["test_error", "mse_sd", "any_set", "false_share_of_all"]].tolist() == pytest.approx(expected)
     markdown = (study.results / "summary/mse.md").read_text()
     assert (
-        "| tiny | 2 | 26.7 (15.3)† |" in markdown
+        "| tiny | 2 | 26.7 (15.3)† [3] |" in markdown
         and "| --- | ---: | ---: |\n" in markdown
         and "no luck" not in markdown
     )
@@ -107,25 +105,6 @@ def crossing(options, variant, replicates):
     }
 
 
-def test_the_page_opens_with_what_differs_and_where():
-    study = MadeUp(crossing, scenarios=SWEEP, methods=["lasso", "acgl"])
-    lines = [line for line in study.page().splitlines() if line.strip()]
-    assert lines[2] == "What differs between the methods, and where"
-    risk, tpr, false = differences(Subset(study.plan.grid), study.by_replicate())
-    assert risk.sentence == (
-        "Relative risk: acgl is unbeaten most often, in 4 of 6 settings. "
-        "lasso beats it in 2, all with n ≤ 40 and snr = 1. On average acgl has 0.400, against 0.500. "
-        "The lead of acgl over lasso is largest at n = 30, snr = 4: 0.300 against 0.500."
-    )
-    assert risk.table.rows == [
-        ["acgl", "0.400 (0.023)", "4 of 6", "", ""],
-        ["lasso", "0.500 (0.029)", "2 of 6", "2, all with n ≤ 40 and snr = 1", "4, most often with n = 50 (2 of 2)"],
-    ]
-    assert tpr.sentence.startswith("True positive rate: no method beats lasso in any of the 6 settings. On average")
-    assert false.sentence == "False clusters: no two methods differ beyond noise in any of the 6 settings."
-    assert risk.sentence in lines[3]
-
-
 def test_the_overview_counts_its_own_scenarios_and_mixes_no_definitions():
     def scores(options, variant, replicates):
         has_blocks, is_lasso = options["structure"] == "blocks", variant == "lasso"
@@ -134,9 +113,9 @@ def test_the_overview_counts_its_own_scenarios_and_mixes_no_definitions():
 
     scenarios = {"a": TINY | {"sigma": [1, 2]}, "b": TINY | {"structure": "ar1", "orthonormal_groups": False}}
     page = MadeUp(scores, scenarios=scenarios, methods=["lasso", "acgl", "cglcor"]).page()
-    assert "acgl | 1 | 1 | 0.750 | 0.400 | 1.000 | 1.00 | 4.0" in page
-    assert "acgl | 2 | 2 | 0.625 | 0.300 | 1.000 | 1.00 | 4.0" in page
-    assert "cglcor | 2 | 2 | – | – | 1.000 | 1.00 | –" in page
+    assert "acgl | 1 | 1 | 0.750 | 0.400 | 2.0 | 0.400 | 1.000 | 1.00 | 4.0" in page
+    assert "acgl | 2 | 2 | 0.625 | 0.300 | 2.0 | 0.400 | 1.000 | 1.00 | 4.0" in page
+    assert "cglcor | 2 | 2 | – | – | – | – | 1.000 | 1.00 | –" in page
     assert "are over those with true blocks. A dash" in page and "†" not in page
 
 
@@ -147,7 +126,18 @@ def test_a_table_has_the_factors_as_columns_and_the_published_figures_beside_our
     }
     study = MadeUp(crossing, scenarios=SWEEP, methods=["lasso", "acgl"], tables=tables).run("tables")
     gain = pd.read_csv(study.results / "tables/gain.csv")
-    assert list(gain) == ["scenario", "sigma", "n", "snr", "method", "replicates", "failed", "mean", "standard_error"]
+    assert list(gain) == [
+        "scenario",
+        "sigma",
+        "n",
+        "snr",
+        "method",
+        "replicates",
+        "failed",
+        "mean",
+        "standard_error",
+        "n_values",
+    ]
     np.testing.assert_allclose(gain[["n", "mean", "standard_error"]], [[n, 0.6, 0.02 / 3**0.5] for n in (30, 50)])
     lines = (study.results / "tables/tpr.md").read_text().splitlines()
     assert lines[0].startswith("The median true positive rate") and lines[0].endswith("over 4 replicates.")
@@ -158,6 +148,8 @@ def test_a_table_has_the_factors_as_columns_and_the_published_figures_beside_our
         "tpr",
         "relative_risk",
         "false_clusters",
+        "false_variables",
+        "mcc",
     }
 
 

@@ -14,6 +14,6 @@ def run(job: Job) -> None:
                 {name: own[name].to_numpy(float, na_value=float("nan")) for name in config.precision}
                 for _, own in scores.groupby("variant")
             )
-            total = replicates_needed(first, config.precision, config.replicates, config.max_replicates)
+            total = replicates_needed(first, config)
             rows.append(grid.columns(grid.setting_labelled[label]) | {"replicates": total, "setting": label})
     job.write({"replicates.csv": csv_text({name: [row[name] for row in rows] for name in rows[0]})})

@@ -13,7 +13,9 @@ from aclasso.pipeline.cache.store import read_arrays
 from aclasso.pipeline.jobs.job import Job
 from aclasso.study.config.grid import Grid
 from aclasso.study.config.types import Config
+from aclasso.study.report.headlines import leaders_table
 from aclasso.study.report.paper_tables import table_files
+from aclasso.study.summarise.averages import Scores
 from aclasso.study.summarise.means import Summary, calibration, summarise
 from aclasso.study.summarise.paired import paired
 from aclasso.support.files import atomic, write_together
@@ -63,5 +65,9 @@ def write_summary(job: Job, notice: str = "") -> None:
             means.append(part.means)
             sets.append(part.sets)
         all_means = pd.concat(means, ignore_index=True)
+        assert parquet
+        parquet.close()
+        leaders = leaders_table(Scores(grid, all_means, scratch["scores.parquet"]))
         short = {"means.csv": csv_text(all_means), "calibration.csv": csv_text(calibration(pd.concat(sets)))}
+        short["leaders.csv"] = csv_text(leaders)
         write_together({paths[name]: text for name, text in (short | table_files(all_means, config, notice)).items()})

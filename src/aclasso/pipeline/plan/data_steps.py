@@ -14,7 +14,7 @@ from aclasso.study.simulate.responses import active_columns
 _DESIGN_KEYS = {"blocks": ["blocks"], "ar1": [], "factor": ["factors"]}
 _RESPONSE_KEYS: tuple[str, ...] = ("coefficients", "flip_signs", "permute_response", "family", "placement", "snr")
 _RESPONSE_KEYS += ("planted", "r2", "diffuse", "background", "noise", "faults")
-_SHAPE_NO_DATA = ("figure", "is_preset", "orthonormal_groups", "code", "code_of", "files", "timeout")
+_SHAPE_NO_DATA = ("figure", "is_preset", "orthonormal_groups", "code", "code_of", "files", "timeout", "needs_all_rows")
 _DIGITS = 12  # of a digest in a sweep's folder names: enough that no two of 100,000 are alike
 
 
@@ -53,6 +53,7 @@ def design_of(setting: Setting, config: Config) -> DataOrigin:
         settings |= {"structure": "matrix"}
         plain_name = f"matrix-{digest_of(settings, scenario['matrix'])[:digits]}"
         files = user_files(path, scenario["read"])
+        settings |= {"needs_all_rows": True} if scenario.get("needs_all_rows") else {}
         return DataOrigin("matrix", plain_name, settings | _made_by("matrix"), guess_shape(path), files)
     keys = "structure", "n", "p", "correlation", *_DESIGN_KEYS[scenario["structure"]]
     settings = {key: scenario[key] for key in keys}
@@ -94,7 +95,7 @@ def response_of(setting: Setting, design: DataOrigin, config: Config) -> DataOri
 
 def setting_seed(design: Step, response: Step) -> int:
     """Return a number that stands for a setting in the seeds of a user's code. An edit to any code leaves it alone."""
-    drawn = {key: value for key, value in design.recipe.items() if key not in ("code", "imports")}
+    drawn = {key: value for key, value in design.recipe.items() if key not in ("code", "imports", "needs_all_rows")}
     return int(digest_of(drawn, response.settings | {"design": None})[:8], 16)
 
 

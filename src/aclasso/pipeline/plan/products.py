@@ -22,7 +22,7 @@ from aclasso.study.summarise.displays import figure_names, tables_of
 
 TABLE_FORMATS = "csv", "md", "tex"
 PAPER_TABLES = "mse", "cpu", "selection"
-SUMMARY_FILES = [f"{name}.csv" for name in ("scores", "means", "curves", "stages", "calibration", "paired")]
+SUMMARY_FILES = [f"{name}.csv" for name in ("scores", "means", "curves", "stages", "calibration", "paired", "leaders")]
 SUMMARY_FILES += ["scores.parquet", *(f"{name}.{suffix}" for name in PAPER_TABLES for suffix in TABLE_FORMATS)]
 DATASET_FILES = [*TABLES, MODEL, "comparison.csv", "folds.csv", "warnings.txt"]
 OVERVIEW_FILES = ["findings.csv", "responses.csv", "warnings.txt"]

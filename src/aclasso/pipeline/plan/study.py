@@ -4,7 +4,7 @@ A setting is planned only when it is asked about. A submitted job plans the stud
 """
 
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from pathlib import Path
 from typing import NamedTuple
@@ -82,7 +82,7 @@ class Plan:
             response = self.steps.data("response", response_of(setting, origin, self.config), design=design)
             data = {"design": design, "response": response}
             scoring: Plain = {role: step.recipe for role, step in data.items()}
-            if measures := [entry.as_plain() for entry in self.config.measures.values()]:
+            if measures := [replace(entry, better=None).as_plain() for entry in self.config.measures.values()]:
                 scoring |= {"measures": measures, "setting": setting_seed(design, response)}
             self._scores[setting] = {
                 variant: self.steps.score(variant, data, variant.entry.tuning, scoring, watched_files(*measures))
@@ -181,7 +181,7 @@ class Plan:
             except InputError:  # A file is missing or damaged.
                 self.unsettled.add(setting)
                 scores = []
-            self._totals[setting] = replicates_needed(scores, precision, first, self.config.max_replicates)
+            self._totals[setting] = replicates_needed(scores, self.config)
         return self._totals[setting]
 
     def _first_scores(self, run: Run, count: int) -> Columns:

@@ -5,7 +5,7 @@ from aclasso.plugins.dependencies import versions_behind
 from aclasso.plugins.functions import check_arguments, require_all_used
 from aclasso.study.config.checks import Schema, blaming, require_file, require_known
 from aclasso.study.config.types import Plain
-from aclasso.study.scoring.measures import MEASURES, OTHER_COLUMNS, measure_names
+from aclasso.study.scoring.measures import OTHER_COLUMNS, RESERVED, measure_names
 from aclasso.study.scoring.own_measures import OFFERED
 
 
@@ -14,7 +14,7 @@ def resolve_measures(config: Plain, schema: Schema) -> Plain:
     for name, entry in config["measures"].items():
         place = f"measures.{name}"
         schema.check(name, "name", place)
-        if name in OTHER_COLUMNS or name in MEASURES or name.endswith("_sd"):
+        if name in OTHER_COLUMNS or name in RESERVED or name.endswith("_sd"):
             raise InputError(f"Config key {place}: the summaries use that name for a column of their own.")
         entry = schema.completed(entry if isinstance(entry, dict) else {"function": entry}, "measure", place)
         for path in entry["files"]:

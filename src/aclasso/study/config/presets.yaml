@@ -58,6 +58,7 @@ methods:
   cglcor: {rho: 0.7, screen: null, cut: gap, cluster_model: orthonormal, penalty: lasso}
   crlcor: {rho: 0.7, screen: null, cut: gap, cluster_model: representative, penalty: lasso}
   cgl_plain: {rho: 0.7, screen: null, cut: rho, cluster_model: group, penalty: lasso}
+  acgl_orthonormal: {rho: 0.7, cluster_model: orthonormal, penalty: lasso}
   lasso: {kind: baseline}
   elastic_net: {kind: baseline, screen: elasticnet}
   stability: {kind: stability}

@@ -24,11 +24,12 @@ _MOST_LISTED = 100_000  # active columns that are written out in order to be che
 
 def resolve_scenarios(config: Plain, schema: Schema) -> Plain:
     scenarios, n_settings = {}, 0
-    for name, entry in _on_each_matrix(config):
+    for name, entry, states_rows in _on_each_matrix(config):
         place = f"scenarios.{name}"
         schema.check(name, "name", place)
         kind = "generated" if "generator" in entry else "pseudo_real" if "matrix" in entry else "simulated"
         scenarios[name] = scenario = _with_sweep(entry, kind, place, schema)
+        scenario |= {"needs_all_rows": True} if states_rows else {}
         sweep = scenario.get("sweep", {}) | {"sigma": scenario["sigma"]}
         n_settings = require_few_enough(sweep, n_settings, MOST_SETTINGS, "settings", place)
         for setting in settings_of(name, ScenarioEntry.from_plain(scenario)):
@@ -58,7 +59,11 @@ def _with_sweep(entry: Plain, kind: str, place: str, schema: Schema) -> Plain:
     for key in {"active", "coefficients", "faults", "files"} & first.keys():
         first[key] = _as_list(first[key])
         sweep |= {key: list(map(_as_list, sweep[key]))} if key in sweep else {}
-    scenario = schema.completed(({"sigma": 1} if "snr" in first else {}) | first, kind, place)
+    # Where the signal is scaled to the noise, σ is only a unit, and a second one would repeat the study.
+    is_scaled = first.get("planted") or first.get("permute_response")
+    scenario = schema.completed(
+        ({"sigma": 1} if "snr" in first else {"sigma": 3} if is_scaled else {}) | first, kind, place
+    )
     for path, levels in sweep.items():
         for level in levels[1:]:
             schema.check(at_levels(scenario, {path: level}), kind, place)
@@ -70,18 +75,28 @@ def _as_list(value: Any) -> Any:
     return value if value is None or isinstance(value, list) else [value]
 
 
-def _on_each_matrix(config: Plain) -> Iterator[tuple[str, Plain]]:
-    """A scenario whose matrix is `each` becomes one for each of `matrices`, whose options go over its own."""
+def _on_each_matrix(config: Plain) -> Iterator[tuple[str, Plain, bool]]:
+    """A scenario whose matrix is `each` becomes one for each of `matrices`, whose options go over its own.
+
+    The last result says whether the user has given `rows`. Those of a preset are only an upper limit.
+    """
     for name in config["scenarios"]:
         entry = {"figure": name} | inherit(name, config["scenarios"], "scenarios")
+        states_rows = _is_written("rows", name, config["scenarios"])
         if entry.get("matrix") != "each":
-            yield name, entry
+            yield name, entry, states_rows
             continue
         if not config["matrices"]:
             raise InputError(f"Config key matrices: {name} runs on each of them, and there are none. Name some files.")
         for label, own in config["matrices"].items():
             own = {"matrix": own} if isinstance(own, str) else as_mapping(own, f"matrices.{label}")
-            yield f"{name}.{label}", entry | {"matrix": label} | own
+            yield f"{name}.{label}", entry | {"matrix": label} | own, states_rows or "rows" in own
+
+
+def _is_written(key: str, name: str, written: Plain) -> bool:
+    """Whether an entry has this key from the config itself, and not from a preset."""
+    own = written.get(name) or {}
+    return key in own or (own.get("like", name) != name and _is_written(key, own["like"], written))
 
 
 def _check_setting(setting: Setting, place: str, config: Plain) -> None:

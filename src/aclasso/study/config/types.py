@@ -11,6 +11,7 @@ from typing import Any, Self, get_args, get_origin, get_type_hints
 
 from aclasso.methods import method_from
 from aclasso.methods.base import Method
+from aclasso.study.scoring.measures import CONDITIONS, DIRECTIONS, MEASURES, Measure
 
 Plain = dict[str, Any]  # data that JSON can hold
 Levels = dict[str, Any]  # one level of each swept key, by its dotted path
@@ -158,6 +159,7 @@ class MeasureEntry(_Stored):
     files: list[str]
     code: Plain
     timeout: float | None = None
+    better: str | None = None
 
 
 @dataclass(frozen=True)
@@ -210,3 +212,8 @@ class Config(_Stored):
     keep_intermediates: bool = True
     scaling: Plain = field(default_factory=dict)
     written: Plain = field(default_factory=dict)  # as the user gave it, with the default file's keys filled in
+
+    def measure(self, name: str) -> Measure:
+        if name in self.measures:
+            return Measure(name, DIRECTIONS[self.measures[name].better])
+        return (MEASURES | CONDITIONS)[name]

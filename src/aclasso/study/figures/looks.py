@@ -27,6 +27,7 @@ COLOURS = {
     "lasso": "#999933",
     "elastic_net": "#DDCC77",
     "acgl_ebic": "#004422",
+    "acgl_orthonormal": "#6655BB",
 }
 _SPARE_COLOURS = ("#EE7733", "#000000", "#CC3311", "#777777", "#EE3377", "#33BBEE", "#663300", "#009988")
 _DASHES = {

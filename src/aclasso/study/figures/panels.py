@@ -5,10 +5,13 @@ import textwrap
 from collections.abc import Mapping
 from typing import Any
 
+import numpy as np
+import pandas as pd
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
 from aclasso.study.figures.looks import Look
+from aclasso.support.arrays import Array
 
 _LETTERS_PER_INCH = 12
 _LEAST_WIDTH = 5.5  # inches, which leaves room for a legend
@@ -32,6 +35,11 @@ def wrapped(text: str, inches: float) -> str:
         else:
             lines[-1] = ", ".join(filter(None, [lines[-1], part]))
     return "\n".join(textwrap.fill(line, letters) for line in lines)
+
+
+def error_bars(points: pd.DataFrame) -> Array:
+    """Return how far each point's interval reaches below its mean, and above it."""
+    return np.abs(points[["low", "high"]].to_numpy(float).T - points["mean"].to_numpy(float))
 
 
 def add_legend(figure: Figure, looks: Mapping[str, Look], some_failed: bool = False, **common: Any) -> None:

@@ -2,20 +2,23 @@
 
 from collections.abc import Iterator
 
+import numpy as np
 import pandas as pd
 import seaborn as sns
 from matplotlib.figure import Figure
 
 from aclasso.families.estimates import TO_95_PERCENT
 from aclasso.study.figures.looks import Look, looks_of, study_style
-from aclasso.study.figures.panels import add_legend, panel_grid, wrapped
+from aclasso.study.figures.panels import add_legend, error_bars, panel_grid, wrapped
 from aclasso.study.figures.stages_figure import stages_figure
 from aclasso.study.figures.sweep_figures import plot_figure
 from aclasso.study.summarise.averages import Scores
 from aclasso.study.summarise.displays import figure_names, plots_of
-from aclasso.study.summarise.means import options_of
+from aclasso.study.summarise.intervals import share_interval
+from aclasso.study.summarise.means import LABELS, options_of
 
 Looks = dict[str, Look]
+_COUNTS = [0, 1, 2, 5, 10, 20, 50, 100, 300, 1000, 10_000]  # the ticks of an axis of false selections
 
 
 def study_figures(
@@ -29,8 +32,8 @@ def study_figures(
         with study_style():
             if name in plots:
                 figure = plot_figure(plots[name], scores)
-            elif name == "false_clusters":
-                figure = _false_clusters_figure(scores, scores.runs[scores.runs["setting"].isin(plain)], looks)
+            elif name in ("false_variables", "false_clusters"):
+                figure = _two_sides_figure(scores, scores.runs[scores.runs["setting"].isin(plain)], looks, name)
             elif name == "stages":
                 figure = stages_figure(stages, grid, looks)
             elif name == "calibration":
@@ -38,7 +41,9 @@ def study_figures(
             else:
                 shown = {label: one for label, one in plain.items() if f"tpr_{one['figure']}" == name}
                 widths = {label: one.get("p") or one.get("top_variance") for label, one in shown.items()}
-                figure = _tpr_figure(curves[curves["setting"].isin(shown)].dropna(subset="tpr"), widths, looks)
+                own = curves[curves["setting"].isin(shown)].dropna(subset="tpr")
+                fits = scores.runs[LABELS].assign(fits=scores.runs["replicates"] - scores.runs["failed"])
+                figure = _tpr_figure(own.merge(fits.astype(dict.fromkeys(LABELS, str))), widths, looks)
         yield name, figure
 
 
@@ -62,7 +67,8 @@ def _tpr_figure(curves: pd.DataFrame, n_columns: dict[str, int | None], looks: L
     lines = {label: looks[label] | {"marker": ""} for label in curves["variant"].unique()}
     for ax, ((_, setting), part) in zip(axes, panels, strict=True):
         for label, line in part.groupby("variant", sort=False):
-            low, high = (line["tpr"] + sign * TO_95_PERCENT * line["standard_error"] for sign in (-1, 1))
+            low, high = share_interval(*(line[name].to_numpy(float) for name in ("tpr", "standard_error", "fits")))
+            high = np.where(line["n_selected"] > 0, high, 0.0)  # With nothing selected, the rate is known to be 0.
             ax.fill_between(line["n_selected"], low, high, color=looks[label]["color"], alpha=0.15, linewidth=0)
             sns.lineplot(line, x="n_selected", y="tpr", estimator=None, ax=ax, **lines[label])
         ax.set(title=wrapped(setting, 2.6), xlabel="variables selected, |Ŝ|", ylabel="true positive rate")
@@ -72,21 +78,24 @@ def _tpr_figure(curves: pd.DataFrame, n_columns: dict[str, int | None], looks: L
     return figure
 
 
-def _false_clusters_figure(scores: Scores, runs: pd.DataFrame, looks: Looks) -> Figure:
-    """Scenarios are averaged only if they count false clusters in the same way."""
+def _two_sides_figure(scores: Scores, runs: pd.DataFrame, looks: Looks, false_name: str) -> Figure:
+    """Draw the TPR against a count of false selections.
+
+    Scenarios are averaged only if they count false clusters in the same way.
+    """
     options = options_of(runs, scores.grid.config)
     kinds = [
         one["figure"] if "p" not in one else "simulated blocks" if one["structure"] == "blocks" else one["structure"]
         for one in options
     ]
     runs = runs.assign(kind=kinds)[~pd.isna(scores.values("tpr")[runs.index]).all(axis=1)]
-    up, across = (scores.average(runs, name, ["kind", "sigma"]) for name in ("tpr", "false_clusters"))
+    up, across = (scores.average(runs, name, ["kind", "sigma"]) for name in ("tpr", false_name))
     panels = list(up.dropna(subset="mean").groupby(["kind", "sigma"], sort=False))
     figure, axes = _grid(len(panels), 2)
     for ax, ((kind, sigma), points) in zip(axes, panels, strict=True):
         for index, point in points.iterrows():
             look, false = looks[point["variant"]], across.loc[index]
-            errors = TO_95_PERCENT * point["standard_error"], TO_95_PERCENT * false["standard_error"]
+            errors = error_bars(up.loc[[index]]), error_bars(across.loc[[index]])
             look = look | {"markersize": 1.5 * look["markersize"]}
             face = "white" if point["failed"] else look["color"]
             ax.errorbar(
@@ -99,11 +108,16 @@ def _false_clusters_figure(scores: Scores, runs: pd.DataFrame, looks: Looks) -> 
                 **look,
             )
         ax.set_xscale("symlog", linthresh=1, linscale=0.6)
-        ax.set_xticks([0, 1, 2, 5, 10, 20, 50, 100], ["0", "1", "2", "5", "10", "20", "50", "100"])
-        ax.set(title=wrapped(f"{kind}, σ = {sigma:g}", 4), xlabel="false clusters", ylabel="true positive rate")
+        ax.set_xticks(_COUNTS, list(map(str, _COUNTS)))
+        ax.set(
+            title=wrapped(f"{kind}, σ = {sigma:g}", 4), xlabel=false_name.replace("_", " "), ylabel="true positive rate"
+        )
         ax.set(xlim=(-0.1, max(1.5 * across["mean"].max(), 2)), ylim=(0, 1.05))
     shown = up.dropna(subset="mean")
-    add_legend(figure, {label: looks[label] for label in shown["variant"]}, shown["failed"].any(), linewidth=0)
+    markers = {
+        label: {key: looks[label][key] for key in ("color", "marker", "markersize")} for label in shown["variant"]
+    }
+    add_legend(figure, markers, shown["failed"].any(), linestyle="")
     return figure
 
 

@@ -9,11 +9,10 @@ import seaborn as sns
 from matplotlib.figure import Figure
 from matplotlib.ticker import LogLocator, NullFormatter
 
-from aclasso.families.estimates import TO_95_PERCENT
 from aclasso.study.config.grid import shown
 from aclasso.study.figures.looks import Look, looks_of
-from aclasso.study.figures.panels import add_legend, panel_grid, wrapped
-from aclasso.study.scoring.measures import CONDITIONS, measure
+from aclasso.study.figures.panels import add_legend, error_bars, panel_grid, wrapped
+from aclasso.study.scoring.measures import CONDITIONS
 from aclasso.study.summarise.averages import Scores
 from aclasso.study.summarise.displays import Plot
 from aclasso.study.summarise.plot_points import axis_title, level_title, points_of, tick_text
@@ -86,18 +85,21 @@ def _draw_curves(ax: Any, plot: Plot, points: pd.DataFrame, looks: dict[str, Loo
     for index, (label, line) in enumerate(series[:1] if name in CONDITIONS else series):
         look = {"color": "0.2", "marker": "o"} if name in CONDITIONS else looks[str(label)]
         line = line.assign(at=line[x].map(places).astype(float)).sort_values("at")
-        spread = TO_95_PERCENT * line["standard_error"]
         if is_numeric:
             is_level = plot.is_of_methods(x) and line["variant"].nunique() < len(levels)
             look = look | {"marker": ""} if is_level else look
-            ax.fill_between(
-                line["at"], line["mean"] - spread, line["mean"] + spread, color=look["color"], alpha=0.15, linewidth=0
-            )
+            ax.fill_between(line["at"], line["low"], line["high"], color=look["color"], alpha=0.15, linewidth=0)
             sns.lineplot(line, x="at", y="mean", estimator=None, ax=ax, markeredgewidth=0.4, **look)
         else:  # Levels without an order are not joined, and the methods stand side by side.
             line["at"] += 0.6 * ((index + 0.5) / len(series) - 0.5) if x != "method" or len(series) > len(levels) else 0
             ax.errorbar(
-                line["at"], line["mean"], spread, linestyle="", markersize=5, color=look["color"], marker=look["marker"]
+                line["at"],
+                line["mean"],
+                error_bars(line),
+                linestyle="",
+                markersize=5,
+                color=look["color"],
+                marker=look["marker"],
             )
         hollow = line[line["failed"] > 0] if name not in CONDITIONS else line[:0]
         ax.plot(
@@ -149,8 +151,8 @@ def _unevenness(values: Any) -> float:
 def _scale_values(axes: list[Any], plot: Plot, name: str, points: pd.DataFrame) -> None:
     """The panels of one measure share their scale, unless the scenarios or the families differ."""
     means = points["mean"][np.isfinite(points["mean"].astype(float))]
-    is_positive = (means > TO_95_PERCENT * points["standard_error"][means.index].fillna(0)).all()
-    is_share = measure(name).is_share and not plot.baseline
+    is_positive = (points["low"][means.index].fillna(means) > 0).all()
+    is_share = plot.grid.config.measure(name).is_share and not plot.baseline
     for ax in axes:
         if is_share:
             ax.set_ylim(-0.03, 1.03)
@@ -215,7 +217,7 @@ def _colour_scale(plot: Plot, name: str, means: pd.Series) -> dict[str, Any]:
     if plot.baseline or name in CONDITIONS:
         reach = max((means - 1).abs().max(), 0.01) if len(means) else 1
         return {"cmap": "vlag", "vmin": 1 - reach, "vmax": 1 + reach}
-    low, high = (0, 1) if measure(name).is_share or not len(means) else (means.min(), means.max())
+    low, high = (0, 1) if plot.grid.config.measure(name).is_share or not len(means) else (means.min(), means.max())
     return {"cmap": "mako_r", "vmin": low, "vmax": high}
 
 

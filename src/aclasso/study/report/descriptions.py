@@ -89,8 +89,24 @@ def describe_method(name: str, entry: MethodEntry, config: Config) -> str:
     paper = f"The paper's {_IN_THE_PAPER[name]}. " if name in _IN_THE_PAPER and entry.is_preset else ""
     has_own_tuning = entry.tuning != config.tuning and "folds" in method.last_stage().reads
     tuning = f" Tuned by {entry.tuning.replace('cv', 'cross-validation')}." if has_own_tuning else ""
+    tuning = _tuning_of_a_rival(entry) if entry.kind == "rival" else tuning
     swept = f"{_listed(entry.sweep)} At {levels_text(entry.levels)}: " if entry.sweep else ""
     return swept + paper + method.describe() + tuning
+
+
+def _tuning_of_a_rival(entry: MethodEntry) -> str:
+    """The study knows what it gives a rival, and not what the rival does with it."""
+    options, has_validation = entry.options, entry.tuning == "validation"
+    if options["tune"]:
+        rows = "The validation rows choose" if has_validation else "Cross-validation chooses"
+        return f" {rows} its {' and '.join(options['tune'])}."
+    if has_validation:
+        return " It is given the validation rows to tune itself on."
+    if entry.code.get("takes_folds"):
+        return " It tunes itself by cross-validation, on the study's folds."
+    if options["script"] or options["conda"]:
+        return " It is offered the study's folds, and any tuning is its own."
+    return " It is not tuned by the study."
 
 
 def describe_refits(means: pd.DataFrame) -> str:

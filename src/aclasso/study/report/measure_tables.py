@@ -1,11 +1,11 @@
 """Any one measure as a table, with Monte Carlo standard errors and the factors as columns."""
 
+import numpy as np
 import pandas as pd
 
 from aclasso.study.config.types import TableEntry
 from aclasso.study.report.paper_tables import TROUBLE_MARK, by_setting
 from aclasso.study.report.table import TextTable, with_error
-from aclasso.study.scoring.measures import measure
 from aclasso.study.summarise.averages import Scores, mean_and_error, median_and_error
 from aclasso.study.summarise.displays import Subset
 from aclasso.study.summarise.means import key_columns
@@ -24,12 +24,12 @@ def measure_table(scores: Scores, entry: TableEntry) -> tuple[pd.DataFrame, Text
     for setting, variant, scenario in runs[["setting", "variant", "scenario"]].itertuples(index=False):
         below = None if baseline is None else scores.of_variant(name, baseline, [setting])
         figures = entry.published.get(variant, {})
-        rows.append(
-            (*estimate(scores.of_variant(name, variant, [setting]), below), figures.get(setting, figures.get(scenario)))
-        )
-    numbers = runs.join(pd.DataFrame(rows, runs.index, [statistic, "standard_error", "published"]))
+        values = scores.of_variant(name, variant, [setting])
+        n_values = np.sum(~np.isnan(values if below is None else values + below))
+        rows.append((*estimate(values, below), n_values, figures.get(setting, figures.get(scenario))))
+    numbers = runs.join(pd.DataFrame(rows, runs.index, [statistic, "standard_error", "n_values", "published"]))
 
-    title = measure(name).title + (f" ÷ that of {baseline}" if baseline else "")
+    title = grid.config.measure(name).title + (f" ÷ that of {baseline}" if baseline else "")
     counts = " to ".join(dict.fromkeys(f"{runs['replicates'].agg(end):,}" for end in ("min", "max")))
     caption = f"The {statistic} {title}, with its Monte Carlo standard error in brackets, over {counts} replicates."
     table = by_setting(
@@ -40,7 +40,7 @@ def measure_table(scores: Scores, entry: TableEntry) -> tuple[pd.DataFrame, Text
         lambda row: None if pd.isna(row.published) else row.published,
     )
     columns = [*key_columns(grid), "replicates", "failed", statistic, "standard_error"]
-    return numbers[[*columns, *(["published"] if entry.published else [])]], table
+    return numbers[[*columns, *(["published"] if entry.published else []), "n_values"]], table
 
 
 def measure_table_files(name: str, scores: Scores, entry: TableEntry) -> dict[str, str]:

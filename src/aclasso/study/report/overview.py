@@ -6,7 +6,8 @@ import pandas as pd
 from aclasso.study.report.table import TextTable
 from aclasso.study.summarise.averages import Scores
 
-_COLUMNS = {"tpr": ("TPR", 3), "block_tpr": ("TPR by block", 3), "false_clusters": ("false clusters", 2)}
+_COLUMNS = {"tpr": ("TPR", 3), "false_variables": ("false variables", 1), "mcc": ("MCC", 3)}
+_COLUMNS |= {"block_tpr": ("TPR by block", 3), "false_clusters": ("false clusters", 2)}
 _COLUMNS |= {"n_selected": ("variables selected", 1)}
 _BY_BLOCK = ("block_tpr", "false_clusters")
 

@@ -11,7 +11,7 @@ from aclasso.report.pages.page import number, render
 from aclasso.study.config.types import Config
 from aclasso.study.report.claims import claims
 from aclasso.study.report.descriptions import describe_method, describe_refits, describe_scenario
-from aclasso.study.report.differences import differences
+from aclasso.study.report.headlines import headlines
 from aclasso.study.report.measure_tables import measure_table
 from aclasso.study.report.overview import overview
 from aclasso.study.report.paper_tables import findings_table, tables
@@ -77,12 +77,8 @@ def _about_scenarios(results: Results, config: Config) -> dict[str, Any]:
     plots, asked = plots_of(grid, ran), config.plots
     groups = []
     for figure, subset in groups_of(grid, ran).items() if grid.is_sweep else ():
-        own = {one.label for one in subset.settings}
-        plotted = [
-            name for key in asked if own >= {one.label for one in plots[key].settings} for name in plots[key].measures
-        ]
         usual = [name for name, plot in plots.items() if name not in asked and plot.subset == subset]
-        groups.append({"name": figure, "differences": differences(subset, scores, plotted[:1]), "plots": usual})
+        groups.append({"name": figure, "plots": usual})
     return {
         "tables": tables(means, config),
         "has_published": means["published_mse"].notna().any(),
@@ -97,13 +93,14 @@ def _about_scenarios(results: Results, config: Config) -> dict[str, Any]:
         "refits": describe_refits(means),
         "conditions": None if results.conditions is None else conditions_table(results.conditions),
         "groups": groups,
+        "headlines": headlines(scores),
         "captions": {name: caption(plot) for name, plot in plots.items()},
         "measure_tables": {name: measure_table(scores, entry)[1] for name, entry in tables_of(grid, ran).items()},
     }
 
 
 def conditions_table(conditions: pd.DataFrame) -> TextTable:
-    titles = {"irrepresentable": "irrepresentable", "group_irrepresentable": "group irrepresentable"}
+    titles = {"irrepresentable": "irrepresentable", "group_irrepresentable": "group irrepresentable, at most"}
     titles |= {"smallest_eigenvalue": "smallest eigenvalue of R_W", "beta_min_margin": "beta-min margin"}
     rows = [
         [setting, *(number(value, 2) for value in values)]
@@ -117,7 +114,9 @@ def shortfall(scores: Scores) -> str | None:
     """Names the settings whose standard errors are still above the config's `precision`."""
     config, short = scores.grid.config, dict[str, str]()
     for name, target in config.precision.items():
-        errors = pd.Series([standard_error(name, values) for values in scores.values(name)], scores.runs["setting"])
+        errors = pd.Series(
+            [standard_error(config.measure(name), values) for values in scores.values(name)], scores.runs["setting"]
+        )
         if errors.isna().all():
             return f"No method has the score {name}, so `precision` has added no replicates for it."
         for label, error in errors[errors > target].groupby(level=0, sort=False).max().items():

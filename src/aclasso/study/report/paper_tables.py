@@ -10,6 +10,7 @@ from aclasso.report.pages.page import number
 from aclasso.study.config.grid import Grid, level_text, levels_text, shown
 from aclasso.study.config.types import Config
 from aclasso.study.report.table import TextTable
+from aclasso.study.scoring.measures import OF_BOTH_SIDES
 from aclasso.study.summarise.means import key_columns, options_of
 from aclasso.study.summarise.troubles import missing_fits
 from aclasso.tables.write import csv_text
@@ -38,10 +39,10 @@ def tables(means: pd.DataFrame, config: Config, notice: str = "") -> dict[str, l
         lambda row: None if pd.isna(row.published_mse) else row.published_cpu_seconds,
     )
     selection = by_setting(
-        "True positive rate / false clusters of the tuned model: means over replicates." + note,
+        "True positive rate / false variables / false clusters of the tuned model: means over replicates." + note,
         grid,
         means,
-        lambda row: f"{row.tpr:.2f} / {row.false_clusters:.1f}".replace("nan", "–"),
+        lambda row: f"{row.tpr:.2f} / {row.false_variables:.1f} / {row.false_clusters:.1f}".replace("nan", "–"),
     )
     return {"mse": mse, "cpu": [cpu], "selection": [selection]}
 
@@ -63,6 +64,7 @@ def table_files(means: pd.DataFrame, config: Config, notice: str = "") -> dict[s
             "false_share",
             "found",
             "sharpness",
+            *(f"{name}{end}" for name in OF_BOTH_SIDES for end in ("", "_sd")),
         ],
     }
     files = {}
@@ -150,9 +152,13 @@ def by_setting(
 ) -> TextTable:
     """A row for each setting, with its factors first, and a column for each variant of a method."""
     cells: dict[str, dict[str, str]] = {}
-    for row in means.itertuples():
+    means = means if "n_values" in means else means.assign(n_values=means["replicates"] - means["failed"])
+    is_short = (means["n_values"] > 0) & (means["n_values"] < means["replicates"])
+    caption += " [k]: only k of the replicates have a value." if is_short.any() else ""
+    for row, lacks_some in zip(means.itertuples(), is_short, strict=True):
         line = cells.setdefault(row.setting, {})
         line[row.variant] = ours(row) + ("†" if row.failed or row.not_converged else "")
+        line[row.variant] += f" [{row.n_values:,}]" if lacks_some else ""
         if figure := published(row):
             line[f"{row.variant}, paper"] = figure
     titles = [title for variant in grid.variant_labelled for title in (variant, f"{variant}, paper")]

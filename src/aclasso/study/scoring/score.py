@@ -9,6 +9,7 @@ from aclasso.families import FAMILIES
 from aclasso.methods.fit import Fit
 from aclasso.study.scoring import generated_truth
 from aclasso.study.scoring.recovery import counts_by_stage, recovery
+from aclasso.study.scoring.selection import partial_auc, selection_scores, steps_stayed
 from aclasso.study.simulate.designs import Options, block_labels, stream, variance_of
 from aclasso.study.simulate.faults import OF_THE_SCALE
 from aclasso.study.simulate.planted import STANDS_OUT
@@ -51,6 +52,13 @@ class Score:
     own_measures: Array = field(default_factory=lambda: np.empty(0))  # in the config's order
     measure_failure: str = ""
     # Files of release 0.4 and earlier lack the rest.
+    false_variables: float = np.nan
+    fdp: float = np.nan
+    ppv: float = np.nan
+    f1: float = np.nan
+    mcc: float = np.nan
+    block_f1: float = np.nan
+    pauc: float = np.nan
     truth_evidence: Array = field(default_factory=lambda: np.empty(0))  # see `generated_truth.evidence`
 
 
@@ -124,7 +132,8 @@ def score_fit(fit: Fit, tol: float, replicate: Replicate, screened: Array | None
         set_probabilities=np.empty(0) if fit.probabilities is None else fit.probabilities[made],
         set_is_true=is_true,
         by_stage=counts_by_stage(fit, screened, active, roles == 0),
-        **recovery(fit, selected, active, true_blocks),
+        pauc=partial_auc(steps_stayed(fit.ranking(), len(active)), active, roles == 0),
+        **recovery(fit, selected, active, true_blocks) | selection_scores(selected, active, roles == 0, true_blocks),
     )
 
 

@@ -5,6 +5,7 @@ swept key, share their coefficients and their standardised noise wherever they c
 """
 
 from dataclasses import dataclass, field
+from itertools import combinations
 
 import numpy as np
 
@@ -83,11 +84,26 @@ def _with_common_numbers(X: Array, options: Options, replicate: int) -> Response
     coef = np.zeros(p)
     coef[active] = _coefficients(options, n, p, rng("coefficients"))
     if "snr" in options:
-        coef *= options["sigma"] * np.sqrt(options["snr"] / variance_of(coef, options["design"], replicate))
+        coef *= options["sigma"] * np.sqrt(options["snr"] / _signal_variance(coef, options, replicate))
     halves = {"training": X[:n], "validation": X[n:]}
     return Response(
         np.concatenate([draw_outcome(rows, coef, options, rng(part)) for part, rows in halves.items()]), coef
     )
+
+
+def _signal_variance(coef: Array, options: Options, replicate: int) -> float:
+    """Return βᵀΣβ, or for several classes what corresponds to it.
+
+    The active columns favour each class in turn, and only the differences between the classes' utilities can be seen
+    in y. So there the signal is half the mean variance of those, which is βᵀΣβ if the columns are independent.
+    """
+    family, design = FAMILIES[options.get("family", "gaussian")](), options["design"]
+    if family.outputs == 1:
+        return variance_of(coef, design, replicate)
+    n_classes, active = family.outputs + 1, np.flatnonzero(coef)
+    of_class = np.zeros((n_classes, len(coef)))
+    of_class[np.arange(len(active)) % n_classes, active] = coef[active] * n_classes**0.5
+    return float(np.mean([variance_of(one - other, design, replicate) for one, other in combinations(of_class, 2)])) / 2
 
 
 def draw_outcome(X: Array, coef: Array, options: Options, rng: np.random.Generator) -> Array:

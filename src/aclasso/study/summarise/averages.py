@@ -12,6 +12,7 @@ import pandas as pd
 
 from aclasso.study.config.grid import Grid
 from aclasso.study.scoring.measures import CONDITIONS
+from aclasso.study.summarise.intervals import share_interval, t_interval
 from aclasso.study.summarise.means import LABELS, keys_of
 from aclasso.support.arrays import Array
 
@@ -30,12 +31,14 @@ class Scores:
         self._values: dict[str, Array] = {}
 
     def values(self, measure: str) -> Array:
-        """Runs × replicates, with NaN where there is no score."""
+        """Runs × replicates, with NaN where there is no score. The `status` is 1 for a fit that failed."""
         if measure in CONDITIONS and measure not in self._values:
             known = {} if self._conditions is None else dict(self._conditions[["setting", measure]].to_numpy())
             self._values[measure] = np.array([[known.get(label, np.nan)] for label in self.runs["setting"]], float)
         if measure not in self._values:
             table = pd.read_parquet(self._parquet, columns=["replicate", measure])
+            if measure == "status":
+                table[measure] = table[measure] == "failed"
             values = np.full((len(self.runs), table["replicate"].max()), np.nan)
             rows = np.arange(len(self.runs)).repeat(self.runs["replicates"])
             values[rows, table["replicate"] - 1] = table[measure].to_numpy(float, na_value=np.nan)
@@ -51,7 +54,7 @@ class Scores:
         """For each variant among these runs, and each combination of the columns `by`: the mean over the settings.
 
         That means something only if every variant has the same settings, so one that lacks any of them gets NaN.
-        With a baseline, it is the mean of the ratios of the two methods' means.
+        With a baseline, it is the mean of the ratios of the two methods' means. `low` and `high` are its 95% limits.
         """
         found = []
         for _, group in runs.groupby(list(by), sort=False, dropna=False) if by else [((), runs)]:
@@ -67,11 +70,15 @@ class Scores:
                     "settings": int(scored.sum()),
                     "fits": fits.at[label, "replicates"],
                     "failed": fits.at[label, "failed"],
+                    "replicates": np.sum(~np.isnan(own[scored]), axis=1).min(initial=own.shape[1]),
                 }
                 names = {name: group[name].iloc[0] for name in by} | {"variant": label}
                 found.append(names | {"mean": mean, "standard_error": error} | counts)
-        columns = dict.fromkeys([*by, "variant", "mean", "standard_error", "settings", "fits", "failed"])
-        return pd.DataFrame(found, columns=list(columns))
+        columns = dict.fromkeys([*by, "variant", "mean", "standard_error", "settings", "fits", "failed", "replicates"])
+        table = pd.DataFrame(found, columns=list(columns))
+        interval = share_interval if self.grid.config.measure(measure).is_share and not baseline else t_interval
+        low, high = interval(*(table[name].to_numpy(float) for name in ("mean", "standard_error", "replicates")))
+        return table.assign(low=low, high=high)
 
 
 def mean_and_error(values: Array, baseline: Array | None = None) -> tuple[float, float]:

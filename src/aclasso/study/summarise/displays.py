@@ -149,7 +149,7 @@ def main_measures(settings: Sequence[Setting]) -> list[str]:
     if all(one.get("planted") for one in options):
         return ["test_error", "found", "false_share"]
     has_risk = all("p" in one and has_truth(one) and FAMILIES[one["family"]].is_measurement for one in options)
-    return ["relative_risk" if has_risk else "test_error", "tpr", "false_clusters"]
+    return ["relative_risk" if has_risk else "test_error", "tpr", "false_variables"]
 
 
 def plots_of(grid: Grid, ran: Sequence[Setting]) -> dict[str, Plot]:
@@ -181,7 +181,7 @@ def figure_names(grid: Grid, ran: Sequence[Setting]) -> list[str]:
     """The paper's figures are for its kind of scenario, since a sweep would have a panel for each setting."""
     plain = [setting.options for setting in ran if setting.is_plain]
     curves = dict.fromkeys(f"tpr_{one['figure']}" for one in plain if has_truth(one) and not one.get("planted"))
-    names = [*curves, *(["false_clusters"] if plain else [])]
+    names = [*curves, *(["false_variables", "false_clusters"] if plain else [])]
     has_stages = any(one.entry.kind in ("cluster", "custom") for one in grid.variants)
     names += ["stages"] if has_stages and any(has_truth(setting.options) for setting in ran) else []
     names += ["calibration"] if any(setting.options.get("planted") for setting in ran) else []
@@ -191,5 +191,6 @@ def figure_names(grid: Grid, ran: Sequence[Setting]) -> list[str]:
 def tables_of(grid: Grid, ran: Sequence[Setting]) -> dict[str, TableEntry]:
     """Those that the config asks for, and one for each measure of the user's or in a figure of a sweep."""
     plotted = [name for plot in plots_of(grid, ran).values() for name in plot.measures if name in MEASURES]
+    plotted += ["false_variables", "false_clusters", "mcc"] if "tpr" in plotted else []
     tables = {name: TableEntry(name) for name in (*plotted, *grid.config.measures)}
     return tables | grid.config.tables if ran else {}

@@ -10,8 +10,8 @@ from scipy.special import stdtrit
 
 from aclasso.report.pages.page import number
 from aclasso.study.config.grid import Grid
+from aclasso.study.config.types import Config
 from aclasso.study.report.table import TextTable
-from aclasso.study.scoring.measures import measure
 from aclasso.study.summarise.means import keys_of
 from aclasso.support.arrays import Array, chunks
 from aclasso.support.names import count
@@ -20,8 +20,8 @@ _MEASURES = ("test_error", "tpr", "false_clusters")
 _LEVEL = 0.05  # for all pairs of one setting and measure together, by Bonferroni's rule
 MOST_IN_ALL_PAIRS = 100  # variants. Beyond that, paired.csv compares each only with the best of its setting.
 UNEQUAL_MARK = (
-    "‡: not on equal terms. One of the two is tuned on a validation set of n further rows, and the other by "
-    "cross-validation. Use `tuning: cv` for all, or give a rival `validation_rows: true`."
+    "‡: not on equal terms. One of the two is tuned on a validation set of n further rows, which the other never "
+    "sees. Use `tuning: cv` for all, or give a rival `validation_rows: true`."
 )
 
 
@@ -66,12 +66,12 @@ def _means(values: Array) -> Array:
     return pd.DataFrame(values).mean(axis=1).to_numpy()
 
 
-def _rows_of(setting: str, scores: pd.DataFrame) -> Iterator[pd.DataFrame]:
+def _rows_of(setting: str, scores: pd.DataFrame, config: Config) -> Iterator[pd.DataFrame]:
     codes, labels = pd.factorize(scores["variant"])
-    for name in _MEASURES:
+    for name in (*_MEASURES, *(name for name, entry in config.measures.items() if entry.better)):
         wide = np.full((len(labels), scores["replicate"].max()), np.nan)
         wide[codes, scores["replicate"] - 1] = scores[name].to_numpy(float, na_value=np.nan)
-        best = int(np.argmax(np.nan_to_num(measure(name).better * _means(wide), nan=-np.inf)))
+        best = int(np.argmax(np.nan_to_num(config.measure(name).better * _means(wide), nan=-np.inf)))
         first, second, *tests = compare_all(wide, best if len(labels) > MOST_IN_ALL_PAIRS else None)
         names = {"setting": setting, "measure": name, "variant": labels[first], "other_variant": labels[second]}
         yield pd.DataFrame(names | dict(zip(Comparisons._fields[2:], tests, strict=True)))
@@ -79,7 +79,9 @@ def _rows_of(setting: str, scores: pd.DataFrame) -> Iterator[pd.DataFrame]:
 
 def paired(scores: pd.DataFrame, grid: Grid) -> pd.DataFrame:
     by_setting = scores.groupby("setting", sort=False)
-    table = pd.concat([rows for setting, part in by_setting for rows in _rows_of(setting, part)], ignore_index=True)
+    table = pd.concat(
+        [rows for setting, part in by_setting for rows in _rows_of(setting, part, grid.config)], ignore_index=True
+    )
     sides, variants = ["variant", "other_variant"], grid.variant_labelled
     own, theirs = (keys_of(grid, zip(table["setting"], table[side], strict=True)) for side in sides)
     of_setting, of_variant = list(grid.columns(grid.settings[0])), list(grid.columns(grid.variants[0]))

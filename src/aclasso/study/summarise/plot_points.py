@@ -5,7 +5,7 @@ from typing import Any
 import pandas as pd
 
 from aclasso.study.config.grid import level_text, shown
-from aclasso.study.scoring.measures import CONDITIONS, measure
+from aclasso.study.scoring.measures import CONDITIONS
 from aclasso.study.summarise.averages import Scores
 from aclasso.study.summarise.displays import Plot
 from aclasso.support.names import count
@@ -34,7 +34,9 @@ def points_of(plot: Plot, scores: Scores, name: str) -> pd.DataFrame:
 
 
 def axis_title(plot: Plot, name: str) -> str:
-    return measure(name).title + (f" ÷ {plot.baseline}" if plot.baseline and name not in CONDITIONS else "")
+    return plot.grid.config.measure(name).title + (
+        f" ÷ {plot.baseline}" if plot.baseline and name not in CONDITIONS else ""
+    )
 
 
 def level_title(factor: str, level: Any) -> str:
@@ -62,5 +64,5 @@ def caption(plot: Plot) -> str:
     sentences += [f"Only settings with {', '.join(fixed)}."] if fixed else []
     sentences += [f"Each setting's mean is divided by that of {plot.baseline}."] if plot.baseline else []
     if set(plot.measures) & set(CONDITIONS):
-        sentences.append("The constant is that of each setting's first replicate, and should be below 1.")
+        sentences.append("That figure is from each setting's first replicate. Below 1, the condition holds.")
     return " ".join(filter(None, sentences))

@@ -1,0 +1,157 @@
+"""The headlines of a study: for each main measure, the method that leads, or why none does."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from aclasso.report.pages.page import number
+from aclasso.study.report.paper_tables import TROUBLE_MARK
+from aclasso.study.report.places import where
+from aclasso.study.report.table import TextTable, with_error
+from aclasso.study.summarise.averages import Scores
+from aclasso.study.summarise.contest import Contest
+from aclasso.study.summarise.contrasts import LEVEL
+from aclasso.study.summarise.displays import Plot, Subset, main_measures
+from aclasso.study.summarise.paired import UNEQUAL_MARK
+from aclasso.support.names import count
+
+_MOST_ROWS, _MOST_NAMED = 12, 3
+_IN_A_SENTENCE = {
+    "†": "†: some fits failed or did not converge, and each pair is compared on the replicates that both finished.",
+    "‡": "‡: only one of the two is tuned on a validation set of further rows.",
+}
+
+
+class Headline(NamedTuple):
+    measure: str
+    leader: str | None
+    sentence: str
+    table: TextTable  # each method against the one in front
+
+
+def headlines(scores: Scores) -> list[Headline]:
+    """The headlines share one level, so that among equal methods few pages name any leader at all."""
+    config, main = scores.grid.config, main_measures(scores.settings)
+    if "tpr" in main:  # The measure that weighs both sides of a selection comes before those that look at one.
+        main.insert(main.index("tpr"), "mcc")
+    names = [name for name in dict.fromkeys([*main, *config.measures]) if config.measure(name).better]
+    contests = (Contest(scores, name, LEVEL / len(names)) for name in names)
+    return [_Wording(one).headline() for one in contests if len(one.values) + len(one.left_out) > 1]
+
+
+def leaders_table(scores: Scores) -> pd.DataFrame:
+    return pd.DataFrame([one[:3] for one in headlines(scores)], columns=["measure", "leader", "sentence"])
+
+
+class _Wording:
+    def __init__(self, contest: Contest) -> None:
+        self.contest, runs = contest, contest.scores.runs
+        self.troubled = set(runs["variant"][runs[["failed", "not_converged"]].any(axis=1)])
+        self.plot = Plot(Subset(contest.scores.grid), [contest.name], ())
+        scored = [~np.isnan(values).all(axis=1) for values in contest.values.values()]
+        self.settings = set(np.array(contest.settings, object)[np.any(scored, axis=0)]) if scored else set()
+
+    def headline(self) -> Headline:
+        contest, title = self.contest, self.contest.measure.title
+        is_compared = len(contest.values) > 1 and contest.against
+        sentences = [*self._verdict(), *self._exceptions()] if is_compared else ["no two methods can be compared."]
+        for how in dict.fromkeys(contest.left_out.values()):
+            labels = [label for label, own in contest.left_out.items() if own == how]
+            sentences.append(f"Left out for mostly selecting {how}: {_listed(labels, 'and')}.")
+        table = self._table() if is_compared else TextTable("", [], [])
+        sentences += self._notes(" ".join(sentences), table)
+        opening = title if contest.name in contest.scores.grid.config.measures else title[0].upper() + title[1:]
+        return Headline(contest.name, contest.leader, f"{opening}: {' '.join(sentences)}", table)
+
+    def _marked(self, label: str) -> str:
+        variants = self.contest.scores.grid.variant_labelled
+        is_equal = variants[label].is_on_equal_terms(variants[self.contest.front])
+        return label + ("†" if label in self.troubled else "") + ("" if is_equal else "‡")
+
+    def _notes(self, text: str, table: TextTable) -> Iterator[str]:
+        """A sentence carries every mark of its table, also for the methods that it does not name."""
+        lacking = {mark for mark in _IN_A_SENTENCE if mark not in text}
+        if unnamed := [row[0] for row in table.rows if lacking & set(row[0])]:
+            yield f"The comparison includes {_listed(unnamed, 'and')}."
+            text += " ".join(unnamed)
+        yield from (note for mark, note in _IN_A_SENTENCE.items() if mark in text)
+
+    def _verdict(self) -> Iterator[str]:
+        contest, measure = self.contest, self.contest.measure
+        front, nearest = self._marked(contest.front), next(iter(contest.against))
+        scope = f"over the {count(len(self.settings), 'setting')}" if len(self.settings) > 1 else "in this setting"
+        if contest.tied:
+            others = _listed(list(map(self._marked, contest.tied)), "or")
+            yield f"no method leads {scope}. The replicates do not separate {front} from {others}."
+        elif contest.rests_on_failures:
+            yield f"no method leads {scope}. {front} is ahead where it finished, but not clearly if its failures count."
+        elif contest.outbid:
+            sizes, price = self._sizes(contest.outbid), self._price(contest.outbid)
+            yield f"no method leads {scope}. {front} has {sizes}, but {price}."
+        else:
+            place = ", the next best" if len(contest.against) > 1 else ""
+            yield f"{front} leads {scope}, with {self._sizes(nearest)}{place}."
+            if measure.price and not np.isnan(contest.common_means(measure.price, nearest)[0]):
+                yield f"It has {self._price(nearest)}."
+
+    def _sizes(self, other: str) -> str:
+        contest = self.contest
+        if not contest.is_relative:
+            own, theirs = contest.common_means(contest.name, other)
+            return f"{number(own)} against {number(theirs)} for {self._marked(other)}"
+        gain = contest.against[other].mean
+        if any((contest.values[label] < 0).any() for label in (contest.front, other)) or gain >= 2:
+            return f"a clear margin over {self._marked(other)}"  # A ratio of such values would mean nothing.
+        # The gain is relative to the midpoint of the two, and the reader is told it relative to the other.
+        share = 100 * gain / (1 - contest.measure.better * gain / 2)
+        direction = "more" if contest.measure.better > 0 else "less"
+        return f"{share:.{0 if share >= 10 else 1 if share >= 1 else 2}f}% {direction} than {self._marked(other)}"
+
+    def _price(self, other: str) -> str:
+        name = self.contest.measure.price or ""
+        own, theirs = self.contest.common_means(name, other)
+        if name == "false_variables":
+            return f"{number(own)} false variables against {number(theirs)}"
+        return f"a {self.contest.scores.grid.config.measure(name).title} of {number(own)} against {number(theirs)}"
+
+    def _exceptions(self) -> Iterator[str]:
+        """Name the method that most often beats the front. Without a leader, say where the front beats that one too."""
+        contest = self.contest
+        if contest.measure.price and not contest.leader:  # One side of a selection says little, setting by setting.
+            return
+        places = {label: contest.by_setting(label) for label in contest.against}
+        rival = max(places, key=lambda label: len(places[label][0]))
+        won, lost = places[rival]
+        if won:
+            reverse = f" It is the worse in {self._place(lost)}." if lost and not contest.leader else ""
+            yield f"{self._marked(rival)} is better than {contest.front} in {self._place(won)}.{reverse}"
+
+    def _place(self, some: set[str]) -> str:
+        size, comma, levels = where(self.plot, some, self.settings).partition(",")
+        return f"{size} setting{'s' if len(some) > 1 else ''}{comma}{levels}"
+
+    def _table(self) -> TextTable:
+        contest = self.contest
+        scale, unit = (100, ", %") if contest.is_relative else (1, "")
+        rows = [[self._marked(contest.front), "", "", ""]]
+        for label, contrast in list(contest.against.items())[: _MOST_ROWS - 1]:
+            behind = with_error(scale * contrast.mean, scale * contrast.standard_error)
+            places = (where(self.plot, some, self.settings) for some in contest.by_setting(label))
+            rows.append([self._marked(label), behind, *places])
+        header = ["method", f"behind by{unit} (s.e.)", f"better than {contest.front} in", "worse in"]
+        notes = {"†": TROUBLE_MARK, "‡": UNEQUAL_MARK}
+        caption = [note for mark, note in notes.items() if any(mark in row[0] for row in rows)]
+        caption += ["The percentages are of the mean of the two."] if contest.is_relative else []
+        if len(contest.values) > _MOST_ROWS:
+            caption.append(f"The best {_MOST_ROWS} of {len(contest.values)} are shown.")
+        return TextTable(" ".join(caption), header, rows)
+
+
+def _listed(labels: list[str], conjunction: str) -> str:
+    """A variant's name may hold commas, and then semicolons part the names."""
+    rest = [f"{len(labels) - _MOST_NAMED:,} more"] if len(labels) > _MOST_NAMED + 1 else labels[_MOST_NAMED:]
+    *first, last = [*labels[:_MOST_NAMED], *rest]
+    separator = "; " if any("," in label for label in labels) else ", "
+    return f"{separator.join(first)} {conjunction} {last}" if first else last

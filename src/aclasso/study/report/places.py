@@ -1,0 +1,40 @@
+"""Saying in which settings of a sweep something holds, by the levels that they have in common."""
+
+from collections import Counter
+from typing import Any
+
+from aclasso.study.config.grid import shown
+from aclasso.study.summarise.displays import Plot
+from aclasso.study.summarise.plot_points import tick_text
+
+
+def where(plot: Plot, some: set[str], everywhere: set[str]) -> str:
+    """Count the settings and describe them, as in "4, all with n ≤ 100"."""
+    if not some or some == everywhere:
+        return f"all {len(some)}" if some else "none"
+    columns = {label: plot.grid.columns(plot.grid.setting_labelled[label]) for label in sorted(everywhere)}
+    limits = []
+    shares: dict[tuple[str, Any], tuple[int, int]] = {}
+    for factor in plot.varying:
+        hits, there = (Counter(columns[label][factor] for label in labels) for labels in (some, everywhere))
+        levels = [level for level in plot.levels(factor) if level in there]
+        if None not in hits and len(hits) < len(levels):
+            limits.append(_limit(plot, factor, [level for level in levels if level in hits], levels))
+        shares |= {(factor, level): (hits[level], there[level]) for level in levels}
+    if limits:
+        return f"{len(some)}, {'all ' if len(some) > 1 else ''}with {' and '.join(limits)}"
+    (factor, level), (hit, total) = max(shares.items(), key=lambda item: item[1][0] / item[1][1])
+    if hit * len(everywhere) == total * len(some):
+        return str(len(some))
+    return f"{len(some)}, most often with {shown(factor)} = {tick_text(level)} ({hit} of {total})"
+
+
+def _limit(plot: Plot, factor: str, some: list, levels: list) -> str:
+    if len(some) > 1 and factor != "scenario" and plot.grid.factors[factor].is_numeric:
+        if some == levels[: len(some)]:
+            return f"{shown(factor)} ≤ {tick_text(some[-1])}"
+        if some == levels[-len(some) :]:
+            return f"{shown(factor)} ≥ {tick_text(some[0])}"
+        if len(some) > 3:
+            return f"{shown(factor)} from {tick_text(some[0])} to {tick_text(some[-1])}"
+    return f"{shown(factor)} = {' or '.join(map(tick_text, some))}"

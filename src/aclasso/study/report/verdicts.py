@@ -1,0 +1,75 @@
+"""The evidence of a run on one of the paper's claims, and the verdict that follows from it."""
+
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from aclasso.study.summarise.averages import Scores
+from aclasso.study.summarise.contrasts import in_each_setting, row_means, without_trifles
+from aclasso.support.arrays import Array
+from aclasso.support.names import count
+
+NEARLY_ALL = 0.9  # of the settings, or of a setting's fits
+RULE = (
+    f"A claim holds if {NEARLY_ALL:.0%} of this run's settings bear it out and none contradicts it, and holds in part "
+    "if any bears it out. It is not shown if the replicates are too few to tell. Only differences beyond noise count, "
+    "by paired t-tests at 5% for all settings together."
+)
+
+
+class Claim(NamedTuple):
+    text: str
+    signs: Array | None  # for each setting 1 (borne out), −1 (contradicted) or 0; None if this run cannot test it
+    measured: str
+
+    @property
+    def verdict(self) -> str:
+        if self.signs is None:
+            return "not tested here"
+        is_for, is_against = self.signs > 0, self.signs < 0
+        if is_for.any():
+            return "holds" if is_for.mean() >= NEARLY_ALL and not is_against.any() else "holds in part"
+        return "does not hold" if is_against.any() else "not shown"
+
+
+class Compared(NamedTuple):
+    """Some methods' scores in one measure, on the replicates that all of them have."""
+
+    settings: list[str]
+    values: list[Array]  # for each method, settings × replicates
+
+    def __bool__(self) -> bool:
+        return bool(self.settings)
+
+    @property
+    def means(self) -> list[Array]:
+        return [row_means(one)[0] for one in self.values]
+
+    def is_higher(self, first: int = 0, second: int = 1) -> Array:
+        """Return 1 for each setting in which the first method's score is higher beyond noise, and −1 if it is lower."""
+        return in_each_setting(without_trifles(self.values[first], self.values[second]))
+
+
+class Evidence(NamedTuple):
+    """The runs of one kind of scenario, with those methods that are the paper's own and unchanged."""
+
+    scores: Scores
+    means: pd.DataFrame
+
+    def of(self, measure: str, *methods: str, among: list[str] | None = None) -> Compared:
+        settings = np.array(among or self.means["setting"].unique(), object)
+        if not set(methods) <= set(self.means["method"]):
+            return Compared([], [])
+        values = np.array([self.scores.of_variant(measure, method, list(settings)) for method in methods])
+        values[:, np.isnan(values).any(axis=0)] = np.nan
+        is_scored = ~np.isnan(values[0]).all(axis=1)
+        return Compared(list(settings[is_scored]), list(values[:, is_scored]))
+
+
+def share(is_so: Array) -> str:
+    return f"{is_so.sum()} of {count(len(is_so), 'setting')}"
+
+
+def span(values: Array, digits: int = 2) -> str:
+    return " to ".join(dict.fromkeys(f"{end:.{digits}f}" for end in (values.min(), values.max())))

@@ -1,0 +1,29 @@
+"""95% Monte Carlo intervals for a mean over replicates."""
+
+import numpy as np
+from scipy.special import betaincinv, ndtri, stdtrit
+
+from aclasso.support.arrays import Array
+
+_TAIL = 0.025
+
+
+def t_interval(mean: Array, error: Array, replicates: Array) -> tuple[Array, Array]:
+    reach = stdtrit(replicates - 1.0, 1 - _TAIL) * error
+    return mean - reach, mean + reach
+
+
+def share_interval(mean: Array, error: Array, replicates: Array) -> tuple[Array, Array]:
+    """Return the limits for the mean of values between 0 and 1, which hold near those ends too.
+
+    They are Clopper and Pearson's, for the number of trials that would give this standard error (Korn and Graubard,
+    1998). Values that have not varied may yet hide any other, in a share of the replicates too small to have shown.
+    """
+    has_varied = (error > 1e-9) & (mean > 0) & (mean < 1)
+    with np.errstate(divide="ignore", invalid="ignore"):
+        trials = mean * (1 - mean) / error**2 * (ndtri(1 - _TAIL) / stdtrit(replicates - 1.0, 1 - _TAIL)) ** 2
+        hits, misses = trials * mean, trials * (1 - mean)
+        unseen = 1 - _TAIL ** (1 / replicates)
+        low = np.where(has_varied, betaincinv(hits, misses + 1, _TAIL), mean * (1 - unseen))
+        high = np.where(has_varied, betaincinv(hits + 1, misses, 1 - _TAIL), mean + (1 - mean) * unseen)
+    return low, high
