@@ -3,6 +3,7 @@
 #   RIBOFLAVIN=PATH  use this copy of it
 #   REAL_TABLES=DIR  for the benchmark: a folder of real tables
 #   TRUTH_TABLES=DIR for the benchmark: a folder of tables whose acting variables are known
+#   WANG=FILE        for the benchmark: the published means of Wang et al. (2020)
 #   CONFIG=FILE      another study than config/config.yaml
 #   ARGS="..."       further arguments for snakemake, or for the benchmark
 PYTHON ?= python3
@@ -11,7 +12,7 @@ CORES ?= all
 OLDEST := $(VENV)/oldest
 BIN := $(VENV)/bin
 DOWNLOAD := $(if $(filter-out 0,$(OFFLINE))$(RIBOFLAVIN)$(filter -n --dry-run --dryrun,$(ARGS)),,1)
-export RIBOFLAVIN REAL_TABLES TRUTH_TABLES
+export RIBOFLAVIN REAL_TABLES TRUTH_TABLES WANG
 
 .PHONY: run demo install test test-slow test-oldest test-conda lint bench docs
 

@@ -1,7 +1,7 @@
 """How often each kind of statement on a study's page is wrong, on made-up scores whose truth is known.
 
 As in a real sweep, the settings share half of their noise, and so do the methods. Errors are skewed, and differ a
-hundredfold between the settings.
+hundredfold between the settings. They vary by 20% between replicates, or by 30% where they are called noisy.
 """
 
 import os
@@ -33,14 +33,15 @@ def grid_of(n_methods: int, replicates: int) -> Grid:
     return Grid(configure(given, ROOT / "config/config.yaml", ROOT / "workflow/schemas/config.schema.yaml"))
 
 
-def made_up(grid: Grid, rng: np.random.Generator, gain: float, gives_up: bool, tpr: float) -> Iterator[tuple]:
-    """The first method has `gain` less error, and may fail on the third of the replicates where it does worst."""
+def made_up(grid: Grid, rng: np.random.Generator, case: str, tpr: float) -> Iterator[tuple]:
+    """The first method may have less error, or fail on the third of the replicates that are hardest."""
+    gain, gives_up = 0.1 * ("better" in case), "gives up" in case
     shape = len(grid.settings), len(grid.variants), grid.config.replicates
 
     def noise() -> np.ndarray:
         return sum(rng.standard_normal((a, b, shape[2])) for a in (1, shape[0]) for b in (1, shape[1])) / 2
 
-    errors = np.exp(0.3 * noise()) * np.geomspace(0.01, 1, shape[0])[:, None, None]
+    errors = np.exp((0.3 if "noisy" in case else 0.2) * noise()) * np.geomspace(0.01, 1, shape[0])[:, None, None]
     errors[:, 0] *= 1 - gain
     true, false = binom.ppf(ndtr(noise()), 6, tpr), binom.ppf(ndtr(noise()), 24, 0.1)
     spread = np.sqrt(np.maximum((true + false) * 6 * 24 * (30 - true - false), 1))
@@ -61,7 +62,7 @@ def made_up(grid: Grid, rng: np.random.Generator, gain: float, gives_up: bool, t
 
 def statements_of(case: str, scores: Scores, means: pd.DataFrame, tpr: float) -> Iterator[tuple[str, bool]]:
     found = {one.measure: one for one in headlines(scores)}
-    if case == "one is 10% better":
+    if "better" in case:
         yield "the better method is not named", found["relative_risk"].leader != "acgl"
         return
     yield "a leader is named", any(one.leader for one in found.values())
@@ -76,13 +77,13 @@ def statements_of(case: str, scores: Scores, means: pd.DataFrame, tpr: float) ->
 
 def study_statements(_: Path) -> Iterator[dict[str, object]]:
     cases = [("equal", 2, 5), ("equal", 2, 20), ("equal", 5, 50), ("one gives up on hard data", 2, 50)]
-    cases += [("one is 10% better", 2, 50), ("one is 10% better", 5, 50)]
+    cases += [("one is 10% better", 2, 50), ("one is 10% better", 5, 50), ("one is 10% better, in noisy errors", 2, 50)]
     for seed, (case, n_methods, replicates) in enumerate(cases):
         grid, rng, wrong = grid_of(n_methods, replicates), np.random.default_rng(seed), defaultdict(list)
         with tempfile.TemporaryDirectory() as folder:
             for _ in range(STUDIES):
                 tpr = rng.choice([0.002, 0.02, 0.5, 0.98, 0.998])
-                runs = made_up(grid, rng, 0.1 * ("better" in case), "gives up" in case, tpr)
+                runs = made_up(grid, rng, case, tpr)
                 (summary,) = summarise(runs, grid.config)
                 summary.scores.to_parquet(parquet := Path(folder, "scores.parquet"))
                 for statement, is_wrong in statements_of(

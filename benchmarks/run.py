@@ -10,12 +10,14 @@ from pathlib import Path
 import claims
 import cohorts
 import commands
+import comparison
 import fits
 import headlines
 import models
 import more_paths
 import paths
 import real
+import speed
 import statements
 import sweeps
 import truth
@@ -64,6 +66,8 @@ def main() -> None:
     parts |= {"sweep-planning": sweeps.planning, "sweep-summary": sweeps.summary, "sweep-growth": sweeps.growth}
     parts |= {"sweep-start": sweeps.submission_start, "sweep-profiles": sweeps.profiles, "sweep-real": sweeps.real}
     parts |= {"sweep-variants": sweeps.variants, "study-statements": headlines.study_statements}
+    parts |= {"wang": comparison.beside_wang, "clustering-pays": comparison.where_clustering_pays}
+    parts |= {"beside-r": speed.beside_r, "rivals-speed": speed.rivals}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("parts", nargs="*", help=f"any of {', '.join(parts)}; by default all")
     chosen = parser.parse_args().parts or list(parts)

@@ -10,7 +10,7 @@ from aclasso.families import FAMILIES
 
 SOURCE = ROOT / "src/aclasso"
 LAYERS = ["cli", "pipeline", "study", "analysis", "estimators", "report", "evaluation", "model", "methods", "stages"]
-LAYERS += ["plugins", "tuning", "clustering", "associations", "findings"]
+LAYERS += ["plugins", "regressions", "tuning", "clustering", "associations", "findings"]
 LAYERS += ["samples", "tables", "solver", "families", "support", "errors"]
 
 

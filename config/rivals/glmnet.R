@@ -66,3 +66,9 @@ coefficients <- do.call(coef, c(list(fit), chosen))
 coefficients <- as.matrix(if (is.list(coefficients)) do.call(cbind, coefficients) else coefficients)
 write.csv(matrix(predictions, nrow(new)), path("predictions"), row.names = FALSE)
 write.csv(tail(coefficients, ncol(X)), path("coefficients"), row.names = FALSE)
+
+# A column ranks by the last step of the path at which it is out. One that is out at the end has no rank.
+steps <- (if (has_validation) fit else fit$glmnet.fit)$beta
+is_out <- as.matrix(if (is.list(steps)) steps[[1]] else steps) == 0
+last_out <- apply(is_out, 1, function(row) max(which(row), 0))
+write.csv(ifelse(last_out < ncol(is_out), last_out + 1, 0), path("ranking"), row.names = FALSE)

@@ -27,7 +27,7 @@ rule clustered:
 
 rule selected:
     input:
-        files_of_stages(SESSION, "screen", "select", "stability", "rival"),
+        files_of_stages(SESSION, "screen", "select", "stability", "regress", "rival"),
     localrule: True
 
 

@@ -14,7 +14,7 @@ properties:
   max_replicates: {type: integer, minimum: 1, maximum: 1000000, default: 2000}
   results: {type: string, pattern: "^[^{}]+$", default: results}
   riboflavin: {type: string, minLength: 1, default: resources/riboflavin.RData}
-  tuning: {enum: [validation, cv], default: validation}
+  tuning: {enum: [validation, cv, oracle], default: validation}
   folds: {type: integer, minimum: 2, maximum: 10000, default: 5}
   fixed_design: {type: boolean, default: false}
   keep_intermediates: {type: boolean, default: true}
@@ -57,6 +57,12 @@ $defs:
       placement: {enum: [first, spread, random]}
       snr: {type: number, exclusiveMinimum: 0}
       between: {type: number, minimum: 0}
+      active_per_block: {type: integer, minimum: 1}
+      noise: {enum: [normal, t3]}
+      covariance: {type: string, minLength: 1}
+      covariance_of: {type: string, minLength: 1}
+      read: {type: object}
+      top_variance: {type: integer, minimum: 1}
       coefficients:
         type: [array, "null"]
         minItems: 1
@@ -98,6 +104,7 @@ $defs:
     properties:
       generator: {type: string, minLength: 1}
       params: {type: object, default: {}}
+      noise: {enum: [normal, t3]}
       files: {$ref: "#/$defs/files"}
       timeout: {$ref: "#/$defs/timeout"}
       "n": {type: integer, minimum: 5, maximum: 10000000, default: 100}

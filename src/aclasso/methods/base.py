@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass, fields, replace
 from typing import Any, ClassVar, get_type_hints
 
+from aclasso.families.base import Family
 from aclasso.methods.fit import Fit
 from aclasso.samples.folds import Folds
 
@@ -73,8 +74,11 @@ class Method:
         raise NotImplementedError
 
     def tuning_under(self, tuning: str) -> str:
-        """How it is tuned if the config says `validation` or `cv`. This raises if it cannot be tuned that way."""
+        """How it is tuned if the config says `validation`, `cv` or `oracle`. This raises if it cannot be."""
         return tuning
+
+    def check_family(self, family: Family) -> None:
+        """Raise if the method is not defined for this kind of response, so that the study stops before any job."""
 
     def foreign_code(self) -> dict[str, Any]:
         """Check any code from outside the package, and return what would change if it did."""

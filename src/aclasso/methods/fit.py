@@ -106,13 +106,14 @@ class Fit:
     selected: Array  # the members of the selected sets
     name: str  # of the model, where the method had a choice
     worst_gap: float
-    ranking: Callable[[], Iterator[Array]]  # ever larger selections, the most convincing first
+    ranking: Callable[[], Iterator[Array]] | None  # ever larger selections, the most convincing first
     probabilities: Array | None = None  # for each set, if the method gives any
     predictor: Array | None = None  # of the new rows, from a method that had to predict them at once
     is_linear: bool = True  # whether `model` is the method's own
     doubted: Sequence[int] = ()  # sets with a caveat, which a study counts as not made
     has_stages: bool = False  # whether `labels` are the clusters of the columns that stage 1 kept
     path: Callable[[Array], Iterator[Array]] | None = None  # the last stage's selections that stay within these columns
+    importance: Array | None = None  # of each column, if the ranking comes from such numbers and not from a path
 
     @property
     def n_selected(self) -> float:

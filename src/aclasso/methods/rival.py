@@ -27,6 +27,8 @@ class Rival(Method):
 
     def tuning_under(self, tuning: str) -> str:
         """Most estimators refit on all rows that they are given, so a rival gets a validation set only if it asks."""
+        if tuning == "oracle":  # The study can choose among the values of `tune` only on rows.
+            tuning = "validation"
         return tuning if self.options.validation_rows else "cv"
 
     def last_stage(self) -> Stage:
@@ -34,7 +36,8 @@ class Rival(Method):
 
     def conclude(self, result: Answer) -> Fit:
         selected = result.labels >= 0
-        ranking = partial(by_size, result.coef, selected)
+        importance = result.importance if len(result.importance) else None
+        ranking = None if importance is None else partial(by_size, importance, importance > 0)
         model = LinearModel(result.coef, result.intercept)
         probabilities = result.probabilities
         return Fit(
@@ -47,6 +50,7 @@ class Rival(Method):
             probabilities if len(probabilities) else None,
             result.predictor,
             result.is_linear,
+            importance=importance,
         )
 
     def foreign_code(self) -> dict[str, Any]:

@@ -69,7 +69,7 @@ def build(kind: Any, params: dict[str, Any], defaults: dict[str, Any]) -> Any:
 
 
 def fit_and_predict(kind: Any, request: dict[str, Any], arrays: dict[str, Any]) -> dict[str, Any]:
-    """Return whatever it has of predictions, coefficients, selected sets and their probabilities."""
+    """Return whatever it has of predictions, coefficients, a ranking, selected sets and their probabilities."""
     defaults = {"random_state": request["seed"], "covariates": request["covariates"] or None}
     if splits := [(np.array(train), np.array(held_out)) for train, held_out in request["splits"]]:
         defaults["cv"] = splits
@@ -85,6 +85,13 @@ def fit_and_predict(kind: Any, request: dict[str, Any], arrays: dict[str, Any]) 
         reply["predicted"] = np.asarray(by_position(predicted), float)
     if getattr(model, "coef_", None) is not None:
         reply["coef"] = np.asarray(by_position(model.coef_), float)
+    for name in ("ranking_", "coef_path_"):
+        if getattr(model, name, None) is not None:
+            reply.setdefault("ranking", np.asarray(by_position(getattr(model, name)), float))
+    for name in ("feature_importances_", "scores_"):  # Some estimators keep other things under the second name.
+        if np.shape(getattr(model, name, ())) == new.shape[1:]:
+            importance = np.nan_to_num(np.asarray(by_position(getattr(model, name)), float), nan=-np.inf)
+            reply.setdefault("ranking", 1.0 + np.unique(-importance, return_inverse=True)[1])
     sets, columns = getattr(model, "findings_", None), np.arange(new.shape[1])
     if sets is not None:
         reply["probabilities"] = np.asarray(getattr(model, "probabilities_", ()), float)

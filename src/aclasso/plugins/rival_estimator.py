@@ -41,7 +41,9 @@ def run_estimator(options: RivalOptions, task: Task) -> Reply:
     else:
         reply = estimator_call.fit_and_predict(load(path), request, arrays)
     sets = np.split(reply["members"], np.cumsum(reply["sizes"]))[:-1] if "sizes" in reply else None
-    return Reply(reply.get("predicted"), reply.get("coef"), sets, reply.get("probabilities", np.empty(0)))
+    return Reply(
+        reply.get("predicted"), reply.get("coef"), sets, reply.get("probabilities", np.empty(0)), reply.get("ranking")
+    )
 
 
 def _in_environment(conda: str, path: str, request: dict[str, Any], arrays: dict[str, Any]) -> dict[str, Array]:

@@ -40,15 +40,14 @@ def run_script(options: RivalOptions, task: Task) -> Reply:
         program = "python" if options.conda and words[0] == sys.executable else words[0]
         for message in messages_in(run_command([program, *words[1:], scratch], options.conda, folder / ".start")):
             print(f"Warning: {message.removeprefix('Warning: ')}", file=sys.stderr)
-        predicted, coef, selected = (
-            _read(folder / f"{name}.csv") for name in ("predictions", "coefficients", "selected")
-        )
+        names = "predictions", "coefficients", "selected", "ranking", "path"
+        predicted, coef, selected, ranks, path = (_read(folder / f"{name}.csv") for name in names)
     if predicted is None and coef is None and selected is None:
         raise RivalError("The script wrote no predictions.csv, and no selected.csv either.")
-    if any(one is not None and len(one) != new.shape[1] for one in (coef, selected)):
-        raise RivalError(f"coefficients.csv and selected.csv must have a header and {new.shape[1]} rows.")
+    if any(one is not None and len(one) != new.shape[1] for one in (coef, selected, ranks, path)):
+        raise RivalError(f"Each file about the columns of X must have a header and {new.shape[1]} rows.")
     sets = None if selected is None else [np.flatnonzero(selected == label) for label in np.unique(selected) if label]
-    return Reply(predicted, None if coef is None else coef.T, sets, np.empty(0))
+    return Reply(predicted, None if coef is None else coef.T, sets, np.empty(0), path if ranks is None else ranks[:, 0])
 
 
 def _write_task(folder: Path, params: dict[str, Any], task: Task) -> None:

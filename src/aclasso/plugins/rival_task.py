@@ -54,3 +54,4 @@ class Reply(NamedTuple):
     coef: Array | None
     sets: Any  # the columns of each selected set, or None
     probabilities: Array
+    ranking: Array | None = None  # a rank for each column, from 1; or a path, as columns × steps

@@ -25,7 +25,8 @@ class Folds:
     """The problem that a stage works on.
 
     `seed` is for stages that draw random numbers. `path_size` asks for paths that go on until they have that many
-    variables, if they can. `new_rows` gives those that a stage must predict if it cannot hand on a model. With
+    variables, if they can, and `rank_size` asks that of the final training set alone.
+    `new_rows` gives those that a stage must predict if it cannot hand on a model. With
     `only_predicts`, as in an outer fold, nobody will read the findings.
     """
 
@@ -37,10 +38,11 @@ class Folds:
         n_jobs: int | None = None,
         seed: Any = 0,
         path_size: int = 0,
+        rank_size: int = 0,
         new_rows: Callable[[], Array] | None = None,
         only_predicts: bool = False,
     ) -> None:
-        self.only_predicts = only_predicts
+        self.only_predicts, self.rank_size = only_predicts, rank_size
         self.data, self.n_jobs, self.seed, self.path_size = data, n_jobs, seed, path_size
         self.training_sets = [train]
         self.held_out = []
@@ -96,6 +98,10 @@ class Folds:
 
     def map(self, function: Callable[..., Result], *arguments: Iterable[Any]) -> list[Result]:
         return parallel_map(function, *arguments, n_jobs=self.n_jobs)
+
+    def is_active(self) -> Array:
+        """Return which columns truly act. Only the folds of an oracle know that."""
+        raise InputError("The oracle needs the true columns, which only a scenario has.")
 
     def judge(self, fits: Sequence[Fits]) -> Array:
         """Held-out errors of each training set's fits, as units × fits.

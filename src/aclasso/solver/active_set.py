@@ -20,6 +20,7 @@ from aclasso.solver.vectors import (
     ZERO,
     Floats,
     Integers,
+    cholesky,
     copy,
     dot,
     extend_cholesky,
@@ -34,7 +35,7 @@ _MOST_ENTRIES = 24
 
 
 @helper
-def factorize(Z: Floats, coef: Floats, ridge: float, members: Integers, factor: Floats) -> int:
+def factorize(Z: Floats, coef: Floats, ridge: float, members: Integers, factor: Floats, gram: Floats) -> int:
     """Start the factor afresh on the nonzero coefficients, and return their number."""
     size = 0
     for j in range(len(coef)):
@@ -44,12 +45,20 @@ def factorize(Z: Floats, coef: Floats, ridge: float, members: Integers, factor: 
     active = np.empty((size, Z.shape[1]))
     for position in range(size):
         copy(Z[members[position]], active[position])
-    gram = np.dot(active, active.T)
+    products_of_members = np.dot(active, active.T)
+    for position in range(size if len(gram) else 0):
+        copy(products_of_members[position], gram[position, : position + 1])
+    refactorize(products_of_members, size, ridge, factor)
+    return size
+
+
+@loop
+def refactorize(gram: Floats, size: int, ridge: float, factor: Floats) -> None:
+    """Factor the members' Gram matrix under another ridge, as the elastic net must at every alpha."""
     for position in range(size):
         copy(gram[position], factor[position, : position + 1])
         factor[position, position] += ridge
-        extend_cholesky(factor, position, _LEAST_PIVOT)
-    return size
+    cholesky(factor, size, _LEAST_PIVOT)
 
 
 @helper
@@ -63,6 +72,7 @@ def newton_step(
     move: Floats,
     members: Integers,
     factor: Floats,
+    gram: Floats,
     size: int,
 ) -> int:
     """Let the worst violators in, move `coef` to the minimum on the active set, and return the set's size.
@@ -73,6 +83,7 @@ def newton_step(
     worst = 0.0
     for position in range(size - 1, -1, -1):
         if coef[members[position]] == 0.0:
+            _drop_from_gram(position, gram, size)
             size = drop(position, members, factor, size)
     for position in range(size):
         j = members[position]
@@ -99,6 +110,8 @@ def newton_step(
         products(Z, members, ZERO, size, Z[j], gram_row)
         for position in range(size):
             factor[size - 1, position] = gram_row[members[position]]
+        if len(gram):
+            copy(factor[size - 1], gram[size - 1, :size])
         factor[size - 1, size - 1] += ridge
         if not extend_cholesky(factor, size - 1, _LEAST_PIVOT):
             if signs[size - 1] * _slack_left(factor, size - 1, slack, direction) > _LEAST_GAIN * thresholds[j]:
@@ -121,6 +134,7 @@ def newton_step(
         if blocking < 0:
             break
         coef[members[blocking]] = 0.0
+        _drop_from_gram(blocking, gram, size)
         size = drop(blocking, members, factor, size)
         for position in range(blocking, size):
             signs[position], slack[position] = signs[position + 1], slack[position + 1]
@@ -133,6 +147,13 @@ def _slack_left(factor: Floats, last: int, slack: Floats, scratch: Floats) -> fl
     copy(slack, scratch[:last])
     solve_lower(factor, last, scratch)
     return slack[last] - dot(factor[last, :last], scratch)
+
+
+@loop
+def _drop_from_gram(position: int, gram: Floats, size: int) -> None:
+    for j in range(position, size - 1 if len(gram) else 0):
+        copy(gram[j + 1], gram[j, :position])
+        copy(gram[j + 1, position + 1 :], gram[j, position : j + 1])
 
 
 @loop

@@ -8,8 +8,8 @@ and keep their digits. Any residual gives a valid dual point, and the gap differ
 the rounding error of Zᵀβ, which is no longer divided by alpha.
 
 MCP is solved as a sequence of convex problems, each with threshold_g = alpha · w_g − ‖β_g‖ / gamma at the
-current β (Zou and Li's local linear approximation). It has no duality gap, so the largest violation of
-stationarity, relative to alpha and divided by 100, stands in for one.
+current β (Zou and Li's local linear approximation), and SCAD likewise. They have no duality gap, so the largest
+violation of stationarity, relative to alpha and divided by 100, stands in for one.
 """
 
 from typing import NamedTuple
@@ -177,7 +177,10 @@ def measure(point: Iterate, penalty: Penalty, alpha: float, is_quadratic: bool) 
         start, stop = penalty.starts[g], penalty.starts[g + 1]
         length = norm(coef, start, stop)
         full = alpha * penalty.weights[g]
-        threshold = max(full - penalty.concavity * length, 0.0 if is_quadratic else _MCP_FLOOR * full)
+        threshold = max(
+            full - penalty.concavity * max(length - penalty.plateau * full, 0.0),
+            0.0 if is_quadratic else _MCP_FLOOR * full,
+        )
         point.thresholds[g], point.scores[g] = threshold, norm(gradient, start, stop)
         distance = point.scores[g] - threshold
         if distance > 0.0:

@@ -23,7 +23,7 @@ from aclasso.solver.iterate import (
     watch,
     watch_violators,
 )
-from aclasso.solver.model import new_model, renew_if_drifted, step
+from aclasso.solver.model import change_ridge, new_model, renew_if_drifted, step
 from aclasso.solver.problem import TRAIL, Penalty, SampleLoss, Solutions
 from aclasso.solver.response import FIT_OFFSET, ORTHONORMALIZE, SIGNATURES, divergence, evaluate
 from aclasso.solver.unpenalized import fit_offset, orthonormalize
@@ -68,7 +68,7 @@ def trace(
             to_beat = out.losses[index - 1] + full_penalty(point, penalty, alpha)
             _extrapolate(out, index, starts, quadratic, coef)
         if ridge > 0.0:
-            model.n_members[0] = -1
+            change_ridge(model, ridge)
         steps = iterations = halvings = 0
         last_objective, caution, travelled = np.inf, 1.0, np.inf
         while True:
@@ -146,7 +146,7 @@ def compiled_loss(loss: Loss, is_quadratic: bool) -> list[Any]:
     """Compile the kernel and a family's loss, or load them from the cache."""
     empty = Solutions(np.ones(TRAIL), np.zeros((TRAIL, 0)), *np.zeros((2, TRAIL, 1)), *np.zeros((2, TRAIL)))  # type: ignore[call-arg]
     response = SampleLoss(True, np.ones((1, 1)), np.ones(1), np.empty((0, 1)), 1, 0, 0, 0, 0)
-    penalty = Penalty(np.zeros(1, np.int64), np.empty(0), 0.0, 0.0, 0)
+    penalty = Penalty(np.zeros(1, np.int64), np.empty(0), 0.0, 0.0, 0.0, 0)
     compile_once(trace, lambda: trace(np.empty((0, 1)), response, penalty, 1.0, 1.0, 1.0, 1, empty), "solver")
     own = compile_once(loss.value, lambda: list(map(callback, loss, SIGNATURES)))
     return own if is_quadratic else own + _compiled_unpenalized()

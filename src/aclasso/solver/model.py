@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from aclasso.solver.active_set import factorize, newton_step
+from aclasso.solver.active_set import factorize, newton_step, refactorize
 from aclasso.solver.block_descent import Groups, call_descend
 from aclasso.solver.compilation import helper, inlined, loop
 from aclasso.solver.iterate import Iterate, include
@@ -31,6 +31,7 @@ class QuadraticModel(NamedTuple):
     members: Integers
     n_members: Integers
     factor: Floats
+    gram: Floats  # of the members, for the elastic net of least squares; otherwise empty
     groups: Groups  # for wider groups
 
 
@@ -49,6 +50,7 @@ def new_model(Z: Floats, size: int, response: SampleLoss, penalty: Penalty) -> Q
         np.empty(capacity, np.int64),
         np.empty(1, np.int64),
         np.empty((capacity, capacity)),
+        np.empty((capacity * (penalty.ridge > 0.0 and response.is_quadratic), capacity)),
         Groups(
             np.empty((size * (not singles), -(-n // _VECTOR) * _VECTOR), np.float32),
             np.zeros(size),
@@ -64,6 +66,14 @@ def _forget(model: QuadraticModel) -> None:
     model.n_members[0] = -1
     for g in range(len(model.is_ready)):
         model.is_ready[g] = 0
+
+
+@loop
+def change_ridge(model: QuadraticModel, ridge: float) -> None:
+    if len(model.gram) and model.n_members[0] >= 0:
+        refactorize(model.gram, model.n_members[0], ridge, model.factor)
+    else:
+        model.n_members[0] = -1
 
 
 @loop
@@ -110,8 +120,10 @@ def step(
         return call_descend(penalty.descend, problem)
     members, factor, size = model.members, model.factor, model.n_members[0]
     if size < 0:
-        size = factorize(model.Z, coef, ridge, members, factor)
-    size = newton_step(model.Z, groups, gradient, thresholds, ridge, coef, point.move, members, factor, size)
+        size = factorize(model.Z, coef, ridge, members, factor, model.gram)
+    size = newton_step(
+        model.Z, groups, gradient, thresholds, ridge, coef, point.move, members, factor, model.gram, size
+    )
     model.n_members[0] = size
     return 1
 

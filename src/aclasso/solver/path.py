@@ -53,7 +53,7 @@ class PathSolver:
     """Solves at the alphas that it is given, each time from where it left off.
 
     Group g is columns starts[g]:starts[g + 1] of the design. `ridge` adds ½ · ridge · alpha · ‖β‖² to a Lasso,
-    and `concavity` is MCP's 1 / gamma.
+    and `concavity` and `plateau` make it MCP or SCAD: see `problem.Penalty`.
     """
 
     def __init__(
@@ -64,6 +64,7 @@ class PathSolver:
         weights: Array | float = 1.0,
         *,
         concavity: float = 0.0,
+        plateau: float = 0.0,
         tol: float = 1e-6,
         max_iter: int = 10_000,
     ) -> None:
@@ -71,7 +72,7 @@ class PathSolver:
         addresses = prepare_kernel(sample.family)
         self.design, self.weights, self.tol, self.max_iter = design, weights, float(tol), int(max_iter)
         self.starts = None if starts is None or len(starts) == design.n_columns + 1 else starts
-        self.ridge, self.concavity = 0.0, float(concavity)
+        self.ridge, self.concavity, self.plateau = 0.0, float(concavity), float(plateau)
         basis, self.outputs = sample.unpenalized, family.outputs
         self._working = WorkingSet(design, self.starts, weights, basis)
         self._trail = _blank(np.ones(TRAIL), 0, design.n_rows * self.outputs)
@@ -104,6 +105,11 @@ class PathSolver:
     def negligible_alpha(self) -> Array:
         """For a refit: so small that it hardly shrinks, yet it keeps the fit finite if classes are separable."""
         return np.array([(self.alpha_max or 1.0) * (1e-5 if self.response.is_quadratic else 1e-3)])
+
+    @property
+    def residual(self) -> Array:
+        """The negative gradient of the loss at the last solution, for each output and row."""
+        return self._trail.residuals[-1]
 
     def solve(self, alphas: Array) -> Segment:
         """Solve at decreasing alphas."""
@@ -155,7 +161,9 @@ class PathSolver:
         out.residuals[:TRAIL], out.losses[:TRAIL] = trail.residuals, trail.losses
         has_groups = out.coefs.shape[1] > len(working.weights)
         descend = _prepare_descent() if has_groups else 0
-        penalty = Penalty(working.starts * self.outputs, working.weights, self.ridge, self.concavity, descend)
+        penalty = Penalty(
+            working.starts * self.outputs, working.weights, self.ridge, self.concavity, self.plateau, descend
+        )
         aim = min(self.tol, _NEARLY_EXACT) if self.outputs > 1 and working.Z.size <= _TINY_CELLS else self.tol
         trace(working.Z, self.response, penalty, self.null_loss, self.tol, aim, self.max_iter, out)
         return out

@@ -28,7 +28,8 @@ class Penalty(NamedTuple):
     starts: Array  # group g is Z[starts[g]:starts[g + 1]]
     weights: Array
     ridge: float  # per unit of alpha
-    concavity: float  # 1 / gamma
+    concavity: float  # the rate at which the penalty's slope falls as a coefficient grows: 1 / gamma for MCP
+    plateau: float  # the size, per unit of alpha, up to which the slope does not fall: 1 for SCAD
     descend: int  # the address of the step for groups of several coefficients, which is compiled only if there are any
 
 

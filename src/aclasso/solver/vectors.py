@@ -99,7 +99,12 @@ def extend_cholesky(factor: Floats, size: int, least_pivot: float) -> bool:
     Returns whether the row is independent of the earlier ones. If not, its pivot is raised to `least_pivot`
     times its diagonal entry.
     """
-    for j in range(size):
+    return _finish_row(factor, size, ZERO, least_pivot)
+
+
+@loop
+def _finish_row(factor: Floats, size: int, n_done: int, least_pivot: float) -> bool:
+    for j in range(n_done, size):
         known = 0.0
         for i in range(j):
             known += factor[j, i] * factor[size, i]
@@ -110,6 +115,32 @@ def extend_cholesky(factor: Floats, size: int, least_pivot: float) -> bool:
         pivot -= factor[size, i] * factor[size, i]
     factor[size, size] = np.sqrt(max(pivot, least))
     return pivot > least
+
+
+@loop
+def cholesky(factor: Floats, size: int, least_pivot: float) -> None:
+    """Do `extend_cholesky` for all rows, in tiles of four rows by two columns, which stay in the registers."""
+    a = ZERO
+    while a + 4 <= size:
+        b, c, d = a + 1, a + 2, a + 3
+        for j in range(0, a, 2):
+            k = j + 1
+            aj = bj = cj = dj = ak = bk = ck = dk = 0.0
+            for i in range(j):
+                of_j, of_k = factor[j, i], factor[k, i]
+                aj, ak = aj + factor[a, i] * of_j, ak + factor[a, i] * of_k
+                bj, bk = bj + factor[b, i] * of_j, bk + factor[b, i] * of_k
+                cj, ck = cj + factor[c, i] * of_j, ck + factor[c, i] * of_k
+                dj, dk = dj + factor[d, i] * of_j, dk + factor[d, i] * of_k
+            first, link, second = 1.0 / factor[j, j], factor[k, j], 1.0 / factor[k, k]
+            for row, known_j, known_k in ((a, aj, ak), (b, bj, bk), (c, cj, ck), (d, dj, dk)):
+                factor[row, j] = value = (factor[row, j] - known_j) * first
+                factor[row, k] = (factor[row, k] - known_k - link * value) * second
+        for row in range(a, a + 4):
+            _finish_row(factor, row, a, least_pivot)
+        a += 4
+    for row in range(a, size):
+        _finish_row(factor, row, ZERO, least_pivot)
 
 
 @loop

@@ -37,3 +37,12 @@ class Selection:
     candidates: Array  # "model + penalty" for each one that was compared
     candidate_errors: Array
     worst_gap: float
+
+
+@dataclass(frozen=True)
+class Regression:
+    """The fit of one of the usual rivals."""
+
+    model: Tuned
+    penalized: Array  # the columns that it chose among
+    importance: Array  # of each column; empty if the path ranks them

@@ -4,7 +4,7 @@ It fits and predicts in one go, since a foreign model could be stored only as a 
 """
 
 import itertools
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -21,6 +21,7 @@ from aclasso.samples.folds import Folds
 from aclasso.samples.splits import Split
 from aclasso.support.arrays import Array, in_use
 from aclasso.support.sparse import dense, stack_rows
+from aclasso.tuning.tuned import steps_stayed
 
 _LEAST_MEAN = 1e-6  # a probability or a rate of 0 would make the error infinite
 _REMEDIES = {
@@ -38,6 +39,7 @@ class Answer:
     intercept: Any
     is_linear: bool  # whether `coef` and `intercept` give its predictions
     is_refit: bool = False  # whether it only selects, so that the predictions are those of a refit on its columns
+    importance: Array = field(default_factory=lambda: np.empty(0))  # of each column; empty if it gives no ranking
 
 
 def rival(folds: Folds, options: RivalOptions) -> Answer:
@@ -50,7 +52,7 @@ def rival(folds: Folds, options: RivalOptions) -> Answer:
     splits = [(folds.training_sets[index], rows) for index, rows in folds.held_out]
     validation = None if held_out is None or options.tune else data.rows(held_out)
     task = Task(data.rows(train), X[n:], seed, splits if held_out is None else [], validation)
-    predictor, (predicted, coef, sets, probabilities) = _ask(_tuned(options, data, splits, seed), task)
+    predictor, (predicted, coef, sets, probabilities, ranking) = _ask(_tuned(options, data, splits, seed), task)
 
     labels = np.full(0 if sets is None else p, -1)
     for label, members in enumerate(() if sets is None else sets):
@@ -58,8 +60,9 @@ def rival(folds: Folds, options: RivalOptions) -> Answer:
     rest = predictor - X[n:] @ coef if coef is not None and coef.ndim == predictor.ndim == 1 else None
     is_linear = rest is not None and bool(np.ptp(rest) <= 1e-6 * np.ptp(predictor))
     intercept = float(rest.mean()) if rest is not None and is_linear else 0.0
+    importance = _importance(ranking, None if predicted is None else coef, p)
     coef = np.zeros(p) if coef is None or coef.ndim > 1 else coef
-    return Answer(predictor, labels, probabilities, coef, intercept, is_linear, is_refit=predicted is None)
+    return Answer(predictor, labels, probabilities, coef, intercept, is_linear, predicted is None, importance)
 
 
 def _ask(options: RivalOptions, task: Task) -> tuple[Array, Reply]:
@@ -87,6 +90,21 @@ def _by_column(reply: Reply, p: int) -> Reply:
         coef = None
     sets = np.flatnonzero(in_use(coef))[:, None] if reply.sets is None and coef is not None else reply.sets
     return reply._replace(coef=coef, sets=sets)
+
+
+def _importance(ranking: Array | None, coef: Array | None, p: int) -> Array:
+    """Return a number for each column that is larger the earlier the rival ranks it, and 0 if it does not.
+
+    Coefficients rank the columns only if none of them is 0, as in a ridge regression.
+    """
+    if ranking is None:
+        return np.abs(np.atleast_2d(coef)).max(axis=0) if coef is not None and in_use(coef).all() else np.empty(0)
+    if ranking.ndim > 2 or p not in ranking.shape or np.isnan(ranking).any():
+        raise RivalError(f"Its ranking must have a rank, or a row of its path, for each of the {p:,} columns.")
+    if ranking.ndim == 2:
+        return 1.0 * steps_stayed((ranking.T if len(ranking) == p else ranking) != 0, p)
+    is_ranked = (ranking > 0) & np.isfinite(ranking)
+    return np.where(is_ranked, 1 + ranking[is_ranked].max(initial=0) - ranking, 0.0)
 
 
 def _refitted(reply: Reply, task: Task) -> tuple[Array, Reply]:

@@ -12,7 +12,7 @@ from aclasso.solver.sample import Fits, Sample
 from aclasso.stages.results import Screening
 from aclasso.support.arrays import Array, in_use
 from aclasso.tuning.ebic import choose_by_ebic
-from aclasso.tuning.grid_search import SamplePath, tune
+from aclasso.tuning.grid_search import SamplePath, has_columns, tune
 from aclasso.tuning.options import ClusterOptions
 
 
@@ -25,13 +25,12 @@ def screen(folds: Folds, options: ClusterOptions) -> Screening:
             solver.ridge = float((1 - options.l1_ratio) / options.l1_ratio / spread)
         return SamplePath(sample, solver)
 
-    def long_enough(fits: Fits) -> bool:
-        return len(fits.used(-1)) >= min(folds.path_size, folds.data.X.shape[1])
-
+    long_enough, ranks_enough = has_columns(folds.path_size, folds), has_columns(folds.rank_size, folds)
     if options.rule == "ebic":  # Only the baseline has this rule here, and no stage follows it.
         model = choose_by_ebic(start(folds.samples[0]), folds, "individual", None, long_enough)
         return Screening((in_use(model.coef) & folds.samples[0].penalized)[None], model, model.worst_gap)
-    model, fits = tune(folds.map(start, folds.samples), folds, options.rule, options.screen_alpha, long_enough)
+    paths = folds.map(start, folds.samples)
+    model, fits = tune(paths, folds, options.rule, options.screen_alpha, long_enough, ranks_enough=ranks_enough)
     worst_gap = model.worst_gap
     if options.screen in _SECOND_STEPS:
         step = _SECOND_STEPS[options.screen]

@@ -1,5 +1,6 @@
 """Stage 3: select whole clusters with a group penalty. Where the options leave a choice, `auto` makes it."""
 
+from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
@@ -89,15 +90,16 @@ class _Fitter:
         def start(sample: Sample, blocks: Blocks) -> SamplePath:
             return SamplePath(sample, _solver(sample, blocks, penalty, self.options), blocks)
 
-        def long_enough(fits: Fits) -> bool:
-            return bool(whole_clusters(self.labels[0], fits.used(-1)).sum() >= size)
+        def has_members(count: int) -> Callable[[Fits], bool]:
+            return lambda fits: bool(whole_clusters(self.labels[0], fits.used(-1)).sum() >= count)
 
+        long_enough, ranks_enough = has_members(size), has_members(min(self.folds.rank_size, len(blocks[0].columns)))
         if rule == "ebic":
             path = start(self.folds.samples[0], blocks[0])
             return choose_by_ebic(path, self.folds, cluster_model, self.labels[0], long_enough), []
         paths = self.folds.map(start, self.folds.samples, blocks)
         may_stop_early = penalty == "adaptive" or (self.distinct and cluster_model == "representative")
-        return tune(paths, self.folds, rule, alpha, long_enough, may_stop_early)
+        return tune(paths, self.folds, rule, alpha, long_enough, may_stop_early, ranks_enough)
 
 
 def _encode(sample: Sample, labels: Array, cluster_model: str) -> Blocks:

@@ -4,7 +4,7 @@ The grid has no fixed end, so the best alpha is its last only at a millionth of 
 """
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Protocol
 
 import numpy as np
@@ -18,6 +18,7 @@ from aclasso.tuning.tuned import Tuned
 
 STEP = 0.93
 CHUNK, _COSTLY_CHUNK = 12, 2  # steps between two looks at the held-out error
+_RANKING_CHUNK = 4
 _MOST_ARE_IN = 0.9  # the share of the columns from which even a costly path takes long chunks
 _MOST_STEPS = 192
 _TIE = 1e-5  # relative difference within which two errors count as equal
@@ -52,6 +53,7 @@ class SamplePath:
     sample: Sample
     solver: Solver
     blocks: Blocks | None = None
+    history: list[Fits] = field(default_factory=list)  # the fits so far, chunk by chunk
 
     @property
     def n_columns(self) -> int:
@@ -64,7 +66,8 @@ class SamplePath:
         columns, coefs = segment.columns, segment.coefs
         if self.blocks is not None:
             columns, coefs = self.blocks.decode(columns, coefs)
-        return self.sample.fits(columns, coefs, segment.offsets), segment
+        self.history.append(self.sample.fits(columns, coefs, segment.offsets))
+        return self.history[-1], segment
 
 
 def alpha_grid(top: float) -> Array:
@@ -78,11 +81,12 @@ def tune(
     alpha: float | None = None,
     long_enough: Callable[[Fits], bool] = lambda _: True,
     may_stop_early: bool = False,
+    ranks_enough: Callable[[Fits], bool] = lambda _: True,
 ) -> tuple[Tuned, list[Fits]]:
     """Return the tuned path, and each training set's fit at the chosen alpha. A given `alpha` is only judged.
 
     `may_stop_early` says that no signal can lie far down the path. That holds for nearly
-    uncorrelated columns, and for those of an earlier fit.
+    uncorrelated columns, and for those of an earlier fit. The final training set goes on alone until `ranks_enough`.
     """
     require_overlap(folds.samples[0])
     grid = alpha_grid(max(path.solver.alpha_max for path in paths))
@@ -114,7 +118,44 @@ def tune(
         unit_errors=walk.units[:, best],
         worst_gap=float(walk.gaps[:count].max()),
     )
+    if alpha is None and count == len(errors):
+        tuned = _continued(tuned, paths[0], grid[count:], ranks_enough)
     return tuned, chosen
+
+
+def tune_on_columns(paths: Sequence[SamplePath], folds: Folds, rule: str) -> Tuned:
+    """Tune a penalty on single columns, whose path is to be as long as the folds ask."""
+    return tune(
+        paths, folds, rule, None, has_columns(folds.path_size, folds), False, has_columns(folds.rank_size, folds)
+    )[0]
+
+
+def has_columns(size: int, folds: Folds) -> Callable[[Fits], bool]:
+    """Return a test of whether a path has reached so many columns, or all."""
+    return lambda fits: len(fits.used(-1)) >= min(size, folds.data.X.shape[1])
+
+
+def _continued(tuned: Tuned, path: SamplePath, grid: Array, ranks_enough: Callable[[Fits], bool]) -> Tuned:
+    """The path ends before a fit that interpolates or is not certified, since that says nothing of the ranking."""
+    further, last, done = [], tuned.path, 0
+    while done < len(grid) and not ranks_enough(last):
+        last, segment = path.advance(grid[done : done + _RANKING_CHUNK])
+        is_sound = (segment.gaps <= path.solver.tol) & (segment.losses >= _INTERPOLATING * path.solver.null_loss)
+        n_sound = int(np.argmin(np.append(is_sound, False)))
+        further.append(last[:n_sound])
+        done += n_sound
+        if not is_sound.all():
+            break
+    return tuned.continued(grid[:done], further)
+
+
+def choose_step(folds: Folds, steps: Array, fits: Sequence[Fits], worst_gap: float) -> Tuned:
+    """Choose the step with the least held-out error among paths that are already there, one for each training set."""
+    units = folds.judge(fits)
+    errors, spread = folds.mean_and_error(units)
+    best = _lowest(errors)
+    coef = fits[0][best : best + 1].dense(folds.data.X.shape[1])[0]
+    return Tuned(steps, errors, spread, fits[0], best, coef, units[:, best], worst_gap)
 
 
 class _Walk:

@@ -1,7 +1,7 @@
 """The outcome of tuning: a path of fits, its held-out errors, and the step that was chosen."""
 
-from collections.abc import Iterator
-from dataclasses import dataclass, field
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -32,6 +32,25 @@ class Tuned:
         path = Fits(columns, coef[None, ..., columns], np.array([intercept]))
         return cls(unknown, unknown, unknown, path, 0, coef, np.empty(0), 0.0)
 
+    def under_rule(self, rule: str) -> "Tuned":
+        """Move from the step with the least error to the first within one standard error of it, if the rule is 1se."""
+        if rule != "1se":
+            return self
+        best = int(np.argmax(self.errors <= self.error + self.standard_errors[self.best]))
+        return replace(self, best=best, coef=self.path[best : best + 1].dense(self.coef.shape[-1])[0])
+
+    def continued(self, alphas: Array, fits: Sequence[Fits]) -> "Tuned":
+        """Append steps that no held-out rows have judged. They serve only to rank the columns."""
+        if not len(alphas):
+            return self
+        errors, spread = (np.append(one, np.full(len(alphas), np.nan)) for one in (self.errors, self.standard_errors))
+        path = Fits.stack([self.path, *fits])
+        return replace(self, alphas=np.append(self.alphas, alphas), errors=errors, standard_errors=spread, path=path)
+
+    def without_path(self) -> "Tuned":
+        """Keep the errors of all steps, and of the fits only the intercepts and `coef`."""
+        return replace(self, path=Fits(self.path.columns[:0], self.path.coefs[..., :0], self.path.intercepts))
+
     @property
     def intercept(self) -> Any:
         return self.path.intercept(self.best)
@@ -50,7 +69,21 @@ class Tuned:
         if within is not None:
             outside = self.path.coefs[..., ~within[self.path.columns]]
             steps = steps[~outside.any(axis=tuple(range(1, outside.ndim)))]
-        return (whole_clusters(labels, self.path.used(step)) for step in steps.tolist())
+        coefs = self.path.coefs[steps]
+        step, place = np.nonzero(coefs if coefs.ndim == 2 else coefs.any(axis=1))
+        hit = np.zeros((len(steps), labels.max() + 2), bool)
+        hit[step, labels[self.path.columns[place]]] = True
+        hit[:, -1] = False  # This is the place of the label −1.
+        return (row[labels] for row in hit)
+
+
+def steps_stayed(path: Iterable[Array], n_columns: int) -> Array:
+    """Rank the columns of a path by the number of its last steps for which each has stayed in."""
+    stayed = np.zeros(n_columns, int)
+    for selected in path:
+        stayed += 1
+        stayed *= selected
+    return stayed
 
 
 def whole_clusters(labels: Array, columns: Array) -> Array:

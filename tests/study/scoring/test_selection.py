@@ -6,7 +6,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 from sklearn.metrics import f1_score, matthews_corrcoef, precision_score, roc_auc_score
 
-from aclasso.study.scoring.selection import partial_auc, selection_scores, steps_stayed
+from aclasso.study.scoring.selection import partial_auc, selection_scores
+from aclasso.tuning.tuned import steps_stayed
 
 MASKS = st.lists(st.booleans(), min_size=12, max_size=12).map(np.array)
 

@@ -14,6 +14,7 @@ from aclasso.support.arrays import Array
 
 _PAPERS_CELLS = 100 * 1000
 _MOST_STORED = 2**26  # bytes of X in a batch
+_CHECKED_ROWS = 2  # The checksum is of the same design with so few rows. Release 0.4 took all of them.
 _STRIDE = 101  # A checksum reads every so-manyth value. Another stream of random numbers changes them all.
 
 
@@ -26,8 +27,14 @@ def is_stored(design: Options, n_replicates: int) -> bool:
 def simulated_arrays(design: Options, replicates: Sequence[int]) -> dict[str, Any]:
     replicates = replicates[: 1 if design["fixed"] else None]
     if not is_stored(design, len(replicates)):
-        checksums = [_checksum(draw_design(design, replicate)) for replicate in replicates]
-        return {"recipe": json.dumps(design), "replicate": list(replicates), "checksum": checksums}
+        checksums = [_checksum(draw_design(design | {"n": _CHECKED_ROWS}, replicate)) for replicate in replicates]
+        recipe = {key: value for key, value in design.items() if key != "root"}
+        return {
+            "recipe": json.dumps(recipe),
+            "replicate": list(replicates),
+            "checksum": checksums,
+            "checked_rows": _CHECKED_ROWS,
+        }
     X = np.empty((len(replicates), 2 * design["n"], design["p"]), np.float32)
     for index, replicate in enumerate(replicates):
         X[index] = draw_design(design, replicate)
@@ -40,25 +47,26 @@ def _checksum(X: Array) -> float:
     return float(np.sum(values * np.cos(np.arange(len(values)))) / np.sqrt(len(values)))
 
 
-def design_at(arrays: dict[str, Array], index: int) -> Array:
-    """The X of one replicate, by its place in the batch. A fixed design has one for all."""
+def design_at(arrays: dict[str, Array], index: int, may_skip_validation: bool = False) -> Array:
+    """Return the X of one replicate, by its place in the batch. A fixed design has one for all."""
     if "matrix" in arrays:
         return arrays["matrix"]
     if "X" in arrays:
         return arrays["X"][index % len(arrays["X"])]
     index %= len(arrays["replicate"])
-    X = draw_design(json.loads(arrays["recipe"].item()), int(arrays["replicate"][index]))
-    if abs(_checksum(X) - arrays["checksum"][index]) > 1e-4:
+    design = json.loads(arrays["recipe"].item()) | ({"root": arrays["root"][0]} if "root" in arrays else {})
+    replicate, checked = int(arrays["replicate"][index]), design | {"n": int(arrays.get("checked_rows", design["n"]))}
+    if abs(_checksum(draw_design(checked, replicate)) - arrays["checksum"][index]) > 1e-4:
         raise InputError(
             "A design's recipe no longer gives the X that it gave, probably because NumPy draws other numbers now. "
             "Use the versions that study.json lists, or redo the study with `--forceall`."
         )
-    return X
+    return draw_design(design, replicate, may_skip_validation=may_skip_validation)
 
 
-def drawn_rows(arrays: dict[str, Array], index: int) -> Array:
+def drawn_rows(arrays: dict[str, Array], index: int, may_skip_validation: bool = False) -> Array:
     """Return one replicate's n training rows, followed by n for validation. A real matrix serves as both."""
-    X = design_at(arrays, index)
+    X = design_at(arrays, index, may_skip_validation)
     return np.vstack([X, X]) if "matrix" in arrays else X[:-TEST_ROWS] if "coef" in arrays else X
 
 

@@ -27,7 +27,7 @@ from pathlib import Path
 from aclasso.pipeline.execute.client import ADDRESS, BEGUN, ENDED
 
 _RUNNER = "aclasso.pipeline.execute.runner"
-_SOLVES = ("screen", "select", "stability", "weigh")
+_SOLVES = ("screen", "select", "regress", "stability", "weigh")
 _loaded: dict[Path, str] = {}  # the digest of each source file when the server loaded it
 
 

@@ -1,3 +1,5 @@
+"""Evaluate the paper's conditions on the first replicate of each setting."""
+
 import json
 from dataclasses import asdict, fields
 from functools import lru_cache
@@ -6,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from aclasso.clustering.components import average_clusters
+from aclasso.pipeline.cache.design_files import design_at
 from aclasso.pipeline.cache.store import read_arrays
 from aclasso.pipeline.jobs.job import Job
 from aclasso.solver.sample import Sample
@@ -28,8 +31,10 @@ def run(job: Job) -> None:
     rows, matrices = [], iter(job.inputs.get("design", ()))
     for case, response in zip(job.settings["cases"], job.inputs.get("response", ()), strict=True):
         design, coef = case["design"], read_arrays(response, names=["coef"])["coef"][0]
-        is_real = design["structure"] == "matrix"
-        X = read_arrays(next(matrices))["matrix"] if is_real else _training_rows(json.dumps(design))
+        if design["structure"] in ("matrix", "given"):
+            X = design_at(read_arrays(next(matrices)), 0)[: design.get("n")]
+        else:
+            X = _training_rows(json.dumps(design))
         if not coef.any():
             continue
         if design["structure"] == "blocks":

@@ -12,7 +12,7 @@ from aclasso.samples.data import Data
 from aclasso.samples.folds import Folds
 from aclasso.samples.splits import split_rows
 from aclasso.samples.twins import with_kin_together
-from aclasso.study.simulate.designs import TEST_ROWS, draw_design
+from aclasso.study.simulate.designs import TEST_ROWS, Options, draw_design
 from aclasso.support.arrays import Array
 from aclasso.support.clock import start_up
 
@@ -21,8 +21,14 @@ def inputs_of(job: Job) -> "ScenarioInputs":
     return ScenarioInputs(job)
 
 
-def test_rows(job: Job, index: int) -> Array:
+def design_of(job: Job) -> Options:
+    """Return the design's settings, with the root of a covariance that the user has given."""
     design = job.settings["design"]
+    return design | {"root": job.arrays("design")["root"][0]} if design["structure"] == "given" else design
+
+
+def test_rows(job: Job, index: int) -> Array:
+    design = design_of(job)
     if design["structure"] == "matrix":
         return job.arrays("design")["matrix"]
     if design["structure"] == "generated":
@@ -32,17 +38,18 @@ def test_rows(job: Job, index: int) -> Array:
 
 class ScenarioInputs:
     repeats = 1  # Each replicate has one result.
+    folds_class = Folds
 
     def __init__(self, job: Job) -> None:
         self.job = job
         self._responses = job.arrays("response").get("y") if "response" in job.inputs else None
         self.draws = draws(job.arrays("design"), members(job.batch))
 
-    def rows(self, index: int) -> Array:
+    def rows(self, index: int, may_skip_validation: bool = False) -> Array:
         """Return the rows as they are measured, which a fault may make other than they were drawn."""
         if self._responses is not None and (measured := self.job.arrays("response").get("X", np.empty(0))).size:
             return np.vstack([measured[index]] * 2)
-        return drawn_rows(self.job.arrays("design"), index)
+        return drawn_rows(self.job.arrays("design"), index, may_skip_validation)
 
     def training(self, index: int) -> Data:
         assert self._responses is not None
@@ -53,13 +60,13 @@ class ScenarioInputs:
         job, count = self.job, self.job.settings["folds"]
         seed = [job.settings["seed"], members(job.batch)[index]]
         options = {"n_jobs": job.threads, "seed": seed, "path_size": job.settings["path_size"]}
-        options["new_rows"] = partial(test_rows, job, index)
+        options |= {"new_rows": partial(test_rows, job, index), "rank_size": job.settings.get("rank_size", 0)}
         with start_up():  # Drawing the data again is no part of a method's time.
-            X = self.rows(index)
+            X = self.rows(index, may_skip_validation=bool(count) and self._responses is not None)
         y = np.zeros(len(X)) if self._responses is None else self._responses[index]
-        n, family = len(X) // 2, FAMILIES[job.settings["family"]]()
+        n, family = len(y) // 2, FAMILIES[job.settings["family"]]()
         if not count:
-            return Folds.validation(Data(X, y, family), n, **options)
+            return self.folds_class.validation(Data(X, y, family), n, **options)
         data = Data(X[:n], y[:n], family)
         if "matrix" in job.arrays("design") or "coef" in job.arrays("design"):  # Our own rows are independent.
             data = with_kin_together(data)[0]

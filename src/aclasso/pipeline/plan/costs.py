@@ -24,6 +24,7 @@ _SECONDS = {
     "expand": (0.001, 0.008),
     "cluster": (0.001, 0.005),
     "select": (0.005, 0.03),
+    "regress": (0.01, 0.06),
     "score": (0.001, 0.002),
     "stability": (0.03, 1.4),
     "weigh": (0.3, 3.0),
@@ -44,11 +45,16 @@ def seconds_each(step: Step, n_replicates: int = 1) -> float:
         is_slow_tree = options.get("linkage") in ("homogeneity", "canonical")
         columns = p if "expand" not in step.inputs else min(p, 2 * n) * is_slow_tree
         seconds += min(columns, 20_000) ** 2 * (5e-6 if is_slow_tree else 2e-8 + 3e-11 * n)
+    if options.get("model") == "best_subset":
+        seconds *= 20
     if step.stage == "select" and (options.get("cluster_model") == "auto" or not options.get("screen")):
         seconds *= 2
-    if step.stage in ("screen", "select") and not FAMILIES[step.settings.get("family", "gaussian")].is_quadratic:
+    if (
+        step.stage in ("screen", "select", "regress")
+        and not FAMILIES[step.settings.get("family", "gaussian")].is_quadratic
+    ):
         seconds *= 3
-    if step.stage in ("screen", "expand", "cluster", "select"):
+    if step.stage in ("screen", "expand", "cluster", "select", "regress"):
         seconds *= 1 + 0.7 * step.settings["folds"]
     draws = step.stage == "design" or (step.stage != "score" and is_drawn_again(step, n_replicates))
     return seconds + (_DRAWING * n * p / 1e6 if draws else 0.0)
@@ -83,6 +89,9 @@ def file_bytes(step: Step, n_replicates: int) -> float:
     n, p = step.shape
     active = min(n, p)
     each = {"response": 16 * n, "screen": 1500 + 9 * active + p / 5, "select": 1500 + 12 * active + p / 5}
+    each["regress"] = 1500 + (
+        16 * p if step.settings.get("options", {}).get("model") == "ridge" else 12 * active + p / 5
+    )
     each |= {"expand": 200 + 4 * active, "cluster": 100 + active, "score": 200, "rival": 8000 + 4 * p}
     return n_replicates * each.get(step.stage, 2000)
 

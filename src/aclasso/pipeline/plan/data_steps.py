@@ -47,6 +47,8 @@ def design_of(setting: Setting, config: Config) -> DataOrigin:
     scenario, digits = setting.options, 6 if setting.is_plain else _DIGITS
     if "generator" in scenario:
         return _generated(setting, config)
+    if scenario.get("structure") == "given":
+        return _with_given_covariance(scenario, config)
     if "matrix" in scenario:
         path = config.riboflavin if scenario["matrix"] == "riboflavin" else scenario["matrix"]
         settings = {key: scenario.get(key) for key in ("read", "top_variance", "permute_response", "rows")}
@@ -64,13 +66,27 @@ def design_of(setting: Setting, config: Config) -> DataOrigin:
     return DataOrigin(name, name, settings, (scenario["n"], scenario["p"]), {})
 
 
+def _with_given_covariance(scenario: Plain, config: Config) -> DataOrigin:
+    settings = {key: scenario[key] for key in ("structure", "n", "p")}
+    if "covariance" in scenario:
+        files = {"data": [scenario["covariance"]]}
+    else:
+        settings |= {"read": scenario.get("read", {}), "top_variance": scenario.get("top_variance")}
+        files = user_files(scenario["covariance_of"], settings["read"])
+    name = f"given-{digest_of(settings, files['data'])[:_DIGITS]}"
+    settings |= {"common": True, "seed": config.seed, "fixed": config.fixed_design} | _made_by("given")
+    return DataOrigin(name, name, settings, (scenario["n"], scenario["p"]), files)
+
+
 def _made_by(kind: str) -> Plain:
     return {"imports": {"work": f"aclasso.pipeline.jobs.design_{kind}"}}
 
 
 def _generated(setting: Setting, config: Config) -> DataOrigin:
     scenario = setting.options
-    settings = {key: scenario[key] for key in ("generator", "params", "n", "family", "sigma")}
+    settings: Plain = {
+        key: scenario[key] for key in ("generator", "params", "n", "family", "sigma", "noise") if key in scenario
+    }
     settings |= {"setting": int(digest_of(setting.scenario, settings)[:8], 16)}
     settings |= {"options": {"timeout": scenario.get("timeout")}}
     settings["code"] = scenario["code_of"][scenario["generator"]] if "code_of" in scenario else scenario["code"]

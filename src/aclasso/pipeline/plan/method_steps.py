@@ -16,9 +16,11 @@ from aclasso.pipeline.plan.user_files import watched_files
 from aclasso.study.config.grid import Variant
 from aclasso.study.config.types import Config, MethodEntry, Plain
 from aclasso.study.scoring.score import CURVE_SIZE
+from aclasso.study.scoring.selection import MOST_FALSE
 
 DataSteps = dict[str, Step]  # a design and a response, or a table
 _JOBS = "aclasso.pipeline.jobs"
+_RANKING_STAGES = ("screen", "select", "regress")  # whose paths go on until `pauc` has all that it counts
 
 
 def plain_name_of(variant: Variant) -> str:
@@ -61,8 +63,8 @@ class Steps:
         """Make a step of the setting, data set or design that its inputs belong to."""
         owner = next(inputs[role] for role in ("response", "table", "design") if role in inputs)
         names = f"{owner.case}/{label}", f"{owner.plain_name}/{plain_label}", owner.case
-        reader = f"{_JOBS}.{'table' if 'table' in inputs else 'scenario'}_inputs"
-        settings = settings | {"imports": settings.get("imports", {}) | {"inputs": reader}}
+        reader = "table" if "table" in inputs else "oracle" if settings.get("knows_truth") else "scenario"
+        settings = settings | {"imports": settings.get("imports", {}) | {"inputs": f"{_JOBS}.{reader}_inputs"}}
         return self._step(stage, *names, settings, inputs, owner.shape, **details)
 
     def _step(
@@ -137,12 +139,20 @@ class Steps:
                 "given_clusters": "clusters" in stage.reads and has_clusters,
             }
             settings |= {"family": family} if family else {}
+            if "truth" in stage.reads or (tuning == "oracle" and {"folds", "response"} <= set(stage.reads)):
+                settings["knows_truth"] = True
             # Programs may open the links by this name, so what goes into it must stay as it is.
             distinct = digest_of(
                 settings | {"seed": 0, "settings": options}, [one.plain_name for one in inputs.values()]
             )
             own_label = f"{stage.label}-{distinct[:6]}" if stage.label else plain_label
             settings |= {"seed": self._config.seed, "options": options, "after": [one.name for one in stage.after]}
+            if family and "response" in stage.reads and stage.name in _RANKING_STAGES:
+                settings["rank_size"] = MOST_FALSE + _n_active(data["response"].settings)
+            if "knows_truth" in settings:
+                settings |= {role: step.recipe for role, step in data.items()}
+            if stage.name == "regress":
+                settings["libraries"] = entry.code
             if "new rows" in stage.reads:
                 settings |= {"code": entry.code, "design": data["design"].recipe if family else None}
             if code is not None:
@@ -155,6 +165,15 @@ class Steps:
             )
 
         return add(last or entry.method.last_stage())
+
+
+def _n_active(response: Plain) -> int:
+    """A generator's number is not known before it runs, so allow for as many as there may be false ones."""
+    return (
+        len(response["active"])
+        if "active" in response
+        else response.get("planted") or response.get("n_active", MOST_FALSE)
+    )
 
 
 def _sorted_outside_params(value: Any, key: str = "") -> Any:
@@ -175,4 +194,4 @@ def _label_of(stage: str, options: Plain) -> str:
     """Return a name for people. It is not the method's name, since renaming a method must not move its files."""
     if "function" in options:
         return "own"
-    return {"screen": options.get("screen"), "select": options.get("cluster_model")}.get(stage) or stage
+    return options.get({"screen": "screen", "select": "cluster_model", "regress": "model"}.get(stage, "")) or stage

@@ -115,6 +115,8 @@ class Plan:
             first["lasso"] = own["lasso"]
         compared = []
         for variant in [*first.values(), *(one for one in self.grid.variants if one.method not in first)]:
+            if variant.knows_the_truth:
+                continue
             score = steps.score(variant, data, "cv", {"seed": self.config.seed}, {}, has_clusters and variant is main)
             compared.append(Run(name, None, variant, score, folds))
         return DatasetPlan(on_all_rows, compared, Run(name, None, main, trial, folds))

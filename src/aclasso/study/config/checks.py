@@ -2,12 +2,14 @@
 
 from collections.abc import Iterator
 from contextlib import contextmanager
+from dataclasses import fields
 from pathlib import Path
 from typing import Any
 
 import yaml
 
 from aclasso.errors import InputError, suggest
+from aclasso.regressions.options import RegressionOptions
 from aclasso.study.config.presets import presets
 from aclasso.study.config.types import Plain
 from aclasso.study.config.values import as_mapping
@@ -73,16 +75,27 @@ def inherit(name: str, written: Plain, section: str, seen: tuple[str, ...] = ())
         hint = suggest(str(like), known) or f" The presets are {', '.join(known)}."
         raise InputError(f"Config key {place}: {like!r} is no preset, and the config does not define it.{hint}")
     if like == name:
-        return _changed(known.get(name, {}), own)
+        preset = known.get(name, {})
+        return _changed({} if _is_namesake(preset, own) else preset, own)
     if like in seen:
         raise InputError(f"Config key {place}.like: {name} and {like} are defined by each other.")
     inherited = inherit(like, written, section, (*seen, name))
     return _changed({key: value for key, value in inherited.items() if key != "figure"}, own)
 
 
+def _is_namesake(preset: Plain, own: Plain) -> bool:
+    """Whether an entry defines a method of its own under the name of a usual rival, as in `ridge: {estimator: …}`."""
+    if preset.get("kind") != "regression":
+        return False
+    of_the_preset = {*(one.name for one in fields(RegressionOptions)), "tuning", "kind"}
+    return own.get("kind", "regression") != "regression" or not of_the_preset.issuperset(own)
+
+
 def _changed(inherited: Plain, own: Plain) -> Plain:
     """`active` and `n_active` say the same thing in two ways, so an entry's own replaces the other."""
-    replaced = ["active"] if "n_active" in own else ["n_active", "placement"] if "active" in own else []
+    replaced = (
+        ["active"] if "n_active" in own else ["n_active", "placement", "active_per_block"] if "active" in own else []
+    )
     return {key: value for key, value in inherited.items() if key not in replaced} | own
 
 

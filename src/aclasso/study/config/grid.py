@@ -74,13 +74,17 @@ class Variant:
 
     @cached_property
     def tuned_by(self) -> str | None:
-        """`validation` or `cv`, or None for a method that holds no rows out."""
+        """`validation`, `cv` or `oracle`, or None for a method that holds no rows out."""
         holds_out = any("folds" in stage.reads for stage in self.entry.method.last_stage().lineage())
         return self.entry.tuning if holds_out else None
 
     def is_on_equal_terms(self, other: "Variant") -> bool:
-        """False if only one of the two is tuned on further rows, which the other never sees."""
-        return {self.tuned_by, other.tuned_by} != {"validation", "cv"}
+        """False if only one of the two is tuned on further rows, or on the truth, which the other never sees."""
+        return len({self.tuned_by, other.tuned_by} - {None}) < 2
+
+    @cached_property
+    def knows_the_truth(self) -> bool:
+        return "truth" in self.entry.method.last_stage().reads
 
     @cached_property
     def options(self) -> Plain:
@@ -93,7 +97,20 @@ def settings_of(name: str, scenario: ScenarioEntry) -> Iterator[Setting]:
     if plain or len(scenario.sigmas) > 1:
         sweep["sigma"] = scenario.sigmas
     first = scenario.keys | {"sigma": scenario.sigmas[0]}
-    return (Setting(name, levels, at_levels(first, levels), plain) for levels in combinations(sweep))
+    skipped = [{path: set(map(level_key, levels)) for path, levels in entry.items()} for entry in scenario.skip]
+    for case in scenario.cases or [{}]:
+        for levels in combinations({path: [case[path]] if path in case else own for path, own in sweep.items()}):
+            if not any(all(level_key(levels[path]) in keys for path, keys in one.items()) for one in skipped):
+                options = at_levels(first, levels)
+                if scenario.shapes:
+                    rank, p = scenario.shapes[level_key(covariance_source(options))]
+                    options |= {"structure": "given", "rank": rank, "p": p}
+                yield Setting(name, levels, options, plain)
+
+
+def covariance_source(options: Plain) -> Plain:
+    """Return those keys of a setting that say which covariance it has been given."""
+    return {key: options[key] for key in ("covariance", "covariance_of", "read", "top_variance") if key in options}
 
 
 def variants_of(name: str, entry: MethodEntry) -> list[Variant]:
@@ -117,7 +134,7 @@ class Factor:
 
     def value(self, cell: Setting | Variant) -> Any:
         """An entry that has this key and does not sweep it shows its value too. Otherwise this is None."""
-        source = cell.levels if self.is_swept_in(cell) else dict(_flattened(cell.options))
+        source = cell.levels if self.is_swept_in(cell) else dict(flattened(cell.options))
         for path in filter(source.__contains__, self.paths):
             if self.is_numeric:
                 return source[path] if _is_number(source[path]) else None
@@ -196,8 +213,8 @@ def _is_number(value: Any) -> bool:
     return isinstance(value, int | float) and not isinstance(value, bool)
 
 
-def _flattened(entry: Plain, prefix: str = "") -> Iterator[tuple[str, Any]]:
+def flattened(entry: Plain, prefix: str = "") -> Iterator[tuple[str, Any]]:
     for key, value in entry.items():
         yield prefix + key, value
         if isinstance(value, dict):
-            yield from _flattened(value, f"{prefix}{key}.")
+            yield from flattened(value, f"{prefix}{key}.")

@@ -42,8 +42,8 @@ def _variant(name: str, entry: Plain, config: Plain) -> Plain:
     tuning = entry.pop("tuning", config["tuning"])
     if kind not in KINDS:
         raise InputError(f"Config key {place}.kind: {kind!r} is not one of {', '.join(KINDS)}.")
-    if tuning not in ("validation", "cv"):
-        raise InputError(f"Config key {place}.tuning: {tuning!r} is not one of validation and cv.")
+    if tuning not in ("validation", "cv", "oracle"):
+        raise InputError(f"Config key {place}.tuning: {tuning!r} is not one of validation, cv and oracle.")
     method = method_class(kind)
     runs_foreign_code = "files" in method.option_names()
     known = [*method.option_names(), "like", "kind", "tuning", *(_RESOURCES if runs_foreign_code else ())]

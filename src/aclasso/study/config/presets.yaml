@@ -61,5 +61,13 @@ methods:
   acgl_orthonormal: {rho: 0.7, cluster_model: orthonormal, penalty: lasso}
   lasso: {kind: baseline}
   elastic_net: {kind: baseline, screen: elasticnet}
+  ridge: {kind: regression, model: ridge}
+  adaptive_lasso: {kind: regression, model: adaptive_lasso}
+  relaxed_lasso: {kind: regression, model: relaxed_lasso}
+  scad: {kind: regression, model: scad}
+  mcp: {kind: regression, model: mcp}
+  stepwise: {kind: regression, model: stepwise}
+  best_subset: {kind: regression, model: best_subset}
+  oracle: {kind: regression, model: oracle}
   stability: {kind: stability}
   bayes: {kind: bayes}

@@ -7,8 +7,9 @@ from pathlib import Path
 from typing import Any
 
 from aclasso.errors import InputError
+from aclasso.families import FAMILIES
 from aclasso.plugins.calls import end_workers
-from aclasso.study.config.checks import Schema
+from aclasso.study.config.checks import Schema, blaming
 from aclasso.study.config.datasets import resolve_datasets
 from aclasso.study.config.displays import resolve_plots, resolve_tables
 from aclasso.study.config.grid import Grid
@@ -19,6 +20,7 @@ from aclasso.study.config.scenarios import resolve_scenarios
 from aclasso.study.config.text import read_yaml
 from aclasso.study.config.types import Config, Plain
 from aclasso.study.config.values import as_mapping, typed
+from aclasso.study.simulate.faults import OF_THE_SCALE
 
 
 def resolve(given: Mapping[str, Any], default_file: Path, schema_file: Path) -> Config:
@@ -71,10 +73,23 @@ def _resolved(given: Mapping[str, Any], default_file: Path, schema_file: Path) -
     if not config["scenarios"] and not config["datasets"]:
         raise InputError("The config has neither scenarios nor datasets, so there is nothing to run.")
     grid = Grid(Config.from_plain(config | {"plots": {}, "tables": {}}))
+    _require_suitable(grid)
     most_replicates = config["max_replicates" if config["precision"] else "replicates"]
     require_few_enough_fits(len(grid.settings), len(grid.variants), most_replicates)
     plots, tables = resolve_plots(config["plots"], grid, schema), resolve_tables(config["tables"], grid, schema)
     return replace(grid.config, plots=plots, tables=tables)
+
+
+def _require_suitable(grid: Grid) -> None:
+    """Refuse a method that is not defined for one of the scenarios."""
+    families = {setting.options["family"]: setting.scenario for setting in grid.settings}
+    bent = [one.scenario for one in grid.settings if OF_THE_SCALE & set(one.options.get("faults", ()))]
+    for variant in grid.variants:
+        for family, scenario in families.items():
+            with blaming(f"methods.{variant.method}, in the scenario {scenario}"):
+                variant.entry.method.check_family(FAMILIES[family]())
+        if bent and variant.tuned_by == "oracle":
+            raise InputError(f"Config key tuning: the faults of {bent[0]} leave no true error for an oracle to go by.")
 
 
 def _as_recorded(given: Mapping[str, Any]) -> Plain:

@@ -1,24 +1,31 @@
 """The config's `scenarios`."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from typing import Any
+
+import numpy as np
 
 from aclasso.errors import InputError
 from aclasso.families import FAMILIES
 from aclasso.plugins.dependencies import versions_behind
+from aclasso.study.config.cases import completed_cases, read_cases, read_skip
 from aclasso.study.config.checks import Schema, blaming, inherit, require_file, require_known
-from aclasso.study.config.grid import Setting, at_levels, levels_text, settings_of
+from aclasso.study.config.grid import Setting, at_levels, covariance_source, level_key, levels_text, settings_of
 from aclasso.study.config.presets import presets
 from aclasso.study.config.sweeps import MOST_SETTINGS, require_few_enough, split_sweep
 from aclasso.study.config.types import Plain, ScenarioEntry
 from aclasso.study.config.values import READ_KEYS, as_mapping
+from aclasso.study.simulate.covariances import shape_of
+from aclasso.study.simulate.designs import block_labels
 from aclasso.study.simulate.faults import check_faults
 from aclasso.study.simulate.generated import check_generator
 from aclasso.study.simulate.responses import active_columns
 from aclasso.tables.options import ReadOptions
 
-_LISTS = ("blocks", "active", "coefficients", "faults", "files")
+_KINDS = ("simulated", "pseudo_real", "generated")
+_ALWAYS_LISTS = {"active", "coefficients", "faults", "files"}
+_LISTS = ("blocks", *_ALWAYS_LISTS)
 _MOST_LISTED = 100_000  # active columns that are written out in order to be checked
 
 
@@ -27,12 +34,21 @@ def resolve_scenarios(config: Plain, schema: Schema) -> Plain:
     for name, entry, states_rows in _on_each_matrix(config):
         place = f"scenarios.{name}"
         schema.check(name, "name", place)
-        kind = "generated" if "generator" in entry else "pseudo_real" if "matrix" in entry else "simulated"
+        if "cases" in entry:
+            known = [key for kind in _KINDS for key in schema.keys(kind) if key != "figure"]
+            entry["cases"] = read_cases(entry["cases"], known, f"{place}.cases")
+        named = {*entry, *(path for case in entry.get("cases", ()) for path in case)}
+        kind = "generated" if "generator" in named else "pseudo_real" if "matrix" in named else "simulated"
         scenarios[name] = scenario = _with_sweep(entry, kind, place, schema)
         scenario |= {"needs_all_rows": True} if states_rows else {}
-        sweep = scenario.get("sweep", {}) | {"sigma": scenario["sigma"]}
-        n_settings = require_few_enough(sweep, n_settings, MOST_SETTINGS, "settings", place)
-        for setting in settings_of(name, ScenarioEntry.from_plain(scenario)):
+        sweep, cases = scenario.get("sweep", {}) | {"sigma": scenario["sigma"]}, scenario.get("cases", [{}])
+        crossed = {path: levels for path, levels in sweep.items() if path not in cases[0]} | {"cases": cases}
+        n_settings = require_few_enough(crossed, n_settings, MOST_SETTINGS, "settings", place)
+        if kind == "simulated" and covariance_source(scenario):
+            scenario["shapes"] = _shapes(name, scenario, place)
+        if not (settings := list(settings_of(name, ScenarioEntry.from_plain(scenario)))):
+            raise InputError(f"Config key {place}.skip: it leaves no setting.")
+        for setting in settings:
             _check_setting(setting, place, config)
         if "generator" in sweep:
             scenario["code_of"] = {path: versions_behind(path) for path in sweep["generator"]}
@@ -41,6 +57,7 @@ def resolve_scenarios(config: Plain, schema: Schema) -> Plain:
         preset = schema.with_defaults(presets()["scenarios"].get(name, {}), kind)
         scenario["is_preset"] = (
             name in presets()["scenarios"]
+            and scenario.get("noise", "normal") == preset.get("noise", "normal")
             and ScenarioEntry.from_plain(scenario).is_plain
             and all(scenario.get(key) == preset[key] for key in preset.keys() - {"sigma", "figure"})
         )
@@ -48,27 +65,74 @@ def resolve_scenarios(config: Plain, schema: Schema) -> Plain:
 
 
 def _with_sweep(entry: Plain, kind: str, place: str, schema: Schema) -> Plain:
-    """The completed scenario, with each level checked by itself. `sigma` is always a list, and never in `sweep`."""
-    require_known(entry, schema.keys(kind), place)
+    """Complete a scenario, and check each level by itself. `sigma` is always a list, and never in `sweep`."""
+    entry = dict(entry)
+    cases, skip = entry.pop("cases", []), entry.pop("skip", [])
+    named = {path.partition(".")[0]: None for case in (entry, *cases) for path in case}
+    require_known(named, [*schema.keys(kind), "cases", "skip"], place)
     if kind == "simulated":
-        if "active" in entry and "n_active" in entry:
-            raise InputError(f"Config key {place}.n_active stands in place of active. Leave one out.")
-        if "placement" in entry and "n_active" not in entry:
-            raise InputError(f"Config key {place}.placement says where the n_active columns lie, so it needs n_active.")
+        _require_consistent(named, place)
     first, sweep = split_sweep(entry, place, _LISTS)
-    for key in {"active", "coefficients", "faults", "files"} & first.keys():
+    # Where the signal is scaled to the noise, σ is only a unit, and a second one would repeat the study.
+    is_scaled = ("planted" in named and first.get("planted", True)) or first.get("permute_response")
+    first = ({"sigma": 1} if "snr" in named else {"sigma": 3} if is_scaled else {}) | first
+    if cases:
+        cases = [
+            {path: _as_list(one) if path in _ALWAYS_LISTS else one for path, one in case.items()} for case in cases
+        ]
+        cases, of_cases = completed_cases(cases, schema.with_defaults(first, kind), sweep, f"{place}.cases")
+        first, sweep = _with_paths(first, cases[0]), of_cases | sweep
+    for key in _ALWAYS_LISTS & first.keys():
         first[key] = _as_list(first[key])
         sweep |= {key: list(map(_as_list, sweep[key]))} if key in sweep else {}
-    # Where the signal is scaled to the noise, σ is only a unit, and a second one would repeat the study.
-    is_scaled = first.get("planted") or first.get("permute_response")
-    scenario = schema.completed(
-        ({"sigma": 1} if "snr" in first else {"sigma": 3} if is_scaled else {}) | first, kind, place
-    )
+    scenario = schema.completed(first, kind, place)
     for path, levels in sweep.items():
         for level in levels[1:]:
             schema.check(at_levels(scenario, {path: level}), kind, place)
     scenario["sigma"] = sweep.pop("sigma", _as_list(scenario["sigma"]))
-    return scenario | ({"sweep": sweep} if sweep else {})
+    if any(isinstance(sigma, list) for sigma in scenario["sigma"]):
+        raise InputError(f"Config key {place}.cases: each needs one sigma. Give it to all of them, or to none.")
+    swept = sweep | ({"sigma": scenario["sigma"]} if len(scenario["sigma"]) > 1 else {})
+    beside = {"sweep": sweep, "cases": cases, "skip": read_skip(skip, swept, f"{place}.skip")}
+    return scenario | {name: value for name, value in beside.items() if value}
+
+
+def _with_paths(entry: Plain, levels: Plain) -> Plain:
+    """Return the entry with these levels, whose dotted paths it need not have yet."""
+    entry = dict(entry)
+    for path, level in levels.items():
+        key, _, rest = path.partition(".")
+        entry[key] = _with_paths(entry.get(key, {}), {rest: level}) if rest else level
+    return entry
+
+
+def _require_consistent(named: Collection[str], place: str) -> None:
+    """Refuse keys of a simulated design that contradict each other, or that would have no effect."""
+    given = "covariance_of" if "covariance_of" in named else "covariance"
+    excludes = [("n_active", "active"), ("active_per_block", "placement"), ("covariance_of", "covariance")]
+    excludes += [(given, key) for key in ("p", "structure", "blocks", "factors", "correlation", "between")]
+    for key, other in excludes:
+        if key in named and other in named:
+            raise InputError(f"Config key {place}.{key} stands in place of {other}. Leave one out.")
+    for key in ("placement", "active_per_block"):
+        if key in named and "n_active" not in named:
+            raise InputError(f"Config key {place}.{key} says where the n_active columns lie, so it needs n_active.")
+    for key in ("read", "top_variance"):
+        if key in named and "covariance_of" not in named:
+            raise InputError(f"Config key {place}.{key} is about a table, so it needs matrix or covariance_of.")
+
+
+def _shapes(name: str, scenario: Plain, place: str) -> dict[str, list[int]]:
+    """Read each file that gives the scenario a covariance, since p is needed in order to plan."""
+    sources = (covariance_source(one.options) for one in settings_of(name, ScenarioEntry.from_plain(scenario)))
+    shapes = {}
+    for text, source in {level_key(source): source for source in sources}.items():
+        key = "covariance" if "covariance" in source else "covariance_of"
+        require_file(source[key], f"{place}.{key}")
+        require_known(source.get("read", {}), READ_KEYS, f"{place}.read")
+        with blaming(f"{place}.{key}"):
+            shapes[text] = list(shape_of(source))
+    return shapes
 
 
 def _as_list(value: Any) -> Any:
@@ -145,6 +209,12 @@ def _impossible(options: Plain, folds: int) -> Iterator[tuple[str, str]]:
     spans = [[int(end) for end in str(span).split("-")] for span in options["active"] if "n_active" not in options]
     if sum(abs(span[-1] - span[0]) for span in spans) > max(p, _MOST_LISTED):
         yield "active", f"it names more columns than p = {p:,}"
+    if each := options.get("active_per_block"):
+        sizes = np.bincount(block_labels(options))[: math.ceil(options["n_active"] / each)]
+        if options["structure"] != "blocks":
+            yield "active_per_block", f"the structure {options['structure']} has no blocks"
+        if (sizes[:-1] < each).any() or np.minimum(sizes, each).sum() < options["n_active"]:
+            yield "active_per_block", f"the blocks cannot hold {options['n_active']:,} active columns at {each:,} each"
     active = active_columns(options)
     if "n_active" in options:
         if len(active) > p:

@@ -92,6 +92,10 @@ def _parsed(text: bytes) -> Any:
     return _quoted(content, lambda _: True)
 
 
+def read_value(text: str) -> Any:
+    return _parsed(text.encode())
+
+
 def _quoted(value: Any, was_quoted: Callable[[str], bool]) -> Any:
     if isinstance(value, Mapping):
         return {key: _quoted(item, was_quoted) for key, item in value.items()}

@@ -16,6 +16,7 @@ from aclasso.study.scoring.measures import CONDITIONS, DIRECTIONS, MEASURES, Mea
 Plain = dict[str, Any]  # data that JSON can hold
 Levels = dict[str, Any]  # one level of each swept key, by its dotted path
 Sweep = dict[str, list[Any]]  # all levels of each swept key, by its dotted path
+_BESIDE_KEYS = ("sweep", "cases", "skip", "shapes")
 
 
 class _Stored:
@@ -65,6 +66,10 @@ class ScenarioEntry(_Stored):
 
     keys: Plain  # with the first level of each swept key, except that `sigma` lists all of its levels
     sweep: Sweep = field(default_factory=dict)  # without `sigma`
+    cases: list[Levels] = field(default_factory=list)  # Levels of the keys that these name occur only as they are here.
+    skip: list[Sweep] = field(default_factory=list)  # A setting that has a level of each key of one entry is left out.
+    # For each file that gives a covariance, with the keys that go with it: its largest rank, and its number of columns.
+    shapes: dict[str, list[int]] = field(default_factory=dict)
 
     @property
     def sigmas(self) -> list[float]:
@@ -78,14 +83,16 @@ class ScenarioEntry(_Stored):
     def is_plain(self) -> bool:
         """Whether at most σ is swept, and no key is used that is meant for sweeps, as in the paper's study."""
         meant_for_sweeps = {"snr", "placement", "between"} | (set() if "matrix" in self.keys else {"n_active"})
+        meant_for_sweeps |= {"covariance", "covariance_of"}
         return not self.sweep and meant_for_sweeps.isdisjoint(self.keys)
 
     def as_plain(self) -> Plain:
-        return self.keys | ({"sweep": self.sweep} if self.sweep else {})
+        return self.keys | {name: getattr(self, name) for name in _BESIDE_KEYS if getattr(self, name)}
 
     @classmethod
     def from_plain(cls, plain: Plain) -> Self:
-        return cls({key: value for key, value in plain.items() if key != "sweep"}, plain.get("sweep", {}))
+        beside = {name: plain[name] for name in _BESIDE_KEYS if name in plain}
+        return cls({key: value for key, value in plain.items() if key not in beside}, **beside)
 
 
 @dataclass(frozen=True)

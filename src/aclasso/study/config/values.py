@@ -17,7 +17,7 @@ from aclasso.support.names import make_unique
 from aclasso.tables.options import ReadOptions
 
 READ_KEYS = [field.name for field in fields(ReadOptions)]
-_PATH_KEYS = {"results", "riboflavin", "matrix", "matrices", "path", "clusters"}
+_PATH_KEYS = {"results", "riboflavin", "matrix", "matrices", "path", "clusters", "cases", "covariance", "covariance_of"}
 _NAME_KEYS = {"like", "method", "figure", "estimator", "script", "version", "generator", "pages"}
 _NAME_KEYS |= {"scenarios", "methods", "files", "conda", "baseline", "scenario", "published"}
 _TEXT_KEYS = _PATH_KEYS | _NAME_KEYS | {one.name for one in fields(ReadOptions) if one.type not in (bool, int | None)}

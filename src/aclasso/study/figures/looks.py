@@ -28,6 +28,14 @@ COLOURS = {
     "elastic_net": "#DDCC77",
     "acgl_ebic": "#004422",
     "acgl_orthonormal": "#6655BB",
+    "ridge": "#777777",
+    "adaptive_lasso": "#663300",
+    "relaxed_lasso": "#EE7733",
+    "scad": "#0099CC",
+    "mcp": "#223388",
+    "stepwise": "#CC3311",
+    "best_subset": "#AA3377",
+    "oracle": "#000000",
 }
 _SPARE_COLOURS = ("#EE7733", "#000000", "#CC3311", "#777777", "#EE3377", "#33BBEE", "#663300", "#009988")
 _DASHES = {
@@ -54,7 +62,8 @@ def study_style() -> Iterator[None]:
 
 def looks_of(series: Mapping[str, str], methods: list[str]) -> dict[str, Look]:
     """`series` has the method of each line. A method's variants are shades of its colour, from light to dark."""
-    spare, looks = cycle(_SPARE_COLOURS), {}
+    taken = {COLOURS.get(method) for method in methods}
+    spare, looks = cycle([colour for colour in _SPARE_COLOURS if colour not in taken] or _SPARE_COLOURS), {}
     for method, marker in zip(methods, cycle(_MARKERS)):
         colour = COLOURS.get(method) or next(spare)
         labels = [label for label, own in series.items() if own == method]

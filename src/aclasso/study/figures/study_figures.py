@@ -12,12 +12,14 @@ from aclasso.study.figures.looks import Look, looks_of, study_style
 from aclasso.study.figures.panels import add_legend, error_bars, panel_grid, wrapped
 from aclasso.study.figures.stages_figure import stages_figure
 from aclasso.study.figures.sweep_figures import plot_figure
+from aclasso.study.scoring.score import CURVE_SIZE
 from aclasso.study.summarise.averages import Scores
 from aclasso.study.summarise.displays import figure_names, plots_of
 from aclasso.study.summarise.intervals import share_interval
 from aclasso.study.summarise.means import LABELS, options_of
 
 Looks = dict[str, Look]
+_OF_A_POINT = "color", "marker", "markersize"
 _COUNTS = [0, 1, 2, 5, 10, 20, 50, 100, 300, 1000, 10_000]  # the ticks of an axis of false selections
 
 
@@ -42,8 +44,11 @@ def study_figures(
                 shown = {label: one for label, one in plain.items() if f"tpr_{one['figure']}" == name}
                 widths = {label: one.get("p") or one.get("top_variance") for label, one in shown.items()}
                 own = curves[curves["setting"].isin(shown)].dropna(subset="tpr")
+                runs = scores.runs[scores.runs["setting"].isin(shown)]
+                points = scores.average(runs, "tpr", ["sigma", "scenario", "setting"])
+                points["n_selected"] = scores.average(runs, "n_selected", ["sigma", "scenario", "setting"])["mean"]
                 fits = scores.runs[LABELS].assign(fits=scores.runs["replicates"] - scores.runs["failed"])
-                figure = _tpr_figure(own.merge(fits.astype(dict.fromkeys(LABELS, str))), widths, looks)
+                figure = _tpr_figure(own.merge(fits.astype(dict.fromkeys(LABELS, str))), points, widths, looks)
         yield name, figure
 
 
@@ -61,20 +66,27 @@ def _calibration_figure(calibration: pd.DataFrame, looks: Looks) -> Figure:
     return figure
 
 
-def _tpr_figure(curves: pd.DataFrame, n_columns: dict[str, int | None], looks: Looks) -> Figure:
-    panels = sorted(curves.groupby(["sigma", "setting"], sort=False), key=lambda panel: panel[0][0])
-    figure, axes = _grid(len(panels), min(max(curves["scenario"].nunique(), 2), 4))
+def _tpr_figure(curves: pd.DataFrame, points: pd.DataFrame, n_columns: dict[str, int | None], looks: Looks) -> Figure:
+    """A method that gives no ranking has no curve, and is drawn as the point of its tuned selection."""
+    points = points.dropna(subset="mean")
+    settings = points.sort_values("sigma", kind="stable")["setting"].unique()
+    figure, axes = _grid(len(settings), min(max(points["scenario"].nunique(), 2), 4))
     lines = {label: looks[label] | {"marker": ""} for label in curves["variant"].unique()}
-    for ax, ((_, setting), part) in zip(axes, panels, strict=True):
+    alone = points[~points["variant"].isin(lines)]
+    markers = {label: {key: looks[label][key] for key in _OF_A_POINT} | {"linestyle": ""} for label in alone["variant"]}
+    for ax, setting in zip(axes, settings, strict=True):
+        part, own = curves[curves["setting"] == setting], alone[alone["setting"] == setting]
+        for point in own.itertuples():
+            ax.plot(point.n_selected, point.mean, clip_on=False, **markers[point.variant])
         for label, line in part.groupby("variant", sort=False):
             low, high = share_interval(*(line[name].to_numpy(float) for name in ("tpr", "standard_error", "fits")))
             high = np.where(line["n_selected"] > 0, high, 0.0)  # With nothing selected, the rate is known to be 0.
             ax.fill_between(line["n_selected"], low, high, color=looks[label]["color"], alpha=0.15, linewidth=0)
             sns.lineplot(line, x="n_selected", y="tpr", estimator=None, ax=ax, **lines[label])
         ax.set(title=wrapped(setting, 2.6), xlabel="variables selected, |Ŝ|", ylabel="true positive rate")
-        ax.set(xlim=(0, min(part["n_selected"].max(), n_columns[setting] or float("inf"))), ylim=(0, 1.03))
+        ax.set(xlim=(0, max([min(CURVE_SIZE, n_columns[setting] or CURVE_SIZE), *own["n_selected"]])), ylim=(0, 1.03))
         ax.set_ylabel(ax.get_ylabel() if ax.get_subplotspec().is_first_col() else "")
-    add_legend(figure, lines)
+    add_legend(figure, lines | markers)
     return figure
 
 
@@ -114,9 +126,7 @@ def _two_sides_figure(scores: Scores, runs: pd.DataFrame, looks: Looks, false_na
         )
         ax.set(xlim=(-0.1, max(1.5 * across["mean"].max(), 2)), ylim=(0, 1.05))
     shown = up.dropna(subset="mean")
-    markers = {
-        label: {key: looks[label][key] for key in ("color", "marker", "markersize")} for label in shown["variant"]
-    }
+    markers = {label: {key: looks[label][key] for key in _OF_A_POINT} for label in shown["variant"]}
     add_legend(figure, markers, shown["failed"].any(), linestyle="")
     return figure
 

@@ -130,6 +130,7 @@ def _reproduced(means: pd.DataFrame) -> Iterator[Claim]:
             )
         if impossible := np.sum((rows["measure"] == "mse") & (rows["published_mse"] < rows["sigma"] ** 2)):
             measured += f" Of the published ones, {impossible} lie below σ², where no mean test error can be."
-        # One mean in twenty misses those limits by chance, which alone is no contradiction.
-        signs = np.where(agrees, 1, -1) if is_refuted.any() else np.ones(len(rows), int)
+        # One mean in twenty misses those limits by chance, which alone is no contradiction. And some meet them by
+        # chance, so a minority that agrees is no support.
+        signs = np.where(agrees & (agrees.mean() >= 0.5), 1, -1) if is_refuted.any() else np.ones(len(rows), int)
         yield Claim(f"The published errors of {method} can be reproduced.", signs, measured)

@@ -11,6 +11,7 @@ from aclasso.study.config.types import Config, MethodEntry, Plain, ScenarioEntry
 from aclasso.study.simulate.responses import active_columns
 
 _IN_THE_PAPER = {"acgl": "ACGL", "acrl": "ACRL", "cglcor": "CGLcor", "crlcor": "CRLcor"}
+_TUNED = {"cv": "by cross-validation", "validation": "by validation", "oracle": "on the true error"}
 
 
 def describe_scenario(name: str, scenario: ScenarioEntry) -> str:
@@ -18,7 +19,9 @@ def describe_scenario(name: str, scenario: ScenarioEntry) -> str:
     if first.is_plain or not first.levels:
         return _describe_setting(first.options) + ("" if first.is_plain else f" σ = {first.options['sigma']:g}.")
     sweep = scenario.sweep | {"sigma": scenario.sigmas}
-    return f"{_listed(sweep)} At {levels_text(first.levels)}: {_describe_setting(first.options)}"
+    n_settings = sum(1 for _ in settings_of(name, scenario))
+    part = f" Of their combinations, {n_settings:,} are run." if scenario.cases or scenario.skip else ""
+    return f"{_listed(sweep)}{part} At {levels_text(first.levels)}: {_describe_setting(first.options)}"
 
 
 def _listed(sweep: Plain) -> str:
@@ -31,6 +34,7 @@ def _describe_setting(scenario: Plain) -> str:
         text = f"n = {scenario['n']:,}, from the function {scenario['generator']} with {params}."
     else:
         text = _describe_real(scenario) if "matrix" in scenario else _describe_simulated(scenario)
+    text += " The noise has heavy tails (t with 3 degrees of freedom)." if scenario.get("noise") == "t3" else ""
     family = FAMILIES[scenario.get("family", "gaussian")]
     return text if family.is_measurement else f"{text} The response is {noun(family)}."
 
@@ -47,8 +51,6 @@ def _describe_real(scenario: Plain) -> str:
         response = f"{scenario['planted']} random columns act, at R² = {scenario['r2']:g}."
         if scenario["diffuse"]:
             response += f" {scenario['diffuse']:.0%} of the signal comes from {sources[scenario['background']]}."
-        if scenario["noise"] == "t3":
-            response += " The noise has heavy tails."
         if faults := scenario.get("faults"):
             response += f" The data have these faults: {', '.join(faults)}."
     else:
@@ -68,7 +70,7 @@ def _describe_simulated(scenario: Plain) -> str:
         "blocks": f"{sizes}; correlation {correlation} within a block{between}",
         "ar1": f"AR(1), with correlation {correlation} between neighbours",
         "factor": f"{scenario['factors']} latent factors that explain {correlation:.0%} of each column",
-    }[scenario["structure"]]
+    }.get(scenario["structure"]) or _describe_given(scenario)
     design = f"n = {scenario['n']:,}, p = {scenario['p']:,}; {structure}."
     if not (count := len(active_columns(scenario))):
         return f"{design} The response is pure noise."
@@ -81,14 +83,23 @@ def _describe_simulated(scenario: Plain) -> str:
     if "n_active" in scenario:
         placed = {"first": "the first {} columns", "spread": "{} evenly spread columns", "random": "{} random columns"}
         active = placed[scenario.get("placement", "first")].format(count)
+    if each := scenario.get("active_per_block"):
+        active = f"{count} columns, {each} in each of the first blocks"
     return f"{design} Active: {active}, with coefficients {values}{flipped}{scaled}."
+
+
+def _describe_given(scenario: Plain) -> str:
+    if "covariance" in scenario:
+        return f"normal rows with the covariance in {scenario['covariance']}"
+    rank = f", whose rank is at most {scenario['rank']:,}" if scenario["rank"] < scenario["p"] else ""
+    return f"normal rows with the correlations of {scenario['covariance_of']}{rank}"
 
 
 def describe_method(name: str, entry: MethodEntry, config: Config) -> str:
     method = entry.method
     paper = f"The paper's {_IN_THE_PAPER[name]}. " if name in _IN_THE_PAPER and entry.is_preset else ""
     has_own_tuning = entry.tuning != config.tuning and "folds" in method.last_stage().reads
-    tuning = f" Tuned by {entry.tuning.replace('cv', 'cross-validation')}." if has_own_tuning else ""
+    tuning = f" Tuned {_TUNED[entry.tuning]}." if has_own_tuning else ""
     tuning = _tuning_of_a_rival(entry) if entry.kind == "rival" else tuning
     swept = f"{_listed(entry.sweep)} At {levels_text(entry.levels)}: " if entry.sweep else ""
     return swept + paper + method.describe() + tuning

@@ -12,15 +12,16 @@ from aclasso.study.report.places import where
 from aclasso.study.report.table import TextTable, with_error
 from aclasso.study.summarise.averages import Scores
 from aclasso.study.summarise.contest import Contest
-from aclasso.study.summarise.contrasts import LEVEL
 from aclasso.study.summarise.displays import Plot, Subset, main_measures
 from aclasso.study.summarise.paired import UNEQUAL_MARK
 from aclasso.support.names import count
 
 _MOST_ROWS, _MOST_NAMED = 12, 3
+# The chances of a wrong leader add up to less than 5%, which leaves room for scores that are far from normal.
+_OF_THE_ERROR, _OF_THE_OTHERS = 0.025, 0.015
 _IN_A_SENTENCE = {
     "†": "†: some fits failed or did not converge, and each pair is compared on the replicates that both finished.",
-    "‡": "‡: only one of the two is tuned on a validation set of further rows.",
+    "‡": "‡: only one of the two is tuned on further rows, or on the truth.",
 }
 
 
@@ -37,7 +38,8 @@ def headlines(scores: Scores) -> list[Headline]:
     if "tpr" in main:  # The measure that weighs both sides of a selection comes before those that look at one.
         main.insert(main.index("tpr"), "mcc")
     names = [name for name in dict.fromkeys([*main, *config.measures]) if config.measure(name).better]
-    contests = (Contest(scores, name, LEVEL / len(names)) for name in names)
+    levels = [_OF_THE_ERROR, *(_OF_THE_OTHERS / (len(names) - 1) for _ in names[1:])]
+    contests = (Contest(scores, name, level) for name, level in zip(names, levels, strict=True))
     return [_Wording(one).headline() for one in contests if len(one.values) + len(one.left_out) > 1]
 
 

@@ -13,16 +13,20 @@ def where(plot: Plot, some: set[str], everywhere: set[str]) -> str:
     if not some or some == everywhere:
         return f"all {len(some)}" if some else "none"
     columns = {label: plot.grid.columns(plot.grid.setting_labelled[label]) for label in sorted(everywhere)}
-    limits = []
+    limits, scenarios = list[str](), {columns[label]["scenario"] for label in some}
     shares: dict[tuple[str, Any], tuple[int, int]] = {}
     for factor in plot.varying:
         hits, there = (Counter(columns[label][factor] for label in labels) for labels in (some, everywhere))
         levels = [level for level in plot.levels(factor) if level in there]
-        if None not in hits and len(hits) < len(levels):
-            limits.append(_limit(plot, factor, [level for level in levels if level in hits], levels))
+        # A level that only other scenarios have sets no limit within these.
+        rivals = {row[factor] for row in columns.values() if factor == "scenario" or row["scenario"] in scenarios}
+        if None not in hits and len(hits) < len(rivals - {None}):
+            limits += filter(None, [_limit(plot, factor, [level for level in levels if level in hits], levels)])
         shares |= {(factor, level): (hits[level], there[level]) for level in levels}
     if limits:
         return f"{len(some)}, {'all ' if len(some) > 1 else ''}with {' and '.join(limits)}"
+    if not shares:
+        return str(len(some))
     (factor, level), (hit, total) = max(shares.items(), key=lambda item: item[1][0] / item[1][1])
     if hit * len(everywhere) == total * len(some):
         return str(len(some))
@@ -37,4 +41,4 @@ def _limit(plot: Plot, factor: str, some: list, levels: list) -> str:
             return f"{shown(factor)} ≥ {tick_text(some[0])}"
         if len(some) > 3:
             return f"{shown(factor)} from {tick_text(some[0])} to {tick_text(some[-1])}"
-    return f"{shown(factor)} = {' or '.join(map(tick_text, some))}"
+    return f"{shown(factor)} = {' or '.join(map(tick_text, some))}" if len(some) <= 3 else ""

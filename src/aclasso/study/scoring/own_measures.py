@@ -13,8 +13,9 @@ from aclasso.plugins.calls import Code
 from aclasso.plugins.functions import arguments_of, call_function, described
 from aclasso.plugins.rival_estimator import for_estimators
 from aclasso.samples.data import Data
+from aclasso.study.scoring.errors import Replicate
 from aclasso.study.scoring.measures import MEASURE_FAILED
-from aclasso.study.scoring.score import Replicate, Score
+from aclasso.study.scoring.score import Score
 
 OFFERED = ("coef", "selected", "labels", "true_coef", "blocks", "X", "y")
 

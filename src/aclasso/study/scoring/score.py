@@ -1,20 +1,20 @@
 """How good a fit is, given the truth."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
+from itertools import tee
+from typing import Any
 
 import numpy as np
 
 from aclasso.families import FAMILIES
 from aclasso.methods.fit import Fit
 from aclasso.study.scoring import generated_truth
+from aclasso.study.scoring.errors import Replicate, prediction_errors
 from aclasso.study.scoring.recovery import counts_by_stage, recovery
-from aclasso.study.scoring.selection import partial_auc, selection_scores, steps_stayed
-from aclasso.study.simulate.designs import Options, block_labels, stream, variance_of
-from aclasso.study.simulate.faults import OF_THE_SCALE
-from aclasso.study.simulate.planted import STANDS_OUT
-from aclasso.study.simulate.responses import Response, draw_outcome
+from aclasso.study.scoring.selection import partial_auc, selection_scores
 from aclasso.support.arrays import Array
+from aclasso.tuning.tuned import steps_stayed
 
 CURVE_SIZE = 60  # variables up to which a path is followed: three times the paper's active sets
 
@@ -62,36 +62,9 @@ class Score:
     truth_evidence: Array = field(default_factory=lambda: np.empty(0))  # see `generated_truth.evidence`
 
 
-@dataclass(frozen=True)
-class Replicate:
-    """What is needed to judge a fit to it."""
-
-    number: int
-    design: Options
-    options: Options  # of the response
-    truth: Response
-    test_rows: Callable[[], Array]  # for a real matrix, its own
-    covariance: Array | None = None  # if a generator gave it
-
-    @property
-    def blocks(self) -> Array | None:
-        """The population's, if it has any."""
-        if self.design["structure"] == "blocks":
-            return block_labels(self.design)
-        return self.truth.blocks if len(self.truth.blocks) else None
-
-    def variance_of(self, coef: Array) -> float:
-        """βᵀΣβ. For a real matrix, Σ is that of its rows."""
-        if self.design["structure"] == "matrix":
-            return float(np.mean((self.test_rows() @ coef) ** 2))
-        if self.design["structure"] == "generated":
-            return np.nan if self.covariance is None else float(coef @ self.covariance @ coef)
-        return variance_of(coef, self.design, self.number)
-
-
 def score_fit(fit: Fit, tol: float, replicate: Replicate, screened: Array | None = None) -> Score:
     """`screened` are the columns that the method's screen picked, if it has one."""
-    error, excess = _errors(fit, replicate)
+    error, excess = prediction_errors(fit, replicate)
     mse = error if FAMILIES[replicate.options.get("family", "gaussian")].is_measurement else np.nan
     has_coefs = fit.is_linear and replicate.truth.has_sizes and not np.isnan(mse)
     score = Score(
@@ -103,7 +76,7 @@ def score_fit(fit: Fit, tol: float, replicate: Replicate, screened: Array | None
         tpr=np.nan,
         n_selected=np.nan,
         false_clusters=np.nan,
-        curve=np.full(CURVE_SIZE + 1, np.nan),
+        **_of_the_ranking(fit, replicate),
         coef_error=float(np.linalg.norm(fit.model.coef - replicate.truth.coef)) if has_coefs else np.nan,
         relative_risk=np.nan if np.isnan(excess) else excess / (replicate.variance_of(replicate.truth.coef) or np.nan),
     )
@@ -111,8 +84,7 @@ def score_fit(fit: Fit, tol: float, replicate: Replicate, screened: Array | None
         score = replace(score, truth_evidence=_truth_evidence(fit, replicate))
     if not len(fit.selected):
         return score
-    roles = replicate.truth.roles if len(replicate.truth.roles) else STANDS_OUT * (replicate.truth.coef != 0)
-    active, selected = roles == STANDS_OUT, fit.selected & ~np.isin(fit.labels, fit.doubted)
+    roles, active, selected = replicate.roles, replicate.active, fit.selected & ~np.isin(fit.labels, fit.doubted)
     true_blocks = replicate.blocks
     blocks = fit.labels if true_blocks is None else true_blocks
     made, sets, sizes = np.unique(fit.labels[selected], return_inverse=True, return_counts=True)
@@ -123,7 +95,6 @@ def score_fit(fit: Fit, tol: float, replicate: Replicate, screened: Array | None
         tpr=true_positive_rate(selected, active),
         n_selected=fit.n_selected,
         false_clusters=false_clusters(selected, roles > 0, blocks),
-        curve=tpr_curve(fit.ranking(), active, CURVE_SIZE),
         block_tpr=true_positive_rate(np.isin(blocks, blocks[selected]), active),
         n_sets=len(sizes),
         false_share=np.sum(~is_true) / max(len(sizes), 1),
@@ -132,37 +103,21 @@ def score_fit(fit: Fit, tol: float, replicate: Replicate, screened: Array | None
         set_probabilities=np.empty(0) if fit.probabilities is None else fit.probabilities[made],
         set_is_true=is_true,
         by_stage=counts_by_stage(fit, screened, active, roles == 0),
-        pauc=partial_auc(steps_stayed(fit.ranking(), len(active)), active, roles == 0),
         **recovery(fit, selected, active, true_blocks) | selection_scores(selected, active, roles == 0, true_blocks),
     )
 
 
-def _errors(fit: Fit, replicate: Replicate) -> tuple[float, float]:
-    """The test error, and for least squares its excess over σ². They are exact wherever they can be."""
-    options, truth = replicate.options, replicate.truth
-    family = FAMILIES[options.get("family", "gaussian")]()
-    if OF_THE_SCALE & set(options.get("faults", ())):
-        return np.nan, np.nan
-    excess = _excess(fit, replicate) if family.is_measurement else np.nan
-    if family.is_measurement and not len(truth.y_test):
-        return options["sigma"] ** 2 + excess, excess
-    X = replicate.test_rows()
-    rng = stream(options["seed"], f"test {options['scenario']}", replicate.number)
-    y = truth.y_test if len(truth.y_test) else draw_outcome(X, truth.coef, options, rng)
-    return float(family.errors(y, fit.predict(X).T).mean()), excess
-
-
-def _excess(fit: Fit, replicate: Replicate) -> float:
-    """Return the mean squared difference between the fit's predictions and the mean of y."""
-    structure, truth = replicate.design["structure"], replicate.truth
-    if structure == "generated" and replicate.covariance is None:
-        return np.nan
-    if fit.is_linear and structure != "matrix":
-        difference = fit.model.coef - truth.coef
-        shift = generated_truth.mean_shift(replicate.test_rows(), difference) if structure == "generated" else 0.0
-        return replicate.variance_of(difference) + (fit.model.intercept + shift - truth.intercept) ** 2
-    X = replicate.test_rows()
-    return float(np.mean((fit.predict(X) - X @ truth.coef - truth.intercept) ** 2))
+def _of_the_ranking(fit: Fit, replicate: Replicate) -> dict[str, Any]:
+    if fit.ranking is None:
+        return {"curve": np.full(CURVE_SIZE + 1, np.nan)}
+    active, importance, steps = replicate.active, fit.importance, fit.ranking()
+    if importance is None:
+        for_ranks, steps = tee(steps)
+        importance = steps_stayed(for_ranks, len(active))
+    return {
+        "curve": tpr_curve(steps, active, CURVE_SIZE),
+        "pauc": partial_auc(importance, active, replicate.roles == 0),
+    }
 
 
 def _truth_evidence(fit: Fit, replicate: Replicate) -> Array:

@@ -1,6 +1,5 @@
 """Measures that judge a selection, or a ranking, by both its true and its false columns."""
 
-from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
@@ -37,15 +36,6 @@ def _matthews(true: float, false: float, missed: float, rejected: float) -> floa
     """Return the correlation between being selected and being active. It is 0 if all or nothing is selected."""
     spread = (true + false) * (true + missed) * (rejected + false) * (rejected + missed)
     return (true * rejected - false * missed) / spread**0.5 if spread else 0.0
-
-
-def steps_stayed(path: Iterable[Array], n_columns: int) -> Array:
-    """Rank the columns of a path by the number of its last steps for which each has stayed in."""
-    stayed = np.zeros(n_columns, int)
-    for selected in path:
-        stayed += 1
-        stayed *= selected
-    return stayed
 
 
 def partial_auc(importance: Array, active: Array, inactive: Array) -> float:

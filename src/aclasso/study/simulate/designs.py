@@ -17,6 +17,7 @@ from aclasso.support.arrays import Array
 Options = dict[str, Any]
 Normals = Callable[[str, int], Array]  # independent standard normals for a purpose, with so many columns
 TEST_ROWS = 1000  # for what has no exact test error: other families, and rivals that are not linear
+_FEW_COLUMNS = 100
 _WIDTH = 128  # the columns that one common stream fills, row by row
 
 
@@ -33,10 +34,11 @@ def block_labels(design: Options) -> Array:
     return np.repeat(np.arange(len(sizes)), sizes)
 
 
-def draw_design(design: Options, replicate: int, for_test: bool = False) -> Array:
-    """2n Gaussian rows with unit variances, in float32 to halve the files. Or the test rows."""
+def draw_design(design: Options, replicate: int, for_test: bool = False, may_skip_validation: bool = False) -> Array:
+    """Draw n Gaussian rows for training and n for validation, or else the test rows. float32 halves the files."""
     if design.get("common"):
         parts = {"test": TEST_ROWS} if for_test else {"training": design["n"], "validation": design["n"]}
+        parts = {"training": design["n"]} if may_skip_validation else parts
         number = replicate if for_test else _drawn_as(design, replicate)
         return _correlated(
             design, lambda purpose, columns: common_normals(design["seed"], number, purpose, parts, columns), replicate
@@ -70,6 +72,8 @@ def common_normals(seed: int, replicate: int, purpose: str, parts: dict[str, int
 
 
 def _correlated(design: Options, normals: Normals, replicate: int) -> Array:
+    if design["structure"] == "given":
+        return (normals("columns", len(design["root"])) @ design["root"]).astype(np.float32)
     p, correlation, between = design["p"], design["correlation"], design.get("between", 0)
     if design["structure"] == "ar1":
         X = np.array(normals("columns", p).T, float, order="C")
@@ -91,9 +95,14 @@ def _correlated(design: Options, normals: Normals, replicate: int) -> Array:
 
 def variance_of(difference: Array, design: Options, replicate: int) -> float:
     """ΔᵀΣΔ, for the population covariance Σ of a simulated design."""
+    if design["structure"] == "given":
+        return float(np.sum((design["root"] @ difference) ** 2))
     correlation, between = design["correlation"], design.get("between", 0)
     if design["structure"] == "ar1":
         used = np.flatnonzero(difference)
+        if len(used) > _FEW_COLUMNS:  # The sums at each lag come from one Fourier transform.
+            by_lag = np.fft.irfft(np.abs(np.fft.rfft(difference, 2 * len(difference))) ** 2)[: len(difference)]
+            return float(2 * by_lag @ correlation ** np.arange(len(difference)) - by_lag[0])
         return float(difference[used] @ correlation ** np.abs(used[:, None] - used) @ difference[used])
     if design["structure"] == "blocks":
         shared = np.bincount(block_labels(design), difference)

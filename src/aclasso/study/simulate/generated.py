@@ -20,7 +20,10 @@ from aclasso.support.sparse import dense
 
 def check_generator(scenario: Options) -> None:
     path, params = scenario["generator"], scenario["params"]
-    asked = check_arguments(path, ["n"] if "sigma" in params else ["n", "sigma"], params)
+    offered = ["n", *([] if "sigma" in params else ["sigma"]), *(["noise"] if "noise" in scenario else [])]
+    asked = check_arguments(path, offered, params)
+    if "noise" in scenario and "noise" not in asked:
+        raise InputError(f"{path} draws y itself, so it must take the argument noise if the scenario is to set that.")
     require_all_used(params, asked, [path])
     if "n" not in asked and not arguments_of(path).takes_any_name:
         raise InputError(f"{path} must take the argument n, the number of rows to draw.")
@@ -47,6 +50,7 @@ def _request(options: Options, replicate: int) -> tuple[Any, ...]:
     """Return the seed, the function and the arguments for a call."""
     path, n = options["generator"], 2 * options["n"] + TEST_ROWS
     offered = {"n": n, "rng": stream(options["seed"], options["stream"], replicate), "sigma": options["sigma"]}
+    offered |= {"noise": options["noise"]} if "noise" in options else {}
     takes = arguments_of(path)
     asked = {*takes.by_name, *(("n", "rng") if takes.takes_any_name else ())}
     arguments = {name: value for name, value in offered.items() if name in asked} | as_written(options["params"])

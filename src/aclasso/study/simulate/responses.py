@@ -11,7 +11,7 @@ import numpy as np
 
 from aclasso.errors import InputError
 from aclasso.families import FAMILIES
-from aclasso.study.simulate.designs import Options, stream, variance_of
+from aclasso.study.simulate.designs import Options, block_labels, stream, variance_of
 from aclasso.study.simulate.faults import OF_THE_MATRIX, draw_with_faults
 from aclasso.study.simulate.planted import plant
 from aclasso.support.arrays import Array
@@ -36,6 +36,9 @@ def active_columns(scenario: Options) -> list[int]:
     """
     if "n_active" in scenario:
         count = scenario["n_active"]
+        if each := scenario.get("active_per_block"):
+            starts = np.flatnonzero(np.diff(block_labels(scenario), prepend=-1))
+            return [int(starts[k // each]) + k % each for k in range(count)]
         is_spread = scenario.get("placement") == "spread"
         return [k * scenario["p"] // count for k in range(count)] if is_spread else list(range(count))
     spans = [[int(end) for end in str(item).split("-")] for item in scenario["active"]]

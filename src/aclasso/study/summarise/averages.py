@@ -56,7 +56,7 @@ class Scores:
         That means something only if every variant has the same settings, so one that lacks any of them gets NaN.
         With a baseline, it is the mean of the ratios of the two methods' means. `low` and `high` are its 95% limits.
         """
-        found = []
+        found, margins, is_share = [], [], self.grid.config.measure(measure).is_share and not baseline
         for _, group in runs.groupby(list(by), sort=False, dropna=False) if by else [((), runs)]:
             settings = list(group["setting"].unique())
             values = {label: self.of_variant(measure, label, settings) for label in group["variant"].unique()}
@@ -65,7 +65,11 @@ class Scores:
             scored &= True if below is None else ~np.isnan(below).all(axis=1)
             fits = group.groupby("variant", sort=False)[["replicates", "failed"]].sum()
             for label, own in values.items():
-                mean, error = mean_and_error(own[scored], None if below is None else below[scored])
+                mean, deviations = _mean_and_deviations(own[scored], None if below is None else below[scored])
+                error = float(np.linalg.norm(deviations))
+                # Where settings share their noise, a share's rare events come in clumps, of which a run shows too few.
+                # Its interval allows for one more replicate like the most extreme.
+                margins.append(np.hypot(error, np.abs(deviations).max()) if is_share and scored.sum() > 1 else error)
                 counts = {
                     "settings": int(scored.sum()),
                     "fits": fits.at[label, "replicates"],
@@ -76,24 +80,29 @@ class Scores:
                 found.append(names | {"mean": mean, "standard_error": error} | counts)
         columns = dict.fromkeys([*by, "variant", "mean", "standard_error", "settings", "fits", "failed", "replicates"])
         table = pd.DataFrame(found, columns=list(columns))
-        interval = share_interval if self.grid.config.measure(measure).is_share and not baseline else t_interval
-        low, high = interval(*(table[name].to_numpy(float) for name in ("mean", "standard_error", "replicates")))
+        interval = share_interval if is_share else t_interval
+        low, high = interval(table["mean"].to_numpy(float), np.array(margins), table["replicates"].to_numpy(float))
         return table.assign(low=low, high=high)
 
 
 def mean_and_error(values: Array, baseline: Array | None = None) -> tuple[float, float]:
     """Both arrays are settings × replicates. The error of a ratio is by the delta method."""
+    mean, deviations = _mean_and_deviations(values, baseline)
+    return mean, float(np.linalg.norm(deviations))
+
+
+def _mean_and_deviations(values: Array, baseline: Array | None) -> tuple[float, Array]:
+    """Return the mean, and each replicate's part in its standard error, which is their root sum of squares."""
     is_there = ~np.isnan(values) if baseline is None else ~np.isnan(values + baseline)
     n = is_there.sum(axis=1, keepdims=True)
     if not n.size or not n.all():
-        return np.nan, np.nan
+        return np.nan, np.full(1, np.nan)
     above, below = np.where(is_there, values, 0.0), np.where(is_there, 1.0 if baseline is None else baseline, 0.0)
     with np.errstate(divide="ignore", invalid="ignore"):
         level = below.sum(axis=1, keepdims=True) / n
         means = above.sum(axis=1, keepdims=True) / n / level
         deviations = (above - means * below) / level / np.sqrt(n * (n - 1.0))
-        error = float(np.linalg.norm(deviations.mean(axis=0)))
-    return (float(means.mean()), error) if level.all() else (np.nan, np.nan)
+    return (float(means.mean()), deviations.mean(axis=0)) if level.all() else (np.nan, np.full(1, np.nan))
 
 
 def median_and_error(values: Array, baseline: Array | None = None) -> tuple[float, float]:

@@ -24,7 +24,12 @@ class Contest:
         self.settings = [setting.label for setting in scores.settings]
         # An error has another scale in each setting, so its differences count relative to its size.
         self.is_relative = not (self.measure.judges_selection or self.measure.is_share)
-        scored = {label: self._of(name, label) for label in scores.runs["variant"].unique()}
+        variants = scores.grid.variant_labelled
+        scored = {
+            label: self._of(name, label)
+            for label in scores.runs["variant"].unique()
+            if not variants[label].knows_the_truth
+        }
         scored = {label: values for label, values in scored.items() if not np.isnan(values).all()}
         extremes = {label: self._extreme(label) for label in scored} if self.measure.judges_selection else {}
         self.left_out = {label: how for label, how in extremes.items() if how}

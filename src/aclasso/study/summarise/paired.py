@@ -20,7 +20,7 @@ _MEASURES = ("test_error", "tpr", "false_clusters")
 _LEVEL = 0.05  # for all pairs of one setting and measure together, by Bonferroni's rule
 MOST_IN_ALL_PAIRS = 100  # variants. Beyond that, paired.csv compares each only with the best of its setting.
 UNEQUAL_MARK = (
-    "‡: not on equal terms. One of the two is tuned on a validation set of n further rows, which the other never "
+    "‡: not on equal terms. One of the two is tuned on n further rows or on the truth, which the other never "
     "sees. Use `tuning: cv` for all, or give a rival `validation_rows: true`."
 )
 

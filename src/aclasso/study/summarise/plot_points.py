@@ -61,6 +61,10 @@ def caption(plot: Plot) -> str:
         if name not in ("scenario", "method")
     ]
     sentences = [kind, f"Each is averaged over {' and '.join(over)}." if over else ""]
+    scenarios = (plot.grid.config.scenarios[name] for name in plot.levels("scenario"))
+    if over and any(one.cases or one.skip for one in scenarios):
+        others = " and ".join(map(shown, plot.averaged))
+        sentences[1] = f"The settings are no full grid, so the points are means over different levels of {others}."
     sentences += [f"Only settings with {', '.join(fixed)}."] if fixed else []
     sentences += [f"Each setting's mean is divided by that of {plot.baseline}."] if plot.baseline else []
     if set(plot.measures) & set(CONDITIONS):

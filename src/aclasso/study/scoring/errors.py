@@ -1,0 +1,84 @@
+"""The truth of one replicate, and a fit's error of prediction under it."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from aclasso.families import FAMILIES
+from aclasso.methods.fit import Fit
+from aclasso.study.scoring import generated_truth
+from aclasso.study.simulate.designs import Options, block_labels, stream, variance_of
+from aclasso.study.simulate.faults import OF_THE_SCALE
+from aclasso.study.simulate.planted import STANDS_OUT
+from aclasso.study.simulate.responses import Response, draw_outcome
+from aclasso.support.arrays import Array
+
+
+@dataclass(frozen=True)
+class Replicate:
+    """What is needed to judge a fit to it."""
+
+    number: int
+    design: Options
+    options: Options  # of the response
+    truth: Response
+    test_rows: Callable[[], Array]  # for a real matrix, its own
+    covariance: Array | None = None  # if a generator gave it
+
+    @cached_property
+    def test_responses(self) -> Array:
+        if len(self.truth.y_test):
+            return self.truth.y_test
+        rng = stream(self.options["seed"], f"test {self.options['scenario']}", self.number)
+        return draw_outcome(self.test_rows(), self.truth.coef, self.options, rng)
+
+    @cached_property
+    def roles(self) -> Array:
+        """For each column: 0 if it has no effect, `STANDS_OUT` if it is to be found, and otherwise in between."""
+        return self.truth.roles if len(self.truth.roles) else STANDS_OUT * (self.truth.coef != 0)
+
+    @property
+    def active(self) -> Array:
+        return self.roles == STANDS_OUT
+
+    @property
+    def blocks(self) -> Array | None:
+        """The population's, if it has any."""
+        if self.design["structure"] == "blocks":
+            return block_labels(self.design)
+        return self.truth.blocks if len(self.truth.blocks) else None
+
+    def variance_of(self, coef: Array) -> float:
+        """βᵀΣβ. For a real matrix, Σ is that of its rows."""
+        if self.design["structure"] == "matrix":
+            return float(np.mean((self.test_rows() @ coef) ** 2))
+        if self.design["structure"] == "generated":
+            return np.nan if self.covariance is None else float(coef @ self.covariance @ coef)
+        return variance_of(coef, self.design, self.number)
+
+
+def prediction_errors(fit: Fit, replicate: Replicate) -> tuple[float, float]:
+    """Return the test error, and for least squares its excess over σ². They are exact where they can be."""
+    options, truth = replicate.options, replicate.truth
+    family = FAMILIES[options.get("family", "gaussian")]()
+    if OF_THE_SCALE & set(options.get("faults", ())):
+        return np.nan, np.nan
+    excess = _excess(fit, replicate) if family.is_measurement else np.nan
+    if family.is_measurement and not len(truth.y_test):
+        return options["sigma"] ** 2 + excess, excess
+    return float(family.errors(replicate.test_responses, fit.predict(replicate.test_rows()).T).mean()), excess
+
+
+def _excess(fit: Fit, replicate: Replicate) -> float:
+    """Return the mean squared difference between the fit's predictions and the mean of y."""
+    structure, truth = replicate.design["structure"], replicate.truth
+    if structure == "generated" and replicate.covariance is None:
+        return np.nan
+    if fit.is_linear and structure != "matrix":
+        difference = fit.model.coef - truth.coef
+        shift = generated_truth.mean_shift(replicate.test_rows(), difference) if structure == "generated" else 0.0
+        return replicate.variance_of(difference) + (fit.model.intercept + shift - truth.intercept) ** 2
+    X = replicate.test_rows()
+    return float(np.mean((fit.predict(X) - X @ truth.coef - truth.intercept) ** 2))

@@ -1,0 +1,1 @@
+from running import in_an_empty_folder  # noqa: F401
