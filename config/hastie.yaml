@@ -1,7 +1,7 @@
 # The study of Hastie, Tibshirani and Tibshirani (2020), with their second pattern of coefficients.
 # best_subset needs `pip install abess`. docs/comparison.md has the result.
 results: results-hastie
-replicates: 30
+replicates: 10
 
 scenarios:
   toeplitz:

@@ -22,6 +22,7 @@ _HOMES = {
     "design_conditions": "study.scoring.conditions",
     "group_lasso_path": "solver.interface",
     "load_design": "pipeline.cache.design_files",
+    "load_study": "pipeline.results",
 }
 __all__ = list(_HOMES)
 

@@ -215,6 +215,4 @@ def test_riboflavin_as_it_stands(riboflavin, tmp_path):
 def test_importing_is_light():
     code = "import sys, aclasso; assert 'numpy' not in sys.modules; "
     code += "import aclasso.methods.cluster; print(*sys.modules)"
-    assert not {"pandas", "sklearn", "seaborn", "matplotlib", "numba"} & set(
-        run(sys.executable, "-c", code).stdout.split()
-    )
+    assert not {"pandas", "sklearn", "matplotlib", "numba"} & set(run(sys.executable, "-c", code).stdout.split())

@@ -53,7 +53,7 @@ def test_the_oracle_is_least_squares_on_the_true_columns_and_leads_nothing():
     X, y, fit = (read_arrays(study.path(steps[role], "0001-0010")) for role in ("design", "response", "fit"))
     wanted = np.linalg.lstsq(np.column_stack([np.ones(80), X["X"][3, :80][:, [0, 5, 10]]]), y["y"][3, :80])[0]
     np.testing.assert_allclose(fit["model.coef"][3, [0, 5, 10]], wanted[1:], rtol=1e-6)
-    assert "oracle" not in " ".join(study.table("leaders")["sentence"])
+    assert "Oracle" not in " ".join(study.table("leaders")["sentence"])
 
 
 @pytest.mark.parametrize("family", ["gaussian", "binomial"])
@@ -115,7 +115,8 @@ def test_a_rival_with_a_ranking_has_a_curve_and_one_without_is_a_point():
         assert pauc[name] == pytest.approx((10 * 0.5 + 40) / 50)
         assert curves["tpr"][name][[5, 15, 20]].tolist() == [0.5, 0.5, 1]
     assert np.isnan(pauc["no"]) and curves["tpr"]["no"].isna().all()
-    _, figure = next(study_figures(study.by_replicate(), *map(study.table, ("curves", "stages", "calibration"))))
+    tables = map(study.table, ("curves", "stages", "calibration"))
+    _, figure = next(study_figures(study.by_replicate(), *tables, ["tpr_tiny"]))
     assert figure.axes[0].lines[0].get_xydata().tolist() == [[2, 0.2]]
 
 

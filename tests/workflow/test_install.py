@@ -1,6 +1,7 @@
 """The package as users install it, outside the checkout."""
 
 import os
+import shutil
 import subprocess
 import sys
 
@@ -68,3 +69,21 @@ def test_a_read_only_wheel_in_a_new_environment(tmp_path):
     assert "tpr_duo_block" in (tmp_path / "study/page.html").read_text()
     assert sorted(package.rglob("*")) == files  # which matters, since root can write anywhere
     run("chmod", "-R", "u+w", package)
+    check_an_archive(tmp_path, tools, env)
+
+
+def check_an_archive(tmp_path, tools, env):
+    """Unpacked in an empty folder, in an environment that has its requirements and no aclasso, it has its scores."""
+    study, unpacked = tmp_path / "study", tmp_path / "unpacked"
+    (study / "mine.py").write_text("def first(X, label):\n    return [len(label)]")
+    methods = "methods={mine: {screen: mine.first, params: {label: '10'}}, lasso: }"
+    run(tools / "snakemake", "--cores", 2, "--config", "replicates=2", "scenarios=E3", methods, cwd=study, env=env)
+    run(tools / "aclasso", "archive", "--out", "../study.zip", cwd=study, env=env)
+    shutil.unpack_archive(tmp_path / "study.zip", unpacked)
+    shutil.rmtree(study)
+    run(tools / "pip", "uninstall", "--yes", "aclasso")
+    run(tools / "pip", "install", "--no-index", "--requirement", unpacked / "requirements.txt")
+    assert "other code" not in run(tools / "snakemake", "--cores", 2, cwd=unpacked, env=env).stdout
+    then, now = (pd.read_csv(unpacked / one / "summary/scores.csv") for one in ("archived", "results"))
+    pd.testing.assert_frame_equal(now.drop(columns="cpu_seconds"), then.drop(columns="cpu_seconds"))
+    assert set(now["status"]) == {"ok"} and len(now) == 8

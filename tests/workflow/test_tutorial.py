@@ -2,6 +2,7 @@
 
 import re
 import shlex
+import shutil
 
 import pandas as pd
 import pytest
@@ -20,10 +21,15 @@ def test_the_tutorial_gives_the_files_that_it_names(tmp_path):
             (folder / "first.yaml").write_text(yaml.safe_dump(config, sort_keys=False))
         elif language == "python":
             (folder / "mine.py").write_text(text)
+        elif language == "latex":
+            (folder / "note.tex").write_text(text)
         else:
             for program, *words in map(shlex.split, text.splitlines()):
                 if program == "cd":
                     folder /= words[0]
+                elif program == "pdflatex":
+                    if shutil.which(program):
+                        assert "(2 pages" in run(program, "-halt-on-error", *words, cwd=folder).stdout
                 else:
                     run(BIN / program, *words, cwd=folder)
     results = folder / "results-first"

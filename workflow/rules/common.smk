@@ -34,7 +34,7 @@ from aclasso.pipeline.plan.products import DATASET_FILES, OVERVIEW_FILES, PAPER_
 from aclasso.pipeline.session import open_session
 from aclasso.pipeline.template import template_folder
 from aclasso.pipeline.wiring import PartialRule, ProductRule, StageRule, files_of_stages, one_of, scaling_files
-from aclasso.study.summarise.displays import figure_names, tables_of
+from aclasso.study.summarise.displays import tables_of, usual_figure_names
 
 if not ROOT.is_dir():  # A module from a URL has no folder here, and the installed package has the same files.
     ROOT = template_folder()

@@ -1,4 +1,4 @@
-FIGURE_NAMES = figure_names(SESSION.plan.grid, SESSION.plan.settings)
+FIGURE_NAMES = usual_figure_names(SESSION.plan.grid, SESSION.plan.settings)
 TABLE_NAMES = tables_of(SESSION.plan.grid, SESSION.plan.settings)
 COUNTS = ProductRule(SESSION, "counts")
 
@@ -90,7 +90,7 @@ FIGURES = ProductRule(SESSION, "figures")
 
 
 rule figures:
-    """The paper's figures, those of a sweep, and the config's `plots`."""
+    """The main figure, the paper's figures, and those of a sweep."""
     input:
         unpack(FIGURES.inputs("means", "scores", "conditions", "curves", "stages", "calibration")),
     output:
@@ -103,7 +103,7 @@ rule figures:
             )
             for name in FIGURE_NAMES
         ],
-        [RESULTS / f"figures/{name}.pdf" for name in FIGURE_NAMES],
+        [RESULTS / f"figures/{name}.{suffix}" for suffix in ("pdf", "csv") for name in FIGURE_NAMES],
         marker=RESULTS / "figures/.figures.fingerprint",
     log:
         RESULTS / "logs/figures.log",
@@ -118,11 +118,43 @@ rule figures:
         FIGURES.run("aclasso.pipeline.jobs.figures")
 
 
+PLOT = ProductRule(SESSION, "plot")
+
+
+rule plot:
+    """One of the config's `plots`, with its points."""
+    input:
+        unpack(PLOT.inputs("means", "scores", "conditions", "score", "response", "counts")),
+    output:
+        report(
+            RESULTS / "figures/{plot}.png",
+            caption="../report/figures.rst",
+            category="Figures",
+            labels={"figure": "{plot}"},
+        ),
+        RESULTS / "figures/{plot}.pdf",
+        RESULTS / "figures/{plot}.csv",
+        marker=RESULTS / "figures/.{plot}.png.fingerprint",
+    log:
+        RESULTS / "logs/plot_{plot}.log",
+    wildcard_constraints:
+        plot=one_of(SESSION.config.plots),
+    localrule: True
+    conda:
+        ENVIRONMENT
+    resources:
+        **PLOT.resources,
+    params:
+        settings=PLOT.settings,
+    shell:
+        PLOT.run("aclasso.pipeline.jobs.plot")
+
+
 TABLES = ProductRule(SESSION, "tables")
 
 
 rule tables:
-    """One measure to a table: the config's `tables`, and those of a sweep's figures."""
+    """The config's `tables`, and those of a sweep's figures."""
     input:
         unpack(TABLES.inputs("means", "scores")),
     output:

@@ -26,6 +26,8 @@ properties:
   measures: {type: object, default: {}}
   plots: {type: object, default: {}}
   tables: {type: object, default: {}}
+  labels: {type: object, additionalProperties: {type: string, minLength: 1, maxLength: 200}, default: {}}
+  aim: {type: string, default: ""}
 
 $defs:
   name: {type: string, pattern: "^[A-Za-z0-9][A-Za-z0-9_.+-]{0,63}$"}
@@ -36,6 +38,7 @@ $defs:
     uniqueItems: true
     items: {type: number, minimum: 0}
   files: {type: array, items: {type: string, minLength: 1}}
+  measures: {type: [string, array], minItems: 1, uniqueItems: true, items: {type: string}}
   timeout: {type: number, exclusiveMinimum: 0, maximum: 1000000}
   family: {enum: [gaussian, binomial, multinomial, poisson, cox]}
 
@@ -127,9 +130,11 @@ $defs:
   plot:
     type: object
     additionalProperties: false
-    required: [measure, x]
     properties:
-      measure: {type: [string, array], minItems: 1, uniqueItems: true, items: {type: string}}
+      measure: {$ref: "#/$defs/measures"}
+      kind: {enum: [line, box, inclusion], default: line}
+      scale: {enum: [linear, log]}
+      width_mm: {type: number, minimum: 40, maximum: 1000}
       x: {type: string}
       "y": {type: [string, "null"], default: null}
       facets: {type: [string, array], items: {type: string}, default: []}
@@ -140,7 +145,8 @@ $defs:
     type: object
     additionalProperties: false
     properties:
-      measure: {type: string}
+      measure: {$ref: "#/$defs/measures"}
+      digits: {type: integer, minimum: 0, maximum: 12}
       statistic: {enum: [mean, median], default: mean}
       where: {type: object, default: {}}
       baseline: {type: [string, "null"], default: null}

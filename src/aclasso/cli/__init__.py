@@ -11,7 +11,7 @@ import click
 from aclasso import __version__
 from aclasso.cli.fit import fit
 from aclasso.cli.predict import predict, validate
-from aclasso.cli.study import clean, plan, replay, retry, status
+from aclasso.cli.study import archive, clean, plan, replay, retry, status
 from aclasso.errors import InputError
 
 
@@ -29,6 +29,7 @@ aclasso.add_command(status)
 aclasso.add_command(replay)
 aclasso.add_command(clean)
 aclasso.add_command(retry)
+aclasso.add_command(archive)
 
 
 @aclasso.command()

@@ -78,6 +78,29 @@ def clean(results: Path, dry_run: bool) -> None:
 
 @click.command()
 @_RESULTS
+@click.option("--out", required=True, type=click.Path(path_type=Path, dir_okay=False), help="The zip file to write.")
+@click.option("--with-data", is_flag=True, help="Put the data files in too. Otherwise only their checksums go in.")
+def archive(results: Path, out: Path, with_data: bool) -> None:
+    """Write one zip file from which the study in RESULTS can be run again, with its summaries and figures.
+
+    It holds the config, your own code and files, the workflow, the package, the pinned versions and a README.
+    """
+    from aclasso.pipeline.archive import write_archive
+    from aclasso.support.names import count
+
+    n_files, missing = write_archive(results, out, with_data)
+    click.echo(f"Wrote {out}, with {count(n_files, 'file')}.")
+    if missing:
+        why = (
+            "They lie outside the study's folder."
+            if with_data
+            else "--with-data adds data files of the study's folder."
+        )
+        click.echo(f"Its README lists these with their checksums, but they are not in it: {', '.join(missing)}. {why}")
+
+
+@click.command()
+@_RESULTS
 def retry(results: Path) -> None:
     """Have the next run try again whatever failed in RESULTS: draws, fits and measures.
 

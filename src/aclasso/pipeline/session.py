@@ -21,6 +21,7 @@ from aclasso.pipeline.cache import spares
 from aclasso.pipeline.cache.folder import adopt_config
 from aclasso.pipeline.cache.links import renew_links
 from aclasso.pipeline.cache.lock import lock_results
+from aclasso.pipeline.cache.provenance import other_code_notice
 from aclasso.pipeline.cache.survey import Survey
 from aclasso.pipeline.execute import server
 from aclasso.pipeline.monitor.disk import require_disk_space
@@ -134,6 +135,8 @@ class Session:
             self._plan_anew()
         if not self.asked_for and not self.adapter.is_head:
             atexit.register(self._end_submission)
+        if not self.asked_for and self.adapter.is_head and (message := other_code_notice(self.plan, self.given)):
+            logger.warning(message)
         self.asked_for.add(rule)
         self.adapter.drop_default_rate_limit()
         # A module has no `onstart`, and the lock should come before Snakemake looks at files that may be changing.

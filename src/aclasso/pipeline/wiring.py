@@ -188,9 +188,9 @@ class ProductRule(_Rule):
         return self._session.products.get(self._name, **wildcards)
 
     def _inputs(self, job: PlannedJob) -> Files:
-        if self._name == "summary":
+        if job.inputs.get("counts"):  # Its score files are known only once `precision` has counted the replicates.
             self._session.take_counts()
-            job = self._session.products.get("summary")
+            job = next(one for one in self._session.products if one.outputs == job.outputs)
         return super()._inputs(job)
 
 

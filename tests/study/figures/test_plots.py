@@ -50,15 +50,15 @@ def test_curves_are_means_over_the_other_factors_with_their_intervals():
     assert (ax.get_xscale(), ax.get_yscale(), ax.get_xlabel(), ax.get_ylabel()) == ("log", "linear", "n", "excess MSE")
     hollow = [line.get_xydata().tolist() for line in ax.lines if line.get_markerfacecolor() == "white"]
     assert hollow == [[[200, 250]], [], []]
-    assert legend(figure) == ["acgl, rho = 0.5", "acgl, rho = 0.9", "lasso", "hollow: some fits failed"]
-    assert words == "Means with 95% Monte Carlo intervals. Each is averaged over 2 levels of snr."
+    assert legend(figure) == ["ACGL, ρ = 0.5", "ACGL, ρ = 0.9", "Lasso", "hollow: some fits failed"]
+    assert words == "Means with 95% Monte Carlo intervals. Each is averaged over 2 levels of SNR."
 
 
 def test_a_method_without_the_factor_is_a_level_line_and_a_baseline_divides():
     figure, words = draw(x="rho", baseline="lasso", where={"n": 50, "snr": 1})
     np.testing.assert_allclose(curves(figure.axes[0]), [[[0.5, 0.5], [0.9, 0.9]], [[0.5, 1], [0.9, 1]]])
-    assert legend(figure) == ["acgl", "lasso"] and figure.axes[0].get_ylabel() == "excess MSE ÷ lasso"
-    assert "Only settings with n = 50, snr = 1. Each setting's mean is divided by that of lasso." in words
+    assert legend(figure) == ["ACGL", "Lasso"] and figure.axes[0].get_ylabel() == "excess MSE ÷ Lasso"
+    assert "Only settings with n = 50, SNR = 1. Each setting's mean is divided by that of Lasso." in words
 
 
 def test_levels_without_an_order_are_not_joined():
@@ -70,10 +70,10 @@ def test_levels_without_an_order_are_not_joined():
 
 def test_a_heat_map_has_a_panel_for_each_method():
     figure, _ = draw(x="n", y="snr")
-    assert [ax.get_title() for ax in figure.axes[:3]] == ["acgl, rho = 0.5", "acgl, rho = 0.9", "lasso"]
+    assert [ax.get_title() for ax in figure.axes[:3]] == ["ACGL, ρ = 0.5", "ACGL, ρ = 0.9", "Lasso"]
     ax = figure.axes[0]
     np.testing.assert_allclose(ax.collections[0].get_array(), [[25, 50, 100], [100, 200, 400]])
-    assert [text.get_text() for text in ax.texts[:3]] == ["25", "50", "100†"] and ax.collections[0].get_clim() == (
+    assert [text.get_text() for text in ax.texts[::2]] == ["25", "50", "100†"] and ax.collections[0].get_clim() == (
         25,
         800,
     )
@@ -88,7 +88,7 @@ def test_a_nested_loop_plot_has_the_first_factor_outermost():
     )
     assert [text.get_text() for text in figure.axes[-1].texts] == [
         " n: 50, 100, 200",
-        " snr: 1, 4",
+        " SNR: 1, 4",
         " placement: spread, first",
     ]
 
@@ -96,12 +96,12 @@ def test_a_nested_loop_plot_has_the_first_factor_outermost():
 @pytest.mark.parametrize(
     ("config", "names"),
     [
-        ({"scenarios": {"a": TINY | {"sigma": [1, 2]}}}, "tpr_a false_variables false_clusters"),
-        ({"scenarios": {"a": TINY | {"sigma": [1, 2, 3]}}}, "tpr_a false_variables false_clusters a_by_sigma"),
-        ({"scenarios": {"a": TINY}, "methods": METHODS}, "tpr_a false_variables false_clusters a_by_rho"),
+        ({"scenarios": {"a": TINY | {"sigma": [1, 2]}}}, "main tpr_a false_variables false_clusters"),
+        ({"scenarios": {"a": TINY | {"sigma": [1, 2, 3]}}}, "main tpr_a false_variables false_clusters a_by_sigma"),
+        ({"scenarios": {"a": TINY}, "methods": METHODS}, "main tpr_a false_variables false_clusters a_by_rho"),
         (
             {"scenarios": SWEEP},
-            "a_by_n a_by_snr a_by_placement a_n_by_snr a_n_by_placement a_snr_by_placement a_overview",
+            "main a_by_n a_by_snr a_by_placement a_n_by_snr a_n_by_placement a_snr_by_placement a_overview",
         ),
     ],
 )
@@ -129,13 +129,13 @@ def test_the_papers_figures_end_at_p_and_mark_failed_fits():
         (4, 0.5, True),
         (5, 0.5, False),
     ]
-    assert legend(figures["false_clusters"]) == ["acgl", "lasso", "hollow: some fits failed"]
+    assert legend(figures["false_clusters"]) == ["ACGL", "Lasso", "hollow: some fits failed"]
 
 
 def test_changing_a_plot_redoes_no_fit_and_no_summary():
     before, after = (Here(scenarios=SWEEP, plots={"a": {"measure": "tpr", "x": x}}).products for x in ("n", "snr"))
     changed = [one.rule for one, other in zip(before, after, strict=True) if one.digest != other.digest]
-    assert changed == ["figures", "tables", "build_report"]
+    assert changed == ["plot", "build_report"]
 
 
 @pytest.mark.parametrize(
@@ -155,11 +155,11 @@ def test_a_plot_that_cannot_be_drawn_stops_before_any_job(entry, message):
         resolved(scenarios=SWEEP, methods=METHODS, plots={"mine": {"measure": "tpr", "x": "n"} | entry})
 
 
-def test_a_study_may_have_no_figure_and_then_keeps_none_of_an_earlier_config(tmp_path, monkeypatch):
+def test_a_study_keeps_no_figure_of_an_earlier_config(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     scenario = {"n": 30, "p": 20, "blocks": 5, "n_active": 5, "snr": 2}
     study = Here(scenarios={"a": scenario}, methods=["acrl"]).run("conditions", "figures")
     remove_leftovers(study.products)
-    assert {path.name for path in study.results.glob("figures/[!.]*")} == {"stages.png", "stages.pdf"}
+    assert {path.stem for path in study.results.glob("figures/[!.]*")} == {"main", "stages"}
     remove_leftovers(study.configure(scenarios={"a": scenario}, methods=["lasso"]).products)
-    assert not list(study.results.glob("figures/*")) and "The plain Lasso" in study.page()
+    assert not list(study.results.glob("figures/stages*")) and "The plain Lasso" in study.page()

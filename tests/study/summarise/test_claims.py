@@ -42,12 +42,12 @@ def test_claims_that_hold():
     assert len(found) == 9 and {verdict for verdict, _ in found.values()} == {"holds"}
     measured = " ".join(text for _, text in found.values())
     for text in (
-        "0.800 after the screen, and 0.600 in cgl_plain",
-        "At n = 40, exactly the active blocks lie on the path of acgl in 100% of the fits",
+        "0.800 after the screen, and 0.600 in CGL (plain)",
+        "At n = 40, exactly the active blocks lie on the path of ACGL in 100% of the fits",
         "chosen in 0% by tuning for prediction and in 100% by the extended BIC",
         "lower error in 4 of 4 settings, and the higher in 0. Its error is 0.50 times",
         "more than half of it in 4, and the plain penalty alone in 0",
-        "cglcor takes 300.0 times as long",
+        "CGLcor takes 300.0 times as long",
     ):
         assert text in measured
 
@@ -126,6 +126,6 @@ def test_the_published_errors_are_compared_by_the_standard_errors_of_both_means(
         return dict.fromkeys(("mse", "test_error"), 12.46 + errors_off * error + wobble(replicates))
 
     found, measured = verdicts(scores, scenarios={"E1.1": {"sigma": 3}}, methods=["acgl"])[
-        "The published errors of acgl can be reproduced."
+        "The published errors of ACGL can be reproduced."
     ]
     assert found == verdict and ("up to 4.0 standard errors away" in measured) == (errors_off == 4)

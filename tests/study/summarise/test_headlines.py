@@ -27,7 +27,7 @@ def said(table, methods=None, **config):
 
     study = MadeUp(scores, **{"scenarios": SWEEP, "methods": methods or list(table), "replicates": 12} | config)
     found = headlines(study.by_replicate())
-    assert study.table("leaders").fillna("").to_numpy().tolist() == [[a, b or "", c] for a, b, c, _ in found]
+    assert study.table("leaders").fillna("").to_numpy().tolist() == [[a, b or "", c] for a, b, c, *_ in found]
     return {one.measure: one for one in found}
 
 
@@ -38,15 +38,15 @@ def test_a_leader_is_named_with_its_margin_and_where_it_loses():
     risk = said({"lasso": {}, "acgl": acgl, "acl": {"relative_risk": 0.9}})["relative_risk"]
     gain = (4 * 0.25 / 0.375 - 2 * 0.05 / 0.525) / 6
     assert (
-        risk.leader == "acgl" and f"{100 * gain / (1 + gain / 2):.0f}% less than lasso, the next best" in risk.sentence
+        risk.leader == "acgl" and f"{100 * gain / (1 + gain / 2):.0f}% less than Lasso, the next best" in risk.sentence
     )
-    assert "lasso is better than acgl in 2 settings, all with n ≤ 40 and snr = 1." in risk.sentence
-    assert [row[0] for row in risk.table.rows] == ["acgl", "lasso", "acl"] and not set("†‡") & set(risk.sentence)
+    assert "Lasso is better than ACGL in 2 settings, all with n ≤ 40 and SNR = 1." in risk.sentence
+    assert [row[0] for row in risk.table.rows] == ["ACGL", "Lasso", "ACL"] and not set("†‡") & set(risk.sentence)
 
 
 def test_two_equal_methods_ahead_of_a_third_have_no_leader():
     risk = said({"lasso": {"relative_risk": 0.9}, "acgl": {}, "acl": {"relative_risk": 0.5}})["relative_risk"]
-    assert risk.leader is None and "lasso" not in risk.sentence and "is better" not in risk.sentence
+    assert risk.leader is None and "Lasso" not in risk.sentence and "is better" not in risk.sentence
 
 
 @pytest.mark.parametrize(
@@ -60,7 +60,7 @@ def test_neither_selecting_everything_nor_selecting_nothing_leads(extreme, how):
     poor = {"tpr": 0.1, "false_variables": 20.0, "mcc": -0.2, "n_selected": 21}
     found = said({"lasso": poor, "acl": extreme, "acgl": poor})
     for name in ("mcc", "tpr", "false_variables"):
-        assert found[name].leader is None and f"Left out for mostly selecting {how}: acl." in found[name].sentence
+        assert found[name].leader is None and f"Left out for mostly selecting {how}: ACL." in found[name].sentence
 
 
 @pytest.mark.parametrize(("false", "leader"), [(30.0, None), (10.0, "acgl")])
@@ -79,13 +79,13 @@ def test_failing_on_hard_data_wins_nothing(n_failed, risk, leader):
         return {"relative_risk": risk, "failure": np.where(replicates <= n_failed, "It gave up.", "")}
 
     found = said({"lasso": lasso, "acgl": acgl})["relative_risk"]
-    assert found.leader == leader and "acgl†" in found.sentence and "†: some fits failed" in found.sentence
+    assert found.leader == leader and "ACGL†" in found.sentence and "†: some fits failed" in found.sentence
 
 
 def test_a_sentence_has_the_marks_of_methods_that_it_does_not_name():
     table = {"acgl": {"relative_risk": 0.1}, "acl": {"relative_risk": 0.2}, "lasso": {"relative_risk": 0.9}}
     risk = said(table, {"acgl": None, "acl": None, "lasso": {"tuning": "cv"}})["relative_risk"]
-    assert risk.leader == "acgl" and "includes lasso‡. ‡: only one" in risk.sentence
+    assert risk.leader == "acgl" and "includes Lasso‡. ‡: only one" in risk.sentence
 
 
 @pytest.mark.parametrize(("better", "leader"), [("higher", "acgl"), ("lower", "lasso"), (None, None)])
@@ -108,7 +108,10 @@ def test_a_cell_gives_its_own_count():
         return {"coef_error": np.where((replicates <= 3) & (variant == "acgl"), np.nan, 1.0)}
 
     study = MadeUp(scores, methods=["lasso", "acgl"], replicates=8, tables=["coef_error"]).run("tables")
-    assert "| 1 (0) | 1 (0) [5] |" in (text := (study.results / "tables/coef_error.md").read_text()) and "[k]" in text
+    assert (
+        "| **1 (0)** | **1 (0) [5]** |" in (text := (study.results / "tables/coef_error.md").read_text())
+        and "[k]" in text
+    )
     assert "[" not in (study.results / "summary/mse.md").read_text()
 
 

@@ -37,8 +37,8 @@ def test_means_and_deviations_leave_out_the_failed_fits():
         and "| --- | ---: | ---: |\n" in markdown
         and "no luck" not in markdown
     )
-    assert "Of 4 fits, 1 failed" in (page := study.page()) and "lasso failed with: no luck" in page
-    assert "lasso † (3 of 4 fits) | 2 | 1 |" in page
+    assert "Of 4 fits, 1 failed" in (page := study.page()) and "Lasso failed with: no luck" in page
+    assert "Lasso † (3 of 4 fits) | 2 | 1 |" in page
 
 
 def test_a_summary_written_in_parts_is_the_same_and_the_parquet_file_is_the_csv(monkeypatch):
@@ -76,7 +76,7 @@ def test_methods_are_compared_on_the_replicates_that_both_have_and_the_lower_err
     row, expected = table.loc["acgl", "lasso"], ttest_rel(errors["acgl"], errors["lasso"], nan_policy="omit")
     assert (row["replicates"], row["difference"] / row["standard_error"]) == pytest.approx((19, expected.statistic))
     assert list(table.index[table["beyond_noise"]]) == [("acgl", "lasso"), ("lasso", "acl"), ("lasso", "acrl")]
-    assert "acgl |  | 1 | 0 | 0\nlasso | 0 |  | 0 | 0\nacl | 0 | 1 |  | 0" in study.page()
+    assert "ACGL |  | 1 | 0 | 0\nLasso | 0 |  | 0 | 0\nACL | 0 | 1 |  | 0" in study.page()
 
 
 def test_the_error_of_a_mean_over_settings_allows_for_their_shared_numbers():
@@ -113,9 +113,9 @@ def test_the_overview_counts_its_own_scenarios_and_mixes_no_definitions():
 
     scenarios = {"a": TINY | {"sigma": [1, 2]}, "b": TINY | {"structure": "ar1", "orthonormal_groups": False}}
     page = MadeUp(scores, scenarios=scenarios, methods=["lasso", "acgl", "cglcor"]).page()
-    assert "acgl | 1 | 1 | 0.750 | 0.400 | 2.0 | 0.400 | 1.000 | 1.00 | 4.0" in page
-    assert "acgl | 2 | 2 | 0.625 | 0.300 | 2.0 | 0.400 | 1.000 | 1.00 | 4.0" in page
-    assert "cglcor | 2 | 2 | – | – | – | – | 1.000 | 1.00 | –" in page
+    assert "ACGL | 1 | 1 | 0.750 | 0.400 | 2.0 | 0.400 | 1.000 | 1.00 | 4.0" in page
+    assert "ACGL | 2 | 2 | 0.625 | 0.300 | 2.0 | 0.400 | 1.000 | 1.00 | 4.0" in page
+    assert "CGLcor | 2 | 2 | – | – | – | – | 1.000 | 1.00 | –" in page
     assert "are over those with true blocks. A dash" in page and "†" not in page
 
 
@@ -137,12 +137,16 @@ def test_a_table_has_the_factors_as_columns_and_the_published_figures_beside_our
         "mean",
         "standard_error",
         "n_values",
+        "is_best",
     ]
     np.testing.assert_allclose(gain[["n", "mean", "standard_error"]], [[n, 0.6, 0.02 / 3**0.5] for n in (30, 50)])
     lines = (study.results / "tables/tpr.md").read_text().splitlines()
-    assert lines[0].startswith("The median true positive rate") and lines[0].endswith("over 4 replicates.")
-    assert lines[2] == "| scenario | n | snr | lasso | acgl | acgl, paper |"
-    assert lines[4:6] == ["| a | 30 | 1 | 0.7 (0) | 0.5 (0) | – |", "| a | 30 | 4 | 0.7 (0) | 0.5 (0) | 0.50 (0.1) |"]
+    assert lines[0].startswith("The median true positive rate") and "over 4 replicates." in lines[0]
+    assert lines[2] == "| scenario | n | SNR | Lasso | ACGL | ACGL, paper |"
+    assert lines[4:6] == [
+        "| a | 30 | 1 | **0.7 (0)** | 0.5 (0) | – |",
+        "| a | 30 | 4 | **0.7 (0)** | 0.5 (0) | 0.50 (0.1) |",
+    ]
     assert {path.stem for path in study.results.glob("tables/*.tex")} == {
         "gain",
         "tpr",

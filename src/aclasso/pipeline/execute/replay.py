@@ -9,7 +9,7 @@ from pathlib import Path
 
 import numpy as np
 
-from aclasso.errors import InputError, suggest
+from aclasso.errors import InputError
 from aclasso.families import FAMILIES
 from aclasso.pipeline.cache.record import read_record
 from aclasso.pipeline.cache.store import read_arrays
@@ -17,11 +17,11 @@ from aclasso.pipeline.execute.runner import job_of, run_job
 from aclasso.pipeline.jobs.job import Job
 from aclasso.pipeline.jobs.scenario_inputs import ScenarioInputs
 from aclasso.pipeline.plan.batches import batch_name
+from aclasso.pipeline.plan.choice import choose_run, swept_levels
 from aclasso.pipeline.plan.steps import Step
 from aclasso.pipeline.plan.study import Plan
 from aclasso.plugins import environments
 from aclasso.plugins.calls import in_this_process
-from aclasso.study.config.grid import Grid, Setting, Variant, level_text
 from aclasso.study.scoring.measures import MEASURES
 from aclasso.study.simulate.designs import block_labels
 from aclasso.support.files import write_together
@@ -54,67 +54,17 @@ def replay_commands(job: Job) -> Iterator[str]:
             if step in score.lineage
         )
         words = ["aclasso", "replay", str(results), "--scenario", setting.scenario, "--method", variant.method]
-        for name, text in (_swept(plan.grid, setting) | _swept(plan.grid, variant)).items():
+        for name, text in (swept_levels(plan.grid, setting) | swept_levels(plan.grid, variant)).items():
             words += ["--set", f"{name}={text}"]
         for replicate in job.failed[:_MOST_COMMANDS]:
             command = shlex.join([*words, "--replicate", str(replicate), "--out", "replay"])
             yield f"To replay replicate {replicate}:\n    {command}"
 
 
-def _swept(grid: Grid, cell: Setting | Variant) -> dict[str, str]:
-    """Its level of each factor that it sweeps, as text."""
-    factors = (one for one in grid.factors.values() if one.is_of_methods == isinstance(cell, Variant))
-    return {one.name: level_text(one.value(cell)) for one in factors if one.is_swept_in(cell)}
-
-
-def _choose(grid: Grid, cells: Sequence[Setting | Variant], wanted: dict[str, str]) -> Setting | Variant:
-    """The one among a scenario's settings, or a method's variants, that has the wanted levels."""
-    for name in grid.columns(cells[0]).keys() & wanted.keys():
-        levels = [level_text(grid.columns(cell)[name]) for cell in cells]
-        cells = [cell for cell, level in zip(cells, levels, strict=True) if _is_same(level, wanted[name])]
-        if not cells:
-            raise InputError(
-                f"--set {name}={wanted[name]}: the levels of {name} are {', '.join(dict.fromkeys(levels))}."
-            )
-    if len(cells) > 1:
-        open_levels = {
-            name: dict.fromkeys(_swept(grid, cell)[name] for cell in cells) for name in _swept(grid, cells[0])
-        }
-        lacking = [f"--set {name}={'|'.join(levels)}" for name, levels in open_levels.items() if len(levels) > 1]
-        raise InputError(f"The study has several of those. Choose one with {' and '.join(lacking)}.")
-    return cells[0]
-
-
-def _is_same(level: str, given: str) -> bool:
-    with suppress(ValueError):
-        return float(level) == float(given)
-    return level.replace(" ", "") == {"null": "none"}.get(given, given).replace(" ", "")
-
-
-def find_score(plan: Plan, scenario: str, method: str, levels: Sequence[str]) -> tuple[str, Step]:
-    """The last step of one fit, and a name for it. `levels` are texts such as "n=100"."""
-    grid, wanted = plan.grid, {}
-    for text in levels:
-        key, is_pair, level = text.partition("=")
-        name = next((one.name for one in grid.factors.values() if key == one.name), None)
-        name = name or next((one.name for one in grid.factors.values() if key in one.paths), None)
-        if not (name and is_pair):
-            raise InputError(f"--set {text}: write FACTOR=LEVEL. The study's factors are {', '.join(grid.factors)}.")
-        wanted[name] = level
-    for kind, name, known in (
-        ("scenario", scenario, {one.scenario: None for one in plan.settings}),
-        ("method", method, plan.config.methods),
-    ):
-        if name not in known:
-            raise InputError(
-                f"The study has no {kind} {name!r}.{suggest(name, known) or ' It has ' + ', '.join(known) + '.'}"
-            )
-    setting = _choose(grid, [one for one in plan.settings if one.scenario == scenario], wanted)
-    variant = _choose(grid, [one for one in grid.variants if one.method == method], wanted)
-    assert isinstance(setting, Setting) and isinstance(variant, Variant)
-    if variant not in plan.scores_of(setting):
-        raise InputError(f"{method} does not run on {scenario}, which has `orthonormal_groups: false`.")
-    return f"{variant.label} on {setting.label}", plan.scores_of(setting)[variant]
+def _as_levels(texts: Sequence[str]) -> dict[str, str]:
+    if malformed := [text for text in texts if "=" not in text]:
+        raise InputError(f"--set {malformed[0]}: write FACTOR=LEVEL.")
+    return dict(text.split("=", 1) for text in texts)
 
 
 def write_data(scratch: Plan, score: Step, replicate: int, out: Path) -> list[str]:
@@ -140,7 +90,8 @@ def write_data(scratch: Plan, score: Step, replicate: int, out: Path) -> list[st
 
 def replay(plan: Plan, scenario: str, method: str, levels: Sequence[str], replicate: int, out: Path) -> Iterator[str]:
     """Yield what to tell the user. An error in their own code comes out with its traceback, for a debugger."""
-    name, score = find_score(plan, scenario, method, levels)
+    setting, variant = choose_run(plan, scenario, method, _as_levels(levels), "--set ")
+    name, score = f"{variant.label} on {setting.label}", plan.scores_of(setting)[variant]
     batch = batch_name(replicate, replicate)
     with tempfile.TemporaryDirectory(prefix="aclasso-replay-") as folder, in_this_process():
         scratch = Plan(replace(plan.config, results=folder), plan.modules)

@@ -28,6 +28,8 @@ from aclasso.pipeline.execute.client import ADDRESS, BEGUN, ENDED
 
 _RUNNER = "aclasso.pipeline.execute.runner"
 _SOLVES = ("screen", "select", "regress", "stability", "weigh")
+# Besides the stages, whose jobs come in numbers, these are loaded by the server. They all need pandas or Matplotlib.
+_SHARE_LIBRARIES = ("summary", "conditions", "figures", "plot", "tables", "build_report")
 _loaded: dict[Path, str] = {}  # the digest of each source file when the server loaded it
 
 
@@ -85,7 +87,7 @@ def _load(words: list[str], feed: str) -> bool:
         imports = [*job.settings.get("imports", {}).values(), *(["aclasso.solver.path"] if solves else [])]
         if not is_unchanged(job.module, imports):
             return False
-        if not job.batch or not is_in_package(job.module):  # Only the jobs of stages come in numbers.
+        if not (job.batch or job.rule in _SHARE_LIBRARIES) or not is_in_package(job.module):
             return True
         n_modules = len(sys.modules)
         for module in (job.module, *imports, "aclasso.pipeline.jobs.stage"):

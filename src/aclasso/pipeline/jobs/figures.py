@@ -1,3 +1,5 @@
+"""Draw the figures that a study has unasked."""
+
 from aclasso.pipeline.jobs.job import Job
 from aclasso.pipeline.jobs.summary_inputs import read_scores
 from aclasso.study.figures.looks import figure_files
@@ -6,7 +8,6 @@ from aclasso.study.summarise.means import read_table
 
 
 def run(job: Job) -> None:
-    figures = study_figures(
-        read_scores(job), *(read_table(job.input(role)) for role in ("curves", "stages", "calibration"))
-    )
+    curves, stages, calibration = (read_table(job.input(role)) for role in ("curves", "stages", "calibration"))
+    figures = study_figures(read_scores(job), curves, stages, calibration, job.settings["names"])
     job.write({file: content for name, figure in figures for file, content in figure_files(name, figure).items()})

@@ -1,8 +1,9 @@
 from aclasso.pipeline.jobs.job import Job
 from aclasso.pipeline.jobs.summary import gather, write_summary
+from aclasso.report.pages.page import to_png
 from aclasso.study.config.grid import Grid
 from aclasso.study.config.types import Config
-from aclasso.study.figures.looks import figure_files
+from aclasso.study.figures.looks import study_style
 from aclasso.study.figures.study_figures import study_figures
 from aclasso.study.report.page import Results, study_page
 from aclasso.study.summarise.averages import Scores
@@ -23,7 +24,8 @@ def run(job: Job) -> None:
         results = Results(Scores(Grid(config), means, paths["scores.parquet"]), means, pairs)
         for name, figure in study_figures(results.scores, *drawn):
             figure.suptitle("PARTIAL RESULTS")
-            figures[name] = figure_files(name, figure)[f"{name}.png"]
+            with study_style(figure.is_for_print):
+                figures[name] = to_png(figure, 120)
     else:
         job.write(dict.fromkeys(paths, ""))
     write_text(

@@ -1,3 +1,5 @@
+"""Draw the figure of time and memory against p."""
+
 import json
 
 import pandas as pd
@@ -5,9 +7,8 @@ import pandas as pd
 from aclasso.pipeline.jobs.job import Job
 from aclasso.study.figures.looks import figure_files
 from aclasso.study.figures.scaling_figure import scaling_figure
-from aclasso.tables.write import csv_text
 
 
 def run(job: Job) -> None:
     points = pd.DataFrame([json.loads(path.read_text()) for path in job.inputs["points"]])
-    job.write({"scaling.csv": csv_text(points), **figure_files("scaling", scaling_figure(points))})
+    job.write(figure_files("scaling", scaling_figure(points)))

@@ -15,6 +15,7 @@ from aclasso.study.config.grid import Grid
 from aclasso.study.config.types import Config
 from aclasso.study.report.headlines import leaders_table
 from aclasso.study.report.paper_tables import table_files
+from aclasso.study.report.protocol import protocol_files
 from aclasso.study.summarise.averages import Scores
 from aclasso.study.summarise.means import Summary, calibration, summarise
 from aclasso.study.summarise.paired import paired
@@ -70,4 +71,5 @@ def write_summary(job: Job, notice: str = "") -> None:
         leaders = leaders_table(Scores(grid, all_means, scratch["scores.parquet"]))
         short = {"means.csv": csv_text(all_means), "calibration.csv": csv_text(calibration(pd.concat(sets)))}
         short["leaders.csv"] = csv_text(leaders)
+        short |= protocol_files(grid, all_means, [*filter(None, [notice]), *job.settings["notices"]])
         write_together({paths[name]: text for name, text in (short | table_files(all_means, config, notice)).items()})

@@ -18,12 +18,18 @@ from aclasso.pipeline.plan.study import Plan, methods_of
 from aclasso.pipeline.plan.user_files import file_names, user_files
 from aclasso.pipeline.schedulers import resources
 from aclasso.study.config.types import Plain
-from aclasso.study.summarise.displays import figure_names, tables_of
+from aclasso.study.summarise.displays import Plot, tables_of, usual_figure_names
 
+FIGURE_FORMATS = "png", "pdf", "csv"
 TABLE_FORMATS = "csv", "md", "tex"
 PAPER_TABLES = "mse", "cpu", "selection"
 SUMMARY_FILES = [f"{name}.csv" for name in ("scores", "means", "curves", "stages", "calibration", "paired", "leaders")]
-SUMMARY_FILES += ["scores.parquet", *(f"{name}.{suffix}" for name in PAPER_TABLES for suffix in TABLE_FORMATS)]
+SUMMARY_FILES += [
+    "scores.parquet",
+    "protocol.md",
+    "protocol.tex",
+    *(f"{name}.{suffix}" for name in PAPER_TABLES for suffix in TABLE_FORMATS),
+]
 DATASET_FILES = [*TABLES, MODEL, "comparison.csv", "folds.csv", "warnings.txt"]
 OVERVIEW_FILES = ["findings.csv", "responses.csv", "warnings.txt"]
 _CHANGE_NO_RESULT = ("results", "riboflavin", "matrices", "batch_size", "keep_intermediates", "scaling", "written")
@@ -83,13 +89,18 @@ class Products:
 
     @property
     def _page_settings(self) -> Plain:
+        return self._config_without() | self._about_the_code
+
+    @property
+    def _about_the_code(self) -> Plain:
+        """What a job needs in order to describe the methods that ran."""
         changed = [
             f"The rule {rule} ran {module} in place of {usual_module(rule)}, which the descriptions below do not know."
             for rule, module in sorted(self.plan.modules.items())
         ]
         kinds = {variant.entry.kind: type(variant.entry.method).__module__ for variant in self.plan.grid.variants}
         notices = [*filter(None, [self.plan.left_out_notice]), *changed]
-        return self._config_without() | {"notices": notices, "imports": kinds}
+        return {"notices": notices, "imports": kinds}
 
     def _scores(self, first: int = 0, only_finished: bool = False) -> tuple[Plain, Files]:
         """Return the setting that says how many score files belong to each setting and variant, and those files.
@@ -120,7 +131,15 @@ class Products:
             counts = self._add("counts", "summary", ["replicates.csv"], config | runs, scores).outputs
         runs, scores = self._scores()
         scores["counts"] = counts
-        summary = self._add("summary", "summary", SUMMARY_FILES, config | runs, scores, memory_mb=3000, minutes=60)
+        summary = self._add(
+            "summary",
+            "summary",
+            SUMMARY_FILES,
+            config | self._about_the_code | runs,
+            scores,
+            memory_mb=3000,
+            minutes=60,
+        )
         read = {name: _named(summary, f"{name}.csv") for name in ("means", "curves", "stages", "calibration", "paired")}
         read |= {"scores": _named(summary, "*.parquet"), "conditions": self._add_conditions().outputs}
 
@@ -128,14 +147,38 @@ class Products:
             return {role: read[role] for role in roles}
 
         self._shown |= reading("means", "scores", "paired", "conditions")
-        if names := [f"{name}.{suffix}" for suffix in ("png", "pdf") for name in figure_names(grid, ran)]:
+        if usual := usual_figure_names(grid, ran):
             inputs = reading("means", "scores", "curves", "stages", "calibration", "conditions")
-            figures = self._add("figures", "figures", names, self._config_without("tables"), inputs, marker="figures")
+            files = [f"{name}.{suffix}" for suffix in FIGURE_FORMATS for name in usual]
+            figures = self._add("figures", "figures", files, config | {"names": usual}, inputs, marker="figures")
             self._shown["figures"] += _named(figures, "*.png")
-        if names := [f"{name}.{suffix}" for name in tables_of(grid, ran) for suffix in TABLE_FORMATS]:
-            inputs = reading("means", "scores")
-            tables = self._add("tables", "tables", names, self._config_without(), inputs, marker="tables")
+        for name, entry in self.config.plots.items():
+            runs, inputs = self._selections(Plot.from_config(entry, grid)) if entry.kind == "inclusion" else ({}, {})
+            files, settings = [f"{name}.{suffix}" for suffix in FIGURE_FORMATS], {"plot": entry.as_plain()} | runs
+            inputs |= reading("means", "scores", "conditions") | {"counts": counts if runs else []}
+            plot = self._add("plot", "figures", files, config | settings, inputs, {"plot": name})
+            self._shown["figures"] += _named(plot, "*.png")
+        if entries := {name: entry.as_plain() for name, entry in tables_of(grid, ran).items()}:
+            files, inputs = (
+                [f"{name}.{suffix}" for name in entries for suffix in TABLE_FORMATS],
+                reading("means", "scores"),
+            )
+            tables = self._add("tables", "tables", files, config | {"tables": entries}, inputs, marker="tables")
             self._shown["linked"] += _named(tables, "*.csv")
+
+    def _selections(self, plot: Plot) -> tuple[Plain, Files]:
+        """Return what a plot of the kind `inclusion` reads: the score files of its runs, and their responses."""
+        runs, files = [], dict[str, list[str]](score=[], response=[])
+        for run in (one for one in self.plan.runs if one.setting in plot.settings and one.variant in plot.variants):
+            assert run.setting
+            jobs = [self.plan.job(run.step, batch) for batch in run.batches]
+            responses = list(dict.fromkeys(path for job in jobs for path in job.inputs["response"]))
+            files["score"] += self.plan.files_of(run)
+            files["response"] += responses
+            runs.append(
+                [run.setting.label, run.variant.label, self.plan.replicates_of(run.setting), len(jobs), len(responses)]
+            )
+        return {"runs": runs}, files
 
     def _add_conditions(self) -> PlannedJob:
         cases: list[Plain] = []

@@ -2,11 +2,13 @@
 
 import base64
 import io
+import re
 import warnings
 from pathlib import Path
 from typing import Any
 
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
+from markupsafe import Markup, escape  # It comes with Jinja.
 
 from aclasso.support.names import count
 
@@ -16,7 +18,7 @@ def render(template: Path, **values: Any) -> str:
     environment = Environment(
         loader=loader, autoescape=True, undefined=StrictUndefined, trim_blocks=True, lstrip_blocks=True
     )
-    environment.filters |= {"number": number, "embed": embed, "counted": count}
+    environment.filters |= {"number": number, "embed": embed, "counted": count, "with_code": with_code}
     return environment.get_template(template.name).render(**values)
 
 
@@ -27,6 +29,11 @@ def number(value: float, digits: int = 3) -> str:
         return "∞"
     text = f"{value:,.0f}" if 10 ** (digits - 1) <= abs(value) < 1e9 else f"{value:#.{digits}g}".rstrip(".")
     return "0" if value == 0 else text.replace("-", "−")
+
+
+def with_code(text: str) -> Markup:
+    """Show what a message has between backticks as code. All of it is escaped first."""
+    return Markup(re.sub(r"`([^`]+)`", r"<code>\1</code>", str(escape(text))))
 
 
 def embed(png: bytes) -> str:

@@ -1,4 +1,4 @@
-"""Plots of one fit. They use Matplotlib alone, because seaborn takes seconds to import."""
+"""Plots of one fit."""
 
 from collections.abc import Sequence
 from typing import Any

@@ -11,13 +11,15 @@ from aclasso.study.config.values import as_mapping
 from aclasso.study.scoring.measures import CONDITIONS, measure_names
 from aclasso.study.summarise.displays import MOST_PANELS, Plot, Subset
 
+_MOST_INCLUSION_PANELS = 12
+
 
 def resolve_plots(written: Plain, grid: Grid, schema: Schema) -> dict[str, PlotEntry]:
     plots = {}
     for name, entry in written.items():
         place = f"plots.{name}"
         plot = schema.completed(as_mapping(entry, place), "plot", place)
-        plot |= {key: _as_list(plot[key]) for key in ("measure", "facets")}
+        plot |= {key: _as_list(plot.get(key, [])) for key in ("measure", "facets")}
         plots[name] = PlotEntry.from_plain(_with_lists_of_levels(plot))
         with blaming(place):
             _check_plot(plots[name], grid)
@@ -62,7 +64,19 @@ def _check_subset(entry: PlotEntry | TableEntry, grid: Grid) -> None:
         raise InputError("no setting has all that `where` asks for.")
 
 
+def _check_kind(entry: PlotEntry) -> None:
+    needs = {"line": ("measure", "x"), "box": ("measure",), "inclusion": ()}[entry.kind]
+    refuses = {"line": (), "box": ("y", "baseline"), "inclusion": ("measure", "x", "y", "facets", "baseline", "scale")}
+    if lacking := [key for key in needs if not getattr(entry, key)]:
+        raise InputError(f"a plot of the kind {entry.kind} needs the key {lacking[0]}.")
+    if unused := [key for key in refuses[entry.kind] if getattr(entry, key)]:
+        raise InputError(f"a plot of the kind {entry.kind} has no use for the key {unused[0]}.")
+    if entry.kind == "box" and CONDITIONS.keys() & entry.measure:
+        raise InputError("a condition has one value in each setting, which makes no box.")
+
+
 def _check_plot(entry: PlotEntry, grid: Grid) -> None:
+    _check_kind(entry)
     for name in entry.measure:
         _require_among(name, [*measure_names(grid.config.measures), *CONDITIONS], "measure")
     _check_subset(entry, grid)
@@ -73,14 +87,15 @@ def _check_plot(entry: PlotEntry, grid: Grid) -> None:
         raise InputError("x, y and the facets must be different factors.")
     if not plot.settings:
         raise InputError(f"no scenario sweeps {' and '.join(plot.axes)}. Name one with `where: {{scenario: NAME}}`.")
-    if plot.n_panels > MOST_PANELS:
-        raise InputError(
-            f"it would have {plot.n_panels} panels, and the limit is {MOST_PANELS}. Narrow it with `where`."
-        )
+    if plot.n_panels > (most := _MOST_INCLUSION_PANELS if entry.kind == "inclusion" else MOST_PANELS):
+        raise InputError(f"it would have {plot.n_panels} panels, and the limit is {most}. Narrow it with `where`.")
 
 
 def _check_table(entry: TableEntry, grid: Grid) -> None:
-    _require_among(entry.measure, measure_names(grid.config.measures), "measure")
+    for name in entry.measures:
+        _require_among(name, measure_names(grid.config.measures), "measure")
+    if entry.published and len(entry.measures) > 1:
+        raise InputError("published figures belong to one measure, and this table has several.")
     _check_subset(entry, grid)
     for method, figures in entry.published.items():
         _require_among(method, grid.variant_labelled, "method or variant")

@@ -71,3 +71,38 @@ methods:
   oracle: {kind: regression, model: oracle}
   stability: {kind: stability}
   bayes: {kind: bayes}
+
+# How pages, figures and tables name these, unless the config's `labels` say otherwise.
+labels:
+  methods:
+    acl: ACL
+    acgl: ACGL
+    acgl_ebic: ACGL (EBIC)
+    acgl_orthonormal: ACGL (orthonormal)
+    acrl: ACRL
+    cglcor: CGLcor
+    crlcor: CRLcor
+    cgl_plain: CGL (plain)
+    lasso: Lasso
+    elastic_net: Elastic net
+    ridge: Ridge
+    adaptive_lasso: Adaptive Lasso
+    relaxed_lasso: Relaxed Lasso
+    scad: SCAD
+    mcp: MCP
+    stepwise: Forward stepwise
+    best_subset: Best subset
+    oracle: Oracle
+    stability: Stability selection
+    bayes: Bayesian sets
+  factors:
+    sigma: σ
+    snr: SNR
+    r2: R²
+    rho: ρ
+    gamma: γ
+    n_active: active variables
+    active_per_block: active per block
+    blocks: block size
+    between: correlation between blocks
+    l1_ratio: L1 share

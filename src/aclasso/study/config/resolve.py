@@ -16,6 +16,7 @@ from aclasso.study.config.grid import Grid
 from aclasso.study.config.limits import require_few_enough_fits, require_modest
 from aclasso.study.config.measures import check_precision, resolve_measures
 from aclasso.study.config.methods import resolve_method
+from aclasso.study.config.names import Names
 from aclasso.study.config.scenarios import resolve_scenarios
 from aclasso.study.config.text import read_yaml
 from aclasso.study.config.types import Config, Plain
@@ -55,6 +56,7 @@ def _resolved(given: Mapping[str, Any], default_file: Path, schema_file: Path) -
         "plots",
         "tables",
         "precision",
+        "labels",
     ):
         config[section] = as_mapping(config[section], section)
     schema.check(config, None, "")
@@ -74,6 +76,7 @@ def _resolved(given: Mapping[str, Any], default_file: Path, schema_file: Path) -
         raise InputError("The config has neither scenarios nor datasets, so there is nothing to run.")
     grid = Grid(Config.from_plain(config | {"plots": {}, "tables": {}}))
     _require_suitable(grid)
+    Names(grid).check()
     most_replicates = config["max_replicates" if config["precision"] else "replicates"]
     require_few_enough_fits(len(grid.settings), len(grid.variants), most_replicates)
     plots, tables = resolve_plots(config["plots"], grid, schema), resolve_tables(config["tables"], grid, schema)

@@ -4,7 +4,7 @@
 and a key that an earlier release did not write takes its default.
 """
 
-from dataclasses import Field, dataclass, field, fields
+from dataclasses import Field, dataclass, field, fields, replace
 from functools import cache
 from types import UnionType
 from typing import Any, Self, get_args, get_origin, get_type_hints
@@ -174,22 +174,30 @@ class PlotEntry(_Stored):
     """One of `plots`."""
 
     measure: list[str]
-    x: str
+    x: str | None = None
     y: str | None = None
     facets: list[str] = field(default_factory=list)
     where: Plain = field(default_factory=dict)
     baseline: str | None = None
+    kind: str = "line"
+    scale: str | None = None
+    width_mm: float | None = None
 
 
 @dataclass(frozen=True)
 class TableEntry(_Stored):
     """One of `tables`."""
 
-    measure: str
+    measure: str | list[str]
     statistic: str = "mean"
     where: Plain = field(default_factory=dict)
     baseline: str | None = None
     published: dict[str, dict[str, str]] = field(default_factory=dict)  # by variant, and then by setting
+    digits: int | None = None
+
+    @property
+    def measures(self) -> list[str]:
+        return [self.measure] if isinstance(self.measure, str) else self.measure
 
 
 @dataclass(frozen=True)
@@ -210,6 +218,8 @@ class Config(_Stored):
     tables: dict[str, TableEntry] = field(default_factory=dict)
     precision: dict[str, float] = field(default_factory=dict)
     max_replicates: int = 2000
+    labels: dict[str, str] = field(default_factory=dict)
+    aim: str = ""
     format_version: int = 1
     # The remaining keys change no table or page, so the jobs that make those are not given them.
     results: str = "results"
@@ -222,5 +232,6 @@ class Config(_Stored):
 
     def measure(self, name: str) -> Measure:
         if name in self.measures:
-            return Measure(name, DIRECTIONS[self.measures[name].better])
-        return (MEASURES | CONDITIONS)[name]
+            return Measure(self.labels.get(name, name), DIRECTIONS[self.measures[name].better])
+        usual = (MEASURES | CONDITIONS)[name]
+        return replace(usual, title=self.labels.get(name, usual.title))

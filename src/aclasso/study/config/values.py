@@ -25,6 +25,8 @@ _TEXT_KEYS = _PATH_KEYS | _NAME_KEYS | {one.name for one in fields(ReadOptions) 
 
 def typed(value: Any, key: str, place: str) -> Any:
     """Nested values from `--config` arrive as text, and so does 1e-6 from a YAML file."""
+    if place == ".aim" or place.startswith(".labels."):  # These are shown as they were written.
+        return value if isinstance(value, Mapping | list) else "" if value is None else str(value)
     if key in ("params", "tune"):
         return {str(name): _as_written(item) for name, item in value.items()} if isinstance(value, Mapping) else value
     value = str(value) if isinstance(value, Quoted) else value

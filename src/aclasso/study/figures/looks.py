@@ -1,88 +1,130 @@
-"""How the study's figures look. A method has one colour, dash and marker in all of them."""
+"""How the study's figures look.
+
+A method has one colour, marker and dash in all of them, which follow from its name. No two methods share both the
+marker and the dash, so they can be told apart in grey and under colour blindness. Most colours are Paul Tol's.
+"""
 
 import io
 import warnings
-from collections.abc import Iterator, Mapping
+import zlib
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from itertools import cycle
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
-import seaborn as sns
+import pandas as pd
 from matplotlib import rc_context
+from matplotlib.colors import to_hex, to_rgb
 from matplotlib.figure import Figure
 
 from aclasso.report.pages.page import to_png
+from aclasso.tables.write import csv_text
 
-# Paul Tol's muted scheme, which stays distinct under colour blindness.
-COLOURS = {
-    "acgl": "#117733",
-    "cglcor": "#332288",
-    "acrl": "#44AA99",
-    "crlcor": "#AA4499",
-    "cgl_plain": "#88CCEE",
-    "acl": "#CC6677",
-    "stability": "#882255",
-    "bayes": "#0077BB",
-    "lasso": "#999933",
-    "elastic_net": "#DDCC77",
-    "acgl_ebic": "#004422",
-    "acgl_orthonormal": "#6655BB",
-    "ridge": "#777777",
-    "adaptive_lasso": "#663300",
-    "relaxed_lasso": "#EE7733",
-    "scad": "#0099CC",
-    "mcp": "#223388",
-    "stepwise": "#CC3311",
-    "best_subset": "#AA3377",
-    "oracle": "#000000",
+Look = dict[str, Any]  # keywords of Matplotlib's `plot`
+Item = TypeVar("Item")
+_SOLID, _DASHED, _DOTTED, _DASH_DOT = _DASHES = (), (4, 1.5), (1, 1), (5, 1.5, 1, 1.5)
+_OF_PRESETS = {
+    "acgl": ("#117733", "o", _SOLID),
+    "acgl_ebic": ("#004422", "v", _DASHED),
+    "acgl_orthonormal": ("#6655BB", "<", _DASHED),
+    "acrl": ("#44AA99", "D", _SOLID),
+    "acl": ("#CC6677", "^", _SOLID),
+    "cglcor": ("#332288", "P", _DASH_DOT),
+    "crlcor": ("#AA4499", "X", _DASH_DOT),
+    "cgl_plain": ("#88CCEE", ">", _DOTTED),
+    "stability": ("#882255", "2", _DASHED),
+    "bayes": ("#0077BB", "3", _SOLID),
+    "lasso": ("#999933", "s", _DASHED),
+    "elastic_net": ("#DDCC77", "p", _DOTTED),
+    "ridge": ("#777777", "v", _DOTTED),
+    "adaptive_lasso": ("#663300", "<", _DASH_DOT),
+    "relaxed_lasso": ("#DDAA33", ">", _SOLID),
+    "scad": ("#6699CC", "P", _SOLID),
+    "mcp": ("#004488", "X", _DOTTED),
+    "stepwise": ("#BB5566", "3", _DOTTED),
+    "best_subset": ("#AA3377", "4", _DASH_DOT),
+    "oracle": ("#BBBBBB", "_", _DASHED),
 }
-_SPARE_COLOURS = ("#EE7733", "#000000", "#CC3311", "#777777", "#EE3377", "#33BBEE", "#663300", "#009988")
-_DASHES = {
-    "cglcor": (5, 1.5, 1, 1.5),
-    "crlcor": (5, 1.5, 1, 1.5),
-    "cgl_plain": (2, 2),
-    "elastic_net": (2, 2),
-    "stability": (4, 1),
-}
-_MARKERS = "osD^vPX<>ph*"
-_VARIANT_DASHES = ((1, 0), (4, 1.5), (1, 1), (5, 1.5, 1, 1.5))
-_STYLE = {**sns.axes_style("whitegrid"), "grid.color": "0.92", "font.family": "DejaVu Sans"}
+# No preset has these, so adding a preset to a study changes no other method's look.
+_OWN_COLOURS = "#EE7733", "#000000", "#CC3311", "#EE3377", "#33BBEE", "#009988"
+_OWN_MARKERS = "*", "d", "h", "x", "+", "1"
+_LEAST_TYPE = 7  # points. Most journals ask for at least that.
+_STYLE = {"axes.grid": True, "axes.axisbelow": True, "grid.color": "0.92", "axes.edgecolor": "0.7"}
+_STYLE |= {"xtick.major.size": 0, "ytick.major.size": 0, "ytick.minor.size": 0, "font.family": "DejaVu Sans"}
 # A user's name stays text even with a $ in it. Journals refuse the default fonts of type 3.
-_STYLE |= {"text.parse_math": False, "pdf.fonttype": 42, "axes.titlesize": 10, "legend.frameon": False}
-Look = dict[str, Any]  # keywords of matplotlib's `plot`
+_STYLE |= {"text.parse_math": False, "pdf.fonttype": 42, "axes.titlesize": "medium", "legend.frameon": False}
+_STYLE |= {"figure.labelsize": "medium", "figure.titlesize": "medium"}
+
+
+class StudyFigure(Figure):
+    """A figure together with the numbers that it shows."""
+
+    points = pd.DataFrame()
+    is_for_print = False
 
 
 @contextmanager
-def study_style() -> Iterator[None]:
-    with rc_context(_STYLE), warnings.catch_warnings():
+def study_style(is_for_print: bool = False) -> Iterator[None]:
+    with rc_context(_STYLE | {"font.size": _LEAST_TYPE + 0.5 if is_for_print else 10}), warnings.catch_warnings():  # type: ignore[arg-type]
         warnings.filterwarnings("ignore", "Glyph .* missing")  # The tables show such names in full.
         yield
 
 
-def looks_of(series: Mapping[str, str], methods: list[str]) -> dict[str, Look]:
-    """`series` has the method of each line. A method's variants are shades of its colour, from light to dark."""
-    taken = {COLOURS.get(method) for method in methods}
-    spare, looks = cycle([colour for colour in _SPARE_COLOURS if colour not in taken] or _SPARE_COLOURS), {}
-    for method, marker in zip(methods, cycle(_MARKERS)):
-        colour = COLOURS.get(method) or next(spare)
-        labels = [label for label, own in series.items() if own == method]
-        ends = [sns.light_palette(colour, 4)[1], colour, sns.dark_palette(colour, 4)[1]]
-        shades = sns.blend_palette(ends, len(labels)) if len(labels) > 1 else [colour]
-        dashes = cycle(_VARIANT_DASHES if len(labels) > 1 else [_DASHES.get(method, (1, 0))])
-        for label, shade, dash in zip(labels, shades, dashes, strict=False):
-            looks[label] = {"color": shade, "marker": marker, "dashes": dash}
+def looks_of(series: Mapping[str, str], methods: Sequence[str], scale: float = 1.0) -> dict[str, Look]:
+    """`series` has the method of each line. A method's variants are shades of its colour, each with its own dash."""
+    own = [method for method in methods if method not in _OF_PRESETS]
+    of_own = zip(_by_name(own, _OWN_COLOURS), _by_name(own, _OWN_MARKERS), strict=True)
+    styles = {
+        method: (colour, marker, _DASHES[place // len(_OWN_MARKERS) % len(_DASHES)])
+        for place, (method, (colour, marker)) in enumerate(zip(own, of_own, strict=True))
+    }
+    looks = {}
+    for method in methods:
+        colour, marker, dash = styles.get(method) or _OF_PRESETS[method]
+        labels = [label for label, of in series.items() if of == method]
+        shades = [_shade(colour, amount) for amount in np.linspace(0.4, -0.4, len(labels))]
+        for label, shade, own_dash in zip(labels, shades, cycle(_DASHES)):
+            is_alone = len(labels) == 1
+            looks[label] = {
+                "color": colour if is_alone else shade,
+                "marker": marker,
+                "dashes": dash if is_alone else own_dash,
+            }
     # Methods often coincide. Each line is thinner than the one drawn before it, so that none is hidden.
-    widths = np.linspace(2.4, 1.1, len(looks)) if len(looks) > 1 else [1.5]
+    widths = np.linspace(2.2, 1.1, len(looks)) if len(looks) > 1 else [1.5]
     return {
-        label: look | {"linewidth": width, "markersize": 1 + 2.8 * width}
+        label: look | {"linewidth": scale * width, "markersize": scale * (9 if look["marker"] in tuple("*1234") else 6)}
         for (label, look), width in zip(looks.items(), widths, strict=False)
     }
 
 
-def figure_files(name: str, figure: Figure) -> dict[str, bytes]:
-    with study_style():
-        pdf, png = io.BytesIO(), to_png(figure, 150)
-        figure.set_layout_engine("none")  # the layout is known by now
+def _by_name(names: Sequence[str], choices: Sequence[Item]) -> Iterator[Item]:
+    """Give each name the choice that its checksum points to, or the next that no name before it has."""
+    free = list[Item]()
+    for name in names:
+        free, first = free or list(choices), zlib.crc32(name.encode()) % len(choices)
+        free.remove(chosen := next(one for one in (*choices[first:], *choices) if one in free))
+        yield chosen
+
+
+def _shade(colour: str, amount: float) -> str:
+    """Move a colour so far towards white, or towards black if the amount is negative."""
+    red, green, blue = (part + amount * (1 - part if amount > 0 else part) for part in to_rgb(colour))
+    return to_hex((red, green, blue))
+
+
+def colour_of(preset: str) -> str:
+    return _OF_PRESETS[preset][0]
+
+
+def as_point(look: Look) -> Look:
+    return {key: look[key] for key in ("color", "marker", "markersize")} | {"linestyle": ""}
+
+
+def figure_files(name: str, figure: StudyFigure) -> dict[str, str | bytes]:
+    with study_style(figure.is_for_print):
+        pdf, png = io.BytesIO(), to_png(figure, 300 if figure.is_for_print else 120)
+        figure.set_layout_engine("none")  # The layout is known by now.
         figure.savefig(pdf, format="pdf", metadata={"CreationDate": None})
-    return {f"{name}.png": png, f"{name}.pdf": pdf.getvalue()}
+    return {f"{name}.png": png, f"{name}.pdf": pdf.getvalue(), f"{name}.csv": csv_text(figure.points)}

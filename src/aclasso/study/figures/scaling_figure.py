@@ -1,36 +1,27 @@
 """The figure of time and memory against p."""
 
 import pandas as pd
-import seaborn as sns
-from matplotlib.figure import Figure
 
-from aclasso.study.figures.looks import COLOURS, study_style
+from aclasso.study.figures.looks import Look, StudyFigure, colour_of, study_style
+from aclasso.study.figures.panels import add_legend, panel_grid
+
+_COLOURS = {"screened (acgl)": colour_of("acgl"), "every column": colour_of("cglcor")}
+_LINKAGES: dict[str, Look] = {"average": {"marker": "o"}, "homogeneity": {"marker": "X", "dashes": (4, 1.5)}}
+_TITLES = {"cpu_seconds": "CPU seconds", "peak_mb": "peak memory of arrays, MB"}
 
 
-def scaling_figure(points: pd.DataFrame) -> Figure:
+def scaling_figure(points: pd.DataFrame) -> StudyFigure:
     with study_style():
-        figure = Figure(figsize=(9.5, 4), layout="constrained")
-        axes = figure.subplots(1, 2)
-        for ax, column, label in zip(
-            axes, ("cpu_seconds", "peak_mb"), ("CPU seconds", "peak memory of arrays, MB"), strict=True
-        ):
-            colours = {"screened (acgl)": COLOURS["acgl"], "every column": COLOURS["cglcor"]}
-            sns.lineplot(
-                points,
-                x="p",
-                y=column,
-                hue="clustered",
-                style="linkage",
-                palette=colours,
-                markers=True,
-                ax=ax,
-            )
-            ax.set(xscale="log", yscale="log", xlabel="variables, p", ylabel=label)
+        figure, axes = panel_grid(2, 2, (4.5, 3.4))
+        looks = {}
+        for (clustered, linkage), line in points.sort_values("p").groupby(["clustered", "linkage"]):
+            looks[f"{clustered}, {linkage} linkage"] = look = {"color": _COLOURS[clustered], **_LINKAGES[linkage]}
+            for ax, column in zip(axes, _TITLES, strict=True):
+                ax.plot(line["p"], line[column], **look)
+        for ax, title in zip(axes, _TITLES.values(), strict=True):
+            ax.set(xscale="log", yscale="log", xlabel="variables, p", ylabel=title)
             ax.yaxis.set_major_formatter("{x:,g}")
             ax.xaxis.set_major_formatter("{x:,.0f}")
-        figure.legend(*axes[0].get_legend_handles_labels(), loc="outside right center")
-        for ax in axes:
-            ax.get_legend().remove()
-        for text in figure.legends[0].get_texts():
-            text.set_fontweight("bold" if text.get_text() in points.columns else "normal")
+        add_legend(figure, looks)
+    figure.points = points
     return figure

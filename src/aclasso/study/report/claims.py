@@ -18,7 +18,6 @@ from aclasso.support.names import count
 
 _FAR_FASTER = 100
 _PUBLISHED_REPLICATES = 50
-_AS_PRINTED = {"acgl": "ACGL", "acrl": "ACRL", "cglcor": "CGLcor", "crlcor": "CRLcor"}
 
 
 def claims(scores: Scores, means: pd.DataFrame) -> TextTable:
@@ -33,7 +32,7 @@ def claims(scores: Scores, means: pd.DataFrame) -> TextTable:
         of_real = [*_predicts_better(real, "excess_mse", "acrl", "crlcor")]
         of_real += [*_finds_more(real, "acrl", "crlcor"), *_is_faster(real, "acrl", "crlcor")]
         found += [claim._replace(text=f"On the real matrix {claim.text}") for claim in of_real]
-        found += _reproduced(means)
+        found += _reproduced(Evidence(scores, means))
     is_troubled = means[["failed", "not_converged"]].any(axis=None)
     caption = RULE + (" Some fits failed and are left out, or did not converge and are in." if is_troubled else "")
     return TextTable(
@@ -45,10 +44,10 @@ def _predicts_better(run: Evidence, measure: str, ours: str, rival: str) -> Iter
     if errors := run.of(measure, rival, ours):
         signs, (theirs, own) = errors.is_higher(), errors.means
         yield Claim(
-            f"{_AS_PRINTED[ours]} predicts better than {_AS_PRINTED[rival]}.",
+            f"{run.name(ours)} predicts better than {run.name(rival)}.",
             signs,
-            f"{ours} has the lower error in {share(signs > 0)}, and the higher in {np.sum(signs < 0)}. "
-            f"Its error is {span(own / theirs)} times that of {rival}.",
+            f"{run.name(ours)} has the lower error in {share(signs > 0)}, and the higher in {np.sum(signs < 0)}. "
+            f"Its error is {span(own / theirs)} times that of {run.name(rival)}.",
         )
 
 
@@ -69,7 +68,11 @@ def _screening(run: Evidence) -> Iterator[Claim]:
     before, _, plain, after = means = errors.means
     at = int(np.argmax(before / after))
     helps = errors.is_higher(0, 3) > 0
-    most = f", most in {errors.settings[at]}: from {number(before[at])} to {number(after[at])}" if helps[at] else ""
+    most = (
+        f", most in {run.scores.names.setting(errors.settings[at])}: from {number(before[at])} to {number(after[at])}"
+        if helps[at]
+        else ""
+    )
     # Where the penalty alone gives most of the gain as well, the screen is one cause and not the cause.
     signs = np.where(by_screen > 0, 1, np.where((by_screen < 0) | (by_penalty > 0), -1, 0))
     yield Claim(
@@ -92,10 +95,10 @@ def _finds_more(run: Evidence, ours: str, rival: str) -> Iterator[Claim]:
     )
     if false := run.of("false_variables", ours, rival, among=tpr.settings):
         tuned += ", with {:.0f} false variables against {:.0f}".format(*(one.mean() for one in false.means))
-    text = f"{_AS_PRINTED[ours]} finds more of the active variables than {_AS_PRINTED[rival]}."
+    text = f"{run.name(ours)} finds more of the active variables than {run.name(rival)}."
     if ranked := run.of("pauc", ours, rival):
         signs = ranked.is_higher()
-        along = f"Along the path, {ours} has the higher partial AUC in {share(signs > 0)}, and the lower in"
+        along = f"Along the path, {run.name(ours)} has the higher partial AUC in {share(signs > 0)}, and the lower in"
         yield Claim(text, signs, f"{along} {np.sum(signs < 0)}. {tuned}.")
     else:
         yield Claim(text, tpr.is_higher(), f"{tuned}.")
@@ -105,16 +108,17 @@ def _is_faster(run: Evidence, ours: str, rival: str) -> Iterator[Claim]:
     if cpu := run.of("cpu_seconds", rival, ours):
         theirs, own = cpu.means
         yield Claim(
-            f"{_AS_PRINTED[ours]} is hundreds of times faster than {_AS_PRINTED[rival]}.",
+            f"{run.name(ours)} is hundreds of times faster than {run.name(rival)}.",
             in_each_setting(cpu.values[0] - _FAR_FASTER * cpu.values[1]),
-            f"With the same code and average linkage for both, {rival} takes {theirs.sum() / own.sum():.1f} times as "
-            f"long as {ours}. It is the slower in {share(cpu.is_higher() > 0)}.",
+            f"With the same code and average linkage for both, {run.name(rival)} takes "
+            f"{theirs.sum() / own.sum():.1f} times as long as {run.name(ours)}. "
+            f"It is the slower in {share(cpu.is_higher() > 0)}.",
         )
 
 
-def _reproduced(means: pd.DataFrame) -> Iterator[Claim]:
+def _reproduced(run: Evidence) -> Iterator[Claim]:
     """Both sides are means over replicates, so Welch's test compares them."""
-    for method, rows in means.dropna(subset=["published_mse", "mean", "sd"]).groupby("method"):
+    for method, rows in run.means.dropna(subset=["published_mse", "mean", "sd"]).groupby("method"):
         n = rows["replicates"] - rows["failed"]
         own, theirs = rows["sd"] ** 2 / n, rows["published_sd"] ** 2 / _PUBLISHED_REPLICATES
         distance = (rows["mean"] - rows["published_mse"]).abs() / np.sqrt(own + theirs)
@@ -126,11 +130,11 @@ def _reproduced(means: pd.DataFrame) -> Iterator[Claim]:
             ratios = (rows["mean"] / rows["published_mse"]).to_numpy()[~agrees]
             measured += (
                 f" Elsewhere ours are {span(ratios)} times the published ones, and up to {distance.max():.1f} standard "
-                f"errors away ({rows.loc[distance.idxmax(), 'setting']})."
+                f"errors away ({run.scores.names.setting(rows.loc[distance.idxmax(), 'setting'])})."
             )
         if impossible := np.sum((rows["measure"] == "mse") & (rows["published_mse"] < rows["sigma"] ** 2)):
             measured += f" Of the published ones, {impossible} lie below σ², where no mean test error can be."
         # One mean in twenty misses those limits by chance, which alone is no contradiction. And some meet them by
         # chance, so a minority that agrees is no support.
         signs = np.where(agrees & (agrees.mean() >= 0.5), 1, -1) if is_refuted.any() else np.ones(len(rows), int)
-        yield Claim(f"The published errors of {method} can be reproduced.", signs, measured)
+        yield Claim(f"The published errors of {run.name(method)} can be reproduced.", signs, measured)

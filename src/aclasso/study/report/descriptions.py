@@ -6,7 +6,8 @@ from aclasso.families import FAMILIES
 from aclasso.families.reading import noun
 from aclasso.methods.fit import ONLY_SELECTS
 from aclasso.plugins.params import as_written
-from aclasso.study.config.grid import level_text, levels_text, settings_of, shown
+from aclasso.study.config.grid import level_text, settings_of
+from aclasso.study.config.names import Names
 from aclasso.study.config.types import Config, MethodEntry, Plain, ScenarioEntry
 from aclasso.study.simulate.responses import active_columns
 
@@ -14,18 +15,24 @@ _IN_THE_PAPER = {"acgl": "ACGL", "acrl": "ACRL", "cglcor": "CGLcor", "crlcor": "
 _TUNED = {"cv": "by cross-validation", "validation": "by validation", "oracle": "on the true error"}
 
 
-def describe_scenario(name: str, scenario: ScenarioEntry) -> str:
+def describe_scenario(name: str, scenario: ScenarioEntry, names: Names) -> str:
     first = next(settings_of(name, scenario))
     if first.is_plain or not first.levels:
         return _describe_setting(first.options) + ("" if first.is_plain else f" σ = {first.options['sigma']:g}.")
     sweep = scenario.sweep | {"sigma": scenario.sigmas}
     n_settings = sum(1 for _ in settings_of(name, scenario))
     part = f" Of their combinations, {n_settings:,} are run." if scenario.cases or scenario.skip else ""
-    return f"{_listed(sweep)}{part} At {levels_text(first.levels)}: {_describe_setting(first.options)}"
+    example = f"At {names.levels(first.levels, False)}: {_describe_setting(first.options)}"
+    return f"{_listed(sweep, names, False)}{part} {example}"
 
 
-def _listed(sweep: Plain) -> str:
-    return "; ".join(f"{shown(path)} = {', '.join(map(level_text, levels))}" for path, levels in sweep.items()) + "."
+def _listed(sweep: Plain, names: Names, is_of_methods: bool) -> str:
+    return (
+        "; ".join(
+            f"{names.key(path, is_of_methods)} = {', '.join(map(level_text, levels))}" for path, levels in sweep.items()
+        )
+        + "."
+    )
 
 
 def _describe_setting(scenario: Plain) -> str:
@@ -95,13 +102,13 @@ def _describe_given(scenario: Plain) -> str:
     return f"normal rows with the correlations of {scenario['covariance_of']}{rank}"
 
 
-def describe_method(name: str, entry: MethodEntry, config: Config) -> str:
+def describe_method(name: str, entry: MethodEntry, config: Config, names: Names) -> str:
     method = entry.method
     paper = f"The paper's {_IN_THE_PAPER[name]}. " if name in _IN_THE_PAPER and entry.is_preset else ""
     has_own_tuning = entry.tuning != config.tuning and "folds" in method.last_stage().reads
     tuning = f" Tuned {_TUNED[entry.tuning]}." if has_own_tuning else ""
     tuning = _tuning_of_a_rival(entry) if entry.kind == "rival" else tuning
-    swept = f"{_listed(entry.sweep)} At {levels_text(entry.levels)}: " if entry.sweep else ""
+    swept = f"{_listed(entry.sweep, names, True)} At {names.levels(entry.levels, True)}: " if entry.sweep else ""
     return swept + paper + method.describe() + tuning
 
 

@@ -12,14 +12,15 @@ from aclasso.study.report.places import where
 from aclasso.study.report.table import TextTable, with_error
 from aclasso.study.summarise.averages import Scores
 from aclasso.study.summarise.contest import Contest
-from aclasso.study.summarise.displays import Plot, Subset, main_measures
+from aclasso.study.summarise.displays import Plot, Subset, headline_measures
 from aclasso.study.summarise.paired import UNEQUAL_MARK
 from aclasso.support.names import count
 
 _MOST_ROWS, _MOST_NAMED = 12, 3
 # The chances of a wrong leader add up to less than 5%, which leaves room for scores that are far from normal.
 _OF_THE_ERROR, _OF_THE_OTHERS = 0.025, 0.015
-_IN_A_SENTENCE = {
+_AIMS = {"relative_risk": "predicts", "test_error": "predicts", "mcc": "selects"}
+MARKS = {
     "†": "†: some fits failed or did not converge, and each pair is compared on the replicates that both finished.",
     "‡": "‡: only one of the two is tuned on further rows, or on the truth.",
 }
@@ -29,15 +30,15 @@ class Headline(NamedTuple):
     measure: str
     leader: str | None
     sentence: str
+    title: str
+    brief: str  # the verdict alone, in one plain sentence
+    front: str | None  # the variant that is best on average, beyond noise or not
     table: TextTable  # each method against the one in front
 
 
 def headlines(scores: Scores) -> list[Headline]:
     """The headlines share one level, so that among equal methods few pages name any leader at all."""
-    config, main = scores.grid.config, main_measures(scores.settings)
-    if "tpr" in main:  # The measure that weighs both sides of a selection comes before those that look at one.
-        main.insert(main.index("tpr"), "mcc")
-    names = [name for name in dict.fromkeys([*main, *config.measures]) if config.measure(name).better]
+    names = [one for one in headline_measures(scores.grid, scores.settings) if scores.grid.config.measure(one).better]
     levels = [_OF_THE_ERROR, *(_OF_THE_OTHERS / (len(names) - 1) for _ in names[1:])]
     contests = (Contest(scores, name, level) for name, level in zip(names, levels, strict=True))
     return [_Wording(one).headline() for one in contests if len(one.values) + len(one.left_out) > 1]
@@ -51,6 +52,7 @@ class _Wording:
     def __init__(self, contest: Contest) -> None:
         self.contest, runs = contest, contest.scores.runs
         self.troubled = set(runs["variant"][runs[["failed", "not_converged"]].any(axis=1)])
+        self.name_of = contest.scores.names.variant
         self.plot = Plot(Subset(contest.scores.grid), [contest.name], ())
         scored = [~np.isnan(values).all(axis=1) for values in contest.values.values()]
         self.settings = set(np.array(contest.settings, object)[np.any(scored, axis=0)]) if scored else set()
@@ -60,25 +62,27 @@ class _Wording:
         is_compared = len(contest.values) > 1 and contest.against
         sentences = [*self._verdict(), *self._exceptions()] if is_compared else ["no two methods can be compared."]
         for how in dict.fromkeys(contest.left_out.values()):
-            labels = [label for label, own in contest.left_out.items() if own == how]
+            labels = [self.name_of(label) for label, own in contest.left_out.items() if own == how]
             sentences.append(f"Left out for mostly selecting {how}: {_listed(labels, 'and')}.")
         table = self._table() if is_compared else TextTable("", [], [])
         sentences += self._notes(" ".join(sentences), table)
-        opening = title if contest.name in contest.scores.grid.config.measures else title[0].upper() + title[1:]
-        return Headline(contest.name, contest.leader, f"{opening}: {' '.join(sentences)}", table)
+        brief, front = (self._brief(), contest.front) if is_compared else ("", None)
+        config = contest.scores.grid.config
+        opening = title if contest.name in {*config.measures, *config.labels} else title[0].upper() + title[1:]
+        return Headline(contest.name, contest.leader, f"{opening}: {' '.join(sentences)}", opening, brief, front, table)
 
     def _marked(self, label: str) -> str:
         variants = self.contest.scores.grid.variant_labelled
         is_equal = variants[label].is_on_equal_terms(variants[self.contest.front])
-        return label + ("†" if label in self.troubled else "") + ("" if is_equal else "‡")
+        return self.name_of(label) + ("†" if label in self.troubled else "") + ("" if is_equal else "‡")
 
     def _notes(self, text: str, table: TextTable) -> Iterator[str]:
         """A sentence carries every mark of its table, also for the methods that it does not name."""
-        lacking = {mark for mark in _IN_A_SENTENCE if mark not in text}
+        lacking = {mark for mark in MARKS if mark not in text}
         if unnamed := [row[0] for row in table.rows if lacking & set(row[0])]:
             yield f"The comparison includes {_listed(unnamed, 'and')}."
             text += " ".join(unnamed)
-        yield from (note for mark, note in _IN_A_SENTENCE.items() if mark in text)
+        yield from (note for mark, note in MARKS.items() if mark in text)
 
     def _verdict(self) -> Iterator[str]:
         contest, measure = self.contest, self.contest.measure
@@ -97,6 +101,29 @@ class _Wording:
             yield f"{front} leads {scope}, with {self._sizes(nearest)}{place}."
             if measure.price and not np.isnan(contest.common_means(measure.price, nearest)[0]):
                 yield f"It has {self._price(nearest)}."
+
+    def _brief(self) -> str:
+        contest, title = self.contest, self.contest.measure.title
+        front, nearest = self._marked(contest.front), next(iter(contest.against))
+        verb = _AIMS.get(contest.name) if contest.name not in contest.scores.grid.config.measures else None
+        if contest.tied:
+            close = _listed([front, *map(self._marked, contest.tied)], "and")
+            return f"No method clearly {verb or 'does'} best: {close} are too close to call in {title}."
+        if contest.rests_on_failures:
+            return f"{front} is ahead in {title} only on the data on which it did not fail, so no method leads."
+        if contest.outbid:
+            others = _listed(list(map(self.name_of, contest.left_out)), "and") if contest.left_out else ""
+            best = f"Apart from {others}, {front}" if others else front
+            return f"{best} has the best {title}, {self._sizes(contest.outbid)}, but {self._price(contest.outbid)}."
+        sizes = self._sizes(nearest).replace("% less", f"% lower {title}").replace("% more", f"% higher {title}")
+        sizes = sizes if contest.is_relative else f"a {title} of {sizes}"
+        if contest.measure.price and not np.isnan(contest.common_means(contest.measure.price, nearest)[0]):
+            sizes += f", and {self._price(nearest)}"
+        won = set().union(*(contest.by_setting(label)[0] for label in contest.against))
+        unless = f", though another is better in {count(len(won), 'setting')}" if won else ""
+        is_rivalled = contest.left_out and contest.measure.price  # Selecting everything has the higher TPR.
+        front = f"Of the methods that choose among the columns, {front}" if is_rivalled else front
+        return f"{front} {f'{verb} best' if verb else 'is ahead'}, with {sizes}{unless}."
 
     def _sizes(self, other: str) -> str:
         contest = self.contest
@@ -128,7 +155,7 @@ class _Wording:
         won, lost = places[rival]
         if won:
             reverse = f" It is the worse in {self._place(lost)}." if lost and not contest.leader else ""
-            yield f"{self._marked(rival)} is better than {contest.front} in {self._place(won)}.{reverse}"
+            yield f"{self._marked(rival)} is better than {self.name_of(contest.front)} in {self._place(won)}.{reverse}"
 
     def _place(self, some: set[str]) -> str:
         size, comma, levels = where(self.plot, some, self.settings).partition(",")
@@ -142,7 +169,7 @@ class _Wording:
             behind = with_error(scale * contrast.mean, scale * contrast.standard_error)
             places = (where(self.plot, some, self.settings) for some in contest.by_setting(label))
             rows.append([self._marked(label), behind, *places])
-        header = ["method", f"behind by{unit} (s.e.)", f"better than {contest.front} in", "worse in"]
+        header = ["method", f"behind by{unit} (s.e.)", f"better than {self.name_of(contest.front)} in", "worse in"]
         notes = {"†": TROUBLE_MARK, "‡": UNEQUAL_MARK}
         caption = [note for mark, note in notes.items() if any(mark in row[0] for row in rows)]
         caption += ["The percentages are of the mean of the two."] if contest.is_relative else []

@@ -30,7 +30,8 @@ def overview(scores: Scores, runs: pd.DataFrame) -> TextTable:
     means = {name: part.set_index(["sigma", "variant"])["mean"] for name, part in parts.items()}
     rows = [
         [
-            row.variant + (f" † ({row.fits - row.failed:,} of {row.fits:,} fits)" if row.failed else ""),
+            scores.names.variant(row.variant)
+            + (f" † ({row.fits - row.failed:,} of {row.fits:,} fits)" if row.failed else ""),
             f"{row.sigma:g}",
             str(row.settings),
             *(

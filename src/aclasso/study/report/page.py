@@ -1,6 +1,6 @@
 """The report on a study."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -8,16 +8,20 @@ from typing import Any
 import pandas as pd
 
 from aclasso.report.pages.page import number, render
-from aclasso.study.config.types import Config
+from aclasso.study.config.grid import Grid
+from aclasso.study.config.names import Names
+from aclasso.study.config.types import Config, TableEntry
 from aclasso.study.report.claims import claims
 from aclasso.study.report.descriptions import describe_method, describe_refits, describe_scenario
-from aclasso.study.report.headlines import headlines
+from aclasso.study.report.headlines import MARKS, headlines
 from aclasso.study.report.measure_tables import measure_table
+from aclasso.study.report.opening import opening, what_was_compared
 from aclasso.study.report.overview import overview
 from aclasso.study.report.paper_tables import findings_table, tables
 from aclasso.study.report.table import TextTable
 from aclasso.study.summarise.averages import Scores
-from aclasso.study.summarise.displays import groups_of, plots_of, tables_of
+from aclasso.study.summarise.displays import Subset, groups_of, plots_of, tables_of
+from aclasso.study.summarise.main_points import main_caption
 from aclasso.study.summarise.paired import MOST_IN_ALL_PAIRS, paired_tables
 from aclasso.study.summarise.plot_points import caption
 from aclasso.study.summarise.precision import standard_error
@@ -26,6 +30,7 @@ from aclasso.support.names import count
 from aclasso.support.versions import versions
 
 _MOST_CELLS = 1500  # of a table on the page. A larger one is only in its files.
+_MOST_PAIRS = 200_000  # rows of paired.csv from which the page counts the wins
 _MOST_NAMED = 30  # settings in a notice
 _EMBEDDED_BYTES = 3_000_000  # of figures. Any further ones are loaded from their files.
 
@@ -49,15 +54,18 @@ def study_page(
     dataset_warnings: dict[str, list[str]] | None = None,
     partial: bool = False,
 ) -> str:
-    cautions = [*notices, *(troubles(results.means) if results else ())]
+    names = Names(Grid(config))
+    cautions = [*notices, *(troubles(_labelled(results.means, names)) if results else ())]
     cautions += filter(None, [shortfall(results.scores)] if results and not partial else [])
     embedded, room = dict[str, bytes | None](), _EMBEDDED_BYTES
-    for name, png in sorted(figures.items(), key=lambda figure: figure[0] not in ("scaling", *config.plots)):
+    for name, png in sorted(figures.items(), key=lambda figure: figure[0] not in ("main", "scaling", *config.plots)):
         embedded[name], room = (png, room - len(png)) if len(png) <= room or partial else (None, room)
     return render(
         Path(__file__).with_name("page.html"),
         config=config,
-        methods={name: describe_method(name, entry, config) for name, entry in config.methods.items()},
+        names=names,
+        variants=Grid(config).variant_labelled,
+        methods={name: describe_method(name, entry, config, names) for name, entry in config.methods.items()},
         figures={name: embedded[name] for name in figures},
         notices=cautions,
         comparisons=comparisons,
@@ -69,41 +77,59 @@ def study_page(
     )
 
 
+def _labelled(means: pd.DataFrame, names: Names) -> pd.DataFrame:
+    return means.assign(method=means["method"].map(names.method))
+
+
 def _about_scenarios(results: Results, config: Config) -> dict[str, Any]:
     scores, means, grid, ran = results.scores, results.means, results.scores.grid, results.scores.settings
     plain = scores.runs[
         means["setting"].isin([one.label for one in ran if one.is_plain and "matrix" not in one.options])
     ]
     plots, asked = plots_of(grid, ran), config.plots
+    names, found, verdicts = scores.names, headlines(scores), claims(scores, means)
+    is_the_papers = {"acgl", "cglcor"} <= set(means["method"][means["published_mse"].notna()]) and not grid.is_sweep
     groups = []
     for figure, subset in groups_of(grid, ran).items() if grid.is_sweep else ():
         usual = [name for name, plot in plots.items() if name not in asked and plot.subset == subset]
-        groups.append({"name": figure, "plots": usual})
+        groups.append({"name": names.scenario(figure), "plots": usual})
     return {
         "tables": tables(means, config),
         "has_published": means["published_mse"].notna().any(),
         "has_many_variants": len(grid.variants) > MOST_IN_ALL_PAIRS,
-        "paired": paired_tables(results.pairs),
+        "paired": paired_tables(results.pairs, names) if len(results.pairs) <= _MOST_PAIRS else None,
         "findings": findings_table(means, config),
-        "claims": claims(scores, means),
+        "claims": verdicts,
         "overview": overview(scores, plain),
-        "scenarios": {name: describe_scenario(name, config.scenarios[name]) for name in means["scenario"].unique()},
+        "scenarios": {
+            name: describe_scenario(name, config.scenarios[name], names) for name in means["scenario"].unique()
+        },
         "counts": means.groupby("scenario", sort=False)["replicates"].agg(["min", "max"]),
         "n_settings": len(ran),
-        "refits": describe_refits(means),
-        "conditions": None if results.conditions is None else conditions_table(results.conditions),
+        "refits": describe_refits(_labelled(means, names)),
+        "conditions": None if results.conditions is None else conditions_table(results.conditions, names.setting),
         "groups": groups,
-        "headlines": headlines(scores),
+        "headlines": found,
+        "opening": [what_was_compared(scores)] if is_the_papers else opening(scores, found),
+        "marks": [note for mark, note in MARKS.items() if any(mark in one.brief for one in found)],
+        "is_the_papers": is_the_papers,
+        "main_caption": main_caption(scores),
         "captions": {name: caption(plot) for name, plot in plots.items()},
-        "measure_tables": {name: measure_table(scores, entry)[1] for name, entry in tables_of(grid, ran).items()},
+        "measure_tables": {name: _table_if_short(scores, entry) for name, entry in tables_of(grid, ran).items()},
     }
 
 
-def conditions_table(conditions: pd.DataFrame) -> TextTable:
+def _table_if_short(scores: Scores, entry: TableEntry) -> TextTable | None:
+    subset = Subset(scores.grid, entry.where)
+    is_short = len(subset.settings) * len(subset.variants) * len(entry.measures) <= _MOST_CELLS
+    return measure_table(scores, entry)[1] if is_short else None
+
+
+def conditions_table(conditions: pd.DataFrame, name_of: Callable[[str], str] = str) -> TextTable:
     titles = {"irrepresentable": "irrepresentable", "group_irrepresentable": "group irrepresentable, at most"}
     titles |= {"smallest_eigenvalue": "smallest eigenvalue of R_W", "beta_min_margin": "beta-min margin"}
     rows = [
-        [setting, *(number(value, 2) for value in values)]
+        [name_of(setting), *(number(value, 2) for value in values)]
         for setting, *values in conditions[["setting", *titles]].itertuples(index=False)
     ]
     caption = "The paper's conditions, on the training rows of the first replicate."

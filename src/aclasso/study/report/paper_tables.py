@@ -7,7 +7,8 @@ import pandas as pd
 
 from aclasso.families import FAMILIES
 from aclasso.report.pages.page import number
-from aclasso.study.config.grid import Grid, level_text, levels_text, shown
+from aclasso.study.config.grid import Grid, level_text, levels_text
+from aclasso.study.config.names import Names
 from aclasso.study.config.types import Config
 from aclasso.study.report.table import TextTable
 from aclasso.study.scoring.measures import OF_BOTH_SIDES
@@ -119,7 +120,12 @@ def findings_table(means: pd.DataFrame, config: Config) -> TextTable | None:
     table = groups.agg(**columns)
     table.insert(1, "among all sets", groups["false_sets"].sum() / groups["n_sets"].sum())
     rows = [
-        [*key, *(f"{value:.2f}".replace("nan", "–") for value in row[:-1]), number(row[-1], 2)]
+        [
+            key[0],
+            Names(Grid(config)).variant(key[1]),
+            *(f"{value:.2f}".replace("nan", "–") for value in row[:-1]),
+            number(row[-1], 2),
+        ]
         for key, row in zip(table.index, table.to_numpy(), strict=True)
     ]
     return (
@@ -150,27 +156,31 @@ def by_setting(
     ours: Callable[[Any], str],
     published: Callable[[Any], str | None] = lambda _: None,
 ) -> TextTable:
-    """A row for each setting, with its factors first, and a column for each variant of a method."""
-    cells: dict[str, dict[str, str]] = {}
+    """Lay out a row for each setting, with its factors first, and a column for each variant of a method.
+
+    `means` may have the columns `n_values`, `is_best` for a bold cell, and `row_title` for several rows to a setting.
+    """
+    names, cells, best = Names(grid), dict[tuple[str, str], dict[str, str]](), set()
     means = means if "n_values" in means else means.assign(n_values=means["replicates"] - means["failed"])
     is_short = (means["n_values"] > 0) & (means["n_values"] < means["replicates"])
     caption += " [k]: only k of the replicates have a value." if is_short.any() else ""
     for row, lacks_some in zip(means.itertuples(), is_short, strict=True):
-        line = cells.setdefault(row.setting, {})
-        line[row.variant] = ours(row) + ("†" if row.failed or row.not_converged else "")
-        line[row.variant] += f" [{row.n_values:,}]" if lacks_some else ""
+        key, title = (row.setting, getattr(row, "row_title", "")), names.variant(row.variant)
+        line = cells.setdefault(key, {})
+        line[title] = ours(row) + ("†" if row.failed or row.not_converged else "")
+        line[title] += f" [{row.n_values:,}]" if lacks_some else ""
+        best |= {(key, title)} if getattr(row, "is_best", False) else set()
         if figure := published(row):
-            line[f"{row.variant}, paper"] = figure
-    titles = [title for variant in grid.variant_labelled for title in (variant, f"{variant}, paper")]
+            line[f"{title}, paper"] = figure
+    titles = [title for name in map(names.variant, grid.variants) for title in (name, f"{name}, paper")]
     titles = [title for title in titles if any(title in line for line in cells.values())]
-    settings = [grid.setting_labelled[label] for label in cells]
+    settings = [grid.setting_labelled[label] for label, _ in cells]
     factors = [one for one in grid.factors.values() if not one.is_of_methods and any(map(one.is_swept_in, settings))]
-    rows = [
-        [
-            setting.scenario,
-            *("–" if (level := one.value(setting)) is None else level_text(level) for one in factors),
-            *(cells[setting.label].get(title, "–") for title in titles),
-        ]
-        for setting in settings
-    ]
-    return TextTable(caption, ["scenario", *(shown(one.name) for one in factors), *titles], rows)
+    header = ["scenario", *(names.factor(one.name) for one in factors), *(["measure"] if "row_title" in means else [])]
+    rows, bold = [], set()
+    for number_of_row, (setting, (key, line)) in enumerate(zip(settings, cells.items(), strict=True)):
+        levels = ["–" if one.value(setting) is None else level_text(one.value(setting)) for one in factors]
+        rows.append([names.scenario(setting.scenario), *levels, *filter(None, key[1:])])
+        rows[-1] += [line.get(title, "–") for title in titles]
+        bold |= {(number_of_row, len(header) + place) for place, title in enumerate(titles) if (key, title) in best}
+    return TextTable(caption, [*header, *titles], rows, bold)

@@ -3,9 +3,7 @@
 from collections import Counter
 from typing import Any
 
-from aclasso.study.config.grid import shown
 from aclasso.study.summarise.displays import Plot
-from aclasso.study.summarise.plot_points import tick_text
 
 
 def where(plot: Plot, some: set[str], everywhere: set[str]) -> str:
@@ -30,15 +28,16 @@ def where(plot: Plot, some: set[str], everywhere: set[str]) -> str:
     (factor, level), (hit, total) = max(shares.items(), key=lambda item: item[1][0] / item[1][1])
     if hit * len(everywhere) == total * len(some):
         return str(len(some))
-    return f"{len(some)}, most often with {shown(factor)} = {tick_text(level)} ({hit} of {total})"
+    return f"{len(some)}, most often with {plot.names.at_level(factor, level)} ({hit} of {total})"
 
 
 def _limit(plot: Plot, factor: str, some: list, levels: list) -> str:
+    name, texts = plot.names.factor(factor), [plot.names.level(factor, level) for level in some]
     if len(some) > 1 and factor != "scenario" and plot.grid.factors[factor].is_numeric:
         if some == levels[: len(some)]:
-            return f"{shown(factor)} ≤ {tick_text(some[-1])}"
+            return f"{name} ≤ {texts[-1]}"
         if some == levels[-len(some) :]:
-            return f"{shown(factor)} ≥ {tick_text(some[0])}"
+            return f"{name} ≥ {texts[0]}"
         if len(some) > 3:
-            return f"{shown(factor)} from {tick_text(some[0])} to {tick_text(some[-1])}"
-    return f"{shown(factor)} = {' or '.join(map(tick_text, some))}" if len(some) <= 3 else ""
+            return f"{name} from {texts[0]} to {texts[-1]}"
+    return f"{name} = {' or '.join(texts)}" if len(some) <= 3 else ""

@@ -3,9 +3,11 @@
 import math
 import re
 import unicodedata
-from dataclasses import dataclass
+from collections.abc import Callable
+from dataclasses import dataclass, field
 
-_LONG = 40  # rows from which a table runs over pages
+_LONG = 45  # rows of a table in LaTeX, after which it goes on in another
+_FLOATS_AT_ONCE = 10
 _LATEX = {letter: f"\\{letter}" for letter in "_%&#${}"} | {letter: f"${letter}$" for letter in "<>|"}
 _LATEX |= {
     "\\": r"$\backslash$",
@@ -19,6 +21,7 @@ _LATEX |= {
 }
 _LATEX |= {"²": "$^2$", "†": r"$\dagger$", "‡": r"$\ddagger$", "–": "--", "−": "$-$", "±": r"$\pm$", "÷": r"$\div$"}
 _LATEX |= {"∞": r"$\infty$", "×": r"$\times$", "≤": r"$\le$", "≥": r"$\ge$", "λ": r"$\lambda$", "µ": r"$\mu$"}
+_LATEX |= {"√": r"$\surd$", "…": r"\dots{}", "—": "---", "’": "'", "‘": "`", "“": "``", "”": "''"}
 _GREEK = "αβγδεζηθικμνξπρστυφχψωΓΔΘΞΠΣΦΨΩ"
 _ACCENTED = "àáâãäåæçèéêëìíîïñòóôõöøùúûüýÿßÀÁÂÃÄÅÆÇÈÉÊËÌÍÎÏÑÒÓÔÕÖØÙÚÛÜÝ"
 
@@ -46,45 +49,49 @@ class TextTable:
     caption: str
     header: list[str]
     rows: list[list[str]]
+    bold: set[tuple[int, int]] = field(default_factory=set)  # rows and columns
+
+    def _body(self, escape: Callable[[str], str], embolden: Callable[[str], str]) -> list[list[str]]:
+        return [
+            [
+                embolden(escape(cell)) if (row, column) in self.bold else escape(cell)
+                for column, cell in enumerate(cells)
+            ]
+            for row, cells in enumerate(self.rows)
+        ]
 
     def markdown(self) -> str:
-        head, *body = (map(markdown_text, cells) for cells in [self.header, *self.rows])
-        lines = [head, ["---"] + ["---:"] * (len(self.header) - 1), *body]
+        lines = [map(markdown_text, self.header), ["---"] + ["---:"] * (len(self.header) - 1)]
+        lines += self._body(markdown_text, lambda text: f"**{text}**")
         return f"{markdown_text(self.caption)}\n\n" + "".join(f"| {' | '.join(cells)} |\n" for cells in lines)
 
     def latex(self) -> str:
-        head, *body = (" & ".join(map(latex_text, cells)) + r" \\" for cells in [self.header, *self.rows])
-        columns, caption = "l" + "r" * (len(self.header) - 1), rf"\caption{{{latex_text(self.caption)}}}"
-        if len(body) > _LONG:
-            lines = [
-                r"{\footnotesize\setlength{\tabcolsep}{3pt} % needs the packages booktabs and longtable",
-                rf"\begin{{longtable}}{{{columns}}}{caption} \\",
-                *(
-                    r"\toprule",
-                    head,
-                    r"\midrule\endfirsthead\toprule",
-                    head,
-                    r"\midrule\endhead",
-                    *body,
-                    r"\bottomrule",
-                ),
-                r"\end{longtable}}",
-            ]
-        else:
-            lines = [
-                r"\begin{table}\centering % needs the packages booktabs and graphicx",
-                caption,
-                rf"\resizebox{{\ifdim\width>\linewidth\linewidth\else\width\fi}}{{!}}{{\begin{{tabular}}{{{columns}}}",
-                *(r"\toprule", head, r"\midrule", *body, r"\bottomrule"),
-                r"\end{tabular}}\end{table}",
+        """It needs no package. With booktabs its rules are finer, and with graphicx a wide table shrinks to fit."""
+        rows = [map(latex_text, self.header), *self._body(latex_text, lambda text: rf"\textbf{{{text}}}")]
+        head, *body = (" & ".join(cells) + r" \\" for cells in rows)
+        lines = []
+        for part, first in enumerate(range(0, max(len(body), 1), _LONG), start=1):
+            lines += [
+                r"\begin{table}\centering\small",
+                "".join(rf"\providecommand{{\{place}rule}}{{\hline}}" for place in ("top", "mid", "bottom")),
+                r"\providecommand{\resizebox}[3]{#3}",
+                r"\addtocounter{table}{-1}\caption{Continued.}"
+                if first
+                else rf"\caption{{{latex_text(self.caption)}}}",
+                r"\resizebox{\ifdim\width>\linewidth\linewidth\else\width\fi}{!}{%",
+                rf"\begin{{tabular}}{{l{'r' * (len(self.header) - 1)}}}",
+                *(r"\toprule", head, r"\midrule", *body[first : first + _LONG], r"\bottomrule"),
+                r"\end{tabular}}\end{table}" + (r"\clearpage" if part % _FLOATS_AT_ONCE == 0 else ""),
             ]
         return "\n".join(lines) + "\n"
 
 
-def with_error(value: float, error: float) -> str:
-    """As in "1.234 (0.056)": the error has two digits, and the value as many decimals."""
+def with_error(value: float, error: float, digits: int | None = None) -> str:
+    """Write "1.234 (0.056)". Both have `digits` decimals, or else as many as give the error two digits."""
     if math.isnan(value):
         return "–"
+    if digits is not None:
+        return f"{value:z.{digits}f} ({error:.{digits}f})".replace("nan", "–").replace("-", "−")
     if not error > 1e-9 * abs(value):
         return f"{value:.4g} ({'–' if math.isnan(error) else 0})".replace("-", "−")
     if (decimals := max(1 - math.floor(math.log10(error)), 0)) > 6:

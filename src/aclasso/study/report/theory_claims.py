@@ -47,7 +47,7 @@ def _clusters_better(run: Evidence) -> Iterator[Claim]:
     text, (own, theirs) = "Reducing the dimension makes the clustering more accurate.", rand.means
     measured = (
         f"On the columns that each clusters, the adjusted Rand index is {own.mean():.3f} after the screen, and "
-        f"{theirs.mean():.3f} in {unscreened}, which has none."
+        f"{theirs.mean():.3f} in {run.name(unscreened)}, which has none."
     )
     # A setting that both get right leaves no room for the claim to hold or to fail.
     if not (has_room := np.minimum(own, theirs) < 0.99).any():
@@ -70,8 +70,8 @@ def _loses_nothing(run: Evidence, other: str) -> Iterator[Claim]:
     yield Claim(
         f"Nothing is lost against {_UNSCREENED[other]}.",
         np.where(is_worse | finds_fewer, -1, is_small.astype(int)),
-        f"acgl predicts worse than {other} in {share(is_worse)}, and has the lower TPR in {finds_fewer.sum()}"
-        f"{largest}. A loss of {_TRIFLE:.0%} in either is ruled out in {is_small.sum()}.",
+        f"{run.name('acgl')} predicts worse than {run.name(other)} in {share(is_worse)}, and has the lower TPR "
+        f"in {finds_fewer.sum()}{largest}. A loss of {_TRIFLE:.0%} in either is ruled out in {is_small.sum()}.",
     )
 
 
@@ -93,8 +93,8 @@ def _consistency(run: Evidence) -> Iterator[Claim]:
     yield Claim(
         "The selection is consistent.",
         np.maximum(signs, 0) if has_growing_n else None,
-        f"At n = {sizes}, exactly the active blocks lie on the path of acgl in {np.nanmean(on_path):.0%} of the "
-        f"fits, and in nine fits of ten in {share(signs > 0)}. They are chosen "
+        f"At n = {sizes}, exactly the active blocks lie on the path of {run.name('acgl')} in "
+        f"{np.nanmean(on_path):.0%} of the fits, and in nine fits of ten in {share(signs > 0)}. They are chosen "
         + " and ".join(f"in {one.means[0].mean():.0%} by {rule}" for rule, one in chosen.items() if one)
         + ". The claim is about large n, "
         + ("which no finite run can refute." if has_growing_n else "and this run does not vary n."),

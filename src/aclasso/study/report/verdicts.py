@@ -58,6 +58,9 @@ class Evidence(NamedTuple):
     scores: Scores
     means: pd.DataFrame
 
+    def name(self, method: str) -> str:
+        return self.scores.names.method(method)
+
     def of(self, measure: str, *methods: str, among: list[str] | None = None) -> Compared:
         settings = np.array(among or self.means["setting"].unique(), object)
         if not set(methods) <= set(self.means["method"]):

@@ -59,6 +59,7 @@ class Score:
     mcc: float = np.nan
     block_f1: float = np.nan
     pauc: float = np.nan
+    selected_bits: Array = field(default_factory=lambda: np.empty(0, np.uint8))  # `numpy.packbits` of the selection
     truth_evidence: Array = field(default_factory=lambda: np.empty(0))  # see `generated_truth.evidence`
 
 
@@ -102,6 +103,7 @@ def score_fit(fit: Fit, tol: float, replicate: Replicate, screened: Array | None
         sharpness=np.sum(finds / sizes) / n_active,
         set_probabilities=np.empty(0) if fit.probabilities is None else fit.probabilities[made],
         set_is_true=is_true,
+        selected_bits=np.packbits(selected),
         by_stage=counts_by_stage(fit, screened, active, roles == 0),
         **recovery(fit, selected, active, true_blocks) | selection_scores(selected, active, roles == 0, true_blocks),
     )

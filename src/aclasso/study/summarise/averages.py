@@ -11,6 +11,7 @@ import numpy as np
 import pandas as pd
 
 from aclasso.study.config.grid import Grid
+from aclasso.study.config.names import Names
 from aclasso.study.scoring.measures import CONDITIONS
 from aclasso.study.summarise.intervals import share_interval, t_interval
 from aclasso.study.summarise.means import LABELS, keys_of
@@ -24,6 +25,7 @@ class Scores:
 
     def __init__(self, grid: Grid, means: pd.DataFrame, parquet: Path, conditions: pd.DataFrame | None = None) -> None:
         self.grid, self._parquet, self._conditions = grid, parquet, conditions
+        self.names = Names(grid)
         keys = keys_of(grid, means[LABELS].itertuples(index=False))
         self.runs = pd.concat([keys, means[["replicates", "failed", "not_converged"]]], axis=1)
         self.settings = [grid.setting_labelled[label] for label in means["setting"].unique()]  # those that ran

@@ -9,6 +9,7 @@ from functools import cached_property
 
 from aclasso.families import FAMILIES
 from aclasso.study.config.grid import Factor, Grid, Setting, Variant, level_key
+from aclasso.study.config.names import Names
 from aclasso.study.config.types import Plain, PlotEntry, TableEntry
 from aclasso.study.scoring.measures import MEASURES
 from aclasso.study.simulate.responses import has_truth
@@ -55,11 +56,20 @@ class Plot:
     axes: Sequence[str]
     asked_facets: Sequence[str] = ()
     baseline: str | None = None
+    kind: str = "line"
+    scale: str | None = None
+    width_mm: float | None = None
 
     @classmethod
     def from_config(cls, entry: PlotEntry, grid: Grid) -> "Plot":
         axes = [axis for axis in (entry.x, entry.y) if axis]
-        return cls(Subset(grid, entry.where), entry.measure, axes, entry.facets, entry.baseline)
+        axes = axes or (["method"] if entry.kind == "box" else [])
+        looks = entry.kind, entry.scale, entry.width_mm
+        return cls(Subset(grid, entry.where), entry.measure, axes, entry.facets, entry.baseline, *looks)
+
+    @cached_property
+    def names(self) -> Names:
+        return Names(self.grid)
 
     @property
     def grid(self) -> Grid:
@@ -125,10 +135,13 @@ class Plot:
             if self.is_of_methods(name) and name != "method"
             for path in self.grid.factors[name].paths
         }
-        return replace(variant, levels={key: one for key, one in variant.levels.items() if key not in hidden}).label
+        levels = {key: one for key, one in variant.levels.items() if key not in hidden}
+        return self.names.variant(replace(variant, levels=levels))
 
     @property
     def n_panels(self) -> int:
+        if self.kind == "inclusion":
+            return len(self.settings)
         maps = len(set(map(self.series, self.variants))) if len(self.axes) == 2 and "method" not in self.axes else 1
         return len(self.measures) * maps * math.prod(len(self.levels(name)) for name in self.facets)
 
@@ -150,6 +163,14 @@ def main_measures(settings: Sequence[Setting]) -> list[str]:
         return ["test_error", "found", "false_share"]
     has_risk = all("p" in one and has_truth(one) and FAMILIES[one["family"]].is_measurement for one in options)
     return ["relative_risk" if has_risk else "test_error", "tpr", "false_variables"]
+
+
+def headline_measures(grid: Grid, ran: Sequence[Setting]) -> list[str]:
+    """Return the main measures, with the one that weighs both sides of a selection before those that look at one."""
+    main = main_measures(ran)
+    if "tpr" in main:
+        main.insert(main.index("tpr"), "mcc")
+    return list(dict.fromkeys([*main, *grid.config.measures]))
 
 
 def plots_of(grid: Grid, ran: Sequence[Setting]) -> dict[str, Plot]:
@@ -181,11 +202,17 @@ def figure_names(grid: Grid, ran: Sequence[Setting]) -> list[str]:
     """The paper's figures are for its kind of scenario, since a sweep would have a panel for each setting."""
     plain = [setting.options for setting in ran if setting.is_plain]
     curves = dict.fromkeys(f"tpr_{one['figure']}" for one in plain if has_truth(one) and not one.get("planted"))
-    names = [*curves, *(["false_variables", "false_clusters"] if plain else [])]
+    names = ["main"] if ran else []
+    names += [*curves, *(["false_variables", "false_clusters"] if plain else [])]
     has_stages = any(one.entry.kind in ("cluster", "custom") for one in grid.variants)
     names += ["stages"] if has_stages and any(has_truth(setting.options) for setting in ran) else []
     names += ["calibration"] if any(setting.options.get("planted") for setting in ran) else []
     return list(dict.fromkeys([*names, *plots_of(grid, ran)]))
+
+
+def usual_figure_names(grid: Grid, ran: Sequence[Setting]) -> list[str]:
+    """Return the figures that the config need not ask for. One of its `plots` may take the name of any."""
+    return [name for name in figure_names(grid, ran) if name not in grid.config.plots]
 
 
 def tables_of(grid: Grid, ran: Sequence[Setting]) -> dict[str, TableEntry]:

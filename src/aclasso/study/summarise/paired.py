@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Iterator
+from functools import cache
 from typing import NamedTuple
 
 import numpy as np
@@ -10,6 +11,7 @@ from scipy.special import stdtrit
 
 from aclasso.report.pages.page import number
 from aclasso.study.config.grid import Grid
+from aclasso.study.config.names import Names
 from aclasso.study.config.types import Config
 from aclasso.study.report.table import TextTable
 from aclasso.study.summarise.means import keys_of
@@ -95,11 +97,13 @@ def paired(scores: pd.DataFrame, grid: Grid) -> pd.DataFrame:
     return pd.concat(parts, axis=1)
 
 
-def paired_tables(pairs: pd.DataFrame) -> tuple[TextTable, TextTable] | None:
+def paired_tables(pairs: pd.DataFrame, names: Names) -> tuple[TextTable, TextTable] | None:
     """Two tables of the test error: who beats whom, and the differences themselves. Both need all pairs."""
     pairs = pairs[pairs["measure"] == "test_error"]
     if pairs.empty or len({*pairs["variant"], *pairs["other_variant"]}) > MOST_IN_ALL_PAIRS:
         return None
+    named = {column: pairs[column].map(cache(names.variant)) for column in ("variant", "other_variant")}
+    pairs = pairs.assign(setting=pairs["setting"].map(cache(names.setting)), **named)
     wins, marks, differences = Counter[tuple[str, str]](), {}, []
     for row in pairs.itertuples():
         pair, mark = (row.variant, row.other_variant), "" if row.equal_terms else "‡"

@@ -1,14 +1,14 @@
 """The numbers that a plot of a sweep shows, and the words that go with them."""
 
-from typing import Any
-
 import pandas as pd
 
-from aclasso.study.config.grid import level_text, shown
+from aclasso.study.config.grid import level_text
 from aclasso.study.scoring.measures import CONDITIONS
 from aclasso.study.summarise.averages import Scores
 from aclasso.study.summarise.displays import Plot
 from aclasso.support.names import count
+
+Points = dict[str, pd.DataFrame]  # by measure
 
 
 def points_of(plot: Plot, scores: Scores, name: str) -> pd.DataFrame:
@@ -33,40 +33,63 @@ def points_of(plot: Plot, scores: Scores, name: str) -> pd.DataFrame:
     return points.assign(series=points["variant"].map(series)).reset_index(drop=True)
 
 
+def points_table(points: Points) -> pd.DataFrame:
+    """Return what a figure's CSV file holds: a row for each of its points."""
+    table = pd.concat([own.assign(measure=name) for name, own in points.items()], ignore_index=True)
+    return table[["measure", *table.columns.drop("measure")]]
+
+
+def facets_of(plot: Plot, points: pd.DataFrame) -> list[tuple[str, pd.DataFrame]]:
+    """Return the title and the points of each combination of the facets that has any."""
+    parts = [("", points)]
+    for factor in plot.facets:
+        parts = [
+            (", ".join(filter(None, [title, plot.names.at_level(factor, level)])), own)
+            for title, part in parts
+            for level in plot.levels(factor)
+            if len(own := part[(part[factor] == level).fillna(False)])
+        ]
+    return parts
+
+
 def axis_title(plot: Plot, name: str) -> str:
     return plot.grid.config.measure(name).title + (
-        f" ÷ {plot.baseline}" if plot.baseline and name not in CONDITIONS else ""
+        f" ÷ {plot.names.variant(plot.baseline)}" if plot.baseline and name not in CONDITIONS else ""
     )
 
 
-def level_title(factor: str, level: Any) -> str:
-    return str(level) if factor in ("scenario", "method") else f"{shown(factor)} = {tick_text(level)}"
-
-
-def tick_text(level: Any) -> str:
-    return f"{level:g}" if isinstance(level, float) else level_text(level)
-
-
 def caption(plot: Plot) -> str:
+    if plot.kind == "inclusion":
+        return (
+            "The share of the replicates in which each method selects each column, above that column's true "
+            "coefficient. Where that varies between the replicates, its mean absolute value is shown."
+        )
     if not plot.axes:
         return (
             "A nested-loop plot of all settings. Each step is one setting's mean, and the grey traces below show its "
             "levels. The tables have the standard errors."
         )
     kind = "Means with 95% Monte Carlo intervals." if len(plot.axes) == 1 else "Means over the replicates."
-    over = [f"{count(len(plot.levels(name)), 'level')} of {shown(name)}" for name in plot.averaged]
+    if plot.kind == "box":
+        kind = "The replicates' median and quartiles. Whiskers reach the last value within 1.5 interquartile ranges."
+    over = [f"{count(len(plot.levels(name)), 'level')} of {plot.names.factor(name)}" for name in plot.averaged]
     fixed = [
-        f"{shown(name)} = {' or '.join(map(level_text, levels))}"
+        f"{plot.names.factor(name)} = {' or '.join(map(level_text, levels))}"
         for name, levels in plot.subset.where.items()
         if name not in ("scenario", "method")
     ]
-    sentences = [kind, f"Each is averaged over {' and '.join(over)}." if over else ""]
+    sentences = [
+        kind,
+        f"Each is {'pooled' if plot.kind == 'box' else 'averaged'} over {' and '.join(over)}." if over else "",
+    ]
     scenarios = (plot.grid.config.scenarios[name] for name in plot.levels("scenario"))
     if over and any(one.cases or one.skip for one in scenarios):
-        others = " and ".join(map(shown, plot.averaged))
+        others = " and ".join(map(plot.names.factor, plot.averaged))
         sentences[1] = f"The settings are no full grid, so the points are means over different levels of {others}."
     sentences += [f"Only settings with {', '.join(fixed)}."] if fixed else []
-    sentences += [f"Each setting's mean is divided by that of {plot.baseline}."] if plot.baseline else []
+    sentences += (
+        [f"Each setting's mean is divided by that of {plot.names.variant(plot.baseline)}."] if plot.baseline else []
+    )
     if set(plot.measures) & set(CONDITIONS):
         sentences.append("That figure is from each setting's first replicate. Below 1, the condition holds.")
     return " ".join(filter(None, sentences))

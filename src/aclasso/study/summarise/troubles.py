@@ -11,6 +11,7 @@ from aclasso.support.names import count
 
 
 def troubles(means: pd.DataFrame) -> list[str]:
+    """The sentences name each method as `means` does."""
     return [text for about in (_randomness, _draws, _fits, _measures, _warnings) for text in about(means)]
 
 

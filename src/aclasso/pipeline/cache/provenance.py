@@ -1,0 +1,40 @@
+"""Whether a study that was recorded is now run with the same code, data and libraries."""
+
+import json
+from collections.abc import Mapping
+from contextlib import suppress
+from pathlib import Path
+from typing import Any
+
+from aclasso.pipeline.plan.study import Plan
+from aclasso.support.versions import versions
+
+ARCHIVED = Path("archived")  # the folder of an archive that has the results as they were
+
+
+def changed_stages(plan: Plan, recorded_folders: Mapping[str, Any]) -> list[str]:
+    """Return the stages whose digests are not among those recorded, the earliest first."""
+    steps = (step for _, end, _ in plan.ends() for step in end.lineage)
+    return list(dict.fromkeys(step.stage for step in steps if step.folder not in recorded_folders))
+
+
+def other_code_notice(plan: Plan, given: Mapping[str, Any]) -> str | None:
+    """Compare with the `study.json` that is given as the config, or else with that of an unpacked archive."""
+    record = given if {"config", "versions"} <= given.keys() else {}
+    with suppress(OSError, ValueError):
+        record = record or json.loads((ARCHIVED / "study.json").read_bytes())
+    if not isinstance(record, Mapping) or not isinstance(then := record.get("versions"), Mapping):
+        return None
+    now = versions()
+    sentences = []
+    if others := [
+        f"{name} {now.get(name, 'missing')} (then {old})" for name, old in then.items() if now.get(name) != old
+    ]:
+        sentences.append(f"It now runs with {', '.join(others)}.")
+    if record.get("files") and (stages := changed_stages(plan, record["files"])):
+        sentences.append(f"The code, data or config of these stages has changed: {', '.join(stages)}.")
+    return (
+        " ".join(["This study was recorded with other code, so its scores may differ.", *sentences])
+        if sentences
+        else None
+    )
