@@ -157,7 +157,7 @@ def test_global_generators_follow_from_the_seed_the_setting_and_the_replicate(ki
 
 def test_code_that_cannot_be_repeated_is_noticed(kind):
     page = Here(**config(kind, "unseeded")).page()
-    assert page.count("The study cannot be repeated: mine.py") == 1 and "`rng`" in page
+    assert page.count("The study cannot be repeated: mine.py") == 1 and "rng" in page
     assert "gave a warning" not in page
 
 

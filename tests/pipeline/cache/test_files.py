@@ -21,7 +21,7 @@ from aclasso.pipeline.jobs.job import Job
 from aclasso.pipeline.jobs.summary import gather
 from aclasso.pipeline.plan.configure import configure
 from aclasso.pipeline.plan.study import Plan
-from aclasso.stages.results import Selection
+from aclasso.stages.results import Regression, Selection
 from aclasso.study.report.paper_tables import table_files
 from aclasso.study.scoring.score import Score
 from aclasso.study.summarise.troubles import missing_fits
@@ -45,7 +45,7 @@ def test_failed_and_unconverged_replicates_reach_the_tables(tmp_path):
     assert summary.scores["status"].tolist() == ["ok", "failed", "not converged", "ok"]
     assert summary.scores["failure"][1] == "LinAlgError: singular" and pd.isna(summary.scores["mse"][1])
     assert "1 failed" in missing_fits(summary.means) and "1 did not converge" in missing_fits(summary.means)
-    assert "| 16.7 (15.3)† |" in table_files(summary.means, config)["mse.md"]
+    assert "| 16.7 (15.3)† [3] |" in table_files(summary.means, config)["mse.md"]
 
 
 def test_files_of_format_1_still_open():
@@ -54,6 +54,14 @@ def test_files_of_format_1_still_open():
     assert first.model.path.coefs.shape == (len(first.model.alphas), len(first.model.path.columns))
     config = read_record(STORED / "study-1").config
     assert [one.variant.method for one in Plan(config).runs] == ["acgl", "lasso"]
+
+
+def test_files_of_format_5_open():
+    fits, scores = load(STORED / "regress-5.npz", Regression), load(STORED / "score-5.npz", Score)
+    assert (
+        [np.count_nonzero(one.value.model.coef) for one in fits] == [one.value.n_selected for one in scores] == [1, 2]
+    )
+    assert [one.value.tpr for one in scores] == [0.5, 0.5]
 
 
 def test_a_config_of_format_1_still_resolves():

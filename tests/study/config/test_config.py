@@ -68,7 +68,7 @@ def test_the_papers_study_shares_its_stages(tmp_path):
         stage: len({job.step for job in plan.jobs if job.rule == stage})
         for stage in ("design", "screen", "expand", "cluster", "score")
     }
-    assert counts == {"design": 4, "screen": 40, "expand": 40, "cluster": 48, "score": 20 * 10 - 2}
+    assert counts == {"design": 4, "screen": 40, "expand": 40, "cluster": 48, "score": 20 * 11 - 4}
 
 
 def test_resources_grow_with_the_problem_and_the_batch(tmp_path):

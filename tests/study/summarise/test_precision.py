@@ -67,7 +67,7 @@ def test_each_setting_gets_its_own_total_and_the_page_names_those_that_fall_shor
     assert (
         study.table("means")["replicates"].tolist() == study.table("replicates")["replicates"].tolist() == [20, 80, 100]
     )
-    assert "above `precision` in 1 setting: a, σ = 3 (mse: 0.3). Where" in study.page()
+    assert "above precision in 1 setting: a, σ = 3 (mse: 0.3). Where" in study.page()
     assert "`precision`" not in MadeUp(scores, **CONFIG | {"max_replicates": 200}).page()
 
 
