@@ -1,5 +1,6 @@
 """A user's data file as the arrays that the estimators take. docs/input-files.md gives the rules."""
 
+import re
 from dataclasses import dataclass, replace
 from pathlib import Path
 
@@ -13,7 +14,7 @@ from aclasso.support.sparse import SparseMatrix, dense, with_columns
 from aclasso.tables.clean.annotations import sample_labels
 from aclasso.tables.clean.columns import Column, as_codes, indicator
 from aclasso.tables.clean.gaps import refuse_gaps, refuse_lost_class, usable_rows
-from aclasso.tables.clean.genotypes import has_bases
+from aclasso.tables.clean.genotypes import has_letter_pairs
 from aclasso.tables.clean.roles import (
     Roles,
     declared_outcome,
@@ -39,6 +40,7 @@ from aclasso.tables.clean.variables import (
 from aclasso.tables.join.predictors import Predictors, read_predictors
 from aclasso.tables.join.responses import load_tables
 from aclasso.tables.options import ReadOptions
+from aclasso.tables.parse.cells import is_number
 from aclasso.tables.parse.load import load
 from aclasso.tables.table import SparseColumns, Table
 
@@ -276,12 +278,20 @@ def _describe_categories(levels: dict[str, list[str]], site: str | None, remarks
 
 
 def _no_variables(table: Table, left_out: dict[str, str]) -> InputError:
-    if has_bases(table):
+    if has_letter_pairs(table):
         return InputError(
             f"{table.source} holds genotypes in letters. Write each as the number of copies of one allele, 0, 1 or 2, "
             "as in the .raw file from: plink2 --export A"
         )
     reasons = "".join(f" {quote(name)} {reason}." for name, reason in list(left_out.items())[:3])
-    return InputError(
-        f"{table.source} has no column of numbers to select from.{reasons} Check --delimiter and --decimal."
-    )
+    return InputError(f"{table.source} has no column of numbers to select from.{reasons} {_remedy_for_text(table)}")
+
+
+def _remedy_for_text(table: Table) -> str:
+    """Blame a flag only if the cells still hold numbers that it could part or read."""
+    cells = [table.text(len(table) - 1, j) for j in range(len(table.names))]
+    if any(re.fullmatch(r"[-+]?[\d.,]*\d[.,]\d+", cell) and not is_number(cell) for cell in cells):
+        return "Check --decimal."
+    if any(re.search(r"\d[\s,;|:]+[-+.]?\d", cell) for cell in cells):
+        return "Check --delimiter."
+    return "The variables must be numbers, so write each category as a column of 0 and 1."

@@ -36,6 +36,7 @@ class Table:
     describing: frozenset[str] | None = None  # if its variables are in rows: the columns that are not samples
     not_variables: Mapping[str, str] = field(default_factory=dict)  # and why, worded to follow the name
     is_turned: bool = False  # its samples are in rows, whatever --transpose says
+    why_no_variables: str = ""  # if the file only describes samples: what to say of it, worded to follow its name
     why_empty: str = ""  # a sentence on cells that have no value
     outcomes: Mapping[str, Mapping[str, int]] = field(default_factory=dict)  # a Surv object's columns, by role
     sparse: SparseColumns | None = None  # further variables, with samples in rows

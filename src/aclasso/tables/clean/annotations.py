@@ -15,6 +15,7 @@ _MOST_COLUMNS = 200
 _REPLICATE = re.compile(
     r"(?:[ _.-]?(?:tech)?(?:rep(?:licate)?|scan|inj|dup)[ _.-]?\w{1,2}|[ _.-](?:[rt]?\d|[a-f]))$", re.I
 )
+_DECIMAL = re.compile(r"[-+]?\d*(?:[.,](\d*))?(?:[eE][-+]?\d+)?")
 _SUBJECT = re.compile(
     r"(?:subject|patient|participant|donor|individual|person|animal|mouse|plant|specimen|sample|biosample)"
     r"[ _.-]?(?:id|no|nr|number|name|code)?"
@@ -42,9 +43,20 @@ def subject_columns(labels: Labels) -> Labels:
     return {name: values for name, values in labels.items() if _SUBJECT.fullmatch(fold(name))}
 
 
+def is_measurement(labels: list[str]) -> bool:
+    """Whether a column holds quantities. Samples that are alike share those without sharing a subject.
+
+    Whole numbers may as well be the subjects' codes, so they do not count.
+    """
+    numbers = [_DECIMAL.fullmatch(label) for label in set(labels) - {""}]
+    return all(numbers) and any(number and (number[1] or "").strip("0") for number in numbers)
+
+
 def name_stems(samples: list[str]) -> list[str]:
-    """M01 for M01_rep2."""
-    return [_REPLICATE.sub("", name) for name in samples]
+    """Return M01 for M01_rep2. Biopsy_2 stays whole beside Biopsy_12, since those numbers count the samples."""
+    counted = {found[1] for name in samples if (found := re.fullmatch(r"(.*)[ _.-]\d{2,}", name))}
+    stems = (_REPLICATE.sub("", name) for name in samples)
+    return [name if stem in counted else stem for name, stem in zip(samples, stems, strict=True)]
 
 
 def name_starts(samples: list[str]) -> list[str]:

@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import replace
+from itertools import product
 
 import numpy as np
 
@@ -9,24 +10,26 @@ from aclasso.support.names import Remarks, count
 from aclasso.tables.table import Table
 
 _OF_A_CROSS = {"A": 0, "H": 1, "B": 2, "AA": 0, "AB": 1, "BA": 1, "BB": 2}
-_BASES = re.compile(r"[ACGT][/|]?[ACGT]")
+_PAIR = re.compile(r"[A-Z][/|]?[A-Z]")
+_MARKS = "", "/", "|"
 _FEWEST_MARKERS, _MAP_ROWS = 5, 2
+_PROBED = 100  # rows and columns, in which the letters are looked for
 
 
 def with_counted_alleles(table: Table, remarks: Remarks) -> Table:
-    """In a table that is mostly the genotypes of a cross, each becomes its number of B alleles.
+    """In a table that is mostly the genotypes of a cross, each becomes its number of alleles from the second strain.
 
     Rows at the top that have no name and no genotype are the map: each marker's chromosome and position.
     """
     candidates = np.flatnonzero(table.words.mean(axis=0) > 0.5).tolist()
     if len(candidates) < max(_FEWEST_MARKERS, len(table.names) / 2) or len(table) <= _MAP_ROWS:
         return table
-    top = 0
-    while top < _MAP_ROWS and not table.text(top, 0) and not any(table.text(top, j) in _OF_A_CROSS for j in candidates):
+    (codes, rule), top = _codes_of(table, candidates), 0
+    while top < _MAP_ROWS and not table.text(top, 0) and not any(table.text(top, j) in codes for j in candidates):
         top += 1
     body, markers = table.take(range(top, len(table))), {}
     for j in candidates:
-        counts = np.array([_OF_A_CROSS.get(text, np.nan) for text in body.texts(j)])
+        counts = np.array([codes.get(text, np.nan) for text in body.texts(j)])
         if np.array_equal(~np.isnan(counts), body.words[:, j]) and np.isnan(body.numbers[:, j]).all():
             markers[j] = counts
     if len(markers) < max(_FEWEST_MARKERS, len(table.names) / 2):
@@ -36,12 +39,24 @@ def with_counted_alleles(table: Table, remarks: Remarks) -> Table:
     skipped = f" The first {count(top, 'row')} gave their map, and no sample." if top else ""
     remarks.notes.append(
         f"{count(len(markers), 'column')} of {table.source} hold genotypes in letters, which were read as the number "
-        f"of B alleles: A is 0, H is 1 and B is 2.{skipped}"
+        f"of {rule}.{skipped}"
     )
     return replace(body, numbers=numbers, words=words, factors=body.factors - {table.names[j] for j in markers})
 
 
-def has_bases(table: Table) -> bool:
-    """Whether the table is mostly pairs of bases, whose count depends on a choice of allele."""
+def _codes_of(table: Table, columns: list[int]) -> tuple[dict[str, int], str]:
+    """Return each genotype's count, and the rule in words. The two strains of a cross may have any two letters."""
+    rows = range(_MAP_ROWS, min(len(table), _PROBED))
+    pairs = {text for j in columns[:_PROBED] for row in rows if _PAIR.fullmatch(text := table.text(row, j))}
+    letters = sorted({letter for pair in pairs - {"NA"} for letter in (pair[0], pair[-1])})
+    if len(letters) != 2 or letters == ["A", "B"]:
+        return _OF_A_CROSS, "B alleles: A is 0, H is 1 and B is 2"
+    first, second = letters
+    counts = {one + mark + other: (one + other).count(second) for one, mark, other in product(letters, _MARKS, letters)}
+    return counts, f"{second} alleles: {first}{first} is 0, {first}{second} is 1 and {second}{second} is 2"
+
+
+def has_letter_pairs(table: Table) -> bool:
+    """Whether the table is mostly pairs of letters, such as bases, whose count depends on a choice of allele."""
     last = (table.text(len(table) - 1, j) for j in range(len(table.names)))
-    return sum(bool(_BASES.fullmatch(cell)) for cell in last) > len(table.names) / 2
+    return sum(bool(_PAIR.fullmatch(cell)) for cell in last) > len(table.names) / 2

@@ -10,6 +10,11 @@ from aclasso.tables.options import ReadOptions
 from aclasso.tables.parse.grid import delimiter_of, header_cells, read_known
 from aclasso.tables.table import Table
 
+_NO_VALUES = (
+    "has no table of values. For sequencing, GEO keeps them in a supplementary file. Give that as the data, and this "
+    "file as --response-file."
+)
+
 
 def read(source: str, lines: list[str], options: ReadOptions, remarks: Remarks) -> Table | None:
     if not lines[0].lstrip('"').startswith("!Series_"):
@@ -17,17 +22,20 @@ def read(source: str, lines: list[str], options: ReadOptions, remarks: Remarks) 
     marks = {header_cells(line)[0]: number for number, line in enumerate(lines) if line.startswith(("!", '"!'))}
     begin = marks.get("!series_matrix_table_begin", len(lines))
     end = marks.get("!series_matrix_table_end", 0)
-    if end < begin + 3:
-        raise InputError(
-            f"{source} has no table of values, or is cut short. For sequencing, GEO keeps them in a supplementary file."
-        )
+    if end < begin + 2:
+        raise InputError(f"{source} is cut short: its table of values has no end.")
     delimiter = delimiter_of(lines[begin + 1])
     described = _descriptions([line for line in lines[:begin] if line.lstrip('"').startswith("!Sample_")], delimiter)
+    if end == begin + 2:  # The counts are in another file, which may name its samples by title or by accession.
+        described["geo_accession"] = header_cells(lines[begin + 1])[1:]
     rows = [delimiter.join(f'"{cell}"' for cell in (name, *values)) for name, values in described.items()]
     table = read_known(source, [""] * (begin + 1) + lines[begin + 1 : end] + rows, options, remarks)
     remarks.notes.append(f"{source} is a GEO series matrix. It describes its samples by {listing(described, 20)}.")
     aside = dict.fromkeys(described, "describes the samples")
-    return replace(table, describing=frozenset(table.names[:1]), not_variables=aside)
+    if end > begin + 2:
+        return replace(table, describing=frozenset(table.names[:1]), not_variables=aside)
+    by_sample = table.transposed(table.texts(0), range(1, len(table.names)))
+    return replace(by_sample, is_turned=True, why_no_variables=_NO_VALUES)
 
 
 def _descriptions(lines: list[str], delimiter: str) -> dict[str, list[str]]:

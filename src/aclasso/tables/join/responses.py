@@ -23,6 +23,8 @@ def load_tables(source: str, options: ReadOptions, remarks: Remarks, needed: Col
     responses = options.response_file and _load_responses(options.response_file, options, remarks, needed)
     samples = () if not isinstance(responses, Table) or responses.only_counted else responses.samples or ()
     data = load(source, Guided(**vars(options), samples=tuple(samples)), remarks, needed)
+    if data.why_no_variables:
+        raise InputError(f"{data.source} {data.why_no_variables}")
     if not set(needed) & set(data.names):
         refuse_long(data, options)
     if options.missing == "low":
