@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from aclasso.errors import InputError
+from aclasso.samples.balance import keep_balance
 from aclasso.samples.copies import joined
 from aclasso.samples.data import Data
 from aclasso.support.arrays import Array
@@ -16,20 +17,26 @@ Split = tuple[Array, Array]  # training and held-out rows
 _STEADY_ROWS, MOST_REPEATS = 500, 5
 
 
-def split_rows(data: Data, count: int, seed: Any, name: str = "cv") -> list[Split]:
-    """Shuffled folds, stratified as the family asks, with each subject's rows together."""
+def split_rows(data: Data, count: int, seed: Any, name: str = "cv", is_outer: bool = False) -> list[Split]:
+    """Deal shuffled folds, stratified as the family asks, with each subject's rows together.
+
+    Outer folds also keep a balanced design balanced. Tuning needs no such care, since every step has the covariates.
+    """
     require_count(name, count, 2)
     if data.weights is not None and not data.weights.all():
         rows = np.flatnonzero(data.weights)
-        weighted = replace(data, X=data.X[:, :0]).rows(rows)
-        return [(rows[train], rows[test]) for train, test in split_rows(weighted, count, seed, name)]
+        narrow = replace(data, X=data.X[:, list(data.covariates)], covariates=range(len(data.covariates)))
+        splits = split_rows(narrow.rows(rows), count, seed, name, is_outer)
+        return [(rows[train], rows[test]) for train, test in splits]
     subjects, strata = units(data)
     if len(strata) < count:
         what = f"n_samples={len(strata)} rows" if data.subjects is None else f"{len(strata)} subjects"
         raise InputError(f"{count} folds need at least {count} rows, but there are {what}. Lower {name}.")
-    order = np.random.default_rng(seed).permutation(len(strata))
+    rng = np.random.default_rng(seed)
+    order = rng.permutation(len(strata))
     order = order[np.argsort(strata[order], kind="stable")]
-    fold = (np.argsort(order) % count)[subjects]
+    of_units = np.argsort(order) % count
+    fold = (keep_balance(data, subjects, strata, of_units, rng) if is_outer else of_units)[subjects]
     return [(np.flatnonzero(fold != k), np.flatnonzero(fold == k)) for k in range(count)]
 
 
@@ -45,7 +52,7 @@ def outer_splits(data: Data, count: int, seed: int, repeat: int = 0) -> list[Spl
     """Folds for judging a whole analysis, from a random stream of their own. With few sites there is one for each."""
     require_count("the number of outer folds", count, 2)
     if data.sites is None:
-        return split_rows(data, count, [seed, repeat, 1], "the number of outer folds")
+        return split_rows(data, count, [seed, repeat, 1], "the number of outer folds", is_outer=True)
     is_used, subjects = data.row_weights(np.arange(len(data.y))) > 0, units(data)[0]
     sizes = np.bincount(data.sites[is_used], minlength=data.sites.max() + 1)
     totals, fold = np.zeros(min(count, int(np.count_nonzero(sizes)))), np.zeros(len(sizes), int)
