@@ -50,8 +50,9 @@ def test_independent_rows_of_few_columns_are_no_twins(p, is_binary):
 
 
 def test_between_siblings_and_twins_it_is_unclear():
-    merged, twins = with_kin_together(relatives([3] * 30, 0.7)[0])
-    assert merged.subjects is None and not twins.is_clear
+    data, subjects = relatives([3] * 30, 0.7)
+    merged, twins = with_kin_together(data)
+    assert merged.subjects is None and not twins.is_clear and same_partition(merged.possible_subjects, subjects)
 
 
 @pytest.mark.parametrize(("sizes", "is_clear"), [([3] * 30, True), ([4] * 8, False)], ids=["oils", "a series of doses"])

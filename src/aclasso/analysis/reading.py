@@ -15,7 +15,7 @@ from aclasso.samples.twins import with_kin_together
 from aclasso.support.checks import cluster_codes
 from aclasso.support.files import checksum
 from aclasso.support.names import quote
-from aclasso.tables.clean.annotations import name_starts, name_stems, subject_columns
+from aclasso.tables.clean.annotations import is_measurement, name_starts, name_stems, subject_columns
 from aclasso.tables.clean.variables import REPEATED_SAMPLES
 from aclasso.tables.dataset import Dataset, read_dataset
 from aclasso.tables.join.per_variable import read_clusters, read_prior_weights
@@ -93,7 +93,8 @@ def _with_kin_together(source: Source, data: Data, seeks_twins: bool) -> tuple[S
     hints = {f"the column {name!r}": codes for name, codes in declared.items()} | {
         "their names": _codes(name_stems(source.samples))
     }
-    weak_hints = {f"the column {name!r}": _codes(labels) for name, labels in source.labels.items()} | {
+    named = {name: labels for name, labels in source.labels.items() if not is_measurement(labels)}
+    weak_hints = {f"the column {name!r}": _codes(labels) for name, labels in named.items()} | {
         "the start of their names": _codes(name_starts(source.samples))
     }
     merged, twins = with_kin_together(data, hints, weak_hints) if seeks_twins else (with_copies_together(data), None)

@@ -1,7 +1,8 @@
 """Which rows are called outliers.
 
 The sampler judges classes, counts and times on a latent normal scale, whose tails are lighter than theirs. That makes
-it robust, but it also doubts rows that are ordinary. So the family's own distribution must agree before one is named.
+it robust, but it also doubts rows that are ordinary. So the family's own distribution must agree that the table has
+an outlier before any is named. It has no say in which: many wrong labels flatten its fit, and would hide each other.
 """
 
 import numpy as np
@@ -22,7 +23,7 @@ def outlier_probabilities(chains: Chains, agreed: Agreed) -> Array:
         others = sampled.sum() - sampled
         as_outlier = (prior.OUTLIER_WEIGHT + others) / (prior.INLIER_WEIGHT + n - 1 - others)
         as_outlier *= label_likelihoods(chains.rows)
-        return np.minimum(sampled, as_outlier / (as_outlier + tails))
+        return np.minimum(sampled, np.max(np.minimum(sampled, as_outlier / (as_outlier + tails))))
     p_value = np.min(np.sort(tails) * n / np.arange(1, n + 1))  # Simes's, of there being no outlier at all
     return sampled * prior.ANY_OUTLIER / (prior.ANY_OUTLIER + p_value)
 

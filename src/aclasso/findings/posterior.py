@@ -1,6 +1,7 @@
 """The model of one table, and the short pilot run that settles the response's scale and what to do about groups."""
 
 from collections.abc import Callable, Sequence
+from itertools import chain, count
 from typing import Any
 
 import numpy as np
@@ -12,7 +13,7 @@ from aclasso.findings.chains import Chains
 from aclasso.findings.columns import columns_with_effects, prior_chances
 from aclasso.findings.precision import Precision
 from aclasso.findings.rows import Rows
-from aclasso.findings.scale import Scale, learn_scale
+from aclasso.findings.scale import Scale, learn_scales
 from aclasso.findings.space import Space
 from aclasso.samples.geometry import Geometry
 from aclasso.samples.groups import distinct_groups
@@ -35,6 +36,7 @@ class Posterior:
         self.chances = prior_chances(rows.sample, rows.data.prior_weights)
         self.columns = columns_with_effects(rows, self.as_given, self.first, self.chances, rank)
         self.scale, self.groups, self.role_of_groups = Scale(), np.zeros(len(y), int), ""
+        self.rival_scales: list[Scale] = []  # They fit about as well.
         if len(self.columns):
             self.labels = labels_of(self.columns)
             now_doing("finding the principal components")
@@ -46,8 +48,9 @@ class Posterior:
         """Whether the covariates leave nothing to explain, or nothing to explain it with."""
         return not len(self.columns) or not len(self.basis.eigenvalues)
 
-    def settle(self, rng: np.random.Generator) -> None:
-        rows, data = self.rows, self.rows.data
+    def settle(self) -> None:
+        """Choose the scale and the role of the groups. Both describe the table, so the user's seed has no say."""
+        rows, data, rng = self.rows, self.rows.data, np.random.default_rng(0)
         self.groups = distinct_groups(Geometry(data))
         if self.groups.any() and groups.are_the_classes(rows, self.groups, self.first):
             self.role_of_groups = "classes"
@@ -58,23 +61,31 @@ class Posterior:
         is_scale_open = data.family.is_measurement and data.response_scale == "auto"
         if not is_scale_open and self.space is self.plain:
             return
-        pilot = Chains(self.space, rows, self.first, [rng], self.each, with_outliers=False)
-        pilot.burn_in(prior.PILOT_SWEEPS // 2)
-        pilot.extend(prior.PILOT_SWEEPS // 2)
-        state = pilot.chains[0].state
-        acting = self.space.atom_vectors(state.atoms[: state.size[0]])
+        precision, acting = self._pilot(rng)
         if is_scale_open:
-            self.scale = learn_scale(data.y, Precision.of_background(pilot).given(acting))
+            further = (self._pilot(rng)[0] for _ in count())
+            self.scale, *self.rival_scales = learn_scales(data.y, chain([precision], further))
         if self.space is not self.plain:
             if groups.differ(rows, self.groups, self.first.start, acting):
                 self.role_of_groups = "covariates"
             else:
                 self.space = self.plain
 
-    def chains(self, streams: Streams) -> Chains:
-        data = self.rows.data
-        latent = self.scale.latent(data.y) if data.family.is_measurement else self.as_given
-        return Chains(self.space, self.rows, latent, streams, self.each)
+    def runs(self, streams: Streams, rng: np.random.Generator) -> list[Chains]:
+        """Return the chains on the best scale, which draw from `streams`, and then those on each of its rivals."""
+        y, is_measurement = self.rows.data.y, self.rows.data.family.is_measurement
+        latents = [scale.latent(y) for scale in (self.scale, *self.rival_scales)] if is_measurement else [self.as_given]
+        each = [streams, *(rng.spawn(len(streams)) for _ in self.rival_scales)]
+        return [Chains(self.space, self.rows, one, own, self.each) for one, own in zip(latents, each, strict=True)]
+
+    def _pilot(self, rng: np.random.Generator) -> tuple[Precision, Array]:
+        """Make a short run on the ranks. Return the precision of what its effects leave, and those effects' columns."""
+        pilot = Chains(self.space, self.rows, self.first, [rng], self.each, with_outliers=False)
+        pilot.burn_in(prior.PILOT_SWEEPS // 2)
+        pilot.extend(prior.PILOT_SWEEPS // 2)
+        state = pilot.chains[0].state
+        acting = self.space.atom_vectors(state.atoms[: state.size[0]])
+        return Precision.of_background(pilot).given(acting), acting
 
     def _space(self, basis: Basis) -> Space:
         sample = self.rows.sample

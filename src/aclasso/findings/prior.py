@@ -23,7 +23,8 @@ ROWS_TO_DOUBLE = 150  # those penalties grow with the rows, since in a large tab
 SHIFTS = (0.01, 0.03, 0.1, 0.3, 1.0, 3.0)  # of a log's origin beyond the extreme value, over the median's distance
 RATIO_SCALE = 10  # positive values that span this factor have their origin at zero, or below
 COMMON_VALUE = 0.15  # the share of the rows from which a value stands for an interval
-PILOT_SWEEPS = 60
+PILOTS, PILOT_SWEEPS = 6, 60
+ABOUT_AS_WELL = 2.0  # in log-likelihood, after those penalties
 
 # Outliers
 OUTLIER_WEIGHT, INLIER_WEIGHT = 1.0, 50.0  # the Beta prior of their share

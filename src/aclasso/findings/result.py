@@ -32,7 +32,11 @@ class Findings:
     detectable: float = np.nan  # without a finding: see `power`
     decisive_rows: Array = field(default_factory=lambda: np.empty((0, 1), int))  # for each finding: see `caveats`
     needs_groups: Array = field(default_factory=lambda: np.empty(0, bool))
+    needs_independence: Array = field(
+        default_factory=lambda: np.empty(0, bool)
+    )  # It goes if possible twins are grouped.
     scale: str = "linear"  # of a measurement: see `scale`
+    rival_scales: Array = field(default_factory=lambda: np.empty(0, str))  # the names of those that fit about as well
     origin: float = 0.0
     piles: Array = field(default_factory=lambda: np.zeros(2, int))  # rows at the floor and at the ceiling
     outlier_probabilities: Array = field(default_factory=lambda: np.empty(0))  # this and the next two: for each row
@@ -81,7 +85,7 @@ class Findings:
             found.append(
                 ConvergenceWarning(
                     f"The sampler's chains still disagree: a probability may be off by {2 * self.monte_carlo_error:.2f}"
-                    ". Raise max_sweeps (--max-sweeps), or see whether another seed gives the same findings."
+                    ". Only what every chain bears out is a finding. Raise max_sweeps (--max-sweeps) to see more."
                 )
             )
         if self.is_full:

@@ -3,7 +3,9 @@
 Each scale is judged by how well it predicts each row from the others, with its Jacobian, allowing for outliers.
 """
 
+from collections.abc import Iterator
 from dataclasses import dataclass
+from itertools import islice
 
 import numpy as np
 
@@ -13,6 +15,7 @@ from aclasso.findings.outliers import outlier_likelihoods
 from aclasso.findings.precision import Precision
 from aclasso.support.arrays import Array
 
+_HOPELESS = 1e6  # It stands for the infinite lag of a scale that cannot hold the response.
 _ROUNDS = 12  # of filling in the rows that have limits or are outliers
 
 
@@ -66,20 +69,46 @@ def piles(y: Array) -> tuple[int, int]:
     return int(np.isinf(low).sum()), int(np.isinf(high).sum())
 
 
-def learn_scale(y: Array, precision: Precision) -> Scale:
+def learn_scales(y: Array, pilots: Iterator[Precision]) -> list[Scale]:
+    """Return the best scale, and then the best of each other kind that fits about as well.
+
+    A scale's score depends on which effects a pilot run happened to hold. So unless the linear scale is clearly the
+    best, several pilots are asked, and a scale stays in if a further pilot might well put it near the best.
+    """
     if len(np.unique(y)) < 4:
-        return Scale()
+        return [Scale()]
+    scales = _usual_scales(y)
+    scores = [_scores(y, scales, next(pilots))]
+    if scores[0][0] > scores[0][1:].max() + prior.ABOUT_AS_WELL:
+        return scales[:1]
+    table = np.array(scores + [_scores(y, scales, pilot) for pilot in islice(pilots, prior.PILOTS - 1)])
+    best, *others = np.argsort(-table.mean(axis=0), kind="stable")
+    lags = np.minimum(table[:, [best]] - table, _HOPELESS)
+    is_near = lags.mean(axis=0) <= prior.ABOUT_AS_WELL + 2 * lags.std(axis=0, ddof=1)
+    kinds = {scales[best].name: scales[best]}
+    for k in others:
+        if is_near[k]:
+            kinds.setdefault(scales[k].name, scales[k])
+    return list(kinds.values())
+
+
+def _usual_scales(y: Array) -> list[Scale]:
+    """The linear one comes first."""
     scales = [Scale()] + [Scale("log"), Scale("square root")] * bool(y.min() >= 0)
     for name, end, side in (("shifted log", y.min(), -1), ("reflected log", y.max(), 1)):
         distance = np.median(np.abs(y[y != end] - end))
         scales += [Scale(name, float(end + side * shift * distance)) for shift in prior.SHIFTS]
     if y.max() > prior.RATIO_SCALE * y.min() > 0:  # an origin just below the least value would only chase the low tail
         scales = [scale for scale in scales if scale.name != "shifted log" or scale.origin < 0]
+    return scales
+
+
+def _scores(y: Array, scales: list[Scale], precision: Precision) -> Array:
     low, start, high = limits = _within_limits(y)
     scores = _log_likelihoods([scale._latent_within(limits) for scale in scales], precision)
     scores += [scale.log_slopes(start[low == high]).sum() for scale in scales]
     scores -= np.array([prior.SCALE_PENALTIES[scale.name] for scale in scales]) * (1 + len(y) / prior.ROWS_TO_DOUBLE)
-    return scales[int(np.argmax(np.nan_to_num(scores, nan=-np.inf)))]
+    return np.where(np.isnan(scores), -np.inf, scores)
 
 
 def _within_limits(y: Array) -> tuple[Array, Array, Array]:

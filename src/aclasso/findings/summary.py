@@ -37,6 +37,7 @@ def summarise(blank: Findings, posterior: Posterior, chains: Chains, agreed: Agr
         detectable=np.nan if agreed.findings else detectable_effect(chains, fdr),
         decisive_rows=rows.in_table(doubts.decisive_rows),
         needs_groups=doubts.needs_groups,
+        needs_independence=np.zeros(len(agreed.findings), bool),
         outlier_probabilities=rows.for_table(outlier_probabilities(chains, agreed), 0.0),
         groups=rows.for_table(posterior.groups, -1),
         role_of_groups=posterior.role_of_groups,
@@ -49,6 +50,12 @@ def summarise(blank: Findings, posterior: Posterior, chains: Chains, agreed: Agr
     if not rows.data.family.is_measurement:
         return findings
     expected = rows.for_table(scale.undo(chains.expected() + scale.centre(rows.data.y)), np.nan)
+    rivals = np.array([one.name for one in posterior.rival_scales], str)
     return replace(
-        findings, scale=scale.name, origin=scale.origin, piles=np.array(piles(rows.data.y)), expected=expected
+        findings,
+        rival_scales=rivals,
+        scale=scale.name,
+        origin=scale.origin,
+        piles=np.array(piles(rows.data.y)),
+        expected=expected,
     )

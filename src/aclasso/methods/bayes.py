@@ -62,7 +62,8 @@ class Bayes(Method):
         labels = result.labels
         model = LinearModel(result.coef, result.intercept)
         probabilities = result.probabilities[: result.n_findings]
-        doubted = np.flatnonzero(result.needs_groups | (result.decisive_rows >= 0).any(axis=1)).tolist()
+        has_caveat = result.needs_groups | (result.decisive_rows >= 0).any(axis=1)
+        doubted = np.union1d(np.flatnonzero(has_caveat), np.flatnonzero(result.needs_independence)).tolist()
         selected = in_use(result.coef) if result.only_predicts else labels >= 0
         return Fit(model, labels, selected, "posterior", result.worst_gap, ranking, probabilities, doubted=doubted)
 

@@ -34,13 +34,12 @@ class Data:
     sites: Array | None = None  # a code for each row
     site_columns: Sequence[int] = ()  # the covariates that mark them, which a new site lacks
     fills_low: bool = False  # gaps are values too low to detect
+    possible_subjects: Array | None = None  # codes like `subjects`, for rows that may be twins but count as independent
     _transformed: dict["Transform", Array] = field(default_factory=dict, init=False)  # most folds learn the same
 
     def rows(self, rows: Array) -> "Data":
-        weights, subjects, sites = (
-            None if part is None else part[rows] for part in (self.weights, self.subjects, self.sites)
-        )
-        return replace(self, X=self.X[rows], y=self.y[rows], weights=weights, subjects=subjects, sites=sites)
+        by_row = {name: getattr(self, name) for name in ("X", "y", "weights", "subjects", "sites", "possible_subjects")}
+        return replace(self, **{name: part[rows] for name, part in by_row.items() if part is not None})
 
     def row_weights(self, rows: Array) -> Array:
         return np.ones(len(rows)) if self.weights is None else self.weights[rows]

@@ -46,7 +46,8 @@ def with_kin_together(
 ) -> tuple[Data, Twins | None]:
     """Copies, and clear twins unless the subjects are given, become one subject each.
 
-    `hints` are labels that seem to name subjects. `weak_hints` may name anything, so their twins are never clear.
+    Twins that are not clear become `possible_subjects`. `hints` are labels that seem to name subjects.
+    `weak_hints` may name anything, so their twins are never clear.
     """
     merged = with_copies_together(data)
     if data.subjects is not None:
@@ -61,7 +62,9 @@ def with_kin_together(
     labels = rows + len(rows)
     labels[distinct] = twins.labels
     twins = twins._replace(labels=joined(labels, copies))
-    return replace(data, subjects=twins.labels) if twins.is_clear else merged, twins
+    if twins.is_clear:
+        return replace(data, subjects=twins.labels), twins
+    return replace(merged, possible_subjects=twins.labels), twins
 
 
 class _View:

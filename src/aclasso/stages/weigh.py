@@ -6,6 +6,7 @@ import numpy as np
 
 from aclasso.clustering.components import average_clusters
 from aclasso.findings import prior
+from aclasso.findings.agreement import agreed_sets
 from aclasso.findings.basis import require_room
 from aclasso.findings.columns import whole_labels
 from aclasso.findings.posterior import Posterior
@@ -21,10 +22,24 @@ from aclasso.tuning.options import BayesOptions, first_rho
 
 
 def weigh(folds: Folds, options: BayesOptions, selection: Selection, expansion: Expansion | None = None) -> Findings:
+    data = folds.training
+    require_room(*data.X.shape)
+    findings = _weigh(Rows(data, selection.model.coef), folds, options, selection, expansion)
+    if data.possible_subjects is None or not findings.n_findings:
+        return findings
+    # The penalised fit may have learnt the subjects by heart, and its residuals would then hide how alike twins are.
+    of_findings = selection.model.coef * (findings.labels >= 0)
+    rows = Rows(replace(data, subjects=data.possible_subjects), of_findings)
+    grouped = _weigh(rows, folds, options, selection, expansion)
+    is_gone = [(grouped.labels[members] < 0).all() for members in findings.sets[: findings.n_findings]]
+    return replace(findings, needs_independence=np.array(is_gone))
+
+
+def _weigh(
+    rows: Rows, folds: Folds, options: BayesOptions, selection: Selection, expansion: Expansion | None
+) -> Findings:
     penalised, (n, p), data = selection.model, folds.training.X.shape, folds.training
-    *streams, for_trial = np.random.default_rng(folds.seed).spawn(prior.CHAINS + 1)
-    require_room(n, p)
-    rows = Rows(data, penalised.coef)
+    *streams, for_rival_scales = np.random.default_rng(folds.seed).spawn(prior.CHAINS + 1)
     rho, rank = first_rho(options.rho), np.zeros(p)
     if expansion is not None:  # the screened columns come first, and then their partners
         rho, rank = expansion.rho[0], 1.0 * (expansion.partner[0] >= 0) + (expansion.partner[0] == np.arange(p))
@@ -46,9 +61,9 @@ def weigh(folds: Folds, options: BayesOptions, selection: Selection, expansion: 
     if folds.only_predicts:
         coef, intercept = blend(posterior, None, streams[:1], penalised.coef, penalised.intercept)
         return replace(findings, coef=coef, intercept=intercept)
-    posterior.settle(for_trial)
-    chains = posterior.chains(streams)
-    agreed = chains.run_until_agreed(options.fdr, options.max_sweeps, data.clusters)
+    posterior.settle()
+    chains, *on_rival_scales = posterior.runs(streams, for_rival_scales)
+    agreed = agreed_sets([chains, *on_rival_scales], options.fdr, options.max_sweeps, data.clusters)
     findings = summarise(findings, posterior, chains, agreed, options.fdr)
     coef, intercept = blend(posterior, chains, streams[: prior.PREDICTION_CHAINS], penalised.coef, penalised.intercept)
     return replace(findings, coef=coef, intercept=intercept)

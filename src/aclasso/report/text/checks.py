@@ -61,6 +61,8 @@ def caveat_sentences(findings: Findings, samples: Sequence[str] | None = None) -
         elif len(rows := rows[rows >= 0]):
             named = f"row {' and '.join(map(str, rows))}" if samples is None else listing(samples[row] for row in rows)
             sentences[k] = f"It rests on {count(len(rows), 'sample')} ({named}), without which there is no sign of it."
+    for k in np.flatnonzero(findings.needs_independence).tolist():
+        sentences[k] = "It is no finding if the possible twins are counted as one subject each."
     return sentences
 
 
@@ -87,8 +89,11 @@ def scale_message(findings: Findings, response: str) -> str | None:
     if formula is None:
         return None
     advice = " --response-scale log would fit them to the log too." if findings.scale == "log" else ""
+    rivals = " and the ".join(findings.rival_scales)
+    gain = "" if "linear" in findings.rival_scales else ", on which the effects add up far better than on its own scale"
+    others = f" They also hold on the {rivals} scale, where the fit is about as good." if rivals else ""
     return (
-        f"The findings use {formula}, on which the effects add up far better than on its own scale. "
+        f"The findings use {formula}{gain}.{others if findings.n_findings else ''} "
         f"The predictions are fitted to {response} as it is.{advice}"
     )
 
