@@ -12,6 +12,7 @@ import cohorts
 import commands
 import comparison
 import fits
+import hard_tables
 import headlines
 import models
 import more_paths
@@ -56,6 +57,7 @@ def main() -> None:
     parts |= {"prediction": real.prediction, "models": models.models, "limits": models.limits, "planted": real.planted}
     parts |= {"planted-families": real.planted_families, "planted-peers": real.planted_peers}
     parts |= {"faults": real.faults, "truth": truth.truth, "statements": statements.statements}
+    parts |= {"hard-statements": hard_tables.hard_statements}
     parts |= {"intervals": claims.intervals, "promises": claims.promises, "leads": claims.leads}
     parts |= {"commands": commands.commands, "responses": cohorts.many_responses}
     parts |= {

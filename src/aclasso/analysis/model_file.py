@@ -23,6 +23,7 @@ def model_json(analysis: Analysis) -> str:
         "format_version": FORMAT_VERSION,
         "method": default,
         **({"aliases": aliases} if aliases else {}),
+        **({"recommended": models.leading} if models.predicts else {}),
         "response": source.response,
         **record(default),
         "findings": [

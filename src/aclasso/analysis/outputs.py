@@ -23,6 +23,7 @@ OPTIONAL_TABLES = {
     "stability.csv": b"cluster,stable,frequency",
     "sites.csv": b"site,samples",
 }
+STUDY = "planted_study.yaml", "planted_matrix.csv"  # Only the command line writes these.
 VALIDATION = "validation.html", "validation.csv", "validation_samples.csv"
 
 
@@ -58,9 +59,11 @@ def output_texts(analysis: "Analysis", names: Iterable[str]) -> dict[str, str]:
 
 
 def write_outputs(analysis: "Analysis", folder: Path) -> None:
+    from aclasso.analysis.planted_study import planted_study
+
     optional = optional_tables(analysis.request.outer_folds, analysis.stability is not None, analysis.source.sites)
     texts = output_texts(analysis, [*TABLES, MODEL, PAGE, *optional])
-    write_together({folder / name: text for name, text in texts.items()})
+    write_together({folder / name: text for name, text in texts.items()} | planted_study(analysis, folder))
     for path in left_over_tables(folder, optional):
         path.unlink()
 

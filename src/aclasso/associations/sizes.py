@@ -24,7 +24,9 @@ class Sizes:
         self.data, self.picked_share, family = data, picked_share, data.family
         weights = data.row_weights(np.arange(len(data.y)))
         self.weights = weights / weights.mean()
-        self.y = scale.latent(data.y).start[0] if family.is_measurement else data.y
+        # A slope on a log scale is a fold change. On any other curve it has no unit that a reader knows.
+        shown = scale if scale.name == "log" else Scale()
+        self.y = shown.latent(data.y).start[0] if family.is_measurement else data.y
         covariates = self._standardised(np.asarray(data.X[:, data.covariates], float).T)
         self.free = np.vstack([np.ones(len(data.y)), covariates])
         self._inverse = np.linalg.pinv(self.free * self.weights**0.5, 1e-7) * self.weights[:, None] ** 0.5

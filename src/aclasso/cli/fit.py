@@ -1,5 +1,6 @@
 """`aclasso fit`."""
 
+import shlex
 import tempfile
 from collections.abc import Iterable
 from dataclasses import fields
@@ -7,14 +8,15 @@ from pathlib import Path
 from typing import Any
 
 import click
+from click.core import ParameterSource
 
-from aclasso.analysis.outputs import OPTIONAL_TABLES, TABLES, write_outputs
+from aclasso.analysis.outputs import OPTIONAL_TABLES, STUDY, TABLES, write_outputs
 from aclasso.cli.flags import ROLE_FLAGS, SectionedCommand, declare, flags_of, say, section
 from aclasso.errors import InputError
-from aclasso.support.options import options_from
+from aclasso.support.options import flag, options_from
 from aclasso.support.progress import progress
 from aclasso.tables.options import LAYOUT, ReadOptions
-from aclasso.tuning.options import BayesOptions, ClusterOptions, StabilityOptions, first_rho
+from aclasso.tuning.options import PAPERS_METHODS, BayesOptions, ClusterOptions, StabilityOptions, first_rho
 
 _COUNT = click.IntRange(min=0)
 
@@ -66,8 +68,9 @@ _COUNT = click.IntRange(min=0)
     declare(
         "--method",
         "The model that `aclasso predict` uses by default. acl uses few variables; bayes uses all, and usually predicts"
-        " better. Both are judged and stored, and the findings are the same.",
-        type=click.Choice(["acl", "bayes"]),
+        " better. Both are judged and stored, and the findings are the same. acgl and acrl are the paper's group and"
+        " representative Lasso, which then take the place of acl.",
+        type=click.Choice(["acl", "bayes", *PAPERS_METHODS]),
         default="acl",
     ),
     declare(
@@ -100,13 +103,14 @@ def fit(data: str, out: Path, clusters: str | None, expected_false: float | None
     Example:
       aclasso fit genes.csv --response yield --out fit
     """
+    values |= _options_of_method(values)
     reading, options, of_findings = (options_from(kind, values) for kind in (ReadOptions, ClusterOptions, BayesOptions))
     if values["outer_folds"] == 1:
         raise InputError("--outer-folds must be 2 or more, or 0 to set no samples aside.")
     stability = None
     if values["stability"] or expected_false is not None:
         stability = StabilityOptions(1.0 if expected_false is None else expected_false, first_rho(options.rho))
-    check_folder(out, [*TABLES, *OPTIONAL_TABLES], [data, clusters, *reading.files.values()])
+    check_folder(out, [*TABLES, *OPTIONAL_TABLES, *STUDY], [data, clusters, *reading.files.values()])
 
     from aclasso.analysis.reading import read_table
     from aclasso.support.memory import require_memory
@@ -129,6 +133,7 @@ def fit(data: str, out: Path, clusters: str | None, expected_false: float | None
     request = Request(
         Bayes(of_findings, ClusterLasso(options)),
         stores_bayes=values["method"] == "bayes",
+        penalised_name=values["method"] if values["method"] in PAPERS_METHODS else "acl",
         stability=stable,
         **{name: values[name] for name in ("seed", "folds", "outer_folds", "outer_repeats", "specificity", "panel")},
     )
@@ -138,7 +143,23 @@ def fit(data: str, out: Path, clusters: str | None, expected_false: float | None
         write_outputs(analysis, out)
     say(summary(analysis, str(out)))
     say(analysis.cautions, "Warning: ")
-    say(["", f"Open {out / 'report.html'} to see more. The tables and the model are beside it."])
+    study = shlex.quote(str(out / "study"))
+    command = f"aclasso init {study} && cd {study} && snakemake --cores 2 --configfile ../{STUDY[0]}"
+    say(["", f"To learn which method suits such data, and how many samples it needs: {command}"])
+    say([f"Open {out / 'report.html'} to see more. The tables and the model are beside it."])
+
+
+def _options_of_method(values: dict[str, Any]) -> dict[str, Any]:
+    """Return the options that make the paper's method. A flag may set its rho, but may not make it another method."""
+    own, source = dict(PAPERS_METHODS.get(values["method"], {})), click.get_current_context().get_parameter_source
+    if source("rho") is not ParameterSource.DEFAULT:
+        own.pop("rho", None)
+    for name, value in own.items():
+        if source(name) is not ParameterSource.DEFAULT and values[name] != value:
+            raise InputError(
+                f"--method {values['method']} means {flag(name)} {value}. For {values[name]}, leave out --method."
+            )
+    return own
 
 
 def check_folder(out: Path, outputs: Iterable[str], inputs: list[str | None]) -> None:

@@ -1,7 +1,8 @@
 """`aclasso predict` and `aclasso validate`, which use a stored model."""
 
+import shlex
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import click
 from click.core import ParameterSource
@@ -12,6 +13,9 @@ from aclasso.cli.flags import SectionedCommand, aligned, declare, flags_of, say,
 from aclasso.errors import InputError
 from aclasso.support.files import write_together
 from aclasso.tables.options import LAYOUT, ReadOptions
+
+if TYPE_CHECKING:
+    from aclasso.model.stored import StoredModel
 
 _OTHER_FORMATS = {".xlsx", ".xls", ".ods", ".tsv", ".parquet", ".rds", ".rdata", ".npy", ".json", ".gz", ".zip"}
 
@@ -26,7 +30,7 @@ class _ModelName(click.Choice):
 _MODEL = declare(
     "--model",
     "Which of the stored models to use.  [default: that of the fit's --method]",
-    type=_ModelName(["acl", "bayes", "panel"]),
+    type=_ModelName(["acl", "acgl", "acrl", "bayes", "panel"]),
 )
 
 
@@ -73,6 +77,7 @@ def predict(folder: Path, data: str, out: Path, model: str | None, at: tuple[flo
     say(warnings + unusual_warning(columns), "Warning: ")
     write_csv(columns, out)
     say([f"Wrote {len(predictors.samples):,} prediction(s) to {out}.{words_for(stored.family).prediction_note}"])
+    say(_on_default(stored, model))
 
 
 @click.command(cls=SectionedCommand)
@@ -104,7 +109,15 @@ def validate(folder: Path, data: str, out: Path, model: str | None, **values: An
     write_together({out / name: text for name, text in zip(VALIDATION, report.texts(), strict=True)})
     say([*validation.notes, "", *report.verdict, *aligned(report.comparison)])
     say(validation.warnings, "Warning: ")
+    say(_on_default(stored, model))
     say(["", f"Open {out / VALIDATION[0]} to see more."])
+
+
+def _on_default(stored: "StoredModel", asked: str | None) -> list[str]:
+    if asked is not None or stored.recommended == stored.name:
+        return []
+    flag = f"--model {shlex.quote(stored.recommended)}"
+    return [f"This used {stored.name}, the default model. The fit recommends {stored.recommended}: give {flag}."]
 
 
 def _with_trained_gaps(values: dict[str, Any], trained: ReadOptions) -> dict[str, Any]:

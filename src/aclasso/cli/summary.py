@@ -16,10 +16,20 @@ def summary(analysis: Analysis, folder: str) -> list[str]:
         "Associations": [answer.associated(analysis), *_associations(analysis)],
         "Prediction": [verdict(analysis), *_models(analysis, folder)],
     }
+    if analysis.is_of_the_paper:
+        sections = {analysis.models.penalised.upper(): [analysis.headline, *_clusters(analysis)]} | sections
     lines = ["", answer.analysed(analysis)]
     for title, (first, *rest) in sections.items():
         lines += ["", f"{title}. {first}", *rest]
     return lines
+
+
+def _clusters(analysis: Analysis) -> list[str]:
+    columns = analysis.cluster_columns
+    chosen = [k for k, is_selected in enumerate(columns["selected"]) if is_selected]
+    rows = [[analysis.clusters.title(columns["cluster"][k]), _members(columns["members"][k])] for k in chosen]
+    rest = [f"  and {more} more, in clusters.csv"] if (more := len(rows) - _MOST_FINDINGS) > 0 else []
+    return aligned([["cluster", "members"], *rows[:_MOST_FINDINGS]]) + rest if rows else []
 
 
 def _findings(analysis: Analysis) -> list[str]:
@@ -47,9 +57,11 @@ def _leads(analysis: Analysis) -> list[str]:
 
 
 def _set(columns: dict[str, list], kind: str, k: int) -> list[str]:
-    members = columns["members"][k]
-    rest = f" and {len(members) - 4:,} more" if len(members) > 4 else ""
-    return [columns[kind][k], f"{columns['probability'][k]:.2f}", ", ".join(members[:4]) + rest]
+    return [columns[kind][k], f"{columns['probability'][k]:.2f}", _members(columns["members"][k])]
+
+
+def _members(names: list[str]) -> str:
+    return ", ".join(names[:4]) + (f" and {len(names) - 4:,} more" if len(names) > 4 else "")
 
 
 def _direction_title(analysis: Analysis) -> str:

@@ -5,6 +5,9 @@ from typing import Any
 
 import numpy as np
 
+from aclasso.methods.fit import LinearModel
+from aclasso.support.arrays import Array, in_use
+
 Term = dict[str, Any]
 _LINKS = {
     "gaussian": "prediction = sum",
@@ -14,6 +17,8 @@ _LINKS = {
     "poisson": "prediction = exposure * exp(sum)",
 }
 _SURVIVAL = "survival = exp(-exp(sum + the last baseline up to that time))"
+_FEWEST_DIGITS, _ALL_DIGITS = 4, 15
+_ROUNDING_ERROR = 1e-3  # as a share of the predictions' standard deviation
 
 
 def equation_table(record: dict[str, Any], covariates: Sequence[str]) -> dict[str, list[Any]]:
@@ -25,6 +30,23 @@ def equation_table(record: dict[str, Any], covariates: Sequence[str]) -> dict[st
         term |= dict(zip(coefficients, np.atleast_1d(term.pop("value", [])).tolist(), strict=False))
     columns = "term", "variable", "level", *coefficients, "transform", "zero", "fill", "low", "high", "time", "note"
     return {name: [term.get(name) for term in terms] for name in columns}
+
+
+def digits_to_print(model: LinearModel, X: Array) -> int:
+    """Return how many significant digits the coefficients need, so that a reader's sum gives the predictions.
+
+    Large coefficients of opposite signs, as in a spectrum, cancel most of their digits.
+    `X` is transformed and filled in.
+    """
+    used = np.flatnonzero(in_use(model.coef))
+    design = np.column_stack([np.ones(len(X)), X[:, used]])
+    exact = np.column_stack([np.atleast_1d(model.intercept), np.atleast_2d(model.coef)[:, used]])
+    allowed = _ROUNDING_ERROR * np.std(design @ exact.T, axis=0).max()
+    for digits in range(_FEWEST_DIGITS, _ALL_DIGITS):
+        rounded = np.reshape([float(f"{value:.{digits}g}") for value in exact.flat], exact.shape)
+        if np.abs(design @ (rounded - exact).T).max() <= allowed:
+            return digits
+    return _ALL_DIGITS
 
 
 def _terms(record: dict[str, Any], covariates: Sequence[str]) -> Iterator[Term]:

@@ -51,6 +51,7 @@ class StoredModel:
         default = model.get("method", "acl")
         name = model.get("aliases", {}).get(name, name)  # A data set's own method may stand in for acl or bayes.
         self.name, self.response, self.knows_limits = name or default, str(model["response"]), "domain" in model
+        self.recommended = str(model.get("recommended", self.name))
         if self.name != default:
             if "other_models" not in model:
                 raise InputError(

@@ -27,6 +27,7 @@ from aclasso.report.text.wording import words_for
 from aclasso.samples.folds import Folds
 from aclasso.samples.source import Source
 from aclasso.support.names import count
+from aclasso.tuning.options import PAPERS_METHODS
 from aclasso.tuning.stability_result import Stability
 
 
@@ -153,9 +154,14 @@ class Analysis:
         return columns
 
     @property
+    def is_of_the_paper(self) -> bool:
+        """Whether one of the paper's methods was asked for by name. Its clusters are then a result, and no detail."""
+        return self.models.default in PAPERS_METHODS
+
+    @property
     def headline(self) -> str:
         n_clusters = int(self.cluster_columns["selected"].sum())
-        n_variables = int(self.clusters.selection.selected.sum())
+        n_variables = self.models.n_variables(self.models.penalised)
         if not n_clusters and (self.options.alpha or self.options.screen_alpha):
             return "No cluster was selected with the fixed alpha. Lower it, or leave it to be tuned."
         if not n_clusters and self.options.rule == "ebic":
@@ -165,7 +171,8 @@ class Analysis:
         clusters = count(n_clusters, "model cluster")
         n_candidates = len(self.source.variables) - len(self.data.covariates)
         besides = " other than covariates" if len(self.data.covariates) else ""
-        return f"The penalised fit selected {clusters} with {n_variables:,} of the {n_candidates:,} variables{besides}."
+        used = f"{n_variables:,} of the {n_candidates:,} variables{besides}"
+        return f"The penalised fit selected {clusters}, and uses {used}."
 
     @property
     def cautions(self) -> list[str]:

@@ -11,6 +11,10 @@ from aclasso.support.checks import is_count, require_between, require_count
 from aclasso.support.options import option
 
 PAPERS_RHO = 0.7
+PAPERS_METHODS = {  # as `aclasso fit --method` takes them. The presets of a study have the same options.
+    "acgl": {"screen": "lasso", "rho": PAPERS_RHO, "cluster_model": "group", "penalty": "lasso"},
+    "acrl": {"screen": "lasso", "rho": PAPERS_RHO, "cluster_model": "representative", "penalty": "lasso"},
+}
 CHOICES: dict[str, tuple[Any, ...]] = {
     "screen": ("lasso", "adaptive", "thresholded", "elasticnet", None),
     "linkage": ("average", "complete", "homogeneity", "canonical", "leader"),

@@ -7,8 +7,9 @@ import numpy as np
 
 from aclasso.evaluation import calibration
 from aclasso.evaluation.held_out import HeldOut
+from aclasso.model.equation import digits_to_print
 from aclasso.report.analysis import Analysis
-from aclasso.report.pages.page import render
+from aclasso.report.pages.page import number, render
 from aclasso.report.plots import effect_plots, model_plots
 from aclasso.report.plots import page_figures as plots
 from aclasso.report.tables.association_table import ranked_associations
@@ -25,6 +26,7 @@ _TEMPLATES = "fit_page.html", "prediction_section.html", "model_section.html"
 def fit_page(analysis: Analysis) -> str:
     findings, spectrum = analysis.findings, analysis.spectrum
     shown, sets = range(min(findings.n_findings, MOST_FINDINGS)), _rows(analysis.set_columns(leads=False))
+    sized = [k for k in shown if analysis.sizes.has_size(k)]
     return render(
         Path(__file__).with_name(_TEMPLATES[0]),
         analysis=analysis,
@@ -34,7 +36,7 @@ def fit_page(analysis: Analysis) -> str:
         sets=[sets[k] | _about_finding(analysis, k) for k in shown],
         sizes=analysis.sizes,
         most_plots=MOST_PLOTS,
-        forest_figure=len(shown) > 1 and effect_plots.forest_figure(analysis, analysis.sizes, shown),
+        forest_figure=len(sized) > 1 and effect_plots.forest_figure(analysis, analysis.sizes, sized),
         associations=ranked_associations(
             analysis.association_columns, analysis.words, analysis.source.response, MOST_ASSOCIATIONS
         ),
@@ -106,8 +108,10 @@ def _equation(analysis: Analysis) -> list[dict[str, Any]]:
     variables = {term["variable"]: term for term in terms if term["term"] == "variable"}
     ordered = [terms[0], *(row | variables[row["variable"]] for row in panel if row["variable"] in variables)]
     ordered += [term for term in terms if term["term"] == "covariate"]
+    digits = digits_to_print(analysis.models.fits["panel"].model, analysis.X)
     return [
-        term | {"values": [one for name, one in term.items() if name.startswith("coefficient")]} for term in ordered
+        term | {"values": [number(one, digits) for name, one in term.items() if name.startswith("coefficient")]}
+        for term in ordered
     ]
 
 

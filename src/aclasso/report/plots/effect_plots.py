@@ -17,7 +17,7 @@ from aclasso.support.arrays import Array, normal_scores
 _MOST_CLUSTERS, _MOST_ROWS, _MOST_STRIPES = 12, 24, 200  # of the heat map
 
 
-def forest_figure(analysis: Analysis, sizes: EffectTexts, shown: range) -> bytes:
+def forest_figure(analysis: Analysis, sizes: EffectTexts, shown: list[int]) -> bytes:
     findings, each = analysis.findings, [sizes.of_finding(k) for k in shown]
     values = np.array([one.values for one in each])  # findings × classes × 3
     n_classes, steps = values.shape[1], {one.step.partition(" (")[0] for one in each}
@@ -34,10 +34,10 @@ def forest_figure(analysis: Analysis, sizes: EffectTexts, shown: range) -> bytes
         effect_axis(ax, sizes, values)
         names = [
             f"{findings.titles[k]}  {short(analysis.source.variables[findings.sets[k][0]], 20)}"
-            + (" (0/1)" if len(steps) > 1 and each[k].step.startswith("for") else "")
-            for k in shown
+            + (" (0/1)" if len(steps) > 1 and size.step.startswith("for") else "")
+            for k, size in zip(shown, each, strict=True)
         ]
-        ax.set_yticks(shown, names, parse_math=False)
+        ax.set_yticks(range(len(shown)), names, parse_math=False)
         ax.set_ylim(len(each) - 0.4, -0.6)
         step = steps.pop() if len(steps) == 1 else "per step as in the table"
         ax.set_xlabel(f"{short(sizes.axis, 50)}, {step}", parse_math=False)

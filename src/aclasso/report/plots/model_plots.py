@@ -83,15 +83,13 @@ def panel_figure(analysis: Analysis) -> bytes | None:
 
 def sites_figure(analysis: Analysis) -> bytes | None:
     sites, findings, sizes = analysis.sites, analysis.findings, analysis.sizes
-    shown, largest = (
-        range(min(findings.n_findings, MOST_FINDINGS_BY_SITE)),
-        np.sort(np.argsort(-np.bincount(sites.codes), kind="stable")[:_MOST_SITES]),
-    )
+    shown = [k for k in range(min(findings.n_findings, MOST_FINDINGS_BY_SITE)) if sizes.has_size(k)]
+    largest, rows = np.sort(np.argsort(-np.bincount(sites.codes), kind="stable")[:_MOST_SITES]), np.arange(len(shown))
 
     def plot(ax: Any) -> None:
         values = np.array([sizes.in_steps(k, sites.with_limits(k))[0][largest] for k in shown])
         for code, (estimate, low, high) in enumerate(values.transpose(1, 2, 0)):
-            places, colour = np.array(shown) + 0.8 * (code - (len(largest) - 1) / 2) / len(largest), f"C{code}"
+            places, colour = rows + 0.8 * (code - (len(largest) - 1) / 2) / len(largest), f"C{code}"
             ax.hlines(places, low, high, color=colour, linewidth=1)
             ax.plot(
                 estimate,
@@ -110,7 +108,7 @@ def sites_figure(analysis: Analysis) -> bytes | None:
             + (f", {short(classes[sites.strongest_class(k)], 8)}" if classes else "")
             for k in shown
         ]
-        ax.set_yticks(shown, names, parse_math=False)
+        ax.set_yticks(rows, names, parse_math=False)
         ax.set_ylim(len(shown) - 0.5, -0.5)
         ax.set_xlabel(short(sizes.axis, 50), parse_math=False)
 

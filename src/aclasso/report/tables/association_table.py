@@ -42,7 +42,8 @@ def size_columns(found: Associations, findings: Findings, data: Data, words: Wor
     """Each association's size in familiar terms, with what it is and what it compares."""
     if not data.family.classes:
         units = Units(findings, data, words)
-        values, kind = units.convert(found.sizes), words.ratio or ("fold change" if units.is_ratio else "difference")
+        values = units.convert(found.sizes) if units.is_ratio else found.sizes
+        kind = words.ratio or ("fold change" if units.is_ratio else "difference")
         steps = ["per standard deviation"] * len(values)
     else:
         base = data.transform.kind.log_base if data.transform else None

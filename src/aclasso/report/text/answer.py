@@ -4,14 +4,13 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from aclasso.findings.scale import Scale
 from aclasso.report.analysis import Analysis
 from aclasso.report.text import cohort
+from aclasso.report.text.sizes import ABSURD
 from aclasso.support.names import count, listing
 
 _MUCH = 3  # associations
 _HUGE = 0.7  # an effect, in standard deviations of the response: it would explain half of the variance
-_ABSURD = 1.5  # the same, beyond which a figure would mean nothing
 NOT_A_FINDING = (
     "An association is not a finding: a variable can go with the response only because it moves with another that acts."
 )
@@ -65,8 +64,8 @@ def belief(analysis: Analysis) -> str:
 def _why_no_finding(analysis: Analysis) -> Iterator[str]:
     findings, response, n_passed = analysis.findings, analysis.source.response, len(analysis.associations.passed)
     predicts = analysis.models.predicts and not findings.hidden_covariates
-    sizes, is_known = analysis.sizes, findings.detectable < _ABSURD * _spread_of_response(analysis)
-    is_small = findings.detectable > _HUGE * _spread_of_response(analysis)
+    sizes, is_known = analysis.sizes, findings.detectable < ABSURD * analysis.sizes.spread
+    is_small = findings.detectable > _HUGE * analysis.sizes.spread
     if n_passed >= _MUCH or predicts:
         sign = (
             f"{count(n_passed, 'variable')} {'goes' if n_passed == 1 else 'go'} with"
@@ -85,14 +84,6 @@ def _why_no_finding(analysis: Analysis) -> Iterator[str]:
         yield f"A variable with this effect would be found four times in five: {effect} per standard deviation."
     elif is_small:
         yield "In this table, even a very large effect of one variable would often not stand out from the rest."
-
-
-def _spread_of_response(analysis: Analysis) -> float:
-    """The standard deviation of the response, on the scale of the effects."""
-    data, findings = analysis.data, analysis.findings
-    if not data.family.is_measurement:
-        return data.family.latent_unit * 2**0.5  # that of the latent response, if an effect explains half of it
-    return float(Scale(findings.scale, findings.origin).latent(data.y).start.std())
 
 
 def associated(analysis: Analysis) -> str:

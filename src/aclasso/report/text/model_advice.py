@@ -16,7 +16,8 @@ def comparison(analysis: Analysis, of_the_rest: bool = False) -> list[list[str]]
     """A header, and a row each for the leading model, the panel and no variables. Or else for the other methods."""
     held_out, models = analysis.held_out, analysis.models
     assert held_out is not None
-    shown = [models.leading, *(["panel"] if has_panel(analysis) else []), models.baseline]
+    asked = [models.default] if analysis.is_of_the_paper and models.default != models.leading else []
+    shown = [models.leading, *asked, *(["panel"] if has_panel(analysis) else []), models.baseline]
     if of_the_rest:
         shown = [models.leading, *(name for name in held_out.estimates if name not in shown)]
     titles = {"lasso": "the Lasso", NO_MODEL: "no model"}

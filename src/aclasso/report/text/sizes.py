@@ -1,6 +1,7 @@
 """Effects in the words and units that the user knows."""
 
 import re
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -15,11 +16,15 @@ from aclasso.support.arrays import Array
 from aclasso.support.names import count
 
 _UNIT = re.compile(r".*(?:[(\[]([^()\[\]]{1,12})[)\]]|[ _]([kmµn]?g|[kcmµn]m|mm?ol|m?[lL]|days|weeks|months|years))")
-_HEMMED_IN = 0.1  # standard deviations: a variable that the others leave less room is shown in smaller steps
+ABSURD = 1.5  # An effect of this many standard deviations of the response is more than the data can hold.
+# These are in standard deviations of a variable, and say how far it moves while the others stay as they are.
+_HEMMED_IN, _TIED = 0.1, 0.5
+_BOUNDLESS = 50  # A ratio whose upper limit is this many times its lower one has no size worth giving.
+NO_SIZE = "no size of its own, since it moves almost only together with other variables"
 
 
 class Size(NamedTuple):
-    values: Array  # classes × (estimate, low, high), in the units of `Sizes.axis`
+    values: Array  # classes × (estimate, low, high), in the units of `EffectTexts.axis`, or NaN without a size
     step: str  # of the variable
     text: str
 
@@ -32,14 +37,30 @@ class Units:
         self.scale, name = Scale(findings.scale, findings.origin), scale_name(findings, data.family)
         self.is_ratio = name == "log" or not data.family.is_measurement
         self.kind = "×" if name == "log" else words.ratio or "odds ratio"
-        self.is_curved = not self.is_ratio and name != "linear"  # so that an effect holds only near the median
+        self.is_curved = not self.is_ratio and name != "linear"  # Then an effect differs between the samples.
 
     def convert(self, effects: Array) -> Array:
         if self.is_ratio:
             return np.exp(np.clip(effects, -300, 300))
-        # The slope at the median. A whole step on a curved scale could lead beyond the response's range.
-        median = self.scale.undo(np.array([self.scale.centre(self.data.y)]))
-        return effects / np.exp(self.scale.log_slopes(median)[0]) if self.is_curved else effects
+        return effects * self._average_slope if self.is_curved else effects
+
+    @cached_property
+    def spread(self) -> float:
+        """The standard deviation of the response, on the scale of the effects."""
+        if not self.data.family.is_measurement:
+            return self.data.family.latent_unit * 2**0.5  # That of the latent response, if an effect explains half.
+        return float(self.scale.latent(self.data.y).start.std())
+
+    @cached_property
+    def _average_slope(self) -> float:
+        """Regress the response on its transform, which averages the curve's slope over the samples.
+
+        The slope at any one point, such as the median, can make an effect larger than the response's own spread.
+        """
+        y = self.data.y
+        weights = self.data.row_weights(np.arange(len(y))) * (1 - self.findings.outlier_probabilities)
+        covariance = np.cov(self.scale.latent(y).start[0], y, aweights=weights, ddof=0)
+        return float(covariance[0, 1] / covariance[0, 0])
 
 
 class EffectTexts(Units):
@@ -53,18 +74,29 @@ class EffectTexts(Units):
     @property
     def axis(self) -> str:
         if not self.is_ratio:
-            return f"change in {self.response}" + (", near its median" if self.is_curved else "")
+            return f"change in {self.response}" + (", on average" if self.is_curved else "")
         if self.data.family.outputs > 1:
             return "odds ratio of each class against the average class"
         return f"factor by which {self.response} changes" if self.kind == "×" else self.kind
 
-    @property
-    def has_small_steps(self) -> bool:
-        return bool(np.any(self.findings.own_spreads < _HEMMED_IN))
+    def has_size(self, k: int) -> bool:
+        """Whether the data show a step in a finding's first member with the others held, as a spectrum's do not."""
+        if not len(spreads := self.findings.own_spreads) or self._indicator_step(k):
+            return True
+        is_absurd = self.data.family.is_measurement and abs(self.findings.estimates[k, 0]) > ABSURD * self.spread
+        return not 0 < spreads[k] < (_TIED if is_absurd else _HEMMED_IN)
 
     def of_finding(self, k: int) -> Size:
         values, step = self.in_steps(k, np.column_stack([self.findings.estimates[k], self.findings.intervals[k]]))
-        return Size(values, step, f"{self.text(values)} {step}")
+        if not self.has_size(k):
+            return Size(values, step, NO_SIZE)
+        text = f"{self.text(values)} {step}"
+        if any(self._is_boundless(low, high) for _, low, high in values):
+            is_open = all(self._is_boundless(low, high) and low <= 1 <= high for _, low, high in values)
+            separates = self.data.family.classes and not self._indicator_step(k)
+            cause = "the classes nearly separate" if separates else "few samples bear on it"
+            text = f"{'no size' if is_open else text}: {cause}, so the data cannot say how large the {self.kind} is"
+        return Size(values, step, text)
 
     def text(self, values: Array) -> str:
         """An effect with its interval, from classes × (estimate, low, high) in the units that are shown."""
@@ -76,26 +108,34 @@ class EffectTexts(Units):
 
     def in_steps(self, k: int, values: Array) -> tuple[Array, str]:
         """Convert effects per standard deviation of a finding's first member to the units and step that are shown."""
-        column, spreads = self.findings.sets[k][0], self.findings.own_spreads
-        recorded = self.data.X[:, [column]][:, 0]
-        if set(np.unique(recorded[~np.isnan(recorded)])) == {0, 1}:
-            fitted, weights = self.X[:, [column]][:, 0], self.data.row_weights(np.arange(len(recorded)))
-            deviation = np.cov(fitted, aweights=weights, ddof=0) ** 0.5
-            step = (fitted[recorded == 1].mean() - fitted[recorded == 0].mean()) / deviation
-            carriers = count(int(np.sum(recorded == 1)), "carrier")
+        if step := self._indicator_step(k):
+            carriers = count(int(np.sum(self.data.X[:, self.findings.sets[k][:1]][:, 0] == 1)), "carrier")
             return self.convert(values * step), f"for present against absent ({carriers})"
-        if len(spreads) and 0 < spreads[k] < _HEMMED_IN:
-            step = float(f"{spreads[k]:.1g}")
-            return self.convert(values * step), f"per {np.format_float_positional(step)} standard deviations"
-        return self.convert(values), "per standard deviation"
+        return self.convert(values) if self.has_size(k) else np.full_like(values, np.nan), "per standard deviation"
+
+    def _indicator_step(self, k: int) -> float | None:
+        """If a finding's first member is 0 or 1, return the standard deviations between the two."""
+        column = self.findings.sets[k][:1]
+        recorded = self.data.X[:, column][:, 0]
+        if set(np.unique(recorded[~np.isnan(recorded)])) != {0, 1}:
+            return None
+        fitted, weights = self.X[:, column][:, 0], self.data.row_weights(np.arange(len(recorded)))
+        deviation = np.cov(fitted, aweights=weights, ddof=0) ** 0.5
+        return float((fitted[recorded == 1].mean() - fitted[recorded == 0].mean()) / deviation)
 
     def words(self, value: float, digits: int = 2) -> str:
         figure = number(value, digits)
         return f"{self.kind} {figure}" if self.is_ratio else f"{'+' if value > 0 else ''}{figure}{self.unit}"
 
+    def _is_boundless(self, low: float, high: float) -> bool:
+        return not self.data.family.is_measurement and bool(high > _BOUNDLESS * low)
+
     def _with_interval(self, value: float, low: float, high: float) -> str:
         if np.isnan(value):
             return "–"
+        if self._is_boundless(low, high):
+            bound = f"above {number(low, 2)}" if low > 1 else f"below {number(high, 2)}" if high < 1 else "not known"
+            return f"{self.kind} {bound}"
         digits = digits_for(value, low, high, self.is_ratio)
         return f"{self.words(value, digits)} ({number(low, digits)} to {number(high, digits)})"
 
