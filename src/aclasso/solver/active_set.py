@@ -1,4 +1,4 @@
-"""The step for groups of one column: Newton's method on the nonzero coefficients.
+"""The step that `model` takes for groups of one column: Newton's method on the nonzero coefficients.
 
 While the signs s stay fixed the penalty is linear, so the minimum on the active set A is at β + d with
 
@@ -143,7 +143,10 @@ def newton_step(
 
 @loop
 def _slack_left(factor: Floats, last: int, slack: Floats, scratch: Floats) -> float:
-    """That of member `last`, once the members before it are optimal."""
+    """Return the slack that member `last` has left once the members before it are optimal.
+
+    A member's slack is its entry of the right-hand side, gradient − threshold · sign.
+    """
     copy(slack, scratch[:last])
     solve_lower(factor, last, scratch)
     return slack[last] - dot(factor[last, :last], scratch)
@@ -151,6 +154,7 @@ def _slack_left(factor: Floats, last: int, slack: Floats, scratch: Floats) -> fl
 
 @loop
 def _drop_from_gram(position: int, gram: Floats, size: int) -> None:
+    """Delete a member's row and column from the lower triangle of the Gram matrix, if that is kept."""
     for j in range(position, size - 1 if len(gram) else 0):
         copy(gram[j + 1], gram[j, :position])
         copy(gram[j + 1, position + 1 :], gram[j, position : j + 1])
@@ -158,7 +162,7 @@ def _drop_from_gram(position: int, gram: Floats, size: int) -> None:
 
 @loop
 def drop(position: int, members: Integers, factor: Floats, size: int) -> int:
-    """Delete a row of the factor, and make it triangular again by Givens rotations."""
+    """Delete a member's row of the factor, make it triangular again by Givens rotations, and return the new size."""
     size -= 1
     for j in range(position, size):
         members[j] = members[j + 1]

@@ -1,4 +1,4 @@
-"""The step for groups of several columns: block coordinate descent with Anderson acceleration.
+"""The step that `model` takes for groups of several columns: block coordinate descent with Anderson acceleration.
 
 From β₀ it minimises the quadratic model  −gradientᵀ(β − β₀) + ½‖Zᵀ(β − β₀)‖² + Σ_g threshold_g ‖β_g‖,  which
 for least squares is the objective itself. `blocks` has rotated each group so that its Gram matrix is a diagonal
@@ -38,7 +38,10 @@ _ROUNDING = 1e-15  # of a sweep, relative to ‖Dβ‖
 
 
 class Groups(NamedTuple):
-    """Column j is lengths[j] · Z[j]. Rows of length one keep float32 in range, whatever the units of X."""
+    """The columns of the quadratic model, in float32. Column j is lengths[j] · Z[j].
+
+    Rows of length one keep float32 in range, whatever the units of X.
+    """
 
     Z: Floats
     lengths: Floats
@@ -47,8 +50,11 @@ class Groups(NamedTuple):
 
 @loop
 def _bound_curvature(model: Groups, start: int, stop: int) -> None:
-    """Fill in D for one group. Whitening and covariates spoil the diagonal form, so D grows until
-    2D exceeds the Gram matrix (by Gershgorin's theorem), which is all that descent needs."""
+    """Fill in D for one group whose Gram matrix may not be diagonal.
+
+    Whitening and covariates spoil the diagonal form, so D grows until 2D exceeds the Gram matrix (by Gershgorin's
+    theorem), which is all that descent needs.
+    """
     for j in range(start, stop):
         overlap = 0.0
         for k in range(start, stop):
@@ -77,7 +83,7 @@ def descend(
 ) -> int:
     """Sweep over `groups`, whose columns are `columns`, until none is further than `accuracy` from optimal.
 
-    Writes the step to `move` as well, and returns the number of sweeps.
+    Update `coef`, write the step to `move` as well, and return the number of sweeps.
     """
     Z, size, n = model.Z, len(columns), model.Z.shape[1]
     # The state is β followed by Zᵀ(β − β₀): one mixture then serves both.
@@ -186,7 +192,7 @@ def descend(
 
 @loop
 def _shrink(pull: Floats, diagonal: Floats, start: int, stop: int, threshold: float, length: float) -> None:
-    """Replace v by the group's minimiser. `length` is a guess at its norm."""
+    """Replace v, which is in `pull`, by the group's minimiser. `length` is a guess at its norm."""
     excess = norm(pull, start, stop) - threshold
     smallest = largest = diagonal[start]
     for i in range(start + 1, stop):
@@ -196,7 +202,7 @@ def _shrink(pull: Floats, diagonal: Floats, start: int, stop: int, threshold: fl
     if excess <= 0.0 or smallest > largest * (1.0 - 1e-13):
         length = least
     else:
-        # Newton's method on the inverse square root of the sum, which is concave and nearly linear in h.
+        # Newton's method runs on the inverse square root of the sum, which is concave and nearly linear in h.
         length = max(length, least)
         for _ in range(60):
             total = derivative = 0.0
@@ -215,7 +221,7 @@ def _shrink(pull: Floats, diagonal: Floats, start: int, stop: int, threshold: fl
 
 @loop
 def _improvement(old: Floats, new: Floats, slope: Floats, bounds: Integers, limits: Floats, ridge: float) -> float:
-    """How far the model falls from old to new. It is summed from differences, which keep their digits."""
+    """Return how far the model falls from old to new. It is summed from differences, which keep their digits."""
     fall = 0.0
     for position in range(len(limits)):
         old_square = new_square = difference = 0.0

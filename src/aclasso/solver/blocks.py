@@ -2,6 +2,9 @@
 
 A rotation changes neither ‖β_g‖ nor the fit. Scaling the rotated columns to length one as well turns the penalty
 into ‖X_g β_g‖, the orthonormalised group Lasso, whose weight is √rank. A group wider than n keeps n columns.
+
+`singletons`, `rotate` and `representatives` are the three ways in which clusters enter a fit. Each returns `Blocks`,
+whose design the solver fits, and whose `decode` leads back to the original columns.
 """
 
 from collections.abc import Iterator
@@ -28,11 +31,14 @@ class Blocks:
     rotations: list[Array]  # for each run of alike groups: groups × new columns × old columns
 
     def norms(self, rotated: Array) -> Array:
-        """The length of each group's part of a vector over the new columns."""
+        """Return the length of each group's part of a vector over the new columns."""
         return np.sqrt(np.add.reduceat(rotated**2, self.starts[:-1]))
 
     def decode(self, Z: Array, coefs: Array) -> tuple[Array, Array]:
-        """From coefficients of some new columns: the old columns of their groups, and the coefficients of those."""
+        """Convert coefficients of some new columns, whose indices are `Z`, to coefficients of the old ones.
+
+        Return the old columns of their groups, and the coefficients of those.
+        """
         places = np.full(self.design.n_columns, -1)
         places[Z] = np.arange(len(Z))
         padded = np.vstack([coefs.T, np.zeros(len(coefs))])
@@ -47,7 +53,10 @@ class Blocks:
         return np.concatenate(columns), np.concatenate(parts).T
 
     def reweighted(self, columns: Array, coefs: Array) -> "Blocks":
-        """For the adaptive penalty: the groups that a fit uses, with weights divided by their coefficients' lengths."""
+        """Keep the groups that a fit uses, and divide each weight by the length of the group's coefficients.
+
+        This gives the adaptive penalty. The fit is given on the old columns.
+        """
         dense = np.zeros((self.columns.max(initial=0) + 1, len(coefs)))
         dense[columns] = coefs.T
         lengths, members, rotations = [np.empty(0)], [self.columns[:0]], []
@@ -68,6 +77,7 @@ class Blocks:
         return Blocks(design, starts, self.weights[used] / length[used], np.concatenate(members), rotations)
 
     def _runs(self) -> Iterator[tuple[Array, slice, slice]]:
+        """Yield the rotations of each run of alike groups, with its slices of the new and the old columns."""
         new = old = 0
         for rotation in self.rotations:
             count, n_new, n_old = rotation.shape
@@ -76,6 +86,7 @@ class Blocks:
 
 
 def singletons(design: Design, columns: Array) -> Blocks:
+    """Make each of these columns a group of its own, unchanged and with the weight 1."""
     count = len(columns)
     rotations = [np.ones((count, 1, 1))] if count else []
     return Blocks(Stored(design.take(columns)), np.arange(count + 1), np.ones(count), columns, rotations)
@@ -96,6 +107,10 @@ def equal_sized(design: Design, columns: Array, labels: Array) -> Iterator[tuple
 
 
 def rotate(design: Design, columns: Array, labels: Array, orthonormalize: bool) -> Blocks:
+    """Rotate each group to its principal axes, with the weight √size. `labels` gives the group of each column.
+
+    With `orthonormalize`, the new columns of each group are an orthonormal basis of its span, and the weight is √rank.
+    """
     n = design.n_rows
     n_new = np.minimum(np.bincount(labels), n).sum()
     require_memory(8 * n_new * n, f"Rotating the groups of {len(columns):,} columns", "Use fewer columns.")
@@ -116,7 +131,10 @@ def rotate(design: Design, columns: Array, labels: Array, orthonormalize: bool) 
 
 
 def representatives(design: Design, columns: Array, labels: Array) -> Blocks:
-    """One column per group: the mean of its members, rescaled, with the signs of their first component."""
+    """Replace each group by one column: the mean of its members, rescaled to length one.
+
+    Each member enters with the sign of its loading on the group's first principal component.
+    """
     Z = [np.empty((0, design.n_rows))]
     order = [columns[:0]]
     rotations = []
@@ -133,6 +151,7 @@ def representatives(design: Design, columns: Array, labels: Array) -> Blocks:
 
 
 def _aligned_signs(groups: Array) -> Array:
+    """Return the sign, 1 or −1, with which each member enters the mean of its group."""
     _, size, n = groups.shape
     loadings = (groups @ groups[:, 0, :, None])[:, :, 0]
     # Columns within 45° of the first all correlate positively once aligned with it. Others need the component.
@@ -147,7 +166,7 @@ def _aligned_signs(groups: Array) -> Array:
 
 
 def _rotations(groups: Array, orthonormalize: bool) -> tuple[Array, Array]:
-    """For each group: the matrix that makes its new columns, and its rank."""
+    """Return each group's matrix that makes its new columns from the old, and each group's rank."""
     _, size, n = groups.shape
     lengths = np.sqrt(np.einsum("gjn,gjn->gj", groups, groups))
     scales = (lengths > 0) / (np.where(lengths > 0, lengths, 1.0) if orthonormalize else 1.0)
@@ -176,7 +195,10 @@ def _rotations(groups: Array, orthonormalize: bool) -> tuple[Array, Array]:
 
 
 def _inverse_cholesky(correlations: Array) -> Array | None:
-    """A cheaper whitening than by eigenvectors, if all groups are well conditioned."""
+    """Return the inverse Cholesky factors, or None unless all groups are well conditioned.
+
+    They whiten the groups more cheaply than eigenvectors do.
+    """
     try:
         inverse = np.linalg.inv(np.linalg.cholesky(correlations))
     except np.linalg.LinAlgError:

@@ -1,6 +1,7 @@
 """Where compiled code is kept, and who compiles it when many processes start together.
 
-A cache may cost time, but never a fit: whatever cannot be read, written or locked is done without.
+`compilation` calls this. A cache may cost time, but never a fit: whatever cannot be read, written or locked is done
+without.
 """
 
 import hashlib
@@ -22,6 +23,8 @@ _COMPILED = (b"solver.compilation import", b"solver.vectors import", b"(NamedTup
 
 
 class _Forgiving(FunctionCache):
+    """Numba's cache, except that a failure to load counts as a miss, and a failure to save is ignored."""
+
     def load_overload(self, *arguments: Any) -> Any:
         try:
             return super().load_overload(*arguments)
@@ -36,6 +39,7 @@ class _Forgiving(FunctionCache):
 
 
 def cache_for(function: Callable[..., Any]) -> Any:
+    """Return a numba cache for this function, or one that keeps nothing if no folder can be written."""
     if (folder := _folder(_source(function).parent)) is None:
         return NullCache()
     previous, _numba.config.CACHE_DIR = _numba.config.CACHE_DIR, str(folder)
@@ -71,7 +75,11 @@ def _source(function: Callable[..., Any]) -> Path:
 
 @cache
 def _folder(package: Path) -> Path | None:
-    """One for each processor type and version of the source: numba would miss an edit to a function that it inlined."""
+    """Return a writable folder for the compiled code of this package, or None.
+
+    There is one for each processor type and version of the source, because numba would miss an edit to a function that
+    it inlined.
+    """
     here = Path(__file__).parent
     texts = (path.read_bytes() for path in sorted(package.glob("*.py")))
     source = b"".join(text for text in texts if any(sign in text for sign in _COMPILED))
@@ -89,7 +97,10 @@ def _folder(package: Path) -> Path | None:
 
 
 def _private_scratch() -> str | None:
-    """The same folder for all of a user's processes. It holds code, so nobody else may have made it."""
+    """Return a temporary folder that all of a user's processes share, or None if it is not private.
+
+    It holds code, so nobody else may have made it.
+    """
     if not hasattr(os, "getuid"):
         return None
     folder = Path(tempfile.gettempdir(), f"aclasso-{os.getuid()}")

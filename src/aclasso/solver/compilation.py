@@ -1,4 +1,8 @@
-"""How functions are compiled."""
+"""The decorators and functions through which numba compiles the solver's loops.
+
+Python calls an `entry_point`, and compiled code calls a `helper`, a `loop` or an `inlined` function. A `callback` is
+called by its address, so one compiled kernel can serve every family. `cache` keeps the compiled code between runs.
+"""
 
 import gc
 import sys
@@ -25,8 +29,10 @@ _OPTIONS: dict[str, Any] = _ARITHMETIC | {"no_cfunc_wrapper": True}
 
 
 class _ForLinking(Compiler):
-    """Numba would optimise and assemble a helper, and again inside each level of its callers. Once, at the top, will
-    do."""
+    """A compiler that leaves a helper unoptimised, to be linked into its callers.
+
+    Numba would optimise and assemble a helper, and again inside each level of its callers. Once, at the top, will do.
+    """
 
     def compile_extra(self, function: Any) -> Any:
         self.state.library = library = self.state.targetctx.codegen().create_library(function.__qualname__)
@@ -42,7 +48,10 @@ class _ForLinking(Compiler):
 
 
 class _SelfContained(Compiler):
-    """It calls its own copy of each helper. Else the first copy to be loaded would serve, with other last digits."""
+    """A compiler that gives a function its own private copy of each helper.
+
+    Otherwise the first copy to be loaded would serve, and its results could differ in the last digits.
+    """
 
     def compile_extra(self, function: Any) -> Any:
         self.state.library = library = self.state.targetctx.codegen().create_library(function.__qualname__)
@@ -58,6 +67,7 @@ class _SelfContained(Compiler):
 
 
 def _relink(module: Any, old: Linkage, new: Linkage) -> None:
+    """Change the linkage from `old` to `new` for every function that an LLVM module defines."""
     for function in module.functions:
         if not function.is_declaration and function.linkage == old:
             function.linkage = new
@@ -69,12 +79,15 @@ def helper(function: Function) -> Function:
 
 
 def loop(function: Function) -> Function:
-    """A helper that allocates nothing, and so can do without counting references to its arrays."""
+    """Compile a helper that allocates nothing, and so can do without counting references to its arrays."""
     return _numba.njit(pipeline_class=_ForLinking, no_cpython_wrapper=True, _nrt=False, **_OPTIONS)(function)
 
 
 def inlined(function: Function) -> Function:
-    """For a large helper with one caller. Each level of calls compiles all the levels below it again."""
+    """Compile a large helper as part of its one caller.
+
+    This saves time, because each level of calls compiles all the levels below it again.
+    """
     return _numba.njit(inline="always", **_OPTIONS)(function)
 
 
@@ -110,7 +123,10 @@ def caller(signature: Any) -> Any:
 
 
 def compile_once(function: Callable[..., Any], first_call: Callable[[], Result], noun: str = "") -> Result:
-    """Make the call that triggers compilation. Other processes and threads wait for it, and then load the result."""
+    """Make the call that triggers compilation, while other processes and threads wait to load the result.
+
+    If there is something to compile and `noun` names it, the user is told.
+    """
     with _ONE_THREAD, turn_to_compile(function) as is_new:
         if is_new and noun:
             print(f"aclasso: compiling the {noun} for this machine, once (under 30 s)", file=sys.stderr)
@@ -118,7 +134,10 @@ def compile_once(function: Callable[..., Any], first_call: Callable[[], Result],
 
 
 def _without_garbage_collection(call: Callable[[], Result]) -> Result:
-    """Numba makes millions of objects, and searching them for cycles takes a fifth of its time."""
+    """Make a call with the garbage collector turned off.
+
+    Numba makes millions of objects, and searching them for cycles takes a fifth of its time.
+    """
     was_enabled = gc.isenabled()
     gc.disable()
     try:

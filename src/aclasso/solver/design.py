@@ -14,6 +14,8 @@ from aclasso.support.sparse import SparseMatrix
 
 
 class Design(Protocol):
+    """The columns of a problem, which a solver can take a few at a time, or multiply all at once by vectors."""
+
     @property
     def n_columns(self) -> int: ...
 
@@ -22,17 +24,19 @@ class Design(Protocol):
 
     @property
     def rounding(self) -> Array | float:
-        """For each column, a bound on the error of `correlate` with a vector of length one."""
+        """A bound, for each column, on the error of `correlate` with a vector of length one."""
 
     def take(self, columns: Array) -> Array:
-        """Z for these columns, as a new float64 array."""
+        """Return Z for these columns, as a new float64 array."""
 
     def correlate(self, vectors: Array) -> Array:
-        """The products of centred vectors (rows) with all columns: one pass over the data."""
+        """Return the products of centred vectors (rows) with all columns, in one pass over the data."""
 
 
 @dataclass(frozen=True)
 class Stored:
+    """A design whose columns are held in memory, as the rows of Z."""
+
     Z: Array
     rounding: float = 0.0
 
@@ -53,7 +57,7 @@ class Stored:
 
 @dataclass(frozen=True)
 class Implicit:
-    """(X[rows] − center) · factor, with no copy of X. Passes run in X's own precision."""
+    """The design (X[rows] − center) · factor · root, with no copy of X. Passes run in X's own precision."""
 
     X: Array
     rows: Array
@@ -103,14 +107,14 @@ class Shadowed:
 
 
 def gather(X: Array, rows: Array, columns: Array) -> Array:
-    """X[rows][:, columns], for sorted rows, without a copy of either in full."""
+    """Return X[rows][:, columns] for sorted, distinct rows, without first copying those rows in full."""
     is_run = len(columns) > 1 and np.all(np.diff(columns) == 1)
     block = X[:, columns[0] : columns[-1] + 1] if is_run else X[:, columns]
     return block if len(rows) == len(X) else block[rows]
 
 
 def moments(X: Array, rows: Array, weights: Array) -> tuple[Array, Array]:
-    """Weighted means and standard deviations, in float64, from one pass in tiles that fit the cache."""
+    """Return weighted means and standard deviations in float64, from one pass in tiles that fit the cache."""
     if isinstance(X, SparseMatrix):
         mean, variance = X.moments(np.bincount(rows, weights, len(X)))
         return mean, _deviation(variance, mean)
@@ -128,7 +132,7 @@ def moments(X: Array, rows: Array, weights: Array) -> tuple[Array, Array]:
 
 
 def centered_copy(X: Array, rows: Array, weights: Array) -> tuple[Array, Array, Array]:
-    """For a small X: the centred columns as rows, and their `moments`."""
+    """Return the centred columns of a small X as rows, with their means and standard deviations."""
     block = np.ascontiguousarray(X.T.take(rows, axis=1) if X.flags.f_contiguous else X[rows].T, float)
     pivot = block[:, np.argmax(weights)].copy()
     block -= pivot[:, None]
@@ -138,7 +142,7 @@ def centered_copy(X: Array, rows: Array, weights: Array) -> tuple[Array, Array, 
 
 
 def _deviation(variance: Array, typical: Array) -> Array:
-    """Exactly zero for a column that is constant but for rounding."""
+    """Return standard deviations, which are exactly zero for a column that is constant but for rounding."""
     deviation = np.sqrt(np.maximum(variance, 0.0))
     deviation[(deviation <= 4 * np.finfo(float).eps * np.abs(typical)) & np.isfinite(typical)] = 0.0
     return deviation

@@ -1,4 +1,4 @@
-"""Newton's step on the nonzero groups, for when block descent crawls.
+"""Newton's step on the nonzero groups, which `block_descent` takes when its sweeps make little progress.
 
 The penalty's Hessian is t/‖β‖ · (I − uuᵀ) for a group with threshold t and direction u. As in `active_set`, the step
 stops where a group vanishes, drops it and goes on. Among near copies that happens many times in one step.
@@ -27,7 +27,11 @@ def group_newton_step(
     state: Floats,
     change: Floats,
 ) -> None:
-    """Write the step from `state` to `change`. Both are laid out as in `descend`. Column j is scales[j] · Z[j]."""
+    """Write the step from `state` to `change`. Both are laid out as in `descend`.
+
+    Column j is scales[j] · Z[j], and `limits` are the groups' thresholds. Unless `may_drop`, the step ends where the
+    first group vanishes.
+    """
     size, n = len(columns), Z.shape[1]
     places = np.empty(size, np.int64)
     owners = np.empty(size, np.int64)

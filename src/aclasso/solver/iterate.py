@@ -32,6 +32,8 @@ class GroupSubset(NamedTuple):
 
 
 class Iterate(NamedTuple):
+    """The current coefficients, and the arrays that the kernel derives from them and updates in place."""
+
     coef: Floats
     move: Floats  # the step that `fitted` has yet to follow
     gradient: Floats  # Zr − ridge · β
@@ -64,6 +66,7 @@ def new_iterate(size: int, n: int, n_groups: int, response: SampleLoss) -> Itera
 
 @loop
 def include(subset: GroupSubset, g: int, starts: Integers) -> None:
+    """Append group g and its columns to the subset."""
     subset.groups[subset.counts[0]] = g
     subset.counts[0] += 1
     for j in range(starts[g], starts[g + 1]):
@@ -73,7 +76,7 @@ def include(subset: GroupSubset, g: int, starts: Integers) -> None:
 
 @loop
 def watch(point: Iterate, penalty: Penalty, level: float) -> None:
-    """Start afresh with the groups that are nonzero, or whose last score was above `level` times their weight."""
+    """Watch only the groups that are nonzero, or whose last score was above `level` times their weight."""
     starts, point.watched.counts[0], point.watched.counts[1] = penalty.starts, 0, 0
     for g in range(len(penalty.weights)):
         point.is_watched[g] = (
@@ -85,7 +88,7 @@ def watch(point: Iterate, penalty: Penalty, level: float) -> None:
 
 @loop
 def fit(point: Iterate, Z: Floats, travelled: float) -> float:
-    """Bring `fitted` up to date. Takes and returns the L1 length of the steps since it was last summed afresh.
+    """Bring `fitted` up to date. Take and return the L1 length of the steps since it was last summed afresh.
 
     It follows the steps only while they add up to less than β, so it strays no further than rounding takes a new sum.
     """
@@ -116,7 +119,7 @@ def fit(point: Iterate, Z: Floats, travelled: float) -> float:
 
 @loop
 def correlate(point: Iterate, Z: Floats, columns: Integers, count: int, residual: Floats) -> None:
-    """The gradient of the loss for the first `count` of `columns`."""
+    """Write Zr, the negative gradient of the loss, to `point.gradient` for the first `count` of `columns`."""
     n = Z.shape[1]
     outputs = len(residual) // Z.shape[1]
     if outputs == 1:
@@ -127,7 +130,7 @@ def correlate(point: Iterate, Z: Floats, columns: Integers, count: int, residual
 
 @loop
 def watch_violators(point: Iterate, Z: Floats, penalty: Penalty, alpha: float, residual: Floats) -> bool:
-    """Score all other groups. Returns whether any of them should not be zero."""
+    """Score the unwatched groups, watch those that should not be zero, and return whether there were any."""
     starts, others, count = penalty.starts, point.scratch.columns, ZERO
     for g in range(len(penalty.weights)):
         j = starts[g]
@@ -147,6 +150,7 @@ def watch_violators(point: Iterate, Z: Floats, penalty: Penalty, alpha: float, r
 
 @loop
 def penalty_cost(point: Iterate, starts: Integers, ridge: float) -> float:
+    """Return Σ_g threshold_g ‖β_g‖ + ½ · ridge · ‖β‖², under the current thresholds."""
     total = 0.0
     for g in point.watched.groups[: point.watched.counts[0]]:
         length = norm(point.coef, starts[g], starts[g + 1])
@@ -156,7 +160,7 @@ def penalty_cost(point: Iterate, starts: Integers, ridge: float) -> float:
 
 @loop
 def full_penalty(point: Iterate, penalty: Penalty, alpha: float) -> float:
-    """The convex penalty at an alpha for which the thresholds have not been renewed yet."""
+    """Return the convex penalty at an alpha for which the thresholds have not been renewed yet."""
     total = 0.0
     for g in point.watched.groups[: point.watched.counts[0]]:
         length = norm(point.coef, penalty.starts[g], penalty.starts[g + 1])
@@ -166,10 +170,10 @@ def full_penalty(point: Iterate, penalty: Penalty, alpha: float) -> float:
 
 @loop
 def measure(point: Iterate, penalty: Penalty, alpha: float, is_quadratic: bool) -> tuple[float, float, float]:
-    """Renew the thresholds and scores of the watched groups.
+    """Renew the thresholds and scores of the watched groups, and measure how far they are from optimal.
 
-    Returns the factor s of `response`, the duality gap without its divergence, and the largest distance of a group's
-    gradient from the penalty's subdifferential, per unit of weight.
+    Return the factor s that `response.py` defines, the duality gap without its divergence, and the largest distance of
+    a group's gradient from the penalty's subdifferential, per unit of weight.
     """
     coef, gradient = point.coef, point.gradient
     shrink, violation, cost, overlap, square = 1.0, 0.0, 0.0, 0.0, 0.0

@@ -1,4 +1,4 @@
-"""The compiled loop over alphas, on a dense working set.
+"""The compiled loop over alphas, which `path` runs on a dense working set.
 
 For each alpha it starts from an extrapolation of the last solutions, and then alternates between measuring the
 duality gap and taking a step, on the watched groups. Once those are optimal it looks at the others, and goes on
@@ -43,7 +43,11 @@ def trace(
     max_iter: int,
     out: Solutions,
 ) -> None:
-    """`aim` is a gap below `tol` that is worth a few steps, but no more: rounding may put it out of reach."""
+    """Solve at each alpha of `out` after the first TRAIL, and fill in its rows.
+
+    `tol` bounds the duality gap divided by `null_loss`. `aim` is a gap below `tol` that is worth a few steps, but no
+    more: rounding may put it out of reach.
+    """
     size, n = out.coefs.shape[1], out.residuals.shape[1]
     starts, quadratic = penalty.starts, response.is_quadratic
     point = new_iterate(size, n, len(penalty.weights), response)
@@ -75,7 +79,7 @@ def trace(
             goal = aim if steps < _STEPS_FOR_AIM else tol
             travelled = fit(point, Z, travelled)
             loss = evaluate(response, point.predictor, offset, residual, point.curvature)
-            # Where large coefficients cancel, the line is ruined as soon as one of them is held at zero.
+            # Where large coefficients cancel, the extrapolation is ruined as soon as one of them is held at zero.
             if to_beat < np.inf:
                 is_worse = not loss + full_penalty(point, penalty, alpha) <= to_beat + tol * null_loss
                 to_beat = np.inf
@@ -161,4 +165,5 @@ def _compiled_unpenalized() -> list[Any]:
 
 @cache
 def compiled_descent() -> Any:
+    """Compile block descent, or load it from the cache."""
     return compile_once(descend, lambda: callback(descend, DESCEND, allocates=True), "solver for groups")

@@ -1,4 +1,4 @@
-"""Groups that are rotated only when they join the working set.
+"""Groups that are rotated only when they join the working set. `interface` uses them where X is not copied.
 
 A rotation changes no group's length of gradient, so the check against all columns can use them as they are. That
 spares most of the eigenvectors, and a copy of X which a sparse one could not afford.
@@ -12,7 +12,7 @@ from aclasso.support.arrays import Array
 
 
 class LazyGroups:
-    """A design whose columns come group by group. One that is wider than n is padded with zeros."""
+    """A design whose columns come group by group. A group that is wider than n is padded with zeros."""
 
     def __init__(self, design: Design, labels: Array) -> None:
         self._design = design
@@ -31,7 +31,7 @@ class LazyGroups:
         return products if self._is_in_order else products[:, self._order]
 
     def take(self, columns: Array) -> Array:
-        """Whole groups, in order."""
+        """Rotate and return these columns, which must be whole groups, in order."""
         labels = self._labels[columns]
         blocks = rotate(self._design, self._order[columns], labels, orthonormalize=False)
         as_rotated = np.lexsort((labels, np.diff(self.starts)[labels]))
@@ -44,7 +44,7 @@ class LazyGroups:
         return Z
 
     def decode(self, columns: Array, coefs: Array) -> tuple[Array, Array]:
-        """As `Blocks.decode`."""
+        """Convert coefficients of the rotated columns to those of the original ones, as `Blocks.decode` does."""
         places = np.full(self.n_columns, -1)
         parts = [(columns[:0], coefs[:, :0])]
         places[columns] = np.arange(len(columns))

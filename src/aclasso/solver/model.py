@@ -1,4 +1,4 @@
-"""The quadratic model of the loss that a step minimises.
+"""The quadratic model of the loss that each step of the `kernel` minimises.
 
 Its gradient is always exact. Its curvature is that of the columns after the family has whitened them, with the
 unpenalised columns projected out, and is renewed only when the variances have drifted. Groups get their
@@ -23,6 +23,12 @@ _VECTOR = 16  # float32 rows are padded to a whole number of vector loads
 
 
 class QuadraticModel(NamedTuple):
+    """The curvature of the loss at the last renewal, and what the steps have derived from it.
+
+    `basis` spans the unpenalised columns, and is orthonormal under that curvature. The fields from `Z` to `gram` serve
+    `active_set`, and `groups` serves `block_descent`.
+    """
+
     curvature: Floats
     basis: Floats
     whitened_basis: Floats
@@ -37,6 +43,7 @@ class QuadraticModel(NamedTuple):
 
 @helper
 def new_model(Z: Floats, size: int, response: SampleLoss, penalty: Penalty) -> QuadraticModel:
+    """Allocate a model for `size` coefficients, with room for only the kind of step that the groups need."""
     n = response.unpenalized.shape[1]
     n_groups = len(penalty.weights)
     singles = size == n_groups
@@ -63,6 +70,7 @@ def new_model(Z: Floats, size: int, response: SampleLoss, penalty: Penalty) -> Q
 
 @loop
 def _forget(model: QuadraticModel) -> None:
+    """Mark the Cholesky factor and the prepared columns of every group as out of date."""
     model.n_members[0] = -1
     for g in range(len(model.is_ready)):
         model.is_ready[g] = 0
@@ -70,6 +78,7 @@ def _forget(model: QuadraticModel) -> None:
 
 @loop
 def change_ridge(model: QuadraticModel, ridge: float) -> None:
+    """Renew the Cholesky factor for another ridge. If no Gram matrix is kept, discard the factor instead."""
     if len(model.gram) and model.n_members[0] >= 0:
         refactorize(model.gram, model.n_members[0], ridge, model.factor)
     else:
@@ -78,6 +87,7 @@ def change_ridge(model: QuadraticModel, ridge: float) -> None:
 
 @loop
 def renew_if_drifted(model: QuadraticModel, response: SampleLoss, curvature: Floats, insist: bool) -> None:
+    """Adopt the current curvature if `insist`, or if the variances have changed by over a tenth on average."""
     drift = total = 0.0
     for i in range(curvature.shape[1]):
         drift += response.root[i] * response.root[i] * abs(curvature[0, i] - model.curvature[0, i])
@@ -100,7 +110,10 @@ def step(
     accuracy: float,
     most: int,
 ) -> int:
-    """Move the groups that are active or nearly so. Returns the number of iterations that it took."""
+    """Move the groups that are active or nearly so, and return the number of iterations that it took.
+
+    Single columns get one Newton step. Wider groups get at most `most` sweeps of block descent, down to `accuracy`.
+    """
     moving = point.scratch
     starts = penalty.starts
     singles = len(point.coef) == len(penalty.weights)
@@ -130,6 +143,7 @@ def step(
 
 @loop
 def _prepare(model: QuadraticModel, Z: Floats, start: int, stop: int, response: SampleLoss, singles: bool) -> None:
+    """Make the model's columns for one group: whitened unless the loss is quadratic, and in float32 for descent."""
     n, quadratic = model.Z.shape[1], response.is_quadratic
     outputs = n // Z.shape[1]
     for j in range(start, stop):

@@ -1,4 +1,4 @@
-"""A path over all columns, from solutions on a small working set.
+"""A path over all columns, from solutions on a small working set. `PathSolver` is what the stages call.
 
 The kernel solves a batch of alphas on the working set. One matrix product then checks all those solutions
 against all columns: a group outside is rightly zero if ‖Z_g r‖ ≤ alpha · w_g. If every group passes, the
@@ -43,17 +43,19 @@ class Segment:
 
     @property
     def lengths(self) -> Array:
-        """Solutions × columns: the size of each coefficient, over all outputs."""
+        """The size of each coefficient over all outputs, as solutions × columns."""
         return np.linalg.norm(
             self.coefs.reshape(len(self.gaps), len(self.coefs) // len(self.gaps), len(self.columns)), axis=1
         )
 
 
 class PathSolver:
-    """Solves at the alphas that it is given, each time from where it left off.
+    """A solver for one sample, which starts each call of `solve` from where it left off.
 
-    Group g is columns starts[g]:starts[g + 1] of the design. `ridge` adds ½ · ridge · alpha · ‖β‖² to a Lasso,
-    and `concavity` and `plateau` make it MCP or SCAD: see `problem.Penalty`.
+    Group g is columns starts[g]:starts[g + 1] of the design, and without `starts` each column is a group. `ridge` adds
+    ½ · ridge · alpha · ‖β‖² to a Lasso, and `concavity` and `plateau` make it MCP or SCAD: see `problem.Penalty`.
+
+    `alpha_max` is the smallest alpha at which β = 0, and `null_loss` is the loss there. Gaps are relative to that loss.
     """
 
     def __init__(
@@ -103,7 +105,7 @@ class PathSolver:
 
     @property
     def negligible_alpha(self) -> Array:
-        """For a refit: so small that it hardly shrinks, yet it keeps the fit finite if classes are separable."""
+        """An alpha for refits, which hardly shrinks, yet keeps the fit finite if classes are separable."""
         return np.array([(self.alpha_max or 1.0) * (1e-5 if self.response.is_quadratic else 1e-3)])
 
     @property
@@ -129,7 +131,10 @@ class PathSolver:
         return self._segment(parts, wanted)
 
     def _admit_likeliest(self) -> None:
-        """Make room for the next batch. Admitting has a fixed cost, so it is done seldom where columns are cheap."""
+        """Admit the groups that are likeliest to enter in the next batch of alphas.
+
+        Admitting has a fixed cost, so it is done seldom where columns are cheap.
+        """
         working, n = self._working, self.design.n_rows
         active = working.count_active(self._trail.coefs[-1, :: self.outputs])
         spare = 2 * active + 64 if self.starts is None else active + 32
@@ -153,6 +158,7 @@ class PathSolver:
         return float(np.max(np.sqrt(squares) / working.weights, initial=0.0)) * (1 + 1e-12)
 
     def _run(self, alphas: Array) -> Solutions:
+        """Run the kernel on the working set. The result begins with the TRAIL solutions that it started from."""
         from aclasso.solver.kernel import trace
 
         working, trail = self._working, self._trail
@@ -169,10 +175,11 @@ class PathSolver:
         return out
 
     def _keep(self, out: Solutions, count: int) -> None:
+        """Accept the first `count` new solutions, and keep the latest ones as the next warm start."""
         self._trail = _at_alphas(out, slice(count, count + TRAIL))
 
     def _column_scores(self, residuals: Array) -> Array:
-        """An upper bound on ‖Z_j r‖, for each residual and column."""
+        """Return an upper bound on ‖Z_j r‖, for each residual and column."""
         longest = float(np.linalg.norm(residuals, axis=1).max()) or 1.0
         scores = self.design.correlate(residuals.reshape(-1, self.design.n_rows) / longest)
         np.abs(scores, out=scores)
@@ -184,7 +191,7 @@ class PathSolver:
         return scores
 
     def _group_scores(self, column_scores: Array) -> Array:
-        """‖Z_g r‖ / w_g, along the last axis."""
+        """Combine the columns' scores into ‖Z_g r‖ / w_g, along the last axis."""
         if self.starts is None:
             return column_scores / self.weights
         return np.sqrt(np.add.reduceat(column_scores**2, self.starts[:-1], axis=-1)) / self.weights
@@ -204,11 +211,13 @@ class PathSolver:
         return len(by_column)
 
     def _likeliest(self, count: int) -> Array:
+        """Return the `count` groups with the largest scores at the last check, in no order."""
         if count >= len(self._gradient_norms):
             return np.arange(len(self._gradient_norms))
         return np.argpartition(self._gradient_norms, -count)[-count:]
 
     def _segment(self, parts: list[Solutions], wanted: Array) -> Segment:
+        """Join the kernel's batches, and keep the `wanted` solutions and the columns that any solution uses."""
         working = self._working
         used = np.unique(np.concatenate([np.flatnonzero(part.coefs.any(axis=0)) for part in parts]))
         coefs = np.zeros((sum(len(part.coefs) for part in parts), len(used)))
@@ -232,13 +241,16 @@ class PathSolver:
 
 
 def fit_without_columns(sample: Sample) -> Fits:
-    """The intercept and covariates alone."""
+    """Fit the intercept and covariates alone."""
     segment = PathSolver(sample, Stored(np.empty((0, len(sample.target))))).solve(np.ones(1))
     return sample.fits(segment.columns, segment.coefs, segment.offsets)
 
 
 def require_overlap(sample: Sample) -> None:
-    """Only the final sample must pass. A fold that the covariates separate just selects nothing."""
+    """Raise if the covariates alone separate the response, since their coefficients would be infinite.
+
+    Only the final sample must pass. A fold that the covariates separate just selects nothing.
+    """
     if sample.family.can_separate and len(sample.covariates) and np.ptp(sample.target) > 0:
         no_columns = Stored(np.empty((0, len(sample.target))))
         if PathSolver(sample, no_columns).null_loss == 0:
@@ -249,6 +261,10 @@ def require_overlap(sample: Sample) -> None:
 
 
 def _with_stepping_stones(alphas: Array, previous: float) -> tuple[Array, Array]:
+    """Insert alphas wherever a step is too long for a warm start.
+
+    Return the longer grid, and the places of the given alphas in it.
+    """
     previous, grid, wanted = float(previous), [], []
     for alpha in alphas.tolist():
         while alpha < _LONGEST_STEP * previous:

@@ -1,4 +1,7 @@
-"""What the compiled kernel is given, and what it fills in. Importing this does not load numba."""
+"""The records that `path` hands to the compiled `kernel`, and the one that the kernel fills in.
+
+Importing this does not load numba.
+"""
 
 from typing import NamedTuple
 
@@ -15,16 +18,18 @@ class SampleLoss(NamedTuple):
     root: Array
     unpenalized: Array  # orthonormal rows, over all outputs
     curvature_rows: int
-    # Addresses of the compiled loss. Through them, one compiled kernel serves every family.
+    # The rest are addresses of the compiled loss. Through them, one compiled kernel serves every family.
     value: int
     gradient: int
     whiten: int
     divergence: int
-    fit_offset: int = 0  # of `unpenalized`, unless the loss is quadratic
+    fit_offset: int = 0  # this and the next are in `unpenalized.py`; 0 if the loss is quadratic
     orthonormalize: int = 0
 
 
 class Penalty(NamedTuple):
+    """The penalty `alpha · (Σ_g w_g ‖β_g‖ + ½ · ridge · ‖β‖²)`. A positive `concavity` makes it MCP or SCAD."""
+
     starts: Array  # group g is Z[starts[g]:starts[g + 1]]
     weights: Array
     ridge: float  # per unit of alpha
@@ -34,7 +39,7 @@ class Penalty(NamedTuple):
 
 
 class Solutions(NamedTuple):
-    """One row per alpha. The first TRAIL rows come filled in."""
+    """The kernel's solutions, with one row per alpha. The first TRAIL rows come filled in, as its warm start."""
 
     alphas: Array
     coefs: Array

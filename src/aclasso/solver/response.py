@@ -43,6 +43,7 @@ def evaluate(response: SampleLoss, predictor: Floats, offset: Floats, residual: 
 
 @loop
 def divergence(response: SampleLoss, predictor: Floats, residual: Floats, curvature: Floats, shrink: float) -> float:
+    """Return the loss's part of the duality gap, for the residual multiplied by `shrink`."""
     if shrink == 1.0:
         return 0.0
     return _divergence(response.divergence, (response.target, response.root, predictor, residual, curvature, shrink))

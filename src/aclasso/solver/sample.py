@@ -1,6 +1,7 @@
-"""The training rows of a data set, ready for fitting: weighted, centred, scaled, covariates set apart.
+"""The training rows of a data set, ready for fitting: weighted, centred and scaled, with the covariates set apart.
 
-A fold is a `Sample` of the same X, not a copy.
+Every solver starts from a `Sample`, and `Sample.fits` takes its solutions back to the scale of X. A fold is a `Sample`
+of the same X, not a copy.
 """
 
 from collections.abc import Sequence
@@ -33,15 +34,17 @@ class Fits:
     intercepts: Array
 
     def dense(self, n_columns: int) -> Array:
+        """Return the coefficients of all `n_columns` columns, with zeros for those that are not listed."""
         out = np.zeros((*self.coefs.shape[:-1], n_columns))
         out[..., self.columns] = self.coefs
         return out
 
     def intercept(self, step: int) -> Any:
-        """A number, or one for each class."""
+        """Return the intercept of one fit: a number, or one for each class."""
         return self.intercepts[step] if self.intercepts.ndim > 1 else float(self.intercepts[step])
 
     def used(self, step: int) -> Array:
+        """Return the columns that have a nonzero coefficient in one fit."""
         return self.columns[in_use(self.coefs[step])]
 
     def __getitem__(self, part: slice | Array) -> "Fits":
@@ -49,15 +52,24 @@ class Fits:
 
     @staticmethod
     def stack(parts: Sequence["Fits"]) -> "Fits":
+        """Join several runs of fits into one, over the union of their columns."""
         columns = np.unique(np.concatenate([part.columns for part in parts]))
         blocks = [replace(part, columns=np.searchsorted(columns, part.columns)).dense(len(columns)) for part in parts]
         return Fits(columns, np.concatenate(blocks), np.concatenate([part.intercepts for part in parts]))
 
 
 class Sample:
-    """`design` holds the penalised columns; covariates and constant columns are zero there.
+    """One training set as the solvers see it.
 
-    `original` is the same with the original rows, even if the sample is tall.
+        design        the penalised columns; covariates and constant columns are zero there
+        original      the same columns over the original rows, even if `tall` has shortened `design`
+        target        the response; for least squares it is shifted by a constant and multiplied by `root`
+        root          the square roots of the rows' weights, which sum to one
+        unpenalized   an orthonormal basis of the intercept and covariates, as rows
+        penalized     for each column, whether it varies and is no covariate
+
+    Column j is standardised as (x − center[j]) · factor[j]. In a shortened sample, `design`, `target` and
+    `unpenalized` are short vectors with the same inner products.
     """
 
     def __init__(
@@ -75,7 +87,10 @@ class Sample:
         compressed: Compressed | None = None,
         may_shorten: bool = True,
     ) -> None:
-        """`compressed` may bring the result of `tall.compress`, which several folds can compute together."""
+        """Prepare these `rows` of X, or all. A row that is listed twice has twice the weight.
+
+        `compressed` may bring the result of `tall.compress`, which several folds can compute together.
+        """
         counts = np.ones(len(X)) if rows is None else np.bincount(rows, minlength=len(X)).astype(float)
         given_weights = weights
         weights = counts if weights is None else counts * weights
@@ -136,7 +151,7 @@ class Sample:
         self.unpenalized, self._to_free_coefs = _orthonormal_basis(free)
 
     def fits(self, columns: Array, coefs: Array, offsets: Array) -> Fits:
-        """Return to the scale of X. `offsets` are coordinates in the basis `unpenalized`."""
+        """Convert a solver's solutions to the scale of X. `offsets` are coordinates in the basis `unpenalized`."""
         used = coefs.any(axis=0) & self.penalized[columns]
         free = offsets @ self._to_free_coefs
         columns = np.concatenate([columns[used], self.covariates])
@@ -150,13 +165,19 @@ class Sample:
         )
 
     def standardized(self, fit: Fits) -> tuple[Array, Array]:
-        """The penalised columns that one fit uses, and their standardised coefficients, with a row for each class."""
+        """Return the penalised columns that one fit uses, and their standardised coefficients.
+
+        The coefficients have a row for each class, or else a single row.
+        """
         used = in_use(fit.coefs[0]) & self.penalized[fit.columns]
         return fit.columns[used], np.atleast_2d(fit.coefs[0])[:, used] / self.factor[fit.columns[used]]
 
 
 def _orthonormal_basis(rows: Array) -> tuple[Array, Array]:
-    """For rows of length one or zero: a basis of their span, and the matrix that makes it from them."""
+    """Return a basis of the span of `rows`, and the matrix that makes it from them.
+
+    Each row must have length one or zero.
+    """
     if len(rows) == 1 and rows.any():
         return rows, np.ones((1, 1))
     left, singular, right = np.linalg.svd(rows, full_matrices=False)

@@ -1,7 +1,8 @@
-"""Least squares depends on the rows only through inner products.
+"""Shortening a least-squares problem that has many more rows than columns. `Sample` and `Folds` call this.
 
-So a tall sample can be replaced by the Cholesky factor of its Gram matrix, which has no more rows than columns.
-The folds of a cross-validation are unions of the same few pieces, whose Gram matrices are computed once.
+Least squares depends on the rows only through inner products. So a tall sample can be replaced by the Cholesky factor
+of its Gram matrix, which has no more rows than columns. The folds of a cross-validation are unions of the same few
+pieces, whose Gram matrices are computed once.
 """
 
 from dataclasses import dataclass
@@ -25,7 +26,10 @@ class Compressed:
     level: float
 
     def moments(self, X: Array, rows: Array, weights: Array) -> tuple[Array, Array]:
-        """As `design.moments`, but X is read only where a column's variance drowns in rounding or is not finite."""
+        """Return the columns' weighted means and standard deviations, as `design.moments` does.
+
+        X is read only where a column's variance is lost in rounding or is not finite.
+        """
         shift = self.columns @ self.ones
         square = np.einsum("jk,jk->j", self.columns, self.columns)
         mean, variance = self.pivot + shift, square - shift**2
@@ -37,14 +41,15 @@ class Compressed:
 
 
 def is_tall(n: int, p: int) -> bool:
+    """Return whether compressing n rows of p columns is worth its cost."""
     return n > 3 * (p + 2) and n * p > 2**17
 
 
 @np.errstate(over="ignore", invalid="ignore")  # `Sample` names the column that is to blame
 def compress(X: Array, y: Array, row_counts: Array, weights: Array | None, center: bool = True) -> list[Compressed]:
-    """`row_counts` says how often each training set has each row."""
+    """Compress several training sets of the same X. `row_counts` says how often each set has each row."""
     weights = np.ones(len(X)) if weights is None else weights
-    # Typical values to measure from, so that a large mean costs no digits.
+    # X and y are measured from typical values, so that a large mean costs no digits.
     some = np.flatnonzero(row_counts[0] * weights)
     some = some[:: max(len(some) // 15, 1)]
     pivot, level = (np.sort(values[some], axis=0)[len(some) // 2].astype(float) * center for values in (X, y))
@@ -74,7 +79,7 @@ def _weighted_sum(counts: Array, pieces: list[Array]) -> Array:
 
 
 def _gram(X: Array, y: Array, pivot: Array, weights: Array) -> Array:
-    """The lower triangle for [X − pivot, y, 1]."""
+    """Return the weighted Gram matrix of [X − pivot, y, 1]. Only its lower triangle is valid."""
     from scipy.linalg.blas import dsyrk
 
     rows = np.flatnonzero(weights)
@@ -98,7 +103,11 @@ def _gram(X: Array, y: Array, pivot: Array, weights: Array) -> Array:
 
 
 def _factor(gram: Array) -> Array:
-    """Pivoting copes with dependent columns, and scaling with columns in very different units."""
+    """Return F with F Fᵀ = gram, by Cholesky's method.
+
+    Where the plain method is not safe, pivoting copes with dependent columns, and scaling with columns in very
+    different units.
+    """
     from scipy.linalg.lapack import dpotrf, dpstrf
 
     lengths = np.sqrt(np.diag(gram))

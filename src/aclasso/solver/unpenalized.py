@@ -1,4 +1,7 @@
-"""Fitting the intercept and covariates, which only a loss that is not quadratic needs. So it is compiled apart."""
+"""Fitting the intercept and covariates inside the kernel, which calls these functions by their addresses.
+
+Only a loss that is not quadratic needs them, so they are compiled apart.
+"""
 
 import numpy as np
 
@@ -10,7 +13,7 @@ _LEAST_CURVATURE = 1e-18  # a covariate that can drive its rows' loss to zero ha
 
 
 def fit_offset(response: SampleLoss, predictor: Floats, offset: Floats, residual: Floats, curvature: Floats) -> None:
-    """By Newton's method. `predictor` comes as Zᵀβ, and gains the offset."""
+    """Fit `offset` by a damped Newton's method. `predictor` comes as Zᵀβ, and gains the offset."""
     target, root = response.target, response.root
     basis = np.empty(response.unpenalized.shape)
     whitened = np.empty(response.unpenalized.shape)
@@ -42,7 +45,10 @@ def fit_offset(response: SampleLoss, predictor: Floats, offset: Floats, residual
 
 
 def orthonormalize(response: SampleLoss, curvature: Floats, basis: Floats, whitened: Floats) -> None:
-    """Gram–Schmidt on the unpenalised columns, in the Hessian's inner product. `whitened` is B · `basis`."""
+    """Orthonormalise the unpenalised columns by Gram–Schmidt, in the Hessian's inner product.
+
+    The result goes to `basis`, and `whitened` gets B · `basis`, where BᵀB is the Hessian.
+    """
     for j in range(len(basis)):
         copy(response.unpenalized[j], basis[j])
         copy(basis[j], whitened[j])

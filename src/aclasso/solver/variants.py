@@ -1,4 +1,4 @@
-"""Two least-squares solvers with the interface of `PathSolver`, each certified by its own duality gap.
+"""Two least-squares solvers that `stages/select.py` can use in place of `PathSolver`, each with its own duality gap.
 
 The square-root Lasso minimises ‖r‖ + alpha · penalty. Its solution is the ordinary one at λ = alpha · ‖r(λ)‖,
 and ‖r‖² is nearly linear in λ², so a secant search finds λ in a few solves.
@@ -15,6 +15,11 @@ from aclasso.support.arrays import Array
 
 
 class _OnBlocks:
+    """The base of both solvers, which walks the path and leaves each alpha to `_solve_one`.
+
+    `Z` and `target` have the intercept and covariates projected out.
+    """
+
     def __init__(self, sample: Sample, blocks: Blocks, tol: float, max_iter: int) -> None:
         self.blocks, self.tol, self.max_iter = blocks, tol, max_iter
         self.ordinary = PathSolver(
@@ -45,7 +50,7 @@ class _OnBlocks:
         raise NotImplementedError
 
     def _state(self) -> tuple[Array, float, float]:
-        """The residual, the penalty per unit of alpha, and the alpha at which the residual is dual feasible."""
+        """Return the residual, the penalty per unit of alpha, and the least alpha at which r is dual feasible."""
         residual = self.target - self.coef @ self.Z
         penalty = float(self.blocks.weights @ self.blocks.norms(self.coef))
         return (
@@ -56,6 +61,8 @@ class _OnBlocks:
 
 
 class SquareRootSolver(_OnBlocks):
+    """The square-root (group) Lasso, solved by a secant search over the ordinary one's λ."""
+
     def __init__(self, sample: Sample, blocks: Blocks, tol: float, max_iter: int) -> None:
         super().__init__(sample, blocks, tol, max_iter)
         self.null_length = self.length = np.sqrt(2 * self.null_loss) or 1.0
@@ -87,7 +94,7 @@ class SquareRootSolver(_OnBlocks):
 
 
 class PackageSolver(_OnBlocks):
-    """The `group-lasso` package's accelerated proximal gradient method."""
+    """The `group-lasso` package's accelerated proximal gradient method, which serves for cross-checks."""
 
     def _solve_one(self, alpha: float) -> float:
         from group_lasso import GroupLasso

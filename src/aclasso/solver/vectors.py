@@ -1,6 +1,7 @@
-"""Dense loops. Z[j] is column j of the design, so that every loop runs over contiguous memory.
+"""The dense linear algebra of the compiled code: products, sums and Cholesky factors.
 
-Four columns go through each loop together, which loads the shared vector a quarter as often.
+Z[j] is column j of the design, so that every loop runs over contiguous memory. Four columns go through `products` and
+`accumulate` together, which loads the shared vector a quarter as often.
 """
 
 from typing import Any
@@ -25,6 +26,7 @@ def dot(a: Floats, b: Floats) -> float:
 
 @loop
 def norm(vector: Floats, start: int, stop: int) -> float:
+    """Return the Euclidean length of vector[start:stop]."""
     if stop == start + 1:
         return abs(vector[start])
     total = 0.0
@@ -36,7 +38,7 @@ def norm(vector: Floats, start: int, stop: int) -> float:
 
 @loop
 def copy(source: Floats, out: Floats) -> None:
-    """Slice assignment does the same, but takes numba seconds to compile."""
+    """Fill `out` from the front of `source`. Slice assignment does the same, but takes numba seconds to compile."""
     for i in range(len(out)):
         out[i] = source[i]
 
@@ -49,7 +51,7 @@ def add_multiple(factor: float, source: Floats, out: Floats) -> None:
 
 @loop
 def products(Z: Floats, which: Integers, start: int, stop: int, vector: Floats, out: Floats) -> None:
-    """out[j] = Z[j] · vector, for each j in which[start:stop]."""
+    """Set out[j] = Z[j] · vector, for each j in which[start:stop]."""
     last, zero = stop - 1, out.dtype.type(0)
     while start < last:
         a = which[start]
@@ -73,7 +75,7 @@ def products(Z: Floats, which: Integers, start: int, stop: int, vector: Floats, 
 
 @loop
 def accumulate(Z: Floats, which: Integers, start: int, stop: int, factors: Floats, out: Floats) -> None:
-    """out += Σ factors[j] · Z[j], over j in which[start:stop]."""
+    """Add Σ factors[j] · Z[j] to `out`, over j in which[start:stop]."""
     last, zero = stop - 1, out.dtype.type(0)
     while start < last:
         a = which[start]
@@ -96,7 +98,7 @@ def accumulate(Z: Floats, which: Integers, start: int, stop: int, factors: Float
 def extend_cholesky(factor: Floats, size: int, least_pivot: float) -> bool:
     """Turn row `size`, which holds a row of the Gram matrix, into the next row of the lower factor.
 
-    Returns whether the row is independent of the earlier ones. If not, its pivot is raised to `least_pivot`
+    Return whether the row is independent of the earlier ones. If not, its pivot is raised to `least_pivot`
     times its diagonal entry.
     """
     return _finish_row(factor, size, ZERO, least_pivot)
@@ -104,6 +106,7 @@ def extend_cholesky(factor: Floats, size: int, least_pivot: float) -> bool:
 
 @loop
 def _finish_row(factor: Floats, size: int, n_done: int, least_pivot: float) -> bool:
+    """Do `extend_cholesky` for a row whose first `n_done` entries are already those of the factor."""
     for j in range(n_done, size):
         known = 0.0
         for i in range(j):

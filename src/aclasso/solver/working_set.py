@@ -1,4 +1,4 @@
-"""The groups that the kernel works on, as one dense array that only grows."""
+"""The groups that the kernel works on, as one dense array that only grows. `path` decides which are admitted."""
 
 import numpy as np
 
@@ -7,7 +7,11 @@ from aclasso.support.arrays import Array
 
 
 class WorkingSet:
-    """`Z` has the admitted columns without their `loadings` on the unpenalised basis."""
+    """The groups that have been admitted so far, in the order of their admission.
+
+    `Z` has their columns with the unpenalised `basis` projected out, and `loadings` has what that removed. `columns`
+    are their places in the design, and `has` marks the admitted ones among all groups.
+    """
 
     def __init__(self, design: Design, starts: Array | None, weights: Array | float, basis: Array) -> None:
         self.design, self.basis = design, basis
@@ -22,6 +26,7 @@ class WorkingSet:
         return len(self.weights) == len(self.has)
 
     def admit(self, groups: Array) -> None:
+        """Add those of these groups that are not in the set yet."""
         groups = np.sort(groups[~self.has[groups]])
         if not len(groups):
             return
@@ -47,6 +52,7 @@ class WorkingSet:
         self.loadings = np.concatenate([self.loadings, loadings])
 
     def _appended(self, Z: Array) -> Array:
+        """Return the set's columns followed by these, in a buffer that has room for more."""
         used, needed = len(self.Z), len(self.Z) + len(Z)
         if needed > len(self._room):  # pages that are never written cost nothing
             self._room = np.empty((min(8 * needed, self.design.n_columns), Z.shape[1]))
@@ -55,4 +61,5 @@ class WorkingSet:
         return self._room[:needed]
 
     def count_active(self, coef: Array) -> int:
+        """Count the groups that have a nonzero coefficient."""
         return len(np.unique(np.searchsorted(self.starts, np.flatnonzero(coef), side="right")))
