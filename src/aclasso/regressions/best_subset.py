@@ -1,6 +1,7 @@
 """The best subset of each size, by the splicing algorithm of abess (Zhu et al., 2020).
 
-abess is under the GPL, so it is an optional extra, and only this file imports it.
+`subsets.choose_subset` chooses among the sizes. abess is under the GPL, so it is an optional extra, and only this file
+imports it.
 """
 
 import warnings
@@ -25,6 +26,7 @@ _ESTIMATORS |= {"multinomial": "MultinomialRegression", "poisson": "PoissonRegre
 
 
 def abess_version() -> str:
+    """Return the installed version of abess, or raise an error that says how to install it."""
     try:
         return version("abess")
     except PackageNotFoundError:
@@ -35,7 +37,10 @@ def abess_version() -> str:
 
 
 def best_subsets(sample: Sample, options: RegressionOptions) -> Iterator[Refit]:
-    """abess finds each subset, starting from the one before. The coefficients are the same refit as for any subset."""
+    """Yield the fits on the best subsets of 0, 1, 2, … columns.
+
+    abess finds each subset, starting from the one before. The coefficients are the same refit as for any subset.
+    """
     yield refit(sample, np.empty(0, int), options)
     columns, n_fixed = np.flatnonzero(sample.penalized), 0 if sample.family.is_quadratic else len(sample.covariates)
     X, y, weights = _problem(sample, columns)
@@ -62,7 +67,7 @@ def _spliced(family: str, X: Array, y: Array, weights: Any, size: int, n_fixed: 
 
 
 class _Exchanges:
-    """For least squares, the exact effect of exchanging a member of a subset for any other column.
+    """The exact effect on a least-squares fit of exchanging a member of a subset for any other column.
 
     Splicing ranks the columns by approximate gains, and among correlated ones it can miss such an exchange.
     """

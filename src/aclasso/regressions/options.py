@@ -16,6 +16,8 @@ _FOR_ONE_PREDICTOR = ("scad", "mcp", "stepwise")
 
 @dataclass(frozen=True)
 class RegressionOptions:
+    """The options of a method of the kind `regression`. `model` says which of `MODELS` it is."""
+
     model: str = ""
     rule: str = "min"
     gamma: float | None = None  # the concavity of SCAD and MCP
@@ -39,5 +41,6 @@ class RegressionOptions:
         require_count("max_iter", self.max_iter, 1)
 
     def check_family(self, family: Family) -> None:
+        """Refuse a model that needs a single linear predictor if the family has several."""
         if family.outputs > 1 and self.model in _FOR_ONE_PREDICTOR:
             raise InputError(f"{self.model} is not defined here for {noun(family)} (the family {family.name}).")

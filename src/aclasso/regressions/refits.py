@@ -15,6 +15,8 @@ _NEGLIGIBLE = 1e-4  # of the largest alpha. Such a penalty hardly shrinks, yet k
 
 
 class Refit(NamedTuple):
+    """One unpenalised fit, with its training loss, residual and duality gap."""
+
     fit: Fits
     loss: float
     residual: Array  # for each output and row: the negative gradient of the loss
@@ -22,7 +24,7 @@ class Refit(NamedTuple):
 
 
 class Refitter:
-    """Fits subsets of `columns`. Least squares takes their inner products once."""
+    """A fitter of many subsets of the same `columns`. For least squares it takes their inner products once."""
 
     def __init__(self, sample: Sample, columns: Array, options: RegressionOptions) -> None:
         self.sample, self.columns, self.options = sample, columns, options
@@ -43,7 +45,7 @@ class Refitter:
         return Refit(fit, 0.5 * residual @ residual, residual, 0.0)
 
     def _least_squares(self, places: Array) -> Array:
-        """Linearly dependent columns get the shortest coefficients that fit best."""
+        """Solve the normal equations. Linearly dependent columns get the shortest coefficients that fit best."""
         if not len(places):
             return np.empty(0)
         factor, coef, failure = dposv(self.gram[places][:, places], self.products[places], overwrite_a=True)
@@ -52,6 +54,7 @@ class Refitter:
         return coef
 
     def _by_likelihood(self, places: Array) -> Refit:
+        """Approximate the maximum-likelihood fit by a Lasso with a negligible penalty."""
         solver = PathSolver(self.sample, Stored(self.Z[places]), tol=self.options.tol, max_iter=self.options.max_iter)
         found = solver.solve(np.array([_NEGLIGIBLE * (solver.alpha_max or 1.0)]))
         fit = self.sample.fits(self.columns[places][found.columns], found.coefs, found.offsets)
@@ -59,4 +62,5 @@ class Refitter:
 
 
 def refit(sample: Sample, columns: Array, options: RegressionOptions) -> Refit:
+    """Fit these columns, with the intercept and covariates, without a penalty."""
     return Refitter(sample, columns, options).fit(np.arange(len(columns)))

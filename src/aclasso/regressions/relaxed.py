@@ -20,6 +20,8 @@ _SPARE_ROWS = 3  # A fit that leaves fewer is not relaxed, as in glmnet.
 
 
 def relaxed_lasso(folds: Folds, options: RegressionOptions) -> Tuned:
+    """Tune share · Lasso + (1 − share) · refit over alpha and five shares, and return the best share's path."""
+
     def start(sample: Sample) -> SamplePath:
         return SamplePath(sample, PathSolver(sample, sample.design, tol=options.tol, max_iter=options.max_iter))
 

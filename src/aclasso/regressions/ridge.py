@@ -27,6 +27,11 @@ def ridge(folds: Folds, options: RegressionOptions) -> tuple[Tuned, list[Fits]]:
 
 
 class RidgeSolver:
+    """A solver for ridge regression on one sample's principal components, which `tune` can use.
+
+    Least squares has a closed form. Other families go to `PathSolver`, as an elastic net with a trace of an L1 penalty.
+    """
+
     def __init__(self, sample: Sample, options: RegressionOptions) -> None:
         design, self.tol = sample.design, options.tol
         require_memory(16 * design.n_columns * design.n_rows, "Ridge regression", "Use fewer columns.")

@@ -21,6 +21,10 @@ _SHORTLIST = 5  # columns whose likelihood is worked out at each step
 
 
 def choose_subset(folds: Folds, options: RegressionOptions, search: Search) -> Tuned:
+    """Run `search` on every training set, and choose the size of the subset by the held-out error.
+
+    The search on the final training set may then go further, to rank the columns.
+    """
     largest = options.max_size or folds.data.X.shape[1]
     searches = [islice(_until_saturated(sample, search(sample, options)), largest + 1) for sample in folds.samples]
     found: list[list[Refit]] = [[] for _ in searches]
@@ -44,6 +48,7 @@ def choose_subset(folds: Folds, options: RegressionOptions, search: Search) -> T
 
 
 def _until_saturated(sample: Sample, fits: Iterator[Refit]) -> Iterator[Refit]:
+    """Yield a search's fits until the columns or the rows run out, or the loss is all but zero."""
     most = min(int(sample.penalized.sum()), sample.n_rows - len(sample.unpenalized) - 1)
     yield (empty := next(fits))
     for one in islice(fits, max(most, 0) if empty.loss else 0):
@@ -53,7 +58,7 @@ def _until_saturated(sample: Sample, fits: Iterator[Refit]) -> Iterator[Refit]:
 
 
 def forward(sample: Sample, options: RegressionOptions) -> Iterator[Refit]:
-    """At each step, add the column that lowers the loss most once all coefficients are fitted again.
+    """Yield the fits of forward selection. Each adds the column that lowers the loss most once all are fitted again.
 
     For least squares that fall is (zᵀr)² / ‖z⊥‖², where z⊥ is what the model's columns leave of z. For the other
     families this ratio draws up a shortlist, and the likelihood decides among those.
