@@ -1,10 +1,12 @@
-"""What "auto" means: which models to compare on the same folds, and how to choose among them.
+"""What "auto" means in `stages/select.py`: which models to compare on the same folds, and how to choose among them.
 
 Where the clusters are nearly uncorrelated with each other, MCP on their representatives predicts best and admits
 the fewest false clusters, so the sparsest candidate is kept unless the folds clearly speak against it. Where they
 are entangled, as in most real tables, MCP is erratic. There only convex candidates compete, and the best wins;
 where classes may separate it must beat the last clearly.
-The last candidate is always the Lasso on the kept columns, so the result is never far behind the Lasso.
+
+With both options at "auto", the last candidate is the Lasso on the kept columns, so the result is never far behind
+the Lasso.
 """
 
 import numpy as np
@@ -20,7 +22,7 @@ _ENTANGLED = 0.5  # a correlation between two representatives
 _STANDARD_ERRORS = 1.75
 _LARGE_GAIN = 0.3  # of the error: clear even if the folds disagree on its size
 
-# Sparsest first.
+# The sparsest come first, because `choose_model` takes the first that will do.
 _FOR_DISTINCT = [
     ("representative", "mcp"),
     ("representative", "adaptive"),
@@ -34,6 +36,7 @@ _OVERCONFIDENT = [("representative", "mcp"), ("individual", "adaptive")]
 
 
 def are_distinct(representatives: Blocks) -> bool:
+    """Return whether no two representatives have an absolute correlation of 0.5 or more."""
     Z = representatives.design.Z
     return all(
         np.abs(np.triu(Z[part] @ Z[part.start :].T, 1)).max() < _ENTANGLED for part in chunks(len(Z), len(Z), 2**20)
@@ -41,7 +44,7 @@ def are_distinct(representatives: Blocks) -> bool:
 
 
 def candidates(options: ClusterOptions, distinct: bool, family: Family) -> list[tuple[str, str]]:
-    """Pairs of cluster model and penalty, sparsest first."""
+    """Return the pairs of cluster model and penalty that the options leave open, the sparsest first."""
     model, penalty = options.cluster_model, options.penalty
     if penalty == "auto" and (
         model in ("group", "orthonormal") or options.alpha is not None or options.solver != "numba"
@@ -58,6 +61,7 @@ def candidates(options: ClusterOptions, distinct: bool, family: Family) -> list[
 
 
 def choose_model(folds: Folds, models: list[Tuned], distinct: bool) -> int:
+    """Return the index of the candidate to keep, by this module's rule or else by the extended BIC."""
     if len(models) == 1:
         return 0
     if len(models[0].criteria):
@@ -76,5 +80,9 @@ def choose_model(folds: Folds, models: list[Tuned], distinct: bool) -> int:
 
 
 def clearly_better(folds: Folds, challenger: Tuned, holder: Tuned) -> bool:
+    """Return whether the challenger's held-out error is lower by a clear margin.
+
+    The margin is 1.75 standard errors of the paired difference, or 30% of the challenger's error if that is less.
+    """
     gain, noise = folds.mean_and_error(holder.unit_errors - challenger.unit_errors)
     return bool(gain > min(_STANDARD_ERRORS * noise, _LARGE_GAIN * challenger.error))

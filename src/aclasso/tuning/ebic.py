@@ -5,7 +5,8 @@ selection on the path is refitted without a penalty, and scored by
 
     −2 log likelihood + coefficients · log n + 2 log C(p, selected units).
 
-The model that is returned is the best of these refits.
+A unit is a cluster, or a column where columns enter alone. The model that is returned is the best of these refits.
+The stages call this in place of `grid_search.tune` under `rule: ebic`.
 """
 
 import math
@@ -31,6 +32,8 @@ _JITTER = 1e-12  # keeps least squares solvable where columns are copies of each
 
 
 class _Refit(NamedTuple):
+    """An unpenalised fit on one selection, with its criterion."""
+
     criterion: float
     blocks: Blocks
     segment: Segment  # its one solution, for some of the blocks' columns
@@ -39,7 +42,10 @@ class _Refit(NamedTuple):
 def choose_by_ebic(
     path: SamplePath, folds: Folds, cluster_model: str, labels: Array | None, long_enough: Callable[[Fits], bool]
 ) -> Tuned:
-    """`path` is on the final training set. Without `labels`, each column is a unit of its own."""
+    """Walk down the path, and return it with the best refit in place of the fit at the chosen step.
+
+    `path` is on the final training set. Without `labels`, each column is a unit of its own.
+    """
     require_overlap(path.sample)
     judge, grid = _Judge(path, folds, cluster_model, labels), alpha_grid(path.solver.alpha_max)
     parts, gaps, criteria = [], [], list[float]()
@@ -68,7 +74,7 @@ def choose_by_ebic(
 
 
 class _Judge:
-    """Scores selections, and keeps the best refit. Criteria are relative to that of the empty model."""
+    """A scorer of selections, which keeps the best refit. Criteria are relative to that of the empty model."""
 
     def __init__(self, path: SamplePath, folds: Folds, cluster_model: str, labels: Array | None) -> None:
         self.sample = sample = path.sample
@@ -91,17 +97,20 @@ class _Judge:
         self._known = {columns[:0].tobytes(): 0.0}
 
     def count(self, columns: Array) -> int:
+        """Count the units that these columns belong to."""
         return len(np.unique(self.units[columns][self.units[columns] >= 0]))
 
     def is_exhausted(self, size: int) -> bool:
+        """Return whether a selection of `size` units has them all, or is too large to refit."""
         return size == self.n_units or size * self.family.outputs > _LARGEST * self.n
 
     @property
     def is_exact(self) -> bool:
+        """Whether the best refit leaves nothing but rounding error."""
         return bool(self.best.segment.losses[0] <= _EXACT * self.null_loss)
 
     def criterion(self, used: Array) -> float:
-        """Of the selection that holds these columns. It is infinite where no refit could be the best."""
+        """Return the criterion of the units that hold these columns. It is infinite if they cannot be the best."""
         whole_units = np.zeros(len(self.units) + 1, bool)
         whole_units[self.units[used]], whole_units[-1] = True, False
         members = np.flatnonzero(whole_units[self.units])
@@ -117,7 +126,7 @@ class _Judge:
         return self._known[key]
 
     def _score(self, blocks: Blocks | None, rows: Array, size: int) -> float:
-        """Refit on these columns of the blocks, or else of X."""
+        """Refit on these columns of `blocks`, or else of X, return the criterion, and keep the refit if it is best."""
         n_coefs = len(rows) * self.family.outputs
         log_choices = math.lgamma(self.p + 1) - math.lgamma(size + 1) - math.lgamma(self.p - size + 1)
         price = n_coefs * math.log(self.n) + 2 * log_choices - self._misfit(self.null_loss)
@@ -132,14 +141,15 @@ class _Judge:
         return criterion
 
     def _take(self, columns: Array) -> Array:
-        """Standardised columns of X. Each is made once, since the selections are mostly nested."""
+        """Return standardised columns of X. Each is made once, since the selections are mostly nested."""
         if new := [column for column in columns.tolist() if column not in self._columns]:
             self._columns |= dict(zip(new, self.sample.design.take(np.array(new)), strict=True))
         return np.array([self._columns[column] for column in columns.tolist()])
 
     def _misfit(self, loss: float) -> float:
-        """−2 log likelihood, up to a constant. Measurements get the variance that fits best, and so do counts that
-        vary more than Poisson's.
+        """Return −2 log likelihood, up to a constant.
+
+        Measurements get the variance that fits best, and so do counts that vary more than Poisson's.
         """
         if self.family.is_measurement:
             return self.n * math.log(max(loss / self.null_loss, _EXACT))
@@ -147,6 +157,7 @@ class _Judge:
         return self.n * (2 * loss / dispersion + math.log(dispersion))
 
     def _solve(self, Z: Array) -> Segment:
+        """Fit the columns Z by least squares, or for other families with a negligible penalty."""
         sample = self.sample
         if not self.family.is_quadratic:
             solver = PathSolver(sample, Stored(Z), tol=self.tol)
@@ -161,12 +172,16 @@ class _Judge:
         )
 
     def best_fit(self) -> Fits:
+        """Return the best refit on the scale of X."""
         _, blocks, segment = self.best
         return self.sample.fits(*blocks.decode(segment.columns, segment.coefs), segment.offsets)
 
 
 def _effective_rows(folds: Folds) -> float:
-    """Kish's effective sample size, with each subject's rows as one, since the likelihood takes rows as independent."""
+    """Return Kish's effective sample size, (Σw)² / Σw².
+
+    Each subject's rows count as one, since the likelihood takes rows as independent.
+    """
     rows, data = folds.training_sets[0], folds.data
     weights = np.bincount(rows if data.subjects is None else data.subjects[rows], data.row_weights(rows))
     return float(weights.sum() ** 2 / (weights @ weights))

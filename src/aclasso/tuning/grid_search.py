@@ -1,6 +1,7 @@
 """Choosing alpha: all training sets walk down one grid together until the held-out error is well past its minimum.
 
-The grid has no fixed end, so the best alpha is its last only at a millionth of the first.
+The stages and the regressions call `tune`. The walk has no fixed end: it goes on while the error falls, if need be to
+about a millionth of the first alpha.
 """
 
 from collections.abc import Callable, Sequence
@@ -23,7 +24,7 @@ _MOST_ARE_IN = 0.9  # the share of the columns from which even a costly path tak
 _MOST_STEPS = 192
 _TIE = 1e-5  # relative difference within which two errors count as equal
 
-# When a path ends.
+# These constants decide when a path ends.
 _PATIENCE = 10  # steps past the minimum, before which it never does
 _INTERPOLATING = 1e-3  # training loss over the null loss, where glmnet also stops
 _LEVELLED_OFF = 1e-4  # relative fall of the training loss over one chunk of steps
@@ -39,6 +40,8 @@ _NEAR_NOISE = 0.01  # alpha² over the variance that noise gives a column's grad
 
 
 class Solver(Protocol):
+    """What tuning needs of a solver: the start of its path, its tolerance, and solutions at decreasing alphas."""
+
     alpha_max: float
     null_loss: float
     tol: float
@@ -57,11 +60,12 @@ class SamplePath:
 
     @property
     def n_columns(self) -> int:
-        """Of X, in a fit that has them all."""
+        """The number of X's columns in a fit that uses all that it can, covariates included."""
         penalized = np.count_nonzero(self.sample.penalized) if self.blocks is None else len(self.blocks.columns)
         return int(penalized) + len(self.sample.covariates)
 
     def advance(self, alphas: Array) -> tuple[Fits, Segment]:
+        """Solve at further alphas, and return the fits on the scale of X with the solver's own solutions."""
         segment = self.solver.solve(alphas)
         columns, coefs = segment.columns, segment.coefs
         if self.blocks is not None:
@@ -71,6 +75,7 @@ class SamplePath:
 
 
 def alpha_grid(top: float) -> Array:
+    """Return the geometric grid that descends from `top`, or a single alpha if `top` is 0."""
     return (top or 1.0) * STEP ** np.arange(_MOST_STEPS if top else 1)
 
 
@@ -85,8 +90,11 @@ def tune(
 ) -> tuple[Tuned, list[Fits]]:
     """Return the tuned path, and each training set's fit at the chosen alpha. A given `alpha` is only judged.
 
-    `may_stop_early` says that no signal can lie far down the path. That holds for nearly
-    uncorrelated columns, and for those of an earlier fit. The final training set goes on alone until `ranks_enough`.
+    `paths` has one entry for each training set, the final one first. Overfitting ends the walk only once the final
+    set's path is `long_enough`. That set then goes on alone until `ranks_enough`.
+
+    `may_stop_early` says that no signal can lie far down the path. That holds for nearly uncorrelated columns, and for
+    those of an earlier fit.
     """
     require_overlap(folds.samples[0])
     grid = alpha_grid(max(path.solver.alpha_max for path in paths))
@@ -136,7 +144,10 @@ def has_columns(size: int, folds: Folds) -> Callable[[Fits], bool]:
 
 
 def _continued(tuned: Tuned, path: SamplePath, grid: Array, ranks_enough: Callable[[Fits], bool]) -> Tuned:
-    """The path ends before a fit that interpolates or is not certified, since that says nothing of the ranking."""
+    """Extend the final training set's path down `grid` until it ranks enough columns.
+
+    The path ends before a fit that interpolates or is not certified, since that says nothing of the ranking.
+    """
     further, last, done = [], tuned.path, 0
     while done < len(grid) and not ranks_enough(last):
         last, segment = path.advance(grid[done : done + _RANKING_CHUNK])
@@ -159,7 +170,10 @@ def choose_step(folds: Folds, steps: Array, fits: Sequence[Fits], worst_gap: flo
 
 
 class _Walk:
-    """The steps so far. Arrays have one column per step."""
+    """The steps that all training sets have taken so far. Arrays have one column per step.
+
+    `units` holds the held-out errors, with a row for each fold or validation row.
+    """
 
     def __init__(self, paths: Sequence[SamplePath], folds: Folds, may_stop_early: bool) -> None:
         self.paths, self.folds, self.may_stop_early = paths, folds, may_stop_early
@@ -168,6 +182,7 @@ class _Walk:
         self.null_losses = np.array([[path.solver.null_loss] for path in paths])
 
     def advance(self, alphas: Array) -> None:
+        """Fit every training set at these alphas, and judge the fits on the held-out rows."""
         folds, self.alpha = self.folds, alphas[-1]
         fits, segments = zip(*folds.map(SamplePath.advance, self.paths, [alphas] * len(self.paths)), strict=True)
         judged = folds.judge(fits) if folds.held_out else np.full((1, len(alphas)), np.nan)
@@ -177,7 +192,7 @@ class _Walk:
         self.gaps = np.append(self.gaps, np.max([segment.gaps for segment in segments], axis=0))
 
     def at(self, step: int) -> list[Fits]:
-        """The fit of each training set at this step."""
+        """Return the fit of each training set at this step."""
         for fits in self.fits:
             if step < len(fits[0].coefs):
                 break
@@ -186,26 +201,34 @@ class _Walk:
 
     @property
     def is_costly(self) -> bool:
+        """Whether the latest fit has so many columns that each further one takes real time and memory."""
         return bool(self.fits) and len(self.fits[-1][0].used(-1)) * self.paths[0].sample.design.n_rows > COSTLY_CELLS
 
     @property
     def may_flood(self) -> bool:
-        """Each chunk factors the active columns anew, so short ones pay only while many more columns could enter."""
+        """Whether the path is costly, and many more columns could still enter.
+
+        Only then do short chunks pay, since each chunk factors the active columns anew.
+        """
         return self.is_costly and len(self.fits[-1][0].used(-1)) < _MOST_ARE_IN * self.paths[0].n_columns
 
     @property
     def interpolates(self) -> Array:
+        """Whether the training loss is all but zero, for each training set and step."""
         return self.losses < _INTERPOLATING * self.null_losses
 
     def is_complete(self) -> bool:
-        """Whether every column is in, and the fits have all but reached the unpenalised ones."""
+        """Return whether every column is in, and the fits have all but reached the unpenalised ones."""
         recent = self.losses[:, -CHUNK:]
         return bool(np.all(recent[:, 0] - recent[:, -1] <= _LEVELLED_OFF * recent[:, -1])) and all(
             len(fits.used(-1)) >= path.n_columns for path, fits in zip(self.paths, self.fits[-1], strict=True)
         )
 
     def is_well_past_minimum(self, long_enough: Callable[[Fits], bool]) -> bool:
-        """A plateau or a rise is not enough: a signal in the difference of two columns shows only far down."""
+        """Return whether the fits now clearly overfit, so that the walk may end.
+
+        A plateau or a rise is not enough: a signal in the difference of two columns shows only far down.
+        """
         errors, _ = self.folds.mean_and_error(self.units)
         best = _lowest(errors)
         is_patient = len(errors) - best <= _PATIENCE
@@ -230,5 +253,5 @@ class _Walk:
 
 
 def _lowest(errors: Array) -> int:
-    """The first step within rounding of the minimum, since MCP paths have flat stretches."""
+    """Return the first step within rounding of the minimum, since MCP paths have flat stretches."""
     return int(np.argmax(errors <= errors.min() * (1 + _TIE)))

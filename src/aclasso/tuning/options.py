@@ -27,6 +27,8 @@ CHOICES: dict[str, tuple[Any, ...]] = {
 
 @dataclass(frozen=True)
 class ClusterOptions:
+    """The options of Adaptive Cluster Lasso. Each field carries its default and its help text."""
+
     screen: str | None = option(
         "lasso",
         "How the first variables are picked. With none, every variable is clustered, which is slower.",
@@ -91,6 +93,7 @@ class ClusterOptions:
         self._check_combination()
 
     def _check_combination(self) -> None:
+        """Refuse options that are valid alone but contradict each other."""
         if self.linkage == "leader" and self.screen is None:
             raise InputError("linkage='leader' joins each column to a screened one, so it needs a screen.")
         if self.linkage == "leader" and self.cut not in ("auto", "rho"):
@@ -111,11 +114,15 @@ class ClusterOptions:
 
     @property
     def earlier_rule(self) -> str:
-        """For all fits but the last. What they drop is lost for good, so no rule for selection tunes them."""
+        """The rule for all fits but the last.
+
+        What those fits drop is lost for good, so "ebic", which is a rule for selection, becomes "min".
+        """
         return "min" if self.rule == "ebic" else self.rule
 
     @property
     def needs_tuning(self) -> bool:
+        """Whether these options leave a penalty or a model to be chosen from the data."""
         fixed_screen = self.screen is None or (self.screen in ("lasso", "elasticnet") and self.screen_alpha is not None)
         fixed_model = self.alpha is not None and self.penalty != "adaptive" and self.cluster_model != "auto"
         return not (fixed_screen and fixed_model)
@@ -123,6 +130,12 @@ class ClusterOptions:
 
 @dataclass(frozen=True)
 class StabilityOptions:
+    """The options of stability selection.
+
+    `expected_false` bounds the expected number of clusters that are stable by chance. `rho` is the correlation at which
+    the clusters are cut, and `n_pairs` is the number of pairs of complementary half-samples.
+    """
+
     expected_false: float = 1.0
     rho: float = PAPERS_RHO
     n_pairs: int = 50
@@ -135,6 +148,8 @@ class StabilityOptions:
 
 @dataclass(frozen=True)
 class BayesOptions:
+    """The options of the findings. `rho` has the same meaning as in `ClusterOptions`."""
+
     fdr: float = option(0.1, "The share of the findings that may be false, on average.")
     rho: float | str = "auto"
     max_sweeps: int = option(3000, "The most draws that each chain of the findings' sampler may keep.")
@@ -150,14 +165,17 @@ USUAL_PANELS = 20  # the largest size that is tried unasked
 
 @dataclass(frozen=True)
 class PanelOptions:
+    """The options of the panels. `largest` is the most variables that one may have."""
+
     largest: int = USUAL_PANELS
 
 
 def require_rho(rho: Any) -> None:
+    """Raise unless rho is "auto" or a number between 0 and 1."""
     if not (isinstance(rho, str) and rho == "auto"):
         require_between("rho", rho, 0, 1)
 
 
 def first_rho(rho: float | str) -> float:
-    """Where "auto" starts, and where it stays without a screen."""
+    """Return rho as a number. "auto" starts from the paper's value, and without a screen it stays there."""
     return PAPERS_RHO if isinstance(rho, str) else rho

@@ -1,4 +1,4 @@
-"""The bound on false selections under complementary-pairs subsampling.
+"""The bound on false selections under complementary-pairs subsampling, which sets stability selection's threshold.
 
 Each of 2B half-samples keeps q of the m clusters. Call a cluster *unimportant* if one half-sample keeps it with
 probability at most θ = q / m. By Shah and Samworth (2013), the chance that it reaches frequency τ is at most
@@ -20,17 +20,21 @@ from aclasso.support.arrays import Array
 
 
 def clusters_to_keep(expected_false: float, n_clusters: int, n_rows: int) -> int:
-    """√(expected_false · clusters), which puts the threshold near 0.6, within what half the rows can fit."""
+    """Return q, the number of clusters that each half-sample keeps.
+
+    It is √(expected_false · clusters), which puts the threshold near 0.6. It is at most half of the clusters, and at
+    most a third of the rows, so that half the rows can fit it.
+    """
     return max(min(round(np.sqrt(expected_false * n_clusters)), n_clusters // 2, n_rows // 3), 1)
 
 
 def false_bound(threshold: float, n_kept: int, n_clusters: int, n_pairs: int) -> float:
-    """The bound on the expected number of unimportant clusters with at least this frequency."""
+    """Return the bound on the expected number of unimportant clusters with at least this frequency."""
     return float(_bounds(n_kept, n_clusters, n_pairs)[int(np.ceil(threshold * 2 * n_pairs - 1e-9))])
 
 
 def threshold_for(expected_false: float, n_kept: int, n_clusters: int, n_pairs: int) -> float:
-    """The lowest frequency whose bound is at most `expected_false`. Infinite if there is none.
+    """Return the lowest frequency whose bound is at most `expected_false`, or infinity if there is none.
 
     A bound of all clusters does not count: it is true of any selection.
     """
@@ -41,7 +45,7 @@ def threshold_for(expected_false: float, n_kept: int, n_clusters: int, n_pairs: 
 
 @cache
 def _bounds(n_kept: int, n_clusters: int, n_pairs: int) -> Array:
-    """The bound for each count of half-samples, from 0 to 2B."""
+    """Return the bound for each count of half-samples, from 0 to 2B."""
     theta = min(n_kept / max(n_clusters, 1), 1.0)
     both = np.append(np.ones(n_pairs), tail_bounds(theta**2, n_pairs, -1 / 2))
     r_concave = np.minimum(both, tail_bounds(theta, 2 * n_pairs, -1 / 4))
@@ -49,9 +53,10 @@ def _bounds(n_kept: int, n_clusters: int, n_pairs: int) -> Array:
 
 
 def normal_tails(theta: float, n_pairs: int) -> Array:
-    """The chance that at least 0, 1, …, 2B halves keep a cluster, if each keeps the share θ with the largest |score|.
+    """Return the chance that at least 0, 1, …, 2B halves keep a cluster of pure noise.
 
-    With the standard normal score z in all rows, a pair's scores are (z ± w) / √2 for a new standard normal w.
+    Each half keeps the share θ with the largest |score|. With the standard normal score z in all rows, a pair's scores
+    are (z ± w) / √2 for a new standard normal w.
     """
     from scipy.special import ndtr, ndtri  # slow to import, and most jobs never get here
 
@@ -67,7 +72,7 @@ def normal_tails(theta: float, n_pairs: int) -> Array:
 
 
 def tail_bounds(mean: float, size: int, r: float) -> Array:
-    """D(mean, t, size, r) for t = 0, 1/size, …, 1.
+    """Return D(mean, t, size, r) for t = 0, 1/size, …, 1.
 
     The extreme distributions have a mass function whose r-th power is linear on 0, …, k, and perhaps a smaller mass
     at k + 1. For each k, those with the right mean run from the one that ends at k to the one that ends at k + 1.

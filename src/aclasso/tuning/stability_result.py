@@ -1,4 +1,4 @@
-"""The outcome of stability selection."""
+"""The outcome of stability selection, as `stages/stability.py` returns it."""
 
 from dataclasses import dataclass
 from typing import Any
@@ -11,6 +11,12 @@ from aclasso.tuning.stability_bound import false_bound
 
 @dataclass(frozen=True)
 class Stability:
+    """How often the half-samples kept each cluster, and the refit on the stable ones.
+
+    Each of 2 · `n_pairs` half-samples kept up to `n_kept` clusters. A cluster is stable if its frequency reaches
+    `threshold`, which is infinite if no frequency gives the bound that was asked for.
+    """
+
     labels: Array  # of all columns; -1 for covariates and constants
     frequencies: Array  # of each cluster
     n_kept: int
@@ -31,16 +37,18 @@ class Stability:
 
     @property
     def selected(self) -> Array:
+        """A mask of the columns whose cluster is stable."""
         return np.append(self.is_stable, False)[self.labels]
 
     @property
     def bound(self) -> float:
+        """The bound on the expected number of unimportant clusters among the stable ones."""
         if self.threshold > 1:
             return 0.0
         return false_bound(self.threshold, self.n_kept, len(self.frequencies), self.n_pairs)
 
     def table(self, names: list[str]) -> dict[str, Any]:
-        """One row per cluster, the most frequent first."""
+        """Return a table with one row per cluster, the most frequent first."""
         members: list[list[str]] = [[] for _ in self.frequencies]
         for column in np.flatnonzero(self.labels >= 0):
             members[self.labels[column]].append(names[column])
@@ -54,6 +62,7 @@ class Stability:
         }
 
     def caveat(self, expected_false: float) -> str | None:
+        """Return the reason why no cluster can be called stable, or None if there is a threshold."""
         if self.threshold <= 1:
             return None
         if len(self.frequencies) < 2:

@@ -1,4 +1,7 @@
-"""The outcome of tuning: a path of fits, its held-out errors, and the step that was chosen."""
+"""The outcome of tuning: a path of fits, its held-out errors, and the step that was chosen.
+
+`grid_search` and `ebic` make it, and the stages store it in their results.
+"""
 
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
@@ -22,12 +25,12 @@ class Tuned:
     coef: Array  # at `best`, for all columns, on the scale of X
     unit_errors: Array  # at `best`, for each fold or validation row
     worst_gap: float  # over all training sets and steps
-    # Under `rule: ebic`, the criterion at each step. The step `best` of the path then holds the unpenalised refit.
+    # Under `rule: ebic` this has the criterion at each step, and the path's step `best` holds the unpenalised refit.
     criteria: Array = field(default_factory=lambda: np.empty(0))
 
     @classmethod
     def of_one_fit(cls, coef: Array, intercept: Any) -> "Tuned":
-        """For a user's own function, which has no path and no held-out errors."""
+        """Wrap a fit that has no path and no held-out errors, such as the oracle's or that of a user's function."""
         columns, unknown = np.flatnonzero(in_use(coef)), np.full(1, np.nan)
         path = Fits(columns, coef[None, ..., columns], np.array([intercept]))
         return cls(unknown, unknown, unknown, path, 0, coef, np.empty(0), 0.0)
@@ -64,7 +67,10 @@ class Tuned:
         return float(self.errors[self.best])
 
     def selections(self, labels: Array, within: Array | None = None) -> Iterator[Array]:
-        """The members of the clusters in use at each step, or only at those that use no column outside `within`."""
+        """Yield, for each step, a mask of the members of the clusters in use.
+
+        With the mask `within`, steps that use a column outside it are left out.
+        """
         steps = np.arange(len(self.alphas))
         if within is not None:
             outside = self.path.coefs[..., ~within[self.path.columns]]
