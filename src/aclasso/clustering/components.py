@@ -1,4 +1,4 @@
-"""Average-linkage clusters cut at 1 − rho, without a p × p matrix.
+"""Average-linkage clusters cut at 1 − rho, without a p × p matrix. The stages use this where the columns are many.
 
 Two clusters merge only if their mean |r| is at least rho, so only if some pair of their columns is an edge of
 the graph of |r| ≥ rho. Each connected component of that graph is therefore clustered alone. A large component
@@ -19,7 +19,7 @@ _ROUNDING = 1e-4  # of a float32 correlation. A spare edge changes no cluster.
 
 
 def average_clusters(design: Design, columns: Array, rho: float) -> Array:
-    """A label for each of `columns`."""
+    """Return a cluster label for each of `columns`. The labels need not be consecutive."""
     labels, sure_degree, edges = _graph(design, columns, rho)
     order = np.argsort(labels, kind="stable")
     found = np.empty(len(columns), int)
@@ -38,7 +38,11 @@ def average_clusters(design: Design, columns: Array, rho: float) -> Array:
 
 
 def _graph(design: Design, columns: Array, rho: float) -> tuple[Array, Array, Array | None]:
-    """Components, each column's number of certain neighbours, and the edges unless there are too many to keep."""
+    """Find the graph of |r| ≥ rho, in float32 and tile by tile.
+
+    Return each column's component, its number of neighbours that are certain despite rounding, and the edges, or None
+    if there are too many to keep.
+    """
     count = len(columns)
     require_memory(4 * count * design.n_rows, f"Clustering {count:,} columns", "Use fewer.")
     Z = np.empty((count, design.n_rows), np.float32)
@@ -81,7 +85,10 @@ def _join(labels: Array, first: Array, second: Array) -> Array:
 
 
 def _merges_along_edges(Z: Array, edges: Array, rho: float) -> Array:
-    """The nearest-neighbour chain algorithm, in which only clusters that share an edge are compared."""
+    """Return the merges at a mean |r| of at least rho, by the nearest-neighbour chain algorithm.
+
+    Only clusters that share an edge are compared.
+    """
     count = len(Z)
     both_ways = np.vstack([edges, edges[:, ::-1]])
     both_ways = both_ways[np.argsort(both_ways[:, 0])]
@@ -113,6 +120,7 @@ def _merges_along_edges(Z: Array, edges: Array, rho: float) -> Array:
 
 
 def _mean_strengths(Z: Array, cluster: Array, others: list[Array]) -> Array:
+    """Return the mean |r| between the members of `cluster` and those of each of `others`."""
     if not others:
         return np.empty(0)
     sizes = np.array([len(other) for other in others])

@@ -1,4 +1,4 @@
-"""Trees of merges between standardised columns.
+"""Trees of merges between standardised columns, which `stages/cluster.py` cuts. The height of a merge is:
 
     average, complete   the mean or the largest 1 − |r| between two clusters (SciPy)
     homogeneity         λ(A) + λ(B) − λ(A ∪ B), with λ the first eigenvalue of the correlations (ClustOfVar)
@@ -19,7 +19,10 @@ from aclasso.support.memory import require_memory
 
 
 def merges(design: Design, columns: Array, linkage: str) -> tuple[Array, Array]:
-    """For each merge in order: one member of either cluster, as positions in `columns`, and its height."""
+    """Return the merges in order, and their heights.
+
+    A merge is a pair of positions in `columns`, with one member of either cluster.
+    """
     count = len(columns)
     if count < 2:
         return np.empty((0, 2), int), np.empty(0)
@@ -35,7 +38,7 @@ def merges(design: Design, columns: Array, linkage: str) -> tuple[Array, Array]:
 
 
 def cut_tree(pairs: Array, count: int) -> Array:
-    """Labels after making these merges."""
+    """Return the labels of `count` columns after these merges. A cluster's label is one of its members."""
     parent = list(range(count))
 
     def root(member: int) -> int:
@@ -50,6 +53,7 @@ def cut_tree(pairs: Array, count: int) -> Array:
 
 
 def _scipy_merges(Z: Array, method: str) -> tuple[Array, Array]:
+    """Build the tree with SciPy on the distances 1 − |r|, and return it in the form of `merges`."""
     with start_up():
         from scipy.cluster.hierarchy import linkage
 
@@ -70,6 +74,8 @@ def _scipy_merges(Z: Array, method: str) -> tuple[Array, Array]:
 
 
 class _Criterion(Protocol):
+    """A distance between clusters that is costly to compute exactly, and cheap to bound from below."""
+
     def exact(self, a: int, b: int) -> float: ...
 
     def merge(self, a: int, b: int) -> Array:
@@ -77,6 +83,7 @@ class _Criterion(Protocol):
 
 
 def _agglomerate(criterion: _Criterion, Z: Array) -> tuple[Array, Array]:
+    """Merge the two nearest clusters until one is left. A distance is made exact only when it is the least."""
     count = len(Z)
     distance = 1 - np.abs(Z @ Z.T)  # both criteria, for two single columns
     np.fill_diagonal(distance, np.inf)
@@ -107,6 +114,8 @@ def _agglomerate(criterion: _Criterion, Z: Array) -> tuple[Array, Array]:
 
 
 class _Homogeneity:
+    """The distance λ(A) + λ(B) − λ(A ∪ B). `first` and `second` are each cluster's two largest eigenvalues."""
+
     def __init__(self, Z: Array) -> None:
         self.factors = list(Z[:, None])  # at most n rows with the same second moments as the cluster
         self.component = Z.copy()
@@ -123,7 +132,8 @@ class _Homogeneity:
         self.first[a] = singular[0] ** 2
         self.second[a] = np.append(singular, 0.0)[1] ** 2
         self.cross[a] = self.cross[:, a] = self.cross[a] + self.cross[b]
-        # Two bounds: from the norm of the correlations, and from the first components above the second eigenvalues.
+        # One bound comes from the norm of the correlations, and the other from the first components, as far as they
+        # stand above the second eigenvalues.
         lead = self.first - self.second
         overlap = lead[a] * lead * (self.component @ self.component[a]) ** 2
         return np.maximum(
@@ -132,6 +142,8 @@ class _Homogeneity:
 
 
 class _Canonical:
+    """The distance 1 − the largest canonical correlation, from an orthonormal basis of each cluster."""
+
     def __init__(self, Z: Array) -> None:
         self.bases = list(Z[:, None])
         self.stacked, self.owner = Z.copy(), np.arange(len(Z))  # all bases, each in its members' places
@@ -151,11 +163,11 @@ class _Canonical:
 
 
 def _largest_square(matrix: Array) -> float:
-    """The square of the largest singular value."""
+    """Return the square of the largest singular value."""
     gram = matrix @ matrix.T if len(matrix) <= matrix.shape[1] else matrix.T @ matrix
     return max(float(np.linalg.eigvalsh(gram)[-1]), 0.0)
 
 
 def _smaller_root(a: float, b: Array, squared_overlap: Array) -> Array:
-    """The smaller eigenvalue of [[a, overlap], [overlap, b]]."""
+    """Return the smaller eigenvalue of [[a, overlap], [overlap, b]]."""
     return (a + b) / 2 - np.sqrt((a - b) ** 2 / 4 + squared_overlap)
