@@ -1,4 +1,7 @@
-"""Stage 5: test each column by itself, and group those that go with the response."""
+"""Stage 5: test each column by itself, and group those that go with the response.
+
+It follows `weigh`, and takes the response's scale from the findings. The tests themselves are in `associations/`.
+"""
 
 import numpy as np
 
@@ -18,6 +21,10 @@ _CELLS = 2**18
 
 
 def associate(folds: Folds, options: BayesOptions, findings: Findings) -> Associations:
+    """Give each column a score test and a q-value, and describe those that pass at `options.fdr`.
+
+    They are clustered and get effect sizes. Each cluster is traced to the finding that accounts for it, if one does.
+    """
     data, p = merged(folds.training)[0], folds.data.X.shape[1]
     scores = ScoreTests(data, scale := Scale(findings.scale, findings.origin))
     degrees = scores.degrees - findings.hidden_covariates
@@ -30,6 +37,7 @@ def associate(folds: Folds, options: BayesOptions, findings: Findings) -> Associ
         p_value[part] = scores.p_values(columns, degrees)
 
     def in_parts(which: Array) -> Array:
+        """Return these columns as the tests see them, in float32. They are made a few at a time."""
         parts = (scores.columns(which[part]).astype(np.float32) for part in chunks(len(which), len(data.y), _CELLS))
         return np.vstack([np.empty((0, len(data.y)), np.float32), *parts])
 
@@ -45,7 +53,7 @@ def associate(folds: Folds, options: BayesOptions, findings: Findings) -> Associ
     firsts = in_parts(np.array([members[0] for members in findings.sets[: findings.n_findings]], int))
     accounting = accounting_findings(columns[order[starts]], firsts, scores.response, degrees)
     passed, family = passed[order], data.family
-    # Of two classes the positive one is set against the other, and of several the one that stands out most.
+    # An effect size sets one class against the rest: the positive one of two, or else the one that stands out most.
     classes = np.abs(correlations[passed] @ family.contrasts.T).argmax(axis=1) + (family.outputs == 1)
     sizes = [np.empty((0, 5))]
     if len(passed):

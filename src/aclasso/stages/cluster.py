@@ -1,4 +1,4 @@
-"""Stage 2: cluster the kept columns, by building a tree of merges and cutting it."""
+"""Stage 2: cluster the columns that `expand` kept, by building a tree of merges and cutting it. `select` follows."""
 
 import numpy as np
 
@@ -14,7 +14,7 @@ _TREE_IS_CHEAP = 2000
 
 
 def cluster(folds: Folds, options: ClusterOptions, expansion: Expansion | None = None) -> Clustering:
-    """Without an expansion, every column that varies is clustered."""
+    """Cluster the kept columns in each training set. Without an expansion, every penalised column is clustered."""
     given_labels = folds.data.clusters
     if given_labels is not None and (options.linkage != "average" or options.cut != "auto"):
         raise InputError("Given clusters replace the clustering, so linkage and cut cannot be set as well.")
@@ -43,6 +43,11 @@ def cluster(folds: Folds, options: ClusterOptions, expansion: Expansion | None =
 
 
 def _merges_to_make(heights: Array, options: ClusterOptions, rho: float) -> int:
+    """Return how many merges to make, which is where the option `cut` cuts the tree.
+
+    The cut leaves a given number of clusters, or lies at the largest gap between heights, or before the first height
+    above 1 − rho. For canonical linkage, "auto" cuts before the highest merge.
+    """
     if not isinstance(options.cut, str):
         return max(len(heights) + 1 - options.cut, 0)
     # With one merge, or with merges that are all alike, there is no place that stands out.

@@ -21,7 +21,10 @@ _READABLE = 50  # a cluster with this many columns is of use even if it is the w
 
 
 def expand(folds: Folds, options: ClusterOptions, screening: Screening) -> Expansion:
-    """With the user's own clusters, a screened column brings in its cluster instead."""
+    """Keep the screened columns and those that correlate with them, and record the partner of each.
+
+    With the user's own clusters, a screened column brings in its cluster instead.
+    """
     screened = screening.screened
     rho = first_rho(options.rho)
     given_labels = folds.data.clusters
@@ -29,6 +32,7 @@ def expand(folds: Folds, options: ClusterOptions, screening: Screening) -> Expan
     correlation = np.zeros(screened.shape, np.float32)
 
     def expand_one(index: int, sample: Sample) -> float:
+        """Fill in one training set's row of `partner` and `correlation`, and return the rho that it used."""
         leaders = np.flatnonzero(screened[index])
         if not len(leaders):
             return rho
@@ -61,6 +65,7 @@ def expand(folds: Folds, options: ClusterOptions, screening: Screening) -> Expan
 
 
 def _possibly_above(sample: Sample, Z: Array, rho: float) -> Array:
+    """Return the columns whose |r| with some row of Z may exceed rho, allowing for the rounding of a pass."""
     design = sample.design
     strongest = np.zeros(design.n_columns)
     for part in chunks(len(Z), design.n_columns, _PRODUCT_CELLS):

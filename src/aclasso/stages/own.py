@@ -33,6 +33,8 @@ OFFERED = {
 
 @dataclass(frozen=True)
 class OwnStage:
+    """The options of a stage that is a user's function. `function` is its import path."""
+
     function: str
     params: dict[str, Any] = field(default_factory=dict)
     files: list[str] = field(default_factory=list)
@@ -41,6 +43,7 @@ class OwnStage:
 
 
 def screen(folds: Folds, options: OwnStage) -> Screening:
+    """Call the user's screen on each training set. It fits no model, so the result holds an empty one."""
     p = folds.data.X.shape[1]
     screened = [
         _call("screen", folds, index, options, np.arange(p), partial(_as_mask, p)) & sample.penalized
@@ -50,6 +53,7 @@ def screen(folds: Folds, options: OwnStage) -> Screening:
 
 
 def expand(folds: Folds, options: OwnStage, screening: Screening) -> Expansion:
+    """Call the user's expansion on each training set, and give each kept column its most correlated partner."""
     shape = screening.screened.shape
     partner, correlation = np.full(shape, -1, np.int32), np.zeros(shape, np.float32)
     for index, sample in enumerate(folds.samples):
@@ -67,6 +71,7 @@ def expand(folds: Folds, options: OwnStage, screening: Screening) -> Expansion:
 
 
 def cluster(folds: Folds, options: OwnStage, expansion: Expansion | None = None) -> Clustering:
+    """Call the user's clustering on the kept columns of each training set."""
     labels = np.full((len(folds.samples), folds.data.X.shape[1]), -1, np.int32)
     for index, sample in enumerate(folds.samples):
         kept = np.flatnonzero(sample.penalized if expansion is None else expansion.partner[index] >= 0)
@@ -78,7 +83,10 @@ def cluster(folds: Folds, options: OwnStage, expansion: Expansion | None = None)
 
 
 def select(folds: Folds, options: OwnStage, clustering: Clustering) -> Selection:
-    """Nothing is tuned after it, so only the final training set is needed."""
+    """Call the user's selection on the kept columns, and fit an intercept to its coefficients.
+
+    Nothing is tuned after it, so only the final training set is needed.
+    """
     data, sample, labels, rows = folds.data, folds.samples[0], clustering.labels[0], folds.training_sets[0]
     if len(data.covariates):
         raise RivalError(f"{options.function} sees only the kept columns, so it cannot adjust for covariates.")
@@ -103,6 +111,10 @@ def _call(
     convert: Callable[[Any], Any],
     **more: Array,
 ) -> Any:
+    """Call the user's function on these columns of training set `index`, and check its result with `convert`.
+
+    It may ask for the arguments that `OFFERED` lists for the stage. A response that is a measurement is centred.
+    """
     data, sample, rows = folds.data, folds.samples[index], folds.training_sets[index]
 
     def standardised(part: Array) -> Array:
@@ -122,7 +134,10 @@ def _call(
 
 
 def _as_array(result: Any, kinds: str, contract: str) -> Array:
-    """`kinds` are NumPy's letters for the types that will do."""
+    """Convert a function's result to an array, or raise an error that quotes the `contract`.
+
+    `kinds` are NumPy's letters for the types that will do.
+    """
     try:
         values = np.asarray(sorted(result) if isinstance(result, set | frozenset) else by_position(result))
     except ValueError:  # Its rows differ in length.
@@ -133,6 +148,7 @@ def _as_array(result: Any, kinds: str, contract: str) -> Array:
 
 
 def _as_mask(p: int, result: Any) -> Array:
+    """Check a result that is indices of columns, or True or False for each, and return it as a mask."""
     contract = f"indices of columns, or True or False for each of the {p:,}"
     values = _as_array(result, "biu", contract)
     if values.ndim > 1 or (values.dtype == bool and len(values) != p):
@@ -147,7 +163,10 @@ def _as_mask(p: int, result: Any) -> Array:
 
 
 def _as_labels(n_kept: int, result: Any) -> Array:
-    """As in scikit-learn's DBSCAN, the label -1 marks a column that belongs to no cluster, and so stands alone."""
+    """Check a result that is a label for each kept column, and number its clusters from 0.
+
+    As in scikit-learn's DBSCAN, the label -1 marks a column that belongs to no cluster, and so stands alone.
+    """
     contract = f"a label for each of the {n_kept:,} kept columns"
     values = _as_array(result, "biufU", contract)
     if values.shape != (n_kept,) or (values != values).any():
@@ -157,6 +176,7 @@ def _as_labels(n_kept: int, result: Any) -> Array:
 
 
 def _as_coefficients(shape: tuple[int, ...], result: Any) -> Array:
+    """Check a result that is a finite coefficient for each kept column, and return it in this shape."""
     contract = f"a coefficient for each of the {shape[-1]:,} kept columns" + (
         ", in a row for each class" if shape[1:] else ""
     )

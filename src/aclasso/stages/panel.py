@@ -1,4 +1,4 @@
-"""Stage 6: the few columns that best carry the full model's predictions.
+"""Stage 6: the few columns that best carry the predictions of the full model, which comes from `weigh`.
 
 Columns enter one by one, each the one that best reproduces what the others leave of those predictions. They are
 fitted to the predictions and not to the response, whose noise they would otherwise follow (Piironen, Paasiniemi and
@@ -27,12 +27,15 @@ _MOST_STAND_INS = 3
 
 @dataclass(frozen=True)
 class Panels:
+    """The result of `panel`: nested panels, each with one column more than the one before."""
+
     order: Array  # the columns, as they enter
     fits: Fits  # for each size, from 0
     shares: Array  # for each size: of the variance of the full model's predictions, given the covariates
 
 
 def panel(folds: Folds, options: PanelOptions, findings: Findings) -> Panels:
+    """Choose up to `options.largest` columns by forward selection on the full model's predictions."""
     problem = Reproduction(folds, findings.coef)
     lengths = np.sum(problem.Z**2, axis=1)
     places: list[int] = []
@@ -52,7 +55,10 @@ def panel(folds: Folds, options: PanelOptions, findings: Findings) -> Panels:
 
 
 class Reproduction:
-    """The full model's predictions and the candidate columns, as weighted vectors without the covariates' part."""
+    """The least-squares problem of reproducing the full model's predictions from a few columns.
+
+    `target` has the predictions and `Z` the candidate `columns`, as weighted vectors without the covariates' part.
+    """
 
     def __init__(self, folds: Folds, coef: Array) -> None:
         sample, data = folds.samples[0], folds.data
@@ -82,7 +88,7 @@ class Reproduction:
             self.Z, self.target = (part - part @ inverse @ fixed for part in (self.Z, self.predictor))
 
     def fits(self, places: list[int]) -> Fits:
-        """For each leading part of these candidates."""
+        """Fit the panels of the first 0, 1, 2, … of these candidates, and return them on the scale of X."""
         family, n_fixed = self.family, len(self.covariates)
         chosen = np.append(np.arange(n_fixed), n_fixed + np.array(places, int))
         coefs, intercepts = np.zeros((len(places) + 1, family.outputs, len(chosen))), []
@@ -101,7 +107,7 @@ class Reproduction:
         return Fits(columns, family.per_class(coefs), np.array(intercepts))
 
     def stand_ins(self, members: Array) -> list[Array]:
-        """For each member, the columns that would best take its place.
+        """Return, for each member of a panel, the columns that would best take its place.
 
         Each keeps half of the member's own part, or adds at most a quarter to what the panel leaves unexplained.
         """
@@ -113,7 +119,7 @@ class Reproduction:
             lengths = squares - np.sum(overlaps**2, axis=1)
             scores = self.target @ self.Z.T - self.target @ others @ overlaps.T
             gains = np.sum(scores**2, axis=0) / np.where(lengths > _NOTHING_LEFT, lengths, np.inf)
-            # It must measure much the same, or it would just be the next to enter.
+            # A stand-in must measure much the same, or it would just be the next to enter.
             is_alike = np.abs(self.Z @ self.Z[place]) >= prior.STAND_IN * np.sqrt(squares * squares[place])
             unexplained = np.sum(self.target**2) - np.sum((self.target @ others) ** 2) - gains[place]
             is_cheap = gains[place] - gains <= max(gains[place] / 2, unexplained / 4)

@@ -1,4 +1,4 @@
-"""One of the usual rivals of the Lasso, fitted in a single stage."""
+"""One of the usual rivals of the Lasso, fitted in a single stage. The fits themselves are in `regressions/`."""
 
 from dataclasses import replace
 
@@ -17,10 +17,12 @@ from aclasso.tuning.tuned import Tuned
 
 
 def regress(folds: Folds, options: RegressionOptions) -> Regression:
+    """Fit and tune the rival that `options.model` names."""
     options.check_family(folds.data.family)
     sample, importance = folds.samples[0], np.empty(0)
     if options.model == "ridge":
-        # Its path selects nothing, and would take p numbers for each step. The sizes of the coefficients rank.
+        # The ridge path selects nothing, and would take p numbers for each step. So it is dropped, and the sizes of
+        # the coefficients rank the columns.
         tuned, (fit, *_) = ridge(folds, options)
         model, importance = tuned.without_path(), np.zeros(len(sample.penalized))
         columns, coefs = sample.standardized(fit)

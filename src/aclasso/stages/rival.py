@@ -32,6 +32,8 @@ _REMEDIES = {
 
 @dataclass(frozen=True)
 class Answer:
+    """The result of `rival`: its predictions, and whatever it gave of a selection, coefficients and a ranking."""
+
     predictor: Array  # of the new rows
     labels: Array  # each column's selected set, or -1; empty if the method does not select
     probabilities: Array  # of the sets, if it gives any
@@ -43,6 +45,7 @@ class Answer:
 
 
 def rival(folds: Folds, options: RivalOptions) -> Answer:
+    """Tune the rival if it has values to choose among, fit it on the final training set, and predict the new rows."""
     n, train, held_out = len(folds.data.y), folds.training_sets[0], folds.validation_rows
     seed = int(folds.seed if np.isscalar(folds.seed) else np.random.default_rng(folds.seed).integers(2**31))  # type: ignore[arg-type]
     X = dense(replace(folds.data, X=stack_rows(folds.data.X, folds.new_rows())).prepared(train), "A rival").astype(
@@ -108,7 +111,7 @@ def _importance(ranking: Array | None, coef: Array | None, p: int) -> Array:
 
 
 def _refitted(reply: Reply, task: Task) -> tuple[Array, Reply]:
-    """A pure selector predicts by the unpenalised fit on its columns and the covariates."""
+    """Predict for a rival that only selects, by the unpenalised fit on its columns and the covariates."""
     if reply.sets is None:
         raise RivalError("It has no predict(X), and selects nothing either: give it get_support() or findings_.")
     data = task.training
@@ -118,7 +121,10 @@ def _refitted(reply: Reply, task: Task) -> tuple[Array, Reply]:
 
 
 def _tuned(options: RivalOptions, data: Data, splits: list[Split], seed: int) -> RivalOptions:
-    """With those values of `tune` that predict best, on the same held-out rows that tune the built-in methods."""
+    """Return the options with the values of `tune` that predict best.
+
+    They are judged on the same held-out rows that tune the built-in methods.
+    """
 
     def error(candidate: RivalOptions) -> float:
         total = 0.0
@@ -133,7 +139,7 @@ def _tuned(options: RivalOptions, data: Data, splits: list[Split], seed: int) ->
 
 
 def _predictor(family: Family, predicted: Array, n: int) -> Array:
-    """η from a rival's predictions of n rows: means, probabilities of the classes, or risks."""
+    """Convert a rival's predictions of n rows to η. They may be means, probabilities of the classes, or risks."""
     if family.classes is None:
         if predicted.size != n:
             raise RivalError(f"It gave {predicted.size:,} predictions for {n:,} rows.")

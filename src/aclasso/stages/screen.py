@@ -17,6 +17,11 @@ from aclasso.tuning.options import ClusterOptions
 
 
 def screen(folds: Folds, options: ClusterOptions) -> Screening:
+    """Tune a Lasso or elastic net, and return the columns that it uses in each training set.
+
+    The adaptive and the thresholded screen then tune a second fit on those columns, which can only drop some.
+    """
+
     def start(sample: Sample) -> SamplePath:
         solver = PathSolver(sample, sample.design, tol=options.tol, max_iter=options.max_iter)
         if options.screen == "elasticnet":
@@ -44,7 +49,7 @@ def screen(folds: Folds, options: ClusterOptions) -> Screening:
 
 
 def _adaptive(sample: Sample, first: Fits, options: ClusterOptions) -> SamplePath:
-    """Zou's adaptive Lasso: each column's penalty is divided by the size of its first coefficient."""
+    """Start the path of Zou's adaptive Lasso, which divides each penalty by the size of the first coefficient."""
     columns, coefs = sample.standardized(first)
     blocks = singletons(sample.design, columns)
     weights = 1 / np.linalg.norm(coefs, axis=0)
@@ -53,7 +58,10 @@ def _adaptive(sample: Sample, first: Fits, options: ClusterOptions) -> SamplePat
 
 
 class _Thresholded:
-    """The thresholded Lasso. Its alpha is the threshold, which is judged by a refit on the columns above it."""
+    """A solver for the thresholded Lasso.
+
+    Its alpha is the threshold on the first fit's coefficients, and its solution is a refit on the columns above it.
+    """
 
     def __init__(self, sample: Sample, first: Fits, options: ClusterOptions) -> None:
         columns, coefs = sample.standardized(first)
@@ -75,6 +83,7 @@ class _Thresholded:
         return Segment(self.columns, coefs, offsets, losses, gaps)
 
     def _refit(self, count: int) -> Segment:
+        """Return the refit on the `count` columns with the largest first coefficients."""
         if count not in self._refits:
             design, options = Stored(self.Z[:count]), self.options
             solver = PathSolver(self.sample, design, tol=options.tol, max_iter=options.max_iter)

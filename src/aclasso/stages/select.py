@@ -1,4 +1,8 @@
-"""Stage 3: select whole clusters with a group penalty. Where the options leave a choice, `auto` makes it."""
+"""Stage 3: select whole clusters with a group penalty.
+
+It follows `cluster`, and ends Adaptive Cluster Lasso. Where the options leave a choice of model, `tuning/auto.py` makes
+it.
+"""
 
 from collections.abc import Callable
 from dataclasses import replace
@@ -20,6 +24,7 @@ from aclasso.tuning.tuned import Tuned, whole_clusters
 
 
 def select(folds: Folds, options: ClusterOptions, clustering: Clustering) -> Selection:
+    """Tune each candidate pair of cluster model and penalty, and return the one that is chosen."""
     options.check_family(folds.data.family)
     fitter = _Fitter(folds, clustering.labels, options)
     labels = clustering.labels[0]
@@ -40,7 +45,7 @@ def select(folds: Folds, options: ClusterOptions, clustering: Clustering) -> Sel
 
 
 class _Fitter:
-    """Tunes candidates on the same folds, and does the work that they share once."""
+    """A tuner of candidates on the same folds, which does the work that they share once."""
 
     def __init__(self, folds: Folds, labels: Array, options: ClusterOptions) -> None:
         self.folds, self.labels, self.options = folds, labels, options
@@ -51,6 +56,7 @@ class _Fitter:
         self.distinct = has_choice and are_distinct(self.encoded("representative")[0])
 
     def fit(self, cluster_model: str, penalty: str) -> Tuned:
+        """Tune one candidate. The adaptive penalty takes its weights from a tuned Lasso on the same columns."""
         alpha, rule = self.options.alpha, self.options.rule
         if penalty == "lasso":
             return self._lasso(cluster_model, alpha)[0]
@@ -67,6 +73,7 @@ class _Fitter:
         return replace(model, worst_gap=max(model.worst_gap, first.worst_gap))
 
     def encoded(self, cluster_model: str) -> list[Blocks]:
+        """Return the columns of this cluster model, for each training set that will be fitted."""
         if cluster_model not in self._blocks:
             needs_folds = self.options.rule != "ebic" or self.options.penalty == "adaptive"
             samples = self.folds.samples[: None if needs_folds else 1]
@@ -76,7 +83,11 @@ class _Fitter:
         return self._blocks[cluster_model]
 
     def _lasso(self, cluster_model: str, alpha: float | None, is_last: bool = True) -> tuple[Tuned, list[Fits]]:
-        """The weights of the adaptive Lasso come from one that is tuned to predict, whatever chooses in the end."""
+        """Tune the (group) Lasso, or return it if that has been done.
+
+        One that is not `is_last` gives the weights of the adaptive Lasso. It is tuned to predict, whatever chooses in
+        the end.
+        """
         rule = self.options.rule if is_last else self.options.earlier_rule
         if (key := (cluster_model, alpha, rule)) not in self._lassos:
             self._lassos[key] = self._tune(
@@ -87,6 +98,11 @@ class _Fitter:
     def _tune(
         self, cluster_model: str, blocks: list[Blocks], penalty: str, alpha: float | None, size: int, rule: str
     ) -> tuple[Tuned, list[Fits]]:
+        """Choose alpha by `rule`, on a path that is to reach `size` columns in its selected clusters.
+
+        Return the tuned path and each training set's fit. Under "ebic" that list of fits is empty.
+        """
+
         def start(sample: Sample, blocks: Blocks) -> SamplePath:
             return SamplePath(sample, _solver(sample, blocks, penalty, self.options), blocks)
 
@@ -103,7 +119,7 @@ class _Fitter:
 
 
 def _encode(sample: Sample, labels: Array, cluster_model: str) -> Blocks:
-    """The columns through which clusters enter the fit."""
+    """Return the columns through which the clusters enter the fit."""
     kept = np.flatnonzero(labels >= 0)
     if cluster_model == "individual":
         return singletons(sample.design, kept)

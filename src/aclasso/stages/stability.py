@@ -1,6 +1,7 @@
-"""How often each cluster is among the first to enter the Lasso, over complementary halves of the rows.
+"""Stability selection: how often each cluster is among the first to enter the Lasso, over halves of the rows.
 
-The clusters come from X alone and are formed once, so each half-sample chooses among the same candidates.
+The clusters come from X alone and are formed once, so each half-sample chooses among the same candidates. The
+halves come in complementary pairs, and `tuning/stability_bound.py` gives the frequency that counts as stable.
 """
 
 from dataclasses import replace
@@ -28,6 +29,7 @@ _GRID = np.split(0.75 ** np.arange(1, 25), [5, 8, 11, 16])  # down to a thousand
 
 
 def stability(folds: Folds, options: StabilityOptions) -> Stability:
+    """Cluster the columns, count how often the half-samples keep each cluster, and refit on the stable ones."""
     data = folds.training
     if data.weights is not None and not data.weights.all():
         data = data.rows(np.flatnonzero(data.weights))
@@ -52,7 +54,7 @@ def stability(folds: Folds, options: StabilityOptions) -> Stability:
 
 
 def _refit(sample: Sample, columns: Array, labels: Array) -> tuple[Fits, float]:
-    """The unpenalised fit on the clusters' representatives, and its gap."""
+    """Return the unpenalised fit on the clusters' representatives, and its gap."""
     blocks = representatives(sample.design, columns, labels)
     solver = PathSolver(sample, blocks.design, tol=TOL)
     fit, segment = SamplePath(sample, solver, blocks).advance(solver.negligible_alpha)
@@ -60,7 +62,10 @@ def _refit(sample: Sample, columns: Array, labels: Array) -> tuple[Fits, float]:
 
 
 def complementary_halves(data: Data, n_pairs: int, seed: Any) -> list[Array]:
-    """Disjoint halves of the subjects, two by two. Each stratum is halved on its own."""
+    """Draw `n_pairs` pairs of disjoint halves of the subjects, and return the rows of each half.
+
+    Each stratum is halved on its own.
+    """
     subjects, strata = units(data)
     scarcest = data.family.scarcest(data.y, subjects)
     needs = "Stability selection halves the data, so it needs at least"
@@ -84,7 +89,7 @@ def complementary_halves(data: Data, n_pairs: int, seed: Any) -> list[Array]:
 
 
 def _reduce(data: Data, sample: Sample, labels: Array) -> Data:
-    """The data with one column per cluster, followed by the covariates."""
+    """Return the data with one representative per cluster as its columns, followed by the covariates."""
     kept = np.flatnonzero(labels >= 0)
     blocks = representatives(sample.original, kept, labels[kept])
     firsts = blocks.columns[np.flatnonzero(np.diff(labels[blocks.columns], prepend=-1))]
@@ -93,7 +98,10 @@ def _reduce(data: Data, sample: Sample, labels: Array) -> Data:
 
 
 def _first_to_enter(sample: Sample, count: int) -> tuple[Array, float]:
-    """The first `count` columns to enter, and the worst gap. Within one step, larger coefficients come first."""
+    """Return the first `count` columns to enter the Lasso's path, and the worst gap.
+
+    Within one step, larger coefficients come first.
+    """
     solver = PathSolver(sample, sample.design, tol=TOL)
     entered: dict[int, None] = {}
     worst_gap = 0.0

@@ -1,4 +1,7 @@
-"""Stage 4: weigh the evidence for each column and cluster, and report the sets that stand out from the background."""
+"""Stage 4: weigh the evidence for each column and cluster, and report the sets that stand out from the background.
+
+It follows `select`. The posterior itself is in `findings/`, and this file runs its steps in order.
+"""
 
 from dataclasses import replace
 
@@ -22,6 +25,11 @@ from aclasso.tuning.options import BayesOptions, first_rho
 
 
 def weigh(folds: Folds, options: BayesOptions, selection: Selection, expansion: Expansion | None = None) -> Findings:
+    """Return the findings on the final training set.
+
+    If some rows may be twins, the evidence is weighed again with those as one subject. A finding of which no member is
+    then found is marked in `needs_independence`.
+    """
     data = folds.training
     require_room(*data.X.shape)
     findings = _weigh(Rows(data, selection.model.coef), folds, options, selection, expansion)
@@ -38,6 +46,10 @@ def weigh(folds: Folds, options: BayesOptions, selection: Selection, expansion: 
 def _weigh(
     rows: Rows, folds: Folds, options: BayesOptions, selection: Selection, expansion: Expansion | None
 ) -> Findings:
+    """Sample the posterior on these rows, summarise it, and blend its predictions with the penalised fit's.
+
+    If the folds only predict, no findings are made.
+    """
     penalised, (n, p), data = selection.model, folds.training.X.shape, folds.training
     *streams, for_rival_scales = np.random.default_rng(folds.seed).spawn(prior.CHAINS + 1)
     rho, rank = first_rho(options.rho), np.zeros(p)
