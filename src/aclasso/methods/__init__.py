@@ -1,4 +1,9 @@
-"""The methods. Each is one file, named after its `kind` in a config, that lists its stages and returns a `Fit`."""
+"""The methods. Each is one file, named after its `kind` in a config, that lists its stages and returns a `Fit`.
+
+Read `base` and `fit` first, which all methods share. Then `baseline` is the Lasso, `cluster` is Adaptive Cluster Lasso,
+and `bayes` adds the findings to it. `regression` and `stability` are built-in rivals, `custom` and `rival` run a user's
+code, and `panel` turns panels into fits.
+"""
 
 from collections.abc import Mapping
 from importlib import import_module
@@ -11,7 +16,10 @@ KINDS = sorted(module.name for module in iter_modules(__path__) if module.name n
 
 
 def method_class(kind: str) -> type[Method]:
-    """Only this one is imported, so that editing a method redoes no job of another."""
+    """Return the class of this kind of method.
+
+    Only its own module is imported, so that editing a method redoes no job of another.
+    """
     return import_module(f"{__name__}.{kind}").METHOD
 
 

@@ -1,4 +1,7 @@
-"""A method is a chain of stages. Here they run in one process; the workflow makes a job of each."""
+"""The base class of the methods, and the stages that they consist of.
+
+A method is a chain of stages. Here they run in one process; the workflow makes a job of each.
+"""
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, fields, replace
@@ -11,7 +14,10 @@ from aclasso.samples.folds import Folds
 
 @dataclass(frozen=True)
 class Stage:
-    """`function(folds, options, *earlier results)`. Its name is that of its file in `stages/`, and of its rule."""
+    """One cached step of a method: the call `function(folds, options, *results of the stages in after)`.
+
+    Its name is that of its file in `stages/`, and of its rule.
+    """
 
     function: Callable[..., Any]
     options: Any
@@ -34,14 +40,20 @@ class Stage:
 
     @property
     def identity(self) -> tuple[Any, ...]:
+        """A key that is equal for stages that compute the same result on the same folds."""
         return self.name, repr(self.options_read), tuple(stage.identity for stage in self.after)
 
     def lineage(self) -> Iterator["Stage"]:
+        """Yield the stages that this one depends on, and then itself. One that is reached twice comes twice."""
         for earlier in self.after:
             yield from earlier.lineage()
         yield self
 
     def result(self, folds: Folds) -> Any:
+        """Run this stage after those that it depends on, unless the folds already hold its result.
+
+        The function gets the options in `keys`, and the defaults of all others.
+        """
         if (identity := self.identity) not in folds.finished:
             earlier = [stage.result(folds) for stage in self.after]
             folds.finished[identity] = self.function(folds, type(self.options)(**self.options_read), *earlier)
@@ -50,11 +62,14 @@ class Stage:
 
 @dataclass(frozen=True)
 class Method:
+    """A way to fit and select. A subclass gives `options_class`, `last_stage`, `conclude` and `describe`."""
+
     options_class: ClassVar[type]  # a frozen dataclass that checks itself
     options: Any
 
     @classmethod
     def option_names(cls) -> list[str]:
+        """Return the options that a config may set for this kind of method."""
         return [field.name for field in fields(cls.options_class)]
 
     @property
@@ -63,6 +78,7 @@ class Method:
         return self.options.tol
 
     def last_stage(self) -> Stage:
+        """Return the final stage, which leads to all earlier ones through `after`."""
         raise NotImplementedError
 
     def conclude(self, result: Any) -> Fit:
@@ -70,11 +86,11 @@ class Method:
         raise NotImplementedError
 
     def describe(self) -> str:
-        """A sentence for the study's report."""
+        """Return a description of the method for the study's report."""
         raise NotImplementedError
 
     def tuning_under(self, tuning: str) -> str:
-        """How it is tuned if the config says `validation`, `cv` or `oracle`. This raises if it cannot be."""
+        """Return how it is tuned if the config says `validation`, `cv` or `oracle`. Raise if it cannot be."""
         return tuning
 
     def check_family(self, family: Family) -> None:
@@ -85,6 +101,7 @@ class Method:
         return {}
 
     def fit(self, folds: Folds) -> Fit:
+        """Run all stages in this process, and return the fit with the largest `worst_gap` among their results."""
         last = self.last_stage()
         fit = self.conclude(last.result(folds)).trained_on(folds.training)
         gaps = [getattr(stage.result(folds), "worst_gap", 0.0) for stage in last.lineage()]

@@ -20,12 +20,15 @@ RULES_IN_WORDS = {
 
 
 def screen_stage(options: ClusterOptions) -> Stage:
+    """Return the screening stage, keyed on only the options that it reads, so that methods can share it."""
     keys = tuple(key for key in _OPTIONS if key != "l1_ratio" or options.screen == "elasticnet")
     reads = ("response",) if options.rule == "ebic" else ("folds", "response")
     return Stage(screen, options, keys, label=str(options.screen), reads=reads)
 
 
 class Baseline(Method):
+    """The screen as a method of its own. Each column is a set of its own."""
+
     options_class = ClusterOptions
 
     def __init__(self, options: ClusterOptions) -> None:

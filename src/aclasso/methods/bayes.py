@@ -20,11 +20,14 @@ from aclasso.tuning.options import USUAL_PANELS, BayesOptions, ClusterOptions, P
 
 @dataclass(frozen=True)
 class Bayes(Method):
+    """The method that makes findings. It goes on from the cluster method `after`, or else from the default one."""
+
     options_class = BayesOptions
     after: ClusterLasso | None = None
 
     @property
     def penalised(self) -> ClusterLasso:
+        """The cluster method whose fit the findings start from."""
         return self.after or ClusterLasso(ClusterOptions(rho=self.options.rho))
 
     @property
@@ -37,15 +40,21 @@ class Bayes(Method):
         return Stage(weigh, self.options, after=(selected, *expanded))
 
     def associations_stage(self) -> Stage:
-        """No prediction needs it, so a scenario or an outer fold does without."""
+        """Return the stage that tests each column by itself.
+
+        No prediction needs it, so a scenario or an outer fold does without.
+        """
         return Stage(associate, self.options, ("fdr",), (self.last_stage(),), reads=("response",))
 
     def panel_stage(self, size: int | None = None) -> Stage:
-        """Panels of each size, up to this one if it is larger than usual."""
+        """Return the stage that makes panels of each size, up to `size` if that is larger than usual."""
         return Stage(panel, PanelOptions(max(size or 0, USUAL_PANELS)), after=(self.last_stage(),), reads=("response",))
 
     def run(self, folds: Folds, step_done: Callable[[], object]) -> None:
-        """The penalised fit, the findings and the associations, unless they cannot fit in memory."""
+        """Run the penalised fit, the findings and the associations, and call `step_done` after each.
+
+        If the findings cannot fit in memory, raise before any of them.
+        """
         require_room(*folds.data.X.shape)
         for stage in (self.penalised.last_stage(), self.last_stage(), self.associations_stage()):
             stage.result(folds)

@@ -36,6 +36,8 @@ _PENALTIES = {
 
 
 class ClusterLasso(Method):
+    """Adaptive Cluster Lasso, and the cluster Lassos without a screen."""
+
     options_class = ClusterOptions
 
     def last_stage(self) -> Stage:
@@ -58,13 +60,14 @@ class ClusterLasso(Method):
 
     @property
     def lasso(self) -> Baseline:
-        """To compare with. It is usually the screen, and then costs nothing."""
+        """The plain Lasso, to compare with. It is usually the screen, and then costs nothing."""
         return Baseline(replace(self.options, screen="lasso", screen_alpha=None, rule=self.options.earlier_rule))
 
     def describe(self) -> str:
         return join_stages(self.stages_in_words()) + RULES_IN_WORDS[self.options.rule]
 
     def stages_in_words(self) -> dict[str, str]:
+        """Return a phrase for each of the four stages, from which `join_stages` makes a sentence."""
         options = self.options
         cuts = {"gap": "cut at the largest gap", "rho": f"cut at correlation {first_rho(options.rho)}"}
         by_linkage = {"canonical": "cut at the least canonical correlation", "leader": "no cut"}

@@ -1,4 +1,7 @@
-"""A cluster method in which a user's own functions replace some of the stages. The others are reused as they are."""
+"""A cluster method in which a user's own functions replace some of the stages. The others are reused as they are.
+
+`stages/own.py` calls those functions.
+"""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field, fields, replace
@@ -27,10 +30,12 @@ _IN_WORDS = {
 
 
 def _is_path(screen: Any) -> bool:
+    """Return whether the option `screen` is an import path, and not the name of a built-in screen."""
     return isinstance(screen, str) and bool(set(screen) & set(".:"))
 
 
 def has_own_stage(entry: Mapping[str, Any]) -> bool:
+    """Return whether an entry of the config's `methods` names a user's function for any stage."""
     return _is_path(entry.get("screen")) or any(
         entry.get(stage) is not None for stage in ("expand", "cluster", "select")
     )
@@ -38,7 +43,10 @@ def has_own_stage(entry: Mapping[str, Any]) -> bool:
 
 @dataclass(frozen=True)
 class CustomOptions(ClusterOptions):
-    """`screen` too may be an import path."""
+    """The options of a cluster method, with an import path for each stage that is replaced.
+
+    `screen` too may be an import path.
+    """
 
     expand: str | None = None
     cluster: str | None = None
@@ -70,10 +78,13 @@ class CustomOptions(ClusterOptions):
 
 
 class Custom(Method):
+    """Adaptive Cluster Lasso with a user's functions in place of some of its stages."""
+
     options_class = CustomOptions
 
     @property
     def usual(self) -> ClusterLasso:
+        """The built-in method whose stages are replaced."""
         return ClusterLasso(self.options.usual)
 
     def last_stage(self) -> Stage:
@@ -96,6 +107,7 @@ class Custom(Method):
         return replace(fit, name=self.options.select, ranking=partial(by_size, fit.model.coef, fit.selected), path=None)
 
     def _arguments(self) -> dict[str, dict[str, bool]]:
+        """Check each function's signature, and return the arguments that it asks for, by stage."""
         functions, params = self.options.functions, self.options.params
         return {stage: check_arguments(path, own.OFFERED[stage], params) for stage, path in functions.items()}
 

@@ -27,6 +27,8 @@ _TRIFLE = 0.05  # of the range of the predictions. Among thousands of columns, s
 
 @dataclass(frozen=True)
 class LinearModel:
+    """Coefficients and an intercept, with what is needed to apply them to new rows."""
+
     coef: Array  # on the scale of X; with several classes, a row for each
     intercept: Any
     means: Array | None = None  # in training, to fill gaps with; or else what counts as too low to detect
@@ -34,7 +36,7 @@ class LinearModel:
     transform: "Transform | None" = None  # it comes first, so all of the above is on its scale
 
     def predict(self, X: Array) -> Array:
-        """The linear predictor of each row. Columns without a coefficient are never read."""
+        """Return the linear predictor of each row. Columns without a coefficient are never read."""
         total = np.zeros((len(X), *self.coef.shape[:-1])) + self.intercept
         for used, block in self._blocks(X):
             block = block if self.means is None else fill_missing(block, self.means[used])
@@ -42,7 +44,7 @@ class LinearModel:
         return total
 
     def extrapolation(self, X: Array, names: Sequence[str], samples: Sequence[str] | None = None) -> str | None:
-        """A warning, if `predict` clips any of these values by more than a trifle."""
+        """Return a warning if `predict` clips any of these values by enough to matter, or else None."""
         if self.limits is None:
             return None
         cells, weights = [], np.abs(np.atleast_2d(self.coef)).max(axis=0)
@@ -62,7 +64,11 @@ class LinearModel:
         )
 
     def trained_on(self, data: Data, columns: Array) -> "LinearModel":
-        """Remember what new rows need to know of these columns, besides those with a coefficient."""
+        """Return the model with the transform, the fills for gaps and the limits that `data` give.
+
+        They cover `columns`, besides those with a coefficient. The limits lie one training range beyond either end of
+        that range.
+        """
         used = np.union1d(columns, np.flatnonzero(in_use(self.coef)))
         p = self.coef.shape[-1]
         weights = data.row_weights(np.arange(len(data.y)))
@@ -77,7 +83,7 @@ class LinearModel:
         return replace(self, means=means, limits=limits, transform=transform)._for_any_site(data)
 
     def _for_any_site(self, data: Data) -> "LinearModel":
-        """Without the sites' own levels, and with the intercept that suits them all together."""
+        """Return the model without the sites' own levels, with the intercept that suits them all together."""
         if not len(data.site_columns):
             return self
         coef = self.coef.copy()
@@ -88,12 +94,13 @@ class LinearModel:
 
     @cached_property
     def _span(self) -> float:
-        """About the range of the predictions in training."""
+        """A rough range of the predictions in training."""
         assert self.limits is not None
         used = in_use(self.coef) & np.isfinite(self.limits[0])
         return float(np.linalg.norm(self.coef[..., used] * np.ptp(self.limits[:, used], axis=0) / 3))
 
     def _blocks(self, X: Array) -> Iterator[tuple[Array, Array]]:
+        """Yield the columns with a coefficient, a few at a time: their indices and transformed values."""
         used = np.flatnonzero(in_use(self.coef))
         X = X if self.transform is None else self.transform.apply(X)
         return ((used[part], X[:, used[part]]) for part in chunks(len(used), len(X), _CELLS))
@@ -101,6 +108,8 @@ class LinearModel:
 
 @dataclass(frozen=True)
 class Fit:
+    """A fitted method: the model that predicts, the sets of columns that it selects, and how it ranks the columns."""
+
     model: LinearModel
     labels: Array  # the set that each column belongs to, or -1
     selected: Array  # the members of the selected sets
@@ -117,20 +126,21 @@ class Fit:
 
     @property
     def n_selected(self) -> float:
-        """NaN for a method that does not select."""
+        """The number of selected columns, or NaN for a method that does not select."""
         return int(self.selected.sum()) if len(self.selected) else np.nan
 
     def predict(self, *parts: Array) -> Array:
-        """The linear predictor of the new rows, which may come in parts."""
+        """Return the linear predictor of the new rows, which may come in parts."""
         return np.concatenate([self.model.predict(X) for X in parts]) if self.predictor is None else self.predictor
 
     def trained_on(self, data: Data) -> "Fit":
+        """Return the fit with a model that is ready for new rows: see `LinearModel.trained_on`."""
         columns = np.union1d(np.flatnonzero(self.selected), data.covariates).astype(int)
         return replace(self, model=self.model.trained_on(data, columns))
 
 
 def by_size(coef: Array, selected: Array) -> Iterator[Array]:
-    """The ranking of a method that has no path: the largest coefficients first."""
+    """Rank the columns of a method that has no path: yield ever larger selections, largest coefficients first."""
     sizes = np.abs(np.atleast_2d(coef)).max(axis=0)
     levels = np.unique(sizes[selected]) if len(selected) else np.empty(0)
     return (selected & (sizes >= level) for level in levels[::-1])

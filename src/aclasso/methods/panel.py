@@ -1,4 +1,7 @@
-"""Panels as fits. They are no method of a study, since their size is chosen from the outer folds."""
+"""The panels of `stages/panel.py` as fits, for the outer folds and the estimators.
+
+They are no method of a study, since their size is chosen from the outer folds.
+"""
 
 from dataclasses import replace
 
@@ -19,10 +22,14 @@ class PanelFits:
         self.training = self._narrow(data, transformed)
 
     def narrow(self, rows: Data) -> Data:
+        """Return these rows, transformed and reduced to the kept columns, for a `narrow_fit` to predict."""
         return self._narrow(rows, rows.X if self.transform is None else self.transform.apply(rows.X))
 
     def narrow_fit(self, size: int) -> Fit:
-        """The fit on the kept columns. It is smaller than asked for if fewer reproduce the full model exactly."""
+        """Return the panel of this size, as a fit on the kept columns.
+
+        It is smaller than asked for if fewer columns reproduce the full model exactly.
+        """
         fits, size = self.panels.fits, min(size, len(self.panels.order))
         labels = np.arange(len(fits.columns)) - len(self.training.covariates)
         labels[(labels < 0) | (labels >= size)] = -1
@@ -30,7 +37,7 @@ class PanelFits:
         return Fit(model, labels, labels >= 0, "panel", 0.0, lambda: iter([labels >= 0])).trained_on(self.training)
 
     def fit(self, size: int) -> Fit:
-        """The same fit, with a coefficient for each of the table's columns."""
+        """Return the panel of this size, with a coefficient for each of the table's columns."""
         fit = self.narrow_fit(size)
         model, labels = fit.model, self._wide(fit.labels, -1)
         assert model.means is not None and model.limits is not None
@@ -48,6 +55,7 @@ class PanelFits:
         )
 
     def _wide(self, values: Array, elsewhere: float | Array) -> Array:
+        """Spread values of the kept columns over all of the table's, and give the others `elsewhere`."""
         wide = np.full((*values.shape[:-1], self.n_columns), elsewhere)
         wide[..., self.panels.fits.columns] = values
         return wide

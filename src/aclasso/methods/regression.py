@@ -27,6 +27,8 @@ _IN_WORDS = {
 
 
 class UsualRival(Method):
+    """The method that runs one of `regressions/` as its only stage. Each column is a set of its own."""
+
     options_class = RegressionOptions
 
     def last_stage(self) -> Stage:

@@ -1,4 +1,7 @@
-"""A user's own estimator or script."""
+"""A user's own estimator or script as a method of a study.
+
+This file checks it and finds the versions of its code, before any job starts. `stages/rival.py` runs it.
+"""
 
 import shutil
 import subprocess
@@ -22,11 +25,16 @@ from aclasso.stages.rival import Answer, rival
 
 
 class Rival(Method):
+    """A method whose only stage calls an estimator with scikit-learn's interface, or a script."""
+
     options_class = RivalOptions
     tol = 0.0
 
     def tuning_under(self, tuning: str) -> str:
-        """Most estimators refit on all rows that they are given, so a rival gets a validation set only if it asks."""
+        """Return "cv" unless the rival asks for a validation set.
+
+        Most estimators refit on all rows that they are given, so they get one only on request.
+        """
         if tuning == "oracle":  # The study can choose among the values of `tune` only on rows.
             tuning = "validation"
         return tuning if self.options.validation_rows else "cv"
@@ -67,6 +75,7 @@ class Rival(Method):
         return {"sources": code.get("sources", {}), "packages": packages_in(folder)}
 
     def _script_code(self) -> dict[str, Any]:
+        """Check that the script can be run, and return the versions of its files and any that it reports."""
         words = command(self.options.script)
         if not words or not (self.options.conda or shutil.which(words[0])):
             raise InputError(f"cannot run {words[0] if words else ''!r}: it is not on the PATH, or not executable.")
@@ -81,12 +90,14 @@ class Rival(Method):
         return versions_of_scripts(files) | self._reported_version()
 
     def _estimator_code(self) -> dict[str, Any]:
+        """Check the estimator, and return the versions of its code and whether it takes the study's folds."""
         options = self.options
         params = as_written(options.params | {key: levels[0] for key, levels in options.tune.items()})
         takes_folds = examine(options.estimator, _check_estimator, params, options.validation_rows and not options.tune)
         return versions_behind(options.estimator) | ({"takes_folds": True} if takes_folds else {})
 
     def _reported_version(self) -> dict[str, str]:
+        """Run the user's `version` command, if there is one, and return its output."""
         if self.options.version is None:
             return {}
         try:

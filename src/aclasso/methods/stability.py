@@ -1,4 +1,4 @@
-"""Stability selection of clusters, with a refit on the stable ones."""
+"""Stability selection of clusters, with a refit on the stable ones. `stages/stability.py` does the work."""
 
 from collections.abc import Iterator
 
@@ -13,6 +13,8 @@ from aclasso.tuning.stability_result import Stability
 
 
 class StabilitySelection(Method):
+    """The method that selects the stable clusters, and ranks all clusters by their frequencies."""
+
     options_class = StabilityOptions
     tol = TOL
 
