@@ -90,7 +90,8 @@ def _folder(package: Path) -> Path | None:
     for root in (lambda: os.environ.get("NUMBA_CACHE_DIR"), lambda: user_cache, _private_scratch):
         with suppress(OSError):
             if place := root():
-                (folder := Path(place, "aclasso", version)).mkdir(parents=True, exist_ok=True)
+                folder = Path(place, "aclasso", version)
+                folder.mkdir(parents=True, exist_ok=True)
                 tempfile.TemporaryFile(dir=folder).close()
                 return folder
     return None

@@ -141,7 +141,8 @@ class PathSolver:
         needed = active + min(spare, max(2 * COSTLY_CELLS // n, active // 3))
         if not working.has[self._likeliest(needed)].all():
             cells_each = n * self.design.n_columns // len(working.has)
-            working.admit(self._likeliest(needed + (self.starts is not None) * _CHEAP_CELLS // cells_each))
+            extra = 0 if self.starts is None else _CHEAP_CELLS // cells_each
+            working.admit(self._likeliest(needed + extra))
 
     def _start(self, residual: Array) -> float:
         """Choose the first working set, and return the smallest alpha at which β = 0."""
@@ -203,7 +204,8 @@ class PathSolver:
         if self._group_scores(by_column.max(axis=0))[is_outside].max() > 1:  # one bound clears most batches
             scores = self._group_scores(by_column)
             self._gradient_norms = scores.max(axis=0)
-            if len(violators := np.flatnonzero((self._gradient_norms > 1) & is_outside)):
+            violators = np.flatnonzero((self._gradient_norms > 1) & is_outside)
+            if len(violators):
                 worst_first = violators[np.argsort(-self._gradient_norms[violators], kind="stable")]
                 self._working.admit(worst_first[: len(self._working.weights) + 64])
                 return int(np.argmax((scores[:, violators] > 1).any(axis=1)))
@@ -226,9 +228,9 @@ class PathSolver:
             known = used[used < part.coefs.shape[1]]  # earlier parts had a smaller working set
             coefs[done : done + len(part.coefs), : len(known)] = part.coefs[:, known]
             done += len(part.coefs)
-        offsets, losses, gaps = (
-            np.concatenate(field)[wanted] for field in zip(*((p.offsets, p.losses, p.gaps) for p in parts), strict=True)
-        )
+        offsets = np.concatenate([part.offsets for part in parts])[wanted]
+        losses = np.concatenate([part.losses for part in parts])[wanted]
+        gaps = np.concatenate([part.gaps for part in parts])[wanted]
         coefs, outputs = coefs[wanted], self.outputs
         if outputs > 1:
             places = np.unique(used // outputs)
