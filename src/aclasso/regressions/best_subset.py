@@ -42,9 +42,11 @@ def best_subsets(sample: Sample, options: RegressionOptions) -> Iterator[Refit]:
     abess finds each subset, starting from the one before. The coefficients are the same refit as for any subset.
     """
     yield refit(sample, np.empty(0, int), options)
-    columns, n_fixed = np.flatnonzero(sample.penalized), 0 if sample.family.is_quadratic else len(sample.covariates)
+    columns = np.flatnonzero(sample.penalized)
+    n_fixed = 0 if sample.family.is_quadratic else len(sample.covariates)
     X, y, weights = _problem(sample, columns)
-    exchanges, support = _Exchanges(X, y) if sample.family.is_quadratic else None, np.empty(0, int)
+    exchanges = _Exchanges(X, y) if sample.family.is_quadratic else None
+    support = np.empty(0, int)
     for size in count(1):
         offered = exchanges.likeliest(support) if exchanges else np.arange(X.shape[1])
         start = np.searchsorted(offered, support)  # It must be sorted, or abess crashes.

@@ -37,7 +37,8 @@ def choose_subset(folds: Folds, options: RegressionOptions, search: Search) -> T
 
     size, wanted = -1, _PATIENCE
     while size < wanted:
-        extend(size := wanted, len(found))
+        size = wanted
+        extend(size, len(found))
         n_steps = min(map(len, found))
         fits = [Fits.stack([one.fit for one in own[:n_steps]]) for own in found]
         model = choose_step(folds, np.arange(n_steps), fits, max(one.gap for own in found for one in own))
@@ -50,7 +51,8 @@ def choose_subset(folds: Folds, options: RegressionOptions, search: Search) -> T
 def _until_saturated(sample: Sample, fits: Iterator[Refit]) -> Iterator[Refit]:
     """Yield a search's fits until the columns or the rows run out, or the loss is all but zero."""
     most = min(int(sample.penalized.sum()), sample.n_rows - len(sample.unpenalized) - 1)
-    yield (empty := next(fits))
+    empty = next(fits)
+    yield empty
     for one in islice(fits, max(most, 0) if empty.loss else 0):
         yield one
         if one.loss <= (1e-20 if sample.family.is_quadratic else _FITS_ALL) * empty.loss:
@@ -67,15 +69,18 @@ def forward(sample: Sample, options: RegressionOptions) -> Iterator[Refit]:
     require_memory(8 * design.n_columns * design.n_rows, "Stepwise selection", "Use fewer columns.")
     Z = design.take(np.arange(design.n_columns))
     lengths = sample.penalized - np.sum((Z @ basis.T) ** 2, axis=1)
-    yield (current := refit(sample, np.empty(0, int), options))
+    current = refit(sample, np.empty(0, int), options)
+    yield current
     while (is_open := lengths > _DEPENDENT).any():
         gains = np.where(is_open, (Z @ current.residual) ** 2 / np.maximum(lengths, _DEPENDENT), -1.0)
         shortlist = (
             [gains.argmax()] if sample.family.is_quadratic else np.argsort(-gains)[: min(_SHORTLIST, sum(is_open))]
         )
         trials = {int(j): refit(sample, np.array([*chosen, j]), options) for j in shortlist}
-        chosen.append(best := min(trials, key=lambda j: trials[j].loss))
-        yield (current := trials[best])
+        best = min(trials, key=lambda j: trials[j].loss)
+        chosen.append(best)
+        current = trials[best]
+        yield current
         direction = Z[best].copy()
         for _ in range(2):  # A second pass restores the digits that the first loses.
             direction -= direction @ basis.T @ basis
