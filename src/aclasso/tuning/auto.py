@@ -51,7 +51,8 @@ def candidates(options: ClusterOptions, distinct: bool, family: Family) -> list[
     ):
         penalty = "lasso"  # a fixed alpha would mean something else to each penalty
     if penalty != "auto":
-        return [(one, penalty) for one in (("representative", "group", "individual") if model == "auto" else (model,))]
+        models = ["representative", "group", "individual"] if model == "auto" else [model]
+        return [(one, penalty) for one in models]
     return [
         pair
         for pair in (_FOR_DISTINCT if distinct else _FOR_ENTANGLED)

@@ -85,7 +85,8 @@ class _Judge:
             usable &= np.isin(np.arange(len(usable)), path.blocks.columns)
         is_by_column = labels is None or cluster_model == "individual"
         self.units = np.where(usable, np.arange(len(usable)) if is_by_column else labels, -1)  # type: ignore[arg-type]
-        self.n_units = self.count(columns := np.flatnonzero(usable))
+        columns = np.flatnonzero(usable)
+        self.n_units = self.count(columns)
         self.means = None if is_by_column else representatives(sample.design, columns, self.units[columns])
         if self.means is not None:
             sizes = [one.shape[2] for one in self.means.rotations for _ in one]
@@ -166,7 +167,8 @@ class _Judge:
         overlap, target = Z @ free.T, sample.target - (free @ sample.target) @ free
         coefs = np.linalg.solve(Z @ Z.T - overlap @ overlap.T + _JITTER * np.eye(len(Z)), Z @ target)
         left = sample.target - coefs @ Z
-        residuals = left - (offsets := free @ left) @ free
+        offsets = free @ left
+        residuals = left - offsets @ free
         return Segment(
             np.arange(len(Z)), coefs[None], offsets[None], np.array([residuals @ residuals / 2]), np.zeros(1)
         )

@@ -133,9 +133,8 @@ def tune(
 
 def tune_on_columns(paths: Sequence[SamplePath], folds: Folds, rule: str) -> Tuned:
     """Tune a penalty on single columns, whose path is to be as long as the folds ask."""
-    return tune(
-        paths, folds, rule, None, has_columns(folds.path_size, folds), False, has_columns(folds.rank_size, folds)
-    )[0]
+    long_enough, ranks_enough = has_columns(folds.path_size, folds), has_columns(folds.rank_size, folds)
+    return tune(paths, folds, rule, long_enough=long_enough, ranks_enough=ranks_enough)[0]
 
 
 def has_columns(size: int, folds: Folds) -> Callable[[Fits], bool]:
