@@ -26,7 +26,8 @@ def associate(folds: Folds, options: BayesOptions, findings: Findings) -> Associ
     They are clustered and get effect sizes. Each cluster is traced to the finding that accounts for it, if one does.
     """
     data, p = merged(folds.training)[0], folds.data.X.shape[1]
-    scores = ScoreTests(data, scale := Scale(findings.scale, findings.origin))
+    scale = Scale(findings.scale, findings.origin)
+    scores = ScoreTests(data, scale)
     degrees = scores.degrees - findings.hidden_covariates
     p_value, q_value, correlations = np.ones(p), np.ones(p), np.zeros((p, len(scores.outputs)))
     is_tested = np.zeros(p, bool)

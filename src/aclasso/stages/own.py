@@ -155,7 +155,8 @@ def _as_mask(p: int, result: Any) -> Array:
         raise RivalError(f"It must return {contract}, and returned {described(values)}.")
     if values.dtype == bool:
         return values
-    if len(outside := values[(values < 0) | (values >= p)]):
+    outside = values[(values < 0) | (values >= p)]
+    if len(outside):
         raise RivalError(f"It returned the index {outside[0]}, and the columns are 0 to {p - 1}.")
     if len(values) == p > 2 and values.max() <= 1:
         raise RivalError("It returned 0 or 1 for each column, which as indices are the first two. Use True and False.")
@@ -177,9 +178,9 @@ def _as_labels(n_kept: int, result: Any) -> Array:
 
 def _as_coefficients(shape: tuple[int, ...], result: Any) -> Array:
     """Check a result that is a finite coefficient for each kept column, and return it in this shape."""
-    contract = f"a coefficient for each of the {shape[-1]:,} kept columns" + (
-        ", in a row for each class" if shape[1:] else ""
-    )
+    contract = f"a coefficient for each of the {shape[-1]:,} kept columns"
+    if len(shape) > 1:
+        contract += ", in a row for each class"
     values = _as_array(result, "iuf", contract)
     if values.shape not in (shape, (1, *shape)):
         raise RivalError(f"It must return {contract}, and returned {described(values)}.")

@@ -45,7 +45,8 @@ def panel(folds: Folds, options: PanelOptions, findings: Findings) -> Panels:
         gains = np.sum(scores**2, axis=0) / np.where(lengths > _NOTHING_LEFT, lengths, np.inf)
         if gains.max(initial=0.0) <= _NOTHING_LEFT * total:
             break
-        places.append(best := int(gains.argmax()))
+        best = int(gains.argmax())
+        places.append(best)
         direction = problem.Z[best] - problem.Z[best] @ basis.T @ basis
         basis = np.vstack([basis, direction / np.linalg.norm(direction)])
         overlaps = problem.Z @ basis[-1]

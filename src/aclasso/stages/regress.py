@@ -33,8 +33,10 @@ def regress(folds: Folds, options: RegressionOptions) -> Regression:
         model = replace(Tuned.of_one_fit(coef, found.fit.intercept(0)), worst_gap=found.gap)
     elif options.model in ("stepwise", "best_subset"):
         model = choose_subset(folds, options, forward if options.model == "stepwise" else best_subsets)
+    elif options.model == "adaptive_lasso":
+        model = adaptive_lasso(folds, options)
+    elif options.model == "relaxed_lasso":
+        model = relaxed_lasso(folds, options)
     else:
-        model = {"adaptive_lasso": adaptive_lasso, "relaxed_lasso": relaxed_lasso}.get(options.model, concave)(
-            folds, options
-        )
+        model = concave(folds, options)
     return Regression(model, sample.penalized, importance)

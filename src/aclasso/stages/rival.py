@@ -48,9 +48,9 @@ def rival(folds: Folds, options: RivalOptions) -> Answer:
     """Tune the rival if it has values to choose among, fit it on the final training set, and predict the new rows."""
     n, train, held_out = len(folds.data.y), folds.training_sets[0], folds.validation_rows
     seed = int(folds.seed if np.isscalar(folds.seed) else np.random.default_rng(folds.seed).integers(2**31))  # type: ignore[arg-type]
-    X = dense(replace(folds.data, X=stack_rows(folds.data.X, folds.new_rows())).prepared(train), "A rival").astype(
-        float
-    )
+    X = stack_rows(folds.data.X, folds.new_rows())
+    X = replace(folds.data, X=X).prepared(train)
+    X = dense(X, "A rival").astype(float)
     data, p = replace(folds.data, X=X[:n]), X.shape[1]
     splits = [(folds.training_sets[index], rows) for index, rows in folds.held_out]
     validation = None if held_out is None or options.tune else data.rows(held_out)

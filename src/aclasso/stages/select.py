@@ -67,9 +67,8 @@ class _Fitter:
             blocks.reweighted(*sample.standardized(fit))
             for blocks, sample, fit in zip(self.encoded(cluster_model), self.folds.samples, fits, strict=True)
         ]
-        model = self._tune(cluster_model, blocks, "adaptive", alpha, min(self.path_size, len(blocks[0].columns)), rule)[
-            0
-        ]
+        size = min(self.path_size, len(blocks[0].columns))
+        model = self._tune(cluster_model, blocks, "adaptive", alpha, size, rule)[0]
         return replace(model, worst_gap=max(model.worst_gap, first.worst_gap))
 
     def encoded(self, cluster_model: str) -> list[Blocks]:
