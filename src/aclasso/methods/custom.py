@@ -112,7 +112,9 @@ class Custom(Method):
         return {stage: check_arguments(path, own.OFFERED[stage], params) for stage, path in functions.items()}
 
     def tuning_under(self, tuning: str) -> str:
-        for stage, asked in self._arguments().items() if tuning == "cv" else ():
+        if tuning != "cv":
+            return tuning
+        for stage, asked in self._arguments().items():
             if asked.get("X_val") or asked.get("y_val"):
                 raise InputError(
                     f"{self.options.functions[stage]} asks for validation rows, and there are none under `tuning: cv` "
@@ -125,10 +127,7 @@ class Custom(Method):
         asked = {name for names in arguments.values() for name in names}
         require_all_used(self.options.params, asked, self.options.functions.values())
         return {
-            stage: {
-                "asks": sorted(arguments[stage]),
-            }
-            | versions_behind(path)
+            stage: {"asks": sorted(arguments[stage])} | versions_behind(path)
             for stage, path in self.options.functions.items()
         }
 

@@ -82,11 +82,8 @@ class Rival(Method):
         for word in words[1:]:
             if Path(word).suffix.lower() in CODE_SUFFIXES and not Path(word).is_file():
                 raise InputError(f"there is no script {word!r}. Paths start from {Path.cwd()}.")
-        files = [
-            Path(word)
-            for word in (words if not isinstance(self.options.script, str) else [self.options.script])
-            if Path(word).is_file()
-        ]
+        written = [self.options.script] if isinstance(self.options.script, str) else words
+        files = [Path(word) for word in written if Path(word).is_file()]
         return versions_of_scripts(files) | self._reported_version()
 
     def _estimator_code(self) -> dict[str, Any]:
@@ -101,11 +98,8 @@ class Rival(Method):
         if self.options.version is None:
             return {}
         try:
-            return {
-                "version": subprocess.run(
-                    command(self.options.version), capture_output=True, text=True, check=True
-                ).stdout
-            }
+            done = subprocess.run(command(self.options.version), capture_output=True, text=True, check=True)
+            return {"version": done.stdout}
         except (OSError, subprocess.CalledProcessError) as error:
             raise InputError(f"its version command failed: {getattr(error, 'stderr', error)}") from None
 
