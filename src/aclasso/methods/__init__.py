@@ -12,7 +12,7 @@ from typing import Any
 
 from aclasso.methods.base import Method
 
-KINDS = sorted(module.name for module in iter_modules(__path__) if module.name not in ("base", "fit"))
+KINDS = sorted(module.name for module in iter_modules(__path__) if module.name not in ("base", "fit", "panel"))
 
 
 def method_class(kind: str) -> type[Method]:

@@ -105,4 +105,4 @@ class Method:
         last = self.last_stage()
         fit = self.conclude(last.result(folds)).trained_on(folds.training)
         gaps = [getattr(stage.result(folds), "worst_gap", 0.0) for stage in last.lineage()]
-        return replace(fit, worst_gap=max(gaps))
+        return replace(fit, worst_gap=max(fit.worst_gap, *gaps))

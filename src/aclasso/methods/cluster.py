@@ -3,6 +3,7 @@
 from dataclasses import replace
 from functools import partial
 
+from aclasso.families.gaussian import LEAST_SQUARES
 from aclasso.methods.base import Method, Stage
 from aclasso.methods.baseline import RULES_IN_WORDS, Baseline, screen_stage
 from aclasso.methods.fit import Fit, LinearModel
@@ -10,6 +11,7 @@ from aclasso.stages.cluster import cluster
 from aclasso.stages.expand import expand
 from aclasso.stages.results import Selection
 from aclasso.stages.select import select
+from aclasso.tuning.auto import candidates
 from aclasso.tuning.options import ClusterOptions, first_rho
 
 _SCREENS = {
@@ -24,11 +26,10 @@ _MODELS = {
     "orthonormal": "group {} on orthonormalised clusters",
     "representative": "{} on cluster representatives",
     "individual": "{} on the kept columns",
-    "auto": "the sparsest model that the held-out rows support, which for distinct clusters is MCP on representatives",
+    "auto": "{} on the representatives, the groups or the kept columns, as the tuning decides",
 }
 _PENALTIES = {
     "lasso": "Lasso",
-    "auto": "Lasso",
     "mcp": "MCP",
     "sqrt": "square-root Lasso",
     "adaptive": "adaptive Lasso",
@@ -77,8 +78,17 @@ class ClusterLasso(Method):
             "screen": _SCREENS[options.screen],
             "expand": f"expanded at |r| > {first_rho(options.rho)}{higher}" if options.screen is not None else "",
             "cluster": f"{options.linkage} linkage, {cuts.get(options.cut, f'cut into {options.cut} clusters')}",
-            "select": _MODELS[options.cluster_model].format(_PENALTIES[options.penalty]),
+            "select": _selection_in_words(options),
         }
+
+
+def _selection_in_words(options: ClusterOptions) -> str:
+    """Name the models that the tuning may choose among."""
+    pairs = candidates(options, True, LEAST_SQUARES)
+    penalties = " or ".join(dict.fromkeys(_PENALTIES[penalty] for _, penalty in pairs))
+    if options.cluster_model == "auto" and len({penalty for _, penalty in pairs}) > 1:
+        return f"{penalties} on the representatives or the kept columns, as the tuning decides"
+    return _MODELS[options.cluster_model].format(penalties)
 
 
 def join_stages(words: dict[str, str]) -> str:

@@ -21,7 +21,7 @@ _IN_WORDS = {
     "scad": "SCAD, with γ = {gamma:g}.",
     "mcp": "MCP, with γ = {gamma:g}.",
     "stepwise": "Forward stepwise selection, with a tuned number of steps.",
-    "best_subset": "The best subset of a tuned size, as far as the search of abess and single exchanges find it.",
+    "best_subset": "The best subset of a tuned size, as far as a heuristic search that starts from abess finds it.",
     "oracle": "The unpenalised fit on the true columns. It knows the truth, so it is a yardstick and no rival.",
 }
 

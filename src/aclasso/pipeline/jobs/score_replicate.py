@@ -1,6 +1,7 @@
 """Score a fit to a scenario against the truth."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from functools import cache, partial
 from typing import Any, cast
 
@@ -30,13 +31,14 @@ def replicates_of(job: Job) -> Callable[[int], Replicate]:
 
 def run(job: Job, method: Method, results: list[Outcome[Any]]) -> None:
     replicate_at, inputs = replicates_of(job), cache(partial(ScenarioInputs, job))
-    screened = job.arrays("screen", ["screened"]).get("screened") if "screen" in job.inputs else None
+    screen = job.arrays("screen", ["screened", "worst_gap"]) if "screen" in job.inputs else {}
 
     def score(index: int, result: Any) -> Score:
-        replicate = replicate_at(index)
-        found = score_fit(
-            fit := method.conclude(result), method.tol, replicate, None if screened is None else screened[index, 0]
-        )
+        replicate, fit, screened = replicate_at(index), method.conclude(result), None
+        if "screened" in screen:
+            screened = screen["screened"][index, 0]
+            fit = replace(fit, worst_gap=max(fit.worst_gap, float(screen["worst_gap"][index])))
+        found = score_fit(fit, method.tol, replicate, screened)
         if measures := job.settings.get("measures"):
             found = with_own_measures(found, measures, fit, replicate, lambda: inputs().training(index))
         return found
