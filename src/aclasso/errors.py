@@ -1,4 +1,7 @@
-"""What the package raises and warns with."""
+"""The exceptions and warnings of the package, and the wording that several of them share.
+
+Every other module may import this one, and it imports none of them.
+"""
 
 import warnings
 from collections.abc import Iterable
@@ -9,32 +12,34 @@ GENERATOR_FAILED = "The generator"  # how a replicate's failure begins if it has
 
 
 class InputError(ValueError):
-    """A fault that the user can mend. The command line prints the message without a traceback."""
+    """A fault in the input that the user can mend. The command line prints the message without a traceback."""
 
 
 class RivalError(RuntimeError):
-    """A user's own code failed in a study. That is recorded, and costs one replicate."""
+    """A failure of a user's own code in a study. It is recorded, and costs one replicate."""
 
 
 class ConvergenceWarning(UserWarning):
-    """A fit stopped before its duality gap reached the tolerance, or the sampler before its chains agreed."""
+    """A warning that a fit stopped before its duality gap was small enough, or the sampler before its chains agreed."""
 
 
 class LassoPredictsBetterWarning(UserWarning):
-    """On held-out rows the plain Lasso clearly beats the cluster model."""
+    """A warning that the plain Lasso clearly beats the cluster model on held-out rows."""
 
 
 class ExtrapolationWarning(UserWarning):
-    """A new value lies far outside the training range, and was clipped."""
+    """A warning that a new value lies far outside the training range, and was clipped."""
 
 
 def convergence_message(worst_gap: float, tol: float) -> str | None:
+    """Return the text of a `ConvergenceWarning`, or None if the largest duality gap is within the tolerance."""
     if worst_gap <= tol:
         return None
     return f"A fit did not converge: its duality gap is {worst_gap:.1e}, above tol={tol:g}. Raise max_iter or tol."
 
 
 def warn_unless_certified(worst_gap: float, tol: float) -> None:
+    """Give a `ConvergenceWarning` unless the largest duality gap is within the tolerance."""
     if message := convergence_message(worst_gap, tol):
         warnings.warn(message, ConvergenceWarning, stacklevel=3)
 

@@ -1,4 +1,7 @@
-"""Checks of the arrays that users pass in. Each error says where the fault is."""
+"""Checks and conversions of the arrays and numbers that users pass in.
+
+They run before a fit starts. Each raises an `InputError` that says where the fault is.
+"""
 
 import math
 from collections.abc import Sequence
@@ -13,7 +16,10 @@ from aclasso.support.sparse import SparseMatrix, dense
 
 
 def as_floats(values: Any, name: str, ndim: int) -> Array:
-    """A float32 or float64 array that BLAS can use, copied only if it has to be. A sparse matrix stays sparse."""
+    """Return the values as a float32 or float64 array that BLAS can use, with a copy only if one is needed.
+
+    A sparse matrix stays sparse, as a `SparseMatrix`.
+    """
     if hasattr(values, "toarray"):
         if values.ndim != 2 or ndim != 2 or values.dtype.kind == "c" or 0 in values.shape:
             raise InputError(f"{name} is sparse, which only a non-empty X of real numbers may be.")
@@ -32,9 +38,11 @@ def as_floats(values: Any, name: str, ndim: int) -> Array:
 
 
 def require_finite(values: Array, name: str, columns: Sequence[str] | None = None, allow_nan: bool = False) -> None:
+    """Refuse infinite values, and NaN unless it is allowed. The message gives the first such cell and their number."""
     if isinstance(values, SparseMatrix) and np.isfinite(values.csc.data).all():
         return
     table = dense(values, f"Finding the gaps in {name}").reshape(len(values), -1)
+    # Finite column sums prove that every cell is finite, and they are quicker to get than a test of each cell.
     with np.errstate(over="ignore", invalid="ignore"):
         if np.isfinite(np.ones(len(table), table.dtype) @ table).all():
             return
@@ -54,6 +62,7 @@ def require_finite(values: Array, name: str, columns: Sequence[str] | None = Non
 
 
 def as_vector(values: Any, name: str, length: int) -> Array:
+    """Return the values as a finite float64 vector, with one value for each of the `length` rows of X."""
     vector = as_floats(values, name, 1).astype(float)
     if len(vector) != length:
         raise InputError(f"{name} has {len(vector)} values, but X has {length} rows.")
@@ -62,6 +71,7 @@ def as_vector(values: Any, name: str, length: int) -> Array:
 
 
 def as_weights(sample_weight: Any, length: int) -> Array | None:
+    """Return one non-negative weight for each row, or None if none were given. A single number serves for all rows."""
     if sample_weight is None:
         return None
     if np.isscalar(sample_weight):
@@ -75,7 +85,10 @@ def as_weights(sample_weight: Any, length: int) -> Array | None:
 
 
 def as_codes(labels: Any, name: str, length: int, unit: str) -> Array:
-    """Number labels of any hashable kind in order of first appearance. All NaNs count as one label."""
+    """Number labels of any hashable kind from 0, in order of first appearance. All NaNs count as one label.
+
+    There must be `length` labels. `unit` names what they label in a message, such as "rows" or "columns".
+    """
     if getattr(labels, "shape", None) == (length,) and np.asarray(labels).dtype.kind in "biufU":
         return renumber(np.asarray(labels))
     labels = labels.tolist() if hasattr(labels, "tolist") else labels
@@ -103,22 +116,25 @@ def is_missing(label: Any) -> bool:
 
 
 def require_labels(labels: Any, name: str) -> None:
+    """Refuse labels of which any is missing."""
     for row, label in enumerate(labels):
         if is_missing(label):
             raise InputError(f"{name} has a missing value at row {row} (counting from 0).")
 
 
 def renumber(labels: Array) -> Array:
-    """Count from zero, in order of first appearance."""
+    """Replace the labels by 0, 1, 2 and so on, in order of first appearance."""
     _, first, inverse = np.unique(labels, return_index=True, return_inverse=True)
     return np.argsort(np.argsort(first))[inverse]
 
 
 def _key(label: Any) -> Any:
+    """Return the label as a dictionary key. NaN becomes None, since it does not equal itself."""
     return None if isinstance(label, float) and label != label else label
 
 
 def is_count(value: Any) -> bool:
+    """Return whether the value is of an integer type other than bool. Its sign is not checked."""
     return isinstance(value, Integral) and not isinstance(value, bool)
 
 
@@ -128,6 +144,7 @@ def require_count(name: str, value: Any, least: int) -> None:
 
 
 def require_between(name: str, value: Any, low: float, high: float) -> None:
+    """Refuse a value that is not a number strictly between `low` and `high`."""
     if isinstance(value, bool) or not isinstance(value, Real) or not low < float(value) < high:
         bounds = f"above {low:g}" if high == math.inf else f"strictly between {low:g} and {high:g}"
         raise InputError(f"{name} must be a number {bounds}, not {value!r}.")

@@ -1,4 +1,7 @@
-"""CPU time without start-up. Slow libraries load on first use, which must not count against the fit that needs them."""
+"""A clock of CPU time that leaves out start-up, for the timings of a study.
+
+Slow libraries load on first use, which must not count against the fit that happens to need them first.
+"""
 
 import time
 from collections.abc import Iterator
@@ -8,11 +11,13 @@ _starting_up = 0.0
 
 
 def working_time() -> float:
+    """Return this process's CPU seconds, less its start-up and plus the work that other processes did for it."""
     return time.process_time() - _starting_up
 
 
 @contextmanager
 def start_up() -> Iterator[None]:
+    """Leave the CPU time that this thread spends inside the `with` statement out of `working_time`."""
     global _starting_up
     began = time.thread_time()
     yield
@@ -20,6 +25,6 @@ def start_up() -> Iterator[None]:
 
 
 def count_as_work(seconds: float) -> None:
-    """CPU time that another process spent on this one's behalf."""
+    """Add to `working_time` the CPU seconds that another process spent on this one's behalf."""
     global _starting_up
     _starting_up -= seconds

@@ -1,4 +1,7 @@
-"""Calling a compiled library that may crash on a damaged file, in a forked process."""
+"""Running work in a forked process, so that a crash there does not end this process.
+
+The readers in `tables` use it, through `guarded`, for compiled libraries that may crash on a damaged file.
+"""
 
 import faulthandler
 import os
@@ -13,7 +16,11 @@ Result = TypeVar("Result")
 
 
 def apart(work: Callable[[], Result], cpu_seconds: int) -> Result:
-    """The result of a forked process that ends with the work. Its crash is a ChildProcessError here."""
+    """Return `work()`, computed in a forked process that may use at most `cpu_seconds` of CPU time.
+
+    An `InputError` or a `MemoryError` is raised again here. Any other failure, including a crash or the end of the
+    time, is a `ChildProcessError`. On a system that cannot fork, the work runs in this process.
+    """
     if not hasattr(os, "fork"):
         return work()
     ours, theirs = os.pipe()
@@ -38,10 +45,11 @@ def apart(work: Callable[[], Result], cpu_seconds: int) -> Result:
 
 
 def _send_outcome(work: Callable[[], Any], cpu_seconds: int, descriptor: int) -> None:
+    """Do the work in the child, and write the pair of its result and its failure to the pipe `descriptor`."""
     import resource
 
     faulthandler.disable()
-    os.dup2(os.open(os.devnull, os.O_WRONLY), 2)  # a library's last words would pass for a traceback
+    os.dup2(os.open(os.devnull, os.O_WRONLY), 2)  # what a crashing library prints looks like a traceback
     resource.setrlimit(resource.RLIMIT_CORE, (0, 0))
     signal.signal(signal.SIGPROF, signal.SIG_DFL)
     signal.setitimer(signal.ITIMER_PROF, cpu_seconds)

@@ -1,4 +1,8 @@
-"""Showing that slow work goes on, and what is left. Nothing appears for quick work."""
+"""A status line on standard error, which shows that slow work goes on and what is left.
+
+The caller of a fit opens `progress`, and code inside the fit adds detail with `now_doing`. Nothing appears for quick
+work.
+"""
 
 import shutil
 import sys
@@ -13,12 +17,13 @@ _details = [""]
 
 
 def now_doing(detail: str) -> None:
+    """Set the detail that the status line shows in brackets after the current step."""
     _details[0] = detail
 
 
 @contextmanager
 def progress(steps: Sequence[str]) -> Iterator[Callable[[], None]]:
-    """Yields what to call after each step."""
+    """Show the status line while the steps run, and yield the function to call after each step."""
     left, ended, began = list(steps), threading.Event(), time.monotonic()
     is_terminal = sys.stderr is not None and sys.stderr.isatty()
 
@@ -46,6 +51,7 @@ def progress(steps: Sequence[str]) -> Iterator[Callable[[], None]]:
 
 
 def status(left: Sequence[str], detail: str, seconds: float) -> str:
+    """Return the status line: the time so far, the current step with its detail, and the steps after it."""
     now, *later = list(left) or ["finishing"]
     line = f"{seconds // 60:.0f}:{seconds % 60 // 1:02.0f} {now}"
     if detail:

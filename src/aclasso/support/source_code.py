@@ -1,6 +1,7 @@
 """Digests of source code in which comments, docstrings and layout count for nothing.
 
-They are the same under every version of Python, so they use neither `ast.dump` nor `ast.unparse`, whose text is not.
+The workflow redoes a result when the digest of its code changes. A digest must be the same under every version of
+Python, so neither `ast.dump` nor `ast.unparse` is used: their text differs between versions.
 """
 
 import ast
@@ -68,11 +69,12 @@ def _spell(node: Any, words: list[str], with_docstrings: bool) -> None:
 
 
 def _is_idle(node: Any) -> bool:
+    """Return whether a statement does nothing: it is `pass`, or a bare constant such as a docstring."""
     return isinstance(node, ast.Pass) or (isinstance(node, ast.Expr) and isinstance(node.value, ast.Constant))
 
 
 def _pieces(values: list[ast.expr]) -> list[ast.expr]:
-    """Some versions of Python put empty texts between the parts of an f-string."""
+    """Return the parts of an f-string, without the empty texts that some versions of Python put between them."""
     return [one for one in values if not (isinstance(one, ast.Constant) and one.value == "")]
 
 

@@ -1,4 +1,7 @@
-"""A sparse X that looks like an array to the code that takes some of its rows or columns."""
+"""A sparse X that looks like an array to the code that takes some of its rows or columns.
+
+The functions here accept either kind of X. Code that needs a true array calls `dense`.
+"""
 
 from typing import Any
 
@@ -9,7 +12,7 @@ from aclasso.support.memory import require_memory
 
 
 class SparseMatrix:
-    """X[rows] is sparse again, and X[:, columns] is dense."""
+    """A sparse matrix of floats, stored by columns. X[rows] is sparse again, and X[:, columns] is dense."""
 
     ndim, dtype = 2, np.dtype(float)
     __array_ufunc__ = None  # so that array @ X comes here
@@ -41,20 +44,24 @@ class SparseMatrix:
         return (self.csc.T @ vectors.T).T
 
     def moments(self, weights: Array) -> tuple[Array, Array]:
-        """Each column's weighted mean and variance. The zeros enter through their total weight."""
+        """Return each column's weighted mean Σᵢ wᵢxᵢ and variance Σᵢ wᵢ(xᵢ − mean)², for weights that sum to 1.
+
+        The zeros that are not stored enter through their total weight.
+        """
         csc, mean = self.csc, weights @ self
 
         def sums(values: Array) -> Array:
             return weights @ type(csc)((values, csc.indices, csc.indptr), csc.shape)
 
         of_zeros = weights.sum() - sums(np.ones(csc.nnz))
+        # A total below half of the least positive weight can only be rounding error.
         of_zeros[of_zeros < weights[weights > 0].min() / 2] = 0.0
         variance = sums((csc.data - mean.repeat(np.diff(csc.indptr))) ** 2) + of_zeros * mean**2
         return mean, np.where(variance < 1e-26 * mean**2, 0.0, variance)
 
 
 def dense(X: Any, task: str) -> Array:
-    """X itself, unless it is sparse."""
+    """Return X as an array. If a sparse X would not fit in memory, the error names the `task` that needs it."""
     if not isinstance(X, SparseMatrix):
         return X
     require_memory(16 * X.size, f"{task} takes a dense matrix, which", "Use fewer variables, or do without that.")
@@ -62,6 +69,7 @@ def dense(X: Any, task: str) -> Array:
 
 
 def stack_rows(first: Any, second: Any) -> Any:
+    """Put the rows of `second` below those of `first`. The result is sparse if either is."""
     if not any(isinstance(X, SparseMatrix) for X in (first, second)):
         return np.vstack([first, second])
     from scipy.sparse import vstack
@@ -70,6 +78,7 @@ def stack_rows(first: Any, second: Any) -> Any:
 
 
 def with_columns(X: Any, more: Array) -> Any:
+    """Return X with further columns on its right. The result is sparse if X is."""
     if not more.shape[1]:
         return X
     if not isinstance(X, SparseMatrix):

@@ -1,4 +1,7 @@
-"""Threads that change no number."""
+"""Using threads so that no result depends on how many there are.
+
+A fit limits BLAS to one thread with `one_blas_thread`, and spreads independent tasks with `parallel_map`.
+"""
 
 import os
 from collections.abc import Callable, Iterable
@@ -14,7 +17,11 @@ Result = TypeVar("Result")
 
 
 def parallel_map(function: Callable[..., Result], *arguments: Iterable[Any], n_jobs: int | None) -> list[Result]:
-    """Map on threads, which suffice because the solver and NumPy release the interpreter lock."""
+    """Apply a function like `map`, on `n_jobs` threads, and return the results in order.
+
+    Threads suffice because the solver and NumPy release the interpreter lock. As in scikit-learn, None means one
+    thread, -1 all cores, and -2 all but one.
+    """
     if n_jobs is not None and (not is_count(n_jobs) or n_jobs == 0):
         raise InputError(f"n_jobs must be a number of threads, or -1 for all cores, not {n_jobs!r}.")
     if n_jobs is not None and n_jobs < 0:
@@ -27,7 +34,10 @@ def parallel_map(function: Callable[..., Result], *arguments: Iterable[Any], n_j
 
 
 def one_blas_thread() -> AbstractContextManager[Any]:
-    """Sums split over BLAS's own threads would make the last digits depend on the number of cores."""
+    """Return a context in which BLAS uses one thread.
+
+    Sums split over BLAS's own threads would make the last digits depend on the number of cores.
+    """
     return _thread_pools().limit(limits=1, user_api="blas")
 
 
