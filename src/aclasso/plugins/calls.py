@@ -30,16 +30,21 @@ _loaded: dict[str, Worker] = {}  # the worker in which each function or class ha
 
 
 class Code(NamedTuple):
-    """A piece of a user's code."""
+    """A piece of a user's code: a function, an estimator or a script, with its time limit in seconds."""
 
     name: str  # as the config has it
     is_importable: bool = True  # False for a script, and for an estimator in an environment of its own
     timeout: float | None = None
-    remedy: str = "Draw from the argument `rng`, and from no generator of your own."  # if two calls differ
+    remedy: str = "Draw from the argument `rng`, and from no generator of your own."  # shown if two calls differ
 
 
 def call(code: Code, seed: Sequence[int], function: Callable[..., Any], *arguments: Any) -> Any:
-    """Return `function(*arguments)`, which runs the code and checks its result. Any failure is a RivalError."""
+    """Return `function(*arguments)`, where `function` runs the user's code and checks its result.
+
+    The call runs in a worker, and any failure there is a RivalError. `seed` and the setting together seed the global
+    generators. In a study's first replicate the code is called a second time, and a warning is recorded if the two
+    results differ. Under `in_this_process` there is one direct call, whose exceptions pass unchanged.
+    """
     listener = remarks.listener()
     if _is_in_this_process:
         if code.is_importable:
@@ -78,6 +83,7 @@ def examine(path: str, function: Callable[..., Any], *arguments: Any) -> Any:
 
 
 def _ask(code: Code, seed: Sequence[int], function: Callable[..., Any], arguments: tuple[Any, ...]) -> Report:
+    """Make one seeded call in the code's worker, and record how long it took. The code is imported there first."""
     with start_up():
         worker = _worker_for(code)
         if code.is_importable and _loaded.get(code.name) is not worker:  # Imports count against no time and no limit.
@@ -92,6 +98,7 @@ def _ask(code: Code, seed: Sequence[int], function: Callable[..., Any], argument
 
 
 def _worker_for(code: Code) -> Worker:
+    """Return the worker for the code's file, and start one if none is alive. Code without such a file shares one."""
     home = str(locate(code.name).file or "") if code.is_importable else ""
     if home not in _workers or not _workers[home].is_alive:
         _workers[home] = Worker()
@@ -99,15 +106,17 @@ def _worker_for(code: Code) -> Worker:
 
 
 def _load(path: str) -> None:
+    """Import the code in the worker. Nothing is returned, so nothing of it has to be pickled for the job."""
     load(path)
 
 
 def _global_seed(seed: Sequence[int]) -> int:
-    """Return a seed that is small enough for R, too."""
+    """Derive the seed of the global generators from the setting and `seed`. It has 31 bits, which R can take too."""
     return int(np.random.SeedSequence([remarks.listener().setting, *seed]).generate_state(1)[0] >> 1)
 
 
 def _seeded(seed: int, function: Callable[..., Any], arguments: tuple[Any, ...]) -> Any:
+    """Seed the global generators of Python and NumPy, and return `function(*arguments)`."""
     random.seed(seed)
     np.random.seed(seed)  # noqa: NPY002
     with warnings.catch_warnings():  # This also makes Python forget which warnings it has given.
@@ -115,7 +124,7 @@ def _seeded(seed: int, function: Callable[..., Any], arguments: tuple[Any, ...])
 
 
 def are_alike(first: Any, second: Any) -> bool:
-    """Whether two results are equal but for rounding, which threads may change from call to call."""
+    """Return whether two results are equal but for rounding, which threads may change from call to call."""
     if isinstance(first, dict):
         return first.keys() == second.keys() and are_alike(list(first.values()), list(second.values()))
     if isinstance(first, tuple | list) and isinstance(second, tuple | list):
@@ -139,6 +148,7 @@ def in_this_process() -> Iterator[None]:
 
 
 def end_workers() -> None:
+    """End every worker. A later call starts a new one, and imports the code again."""
     for worker in _workers.values():
         if worker.is_alive:
             worker.end()

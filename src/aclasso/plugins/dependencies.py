@@ -1,6 +1,7 @@
-"""What a user's code depends on, so that its results are redone when any of that changes.
+"""Finding what a user's code depends on, so that its results are redone when any of that changes.
 
-The digest must be known before the code runs, so this reads the code and does not watch it. In doubt, a file counts.
+The versions and digests from here go into the digests of the workflow's jobs. Those must be known before the code runs,
+so this module reads the code and does not watch it run. In doubt, a file counts.
 """
 
 import ast
@@ -26,9 +27,10 @@ _PACKAGE = Path(__file__).parents[1]
 
 
 def versions_behind(path: str) -> dict[str, Any]:
-    """Return what would change if this function or class did: versions of libraries, and the user's own `sources`.
+    """Return the versions of the libraries that a function or class can reach, and digests of the user's files.
 
-    Of its own file only the statements that it needs count, so that several functions can live in one file.
+    The digests are under the key `sources`. Of the function's own file only the statements that it needs count, so that
+    several functions can live in one file.
     """
     module, name, file = locate(path)
     if file is None:
@@ -41,6 +43,7 @@ def versions_behind(path: str) -> dict[str, Any]:
 
 
 def versions_of_scripts(files: Iterable[Path]) -> dict[str, Any]:
+    """Return the versions of the libraries that some scripts can reach, and under `sources` the files' digests."""
     files = list(files)
     reach = _Reach([], [file.parent for file in files])
     reach.add(files)
@@ -83,13 +86,17 @@ class _Reach:
         self.files: list[Path] = []
 
     def versions(self) -> dict[str, Any]:
+        """Return the version of each library that is reached, and the digest of each file under `sources`."""
         tops = {module.partition(".")[0] for module in self.completed().modules} - sys.stdlib_module_names
         libraries = sorted({library for top in tops for library in _libraries().get(top, ())})
         sources = {str(file): source_digest(file) for file in sorted(self.files)}
         return {library: version(library) for library in libraries} | ({"sources": sources} if sources else {})
 
     def completed(self) -> "_Reach":
-        """A file that changes `sys.path` also changes what the imports of the others find, so go round again."""
+        """Add the files of all known modules until no new file turns up, and return self.
+
+        One pass is not enough: a file that changes `sys.path` also changes what the imports of the others find.
+        """
         n_before = -1
         while len(self.files) != n_before:
             n_before = len(self.files)
@@ -97,6 +104,7 @@ class _Reach:
         return self
 
     def add(self, files: Iterable[Path]) -> None:
+        """Add some files, and read each new one for the modules and files that it names."""
         for file in (Path(os.path.normpath(one)) for one in files):
             if file in self.files:
                 continue
@@ -109,6 +117,7 @@ class _Reach:
                 self._add_named(file, re.findall(r"[\w./~-]+", code) + re.findall(r"""["']([^"'\n]+)["']""", code))
 
     def read_python(self, file: Path, statements: list[ast.stmt]) -> None:
+        """Add the modules, files and import folders to which some statements of a Python file refer."""
         nodes = [node for statement in statements for node in ast.walk(statement)]
         docstrings = {node.value for node in nodes if isinstance(node, ast.Expr)}
         constants = (node for node in nodes if isinstance(node, ast.Constant) and node not in docstrings)
@@ -127,6 +136,7 @@ class _Reach:
                 self._add_import_by_name(node)
 
     def _add_import(self, file: Path, level: int, module: str) -> None:
+        """Add an imported module. `level` is the number of leading dots, which is 0 for an absolute import."""
         if not level:
             self.modules.add(module)
             return
@@ -135,7 +145,10 @@ class _Reach:
         self.add(filter(Path.is_file, [package / "__init__.py"]))
 
     def _add_import_by_name(self, call: ast.Call) -> None:
-        """If the name is worked out as the code runs, it may be that of any Python file in the study."""
+        """Add the module that a call such as `import_module(name)` imports.
+
+        If the name is relative or is worked out as the code runs, every Python file in the study counts.
+        """
         name = call.args[0].value if call.args and isinstance(call.args[0], ast.Constant) else None
         if isinstance(name, str) and not name.startswith("."):
             self.modules.add(name)
@@ -151,13 +164,14 @@ class _Reach:
             self.add(path for path in (*exact, *alike) if Path(os.path.normpath(path)) != file)
 
     def _add_folders(self, file: Path, texts: list[str]) -> None:
-        """Code that changes `sys.path` may import from any folder of the study, or from one that it names."""
+        """Add the folders from which code that changes `sys.path` may import: the study's, and any that it names."""
         starts = [Path(), file.parent, file.parent / "..", file.parent / "../.."]
         named = (start / text for start in starts for text in ["", *texts])
         self.folders.update(filter(os.path.isdir, named), (path.parent for path in self._code_of_the_study))
         self.folders.update(parent for path in self._code_of_the_study for parent in path.parents)
 
     def _files_of(self, module: str) -> Iterator[Path]:
+        """Yield the user's files that may hold this module or one of the packages above it."""
         if module.partition(".")[0] in {*sys.stdlib_module_names, "aclasso"}:
             return
         for parts in _with_parents(module):
@@ -166,6 +180,7 @@ class _Reach:
 
     @cached_property
     def _code_of_the_study(self) -> list[Path]:
+        """The code files below the working folder, outside hidden folders, results, environments and this package."""
         found = []
         for folder, below, names in os.walk("."):
             is_foreign = _NOT_THE_STUDYS & {*below, *names} or Path(folder).absolute() == _PACKAGE
@@ -178,6 +193,7 @@ class _Reach:
 
 
 def _with_parents(module: str) -> Iterator[list[str]]:
+    """Yield the parts of a, a.b and a.b.c for the module a.b.c."""
     parts = module.split(".")
     return (parts[:length] for length in range(1, len(parts) + 1))
 

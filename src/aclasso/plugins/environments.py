@@ -1,7 +1,8 @@
-"""A rival's own conda environment.
+"""Making a rival's own conda environment, and running a command in it.
 
-Snakemake's `conda:` gives a whole job one environment. Here the job needs the package's libraries, and only the
-rival's command needs the rival's, with or without `--sdm conda`.
+Snakemake's `conda:` gives a whole job one environment. Here the job needs the package's libraries, and only the rival's
+command needs the rival's, with or without `--sdm conda`. Throughout, the argument `conda` is an environment's folder,
+or the file that describes one.
 """
 
 import os
@@ -21,7 +22,7 @@ _ACTIVATE = 'for file in "$CONDA_PREFIX"/etc/conda/activate.d/*.sh; do . "$file"
 
 
 def folder_of(conda: str) -> Path:
-    """`conda` is an environment's folder, or the file that describes one."""
+    """Return an environment's folder. For a file that describes one, the folder is named after the file's checksum."""
     return Path(conda if Path(conda).is_dir() else f".snakemake/rival-environments/{checksum(conda)[:12]}").absolute()
 
 
@@ -30,6 +31,7 @@ def is_made(conda: str) -> bool:
 
 
 def make(conda: str) -> None:
+    """Create the environment that a file describes, with the first of micromamba, mamba and conda on the PATH."""
     if not (program := next(filter(shutil.which, _CREATE), None)):
         raise InputError(f"The environment {conda} needs conda, mamba or micromamba, and none is on the PATH.")
     shutil.rmtree(folder := folder_of(conda), ignore_errors=True)  # It may be left from a run that was killed.
@@ -41,13 +43,16 @@ def make(conda: str) -> None:
 
 
 def packages_in(folder: Path) -> list[str]:
-    """With their versions and builds."""
+    """Return the packages of an environment, each with its version and build."""
     return sorted(path.stem for path in (folder / "conda-meta").glob("*.json"))
 
 
 @cache
 def _variables(conda: str) -> dict[str, str]:
-    """Those of the activated environment. Activation can take longer than a fit, so it is done once."""
+    """Return the environment variables that hold once this conda environment is activated.
+
+    Activation can take longer than a fit, so it is done once.
+    """
     folder = folder_of(conda)
     ours = {name: value for name, value in os.environ.items() if name not in ("PYTHONPATH", "PYTHONHOME")}
     ours |= {"CONDA_PREFIX": str(folder), "PATH": os.pathsep.join([str(folder / "bin"), os.environ["PATH"]])}
@@ -57,7 +62,10 @@ def _variables(conda: str) -> dict[str, str]:
 
 
 def run_command(words: list[str], conda: str | None, start_up_files: Path | None = None) -> str:
-    """Run a rival's command, and return its standard error."""
+    """Run a rival's command, in its environment if it has one, and return its standard error.
+
+    `start_up_files` is a new folder for the files that seed the script's generators. A failure is a RivalError.
+    """
     if conda and words[0] in ("python", "Rscript", "julia") and not (folder_of(conda) / "bin" / words[0]).exists():
         raise RivalError(f"The environment {conda} has no {words[0]}.")  # The machine's own must not pass for it.
     variables = dict(_variables(conda) if conda else os.environ)

@@ -1,6 +1,7 @@
 """Importing a user's code, and fitting an estimator that has scikit-learn's interface.
 
-In a rival's own conda environment this file runs as a script, so it imports nothing but NumPy.
+`loading` and `rival_estimator` call it. In a rival's own conda environment this file runs as a script, so it imports
+nothing but NumPy and the standard library.
 """
 
 from __future__ import annotations
@@ -21,7 +22,8 @@ import numpy as np
 def import_code(module: str, file: str, alias: str) -> ModuleType:
     """Import a library's `module`, or the user's `file` under a name that leads to that very file.
 
-    Pools of processes find a function again by such a name. `alias` is for when all are taken by other modules.
+    Pools of processes find a function again by such a name. If other modules have taken all such names, the file is
+    imported as `alias`.
     """
     if not file:
         return import_module(module)
@@ -29,7 +31,7 @@ def import_code(module: str, file: str, alias: str) -> ModuleType:
     sys.dont_write_bytecode = True
     path = Path(file).parent if Path(file).name == "__init__.py" else Path(file).with_suffix("")
     folders = [Path.cwd(), path.parent] if module else [path.parent, Path.cwd()]
-    # They come after the standard library, so that a stray random.py breaks nothing, and before all other libraries.
+    # The folders go after the standard library, so that a stray random.py breaks nothing, and before other libraries.
     place = next((index for index, one in enumerate(sys.path) if one.endswith("-packages")), len(sys.path))
     sys.path[place:place] = [folder for folder in dict.fromkeys(map(str, folders)) if folder not in sys.path]
     for name in (module, path.name):
@@ -48,6 +50,7 @@ def import_code(module: str, file: str, alias: str) -> ModuleType:
 
 
 def _leads_to(name: str, file: str) -> bool:
+    """Return whether importing `name` would load this file."""
     try:
         found = find_spec(name)
         return bool(found and found.origin and Path(found.origin).samefile(file))
@@ -63,13 +66,17 @@ def by_position(values: Any) -> Any:
 
 
 def build(kind: Any, params: dict[str, Any], defaults: dict[str, Any]) -> Any:
-    """`defaults` are for those of its parameters that the config leaves open."""
+    """Construct an estimator of the class `kind`, with those `defaults` that it takes and `params` leaves open."""
     known = signature(kind).parameters
     return kind(**{name: value for name, value in defaults.items() if name in known} | params)
 
 
 def fit_and_predict(kind: Any, request: dict[str, Any], arrays: dict[str, Any]) -> dict[str, Any]:
-    """Return whatever it has of predictions, coefficients, a ranking, selected sets and their probabilities."""
+    """Fit an estimator, and return whatever it offers of predictions, coefficients, a ranking and selected sets.
+
+    The reply holds only arrays, so that it can be saved without pickles: `predicted`, `coef`, `ranking`, and for the
+    sets their `probabilities`, their `sizes` and all their `members` end to end.
+    """
     defaults = {"random_state": request["seed"], "covariates": request["covariates"] or None}
     if splits := [(np.array(train), np.array(held_out)) for train, held_out in request["splits"]]:
         defaults["cv"] = splits

@@ -1,4 +1,8 @@
-"""Results of a generator that are pandas objects, whose labels say which row or column each value belongs to."""
+"""Putting the pandas objects that a user's generator returns into the order of X.
+
+Their labels, not their positions, say which row or column each value belongs to. `study.simulate.generated` calls this
+module.
+"""
 
 from typing import Any
 
@@ -6,6 +10,7 @@ from aclasso.errors import InputError
 
 
 def is_labelled(values: Any) -> bool:
+    """Return whether the values are a pandas Series or DataFrame, without importing pandas."""
     return hasattr(values, "reindex")
 
 
@@ -34,6 +39,7 @@ def by_columns_of(X: Any, values: Any, name: str) -> Any:
 
 
 def _in_order(values: Any, labels: Any, name: str, source: str) -> Any:
+    """Return the values in the order of `labels`, or refuse them if their index does not match one to one."""
     if values.index.equals(labels):
         return values
     if len(lacking := labels[~labels.isin(values.index)]):

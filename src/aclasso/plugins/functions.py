@@ -1,4 +1,8 @@
-"""Calling a user's own function, which gets by name only the arguments that it asks for."""
+"""Calling a user's own function, which gets by name only the arguments that it asks for.
+
+`check_arguments` tests the function's signature when the config is read, and `call_function` calls it in a job. A
+`path` here is the function's name as the config has it.
+"""
 
 from collections.abc import Callable, Collection, Mapping, Sequence
 from functools import cache
@@ -14,7 +18,7 @@ from aclasso.plugins.params import as_written
 
 
 class Arguments(NamedTuple):
-    """What a function takes."""
+    """The arguments that a user's function takes."""
 
     by_name: dict[str, bool]  # each with whether it must be given
     by_position: list[str]  # those that must be given, and cannot be given by name
@@ -23,6 +27,7 @@ class Arguments(NamedTuple):
 
 @cache
 def arguments_of(path: str) -> Arguments:
+    """Return the arguments of the function that `path` names. It is imported in a worker."""
     return examine(path, _read_arguments)
 
 
@@ -42,7 +47,11 @@ def _read_arguments(path: str) -> Arguments:
 
 
 def check_arguments(path: str, offered: Collection[str], params: Collection[str]) -> dict[str, bool]:
-    """Return the arguments that the function asks for, each with whether it must have it."""
+    """Return the arguments that the function asks for, each with whether it is required.
+
+    The function may ask for what the study has `offered`, for `rng` and for the keys of `params`. It is refused if it
+    requires anything else.
+    """
     by_name, by_position, takes_any_name = arguments_of(path)
     if clash := {*offered, "rng"} & set(params):
         raise InputError(f"params cannot have the key {min(clash)!r}, which the study itself gives to {path}.")
@@ -58,7 +67,7 @@ def check_arguments(path: str, offered: Collection[str], params: Collection[str]
 
 
 def require_all_used(params: Collection[str], asked: Collection[str], paths: Collection[str]) -> None:
-    """A misspelt key would silently leave a function's default in force."""
+    """Refuse a key of `params` that no function asks for. A misspelt key would silently leave a default in force."""
     if unused := [key for key in params if key not in asked]:
         hint = suggest(unused[0], [name for path in paths for name in arguments_of(path).by_name])
         raise InputError(f"no function asks for {unused[0]!r}, which is in params.{hint}")
@@ -71,7 +80,10 @@ def call_function(
     seed: Sequence[int],
     convert: Callable[[Any], Any],
 ) -> Any:
-    """Call a stage or a measure. Only what it asks for of `offered` is made, and `convert` checks its result."""
+    """Call a user's stage or measure, and return its result after `convert` has checked it.
+
+    `offered` has a function that makes each possible argument, and only those that the code asks for are made.
+    """
     offered, asked = {"rng": lambda: np.random.default_rng(seed), **offered}, arguments_of(code.name).by_name
     arguments = {name: make() for name, make in offered.items() if name in asked} | as_written(dict(params))
     try:
@@ -81,6 +93,7 @@ def call_function(
 
 
 def run_function(path: str, arguments: dict[str, Any], convert: Callable[[Any], Any]) -> Any:
+    """Import and call a user's function, and convert its result. This is the part that runs in the worker."""
     return convert(load(path)(**arguments))
 
 

@@ -1,4 +1,7 @@
-"""Finding and importing the function or class that a config names."""
+"""Finding and importing the function or class that a config names.
+
+`locate` finds the code without running it, which is enough for its digest. `load` also imports it.
+"""
 
 import os
 import sys
@@ -17,13 +20,15 @@ LIBRARY_FOLDERS = {"site-packages", "dist-packages"}
 
 
 class Location(NamedTuple):
+    """The place where a function or class is defined."""
+
     module: str  # empty for a file that has no import path from the study's folder
     name: str
     file: Path | None  # if it is the user's own, and no part of an installed library
 
 
 def locate(path: str) -> Location:
-    """Read `module.name`, `module:name` or `folder/file.py:name`."""
+    """Find the code that is named as `module.name`, `module:name` or `folder/file.py:name`."""
     place, _, name = path.rpartition(":" if ":" in path else ".")
     if not place or not name:
         raise InputError(f"{path!r} is no import path. Write module.Name, as in sklearn.linear_model.RidgeCV.")
@@ -50,6 +55,7 @@ def own_file_of(module: str) -> Path | None:
 
 
 def _uninstalled_roots(top: str) -> list[Path]:
+    """Return the folders outside the installed libraries from which Python would import a top-level module."""
     try:
         found = None if top == "aclasso" or top in sys.stdlib_module_names else find_spec(top)
     except (ImportError, ValueError):
@@ -65,6 +71,7 @@ def import_request(location: Location) -> dict[str, str]:
 
 
 def load(path: str) -> Any:
+    """Import and return the function or class that `path` names. Any failure is an InputError."""
     location = locate(path)
     with _importing(str(location.file or location.module)):
         module = estimator_call.import_code(**import_request(location))
@@ -82,6 +89,7 @@ def load_module(name: str) -> ModuleType:
 
 @contextmanager
 def _importing(name: str) -> Iterator[None]:
+    """Turn a failure of an import, including a call of `sys.exit`, into an InputError."""
     try:
         yield
     except (Exception, SystemExit) as error:

@@ -1,6 +1,7 @@
-"""A config's `params` on their way to a user's code.
+"""Keeping the types of the keys in a config's `params`, on their way to a user's code.
 
-They travel as JSON, whose keys are always text. So any other key is stored as its JSON after a mark: 1 becomes "!!1".
+The params travel as JSON, whose keys are always text. So any other key is stored as its JSON after a mark: 1 becomes
+"!!1". `stored_key` does that when the config is read, and `as_written` undoes it before a call.
 """
 
 import json
@@ -28,4 +29,5 @@ def _written_key(key: Any) -> Any:
 
 
 def in_words(params: dict[str, Any]) -> str:
+    """Return the params as `name=value` pairs, for a report."""
     return ", ".join(f"{name}={value!r}" for name, value in as_written(params).items())

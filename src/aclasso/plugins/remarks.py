@@ -1,4 +1,8 @@
-"""The warnings that a user's code gives while a job works on one replicate."""
+"""Collecting the warnings that a user's code gives while a job works on one replicate.
+
+The job opens a `Listener`, and `calls.call` adds the warnings that it finds in the code's standard error. `joined`
+turns them into one cell of the results' column `warning`.
+"""
 
 import re
 from collections.abc import Iterable, Iterator
@@ -23,11 +27,11 @@ _A_WARNING = re.compile(r"\w*warning\b", re.IGNORECASE)
 
 @dataclass
 class Listener:
-    """What `calls.call` needs to know of the replicate, and what it has to tell the job."""
+    """What `calls.call` needs to know of the current replicate, and the warnings that it has for the job."""
 
     setting: int = 0  # goes into the seed of the global generators
     is_first: bool = False  # In a study's first replicate, each piece of code is called twice.
-    repeated: set[str] = field(default_factory=set)
+    repeated: set[str] = field(default_factory=set)  # the code that has had its second call
     warnings: list[str] = field(default_factory=list)
 
 
@@ -36,6 +40,7 @@ _listeners: list[Listener] = []
 
 @contextmanager
 def listening(setting: int, is_first: bool) -> Iterator[Listener]:
+    """Yield a new listener, which is the current one inside the `with` statement."""
     _listeners.append(Listener(setting, is_first))
     try:
         yield _listeners[-1]
@@ -44,28 +49,36 @@ def listening(setting: int, is_first: bool) -> Iterator[Listener]:
 
 
 def listener() -> Listener:
+    """Return the current listener. If nothing is listening, return a new one that nobody reads."""
     return _listeners[-1] if _listeners else Listener()
 
 
 def says_not_converged(cell: str) -> bool:
-    """Each warning in a cell begins with the name of the code that gave it, which may be any word."""
+    """Return whether any warning in a cell says that a fit did not converge.
+
+    Each warning begins with the name of the code that gave it. That name may be any word, so it is not searched.
+    """
     warnings = (text for text in cell.split(SEPARATOR) if not is_about_randomness(text))
     return any(_NOT_CONVERGED.search(text.partition(": ")[2]) for text in warnings)
 
 
 def joined(warnings: Iterable[str]) -> str:
-    """Return the cell of the column `warning`. Each stands once, and those that have consequences come first."""
+    """Join warnings into one cell of the column `warning`, without repeats.
+
+    Only the first few are kept, so those about randomness come first, and then those about convergence.
+    """
     distinct = dict.fromkeys(part for text in warnings for part in text.split(SEPARATOR) if part)
     ordered = sorted(distinct, key=lambda text: (not is_about_randomness(text), not says_not_converged(text)))
     return SEPARATOR.join(map(_shortened, ordered[:_MOST_KEPT]))
 
 
 def is_about_randomness(warning: str) -> bool:
+    """Return whether a warning says that the study cannot be repeated, or that its replicates are not independent."""
     return warning.startswith((NOT_REPEATABLE, SAME_DATA))
 
 
 def _shortened(warning: str) -> str:
-    """A warning that is cut short still says that the fit did not converge."""
+    """Cut a long warning short. If it said that the fit did not converge, it still does."""
     if len(warning) <= _LONGEST or is_about_randomness(warning):
         return warning
     ending = "… (not converged)" if says_not_converged(warning) else "…"
@@ -73,10 +86,10 @@ def _shortened(warning: str) -> str:
 
 
 def messages_in(standard_error: str) -> list[str]:
-    """Split a standard error into messages.
+    """Split the text of standard error into messages.
 
-    An indented line goes on with the message before it, except after a warning of Python's, where it quotes the code.
-    A line that is drawn over is a progress bar.
+    An indented line continues the message before it. After a warning of Python's it only quotes the code, and is
+    dropped. A line with a carriage return is a progress bar, and is dropped too.
     """
     messages, quotes_code = list[str](), False
     for line in standard_error.replace("\r\n", "\n").split("\n"):

@@ -1,4 +1,7 @@
-"""Running a rival that is an estimator, in this Python or in that of its own environment."""
+"""Running a rival that is an estimator, in this Python or in that of its own environment.
+
+`stages.rival` calls `run_estimator` through `calls.call`. The fit itself is in `estimator_call`.
+"""
 
 import json
 import random
@@ -19,6 +22,7 @@ from aclasso.support.arrays import Array
 
 
 def run_estimator(options: RivalOptions, task: Task) -> Reply:
+    """Fit the estimator to the task's training rows, and return its predictions and its selection."""
     data = task.training
     y, extras = for_estimators(data.family, data.y)
     arrays = {"X": data.X, "y": y, "new": task.new} | extras
@@ -47,6 +51,7 @@ def run_estimator(options: RivalOptions, task: Task) -> Reply:
 
 
 def _in_environment(conda: str, path: str, request: dict[str, Any], arrays: dict[str, Any]) -> dict[str, Array]:
+    """Run `estimator_call` as a script in a conda environment. The request and the reply pass through files."""
     with tempfile.TemporaryDirectory(prefix="aclasso-rival-") as scratch:
         folder, location = Path(scratch), locate(path)
         request |= {"import": import_request(location), "name": location.name, "global_seed": random.getrandbits(31)}
@@ -58,7 +63,10 @@ def _in_environment(conda: str, path: str, request: dict[str, Any], arrays: dict
 
 
 def _literal(value: Any) -> str:
-    """Return Python's own notation, in which keys keep their types. It has no word for infinity but a huge number."""
+    """Write a value in Python's own notation, in which keys keep their types.
+
+    `ast.literal_eval` has no word for infinity, so that is written as 1e999.
+    """
     if isinstance(value, dict):
         return "{" + ", ".join(f"{_literal(key)}: {_literal(item)}" for key, item in value.items()) + "}"
     if isinstance(value, list):
@@ -67,7 +75,10 @@ def _literal(value: Any) -> str:
 
 
 def for_estimators(family: Family, y: Array) -> tuple[Array, dict[str, Array]]:
-    """y as scikit-learn and its kin take it, and further arguments of `fit`."""
+    """Return y in the form that scikit-learn and similar libraries take, and further arguments of `fit`.
+
+    Survival times become records of event and time, counts become rates, and classes become integers.
+    """
     known = family.observations(y)
     if "event" in known:
         return np.array(

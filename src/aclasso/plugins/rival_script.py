@@ -1,4 +1,7 @@
-"""Running a rival that is a script. docs/rivals.md has the contract of files."""
+"""Running a rival that is a script, which gets its task and gives its reply as CSV files in a scratch folder.
+
+`stages.rival` calls `run_script` through `calls.call`. docs/rivals.md describes the files.
+"""
 
 import csv
 import json
@@ -24,6 +27,7 @@ _INTERPRETERS = {".r": ["Rscript"], ".py": [sys.executable], ".jl": ["julia"], "
 
 
 def command(script: str | list[str]) -> list[str]:
+    """Return the words that start a script. A file's suffix chooses its interpreter, and a list is taken as it is."""
     if not isinstance(script, str):
         return list(map(str, script))
     path = Path(script)
@@ -33,6 +37,7 @@ def command(script: str | list[str]) -> list[str]:
 
 
 def run_script(options: RivalOptions, task: Task) -> Reply:
+    """Write the task into a scratch folder, run the script on that folder, and read its reply."""
     words, new = command(options.script or []), task.new
     with tempfile.TemporaryDirectory(prefix="aclasso-rival-") as scratch:
         with start_up():
@@ -69,7 +74,7 @@ def _write_task(folder: Path, params: dict[str, Any], task: Task) -> None:
 
 
 def _write_rows(path: Path, rows: Iterable[tuple[Any, ...]]) -> None:
-    """A program reads these and no spreadsheet does, so text is written just as it is."""
+    """Write a CSV file with all text just as it is. No spreadsheet opens it, so formulas need no guard."""
     with path.open("w", encoding="utf-8", newline="") as file:
         csv.writer(file, lineterminator="\n").writerows(rows)
 
@@ -84,6 +89,7 @@ def _typed_rows(params: dict[str, Any]) -> Iterator[tuple[str, str, Any]]:
 
 
 def _responses(data: Data) -> dict[str, Array]:
+    """Return the columns that describe the rows to a script: y, any further parts of the response, and the weights."""
     observed = data.family.observations(data.y)
     others = {name: column for name, column in observed.items() if name != "observed"}
     y = data.y if data.y.ndim == 1 else observed["observed"]
@@ -91,6 +97,7 @@ def _responses(data: Data) -> dict[str, Array]:
 
 
 def _read(path: Path) -> Array | None:
+    """Return the numbers below the header of a CSV file as a matrix, or None if the script did not write the file."""
     try:
         return np.loadtxt(path, delimiter=",", skiprows=1, ndmin=2, quotechar='"') if path.exists() else None
     except ValueError as error:

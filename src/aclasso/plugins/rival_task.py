@@ -1,4 +1,8 @@
-"""What a rival is, what it is asked, and what it replies."""
+"""The options of a rival, the task that it is given, and its reply.
+
+A rival is a user's own method in a study. `stages.rival` makes the task, and `rival_estimator` or `rival_script`
+returns the reply.
+"""
 
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
@@ -12,6 +16,8 @@ from aclasso.support.checks import require_between
 
 @dataclass(frozen=True)
 class RivalOptions:
+    """The options of a rival, which is either an estimator or a script. docs/rivals.md explains each."""
+
     estimator: str | None = None
     script: str | list[str] | None = None
     params: dict[str, Any] = field(default_factory=dict)
@@ -38,10 +44,13 @@ class RivalOptions:
 
     @property
     def script_text(self) -> str:
+        """The script's file or command as one string, which is empty for an estimator."""
         return self.script if isinstance(self.script, str) else " ".join(map(str, self.script or ()))
 
 
 class Task(NamedTuple):
+    """One fit that a rival is asked for: the rows to train on, and the rows to predict."""
+
     training: Data
     new: Array  # the rows to predict
     seed: int
@@ -50,8 +59,10 @@ class Task(NamedTuple):
 
 
 class Reply(NamedTuple):
+    """What a rival returns from one fit. A part that it does not give is None, or empty for `probabilities`."""
+
     predicted: Array | None  # A pure selector has none.
     coef: Array | None
     sets: Any  # the columns of each selected set, or None
-    probabilities: Array
+    probabilities: Array  # of the sets
     ranking: Array | None = None  # a rank for each column, from 1; or a path, as columns × steps

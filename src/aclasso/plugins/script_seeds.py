@@ -1,12 +1,15 @@
-"""Seeding the global generators of a script in Python or R, through the file that each language reads as it starts."""
+"""Seeding the global generators of a script in Python or R, through the file that each language reads as it starts.
+
+`environments.run_command` uses this, so that a script is repeatable even if it sets no seed itself.
+"""
 
 import os
 import random
 from collections.abc import Mapping
 from pathlib import Path
 
-# Each takes itself out of the environment, since the processes that the script starts must not all draw alike. Then it
-# reads the file that it stands in for.
+# Each start-up file takes itself out of the environment, since the processes that the script starts must not all draw
+# alike. Then it reads the user's own start-up file, whose place it has taken.
 _PYTHON = """\
 import contextlib, os, random, sys
 os.environ["PYTHONPATH"] = os.environ["PYTHONPATH"].partition(os.pathsep)[2]

@@ -1,4 +1,8 @@
-"""Which top-level statements of a Python file can affect one of its functions. In doubt, a statement counts."""
+"""Finding the top-level statements of a Python file that can affect one of its functions.
+
+`dependencies` digests only these, so that an edit to another function in the file leaves results current. In doubt, a
+statement counts.
+"""
 
 import ast
 
@@ -7,7 +11,11 @@ _LOOKS_UP_NAMES = {"globals", "vars", "eval", "exec", "modules", "import_module"
 
 
 def statements_behind(module: ast.Module, name: str) -> list[ast.stmt]:
-    """Those that define `name` and all that it mentions, and those that may act on anything, in the file's order."""
+    """Return the statements that can affect `name`, in the file's order.
+
+    These are the statements that define it, those that may do more than define a name, and those that define whatever
+    any of these mention. If one of them can look up names as it runs, all statements count.
+    """
     body = [part for statement in module.body if not _is_idle(statement) for part in _one_import_each(statement)]
     needed = {index for index, statement in enumerate(body) if _only_defines(statement) is None}
     names, before = {name}, -1
@@ -19,20 +27,21 @@ def statements_behind(module: ast.Module, name: str) -> list[ast.stmt]:
 
 
 def _is_idle(statement: ast.stmt) -> bool:
-    """A docstring, or what runs only when the file is a script."""
+    """Return whether a statement does nothing on import: it is a docstring, or runs only when the file is a script."""
     if isinstance(statement, ast.If):
         return ast.unparse(statement.test) == "__name__ == '__main__'" and not statement.orelse
     return isinstance(statement, ast.Expr) and isinstance(statement.value, ast.Constant)
 
 
 def _one_import_each(statement: ast.stmt) -> list[ast.stmt]:
+    """Split an import of several names into one statement for each. Any other statement stays whole."""
     if isinstance(statement, ast.ImportFrom):
         return [ast.ImportFrom(statement.module, [alias], statement.level) for alias in statement.names]
     return [ast.Import([alias]) for alias in statement.names] if isinstance(statement, ast.Import) else [statement]
 
 
 def _only_defines(statement: ast.stmt) -> set[str] | None:
-    """The names that a statement binds, or None if it may do more than that."""
+    """Return the names that a statement binds, or None if it may do more than that."""
     if isinstance(statement, ast.FunctionDef | ast.ClassDef):
         return None if statement.decorator_list else {statement.name}
     if isinstance(statement, ast.Import | ast.ImportFrom):
@@ -45,6 +54,7 @@ def _only_defines(statement: ast.stmt) -> set[str] | None:
 
 
 def _mentions(statement: ast.stmt) -> set[str]:
+    """Return the names that occur in a statement, and those of its attributes that can look up names."""
     nodes = list(ast.walk(statement))
     attributes = {node.attr for node in nodes if isinstance(node, ast.Attribute)}
     return {node.id for node in nodes if isinstance(node, ast.Name)} | (attributes & _LOOKS_UP_NAMES)

@@ -1,7 +1,8 @@
 """A process that runs a user's code, so that a crash or an endless loop there costs one call and nothing else.
 
-The job forks a keeper, and the keeper forks the worker. The keeper runs none of the user's code. It waits until the
-worker dies or the job lets go, however that happens, and then ends every process that the user's code has started.
+`calls` starts it from a job: the job forks a keeper, and the keeper forks the worker. The keeper runs none of the
+user's code. It waits until the worker dies or the job's end of their pipe, the lifeline, closes for whatever reason,
+and then ends every process that the user's code has started.
 """
 
 import ctypes
@@ -31,18 +32,18 @@ _OUR_ENDS: set[Connection] = set()  # A keeper closes its copies of these, or no
 
 
 class Report(NamedTuple):
-    """What came of one call."""
+    """The outcome of one call: its result or failure, its CPU time, and what it printed."""
 
     result: Any = None
     failure: str = ""
     cpu_seconds: float = 0.0
     output: str = ""
     errors: str = ""  # its standard error, where its warnings go too
-    was_stopped: bool = False
+    was_stopped: bool = False  # by its timeout
 
 
 class Worker:
-    """Serves calls one after another, until it dies or is ended."""
+    """The job's handle on a worker process, which serves calls one after another until it dies or is ended."""
 
     def __init__(self) -> None:
         (self._requests, workers_end), (self._lifeline, keepers_end) = Pipe(), Pipe()
@@ -58,6 +59,7 @@ class Worker:
         keepers_end.close()
 
     def ask(self, function: Callable[..., Any], *arguments: Any, timeout: float | None = None) -> Report:
+        """Run `function(*arguments)` in the worker, and report the outcome. A timeout or a crash ends the worker."""
         try:
             self._requests.send((function, arguments))
             if not (ready := wait([self._requests, self._lifeline], timeout)):
@@ -85,6 +87,7 @@ class Worker:
             os.waitpid(self._keeper, 0)
 
     def _with_printed(self, report: Report, is_last: bool) -> Report:
+        """Add what the call printed to its report, and end the worker if this call was its last."""
         output, errors = map(_take_text, self._printed)
         if is_last:
             self.end()
@@ -92,6 +95,7 @@ class Worker:
 
 
 def _take_text(file: IO[bytes]) -> str:
+    """Return the last `_MOST_READ` bytes of a file as text, and empty the file for the next call."""
     file.seek(max(file.seek(0, os.SEEK_END) - _MOST_READ, 0))
     text = file.read().decode(errors="replace")
     file.truncate(file.seek(0))
@@ -99,6 +103,7 @@ def _take_text(file: IO[bytes]) -> str:
 
 
 def _keep(lifeline: Connection, requests: Connection, printed: list[Any]) -> None:
+    """Run the keeper: fork the worker, wait for it to end, end its descendants, and send the job its exit code."""
     for connection in _OUR_ENDS:
         connection.close()
     _become_a_family()
@@ -130,7 +135,10 @@ def _become_a_family() -> None:
 
 
 def _descendants() -> list[psutil.Process]:
-    """Listing them reads the whole table of processes, so first ask the system whether there are any."""
+    """Return all processes below this one.
+
+    Listing them reads the whole table of processes, so the system is first asked whether there are any.
+    """
     try:
         if hasattr(os, "waitid"):
             os.waitid(os.P_ALL, 0, os.WEXITED | os.WNOHANG | os.WNOWAIT)
@@ -140,6 +148,7 @@ def _descendants() -> list[psutil.Process]:
 
 
 def _end_descendants(group: int) -> None:
+    """Ask the worker's process group and all descendants to end, and then kill those that remain."""
     for ending in (signal.SIGTERM, signal.SIGKILL, signal.SIGKILL):
         with suppress(OSError):
             os.killpg(group, ending)
@@ -150,6 +159,7 @@ def _end_descendants(group: int) -> None:
 
 
 def _serve(requests: Connection) -> None:
+    """Run the worker: answer each request with a `Report`, for as long as the process lives."""
     _resemble_a_prompt()
     while True:
         function, arguments = requests.recv()
@@ -167,7 +177,7 @@ def _serve(requests: Connection) -> None:
 
 
 def _resemble_a_prompt() -> None:
-    """Undo what the job's own process has set up."""
+    """Undo what the job's own process has set up, so that the user's code runs as it would at a Python prompt."""
     sys.modules["__main__"] = ModuleType("__main__")  # A process that multiprocessing spawns would run the job again.
     sys.stdout, sys.stderr = (
         open(number, "w", 1, "utf-8", "backslashreplace", closefd=False)  # noqa: SIM115
@@ -183,6 +193,7 @@ def _resemble_a_prompt() -> None:
 
 
 def _show_on_one_line(message: Any, category: type[Warning], *_: Any, **__: Any) -> None:
+    """Write a warning to standard error as one line, which `remarks.warnings_in` recognises."""
     name = category.__name__ if category.__name__.endswith("Warning") else f"Warning: {category.__name__}"
     os.write(2, f"\n{name}: {' '.join(str(message).split())}\n".encode(errors="backslashreplace"))
 
