@@ -1,6 +1,7 @@
-"""What a cell's text means: a number, a missing value or a word.
+"""Deciding what a cell's text means: a number, a missing value or a word.
 
-A row is held as one string with NUL between its cells, which takes a quarter of the memory of a list.
+`grid` and `typed` read all text through `CellReader`. A row is held as one string with NUL (`GAP`) between its cells,
+which takes a quarter of the memory of a list.
 """
 
 import math
@@ -39,6 +40,7 @@ _CELLS_AT_ONCE = 2**17
 
 
 def to_number(text: str, decimal: str) -> float | None:
+    """Return the number that a text spells with this decimal mark, or None. Thousands may be grouped, as in 1,234.5."""
     text = tidy(text).translate(_TYPOGRAPHY)
     if len(text) > 400 or not _NUMBER[decimal].fullmatch(text) or (decimal == "," and text.count(",") > 1):
         return None
@@ -46,25 +48,29 @@ def to_number(text: str, decimal: str) -> float | None:
 
 
 def is_number(text: str) -> bool:
+    """Return whether a text is a number with either decimal mark."""
     return to_number(text, ".") is not None or to_number(text, ",") is not None
 
 
 def is_word(text: str) -> bool:
+    """Return whether a text is neither a number nor a usual sign for a missing value."""
     folded = text.strip().casefold()
     return folded not in MISSING and folded not in MISSING_AMONG_NUMBERS and not is_number(text)
 
 
 def is_undetected(word: str) -> bool:
+    """Return whether a word marks a value below a limit of detection, as <LOD and <0.01 do."""
     return word.startswith(("<", "≤"))
 
 
 def resembles_number(word: str) -> bool:
-    """Whether a word is a number in a form that is not read, such as 12%, $3 or <0.01."""
+    """Return whether a word is a number in a form that is not read, such as 12%, $3 or <0.01."""
     found = _DRESSED_NUMBER.fullmatch(word) if len(word) < 40 and not DATE.fullmatch(word) else None
     return found is not None and is_number(found[1].rstrip())  # 1.20.3 and (512, 512) are text
 
 
 def blank_codes(numbers: np.ndarray, na_values: Iterable[str]) -> None:
+    """Set to NaN, in place, the numbers that `na_values` declares to be missing, such as -999 or inf."""
     for spelling in na_values:
         if (code := to_number(spelling, ".") or to_number(spelling, ",")) is not None:
             as_typed_files_hold_it = float(np.float32(code))
@@ -74,9 +80,10 @@ def blank_codes(numbers: np.ndarray, na_values: Iterable[str]) -> None:
 
 
 def detect_decimal(source: str, rows: Sequence[tuple[int, str]], distrust_points: bool = False) -> str:
-    """Find the decimal mark from the cells of numbered rows that can be read in only one way.
+    """Find the decimal mark, by a vote of the cells that can be read in only one way.
 
-    Without such cells, 1,234 is refused; 1.234 only if `distrust_points`, as three decimals are common.
+    `rows` are pairs of a line number and a row's text. Without any such cell, 1,234 is refused as ambiguous. 1.234 is
+    refused only if `distrust_points`, since three decimals are common.
     """
     if not distrust_points and not any("," in text for _, text in rows):
         return "."
@@ -100,11 +107,12 @@ def detect_decimal(source: str, rows: Sequence[tuple[int, str]], distrust_points
 
 
 def _cells_with_marks(rows: Sequence[tuple[int, str]]) -> Iterable[tuple[int, str]]:
+    """Yield the line and the text of each cell that looks numeric and has a point or a comma."""
     return ((line, found[1]) for line, text in rows for found in _HAS_MARK.finditer(GAP + text))
 
 
 class CellReader:
-    """Turns rows of text into numbers, with NaN for missing values and for words."""
+    """A converter from rows of text to numbers, with NaN for missing values and for words."""
 
     def __init__(self, decimal: str, na_values: Iterable[str]) -> None:
         self.decimal = decimal
@@ -112,7 +120,10 @@ class CellReader:
         self._read_slowly = lru_cache(maxsize=4096)(self._read_cell)
 
     def read_rows(self, rows: list[str], numbers: np.ndarray, words: np.ndarray) -> None:
-        """Arrow converts a large table, except for the columns in which an earlier row had a word."""
+        """Fill the matrix `numbers` from the rows, and mark the `words`.
+
+        Arrow converts a large table piece by piece, except for the columns in which an earlier row had a word.
+        """
         is_odd = np.zeros(numbers.shape[1], bool)
         start = 0
         while start < len(rows):
@@ -126,6 +137,7 @@ class CellReader:
             start = part.stop
 
     def _read_quickly(self, rows: list[str], is_odd: np.ndarray, numbers: np.ndarray, words: np.ndarray) -> bool:
+        """Convert some rows with Arrow, and return whether that worked. The `is_odd` columns go through `read`."""
         import pyarrow as pa
         import pyarrow.compute as pc
 
@@ -154,7 +166,7 @@ class CellReader:
         return True
 
     def read(self, row: str, numbers: np.ndarray, words: np.ndarray) -> None:
-        """Fill `numbers` and mark the `words`. Python's `float` rounds correctly, and takes most cells."""
+        """Fill `numbers` from one row, and mark its `words`. Python's `float` rounds correctly and takes most cells."""
         plain = row.replace("_", "?")  # float() would read the name 1_2 as 12
         if self.decimal == ",":
             plain = plain.replace(".", "?").replace(",", ".")
@@ -173,4 +185,5 @@ class CellReader:
         numbers[:] = values
 
     def _read_cell(self, text: str) -> float | None:
+        """Return a cell's number, NaN if it is missing, or None if it is a word."""
         return math.nan if tidy(text).casefold() in self.missing else to_number(text, self.decimal)

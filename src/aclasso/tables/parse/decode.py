@@ -1,4 +1,7 @@
-"""From the bytes of a text file to its lines."""
+"""Turning the bytes of a text file into its lines.
+
+This step comes after `unpack`, and before a text format or `grid` reads the lines.
+"""
 
 import codecs
 import re
@@ -19,6 +22,11 @@ _CONTROL = re.compile(r"[\0-\x08\x0e-\x19]")
 
 
 def decode(source: str, data: bytes, encoding: str | None, remarks: Remarks) -> str:
+    """Return the text of a file, and refuse binary data.
+
+    A byte-order mark decides the encoding, or else `encoding` does. Without either, UTF-16 is recognised by its zero
+    bytes, then UTF-8 is tried, and last Windows-1252, with a warning.
+    """
     marked = next((name for mark, name in _MARKS.items() if data.startswith(mark)), None)
     known = marked or encoding or _unmarked_utf16(data[:_HEAD])
     if not known:  # before a failure to decode is blamed on the encoding
@@ -36,6 +44,7 @@ def decode(source: str, data: bytes, encoding: str | None, remarks: Remarks) -> 
 
 
 def split_lines(source: str, text: str) -> list[str]:
+    """Split a text at any usual line ending, and remove the marks at the start and the end of the file."""
     if "\r" in text:
         text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
     check_shape(source, text.count("\n") - 1, 1)
@@ -46,6 +55,7 @@ def split_lines(source: str, text: str) -> list[str]:
 
 
 def _unmarked_utf16(head: bytes) -> str | None:
+    """Return the kind of UTF-16 in which every other byte is mostly zero, or None if the bytes are not like that."""
     even, odd = head[::2].count(0), head[1::2].count(0)
     if max(even, odd) > len(head) / 4 and min(even, odd) < len(head) / 40:
         return "utf-16-le" if odd > even else "utf-16-be"
@@ -53,7 +63,7 @@ def _unmarked_utf16(head: bytes) -> str | None:
 
 
 def _is_mostly_utf8(data: bytes, fault: int) -> bool:
-    """Whether the file is UTF-8 with a damaged spot. Another encoding seldom forms valid sequences."""
+    """Return whether the file is UTF-8 with a damaged spot. Another encoding seldom forms valid sequences."""
     text = data[: fault + 256 * _HEAD].decode("utf-8", errors="replace")
     beyond_ascii = len(text) - len(text.encode("ascii", errors="ignore"))
     return beyond_ascii >= 2 * text.count("\ufffd")
@@ -72,7 +82,10 @@ def _refuse_binary(source: str, text: str) -> None:
 
 
 def _decode_western(source: str, data: bytes, first_odd_byte: int, remarks: Remarks) -> str:
-    """Code pages cannot be told apart from a few names, so take the commonest and show the outcome."""
+    """Decode the bytes as Windows-1252, and warn with an example of the outcome.
+
+    Code pages cannot be told apart from a few names, so the commonest is taken.
+    """
     try:
         text = data.decode("cp1252")
     except UnicodeDecodeError as error:
@@ -87,6 +100,7 @@ def _decode_western(source: str, data: bytes, first_odd_byte: int, remarks: Rema
 
 
 def _undecodable(source: str, data: bytes, tried: str, position: int) -> InputError:
+    """Return the error for bytes that are not in the encoding that was tried, with a guess at the right one."""
     from charset_normalizer import from_bytes
 
     line = data.count(b"\n", 0, position) + 1

@@ -1,4 +1,8 @@
-"""CSV and its relatives. pandas needs many seconds for a very wide file and guesses too freely."""
+"""Finding the delimiter of CSV and its relatives, and splitting their lines into cells.
+
+`grid` calls this before it looks for the header. pandas is not used, since it needs many seconds for a very wide file
+and guesses too freely.
+"""
 
 import csv
 import re
@@ -51,7 +55,7 @@ def detect_delimiter(lines: list[str]) -> str:
 
 
 def _records(lines: list[str]) -> Iterator[str]:
-    """Lines, with those joined that a quoted cell runs over."""
+    """Yield the lines, and join those that a quoted cell runs over."""
     start = 0
     while start < len(lines):
         stop = start + 1
@@ -87,6 +91,7 @@ def split_rows(source: str, lines: list[str], delimiter: str, skip: int) -> list
 
 
 def _quotes_only_first_cell(line: str, delimiter: str) -> bool:
+    """Return whether the line's only quotation marks are the two around its first cell."""
     closing = line.find('"', 1)
     return line[0] == '"' and line.rfind('"') == closing and line.startswith(delimiter, closing + 1)
 
@@ -112,6 +117,7 @@ def _join_quoted(where: str, lines: Iterator[str], delimiter: str) -> str:
 
 
 def _quoted_rows(lines: Iterator[str], delimiter: str) -> Iterator[list[str]]:
+    """Split lines with the csv module, which understands quotation marks."""
     if delimiter == " ":
         lines = (line.strip().replace("\t", " ") for line in lines)
     return csv.reader((line + "\n" for line in lines), delimiter=delimiter, skipinitialspace=True)

@@ -1,4 +1,8 @@
-"""Tables whose cells arrive as text: delimited files and sheets."""
+"""Making a `Table` of cells that arrive as text, from delimited files and the sheets of workbooks.
+
+`load` calls `read_lines` for plain text, and most text formats call `read_known`. The work is shared among `delimited`
+(the cells), `layout` (the header) and `cells` (the numbers).
+"""
 
 import re
 from dataclasses import replace
@@ -20,6 +24,7 @@ _CORNER_ROWS = 100
 
 
 def read_lines(source: str, lines: list[str], options: ReadOptions, remarks: Remarks) -> Table:
+    """Read delimited text, and detect the delimiter, header and decimal mark unless the options give them."""
     skip = options.skip_lines or 0
     if next((line for line in lines if line.strip()), "").lstrip().startswith(("<?xml", "<!", "<html", "{")):
         raise InputError(f"{source} is a web page, XML or JSON, not a table. Save the table as CSV or xlsx.")
@@ -44,24 +49,28 @@ def read_lines(source: str, lines: list[str], options: ReadOptions, remarks: Rem
 
 
 def read_known(source: str, lines: list[str], options: ReadOptions, remarks: Remarks) -> Table:
-    """For a format that is known to have its header in the first line that is not empty."""
+    """Read a format that is known to have its header in the first line that is not empty.
+
+    Callers blank the lines above the header rather than remove them, so that messages have the file's line numbers.
+    """
     delimiter = delimiter_of(next(filter(None, lines)))
+    # Here `transpose` turns nothing. It keeps `find_table` from dropping rows as units or as having no sample name.
     known = replace(options, delimiter=delimiter, skip_lines=0, header="yes", transpose=True)
     return read_lines(source, lines, known, remarks)
 
 
 def delimiter_of(header: str) -> str:
-    """The tools write tabs, which a spreadsheet may have saved as semicolons or commas."""
+    """Return the delimiter of a known format: the tab that tools write, or a spreadsheet's semicolon or comma."""
     return "\t" if "\t" in header else max("\t;,", key=header.count)
 
 
 def header_cells(header: str) -> list[str]:
-    """Enough to recognise a format by."""
+    """Split a header roughly, which is enough to recognise a format. A delimiter inside quotes also splits it."""
     return [cell.strip(' "') for cell in header.split(delimiter_of(header))]
 
 
 def _points_may_group_thousands(rows: list[Row]) -> bool:
-    """Whether the top left corner looks like German counts, with 987 and 1.234 in one column."""
+    """Return whether the top left corner looks like German counts, with 987 and 1.234 in one column."""
     columns = zip(*(row.first_cells for row in rows[:_CORNER_ROWS]), strict=True)
     mixed = False
     for cells in columns:
@@ -73,7 +82,7 @@ def _points_may_group_thousands(rows: list[Row]) -> bool:
 
 
 def _refuse_split_decimals(source: str, rows: list[Row]) -> None:
-    """One column of 1,5 and 2,25 would pass for R's row names and whole numbers."""
+    """Refuse rows such as 1,5 and 2,25, which may be one column of decimals, or R's row names and whole numbers."""
     starts = [row.text.partition(GAP)[0] for row in rows]
     counts_rows = any(starts == [str(first + row) for row in range(len(rows))] for first in (0, 1))
     if not counts_rows and all(re.fullmatch(r"-?\d+\0\d+", row.text) for row in rows):
@@ -84,6 +93,7 @@ def _refuse_split_decimals(source: str, rows: list[Row]) -> None:
 
 
 def to_table(source: str, layout: Layout, reader: CellReader, unit: str) -> Table:
+    """Convert the cells of a layout into a `Table`. `unit` is what messages call a row: "line" or "row"."""
     names, rows, annotations = layout
     check_shape(source, len(rows), len(names))
     numbers = np.empty((len(rows), len(names)))
@@ -92,6 +102,7 @@ def to_table(source: str, layout: Layout, reader: CellReader, unit: str) -> Tabl
 
     @cache
     def bounds(row: int) -> np.ndarray:
+        """Return the offset at which each cell of a row starts, and one more for the end of the last."""
         characters = np.frombuffer(f"{GAP}{rows[row].text}{GAP}".encode("latin-1", "replace"), np.uint8)
         return np.flatnonzero(characters == 0).astype(np.uint32)
 

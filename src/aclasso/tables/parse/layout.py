@@ -1,4 +1,8 @@
-"""Finding the table among the rows of a text file or a sheet: titles, comments, header and data."""
+"""Finding the table among the rows of a text file or a sheet: titles, comments, header and data.
+
+`find_table` runs after the rows are split into cells, and before those are read as numbers. Throughout, `width` is the
+usual number of cells in a row, and `used` is that number without the empty cells at the row's end.
+"""
 
 import re
 from collections import Counter
@@ -32,6 +36,8 @@ _HEADER_ROWS, _FEWEST_STACKED = 100, 4
 
 @dataclass(frozen=True)
 class Row:
+    """One row of a file: its line number, and its cells joined by `GAP`."""
+
     line: int
     text: str
 
@@ -41,19 +47,22 @@ class Row:
 
     @cached_property
     def used_width(self) -> int:
+        """The number of cells without the empty ones at the end."""
         return self.width - self.text.count(GAP, len(self.text.rstrip(_BLANK)))
 
     @property
     def first_cells(self) -> list[str]:
+        """The first few dozen cells, which are enough to judge a row by."""
         return self.text.split(GAP, _SAMPLE_CELLS)[:_SAMPLE_CELLS]
 
     @property
     def has_numbers(self) -> bool:
+        """Whether any of the first cells is a number."""
         return any(map(is_number, self.first_cells))
 
     @property
     def is_sample(self) -> bool:
-        """Whether it starts with something, and goes on mostly with numbers."""
+        """Whether the row's first cell is filled, and its last cells are mostly numbers."""
         last = self.text.rstrip(_BLANK).rsplit(GAP, _SAMPLE_CELLS)[1:]
         return bool(self.first_cells[0].strip()) and sum(map(is_number, last)) > len(last) / 2
 
@@ -63,12 +72,20 @@ class Row:
 
 
 class Layout(NamedTuple):
+    """The table that was found in a file: its column names and its rows of data."""
+
     names: list[str]
     rows: list[Row]  # with exactly one cell for each name
     annotations: Sequence[str] = ()  # columns that the header sets apart from the measurements
 
 
 def find_table(source: str, rows: list[Row], options: ReadOptions, remarks: Remarks) -> Layout:
+    """Find the header and the rows of data, and note what was skipped.
+
+    Unless the options fix the header, three special cases come first: rows that describe the samples above the header,
+    a row that holds the response file's sample names, and a header of several lines. Otherwise the table starts at the
+    first row that is no title.
+    """
     rows = [row for row in rows if row.text.strip(_BLANK)]
     if not rows:
         raise InputError(f"{source} is empty" + (" after --skip-lines." if options.skip_lines else "."))
@@ -109,7 +126,7 @@ def find_table(source: str, rows: list[Row], options: ReadOptions, remarks: Rema
 
 
 def _row_of_samples(rows: list[Row], options: ReadOptions, used: int) -> int | None:
-    """The first that has the response file's names."""
+    """Return the index of the first row that holds most of the response file's sample names, or None."""
     names = [name for name in known_samples(options) if not is_number(name)]
     for index, row in enumerate(rows[:_HEADER_ROWS] if names else ()):
         if row.used_width >= used - 1 and has_most_of([tidy(cell) for cell in row.text.split(GAP)], names):
@@ -120,7 +137,10 @@ def _row_of_samples(rows: list[Row], options: ReadOptions, used: int) -> int | N
 def _under_stacked_header(
     source: str, rows: list[Row], used: int, options: ReadOptions, remarks: Remarks
 ) -> Layout | None:
-    """Where several lines describe each column, the first with distinct names counts. The others fill its blanks."""
+    """Return the layout of a table whose header has several lines, or None if it is not such a table.
+
+    The line with the most distinct names counts, or the first of several such lines. The others fill its blanks.
+    """
     start = next((index for index, row in enumerate(rows[:_HEADER_ROWS]) if row.is_sample and row.width > used / 2), 0)
     if start < 2 or any(_mentions_a_column(Row(0, row.first_cells[0]), options) for row in rows[1:start]):
         return None
@@ -148,7 +168,10 @@ def _under_stacked_header(
 def _under_annotations(
     source: str, rows: list[Row], used: int, options: ReadOptions, remarks: Remarks
 ) -> Layout | None:
-    """With samples in columns, labelled rows above the header may describe them. Flags can name those rows."""
+    """Return the layout of a table with samples in columns and labelled rows above its header, or else None.
+
+    Those rows describe the samples. They are moved below the data, so that flags can name them once it is transposed.
+    """
     wanted = set(map(fold, options.named_columns))
     described: dict[str, list[str]] = {}
     edge = 0  # the column of the labels, after which the samples begin
@@ -176,9 +199,9 @@ def _under_annotations(
 def _without_nameless_rows(
     source: str, names: list[str], body: list[Row], options: ReadOptions, remarks: Remarks
 ) -> list[Row]:
-    """Rows at the top or the foot that have no sample name describe the variables, as detection limits do.
+    """Drop rows at the top or the foot that have no sample name and describe the variables, as detection limits do.
 
-    To be no samples, they must also lack the response, or one must have words where the samples have numbers.
+    They are dropped only if they also lack the response, or if one has words where the samples have numbers.
     """
     named = [k for k, row in enumerate(body) if row.text.partition(GAP)[0].strip()]
     if len(named) <= len(body) / 2 or len(named) in (len(body), 0) or len(named) != named[-1] - named[0] + 1:
@@ -199,12 +222,13 @@ def _without_nameless_rows(
 
 
 def _is_unique_words(rows: list[Row]) -> bool:
+    """Return whether the rows' first cells are all different, and the first of them is a word."""
     firsts = [row.text.partition(GAP)[0] for row in rows]
     return len(set(firsts)) == len(firsts) and is_word(firsts[0])
 
 
 def _usual_widths(rows: list[Row]) -> tuple[int, int]:
-    """The usual number of cells in a row, with and without the empty ones at its end."""
+    """Return the usual number of cells in a row, with and without the empty ones at its end."""
     sample = [row for row in rows[:_SAMPLE_ROWS] if not row.is_comment] or rows[:_SAMPLE_ROWS]
     sample = [row for row in sample if row.used_width > 1] or sample
     width = Counter(row.width for row in reversed(sample)).most_common(1)[0][0]
@@ -213,6 +237,7 @@ def _usual_widths(rows: list[Row]) -> tuple[int, int]:
 
 
 def _is_title(rows: list[Row], index: int, used: int, options: ReadOptions) -> bool:
+    """Return whether the row at `index` is a title or comment above the table, judging also by the row below it."""
     row, below = rows[index], rows[index + 1]
     if row.is_comment:  # NumPy and QIIME put the header itself behind a #
         fits = row.used_width - (row.first_cells[0].strip() == "#") in (used, max(used - 1, 2))
@@ -234,7 +259,11 @@ def _is_title(rows: list[Row], index: int, used: int, options: ReadOptions) -> b
 
 
 def _holds_units(row: Row, below: Row) -> bool:
-    """A sample whose values are all missing has a name, or has only the usual signs for a gap."""
+    """Return whether a row gives the units of the numbers in the row below it.
+
+    It must not be confused with a sample whose values are all missing. Such a sample has a name, or has only the usual
+    signs for a gap.
+    """
     pairs = list(zip(row.first_cells, below.first_cells, strict=False))
     units = [fold(unit) for unit, cell in pairs if is_number(cell) and fold(unit) not in MISSING]
     if row.has_numbers or 2 * len(units) <= sum(is_number(cell) for _, cell in pairs):
@@ -248,16 +277,19 @@ def _names_a_number(above: str, below: str) -> bool:
 
 
 def _is_corner_label(label: str) -> bool:
+    """Return whether a label is a usual heading of the first column, such as 'sample' or 'gene'."""
     return is_identifier(label) or VARIABLE_LABEL.fullmatch(label) is not None
 
 
 def _mentions_a_column(row: Row, options: ReadOptions) -> bool:
+    """Return whether one of the row's first cells is a heading that a flag names."""
     headings = [] if options.transpose else options.named_columns
     wanted = {fold(name) for name in [*headings, options.id_column or ""]} - {""}
     return any(fold(cell.lstrip("#")) in wanted for cell in row.first_cells)
 
 
 def _uncommented(row: Row, used: int) -> list[str]:
+    """Return a header's cells without the # that may stand before the first."""
     cells = row.text.split(GAP)
     if cells[0].strip() == "#":
         return cells[1:] if row.used_width > used else cells
@@ -273,11 +305,13 @@ def _without_comments(source: str, body: list[Row], used: int, remarks: Remarks)
 
 
 def _is_prose(row: Row, used: int) -> bool:
+    """Return whether a row that starts like a comment is one, rather than a row of data."""
     marker_alone = row.first_cells[0].strip() == "#"
     return marker_alone or row.used_width == 1 or (row.used_width != used and not row.has_numbers)
 
 
 def _is_header(source: str, top: Row, body: list[Row], options: ReadOptions) -> bool:
+    """Return whether the top row holds column names. If that cannot be told, ask for --header."""
     if options.header != "auto":
         return options.header == "yes"
     if not top.has_numbers or not body:
@@ -303,6 +337,7 @@ def _is_header(source: str, top: Row, body: list[Row], options: ReadOptions) -> 
 
 
 def _header_names(source: str, top: Row, body: list[Row], width: int, used: int) -> list[str]:
+    """Return the column names, with an empty one in front if the header lacks a heading for the row names."""
     names = [tidy(cell) for cell in _uncommented(top, used)]
     one_short = len(names) == width - 1
     while names and not names[-1]:
@@ -322,6 +357,7 @@ def _header_names(source: str, top: Row, body: list[Row], width: int, used: int)
 
 
 def _fit(source: str, row: Row, width: int, header_line: int, usual_width: int) -> Row:
+    """Return the row with exactly `width` cells. Empty cells at its end may be cut, but any other misfit is refused."""
     found = row.width
     if found == width:
         return row

@@ -1,4 +1,7 @@
-"""The largest input that is accepted."""
+"""The limits on the size of an input.
+
+The readers check them before they allocate memory, so that a huge or damaged file ends in a clear message.
+"""
 
 from pathlib import Path
 
@@ -16,6 +19,7 @@ _REMEDY = "Filter the variables first, or use a machine with more memory."
 
 
 def check_shape(source: str, rows: int, columns: int) -> None:
+    """Refuse a table that has too many cells, rows or columns, or that would not fit in memory."""
     if rows * columns > MAX_CELLS or max(rows, columns) > MAX_SIDE:
         raise InputError(
             f"{source} is too large: it has at least {rows:,} × {columns:,} cells. The limit is "
@@ -25,18 +29,19 @@ def check_shape(source: str, rows: int, columns: int) -> None:
 
 
 def check_sparse(source: str, shape: tuple[int, int], stored: int) -> None:
-    """Only the values that are stored count as cells."""
+    """Refuse a sparse matrix that is too large. Only the values that are stored count as cells."""
     check_shape(source, max(shape), 1)
     check_shape(source, 1 + stored // MAX_SIDE, min(stored, MAX_SIDE))
 
 
 def check_text(source: str, characters: int) -> None:
-    """A format may store a long text once, and refer to it from every row."""
+    """Refuse text that is far longer than its file. A format may store a text once, and refer to it from every row."""
     if characters > _ALWAYS_UNPACKED:
         check_size(source, characters, path.stat().st_size if (path := Path(source).expanduser()).is_file() else 0)
 
 
 def check_size(source: str, unpacked: int, packed: int) -> None:
+    """Refuse content that has too many bytes, is compressed implausibly well, or would not fit in memory."""
     if unpacked > MAX_BYTES:
         raise InputError(
             f"{source} is too large: the limit is {MAX_BYTES / 1e9:g} GB, uncompressed. Filter the variables first."

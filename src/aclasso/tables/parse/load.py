@@ -1,4 +1,8 @@
-"""From a path to a table with samples in rows. The format is told by the content, not by the suffix."""
+"""Reading a file of any format into a table with samples in rows.
+
+`parse` tells the format by the content, not by the suffix, and calls its reader. `load` then turns the table the right
+way round and names its samples. A new format is listed here.
+"""
 
 import io
 import warnings
@@ -29,7 +33,7 @@ _R_TEXT_SIGNATURES = (b"A\n2\n1", b"A\n2\n2", b"A\n3\n1", b"A\n3\n2")
 _STATA_AND_SAS: tuple[bytes, ...] = (b"<stata_dta>", b"HEADER RECORD*******LIB", bytes(12) + b"\xc2\xea\x81\x60")
 _STATA_AND_SAS += tuple(bytes([release, order, 1]) for release in range(108, 116) for order in (1, 2))
 _TEXT_FORMATS = (geo, gct, cls, featurecounts, qiime, maxquant, cbioportal, plink)
-# By their first bytes. Their libraries are slow to import, so these are only named.
+# Binary formats are known by their first bytes. Their libraries are slow to import, so their modules are only named.
 _BINARY_FORMATS = {
     _R_SIGNATURES: ("aclasso.tables.formats.rfile", "R data"),
     (b"\x93NUMPY",): ("aclasso.tables.formats.npy", "a NumPy array"),
@@ -71,7 +75,7 @@ _TO_CONVERT = {
 
 
 def load(source: str, options: ReadOptions, remarks: Remarks, needed: Collection[str] = ()) -> Table:
-    """Read a table and find its sample names, which are never taken from a `needed` column."""
+    """Read a table with samples in rows, and find its sample names, which are never guessed to be a `needed` column."""
     with warnings.catch_warnings():
         warnings.simplefilter("ignore")  # libraries remark on styles and metadata that are not used
         table = parse(source, options, remarks)
@@ -92,12 +96,16 @@ def load(source: str, options: ReadOptions, remarks: Remarks, needed: Collection
 
 
 def _heads_columns(table: Table, samples: Collection[str]) -> bool:
-    """Numbers prove nothing, since a header of 1, 2, 3 may just count the variables."""
+    """Return whether the known sample names are in the table's header, and not in its first column.
+
+    Names that are numbers prove nothing, since a header of 1, 2, 3 may just count the variables.
+    """
     names = [name for name in samples if not is_number(name)]
     return has_most_of(table.names, names) and not has_most_of(table.texts(0), names)
 
 
 def parse(source: str, options: ReadOptions, remarks: Remarks) -> Table:
+    """Read a file or folder with the reader of its format. The table is left as the file lays it out."""
     if Path(source := main_file(source)).is_dir():
         return count_folder.read_folder(source, options, remarks)
     with reading(source, "a file"):
@@ -118,6 +126,10 @@ def parse(source: str, options: ReadOptions, remarks: Remarks) -> Table:
 
 
 def _binary_format(source: str, data: bytes) -> tuple[str, str] | None:
+    """Return the module that reads this binary format and the format's name for messages, or None for text.
+
+    A format that is recognised but not supported is refused, with advice on how to convert it.
+    """
     for signature, kind in _UNSUPPORTED.items():
         if data.startswith(signature):
             raise InputError(f"{source} is {kind}. Save the table as CSV, xlsx or Parquet.")

@@ -1,4 +1,8 @@
-"""Long tables, which have one row for each sample and variable."""
+"""Reshaping long tables, which have one row for each sample and variable.
+
+`load` widens such a table if --names-from is given. `join.responses` refuses one without that flag, and merges the rows
+that a response file has for one sample.
+"""
 
 from collections import defaultdict
 from collections.abc import Sequence
@@ -18,7 +22,11 @@ _WIDEST, _FEWEST_VARIABLES = 60, 5
 
 
 def widened(table: Table, options: ReadOptions, remarks: Remarks) -> Table:
-    """One row for each sample. Columns that are the same in all of a sample's rows stay."""
+    """Return a long table with one row for each sample and one column for each variable.
+
+    Other columns stay if they are the same in all of a sample's rows. A pair of sample and variable that has no row
+    becomes a gap.
+    """
     names, values = (
         find_column([table], name or "", flag, options).position
         for name, flag in ((options.names_from, "--names-from"), (options.values_from, "--values-from"))
@@ -29,6 +37,7 @@ def widened(table: Table, options: ReadOptions, remarks: Remarks) -> Table:
         raise InputError(f"{table.source} needs a column that says whose value each row is. Give it as --id-column.")
     (firsts, samples), (first_uses, variables) = _codes(table, keys[0]), _codes(table, names)
     check_shape(table.source, len(firsts), len(first_uses))
+    # For each sample and variable, `cells` holds the row of the long table with its value, or -1 if there is none.
     cells = np.full((len(firsts), len(first_uses)), -1)
     pairs, rows = np.unique(samples * len(first_uses) + variables, return_index=True)
     cells.flat[pairs] = rows
@@ -65,7 +74,10 @@ def widened(table: Table, options: ReadOptions, remarks: Remarks) -> Table:
 
 
 def one_row_each(table: Table, wanted: Sequence[str], remarks: Remarks) -> Table:
-    """Merge a sample's rows, as of its visits, if each of the `wanted` columns has only one value among them."""
+    """Merge a sample's rows, such as its visits, if each of the `wanted` columns has only one value among them.
+
+    Each column takes its first value that is not missing. If a wanted column varies, the table is returned as it is.
+    """
     names = table.samples or []
     rows_of = defaultdict(list)
     for row, name in enumerate(names):
@@ -93,7 +105,11 @@ def one_row_each(table: Table, wanted: Sequence[str], remarks: Remarks) -> Table
 
 
 def refuse_long(table: Table, options: ReadOptions) -> None:
-    """Two columns of labels cross, few columns vary with both, and the response goes with one."""
+    """Refuse a table that looks long but was given without --names-from.
+
+    The signs are that two columns of labels are crossed, that few columns vary with both, and that the response is
+    constant within each label of the first.
+    """
     if len(table.names) > _WIDEST or table.sparse or options.subject or options.independent_rows or options.names_from:
         return
     if len(labels := _label_columns(table)) < 2:
@@ -123,7 +139,7 @@ def refuse_long(table: Table, options: ReadOptions) -> None:
 
 
 def _label_columns(table: Table) -> list[int]:
-    """Those whose values repeat, with the likeliest to name the samples first."""
+    """Return the columns of labels whose values repeat, with the likeliest to name the samples first."""
     columns = [j for j, name in enumerate(table.names) if is_identifier(name) or table.words[:, j].mean() > 0.5]
     columns = [j for j in columns if 1 < len(set(table.texts(j))) <= len(table) / 2]
     return sorted(
@@ -132,13 +148,13 @@ def _label_columns(table: Table) -> list[int]:
 
 
 def _codes(table: Table, column: int) -> tuple[np.ndarray, np.ndarray]:
-    """The first row of each label, and each row's label, in the order of the file."""
+    """Number a column's labels in the order of the file. Return the first row of each label, and each row's number."""
     places: dict[str, int] = {}
     codes = np.array([places.setdefault(text, len(places)) for text in table.texts(column)])
     return np.unique(codes, return_index=True)[1], codes
 
 
 def _follows(table: Table, column: int, rows: np.ndarray) -> bool:
-    """Whether each cell equals that in the row given for it."""
+    """Return whether the cell in each row i of a column equals the cell in row `rows[i]`."""
     values = _codes(table, column)[1] if table.words[:, column].any() else table.numbers[:, column]
     return np.array_equal(values, values[rows], equal_nan=True)

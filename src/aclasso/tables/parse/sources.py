@@ -1,4 +1,7 @@
-"""Which files are read for a path. The readers find them here, and so does the workflow for its digests."""
+"""Finding the files that are read for a path.
+
+The readers find them here, and so does the workflow for its digests.
+"""
 
 from pathlib import Path
 
@@ -8,12 +11,13 @@ _MATRIX = "matrix.mtx"
 
 
 def main_file(source: str) -> str:
-    """A folder from Cell Ranger stands for its matrix."""
+    """Return the path to read. A folder from Cell Ranger stands for its matrix, and any other path for itself."""
     matrices = [str(path) for path in files_of(Path(source)) if _MATRIX in path.name]
     return matrices[0] if len(matrices) == 1 and Path(source).is_dir() else source
 
 
 def companions(source: str) -> dict[str, Path]:
+    """Return the files of features, genes and barcodes that lie beside a matrix.mtx, by kind."""
     path = Path(source)
     return {
         kind: beside
@@ -24,5 +28,5 @@ def companions(source: str) -> dict[str, Path]:
 
 
 def files_read(*sources: str | None) -> list[str]:
-    """Each source, and whatever is read beside it. A folder stands for all the files in it."""
+    """Return each source, and whatever is read beside it. A folder stands for all the files in it."""
     return [str(path) for source in sources if source for path in (source, *companions(source).values())]

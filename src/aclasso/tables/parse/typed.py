@@ -1,4 +1,7 @@
-"""Tables whose columns come with a type: the common part of Parquet, R and NumPy files."""
+"""Making a `Table` of columns that come with a type, as in Parquet, R and NumPy files.
+
+A reader in `formats` collects its columns as `Block`s, and passes them to `from_blocks` or `from_sparse`.
+"""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -26,11 +29,13 @@ class Block(NamedTuple):
 
 
 def text_block(name: str, cells: Sequence[object], is_factor: bool = False) -> Block:
+    """Return one column of text. None stays missing, and booleans become TRUE and FALSE."""
     texts = [None if cell is None else str(cell).upper() if isinstance(cell, bool) else str(cell) for cell in cells]
     return Block([name], np.array(texts, dtype=object).reshape(-1, 1), is_factor)
 
 
 def from_blocks(source: str, blocks: list[Block], options: ReadOptions) -> Table:
+    """Put the columns side by side in a `Table`. Text that spells a number is read as that number."""
     names = [tidy(name) for block in blocks for name in block.names]
     if not names or not len(blocks[0].values):
         raise InputError(f"{source} holds an empty table.")
@@ -82,6 +87,7 @@ def _joined(cells: Sequence[str | None] | np.ndarray) -> str:
 
 
 def _decimal(source: str, columns: list[np.ndarray], with_text: list[int]) -> str:
+    """Detect the decimal mark from the columns at the positions `with_text`."""
     rows = zip(*(columns[j] for j in with_text), strict=True)
     return detect_decimal(source, [(row, _joined(cells)) for row, cells in enumerate(rows, start=1)])
 
@@ -89,7 +95,11 @@ def _decimal(source: str, columns: list[np.ndarray], with_text: list[int]) -> st
 def from_sparse(
     source: str, matrix: Any, rows: list[str] | None, names: list[str] | None, beside: list[Block], options: ReadOptions
 ) -> Table:
-    """`matrix` has the samples in rows. The columns that flags name become dense, and join those `beside` it."""
+    """Make a `Table` of a sparse matrix that has the samples in rows, with the sample names `rows`.
+
+    The columns that flags name become dense, and join those `beside` the matrix. All columns become dense if there may
+    be gaps.
+    """
     check_sparse(source, matrix.shape, matrix.nnz)
     _require_real(source, matrix)
     if hasattr(matrix, "check_format"):  # an index out of range would crash the process

@@ -1,4 +1,8 @@
-"""A file's bytes, decompressed within the size limits."""
+"""Reading a file's bytes, and decompressing them within the size limits.
+
+This is the first step of `load`. `reading` and `guarded` also turn a library's failure on a damaged file into a
+message.
+"""
 
 import bz2
 import gzip
@@ -26,7 +30,7 @@ _MAX_LAYERS = 2  # browsers sometimes compress a download that was compressed al
 
 @contextmanager
 def reading(source: str, kind: str) -> Iterator[None]:
-    """Report whatever a library raises on a damaged file as the user's to mend."""
+    """Turn whatever a library raises on a damaged file into an `InputError` that names the file and its `kind`."""
     try:
         yield
     except InputError:
@@ -42,11 +46,15 @@ def reading(source: str, kind: str) -> Iterator[None]:
 
 
 def guarded(data: bytes, work: Callable[[], Result]) -> Result:
-    """For a compiled library, which a damaged file can crash or send round in circles."""
+    """Return `work()` from a forked process, with a limit on CPU time that grows with the size of `data`.
+
+    This is for compiled libraries, which may crash or loop for ever on a damaged file.
+    """
     return apart(work, _CPU_SECONDS + len(data) // 10**5)
 
 
 def read_bytes(source: str) -> bytes:
+    """Return a file's content, with up to two layers of gzip, bzip2 or xz removed."""
     path = Path(source).expanduser()
     try:
         size = path.stat().st_size
@@ -70,6 +78,7 @@ def read_bytes(source: str) -> bytes:
 
 
 def _read_limited(source: str, file: io.BufferedIOBase, packed: int | None) -> bytes:
+    """Read a stream to its end, and check the limits as it grows. `packed` is its compressed size, if it has one."""
     content = io.BytesIO()
     while chunk := file.read(_CHUNK):
         content.write(chunk)
@@ -78,6 +87,7 @@ def _read_limited(source: str, file: io.BufferedIOBase, packed: int | None) -> b
 
 
 def _neighbours(path: Path) -> list[str]:
+    """Return the names in the path's folder, among which a misspelt one may be found."""
     try:
         return [other.name for other in path.parent.iterdir()]
     except OSError:
