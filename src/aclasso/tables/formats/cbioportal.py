@@ -1,4 +1,4 @@
-"""cBioPortal's data matrices, and its clinical tables with their four lines of comments."""
+"""The reader of cBioPortal's data matrices, and of its clinical tables with their four lines of comments."""
 
 from dataclasses import replace
 
@@ -13,6 +13,7 @@ _GAPS += ("[Pending]", "[Completed]", "[Not Reported]", "[Not Requested]", "[Not
 
 
 def read(source: str, lines: list[str], options: ReadOptions, remarks: Remarks) -> Table | None:
+    """Read a matrix with genes in rows or a clinical table with samples in rows. Return None for any other file."""
     top = next((number for number, line in enumerate(lines) if not line.startswith(("#", '"#'))), 0)
     names = header_cells(lines[top][:10_000])
     keys = [key for key in ("SAMPLE_ID", "PATIENT_ID") if key in names and top]

@@ -1,4 +1,4 @@
-"""GenePattern's CLS: a class or a number for each sample, in the order of the data."""
+"""The reader of GenePattern's CLS files, which have a class or a number for each sample, in the order of the data."""
 
 import re
 
@@ -10,6 +10,7 @@ from aclasso.tables.table import Table
 
 
 def read(source: str, lines: list[str], options: ReadOptions, remarks: Remarks) -> Table | None:
+    """Read a CLS file, or return None for any other. Labels that are codes get the class names from line 2."""
     filled = [line.strip() for line in lines[:50] if line.strip()]
     if len(filled) < 3 or not filled[1].startswith("#"):
         return None

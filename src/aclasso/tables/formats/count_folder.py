@@ -1,4 +1,8 @@
-"""A folder with one file of counts for each sample, from HTSeq (gene, count) or STAR (gene, and three counts)."""
+"""The reader of a folder with one file of counts for each sample, from HTSeq or STAR.
+
+A line of HTSeq's has a gene and its count. A line of STAR's has a gene and three counts, of which the first is
+unstranded.
+"""
 
 import re
 from dataclasses import replace
@@ -18,6 +22,7 @@ _ENDING = re.compile(r"[._]?(?:ReadsPerGene\.out|htseq[._-]?(?:counts?)?|counts?
 
 
 def read_folder(source: str, options: ReadOptions, remarks: Remarks) -> Table:
+    """Join the first column of counts of each file into a table with genes in rows. The files name the samples."""
     files = [path for path in files_of(Path(source)) if _ENDING.search(path.name)]
     columns = []
     genes: list[str] = []

@@ -1,4 +1,4 @@
-"""The output of featureCounts, whose first six columns describe each gene."""
+"""The reader of featureCounts' output, whose first six columns describe each gene."""
 
 from dataclasses import replace
 
@@ -11,6 +11,7 @@ _DESCRIBING = ["geneid", "chr", "start", "end", "strand", "length"]
 
 
 def read(source: str, lines: list[str], options: ReadOptions, remarks: Remarks) -> Table | None:
+    """Read the table if one of the first ten lines is featureCounts' header, and otherwise return None."""
     for top, line in enumerate(lines[:10]):
         if header_cells(line[:200].lower())[:6] == _DESCRIBING:
             table = read_known(source, [""] * top + lines[top:], options, remarks)

@@ -1,4 +1,4 @@
-"""GEO's series matrices. The samples' characteristics become columns that flags can name."""
+"""The reader of GEO's series matrices. The samples' characteristics become columns that flags can name."""
 
 import csv
 from collections import Counter
@@ -17,6 +17,7 @@ _NO_VALUES = (
 
 
 def read(source: str, lines: list[str], options: ReadOptions, remarks: Remarks) -> Table | None:
+    """Read a series matrix, or return None for any other file. One without values can serve only as a response file."""
     if not lines[0].lstrip('"').startswith("!Series_"):
         return None
     marks = {header_cells(line)[0]: number for number, line in enumerate(lines) if line.startswith(("!", '"!'))}
@@ -39,9 +40,10 @@ def read(source: str, lines: list[str], options: ReadOptions, remarks: Remarks) 
 
 
 def _descriptions(lines: list[str], delimiter: str) -> dict[str, list[str]]:
-    """A characteristic goes by the name in its cell, since a sample that lacks one has its others moved up.
+    """Return the samples' titles, source names and characteristics, each as a list with one value for each sample.
 
-    The second channel's are `name:ch2`, and a name that a sample has twice is `name (2)` the second time.
+    A characteristic goes by the name in its cell, since a sample that lacks one has its others moved up. Those of the
+    second channel are called `name:ch2`, and a name that a sample has twice is `name (2)` the second time.
     """
     found: dict[str, list[str]] = {}
     seen: Counter[tuple[str, int]] = Counter()

@@ -1,4 +1,4 @@
-"""AnnData's .h5ad: the matrix X, with the columns of `obs` for flags to name."""
+"""The reader of AnnData's .h5ad files. It takes the matrix X, and the columns of `obs` for flags to name."""
 
 import io
 from dataclasses import replace
@@ -33,6 +33,7 @@ def read(source: str, data: bytes, options: ReadOptions, remarks: Remarks) -> Ta
 
 
 def _load(source: str, file: Any) -> tuple[Any, list[str], list[str], list[Block]]:
+    """Return X, the sample names, the variable names and the columns of `obs` from an open HDF5 file."""
     if not {"obs", "var"} <= file.keys() or "_index" not in file["obs"].attrs:
         raise InputError(
             f"{source} is an HDF5 file, but not from AnnData 0.8 or later. Save the table as .h5ad, CSV or Parquet."
@@ -52,6 +53,7 @@ def _load(source: str, file: Any) -> tuple[Any, list[str], list[str], list[Block
 
 
 def _column(source: str, name: str, node: Any) -> Block:
+    """Read one column, which AnnData stores as a plain array, as categories with codes, or as values with a mask."""
     if hasattr(node, "dtype"):
         check_shape(source, len(node), 1)
         check_text(source, node.size * node.dtype.itemsize)

@@ -1,4 +1,4 @@
-"""MATLAB's .mat, up to version 7."""
+"""The reader of MATLAB's .mat files, up to version 7. `objects` chooses the table among their contents."""
 
 import io
 import math
@@ -25,6 +25,7 @@ def read(source: str, data: bytes, options: ReadOptions, remarks: Remarks) -> Ta
 
 
 def _load(source: str, data: bytes) -> dict[str, Part]:
+    """Return the file's matrices and vectors by name, after a check of their sizes."""
     for _, shape, kind in whosmat(io.BytesIO(data)):
         check_shape(source, *((max(shape), 1) if kind == "sparse" else (shape[0], math.prod(shape[1:]))))
     objects = {
@@ -34,6 +35,7 @@ def _load(source: str, data: bytes) -> dict[str, Part]:
 
 
 def _parts(objects: dict[str, Any], owner: str) -> Iterator[tuple[str, Part]]:
+    """Yield each matrix and vector with its name. A field of a struct is named `struct$field`."""
     for name, value in objects.items():
         if isinstance(value, dict):
             yield from _parts(value, f"{owner}{name}$")

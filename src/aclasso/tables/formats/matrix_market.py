@@ -1,4 +1,4 @@
-"""Matrix Market. With the files of features and barcodes beside it, as from Cell Ranger, it has names.
+"""The reader of Matrix Market files. Names come from files of features and barcodes beside one, as from Cell Ranger.
 
 scipy's reader is not used: it crashes on some valid files, and reads 1,5 as 1.
 """
@@ -22,6 +22,7 @@ _GENES = "Gene Expression"
 
 
 def read(source: str, data: bytes, options: ReadOptions, remarks: Remarks) -> Table:
+    """Read the matrix as sparse variables. With Cell Ranger's files beside it, its columns are the samples."""
     matrix = _matrix(source, io.BytesIO(data))
     beside = {
         kind: [line.split("\t") for line in read_bytes(str(path)).decode("utf-8-sig").splitlines() if line]
@@ -38,6 +39,7 @@ def read(source: str, data: bytes, options: ReadOptions, remarks: Remarks) -> Ta
 
 
 def _matrix(source: str, file: io.BytesIO) -> coo_array:
+    """Parse a matrix in the coordinate or the array layout, and fill in the upper half of a symmetric one."""
     _, _, layout, field, symmetry = file.readline().decode().lower().split()
     rows, columns, *stored = map(int, next(line for line in file if line.strip() and line[:1] != b"%").split())
     check_sparse(source, (rows, columns), stored[0] if stored else rows * columns)

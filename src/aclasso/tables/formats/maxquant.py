@@ -1,4 +1,4 @@
-"""MaxQuant's proteinGroups.txt. Of its kinds of intensity, the most refined one is taken."""
+"""The reader of MaxQuant's proteinGroups.txt. Of its kinds of intensity, the most refined one is taken."""
 
 from dataclasses import replace
 
@@ -20,6 +20,7 @@ _MARKS = {
 
 
 def read(source: str, lines: list[str], options: ReadOptions, remarks: Remarks) -> Table | None:
+    """Read a table of protein groups, or return None for any other file. Decoys and contaminants are set aside."""
     if header_cells(lines[0][:200])[0] != "Protein IDs":
         return None
     names = header_cells(lines[0])

@@ -1,4 +1,4 @@
-"""NumPy's npy files."""
+"""The reader of NumPy's .npy files: a vector, a matrix or an array of records, but never pickled objects."""
 
 import io
 import math

@@ -1,4 +1,4 @@
-"""A sparse matrix from `scipy.sparse.save_npz`, which holds no pickles."""
+"""The reader of a sparse matrix from `scipy.sparse.save_npz`, which holds no pickles."""
 
 import io
 

@@ -1,4 +1,7 @@
-"""A file of several named objects, as R and MATLAB save: choosing the table, and the vectors that go beside it."""
+"""Choosing the table in a file of several named objects, and the vectors that go beside it.
+
+`rfile` and `matlab` turn each object into a `Part`, and then call `to_table`.
+"""
 
 from typing import Any, NamedTuple
 
@@ -10,7 +13,7 @@ from aclasso.tables.table import Table
 
 
 class Part(NamedTuple):
-    """Columns of equal length, with the row names that the file has for them."""
+    """One object of a file: columns of equal length, with the row names that the file has for them."""
 
     blocks: list[Block]
     row_names: list[str] | None
@@ -18,6 +21,7 @@ class Part(NamedTuple):
 
     @property
     def names(self) -> list[str]:
+        """The names of the columns, in which a Surv object counts once, under its own name."""
         return [name for block in self.blocks for name in (block.outcome[:1] if block.outcome else block.names)]
 
     @property
@@ -26,7 +30,10 @@ class Part(NamedTuple):
 
 
 def to_table(source: str, parts: dict[str, Part], options: ReadOptions, remarks: Remarks) -> Table:
-    """A member of a list is named `list$member`."""
+    """Return the chosen object as a table, together with those vectors beside it that flags name.
+
+    `parts` has the objects by name, and a member of a list is named `list$member`.
+    """
     name = _choose(source, parts, options.r_object)
     if name is None:
         return from_blocks(source, _side_by_side(source, list(parts.values())), options)
@@ -54,7 +61,7 @@ def to_table(source: str, parts: dict[str, Part], options: ReadOptions, remarks:
 
 
 def _choose(source: str, parts: dict[str, Part], wanted: str | None) -> str | None:
-    """None if the file has only vectors, all of one length."""
+    """Return the name of the object to read, or None if the file has only vectors, all of one length."""
     tables = [name for name, part in parts.items() if len(part.names) > 1]
     if wanted is not None:
         inside = [name for name in parts if wanted in name.split("$")]
@@ -75,7 +82,7 @@ def _choose(source: str, parts: dict[str, Part], wanted: str | None) -> str | No
 
 
 def _side_by_side(source: str, parts: list[Part]) -> list[Block]:
-    """Put separate objects into one table, by their row names where they have them. Those come first."""
+    """Put separate objects into one table, by their row names where they have them. Those names come first."""
     row_names = next((part.row_names for part in parts if part.row_names), None)
     blocks = [text_block("", row_names)] if row_names else []
     for part in parts:

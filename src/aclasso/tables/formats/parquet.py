@@ -1,4 +1,4 @@
-"""Parquet files."""
+"""The reader of Parquet files, which also takes the index and the categories that pandas has recorded in one."""
 
 from dataclasses import replace
 
@@ -22,7 +22,7 @@ def read(source: str, data: bytes, options: ReadOptions, remarks: Remarks) -> Ta
 
 
 def _load(source: str, data: bytes) -> tuple[list[Block], str | None]:
-    """Also the column that names the rows."""
+    """Return the file's columns, and the name of the one that names the rows, if there is one."""
     file = pq.ParquetFile(
         pa.BufferReader(data),
         thrift_string_size_limit=_LARGEST_THRIFT_LIMIT,
@@ -53,7 +53,11 @@ def _load(source: str, data: bytes) -> tuple[list[Block], str | None]:
 
 
 def _count_text(source: str, file: pq.ParquetFile, packed: int) -> None:
-    """In batches too small to do harm, since no cell is longer than its column was before decoding."""
+    """Refuse a file whose text would be too large once it is decoded.
+
+    The text is counted a few rows at a time. No cell is longer than its column was before decoding, so that size says
+    how many rows can safely be decoded at once.
+    """
     places = [j for j in range(len(file.schema)) if file.schema.column(j).physical_type.endswith("BYTE_ARRAY")]
     groups = map(file.metadata.row_group, range(file.metadata.num_row_groups))
     longest = max((sum(group.column(j).total_uncompressed_size for j in places) for group in groups), default=0)

@@ -1,4 +1,4 @@
-"""PLINK's .raw, from `--recode A`."""
+"""The reader of PLINK's .raw files, from `--recode A`, which have each genotype as a count of alleles."""
 
 from dataclasses import replace
 
@@ -13,6 +13,7 @@ _NOT_GENOTYPES = dict.fromkeys(("FID", "PAT", "MAT"), "is an identifier") | {"PH
 
 
 def read(source: str, lines: list[str], options: ReadOptions, remarks: Remarks) -> Table | None:
+    """Read a .raw file, or return None for any other. PLINK's codes for an unknown phenotype become gaps."""
     if lines[0].replace(",", " ").split(maxsplit=6)[:6] != ["FID", "IID", "PAT", "MAT", "SEX", "PHENOTYPE"]:
         return None
     table = read_lines(source, lines, options, remarks)

@@ -1,4 +1,4 @@
-"""QIIME's feature tables and mapping files, whose header looks like a comment."""
+"""The reader of QIIME's feature tables and mapping files, whose header looks like a comment."""
 
 from dataclasses import replace
 
@@ -12,6 +12,7 @@ _LINEAGES = ("taxonomy", "consensus lineage", "consensuslineage")
 
 
 def read(source: str, lines: list[str], options: ReadOptions, remarks: Remarks) -> Table | None:
+    """Read a feature table (samples in columns) or a mapping file (samples in rows). Return None for any other file."""
     for top, line in enumerate(lines[:3]):
         corner, *others = header_cells(line[:200].lower())
         if corner in _FEATURES + _SAMPLES and others:

@@ -1,6 +1,7 @@
-"""R's RData and rds files.
+"""The reader of R's RData and rds files. `objects` chooses the table among their contents.
 
-Only the parser of `rdata` is used: its conversion fails on data frames that have a matrix as a column.
+Only the parser of `rdata` is used: its conversion fails on data frames that have a matrix as a column. A `node` here is
+one R object in the parser's tree.
 """
 
 from collections.abc import Callable, Iterator
@@ -34,7 +35,10 @@ def read(source: str, data: bytes, options: ReadOptions, remarks: Remarks) -> Ta
 
 
 def _sequence(source: str, expand: Callable[[Any], Any], state: Any) -> Any:
-    """rdata 1.1 stops two short of the end of a descending one, such as 12:1."""
+    """Expand a sequence that R stores as its length, start and step.
+
+    The values are computed here, since rdata 1.1 stops two short of the end of a descending one, such as 12:1.
+    """
     length, start, step = state.value
     check_sparse(source, (1, 1), int(length))
     info, values = expand(state)
@@ -42,6 +46,7 @@ def _sequence(source: str, expand: Callable[[Any], Any], state: Any) -> Any:
 
 
 def _parts(objects: dict[str, Any], owner: str) -> Iterator[tuple[str, Part]]:
+    """Yield each usable object with its name. A member of a list is named `list$member`."""
     for name, node in objects.items():
         if _is_plain_list(node):
             yield from _parts(_members(node), f"{owner}{name}$")
@@ -50,6 +55,7 @@ def _parts(objects: dict[str, Any], owner: str) -> Iterator[tuple[str, Part]]:
 
 
 def _sparse(name: str, slots: dict[str, Any]) -> Part:
+    """Convert a dgCMatrix, the sparse matrix of R's package Matrix, from its slots."""
     from scipy.sparse import csc_array
 
     matrix = csc_array(tuple(np.ma.getdata(slots[slot].value) for slot in "xip"), tuple(slots["Dim"].value))
@@ -58,6 +64,7 @@ def _sparse(name: str, slots: dict[str, Any]) -> Part:
 
 
 def _part(name: str, node: Any) -> Part | None:
+    """Convert a vector, matrix, sparse matrix or data frame. Return None for any other object."""
     attributes = _pairs(node.attributes)
     if node.info.type in _VECTORS:
         return _array(name, node, attributes)
@@ -76,13 +83,14 @@ def _part(name: str, node: Any) -> Part | None:
 
 
 def _unreadable(name: str, node: Any) -> Part:
-    """Stand text in for a column of lists or complex numbers, so that it is left out and reported."""
+    """Return placeholder text for a column of lists or complex numbers, so that it is left out and reported."""
     is_time = "POSIXlt" in _labels(_pairs(node.attributes).get("class"))  # a list of seconds, minutes and so on
     length = max(len(_resolved(field).value) for field in node.value) if is_time else len(node.value)
     return Part([text_block(name, ["R object"] * length)], None)
 
 
 def _array(name: str, node: Any, attributes: dict[str, Any]) -> Part | None:
+    """Convert a vector or matrix, which may be a Surv object. Return None if it is empty or has more dimensions."""
     values = _values(node, attributes)
     shape = tuple(attributes["dim"].value) if "dim" in attributes else (len(values),)
     if len(shape) > 2 or not len(values):
@@ -102,6 +110,7 @@ def _array(name: str, node: Any, attributes: dict[str, Any]) -> Part | None:
 
 
 def _values(node: Any, attributes: dict[str, Any]) -> np.ndarray:
+    """Return a vector's values. Strings, factors, logicals, dates and 64-bit integers become text."""
     if node.info.type is RObjectType.STR:
         return np.array(_labels(node), dtype=object)
     raw = np.ma.getdata(node.value)
@@ -127,6 +136,7 @@ def _is_plain_list(node: Any) -> bool:
 
 
 def _members(node: Any) -> dict[str, Any]:
+    """Return the members of a list by name, or as x1, x2 and so on if it has no names."""
     names = _labels(_pairs(node.attributes).get("names")) or numbered(len(node.value))
     return dict(zip(names, map(_resolved, node.value), strict=True))
 
@@ -141,10 +151,12 @@ def _pairs(node: Any) -> dict[str, Any]:
 
 
 def _resolved(node: Any) -> Any:
+    """Return the object to which a reference points, or the node itself if it is no reference."""
     return node.referenced_object if node.info.type is RObjectType.REF else node
 
 
 def _labels(node: Any) -> list[str]:
+    """Return a vector's elements as text, or an empty list if the node is no vector."""
     if node is None or node.info.type not in _VECTORS:
         return []
     if node.info.type is RObjectType.STR:
@@ -153,6 +165,7 @@ def _labels(node: Any) -> list[str]:
 
 
 def _string(node: Any) -> str:
+    """Decode one R string, as UTF-8 unless it is marked as Latin-1 or is not valid UTF-8."""
     content: bytes = node.value or b""
     if not node.info.gp & CharFlags.LATIN1:
         try:

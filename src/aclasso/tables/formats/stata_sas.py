@@ -1,4 +1,7 @@
-"""Stata's .dta, and SAS's .sas7bdat and .xpt. SAS keeps its value labels in another file, so only Stata's are read."""
+"""The reader of Stata's .dta files, and of SAS's .sas7bdat and .xpt files, through pandas.
+
+SAS keeps its value labels in another file, so only Stata's are read.
+"""
 
 import io
 from itertools import pairwise
@@ -26,6 +29,7 @@ def read(source: str, data: bytes, options: ReadOptions, remarks: Remarks) -> Ta
 
 
 def _load(source: str, data: bytes, options: ReadOptions) -> tuple[list[Block], list[str]]:
+    """Return the file's columns, and warnings about them."""
     warnings: list[str] = []
     if data.startswith(b"HEADER"):
         frame = _transport_file(_one_member(source, data, options.r_object), options.encoding or "latin-1")
@@ -40,7 +44,10 @@ def _load(source: str, data: bytes, options: ReadOptions) -> tuple[list[Block], 
 
 
 def _one_member(source: str, data: bytes, wanted: str | None) -> bytes:
-    """A transport file may hold several data sets, and pandas would read the later ones as further rows."""
+    """Return a transport file that holds only the wanted data set.
+
+    A transport file may hold several, and pandas would read the later ones as further rows.
+    """
     starts = [start for start in range(0, len(data), _CARD) if data.startswith(_MEMBER, start)]
     if len(starts) < 2:
         return data
@@ -52,7 +59,10 @@ def _one_member(source: str, data: bytes, wanted: str | None) -> bytes:
 
 
 def _transport_file(data: bytes, encoding: str) -> Any:
-    """The last card is filled up with blanks. pandas takes any blanks there for that, also those in a row's text."""
+    """Read a SAS transport file into a DataFrame, with its number of rows worked out here.
+
+    The last card is filled up with blanks. pandas takes any blanks there for filling, even those in a row's text.
+    """
     reader: Any = pd.read_sas(io.BytesIO(data), format="xport", encoding=encoding, iterator=True)
     start, length = reader.record_start, reader.record_length
     least = max(len(data.rstrip(b" ")), len(data) - _CARD + 1) - start
@@ -62,11 +72,14 @@ def _transport_file(data: bytes, encoding: str) -> Any:
 
 
 def _stata_file(data: bytes, encoding: str | None, warnings: list[str]) -> Any:
-    """A column is a factor if each of its values has a label. Otherwise the labels only remark on a measurement."""
+    """Read a Stata file into a DataFrame, in which a column is a factor if each of its values has a label.
+
+    Otherwise the labels only remark on a measurement, so the column stays numeric and a warning is added.
+    """
     is_unicode = data.startswith(b"<stata_dta>") and b"<release>117<" not in data[:40]
 
     def decoded(text: Any) -> Any:
-        """pandas reads the older formats as Latin-1, which keeps every byte."""
+        """Decode a text again in the user's encoding. pandas reads older formats as Latin-1, which keeps every byte."""
         return (
             text.encode("latin-1").decode(encoding) if encoding and not is_unicode and isinstance(text, str) else text
         )

@@ -1,4 +1,7 @@
-"""Excel workbooks, xlsx and xls."""
+"""The reader of Excel workbooks, xlsx and xls.
+
+One sheet is turned into rows of text, and then goes through `parse.layout` and `parse.grid` as a text file does.
+"""
 
 import io
 import re
@@ -40,6 +43,7 @@ def read(source: str, data: bytes, options: ReadOptions, remarks: Remarks) -> Ta
 
 
 def _load(source: str, data: bytes, options: ReadOptions) -> tuple[str, list[list[Any]]]:
+    """Return the source's name for messages, with the sheet if there are several, and that sheet's cells."""
     try:
         book = CalamineWorkbook.from_filelike(io.BytesIO(data))
     except PasswordError:
@@ -49,7 +53,11 @@ def _load(source: str, data: bytes, options: ReadOptions) -> tuple[str, list[lis
 
 
 def _inspect(source: str, data: bytes) -> str:
-    """The library allocates the whole rectangle up to the last cell, and reads a formula with no value as empty."""
+    """Check the size of an xlsx file, and return a warning if it has formulas that were never computed, or else "".
+
+    Both must be seen in the XML: the library allocates the whole rectangle up to the last cell, and reads a formula
+    with no value as empty.
+    """
     lacks_values = False
     with zipfile.ZipFile(io.BytesIO(data)) as archive:
         shared = archive.read("xl/sharedStrings.xml") if "xl/sharedStrings.xml" in archive.namelist() else b""
@@ -68,6 +76,10 @@ def _inspect(source: str, data: bytes) -> str:
 
 
 def _choose_sheet(source: str, book: Any, options: ReadOptions) -> str:
+    """Return the title of the sheet that --sheet names, or else of the one visible sheet with a table.
+
+    Among several tables, the one that names the response is taken. If that does not settle it, the user is asked.
+    """
     sheets = [sheet for sheet in book.sheets_metadata if sheet.typ == SheetTypeEnum.WorkSheet]
     titles = [sheet.name for sheet in sheets]
     if (wanted := options.sheet) is not None:
@@ -98,7 +110,10 @@ def _top_rows(sheet: Any) -> list[list[str]]:
 
 
 def _cells(sheet: Any) -> list[list[Any]]:
-    """Cells that are merged down the sheet all have the value. Those merged across are titles, and stay as they are."""
+    """Return a sheet's cells, with the value of a range that is merged down the sheet in each of its cells.
+
+    Cells that are merged only across the sheet are titles, and stay as they are.
+    """
     cells = sheet.to_python(skip_empty_area=False)
     for (top, left), (bottom, right) in sheet.merged_cell_ranges or ():
         if bottom > top and top < len(cells) and left < len(cells[top]):
@@ -109,6 +124,7 @@ def _cells(sheet: Any) -> list[list[Any]]:
 
 
 def _as_text(cell: object, decimal: str) -> str:
+    """Write a cell as text, with this decimal mark, and a date without a time of midnight."""
     if isinstance(cell, float):
         return repr(cell).removesuffix(".0").replace(".", decimal)
     return str(cell).upper() if isinstance(cell, bool) else str(cell).removesuffix(" 00:00:00").replace(GAP, " ")
