@@ -1,4 +1,7 @@
-"""What the files say about the samples, besides the variables: labels that may name subjects or batches."""
+"""Finding labels of the samples that may name subjects or laboratory batches, in unused columns and in sample names.
+
+`tables.dataset` collects the labels. `analysis.reading` uses them to ask whether some rows belong together.
+"""
 
 import re
 from collections.abc import Sequence
@@ -23,7 +26,7 @@ _SUBJECT = re.compile(
 
 
 def sample_labels(tables: Sequence[Table], rows: np.ndarray, unused: set[str], options: ReadOptions) -> Labels:
-    """The columns that have no part in the model, and whose values repeat."""
+    """Return the labels in each column that has no part in the model, and whose values repeat but are not all equal."""
     columns = [
         Column(table, j)
         for table in tables
@@ -40,25 +43,29 @@ def sample_labels(tables: Sequence[Table], rows: np.ndarray, unused: set[str], o
 
 
 def subject_columns(labels: Labels) -> Labels:
+    """Return the columns whose names suggest a subject, such as 'patient' or 'donor_id'."""
     return {name: values for name, values in labels.items() if _SUBJECT.fullmatch(fold(name))}
 
 
 def is_measurement(labels: list[str]) -> bool:
-    """Whether a column holds quantities. Samples that are alike share those without sharing a subject.
+    """Return whether a column holds quantities, which similar samples may share without sharing a subject.
 
-    Whole numbers may as well be the subjects' codes, so they do not count.
+    A column of whole numbers does not count, since those may as well be the subjects' codes.
     """
     numbers = [_DECIMAL.fullmatch(label) for label in set(labels) - {""}]
     return all(numbers) and any(number and (number[1] or "").strip("0") for number in numbers)
 
 
 def name_stems(samples: list[str]) -> list[str]:
-    """Return M01 for M01_rep2. Biopsy_2 stays whole beside Biopsy_12, since those numbers count the samples."""
+    """Return each sample name without its mark of a repeated measurement, such as M01 for M01_rep2.
+
+    Biopsy_2 stays whole beside Biopsy_12, since those numbers count the samples.
+    """
     counted = {found[1] for name in samples if (found := re.fullmatch(r"(.*)[ _.-]\d{2,}", name))}
     stems = (_REPLICATE.sub("", name) for name in samples)
     return [name if stem in counted else stem for name, stem in zip(samples, stems, strict=True)]
 
 
 def name_starts(samples: list[str]) -> list[str]:
-    """001 for 001_26_A."""
+    """Return the first part of each sample name, such as 001 for 001_26_A."""
     return [re.split(r"[ _.-]", name)[0] for name in samples]

@@ -1,4 +1,7 @@
-"""Reading a column as numbers or as labels, and saying exactly where that fails."""
+"""Reading a column as numbers or as labels, and saying exactly where that fails.
+
+The other steps in `clean` and `join` find columns by name here, and read their values through `Column`.
+"""
 
 import re
 from collections.abc import Sequence
@@ -18,6 +21,8 @@ _LOGICAL = {"true": 1.0, "false": 0.0}
 
 
 class Column(NamedTuple):
+    """One column of a table, which can be read as numbers or as labels."""
+
     table: Table
     position: int
 
@@ -29,7 +34,10 @@ class Column(NamedTuple):
         return self.table.where(row, self.position)
 
     def is_text(self) -> bool:
-        """Whether this is a real text column, as opposed to numbers with words among them."""
+        """Return whether this is a real text column, as opposed to numbers with words among them.
+
+        Whole numbers that the file declares to be categories count as text.
+        """
         values = self.table.numbers[:, self.position]
         rows = self._word_rows()
         values = values[~np.isnan(values)]
@@ -41,10 +49,14 @@ class Column(NamedTuple):
         return len(rows) > len(values) and len(set(values)) < len(words)
 
     def has_only_words(self) -> bool:
+        """Return whether the column has words and no numbers. It may have gaps."""
         return bool(self._word_rows()) and bool(np.isnan(self.table.numbers[:, self.position]).all())
 
     def numbers(self, remedy: str | None = "leave the column out with --exclude") -> np.ndarray:
-        """The values, with NaN where they are missing. Without a `remedy`, unusable cells are NaN too."""
+        """Return the values, with NaN where they are missing. A column of TRUE and FALSE becomes 1 and 0.
+
+        A word or an infinite value is an error whose message offers `remedy`. If that is None, such cells are NaN too.
+        """
         values = self.table.numbers[:, self.position].copy()
         rows = self._word_rows()
         words = [self.table.text(row, self.position) for row in rows]
@@ -63,7 +75,10 @@ class Column(NamedTuple):
         return values
 
     def labels(self, options: ReadOptions) -> list[str | None]:
-        """The cells as names of categories, with None where they are missing."""
+        """Return the cells as names of categories, with None where they are missing.
+
+        'None' and '-' are categories here, unless --na-value names them. 1.0 becomes 1.
+        """
         absent = np.isnan(self.table.numbers[:, self.position]) & ~self.table.words[:, self.position]
         answers = MISSING_AMONG_NUMBERS - {fold(value) for value in options.na_value}
         return [
@@ -75,6 +90,7 @@ class Column(NamedTuple):
         return np.flatnonzero(self.table.words[:, self.position]).tolist()
 
     def _not_a_number(self, rows: list[int], word: str, remedy: str) -> InputError:
+        """Return the error for the words in these rows, of which `word` is the first."""
         others = f" (nor are {count(len(rows) - 1, 'more cell')} of that column)" if len(rows) > 1 else ""
         message = f"{self.where(rows[0])}: {quote(word)} is not a number{others}."
         if is_number(word):
@@ -90,7 +106,7 @@ class Column(NamedTuple):
 
 
 def all_numbers(columns: Sequence[Column], remedy: str) -> list[np.ndarray]:
-    """A refusal names every column at fault."""
+    """Return the values of several columns. If any cannot be read, one error reports all the columns at fault."""
     values, faults = [], []
     for column in columns:
         try:
@@ -110,6 +126,7 @@ def all_numbers(columns: Sequence[Column], remedy: str) -> list[np.ndarray]:
 
 
 def _way_out(columns: Sequence[Column], remedy: str) -> str:
+    """Return the sentence that says what to do about the words in these columns."""
     words = dict.fromkeys(one.table.text(row, one.position) for one in columns for row in one._word_rows())
     if words and all(map(is_undetected, words)) and "--exclude" in remedy:
         return f"Give --missing low to fill in below the least value, or {remedy}."
@@ -126,6 +143,7 @@ def find_column(tables: Sequence[Table], name: str, flag: str, options: ReadOpti
 
 
 def no_such_column(tables: Sequence[Table], name: str, flag: str, options: ReadOptions) -> InputError:
+    """Return the error for a column that does not exist, with a hint at the likeliest cause."""
     data = tables[0]
     names = [name for table in reversed(tables) for name in table.names if name]
     if matches(name, data.samples or data.texts(0)) or looks_transposed(data):
@@ -146,8 +164,10 @@ def as_codes(labels: Sequence[str | None]) -> tuple[np.ndarray, list[str]]:
 
 
 def _natural_order(label: str) -> tuple[str, str]:
+    """Return a sort key that ignores case and puts S2 before S10."""
     return re.sub(r"\d+", lambda digits: digits[0].zfill(20), label.casefold()), label
 
 
 def indicator(codes: np.ndarray, code: int) -> np.ndarray:
+    """Return 1 where the code is this one, 0 where it is another, and NaN where it is missing."""
     return np.where(np.isnan(codes), np.nan, codes == code)

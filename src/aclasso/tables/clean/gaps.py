@@ -1,4 +1,7 @@
-"""Missing values: refusing them, or choosing the rows that stay."""
+"""Missing values: refusing them, or choosing the rows that stay.
+
+This module applies --missing while a file is read. It fills in nothing: gaps that stay are NaN, and are imputed later.
+"""
 
 from collections.abc import Sequence
 
@@ -15,7 +18,7 @@ Gaps = tuple[Sequence[Column], np.ndarray]  # columns, and a mask of their missi
 
 
 def blank_undetected(table: Table, options: ReadOptions) -> None:
-    """Make gaps of cells such as <LOD, in the variables that have no other words."""
+    """Turn cells such as <LOD into gaps, in place, in the variables that have no other words."""
     named = set(map(fold, [*options.roles.values(), *options.covariate, *options.categorical]))
     for j in np.flatnonzero(table.words.any(axis=0)).tolist():
         rows = np.flatnonzero(table.words[:, j]).tolist()
@@ -24,7 +27,10 @@ def blank_undetected(table: Table, options: ReadOptions) -> None:
 
 
 def refuse_lost_class(columns: Sequence[Column], options: ReadOptions, variables_have_gaps: bool) -> None:
-    """An --na-value that was meant for the variables also meets the 0 of a column of 0 and 1."""
+    """Refuse an --na-value that seems to remove a class from one of these columns.
+
+    A value that was meant for the variables, such as 0, also matches the 0 in a column of 0 and 1.
+    """
     codes = {code for spelling in options.na_value if (code := to_number(spelling, ".")) is not None}
     for column in columns if codes else ():
         values = column.table.numbers[:, column.position]
@@ -42,6 +48,7 @@ def refuse_lost_class(columns: Sequence[Column], options: ReadOptions, variables
 
 
 def refuse_gaps(groups: Sequence[Gaps], remedy: str) -> None:
+    """Raise an error if any value is missing, which counts the gaps and says where the first one is."""
     total = sum(int(mask.sum()) for _, mask in groups)
     if not total:
         return
@@ -58,7 +65,10 @@ def refuse_gaps(groups: Sequence[Gaps], remedy: str) -> None:
 def usable_rows(
     variables: Gaps, essential: Gaps | None, samples: list[str], missing: str, remarks: Remarks
 ) -> np.ndarray:
-    """Apply --missing. Values of the `essential` columns, such as the response, are never imputed."""
+    """Return the rows that stay under --missing, and add remarks on the rest.
+
+    Values of the `essential` columns, such as the response, are never imputed, so a row that lacks one never stays.
+    """
     groups = [variables] if essential is None else [essential, variables]
     if missing == "error":
         refuse_gaps(

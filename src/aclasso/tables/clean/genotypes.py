@@ -1,4 +1,7 @@
-"""Genotypes that are written in letters."""
+"""Turning genotypes that are written in letters into counts of alleles.
+
+`parse.load` applies this to every table, and it changes only those that mostly hold the genotypes of a cross.
+"""
 
 import re
 from dataclasses import replace
@@ -17,9 +20,10 @@ _PROBED = 100  # rows and columns, in which the letters are looked for
 
 
 def with_counted_alleles(table: Table, remarks: Remarks) -> Table:
-    """In a table that is mostly the genotypes of a cross, each becomes its number of alleles from the second strain.
+    """Replace each genotype of a cross by its number of alleles from the second strain: 0, 1 or 2.
 
-    Rows at the top that have no name and no genotype are the map: each marker's chromosome and position.
+    A table that is not mostly such genotypes is returned as it is. Rows at the top that have no name and no genotype
+    are the map, with each marker's chromosome and position, and are dropped.
     """
     candidates = np.flatnonzero(table.words.mean(axis=0) > 0.5).tolist()
     if len(candidates) < max(_FEWEST_MARKERS, len(table.names) / 2) or len(table) <= _MAP_ROWS:
@@ -57,6 +61,6 @@ def _codes_of(table: Table, columns: list[int]) -> tuple[dict[str, int], str]:
 
 
 def has_letter_pairs(table: Table) -> bool:
-    """Whether the table is mostly pairs of letters, such as bases, whose count depends on a choice of allele."""
+    """Return whether the last row is mostly pairs of letters, such as bases, whose count needs a choice of allele."""
     last = (table.text(len(table) - 1, j) for j in range(len(table.names)))
     return sum(bool(_PAIR.fullmatch(cell)) for cell in last) > len(table.names) / 2

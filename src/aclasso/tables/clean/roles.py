@@ -1,4 +1,7 @@
-"""The columns that flags give a part to: response, weights, subjects and covariates."""
+"""Finding and reading the columns to which flags give a role: response, weights, subjects, sites and covariates.
+
+`tables.dataset` calls this before it chooses the variables. `families.reading` then turns the response into y.
+"""
 
 from collections import Counter
 from collections.abc import Mapping, Sequence
@@ -21,12 +24,15 @@ _MAY_SHARE = ({"--covariate", "--categorical"}, {"--site", "--strata"})
 
 
 class Roles(NamedTuple):
+    """The columns that have a role in the model. Every categorical column is also among the covariates."""
+
     essential: dict[str, Column]  # by option; a sample that lacks one is of no use
     covariates: list[Column]
     categorical: list[Column]
 
 
 def find_roles(tables: Sequence[Table], options: ReadOptions) -> Roles:
+    """Find the columns that the options name, and refuse a column that has two conflicting roles."""
     flags: dict[str, str] = {}
 
     def find(name: str, flag: str) -> Column:
@@ -53,12 +59,13 @@ def find_roles(tables: Sequence[Table], options: ReadOptions) -> Roles:
 
 
 def declared_outcome(tables: Sequence[Table], response: str) -> dict[str, Column]:
-    """The columns of a Surv object with this name, by role."""
+    """Return the columns of R's Surv object with this name, by role. The result is empty if there is no such object."""
     owners = (table for table in reversed(tables) if response in table.outcomes)
     return next(({role: Column(table, j) for role, j in table.outcomes[response].items()} for table in owners), {})
 
 
 def _only_response(tables: Sequence[Table]) -> str:
+    """Return the name of the response file's only column beside its sample names, or else ask for --response."""
     table = tables[-1]
     names = [name for name in table.names if name != table.id_column and not is_unnamed(name)]
     if len(tables) == 1 or len(names) != 1:
@@ -67,7 +74,7 @@ def _only_response(tables: Sequence[Table]) -> str:
 
 
 def observe(column: Column, flag: str, options: ReadOptions) -> Observed:
-    """A response or one of its parts, with NaN where it is missing."""
+    """Read a response or one of its parts, as numbers or as codes of labels, with NaN where it is missing."""
     subject = f"The {flag.lstrip('-')} {quote(column.name)}"
     labels = None
     is_factor = flag == "--response" and options.family == "auto" and not (options.event or options.exposure)
@@ -83,14 +90,14 @@ def observe(column: Column, flag: str, options: ReadOptions) -> Observed:
 
 
 def read_response(columns: Mapping[str, Column], options: ReadOptions) -> Observed:
-    """`columns` are by option."""
+    """Read the response with its parts, such as the event or the exposure. The keys of `columns` are option names."""
     parts: dict[str, Any] = {role: observe(columns[role], f"--{role}", options) for role in PARTS if role in columns}
     response = observe(columns["response"], "--response", options)
     return replace(response, positive_class=options.positive_class, event_value=options.event_value, **parts)
 
 
 def rows_of_classes(observed: Observed, wanted: Sequence[str]) -> list[int]:
-    """For --keep-class."""
+    """Return the rows whose response is one of the classes that --keep-class names."""
     refuse_misspelt(present := observed.rows(np.flatnonzero(~np.isnan(observed.values))))
     values, shown = np.unique(present.values), present.distinct()
     kept = [values[find_label(label, shown, "--keep-class")] for label in wanted]
@@ -98,6 +105,7 @@ def rows_of_classes(observed: Observed, wanted: Sequence[str]) -> list[int]:
 
 
 def encode_response(observed: Observed, options: ReadOptions) -> tuple[Family, np.ndarray]:
+    """Choose the family, and return it with y in that family's form. A constant response without events is refused."""
     kind = family_named(options.family, observed)
     shown = observed.distinct()
     if len(set(map(fold, shown))) == 1 and observed.event is None:
@@ -134,5 +142,6 @@ def read_covariate(column: Column, roles: Roles, options: ReadOptions) -> tuple[
 
 
 def near_duplicates(labels: list[str]) -> list[str]:
+    """Return the labels that differ from another only in case or spaces."""
     spellings = Counter(map(fold, labels))
     return [label for label in labels if spellings[fold(label)] > 1]

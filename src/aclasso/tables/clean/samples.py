@@ -1,4 +1,7 @@
-"""Which way round a table is, and which of its columns name the rows instead of measuring them."""
+"""Finding the samples in a table: which way round it is, and which columns name the rows instead of measuring them.
+
+`parse.load` calls `drop_totals`, and then either `transpose` or `name_samples`.
+"""
 
 import re
 from collections.abc import Collection
@@ -30,6 +33,10 @@ _GENE = re.compile(r"ENS[A-Z]*[GT]\d{6,}.*|.+_at|ILMN_\d+|cg\d{8}|(?i:gene|probe
 
 
 def name_samples(table: Table, options: ReadOptions, needed: Collection[str]) -> Table:
+    """Take the sample names from --id-column, or else from the likeliest column, if there is one.
+
+    A column that is `needed`, or that another flag than --subject names, is never guessed to hold them.
+    """
     if options.id_column is not None:
         return with_names(table, _id_column(table, options.id_column))
     claimed = {fold(name) for name in (*options.named_columns, *needed)} - {fold(options.subject or "")}
@@ -45,6 +52,7 @@ def name_samples(table: Table, options: ReadOptions, needed: Collection[str]) ->
 
 
 def with_names(table: Table, column: int) -> Table:
+    """Return the table with its sample names taken from this column."""
     name = table.names[column]
     counted = _counts_rows(table, column) and table.numbers[0, column] in (0, 1) and is_unnamed(name)
     samples = table.texts(column)
@@ -54,7 +62,7 @@ def with_names(table: Table, column: int) -> Table:
 
 
 def identifier_columns(table: Table) -> list[int]:
-    """The columns that hold row numbers or sample codes, going by their name, place and values."""
+    """Return the columns that hold row numbers or sample codes, going by their name, place and values."""
     found: list[int] = []
     for j, name in enumerate(table.names):
         leading = j == len(found) and j < _LEADING_COLUMNS and _is_leading_identifier(table, j)
@@ -65,6 +73,7 @@ def identifier_columns(table: Table) -> list[int]:
 
 
 def _is_leading_identifier(table: Table, column: int) -> bool:
+    """Return whether a leading column is unnamed, counts the rows, or has distinct codes such as 007."""
     if not _is_filled(table, column):
         return False
     if is_unnamed(table.names[column]):
@@ -78,21 +87,24 @@ def _is_leading_identifier(table: Table, column: int) -> bool:
 
 
 def _is_filled(table: Table, column: int) -> bool:
+    """Return whether a column has any cell that is not missing."""
     return bool(table.words[:, column].any() or not np.isnan(table.numbers[:, column]).all())
 
 
 def _is_whole(table: Table, column: int) -> bool:
+    """Return whether all numbers in a column are whole. Words and gaps are ignored."""
     values = table.numbers[:, column]
     return bool(np.all((values == np.floor(values)) | np.isnan(values)))
 
 
 def _counts_rows(table: Table, column: int) -> bool:
+    """Return whether a column holds whole numbers that rise by 1 from each row to the next."""
     values = table.numbers[:, column]
     return bool(values[0].is_integer() and np.array_equal(values, values[0] + np.arange(len(table))))
 
 
 def _is_unique_text(table: Table, column: int) -> bool:
-    """Whether a column could name the samples. A few repeats are allowed, and reported later."""
+    """Return whether a column could name the samples. A few repeats are allowed, and reported later."""
     return table.words[:, column].mean() > 0.5 and len(set(table.texts(column))) >= 0.8 * len(table)
 
 
@@ -153,18 +165,20 @@ def transpose(table: Table, options: ReadOptions, remarks: Remarks) -> Table:
 
 
 def _is_counted_sample(table: Table, column: int) -> bool:
-    """Whether a column of counts is headed 'sample' or 'liver_id', and so is a sample after all."""
+    """Return whether a column of counts is a sample, although it has a heading such as 'sample' or 'liver_id'."""
     name = table.names[column]
     return column > 0 and not is_unnamed(name) and not _counts_rows(table, column)
 
 
 def looks_transposed(table: Table) -> bool:
+    """Return whether the sample names, or their heading, look like those of genes or other variables."""
     samples = (table.samples or [])[:100]
     genes = sum(bool(_GENE.fullmatch(name)) for name in samples)
     return bool(VARIABLE_LABEL.fullmatch(table.id_column or "")) or genes > len(samples) / 2
 
 
 def transpose_hint(options: ReadOptions) -> str:
+    """Return the advice to add --transpose, or to leave it out if it was given."""
     if options.transpose:
         return " The samples seem to be in rows already: leave out --transpose."
     return " The table seems to have variables in rows and samples in columns: add --transpose."

@@ -1,6 +1,7 @@
 """Signs that the numbers do not mean what the flags say. Each check warns, names a flag, and changes nothing.
 
-To add one, write a function that yields its warnings, and put it in `CHECKS`.
+`tables.dataset` runs the checks as its last step. To add one, write a function that yields its warnings, and put it in
+`CHECKS`.
 """
 
 import re
@@ -31,6 +32,8 @@ _CODE = re.compile(r"(?:.*[ _.-])?(?:no|nr|num|number|code|barcode|accession|rec
 
 @dataclass(frozen=True)
 class Reading:
+    """The data as they were read, which every check receives."""
+
     X: Array
     names: list[str]
     covariates: list[int]
@@ -42,7 +45,11 @@ class Reading:
 
 
 def _raw_counts(read: Reading) -> Iterator[str]:
-    """Depth scales every variable of a sample alike, so it passes for biology wherever it differs with the response."""
+    """Warn of untransformed counts whose totals differ more than threefold, or differ with the response.
+
+    Depth scales every variable of a sample alike, so it passes for biology wherever it differs with the response. That
+    is tested by F > 7 in the regression of log(1 + total) on the response, or on its classes.
+    """
     X = read.X
     is_gene = ~np.isin(np.arange(len(read.names)), read.covariates)
     values = np.nan_to_num(X.csc[:, is_gene].data[: 10**6] if isinstance(X, SparseMatrix) else X[:20, is_gene])
@@ -64,6 +71,7 @@ def _raw_counts(read: Reading) -> Iterator[str]:
 
 
 def _survival_pair(read: Reading) -> Iterator[str]:
+    """Warn if the response and another column look like the time and the event of a survival outcome."""
     if read.observed.event is not None or read.options.exposure is not None or read.options.family != "auto":
         return
     for own, other in ((_TIME, _EVENT), (_EVENT, _TIME)):
@@ -87,7 +95,7 @@ def _survival_pair(read: Reading) -> Iterator[str]:
 
 
 def _missing_code(read: Reading) -> Iterator[str]:
-    """A usual code that lies further from the other values than they spread."""
+    """Warn of a usual code for a gap, such as -999, that lies further from the other values than they spread."""
     columns = {} if read.observed.labels else {read.response.name: read.observed.values}
     if isinstance(read.X, np.ndarray):
         extremes = np.isin([np.fmin.reduce(read.X), np.fmax.reduce(read.X)], _MISSING_CODES).any(axis=0)
@@ -107,7 +115,7 @@ def _missing_code(read: Reading) -> Iterator[str]:
 
 
 def _identifier(read: Reading) -> Iterator[str]:
-    """Distinct whole numbers that rise down the first column, number the rows, or are named like a code."""
+    """Warn of distinct whole numbers that rise down the first column, number the rows, or are named like a code."""
     if not isinstance(read.X, np.ndarray) or len(read.X) < 8:
         return
     spans = np.fmax.reduce(read.X) - np.fmin.reduce(read.X)
@@ -124,6 +132,7 @@ def _identifier(read: Reading) -> Iterator[str]:
 
 
 def _class_codes(read: Reading) -> Iterator[str]:
+    """Warn of a response that may be classes or counts: it has 3 to 10 consecutive whole values, from 0 or 1."""
     observed = read.observed
     codes, sizes = np.unique(read.observed.values, return_counts=True)
     if read.options.family != "auto" or any(
@@ -140,7 +149,10 @@ def _class_codes(read: Reading) -> Iterator[str]:
 
 
 def _late_entry(read: Reading) -> Iterator[str]:
-    """A variable that is before its own sample's time in every row, although it is often past another's."""
+    """Warn of a variable that looks like a time of entry.
+
+    Such a variable is before its own sample's time in every row, although it is often past another sample's.
+    """
     if read.observed.event is None or read.observed.entry is not None or not isinstance(read.X, np.ndarray):
         return
     times = read.observed.values
@@ -153,6 +165,7 @@ def _late_entry(read: Reading) -> Iterator[str]:
 
 
 def _not_wavelengths(read: Reading) -> Iterator[str]:
+    """Warn if a transform for spectra would include a few columns that are not named like the rest."""
     if read.options.transform not in OF_SPECTRA:
         return
     stems = {name: re.sub(r"[\d.,]+", "", name) for name in np.delete(read.names, read.covariates).tolist()}
@@ -165,7 +178,13 @@ def _not_wavelengths(read: Reading) -> Iterator[str]:
 
 
 def _telling_gaps(read: Reading) -> Iterator[str]:
-    """By permutations, since a rare gap and a rare class meet by chance far more often than a z-score would say."""
+    """Warn if the gaps that are to be filled with means depend on the response.
+
+    A variable's statistic is the squared inner product of its standardised indicator of gaps with the normal scores of
+    the response, summed over the response's outputs. Each sample's share of gaps is tested in the same way. A statistic
+    counts if it exceeds the largest of all statistics in all permutations of the response. Permutations are needed
+    since a rare gap and a rare class meet by chance far more often than a z-score would say.
+    """
     if read.options.missing != "impute" or not isinstance(read.X, np.ndarray):
         return
     gaps, scores = np.isnan(read.X[:_MOST_ROWS]), read.scores[:, :_MOST_ROWS]
@@ -196,4 +215,5 @@ CHECKS += (_late_entry, _not_wavelengths, _telling_gaps)
 
 
 def suspicions(read: Reading) -> list[str]:
+    """Run every check, and return the warnings."""
     return [warning for check in CHECKS for warning in check(read)]

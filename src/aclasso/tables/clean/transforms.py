@@ -1,4 +1,8 @@
-"""Transforms of the variables. Covariates are left as they are, and gaps stay gaps."""
+"""The transforms of the variables that --transform offers. Covariates are left as they are, and gaps stay gaps.
+
+The reading only checks that a transform is possible. It is learnt from the training rows of a fit, and stored with the
+model. Each function in `KINDS` takes X, with samples in rows, and the value that replaces a zero.
+"""
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
@@ -18,11 +22,13 @@ def _log(X: Array, zero: float) -> Array:
 
 
 def _log_cpm(X: Array, _: float) -> Array:
+    """Return log₂(1 + 10⁶ x / total), with the total of each row."""
     totals = np.nansum(X, axis=1, keepdims=True)
     return np.log2(1 + 1e6 * X / np.where(totals > 0, totals, 1.0))
 
 
 def _clr(X: Array, zero: float) -> Array:
+    """Return the centred log-ratios: log x minus the mean of log x in its row."""
     return _centred(np.log(np.where(X == 0, zero, X)))
 
 
@@ -31,11 +37,13 @@ def _sqrt(X: Array, _: float) -> Array:
 
 
 def _hellinger(X: Array, _: float) -> Array:
+    """Return √(x / total), with the total of each row."""
     totals = np.nansum(X, axis=1, keepdims=True)
     return np.sqrt(X / np.where(totals > 0, totals, 1.0))
 
 
 def _snv(X: Array, _: float) -> Array:
+    """Return the standard normal variates: (x − mean) / standard deviation, within each row."""
     centred = _centred(X)
     present = np.sum(~np.isnan(X), axis=1, keepdims=True)
     spread = np.sqrt(np.nansum(centred**2, axis=1, keepdims=True) / np.maximum(present - 1, 1))
@@ -43,6 +51,7 @@ def _snv(X: Array, _: float) -> Array:
 
 
 def _detrend(X: Array, zero: float) -> Array:
+    """Subtract its least-squares parabola from each row, and return the standard normal variates of what is left."""
     parabolas = np.linalg.qr(np.vander(np.linspace(-1, 1, X.shape[1]), 3))[0]
     left = X - _bridged(X) @ parabolas @ parabolas.T
     # What is left of a row that is itself a parabola is rounding error, which must not be scaled up.
@@ -50,13 +59,14 @@ def _detrend(X: Array, zero: float) -> Array:
 
 
 def _derivative(X: Array, _: float, order: int = 1) -> Array:
+    """Return the Savitzky–Golay derivative along each row, from parabolas fitted to windows of adjacent columns."""
     from scipy.signal import savgol_filter
 
     return np.where(np.isnan(X), np.nan, savgol_filter(_bridged(X), min(_WINDOW, (X.shape[1] - 1) | 1), 2, deriv=order))
 
 
 def _bridged(X: Array) -> Array:
-    """With straight lines across the gaps of each row."""
+    """Return X with the gaps of each row filled by linear interpolation."""
     gaps, places, filled = np.isnan(X), np.arange(X.shape[1]), np.nan_to_num(X)
     for row in np.flatnonzero(gaps.any(axis=1) & ~gaps.all(axis=1)):
         filled[row] = np.interp(places, places[~gaps[row]], X[row, ~gaps[row]])
@@ -64,14 +74,17 @@ def _bridged(X: Array) -> Array:
 
 
 def _centred(X: Array) -> Array:
+    """Subtract from each row the mean of the values that it has."""
     return X - np.nansum(X, axis=1, keepdims=True) / np.maximum(np.sum(~np.isnan(X), axis=1, keepdims=True), 1)
 
 
 @dataclass(frozen=True)
 class Kind:
+    """One kind of transform: its function, its description for reports, and what it needs of the data."""
+
     function: Callable[[Array, float], Array]
     words: str
-    needs_positive: bool = False
+    needs_positive: bool = False  # negative values are refused, but zeros are not
     least_columns: int = 1  # more than one if each value depends on the rest of its row
     log_base: float | None = None  # if a difference is the log of a fold change
 
@@ -94,6 +107,8 @@ OF_SPECTRA = "snv", "derivative", "detrend", "derivative2"
 
 @dataclass(frozen=True)
 class Transform:
+    """A transform from `KINDS`, with the columns that it leaves untouched and the value that replaces a zero."""
+
     name: str
     untouched: tuple[int, ...] = ()
     zero: float = 0.5  # what a zero counts as under a logarithm: the only thing that is learnt
@@ -103,6 +118,10 @@ class Transform:
         return KINDS[self.name]
 
     def learnt(self, X: Array, rows: Array) -> "Transform":
+        """Return the transform with `zero` set to half of the least positive value in these rows.
+
+        A kind that accepts negative values learns nothing.
+        """
         if not self.kind.needs_positive:
             return self
         X = dense(X, f"The transform {self.name}")
@@ -110,6 +129,7 @@ class Transform:
         return replace(self, zero=float(least) / 2) if least < np.inf else self
 
     def apply(self, X: Array) -> Array:
+        """Return a transformed copy of X, which is always dense."""
         X = dense(X, f"The transform {self.name}")
         changed, out = self._is_changed(X), X.astype(float)
         self.check(X, lambda row, column: f"X, row {row}, column {column} (counting from 0)")
@@ -117,6 +137,10 @@ class Transform:
         return out
 
     def check(self, X: Array, where: Callable[[int, int], str]) -> None:
+        """Refuse an X with too few columns or with negative values, if this kind cannot take them.
+
+        `where(row, column)` describes a cell for the message.
+        """
         changed = self._is_changed(X)
         if changed.sum() < (least := self.kind.least_columns) > 1:
             raise InputError(f"The transform {self.name} works along each row, so it needs at least {least} variables.")
@@ -128,4 +152,5 @@ class Transform:
             )
 
     def _is_changed(self, X: Array) -> Array:
+        """Return a mask of the columns that are transformed."""
         return ~np.isin(np.arange(X.shape[1]), self.untouched)

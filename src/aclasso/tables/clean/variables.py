@@ -1,4 +1,7 @@
-"""Choosing the columns that become predictors, and saying why the others do not."""
+"""Choosing the columns that become variables, and saying why the others do not.
+
+`tables.dataset` calls this once `roles` has found the response and the covariates.
+"""
 
 from bisect import bisect_left
 from collections import defaultdict
@@ -39,23 +42,30 @@ _ADVICE = {TEXT: " Give one as --covariate to encode it.", IDENTIFIER: _KEEP, CO
 
 
 class Variables(NamedTuple):
+    """The chosen variables: their values, their unique names, and the column that each comes from."""
+
     X: np.ndarray
     names: list[str]
     columns: list[Column]
 
 
 def unique_names(table: Table) -> list[str]:
+    """Return a distinct name for each column. One without a name is called by its number, as in 'column 3'."""
     return make_unique([name or f"column {j + 1}" for j, name in enumerate(table.names)])
 
 
 def choose_variables(
     tables: Sequence[Table], options: ReadOptions, used: Sequence[str], numeric_covariates: Sequence[str] = ()
 ) -> tuple[Variables, dict[str, str]]:
-    """Return the data's numeric columns but those `used` otherwise, and why each of the rest is left out."""
+    """Return the data's numeric columns, except those `used` otherwise, and why each of the rest is left out.
+
+    The `numeric_covariates` are treated as if --keep named them.
+    """
     table = tables[0]
     names = unique_names(table)
     kept = _positions(tables, options.keep, "--keep", options)
     kept |= {table.names.index(name) for name in numeric_covariates}
+    # These columns are left out without a remark.
     silent = {j for j, name in enumerate(table.names) if name in used}
     if table.id_column is not None:
         silent |= {table.names.index(table.id_column)} - kept
@@ -92,7 +102,10 @@ def choose_variables(
 
 
 def _positions(tables: Sequence[Table], wanted: Sequence[str], flag: str, options: ReadOptions) -> set[int]:
-    """Find columns of the data by the name in the file, which may be shared, or by their unique one."""
+    """Return the positions of the data's columns that a flag names.
+
+    A name may be the one in the file, which several columns can share, or the unique one, or a pattern.
+    """
     if not wanted:
         return set()
     data, positions = tables[0], set()
@@ -110,6 +123,7 @@ def _positions(tables: Sequence[Table], wanted: Sequence[str], flag: str, option
 
 
 def describe_left_out(left_out: Mapping[str, str], remarks: Remarks) -> None:
+    """Add one remark for each reason for which columns were left out."""
     by_reason = defaultdict(list)
     for name, reason in left_out.items():
         by_reason[reason].append(name)
@@ -122,7 +136,7 @@ def describe_left_out(left_out: Mapping[str, str], remarks: Remarks) -> None:
 
 
 def warn_of_names(table: Table, columns: Sequence[Column], options: ReadOptions, remarks: Remarks) -> None:
-    """Warn of what suggests that the table is not what its owner thinks it is."""
+    """Warn of names that suggest a fault: repeated names, dates as variable names, and genes as sample names."""
     twice = set(repeated(table.names))
     if names := list(dict.fromkeys(column.name for column in columns if column.name in twice)):
         remarks.warnings.append(
@@ -144,6 +158,7 @@ def warn_of_names(table: Table, columns: Sequence[Column], options: ReadOptions,
 
 
 def sample_names(table: Table) -> list[str]:
+    """Return the sample names, or the row numbers from 1 if the table has none."""
     return table.samples or [str(row + 1) for row in range(len(table))]
 
 
