@@ -1,6 +1,7 @@
-"""Sample names that two files write with and without a prefix or suffix, as S01 and bam/S01.sorted.bam.
+"""Matching sample names that two files spell differently.
 
-R also rewrites names, as A-1 to A.1.
+One file may add a prefix or suffix (an affix) to the core of a name, as in S01 and bam/S01.sorted.bam. R also rewrites
+names, as A-1 to A.1. `join.responses` uses this to join two files, and `parse` to find the samples in a header.
 """
 
 import re
@@ -18,7 +19,11 @@ Affixes = tuple[str, str]
 
 
 def best_matches(names: Sequence[str], cores: Collection[str]) -> dict[Affixes, dict[str, str]]:
-    """For each prefix and suffix under which over half of the fewer match: the names that have it, by their cores."""
+    """Find the pairs of prefix and suffix that turn `cores` into `names`.
+
+    A pair counts if it matches more than half of the shorter list, and at least two names. For each such pair, the
+    result maps every name that has it from its core to the whole name.
+    """
     known, joined, found = set(cores) - {""}, "\0".join(["", *names, ""]), dict[Affixes, dict[str, str]]()
     for core in sorted(known)[:: len(known) // _TRIED + 1]:
         # No affix begins or ends inside a number.
@@ -37,13 +42,13 @@ def best_matches(names: Sequence[str], cores: Collection[str]) -> dict[Affixes, 
 
 
 def as_r_writes(name: str) -> str:
-    """What R's make.names makes of it, as read.csv does of a header."""
+    """Return a name as R's make.names rewrites it, which read.csv does to a header."""
     name = re.sub(r"[^\w.]", ".", name)
     return name if re.match(r"[^\W\d_]|\.(?!\d)", name) else f"X{name}"
 
 
 def rewritten_matches(names: Sequence[str], others: Sequence[str]) -> dict[str, str]:
-    """For each of the others that is not among the names: the one name that is the same but for R's rewriting."""
+    """Map each of the `others` that is not among the `names` to the one name that is the same but for R's rewriting."""
     spare: dict[str, list[str]] = defaultdict(list)
     lacking: dict[str, list[str]] = defaultdict(list)
     for own, rest, by_key in ((names, others, spare), (others, names, lacking)):
@@ -54,7 +59,7 @@ def rewritten_matches(names: Sequence[str], others: Sequence[str]) -> dict[str, 
 
 
 def has_most_of(names: Sequence[str], samples: Sequence[str]) -> bool:
-    """Whether over half of the fewer are among the others, as they are or in another spelling."""
+    """Return whether more than half of the shorter list is in the other, up to affixes or R's rewriting."""
     if best_matches(names, samples):
         return True
     return len(set(map(as_r_writes, names)) & set(map(as_r_writes, samples))) > max(
@@ -63,7 +68,7 @@ def has_most_of(names: Sequence[str], samples: Sequence[str]) -> bool:
 
 
 def match_rewritten(data: Table, responses: Table, remarks: Remarks) -> Table:
-    """The responses, with the data's names where R has rewritten one of the two."""
+    """Return the responses with the data's sample names, wherever R has rewritten one of the two."""
     if not (renamed := rewritten_matches(data.samples or [], responses.samples or [])):
         return responses
     remarks.notes.append(
@@ -76,7 +81,10 @@ def match_rewritten(data: Table, responses: Table, remarks: Remarks) -> Table:
 def _one_quantity(
     choices: dict[Affixes, dict[str, str]], wanted: str | None, source: str
 ) -> dict[Affixes, dict[str, str]]:
-    """Of several columns for each sample, only its amount will do, unless the user names another."""
+    """Choose one pair of affixes where each sample has several columns, one for each quantity.
+
+    The choice is the `wanted` quantity, or else the only one that is an amount: an area, intensity or abundance.
+    """
     titles = {affixes: " ".join(affixes).strip(" _.:-") for affixes in choices}
     kept = [one for one, title in titles.items() if (fold(title) == fold(wanted) if wanted else _AMOUNT.search(title))]
     if len(kept) != 1:
@@ -92,7 +100,10 @@ def _one_quantity(
 
 
 def match_across_affixes(data: Table, responses: Table, quantity: str | None, remarks: Remarks) -> tuple[Table, Table]:
-    """Give the responses the data's names."""
+    """Return the data and the responses, with the responses renamed if the sample names differ by affixes.
+
+    If the data's names have the affixes, those of its rows that lack them are dropped.
+    """
     for table, other in ((data, responses), (responses, data)):
         choices = best_matches(table.samples or [], other.samples or [])
         if table is data and (len(choices) > 1 or (choices and quantity)):

@@ -1,4 +1,7 @@
-"""The responses of new samples, coded as a fitted model has them."""
+"""Reading the responses of new samples, coded as a fitted model has them.
+
+`evaluation.validation` calls this after `predictors` has read the variables of the same samples.
+"""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -20,11 +23,13 @@ _DISPENSABLE = "weight", "subject", "site", "entry"
 
 
 class KnownResponses(NamedTuple):
-    predictors: Predictors  # of the samples that have one
+    """The new samples that can validate a model: their variables, responses, weights and subjects."""
+
+    predictors: Predictors  # of the samples that have a usable response
     family: Family
     y: np.ndarray
     weights: np.ndarray
-    subjects: np.ndarray | None
+    subjects: np.ndarray | None  # codes of the independent units: the sites if there are many, or else the subjects
 
     def take(self, rows: np.ndarray) -> "KnownResponses":
         subjects = None if self.subjects is None else self.subjects[rows]
@@ -34,7 +39,10 @@ class KnownResponses(NamedTuple):
 def read_known_responses(
     predictors: Predictors, family: Family, options: ReadOptions, labels: Sequence[str] = ()
 ) -> KnownResponses:
-    """`labels` are the values that the fit saw in the same column of classes or events."""
+    """Read the responses of the samples in `predictors`, and keep the samples that have a usable one.
+
+    `labels` are the values that the fit saw in the same column of classes or events.
+    """
     tables, notes = predictors.tables, list(predictors.notes)
     columns = declared_outcome(tables, options.response or "")
     for role, name in options.roles.items():

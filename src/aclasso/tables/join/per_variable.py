@@ -1,4 +1,7 @@
-"""Files that say something of each variable: its cluster, or its prior weight."""
+"""Reading files that say something of each variable: its cluster, or its prior weight.
+
+`analysis.reading` calls this once the data have been read, and so the variables' names are known.
+"""
 
 import numpy as np
 
@@ -10,7 +13,7 @@ from aclasso.tables.parse.load import parse
 
 
 def read_clusters(path: str, variables: list[str]) -> tuple[list[str | None], list[str]]:
-    """A label for each variable, and warnings. Variables with no cluster in the file, or with -1, get None."""
+    """Return each variable's cluster label, and warnings. A variable that has none in the file, or -1, gets None."""
     remarks, known, given, unknown = Remarks(), set(variables), dict[str, str](), []
     names, labels = _read(path, "cluster", variables, remarks)
     for name, label in zip(names, map(tidy, labels.table.texts(labels.position)), strict=True):
@@ -33,7 +36,7 @@ def read_clusters(path: str, variables: list[str]) -> tuple[list[str | None], li
 
 
 def read_prior_weights(path: str, variables: list[str]) -> list[float]:
-    """A weight for each variable: 1, unless the file has another."""
+    """Return each variable's prior weight, which is 1 unless the file has another."""
     names, column = _read(path, "weight", variables, Remarks())
     known, given = set(variables), dict[str, float]()
     for row, (name, weight) in enumerate(zip(names, column.numbers("delete its row"), strict=True)):
@@ -54,6 +57,7 @@ def read_prior_weights(path: str, variables: list[str]) -> list[float]:
 
 
 def _read(path: str, heading: str, variables: list[str], remarks: Remarks) -> tuple[list[str], Column]:
+    """Return the names in a file's column 'variable', and its column with this heading."""
     table, known = parse(path, ReadOptions(header="yes"), remarks), set(variables)
     name_column, value_column = table.find("variable"), table.find(heading)
     if name_column is None or value_column is None:

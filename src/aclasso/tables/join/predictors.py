@@ -1,4 +1,7 @@
-"""New samples for a fitted model: its variables, found by name."""
+"""Reading new samples for a fitted model, whose variables are found by name.
+
+`model.stored` calls this before it predicts. Unlike `tables.dataset`, it chooses no variables and needs no response.
+"""
 
 import re
 from collections import defaultdict
@@ -24,6 +27,8 @@ _DECIMAL = re.compile(r"\d+[.,]\d+")
 
 @dataclass(frozen=True)
 class Predictors:
+    """A model's variables as they were read for new samples, with the remarks on that reading."""
+
     X: np.ndarray
     samples: list[str]
     notes: list[str]
@@ -45,9 +50,10 @@ def read_predictors(
     optional: Collection[str] = (),
     may_lack: Callable[[list[str]], bool] | None = None,
 ) -> Predictors:
-    """Read `variables` in their given order. An `optional` one is NaN where it is absent or unreadable.
+    """Read a model's `variables` from a file, in their given order.
 
-    So are other absent columns, if `may_lack` allows them.
+    `indicators` and `levels` say how categories were encoded, as in `Dataset`. An `optional` variable is NaN where it
+    is absent or unreadable. Other absent columns are an error, unless `may_lack` allows them: then they are NaN too.
     """
     remarks, optional = Remarks(), set(optional)
     sources = [indicators[name][0] if name in indicators else name for name in variables]
@@ -99,6 +105,7 @@ def read_predictors(
 
 
 def _match_columns(tables: Sequence[Table], wanted: Sequence[str], remarks: Remarks) -> dict[str, Column]:
+    """Return the column of each wanted name that the tables have, under that name or another spelling of it."""
     present = {name: Column(table, j) for table in tables for j, name in enumerate(unique_names(table))}
     columns = {name: present[name] for name in wanted if name in present}
     # Another spelling is accepted only where it cannot be another variable.
@@ -118,6 +125,7 @@ def _match_columns(tables: Sequence[Table], wanted: Sequence[str], remarks: Rema
 
 
 def _warn_of_repeats(tables: Sequence[Table], required: Collection[str], remarks: Remarks) -> None:
+    """Warn if several columns share a required name, since only their order tells them apart."""
     needed = {re.sub(r" \(\d+\)$", "", name) for name in required}
     names = [[*table.names, *(table.sparse.names if table.sparse else ())] for table in tables]
     if twice := [name for own in names for name in repeated(own) if name in needed]:
@@ -128,13 +136,14 @@ def _warn_of_repeats(tables: Sequence[Table], required: Collection[str], remarks
 
 
 def _spelling(name: str) -> str:
-    """The same for names that differ only in case or spaces, and for a wavelength as 900, 900.0 or 900,00."""
+    """Return a key that is the same for names that differ only in case or spaces, and for 900, 900.0 and 900,00."""
     if _DECIMAL.fullmatch(name):
         return name.replace(",", ".").rstrip("0").rstrip(".")
     return fold(name)
 
 
 def _absent_columns(table: Table, absent: list[str], known: set[str], options: ReadOptions) -> InputError:
+    """Return the error for columns that the model needs and the table lacks."""
     if set(absent) & set(table.samples or table.texts(0)):
         hint = transpose_hint(options)
     elif absent[0][:1].isdigit():
@@ -147,6 +156,7 @@ def _absent_columns(table: Table, absent: list[str], known: set[str], options: R
 
 
 def _level_codes(column: Column, levels: Sequence[str], required: bool, options: ReadOptions) -> np.ndarray:
+    """Return each cell's position among the model's `levels`. A new level is an error if `required`, or else NaN."""
     codes: dict[str | None, int] = {level: code for code, level in enumerate(levels)}
     labels = column.labels(options)
     for row, label in enumerate(labels):

@@ -1,4 +1,8 @@
-"""Lining up the rows of the response file with the samples."""
+"""Loading the data and the response file, and lining up their rows.
+
+`load_tables` is the first step of reading, both for a fit and for a prediction. Rows are matched by name if both files
+name their samples, and otherwise by position.
+"""
 
 from collections.abc import Collection
 from dataclasses import replace
@@ -19,7 +23,10 @@ _LEADING = 1  # columns in which numbers may be names
 
 
 def load_tables(source: str, options: ReadOptions, remarks: Remarks, needed: Collection[str] = ()) -> list[Table]:
-    """Return the data and, if there is one, the response file, with the same samples in the same order."""
+    """Return the data and, if there is one, the response file, with the same samples in the same order.
+
+    `needed` names further columns that the caller will read, which must not be mistaken for sample names.
+    """
     responses = options.response_file and _load_responses(options.response_file, options, remarks, needed)
     samples = () if not isinstance(responses, Table) or responses.only_counted else responses.samples or ()
     data = load(source, Guided(**vars(options), samples=tuple(samples)), remarks, needed)
@@ -49,7 +56,7 @@ def load_tables(source: str, options: ReadOptions, remarks: Remarks, needed: Col
 
 
 def _load_responses(source: str, options: ReadOptions, remarks: Remarks, needed: Collection[str]) -> Table:
-    """The flags for the data's layout are tried on the response file only if it cannot do without them."""
+    """Load the response file. The flags for the data's layout are tried only if it cannot be read without them."""
     given = replace(
         options,
         response_file=None,
@@ -75,12 +82,13 @@ def _load_responses(source: str, options: ReadOptions, remarks: Remarks, needed:
 
 
 def _share_names(one: Table, other: Table) -> bool:
+    """Return whether two tables have a sample name in common. Mere row numbers do not count."""
     counted = one.only_counted or other.only_counted
     return not counted and bool(set(one.samples or ()) & set(other.samples or ()))
 
 
 def _named_like(table: Table, other: Table) -> Table:
-    """Take the sample names from a text column that has the other file's names, or from their heading."""
+    """Take the sample names from a column that holds most of the other file's names, or that has the same heading."""
     names = set(other.samples or ())
     # Names may look like numbers. Those that merely count the rows could match any column of small numbers.
     may_be_names = table.words.all(axis=0) | (np.arange(len(table.names)) < _LEADING * (not other.only_counted))
@@ -106,6 +114,7 @@ def _shared_key(data: Table, responses: Table, variables: list[str]) -> tuple[in
 
 
 def _both_named(data: Table, responses: Table) -> bool:
+    """Return whether both tables have sample names by which they can be joined."""
     if data.samples is None or responses.samples is None:
         return False
     # R counts rows from 1 and pandas from 0, so row numbers are names only if they agree in full.
@@ -113,6 +122,7 @@ def _both_named(data: Table, responses: Table) -> bool:
 
 
 def _join_by_name(data: Table, responses: Table, options: ReadOptions, remarks: Remarks) -> list[Table]:
+    """Keep the samples that both tables have, in the data's order, and remark on the others."""
     ours = data.samples or []
     theirs = responses.samples or []
     rows = {name: row for row, name in enumerate(theirs) if name}
@@ -144,6 +154,7 @@ def _join_by_name(data: Table, responses: Table, options: ReadOptions, remarks: 
 
 
 def _join_by_position(data: Table, responses: Table, options: ReadOptions, remarks: Remarks) -> list[Table]:
+    """Pair the rows in their given order, with a warning. The tables must have the same length."""
     names_are_columns = bool(set(responses.samples or ()) & set(data.names)) and not responses.only_counted
     if len(data) != len(responses) or names_are_columns:
         turned = names_are_columns or len(responses) in (len(data.names), len(data.names) - 1)
