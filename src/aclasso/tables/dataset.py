@@ -1,4 +1,8 @@
-"""A user's data file as the arrays that the estimators take. docs/input-files.md gives the rules."""
+"""Reading a user's data file into the arrays that the estimators take.
+
+`read_dataset` is the entry for a fit, and `read_matrix` for a scenario's design. They load the file with `parse` and
+`join`, and then apply the steps in `clean`. docs/input-files.md gives the rules.
+"""
 
 import re
 from dataclasses import dataclass, replace
@@ -49,6 +53,8 @@ __all__ = ["Dataset", "Predictors", "read_dataset", "read_matrix", "read_predict
 
 @dataclass(frozen=True)
 class Dataset:
+    """A data file that is ready to be fitted: X, y, their names, and what the user should be told of the reading."""
+
     X: np.ndarray  # may be sparse; has NaN only if gaps are to be filled in
     y: np.ndarray
     response: str
@@ -59,10 +65,10 @@ class Dataset:
     indicators: dict[str, tuple[str, str]]  # 0/1 variable -> the text column and level that it marks
     levels: dict[str, list[str]]  # text column -> its levels, of which the first has no indicator
     left_out: dict[str, str]  # column -> why, worded to follow its name: "is text"
-    subjects: np.ndarray | None
+    subjects: np.ndarray | None  # each sample's subject, numbered from 0
     weights: np.ndarray | None
     sites: list[str]  # of each sample, if there are any
-    site_columns: list[int]  # the covariates that mark them
+    site_columns: list[int]  # the columns of X that mark the sites
     labels: dict[str, list[str]]  # further columns that describe the samples
     response_labels: list[str]  # each value of the classes, or of the events' column
     exclusions: list[str]
@@ -76,6 +82,11 @@ def read_dataset(path: str | Path, options: ReadOptions) -> Dataset:
 
 
 def dataset_from(tables: list[Table], options: ReadOptions, remarks: Remarks) -> Dataset:
+    """Make a `Dataset` of loaded tables, which have the same rows and of which the first holds the variables.
+
+    The steps are to find the columns that flags name, read the variables, drop unusable rows, encode the response and
+    the categories, and look for signs of a wrong reading. A transform is only checked here, and not applied.
+    """
     roles = find_roles(tables, options)
     if options.keep_class:
         kept = rows_of_classes(read_response(roles.essential, options), options.keep_class)
@@ -205,6 +216,7 @@ def _without_other_features(table: Table, left_out: dict[str, str]) -> Table:
 
 
 def _with_sparse(X: np.ndarray, names: list[str], table: Table, rows: np.ndarray) -> tuple[np.ndarray, list[str]]:
+    """Put the table's sparse columns, if it has any, before those of X. Return the matrix and its names."""
     if table.sparse is None:
         return X, names
     joined = with_columns(table.sparse.values[rows], X)
@@ -214,7 +226,10 @@ def _with_sparse(X: np.ndarray, names: list[str], table: Table, rows: np.ndarray
 def _read_variables(
     tables: list[Table], roles: Roles, options: ReadOptions
 ) -> tuple[Variables, dict[str, list[str]], dict[str, str]]:
-    """Gather the predictors. Categories come last, still as one column of codes each, with their labels."""
+    """Return the variables, the labels of each categorical covariate, and why each other column is left out.
+
+    Categorical covariates and those from the response file come last. Each category is still one column of codes.
+    """
     in_place, appended, categories = [], [], {}
     for column in roles.covariates:
         values, labels = read_covariate(column, roles, options)
@@ -236,6 +251,7 @@ def _read_variables(
 
 
 def _copies(column: Column, data: Table) -> list[int]:
+    """Return the positions of the data's columns that have this column's name."""
     generated = column.name == "x1" and column.table is not data  # two files without names share this one
     return [] if generated else matches(column.name, data.names)
 
@@ -243,7 +259,10 @@ def _copies(column: Column, data: Table) -> list[int]:
 def _encode(
     variables: Variables, categories: dict[str, list[str]], left_out: dict[str, str]
 ) -> tuple[Variables, dict[str, tuple[str, str]], dict[str, list[str]]]:
-    """Replace codes by indicators of the levels that remain, and add unusable columns to `left_out`."""
+    """Replace each column of codes by indicators of the levels that remain, and add unusable columns to `left_out`.
+
+    Return the variables, and the `indicators` and `levels` of a `Dataset`.
+    """
     X, names, columns = variables
     empty = np.isnan(X).all(axis=0)
     left_out |= {names[j]: EMPTY for j in np.flatnonzero(empty)}
@@ -268,6 +287,7 @@ def _encode(
 
 
 def _describe_categories(levels: dict[str, list[str]], site: str | None, remarks: Remarks) -> None:
+    """Note how each categorical covariate is encoded, and warn of levels that differ only in case or spaces."""
     for name, labels in levels.items():
         if name != site:
             remarks.notes.append(
@@ -278,6 +298,7 @@ def _describe_categories(levels: dict[str, list[str]], site: str | None, remarks
 
 
 def _no_variables(table: Table, left_out: dict[str, str]) -> InputError:
+    """Return the error for a table that has no variable to select from, with the likeliest remedy."""
     if has_letter_pairs(table):
         return InputError(
             f"{table.source} holds genotypes in letters. Write each as the number of copies of one allele, 0, 1 or 2, "
@@ -288,7 +309,7 @@ def _no_variables(table: Table, left_out: dict[str, str]) -> InputError:
 
 
 def _remedy_for_text(table: Table) -> str:
-    """Blame a flag only if the cells still hold numbers that it could part or read."""
+    """Return advice for a table of text. It names a flag only if the last row has numbers that the flag could read."""
     cells = [table.text(len(table) - 1, j) for j in range(len(table.names))]
     if any(re.fullmatch(r"[-+]?[\d.,]*\d[.,]\d+", cell) and not is_number(cell) for cell in cells):
         return "Check --decimal."

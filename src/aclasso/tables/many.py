@@ -1,4 +1,8 @@
-"""A table with many responses, which is read once for them all."""
+"""Reading a table with many responses, once for them all.
+
+The workflow calls this when it plans an analysis of each response. The variables go through `dataset_from`, with the
+row numbers in place of a response.
+"""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -20,12 +24,17 @@ _ROW = "(row)"  # stands in for the response, and tells which rows were kept
 
 
 class Many(NamedTuple):
+    """The variables that many responses share, and each response by name, for the same rows."""
+
     dataset: Dataset  # its own response means nothing
     responses: dict[str, Observed]  # NaN where one is missing
 
 
 def read_many(path: str, options: ReadOptions, wanted: Sequence[str]) -> Many:
-    """`wanted` are names or patterns. Responses that stand among the variables are no variables for any other."""
+    """Read the variables, and the responses that the names or patterns in `wanted` select.
+
+    A response that stands among the variables is not used as a variable for any other response.
+    """
     remarks, named = Remarks(), [name for name in wanted if "*" not in name]
     tables = load_tables(path, replace(options, response=next(iter(named), None)), remarks, named)
     columns = _find(tables, options, wanted)
@@ -47,7 +56,10 @@ def read_many(path: str, options: ReadOptions, wanted: Sequence[str]) -> Many:
 
 
 def _find(tables: list[Table], options: ReadOptions, wanted: Sequence[str]) -> list[Column]:
-    """In the response file, if there is one. A pattern passes over columns that have another part."""
+    """Return the wanted columns, from the response file if there is one and otherwise from the data.
+
+    A pattern passes over columns that name the samples, are excluded or have another role.
+    """
     table, places = tables[-1], dict[int, None]()
     others = [*options.named_columns, *options.exclude, table.id_column or ""]
     taken = {j for name in others for j in matching(name, table.names)}

@@ -1,4 +1,7 @@
-"""How to read a data file. The command-line flags and the workflow's keys are made from these fields."""
+"""The options that say how to read a data file, which every step in `tables` receives.
+
+The command-line flags and the workflow's keys are made from these fields.
+"""
 
 from dataclasses import dataclass, fields
 
@@ -19,6 +22,8 @@ DECIMALS = {"point": ".", "comma": ",", ".": ".", ",": ","}
 
 @dataclass(frozen=True)
 class ReadOptions:
+    """How a data file is laid out, and which role each column has. The values are checked on construction."""
+
     response: str | None = option(None, "The column to predict, such as a yield or a diagnosis.")
     response_file: str | None = option(
         None, "A second file that holds the response. Its rows are matched to the samples by name.", is_file=True
@@ -185,20 +190,22 @@ class ReadOptions:
 
     @property
     def delimiter_mark(self) -> str | None:
+        """The character that --delimiter stands for, or None if it is to be detected."""
         return None if self.delimiter is None else DELIMITERS.get(self.delimiter.lower(), self.delimiter)
 
     @property
     def decimal_mark(self) -> str | None:
+        """The character that --decimal stands for, or None if it is to be detected."""
         return None if self.decimal is None else DECIMALS[self.decimal]
 
     @property
     def files(self) -> dict[str, str]:
-        """The further files that are named, by option."""
+        """The paths of the further files that the options name, by option."""
         return {one.name: path for one in fields(self) if one.metadata["is_file"] and (path := getattr(self, one.name))}
 
     @property
     def roles(self) -> dict[str, str]:
-        """The columns that describe a sample and are no variables, by option."""
+        """The names of the columns that describe a sample and are not variables, by option."""
         return {
             role: name
             for role in ("response", *PARTS, "weight", "subject", "site")
@@ -207,16 +214,17 @@ class ReadOptions:
 
     @property
     def named_columns(self) -> list[str]:
-        """Every column that has been given a part in the model."""
+        """The name of every column that an option gives a part in the model."""
         return [*self.roles.values(), *self.covariate, *self.categorical, *self.keep]
 
 
 @dataclass(frozen=True)
 class Guided(ReadOptions):
-    """With what the response file tells of the data's layout."""
+    """Read options that also hold the response file's sample names, which help to find the data's layout."""
 
     samples: tuple[str, ...] = ()
 
 
 def known_samples(options: ReadOptions) -> tuple[str, ...]:
+    """Return the sample names that the response file has supplied, if any."""
     return options.samples if isinstance(options, Guided) else ()

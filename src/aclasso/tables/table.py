@@ -1,4 +1,7 @@
-"""The one form that every file format is read into."""
+"""The one form that every file format is read into.
+
+`parse` and `formats` make a `Table`, and `join` and `clean` work on it without knowing the format.
+"""
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
@@ -12,13 +15,19 @@ from aclasso.support.sparse import SparseMatrix
 
 
 class SparseColumns(NamedTuple):
+    """Variables that are kept as a sparse matrix, with their names."""
+
     values: SparseMatrix
     names: list[str]
 
 
 @dataclass(frozen=True)
 class Table:
-    """Cells as numbers, with a way back to how each was written and where it stands in the file."""
+    """A file's cells as numbers, with a way back to how each was written and where it stands in the file.
+
+    Each cell is a number, a missing value or a word. `text(row, column)` returns it as it was written, and `place(row,
+    column)` says where it is, for a message. `source` names the file.
+    """
 
     source: str
     names: list[str]
@@ -31,7 +40,7 @@ class Table:
     id_column: str | None = None
     only_counted: bool = False  # the sample names are just the row numbers that R or pandas wrote
     not_samples: tuple[str, ...] = ()  # columns of the file that were excluded before it was transposed
-    # What the file's format says.
+    # The remaining fields hold what the file's format says about its contents.
     key: str | None = None  # the column that names the rows
     describing: frozenset[str] | None = None  # if its variables are in rows: the columns that are not samples
     not_variables: Mapping[str, str] = field(default_factory=dict)  # and why, worded to follow the name
@@ -45,12 +54,15 @@ class Table:
         return len(self.numbers)
 
     def texts(self, column: int) -> list[str]:
+        """Return a column's cells as they were written."""
         return [self.text(row, column) for row in range(len(self))]
 
     def where(self, row: int, column: int) -> str:
+        """Return the file and the place of a cell, for a message."""
         return f"{self.source}, {self.place(row, column)}"
 
     def find(self, name: str) -> int | None:
+        """Return the position of the column with this name, or None. Several matches are an error."""
         found = matches(name, self.names)
         if len(found) > 1:
             raise InputError(
@@ -60,6 +72,7 @@ class Table:
         return found[0] if found else None
 
     def take(self, rows: Sequence[int]) -> "Table":
+        """Return the table with only these rows, in this order."""
         if list(rows) == list(range(len(self))):
             return self
         text, place = self.text, self.place
@@ -74,7 +87,7 @@ class Table:
         )
 
     def transposed(self, names: list[str], columns: Sequence[int]) -> "Table":
-        """Make samples of `columns`, and variables with these `names` of the rows."""
+        """Return a table whose samples are these `columns`, and whose variables are the rows, with these `names`."""
         text, place = self.text, self.place
         return Table(
             self.source,
@@ -89,4 +102,5 @@ class Table:
 
 
 def describe_column(names: Sequence[str], column: int) -> str:
+    """Name a column for a message, by its number if it has no name."""
     return f"column {quote(names[column])}" if names[column] else f"column {column + 1}"

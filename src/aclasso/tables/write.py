@@ -1,4 +1,7 @@
-"""Writing CSV files that are safe to open in a spreadsheet."""
+"""Writing CSV files that are safe to open in a spreadsheet.
+
+Reports and the workflow write their tables with this module. `write_long` is its faster form for very long tables.
+"""
 
 import csv
 import io
@@ -15,7 +18,7 @@ def write_csv(table: Any, path: str | Path) -> None:
 
 
 def csv_text(table: Any, header: bool = True) -> str:
-    """A DataFrame without its index, or a mapping from names to columns.
+    """Return the CSV text of a DataFrame without its index, or of a mapping from names to columns.
 
     Text that would run as a formula gets a leading apostrophe, and missing values are left empty.
     """

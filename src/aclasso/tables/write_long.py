@@ -1,4 +1,7 @@
-"""Writing a table of millions of rows as CSV, with the same care as `write` and many times as fast."""
+"""Writing a table of millions of rows as CSV, with the same care as `write` and many times as fast.
+
+The summary of a study uses it. Arrow does the formatting, a whole column at a time.
+"""
 
 import pandas as pd
 import pyarrow as pa
@@ -6,7 +9,7 @@ import pyarrow.compute as pc
 
 from aclasso.tables.write import csv_text
 
-_WITHOUT_EXPONENT = 1e10  # Arrow writes smaller numbers so.
+_WITHOUT_EXPONENT = 1e10  # Arrow writes whole numbers below this without an exponent.
 
 
 def csv_rows(table: pd.DataFrame) -> bytes:
@@ -19,6 +22,7 @@ def csv_rows(table: pd.DataFrame) -> bytes:
 
 
 def _as_text(column: pd.Series) -> pa.Array:
+    """Return a column's cells as CSV text. A missing value becomes null or empty."""
     if column.dtype.kind != "f":  # Such a column has few distinct values, and `csv_text` quotes each of them once.
         codes, values = pd.factorize(column)
         quoted = [csv_text({"": [value], "end": [""]}, header=False).rpartition(",")[0] for value in values.tolist()]
