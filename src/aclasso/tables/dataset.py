@@ -120,7 +120,8 @@ def dataset_from(tables: list[Table], options: ReadOptions, remarks: Remarks) ->
         raise InputError(f"{tables[0].source} has only one usable sample, and a model needs several.")
     if weights is not None and not weights[rows].any():
         raise InputError(f"Every --weight in {quote(options.weight or '')} is zero.")
-    family, y = encode_response(used := observed.rows(rows), options)
+    used = observed.rows(rows)
+    family, y = encode_response(used, options)
     if len(rows) < len(samples):
         variables = variables._replace(X=variables.X[rows])
     variables, indicators, levels = _encode(variables, categories, left_out)
@@ -157,6 +158,8 @@ def dataset_from(tables: list[Table], options: ReadOptions, remarks: Remarks) ->
         )
     )
     declared = options.response if declared_outcome(tables, options.response or "") else None
+    site_labels = roles.essential["site"].labels(options) if options.site else []
+    labelled = used.event or (used if family.classes else None)
     return Dataset(
         X=X,
         y=y,
@@ -170,12 +173,10 @@ def dataset_from(tables: list[Table], options: ReadOptions, remarks: Remarks) ->
         left_out=left_out,
         subjects=None if subjects is None else np.unique(subjects[rows], return_inverse=True)[1],
         weights=None if weights is None else weights[rows],
-        sites=[str(labels[row]) for row in rows]
-        if (labels := options.site and roles.essential["site"].labels(options))
-        else [],
+        sites=[str(site_labels[row]) for row in rows] if site_labels else [],
         site_columns=[j for j in covariates if names[j] in indicators and indicators[names[j]][0] == options.site],
         labels=sample_labels(tables, rows, set(left_out), options),
-        response_labels=labelled.distinct() if (labelled := used.event or (family.classes and used)) else [],
+        response_labels=labelled.distinct() if labelled else [],
         exclusions=remarks.exclusions,
         notes=[f"Read {size} from {tables[0].source}.", *remarks.notes],
         warnings=remarks.warnings,
@@ -206,7 +207,11 @@ def read_matrix(path: str | Path, options: ReadOptions) -> tuple[np.ndarray, lis
 
 def _without_other_features(table: Table, left_out: dict[str, str]) -> Table:
     """Drop the sparse columns that the format sets aside, and add them to `left_out`."""
-    if table.sparse is None or not (aside := table.not_variables.keys() & set(names := table.sparse.names)):
+    if table.sparse is None:
+        return table
+    names = table.sparse.names
+    aside = table.not_variables.keys() & set(names)
+    if not aside:
         return table
     left_out |= {name: table.not_variables[name] for name in names if name in aside}
     kept = [j for j, name in enumerate(names) if name not in aside]

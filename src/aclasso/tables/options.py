@@ -140,8 +140,9 @@ class ReadOptions:
         for one in fields(self):
             value = getattr(self, one.name)
             if one.default == ():  # YAML and JSON give lists, and numbers for names such as 2024
-                several = value if isinstance(value, list | tuple) else [] if value is None else [value]
-                object.__setattr__(self, one.name, tuple(dict.fromkeys(map(str, several))))
+                if not isinstance(value, list | tuple):
+                    value = [] if value is None else [value]
+                object.__setattr__(self, one.name, tuple(dict.fromkeys(map(str, value))))
             elif one.type == str | None and value is not None:
                 object.__setattr__(self, one.name, str(value))
             elif (choices := one.metadata["choices"]) and value not in choices:
@@ -201,16 +202,14 @@ class ReadOptions:
     @property
     def files(self) -> dict[str, str]:
         """The paths of the further files that the options name, by option."""
-        return {one.name: path for one in fields(self) if one.metadata["is_file"] and (path := getattr(self, one.name))}
+        paths = {one.name: getattr(self, one.name) for one in fields(self) if one.metadata["is_file"]}
+        return {name: path for name, path in paths.items() if path}
 
     @property
     def roles(self) -> dict[str, str]:
         """The names of the columns that describe a sample and are not variables, by option."""
-        return {
-            role: name
-            for role in ("response", *PARTS, "weight", "subject", "site")
-            if (name := getattr(self, role)) is not None
-        }
+        names = {role: getattr(self, role) for role in ("response", *PARTS, "weight", "subject", "site")}
+        return {role: name for role, name in names.items() if name is not None}
 
     @property
     def named_columns(self) -> list[str]:

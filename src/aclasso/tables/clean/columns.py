@@ -131,7 +131,9 @@ def _way_out(columns: Sequence[Column], remedy: str) -> str:
     if words and all(map(is_undetected, words)) and "--exclude" in remedy:
         return f"Give --missing low to fill in below the least value, or {remedy}."
     flags = " ".join(f"--na-value {quote(word)}" for word in words)
-    return f"Mend it, {f'declare it missing with {flags}, ' * (0 < len(words) <= _MOST_WORDS)}or {remedy}."
+    if 0 < len(words) <= _MOST_WORDS:
+        return f"Mend it, declare it missing with {flags}, or {remedy}."
+    return f"Mend it, or {remedy}."
 
 
 def find_column(tables: Sequence[Table], name: str, flag: str, options: ReadOptions) -> Column:

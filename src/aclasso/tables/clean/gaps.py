@@ -32,13 +32,17 @@ def refuse_lost_class(columns: Sequence[Column], options: ReadOptions, variables
     A value that was meant for the variables, such as 0, also matches the 0 in a column of 0 and 1.
     """
     codes = {code for spelling in options.na_value if (code := to_number(spelling, ".")) is not None}
-    for column in columns if codes else ():
+    if not codes:
+        return
+    for column in columns:
         values = column.table.numbers[:, column.position]
         left = np.unique(values[~np.isnan(values)])
         lost = codes & {
             to_number(column.table.text(row, column.position), ".") for row in np.flatnonzero(np.isnan(values)).tolist()
         }
-        for code in lost if len(left) and not (left % 1).any() else ():
+        if not len(left) or (left % 1).any():
+            continue
+        for code in lost:
             if code in (left[0] - 1, left[-1] + 1) and (len(left) == 1 or variables_have_gaps):
                 raise InputError(
                     f"--na-value {code:g} applies to every column, so it would also remove each {code:g} of "
@@ -94,6 +98,6 @@ def usable_rows(
                 "others, and --exclude leaves out the emptiest columns."
             )
     if left := int(variables[1][~dropped].sum()):
-        how = " below the least value of each variable" * (missing == "low")
+        how = " below the least value of each variable" if missing == "low" else ""
         remarks.notes.append(f"{count(left, 'missing value')} will be imputed{how}.")
     return np.flatnonzero(~dropped)

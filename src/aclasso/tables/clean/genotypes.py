@@ -28,7 +28,8 @@ def with_counted_alleles(table: Table, remarks: Remarks) -> Table:
     candidates = np.flatnonzero(table.words.mean(axis=0) > 0.5).tolist()
     if len(candidates) < max(_FEWEST_MARKERS, len(table.names) / 2) or len(table) <= _MAP_ROWS:
         return table
-    (codes, rule), top = _codes_of(table, candidates), 0
+    codes, rule = _codes_of(table, candidates)
+    top = 0
     while top < _MAP_ROWS and not table.text(top, 0) and not any(table.text(top, j) in codes for j in candidates):
         top += 1
     body, markers = table.take(range(top, len(table))), {}
@@ -51,7 +52,8 @@ def with_counted_alleles(table: Table, remarks: Remarks) -> Table:
 def _codes_of(table: Table, columns: list[int]) -> tuple[dict[str, int], str]:
     """Return each genotype's count, and the rule in words. The two strains of a cross may have any two letters."""
     rows = range(_MAP_ROWS, min(len(table), _PROBED))
-    pairs = {text for j in columns[:_PROBED] for row in rows if _PAIR.fullmatch(text := table.text(row, j))}
+    texts = (table.text(row, j) for j in columns[:_PROBED] for row in rows)
+    pairs = {text for text in texts if _PAIR.fullmatch(text)}
     letters = sorted({letter for pair in pairs - {"NA"} for letter in (pair[0], pair[-1])})
     if len(letters) != 2 or letters == ["A", "B"]:
         return _OF_A_CROSS, "B alleles: A is 0, H is 1 and B is 2"

@@ -60,8 +60,10 @@ def find_roles(tables: Sequence[Table], options: ReadOptions) -> Roles:
 
 def declared_outcome(tables: Sequence[Table], response: str) -> dict[str, Column]:
     """Return the columns of R's Surv object with this name, by role. The result is empty if there is no such object."""
-    owners = (table for table in reversed(tables) if response in table.outcomes)
-    return next(({role: Column(table, j) for role, j in table.outcomes[response].items()} for table in owners), {})
+    for table in reversed(tables):
+        if response in table.outcomes:
+            return {role: Column(table, j) for role, j in table.outcomes[response].items()}
+    return {}
 
 
 def _only_response(tables: Sequence[Table]) -> str:
@@ -98,7 +100,8 @@ def read_response(columns: Mapping[str, Column], options: ReadOptions) -> Observ
 
 def rows_of_classes(observed: Observed, wanted: Sequence[str]) -> list[int]:
     """Return the rows whose response is one of the classes that --keep-class names."""
-    refuse_misspelt(present := observed.rows(np.flatnonzero(~np.isnan(observed.values))))
+    present = observed.rows(np.flatnonzero(~np.isnan(observed.values)))
+    refuse_misspelt(present)
     values, shown = np.unique(present.values), present.distinct()
     kept = [values[find_label(label, shown, "--keep-class")] for label in wanted]
     return np.flatnonzero(np.isin(observed.values, kept)).tolist()

@@ -170,7 +170,8 @@ def _not_wavelengths(read: Reading) -> Iterator[str]:
         return
     stems = {name: re.sub(r"[\d.,]+", "", name) for name in np.delete(read.names, read.covariates).tolist()}
     usual = Counter(stems.values()).most_common(1)[0][0]
-    if 0 < len(others := [name for name, stem in stems.items() if stem != usual]) < len(stems) / 5:
+    others = [name for name, stem in stems.items() if stem != usual]
+    if 0 < len(others) < len(stems) / 5:
         yield (
             f"--transform {read.options.transform} takes each row for one spectrum, and {listing(others)} would spoil "
             "it. Give what is no wavelength as --covariate or --exclude."
@@ -210,8 +211,10 @@ CHECKS: tuple[Callable[[Reading], Iterator[str]], ...] = (
     _missing_code,
     _identifier,
     _class_codes,
+    _late_entry,
+    _not_wavelengths,
+    _telling_gaps,
 )
-CHECKS += (_late_entry, _not_wavelengths, _telling_gaps)
 
 
 def suspicions(read: Reading) -> list[str]:

@@ -142,7 +142,8 @@ class Transform:
         `where(row, column)` describes a cell for the message.
         """
         changed = self._is_changed(X)
-        if changed.sum() < (least := self.kind.least_columns) > 1:
+        least = self.kind.least_columns
+        if least > 1 and changed.sum() < least:
             raise InputError(f"The transform {self.name} works along each row, so it needs at least {least} variables.")
         if self.kind.needs_positive and (negative := (X < 0) & changed).any():
             row, column = divmod(int(negative.argmax()), X.shape[1])

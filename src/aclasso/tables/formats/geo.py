@@ -57,7 +57,9 @@ def _descriptions(lines: list[str], delimiter: str) -> dict[str, list[str]]:
             elif not field.endswith("_ch1") and "_ch" in field[-4:]:
                 name = f"{name.strip()}:{field[-3:]}"
             if cell:
-                seen[key := (name.strip(), sample)] += 1
-                name = key[0] + f" ({seen[key]})" * (seen[key] > 1)
+                name = name.strip()
+                seen[name, sample] += 1
+                if seen[name, sample] > 1:
+                    name = f"{name} ({seen[name, sample]})"
                 found.setdefault(name, [""] * len(cells))[sample] = value.strip()
     return found

@@ -51,7 +51,8 @@ def to_table(source: str, parts: dict[str, Part], options: ReadOptions, remarks:
     for other in sorted(parts, key=lambda other: other.rpartition("$")[0] != owner):
         part = parts[other]
         if len(part.names) == 1 and part.length == table.length and (table.is_sparse or not options.transpose):
-            beside += [part] * any(matches(name, part.names) for name in absent)
+            if any(matches(name, part.names) for name in absent):
+                beside.append(part)
             absent = [name for name in absent if not matches(name, part.names)]
     blocks: Any = _side_by_side(source, [table, *beside])
     if not table.is_sparse:

@@ -30,7 +30,12 @@ def read(source: str, data: bytes, options: ReadOptions, remarks: Remarks) -> Ta
     }
     expanders = DEFAULT_ALTREP_MAP | sequences
     root = parse_data(data, altrep_constructor_dict=expanders, extension=".rda" if is_workspace else ".rds").object
-    objects = _pairs(root) if is_workspace else _members(root) if _is_plain_list(root) else {"x": root}
+    if is_workspace:
+        objects = _pairs(root)
+    elif _is_plain_list(root):
+        objects = _members(root)
+    else:
+        objects = {"x": root}
     return to_table(source, dict(_parts(objects, "")), options, remarks)
 
 

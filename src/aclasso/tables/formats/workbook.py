@@ -49,7 +49,9 @@ def _load(source: str, data: bytes, options: ReadOptions) -> tuple[str, list[lis
     except PasswordError:
         raise InputError(f"{source} is protected by a password. Save it without one.") from None
     title = _choose_sheet(source, book, options)
-    return source + f" (sheet {quote(title)})" * (len(book.sheet_names) > 1), _cells(book.get_sheet_by_name(title))
+    if len(book.sheet_names) > 1:
+        source += f" (sheet {quote(title)})"
+    return source, _cells(book.get_sheet_by_name(title))
 
 
 def _inspect(source: str, data: bytes) -> str:

@@ -27,7 +27,9 @@ def best_matches(names: Sequence[str], cores: Collection[str]) -> dict[Affixes, 
     known, joined, found = set(cores) - {""}, "\0".join(["", *names, ""]), dict[Affixes, dict[str, str]]()
     for core in sorted(known)[:: len(known) // _TRIED + 1]:
         # No affix begins or ends inside a number.
-        pattern = r"(?<!\d)" * core[0].isdigit() + re.escape(core) + r"(?!\d)" * core[-1].isdigit()
+        before = r"(?<!\d)" if core[0].isdigit() else ""
+        after = r"(?!\d)" if core[-1].isdigit() else ""
+        pattern = before + re.escape(core) + after
         for _, place in zip(range(_TRIED), re.finditer(pattern, joined), strict=False):
             start, end = place.span()
             found[joined[joined.rfind("\0", 0, start) + 1 : start], joined[end : joined.find("\0", end)]] = {}
@@ -62,9 +64,8 @@ def has_most_of(names: Sequence[str], samples: Sequence[str]) -> bool:
     """Return whether more than half of the shorter list is in the other, up to affixes or R's rewriting."""
     if best_matches(names, samples):
         return True
-    return len(set(map(as_r_writes, names)) & set(map(as_r_writes, samples))) > max(
-        min(len(names), len(samples)) / 2, 1
-    )
+    shared = set(map(as_r_writes, names)) & set(map(as_r_writes, samples))
+    return len(shared) > max(min(len(names), len(samples)) / 2, 1)
 
 
 def match_rewritten(data: Table, responses: Table, remarks: Remarks) -> Table:
@@ -117,7 +118,8 @@ def match_across_affixes(data: Table, responses: Table, quantity: str | None, re
             f"Sample names match only without {shared} of those in {table.source}, and were matched so."
         )
         renamed = cores if table is data else {name: core for core, name in cores.items()}
-        if table is data and (aside := sorted(set(names := data.samples or []) - set(cores.values()))):
+        names = data.samples or []
+        if table is data and (aside := sorted(set(names) - set(cores.values()))):
             remarks.notes.append(f"{count(len(aside), 'name')} without it did not count as samples: {listing(aside)}.")
             data = data.take([row for row, name in enumerate(names) if name not in aside])
         return data, replace(responses, samples=[renamed.get(name, name) for name in responses.samples or []])

@@ -68,11 +68,13 @@ def _load_responses(source: str, options: ReadOptions, remarks: Remarks, needed:
     )
     detected = replace(given, delimiter=None, skip_lines=None, header="auto", r_object=None)
     try:
-        table = load(source, detected, said := Remarks(), needed)
+        said = Remarks()
+        table = load(source, detected, said, needed)
     except InputError:
         if given == detected:
             raise
-        table = load(source, given, said := Remarks(), needed)
+        said = Remarks()
+        table = load(source, given, said, needed)
     response = options.response if options.transpose else None  # the file may be laid out like the data
     if response and not matches(response, table.names) and matches(response, table.texts(0)):
         table = table.transposed(table.texts(0), range(1, len(table.names)))
@@ -91,7 +93,8 @@ def _named_like(table: Table, other: Table) -> Table:
     """Take the sample names from a column that holds most of the other file's names, or that has the same heading."""
     names = set(other.samples or ())
     # Names may look like numbers. Those that merely count the rows could match any column of small numbers.
-    may_be_names = table.words.all(axis=0) | (np.arange(len(table.names)) < _LEADING * (not other.only_counted))
+    n_leading = 0 if other.only_counted else _LEADING
+    may_be_names = table.words.all(axis=0) | (np.arange(len(table.names)) < n_leading)
     for j in np.flatnonzero(may_be_names).tolist():
         if not table.words[:, j].all() and len(set(table.texts(j))) < len(table):
             continue

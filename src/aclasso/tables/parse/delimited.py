@@ -29,11 +29,8 @@ def detect_delimiter(lines: list[str]) -> str:
         )
     )
     # Lists inside cells vary in length from line to line, and the delimiter does not.
-    steady = [
-        mark
-        for mark in "\t;,|"
-        if len(counts := {line.strip(" ").count(mark) for line in records}) == 1 and min(counts)
-    ]
+    counts = {mark: {line.strip(" ").count(mark) for line in records} for mark in "\t;,|"}
+    steady = [mark for mark, seen in counts.items() if len(seen) == 1 and min(seen)]
     if steady == ["\t"] and len(records) > 2 and "\t" in records[0].strip():
         return "\t"
     sample = [_PHRASE.sub("text", line[: 50 * _SAMPLE_CHARACTERS])[:_SAMPLE_CHARACTERS] for line in records]

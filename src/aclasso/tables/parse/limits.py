@@ -37,7 +37,8 @@ def check_sparse(source: str, shape: tuple[int, int], stored: int) -> None:
 def check_text(source: str, characters: int) -> None:
     """Refuse text that is far longer than its file. A format may store a text once, and refer to it from every row."""
     if characters > _ALWAYS_UNPACKED:
-        check_size(source, characters, path.stat().st_size if (path := Path(source).expanduser()).is_file() else 0)
+        path = Path(source).expanduser()
+        check_size(source, characters, path.stat().st_size if path.is_file() else 0)
 
 
 def check_size(source: str, unpacked: int, packed: int) -> None:

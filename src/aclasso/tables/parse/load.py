@@ -106,7 +106,8 @@ def _heads_columns(table: Table, samples: Collection[str]) -> bool:
 
 def parse(source: str, options: ReadOptions, remarks: Remarks) -> Table:
     """Read a file or folder with the reader of its format. The table is left as the file lays it out."""
-    if Path(source := main_file(source)).is_dir():
+    source = main_file(source)
+    if Path(source).is_dir():
         return count_folder.read_folder(source, options, remarks)
     with reading(source, "a file"):
         data = read_bytes(source)

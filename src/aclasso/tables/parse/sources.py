@@ -19,12 +19,15 @@ def main_file(source: str) -> str:
 def companions(source: str) -> dict[str, Path]:
     """Return the files of features, genes and barcodes that lie beside a matrix.mtx, by kind."""
     path = Path(source)
-    return {
-        kind: beside
-        for kind in ("features", "genes", "barcodes") * (_MATRIX in path.name)
-        for ending in (".tsv.gz", ".tsv")
-        if (beside := path.with_name(path.name.partition(_MATRIX)[0] + kind + ending)).is_file()
-    }
+    if _MATRIX not in path.name:
+        return {}
+    prefix, found = path.name.partition(_MATRIX)[0], {}
+    for kind in ("features", "genes", "barcodes"):
+        for ending in (".tsv.gz", ".tsv"):
+            beside = path.with_name(prefix + kind + ending)
+            if beside.is_file():
+                found[kind] = beside
+    return found
 
 
 def files_read(*sources: str | None) -> list[str]:

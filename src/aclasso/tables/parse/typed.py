@@ -30,8 +30,12 @@ class Block(NamedTuple):
 
 def text_block(name: str, cells: Sequence[object], is_factor: bool = False) -> Block:
     """Return one column of text. None stays missing, and booleans become TRUE and FALSE."""
-    texts = [None if cell is None else str(cell).upper() if isinstance(cell, bool) else str(cell) for cell in cells]
+    texts = [None if cell is None else _as_text(cell) for cell in cells]
     return Block([name], np.array(texts, dtype=object).reshape(-1, 1), is_factor)
+
+
+def _as_text(cell: object) -> str:
+    return str(cell).upper() if isinstance(cell, bool) else str(cell)
 
 
 def from_blocks(source: str, blocks: list[Block], options: ReadOptions) -> Table:
