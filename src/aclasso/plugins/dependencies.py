@@ -64,7 +64,8 @@ def edited_sources(versions: Mapping[str, Any]) -> list[str]:
             is_same = digest == (_function_digest(file, name) if name else source_digest(file))
         except (OSError, SyntaxError, ValueError):
             is_same = False
-        edited += [] if is_same else [file or key]
+        if not is_same:
+            edited.append(file or key)
     return edited
 
 

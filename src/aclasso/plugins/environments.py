@@ -34,7 +34,8 @@ def make(conda: str) -> None:
     """Create the environment that a file describes, with the first of micromamba, mamba and conda on the PATH."""
     if not (program := next(filter(shutil.which, _CREATE), None)):
         raise InputError(f"The environment {conda} needs conda, mamba or micromamba, and none is on the PATH.")
-    shutil.rmtree(folder := folder_of(conda), ignore_errors=True)  # It may be left from a run that was killed.
+    folder = folder_of(conda)
+    shutil.rmtree(folder, ignore_errors=True)  # It may be left from a run that was killed.
     words = [program, *_CREATE[program], "--quiet", "--yes", "--prefix", str(folder), "--file", conda]
     done = subprocess.run(words, stdin=subprocess.DEVNULL, capture_output=True, text=True, errors="replace")
     if done.returncode:

@@ -40,8 +40,9 @@ def run_script(options: RivalOptions, task: Task) -> Reply:
     """Write the task into a scratch folder, run the script on that folder, and read its reply."""
     words, new = command(options.script or []), task.new
     with tempfile.TemporaryDirectory(prefix="aclasso-rival-") as scratch:
+        folder = Path(scratch)
         with start_up():
-            _write_task(folder := Path(scratch), as_written(options.params), task)
+            _write_task(folder, as_written(options.params), task)
         program = "python" if options.conda and words[0] == sys.executable else words[0]
         for message in messages_in(run_command([program, *words[1:], scratch], options.conda, folder / ".start")):
             print(f"Warning: {message.removeprefix('Warning: ')}", file=sys.stderr)

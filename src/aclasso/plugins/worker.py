@@ -152,7 +152,8 @@ def _end_descendants(group: int) -> None:
     for ending in (signal.SIGTERM, signal.SIGKILL, signal.SIGKILL):
         with suppress(OSError):
             os.killpg(group, ending)
-        for process in (found := _descendants()):
+        found = _descendants()
+        for process in found:
             with suppress(psutil.Error):
                 process.send_signal(ending)
         psutil.wait_procs(found, _GRACE_SECONDS)

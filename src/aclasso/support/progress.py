@@ -42,7 +42,8 @@ def progress(steps: Sequence[str]) -> Iterator[Callable[[], None]]:
             print("\r\033[K", end="", file=sys.stderr, flush=True)
 
     now_doing("")
-    (clock := threading.Thread(target=show, daemon=True)).start()
+    clock = threading.Thread(target=show, daemon=True)
+    clock.start()
     try:
         yield step_done
     finally:

@@ -41,7 +41,8 @@ def until_changed(read: Callable[..., Value]) -> Callable[..., Value]:
 def statements_digest(statements: Iterable[ast.AST]) -> str:
     """Return the digest of some Python statements. Docstrings count only where the code itself reads `__doc__`."""
     words: list[str] = []
-    _spell(statements := list(statements), words, with_docstrings=False)
+    statements = list(statements)
+    _spell(statements, words, with_docstrings=False)
     if repr("__doc__") in words:
         _spell(statements, words, with_docstrings=True)
     return hashlib.sha256(" ".join(words).encode()).hexdigest()
