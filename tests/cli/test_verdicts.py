@@ -150,7 +150,8 @@ def test_the_expected_false_findings_the_diffuse_share_and_the_names_of_leads_an
     assert int((re.search(r"about (\d+)% is spread", printed) or [0, 0])[1]) < 40 and "nearly all" not in printed
     assert pd.read_csv("fit/leads.csv")["lead"][:2].tolist() == ["L1", "L2"]
     variables = pd.read_csv("fit/variables.csv")
-    assert variables["finding"].dropna().str.startswith("F").all() and "L1" in variables["lead"].tolist()
+    labels = variables["finding"].dropna()
+    assert len(labels) and labels.str.startswith("F").all() and "L1" in variables["lead"].tolist()
     rows = pd.read_csv("fit/held_out.csv")
     np.testing.assert_allclose(rows["observed"], frame["y"][rows["sample"].str[1:].astype(int)])
 

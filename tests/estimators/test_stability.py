@@ -122,6 +122,7 @@ def test_a_covariate_takes_the_votes_of_the_cluster_that_it_explains():
 def test_halves_are_disjoint_stratified_and_keep_subjects_whole():
     subjects = np.arange(80) // 2
     halves = complementary_halves(Data(X, 1.0 * (subjects < 10), Binomial(), subjects=subjects), 5, 0)
+    assert len(halves) == 10
     for first, second in zip(halves[::2], halves[1::2], strict=True):
         assert not set(subjects[first]) & set(subjects[second])
         assert (len(first), len(second), (first < 20).sum()) == (40, 40, 10)

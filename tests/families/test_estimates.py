@@ -42,7 +42,9 @@ def test_a_perfect_share_has_the_exact_limits_of_its_subjects(right, repeats):
 def test_limits_stay_within_a_measures_range(seed, n, strength):
     rng, y = np.random.default_rng(seed), 1.0 * (np.arange(n) < 2)
     weights, predictor = rng.uniform(0.2, 5, n), strength * (y - 0.5) + rng.standard_normal(n)
-    for measure in Binomial().measures(y, weights, predictor, 0 * y).values():
+    measures = Binomial().measures(y, weights, predictor, 0 * y)
+    assert "AUC" in measures
+    for measure in measures.values():
         value, _, low, high = measure.estimate(None)
         assert 0 <= low <= value <= high <= 1
     explained, rmse = (one.estimate(None) for one in Gaussian().measures(y, weights, predictor, 0 * y).values())

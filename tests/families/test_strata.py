@@ -37,6 +37,7 @@ def test_paths_are_those_of_glmnet_and_coxph(problem):
     given = {"strata": rows["stratum"], "entry": rows["entry"]}
     given = given if problem == "both" else {problem: given[problem]}
     answers = pd.read_csv(REFERENCE / "risk_set_coefficients.csv").query("problem == @problem")
+    assert len(answers) == 3
     for _, answer in answers.iterrows():
         expected = answer.drop(["problem", "alpha"]).dropna().to_numpy(float)
         alphas = [answer["alpha"] or 1e-9]

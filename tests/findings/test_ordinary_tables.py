@@ -129,6 +129,7 @@ def test_matched_pairs_stay_in_one_fold_and_large_strata_are_spread():
     for strata, in_one_fold in ((np.arange(60) // 2, True), (np.arange(60) // 10, False)):
         family, coded = with_strata(Cox(), y, strata, None)
         splits = split_rows(Data(np.zeros((60, 1)), coded, family), 5, 0)
+        assert len(splits) == 5
         assert all(np.isin(strata[test], strata[train]).any() != in_one_fold for train, test in splits)
 
 

@@ -26,6 +26,7 @@ def test_the_expected_false_share_is_within_fdr_and_a_laxer_one_is_used(fits):
 
 
 def test_no_column_is_in_two_sets_and_the_most_probable_set_comes_first(fits):
+    assert any(model.findings_ for _, model in fits)
     for _, model in fits:
         members = np.concatenate(model.findings_ + model.leads_)
         assert len(set(members)) == len(members)
@@ -44,6 +45,7 @@ def test_members_are_correlated_and_the_likeliest_comes_first(fits):
 
 
 def test_a_sets_probability_lies_between_its_likeliest_members_and_their_sum(fits):
+    assert any(model.findings_ for _, model in fits)
     for _, model in fits:
         for members, probability in zip(model.findings_, model.probabilities_, strict=True):
             assert model.inclusion_[members].max() - 1e-9 <= probability <= model.inclusion_[members].sum() + 1e-9

@@ -123,6 +123,7 @@ def test_a_rival_with_a_ranking_has_a_curve_and_one_without_is_a_point():
 def test_a_path_goes_on_until_it_has_fifty_false_columns():
     scenario = {"n": 150, "p": 400, "blocks": 1, "correlation": 0, "n_active": 40, "snr": 0.25}
     study = Here(scenarios={"s": scenario}, methods=["lasso", "stepwise"], replicates=1).run()
+    assert len(study.plan.runs) == 2
     for run in study.plan.runs:
         path = read_arrays(study.path(run.step.inputs["fit"], "0001-0001"))
         assert np.count_nonzero(path["model.path.coefs"][0, -1]) >= 90

@@ -44,7 +44,9 @@ def test_a_study_keeps_its_files_and_its_numbers(tmp_path):
     study = Study(tmp_path, yaml.safe_load((STORED / "config.yaml").read_text()))
     study.snakemake()
     assert [name for name in (STORED / "files.txt").read_text().split() if not (study.results / name).exists()] == []
-    for table in STORED.glob("summary/*.csv"):
+    tables = list(STORED.glob("summary/*.csv"))
+    assert len(tables) == 8
+    for table in tables:
         then, now = pd.read_csv(table), pd.read_csv(study.results / "summary" / table.name)
         assert [name for name in now if name in then] == list(then), table.name
         numbers = [name for name in then if not name.startswith("cpu_seconds")]

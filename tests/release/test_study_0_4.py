@@ -36,7 +36,9 @@ def test_a_new_run_keeps_its_files_and_its_numbers(folder):
     study = Study(folder, CONFIG)
     study.snakemake()
     assert [name for name in (STORED / "files.txt").read_text().split() if not (study.results / name).exists()] == []
-    for table in STORED.glob("results/summary/*.csv"):
+    tables = list(STORED.glob("results/summary/*.csv"))
+    assert len(tables) == 4
+    for table in tables:
         then, now = pd.read_csv(table), pd.read_csv(study.results / "summary" / table.name)
         assert [name for name in now if name in then] == list(then), table.name
         numbers = [name for name in then if not name.startswith("cpu_seconds")]

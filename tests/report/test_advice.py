@@ -36,6 +36,8 @@ def test_no_subject_of_a_held_out_site_trains_its_model(rows):
         with pytest.raises(InputError, match="One site has rows of every subject"):
             outer_splits(data, 4, 0)
         return
-    for training, test in outer_splits(data, 4, 0):
+    splits = outer_splits(data, 4, 0)
+    assert len(splits) == len(set(sites))
+    for training, test in splits:
         assert test.tolist() == np.flatnonzero(sites == sites[test[0]]).tolist()
         assert training.tolist() == [row for row, subject in enumerate(subjects) if subject not in subjects[test]]

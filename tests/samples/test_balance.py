@@ -27,7 +27,9 @@ def test_every_fold_has_each_level_as_often_in_one_class_as_in_the_other(n_level
 
 def test_three_classes_are_balanced_too():
     y, levels = np.arange(60) % 3, np.arange(60) // 3 % 2
-    for _, test in outer_splits(design(y, levels, Multinomial(("a", "b", "c"))), 5, 0):
+    splits = outer_splits(design(y, levels, Multinomial(("a", "b", "c"))), 5, 0)
+    assert len(splits) == 5
+    for _, test in splits:
         assert np.ptp(np.bincount(y[test], levels[test])) == 0
 
 

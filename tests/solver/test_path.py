@@ -94,6 +94,7 @@ def test_optimality_on_degenerate_designs(seed, n, p, n_groups, flags):
     weights = np.append([1, 1], rng.integers(3, size=n - 2)) if weighted else None
     family = "binomial" if logistic else "gaussian"
     path = group_lasso_path(X, y, groups, [0.3, 0.1, 0.01], family, False, weights, intercept, 1e-12)
+    assert len(path.alphas)
     for solution in zip(path.alphas, path.coefs, path.intercepts, strict=True):
         assert optimality_error(X, y, groups, *solution, logistic, weights, intercept) < 1e-4
 
@@ -105,6 +106,7 @@ def test_markers_of_a_cross_with_many_exact_copies_are_solved_to_the_end(family)
     y = X[:, 500] + rng.standard_normal(60)
     y = 1.0 * (y > 0.5) if family == "binomial" else y
     path = group_lasso_path(X, y, family=family)
+    assert len(path.alphas) > 1
     for solution in zip(path.alphas[1:], path.coefs[1:], path.intercepts[1:], strict=True):
         assert optimality_error(X, y, np.arange(2900), *solution, family == "binomial", None, True) < 0.01
 

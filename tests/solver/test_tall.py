@@ -26,6 +26,7 @@ def test_each_compressed_fold_has_the_moments_of_its_rows(awkward, weighted):
     weights = np.random.default_rng(1).uniform(0.5, 2, len(y)) if weighted else np.ones(len(y))
     data = Data(X, y, weights=weights)
     splits = split_rows(data, 5, 0)
+    assert len(splits) == 5
     for sample, (rows, _) in zip(Folds.cross_validation(data, splits).samples[1:], splits, strict=True):
         covariance = np.cov((X[rows] - X[rows[0]]).T, aweights=weights[rows], ddof=0)
         deviation = np.sqrt(np.diag(covariance))

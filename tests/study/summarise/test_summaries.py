@@ -52,7 +52,9 @@ def test_a_summary_written_in_parts_is_the_same_and_the_parquet_file_is_the_csv(
     whole = MadeUp(scores, **config)
     monkeypatch.setattr(means_module, "_ROWS_AT_ONCE", 5)
     parts = MadeUp(scores, **config, results="parts")
-    for path in whole.results.glob("summary/*.csv"):
+    paths = list(whole.results.glob("summary/*.csv"))
+    assert {"scores.csv", "means.csv"} <= {path.name for path in paths}
+    for path in paths:
         assert path.read_text() == (parts.results / "summary" / path.name).read_text(), path.name
     csv, parquet = parts.table("scores"), pd.read_parquet(parts.results / "summary/scores.parquet")
     assert list(csv) == list(parquet) and csv.isna().equals(parquet.isna())
