@@ -14,6 +14,7 @@ from examples import assert_self_contained, blocks
 from running import ROOT, run
 from sklearn.metrics import confusion_matrix, r2_score
 from sklearn.pipeline import make_pipeline
+from wording import says
 
 import aclasso as package
 from aclasso.study.simulate.example import EFFECTS
@@ -163,7 +164,7 @@ def test_depth_passes_for_an_effect_until_it_is_divided_out(aclasso):
     words = ["fit", INPUTS / "depth.tsv", "--transpose", "--response-file", INPUTS / "samples.csv", *QUICK]
     aclasso(*words)
     assert "--transform log-cpm" in Path("fit/report.html").read_text()
-    assert "too few to tell whether the variables" in aclasso(*words, "--transform", "log-cpm") and members() == []
+    assert says(aclasso(*words, "--transform", "log-cpm"), "too few", "whether the variables") and members() == []
 
 
 def test_a_sparse_file_gives_what_its_dense_twin_gives(aclasso):

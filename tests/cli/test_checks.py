@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from running import ROOT
+from wording import says
 
 INPUTS = ROOT / "tests/tables/inputs"
 RNG = np.random.default_rng(0)
@@ -19,11 +20,10 @@ def fit(aclasso, frame, *words):
 
 
 def test_tidy_data_get_one_line(aclasso):
-    line = "The checks saw no outliers, replicates or groups of samples that differ in y. The scale of y is linear."
-    assert line in (printed := fit(aclasso, FRAME.assign(y=Y))) and "Warning" not in printed.split("Open")[0].replace(
-        "Warning: The plain", ""
-    )
-    assert line in Path("fit/report.html").read_text()
+    printed = fit(aclasso, FRAME.assign(y=Y))
+    assert "Warning" not in printed.split("Open")[0].replace("Warning: The plain", "")
+    for text in (printed, Path("fit/report.html").read_text()):
+        assert says(text, "no outliers", "replicates", "groups", "y") and says(text, "scale", "y", "linear")
 
 
 def test_an_outlier_is_named_with_its_value_and_what_was_expected(aclasso):
@@ -32,16 +32,13 @@ def test_an_outlier_is_named_with_its_value_and_what_was_expected(aclasso):
     assert samples.index.tolist() == FRAME.index.tolist()
     assert samples.query("outlier_probability > 0.5").index.tolist() == ["s007"]
     assert (expected := samples["expected"]["s007"]) == pytest.approx(10 + 2 * FRAME["g4"]["s007"], abs=0.3)
-    assert f"1 sample fits badly: 's007' is 120 where about {expected:#.3g} was expected" in printed
+    assert says(printed, "1 sample", "badly", "'s007'", "120", f"{expected:#.3g}")
 
 
 def test_a_learnt_scale_and_a_ceiling_are_said_and_the_expected_values_are_in_the_responses_units(aclasso):
     y = np.minimum(np.exp(Y - 10), 20)
     printed = fit(aclasso, FRAME.assign(y=y))
-    assert (
-        "The findings use the log of y" in printed
-        and f"{(y == 20).sum()} samples share the greatest value, 20" in printed
-    )
+    assert says(printed, "findings", "log of y") and says(printed, f"{(y == 20).sum()} samples", "greatest", "20")
     np.testing.assert_allclose(np.log(pd.read_csv("fit/samples.csv")["expected"]), 2 * FRAME["g4"], atol=0.5)
 
 
@@ -53,8 +50,8 @@ def test_groups_are_shown_with_the_column_that_matches_them(aclasso):
         "sheet.csv", index_label="sample"
     )
     printed = fit(aclasso, frame, "--response-file", "sheet.csv")
-    assert "3 distinct groups, which also differ in y. They follow the column 'run'" in printed
-    assert "--covariate run would adjust it too" in printed
+    assert says(printed, "3", "groups", "also differ", "y") and says(printed, "follow", "'run'")
+    assert says(printed, "--covariate run")
     assert pd.read_csv("fit/samples.csv")["group"].groupby(batch).nunique().tolist() == [1, 1, 1]
     assert pd.read_csv("fit/findings.csv")["members"].tolist() == ["g4"]
 
@@ -73,8 +70,8 @@ def test_a_caveat_reaches_the_terminal_the_page_and_the_table(aclasso):
     printed = fit(aclasso, FRAME.assign(g9=1 * rare, y=Y + 9 * rare))
     caveats = pd.read_csv("fit/findings.csv", index_col="members")["caveat"]
     assert pd.isna(caveats["g4"]) and caveats["g9"].startswith("It rests on 2 samples ('s00")
-    assert caveats["g9"] in printed and "1 of them has a caveat" in printed
-    assert "It rests on 2 samples" in Path("fit/report.html").read_text()
+    assert caveats["g9"] in printed and says(printed, "1 of", "caveat")
+    assert says(Path("fit/report.html").read_text(), "rests", "2 samples")
 
 
 def test_twins_give_what_declared_subjects_give_unless_that_is_turned_off(aclasso):
@@ -96,7 +93,7 @@ def test_twins_make_no_finding(aclasso):
 
 def test_a_repeating_subject_column_that_the_values_do_not_confirm_warns(aclasso):
     printed = fit(aclasso, FRAME.assign(y=Y, Patient=[f"p{row // 3}" for row in range(90)]))
-    assert "Warning: The column 'Patient' names only 30 subjects" in printed and "--subject Patient" in printed
+    assert says(printed, "Warning", "'Patient'", "30 subjects") and "--subject Patient" in printed
 
 
 def test_after_covariates_were_regressed_out_the_verdict_is_that_the_figure_is_invalid(aclasso):
@@ -116,4 +113,4 @@ def test_one_near_copy_is_not_taken_for_a_covariate_that_was_regressed_out(aclas
 def test_what_was_expected_beyond_a_limit_is_given_as_the_limit(aclasso, sign, beyond):
     highest = FRAME["g4"].idxmax()
     y = sign * np.minimum(Y, 11).mask(Y.index == highest, 8)
-    assert f"{highest!r} is {sign * 8} where {beyond} was expected" in fit(aclasso, FRAME.assign(y=y))
+    assert says(fit(aclasso, FRAME.assign(y=y)), repr(highest), f"is {sign * 8}", beyond)

@@ -10,6 +10,7 @@ from running import BIN, run
 from sklearn.linear_model import LinearRegression, LogisticRegression
 from sklearn.metrics import log_loss
 from sklearn.model_selection import cross_val_score
+from wording import says
 
 from aclasso import AdaptiveClusterLasso, AdaptiveClusterLassoClassifier, ClusterStabilitySelection
 from aclasso.families import Binomial, Gaussian
@@ -33,7 +34,7 @@ def data_file(tmp_path):
 
 def test_results_are_the_estimators(aclasso):
     printed = aclasso("fit", "data.csv", "--response", " Y", "--out", 'it\'s "here"', "--seed", 3, "--stability")
-    assert "Read 80 samples and 40 variables" in printed
+    assert says(printed, "Read", "80 samples", "40 variables")
     out, model = Path('it\'s "here"'), AdaptiveClusterLasso(random_state=3).fit(X, Y)
     variables, clusters = pd.read_csv(out / "variables.csv"), pd.read_csv(out / "clusters.csv")
     np.testing.assert_allclose(variables["coefficient"], model.coef_, atol=1e-10)
@@ -79,7 +80,7 @@ def test_the_baseline_has_the_covariates(aclasso, logistic):
     FRAME.assign(y=y).to_csv("data.csv")
     printed = aclasso("fit", "data.csv", "--response", "y", "--out", "fit", "--outer-folds", 2, "--covariate", "g1")
     assert "with the covariates alone" in printed
-    assert "of the 39 variables other than covariates" in Path("fit/report.html").read_text()
+    assert says(Path("fit/report.html").read_text(), "39 variables", "covariates")
     splits = outer_splits(Data(X, y, Binomial() if logistic else Gaussian()), 2, 0)
     scoring = "neg_log_loss" if logistic else "neg_mean_squared_error"
     expected = -cross_val_score(reference, X[:, [1]], y, cv=splits, scoring=scoring).mean()
@@ -149,7 +150,7 @@ def test_flags_reach_the_method(aclasso):
     words = ["fit", "data.csv", "--response", "y", "--out", "fit", "--outer-folds", 0]
     aclasso(*words, "--screen", "none", "--cut", 3, "--cluster-model", "group")
     assert set(pd.read_csv("fit/variables.csv")["cluster"]) == {0, 1, 2}
-    assert "1 name not in the data: 'gone'" in aclasso(*words, "--clusters", "groups.csv", "--screen", "none")
+    assert says(aclasso(*words, "--clusters", "groups.csv", "--screen", "none"), "1 name", "not in", "'gone'")
     assert pd.read_csv("fit/clusters.csv").query("size > 1")["members"].tolist() in (["g1; g39"], ["g39; g1"])
     assert pd.read_csv("fit/clusters.csv")["name"].dropna().tolist() == ["é"]
     assert pd.read_csv("fit/variables.csv").query("cluster_name == 'é'")["variable"].tolist() == ["g1", "g39"]

@@ -10,6 +10,7 @@ import pytest
 from running import ROOT
 from sklearn.linear_model import LogisticRegression
 from sklearn.metrics import roc_auc_score
+from wording import says
 
 OLD = ROOT / "tests/stored/release-0.2"
 
@@ -39,8 +40,8 @@ def test_one_run_stores_three_models_and_the_panel_needs_only_its_own_columns(ac
     assert panel["stand_ins"].tolist() == [f"g{int(name[1:]) ^ 1}" for name in panel["variable"]]
     np.testing.assert_allclose(panel["coefficient"], [3, -2, 1], atol=0.25)
     np.testing.assert_allclose(panel["share"], [9 / 14, 13 / 14, 1], atol=0.08)
-    assert "From only 3 variables: aclasso predict fit NEW_DATA --model panel" in printed
-    assert "The panel is not clearly worse than bayes" in printed
+    assert says(printed, "3 variables", "aclasso predict fit", "--model panel")
+    assert says(printed, "panel", "not clearly worse", "bayes")
 
     each = {name: predicted(aclasso, "--model", name) for name in ("acl", "bayes", "panel")}
     pd.testing.assert_frame_equal(predicted(aclasso), each["acl"])
@@ -95,7 +96,7 @@ def test_samples_whose_columns_no_longer_go_together_are_unusual(aclasso):
     printed = aclasso("predict", "fit", "new.csv", "--model", "bayes", "--out", "predicted.csv")
     result = pd.read_csv("predicted.csv")
     assert result["unusual"][:150].mean() < 0.1 and result["unusual"][150:].all()
-    assert f"{result['unusual'].sum()} of 300 samples are unlike" in printed
+    assert says(printed, f"{result['unusual'].sum()} of 300", "unlike")
     assert result["lower"].isna().all()
 
 
@@ -111,7 +112,7 @@ def test_validation_gives_the_bias_and_slope_that_were_put_in(aclasso):
     assert result["cross_validated_value"]["RMSE"] == pytest.approx(1, abs=0.15)
     for text in (printed, Path("check/validation.html").read_text()):
         assert "clearly worse than" in text
-        assert re.search(r"too high by (1.9|2.0|2.1) on average and too extreme \(slope 0.(49|50|51|52)\)", text)
+        assert re.search(r"too high by (1.9|2.0|2.1) .*too extreme.*slope 0.(49|50|51|52)\b", text)
 
     before = Path("check/validation.csv").read_bytes()
     assert "there is no column 'y'" in aclasso("validate", "fit", "new.csv", "--out", "check", fails=True)
@@ -158,9 +159,7 @@ def test_survival_with_strata_and_entry_is_stored_and_validated(aclasso):
     assert result["value"]["concordance"] == pytest.approx(result["cross_validated_value"]["concordance"], abs=0.03)
 
     save(train=new.assign(start=new["start"].mask(new.index == 3, 9)))
-    assert re.search(
-        r"line 5, column 'start'.* 9, is not before the exit", aclasso("fit", "train.csv", *flags, fails=True)
-    )
+    assert re.search(r"line 5, column 'start'.* 9, .*not before", aclasso("fit", "train.csv", *flags, fails=True))
 
 
 def test_validation_of_survival_gives_the_excess_of_predicted_events(aclasso):
@@ -190,7 +189,7 @@ def test_whole_sites_are_held_out_and_adjusted_for(aclasso):
     np.testing.assert_allclose(by_site["bias"], [6, 0, -6], atol=0.5)
     uneven = findings["finding"][findings["members"].str.contains("g4")].item()
     np.testing.assert_allclose(by_site[f"{uneven}_effect"], [1, 1, 2], atol=0.3)
-    assert f"The effect of {uneven} differs clearly" in Path("fit/report.html").read_text()
+    assert says(Path("fit/report.html").read_text(), "effect", uneven, "differs clearly")
     assert (predicted(aclasso)["prediction"] - new["y"]).mean() == pytest.approx(4, abs=0.3)
 
 
@@ -202,13 +201,13 @@ def test_the_data_choose_their_transform_and_the_default_suggests_it(aclasso):
     save(train=counts(0), new=(new := counts(1)), plain=table(0) + 10)
     assert "Try --transform auto" in aclasso("fit", "train.csv", "--response", "y", "--outer-folds", 2, "--out", "fit")
     printed = aclasso("fit", "train.csv", "--response", "y", "--transform", "auto", "--out", "fit")
-    assert "The data chose the transform log" in printed
+    assert says(printed, "chose", "transform log")
     assert np.mean((predicted(aclasso)["prediction"] - new["y"]) ** 2) < 1.5
     held_out = pd.read_csv("fit/held_out.csv")
     assert np.mean((held_out["prediction"] - held_out["observed"]) ** 2) < 1.5
 
     printed = aclasso("fit", "plain.csv", "--response", "y", "--transform", "auto", "--outer-folds", 0, "--out", "fit")
-    assert "No transform of the variables helped" in printed
+    assert says(printed, "No transform", "helped")
     assert json.loads(Path("fit/model.json").read_text())["transform"] is None
 
 

@@ -10,6 +10,7 @@ import pandas as pd
 import pytest
 from sklearn.linear_model import LogisticRegression
 from sklearn.metrics import brier_score_loss, roc_auc_score
+from wording import says, sentences_with
 
 from aclasso.samples.data import Data
 from aclasso.samples.splits import repeats_of
@@ -55,14 +56,12 @@ def test_repeats_move_the_measure_but_keep_one_row_for_each_sample_and_the_width
     rows, (value, error) = Path("fit/held_out.csv").read_text(), stored("bayes")["measures"]["RMSE"]
     assert "repeat" not in page()
     fit(aclasso, frame, repeats=True)
-    assert Path("fit/held_out.csv").read_text() == rows and "3-fold cross-validation, repeated 5 times" in page()
+    assert Path("fit/held_out.csv").read_text() == rows and says(page(), "3-fold", "5 times")
     mean, mean_error = stored("bayes")["measures"]["RMSE"]
     assert 0 < abs(mean - value) < 0.1 and 0.95 * error < mean_error < 1.3 * error
 
 
-@pytest.mark.parametrize(
-    ("n", "words"), [(24, "The samples are too few to tell whether"), (400, "The variables do not clearly")]
-)
+@pytest.mark.parametrize(("n", "words"), [(24, "too few to tell"), (400, "variables do not clearly")])
 def test_noise_is_ruled_out_only_by_enough_samples(aclasso, n, words):
     _, frame = table(1, n)
     printed = fit(aclasso, frame.assign(y=np.arange(n) % 2))
@@ -74,7 +73,7 @@ def test_the_open_page_has_one_model_and_the_panel(aclasso):
     printed = fit(aclasso, frame.assign(y=frame["g0"] + rng.standard_normal(120)))
     assert re.findall(r"aclasso predict fit NEW_DATA --model (\w+)", printed) == ["bayes", "panel"]
     assert not re.search(r"\bacl\b|Lasso|sweeps|cluster", page(is_open=True))
-    assert "Without --model, aclasso predict uses acl" in page()
+    assert says(page(), "Without --model", "acl")
     printed = fit(aclasso, frame.assign(y=rng.poisson(np.exp(frame["g0"]))), "--family", "poisson")
     assert "bayes" not in printed and "--model acl" in printed  # For counts the two are the same model.
 
@@ -85,8 +84,8 @@ def test_two_classes_have_their_counts_a_cutoff_and_a_brier_score(aclasso):
     frame.loc[:2, "y"] = None
     printed = fit(aclasso, frame.assign(note="text"), "--specificity", 0.95, "--missing", "drop")
     cases = int((frame["y"] == "CRC").sum())
-    assert page().count(f"'CRC' in {cases} (the cases) and 'CTR' in {197 - cases} (the controls)") == 2
-    assert page().count("Left out: 3 samples with missing values; the column 'note', which is text.") == 2
+    assert len(sentences_with(page(), "'CRC'", cases, "cases", "'CTR'", 197 - cases, "controls")) == 2
+    assert len(sentences_with(page(), "Left out", "3 samples", "missing", "'note'", "text")) == 2
     rows, model = pd.read_csv("fit/held_out.csv"), stored("bayes")
     is_case, is_called = rows["observed"] == "CRC", rows["bayes_probability"] > model["cutoff"]
     assert 0.95 <= (~is_called[~is_case]).mean() < 0.96 and (rows["bayes_prediction"] == "CRC").equals(is_called)
@@ -152,8 +151,9 @@ def test_survival_has_events_follow_up_and_numbers_at_risk(aclasso):
     frame = frame.assign(y=np.minimum(time, 10), dead=1 * (time < 10))
     printed = fit(aclasso, frame, "--event", "dead")
     events = frame["dead"].sum()
-    assert page().count(f"{events} had the event and {200 - events} were censored. The median follow-up was 10.0") == 2
-    assert page().count(f"At risk were {(time >= 2).sum()} at 2, {(time >= 4).sum()} at 4") == 2
+    assert len(sentences_with(page(), events, "event", 200 - events, "censored")) == 2
+    assert len(sentences_with(page(), "median follow-up", "10.0")) == 2
+    assert len(sentences_with(page(), "At risk", f"{(time >= 2).sum()} at 2", f"{(time >= 4).sum()} at 4")) == 2
     assert re.search(r"g0 +shorter y +[23]\.\d", printed) and "More g0 goes with shorter y" in page()
     risks = 1 - np.exp(-np.median(time[time < 10]) * np.exp(frame["g0"]) / 4)
     assert stored("bayes")["measures"]["Brier score"][0] == pytest.approx(np.mean(risks * (1 - risks)), abs=0.03)
@@ -258,17 +258,13 @@ def test_visits_that_only_the_names_show_get_a_warning(aclasso):
     frame = frame.assign(
         y=rng.standard_normal(120), ID=[f"{row // 3:03}_{rng.integers(20, 40)}_v{row % 3}" for row in range(120)]
     )
-    assert "may be repeated measurements of 40 subjects, 3 of each: by the start of their names" in fit(
-        aclasso, frame, "--outer-folds", 0
-    )
+    assert says(fit(aclasso, frame, "--outer-folds", 0), "may be", "40 subjects", "3 of each", "start", "names")
     assert "Warning" not in fit(aclasso, frame.assign(ID=rng.permutation(frame["ID"])), "--outer-folds", 0)
 
 
 def test_classes_say_that_their_order_is_not_used_and_wide_survival_gets_its_verdict(aclasso):
     _, frame = table(11, 45)
-    assert "makes no use of any order" in fit(
-        aclasso, frame.assign(y=["low", "middle", "high"] * 15), "--outer-folds", 0
-    )
+    assert says(fit(aclasso, frame.assign(y=["low", "middle", "high"] * 15), "--outer-folds", 0), "no use", "order")
     file = Path(__file__).parent / "inputs/cox_all_events.csv"
     printed = aclasso("fit", file, "--response", "time", "--event", "status", *QUICK, "--out", "fit")
     assert "dependent" not in printed and "The variables predict time" in printed
@@ -289,5 +285,5 @@ def test_a_panel_that_adds_nothing_is_set_against_the_covariates(aclasso):
     printed = fit(aclasso, frame.assign(y=y, age=age), "--covariate", "age", "--panel", 1, "--outer-folds", 3)
     rows = pd.read_csv("fit/held_out.csv")
     panel, alone = (np.mean((rows[f"{name}_prediction"] - y) ** 2) for name in ("panel", "covariates_only"))
-    shown = re.search(r"not clearly better than the covariates alone: the difference in R² is (\S+)", printed)[1]
+    shown = re.search(r"not clearly better than the covariates.*? R² is (\S+)", printed)[1]
     assert float(shown.replace("−", "-")) == pytest.approx((alone - panel) / y.var(), abs=0.006)

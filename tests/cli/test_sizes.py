@@ -6,6 +6,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 import pytest
+from wording import says
 
 import aclasso as package
 
@@ -56,19 +57,19 @@ def test_a_signal_that_many_variables_share_is_no_finding_and_many_associations(
     printed = fit(aclasso, frame, hidden + 0.7 * rng.standard_normal(50))
     names = pd.read_csv("fit/associations.csv")["variable"].str[1:].astype(int)
     assert (names < 150).sum() > 140 and (names >= 150).mean() < 0.15
-    assert f"There is no finding: {len(names)} variables go with y, but that cannot be pinned" in printed
-    assert "An association is not a finding" in Path("fit/report.html").read_text()
+    assert says(printed, "no finding", f"{len(names)} variables", "y", "cannot")
+    assert says(Path("fit/report.html").read_text(), "association", "not a finding")
 
 
 def test_noise_in_a_few_samples_is_too_little_to_tell(aclasso):
     rng, frame = table(4, 16, 300)
-    assert "too few samples to rule one out" in fit(aclasso, frame, rng.standard_normal(16))
+    assert says(fit(aclasso, frame, rng.standard_normal(16)), "too few samples", "rule")
 
 
 def test_the_effect_that_noise_is_said_to_show_is_found_about_four_times_in_five(aclasso):
     rng, frame = table(5, 120, 30)
     printed = fit(aclasso, frame, 3 * rng.standard_normal(120))
-    assert "nothing was seen to go with y" in printed and pd.read_csv("fit/associations.csv").empty
+    assert says(printed, "nothing", "go with y") and pd.read_csv("fit/associations.csv").empty
     (effect,) = figures(r"four times in five: \+# per", printed)
     model, columns = package.BayesianClusterRegressor(max_sweeps=200), (frame / frame.std()).to_numpy().T
     found = [model.fit(frame, effect * x + 3 * rng.standard_normal(120)).labels_[j] >= 0 for j, x in enumerate(columns)]

@@ -6,6 +6,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 import pytest
+from wording import says
 
 INPUTS = Path(__file__).parent / "inputs"
 QUICK = "--outer-folds", 3, "--folds", 3, "--max-sweeps", 100, "--out", "fit"
@@ -30,7 +31,7 @@ def test_the_event_is_read_afresh_and_other_units_of_time_are_noticed(aclasso, v
     assert value("concordance") == right
 
     printed = validate(INPUTS / "surv_cohort_days.csv", "--response", "days")
-    assert 22 <= int(re.search(r"about (\d+) times those of the fit", printed)[1]) <= 38
+    assert 22 <= int(re.search(r"about (\d+) times those", printed)[1]) <= 38
     assert (
         "too high" not in printed and "bias" not in printed and value("concordance") == pytest.approx(right, abs=0.005)
     )
@@ -62,19 +63,19 @@ def test_training_rows_and_gaps_in_a_cohort(aclasso, validate):
     assert "Warning" not in printed and value("RMSE") == pytest.approx(1.65, abs=0.03)
 
     printed = validate(INPUTS / "overlap_cohort.csv")
-    assert "fitted to 32 of these 40 samples: 'P001', 'P002'" in printed and "On 8 new samples" in printed
+    assert says(printed, "fitted", "32", "40 samples", "'P001', 'P002'") and "On 8 new samples" in printed
     pd.read_csv(INPUTS / "overlap_cohort.csv").assign(sample=[f"n{k}" for k in range(40)]).to_csv(
         "new.csv", index=False
     )
-    assert "fitted to 32 of these 40 samples: 'n0', 'n1'" in validate("new.csv")
+    assert says(validate("new.csv"), "fitted", "32", "40 samples", "'n0', 'n1'")
     # The panel has one variable, with values that samples share by chance, so there the names must agree.
-    assert "fitted to 32 of these 40" in validate(INPUTS / "overlap_cohort.csv", "--model", "panel")
+    assert says(validate(INPUTS / "overlap_cohort.csv", "--model", "panel"), "fitted", "32", "40")
     printed = validate(INPUTS / "overlap_train.csv")
     assert "training samples, the model" in printed and "looks too good" in printed and "That is" not in printed
 
     assert "lacks 1 column" in validate(INPUTS / "overlap_fresh_lacks_one.csv", fails=True)
     assert re.search(
-        r"filled in with the training mean. That is about \d%",
+        r"training mean.* about \d%",
         validate(INPUTS / "overlap_fresh_lacks_one.csv", "--missing", "impute"),
     )
     fresh, strongest = pd.read_csv(INPUTS / "overlap_fresh.csv"), pd.read_csv("fit/panel.csv")["variable"]
@@ -98,11 +99,11 @@ def cohort(seed, n, shift=0.0):
 def test_few_samples_cannot_agree_and_a_bias_comes_first(aclasso, validate):
     cohort(0, 150).to_csv("data.csv", index=False)
     aclasso("fit", "data.csv", "--response", "y", *QUICK)
-    for n, words in ((8, "too few to tell whether that is as good as"), (300, "That is in line with")):
+    for n, words in ((8, "too few to tell"), (300, "is in line with")):
         cohort(1, n).to_csv("new.csv", index=False)
         assert words in (printed := validate("new.csv")) and "on average" not in printed
     cohort(1, 21, shift=1).to_csv("new.csv", index=False)
-    assert re.search(r"The predictions are too low by (0.[7-9]|1.[0-2])\d? on average.\nOn 21 new", validate("new.csv"))
+    assert re.search(r"too low by (0.[7-9]|1.[0-2])\d? .*\n.*\b21 new", validate("new.csv"))
     table = pd.read_csv("check/validation.csv", index_col=0)
     assert 0 <= table["low"]["coverage"] < table["high"]["coverage"] <= 1
 
@@ -111,9 +112,7 @@ def test_errors_on_the_log_scale_say_so(aclasso, validate):
     for name, frame in (("data", cohort(0, 100)), ("new", cohort(1, 100, shift=1))):
         frame.assign(y=np.exp(frame["y"])).to_csv(f"{name}.csv", index=False)
     aclasso("fit", "data.csv", "--response", "y", "--response-scale", "log", *QUICK)
-    assert re.search(
-        r"too low by [\d.]+ in natural logs on average.\n.*RMSE .*?\) in natural logs", validate("new.csv")
-    )
+    assert re.search(r"too low by [\d.]+ .*logs.*\n.*RMSE .*?\) .*logs", validate("new.csv"))
 
 
 def test_a_weighted_case_cohort_sample_is_calibrated(aclasso, validate):

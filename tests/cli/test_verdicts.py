@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from sklearn.pipeline import make_pipeline
+from wording import says
 
 import aclasso as package
 
@@ -55,10 +56,10 @@ def test_better_and_worse_than_the_lasso(aclasso):
     rng, frame = table(1, 150, 140)
     frame["y"] = frame.to_numpy() @ rng.choice([-1, 1], 140) + 3 * rng.standard_normal(150)
     fit(aclasso, frame, "--method", "bayes")
-    assert "The model bayes is better than the Lasso" in page()
+    assert says(page(), "bayes", "better", "Lasso")
     frame["y"] = frame["g0"] + frame["g1"] + 0.1 * rng.standard_normal(150)
     fit(aclasso, frame, "--alpha", 0.5, "--outer-folds", 2)
-    assert "The model bayes is worse than the Lasso" in page()
+    assert says(page(), "bayes", "worse", "Lasso")
 
 
 def test_the_interval_of_a_held_out_measure_counts_subjects_and_not_rows(aclasso):
@@ -109,11 +110,11 @@ def test_directions_names_and_numbers_agree_in_the_terminal_the_page_and_the_fil
     frame["y"] = np.where(2 * frame["g1"] - 2 * frame["g7"] + rng.standard_normal(100) > 0, "ill", "healthy")
     printed = fit(aclasso, frame, "--fdr", 0.05)
     assert "More g1 goes with y = ill" in page() and "More g7 goes with y = healthy" in page()
-    assert "once the other variables" not in page() and "false discovery rate of at most 0.05" in page()
+    assert "once the other variables" not in page() and says(page(), "false discovery rate", "at most 0.05")
     findings, variables = pd.read_csv("fit/findings.csv"), pd.read_csv("fit/variables.csv", index_col="variable")
     assert dict(findings[["members", "direction"]].to_numpy()) == {"g1": "positive", "g7": "negative"}
     assert variables["finding"].dropna().index.tolist() == ["g1", "g7"] and variables["lead"][["g1", "g7"]].isna().all()
-    assert "There are 2 findings" in printed and "The variables predict y in unseen samples" in printed
+    assert "There are 2 findings" in printed and says(printed, "The variables predict y")
     rows = pd.read_csv("fit/held_out.csv")
     sensitivity = (rows["bayes_prediction"] == "ill")[rows["observed"] == "ill"].mean()
     assert float(re.search(r"bayes +\d+ +\S+ \(.*?\) +\S+ +(\S+)", printed)[1]) == pytest.approx(sensitivity, abs=0.006)
@@ -138,7 +139,7 @@ def test_a_lead_that_holds_only_for_rows_taken_as_independent_is_no_verdict(acla
     rows = pd.read_csv("fit/held_out.csv")
     gains = (rows["observed"] - rows["mean_only_prediction"]) ** 2 - (rows["observed"] - rows["prediction"]) ** 2
     assert 2.5 * gains.sem() < gains.mean() < 1.9 * gains.groupby(np.arange(600) // 20).mean().sem()
-    assert "too few to tell whether the variables predict" in printed
+    assert says(printed, "too few", "predict")
 
 
 def test_the_expected_false_findings_the_diffuse_share_and_the_names_of_leads_and_rows(aclasso):

@@ -10,6 +10,7 @@ import sys
 from pathlib import Path
 
 import pytest
+from wording import says
 
 from aclasso.errors import InputError
 from aclasso.pipeline.schedulers.orphans import cancel_orphans, ledger_path
@@ -278,7 +279,7 @@ def test_the_next_run_cancels_its_own_live_jobs_and_waits(site, monkeypatch, sch
     lingers = f"[ -e seen ] && echo '{gone}' >&2 && exit 1; [ -e cancelled ] && case $* in *2) : >seen; esac"
     site.mock(describe, live.format(names[0]), before=lingers)
     site.mock(cancel, err="not permitted", code=1)
-    with pytest.raises(InputError, match=f"could not be cancelled: {cancel} answered 'not permitted'"):
+    with pytest.raises(InputError, match=f"not be cancelled: {cancel} .*'not permitted'"):
         cancel_orphans(ledger)
     site.mock(cancel, before=": >cancelled")
     assert "Cancelled 1 job " in cancel_orphans(ledger) and site.arguments(cancel) == "1" and Path("seen").exists()
@@ -328,7 +329,8 @@ def test_a_submission_waits_for_room_in_the_queue(site, scheduler, program, refu
     result = site.submit(f"--scheduler={scheduler}")
     assert (
         result.stdout.startswith(f"{scheduler}:42:")
-        and f"waits for room. The scheduler said: {refusal}" in result.stderr
+        and says(result.stderr, "waits")
+        and says(result.stderr, "scheduler", refusal)
     )
 
 
@@ -340,7 +342,7 @@ def test_a_refusal_is_final_if_the_user_has_no_job_to_wait_for(site, queue, vari
     site.mock("squeue", queue)
     result = site.run(sys.executable, PROFILE / "submit.py", "--scheduler=slurm", site.jobscript(), **variables)
     assert result.returncode == 1 and (site.work / "tries").read_text() == "\n\n" and "waits" not in result.stderr
-    assert "AssocMaxSubmitJobLimit\nYou have no job in the queue" in result.stderr
+    assert says(result.stderr, "AssocMaxSubmitJobLimit") and says(result.stderr, "no job", "queue")
 
 
 def test_a_queue_that_empties_just_after_a_refusal_is_tried_again(site):

@@ -6,6 +6,7 @@ import shutil
 import pandas as pd
 import pytest
 from running import BIN, ROOT, TINY, Study, run
+from wording import says
 
 pytestmark = [pytest.mark.slow, pytest.mark.xdist_group("clusters")]
 # The screen hangs wherever the test is about to kill it.
@@ -69,5 +70,5 @@ def test_grid_engine_with_a_cancelled_job_and_a_killed_head(tmp_path):
         {SNAKEMAKE} && echo "queued: $(qstat | wc -l)"
     """
     printed = run(ROOT / "tests/cluster/sge.sh", "bash", "-c", script, cwd=study.folder).stdout
-    assert "Cancelled 1 job that an earlier run left" in printed and "queued: 0" in printed
+    assert says(printed, "Cancelled 1 job", "earlier run") and "queued: 0" in printed
     pd.testing.assert_frame_equal(study.scores(), expected, check_exact=True)

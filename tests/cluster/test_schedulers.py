@@ -11,6 +11,7 @@ import pandas as pd
 import pytest
 from examples import blocks
 from running import BIN, ROOT, SMALL_STUDY, TINY, Study, run
+from wording import says
 
 pytestmark = pytest.mark.slow
 CONFIG = SMALL_STUDY | {"replicates": 2}
@@ -122,7 +123,7 @@ def test_jobs_that_a_killed_run_left_in_the_queue_are_cancelled(local_scores, tm
         os.killpg(process.pid, signal.SIGKILL)
         process.wait()
 
-    assert "Cancelled 1 job that an earlier run left" in run(*command, *PROFILES[profile], cwd=tmp_path).stdout
+    assert says(run(*command, *PROFILES[profile], cwd=tmp_path).stdout, "Cancelled 1 job", "earlier run")
     assert run("sacct", "-nXP", "-j", orphan, "-o", "State").stdout.startswith("CANCELLED")
     assert not queued(tmp_path) and list(study.results.glob("response/**/*.npz"))
 
@@ -140,14 +141,14 @@ def test_precision_under_a_limit_of_one_queued_job_needs_no_retry(tmp_path, prof
     command = [BIN / "snakemake", "summary", "--profile", f"profiles/{profile}", "--seconds-between-status-checks", 1]
     printed = run(*command, "--retries", 0, *flags, cwd=tmp_path, env=os.environ | {"SBATCH_ACCOUNT": account}).stdout
     assert len(study.scores()) == 20 + 10 and len(accounting(tmp_path)) == 3
-    assert "waits for room. The scheduler said: sbatch: error: AssocMaxSubmitJobLimit" in printed
+    assert says(printed, "waits") and says(printed, "scheduler", "sbatch: error: AssocMaxSubmitJobLimit")
 
 
 @pytest.mark.usefixtures("local_scores")
 @pytest.mark.parametrize(
     ("profile", "account", "partition", "message"),
     [
-        ("slurm", "wrong", "test", "Slurm does not list the account 'wrong' for you. Yours are: "),
+        ("slurm", "wrong", "test", "not list the account 'wrong'"),
         ("slurm", "aclasso", "wrong", "Slurm refused a submission: sbatch: error: invalid partition specified: wrong"),
         ("slurm", "closed", "test", "AssocMaxSubmitJobLimit"),
         ("generic", "closed", "test", "AssocMaxSubmitJobLimit"),

@@ -114,5 +114,5 @@ def test_expansion_and_leaders_follow_the_correlation_matrix(p, dtype):
 
 
 def test_a_tree_that_cannot_fit_in_memory_is_refused():
-    with pytest.raises(InputError, match=r"Clustering 900,000 columns .* GB of memory.*Screen them first"):
+    with pytest.raises(InputError, match=r"900,000 columns .* GB.*Screen"):
         labels_of(np.random.default_rng(0).standard_normal((4, 900_000)))

@@ -149,7 +149,7 @@ def test_bad_values_are_located():
     with pytest.raises(InputError, match="dates or times in column 'g3'"):
         AdaptiveClusterLasso().fit(frame.assign(g3=pd.Timestamp("2020-01-01")), Y)
     for kind in ("boolean", "string", object):
-        with pytest.raises(InputError, match="y has a missing value at row 2"):
+        with pytest.raises(InputError, match=r"\by .*missing.* row 2"):
             AdaptiveClusterLassoClassifier().fit(X, pd.Series(Y > 0).astype(kind).mask(np.arange(80) == 2))
     for scale in (1e-170, 1e160):
         with pytest.raises(InputError, match="y spans"):

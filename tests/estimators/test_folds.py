@@ -49,7 +49,7 @@ def test_subjects_with_a_rare_event_are_spread_over_the_folds(rare):
 
 
 def test_folds_with_one_class_are_reported():
-    with pytest.warns(UserWarning, match="In 1 of 5 folds the training rows have only one class"):
+    with pytest.warns(UserWarning, match=r"1 of 5 folds.* one class"):
         assert np.isfinite(AdaptiveClusterLassoClassifier().fit(X, np.eye(80)[0]).predict_proba(X)).all()
     with pytest.warns(UserWarning, match="In 1 of 3 folds"):
         AdaptiveClusterLassoClassifier(cv=TimeSeriesSplit(3)).fit(X, (Y > 0) & (np.arange(80) > 20))
@@ -60,7 +60,7 @@ def test_a_batch_with_one_class_is_reported_and_a_mixed_one_is_not():
         AdaptiveClusterLassoClassifier(covariates=[60]).fit(np.column_stack([X, batch]), Y > 0)
 
     fit(np.arange(80) < 40)
-    with pytest.warns(UserWarning, match="predict the class of some rows perfectly"):
+    with pytest.warns(UserWarning, match=r"predict.* perfectly"):
         fit((Y > 0) & (np.arange(80) < 40))
 
 
@@ -75,7 +75,7 @@ def test_a_validation_response_may_be_a_column():
 def test_bad_splits_and_groups_are_located():
     with pytest.raises(InputError, match="indices of X's 80 rows"):
         AdaptiveClusterLasso(cv=[(np.arange(40), np.arange(40, 81))]).fit(X, Y)
-    with pytest.raises(InputError, match="groups has a missing value at row 3"):
+    with pytest.raises(InputError, match=r"groups .*missing.* row 3"):
         AdaptiveClusterLasso().fit(X, Y, groups=pd.Series(PATIENTS).mask(np.arange(80) == 3))
 
 

@@ -102,5 +102,5 @@ def test_survival_is_that_of_each_stratum():
 def test_an_entry_after_the_exit_names_its_row():
     X, y, _, entry = cohort(0, n=30)
     entry[4] = y[4, 0] + 1
-    with pytest.raises(InputError, match=r"entry, row 4 .* is not before the exit"):
+    with pytest.raises(InputError, match=r"entry, row 4 .*not before"):
         aclasso.AdaptiveClusterLassoCox().fit(X, y, entry=entry)

@@ -66,7 +66,7 @@ def test_a_covariate_that_most_samples_lack_is_named_as_the_cause():
     rng, X = table(0, 60, 5)
     model, y = aclasso.BayesianClusterRegressor(covariates=[0], missing="impute", **QUICK), rng.standard_normal(60)
     X[:30, 0] = np.nan
-    with pytest.warns(UserWarning, match="30 of the 60 samples lack a covariate"):
+    with pytest.warns(UserWarning, match=r"30 of .*60 samples.* covariate"):
         model.fit(X, y)
     X[:57, 0] = np.nan
     with pytest.raises(InputError, match="Only 3 samples have every covariate"):
@@ -162,7 +162,7 @@ def test_a_row_without_values_is_predicted_with_a_warning():
     model = aclasso.AdaptiveClusterLasso(missing="impute", cv=2).fit(X, X[:, 0] + rng.standard_normal(40))
     with warnings.catch_warnings(action="error"):
         model.predict([[np.nan, np.nan, 1.0]])
-    with pytest.warns(ExtrapolationWarning, match="Row 1 .* has no value at all"):
+    with pytest.warns(ExtrapolationWarning, match=r"Row 1 .* no value"):
         model.predict([[0.0, 0.0, 0.0], [np.nan] * 3])
 
 

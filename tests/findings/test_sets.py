@@ -54,7 +54,7 @@ def test_a_sets_probability_lies_between_its_likeliest_members_and_their_sum(fit
 def test_running_out_of_slots_warns(monkeypatch):
     monkeypatch.setattr(prior, "MOST_SLOTS", 12)
     X = np.random.default_rng(0).standard_normal((300, 401))
-    with pytest.warns(UserWarning, match="More variables seem to act than the 12"):
+    with pytest.warns(UserWarning, match=r"More variables.* 12"):
         BayesianClusterRegressor(max_sweeps=50).fit(X[:, 1:], X[:, 1:16] @ 1.5 ** np.arange(15) + 0.1 * X[:, 0])
 
 

@@ -46,7 +46,7 @@ def test_a_stage_file_that_was_not_kept_is_named_as_such():
     with pytest.raises(InputError, match="knn has no coefficients"):
         load_study(".").coefficients("tiny", "knn")
     shutil.rmtree(done.results / "screen")
-    with pytest.raises(InputError, match="was not kept: run the study with `keep_intermediates: true`"):
+    with pytest.raises(InputError, match=r"not kept.*`keep_intermediates: true`"):
         load_study(".").coefficients("tiny", "lasso")
     assert len(load_study(".").true_coefficients("tiny")) == 4
 

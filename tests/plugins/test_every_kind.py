@@ -11,6 +11,7 @@ from pathlib import Path
 import psutil
 import pytest
 from running import TINY, Here
+from wording import says
 
 from aclasso.pipeline.cache.retry import forget_failures
 
@@ -197,7 +198,7 @@ def test_warnings_are_kept_and_counted(kind, how, warning, status):
     page, scores = study.page(), study.scores()
     assert scores["status"].tolist() == [status] * 2
     assert [cell.count(warning) for cell in scores["warning"]] == [1, 1] and "converged" not in scores["warning"][0]
-    assert "2 fits gave a warning" in page and "in 2 of 2, such as: mine.py" in page
+    assert says(page, "2 fits", "warning") and says(page, "2 of 2", "mine.py")
     assert kind == "script" or "developers" not in page  # Python shows those of a script, as it does at a prompt.
 
 

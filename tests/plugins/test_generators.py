@@ -8,6 +8,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 from running import Here
+from wording import says
 
 from aclasso import load_design
 from aclasso.errors import InputError
@@ -79,7 +80,7 @@ def test_an_intercept_and_means_are_no_error_of_the_method(params):
     ],
 )
 def test_a_truth_that_the_rows_contradict_stops_the_run(params, cause):
-    with pytest.raises(AssertionError, match=f"Failed: In the setting s, σ = 1, .* mine.linear: .*{cause}"):
+    with pytest.raises(AssertionError, match=f"Failed: .* s, σ = 1, .* mine.linear: .*{cause}"):
         study("linear", params).run()
 
 
@@ -116,7 +117,7 @@ def test_rows_and_columns_keep_their_meaning_in_any_order(of_x, of_y):
 
 @pytest.mark.parametrize(("index", "fault"), [([1, 2], "has no 0"), ([0, 1, 1], "further or repeated")])
 def test_labels_that_do_not_match_are_refused(index, fault):
-    with pytest.raises(InputError, match=f"y cannot be joined to the index of X, .*{fault}"):
+    with pytest.raises(InputError, match=f"y cannot .*index of X.*{fault}"):
         by_rows_of(pd.DataFrame(np.eye(2)), pd.Series(1.0, index))
 
 
@@ -126,7 +127,7 @@ def test_failed_draws_are_missing_for_all_methods_and_counted_once(batch_size):
     page, failed = done.page(), done.scores().pivot(index="replicate", columns="method", values="status") == "failed"
     lost = failed.index[failed["lasso"]]
     assert 0 < len(lost) < 8 and (failed.nunique(axis=1) == 1).all()
-    assert f"{len(lost)} of 8 draws of the data failed" in page and "mine.unlucky: LinAlgError: singular" in page
+    assert says(page, f"{len(lost)} of 8 draws", "failed") and "mine.unlucky: LinAlgError: singular" in page
     assert "failed with" not in page
     kept = done.scores().query("status == 'ok'")
     whole = study("linear", methods=METHODS, replicates=8, results="whole").run().scores()
@@ -137,12 +138,12 @@ def test_failed_draws_are_missing_for_all_methods_and_counted_once(batch_size):
 
 
 def test_a_setting_in_which_every_draw_fails_stops_the_run():
-    with pytest.raises(AssertionError, match=r"Every draw of the setting s, share = 1 failed\. .* singular"):
+    with pytest.raises(AssertionError, match=r"Every draw.* s, share = 1 .* singular"):
         study("unlucky", {"share": {"each": [0, 1]}}, batch_size=2).run()
 
 
 def test_a_generator_that_seeds_itself_is_noticed():
-    assert "The replicates are not independent: mine.seeds_itself" in study("seeds_itself").page()
+    assert says(study("seeds_itself").page(), "not independent", "mine.seeds_itself")
     page = study("linear").page()
     assert not any(word in page for word in ("not independent", "cannot be repeated", "warning", "failed", "refit"))
 

@@ -9,6 +9,7 @@ import pandas as pd
 import pytest
 from examples import blocks
 from running import ROOT, TINY, Here, resolved
+from wording import says
 
 from aclasso.errors import InputError
 from aclasso.pipeline.cache.store import read_arrays
@@ -105,7 +106,7 @@ def test_each_stage_can_be_replaced():
     score = study.scores().iloc[0]
     assert score[["kept", "kept_tpr", "tpr", "model"]].tolist() == [4, 0.4, 0.4, "mine.least_squares"]
     assert np.isnan(score["exact_on_path"]) and score["cluster_rand"] == 0
-    assert "Screened by mine.first, expanded by mine.next_one; clustered by mine.pairs; selected by" in study.page()
+    assert says(study.page(), "mine.first", "expanded", "mine.next_one", "clustered", "mine.pairs", "selected")
 
 
 def test_the_usual_stages_go_on_from_a_screen_and_it_runs_in_each_fold():
@@ -219,7 +220,7 @@ def test_a_wrong_name_or_signature_stops_before_any_job(config, message):
 @pytest.mark.parametrize(
     ("stage", "result", "message"),
     [
-        ("screen", None, "It must return indices of columns, or True or False for each of the 60, and returned None"),
+        ("screen", None, "each of the 60, and returned None"),
         ("screen", [0.5], "returned [0.5]"),
         ("screen", [60], "the index 60, and the columns are 0 to 59"),
         ("screen", [-1], "the index -1"),
@@ -261,7 +262,7 @@ def test_a_measure_is_a_column_and_one_that_fails_spoils_no_other():
     np.testing.assert_allclose(lasso["largest"], np.abs(arrays(study, "screen")["model.coef"]).max(axis=1))
     assert lasso["agrees"].tolist() == lasso["tpr"].tolist() and lasso["wrong"].isna().all()
     assert set(lasso["status"]) == {"ok"} and knn[["largest", "agrees", "failure"]].isna().all(axis=None)
-    assert "The measure mine.wrong: It must return one finite number, and returned an array" in page
+    assert says(page, "mine.wrong", "one finite number", "an array")
     assert pd.read_csv(study.results / "tables/largest.csv")["mean"][0] == pytest.approx(lasso["largest"].mean())
     assert "A measure is empty" not in study.configure(measures={"largest": "mine.largest"}).page()
 

@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 from running import TINY, Here
 from sklearn.linear_model import LinearRegression, LogisticRegression, PoissonRegressor
+from wording import says
 
 from aclasso.families import FAMILIES
 from aclasso.families.fitting import unpenalised_fit
@@ -58,7 +59,7 @@ def test_a_selector_has_the_error_of_least_squares_on_its_columns():
     page, errors = study.page(), study.scores().pivot(index="replicate", columns="method", values="mse")
     for name in methods:
         np.testing.assert_allclose(errors[name], errors["by_hand"])
-        assert f"{name} only selects, so its error is that of a least-squares refit" in page
+        assert says(page, f"{name} only selects", "least-squares refit")
     assert "by_hand only selects" not in page and (study.scores()["tpr"] == 0.3).all()
 
 

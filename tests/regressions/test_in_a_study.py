@@ -29,9 +29,9 @@ def test_each_runs_in_its_families_and_finds_a_strong_signal(family):
 
 
 def test_what_cannot_run_is_refused_by_name(monkeypatch):
-    with pytest.raises(InputError, match=r"methods\.scad, in the scenario s: scad is not defined .* multinomial"):
+    with pytest.raises(InputError, match=r"methods\.scad.* scenario s: .*not defined.* multinomial"):
         resolved(scenarios={"s": TINY | {"family": ["gaussian", "multinomial"]}}, methods=["scad"])
-    with pytest.raises(InputError, match="gamma is an option of scad and mcp, and not of ridge"):
+    with pytest.raises(InputError, match=r"gamma .*scad and mcp.* not .*ridge"):
         resolved(methods={"ridge": {"gamma": 3}})
 
     def absent(name):

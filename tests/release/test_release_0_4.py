@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from running import ROOT
+from wording import says
 
 from aclasso.associations.result import Associations
 from aclasso.evaluation.fold_score import FoldScore
@@ -29,7 +30,7 @@ def test_a_stored_model_predicts_the_same(aclasso, model, name):
 @pytest.mark.parametrize("model", FITS)
 def test_a_stored_model_knows_its_training_rows_and_a_fit_writes_the_same_columns(aclasso, model):
     table = INPUTS / model / "table.csv"
-    assert "fitted to 60 of these 60 samples" in aclasso("validate", STORED / model, table, "--out", "fit")
+    assert says(aclasso("validate", STORED / model, table, "--out", "fit"), "fitted", "60", "60 samples")
     aclasso("fit", table, *f"{FITS[model]} --covariate sex --transform log --panel 2 --outer-folds 2 --out fit".split())
     for file, columns in json.loads((STORED / model / "columns.json").read_text()).items():
         assert [name for name in pd.read_csv(Path("fit", file)) if name in columns] == columns, file

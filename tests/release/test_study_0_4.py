@@ -7,6 +7,7 @@ import pandas as pd
 import pytest
 import yaml
 from running import ROOT, Study, forget_own_code
+from wording import says
 
 import aclasso as package
 
@@ -22,7 +23,7 @@ def folder(tmp_path):
 
 def test_its_status_replay_and_designs_open(folder, aclasso):
     status = aclasso("status")
-    assert "12/12" in status and "All fits are done.\nThese results are from an earlier release" in status
+    assert "12/12" in status and says(status, "All fits", "done") and says(status, "results", "earlier release")
     ask = "--scenario", "swept", "--set", "n=30", "--method", "mine", "--set", "keep=2", "--replicate", 3
     printed = aclasso("replay", *ask, "--out", "replay")
     stored = pd.read_csv("results/summary/scores.csv").query("scenario == 'swept' and n == 30 and keep == 2")

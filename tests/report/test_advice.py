@@ -33,7 +33,7 @@ def test_no_subject_of_a_held_out_site_trains_its_model(rows):
     sites, subjects = np.array(rows).T
     data = Data(np.zeros((len(rows), 1)), np.zeros(len(rows)), sites=sites, subjects=subjects)
     if any(set(subjects[sites == site]) == set(subjects) for site in sites):
-        with pytest.raises(InputError, match="One site has rows of every subject"):
+        with pytest.raises(InputError, match=r"site .*every subject"):
             outer_splits(data, 4, 0)
         return
     splits = outer_splits(data, 4, 0)

@@ -5,6 +5,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 import pytest
+from wording import says
 
 from aclasso.evaluation.calibration import horizon
 from aclasso.families.stratified_cox import FROM_THE_START, StratifiedCox
@@ -33,4 +34,4 @@ def test_the_page_says_when_the_lasso_predicts_better(aclasso):
     y = 10 * (X[:, 4] - X[:, 5]) + 0.3 * rng.standard_normal(100)
     pd.DataFrame(X).add_prefix("g").assign(y=y).to_csv("data.csv", index=False)
     aclasso("fit", "data.csv", "--response", "y", "--cluster-model", "representative", *QUICK)
-    assert "The plain Lasso predicts clearly better" in Path("fit/report.html").read_text()
+    assert says(Path("fit/report.html").read_text(), "plain Lasso", "clearly better")

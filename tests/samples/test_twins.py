@@ -71,7 +71,7 @@ def test_a_label_counts_only_if_the_values_bear_it_out():
 def test_an_estimator_says_so_and_can_be_told_otherwise():
     data, subjects = relatives([3] * 25, 0.95)
     y = data.y[::3][subjects] + 0.1 * data.y
-    with pytest.warns(UserWarning, match="75 samples are repeated measurements of 25 subjects, 3 of each"):
+    with pytest.warns(UserWarning, match=r"75 samples are .*25 subjects, 3 "):
         noticed = AdaptiveClusterLasso().fit(data.X, y).cv_error_
     assert noticed == AdaptiveClusterLasso().fit(data.X, y, groups=subjects).cv_error_
     assert AdaptiveClusterLasso().fit(data.X, y, groups=range(75)).cv_error_ < 0.3 * noticed

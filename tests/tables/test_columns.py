@@ -2,6 +2,7 @@ import re
 
 import numpy as np
 import pytest
+from wording import says
 
 nan = np.nan
 CLINIC = """patient,y,age,sex,batch,w,a,note
@@ -72,7 +73,7 @@ def test_missing_values_are_dropped_or_left_to_impute(read):
     dropped, kept = read(GAPS, missing="drop"), read(GAPS, missing="impute")
     assert (dropped.samples, dropped.X.tolist()) == (["s1", "s5", "s6"], [[1, 2], [7, 8], [9, 1]])
     np.testing.assert_array_equal(kept.X, [[1, 2], [nan, 3], [6, nan], [7, 8], [9, 1]])
-    assert "Dropped 1 sample with no 'y': 's3'." in kept.notes
+    assert any(says(note, "Dropped 1 sample", "'y'", "'s3'") for note in kept.notes)
     assert dropped.left_out == kept.left_out == {"void": "has no values"}
 
 

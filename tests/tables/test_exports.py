@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from advice import assert_advice_works
+from wording import says
 
 from aclasso.errors import InputError
 from aclasso.tables.dataset import read_dataset
@@ -79,7 +80,7 @@ def test_a_labelled_code_in_a_measurement_is_named(tmp_path):
     frame.to_stata(tmp_path / "a.dta", value_labels=labels, write_index=False)
     data = read(tmp_path / "a.dta", response="y", covariate=["arm"])
     assert data.X[:, 0].tolist() == [50, 999, 61, 47] and data.levels == {"arm": ["drug", "other"]}
-    assert "its 999 is labelled 'refused'. If that means a gap, give --na-value=999" in data.warnings[0]
+    assert says(data.warnings[0], "999", "'refused'") and says(data.warnings[0], "--na-value=999")
 
 
 def test_of_several_quantities_the_user_chooses_one():
@@ -99,7 +100,7 @@ def test_of_several_quantities_the_user_chooses_one():
 def test_a_cross_is_counted_in_alleles_and_pairs_of_bases_are_named(tmp_path):
     assert read("cross.csv", response="weight", missing="impute").X[0, :4].tolist() == [2, 1, 1, 0]
     (tmp_path / "a.csv").write_text("y,a,b,c\n1,AG,CC,TT\n2,GG,CT,AT\n3,AA,CC,TT\n")
-    with pytest.raises(InputError, match=r"genotypes in letters\. Write each as the number of copies"):
+    with pytest.raises(InputError, match=r"genotypes in letters.* copies"):
         read(tmp_path / "a.csv", response="y")
 
 

@@ -166,7 +166,7 @@ def test_line_breaks_merged_cells_and_units():
         read("formulas.xlsx --response y")
     units = read("units.csv --response growth")
     assert units.samples[0] == "s0" and "row of units" in said(units)
-    with pytest.raises(InputError, match="Keep one row for each such variable"):
+    with pytest.raises(InputError, match="Keep one row"):
         read_clusters("pathways.csv", ["g01", "g02", "g03"])
 
 

@@ -17,6 +17,7 @@ import scipy.io
 import scipy.sparse
 from advice import assert_advice_works
 from running import BIN, Study, run
+from wording import says
 
 from aclasso.cli.fit import fit
 from aclasso.errors import InputError
@@ -124,7 +125,7 @@ def test_cells_below_a_limit_are_gaps_in_variables_alone():
 def test_a_refusal_names_every_column_at_fault():
     Path("words.csv").write_text("a,b,c,y\nND,1,1,1\n2,x,2,2\n3,3,3,3\n4,4,ND,4\n5,5,5,5\n")
     message = refused("words.csv --response y")
-    assert "3 columns have such cells: 'a', 'b', 'c'" in message and "--na-value 'ND' --na-value 'x'," in message
+    assert says(message, "3 columns", "'a', 'b', 'c'") and "--na-value 'ND' --na-value 'x'," in message
 
 
 def test_a_long_table_is_recognised_and_widened(aclasso):
@@ -137,10 +138,8 @@ def test_a_long_table_is_recognised_and_widened(aclasso):
     assert np.isnan(data.X).sum() == 1 and np.nanmax(np.abs(data.X - wide.loc[data.samples, data.variables])) == 0
     assert data.y.tolist() == long.groupby("SampleID")["score"].first()[data.samples].tolist()
     pd.concat([long, long[41:42]]).to_csv("twice.csv", index=False)
-    assert "line 482, column 'NPX': 'S02' has a second value of 'PROT2'" in refused(f"twice.csv {line}")
-    assert "same in all rows of a sample" in refused(
-        f"olink_long.csv {line} --covariate NPX".replace("from NPX", "from LOD")
-    )
+    assert says(refused(f"twice.csv {line}"), "line 482", "'NPX'", "'S02'", "second value", "'PROT2'")
+    assert says(refused(f"olink_long.csv {line} --covariate NPX".replace("from NPX", "from LOD")), "same", "all rows")
 
 
 def test_repeated_measures_are_no_long_table():

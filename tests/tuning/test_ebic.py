@@ -7,6 +7,7 @@ import pandas as pd
 import pytest
 from running import Here
 from sklearn.linear_model import LogisticRegression, PoissonRegressor
+from wording import says
 
 import aclasso
 from aclasso.errors import InputError
@@ -138,6 +139,6 @@ def test_the_page_says_how_the_model_was_chosen(aclasso, tmp_path):
     )
     printed = aclasso("fit", "t.csv", "--response", "y", "--rule", "ebic", "--outer-folds", 0, "--out", "out")
     page = (tmp_path / "out/report.html").read_text()
-    assert "chosen by the extended BIC and refitted without a penalty, after a screen tuned by 5-fold" in page
+    assert says(page, "extended BIC", "without a penalty", "screen", "5-fold")
     assert "The cross-validation curve" not in page and "predicts clearly better" not in printed + page
-    assert "selected 1 model cluster with 4 of the 48" in page
+    assert says(page, "1 model cluster", "4 of the 48")

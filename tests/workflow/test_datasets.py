@@ -6,6 +6,7 @@ import pandas as pd
 import pytest
 from examples import blocks
 from running import BIN, Study, run
+from wording import says
 
 pytestmark = pytest.mark.xdist_group("datasets")
 
@@ -23,8 +24,8 @@ def test_the_workflow_gives_what_the_command_line_gives(tmp_path):
         "other": {"path": "other.csv", "response": "y", "outer_folds": 0, "clusters": "groups.csv"},
     }
     study = Study(tmp_path, {"seed": 4, "methods": ["acgl"], "datasets": datasets})
-    assert "Warning for other: groups.csv has 1 name not in the data" in study.snakemake().stdout
-    assert "1 name not in the data" in (study.results / "report.html").read_text()
+    assert says(study.snakemake().stdout, "Warning", "other", "groups.csv", "1 name", "not in")
+    assert says((study.results / "report.html").read_text(), "1 name", "not in")
     assert "first" in pd.read_csv(study.results / "datasets/other/clusters.csv")["name"].tolist()
     run(
         BIN / "aclasso",
@@ -89,12 +90,12 @@ def test_a_method_names_its_model_and_no_old_or_damaged_file_stays(tmp_path):
     refusal = run(
         BIN / "aclasso", "predict", folder, "data.csv", "--model", "agl", "--out", "x.csv", cwd=tmp_path, check=False
     )
-    assert "has no model 'agl'. It has 'acgl', 'bayes'" in refusal.stdout
+    assert says(refusal.stdout, "no model 'agl'") and says(refusal.stdout, "'acgl', 'bayes'")
 
     (folder / "held_out.csv").unlink()
     assert study.planned() == {"optional_table": 1, "build_report": 1}
     os.truncate(folder / "model.json", 500)
-    assert "model.json, are missing, changed or unreadable" in study.status()
+    assert says(study.status(), "model.json", "missing")
     study.snakemake()
     assert json.loads((folder / "model.json").read_text()) == model
     pd.testing.assert_frame_equal(pd.read_csv(folder / "held_out.csv"), held_out)

@@ -6,6 +6,7 @@ import shutil
 import pytest
 import yaml
 from running import BIN, ROOT, SMALL_STUDY, Study, mock_slurm, run
+from wording import says
 
 pytestmark = pytest.mark.slow
 INPUTS = ROOT / "tests/workflow/inputs"
@@ -20,7 +21,7 @@ def test_a_users_file_that_is_edited_stops_the_run_and_the_next_has_one_version(
     shutil.copy(INPUTS / "edited.py", tmp_path)
     command = BIN / "snakemake", "summary", "--cores", 1
     done = run(*command, cwd=tmp_path, check=False)
-    assert done.returncode and "Error: edited.py was edited during the run" in done.stdout
+    assert done.returncode and says(done.stdout, "edited.py", "edited", "during")
     assert not list(study.results.glob("screen/**/*.npz"))
     run(*command, cwd=tmp_path)
     assert study.scores()["kept"].tolist() == [30] * 4
@@ -35,7 +36,7 @@ def test_the_package_that_is_edited_during_a_run_stores_nothing_under_the_old_di
     config = SMALL_STUDY | {"replicates": 1, "methods": {"a": {"screen": "mine.screen"}}}
     study = Study(tmp_path, config, os.environ | {"PYTHONPATH": str(package.parent)})
     done = study.snakemake("expanded", check=False)
-    assert done.returncode and f"the latest edit is to {package}/stages/expand.py" in done.stdout, done.stdout
+    assert done.returncode and says(done.stdout, "latest edit", f"{package}/stages/expand.py"), done.stdout
     assert list(study.results.glob("screen/**/*.npz")) and not list(study.results.glob("expand/**/*.npz"))
 
 

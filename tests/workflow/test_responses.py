@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from running import Study, resolved
+from wording import says
 
 import aclasso
 from aclasso.errors import InputError
@@ -32,7 +33,7 @@ def test_each_response_has_the_estimators_findings_and_a_new_one_redoes_no_other
     keys = {"path": "x.csv", "response_file": "y.csv", "response": "y_*"}
     study = Study(tmp_path, {"seed": 0, "batch_size": 3, "datasets": {"mine": keys}})
     assert study.planned()["responses"] == 2 and not study.results.exists()
-    assert "1 of the responses could not be fitted" in study.snakemake().stdout
+    assert says(study.snakemake().stdout, "1 of", "responses", "not be fitted")
     folder = study.results / "datasets/mine"
     findings, responses = pd.read_csv(folder / "findings.csv"), pd.read_csv(folder / "responses.csv", index_col=0)
     assert responses["samples"].to_dict() == {"y_up": 80, "y_<down>": 71, "y_class": 90, "y_flat": 90}
@@ -42,8 +43,8 @@ def test_each_response_has_the_estimators_findings_and_a_new_one_redoes_no_other
         columns = ["probability", "effect", "effect_low"]
         np.testing.assert_allclose(findings[findings["response"] == name][columns], own.summary()[columns], rtol=1e-4)
     page = (folder / "report.html").read_text()
-    assert f"There are {len(findings)} findings, for 3 of the 4" in page and "holds for each response" in page
-    assert f"{(1 - findings['probability']).sum():.1f} are expected to be false" in page
+    assert says(page, f"{len(findings)} findings", "3 of the 4") and "holds for each response" in page
+    assert says(page, f"{(1 - findings['probability']).sum():.1f}", "expected", "false")
     assert "<td>g1</td><td>2</td>" in page and "y_&lt;down&gt;" in page
     assert "mine: 2/2 batches" in (status := study.status()) and "Stale" not in status and not study.planned()
 

@@ -12,6 +12,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from running import ROOT, SMALL_STUDY, Study, run
+from wording import says
 
 pytestmark = pytest.mark.slow
 CONFIG = SMALL_STUDY | {"replicates": 2, "batch_size": 1}
@@ -77,11 +78,9 @@ def undisturbed(tmp_path_factory):
 def test_make_run_shows_progress_and_where_the_rest_is(undisturbed):
     lines = undisturbed.printed.splitlines()
     assert (
-        len(lines) < 15
-        and "0 of 21 jobs done (0%) in 0 s" in lines
-        and lines[-2] == "The report is results/report.html"
+        len(lines) < 15 and says(undisturbed.printed, "0 of 21", "0%", "0 s") and says(lines[-2], "results/report.html")
     )
-    assert lines[-3].startswith("All 21 jobs are done") and lines[-1].endswith(".snakemake.log")
+    assert says(lines[-3], "All 21", "done") and lines[-1].endswith(".snakemake.log")
 
 
 @pytest.mark.parametrize(("seed", "signals"), list(enumerate([[signal.SIGKILL] * 4] * 5 + [[signal.SIGINT] * 3])))

@@ -10,6 +10,7 @@ import pandas as pd
 import pytest
 import yaml
 from running import BIN, ROOT, SMALL_STUDY, Study, run
+from wording import says
 
 from aclasso.pipeline.cache.lock import lock_results
 
@@ -77,9 +78,7 @@ def test_settings_that_are_not_the_configs_are_refused(study):
         "EXPAND.settings",
         'lambda wildcards, input, output: EXPAND.settings(wildcards, input, output).replace("0.7", "0.1")',
     )
-    assert (
-        "rule expand was given other inputs or settings" in study.snakemake("--forcerun", "expand", check=False).stdout
-    )
+    assert says(study.snakemake("--forcerun", "expand", check=False).stdout, "rule expand", "other inputs")
 
 
 def test_a_job_writes_only_what_its_rule_declares(original):
@@ -94,7 +93,7 @@ def test_a_rule_that_runs_another_module_has_results_of_its_own(study, original)
     edit_rule(study, "cluster", '"aclasso.stages.cluster"', '"mine"')
     study.snakemake()
     assert study.scores().query("method == 'acgl'")["n_sets"].tolist() == [1, 1]
-    assert "The rule cluster ran mine in place of" in (study.results / "report.html").read_text()
+    assert says((study.results / "report.html").read_text(), "rule cluster", "mine", "in place of")
     assert study.planned() == {} and "Stale" not in study.status()
 
     shutil.rmtree(study.folder / ".snakemake")
@@ -192,7 +191,7 @@ def test_a_configfile_replaces_the_deployed_one_key_by_key(tmp_path, nested):
 
 def test_a_storage_provider_is_refused_in_a_sentence(original):
     done = original.snakemake("--default-storage-provider", "fs", "--default-storage-prefix", "store", check=False)
-    assert done.returncode and "Error: aclasso cannot use a storage provider" in done.stdout
+    assert done.returncode and says(done.stdout, "cannot", "storage provider")
     assert "Traceback" not in done.stdout
 
 

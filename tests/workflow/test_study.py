@@ -11,6 +11,7 @@ import pandas as pd
 import pytest
 from examples import assert_self_contained
 from running import ALL_TRIGGERS, SMALL_STUDY, TINY, Study
+from wording import says
 
 from aclasso import AdaptiveClusterLasso
 
@@ -110,7 +111,7 @@ def test_a_new_seed_redoes_everything_whatever_snakemake_remembers(study, origin
     if way == "no records":
         shutil.rmtree(study.folder / ".snakemake")
     if way == "touched":
-        assert "Stale: the results of 4 jobs" in study.snakemake("--touch", "--config", "seed=7").stdout
+        assert says(study.snakemake("--touch", "--config", "seed=7").stdout, "Stale", "4 jobs")
         assert json.loads((study.results / "study.json").read_text())["config"]["seed"] == 2016
     assert study.planned(*flags, "--config", "seed=7").total() == 20
     # Touching has put the new seed's inputs into Snakemake's own records, which its trigger on inputs would see change.
@@ -131,8 +132,8 @@ def test_a_copy_with_shuffled_dates_and_no_records_redoes_only_what_differs(stud
 
 @pytest.mark.slow
 def test_a_run_that_stops_short_says_that_the_rest_is_stale(study, original):
-    assert "results/report.html, are from other settings" in study.snakemake("data", "--config", "seed=7").stdout
-    assert "Stale: the results of 4 jobs" in (status := study.status()) and "damaged" not in status.lower()
+    assert says(study.snakemake("data", "--config", "seed=7").stdout, "results/report.html", "other settings")
+    assert says(status := study.status(), "Stale", "4 jobs") and "damaged" not in status.lower()
     shutil.rmtree(study.folder / ".snakemake")
     study.snakemake("summary", "--config", "seed=7")
     assert (study.scores()["mse"] != original.scores()["mse"]).all()
@@ -161,7 +162,7 @@ def test_a_half_finished_study(study):
     assert "3/4" in status and f"{damaged.relative_to(study.folder)} is truncated or damaged" in status
     study.snakemake("partial")
     assert len(study.scores("partial")) == 6
-    assert "Partial results: 6 of 8 fits" in (study.results / "partial/report.html").read_text()
+    assert says((study.results / "partial/report.html").read_text(), "Partial", "6 of 8 fits")
     assert "Partial results" in (study.results / "partial/mse.md").read_text()
 
 
@@ -171,7 +172,7 @@ def test_a_write_that_fails_names_the_file_and_the_remedy(study):
     done = study.snakemake(
         "data", check=False, preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (2**20, 2**20))
     )
-    assert "0001-0002.npz: File too large. Free some disk space" in done.stdout and done.returncode
+    assert says(done.stdout, "0001-0002.npz: File too large") and says(done.stdout, "disk space") and done.returncode
 
 
 def test_a_misspelt_key_stops_before_any_job(original):

@@ -73,7 +73,7 @@ def test_a_config_of_format_1_still_resolves():
 def test_a_truncated_file_is_named_with_the_remedy(tmp_path, share):
     path = Path(shutil.copy(STORED / "select-1.npz", tmp_path))
     os.truncate(path, int(share * path.stat().st_size))
-    with pytest.raises(InputError, match=r"select-1\.npz is truncated or damaged\. Run the study again"):
+    with pytest.raises(InputError, match=r"select-1\.npz .*damaged.* again"):
         load(path, Selection)
 
 
@@ -87,7 +87,7 @@ def test_a_full_disk_replaces_no_file(tmp_path, monkeypatch):
 
     (tmp_path / "a").write_text("old")
     monkeypatch.setattr(os, "fsync", fill_up)
-    with pytest.raises(InputError, match=r"Cannot write .*/b: No space left on device\. Free some disk space"):
+    with pytest.raises(InputError, match=r"/b: No space left.* disk space"):
         write_together({tmp_path / "a": "new", tmp_path / "b": "new"})
     assert [path.read_text() for path in tmp_path.iterdir()] == ["old"]
 

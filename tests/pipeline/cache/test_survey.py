@@ -7,6 +7,7 @@ from pathlib import Path
 
 import pytest
 from running import ROOT, Here
+from wording import says
 
 from aclasso.pipeline.cache.markers import read_marker, write_marker
 from aclasso.pipeline.cache.survey import Survey
@@ -36,7 +37,7 @@ def test_a_damaged_stage_file_is_redone_with_all_that_follows(study, spoil):
     survey = study.survey()
     assert study.planned() == {"select": 1, "score": 1}
     assert [one.rule for one in survey.jobs if survey.must_be_redone(one)] == ["select", "summary"]
-    assert f"Damaged: the results of 1 job, such as {path}" in survey.notice and survey.damaged == {job: path}
+    assert says(survey.notice, "Damaged", "1 job", path) and survey.damaged == {job: path}
     assert study.run().planned() == {}
 
 

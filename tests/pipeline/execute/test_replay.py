@@ -35,7 +35,7 @@ def test_the_data_and_the_scores_are_those_of_the_study(aclasso):
 @pytest.mark.parametrize(
     ("words", "message"),
     [
-        ([], "Choose one with --set n=30|40 and --set blocks=5|[5, 10]."),
+        ([], "--set n=30|40 and --set blocks=5|[5, 10]."),
         (["--set", "n=50"], "the levels of n are 30, 40"),
         (["--set", "q=1"], "factors are sigma, n, blocks"),
         (["--scenario", "b"], "no scenario 'b'. It has a."),

@@ -9,6 +9,7 @@ import pandas as pd
 import pytest
 import yaml
 from running import ROOT, Here, forget_own_code
+from wording import says
 
 from aclasso.pipeline.cache import spares
 from aclasso.pipeline.cache.folder import adopt_config
@@ -54,7 +55,7 @@ def test_a_function_that_is_edited_while_it_runs_stores_nothing_and_the_next_run
     shutil.copy(INPUTS / "edited.py", ".")
     config = yaml.safe_load((INPUTS / "edited.yaml").read_text())
     screen = up_to_the_screen(study := Here(**config))
-    assert "edited.py was edited during the run" in study.run_job(screen, fails=True)
+    assert says(study.run_job(screen, fails=True), "edited.py", "edited", "during")
     assert not Path(screen.outputs[0]).exists()
     assert study.configure(**config).run().scores()["kept"].tolist() == [30] * 4
 
@@ -65,9 +66,7 @@ def test_a_function_that_is_edited_while_it_runs_stores_nothing_and_the_next_run
 def test_an_edit_between_the_plan_and_the_job_stops_it_and_names_the_file(file, old, new):
     screen = up_to_the_screen(study := own())
     adopt_config(study.products)
-    assert "The config has no job for the rule screen (batch=1)" in why_not_planned(
-        study.results, "screen", {"batch": "1"}
-    )
+    assert says(why_not_planned(study.results, "screen", {"batch": "1"}), "no job", "screen", "batch=1")
     Path(file).write_text(Path(file).read_text().replace(old, new))
     assert f"Error: {file} was edited" in study.run_job(screen, fails=True) and not Path("calls").exists()
     assert why_not_planned(study.results, "screen", {}).startswith(f"{file} was edited")
@@ -83,7 +82,7 @@ def test_a_remark_or_an_edit_to_another_function_stops_no_job():
 def test_a_data_file_that_changes_while_the_job_runs_stops_it():
     Path("data.txt").write_text("as planned")
     screen = up_to_the_screen(study := own(params={"path": "data.txt"}))
-    assert "the latest edit is to data.txt" in study.run_job(screen, fails=True)
+    assert says(study.run_job(screen, fails=True), "latest edit", "data.txt")
     assert not Path(screen.outputs[0]).exists()
 
 

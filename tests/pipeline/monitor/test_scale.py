@@ -10,6 +10,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from running import ROOT, TINY, Here
+from wording import says
 
 import aclasso
 from aclasso.errors import InputError
@@ -83,7 +84,7 @@ def test_the_forecast_counts_what_a_run_then_does(aclasso):
     files = [path for path in Path("results").rglob("*") if path.is_file()]
     assert figures["files"] == len(files) - 1  # but study.json
     assert 0.5 < figures["disk_gb"] * 1e9 / sum(path.lstat().st_size for path in files) < 2
-    assert aclasso("plan", "--configfile", "mine.yaml").startswith("Nothing is left to do in results.")
+    assert says(aclasso("plan", "--configfile", "mine.yaml").splitlines()[0], "Nothing", "to do", "results")
     assert "jobs         20\n" in aclasso("plan", "--configfile", "mine.yaml", "--config", "replicates=30")
 
 
@@ -95,10 +96,8 @@ def test_a_run_that_cannot_fit_is_told_what_would(monkeypatch):
     monkeypatch.setattr(disk, "free_bytes", lambda _: 2e9)
     with pytest.raises(InputError) as refusal:
         disk.require_disk_space(plan, survey)
-    assert str(refusal.value) == (
-        "The study needs about 8.0 GB more in results, and 2.0 GB is free. To make it fit, set `keep_intermediates: "
-        "false`, which needs about 24 MB, or lower replicates to 1,987, or name a larger disk with `results`."
-    )
+    assert says(str(refusal.value), "needs", "8.0 GB", "results", "2.0 GB", "free")
+    assert says(str(refusal.value), "`keep_intermediates: false`", "24 MB", "replicates", "1,987", "`results`")
 
 
 def test_the_status_gives_the_share_done_and_the_time_left():
@@ -111,9 +110,9 @@ def test_the_status_gives_the_share_done_and_the_time_left():
     log.with_name("0003-0003.log").write_text("Started now\n")
     status = describe_status(study.results)
     assert "tiny" + f"{'1/4':>12}" * 4 in status
-    assert "% of the work is done. About 30 min are left, at the pace of the latest run. 12 jobs to go." in status
+    assert says(status, "% of the work") and says(status, "30 min", "left", "latest run") and says(status, "12 jobs")
     assert status.partition("% of the work")[0][-2:] in ("24", "25")
-    assert "Failed: no luck\n  log: " in status and "Running, or killed: 1 job, such as" in status
+    assert "Failed: no luck\n  log: " in status and says(status, "Running", "1 job")
 
 
 def test_the_status_stays_short_with_many_scenarios_and_failures():

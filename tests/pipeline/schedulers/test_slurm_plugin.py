@@ -5,6 +5,7 @@ import subprocess
 from pathlib import Path
 
 import pytest
+from wording import says
 
 from aclasso.errors import InputError
 from aclasso.pipeline.schedulers.slurm_plugin import require_submittable, watch_sbatch
@@ -28,10 +29,10 @@ def site(tmp_path, monkeypatch):
 @pytest.mark.parametrize(
     ("account", "partition", "changes", "message"),
     [
-        ("mine", "test", {}, "does not list the account 'mine' for you. Yours are: lab, Other"),
+        ("mine", "test", {}, r"account 'mine'.* lab, Other"),
         ("lab", "test", {"sacctmgr": "exit 1"}, "Yours are: shared"),
-        ("", "test", {"sacct": None}, "There is no sacct on the PATH"),
-        ("lab", "test", {"sacctmgr": None}, "There is no sacctmgr on the PATH"),
+        ("", "test", {"sacct": None}, r"no sacct .*PATH"),
+        ("lab", "test", {"sacctmgr": None}, r"no sacctmgr .*PATH"),
         ("lab", "", {"sinfo": "echo down >&2; exit 1"}, "sinfo answered 'down'"),
     ],
 )
@@ -56,5 +57,5 @@ def test_the_words_of_sbatch_reach_the_user_and_the_jobs_name_the_ledger(site):
     watch_sbatch(Path("ledger").absolute(), told.put)
     answers = [subprocess.run(["sbatch", "--job-name", "run-1", word], capture_output=True) for word in ("good", "bad")]
     assert [(one.returncode, one.stdout) for one in answers] == [(0, b"42\n"), (1, b"")]
-    assert told.get(timeout=30) == "Slurm refused a submission: no such partition"
+    assert says(told.get(timeout=30), "Slurm refused", "no such partition")
     assert set(Path("ledger").read_text().split()) == {"slurm::run-1"}

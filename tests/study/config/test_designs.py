@@ -11,6 +11,7 @@ from hypothesis import strategies as st
 from running import ROOT, Here, resolved
 from scipy.linalg import toeplitz
 from scipy.stats import kurtosis
+from wording import says
 
 from aclasso import load_design
 from aclasso.errors import InputError
@@ -49,7 +50,7 @@ def test_a_case_has_the_numbers_and_the_files_of_the_same_setting_in_a_grid():
     assert not grid.configure(scenarios=scenarios, replicates=2).planned()
     page, part = grid.page(), grid.scores().set_index("setting")
     pd.testing.assert_frame_equal(part, whole.loc[["s, n = 30, p = 20", "s, n = 50, p = 40"]])
-    assert "Of their combinations, 2 are run" in page
+    assert says(page, "combinations", "2", "run")
 
 
 def test_cases_may_set_the_params_of_a_generator():

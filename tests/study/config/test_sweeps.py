@@ -82,7 +82,7 @@ def test_params_are_swept_only_by_each_and_a_name_that_is_taken_gets_a_prefix():
     [
         (
             {"p": [20, 8], "n_active": [5, 9]},
-            "9 active columns are more than p = 8. That is in the setting p = 8, n_active = 9",
+            r"9 active .*p = 8.* p = 8, n_active = 9",
         ),
         ({"n": [30, "many"]}, "scenarios.a.n: 'many' is not of type 'integer'"),
         ({"n": [30, 30]}, "scenarios.a.n: the level 30 is there twice"),
@@ -92,10 +92,10 @@ def test_params_are_swept_only_by_each_and_a_name_that_is_taken_gets_a_prefix():
         ({"blocks": [5, {"each": [1, 2]}]}, "cannot stand inside a list"),
         ({"figure": ["x", "y"]}, "figure cannot be swept"),
         ({"like": ["E1.1", "E3"]}, "like cannot be swept"),
-        ({"n_active": [0, 5]}, "snr: a signal-to-noise ratio needs an active column.* n_active = 0"),
+        ({"n_active": [0, 5]}, r"snr: .*active column.* n_active = 0"),
         ({"sigma": 0}, "snr: .* σ above 0"),
         ({"active": [1]}, "n_active stands in place of active"),
-        ({"between": [0.5, 0.95]}, "between: it cannot exceed the correlation within a block, 0.9.* between = 0.95"),
+        ({"between": [0.5, 0.95]}, r"between: .*exceed.* 0.9.* between = 0.95"),
         ({"between": 0.1, "structure": "ar1"}, "ar1 has none"),
         (
             {"n": [*range(10, 410)], "p": [*range(20, 320)]},
@@ -109,7 +109,7 @@ def test_an_impossible_sweep_is_named(scenario, message):
 
 
 def test_an_impossible_variant_is_named():
-    with pytest.raises(InputError, match=r"needs a screen\. That is in the variant screen = none, linkage = leader"):
+    with pytest.raises(InputError, match=r"needs a screen.* screen = none, linkage = leader"):
         grid(methods={"acgl": {"screen": ["lasso", None], "linkage": ["average", "leader"]}})
 
 

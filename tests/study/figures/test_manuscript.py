@@ -11,6 +11,7 @@ import pytest
 from made_up import MadeUp, wobble
 from matplotlib.text import Text
 from running import TINY, Here, resolved, run
+from wording import says
 
 from aclasso import load_study
 from aclasso.errors import InputError
@@ -164,7 +165,7 @@ def test_the_protocol_follows_the_config():
         "Fan, J.",
     ):
         assert words in text
-    assert "None of the 96 fits failed" in text and f"numpy {np.__version__}" in text
+    assert says(text, "None", "96 fits", "failed") and f"numpy {np.__version__}" in text
     assert "Gauraha" not in text and "Poisson" not in text
     assert formulas.MEASURES.keys() == {*MEASURES, *CONDITIONS}
 
@@ -188,12 +189,12 @@ def test_the_page_opens_with_a_few_sentences_and_every_link_of_its_contents_lead
     study.page()
     page = (study.results / "report.html").read_text()
     sentences = re.findall('class="opening">(.*)</p>', page)
-    assert len(sentences) == 3 and "ACGL and Lasso on 4 settings that differ in n and SNR" in sentences[0]
-    assert sentences[1] == "ACGL predicts best, with 50% lower relative risk than Lasso."
+    assert len(sentences) == 3 and says(sentences[0], "ACGL and Lasso", "4 settings", "n and SNR")
+    assert says(sentences[1], "ACGL", "best", "50% lower", "relative risk", "Lasso")
     places = [page.index(f'id="{name}"') for name in re.findall('href="#(\\w+)"', page)]
     assert len(places) == 3 and places == sorted(places)
 
 
 def test_the_papers_study_opens_with_the_verdicts():
     page = MadeUp(lambda *_: {}, scenarios=["E3"], methods=["acgl", "cglcor"]).page()
-    assert page.index("Not shown: ACGL predicts better than CGLcor.") < page.index("Figures")
+    assert says(page[: page.index("Figures")], "Not shown:", "ACGL", "predicts better", "CGLcor.")

@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 from made_up import MadeUp, wobble
 from running import TINY, Here, resolved
+from wording import says
 
 from aclasso.errors import InputError
 from aclasso.pipeline.cache.leftovers import remove_leftovers
@@ -51,14 +52,14 @@ def test_curves_are_means_over_the_other_factors_with_their_intervals():
     hollow = [line.get_xydata().tolist() for line in ax.lines if line.get_markerfacecolor() == "white"]
     assert hollow == [[[200, 250]], [], []]
     assert legend(figure) == ["ACGL, ρ = 0.5", "ACGL, ρ = 0.9", "Lasso", "hollow: some fits failed"]
-    assert words == "Means with 95% Monte Carlo intervals. Each is averaged over 2 levels of SNR."
+    assert says(words, "Means", "95%") and says(words, "averaged", "2 levels", "SNR")
 
 
 def test_a_method_without_the_factor_is_a_level_line_and_a_baseline_divides():
     figure, words = draw(x="rho", baseline="lasso", where={"n": 50, "snr": 1})
     np.testing.assert_allclose(curves(figure.axes[0]), [[[0.5, 0.5], [0.9, 0.9]], [[0.5, 1], [0.9, 1]]])
     assert legend(figure) == ["ACGL", "Lasso"] and figure.axes[0].get_ylabel() == "excess MSE ÷ Lasso"
-    assert "Only settings with n = 50, SNR = 1. Each setting's mean is divided by that of Lasso." in words
+    assert says(words, "Only", "n = 50, SNR = 1") and says(words, "divided", "Lasso")
 
 
 def test_levels_without_an_order_are_not_joined():

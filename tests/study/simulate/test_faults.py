@@ -33,7 +33,7 @@ def test_each_fault_does_what_its_name_says():
 
 
 def test_a_fault_that_does_not_suit_the_family_is_refused():
-    with pytest.raises(InputError, match="'skewed' has no meaning for the family binomial"):
+    with pytest.raises(InputError, match=r"'skewed' .*no meaning.* binomial"):
         check_faults({"faults": ["skewed"], "planted": 3, "noise": "normal", "family": "binomial"})
 
 

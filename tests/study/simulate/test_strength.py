@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from running import Here, resolved
+from wording import says
 
 from aclasso.pipeline.cache.store import read_arrays
 
@@ -36,7 +37,7 @@ def test_more_rows_than_the_matrix_has_are_refused_unless_a_preset_brought_them(
         design = study.plan.job(next(iter(study.plan.scores_of(setting).values())).inputs["design"], "0001-0004")
         is_refused = setting.scenario in ("base", "s")
         failure = study.run_job(design, fails=is_refused)
-        assert not is_refused or "31 are asked for, and m.csv has only 30" in failure
+        assert not is_refused or says(failure, "31", "m.csv", "30")
 
 
 def test_a_signal_that_is_scaled_to_the_noise_runs_at_one_sigma(matrix):

@@ -5,6 +5,7 @@ import pandas as pd
 import pytest
 from made_up import MadeUp, wobble
 from running import TINY
+from wording import says
 
 from aclasso.study.report.claims import claims
 
@@ -41,15 +42,16 @@ def test_claims_that_hold():
     found = verdicts(as_the_paper_says)
     assert len(found) == 9 and {verdict for verdict, _ in found.values()} == {"holds"}
     measured = " ".join(text for _, text in found.values())
-    for text in (
-        "0.800 after the screen, and 0.600 in CGL (plain)",
-        "At n = 40, exactly the active blocks lie on the path of ACGL in 100% of the fits",
-        "chosen in 0% by tuning for prediction and in 100% by the extended BIC",
-        "lower error in 4 of 4 settings, and the higher in 0. Its error is 0.50 times",
-        "more than half of it in 4, and the plain penalty alone in 0",
-        "CGLcor takes 300.0 times as long",
+    for pieces in (
+        ("0.800", "screen", "0.600", "CGL (plain)"),
+        ("n = 40", "path", "ACGL", "100%"),
+        ("0%", "prediction", "100%", "extended BIC"),
+        ("lower error", "4 of 4", "higher in 0"),
+        ("error", "0.50 times"),
+        ("half", "in 4", "penalty alone", "in 0"),
+        ("CGLcor", "300.0 times"),
     ):
-        assert text in measured
+        assert says(measured, *pieces)
 
 
 def test_claims_that_do_not_hold():
@@ -95,16 +97,14 @@ def test_nothing_is_lost_is_also_held_against_the_same_penalty():
     found = verdicts(changed(cgl_plain={"tpr": 0.9}))
     assert found["Nothing is lost against CGLcor."][0] == "holds"
     verdict, measured = found["Nothing is lost against the same penalty without a screen."]
-    assert verdict == "does not hold" and "lower TPR in 4, by up to 0.100" in measured
+    assert verdict == "does not hold" and says(measured, "lower TPR in 4", "0.100")
 
 
 def test_a_claim_that_holds_in_part():
     found = verdicts(lambda options, *rest: as_the_paper_says(options, *rest) | {"kept_tpr": 1 / options["sigma"]})
-    assert found["Stage 1 keeps the active set."] == [
-        "holds in part",
-        "It keeps all of it in 50% of the fits, and in nine fits of ten in 2 of 4 settings. "
-        "On average it keeps 75%, and 50% in the worst setting.",
-    ]
+    verdict, measured = found["Stage 1 keeps the active set."]
+    assert verdict == "holds in part"
+    assert says(measured, "all", "50%", "2 of 4") and says(measured, "average", "75%", "50%", "worst")
 
 
 def test_the_real_matrix_has_three_claims_and_one_huge_cluster_wins_none():

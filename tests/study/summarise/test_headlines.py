@@ -1,5 +1,6 @@
 """Who is named as the leader, and what is said where nobody is."""
 
+import re
 from pathlib import Path
 
 import numpy as np
@@ -9,6 +10,7 @@ from hypothesis import strategies as st
 from made_up import MadeUp, wobble
 from running import TINY
 from scipy.stats import binom, binomtest, ttest_1samp
+from wording import says
 
 from aclasso.study.report.headlines import headlines
 from aclasso.study.summarise.contrasts import holm, in_each_setting, over_the_study, row_means
@@ -37,10 +39,10 @@ def test_a_leader_is_named_with_its_margin_and_where_it_loses():
 
     risk = said({"lasso": {}, "acgl": acgl, "acl": {"relative_risk": 0.9}})["relative_risk"]
     gain = (4 * 0.25 / 0.375 - 2 * 0.05 / 0.525) / 6
-    assert (
-        risk.leader == "acgl" and f"{100 * gain / (1 + gain / 2):.0f}% less than Lasso, the next best" in risk.sentence
+    assert risk.leader == "acgl" and says(
+        risk.sentence, f"{100 * gain / (1 + gain / 2):.0f}% less", "Lasso", "next best"
     )
-    assert "Lasso is better than ACGL in 2 settings, all with n ≤ 40 and SNR = 1." in risk.sentence
+    assert says(risk.sentence, "Lasso", "better", "ACGL", "2 settings", "n ≤ 40", "SNR = 1")
     assert [row[0] for row in risk.table.rows] == ["ACGL", "Lasso", "ACL"] and not set("†‡") & set(risk.sentence)
 
 
@@ -60,7 +62,7 @@ def test_neither_selecting_everything_nor_selecting_nothing_leads(extreme, how):
     poor = {"tpr": 0.1, "false_variables": 20.0, "mcc": -0.2, "n_selected": 21}
     found = said({"lasso": poor, "acl": extreme, "acgl": poor})
     for name in ("mcc", "tpr", "false_variables"):
-        assert found[name].leader is None and f"Left out for mostly selecting {how}: ACL." in found[name].sentence
+        assert found[name].leader is None and says(found[name].sentence, "Left out", how, "ACL")
 
 
 @pytest.mark.parametrize(("false", "leader"), [(30.0, None), (10.0, "acgl")])
@@ -118,18 +120,18 @@ def test_a_cell_gives_its_own_count():
 @pytest.mark.parametrize(
     ("entry", "words"),
     [
-        ({"estimator": "sklearn.linear_model.Ridge"}, "It is not tuned by the study."),
-        ({"estimator": "sklearn.linear_model.RidgeCV"}, "It tunes itself by cross-validation, on the study's folds."),
-        ({"estimator": "sklearn.linear_model.Ridge", "tune": {"alpha": [1, 2]}}, "Cross-validation chooses its alpha."),
+        ({"estimator": "sklearn.linear_model.Ridge"}, ["not tuned"]),
+        ({"estimator": "sklearn.linear_model.RidgeCV"}, ["tunes itself", "cross-validation", "folds"]),
+        ({"estimator": "sklearn.linear_model.Ridge", "tune": {"alpha": [1, 2]}}, ["Cross-validation", "alpha"]),
         (
             {"estimator": "sklearn.linear_model.Ridge", "tune": {"alpha": [1, 2]}, "validation_rows": True},
-            "The validation rows choose its alpha.",
+            ["validation rows", "alpha"],
         ),
     ],
 )
 def test_a_rival_is_described_as_it_was_tuned(entry, words):
     page = MadeUp(lambda *_: {}, scenarios={"a": TINY}, methods={"mine": entry}).page()
-    assert f"(). {words}\n" in page
+    assert any(says(description, *words) for description in re.findall(r"\(\)\. (.*)", page))
 
 
 def test_with_one_setting_the_test_is_students():

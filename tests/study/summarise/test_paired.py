@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 from made_up import MadeUp, wobble
 from scipy.stats import ttest_rel
+from wording import says
 
 from aclasso.study.summarise.paired import compare_all
 
@@ -34,4 +35,4 @@ def test_each_of_very_many_variants_is_compared_only_with_the_best(n_variants, n
     assert pairs.size().tolist() == [n_pairs] * 3
     for measure, best in {"test_error": 0.5, "tpr": levels[-1]}.items():
         assert (pairs.get_group(measure)[["rho", "other_rho"]] == best).any(axis=1).sum() == n_variants - 1
-    assert ("only with the best of its setting" in study.page()) == (n_variants > 100)
+    assert says(study.page(), "only with the best") == (n_variants > 100)

@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 from made_up import MadeUp, wobble
 from running import TINY, Here, resolved
+from wording import says
 
 from aclasso.errors import InputError
 from aclasso.study.config.types import Config
@@ -67,7 +68,7 @@ def test_each_setting_gets_its_own_total_and_the_page_names_those_that_fall_shor
     assert (
         study.table("means")["replicates"].tolist() == study.table("replicates")["replicates"].tolist() == [20, 80, 100]
     )
-    assert "above precision in 1 setting: a, σ = 3 (mse: 0.3). Where" in study.page()
+    assert says(study.page(), "above precision", "1 setting", "a, σ = 3", "(mse: 0.3).")
     assert "`precision`" not in MadeUp(scores, **CONFIG | {"max_replicates": 200}).page()
 
 

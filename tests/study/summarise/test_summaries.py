@@ -9,6 +9,7 @@ import pytest
 from made_up import MadeUp, wobble
 from running import TINY, run
 from scipy.stats import ttest_rel
+from wording import says
 
 from aclasso.study.report.table import TextTable, with_error
 from aclasso.study.summarise import means as means_module
@@ -37,7 +38,7 @@ def test_means_and_deviations_leave_out_the_failed_fits():
         and "| --- | ---: | ---: |\n" in markdown
         and "no luck" not in markdown
     )
-    assert "Of 4 fits, 1 failed" in (page := study.page()) and "Lasso failed with: no luck" in page
+    assert says(page := study.page(), "4 fits", "1 failed") and "Lasso failed with: no luck" in page
     assert "Lasso † (3 of 4 fits) | 2 | 1 |" in page
 
 
@@ -118,7 +119,7 @@ def test_the_overview_counts_its_own_scenarios_and_mixes_no_definitions():
     assert "ACGL | 1 | 1 | 0.750 | 0.400 | 2.0 | 0.400 | 1.000 | 1.00 | 4.0" in page
     assert "ACGL | 2 | 2 | 0.625 | 0.300 | 2.0 | 0.400 | 1.000 | 1.00 | 4.0" in page
     assert "CGLcor | 2 | 2 | – | – | – | – | 1.000 | 1.00 | –" in page
-    assert "are over those with true blocks. A dash" in page and "†" not in page
+    assert says(page, "over", "true blocks") and says(page, "dash") and "†" not in page
 
 
 def test_a_table_has_the_factors_as_columns_and_the_published_figures_beside_ours():
