@@ -113,7 +113,8 @@ def test_names_stay_text(aclasso):
     assert_self_contained(page)
     assert "'=1+1" in pd.read_csv("fit/variables.csv")["variable"].tolist()
     for name in ("variables", "clusters", "stability"):
-        assert not pd.read_csv(f"fit/{name}.csv", dtype=str).stack().str.startswith("=", na=False).any()
+        cells = pd.read_csv(f"fit/{name}.csv", dtype=str).stack()
+        assert len(cells) and not cells.str.startswith("=", na=False).any()
 
 
 def test_predict_matches_columns_by_name(aclasso):

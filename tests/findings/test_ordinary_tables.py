@@ -121,7 +121,9 @@ def test_members_of_a_set_correlate_as_measured():
     y = X[:, 0] + 0.3 * rng.standard_normal(150) + 8 * rng.standard_normal(50)[subjects]
     X[:, :2] += 1.6 * rng.standard_normal((50, 2))[subjects]
     model = aclasso.BayesianClusterRegressor(**QUICK).fit(X, y, groups=subjects)
-    assert model.inclusion_[:2].min() > 0.05 and all(len(members) == 1 for members in model.findings_)
+    assert model.inclusion_[:2].min() > 0.05
+    sets = model.findings_ + model.leads_
+    assert sets and all(len(members) == 1 for members in sets)
 
 
 def test_matched_pairs_stay_in_one_fold_and_large_strata_are_spread():

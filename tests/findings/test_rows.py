@@ -27,14 +27,17 @@ def test_a_typo_is_named_and_costs_no_finding():
 
 
 @pytest.mark.filterwarnings("error")  # the chains must pass between the variable and the outlier
-@pytest.mark.parametrize(("carriers", "extreme", "is_made"), [(1, 1, False), (3, 1, False), (5, 5, True)])
-def test_a_rare_variable_is_a_finding_only_if_several_rows_share_its_effect(carriers, extreme, is_made):
+@pytest.mark.parametrize(
+    ("carriers", "extreme", "is_made", "n_caveats"), [(1, 1, False, 1), (3, 1, False, 0), (5, 5, True, 0)]
+)
+def test_a_rare_variable_is_a_finding_only_if_several_rows_share_its_effect(carriers, extreme, is_made, n_caveats):
     _, X, y = table(1)
     X[:, 9], y[:extreme] = np.arange(120) < carriers, y[:extreme] + 9
     model = BayesianClusterRegressor().fit(X, y)
     assert made(model) == [[9]] * is_made
     assert model.outlier_probabilities_[0] + model.inclusion_[9] > 0.9
-    assert is_made or all("rests on 1 sample (row 0)" in caveat for caveat in model.caveats_)
+    caveats = [caveat for caveat in model.caveats_ if caveat]
+    assert len(caveats) == n_caveats and all("1 sample (row 0)" in caveat for caveat in caveats)
 
 
 def test_a_wrong_label_far_from_the_boundary_is_named():

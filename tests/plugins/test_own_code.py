@@ -259,6 +259,7 @@ def test_a_measure_is_a_column_and_one_that_fails_spoils_no_other():
     methods = {"lasso": None, "knn": {"estimator": "sklearn.neighbors.KNeighborsRegressor"}}
     study = Here(measures=measures, methods=methods)
     page, lasso, knn = study.page(), study.scores()[:4], study.scores()[4:]
+    assert len(knn) == 4
     np.testing.assert_allclose(lasso["largest"], np.abs(arrays(study, "screen")["model.coef"]).max(axis=1))
     assert lasso["agrees"].tolist() == lasso["tpr"].tolist() and lasso["wrong"].isna().all()
     assert set(lasso["status"]) == {"ok"} and knn[["largest", "agrees", "failure"]].isna().all(axis=None)

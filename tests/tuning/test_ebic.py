@@ -62,7 +62,9 @@ def test_the_criterion_of_each_step_is_that_of_its_refit():
     X = rng.standard_normal((80, 200))
     y = X[:, :3].sum(axis=1) + rng.standard_normal(80)
     model = lasso(Data(X, y))
-    for step in np.flatnonzero(np.isfinite(model.criteria)):
+    steps = np.flatnonzero(np.isfinite(model.criteria))
+    assert len(steps) > 1
+    for step in steps:
         k, left = len(used := model.path.used(step)), np.var(y - least_squares(X[:, used], y))
         expected = 80 * np.log(left / y.var()) + k * np.log(80) + 2 * math.log(math.comb(200, k))
         assert model.criteria[step] == pytest.approx(expected, abs=1e-6)

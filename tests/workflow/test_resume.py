@@ -101,6 +101,7 @@ def test_a_run_that_is_killed_again_and_again_resumes(undisturbed, tmp_path, see
             stamps |= {path: (tmp_path / path).stat().st_mtime_ns for path in paths}
             n_done += 1
 
+    assert stamps, "no job had finished before a kill"
     run(*MAKE, cwd=tmp_path)
     assert {path: (tmp_path / path).stat().st_mtime_ns for path in stamps} == stamps
     pd.testing.assert_frame_equal(study.scores(), undisturbed.scores(), check_exact=True)

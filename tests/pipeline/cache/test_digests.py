@@ -143,4 +143,5 @@ def test_two_variants_whose_plain_names_collide_have_results_of_their_own():
     screens = [run.step.inputs["screen"] for run in study.plan.runs]
     assert screens[0].plain_name == screens[1].plain_name
     sizes = [set(read_arrays(study.path(one, "0001-0004"))["screened"].sum(axis=(1, 2))) for one in screens]
-    assert sizes == [{203}, {352}] and (study.scores().query("keep == 352")["kept"] >= 352).all()
+    kept = study.scores().query("keep == 352")["kept"]
+    assert sizes == [{203}, {352}] and len(kept) == 4 and (kept >= 352).all()

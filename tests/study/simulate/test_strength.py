@@ -33,6 +33,7 @@ def test_more_rows_than_the_matrix_has_are_refused_unless_a_preset_brought_them(
     study = Here(
         scenarios={"base": matrix | {"rows": 31}, "s": {"like": "base"}, "planted": matrix, "t": matrix | {"rows": 30}}
     )
+    assert {setting.scenario for setting in study.plan.settings} == {"base", "s", "planted", "t"}
     for setting in study.plan.settings:
         design = study.plan.job(next(iter(study.plan.scores_of(setting).values())).inputs["design"], "0001-0004")
         is_refused = setting.scenario in ("base", "s")
