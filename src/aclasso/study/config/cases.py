@@ -1,4 +1,7 @@
-"""A scenario's `cases` and `skip`, for a study that is no full grid."""
+"""Reading a scenario's `cases` and `skip`, for a study that is no full grid.
+
+`cases` lists the combinations of levels that are run, and `skip` those that are left out. `scenarios` calls this.
+"""
 
 import csv
 from collections.abc import Collection, Iterator
@@ -29,6 +32,7 @@ def read_cases(given: Any, known: list[str], place: str) -> list[Levels]:
 
 
 def _by_path(entry: Plain, prefix: str = "") -> Iterator[tuple[str, Any]]:
+    """Yield each key with its value. Those inside `params` and `read` get a dotted path."""
     for key, value in entry.items():
         if isinstance(value, dict) and not prefix and key in _MAPPINGS:
             yield from _by_path(value, f"{key}.")
@@ -37,7 +41,10 @@ def _by_path(entry: Plain, prefix: str = "") -> Iterator[tuple[str, Any]]:
 
 
 def _rows_of(path: str, place: str) -> Iterator[Plain]:
-    """A cell is read as it would be in the config, and an empty one leaves the scenario's own value."""
+    """Yield the rows of a CSV file of cases.
+
+    A cell is read as it would be in the config, and an empty one leaves the scenario's own value.
+    """
     require_file(path, place)
     try:
         lines = Path(path).read_text("utf-8-sig").splitlines()
@@ -56,6 +63,7 @@ def _rows_of(path: str, place: str) -> Iterator[Plain]:
 
 
 def _value(path: str, cell: str) -> Any:
+    """Read one cell of a file of cases, from the column that is named `path`."""
     section, _, key = path.rpartition(".")
     value = read_value(cell)
     return typed({key: value}, section, ".")[key] if section else typed(value, key, f".{key}")
@@ -95,7 +103,7 @@ def read_skip(given: Any, sweep: Sweep, place: str) -> list[Sweep]:
 
 
 def _matched(wanted: Any, levels: list[Any], place: str) -> list[Any]:
-    """A list stands for several levels, unless it is a level itself."""
+    """Return the levels that one key of `skip` names. A list stands for several, unless it is a level itself."""
     known = list(map(level_key, levels))
     wanted = wanted if isinstance(wanted, list) and level_key(wanted) not in known else [wanted]
     if unknown := [key for key in map(level_key, wanted) if key not in known]:

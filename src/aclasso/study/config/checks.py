@@ -1,4 +1,7 @@
-"""Checking one part of a config, so that a fault is reported with its key."""
+"""The checks that all sections of a config share, and the inheritance of `like`.
+
+A fault is reported with its key. Throughout this folder, `place` is the dotted path of the part that is being checked.
+"""
 
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -32,10 +35,12 @@ class Schema:
         return {key: rules["default"] for key, rules in properties.items() if "default" in rules} | entry
 
     def completed(self, entry: Plain, kind: str, place: str) -> Plain:
+        """Return the entry with its defaults filled in, after checking it."""
         self.check(entry := self.with_defaults(entry, kind), kind, place)
         return entry
 
     def check(self, value: Any, kind: str | None, place: str) -> None:
+        """Raise an InputError for the first unknown key or the first breach of the schema."""
         from jsonschema import Draft202012Validator
 
         rules = self._rules(kind)
@@ -50,6 +55,7 @@ class Schema:
 
 
 def require_known(entry: Plain, known: list[str], place: str) -> None:
+    """Refuse a key that is not among `known`, and suggest the one that may be meant."""
     for key in entry:
         if key not in known:
             hint = suggest(key, known) or f" The keys here are {', '.join(known)}."
@@ -58,6 +64,7 @@ def require_known(entry: Plain, known: list[str], place: str) -> None:
 
 @contextmanager
 def blaming(place: str) -> Iterator[None]:
+    """Put the config key `place` before the message of any InputError that is raised within."""
     try:
         yield
     except InputError as error:
@@ -65,7 +72,10 @@ def blaming(place: str) -> Iterator[None]:
 
 
 def inherit(name: str, written: Plain, section: str, seen: tuple[str, ...] = ()) -> Plain:
-    """An entry's own options, over those of what it is `like` or else of the preset with its name."""
+    """Return an entry's own keys, added to those of the entry that it is `like`, or else of the preset of its name.
+
+    `seen` has the entries that led here, so that a circle is refused.
+    """
     known, place = presets()[section], f"{section}.{name}"
     own = as_mapping(written.get(name), place)
     like = own.pop("like", name)
@@ -84,7 +94,7 @@ def inherit(name: str, written: Plain, section: str, seen: tuple[str, ...] = ())
 
 
 def _is_namesake(preset: Plain, own: Plain) -> bool:
-    """Whether an entry defines a method of its own under the name of a usual rival, as in `ridge: {estimator: …}`."""
+    """Say whether an entry defines its own method under the name of a usual rival, as `ridge: {estimator: …}` does."""
     if preset.get("kind") != "regression":
         return False
     of_the_preset = {*(one.name for one in fields(RegressionOptions)), "tuning", "kind"}
@@ -92,7 +102,10 @@ def _is_namesake(preset: Plain, own: Plain) -> bool:
 
 
 def _changed(inherited: Plain, own: Plain) -> Plain:
-    """`active` and `n_active` say the same thing in two ways, so an entry's own replaces the other."""
+    """Return the inherited keys, overridden by an entry's own.
+
+    `active` and `n_active` say the same thing in two ways, so an entry that gives one does not inherit the other.
+    """
     replaced = (
         ["active"] if "n_active" in own else ["n_active", "placement", "active_per_block"] if "active" in own else []
     )

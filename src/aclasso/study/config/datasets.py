@@ -1,4 +1,4 @@
-"""The config's `datasets`."""
+"""Completing and checking the config's `datasets`, for `resolve`. A data set is a user's table, with no known truth."""
 
 from aclasso.errors import InputError
 from aclasso.study.config.checks import Schema, blaming, require_file, require_known
@@ -10,7 +10,7 @@ from aclasso.tables.options import LAYOUT, ReadOptions
 
 
 def resolve_datasets(config: Plain, methods: Plain, schema: Schema) -> None:
-    """This changes the config in place. `methods` are as they were written."""
+    """Complete and check each data set, in place. `methods` is the config's `methods` as they were written."""
     for name, entry in list(config["datasets"].items()):
         place = f"datasets.{name}"
         entry = as_mapping(entry, place)
@@ -20,6 +20,10 @@ def resolve_datasets(config: Plain, methods: Plain, schema: Schema) -> None:
 
 
 def _dataset(dataset: Plain, entry: Plain, place: str, methods: Plain, config: Plain) -> Plain:
+    """Check a data set's files and its method, and add the methods that every analysis uses.
+
+    `entry` is the data set as it was written. `dataset` is the same with defaults, and without the keys for reading.
+    """
     read = {key: entry[key] for key in entry if key in READ_KEYS}
     with blaming(place):
         if (options := ReadOptions(**read)).response is None and "response_file" not in read:
@@ -49,7 +53,7 @@ def _dataset(dataset: Plain, entry: Plain, place: str, methods: Plain, config: P
 
 
 def _cohort(entry: Plain | str, read: Plain, place: str) -> Plain:
-    """Its file is laid out like the data set's, unless it says otherwise."""
+    """Complete and check a second cohort. Its file is laid out like the data set's, unless it says otherwise."""
     entry = {"path": entry} if isinstance(entry, str) else entry
     require_known(entry, ["path", "model", "response", "event", "event_value", "response_file", *LAYOUT], place)
     own = {key: value for key, value in entry.items() if key in READ_KEYS}

@@ -1,4 +1,7 @@
-"""The config's `plots` and `tables`. Whatever would make one of them empty is refused before any job."""
+"""Completing and checking the config's `plots` and `tables`, for `resolve`.
+
+Whatever would make one of them empty is refused before any job runs.
+"""
 
 from collections.abc import Iterable
 from typing import Any
@@ -27,6 +30,7 @@ def resolve_plots(written: Plain, grid: Grid, schema: Schema) -> dict[str, PlotE
 
 
 def resolve_tables(written: Plain, grid: Grid, schema: Schema) -> dict[str, TableEntry]:
+    """Complete and check the tables. One that names no measure shows the measure of its own name."""
     tables = {}
     for name, entry in written.items():
         place = f"tables.{name}"
@@ -52,6 +56,7 @@ def _require_among(name: str, known: Iterable[str], kind: str) -> None:
 
 
 def _check_subset(entry: PlotEntry | TableEntry, grid: Grid) -> None:
+    """Refuse an unknown baseline, and a `where` that names an unknown factor or level or leaves no setting."""
     if entry.baseline is not None:
         _require_among(entry.baseline, grid.variant_labelled, "method or variant")
     for factor, levels in entry.where.items():
@@ -65,6 +70,7 @@ def _check_subset(entry: PlotEntry | TableEntry, grid: Grid) -> None:
 
 
 def _check_kind(entry: PlotEntry) -> None:
+    """Refuse a plot that lacks a key that its kind needs, or has one that its kind cannot use."""
     needs = {"line": ("measure", "x"), "box": ("measure",), "inclusion": ()}[entry.kind]
     refuses = {"line": (), "box": ("y", "baseline"), "inclusion": ("measure", "x", "y", "facets", "baseline", "scale")}
     if lacking := [key for key in needs if not getattr(entry, key)]:

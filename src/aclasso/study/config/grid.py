@@ -1,4 +1,8 @@
-"""The cells of a factorial study: each scenario at every combination of its levels, and each method likewise."""
+"""The settings and variants of a study, and the factors that tell them apart.
+
+A setting is a scenario at one combination of its levels, and a variant is a method at one combination of its own. The
+code calls either a cell. The plan of the jobs and all summaries take their cells from `Grid`.
+"""
 
 import itertools
 import re
@@ -14,10 +18,13 @@ from aclasso.study.scoring.measures import OTHER_COLUMNS, measure_names
 
 
 def combinations(sweep: Mapping[str, list[Any]]) -> Iterator[Levels]:
+    """Yield every combination of the levels. The last key changes fastest."""
     return (dict(zip(sweep, levels, strict=True)) for levels in itertools.product(*sweep.values()))
 
 
 def at_levels(entry: Plain, levels: Levels, prefix: str = "") -> Plain:
+    """Return a copy of `entry` in which each key that `levels` names by its dotted path has that level."""
+
     def one(path: str, value: Any) -> Any:
         if path in levels:
             return levels[path]
@@ -27,6 +34,7 @@ def at_levels(entry: Plain, levels: Levels, prefix: str = "") -> Plain:
 
 
 def level_text(level: Any) -> str:
+    """Write a level as it would stand in a config."""
     if isinstance(level, dict):
         return "{" + ", ".join(f"{key}: {level_text(value)}" for key, value in as_written(level).items()) + "}"
     if isinstance(level, list):
@@ -40,11 +48,12 @@ def level_key(level: Any) -> str:
 
 
 def shown(factor: str) -> str:
+    """Return a factor's name as it stands in the label of a setting or a variant."""
     return "σ" if factor == "sigma" else factor
 
 
 def levels_text(levels: Levels) -> str:
-    """As in "n = 50, snr = 1"."""
+    """Return a text such as "n = 50, snr = 1". If two keys end alike, all are shown by their paths."""
     names = [path.rpartition(".")[2] for path in levels]
     names = names if len(set(names)) == len(names) else list(levels)
     return ", ".join(f"{shown(name)} = {level_text(level)}" for name, level in zip(names, levels.values(), strict=True))
@@ -52,6 +61,8 @@ def levels_text(levels: Levels) -> str:
 
 @dataclass(frozen=True, eq=False)
 class Setting:
+    """One combination of a scenario's levels. `is_plain` is that of its `ScenarioEntry`."""
+
     scenario: str
     levels: Levels
     options: Plain  # the scenario's at these levels, so `sigma` is one number
@@ -59,40 +70,50 @@ class Setting:
 
     @cached_property
     def label(self) -> str:
+        """The text that identifies the setting in the summaries: its scenario and its levels."""
         return ", ".join(filter(None, [self.scenario, levels_text(self.levels)]))
 
 
 @dataclass(frozen=True, eq=False)
 class Variant:
+    """One combination of a method's levels. A method that sweeps nothing has a single variant."""
+
     method: str
     levels: Levels
     entry: MethodEntry  # like that of a method in which nothing is swept
 
     @cached_property
     def label(self) -> str:
+        """The text that identifies the variant in the summaries: its method and its levels."""
         return ", ".join(filter(None, [self.method, levels_text(self.levels)]))
 
     @cached_property
     def tuned_by(self) -> str | None:
-        """`validation`, `cv` or `oracle`, or None for a method that holds no rows out."""
+        """The kind of tuning: `validation`, `cv` or `oracle`, or None for a method that holds no rows out."""
         holds_out = any("folds" in stage.reads for stage in self.entry.method.last_stage().lineage())
         return self.entry.tuning if holds_out else None
 
     def is_on_equal_terms(self, other: "Variant") -> bool:
-        """False if only one of the two is tuned on further rows, or on the truth, which the other never sees."""
+        """Say whether two variants are tuned in the same way. One that holds no rows out is equal to any other.
+
+        Otherwise one of the two is tuned on further rows, or on the truth, which the other never sees.
+        """
         return len({self.tuned_by, other.tuned_by} - {None}) < 2
 
     @cached_property
     def knows_the_truth(self) -> bool:
+        """Whether the method's last stage is given the truth, as that of the preset `oracle` is."""
         return "truth" in self.entry.method.last_stage().reads
 
     @cached_property
     def options(self) -> Plain:
+        """The options that a config can set for this kind of method, and the kind of tuning."""
         names = method_class(self.entry.kind).option_names()
         return {key: value for key, value in self.entry.options.items() if key in names} | {"tuning": self.entry.tuning}
 
 
 def settings_of(name: str, scenario: ScenarioEntry) -> Iterator[Setting]:
+    """Yield a scenario's settings: each case crossed with the other swept keys, less those that `skip` names."""
     plain, sweep = scenario.is_plain, dict(scenario.sweep)
     if plain or len(scenario.sigmas) > 1:
         sweep["sigma"] = scenario.sigmas
@@ -133,7 +154,11 @@ class Factor:
         return not self.paths.keys().isdisjoint(cell.levels)
 
     def value(self, cell: Setting | Variant) -> Any:
-        """An entry that has this key and does not sweep it shows its value too. Otherwise this is None."""
+        """Return the factor's level in a setting or a variant, as a number if the factor is numeric and else as text.
+
+        A cell that has this key and does not sweep it shows its value too. The result is None if the cell lacks the
+        key, or if it has no number for a numeric factor.
+        """
         source = cell.levels if self.is_swept_in(cell) else dict(flattened(cell.options))
         for path in filter(source.__contains__, self.paths):
             if self.is_numeric:
@@ -143,6 +168,8 @@ class Factor:
 
 
 class Grid:
+    """All settings, variants and factors of a study, in the order of its config."""
+
     def __init__(self, config: Config) -> None:
         self.config = config
 
@@ -168,7 +195,10 @@ class Grid:
 
     @cached_property
     def factors(self) -> dict[str, Factor]:
-        """Each is named after its key. Where that name is taken, `scenario_` or `method_` goes before it."""
+        """The factors by name. σ is always one of them, and the others are the swept keys.
+
+        Each is named after its key. Where that name is taken, `scenario_` or `method_` goes before it.
+        """
         sweeps = [(False, entry.sweep) for entry in self.config.scenarios.values()]
         sweeps += [(True, entry.sweep) for entry in self.config.methods.values()]
         sigmas = [sigma for scenario in self.config.scenarios.values() for sigma in scenario.sigmas]
@@ -193,19 +223,19 @@ class Grid:
 
     @cached_property
     def whole_numbers(self) -> set[str]:
-        """The factors that have no fraction in any row."""
+        """The names of the factors whose levels are all integers."""
         rows = [self.columns(cell) for cell in self.cells]
         return {name for name in self.factors if all(isinstance(row.get(name), int | None) for row in rows)}
 
     def columns(self, cell: Setting | Variant) -> dict[str, Any]:
-        """The cells that name a setting or a variant in a row of the summaries."""
+        """Return the columns that name a setting or a variant in a row of the summaries, with their values."""
         is_variant = isinstance(cell, Variant)
         name = {"method": cell.method} if isinstance(cell, Variant) else {"scenario": cell.scenario}
         return name | {one.name: one.value(cell) for one in self.factors.values() if one.is_of_methods == is_variant}
 
     @cached_property
     def is_sweep(self) -> bool:
-        """Two values of σ, as in the paper, do not make a curve."""
+        """Whether a key other than σ is swept, or σ has over two levels. Two, as in the paper, do not make a curve."""
         return len(self.factors) > 1 or any(len(one.sigmas) > 2 for one in self.config.scenarios.values())
 
 
@@ -214,6 +244,7 @@ def _is_number(value: Any) -> bool:
 
 
 def flattened(entry: Plain, prefix: str = "") -> Iterator[tuple[str, Any]]:
+    """Yield the dotted path and the value of every key at any depth, including those that hold a mapping."""
     for key, value in entry.items():
         yield prefix + key, value
         if isinstance(value, dict):

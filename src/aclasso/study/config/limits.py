@@ -47,6 +47,7 @@ def _parts_of_node(node: yaml.Node) -> Iterable[yaml.Node]:
 
 
 def require_few_enough_fits(n_settings: int, n_variants: int, replicates: int) -> None:
+    """Refuse a study that would need more than `MOST_FITS` fits."""
     if (n_fits := n_settings * n_variants * replicates) > MOST_FITS:
         raise InputError(
             f"Config key replicates: {replicates:,} of them, in {n_settings:,} settings and with {n_variants:,} "

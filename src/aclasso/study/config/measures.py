@@ -1,4 +1,7 @@
-"""The config's `measures`: a user's own columns of the scores, and the `precision` that any measure is to have."""
+"""Checking the config's `measures` and `precision`, for `resolve`.
+
+`measures` adds a user's own columns to the scores. `precision` sets the standard error that a measure is to have.
+"""
 
 from aclasso.errors import InputError
 from aclasso.plugins.dependencies import versions_behind
@@ -10,6 +13,7 @@ from aclasso.study.scoring.own_measures import OFFERED
 
 
 def resolve_measures(config: Plain, schema: Schema) -> Plain:
+    """Complete and check the user's own measures, and record the versions of the code behind each."""
     measures = {}
     for name, entry in config["measures"].items():
         place = f"measures.{name}"
@@ -27,6 +31,7 @@ def resolve_measures(config: Plain, schema: Schema) -> Plain:
 
 
 def check_precision(config: Plain) -> None:
+    """Refuse a `precision` for an unknown measure, or with too few or too many replicates to start from."""
     known = [
         name for name in measure_names(config["measures"]) if name != "cpu_seconds"
     ]  # Timings differ between machines.

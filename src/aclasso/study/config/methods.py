@@ -1,4 +1,4 @@
-"""The config's `methods`."""
+"""Completing and checking the config's `methods`, for `resolve` and for the data sets."""
 
 from dataclasses import asdict
 
@@ -13,11 +13,14 @@ from aclasso.study.config.types import Plain
 from aclasso.support.checks import require_count
 
 _LISTS = ("script", "version", "files")
-_RESOURCES = ("mem_mb", "runtime")  # They change no result, so they stand apart from the settings.
+_RESOURCES = ("mem_mb", "runtime")  # They change no result, so they stand apart from the options.
 
 
 def resolve_method(name: str, written: Plain, config: Plain) -> Plain:
-    """A swept method has the entry of its first variant, and all of them under `variants`."""
+    """Return a method as the plain data of a `MethodEntry`. `written` is the config's `methods` as they were given.
+
+    A swept method has the entry of its first variant, and lists all its variants under `variants`.
+    """
     place = f"methods.{name}"
     first, sweep = split_sweep(inherit(name, written, "methods"), place, _LISTS)
     if not sweep:
@@ -36,6 +39,7 @@ def resolve_method(name: str, written: Plain, config: Plain) -> Plain:
 
 
 def _variant(name: str, entry: Plain, config: Plain) -> Plain:
+    """Complete and check one variant, by making the method from its options."""
     place, entry = f"methods.{name}", dict(entry)
     kind = entry.pop("kind", "rival" if {"estimator", "script"} & entry.keys() else "cluster")
     kind = "custom" if kind == "cluster" and has_own_stage(entry) else kind

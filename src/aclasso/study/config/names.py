@@ -14,10 +14,13 @@ from aclasso.study.scoring.measures import CONDITIONS, measure_names
 
 
 class Names:
+    """The labels of a study. One from the config's `labels` goes before a preset's, and that before the name itself."""
+
     def __init__(self, grid: Grid) -> None:
         self._grid, self._given = grid, grid.config.labels
 
     def method(self, name: str) -> str:
+        """Return a method's label. A preset's label is not used if it is the name of a method in the study."""
         usual = presets()["labels"]["methods"].get(name, name)
         return self._given.get(name) or (name if usual in self._grid.config.methods else usual)
 
@@ -38,12 +41,13 @@ class Names:
         return text if factor in ("scenario", "method") else f"{self.factor(factor)} = {text}"
 
     def key(self, path: str, is_of_methods: bool) -> str:
-        """Name a swept key by its dotted path."""
+        """Return the label of the swept key that has this dotted path."""
         factors = (one for one in self._grid.factors.values() if one.is_of_methods == is_of_methods)
         column = next((one.name for one in factors if path in one.paths), path)
         return self._given.get(column) or self.factor(path.rpartition(".")[2])
 
     def levels(self, levels: Levels, is_of_methods: bool) -> str:
+        """Return a text such as "n = 50, SNR = 4". If two keys have one label, all are shown by their paths."""
         names = [self.key(path, is_of_methods) for path in levels]
         names = names if len(set(names)) == len(names) else list(levels)
         return ", ".join(f"{name} = {level_text(level)}" for name, level in zip(names, levels.values(), strict=True))
@@ -57,7 +61,10 @@ class Names:
         return ", ".join(filter(None, [self.scenario(one.scenario), self.levels(one.levels, False)]))
 
     def check(self) -> None:
-        """A label for something that this run leaves out does no harm, but one for a near miss is a typo."""
+        """Refuse a label whose key looks like a typo, and one that makes two methods or two scenarios look alike.
+
+        A label for something that this run leaves out does no harm, so only a near miss counts as a typo.
+        """
         config = self._grid.config
         known = [*config.methods, *config.scenarios, *self._grid.factors, *measure_names(config.measures), *CONDITIONS]
         usual = {

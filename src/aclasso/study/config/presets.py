@@ -1,4 +1,4 @@
-"""The scenarios and methods that a config may simply name."""
+"""The scenarios and methods that a config may simply name, and their labels. They are defined in presets.yaml."""
 
 from functools import cache
 from pathlib import Path
@@ -14,6 +14,6 @@ def presets() -> Plain:
 
 
 def is_preset(config: Config, section: str, name: str) -> bool:
-    """Whether the config has this scenario or method as the paper has it."""
+    """Say whether the config has this scenario or method as its preset defines it."""
     entries = config.scenarios if section == "scenarios" else config.methods
     return name in entries and entries[name].is_preset

@@ -1,4 +1,7 @@
-"""From what a user wrote to a complete, checked config."""
+"""Turning what a user wrote into a complete, checked `Config`.
+
+The pipeline calls `resolve` before it plans any job, so that a fault in the config is reported before anything runs.
+"""
 
 from collections.abc import Mapping
 from copy import deepcopy
@@ -25,7 +28,10 @@ from aclasso.study.simulate.faults import OF_THE_SCALE
 
 
 def resolve(given: Mapping[str, Any], default_file: Path, schema_file: Path) -> Config:
-    """Each top-level key of `given` replaces the default file's whole value, and is not merged into it."""
+    """Complete the config `given` with defaults and presets, and check it.
+
+    Each top-level key of `given` replaces the default file's whole value, and is not merged into it.
+    """
     require_modest_config(given)
     try:
         return _resolved(given, default_file, schema_file)
@@ -34,6 +40,7 @@ def resolve(given: Mapping[str, Any], default_file: Path, schema_file: Path) -> 
 
 
 def require_modest_config(given: Mapping[str, Any]) -> None:
+    """Refuse a config that is nested too deeply or has too many values."""
     try:
         require_modest(given)
     except InputError as error:
@@ -84,7 +91,7 @@ def _resolved(given: Mapping[str, Any], default_file: Path, schema_file: Path) -
 
 
 def _require_suitable(grid: Grid) -> None:
-    """Refuse a method that is not defined for one of the scenarios."""
+    """Refuse a method that is not defined for one of the scenarios, and oracle tuning without a true error."""
     families = {setting.options["family"]: setting.scenario for setting in grid.settings}
     bent = [one.scenario for one in grid.settings if OF_THE_SCALE & set(one.options.get("faults", ()))]
     for variant in grid.variants:
@@ -96,7 +103,7 @@ def _require_suitable(grid: Grid) -> None:
 
 
 def _as_recorded(given: Mapping[str, Any]) -> Plain:
-    """The config of a `study.json`, under any keys that were given beside it."""
+    """Return the config that a `study.json` records. Any keys that were given beside it replace its own."""
     if not isinstance(given["config"], Mapping) or not given["config"].get("written"):
         raise InputError(
             "This study.json is from aclasso 0.3 or earlier, and cannot be run. Name the study's YAML file."

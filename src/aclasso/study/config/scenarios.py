@@ -1,4 +1,8 @@
-"""The config's `scenarios`."""
+"""Completing and checking the config's `scenarios`, for `resolve`.
+
+A scenario is of one of three kinds: a simulated design, a real matrix with a simulated or permuted response
+(`pseudo_real`), or a user's own function (`generated`).
+"""
 
 import math
 from collections.abc import Collection, Iterator
@@ -30,6 +34,7 @@ _MOST_LISTED = 100_000  # active columns that are written out in order to be che
 
 
 def resolve_scenarios(config: Plain, schema: Schema) -> Plain:
+    """Return each scenario as the plain data of a `ScenarioEntry`, after checking every one of its settings."""
     scenarios, n_settings = {}, 0
     for name, entry, states_rows in _on_each_matrix(config):
         place = f"scenarios.{name}"
@@ -123,7 +128,10 @@ def _require_consistent(named: Collection[str], place: str) -> None:
 
 
 def _shapes(name: str, scenario: Plain, place: str) -> dict[str, list[int]]:
-    """Read each file that gives the scenario a covariance, since p is needed in order to plan."""
+    """Return the largest rank and the number of columns of each covariance that the scenario takes from a file.
+
+    The files are read now because p is needed in order to plan.
+    """
     sources = (covariance_source(one.options) for one in settings_of(name, ScenarioEntry.from_plain(scenario)))
     shapes = {}
     for text, source in {level_key(source): source for source in sources}.items():
@@ -140,9 +148,10 @@ def _as_list(value: Any) -> Any:
 
 
 def _on_each_matrix(config: Plain) -> Iterator[tuple[str, Plain, bool]]:
-    """A scenario whose matrix is `each` becomes one for each of `matrices`, whose options go over its own.
+    """Yield each scenario's name, its keys with all that it inherits, and whether the user has given `rows`.
 
-    The last result says whether the user has given `rows`. Those of a preset are only an upper limit.
+    A scenario whose matrix is `each` becomes one for each of `matrices`, whose keys replace its own. The `rows` of a
+    preset are only an upper limit.
     """
     for name in config["scenarios"]:
         entry = {"figure": name} | inherit(name, config["scenarios"], "scenarios")
@@ -158,13 +167,13 @@ def _on_each_matrix(config: Plain) -> Iterator[tuple[str, Plain, bool]]:
 
 
 def _is_written(key: str, name: str, written: Plain) -> bool:
-    """Whether an entry has this key from the config itself, and not from a preset."""
+    """Say whether an entry has this key from the config itself, and not from a preset."""
     own = written.get(name) or {}
     return key in own or (own.get("like", name) != name and _is_written(key, own["like"], written))
 
 
 def _check_setting(setting: Setting, place: str, config: Plain) -> None:
-    """The message about a swept scenario names the levels that do not go together."""
+    """Refuse a setting that cannot be drawn. In a sweep, the message names the levels that do not go together."""
     try:
         _check_options(setting.options, place, config)
     except InputError as error:
@@ -191,6 +200,7 @@ def _check_options(options: Plain, place: str, config: Plain) -> None:
 
 
 def _check_real(options: Plain, place: str) -> None:
+    """Check a setting that has a real matrix."""
     require_known(options["read"], READ_KEYS, f"{place}.read")
     with blaming(place):
         if not ReadOptions(**options["read"]).response and options["permute_response"]:
@@ -204,7 +214,7 @@ def _check_real(options: Plain, place: str) -> None:
 
 
 def _impossible(options: Plain, folds: int) -> Iterator[tuple[str, str]]:
-    """Each key of a simulated design that cannot be as it is, with the reason."""
+    """Yield each key of a simulated design whose value is impossible, with the reason."""
     p, blocks = options["p"], options["blocks"]
     spans = [[int(end) for end in str(span).split("-")] for span in options["active"] if "n_active" not in options]
     if sum(abs(span[-1] - span[0]) for span in spans) > max(p, _MOST_LISTED):

@@ -1,4 +1,8 @@
-"""Finding the swept keys of a scenario or a method."""
+"""Finding the swept keys of a scenario or a method, for `scenarios` and `methods`.
+
+A key is swept if it has a list in place of one value, or a list of lists in place of one list. `{each: [...]}` sweeps a
+key at any depth, such as one inside `params`.
+"""
 
 import math
 from collections.abc import Collection, Iterator
@@ -13,7 +17,10 @@ _NOT_SWEPT = ("like", "kind", "figure", "mem_mb", "runtime")
 
 
 def split_sweep(entry: Plain, place: str, lists: Collection[str]) -> tuple[Plain, Sweep]:
-    """The entry at its first levels, and the levels of each swept key. `lists` are the keys whose value is a list."""
+    """Return the entry at its first levels, and the levels of each swept key.
+
+    `lists` are the keys whose value is a list even when they are not swept.
+    """
     sweep = {}
     for key, value in entry.items():
         is_list_of_lists = isinstance(value, list) and value and all(isinstance(item, list) for item in value)
@@ -27,7 +34,7 @@ def split_sweep(entry: Plain, place: str, lists: Collection[str]) -> tuple[Plain
 
 
 def _marked(value: Any, path: str, place: str) -> Iterator[tuple[str, Any]]:
-    """The parts that say `each`."""
+    """Yield the dotted path and the levels of each part of `value` that is swept with `each`."""
     if isinstance(value, list) and any(isinstance(item, dict) and "each" in item for item in value):
         raise InputError(f"Config key {place}.{path}: `each` cannot stand inside a list. Give it the whole lists.")
     if isinstance(value, dict) and "each" in value:
@@ -54,7 +61,10 @@ def _check_levels(levels: Any, path: str, place: str) -> None:
 
 
 def require_few_enough(sweep: Sweep, already: int, most: int, cells: str, place: str) -> int:
-    """Return how many cells the study has with those of this sweep."""
+    """Return `already` plus the number of this sweep's combinations, and refuse a total above `most`.
+
+    `cells` is the word for what is counted, for the message.
+    """
     total = already + math.prod(map(len, sweep.values()))
     if total > most:
         sizes = " × ".join(f"{len(levels):,} ({path})" for path, levels in sweep.items() if len(levels) > 1)

@@ -28,6 +28,8 @@ class Quoted(str):
 
 
 class _Loader(yaml.SafeLoader):
+    """A YAML loader that marks quoted and ambiguous words, and refuses repeated keys and oversized documents."""
+
     def construct_document(self, node: yaml.Node) -> Any:
         require_modest(node)
         _refuse_repeated_keys(node, set())
@@ -37,6 +39,10 @@ class _Loader(yaml.SafeLoader):
         return Quoted(node.value) if node.style else node.value
 
     def construct_word(self, node: yaml.ScalarNode) -> Any:
+        """Read a word that YAML takes for a boolean, a number or a date.
+
+        Dates and words with a colon stay text. Any other word is `Ambiguous` if its value prints differently.
+        """
         if ":" in node.value or node.tag.endswith("timestamp"):  # Nobody means a number in base 60.
             return node.value
         value = yaml.SafeLoader.yaml_constructors[node.tag](self, node)
@@ -69,6 +75,7 @@ def _refuse_repeated_keys(node: yaml.Node, seen: set[int]) -> None:
 
 
 def read_yaml(path: Path) -> Plain:
+    """Read a config file, in YAML or JSON. Any fault is an InputError that names the file."""
     try:
         content = _parsed(path.read_bytes()) or {}
     except InputError as error:
@@ -81,6 +88,7 @@ def read_yaml(path: Path) -> Plain:
 
 
 def _parsed(text: bytes) -> Any:
+    """Parse a text as JSON, or else as YAML."""
     try:
         try:  # JSON may be indented by tabs, which YAML forbids.
             content = json.loads(text, object_pairs_hook=_without_repeats)
@@ -93,10 +101,12 @@ def _parsed(text: bytes) -> Any:
 
 
 def read_value(text: str) -> Any:
+    """Parse one value as it would be parsed in a config file."""
     return _parsed(text.encode())
 
 
 def _quoted(value: Any, was_quoted: Callable[[str], bool]) -> Any:
+    """Return `value` with each text for which `was_quoted` holds marked as `Quoted`."""
     if isinstance(value, Mapping):
         return {key: _quoted(item, was_quoted) for key, item in value.items()}
     if isinstance(value, list):
@@ -111,6 +121,7 @@ def with_quotes_inferred(config: Mapping[str, Any]) -> Plain:
 
 
 def _without_repeats(pairs: list[tuple[str, Any]]) -> Plain:
+    """Make a JSON object, or raise ValueError for a repeated key, so that the text is read as YAML instead."""
     if len(dict(pairs)) < len(pairs):
         raise ValueError("The reader of YAML will name the lines.")
     return dict(pairs)
@@ -132,6 +143,7 @@ def as_typed(given: Mapping[str, Any], files: Iterable[Path], pairs: Iterable[st
 
 
 def _with_params_of(given: Any, typed: Any) -> Any:
+    """Return `given`, with each `params` and `tune` in it taken from the same place in `typed`."""
     if isinstance(given, list) and isinstance(typed, list) and len(given) == len(typed):
         return list(map(_with_params_of, given, typed))
     if not (isinstance(given, Mapping) and isinstance(typed, Mapping)):
@@ -143,6 +155,7 @@ def _with_params_of(given: Any, typed: Any) -> Any:
 
 
 def _replace_parts(given: Any, parsed: Any, typed: Any) -> Any:
+    """Replace each part of `given` that equals Snakemake's reading of a file, `parsed`, by ours, `typed`."""
     if given == parsed:
         return typed
     if not (isinstance(given, Mapping) and isinstance(parsed, Mapping)):

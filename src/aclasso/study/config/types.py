@@ -20,7 +20,7 @@ _BESIDE_KEYS = ("sweep", "cases", "skip", "shapes")
 
 
 class _Stored:
-    """A dataclass that is stored field by field. A field that is None is left out."""
+    """A base for dataclasses that are stored as plain data, field by field. A field that is None is left out."""
 
     def as_plain(self) -> Plain:
         values = ((_stored_name(one), getattr(self, one.name)) for one in fields(self))  # type: ignore[arg-type]
@@ -48,6 +48,7 @@ def _to_plain(value: Any) -> Any:
 
 
 def _from_plain(kind: Any, value: Any) -> Any:
+    """Rebuild a value of the annotated type `kind` from plain data. A union is read as its first member."""
     container, inner = get_origin(kind), get_args(kind)
     if value is None:
         return None
@@ -62,7 +63,10 @@ def _from_plain(kind: Any, value: Any) -> Any:
 
 @dataclass(frozen=True)
 class ScenarioEntry(_Stored):
-    """One of `scenarios`. Its keys stay a mapping, since they differ between its kinds and are swept by name."""
+    """A scenario: one entry of the config's `scenarios`, which is a way to generate data.
+
+    Its keys stay a mapping, since they differ between the kinds of scenario and are swept by name.
+    """
 
     keys: Plain  # with the first level of each swept key, except that `sigma` lists all of its levels
     sweep: Sweep = field(default_factory=dict)  # without `sigma`
@@ -77,11 +81,12 @@ class ScenarioEntry(_Stored):
 
     @property
     def is_preset(self) -> bool:
+        """Whether the scenario is the preset of its name, with nothing changed but σ or its figure."""
         return self.keys["is_preset"]
 
     @property
     def is_plain(self) -> bool:
-        """Whether at most σ is swept, and no key is used that is meant for sweeps, as in the paper's study."""
+        """Whether the scenario is of the paper's kind: it sweeps at most σ, and has no key that is meant for sweeps."""
         meant_for_sweeps = {"snr", "placement", "between"} | (set() if "matrix" in self.keys else {"n_active"})
         meant_for_sweeps |= {"covariance", "covariance_of"}
         return not self.sweep and meant_for_sweeps.isdisjoint(self.keys)
@@ -97,7 +102,10 @@ class ScenarioEntry(_Stored):
 
 @dataclass(frozen=True)
 class MethodEntry(_Stored):
-    """One of `methods`. A swept method has the values of its first variant, and all of them under `variants`."""
+    """A method: one entry of the config's `methods`.
+
+    A swept method has the values of its first variant, and lists all its variants under `variants`.
+    """
 
     kind: str
     options: Plain = field(metadata={"stored_as": "settings"})
@@ -111,7 +119,7 @@ class MethodEntry(_Stored):
 
     @property
     def definition(self) -> Plain:
-        """All that a job needs in order to make the method."""
+        """The kind and the options, which are all that a job needs in order to make the method."""
         return {"kind": self.kind, "settings": self.options}
 
     @property
@@ -130,7 +138,7 @@ class CohortEntry(_Stored):
 
 @dataclass(frozen=True)
 class DatasetEntry(_Stored):
-    """One of `datasets`."""
+    """A user's table and how to analyse it: one entry of the config's `datasets`."""
 
     path: str
     read: Plain  # the fields of `ReadOptions` that were given
@@ -159,7 +167,7 @@ class ResponsesEntry(_Stored):
 
 @dataclass(frozen=True)
 class MeasureEntry(_Stored):
-    """One of `measures`."""
+    """A user's own measure of a fit: one entry of the config's `measures`."""
 
     function: str
     params: Plain
@@ -171,7 +179,7 @@ class MeasureEntry(_Stored):
 
 @dataclass(frozen=True)
 class PlotEntry(_Stored):
-    """One of `plots`."""
+    """A figure that the user asks for: one entry of the config's `plots`."""
 
     measure: list[str]
     x: str | None = None
@@ -186,7 +194,7 @@ class PlotEntry(_Stored):
 
 @dataclass(frozen=True)
 class TableEntry(_Stored):
-    """One of `tables`."""
+    """A table of results, such as one entry of the config's `tables`."""
 
     measure: str | list[str]
     statistic: str = "mean"
@@ -202,7 +210,7 @@ class TableEntry(_Stored):
 
 @dataclass(frozen=True)
 class Config(_Stored):
-    """The whole study. config/README.md explains each key."""
+    """The config of a whole study. config/README.md explains each key."""
 
     seed: int
     replicates: int
@@ -231,6 +239,7 @@ class Config(_Stored):
     written: Plain = field(default_factory=dict)  # as the user gave it, with the default file's keys filled in
 
     def measure(self, name: str) -> Measure:
+        """Return the description of a built-in measure, a user's own or a condition, under the config's label."""
         if name in self.measures:
             return Measure(self.labels.get(name, name), DIRECTIONS[self.measures[name].better])
         usual = (MEASURES | CONDITIONS)[name]

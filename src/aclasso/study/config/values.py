@@ -1,4 +1,7 @@
-"""A config's values as they were meant, whether they came from YAML or as text from `--config`."""
+"""Giving a config's values the types that were meant, whether they came from YAML or as text from `--config`.
+
+`resolve` does this before it checks the config against the schema.
+"""
 
 import json
 import math
@@ -24,7 +27,11 @@ _TEXT_KEYS = _PATH_KEYS | _NAME_KEYS | {one.name for one in fields(ReadOptions) 
 
 
 def typed(value: Any, key: str, place: str) -> Any:
-    """Nested values from `--config` arrive as text, and so does 1e-6 from a YAML file."""
+    """Return `value` with its texts turned into numbers, booleans and None, except under keys that hold text.
+
+    Nested values from `--config` arrive as text, and so does 1e-6 from a YAML file. `key` is the name under which the
+    value stands, and `place` is its dotted path, with a leading dot.
+    """
     if place == ".aim" or place.startswith(".labels."):  # These are shown as they were written.
         return value if isinstance(value, Mapping | list) else "" if value is None else str(value)
     if key in ("params", "tune"):
@@ -59,7 +66,10 @@ def typed(value: Any, key: str, place: str) -> Any:
 
 
 def _as_written(value: Any) -> Any:
-    """Keep the types of `params`. To a user's own code 1.0 is not 1, and "none" is not None."""
+    """Return a value of `params` with the type that was written.
+
+    To a user's own code 1.0 is not 1, and "none" is not None.
+    """
     if isinstance(value, Mapping):
         return {_key(name): _as_written(item) for name, item in value.items()}
     if isinstance(value, list | tuple):
@@ -73,12 +83,17 @@ def _as_written(value: Any) -> Any:
 
 
 def _key(key: Any) -> str:
-    """A word such as `no` or `on` is a name when it is a key."""
+    """Return a key of `params` in the form that is stored. A word such as `no` or `on` stays a name here."""
     written = key.value if isinstance(key, Ambiguous) and not isinstance(key.value, bool) else key
     return stored_key(written if isinstance(written, str | int | float | None) else str(key))
 
 
 def as_mapping(value: Any, place: str) -> Plain:
+    """Return a part of the config as a mapping, and expand its short forms.
+
+    None is an empty mapping. `scenarios`, `methods` and `tables` may be one name or a list. `matrices` may be one path
+    or a list, and each is then labelled after its file.
+    """
     if value is None:
         return {}
     if place == "matrices" and isinstance(value, str | list):
