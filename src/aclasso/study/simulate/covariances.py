@@ -1,6 +1,7 @@
-"""A covariance that a user gives as a file, or as the correlations of a table.
+"""Reading a covariance that a user gives as a file, or as the correlations of a table.
 
-It is kept as a root R with RᵀR = Σ, so that a row of X is a row of independent normal numbers times R.
+It is kept as a root R with RᵀR = Σ, so that `designs` can draw a row of X as a row of independent normal numbers times
+R.
 """
 
 import csv
@@ -56,7 +57,10 @@ def _size_of(rows: list[list[str]]) -> int:
 
 
 def root_of(covariance: Array, path: str) -> Array:
-    """Return the symmetric square root, which unlike eigenvectors is the same on every machine."""
+    """Return a root R with RᵀR = Σ: the symmetric square root of the correlations, times the standard deviations.
+
+    Unlike a root of eigenvectors, it is the same on every machine. `path` is only for the message.
+    """
     scale = np.sqrt(np.diagonal(covariance))
     variances, vectors = np.linalg.eigh(covariance / np.outer(scale, scale))
     if variances[0] < -_ROUNDING * variances[-1]:
@@ -65,6 +69,7 @@ def root_of(covariance: Array, path: str) -> Array:
 
 
 def standardised_table(path: str, options: ReadOptions, top_variance: int | None) -> Array:
+    """Read a table, and return its columns of largest variance, centred and scaled."""
     X = prepare_matrix(read_matrix(path, options)[0].astype(float), top_variance)
     if not X.size:
         raise InputError(f"No column of {path} varies.")
@@ -72,7 +77,10 @@ def standardised_table(path: str, options: ReadOptions, top_variance: int | None
 
 
 def root_of_table(X: Array, path: str) -> Array:
-    """The standardised rows of a wide table are a root themselves, and far smaller than its p × p correlations."""
+    """Return a root of the correlations of a standardised table.
+
+    For a wide table that is X / √n, which is far smaller than the p × p correlations.
+    """
     return X / np.sqrt(len(X)) if len(X) <= X.shape[1] else root_of(X.T @ X / len(X), path)
 
 

@@ -1,9 +1,9 @@
-"""The study's simulated designs, and their population covariances.
+"""Drawing the simulated designs X, and computing with their population covariances. `responses` then draws y.
 
 Every random stream is derived from the seed, a name and the replicate, so batches and cores change no number.
 
-The designs of a sweep have common random numbers: the normal deviate behind row i and column j is the same at every
-n, p and correlation. Differences between levels are then paired, and no level depends on which others there are.
+The designs of a sweep have common random numbers: the normal deviate behind row i and column j is the same at every n,
+p and correlation. Differences between levels are then paired, and no level depends on which others there are.
 """
 
 import math
@@ -22,11 +22,16 @@ _WIDTH = 128  # the columns that one common stream fills, row by row
 
 
 def stream(seed: int, name: str, replicate: int) -> np.random.Generator:
+    """Return the random generator that belongs to this seed, name and replicate."""
     return np.random.default_rng(np.random.SeedSequence(seed, spawn_key=(replicate, *name.encode())))
 
 
 def block_labels(design: Options) -> Array:
-    """One size is repeated to fill p. After a list of sizes, the remaining columns stand alone."""
+    """Return the block of each column, counted from 0.
+
+    If `blocks` is one size, it is repeated to fill p. After a list of sizes, each remaining column is a block of its
+    own.
+    """
     p, blocks = design["p"], design["blocks"]
     if isinstance(blocks, int):
         return np.arange(p) // blocks
@@ -35,7 +40,11 @@ def block_labels(design: Options) -> Array:
 
 
 def draw_design(design: Options, replicate: int, for_test: bool = False, may_skip_validation: bool = False) -> Array:
-    """Draw n Gaussian rows for training and n for validation, or else the test rows. float32 halves the files."""
+    """Draw n Gaussian rows for training and then n for validation, or with `for_test` the test rows.
+
+    With `may_skip_validation`, a design with common random numbers has only its training rows. The result is float32,
+    which halves the files.
+    """
     if design.get("common"):
         parts = {"test": TEST_ROWS} if for_test else {"training": design["n"], "validation": design["n"]}
         parts = {"training": design["n"]} if may_skip_validation else parts
@@ -60,7 +69,11 @@ def draw_design(design: Options, replicate: int, for_test: bool = False, may_ski
 
 
 def common_normals(seed: int, replicate: int, purpose: str, parts: dict[str, int], columns: int) -> Array:
-    """The named parts have so many rows each, and lie one below the other."""
+    """Draw standard normals whose value in a given row and column does not depend on how many are drawn.
+
+    `parts` has the number of rows of each named part, and the parts lie one below the other. Each part has a stream of
+    its own for every `_WIDTH` columns.
+    """
     values, first = np.empty((sum(parts.values()), columns), np.float32), 0
     for part, rows in parts.items():
         for band in range(math.ceil(columns / _WIDTH)):
@@ -72,6 +85,15 @@ def common_normals(seed: int, replicate: int, purpose: str, parts: dict[str, int
 
 
 def _correlated(design: Options, normals: Normals, replicate: int) -> Array:
+    """Turn independent normals into rows that have the design's covariance.
+
+    With r the correlation, b that between blocks, and z, u, v and f independent standard normals, column j is:
+
+        given:  (zR)_j, for the root R
+        ar1:    r x_(j−1) + √(1 − r²) z_j
+        factor: √r (fL)_j + √(1 − r) z_j, for the loadings L
+        blocks: √b v + √(r − b) u_block(j) + √(1 − r) z_j
+    """
     if design["structure"] == "given":
         return (normals("columns", len(design["root"])) @ design["root"]).astype(np.float32)
     p, correlation, between = design["p"], design["correlation"], design.get("between", 0)
@@ -94,7 +116,7 @@ def _correlated(design: Options, normals: Normals, replicate: int) -> Array:
 
 
 def variance_of(difference: Array, design: Options, replicate: int) -> float:
-    """ΔᵀΣΔ, for the population covariance Σ of a simulated design."""
+    """Return ΔᵀΣΔ, where Δ is `difference` and Σ the design's population covariance, without forming Σ."""
     if design["structure"] == "given":
         return float(np.sum((design["root"] @ difference) ** 2))
     correlation, between = design["correlation"], design.get("between", 0)
@@ -113,17 +135,22 @@ def variance_of(difference: Array, design: Options, replicate: int) -> float:
 
 
 def prepare_matrix(X: Array, top_variance: int | None) -> Array:
-    """The columns of largest variance, in their own order, centred and scaled."""
+    """Return the `top_variance` columns of largest variance, in their own order, centred and scaled.
+
+    Constant columns are always dropped. With None, all others are kept.
+    """
     varying = np.flatnonzero(np.ptp(X, axis=0) > 0)
     X = X[:, np.sort(varying[np.argsort(-X.var(axis=0)[varying], kind="stable")[:top_variance]])]
     return (X - X.mean(axis=0)) / X.std(axis=0)
 
 
 def _drawn_as(design: Options, replicate: int) -> int:
+    """Return the replicate whose random numbers the design takes. A fixed design always takes those of 0."""
     return 0 if design["fixed"] else replicate
 
 
 def _loadings(design: Options, replicate: int) -> Array:
+    """Draw the loadings of a factor design, as factors × columns. Each column has the length 1."""
     factors, p, number = design["factors"], design["p"], _drawn_as(design, replicate)
     if design.get("common"):
         loadings = common_normals(design["seed"], number, "loadings", {"all": factors}, p).astype(float)

@@ -1,4 +1,4 @@
-"""A simulated table of gene expression whose truth is known, for a first look."""
+"""The command line's example: a simulated table of gene expression whose truth is known, for a first look."""
 
 from typing import Any
 
@@ -9,7 +9,11 @@ EFFECTS = {"gene0107": 1.0, "gene0733": -0.9, "gene1512": 0.8}
 
 
 def example_table(cohort: int = 0) -> dict[str, Any]:
-    """Modules of co-expressed genes. Three genes act on the yield, on top of a faint effect of every gene."""
+    """Return the columns of a table whose genes are correlated in blocks of 20.
+
+    Three genes act on the yield, on top of a faint effect of every gene. Each `cohort` has other samples, and the same
+    effects.
+    """
     rng = np.random.default_rng(cohort)
     names = [f"gene{j + 1:04d}" for j in range(_GENES)]
     correlation = np.resize([0.8, 0.99, 0.6, 0.9], _GENES // _MODULE).repeat(_MODULE)

@@ -1,4 +1,7 @@
-"""What is wrong with real data, done on purpose to a planted signal. config/README.md describes each fault."""
+"""Spoiling the data of a planted signal on purpose, in the ways that real data are spoilt.
+
+`responses` calls this for a scenario that has `faults`. config/README.md describes each fault.
+"""
 
 from collections.abc import Collection
 from typing import Any
@@ -15,6 +18,7 @@ _SOME = 0.05  # of the rows
 
 
 def check_faults(scenario: dict[str, Any]) -> None:
+    """Refuse faults without a planted signal or normal noise, and those that make no sense for the family."""
     if not (faults := set(scenario["faults"])):
         return
     if not scenario["planted"] or scenario["noise"] != "normal":
@@ -27,7 +31,10 @@ def check_faults(scenario: dict[str, Any]) -> None:
 def draw_with_faults(
     X: Array, coef: Array, sigma: float, faults: Collection[str], has_classes: bool, rng: np.random.Generator
 ) -> tuple[Array, Array]:
-    """The matrix as it is measured, and two responses for its rows: for training and for validation."""
+    """Return the matrix as it is measured, and the response: n values for training, then n for validation.
+
+    Both halves of the response belong to the same n rows. With `has_classes`, y is cut at its median into 0 and 1.
+    """
     (n, p), active = X.shape, np.flatnonzero(coef)
     noise = rng.standard_normal((2, n))
     if "twins" in faults:
@@ -60,6 +67,7 @@ def draw_with_faults(
 
 
 def _misrecorded(y: Array, spread: float, faults: Collection[str], rng: np.random.Generator) -> Array:
+    """Apply the faults in how a measured response is recorded. A typo affects only the training values."""
     if "skewed" in faults:
         y = np.exp(1.2 * y / spread)
     if "floor" in faults:
@@ -70,4 +78,5 @@ def _misrecorded(y: Array, spread: float, faults: Collection[str], rng: np.rando
 
 
 def _standard(values: Array) -> Array:
+    """Centre and scale the values. Constant ones are only centred."""
     return (values - values.mean()) / (values.std() or 1.0)

@@ -1,4 +1,7 @@
-"""A scenario from a user's own function. docs/own-code.md has its contract."""
+"""Drawing a scenario's data with a user's own function, its generator. docs/own-code.md has the contract.
+
+`check_generator` runs when the config is resolved, and `generate` once for each replicate.
+"""
 
 from functools import partial
 from typing import Any
@@ -19,6 +22,7 @@ from aclasso.support.sparse import dense
 
 
 def check_generator(scenario: Options) -> None:
+    """Refuse a generator whose arguments do not fit what the scenario gives it."""
     path, params = scenario["generator"], scenario["params"]
     offered = ["n", *([] if "sigma" in params else ["sigma"]), *(["noise"] if "noise" in scenario else [])]
     asked = check_arguments(path, offered, params)
@@ -47,7 +51,7 @@ def generate(options: Options, replicate: int) -> dict[str, Array]:
 
 
 def _request(options: Options, replicate: int) -> tuple[Any, ...]:
-    """Return the seed, the function and the arguments for a call."""
+    """Return the seed, the function and the arguments for one call of the generator."""
     path, n = options["generator"], 2 * options["n"] + TEST_ROWS
     offered = {"n": n, "rng": stream(options["seed"], options["stream"], replicate), "sigma": options["sigma"]}
     offered |= {"noise": options["noise"]} if "noise" in options else {}
@@ -58,6 +62,7 @@ def _request(options: Options, replicate: int) -> tuple[Any, ...]:
 
 
 def _as_arrays(n: int, family: str, results: Any) -> dict[str, Array]:
+    """Check what a generator returned, and turn it into named arrays."""
     if not isinstance(results, tuple | list) or not 3 <= len(results) <= 5:
         raise InputError("It must return X, y and the truth, and may add the blocks and the covariance.")
     table, y, truth, blocks, covariance = (*results, None, None)[:5]

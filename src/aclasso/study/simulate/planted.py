@@ -1,4 +1,7 @@
-"""Known signals in a real matrix, so that the correlations are real and the truth is known."""
+"""Planting known signals in a real matrix, so that the correlations are real and the truth is known.
+
+`responses` calls this for a scenario that has the key `planted`.
+"""
 
 from typing import Any
 
@@ -8,11 +11,17 @@ from aclasso.errors import InputError
 from aclasso.support.arrays import Array
 
 _FEW, _COMPONENTS = 50, 3
-STANDS_OUT, SMALL = 2, 1  # a set is true if it holds either kind, and the first kind is what can be found
+# These are the roles of a column. A set is true if it holds either kind, but only the first kind is there to be found.
+STANDS_OUT, SMALL = 2, 1
 
 
 def plant(X: Array, options: dict[str, Any], rng: np.random.Generator) -> tuple[Array, Array]:
-    """Coefficients that explain the share r2 of the variance at σ = 1, and each column's role."""
+    """Draw coefficients that explain the share `r2` of the variance at σ = 1, and return them with each column's role.
+
+    A few random columns get effects that stand out. The share `diffuse` of the signal comes from a background instead:
+    all columns, 50 further ones, or the first three principal components. A role is `STANDS_OUT`, `SMALL` for those 50
+    columns, or else 0.
+    """
     p, count, share = X.shape[1], options["planted"], options["diffuse"]
     if count > p:
         raise InputError(f"planted is {count}, but only {p} columns of the matrix vary.")
@@ -32,4 +41,5 @@ def plant(X: Array, options: dict[str, Any], rng: np.random.Generator) -> tuple[
 
 
 def _unit(X: Array, coef: Array) -> Array:
+    """Scale the coefficients so that Xβ has the standard deviation 1, unless it is constant."""
     return coef / ((X @ coef).std() or 1.0)

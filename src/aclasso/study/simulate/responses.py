@@ -1,4 +1,4 @@
-"""The study's true coefficients and responses.
+"""Drawing the true coefficients and the responses of a replicate, once its design X is there.
 
 Their random streams depend on the scenario's name and not on its levels. So settings that differ only in σ, or in any
 swept key, share their coefficients and their standardised noise wherever they can.
@@ -19,6 +19,8 @@ from aclasso.support.arrays import Array
 
 @dataclass(frozen=True)
 class Response:
+    """The response of one replicate, with the truth from which it was drawn."""
+
     y: Array  # n training values, then n for validation
     coef: Array
     roles: Array = field(default_factory=lambda: np.empty(0))  # see `planted`; else any coefficient stands out
@@ -30,9 +32,10 @@ class Response:
 
 
 def active_columns(scenario: Options) -> list[int]:
-    """Counted from zero. The config counts from one, as the paper does.
+    """Return the indices of a simulated design's active columns, counted from zero.
 
-    Columns that are placed at random are drawn with each response, and the first ones stand in for them here.
+    The config counts from one, as the paper does. Columns that are placed at random are drawn with each response, and
+    the first ones stand in for them here.
     """
     if "n_active" in scenario:
         count = scenario["n_active"]
@@ -46,6 +49,12 @@ def active_columns(scenario: Options) -> list[int]:
 
 
 def draw_response(X: Array, options: Options, replicate: int, real_y: Array | None = None) -> Response:
+    """Draw a replicate's coefficients and its response. X has the training rows and then as many for validation.
+
+    With `real_y`, the response is that one, permuted, and no column is active. Otherwise a real matrix gets a planted
+    signal, or the coefficient 1 for the `n_active` columns that are most correlated with a random one. A simulated
+    design has the active columns of its scenario.
+    """
     if "design" in options:
         return _with_common_numbers(X, options, replicate)
     rng = stream(options["seed"], options["scenario"], replicate)
@@ -76,7 +85,10 @@ def draw_response(X: Array, options: Options, replicate: int, real_y: Array | No
 
 
 def _with_common_numbers(X: Array, options: Options, replicate: int) -> Response:
-    """Each part has a stream of its own, so that more rows or more active columns leave the other parts as they are."""
+    """Draw the coefficients and the response of a sweep's setting, with common random numbers.
+
+    Each part has a stream of its own, so that more rows or more active columns leave the other parts as they are.
+    """
 
     def rng(part: str) -> np.random.Generator:
         return stream(options["seed"], f"{options['scenario']} {part}", replicate)
@@ -122,6 +134,11 @@ def draw_outcome(X: Array, coef: Array, options: Options, rng: np.random.Generat
 
 
 def _coefficients(options: Options, n: int, p: int, rng: np.random.Generator) -> Array:
+    """Return the coefficients of the s active columns.
+
+    By default they are 2/s, 4/s, …, 2 in random order. A list of `coefficients` is repeated instead, and in it "weak"
+    stands for σ √(log p / n) / 5.7. `flip_signs` negates a random half.
+    """
     count = len(options["active"])
     if options["coefficients"] is None:
         values = rng.permutation(np.arange(1, count + 1) * 2 / max(count, 1))
@@ -134,7 +151,7 @@ def _coefficients(options: Options, n: int, p: int, rng: np.random.Generator) ->
 
 
 def has_truth(scenario: Options) -> bool:
-    """Whether there is anything to find."""
+    """Say whether a setting has any variable to find. A user's generator is assumed to have some."""
     if "matrix" in scenario:
         return not scenario["permute_response"] and not (
             scenario.get("planted") and (scenario["diffuse"] == 1 or not scenario["r2"])
