@@ -1,4 +1,4 @@
-"""The truth of one replicate, and a fit's error of prediction under it."""
+"""The truth of one replicate, and a fit's error of prediction under it. Scoring and oracle tuning both use this."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -18,7 +18,7 @@ from aclasso.support.arrays import Array
 
 @dataclass(frozen=True)
 class Replicate:
-    """What is needed to judge a fit to it."""
+    """One simulated data set, as far as it is needed to judge a fit: its design, its truth and its test rows."""
 
     number: int
     design: Options
@@ -29,6 +29,7 @@ class Replicate:
 
     @cached_property
     def test_responses(self) -> Array:
+        """The responses of the test rows. Unless a generator gave them, they are drawn from a stream of their own."""
         if len(self.truth.y_test):
             return self.truth.y_test
         rng = stream(self.options["seed"], f"test {self.options['scenario']}", self.number)
@@ -36,22 +37,23 @@ class Replicate:
 
     @cached_property
     def roles(self) -> Array:
-        """For each column: 0 if it has no effect, `STANDS_OUT` if it is to be found, and otherwise in between."""
+        """The role of each column: `STANDS_OUT` if it is to be found, `SMALL` for a small planted effect, or else 0."""
         return self.truth.roles if len(self.truth.roles) else STANDS_OUT * (self.truth.coef != 0)
 
     @property
     def active(self) -> Array:
+        """A mask of the columns that are to be found."""
         return self.roles == STANDS_OUT
 
     @property
     def blocks(self) -> Array | None:
-        """The population's, if it has any."""
+        """The true block of each column, or None if the design has no blocks."""
         if self.design["structure"] == "blocks":
             return block_labels(self.design)
         return self.truth.blocks if len(self.truth.blocks) else None
 
     def variance_of(self, coef: Array) -> float:
-        """βᵀΣβ. For a real matrix, Σ is that of its rows."""
+        """Return βᵀΣβ. For a real matrix, Σ is that of its rows. For a generator that gives no Σ, return NaN."""
         if self.design["structure"] == "matrix":
             return float(np.mean((self.test_rows() @ coef) ** 2))
         if self.design["structure"] == "generated":
@@ -60,7 +62,10 @@ class Replicate:
 
 
 def prediction_errors(fit: Fit, replicate: Replicate) -> tuple[float, float]:
-    """Return the test error, and for least squares its excess over σ². They are exact where they can be."""
+    """Return the test error, and for least squares its excess over σ². They are exact where they can be.
+
+    Both are NaN under a fault that makes the mean of y something other than Xβ.
+    """
     options, truth = replicate.options, replicate.truth
     family = FAMILIES[options.get("family", "gaussian")]()
     if OF_THE_SCALE & set(options.get("faults", ())):
@@ -72,7 +77,11 @@ def prediction_errors(fit: Fit, replicate: Replicate) -> tuple[float, float]:
 
 
 def _excess(fit: Fit, replicate: Replicate) -> float:
-    """Return the mean squared difference between the fit's predictions and the mean of y."""
+    """Return the mean squared difference between the fit's predictions and the mean of y.
+
+    For a linear fit (b₀, b) on centred columns with a known Σ, that is (b − β)ᵀΣ(b − β) + (b₀ − β₀)². Otherwise it is
+    the mean over the test rows, except that a generator without a covariance gives NaN.
+    """
     structure, truth = replicate.design["structure"], replicate.truth
     if structure == "generated" and replicate.covariance is None:
         return np.nan

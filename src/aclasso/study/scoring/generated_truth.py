@@ -18,6 +18,7 @@ _CAUSES = (
 
 
 def _mean_if_clear(values: Array) -> float:
+    """Return the mean of the values, or 0 if it lies within `_CLEARLY` standard errors of 0."""
     mean = float(values.mean())
     return mean if abs(mean) > _CLEARLY * values.std() / np.sqrt(len(values)) else 0.0
 

@@ -1,4 +1,7 @@
-"""The measures of a fit: their order in the summaries, their names in words, and which way is better."""
+"""The list of the measures of a fit: their order in the summaries, their names in words, and which way is better.
+
+`score` computes them, and `study.report.formulas` defines each in words or by its formula.
+"""
 
 from collections.abc import Collection
 from dataclasses import dataclass
@@ -6,6 +9,8 @@ from dataclasses import dataclass
 
 @dataclass(frozen=True)
 class Measure:
+    """The description of a measure, which tells tables, figures and comparisons how to treat it."""
+
     title: str
     better: int = 0  # 1 if higher is better, -1 if lower is, and 0 if neither
     is_share: bool = False

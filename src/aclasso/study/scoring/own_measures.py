@@ -1,4 +1,4 @@
-"""A user's own measures of a fit. docs/own-code.md has their contract."""
+"""Computing a user's own measures of a fit, after the built-in ones. docs/own-code.md has their contract."""
 
 import zlib
 from collections.abc import Callable, Sequence
@@ -23,7 +23,11 @@ OFFERED = ("coef", "selected", "labels", "true_coef", "blocks", "X", "y")
 def with_own_measures(
     score: Score, measures: Sequence[dict[str, Any]], fit: Fit, replicate: Replicate, training: Callable[[], Data]
 ) -> Score:
-    """A measure that fails stays empty, and its message is kept. The fit was sound, so its other scores stand."""
+    """Return the score with the user's measures added.
+
+    A measure that fails stays NaN, and the first such message is kept. The fit was sound, so its other scores stand. A
+    measure also stays NaN if it asks for a selection or for coefficients that the method does not give.
+    """
     truth = replicate.truth
     offered: dict[str, Callable[[], Any]] = {
         "coef": lambda: fit.model.coef,
@@ -50,7 +54,7 @@ def with_own_measures(
 
 
 def _as_number(result: Any) -> float:
-    """NaN is allowed, and says that the measure does not apply."""
+    """Check that a measure returned one number. NaN is allowed, and says that the measure does not apply."""
     if np.ndim(result) or np.asarray(result).dtype.kind not in "biuf" or np.isinf(result):
         raise RivalError(f"It must return one finite number, and returned {described(result)}.")
     return float(result)

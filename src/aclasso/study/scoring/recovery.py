@@ -1,4 +1,7 @@
-"""Whether each stage does what the paper proves: keep the active columns, find the blocks, select exactly."""
+"""Measures of whether each stage does what the paper proves: keep the active columns, find the blocks, select exactly.
+
+`score` adds them to the score of a fit.
+"""
 
 from typing import Any
 
@@ -11,7 +14,11 @@ STAGES = "all", "screened", "expanded", "selected"
 
 
 def recovery(fit: Fit, selected: Array, active: Array, blocks: Array | None) -> dict[str, Any]:
-    """The scores that apply to this method and design. Those of blocks need the population's own."""
+    """Return those scores of recovery that apply to this method and design.
+
+    What stage 1 keeps is scored only for a method with stages, and recovery on the path only for one with a path. The
+    scores of blocks need the true `blocks`.
+    """
     scores: dict[str, float] = {}
     if fit.has_stages:
         kept = fit.labels >= 0
@@ -30,7 +37,10 @@ def recovery(fit: Fit, selected: Array, active: Array, blocks: Array | None) -> 
 
 
 def counts_by_stage(fit: Fit, screened: Array | None, active: Array, inactive: Array) -> Array:
-    """For each of STAGES: the share of the active columns that are still there, and the number of inactive ones."""
+    """Return a row for each of `STAGES`: the share of the active columns left, and the number of inactive ones.
+
+    There are no rows for a method without stages, or if nothing is active.
+    """
     if not fit.has_stages or not active.any():
         return np.empty((0, 2))
     every = np.ones(len(active), bool)
@@ -39,11 +49,16 @@ def counts_by_stage(fit: Fit, screened: Array | None, active: Array, inactive: A
 
 
 def _touched(units: Array, columns: Array) -> Array:
+    """Mark the units that hold any of these columns. `units` has each column's unit: its block, or itself."""
     return np.bincount(units[columns], minlength=len(units)) > 0
 
 
 def adjusted_rand_index(first: Array, second: Array) -> float:
-    """Hubert and Arabie's. It is 1 for equal partitions, and 0 on average for unrelated ones."""
+    """Return Hubert and Arabie's adjusted Rand index of two partitions.
+
+    It is 1 for equal partitions, and 0 on average for unrelated ones. Let a and b count the pairs that each partition
+    puts together, c those that both do, and N all pairs. The index is (c − ab/N) / ((a + b)/2 − ab/N).
+    """
 
     def pairs(labels: Array) -> float:
         sizes = np.unique(labels, return_counts=True)[1]

@@ -1,4 +1,7 @@
-"""The experiment that the paper lacks: what one fit costs as p grows, with and without screening."""
+"""An experiment that the paper lacks: what one fit costs as p grows, with and without screening.
+
+A job measures each point, and `study.figures.scaling_figure` draws them.
+"""
 
 import tracemalloc
 
@@ -17,7 +20,11 @@ _N, _SIGMA = 100, 3
 
 
 def measure(p: int, screen: str | None, linkage: str, seed: int) -> dict[str, float]:
-    """On scenario E1.2 with more blocks of noise. Memory is the peak of NumPy's arrays, from a second fit."""
+    """Measure the CPU seconds and the peak memory of one fit, on scenario E1.2 with blocks of noise up to p columns.
+
+    Memory is the peak of NumPy's arrays, from a fit of its own. The time is the median of five further fits, or that of
+    one if the first took two seconds or more.
+    """
     design = {"structure": "blocks", "n": _N, "p": p, "blocks": 10, "correlation": 0.9, "fixed": False}
     response = {
         "active": active_columns(presets()["scenarios"]["E1.2"]),

@@ -1,4 +1,4 @@
-"""How good a fit is, given the truth."""
+"""Scoring one fit against the truth of its replicate. The scoring jobs store the result, and `summarise` reads it."""
 
 from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
@@ -21,6 +21,11 @@ CURVE_SIZE = 60  # variables up to which a path is followed: three times the pap
 
 @dataclass(frozen=True)
 class Score:
+    """All scores of one fit to one replicate. A measure that does not apply is NaN.
+
+    `study.report.formulas` defines the measures.
+    """
+
     mse: float
     excess_mse: float
     tpr: float
@@ -64,7 +69,11 @@ class Score:
 
 
 def score_fit(fit: Fit, tol: float, replicate: Replicate, screened: Array | None = None) -> Score:
-    """`screened` are the columns that the method's screen picked, if it has one."""
+    """Compute every built-in measure of a fit.
+
+    The fit has converged if its worst duality gap is at most `tol`. `screened` marks the columns that the method's
+    screen picked, if it has one. A set with a caveat counts as not selected, except in `n_selected` and `by_stage`.
+    """
     error, excess = prediction_errors(fit, replicate)
     mse = error if FAMILIES[replicate.options.get("family", "gaussian")].is_measurement else np.nan
     has_coefs = fit.is_linear and replicate.truth.has_sizes and not np.isnan(mse)
@@ -110,6 +119,7 @@ def score_fit(fit: Fit, tol: float, replicate: Replicate, screened: Array | None
 
 
 def _of_the_ranking(fit: Fit, replicate: Replicate) -> dict[str, Any]:
+    """Return the scores of the method's ranking of the columns: the TPR curve and the partial AUC."""
     if fit.ranking is None:
         return {"curve": np.full(CURVE_SIZE + 1, np.nan)}
     active, importance, steps = replicate.active, fit.importance, fit.ranking()
@@ -123,6 +133,7 @@ def _of_the_ranking(fit: Fit, replicate: Replicate) -> dict[str, Any]:
 
 
 def _truth_evidence(fit: Fit, replicate: Replicate) -> Array:
+    """Compare this fit's exact error with its error on a generator's test rows. See `generated_truth.evidence`."""
     truth, difference = replicate.truth, fit.model.coef - replicate.truth.coef
     exact = replicate.variance_of(difference)
     return generated_truth.evidence(replicate.test_rows(), truth.y_test, truth.coef, difference, exact)
@@ -133,13 +144,15 @@ def true_positive_rate(selected: Array, active: Array) -> float:
 
 
 def false_clusters(selected: Array, active: Array, labels: Array) -> int:
+    """Count the groups in `labels` that have a selected member and no active one."""
     return len(np.setdiff1d(labels[selected], labels[active]))
 
 
 def tpr_curve(selections: Iterable[Array], active: Array, largest: int) -> Array:
-    """Between two sizes on the path the rate is interpolated, as if the entering variables came in random order.
+    """Return the true positive rate at 0, 1, …, `largest` selected variables along a path.
 
-    Past the path's largest selection it stays level.
+    Between two sizes on the path the rate is interpolated, as if the entering variables came in random order. Past the
+    path's largest selection it stays level.
     """
     sizes = [0]
     tprs = [0.0 if active.any() else np.nan]

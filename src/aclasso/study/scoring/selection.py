@@ -1,4 +1,4 @@
-"""Measures that judge a selection, or a ranking, by both its true and its false columns."""
+"""Measures that judge a selection, or a ranking, by both its true and its false columns. `score` calls them."""
 
 from typing import Any
 
@@ -10,7 +10,11 @@ MOST_FALSE = 50  # columns, up to which the partial AUC goes, as in Wang, Mukher
 
 
 def selection_scores(selected: Array, active: Array, inactive: Array, blocks: Array | None) -> dict[str, Any]:
-    """A planted column with a small effect is neither active nor inactive. Selecting it is no error, nor missing it."""
+    """Return the number and the share of false variables, the PPV, the F1 score and the Matthews correlation.
+
+    The last two need an active column. With `blocks`, there is an F1 score by block too. A planted column with a small
+    effect is neither active nor inactive, so neither selecting it nor missing it is an error.
+    """
     n_selected, n_false = selected.sum(), np.sum(selected & inactive)
     scores = {"false_variables": n_false, "fdp": n_false / max(n_selected, 1)}
     scores["ppv"] = (n_selected - n_false) / max(n_selected, 1)
