@@ -1,7 +1,8 @@
 """Means over replicates and over settings, with their Monte Carlo standard errors.
 
-Settings share their random numbers, so their errors are not independent. Each replicate's deviations are therefore
-added up over the settings before they are squared.
+The figures, the tables and the page read a finished summary through `Scores`. Settings share their random numbers, so
+their errors are not independent. Each replicate's deviations are therefore added up over the settings before they are
+squared.
 """
 
 from collections.abc import Sequence
@@ -21,7 +22,11 @@ _RESAMPLES = 500  # for the standard error of a median
 
 
 class Scores:
-    """Every run's scores by replicate. A run is a row of `runs`, and a measure is read when it is first needed."""
+    """The scores of every run, by replicate.
+
+    A run is one variant in one setting, and has a row in `runs`. A measure is read from the Parquet file when it is
+    first needed.
+    """
 
     def __init__(self, grid: Grid, means: pd.DataFrame, parquet: Path, conditions: pd.DataFrame | None = None) -> None:
         self.grid, self._parquet, self._conditions = grid, parquet, conditions
@@ -33,7 +38,10 @@ class Scores:
         self._values: dict[str, Array] = {}
 
     def values(self, measure: str) -> Array:
-        """Runs × replicates, with NaN where there is no score. The `status` is 1 for a fit that failed."""
+        """Return a measure as runs × replicates, with NaN where there is no score.
+
+        The measure `status` is 1 for a fit that failed. A condition has a single column.
+        """
         if measure in CONDITIONS and measure not in self._values:
             known = {} if self._conditions is None else dict(self._conditions[["setting", measure]].to_numpy())
             self._values[measure] = np.array([[known.get(label, np.nan)] for label in self.runs["setting"]], float)
@@ -48,15 +56,16 @@ class Scores:
         return self._values[measure]
 
     def of_variant(self, measure: str, variant: str, settings: Sequence[str]) -> Array:
-        """Settings × replicates."""
+        """Return one variant's scores as settings × replicates, with NaN where it has none."""
         rows = np.array([self._row_of.get((setting, variant), -1) for setting in settings], int)
         return np.where(rows[:, None] < 0, np.nan, self.values(measure)[rows])
 
     def average(self, runs: pd.DataFrame, measure: str, by: Sequence[str], baseline: str | None = None) -> pd.DataFrame:
-        """For each variant among these runs, and each combination of the columns `by`: the mean over the settings.
+        """Average a measure over the settings, for each variant among `runs` and each combination of the columns `by`.
 
-        That means something only if every variant has the same settings, so one that lacks any of them gets NaN.
-        With a baseline, it is the mean of the ratios of the two methods' means. `low` and `high` are its 95% limits.
+        Such means can be compared only if they cover the same settings, so a variant that lacks any of them gets NaN. A
+        setting in which no variant has a score, or the baseline has none, is left out. With a baseline, the result is
+        the mean of the ratios of the two variants' means. `low` and `high` are its 95% limits.
         """
         found, margins, is_share = [], [], self.grid.config.measure(measure).is_share and not baseline
         for _, group in runs.groupby(list(by), sort=False, dropna=False) if by else [((), runs)]:
@@ -88,13 +97,22 @@ class Scores:
 
 
 def mean_and_error(values: Array, baseline: Array | None = None) -> tuple[float, float]:
-    """Both arrays are settings × replicates. The error of a ratio is by the delta method."""
+    """Return the mean over the settings of each setting's mean, and its Monte Carlo standard error.
+
+    Both arrays are settings × replicates. With a baseline, each setting's mean is divided by the baseline's on the same
+    replicates, and the error is by the delta method.
+    """
     mean, deviations = _mean_and_deviations(values, baseline)
     return mean, float(np.linalg.norm(deviations))
 
 
 def _mean_and_deviations(values: Array, baseline: Array | None) -> tuple[float, Array]:
-    """Return the mean, and each replicate's part in its standard error, which is their root sum of squares."""
+    """Return the mean, and each replicate's part in its standard error, which is their root sum of squares.
+
+    In a setting with n replicates, the values a and the baseline b have the ratio m = mean(a) / mean(b), and replicate
+    i has the part (aᵢ − m bᵢ) / (mean(b) √(n(n − 1))). Without a baseline, b is 1. Both m and the parts are then
+    averaged over the settings. All is NaN if any setting has no score, or a baseline whose mean is 0.
+    """
     is_there = ~np.isnan(values) if baseline is None else ~np.isnan(values + baseline)
     n = is_there.sum(axis=1, keepdims=True)
     if not n.size or not n.all():
@@ -108,7 +126,10 @@ def _mean_and_deviations(values: Array, baseline: Array | None) -> tuple[float, 
 
 
 def median_and_error(values: Array, baseline: Array | None = None) -> tuple[float, float]:
-    """For one setting, as arrays of one row. The error is by a seeded bootstrap of the replicates."""
+    """Return the median of one setting's scores, or its ratio to the baseline's, with a standard error.
+
+    Both arrays have one row. The error is from a seeded bootstrap of the replicates.
+    """
     both = np.vstack([values, np.ones_like(values) if baseline is None else baseline])
     both = both[:, ~np.isnan(both).any(axis=0)]
     if not (n := both.shape[1]) or not np.median(both[1]):

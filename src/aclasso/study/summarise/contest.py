@@ -1,4 +1,4 @@
-"""Whether one method leads all others in a measure, over a whole study.
+"""Deciding whether one method leads all others in a measure, over a whole study. `report.headlines` words the result.
 
 A method leads if its mean advantage over each other one is beyond noise. Since only the winner is tested against the
 rest, two-sided tests at one level bound the chance of a wrong leader by that level (Hung and Fithian, 2019).
@@ -16,7 +16,12 @@ _MOSTLY = 0.5  # of a method's fits
 
 
 class Contest:
-    """The variants that have a score in one measure. `level` is the chance of a wrong statement that it may run."""
+    """The comparison of all variants in one measure, with the chance `level` of a wrong statement.
+
+    `values` has the scores of the variants that compete, as settings × replicates. A variant that knows the truth does
+    not compete. In a measure of selection, nor does one that mostly selects nothing or every column, and `left_out`
+    names those. The `front` is the best variant on average, and it is the `leader` only if its lead is clear.
+    """
 
     def __init__(self, scores: Scores, name: str, level: float) -> None:
         self.scores, self.name, self.level = scores, name, level
@@ -39,7 +44,10 @@ class Contest:
         return self.scores.of_variant(name, label, self.settings)
 
     def _extreme(self, label: str) -> str:
-        """Say whether a method mostly selects "nothing" or "every column", which takes no skill."""
+        """Return "nothing" or "every column" if most of a variant's fits select that, and otherwise "".
+
+        Either takes no skill, so such a variant is left out.
+        """
         size, tpr, mcc = (self._of(name, label) for name in ("n_selected", "tpr", "mcc"))
         widths = np.array([[setting.options.get("p", np.nan)] for setting in self.scores.settings])
         is_judged = ~np.isnan(tpr) if (~np.isnan(tpr)).any() else ~np.isnan(size)
@@ -47,7 +55,10 @@ class Contest:
         return next((how for how, fits in kinds.items() if fits[is_judged].sum() > _MOSTLY * is_judged.sum()), "")
 
     def gains(self, own: Array, theirs: Array) -> Array:
-        """Return by how much the first scores are the better ones, in each setting and replicate that both have."""
+        """Return by how much the first scores are the better ones, in each setting and replicate that both have.
+
+        If `is_relative`, the gains are divided by the mean absolute score of the two in that setting.
+        """
         gains = self.measure.better * without_trifles(own, theirs)
         if self.is_relative:
             size = row_means((np.abs(own) + np.abs(theirs)) / 2)[0]
@@ -55,14 +66,20 @@ class Contest:
         return gains
 
     def contrast(self, label: str, other: str) -> Contrast | None:
+        """Test the mean gain of one variant over another."""
         return over_the_study(self.gains(self.values[label], self.values[other]))
 
     def _is_gain(self, contrast: Contrast | None, level: float) -> bool:
+        """Say whether a contrast is positive and significant at this level."""
         return contrast is not None and contrast.mean > 0 and contrast.p_value <= level
 
     @cached_property
     def front(self) -> str:
-        """The variant that is ahead of every other on average, if there is such a one."""
+        """The variant that is ahead of every other on average, if there is such a one.
+
+        Each variant in turn is compared with the best so far. Of two that cannot be compared, the one with more scores
+        goes on.
+        """
         front, *others = self.values
         for label in others:
             if (contrast := self.contrast(label, front)) is None:
@@ -80,6 +97,7 @@ class Contest:
 
     @cached_property
     def tied(self) -> list[str]:
+        """The variants that the front does not beat beyond noise."""
         return [label for label, contrast in self.against.items() if not self._is_gain(contrast, self.level)]
 
     @cached_property
@@ -107,6 +125,11 @@ class Contest:
 
     @property
     def leader(self) -> str | None:
+        """The front if its lead is clear, and otherwise None.
+
+        It must beat each variant in `against` beyond noise. The lead must not rest on its failures, nor come at a
+        price.
+        """
         is_clear = len(self.values) > 1 and self.against and not (self.tied or self.rests_on_failures or self.outbid)
         return self.front if is_clear else None
 
@@ -121,7 +144,10 @@ class Contest:
         return set(settings[signs > 0]), set(settings[signs < 0])
 
     def common_means(self, name: str, label: str) -> tuple[float, float]:
-        """Return the front's mean of any measure and the other's, over the replicates that both have."""
+        """Return the front's mean of any measure and that of the variant `label`, on the replicates that both have.
+
+        Each setting has the same weight.
+        """
         own, theirs = self._of(name, self.front), self._of(name, label)
         missing = 0 * (own + theirs)
         means = [row_means(values + missing)[0] for values in (own, theirs)]

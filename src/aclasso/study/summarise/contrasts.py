@@ -1,6 +1,7 @@
-"""Tests of a difference between methods: over a whole study, and in each of its settings.
+"""Tests of a difference between two methods: over a whole study, and in each of its settings.
 
-Both take the differences on the same replicates, as settings × replicates, with NaN where either method has no score.
+`contest` and the verdicts on the paper's claims use them. Both tests take the differences on the same replicates, as
+settings × replicates, with NaN where either method has no score.
 """
 
 from typing import NamedTuple
@@ -12,10 +13,12 @@ from aclasso.study.summarise.averages import mean_and_error
 from aclasso.support.arrays import Array
 
 LEVEL = 0.05
-_ROUNDING = 1e-9  # A standard error below this share of the mean is none at all.
+_ROUNDING = 1e-9  # A standard error below this share of the mean counts as 0.
 
 
 class Contrast(NamedTuple):
+    """A mean difference over a study, with its two-sided test. `replicates` is the median over the settings."""
+
     mean: float
     standard_error: float
     replicates: int
@@ -23,7 +26,11 @@ class Contrast(NamedTuple):
 
 
 def over_the_study(differences: Array) -> Contrast | None:
-    """Test the mean over the settings. Those share their random numbers, so only the replicates are independent."""
+    """Test whether the mean difference over the settings is 0.
+
+    The settings share their random numbers, so only the replicates are independent. A setting with fewer than two
+    differences is left out, and the result is None if that leaves none.
+    """
     n = np.sum(~np.isnan(differences), axis=1)
     if not (is_compared := n > 1).any():
         return None
@@ -50,7 +57,10 @@ def row_means(values: Array) -> tuple[Array, Array, Array]:
 
 
 def holm(p_values: Array, level: float = LEVEL) -> Array:
-    """Return which hypotheses are rejected. A NaN is no test."""
+    """Mark the hypotheses that Holm's step-down rule rejects at this level. A NaN is no test.
+
+    Of m p-values, the k-th smallest is rejected if it is at most level / (m − k + 1), and all before it are rejected.
+    """
     order = np.argsort(p_values)[: np.sum(~np.isnan(p_values))]
     is_rejected = np.zeros(len(p_values), bool)
     is_rejected[order] = np.logical_and.accumulate(p_values[order] <= level / np.arange(len(order), 0, -1))
@@ -60,7 +70,8 @@ def holm(p_values: Array, level: float = LEVEL) -> Array:
 def _p_values(mean: Array, error: Array, n: Array) -> Array:
     """Return the p-values of two-sided t-tests.
 
-    A few counts can differ by the same amount in every replicate through chance alone, so there the sign test decides.
+    A few counts can differ by the same amount in every replicate through chance alone. The standard error is then 0,
+    and the sign test decides, with p = 2^(1 − n).
     """
     with np.errstate(divide="ignore", invalid="ignore"):
         by_t = 2 * stdtr(n - 1.0, -np.abs(mean) / error)
@@ -68,6 +79,9 @@ def _p_values(mean: Array, error: Array, n: Array) -> Array:
 
 
 def without_trifles(first: Array, second: Array) -> Array:
-    """Return the differences. Two solvers of one problem differ by their tolerances, steadily but not meaningfully."""
+    """Return `first` − `second`, with 0 for any difference of at most 0.01% of `second`.
+
+    Two solvers of one problem differ by their tolerances, steadily but not meaningfully.
+    """
     differences = first - second
     return np.where(np.abs(differences) <= 1e-4 * np.abs(second), 0.0, differences)

@@ -1,4 +1,7 @@
-"""Which figures and tables a study has. The workflow asks before any job runs, so this loads no plotting library."""
+"""Deciding which figures and tables a study has, and which settings and variants each shows.
+
+The workflow asks before any job runs, so this loads no plotting library. `ran` is always the settings that are run.
+"""
 
 import itertools
 import math
@@ -29,6 +32,7 @@ class Subset:
     where: Plain = field(default_factory=dict)
 
     def _holds(self, cell: Setting | Variant) -> bool:
+        """Say whether a setting or a variant has the levels that `where` asks for."""
         columns = self.grid.columns(cell) if self.where else {}
         if isinstance(cell, Variant):  # A method that does not sweep a key stays, for comparison.
             columns = {key: value for key, value in columns.items() if key == "method" or self.sweeps(cell, key)}
@@ -36,6 +40,7 @@ class Subset:
         return all(level_key(columns[key]) in map(level_key, levels) for key, levels in wanted)
 
     def sweeps(self, cell: Setting | Variant, name: str) -> bool:
+        """Say whether a setting or a variant sweeps the factor of this name."""
         return name in self.grid.factors and self.grid.factors[name].is_swept_in(cell)
 
     @cached_property
@@ -49,7 +54,11 @@ class Subset:
 
 @dataclass(frozen=True)
 class Plot:
-    """With one axis it has curves, with two it is a heat map, and with none it is a nested-loop plot."""
+    """The plan of one figure of a sweep: its measures, its factors, and its settings and variants.
+
+    A plot of the kind `line` has curves if it has one axis, is a heat map with two, and is a nested-loop plot with
+    none. The other kinds are `box` and `inclusion`.
+    """
 
     subset: Subset
     measures: Sequence[str]
@@ -76,11 +85,15 @@ class Plot:
         return self.subset.grid
 
     def is_of_methods(self, name: str) -> bool:
+        """Say whether the factor of this name tells variants apart, and not settings."""
         return name == "method" or (name in self.grid.factors and self.grid.factors[name].is_of_methods)
 
     @cached_property
     def settings(self) -> list[Setting]:
-        """Those of the scenarios that sweep the axes, unless `where` names the scenarios."""
+        """The settings that are shown.
+
+        They are those that sweep the axes. If `where` names the scenarios, it is enough to have a value for each axis.
+        """
         needed = [name for name in self.axes if name != "scenario" and not self.is_of_methods(name)]
         if "scenario" in self.subset.where:
             return [one for one in self.subset.settings if None not in map(self.grid.columns(one).get, needed)]
@@ -88,12 +101,15 @@ class Plot:
 
     @cached_property
     def variants(self) -> list[Variant]:
-        """Among curves, a method that lacks the factor is a level line. A heat map leaves it out."""
+        """The variants that are shown.
+
+        Among curves, a method that lacks the factor is a level line. A heat map leaves it out.
+        """
         needed = [name for name in self.axes if name != "method" and self.is_of_methods(name) and len(self.axes) == 2]
         return [one for one in self.subset.variants if all(self.subset.sweeps(one, name) for name in needed)]
 
     def levels(self, name: str) -> list:
-        """Numbers are sorted, and other levels keep the config's order."""
+        """Return a factor's levels in this plot. Numbers are sorted, and other levels keep the config's order."""
         if name not in self.grid.factors:
             return list(
                 dict.fromkeys(getattr(one, name) for one in (self.variants if name == "method" else self.settings))
@@ -105,7 +121,10 @@ class Plot:
 
     @cached_property
     def varying(self) -> list[str]:
-        """`scenario` if there are several, and each factor that has several levels within one of them."""
+        """The factors in which the settings differ.
+
+        These are `scenario` if there are several, and each factor that has several levels within one scenario.
+        """
 
         def varies(factor: Factor) -> bool:
             pairs = {(one.scenario, factor.value(one)) for one in self.settings if factor.is_swept_in(one)}
@@ -116,6 +135,7 @@ class Plot:
 
     @cached_property
     def facets(self) -> list[str]:
+        """The factors whose levels get panels of their own: those that are never averaged, and those asked for."""
         apart = [
             name for name in NEVER_AVERAGED if name in self.varying and name not in (*self.axes, *self.asked_facets)
         ]
@@ -127,7 +147,7 @@ class Plot:
         return [name for name in self.varying if name not in (*self.axes, *self.facets)] if self.axes else []
 
     def series(self, variant: Variant) -> str:
-        """A variant's name without the factors that the plot shows in another way."""
+        """Return the label of a variant's line: its name without the factors that the plot shows in another way."""
         in_sight = [*self.axes, *self.facets, *(key for key, levels in self.subset.where.items() if len(levels) == 1)]
         hidden = {
             path
@@ -147,7 +167,7 @@ class Plot:
 
 
 def groups_of(grid: Grid, ran: Sequence[Setting]) -> dict[str, Subset]:
-    """The scenarios that share figures, by the name of those."""
+    """Group the scenarios by their key `figure`. Those of one group share their figures."""
     names: dict[str, dict[str, None]] = {}
     for setting in ran:
         names.setdefault(setting.options["figure"], {})[setting.scenario] = None
@@ -155,7 +175,10 @@ def groups_of(grid: Grid, ran: Sequence[Setting]) -> dict[str, Subset]:
 
 
 def main_measures(settings: Sequence[Setting]) -> list[str]:
-    """The relative risk stands for the test error where it exists, since its scale is the same in every setting."""
+    """Return the measures that suit these settings best. The first is an error of prediction.
+
+    The relative risk stands for the test error where it exists, since its scale is the same in every setting.
+    """
     options = [setting.options for setting in settings]
     if not any(map(has_truth, options)):
         return ["test_error", "n_selected"]
@@ -166,7 +189,10 @@ def main_measures(settings: Sequence[Setting]) -> list[str]:
 
 
 def headline_measures(grid: Grid, ran: Sequence[Setting]) -> list[str]:
-    """Return the main measures, with the one that weighs both sides of a selection before those that look at one."""
+    """Return the measures that get a headline: the main ones, and then the user's own.
+
+    The Matthews correlation, which weighs both sides of a selection, goes before the measures that look at one.
+    """
     main = main_measures(ran)
     if "tpr" in main:
         main.insert(main.index("tpr"), "mcc")
@@ -174,7 +200,7 @@ def headline_measures(grid: Grid, ran: Sequence[Setting]) -> list[str]:
 
 
 def plots_of(grid: Grid, ran: Sequence[Setting]) -> dict[str, Plot]:
-    """Those that the config asks for, and then those of a sweep that it need not ask for."""
+    """Return the plots by name: those that the config asks for, and then those that a sweep gets unasked."""
     plots = {name: Plot.from_config(entry, grid) for name, entry in grid.config.plots.items()}
     for figure, subset in groups_of(grid, ran).items() if grid.is_sweep else ():
         for name, plot in _usual_plots(subset):
@@ -184,6 +210,11 @@ def plots_of(grid: Grid, ran: Sequence[Setting]) -> dict[str, Plot]:
 
 
 def _usual_plots(subset: Subset) -> Iterator[tuple[str, Plot]]:
+    """Yield the plots that a group of scenarios gets unasked, each with its name.
+
+    They are curves against each factor, heat maps for the pairs of the three factors with the most levels, and a
+    nested-loop plot if more than two factors vary.
+    """
     grid, main = subset.grid, main_measures(subset.settings)
     measures = [*main, *list(grid.config.measures)[:_MOST_OWN]]
     whole = Plot(subset, measures, ())
@@ -199,7 +230,10 @@ def _usual_plots(subset: Subset) -> Iterator[tuple[str, Plot]]:
 
 
 def figure_names(grid: Grid, ran: Sequence[Setting]) -> list[str]:
-    """The paper's figures are for its kind of scenario, since a sweep would have a panel for each setting."""
+    """Return the names of all of a study's figures.
+
+    The paper's figures are only for its kind of scenario, since a sweep would have a panel for each setting.
+    """
     plain = [setting.options for setting in ran if setting.is_plain]
     curves = dict.fromkeys(f"tpr_{one['figure']}" for one in plain if has_truth(one) and not one.get("planted"))
     names = ["main"] if ran else []
@@ -216,7 +250,11 @@ def usual_figure_names(grid: Grid, ran: Sequence[Setting]) -> list[str]:
 
 
 def tables_of(grid: Grid, ran: Sequence[Setting]) -> dict[str, TableEntry]:
-    """Those that the config asks for, and one for each measure of the user's or in a figure of a sweep."""
+    """Return the tables of measures by name.
+
+    They are those that the config asks for, and one for each measure that is the user's own or is in a plot. A plotted
+    TPR brings the false variables, the false clusters and the Matthews correlation with it.
+    """
     plotted = [name for plot in plots_of(grid, ran).values() for name in plot.measures if name in MEASURES]
     plotted += ["false_variables", "false_clusters", "mcc"] if "tpr" in plotted else []
     tables = {name: TableEntry(name) for name in (*plotted, *grid.config.measures)}

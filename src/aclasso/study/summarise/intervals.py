@@ -1,4 +1,4 @@
-"""95% Monte Carlo intervals for a mean over replicates."""
+"""The 95% Monte Carlo intervals for a mean over replicates, which the figures and the verdicts on claims use."""
 
 import numpy as np
 from scipy.special import betaincinv, ndtri, stdtrit
@@ -9,6 +9,7 @@ _TAIL = 0.025
 
 
 def t_interval(mean: Array, error: Array, replicates: Array) -> tuple[Array, Array]:
+    """Return the limits mean ± t · error, where t is Student's 97.5% quantile for replicates − 1 degrees of freedom."""
     reach = stdtrit(replicates - 1.0, 1 - _TAIL) * error
     return mean - reach, mean + reach
 
@@ -17,7 +18,10 @@ def share_interval(mean: Array, error: Array, replicates: Array) -> tuple[Array,
     """Return the limits for the mean of values between 0 and 1, which hold near those ends too.
 
     They are Clopper and Pearson's, for the number of trials that would give this standard error (Korn and Graubard,
-    1998). Values that have not varied may yet hide any other, in a share of the replicates too small to have shown.
+    1998). That number is m(1 − m) / error² · (z / t)², for the mean m and the normal and Student quantiles z and t.
+
+    If R values have not varied, up to the share u = 1 − 0.025^(1/R) of all replicates may yet have any other value. The
+    limits are then m(1 − u) and m + (1 − m)u.
     """
     has_varied = (error > 1e-9) & (mean > 0) & (mean < 1)
     with np.errstate(divide="ignore", invalid="ignore"):

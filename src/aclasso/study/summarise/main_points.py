@@ -1,4 +1,7 @@
-"""The numbers of the page's main figure: each method's mean over the settings, and in each of them."""
+"""The numbers and the caption of the page's main figure, which `study.figures.main_figure` draws.
+
+It shows each variant's mean over the settings, and its mean in each of them.
+"""
 
 from typing import NamedTuple
 
@@ -16,6 +19,8 @@ MOST_VARIANTS, _MOST_PANELS = 20, 4
 
 
 class Panel(NamedTuple):
+    """The numbers of one measure in the main figure. `by_setting` has each variant's mean in each setting."""
+
     measure: str
     baseline: str | None  # the variant by whose score the others are divided
     points: pd.DataFrame  # a row for each variant. The first panel has the best first.
@@ -29,7 +34,11 @@ def shared_settings(scores: Scores) -> list[str]:
 
 
 def main_points(scores: Scores) -> list[Panel]:
-    """Errors have another scale in each setting, so they are divided by those of the method in front."""
+    """Return a panel for each of the first headline measures in which any variant has a score.
+
+    Errors have another scale in each setting. So with several settings and variants, the first panel's scores are
+    divided by those of the variant in front, provided that its means are all positive.
+    """
     settings, panels = shared_settings(scores), list[Panel]()
     runs = scores.runs[scores.runs["setting"].isin(settings)]
     for name in headline_measures(scores.grid, scores.settings)[:_MOST_PANELS]:

@@ -1,4 +1,8 @@
-"""From each replicate's scores to the study's tables, a few settings at a time."""
+"""Turning each replicate's scores into the tables of the summary, a few settings at a time.
+
+The summary job calls `summarise` and writes its parts. A run, here and in the rest of this folder, is one variant in
+one setting, with all its replicates.
+"""
 
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
@@ -29,6 +33,8 @@ _ROWS_AT_ONCE = 50_000
 
 @dataclass(frozen=True)
 class Summary:
+    """One part of a study's summary, which covers some whole settings."""
+
     scores: pd.DataFrame  # per replicate
     means: pd.DataFrame  # per setting and variant
     curves: pd.DataFrame  # per setting, variant and number of selected variables
@@ -38,6 +44,8 @@ class Summary:
 
 
 class _Run(NamedTuple):
+    """All that is read from the score files of one variant in one setting."""
+
     scores: Columns
     curve: Columns
     stages: Columns
@@ -46,12 +54,15 @@ class _Run(NamedTuple):
 
 
 def key_columns(grid: Grid) -> list[str]:
-    """The columns that say which setting and which variant of a method a row is about."""
+    """Return the names of the columns that say which setting and which variant a row is about."""
     return [*grid.columns(grid.settings[0]), *grid.columns(grid.variants[0])]
 
 
 def keys_of(grid: Grid, labels: Iterable[tuple[str, str]]) -> pd.DataFrame:
-    """Those columns for some pairs of a setting and a variant. Their types do not depend on which pairs these are."""
+    """Return the `key_columns` and the labels, with a row for each pair of a setting's and a variant's label.
+
+    The columns' types do not depend on which pairs these are.
+    """
     rows = [
         grid.columns(grid.setting_labelled[setting])
         | grid.columns(grid.variant_labelled[variant])
@@ -68,9 +79,10 @@ def keys_of(grid: Grid, labels: Iterable[tuple[str, str]]) -> pd.DataFrame:
 
 
 def summarise(runs: Iterable[tuple[str, str, int, Batches]], config: Config) -> Iterator[Summary]:
-    """Each run has the labels of a setting and a variant, its number of replicates, and its score files.
+    """Yield the summary in parts. Each holds whole settings, so that millions of fits need little memory.
 
-    Each part of the summary holds whole settings, so that millions of fits need little memory.
+    Each run has the labels of a setting and a variant, its number of replicates, and its score files. The runs of one
+    setting must follow each other.
     """
     grid, waiting = Grid(config), {}
     for _, of_setting in groupby(runs, key=lambda run: run[0]):
@@ -85,6 +97,7 @@ def summarise(runs: Iterable[tuple[str, str, int, Batches]], config: Config) -> 
 
 
 def _read_run(batches: Batches, replicates: int, config: Config) -> _Run | None:
+    """Gather a run's scores from its batches, up to the replicate `replicates`. Return None if it has no batch."""
     parts, moments, sets = [], np.zeros((3, CURVE_SIZE + 1)), [np.empty((0, 2))]
     counts, evidence = [np.empty((0, len(STAGES), 2))], np.zeros(5)
     for arrays in batches:
@@ -116,13 +129,14 @@ def _joined(parts: list[Columns]) -> Columns:
 
 
 def _with_keys(keys: pd.DataFrame, parts: list[Columns]) -> pd.DataFrame:
-    """The rows of all runs, with the labels last."""
+    """Stack the columns of all runs. Each row has its run's keys first, and its labels last."""
     repeated = keys.iloc[np.arange(len(keys)).repeat([len(next(iter(part.values()))) for part in parts])]
     repeated = repeated.reset_index(drop=True)
     return pd.concat([repeated.drop(columns=LABELS), pd.DataFrame(_joined(parts)), repeated[LABELS]], axis=1)
 
 
 def _summary(runs: dict[tuple[str, str], _Run], grid: Grid) -> Summary:
+    """Make the tables for these runs, which are keyed by the labels of their setting and their variant."""
     keys = keys_of(grid, runs)
     scores, curves, stages, sets, _ = (list(parts) for parts in zip(*runs.values(), strict=True))
     table = _with_keys(keys, scores)
@@ -150,6 +164,7 @@ def _summary(runs: dict[tuple[str, str], _Run], grid: Grid) -> Summary:
 
 
 def _generator_fault(setting: Setting, run: _Run) -> str | None:
+    """Return a message if a user's generator failed in every draw, or if its truth disagrees with its own rows."""
     if "generator" not in setting.options:
         return None
     if np.char.startswith(failures := run.scores["failure"], GENERATOR_FAILED).all():
@@ -163,12 +178,16 @@ def _generator_fault(setting: Setting, run: _Run) -> str | None:
 
 
 def calibration(sets: pd.DataFrame) -> pd.DataFrame:
-    """From the totals of all parts of a summary."""
+    """Return, for each variant and band of probability, the sets' mean stated probability and their true share.
+
+    `sets` has the totals of all parts of a summary.
+    """
     totals = sets.groupby(["method", "low", "high"], as_index=False).sum()
     return totals.assign(**{name: totals[name] / totals["sets"] for name in ("probability", "true_share")})
 
 
 def _means(scores: pd.DataFrame, keys: pd.DataFrame, config: Config) -> pd.DataFrame:
+    """Make the rows of means.csv: each run's counts of fits, and the mean and standard deviation of each measure."""
     flags = {"failed": scores["status"] == "failed", "not_converged": scores["status"] == "not converged"}
     derived = {"any_set": np.sign(scores["n_sets"]), "false_sets": scores["false_share"] * scores["n_sets"]}
     failed_draws = flags["failed"].copy()
@@ -198,6 +217,7 @@ def _means(scores: pd.DataFrame, keys: pd.DataFrame, config: Config) -> pd.DataF
 
 
 def _published(keys: pd.DataFrame, config: Config) -> pd.DataFrame:
+    """Return the paper's figures for each row of `keys`, with NaN where it has none."""
     published = pd.read_csv(Path(__file__).with_name("published.csv"), dtype={"cpu_seconds": str, "sigma": float})
     # A changed scenario or method keeps its name, but is no longer what the paper measured.
     published = published[
@@ -215,7 +235,7 @@ def _published(keys: pd.DataFrame, config: Config) -> pd.DataFrame:
 
 
 def options_of(table: pd.DataFrame, config: Config) -> pd.Series:
-    """The scenario's options in each row's setting."""
+    """Return the scenario's options in the setting of each row."""
     settings = Grid(config).setting_labelled
     return pd.Series([settings[label].options for label in table["setting"]], table.index, object)
 

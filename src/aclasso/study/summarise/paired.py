@@ -1,4 +1,7 @@
-"""Methods pair by pair, on the same replicates. The noise that they share cancels, so small differences show."""
+"""Comparing variants pair by pair within each setting, for paired.csv and the page's tables of it.
+
+A pair is compared on the same replicates. The noise that the two share cancels, so small differences show.
+"""
 
 from collections import Counter
 from collections.abc import Iterator
@@ -39,9 +42,11 @@ class Comparisons(NamedTuple):
 
 
 def compare_all(values: Array, only_with: int | None = None) -> Comparisons:
-    """`values` has variants × replicates, with NaN for no score. With `only_with`, one of each pair is that variant.
+    """Test each pair of variants by a paired t-test, at 5% for all pairs together by Bonferroni's rule.
 
-    The threshold allows for all pairs even then, so that variant may be chosen by its scores.
+    `values` is variants × replicates, with NaN for no score. A pair with fewer than two replicates in common is left
+    out. With `only_with`, one of each pair is that variant. The threshold allows for all pairs even then, so that
+    variant may be chosen by its scores.
     """
     scored = np.flatnonzero(~np.isnan(values).all(axis=1))
     first, second = scored[np.array(np.triu_indices(len(scored), 1))]
@@ -69,6 +74,7 @@ def _means(values: Array) -> Array:
 
 
 def _rows_of(setting: str, scores: pd.DataFrame, config: Config) -> Iterator[pd.DataFrame]:
+    """Yield one setting's comparisons, as a table for each measure."""
     codes, labels = pd.factorize(scores["variant"])
     for name in (*_MEASURES, *(name for name, entry in config.measures.items() if entry.better)):
         wide = np.full((len(labels), scores["replicate"].max()), np.nan)
@@ -80,6 +86,7 @@ def _rows_of(setting: str, scores: pd.DataFrame, config: Config) -> Iterator[pd.
 
 
 def paired(scores: pd.DataFrame, grid: Grid) -> pd.DataFrame:
+    """Make the rows of paired.csv from the scores by replicate: one for each setting, measure and pair of variants."""
     by_setting = scores.groupby("setting", sort=False)
     table = pd.concat(
         [rows for setting, part in by_setting for rows in _rows_of(setting, part, grid.config)], ignore_index=True
@@ -98,7 +105,10 @@ def paired(scores: pd.DataFrame, grid: Grid) -> pd.DataFrame:
 
 
 def paired_tables(pairs: pd.DataFrame, names: Names) -> tuple[TextTable, TextTable] | None:
-    """Two tables of the test error: who beats whom, and the differences themselves. Both need all pairs."""
+    """Return two tables of the test error: how often each variant beats each other, and the differences themselves.
+
+    Both need all pairs, so the result is None if there are none, or over `MOST_IN_ALL_PAIRS` variants.
+    """
     pairs = pairs[pairs["measure"] == "test_error"]
     if pairs.empty or len({*pairs["variant"], *pairs["other_variant"]}) > MOST_IN_ALL_PAIRS:
         return None

@@ -1,4 +1,4 @@
-"""The numbers that a plot of a sweep shows, and the words that go with them."""
+"""The numbers that a `Plot` shows, and its titles and caption. `study.figures` draws them."""
 
 import pandas as pd
 
@@ -12,7 +12,7 @@ Points = dict[str, pd.DataFrame]  # by measure
 
 
 def points_of(plot: Plot, scores: Scores, name: str) -> pd.DataFrame:
-    """One measure's mean and standard error for each `series`, at each level of the axes and the facets."""
+    """Return one measure's mean and standard error for each `series`, at each level of the axes and the facets."""
     variants = {variant.label: variant for variant in plot.variants}
     runs = scores.runs
     runs = runs[runs["setting"].isin([one.label for one in plot.settings]) & runs["variant"].isin(variants)]
@@ -53,12 +53,14 @@ def facets_of(plot: Plot, points: pd.DataFrame) -> list[tuple[str, pd.DataFrame]
 
 
 def axis_title(plot: Plot, name: str) -> str:
+    """Return the title of a measure's axis, which names the baseline if there is one."""
     return plot.grid.config.measure(name).title + (
         f" ÷ {plot.names.variant(plot.baseline)}" if plot.baseline and name not in CONDITIONS else ""
     )
 
 
 def caption(plot: Plot) -> str:
+    """Write a plot's caption: what its marks mean, what they are averaged over, and which settings they cover."""
     if plot.kind == "inclusion":
         return (
             "The share of the replicates in which each method selects each column, above that column's true "

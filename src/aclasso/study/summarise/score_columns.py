@@ -1,4 +1,7 @@
-"""The columns of scores.csv, from the arrays of one score file."""
+"""Turning the arrays of one score file into the columns of scores.csv.
+
+`means` uses this for the summary, and the plan of a study for `precision`.
+"""
 
 from collections.abc import Mapping
 
@@ -13,6 +16,7 @@ Columns = dict[str, Array]
 
 
 def score_columns(arrays: Mapping[str, Array], config: Config) -> Columns:
+    """Return the columns for one batch of replicates. A measure is NaN if the fit failed or the file lacks it."""
     failed = arrays["failure"] != ""
     stored = {
         **arrays,

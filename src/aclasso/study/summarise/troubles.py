@@ -1,4 +1,7 @@
-"""What a reader must know about the fits before trusting their means. The page and the terminal both say it."""
+"""The warnings that a reader needs about the fits before trusting their means.
+
+The page, the protocol and the terminal all give them.
+"""
 
 from collections.abc import Iterator
 
@@ -11,21 +14,23 @@ from aclasso.support.names import count
 
 
 def troubles(means: pd.DataFrame) -> list[str]:
-    """The sentences name each method as `means` does."""
+    """Return a notice for each kind of trouble in the table of means. Each method is named as it is in `means`."""
     return [text for about in (_randomness, _draws, _fits, _measures, _warnings) for text in about(means)]
 
 
 def missing_fits(means: pd.DataFrame) -> str:
-    """Return the part that belongs under a table."""
+    """Return the notices about draws and fits that failed or did not converge, or "" if there are none."""
     return " ".join([*_draws(means), *_fits(means)])
 
 
 def _randomness(means: pd.DataFrame) -> Iterator[str]:
+    """Yield each distinct warning about the randomness of a user's code."""
     warnings = (text for cell in means["warning"].dropna() for text in cell.split(SEPARATOR))
     yield from dict.fromkeys(filter(is_about_randomness, warnings))
 
 
 def _draws(means: pd.DataFrame) -> Iterator[str]:
+    """Yield a notice if any draw of the data failed."""
     by_setting = means.groupby("setting")[["failed_draws", "replicates"]].max()
     if failed := by_setting["failed_draws"].sum():
         example = next((text for text in means["failure"].dropna() if text.startswith(GENERATOR_FAILED)), "")
@@ -36,6 +41,7 @@ def _draws(means: pd.DataFrame) -> Iterator[str]:
 
 
 def _fits(means: pd.DataFrame) -> Iterator[str]:
+    """Yield a notice if any fit failed or did not converge. A failed draw does not count as a fit."""
     own = means["failed"] - means["failed_draws"]
     failed, loose = int(own.sum()), int(means["not_converged"].sum())
     if failed or loose:
@@ -48,6 +54,7 @@ def _fits(means: pd.DataFrame) -> Iterator[str]:
 
 
 def _measures(means: pd.DataFrame) -> Iterator[str]:
+    """Yield a notice if a user's own measure failed."""
     if failures := [text for text in means["failure"].dropna() if text.startswith(MEASURE_FAILED)]:
         yield (
             "A measure is empty for the fits on which it failed, and scores.csv marks those under `failure`. "
@@ -56,7 +63,10 @@ def _measures(means: pd.DataFrame) -> Iterator[str]:
 
 
 def _warnings(means: pd.DataFrame) -> Iterator[str]:
-    """A fit whose only warning is about randomness is not counted, since that has a notice of its own."""
+    """Yield a notice that counts each method's fits with a warning, and gives an example.
+
+    A fit whose only warning is about randomness is not counted, since that has a notice of its own.
+    """
     examples = means["warning"].dropna().map(_first_ordinary)
     warned = means["warned"].sub(examples == "", fill_value=0).astype(int)
     sentences = []
@@ -72,4 +82,5 @@ def _warnings(means: pd.DataFrame) -> Iterator[str]:
 
 
 def _first_ordinary(cell: str) -> str:
+    """Return the first of a fit's warnings that is not about randomness, or ""."""
     return next((text for text in cell.split(SEPARATOR) if not is_about_randomness(text)), "")
