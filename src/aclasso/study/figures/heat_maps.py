@@ -1,4 +1,4 @@
-"""Heat maps of a measure against two factors, with a panel for each method."""
+"""Drawing heat maps of a measure against two factors. `sweep_figures` calls this for a plot with two axes."""
 
 import math
 from typing import Any
@@ -18,7 +18,10 @@ _CELL_INCHES = 0.33  # that a number needs
 
 
 def heat_maps(plot: Plot, points: Points) -> StudyFigure:
-    """Each measure has one colour bar, on which darker is higher."""
+    """Draw a map for each measure, series and facet.
+
+    Each measure has one colour bar. On it darker is higher, except for ratios and conditions: see `_colour_scale`.
+    """
     maps = {name: _maps_of(plot, own) for name, own in points.items()}
     count, n_series = max(map(len, maps.values())), max(points[plot.measures[0]]["series"].nunique(), 1)
     columns = even_columns(count) if count > WIDEST + 1 else count
@@ -49,6 +52,7 @@ def heat_maps(plot: Plot, points: Points) -> StudyFigure:
 
 
 def _maps_of(plot: Plot, points: pd.DataFrame) -> list[tuple[str, pd.DataFrame]]:
+    """Return the title and the cells of each map of one measure."""
     maps = []
     for title, part in facets_of(plot, points):
         for label, cells in [("", part)] if "method" in plot.axes else part.groupby("series", sort=False):
@@ -57,6 +61,11 @@ def _maps_of(plot: Plot, points: pd.DataFrame) -> list[tuple[str, pd.DataFrame]]
 
 
 def _colour_scale(plot: Plot, name: str, means: pd.Series) -> dict[str, Any]:
+    """Return the colour map and its limits for one measure.
+
+    A logarithmic scale that was asked for goes first. Otherwise a ratio or a condition is blue below 1 and red above, a
+    share runs from 0 to 1, and any other measure over the range of its means.
+    """
     if plot.scale == "log" and (means > 0).any():
         return {"cmap": "viridis_r", "norm": LogNorm(means[means > 0].min(), means.max())}
     if plot.baseline or name in CONDITIONS:
@@ -70,6 +79,7 @@ def _colour_scale(plot: Plot, name: str, means: pd.Series) -> dict[str, Any]:
 
 
 def _draw_map(ax: Any, plot: Plot, cells: pd.DataFrame, colours: dict[str, Any]) -> None:
+    """Draw one map. Its cells show their values if there is room, and † where a fit failed."""
     across, up = (plot.levels(factor) for factor in plot.axes)
     values, largest = np.full((len(up), len(across)), np.nan), abs(colours["norm"].vmax)
     decimals = next((places for places, most in ((3, 0.2), (2, 2), (1, 50)) if largest < most), 0)

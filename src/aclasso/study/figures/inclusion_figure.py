@@ -1,4 +1,7 @@
-"""The figure of how often each column is selected, beside its true coefficient."""
+"""Drawing how often each column is selected, above its true coefficient.
+
+The plot job calls this for a plot of the kind `inclusion`. It needs the score and response files, not the summary.
+"""
 
 from collections.abc import Iterable, Mapping
 
@@ -16,7 +19,11 @@ _MANY_COLUMNS = 60  # from which on the markers shrink
 
 
 def inclusion_points(setting: str, variant: str, replicates: int, scores: Files, responses: Files) -> pd.DataFrame:
-    """Return a row for each column, or none if the method selects nothing or always failed."""
+    """Return, for each column, its true coefficient and the share of one run's fits that select it.
+
+    If the coefficients differ between replicates, their mean absolute values are given. There are no rows if the method
+    makes no selection or always failed.
+    """
     coefs = _rows(responses, "coef", replicates)
     if not len(coefs) or not (packed := _rows(scores, "selected_bits", replicates)).size:
         return pd.DataFrame()
@@ -29,11 +36,13 @@ def inclusion_points(setting: str, variant: str, replicates: int, scores: Files,
 
 
 def _rows(files: Files, name: str, replicates: int) -> Array:
+    """Stack the array `name` from these files, for the replicates up to `replicates` that did not fail."""
     parts = [one[name][(one["replicate"] <= replicates) & (one["failure"] == "")] for one in files if name in one]
     return np.vstack(parts) if parts else np.empty((0, 0))
 
 
 def inclusion_figure(plot: Plot, points: pd.DataFrame) -> StudyFigure:
+    """Draw a panel for each setting, from the rows of `inclusion_points`."""
     looks, settings = looks_in(plot), list(points.groupby("setting", sort=False)) if len(points) else []
     figure, axes = panel_grid(len(settings), min(even_columns(len(settings)), 2), (4.6, 3.4), plot.width_mm)
     drawn = {}

@@ -66,13 +66,18 @@ class StudyFigure(Figure):
 
 @contextmanager
 def study_style(is_for_print: bool = False) -> Iterator[None]:
+    """Apply the study's Matplotlib style within the context. A figure for print has smaller type."""
     with rc_context(_STYLE | {"font.size": _LEAST_TYPE + 0.5 if is_for_print else 10}), warnings.catch_warnings():  # type: ignore[arg-type]
         warnings.filterwarnings("ignore", "Glyph .* missing")  # The tables show such names in full.
         yield
 
 
 def looks_of(series: Mapping[str, str], methods: Sequence[str], scale: float = 1.0) -> dict[str, Look]:
-    """`series` has the method of each line. A method's variants are shades of its colour, each with its own dash."""
+    """Return the look of each line. `series` maps its label to its method, and `methods` are all of the study's.
+
+    A method's variants are shades of its colour, and take the four dashes in turn. `scale` multiplies the widths of the
+    lines and the sizes of the markers.
+    """
     own = [method for method in methods if method not in _OF_PRESETS]
     of_own = zip(_by_name(own, _OWN_COLOURS), _by_name(own, _OWN_MARKERS), strict=True)
     styles = {
@@ -119,10 +124,12 @@ def colour_of(preset: str) -> str:
 
 
 def as_point(look: Look) -> Look:
+    """Return the look of a marker that has no line."""
     return {key: look[key] for key in ("color", "marker", "markersize")} | {"linestyle": ""}
 
 
 def figure_files(name: str, figure: StudyFigure) -> dict[str, str | bytes]:
+    """Return the contents of a figure's files by name: a PNG, a PDF, and a CSV of its numbers."""
     with study_style(figure.is_for_print):
         pdf, png = io.BytesIO(), to_png(figure, 300 if figure.is_for_print else 120)
         figure.set_layout_engine("none")  # The layout is known by now.

@@ -1,4 +1,4 @@
-"""The figure at the top of a study's page: each method in each main measure, over all settings."""
+"""Drawing the figure at the top of a study's page, from the numbers in `summarise.main_points`."""
 
 from typing import Any
 
@@ -14,6 +14,7 @@ _BETTER = {1: "higher is better", -1: "lower is better", 0: ""}
 
 
 def main_figure(scores: Scores, looks: dict[str, Look]) -> StudyFigure:
+    """Draw a panel for each main measure and a row for each variant, in the order of the first panel's means."""
     panels, names = main_points(scores), scores.names
     order = list(panels[0].points["variant"])[:MOST_VARIANTS] if panels else []
     figure = StudyFigure(figsize=(9.5, 1.15 + 0.26 * max(len(order), 3)), layout="constrained")
@@ -48,6 +49,7 @@ def main_figure(scores: Scores, looks: dict[str, Look]) -> StudyFigure:
 
 
 def _draw_row(ax: Any, row: int, point: pd.DataFrame, by_setting: Any, look: Look) -> None:
+    """Draw a variant's mean and its interval, over a faint stroke for each setting. It is hollow if a fit failed."""
     if len(by_setting) > 1:
         faint = min(0.45, 3 / len(by_setting) ** 0.5)
         ax.plot(by_setting, np.full(len(by_setting), row), "|", color=look["color"], alpha=faint, markersize=9)

@@ -1,4 +1,4 @@
-"""Laying out a figure's panels, their axes and its legend."""
+"""Laying out a figure's panels, their axes and its legend, for all the figures of this folder."""
 
 import math
 import textwrap
@@ -42,6 +42,7 @@ def even_columns(count: int) -> int:
 
 
 def letters_in(inches: float) -> int:
+    """Estimate how many letters of the current font fit into so many inches. The result is at least 8."""
     return max(int(120 / rcParams["font.size"] * inches), 8)
 
 
@@ -52,6 +53,7 @@ def panel_size(ax: Any) -> tuple[float, float]:
 
 
 def set_titles(ax: Any, title: str = "", across: str = "", up: str = "") -> None:
+    """Set a panel's title and the labels of its axes, each wrapped to fit."""
     width, height = panel_size(ax)
     ax.set(title=wrapped(title, width), xlabel=wrapped(across, width), ylabel=wrapped(up, height))
 
@@ -82,6 +84,7 @@ def error_bars(points: pd.DataFrame) -> Array:
 
 
 def add_legend(figure: StudyFigure, looks: Mapping[str, Look], some_failed: bool = False) -> None:
+    """Put a legend below the panels, and make the figure taller if the legend has several lines."""
     handles, labels = [Line2D([], [], **look) for look in looks.values()], list(looks)
     if some_failed:
         handles.append(Line2D([], [], color="0.3", marker="o", markerfacecolor="white", linestyle=""))

@@ -1,4 +1,4 @@
-"""The figure of time and memory against p."""
+"""Drawing the time and the memory of a fit against p, as `scoring.scaling` has measured them."""
 
 import pandas as pd
 
@@ -11,6 +11,7 @@ _TITLES = {"cpu_seconds": "CPU seconds", "peak_mb": "peak memory of arrays, MB"}
 
 
 def scaling_figure(points: pd.DataFrame) -> StudyFigure:
+    """Draw a line for each linkage, with and without screening, on logarithmic axes."""
     with study_style():
         figure, axes = panel_grid(2, 2, (4.5, 3.4))
         looks = {}

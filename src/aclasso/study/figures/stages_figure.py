@@ -1,4 +1,7 @@
-"""The figure that shows at which stage the active variables are lost, and at which the false ones are shed."""
+"""Drawing at which stage the active variables are lost, and at which the false ones are dropped.
+
+The numbers come from `scoring.recovery.counts_by_stage`.
+"""
 
 import math
 
@@ -15,7 +18,10 @@ _WIDEST, _MOST_GROUPS = 4, 12
 
 
 def stages_figure(stages: pd.DataFrame, grid: Grid, looks: dict[str, Look]) -> StudyFigure:
-    """Scenarios that share their figures share a pair of panels, which has the means over their settings."""
+    """Draw the share of the active variables, and the number of inactive ones, that are left after each stage.
+
+    Scenarios that share their figures share a pair of panels, which has the means over their settings.
+    """
     if stages.empty:
         figure = StudyFigure(figsize=(6, 1))
         figure.suptitle("No method with stages has a fit to show.")

@@ -1,4 +1,7 @@
-"""The figures of the paper's kind of study, and the list of all that a study has."""
+"""Drawing all figures of a study, for the figures job and for the page of a partial run.
+
+The figures of the paper's kind of study and that of calibration are drawn here, and the others in their own files.
+"""
 
 from collections.abc import Iterator, Sequence
 
@@ -25,7 +28,10 @@ _COUNTS = [0, 1, 2, 5, 10, 20, 50, 100, 300, 1000, 10_000]  # the ticks of an ax
 def study_figures(
     scores: Scores, curves: pd.DataFrame, stages: pd.DataFrame, calibration: pd.DataFrame, names: Sequence[str] = ()
 ) -> Iterator[tuple[str, StudyFigure]]:
-    """Yield these figures with their names, or else all. Those of the kind `inclusion` need more than the summary."""
+    """Yield each figure in `names` with its name, or all figures if there are no names.
+
+    Plots of the kind `inclusion` are skipped, since they need more than the summary.
+    """
     grid, ran = scores.grid, scores.settings
     looks = looks_of({one.label: one.method for one in grid.variants}, list(grid.config.methods))
     plots, plain = plots_of(grid, ran), {one.label: one.options for one in ran if one.is_plain}
@@ -58,6 +64,10 @@ def study_figures(
 
 
 def _calibration_figure(calibration: pd.DataFrame, looks: Looks, names: Names) -> StudyFigure:
+    """Draw the share of the findings that are true against their stated probability, in bands of probability.
+
+    A bar reaches 1.96 √(q(1 − q) / m) to each side, for m findings with the mean stated probability q.
+    """
     figure = StudyFigure(figsize=(4.8, 4.2), layout="constrained")
     ax = figure.add_subplot(xlim=(0.5, 1.02), ylim=(0, 1.08), xlabel="stated probability", ylabel="share that is true")
     ax.axline((1, 1), slope=1, color="0.6", linewidth=1)
@@ -77,7 +87,10 @@ def _calibration_figure(calibration: pd.DataFrame, looks: Looks, names: Names) -
 def _tpr_figure(
     curves: pd.DataFrame, points: pd.DataFrame, n_columns: dict[str, int | None], looks: Looks, names: Names
 ) -> StudyFigure:
-    """A method that gives no ranking has no curve, and is drawn as the point of its tuned selection."""
+    """Draw the true positive rate against the number of selected variables, with a panel for each setting.
+
+    A method that gives no ranking has no curve, and is drawn as the point of its tuned selection.
+    """
     points = points.dropna(subset="mean")
     settings = points.sort_values("sigma", kind="stable")["setting"].unique()
     figure, axes = _grid(len(settings), min(max(points["scenario"].nunique(), 2), 4))
@@ -150,6 +163,7 @@ def _two_sides_figure(scores: Scores, runs: pd.DataFrame, looks: Looks, false_na
 
 
 def _grid(count: int, width: int) -> tuple[StudyFigure, list]:
+    """Make `count` panels, `width` to a row. A figure without any says that there is no true positive rate."""
     figure, axes = panel_grid(count, width, (2.9, 2.7) if min(count, width) > 2 else (4.4, 3.3))
     if not count:
         figure.suptitle("There is no true positive rate:\nnothing is active, or no method selects.")

@@ -1,4 +1,7 @@
-"""The figures of a sweep: curves or boxes against one factor, and a nested-loop plot of all."""
+"""Drawing the figures of a sweep: curves or boxes against one factor, and a nested-loop plot of all settings.
+
+`summarise.displays.Plot` says what a figure shows, and `summarise.plot_points` computes its numbers.
+"""
 
 from typing import Any
 
@@ -31,6 +34,7 @@ _OF_A_BOX |= {"whishi": "upper_whisker", "fliers": "outliers"}
 
 
 def plot_figure(plot: Plot, scores: Scores) -> StudyFigure:
+    """Draw a plot as heat maps, curves, boxes or nested loops, according to its kind and its number of axes."""
     points = {name: points_of(plot, scores, name) for name in plot.measures}
     if plot.kind == "box":
         points = {name: _with_boxes(plot, scores, name, own) for name, own in points.items()}
@@ -43,12 +47,16 @@ def plot_figure(plot: Plot, scores: Scores) -> StudyFigure:
 
 
 def looks_in(plot: Plot) -> dict[str, Look]:
+    """Return the look of each series of a plot."""
     series = {plot.series(one): one.method for one in plot.variants}
     return looks_of(series, list(plot.grid.config.methods), 0.65 if plot.width_mm else 1.0)
 
 
 def _with_boxes(plot: Plot, scores: Scores, name: str, points: pd.DataFrame) -> pd.DataFrame:
-    """A box pools the replicates of all settings that its point is a mean over."""
+    """Add each point's quartiles, whiskers and outliers.
+
+    A box pools the replicates of all settings that its point is a mean over.
+    """
     runs = scores.runs[scores.runs["setting"].isin([one.label for one in plot.settings])]
     factors, boxes = [one for one in (*plot.facets, *plot.axes) if not plot.is_of_methods(one)], []
     for point in points.to_dict("records"):
@@ -59,6 +67,7 @@ def _with_boxes(plot: Plot, scores: Scores, name: str, points: pd.DataFrame) -> 
 
 
 def _curves(plot: Plot, points: Points, looks: dict[str, Look]) -> StudyFigure:
+    """Draw a plot that has one axis, as curves or boxes, with a panel for each measure and facet."""
     by_measure = [[(name, *facet) for facet in facets_of(plot, own)] for name, own in points.items()]
     n_facets = len(by_measure[0])
     if len(points) > 1 and not 1 < len(points) < n_facets <= WIDEST:
@@ -81,6 +90,7 @@ def _curves(plot: Plot, points: Points, looks: dict[str, Look]) -> StudyFigure:
 
 
 def _draw_curves(ax: Any, plot: Plot, points: pd.DataFrame, looks: dict[str, Look], name: str) -> None:
+    """Draw one panel: lines with 95% bands against a numeric factor, and otherwise points with bars."""
     x = plot.axes[0]
     levels = [level for level in plot.levels(x) if level in set(points[x].dropna())]
     is_numeric = x in plot.grid.factors and plot.grid.factors[x].is_numeric
@@ -113,7 +123,7 @@ def _draw_curves(ax: Any, plot: Plot, points: pd.DataFrame, looks: dict[str, Loo
 
 
 def _draw_boxes(ax: Any, plot: Plot, points: pd.DataFrame, looks: dict[str, Look], _: str) -> None:
-    """A method's marker stands on its median, so that the boxes can be told apart in grey."""
+    """Draw one panel of boxes. A method's marker stands on its median, so that they can be told apart in grey."""
     x, points = plot.axes[0], points.dropna(subset="median")
     places = _place_levels(ax, plot, [level for level in plot.levels(x) if level in set(points[x])], False)
     for level, group in points.groupby(x, sort=False):
@@ -129,7 +139,10 @@ def _draw_boxes(ax: Any, plot: Plot, points: pd.DataFrame, looks: dict[str, Look
 
 
 def _place_levels(ax: Any, plot: Plot, levels: list[Any], is_numeric: bool) -> dict[Any, float]:
-    """Numbers go on a logarithmic axis if they are spaced more evenly there."""
+    """Set up the horizontal axis, and return the position of each level on it.
+
+    Numbers go on a logarithmic axis if they are spaced more evenly there, and span more than a factor of 3.
+    """
     texts, room = [plot.names.level(plot.axes[0], level) for level in levels], 0.9 * letters_in(panel_size(ax)[0])
     if not is_numeric:
         is_long = sum(map(len, texts)) + len(texts) > room
@@ -161,11 +174,16 @@ def _place_levels(ax: Any, plot: Plot, levels: list[Any], is_numeric: bool) -> d
 
 
 def _unevenness(values: Any) -> float:
+    """Return the coefficient of variation of the gaps between sorted values."""
     return float(np.std(np.diff(values)) / np.mean(np.diff(values)))
 
 
 def _scale_values(axes: list[Any], plot: Plot, name: str, points: pd.DataFrame) -> None:
-    """The panels of one measure share their scale, unless the scenarios or the families differ."""
+    """Set the vertical axis of one measure's panels.
+
+    A share runs from 0 to 1, and positive values of a wide range get a logarithmic axis. The panels share their scale,
+    unless the scenarios or the families differ between them.
+    """
     columns = ["lower_whisker", "upper_whisker"] if plot.kind == "box" else ["mean"]
     values = points[columns].to_numpy(float).ravel()
     positive = values[np.isfinite(values) & (values > 0)]
@@ -190,7 +208,7 @@ def _scale_values(axes: list[Any], plot: Plot, name: str, points: pd.DataFrame) 
 
 
 def _nested_loops(plot: Plot, points: Points, looks: dict[str, Look]) -> StudyFigure:
-    """Rücker and Schwarzer's plot: all settings in a row, with the first factor in the outermost loop."""
+    """Draw Rücker and Schwarzer's nested-loop plot: all settings in a row, with the first factor outermost."""
     factors, columns = plot.varying, {one.label: plot.grid.columns(one) for one in plot.settings}
     levels = {factor: [None, *plot.levels(factor)] for factor in factors}
     ranks = {label: [levels[factor].index(own[factor]) for factor in factors] for label, own in columns.items()}
