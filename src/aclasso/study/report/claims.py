@@ -1,4 +1,8 @@
-"""The paper's claims, each with a verdict and what this run measured. A claim whose methods did not run is left out."""
+"""The paper's claims, each with a verdict and what this study measured, as a table for the page.
+
+The claims of its experiments are tested here, and those of its theorems in `theory_claims`. A claim whose methods did
+not run is left out.
+"""
 
 from collections.abc import Iterator
 
@@ -21,6 +25,7 @@ _PUBLISHED_REPLICATES = 50
 
 
 def claims(scores: Scores, means: pd.DataFrame) -> TextTable:
+    """Return the table of claims, verdicts and measurements. Only methods that are unchanged presets count."""
     config = scores.grid.config
     means = means[means["method"].isin([name for name in config.methods if is_preset(config, "methods", name)])]
     found: list[Claim] = []
@@ -41,6 +46,7 @@ def claims(scores: Scores, means: pd.DataFrame) -> TextTable:
 
 
 def _predicts_better(run: Evidence, measure: str, ours: str, rival: str) -> Iterator[Claim]:
+    """Test the claim that `ours` has a lower error than `rival`."""
     if errors := run.of(measure, rival, ours):
         signs, (theirs, own) = errors.is_higher(), errors.means
         yield Claim(
@@ -52,7 +58,11 @@ def _predicts_better(run: Evidence, measure: str, ours: str, rival: str) -> Iter
 
 
 def _screening(run: Evidence) -> Iterator[Claim]:
-    """ACGL differs from CGLcor in its screen and in its penalty. Only all four combinations can tell the two apart."""
+    """Test the claim that ACGL's gain over CGLcor comes from screening.
+
+    ACGL differs from CGLcor in its screen and in its penalty. Only all four combinations can tell the two apart. A
+    setting with a gain bears the claim out if the screen alone gives clearly more than half of that gain.
+    """
     text, needed = "That gain comes from screening.", ("cgl_plain", "acgl_orthonormal")
     if not any(run.of("mse", "acgl", "cglcor", method) for method in needed):
         return
@@ -86,7 +96,11 @@ def _screening(run: Evidence) -> Iterator[Claim]:
 
 
 def _finds_more(run: Evidence, ours: str, rival: str) -> Iterator[Claim]:
-    """The paper compares the TPR along the paths, and the partial AUC sums up such a curve."""
+    """Test the claim that `ours` finds more of the active variables than `rival`.
+
+    The paper compares the TPR along the paths. The partial AUC sums up such a curve, so it decides where both methods
+    have one. Otherwise the TPR after tuning decides.
+    """
     if not (tpr := run.of("tpr", ours, rival)):
         return
     own, theirs = (one.mean() for one in tpr.means)
@@ -105,6 +119,7 @@ def _finds_more(run: Evidence, ours: str, rival: str) -> Iterator[Claim]:
 
 
 def _is_faster(run: Evidence, ours: str, rival: str) -> Iterator[Claim]:
+    """Test the claim that `ours` is hundreds of times faster, taken as more than `_FAR_FASTER` times."""
     if cpu := run.of("cpu_seconds", rival, ours):
         theirs, own = cpu.means
         yield Claim(
@@ -117,7 +132,11 @@ def _is_faster(run: Evidence, ours: str, rival: str) -> Iterator[Claim]:
 
 
 def _reproduced(run: Evidence) -> Iterator[Claim]:
-    """Both sides are means over replicates, so Welch's test compares them."""
+    """Test, for each method, the claim that its published errors can be reproduced.
+
+    Both sides are means over replicates, so Welch's test compares them in each setting. The claim holds unless one of
+    those tests rejects under Holm's rule.
+    """
     for method, rows in run.means.dropna(subset=["published_mse", "mean", "sd"]).groupby("method"):
         n = rows["replicates"] - rows["failed"]
         own, theirs = rows["sd"] ** 2 / n, rows["published_sd"] ** 2 / _PUBLISHED_REPLICATES

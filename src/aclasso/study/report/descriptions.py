@@ -1,4 +1,4 @@
-"""Scenarios and methods in words, for the study's page."""
+"""Describing scenarios and methods in words, for the study's page and its protocol."""
 
 import pandas as pd
 
@@ -16,6 +16,7 @@ _TUNED = {"cv": "by cross-validation", "validation": "by validation", "oracle": 
 
 
 def describe_scenario(name: str, scenario: ScenarioEntry, names: Names) -> str:
+    """Describe a scenario. For a sweep, list its levels and describe its first setting as an example."""
     first = next(settings_of(name, scenario))
     if first.is_plain or not first.levels:
         return _describe_setting(first.options) + ("" if first.is_plain else f" σ = {first.options['sigma']:g}.")
@@ -27,6 +28,7 @@ def describe_scenario(name: str, scenario: ScenarioEntry, names: Names) -> str:
 
 
 def _listed(sweep: Plain, names: Names, is_of_methods: bool) -> str:
+    """List the levels of each swept key, as in "n = 50, 100; SNR = 1, 4"."""
     return (
         "; ".join(
             f"{names.key(path, is_of_methods)} = {', '.join(map(level_text, levels))}" for path, levels in sweep.items()
@@ -96,6 +98,7 @@ def _describe_simulated(scenario: Plain) -> str:
 
 
 def _describe_given(scenario: Plain) -> str:
+    """Describe a design whose covariance comes from a user's file."""
     if "covariance" in scenario:
         return f"normal rows with the covariance in {scenario['covariance']}"
     rank = f", whose rank is at most {scenario['rank']:,}" if scenario["rank"] < scenario["p"] else ""
@@ -103,6 +106,7 @@ def _describe_given(scenario: Plain) -> str:
 
 
 def describe_method(name: str, entry: MethodEntry, config: Config, names: Names) -> str:
+    """Describe a method, and its tuning if that is not the study's. For a sweep, the first variant is the example."""
     method = entry.method
     paper = f"The paper's {_IN_THE_PAPER[name]}. " if name in _IN_THE_PAPER and entry.is_preset else ""
     has_own_tuning = entry.tuning != config.tuning and "folds" in method.last_stage().reads
@@ -113,7 +117,7 @@ def describe_method(name: str, entry: MethodEntry, config: Config, names: Names)
 
 
 def _tuning_of_a_rival(entry: MethodEntry) -> str:
-    """The study knows what it gives a rival, and not what the rival does with it."""
+    """Say how a rival is tuned. The study knows what it gives a rival, and not what the rival does with it."""
     options, has_validation = entry.options, entry.tuning == "validation"
     if options["tune"]:
         rows = "The validation rows choose" if has_validation else "Cross-validation chooses"

@@ -1,4 +1,7 @@
-"""The headlines of a study: for each main measure, the method that leads, or why none does."""
+"""The headlines of a study: for each main measure, the method that leads, or why none does.
+
+`summarise.contest` decides, and this module puts the result into words, for the page and for the table of leaders.
+"""
 
 from collections.abc import Iterator
 from typing import NamedTuple
@@ -27,6 +30,8 @@ MARKS = {
 
 
 class Headline(NamedTuple):
+    """The result of the contest in one measure, in words and as a table."""
+
     measure: str
     leader: str | None
     sentence: str
@@ -37,7 +42,10 @@ class Headline(NamedTuple):
 
 
 def headlines(scores: Scores) -> list[Headline]:
-    """The headlines share one level, so that among equal methods few pages name any leader at all."""
+    """Return a headline for each headline measure that has a better direction and at least two variants with scores.
+
+    The headlines split a level of 4% between them, so that among equal methods few pages name any leader at all.
+    """
     names = [one for one in headline_measures(scores.grid, scores.settings) if scores.grid.config.measure(one).better]
     levels = [_OF_THE_ERROR, *(_OF_THE_OTHERS / (len(names) - 1) for _ in names[1:])]
     contests = (Contest(scores, name, level) for name, level in zip(names, levels, strict=True))
@@ -45,10 +53,13 @@ def headlines(scores: Scores) -> list[Headline]:
 
 
 def leaders_table(scores: Scores) -> pd.DataFrame:
+    """Return the measure, the leader and the sentence of each headline."""
     return pd.DataFrame([one[:3] for one in headlines(scores)], columns=["measure", "leader", "sentence"])
 
 
 class _Wording:
+    """The writer of one contest's headline. `troubled` has the variants with fits that failed or did not converge."""
+
     def __init__(self, contest: Contest) -> None:
         self.contest, runs = contest, contest.scores.runs
         self.troubled = set(runs["variant"][runs[["failed", "not_converged"]].any(axis=1)])
@@ -72,12 +83,16 @@ class _Wording:
         return Headline(contest.name, contest.leader, f"{opening}: {' '.join(sentences)}", opening, brief, front, table)
 
     def _marked(self, label: str) -> str:
+        """Return a variant's label, with † if it is troubled, and ‡ if it is not on equal terms with the front."""
         variants = self.contest.scores.grid.variant_labelled
         is_equal = variants[label].is_on_equal_terms(variants[self.contest.front])
         return self.name_of(label) + ("†" if label in self.troubled else "") + ("" if is_equal else "‡")
 
     def _notes(self, text: str, table: TextTable) -> Iterator[str]:
-        """A sentence carries every mark of its table, also for the methods that it does not name."""
+        """Yield the sentences that explain the marks † and ‡.
+
+        A headline carries every mark of its table, also for the methods that it does not name otherwise.
+        """
         lacking = {mark for mark in MARKS if mark not in text}
         if unnamed := [row[0] for row in table.rows if lacking & set(row[0])]:
             yield f"The comparison includes {_listed(unnamed, 'and')}."
@@ -85,6 +100,7 @@ class _Wording:
         yield from (note for mark, note in MARKS.items() if mark in text)
 
     def _verdict(self) -> Iterator[str]:
+        """Yield the sentences that name the leader and its margin, or say why there is none."""
         contest, measure = self.contest, self.contest.measure
         front, nearest = self._marked(contest.front), next(iter(contest.against))
         scope = f"over the {count(len(self.settings), 'setting')}" if len(self.settings) > 1 else "in this setting"
@@ -103,6 +119,7 @@ class _Wording:
                 yield f"It has {self._price(nearest)}."
 
     def _brief(self) -> str:
+        """Return the verdict as one sentence that stands alone, for the opening of the page."""
         contest, title = self.contest, self.contest.measure.title
         front, nearest = self._marked(contest.front), next(iter(contest.against))
         verb = _AIMS.get(contest.name) if contest.name not in contest.scores.grid.config.measures else None
@@ -126,6 +143,7 @@ class _Wording:
         return f"{front} {f'{verb} best' if verb else 'is ahead'}, with {sizes}{unless}."
 
     def _sizes(self, other: str) -> str:
+        """Say how far the front is ahead of another variant: in per cent for a relative measure, else by both means."""
         contest = self.contest
         if not contest.is_relative:
             own, theirs = contest.common_means(contest.name, other)
@@ -139,6 +157,7 @@ class _Wording:
         return f"{share:.{0 if share >= 10 else 1 if share >= 1 else 2}f}% {direction} than {self._marked(other)}"
 
     def _price(self, other: str) -> str:
+        """Give the means of the front and of another variant in the measure that is the price of this one."""
         name = self.contest.measure.price or ""
         own, theirs = self.contest.common_means(name, other)
         if name == "false_variables":
@@ -158,10 +177,12 @@ class _Wording:
             yield f"{self._marked(rival)} is better than {self.name_of(contest.front)} in {self._place(won)}.{reverse}"
 
     def _place(self, some: set[str]) -> str:
+        """Count and describe some settings, as in "4 settings, all with n ≤ 100"."""
         size, comma, levels = where(self.plot, some, self.settings).partition(",")
         return f"{size} setting{'s' if len(some) > 1 else ''}{comma}{levels}"
 
     def _table(self) -> TextTable:
+        """Tabulate how far each variant is behind the front, and in which settings it is better or worse."""
         contest = self.contest
         scale, unit = (100, ", %") if contest.is_relative else (1, "")
         rows = [[self._marked(contest.front), "", "", ""]]
@@ -179,7 +200,10 @@ class _Wording:
 
 
 def _listed(labels: list[str], conjunction: str) -> str:
-    """A variant's name may hold commas, and then semicolons part the names."""
+    """Join the labels into a phrase. Of more than four, three are named and the rest are counted.
+
+    A variant's name may hold commas, and then semicolons part the names.
+    """
     rest = [f"{len(labels) - _MOST_NAMED:,} more"] if len(labels) > _MOST_NAMED + 1 else labels[_MOST_NAMED:]
     *first, last = [*labels[:_MOST_NAMED], *rest]
     separator = "; " if any("," in label for label in labels) else ", "

@@ -1,4 +1,7 @@
-"""Any measures as a table, with Monte Carlo standard errors and the factors as columns."""
+"""Tables of any measures, with Monte Carlo standard errors and the factors as columns.
+
+`summarise.displays.tables_of` lists them. The tables job writes their files, and the page shows the short ones.
+"""
 
 from collections.abc import Iterator
 
@@ -18,7 +21,7 @@ from aclasso.tables.write import csv_text
 
 
 def measure_table(scores: Scores, entry: TableEntry) -> tuple[pd.DataFrame, TextTable]:
-    """`entry` is one of the config's `tables`. The numbers come as a long table, and the text as a wide one."""
+    """Return a table of measures twice: its numbers as a long table, and its text as a wide one."""
     grid, statistic, subset, runs = scores.grid, entry.statistic, Subset(scores.grid, entry.where), scores.runs
     runs = runs[
         runs["setting"].isin([one.label for one in subset.settings])
@@ -50,6 +53,7 @@ def measure_table(scores: Scores, entry: TableEntry) -> tuple[pd.DataFrame, Text
 
 
 def _numbers(scores: Scores, runs: pd.DataFrame, name: str, entry: TableEntry) -> pd.DataFrame:
+    """Return the runs with one measure's mean or median, its standard error, and whether it is among the best."""
     estimate, rows = median_and_error if entry.statistic == "median" else mean_and_error, []
     for setting, variant, scenario in runs[["setting", "variant", "scenario"]].itertuples(index=False):
         below = None if entry.baseline is None else scores.of_variant(name, entry.baseline, [setting])
@@ -64,7 +68,7 @@ def _numbers(scores: Scores, runs: pd.DataFrame, name: str, entry: TableEntry) -
 
 
 def _best_runs(scores: Scores, name: str, numbers: pd.DataFrame, statistic: str) -> Iterator[int]:
-    """Yield the best run of each setting, and those that a paired test does not put behind it."""
+    """Yield the index of the best run of each setting, and of those that a paired test does not put behind it."""
     better, competing = scores.grid.config.measure(name).better, numbers[numbers["competes"]].dropna(subset=statistic)
     for _, row in competing.groupby("setting", sort=False) if better else ():
         if len(row) > 1:
@@ -76,5 +80,6 @@ def _best_runs(scores: Scores, name: str, numbers: pd.DataFrame, statistic: str)
 
 
 def measure_table_files(name: str, scores: Scores, entry: TableEntry) -> dict[str, str]:
+    """Return the contents of a table's CSV, Markdown and LaTeX file, by name."""
     numbers, table = measure_table(scores, entry)
     return {f"{name}.csv": csv_text(numbers), f"{name}.md": table.markdown(), f"{name}.tex": table.latex()}

@@ -8,13 +8,18 @@ _MOST_NAMED, _MOST_RESULTS = 4, 3
 
 
 def opening(scores: Scores, found: list[Headline]) -> list[str]:
-    """Return at most five sentences. The false variables need none, since that on the TPR gives them."""
+    """Return a sentence on what was compared, and up to three on the results.
+
+    The false variables need no sentence, since that on the TPR gives them. That one is given only if it names a leader,
+    or says at what price the best TPR comes.
+    """
     told = [one for one in found if one.brief and one.measure != "false_variables"]
     told = [one for one in told if one.measure != "tpr" or "but" in one.brief.split() or one.leader]
     return [what_was_compared(scores), *(one.brief for one in told[:_MOST_RESULTS])]
 
 
 def what_was_compared(scores: Scores) -> str:
+    """Say in one sentence which methods ran, on which settings, and with how many replicates."""
     grid, names, ran = scores.grid, scores.names, scores.settings
     methods = [names.method(name) for name in scores.runs["method"].unique()]
     subject = _series(methods) if len(methods) <= _MOST_NAMED else f"{len(methods)} methods"
@@ -33,4 +38,5 @@ def what_was_compared(scores: Scores) -> str:
 
 
 def _series(words: list[str]) -> str:
+    """Join words as in "a, b and c"."""
     return " and ".join(filter(None, [", ".join(words[:-1]), words[-1]]))

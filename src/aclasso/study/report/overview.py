@@ -1,4 +1,4 @@
-"""The methods side by side, as means over the simulated scenarios of the paper's kind."""
+"""The page's table of the methods side by side, as means over the simulated scenarios of the paper's kind."""
 
 import numpy as np
 import pandas as pd
@@ -13,7 +13,7 @@ _BY_BLOCK = ("block_tpr", "false_clusters")
 
 
 def overview(scores: Scores, runs: pd.DataFrame) -> TextTable:
-    """For each σ, over those of these runs' scenarios that have a truth to find."""
+    """Tabulate each variant's means for each σ, over those scenarios of `runs` that have a truth to find."""
     runs = runs[runs["setting"].isin(_having(scores, runs, "tpr"))]
     with_blocks = runs["setting"].isin(_having(scores, runs, "block_exact"))
     # Without true blocks, a fit's own clusters stand in for them. The two kinds of figure do not mix.
@@ -51,5 +51,5 @@ def overview(scores: Scores, runs: pd.DataFrame) -> TextTable:
 
 
 def _having(scores: Scores, runs: pd.DataFrame, measure: str) -> pd.Series:
-    """The settings in which any method has this score."""
+    """Return the labels of the settings in which any variant has this score."""
     return runs["setting"][~np.isnan(scores.values(measure)[runs.index]).all(axis=1)]

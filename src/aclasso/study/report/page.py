@@ -1,4 +1,7 @@
-"""The report on a study."""
+"""Making a study's page, report.html, by gathering its sentences, tables and figures for the template page.html.
+
+The report job calls `study_page`, and so does the job that reports on a run that has not ended.
+"""
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
@@ -37,7 +40,7 @@ _EMBEDDED_BYTES = 3_000_000  # of figures. Any further ones are loaded from thei
 
 @dataclass(frozen=True)
 class Results:
-    """What the page reads of the scenarios' summary."""
+    """The parts of the summary that the page reads: the scores, means.csv, paired.csv and conditions.csv."""
 
     scores: Scores
     means: pd.DataFrame
@@ -54,6 +57,11 @@ def study_page(
     dataset_warnings: dict[str, list[str]] | None = None,
     partial: bool = False,
 ) -> str:
+    """Return the page as HTML.
+
+    `results` is None if no scenario has any. `figures` has each figure's PNG by name. `comparisons` and
+    `dataset_warnings` are about the data sets, and `partial` marks a run that has not ended.
+    """
     names = Names(Grid(config))
     cautions = [*notices, *(troubles(_labelled(results.means, names)) if results else ())]
     cautions += filter(None, [shortfall(results.scores)] if results and not partial else [])
@@ -78,10 +86,12 @@ def study_page(
 
 
 def _labelled(means: pd.DataFrame, names: Names) -> pd.DataFrame:
+    """Return the means with each method's label in place of its name."""
     return means.assign(method=means["method"].map(names.method))
 
 
 def _about_scenarios(results: Results, config: Config) -> dict[str, Any]:
+    """Return the template's variables for the part of the page that is about the scenarios."""
     scores, means, grid, ran = results.scores, results.means, results.scores.grid, results.scores.settings
     plain = scores.runs[
         means["setting"].isin([one.label for one in ran if one.is_plain and "matrix" not in one.options])
@@ -120,12 +130,14 @@ def _about_scenarios(results: Results, config: Config) -> dict[str, Any]:
 
 
 def _table_if_short(scores: Scores, entry: TableEntry) -> TextTable | None:
+    """Return a table of measures, or None if it has too many cells for the page."""
     subset = Subset(scores.grid, entry.where)
     is_short = len(subset.settings) * len(subset.variants) * len(entry.measures) <= _MOST_CELLS
     return measure_table(scores, entry)[1] if is_short else None
 
 
 def conditions_table(conditions: pd.DataFrame, name_of: Callable[[str], str] = str) -> TextTable:
+    """Tabulate the paper's conditions, with a row for each setting. `name_of` gives a setting's label."""
     titles = {"irrepresentable": "irrepresentable", "group_irrepresentable": "group irrepresentable, at most"}
     titles |= {"smallest_eigenvalue": "smallest eigenvalue of R_W", "beta_min_margin": "beta-min margin"}
     rows = [
@@ -137,7 +149,7 @@ def conditions_table(conditions: pd.DataFrame, name_of: Callable[[str], str] = s
 
 
 def shortfall(scores: Scores) -> str | None:
-    """Names the settings whose standard errors are still above the config's `precision`."""
+    """Return a notice that names the settings whose standard errors are still above `precision`, or None."""
     config, short = scores.grid.config, dict[str, str]()
     for name, target in config.precision.items():
         errors = pd.Series(

@@ -1,4 +1,7 @@
-"""The paper's tables with our figures beside the published ones, as CSV, Markdown and LaTeX."""
+"""The paper's tables with our figures beside the published ones, as CSV, Markdown and LaTeX.
+
+The summary job writes them, and the page shows them. `by_setting` also lays out the tables of `measure_tables`.
+"""
 
 from collections.abc import Callable
 from typing import Any
@@ -20,6 +23,10 @@ TROUBLE_MARK = "†: some fits failed and are left out, or did not converge and 
 
 
 def tables(means: pd.DataFrame, config: Config, notice: str = "") -> dict[str, list[TextTable]]:
+    """Return the tables of the error, the CPU time and the selection, by name. `notice` is added to each caption.
+
+    There is a table of the error for each measure that `with_paper_measure` chooses.
+    """
     means = with_paper_measure(means, config)
     note, grid = "".join(f" {text}" for text in (notice, missing_fits(means) and TROUBLE_MARK) if text), Grid(config)
     captions = {
@@ -49,6 +56,7 @@ def tables(means: pd.DataFrame, config: Config, notice: str = "") -> dict[str, l
 
 
 def table_files(means: pd.DataFrame, config: Config, notice: str = "") -> dict[str, str]:
+    """Return the contents of each table's CSV, Markdown and LaTeX file, by name."""
     shared = [*key_columns(Grid(config)), "replicates", "failed", "not_converged"]
     numbers = with_paper_measure(means, config)
     columns = {
@@ -77,7 +85,11 @@ def table_files(means: pd.DataFrame, config: Config, notice: str = "") -> dict[s
 
 
 def with_paper_measure(means: pd.DataFrame, config: Config) -> pd.DataFrame:
-    """The paper's error includes the noise for simulated designs, and leaves it out for the real matrix."""
+    """Add the columns `measure`, `mean` and `sd`, for the error that the paper would report in each row.
+
+    The paper's error includes the noise for simulated designs (`mse`), and leaves it out for the real matrix
+    (`excess_mse`). Families other than the Gaussian have their own loss (`test_error`).
+    """
     scenarios = options_of(means, config)
     is_real, is_other = (
         scenarios.map(test).astype(bool)
@@ -94,7 +106,10 @@ def with_paper_measure(means: pd.DataFrame, config: Config) -> pd.DataFrame:
 
 
 def findings_table(means: pd.DataFrame, config: Config) -> TextTable | None:
-    """The table of planted signals. Scenarios that differ only in their matrix share a row."""
+    """Tabulate the reported sets against the truth, for planted signals and permuted responses.
+
+    Scenarios that differ only in their matrix share a row. The result is None if there is no such scenario.
+    """
     scenarios, settings = options_of(means, config), Grid(config).setting_labelled
 
     def kind(label: str) -> str:
@@ -141,6 +156,7 @@ def findings_table(means: pd.DataFrame, config: Config) -> TextTable | None:
 
 
 def _spread(mean: float, sd: float) -> str:
+    """Write a mean with its standard deviation in brackets."""
     decimals = 0 if mean >= 100 else 1 if mean >= 10 else 2
     return f"{mean:.{decimals}f} ({sd:.{decimals}f})".replace("nan", "–")
 
@@ -158,7 +174,8 @@ def by_setting(
 ) -> TextTable:
     """Lay out a row for each setting, with its factors first, and a column for each variant of a method.
 
-    `means` may have the columns `n_values`, `is_best` for a bold cell, and `row_title` for several rows to a setting.
+    `ours` writes the cell for a row of `means`, and `published` the paper's figure beside it, if there is one. `means`
+    may have the columns `n_values`, `is_best` for a bold cell, and `row_title` for several rows to a setting.
     """
     names, cells, best = Names(grid), dict[tuple[str, str], dict[str, str]](), set()
     means = means if "n_values" in means else means.assign(n_values=means["replicates"] - means["failed"])

@@ -1,4 +1,7 @@
-"""Saying in which settings of a sweep something holds, by the levels that they have in common."""
+"""Saying in which settings of a sweep something holds, by the levels that they have in common.
+
+`headlines` uses this.
+"""
 
 from collections import Counter
 from typing import Any
@@ -7,7 +10,10 @@ from aclasso.study.summarise.displays import Plot
 
 
 def where(plot: Plot, some: set[str], everywhere: set[str]) -> str:
-    """Count the settings and describe them, as in "4, all with n ≤ 100"."""
+    """Count the settings `some` among `everywhere` and describe them, as in "4, all with n ≤ 100".
+
+    If no factor limits them, name the level at which they are most frequent, unless they are evenly spread.
+    """
     if not some or some == everywhere:
         return f"all {len(some)}" if some else "none"
     columns = {label: plot.grid.columns(plot.grid.setting_labelled[label]) for label in sorted(everywhere)}
@@ -32,6 +38,7 @@ def where(plot: Plot, some: set[str], everywhere: set[str]) -> str:
 
 
 def _limit(plot: Plot, factor: str, some: list, levels: list) -> str:
+    """Describe some of a factor's levels, as in "n ≤ 100". Return "" for more than three that are not numbers."""
     name, texts = plot.names.factor(factor), [plot.names.level(factor, level) for level in some]
     if len(some) > 1 and factor != "scenario" and plot.grid.factors[factor].is_numeric:
         if some == levels[: len(some)]:

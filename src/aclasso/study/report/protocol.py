@@ -22,12 +22,15 @@ from aclasso.support.versions import versions
 
 
 class Paragraph(NamedTuple):
+    """One paragraph of the protocol, before it is written as Markdown or as LaTeX."""
+
     text: str = ""  # which may hold anything
     with_formulas: str = ""  # our own words, which follow the text
     term: str = ""  # which makes it an item of a list
 
 
 def protocol_files(grid: Grid, means: pd.DataFrame, notices: Sequence[str]) -> dict[str, str]:
+    """Return the contents of protocol.md and protocol.tex by name. `notices` are added to the section on methods."""
     ran, names = [grid.setting_labelled[label] for label in means["setting"].unique()], Names(grid)
     means = means.assign(method=means["method"].map(names.method))
     aim = grid.config.aim or "[The aim is yours to state, with the config key aim.]"
@@ -44,6 +47,7 @@ def protocol_files(grid: Grid, means: pd.DataFrame, notices: Sequence[str]) -> d
 
 
 def _mechanisms(grid: Grid, ran: list[Setting], means: pd.DataFrame) -> Iterator[Paragraph]:
+    """Yield the paragraphs on how the data are generated: the study's size, the formulas, and each scenario."""
     config, names = grid.config, Names(grid)
     sizes = " to ".join(dict.fromkeys(f"{means['replicates'].agg(end):,}" for end in ("min", "max")))
     text = f"The study has {count(len(ran), 'setting')}, with {sizes} replicates of each, from the seed {config.seed}."
@@ -65,6 +69,7 @@ def _mechanisms(grid: Grid, ran: list[Setting], means: pd.DataFrame) -> Iterator
 
 
 def _methods(grid: Grid, means: pd.DataFrame) -> Iterator[Paragraph]:
+    """Yield the paragraphs on the tuning and on each method."""
     config, names = grid.config, Names(grid)
     yield Paragraph("", formulas.TUNING[config.tuning].format(folds=config.folds))
     for name, entry in config.methods.items():
@@ -73,6 +78,7 @@ def _methods(grid: Grid, means: pd.DataFrame) -> Iterator[Paragraph]:
 
 
 def _measures(grid: Grid, ran: list[Setting], means: pd.DataFrame) -> Iterator[Paragraph]:
+    """Yield the definition of each measure in a headline, a plot or a table, and then any trouble with the fits."""
     config, shown = grid.config, headline_measures(grid, ran)
     shown += [name for plot in plots_of(grid, ran).values() for name in plot.measures]
     shown += [name for table in tables_of(grid, ran).values() for name in table.measures]
@@ -87,6 +93,7 @@ def _measures(grid: Grid, ran: list[Setting], means: pd.DataFrame) -> Iterator[P
 
 
 def _software(grid: Grid) -> str:
+    """Name the versions of the software, including the libraries behind the user's own methods."""
     libraries = {
         name: version
         for variant in grid.variants

@@ -42,6 +42,7 @@ _OF_METHODS = {
 
 
 def references(grid: Grid) -> list[str]:
+    """Return the sources for the study's design and for the methods that it runs, in alphabetical order."""
     used = {variant.entry.kind for variant in grid.variants}
     used |= {value for variant in grid.variants for value in variant.options.values() if isinstance(value, str)}
     return sorted({_ALWAYS, *(text for key, text in _OF_METHODS.items() if key in used)})

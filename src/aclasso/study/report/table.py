@@ -1,4 +1,7 @@
-"""A table of text, as Markdown and as LaTeX. Whatever a user named stays text in both."""
+"""A table of text, which all of a study's tables become before they are shown on the page or written to files.
+
+It can be written as Markdown and as LaTeX. Whatever a user named stays text in both.
+"""
 
 import math
 import re
@@ -27,7 +30,7 @@ _ACCENTED = "àáâãäåæçèéêëìíîïñòóôõöøùúûüýÿßÀÁÂ�
 
 
 def _in_latex(letter: str) -> str:
-    """A letter that LaTeX's standard fonts lack is shown by its code, so that the file always compiles."""
+    """Write one letter in LaTeX. One that the standard fonts lack is shown by its code, so that the file compiles."""
     if letter in _LATEX or " " <= letter <= "~" or letter in _ACCENTED:
         return _LATEX.get(letter, letter)
     if letter in _GREEK:
@@ -37,15 +40,19 @@ def _in_latex(letter: str) -> str:
 
 
 def latex_text(text: str) -> str:
+    """Escape a text for LaTeX. Two hyphens stay two, and do not become a dash."""
     return "".join(map(_in_latex, text.replace("--", "-\0-"))).replace("(U+0000)", "{}")
 
 
 def markdown_text(text: str) -> str:
+    """Escape a text for Markdown, and put it on one line."""
     return re.sub(r"[\\|*`<$~]|\](?=\()|\b_|_\b", r"\\\g<0>", " ".join(text.splitlines()))
 
 
 @dataclass(frozen=True)
 class TextTable:
+    """A table whose cells are already text, with its caption."""
+
     caption: str
     header: list[str]
     rows: list[list[str]]
@@ -66,7 +73,10 @@ class TextTable:
         return f"{markdown_text(self.caption)}\n\n" + "".join(f"| {' | '.join(cells)} |\n" for cells in lines)
 
     def latex(self) -> str:
-        """It needs no package. With booktabs its rules are finer, and with graphicx a wide table shrinks to fit."""
+        """Write the table in LaTeX, in several parts if it is long.
+
+        It needs no package. With booktabs its rules are finer, and with graphicx a wide table shrinks to fit.
+        """
         rows = [map(latex_text, self.header), *self._body(latex_text, lambda text: rf"\textbf{{{text}}}")]
         head, *body = (" & ".join(cells) + r" \\" for cells in rows)
         lines = []

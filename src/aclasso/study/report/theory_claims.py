@@ -1,4 +1,4 @@
-"""The claims of the paper's theorems, as far as one run can test them."""
+"""The claims of the paper's theorems, as far as one study can test them. `claims` puts them first in its table."""
 
 from collections.abc import Iterator
 
@@ -15,6 +15,7 @@ _UNSCREENED = {"cglcor": "CGLcor", "cgl_plain": "the same penalty without a scre
 
 
 def theory_claims(run: Evidence) -> Iterator[Claim]:
+    """Yield each claim of the theorems for which the study has the methods and the scores."""
     yield from _keeps_the_active_set(run)
     yield from _clusters_better(run)
     for method in _UNSCREENED:
@@ -23,12 +24,13 @@ def theory_claims(run: Evidence) -> Iterator[Claim]:
 
 
 def _nearly_always(successes: Array) -> Array:
-    """Return 1 for a setting with nine successes in ten fits, and −1 for one whose share is clearly lower."""
+    """Return 1 for a setting with at least nine successes in ten fits, −1 if its share is clearly lower, and else 0."""
     shares, errors, n = row_means(successes)
     return np.where(shares >= NEARLY_ALL, 1, np.where(share_interval(shares, errors, n)[1] < NEARLY_ALL, -1, 0))
 
 
 def _keeps_the_active_set(run: Evidence) -> Iterator[Claim]:
+    """Test the claim that stage 1 of ACGL keeps every active variable."""
     if kept := run.of("kept_tpr", "acgl"):
         (shares,), (means,) = kept.values, kept.means
         is_complete = np.where(np.isnan(shares), np.nan, shares == 1)
@@ -41,6 +43,7 @@ def _keeps_the_active_set(run: Evidence) -> Iterator[Claim]:
 
 
 def _clusters_better(run: Evidence) -> Iterator[Claim]:
+    """Test the claim that the clusters match the true blocks better after the screen, by the adjusted Rand index."""
     unscreened = "cgl_plain" if run.of("cluster_rand", "cgl_plain") else "cglcor"
     if not (rand := run.of("cluster_rand", "acgl", unscreened)):
         return
@@ -59,7 +62,10 @@ def _clusters_better(run: Evidence) -> Iterator[Claim]:
 
 
 def _loses_nothing(run: Evidence, other: str) -> Iterator[Claim]:
-    """Seeing no loss is no evidence, so a setting bears this out only if its limits exclude all but a trifle."""
+    """Test the claim that ACGL loses nothing, in test error or in TPR, against a method without a screen.
+
+    Seeing no loss is no evidence. So a setting bears this out only if its 95% limits exclude a loss of `_TRIFLE`.
+    """
     if not (tpr := run.of("tpr", other, "acgl")) or not (errors := run.of("mse", "acgl", other, among=tpr.settings)):
         return
     tpr = run.of("tpr", other, "acgl", among=errors.settings)
@@ -76,7 +82,11 @@ def _loses_nothing(run: Evidence, other: str) -> Iterator[Claim]:
 
 
 def _consistency(run: Evidence) -> Iterator[Claim]:
-    """The theorem says that some penalty selects exactly once n is large. So the paths at the largest n count."""
+    """Test the claim that the selection is consistent.
+
+    The theorem says that some penalty selects exactly once n is large. So the paths at each scenario's largest n count.
+    No setting can contradict the claim, and a study that does not vary n does not test it.
+    """
     with_truth = run.of("tpr", "acgl").settings  # Under pure noise, every path starts right.
     if not with_truth or not (scored := run.of("block_exact_on_path", "acgl", among=with_truth).settings):
         return

@@ -1,4 +1,7 @@
-"""The evidence of a run on one of the paper's claims, and the verdict that follows from it."""
+"""The evidence of a study on one of the paper's claims, and the verdict that follows from it.
+
+`claims` and `theory_claims` state the claims in these terms. `RULE` is how the page explains the verdicts.
+"""
 
 from typing import NamedTuple
 
@@ -20,12 +23,15 @@ RULE = (
 
 
 class Claim(NamedTuple):
+    """One of the paper's claims, with what each setting says of it, and the measured figures in words."""
+
     text: str
     signs: Array | None  # for each setting 1 (borne out), −1 (contradicted) or 0; None if this run cannot test it
     measured: str
 
     @property
     def verdict(self) -> str:
+        """The verdict in words, which follows from the signs by `RULE`."""
         if self.signs is None:
             return "not tested here"
         is_for, is_against = self.signs > 0, self.signs < 0
@@ -35,7 +41,7 @@ class Claim(NamedTuple):
 
 
 class Compared(NamedTuple):
-    """Some methods' scores in one measure, on the replicates that all of them have."""
+    """Some methods' scores in one measure, on the replicates that all of them have. It is false if there are none."""
 
     settings: list[str]
     values: list[Array]  # for each method, settings × replicates
@@ -45,6 +51,7 @@ class Compared(NamedTuple):
 
     @property
     def means(self) -> list[Array]:
+        """Each method's mean in each setting."""
         return [row_means(one)[0] for one in self.values]
 
     def is_higher(self, first: int = 0, second: int = 1) -> Array:
@@ -59,9 +66,14 @@ class Evidence(NamedTuple):
     means: pd.DataFrame
 
     def name(self, method: str) -> str:
+        """Return a method's label."""
         return self.scores.names.method(method)
 
     def of(self, measure: str, *methods: str, among: list[str] | None = None) -> Compared:
+        """Return these methods' scores in a measure, on the replicates that all of them have.
+
+        `among` limits the settings, unless it is empty. The result is empty if any of the methods did not run.
+        """
         settings = np.array(among or self.means["setting"].unique(), object)
         if not set(methods) <= set(self.means["method"]):
             return Compared([], [])
@@ -72,8 +84,10 @@ class Evidence(NamedTuple):
 
 
 def share(is_so: Array) -> str:
+    """Return a text such as "3 of 18 settings"."""
     return f"{is_so.sum()} of {count(len(is_so), 'setting')}"
 
 
 def span(values: Array, digits: int = 2) -> str:
+    """Return the range of the values as in "0.91 to 1.05", or one number if both ends look the same."""
     return " to ".join(dict.fromkeys(f"{end:.{digits}f}" for end in (values.min(), values.max())))
