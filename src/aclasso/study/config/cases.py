@@ -97,7 +97,8 @@ def read_skip(given: Any, sweep: Sweep, place: str) -> list[Sweep]:
         raise InputError(f"Config key {place}: give a list such as [{{n: 100, p: 500}}].")
     skipped = []
     for entry in entries:
-        require_known(by_path := dict(_by_path(entry)), list(sweep), place)
+        by_path = dict(_by_path(entry))
+        require_known(by_path, list(sweep), place)
         skipped.append({path: _matched(wanted, sweep[path], f"{place}.{path}") for path, wanted in by_path.items()})
     return skipped
 

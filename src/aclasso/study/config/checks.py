@@ -36,7 +36,8 @@ class Schema:
 
     def completed(self, entry: Plain, kind: str, place: str) -> Plain:
         """Return the entry with its defaults filled in, after checking it."""
-        self.check(entry := self.with_defaults(entry, kind), kind, place)
+        entry = self.with_defaults(entry, kind)
+        self.check(entry, kind, place)
         return entry
 
     def check(self, value: Any, kind: str | None, place: str) -> None:
@@ -106,9 +107,12 @@ def _changed(inherited: Plain, own: Plain) -> Plain:
 
     `active` and `n_active` say the same thing in two ways, so an entry that gives one does not inherit the other.
     """
-    replaced = (
-        ["active"] if "n_active" in own else ["n_active", "placement", "active_per_block"] if "active" in own else []
-    )
+    if "n_active" in own:
+        replaced = ["active"]
+    elif "active" in own:
+        replaced = ["n_active", "placement", "active_per_block"]
+    else:
+        replaced = []
     return {key: value for key, value in inherited.items() if key not in replaced} | own
 
 

@@ -50,7 +50,8 @@ def _with_lists_of_levels(entry: Plain) -> Plain:
 
 
 def _require_among(name: str, known: Iterable[str], kind: str) -> None:
-    if name not in (known := list(known)):
+    known = list(known)
+    if name not in known:
         listed = "; ".join(known[:30]) if any("," in one for one in known) else ", ".join(known[:30])
         raise InputError(f"{name!r} is no {kind} of this study.{suggest(name, known)} There are: {listed}.")
 
@@ -87,13 +88,15 @@ def _check_plot(entry: PlotEntry, grid: Grid) -> None:
         _require_among(name, [*measure_names(grid.config.measures), *CONDITIONS], "measure")
     _check_subset(entry, grid)
     plot = Plot.from_config(entry, grid)
-    for factor in (factors := [*plot.axes, *entry.facets]):
+    factors = [*plot.axes, *entry.facets]
+    for factor in factors:
         _require_among(factor, ["scenario", "method", *grid.factors], "factor")
     if len(set(factors)) < len(factors):
         raise InputError("x, y and the facets must be different factors.")
     if not plot.settings:
         raise InputError(f"no scenario sweeps {' and '.join(plot.axes)}. Name one with `where: {{scenario: NAME}}`.")
-    if plot.n_panels > (most := _MOST_INCLUSION_PANELS if entry.kind == "inclusion" else MOST_PANELS):
+    most = _MOST_INCLUSION_PANELS if entry.kind == "inclusion" else MOST_PANELS
+    if plot.n_panels > most:
         raise InputError(f"it would have {plot.n_panels} panels, and the limit is {most}. Narrow it with `where`.")
 
 

@@ -207,11 +207,13 @@ class Grid:
         taken = {*OTHER_COLUMNS, *measures, *(f"{name}_sd" for name in measures)}
 
         def is_free(name: str, path: str, is_of_methods: bool, sweep: Plain) -> bool:
-            if name in taken or name not in factors:
-                return name not in taken
-            return factors[name].is_of_methods == is_of_methods and not (factors[name].paths.keys() - {path}) & set(
-                sweep
-            )
+            if name in taken:
+                return False
+            if name not in factors:
+                return True
+            # Keys can share a column only if no entry sweeps both.
+            other_paths = factors[name].paths.keys() - {path}
+            return factors[name].is_of_methods == is_of_methods and other_paths.isdisjoint(sweep)
 
         swept = [(path, *one) for one in sweeps for path in one[1]]
         for path, is_of_methods, sweep in sorted(swept, key=lambda one: "." in one[0]):  # `params` come last

@@ -32,9 +32,8 @@ def resolve_measures(config: Plain, schema: Schema) -> Plain:
 
 def check_precision(config: Plain) -> None:
     """Refuse a `precision` for an unknown measure, or with too few or too many replicates to start from."""
-    known = [
-        name for name in measure_names(config["measures"]) if name != "cpu_seconds"
-    ]  # Timings differ between machines.
+    # Timings differ between machines, so they must not decide the number of replicates.
+    known = [name for name in measure_names(config["measures"]) if name != "cpu_seconds"]
     require_known(config["precision"], known, "precision")
     if config["precision"] and not 10 <= config["replicates"] <= config["max_replicates"]:
         raise InputError(

@@ -43,9 +43,10 @@ def resolve_scenarios(config: Plain, schema: Schema) -> Plain:
             known = [key for kind in _KINDS for key in schema.keys(kind) if key != "figure"]
             entry["cases"] = read_cases(entry["cases"], known, f"{place}.cases")
         named = {*entry, *(path for case in entry.get("cases", ()) for path in case)}
-        kind = "generated" if "generator" in named else "pseudo_real" if "matrix" in named else "simulated"
+        kind = _kind_of(named)
         scenarios[name] = scenario = _with_sweep(entry, kind, place, schema)
-        scenario |= {"needs_all_rows": True} if states_rows else {}
+        if states_rows:
+            scenario["needs_all_rows"] = True
         sweep, cases = scenario.get("sweep", {}) | {"sigma": scenario["sigma"]}, scenario.get("cases", [{}])
         crossed = {path: levels for path, levels in sweep.items() if path not in cases[0]} | {"cases": cases}
         n_settings = require_few_enough(crossed, n_settings, MOST_SETTINGS, "settings", place)
@@ -69,6 +70,13 @@ def resolve_scenarios(config: Plain, schema: Schema) -> Plain:
     return scenarios
 
 
+def _kind_of(named: Collection[str]) -> str:
+    """Return the kind of a scenario that has these keys."""
+    if "generator" in named:
+        return "generated"
+    return "pseudo_real" if "matrix" in named else "simulated"
+
+
 def _with_sweep(entry: Plain, kind: str, place: str, schema: Schema) -> Plain:
     """Complete a scenario, and check each level by itself. `sigma` is always a list, and never in `sweep`."""
     entry = dict(entry)
@@ -80,7 +88,10 @@ def _with_sweep(entry: Plain, kind: str, place: str, schema: Schema) -> Plain:
     first, sweep = split_sweep(entry, place, _LISTS)
     # Where the signal is scaled to the noise, σ is only a unit, and a second one would repeat the study.
     is_scaled = ("planted" in named and first.get("planted", True)) or first.get("permute_response")
-    first = ({"sigma": 1} if "snr" in named else {"sigma": 3} if is_scaled else {}) | first
+    if "snr" in named:
+        first = {"sigma": 1} | first
+    elif is_scaled:
+        first = {"sigma": 3} | first
     if cases:
         cases = [
             {path: _as_list(one) if path in _ALWAYS_LISTS else one for path, one in case.items()} for case in cases

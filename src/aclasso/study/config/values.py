@@ -33,7 +33,9 @@ def typed(value: Any, key: str, place: str) -> Any:
     value stands, and `place` is its dotted path, with a leading dot.
     """
     if place == ".aim" or place.startswith(".labels."):  # These are shown as they were written.
-        return value if isinstance(value, Mapping | list) else "" if value is None else str(value)
+        if isinstance(value, Mapping | list):
+            return value
+        return "" if value is None else str(value)
     if key in ("params", "tune"):
         return {str(name): _as_written(item) for name, item in value.items()} if isinstance(value, Mapping) else value
     value = str(value) if isinstance(value, Quoted) else value
