@@ -27,7 +27,8 @@ def plant(X: Array, options: dict[str, Any], rng: np.random.Generator) -> tuple[
         raise InputError(f"planted is {count}, but only {p} columns of the matrix vary.")
     order, sparse, roles = rng.permutation(p), np.zeros(p), np.zeros(p, np.int8)
     sparse[order[:count]] = rng.choice([-1, 1], count) * rng.uniform(0.5, 1.5, count)
-    roles[order[:count]] = STANDS_OUT * (share < 1 and options["r2"] > 0)
+    if share < 1 and options["r2"] > 0:
+        roles[order[:count]] = STANDS_OUT
     background: Array = rng.standard_normal(sparse.shape)
     if options["background"] == "few":
         roles[order[count : count + _FEW]] = SMALL
