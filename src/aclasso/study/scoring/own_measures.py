@@ -36,7 +36,7 @@ def with_own_measures(
         "true_coef": lambda: truth.coef,
         "blocks": lambda: np.arange(len(truth.coef)) if replicate.blocks is None else replicate.blocks,
         "X": lambda: training().X.astype(float),
-        "y": lambda: for_estimators((data := training()).family, data.y)[0],
+        "y": lambda: _response_of(training()),
     }
     lacking = set() if len(fit.selected) else {"selected", "labels"}
     lacking |= set() if fit.is_linear or fit.model.coef.any() else {"coef"}
@@ -51,6 +51,11 @@ def with_own_measures(
         except RivalError as error:
             failure = failure or f"{MEASURE_FAILED} {error}"
     return replace(score, own_measures=values, measure_failure=failure)
+
+
+def _response_of(data: Data) -> Any:
+    """Return y in the form that an estimator is given."""
+    return for_estimators(data.family, data.y)[0]
 
 
 def _as_number(result: Any) -> float:
