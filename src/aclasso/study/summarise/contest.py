@@ -149,7 +149,7 @@ class Contest:
         Each setting has the same weight.
         """
         own, theirs = self._of(name, self.front), self._of(name, label)
-        missing = 0 * (own + theirs)
+        missing = 0 * (own + theirs)  # NaN where either has no score, and 0 elsewhere
         means = [row_means(values + missing)[0] for values in (own, theirs)]
         first, second = (row_means(one[None])[0].item() for one in means)
         return first, second

@@ -32,7 +32,8 @@ def over_the_study(differences: Array) -> Contrast | None:
     differences is left out, and the result is None if that leaves none.
     """
     n = np.sum(~np.isnan(differences), axis=1)
-    if not (is_compared := n > 1).any():
+    is_compared = n > 1
+    if not is_compared.any():
         return None
     mean, error = mean_and_error(differences[is_compared])
     replicates = int(np.median(n[is_compared]))

@@ -149,17 +149,14 @@ def _summary(runs: dict[tuple[str, str], _Run], grid: Grid) -> Summary:
         high=np.take(_BANDS, band + 1),
         sets=1,
     )
+    faults = [_generator_fault(grid.setting_labelled[setting], run) for (setting, _), run in runs.items()]
     return Summary(
         table.astype(dict.fromkeys(("n_selected", "false_clusters", "n_sets", "kept"), "Int64")),
         _means(table, keys, grid.config),
         _with_keys(keys, curves),
         _with_keys(keys, stages),
         claims.groupby(["method", "low", "high"], as_index=False)[["sets", "probability", "true_share"]].sum(),
-        [
-            fault
-            for (setting, _), run in runs.items()
-            if (fault := _generator_fault(grid.setting_labelled[setting], run))
-        ],
+        [fault for fault in faults if fault],
     )
 
 
@@ -167,7 +164,8 @@ def _generator_fault(setting: Setting, run: _Run) -> str | None:
     """Return a message if a user's generator failed in every draw, or if its truth disagrees with its own rows."""
     if "generator" not in setting.options:
         return None
-    if np.char.startswith(failures := run.scores["failure"], GENERATOR_FAILED).all():
+    failures = run.scores["failure"]
+    if np.char.startswith(failures, GENERATOR_FAILED).all():
         return f"Every draw of the setting {setting.label} failed. {failures[0]}"
     if cause := disagreement(run.truth_evidence):
         return (

@@ -43,12 +43,13 @@ def facets_of(plot: Plot, points: pd.DataFrame) -> list[tuple[str, pd.DataFrame]
     """Return the title and the points of each combination of the facets that has any."""
     parts = [("", points)]
     for factor in plot.facets:
-        parts = [
-            (", ".join(filter(None, [title, plot.names.at_level(factor, level)])), own)
-            for title, part in parts
-            for level in plot.levels(factor)
-            if len(own := part[(part[factor] == level).fillna(False)])
-        ]
+        finer = []
+        for title, part in parts:
+            for level in plot.levels(factor):
+                own = part[(part[factor] == level).fillna(False)]
+                if len(own):
+                    finer.append((", ".join(filter(None, [title, plot.names.at_level(factor, level)])), own))
+        parts = finer
     return parts
 
 
@@ -88,10 +89,10 @@ def caption(plot: Plot) -> str:
     if over and any(one.cases or one.skip for one in scenarios):
         others = " and ".join(map(plot.names.factor, plot.averaged))
         sentences[1] = f"The settings are no full grid, so the points are means over different levels of {others}."
-    sentences += [f"Only settings with {', '.join(fixed)}."] if fixed else []
-    sentences += (
-        [f"Each setting's mean is divided by that of {plot.names.variant(plot.baseline)}."] if plot.baseline else []
-    )
+    if fixed:
+        sentences.append(f"Only settings with {', '.join(fixed)}.")
+    if plot.baseline:
+        sentences.append(f"Each setting's mean is divided by that of {plot.names.variant(plot.baseline)}.")
     if set(plot.measures) & set(CONDITIONS):
         sentences.append("That figure is from each setting's first replicate. Below 1, the condition holds.")
     return " ".join(filter(None, sentences))

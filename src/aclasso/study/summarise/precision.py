@@ -46,7 +46,8 @@ def replicates_needed(first: Iterable[Mapping[str, Array]], config: Config) -> i
     needed = float(least)
     for scores in first:
         for name, target in config.precision.items():
-            if (share_scored := np.mean(~np.isnan(scores[name]))) * len(scores[name]) > 1:
+            share_scored = np.mean(~np.isnan(scores[name]))
+            if share_scored * len(scores[name]) > 1:
                 values = _with_room(config.measure(name), scores[name])
                 squares = (values - values.mean()) ** 2 * len(values) / (len(values) - 1)
                 variance = squares.mean() + _SURE * squares.std() / math.sqrt(len(values))
