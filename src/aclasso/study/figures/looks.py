@@ -109,7 +109,8 @@ def _by_name(names: Sequence[str], choices: Sequence[Item]) -> Iterator[Item]:
     free = list[Item]()
     for name in names:
         free, first = free or list(choices), zlib.crc32(name.encode()) % len(choices)
-        free.remove(chosen := next(one for one in (*choices[first:], *choices) if one in free))
+        chosen = next(one for one in (*choices[first:], *choices) if one in free)
+        free.remove(chosen)
         yield chosen
 
 

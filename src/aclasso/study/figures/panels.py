@@ -71,7 +71,15 @@ def wrapped(text: str, inches: float) -> str:
 
 def make_logarithmic(axis: Any, ratio: float) -> None:
     """Label a logarithmic axis with plain numbers, as densely as the ratio of its ends allows."""
-    steps = (1,) if ratio > 1e3 else (1, 3) if ratio > 30 else (1, 2, 5) if ratio > 5 else (1, 1.2, 1.5, 2, 3, 5, 7)
+    steps: tuple[float, ...]
+    if ratio > 1e3:
+        steps = (1,)
+    elif ratio > 30:
+        steps = (1, 3)
+    elif ratio > 5:
+        steps = (1, 2, 5)
+    else:
+        steps = (1, 1.2, 1.5, 2, 3, 5, 7)
     axis.axes.set(**{f"{axis.axis_name}scale": "log"})
     axis.set_major_locator(LogLocator(subs=steps) if ratio > 1.6 else MaxNLocator(4))
     axis.set_major_formatter("{x:g}")

@@ -10,6 +10,7 @@ import pandas as pd
 
 from aclasso.families.estimates import TO_95_PERCENT
 from aclasso.study.config.names import Names
+from aclasso.study.config.types import Plain
 from aclasso.study.figures.looks import Look, StudyFigure, as_point, looks_of, study_style
 from aclasso.study.figures.main_figure import main_figure
 from aclasso.study.figures.panels import add_legend, error_bars, panel_grid, wrapped
@@ -123,10 +124,7 @@ def _two_sides_figure(scores: Scores, runs: pd.DataFrame, looks: Looks, false_na
     Scenarios are averaged only if they count false clusters in the same way.
     """
     options = options_of(runs, scores.grid.config)
-    kinds = [
-        one["figure"] if "p" not in one else "simulated blocks" if one["structure"] == "blocks" else one["structure"]
-        for one in options
-    ]
+    kinds = [_kind_of_design(one) for one in options]
     runs = runs.assign(kind=kinds)[~pd.isna(scores.values("tpr")[runs.index]).all(axis=1)]
     up, across = (scores.average(runs, name, ["kind", "sigma"]) for name in ("tpr", false_name))
     titles = [scores.grid.config.measure(name).title for name in (false_name, "tpr")]
@@ -160,6 +158,13 @@ def _two_sides_figure(scores: Scores, runs: pd.DataFrame, looks: Looks, false_na
     add_legend(figure, markers, shown["failed"].any())
     figure.points = pd.concat([up.assign(measure="tpr"), across.assign(measure=false_name)])
     return figure
+
+
+def _kind_of_design(options: Plain) -> str:
+    """Return the name of the group of scenarios with which this one is averaged."""
+    if "p" not in options:
+        return options["figure"]
+    return "simulated blocks" if options["structure"] == "blocks" else options["structure"]
 
 
 def _grid(count: int, width: int) -> tuple[StudyFigure, list]:
