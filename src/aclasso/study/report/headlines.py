@@ -154,7 +154,13 @@ class _Wording:
         # The gain is relative to the midpoint of the two, and the reader is told it relative to the other.
         share = 100 * gain / (1 - contest.measure.better * gain / 2)
         direction = "more" if contest.measure.better > 0 else "less"
-        return f"{share:.{0 if share >= 10 else 1 if share >= 1 else 2}f}% {direction} than {self._marked(other)}"
+        if share >= 10:
+            decimals = 0
+        elif share >= 1:
+            decimals = 1
+        else:
+            decimals = 2
+        return f"{share:.{decimals}f}% {direction} than {self._marked(other)}"
 
     def _price(self, other: str) -> str:
         """Give the means of the front and of another variant in the measure that is the price of this one."""

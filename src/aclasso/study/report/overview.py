@@ -42,11 +42,12 @@ def overview(scores: Scores, runs: pd.DataFrame) -> TextTable:
         for row in parts["tpr"].itertuples()
     ]
     notes = ["Means over the simulated scenarios that have each σ."]
-    notes += ["The TPR by block and the false clusters are over those with true blocks."] if is_mixed.any() else []
-    notes += (
-        ["A dash: the method has no such score in at least one of them."] if any("–" in row for row in rows) else []
-    )
-    notes += ["†: the other fits failed, so those that are left may not be typical."] if runs["failed"].any() else []
+    if is_mixed.any():
+        notes.append("The TPR by block and the false clusters are over those with true blocks.")
+    if any("–" in row for row in rows):
+        notes.append("A dash: the method has no such score in at least one of them.")
+    if runs["failed"].any():
+        notes.append("†: the other fits failed, so those that are left may not be typical.")
     return TextTable(" ".join(notes), ["method", "σ", "scenarios", *titles], rows)
 
 

@@ -157,7 +157,12 @@ def findings_table(means: pd.DataFrame, config: Config) -> TextTable | None:
 
 def _spread(mean: float, sd: float) -> str:
     """Write a mean with its standard deviation in brackets."""
-    decimals = 0 if mean >= 100 else 1 if mean >= 10 else 2
+    if mean >= 100:
+        decimals = 0
+    elif mean >= 10:
+        decimals = 1
+    else:
+        decimals = 2
     return f"{mean:.{decimals}f} ({sd:.{decimals}f})".replace("nan", "–")
 
 

@@ -34,9 +34,10 @@ def _keeps_the_active_set(run: Evidence) -> Iterator[Claim]:
     if kept := run.of("kept_tpr", "acgl"):
         (shares,), (means,) = kept.values, kept.means
         is_complete = np.where(np.isnan(shares), np.nan, shares == 1)
+        signs = _nearly_always(is_complete)
         yield Claim(
             "Stage 1 keeps the active set.",
-            signs := _nearly_always(is_complete),
+            signs,
             f"It keeps all of it in {np.nanmean(is_complete):.0%} of the fits, and in nine fits of ten in "
             f"{share(signs > 0)}. On average it keeps {means.mean():.0%}, and {means.min():.0%} in the worst setting.",
         )
