@@ -96,7 +96,7 @@ class Variant:
     def is_on_equal_terms(self, other: "Variant") -> bool:
         """Say whether two variants are tuned in the same way. One that holds no rows out is equal to any other.
 
-        Otherwise one of the two is tuned on further rows, or on the truth, which the other never sees.
+        Where this is false, one of the two is tuned on further rows, or on the truth, which the other never sees.
         """
         return len({self.tuned_by, other.tuned_by} - {None}) < 2
 
