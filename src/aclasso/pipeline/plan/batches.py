@@ -1,6 +1,8 @@
-"""Names of batches: `0001-0050` for replicates, and `all` or `fold2of5` for the rows of a data set.
+"""The names of batches, and how the plan cuts the replicates of a setting into batches.
 
-A fold's batch has that fold of each repeat. If the config sets their number, it follows, as in `fold2of5x3`.
+A batch of replicates is named like `0001-0050`. For a data set, `all` stands for all rows and `fold2of5` for an outer
+fold. A fold's batch has that fold of each repeat. If the config sets the number of repeats, it follows, as in
+`fold2of5x3`.
 """
 
 from collections.abc import Collection, Iterable
@@ -11,10 +13,11 @@ PATTERN = r"\d+-\d+|all|fold\d+of\d+(?:x\d+)?"
 
 
 def replicate_batches(count: int, size: int, scored: Collection[str], begun: Iterable[Collection[str]]) -> list[str]:
-    """Cover replicates 1 to `count`, so that nothing is fitted again, whatever the batches of earlier runs were.
+    """Return batches that cover replicates 1 to `count`, so that nothing that earlier runs stored is fitted again.
 
     A batch that is `scored` serves as it is, even if it goes beyond the count. `begun` has the stored batches of each
-    earlier stage. A new batch ends where one of those ends or begins, so it can be read from a single file.
+    earlier stage. A new batch has at most `size` replicates. It ends where a stored one ends or begins, so that it can
+    be read from a single file.
     """
     ends_from: dict[int, list[int]] = {}
     for span in map(members, scored):
@@ -33,7 +36,10 @@ def replicate_batches(count: int, size: int, scored: Collection[str], begun: Ite
 
 
 def _reach(first: int, spans: list[range]) -> int | None:
-    """Return how far the stored batch that holds this replicate goes, or else how far the gap in which it lies."""
+    """Return the last replicate of the stored batch that holds `first`, or else of the gap in which `first` lies.
+
+    The result is None if no stored batch holds it or comes after it.
+    """
     ends = [span[-1] for span in spans if first in span]
     return max(ends) if ends else min((span[0] - 1 for span in spans if span[0] > first), default=None)
 
@@ -47,6 +53,7 @@ def covering(batch: str, stored: Collection[str]) -> str:
 
 
 def fold_batches(count: int, repeats: int | None) -> list[str]:
+    """Return the name of the batch of each of `count` outer folds."""
     return [f"fold{fold}of{count}{f'x{repeats}' if repeats else ''}" for fold in range(1, count + 1)]
 
 
@@ -58,7 +65,7 @@ def outer_counts(batch: str) -> tuple[int, int | None]:
 
 @cache
 def members(batch: str) -> range:
-    """Return the replicates of a batch. For a data set that is its outer fold, or 0 for all rows."""
+    """Return the replicates of a batch. For a data set that is the number of its outer fold, or 0 for all rows."""
     if batch == ALL_ROWS:
         return range(1)
     first, last = [batch[4:].partition("of")[0]] * 2 if batch.startswith("fold") else batch.split("-")

@@ -1,4 +1,7 @@
-"""Finding the one setting and variant that a user names by a scenario, a method and some levels."""
+"""Finding the one setting and variant that a user names by a scenario, a method and some levels.
+
+`aclasso replay` and `load_study` use this.
+"""
 
 from collections.abc import Collection, Mapping, Sequence
 from contextlib import suppress
@@ -12,7 +15,10 @@ Cell = TypeVar("Cell", Setting, Variant)
 
 
 def choose_run(plan: Plan, scenario: str, method: str, levels: Mapping[str, str], flag: str) -> tuple[Setting, Variant]:
-    """`flag` is what a message puts before FACTOR=LEVEL."""
+    """Return the setting of `scenario` and the variant of `method` that have these levels.
+
+    `flag` is what an error message puts before FACTOR=LEVEL, such as `--set `.
+    """
     setting = choose_setting(plan, scenario, levels, flag)
     _require_known("method", method, plan.config.methods)
     variant = _choose(plan.grid, [one for one in plan.grid.variants if one.method == method], levels, flag)
@@ -22,6 +28,7 @@ def choose_run(plan: Plan, scenario: str, method: str, levels: Mapping[str, str]
 
 
 def choose_setting(plan: Plan, scenario: str, levels: Mapping[str, str], flag: str) -> Setting:
+    """Return the setting of `scenario` that has these levels. `flag` is as in `choose_run`."""
     _require_known("scenario", scenario, {one.scenario: None for one in plan.settings})
     return _choose(plan.grid, [one for one in plan.settings if one.scenario == scenario], levels, flag)
 
@@ -34,7 +41,7 @@ def _require_known(kind: str, name: str, known: Collection[str]) -> None:
 
 
 def _factor_named(grid: Grid, key: str, flag: str) -> str:
-    """A factor goes by its column, or by its dotted path in the config."""
+    """Return the name of the factor that `key` stands for, which is its column or its dotted path in the config."""
     if (
         name := key
         if key in grid.factors
@@ -45,7 +52,7 @@ def _factor_named(grid: Grid, key: str, flag: str) -> str:
 
 
 def swept_levels(grid: Grid, cell: Setting | Variant) -> dict[str, str]:
-    """Return its level of each factor that it sweeps, as text."""
+    """Return, as text, a setting's or variant's level of each factor that is swept in it."""
     factors = (one for one in grid.factors.values() if one.is_of_methods == isinstance(cell, Variant))
     return {one.name: level_text(one.value(cell)) for one in factors if one.is_swept_in(cell)}
 
@@ -71,6 +78,7 @@ def _choose(grid: Grid, cells: Sequence[Cell], given: Mapping[str, str], flag: s
 
 
 def _is_same(level: str, given: str) -> bool:
+    """Return whether a level is the one that the user gave. Numbers are compared by value, and text without spaces."""
     with suppress(ValueError):
         return float(level) == float(given)
     return level.replace(" ", "") == {"null": "none"}.get(given, given).replace(" ", "")

@@ -1,4 +1,4 @@
-"""The config of a study, with each data set that has many responses set apart.
+"""Making the config that a session runs, with each data set that has many responses set apart.
 
 Which responses there are follows from the table itself, so this step comes after the checks of `study/config`.
 """
@@ -19,6 +19,7 @@ from aclasso.tables.options import ReadOptions
 
 
 def configure(given: Mapping[str, Any], default_file: Path, schema_file: Path) -> Config:
+    """Resolve and check the given config, and move each data set that has many responses to `responses`."""
     config = resolve(given, default_file, schema_file)
     for name in list(config.datasets):
         with blaming(f"datasets.{name}"):
@@ -49,6 +50,7 @@ def _set_apart_if_many(name: str, config: Config) -> Config:
 
 
 def _single_pages(name: str, dataset: DatasetEntry, wanted: list[str], responses: list[str]) -> dict[str, DatasetEntry]:
+    """Return an ordinary data set for each response that `pages` names, so that each gets a page of its own."""
     options, pages = ReadOptions(**dataset.read), dataset.pages
     if unsuited := [key for key in NOT_FOR_MANY if getattr(options, key)]:
         raise InputError(f"{unsuited[0]} is for a single response. Give each of these a data set of its own.")

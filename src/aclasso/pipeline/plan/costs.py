@@ -1,4 +1,4 @@
-"""What a step costs in CPU time and on disk, from its sizes alone.
+"""What a step costs in CPU time and on disk, estimated from its sizes alone.
 
 Batches and submissions follow from these figures and never from timings, so they are the same on every machine. The
 constants are rounded from the benchmark's machine. `aclasso plan` corrects them by timing a few replicates.
@@ -16,7 +16,7 @@ from aclasso.samples.splits import MOST_REPEATS
 JOB_SECONDS = 0.17  # for any job: Snakemake's part, a fork, and the files
 JOB_BYTES = 16_000  # its log, Snakemake's record of it, and the rest of their last blocks
 SUBMISSION_SECONDS = 8.0  # to start Snakemake on a node, and to load the libraries
-# Seconds for one fit: a fixed part, and a part for each million cells of X where the shorter side is 100.
+# One fit takes a fixed number of seconds, and a number for each million cells of an X whose shorter side is 100.
 _SECONDS = {
     "design": (0.0003, 0.0),
     "response": (0.0003, 0.0),
@@ -30,14 +30,18 @@ _SECONDS = {
     "weigh": (0.3, 3.0),
     "rival": (0.3, 3.0),
 }
-_OTHER_STAGES, _DRAWING = (0.1, 0.3), 0.024
+_OTHER_STAGES, _DRAWING = (0.1, 0.3), 0.024  # the same pair for any other stage; seconds to draw a million cells
 _BATCH_SECONDS = 1200  # of CPU for all stages of one setting's batch: ten minutes on the two cores of a submission
 _LARGEST_BATCH, _USUAL_BATCH, _BATCH_BYTES = 1000, 50, 250e6
-_CORES = 32  # A small study is cut into enough batches to keep so many busy.
+_CORES = 32  # A small study is cut into enough batches to keep this many cores busy.
 
 
 def seconds_each(step: Step, n_replicates: int = 1) -> float:
-    """For one replicate in a batch of so many, or for one fold of a data set."""
+    """Estimate a step's CPU seconds for one replicate in a batch of `n_replicates`, or for one fold of a data set.
+
+    The base is a + b · (n p / 10⁶) · √max(min(n, p) / 100, 1), with a and b from `_SECONDS`. It is then raised for the
+    tree of merges, for slow models and families, for cross-validation, and for drawing X.
+    """
     (n, p), options = step.shape, step.settings.get("options", {})
     fixed, per_million = _SECONDS.get(step.stage, _OTHER_STAGES)
     seconds = fixed + per_million * n * p / 1e6 * math.sqrt(max(min(n, p) / 100, 1))
@@ -61,6 +65,7 @@ def seconds_each(step: Step, n_replicates: int = 1) -> float:
 
 
 def job_seconds(step: Step, batch: str) -> float:
+    """Estimate the CPU seconds of the job that runs a step on one batch, with the cost of starting it."""
     count = len(members(batch))
     # A table's rows are not counted before the run. One with few cells is taken to have few enough for repeats.
     likely = MOST_REPEATS if math.prod(step.shape) < 1e7 else 1
@@ -69,12 +74,13 @@ def job_seconds(step: Step, batch: str) -> float:
 
 
 def is_drawn_again(step: Step, n_replicates: int) -> bool:
+    """Return whether a step's design is stored only as its recipe, so that a job has to draw X again."""
     design = step if step.stage == "design" else step.inputs.get("design")
     return design is not None and "p" in design.settings and not is_stored(design.settings, n_replicates)
 
 
 def design_bytes(step: Step, n_replicates: int) -> float:
-    """Of the design file or the table that this step reads or writes."""
+    """Estimate the size in bytes of the design file or the table that this step reads or writes."""
     (n, p), design = step.shape, step if step.stage == "design" else step.inputs.get("design")
     if design is None or design.settings["structure"] == "matrix":
         return 8 * n * p
@@ -84,6 +90,7 @@ def design_bytes(step: Step, n_replicates: int) -> float:
 
 
 def file_bytes(step: Step, n_replicates: int) -> float:
+    """Estimate the size in bytes of a step's stage file for a batch of `n_replicates`."""
     if step.stage in ("design", "table"):
         return design_bytes(step, n_replicates)
     n, p = step.shape
@@ -97,7 +104,12 @@ def file_bytes(step: Step, n_replicates: int) -> float:
 
 
 def automatic_batch_size(steps: Iterable[Step], n_fits_in_all: int) -> int:
-    """For one setting's steps. The second argument is the study's replicates times its settings."""
+    """Choose the number of replicates in a batch, for the steps of one setting.
+
+    A batch is kept within `_BATCH_SECONDS` of CPU time, and its design within `_BATCH_BYTES`. `n_fits_in_all` is the
+    study's replicates times its settings, by which a small study gets smaller batches. The first step must be the
+    design.
+    """
     steps = list(steps)
     parts = math.ceil(_LARGEST_BATCH * sum(seconds_each(step, _LARGEST_BATCH) for step in steps) / _BATCH_SECONDS)
     held = design_bytes(steps[0], _LARGEST_BATCH)
@@ -106,4 +118,5 @@ def automatic_batch_size(steps: Iterable[Step], n_fits_in_all: int) -> int:
 
 
 def responses_per_batch(batch_size: int | str) -> int:
+    """Return how many responses one job handles, in a data set that has many."""
     return _USUAL_BATCH if isinstance(batch_size, str) else batch_size

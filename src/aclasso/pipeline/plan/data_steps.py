@@ -1,4 +1,8 @@
-"""The steps that make the data of a setting or a data set."""
+"""Describing the steps that make the data: a setting's design and response, or a data set's table.
+
+The functions here say what such a step is named and which parts of the config it rests on. `Plan` then has `Steps.data`
+turn that description into a step.
+"""
 
 from pathlib import Path
 from typing import NamedTuple
@@ -21,8 +25,8 @@ _DIGITS = 12  # of a digest in a sweep's folder names: enough that no two of 100
 class DataOrigin(NamedTuple):
     """A design, a response or a table, as far as the config alone describes it."""
 
-    name: str  # which follows from its own settings, so that sweeping one of them moves no file
-    plain_name: str  # of its links
+    name: str  # It follows from its own `settings`, so that sweeping one of them moves no file.
+    plain_name: str  # the name of its links
     settings: Plain
     shape: tuple[int, int]  # n and p, or an estimate
     files: Files
@@ -35,6 +39,7 @@ def case_of(setting: Setting) -> str:
 
 
 def _plain_case_of(setting: Setting) -> str:
+    """Return the name of a setting's links. In a sweep it has n, p and a digest, which tell the settings apart."""
     options = setting.options
     if setting.is_plain:
         return f"{setting.scenario}/sigma{options['sigma']}"
@@ -44,6 +49,7 @@ def _plain_case_of(setting: Setting) -> str:
 
 
 def design_of(setting: Setting, config: Config) -> DataOrigin:
+    """Describe a setting's design: a user's generator, a given covariance, a real matrix or a built-in structure."""
     scenario, digits = setting.options, 6 if setting.is_plain else _DIGITS
     if "generator" in scenario:
         return _generated(setting, config)
@@ -67,6 +73,7 @@ def design_of(setting: Setting, config: Config) -> DataOrigin:
 
 
 def _with_given_covariance(scenario: Plain, config: Config) -> DataOrigin:
+    """Describe a design whose covariance is read from a user's file, or taken from a user's table."""
     settings = {key: scenario[key] for key in ("structure", "n", "p")}
     if "covariance" in scenario:
         files = {"data": [scenario["covariance"]]}
@@ -79,10 +86,12 @@ def _with_given_covariance(scenario: Plain, config: Config) -> DataOrigin:
 
 
 def _made_by(kind: str) -> Plain:
+    """Return the entry of a design's `settings` that names the module that makes this kind of design."""
     return {"imports": {"work": f"aclasso.pipeline.jobs.design_{kind}"}}
 
 
 def _generated(setting: Setting, config: Config) -> DataOrigin:
+    """Describe a design that a user's generator draws."""
     scenario = setting.options
     settings: Plain = {
         key: scenario[key] for key in ("generator", "params", "n", "family", "sigma", "noise") if key in scenario
@@ -98,6 +107,7 @@ def _generated(setting: Setting, config: Config) -> DataOrigin:
 
 
 def response_of(setting: Setting, design: DataOrigin, config: Config) -> DataOrigin:
+    """Describe the step that draws a setting's true coefficients and its response."""
     scenario = setting.options
     settings = {key: scenario[key] for key in _RESPONSE_KEYS if key in scenario}
     settings |= {"seed": config.seed, "scenario": setting.scenario, "sigma": scenario["sigma"]}
@@ -116,13 +126,18 @@ def setting_seed(design: Step, response: Step) -> int:
 
 
 def table_of(name: str, dataset: DatasetEntry) -> DataOrigin:
+    """Describe the step that reads a data set's file. Its name starts with `_`, which marks a data set's folders."""
     files = user_files(dataset.path, dataset.read, dataset.clusters)
     settings = {"read": dataset.read, "names": file_names(files)}
     return DataOrigin(f"_{name}", f"_{name}", settings, guess_shape(dataset.path), files)
 
 
 def guess_shape(path: str) -> tuple[int, int]:
-    """Only the number of cells matters, for memory and time. A retry makes up for a guess that is too low."""
+    """Guess n and p of a table from the size of its file.
+
+    Only the number of cells matters, for memory and time, so n is always 100. A retry makes up for a guess that is too
+    low.
+    """
     bytes_per_cell = 2 if Path(path).suffix.lower() not in (".csv", ".tsv", ".txt", ".npy") else 6
     cells = Path(path).stat().st_size // bytes_per_cell if Path(path).is_file() else 0
     return 100, max(cells // 100, 1)

@@ -1,6 +1,7 @@
 """The methods that a data set's entry asks for, as `aclasso fit` would be given them.
 
-The jobs call these too. So they take plain definitions: that of the data set's `own` method, and that of `bayes`.
+Both the plan and the jobs call these functions. So they take plain definitions, as `methods_of` in `study.py` returns
+them: that of the data set's `own` method, and that of `bayes`.
 """
 
 from collections.abc import Mapping
@@ -13,7 +14,10 @@ from aclasso.methods.cluster import ClusterLasso
 
 
 def findings_method(methods: Mapping[str, Any]) -> Bayes:
-    """Return the data set's own method if that is Bayesian, and otherwise `bayes` going on from it."""
+    """Return the method that makes a data set's findings.
+
+    That is the data set's own method if it is Bayesian, and otherwise `bayes`, which goes on from that method's fit.
+    """
     own, bayes = method_from(methods["own"]), method_from(methods["bayes"])
     if isinstance(own, Bayes):
         return own
@@ -22,6 +26,9 @@ def findings_method(methods: Mapping[str, Any]) -> Bayes:
 
 
 def model_names(name: str, methods: Mapping[str, Any]) -> dict[str, str]:
-    """The data set's own method names its model, unless another of the three models has that name."""
+    """Return the option of `Request` that names a model after the data set's own method.
+
+    The result is empty if another of the three models has that name.
+    """
     role, other = ("bayes_name", "acl") if methods["own"]["kind"] == "bayes" else ("penalised_name", "bayes")
     return {} if name in (other, "panel") else {role: name}

@@ -1,4 +1,7 @@
-"""The steps that fit a method to some data, and score it."""
+"""Making the steps of a study, above all those that fit a method to some data and score it.
+
+`Plan` in `study.py` calls this for each setting and variant. Here a method's stages get their digests and folders.
+"""
 
 import json
 from collections.abc import Iterator, Mapping
@@ -20,11 +23,14 @@ from aclasso.study.scoring.selection import MOST_FALSE
 
 DataSteps = dict[str, Step]  # a design and a response, or a table
 _JOBS = "aclasso.pipeline.jobs"
-_RANKING_STAGES = ("screen", "select", "regress")  # whose paths go on until `pauc` has all that it counts
+_RANKING_STAGES = ("screen", "select", "regress")  # Their paths go on until `pauc` has all that it counts.
 
 
 def plain_name_of(variant: Variant) -> str:
-    """A variant's links are named after its method and its own values. A preset needs only the first."""
+    """Return the name of a variant's links: its method's name, and a digest of its options if it has levels.
+
+    A preset needs no digest unless its `tuning` is swept.
+    """
     entry = variant.entry
     if not variant.levels or (entry.is_preset and "tuning" not in variant.levels):
         return variant.method
@@ -32,7 +38,11 @@ def plain_name_of(variant: Variant) -> str:
 
 
 class Steps:
-    """Makes the steps of one study, and remembers them. With `has_plain_paths`, it places them as release 0.4 did."""
+    """The maker of one study's steps, which remembers each step that it has made.
+
+    `modules` has, by rule, any module that a user has put in place of the rule's own. With `has_plain_paths`, the steps
+    lie under their plain names, as in a results folder of release 0.4.
+    """
 
     def __init__(self, config: Config, modules: Mapping[str, str], has_plain_paths: bool) -> None:
         self._config, self._modules, self._has_plain_paths = config, modules, has_plain_paths
@@ -45,22 +55,27 @@ class Steps:
         return iter(self._made.values())
 
     def module_of(self, rule: str) -> str:
+        """Return the module that a rule runs in this study."""
         return self._modules.get(rule) or usual_module(rule)
 
     def digest(self, rule: str, settings: Plain, inputs: Files) -> str:
-        """Each module is read once, so a whole run has one version of it."""
+        """Return the digest of a job of this rule. Each module is read once, so a whole run has one version of it."""
         if (key := (self.module_of(rule), *settings.get("imports", {}).values())) not in self._code:
             self._code[key] = code_digest(key[0], key[1:])
         return job_digest(self._code[key], settings, inputs)
 
     def data(self, stage: str, origin: DataOrigin, **inputs: Step) -> Step:
+        """Make the step of a design, a response or a table."""
         name, plain_name, settings, shape, files = origin
         return self._step(stage, name, plain_name, name, settings, inputs, shape, files)
 
     def after(
         self, stage: str, label: str, plain_label: str, settings: Plain, inputs: DataSteps, **details: Any
     ) -> Step:
-        """Make a step of the setting, data set or design that its inputs belong to."""
+        """Make a step of the setting, data set or design that its inputs belong to.
+
+        Its folder is named after `label`, and its links after `plain_label`.
+        """
         owner = next(inputs[role] for role in ("response", "table", "design") if role in inputs)
         names = f"{owner.case}/{label}", f"{owner.plain_name}/{plain_label}", owner.case
         reader = "table" if "table" in inputs else "oracle" if settings.get("knows_truth") else "scenario"
@@ -79,6 +94,7 @@ class Steps:
         files: Files | None = None,
         resources: Mapping[str, int] | None = None,
     ) -> Step:
+        """Return the step with these `settings` and inputs, and work out its digest and folder if it is new."""
         text = json.dumps(settings, sort_keys=True)  # The order of a config's keys is no change.
         text = json.dumps(_sorted_outside_params(settings)) if '"params": {"' in text else text
         key = stage, name, plain_name, text, repr(files), *inputs.values()
@@ -100,6 +116,7 @@ class Steps:
     def score(
         self, variant: Variant, data: DataSteps, tuning: str, settings: Plain, files: Files, has_clusters: bool = False
     ) -> Step:
+        """Make the steps that fit a variant to the data, and return the step that scores that fit."""
         entry, plain_label = variant.entry, plain_name_of(variant)
         fit = self.fit(plain_label, entry, data, tuning, has_clusters)
         options = {key: value for key, value in entry.options.items() if key != "timeout"}
@@ -122,10 +139,15 @@ class Steps:
         has_clusters: bool = False,
         last: Stage | None = None,
     ) -> Step:
-        """Make a method's steps, and return the last. `has_clusters` says that the user has given the clusters."""
+        """Make a method's steps, and return the last.
+
+        `has_clusters` says that the user has given the clusters. `last` is a stage to end with in place of the method's
+        own last stage.
+        """
         family = data["response"].settings.get("family", "gaussian") if "response" in data else None
 
         def add(stage: Stage) -> Step:
+            """Make the step of one stage, after those of the stages that it reads."""
             is_shared = "response" not in stage.reads and family and _folds_ignore_response(data, family, tuning)
             inputs = {role: step for role, step in data.items() if role != "response" or not is_shared}
             inputs |= {earlier.name: add(earlier) for earlier in stage.after}
@@ -168,7 +190,11 @@ class Steps:
 
 
 def _n_active(response: Plain) -> int:
-    """A generator's number is not known before it runs, so allow for as many as there may be false ones."""
+    """Return the number of active variables, from the `settings` of a response.
+
+    A generator's number is not known before it runs, so it is taken to be `MOST_FALSE`, as many as there may be false
+    ones.
+    """
     return (
         len(response["active"])
         if "active" in response
@@ -177,7 +203,10 @@ def _n_active(response: Plain) -> int:
 
 
 def _sorted_outside_params(value: Any, key: str = "") -> Any:
-    """A mapping that is the value of a param keeps its order, since the user's code may rely on that."""
+    """Return a copy in which the keys of all mappings are sorted, except within the values of a user's params.
+
+    A mapping that is the value of a param keeps its order, since the user's code may rely on that.
+    """
     if isinstance(value, dict):
         is_users = key in ("params", "tune")
         return {name: value[name] if is_users else _sorted_outside_params(value[name], name) for name in sorted(value)}
@@ -185,13 +214,19 @@ def _sorted_outside_params(value: Any, key: str = "") -> Any:
 
 
 def _folds_ignore_response(data: DataSteps, family: str, tuning: str) -> bool:
-    """If so, a stage that needs no response is shared by all scenarios with the same design."""
+    """Return whether the folds are the same whatever the response is.
+
+    If so, a stage that needs no response is shared by all scenarios with the same design.
+    """
     can_have_twins = tuning == "cv" and data["design"].files  # Equal responses can make twins of a real matrix's rows.
     return FAMILIES[family].is_measurement and not data["response"].settings.get("faults") and not can_have_twins
 
 
 def _label_of(stage: str, options: Plain) -> str:
-    """Return a name for people. It is not the method's name, since renaming a method must not move its files."""
+    """Return a readable name for a step's folder.
+
+    It is not the method's name, since renaming a method must not move its files.
+    """
     if "function" in options:
         return "own"
     return options.get({"screen": "screen", "select": "cluster_model", "regress": "model"}.get(stage, "")) or stage

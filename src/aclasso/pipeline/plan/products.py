@@ -1,4 +1,8 @@
-"""The jobs that follow the fits, and make tables, figures and pages."""
+"""Planning the jobs that follow the fits, and make tables, figures and pages.
+
+Their outputs are called products. Unlike stage files they lie at plain paths, so each job also writes a marker that
+holds its digest (see `cache/markers.py`).
+"""
 
 import itertools
 import json
@@ -36,10 +40,13 @@ _CHANGE_NO_RESULT = ("results", "riboflavin", "matrices", "batch_size", "keep_in
 
 
 def _named(job: PlannedJob, pattern: str = "*") -> list[str]:
+    """Return those outputs of a job that match a glob pattern."""
     return [path for path in job.outputs if Path(path).match(pattern)]
 
 
 class Products:
+    """The jobs that make a plan's tables, figures and pages. Iterating yields each after those that it reads."""
+
     def __init__(self, plan: Plan, wants_scaling: bool = False) -> None:
         self.plan, self.config, self.results = plan, plan.config, plan.results
         self._all: dict[tuple[Any, ...], PlannedJob] = {}  # each comes after those that it reads
@@ -59,6 +66,7 @@ class Products:
         return iter(self._all.values())
 
     def get(self, rule: str, **wildcards: str) -> PlannedJob:
+        """Return the job of a rule that has these wildcards, or raise KeyError."""
         return self._all[_key(rule, wildcards)]
 
     def _add(
@@ -73,6 +81,10 @@ class Products:
         marker: str = "",
         **resources: Any,
     ) -> PlannedJob:
+        """Plan a job that writes the files `names` in `folder`, and return it.
+
+        Its marker is named after its first output, unless `marker` gives another name.
+        """
         outputs = [str(self.results / folder / name) for name in names]
         marker = str(self.results / folder / f".{marker or names[0]}{markers.SUFFIX}")
         settings, files, steps = json.loads(json.dumps(settings)), files or {}, self.plan.steps
@@ -82,6 +94,7 @@ class Products:
         return job
 
     def _config_without(self, *keys: str) -> Plain:
+        """Return the config for a job's `settings`, without these keys and those that change no result."""
         config = {key: value for key, value in self.config.as_plain().items() if key not in (*_CHANGE_NO_RESULT, *keys)}
         for entry in config["responses"].values():  # The page names those data sets, and reads none of them.
             entry.update(reading=None, contents=None)
@@ -89,11 +102,12 @@ class Products:
 
     @property
     def _page_settings(self) -> Plain:
+        """The `settings` of a job that writes the study's page."""
         return self._config_without() | self._about_the_code
 
     @property
     def _about_the_code(self) -> Plain:
-        """What a job needs in order to describe the methods that ran."""
+        """The `settings` that a job needs in order to describe the methods that ran."""
         changed = [
             f"The rule {rule} ran {module} in place of {usual_module(rule)}, which the descriptions below do not know."
             for rule, module in sorted(self.plan.modules.items())
@@ -103,9 +117,10 @@ class Products:
         return {"notices": notices, "imports": kinds}
 
     def _scores(self, first: int = 0, only_finished: bool = False) -> tuple[Plain, Files]:
-        """Return the setting that says how many score files belong to each setting and variant, and those files.
+        """Return the entry `runs` of a job's `settings`, and the score files that it describes.
 
-        With `first`, they are only for so many replicates.
+        `runs` has a row for each setting and variant: their labels, the number of replicates, and the number of files.
+        With `first`, only so many replicates count. With `only_finished`, only the files that are sound do.
         """
         runs, files = [], []
         plan = self.plan
@@ -124,6 +139,7 @@ class Products:
         return PlannedJob("partial", module, "", self._page_settings | runs, scores, {}, outputs)
 
     def _add_scenarios(self) -> None:
+        """Plan the summary of the scenarios, and the figures, plots and tables that are made from it."""
         config, grid, ran = self._config_without("plots", "tables"), self.plan.grid, self.plan.settings
         counts = []
         if self.config.precision:
@@ -181,6 +197,7 @@ class Products:
         return {"runs": runs}, files
 
     def _add_conditions(self) -> PlannedJob:
+        """Plan the table of the paper's conditions. Settings with planted effects or a generator are left out."""
         cases: list[Plain] = []
         inputs: Files = {"design": [], "response": []}
         for setting, run in {run.setting: run for run in self.plan.runs if run.setting}.items():
@@ -195,6 +212,7 @@ class Products:
         return self._add("conditions", "summary", ["conditions.csv"], {"cases": cases}, inputs)
 
     def _add_dataset(self, name: str) -> None:
+        """Plan a data set's page, model and tables, and its validation on a second cohort if it has one."""
         dataset, (steps, compared, trial) = self.config.datasets[name], self.plan.datasets[name]
         inputs = {role: [self.plan.file_of(step, ALL_ROWS)] for role, step in steps.items()}
         inputs["score"] = [file for run in compared for file in self.plan.files_of(run)]
@@ -223,9 +241,11 @@ class Products:
             self._shown["linked"] += _named(validation, "*.html")
 
     def _add_responses(self, name: str) -> None:
+        """Plan the jobs of a data set with many responses: its table, its batches of responses, and their overview."""
         dataset, folder, wildcards = self.config.responses[name], f"responses/{name}", {"dataset": name}
         assert dataset.reading and dataset.contents
-        like = Step("", "weigh", "", "", "", {"folds": self.config.folds}, {}, dataset.contents["shape"])  # as costly
+        # A response costs about as much as the stage `weigh`, so a made-up step of that stage gives the resources.
+        like = Step("", "weigh", "", "", "", {"folds": self.config.folds}, {}, dataset.contents["shape"])
         memory, (settings, files) = resources.memory_mb(like, ALL_ROWS), dataset.reading.values()
         table = self._add("response_table", folder, ["table.npz"], settings, {}, wildcards, files, memory_mb=memory)
         method = methods_of(dataset) | {"seed": self.config.seed, "folds": self.config.folds}
@@ -240,6 +260,7 @@ class Products:
         self._shown["warnings"] += _named(overview, "warnings.txt")
 
     def _add_scaling(self) -> PlannedJob:
+        """Plan the experiment on time and memory against p, and return the job that draws its figure."""
         limits, points = self.config.scaling, []
         for screen, linkage, p in itertools.product(("lasso", "none"), ("average", "homogeneity"), limits["p"]):
             if screen == "lasso" or p <= limits[f"most_{linkage}"]:

@@ -1,7 +1,8 @@
-"""Planning a data set with many responses.
+"""Planning a data set with many responses, for `configure.py` and `products.py`.
 
-Its jobs follow from what is in the table, so the planner reads that too, until a job has stored it in `table.npz`.
-Each response has a key for all that its findings rest on. A finished batch serves for as long as its keys are wanted.
+Its jobs follow from what is in the table, so the planner reads that too, until a job has stored it in `table.npz`. Each
+response has a key, which is a digest of all that its findings rest on. A finished batch of responses serves for as long
+as its keys are wanted.
 """
 
 import hashlib
@@ -31,7 +32,10 @@ def table_path(results: str | Path, name: str) -> Path:
 
 
 def plan_table(results: str, name: str, dataset: DatasetEntry, wanted: list[str]) -> tuple[Plain, Plain]:
-    """How the rule `response_table` is to read the data set, and the responses that it will find there."""
+    """Return how the rule `response_table` is to read the data set, and what it will find there.
+
+    The second result has the key of each response, and the shape of X.
+    """
     files = user_files(dataset.path, dataset.read, dataset.clusters)
     options = {"read": dataset.read, "responses": wanted, "names": file_names(files)}
     own = job_digest(code_digest(usual_module("response_table")), options, files)
@@ -44,6 +48,11 @@ def plan_table(results: str, name: str, dataset: DatasetEntry, wanted: list[str]
 
 
 def table_of_responses(path: str, options: ReadOptions, clusters: str | None, wanted: list[str]) -> dict[str, Any]:
+    """Read a data set with many responses, and return the arrays of its `table.npz`.
+
+    Besides those of an ordinary table, there are `responses` with their values, and `contents`, which is JSON with
+    their keys, their labels and the shape of X.
+    """
     from aclasso.analysis.reading import as_arrays
     from aclasso.pipeline.jobs.table import table_arrays
     from aclasso.tables.many import read_many
@@ -68,14 +77,19 @@ def table_of_responses(path: str, options: ReadOptions, clusters: str | None, wa
 
 
 def contents_of(table: Path) -> dict[str, Any]:
+    """Return the responses' keys and labels and the shape of X, from a stored `table.npz`."""
     return json.loads(read_arrays(table, names=["contents"])["contents"].item())
 
 
 def batches(folder: Path, keys: list[str], size: int) -> dict[str, list[str]]:
-    """The keys of each batch, by its name. Finishing one changes no other, since every cluster job plans again."""
+    """Cut the responses into batches, and return the keys of each batch by its name.
+
+    A finished batch in `folder` is kept if it holds a wanted key, and the other keys form new batches of `size`.
+    Finishing one batch must change no other, since every submitted job plans the study again.
+    """
     waiting, found = dict.fromkeys(keys), {}
     for path in sorted(folder.glob("[!.]*.json")):
-        with suppress(OSError, ValueError, KeyError, TypeError):  # a damaged one is redone
+        with suppress(OSError, ValueError, KeyError, TypeError):  # A damaged batch is redone.
             held = json.loads(path.read_bytes())["responses"]
             if digest_of(list(held)) == path.stem and any(map(held.get, waiting.keys() & held)):
                 found[path.stem], waiting = list(held), dict.fromkeys(key for key in waiting if not held.get(key))
@@ -85,6 +99,6 @@ def batches(folder: Path, keys: list[str], size: int) -> dict[str, list[str]]:
 
 
 def fit_keys(contents: Plain, settings: Plain) -> dict[str, str]:
-    """Each response's key, with the method's settings and source."""
+    """Return, by name, a key for each response that also covers the method's `settings` and source code."""
     method = digest_of(settings, code_digest(usual_module("responses")))
     return {name: digest_of(key, method) for name, key in contents["keys"].items()}

@@ -1,6 +1,7 @@
-"""The steps and jobs that a config asks for.
+"""The plan of a study: the steps and jobs of all stages that a config asks for.
 
-A setting is planned only when it is asked about. A submitted job plans the study again, and needs just its own.
+`session.py` makes the plan, and `products.py` adds the jobs that follow it. A setting is planned only when it is asked
+about, because a submitted job plans the study again and needs just its own.
 """
 
 from collections.abc import Iterator, Mapping
@@ -38,21 +39,25 @@ class Run:
 
 
 class DatasetPlan(NamedTuple):
+    """The steps of one data set: those on all of its rows, and those on its outer folds."""
+
     on_all_rows: dict[str, Step]  # by stage
     compared: list[Run]  # the methods' scores on the outer folds
-    trial: Run | None  # and those of its three models
+    trial: Run | None  # the scores of its three models on those folds
 
 
 class Plan:
-    """`modules` has, by rule, what a user has put in place of its own module. Rules may add to it until a job is asked
-    for. `has_plain_paths` is for looking at a results folder of release 0.4 or earlier.
+    """The steps, batches and jobs of a study's stages.
+
+    `modules` has, by rule, any module that a user has put in place of the rule's own. Rules may add to it until a job
+    is asked for. `has_plain_paths` is for looking at a results folder of release 0.4 or earlier.
     """
 
     def __init__(self, config: Config, modules: Mapping[str, str] | None = None, has_plain_paths: bool = False) -> None:
         self.config, self.grid, self.results = config, Grid(config), Path(config.results)
         self.modules = dict(modules or {})
         self.steps = Steps(config, self.modules, has_plain_paths)
-        self.unsettled: set[Setting] = set()  # whose number of replicates is not known yet
+        self.unsettled: set[Setting] = set()  # the settings whose number of replicates is not known yet
         lacking = None if Path(config.riboflavin).is_file() else "riboflavin"
         left_out = {one: None for one in self.grid.settings if one.options.get("matrix", "") == lacking}
         self.settings = [setting for setting in self.grid.settings if setting not in left_out]
@@ -65,6 +70,7 @@ class Plan:
 
     @property
     def left_out_notice(self) -> str | None:
+        """The message that names the scenarios that are left out for lack of the riboflavin data, if any are."""
         if not self.left_out:
             return None
         return (
@@ -73,9 +79,13 @@ class Plan:
             "there, or name a copy with `--config riboflavin=PATH`. Then run again: nothing else is redone."
         )
 
-    # Steps.
+    # These methods plan the steps.
 
     def scores_of(self, setting: Setting) -> dict[Variant, Step]:
+        """Plan a setting, and return the score step of each variant that runs on it.
+
+        The earlier steps are in each score step's `lineage`.
+        """
         if setting not in self._scores:
             origin = design_of(setting, self.config)
             design = self.steps.data("design", origin)
@@ -93,9 +103,11 @@ class Plan:
 
     @cached_property
     def datasets(self) -> dict[str, DatasetPlan]:
+        """The steps of each data set, by its name."""
         return {name: self._plan_dataset(name, dataset) for name, dataset in self.config.datasets.items()}
 
     def _plan_dataset(self, name: str, dataset: DatasetEntry) -> DatasetPlan:
+        """Plan a data set's analysis on all rows, and the comparison of methods on any outer folds."""
         steps, folds = self.steps, fold_batches(dataset.outer_folds, dataset.outer_repeats)
         data, has_clusters = {"table": steps.data("table", table_of(name, dataset))}, dataset.clusters is not None
         own = {method: Variant(method, {}, entry) for method, entry in dataset.methods.items()}
@@ -122,7 +134,10 @@ class Plan:
         return DatasetPlan(on_all_rows, compared, Run(name, None, main, trial, folds))
 
     def step_in(self, folder: str) -> Step:
-        """Raises KeyError if the config has no step with this folder."""
+        """Return the step that has this folder, and plan only as much as it takes to find it.
+
+        This raises KeyError if the config has no such step.
+        """
         known = self.steps.by_folder
         if folder not in known and folder.split("/")[1].startswith("_"):
             _ = self.datasets
@@ -133,26 +148,28 @@ class Plan:
         return known[folder]
 
     def settings_behind(self, folder: str) -> list[Setting]:
-        """Return those that the step in this folder may belong to, going by its name."""
+        """Return the settings that the step in this folder may belong to, going by the folder's name."""
         _, first, second, *_ = folder.split("/")
         return self._by_case.get(f"{first}/{second}") or self._by_case.get(first, [])
 
     @cached_property
     def _by_case(self) -> dict[str, list[Setting]]:
+        """The settings that share each name of a setting's folder or of a design."""
         sharing: dict[str, list[Setting]] = {}
         for setting in self.settings:
             for case in (case_of(setting), design_of(setting, self.config).name):
                 sharing.setdefault(case, []).append(setting)
         return sharing
 
-    # Replicates and batches.
+    # These methods count the replicates, and cut them into batches.
 
     @cached_property
     def runs(self) -> list[Run]:
-        """The scenarios' scores."""
+        """The run of each variant on each setting of the scenarios."""
         return [run for setting in self.settings for run in self.runs_of(setting, self.replicates_of(setting))]
 
     def runs_of(self, setting: Setting, replicates: int) -> list[Run]:
+        """Return the run of each variant on a setting, with batches that cover so many replicates."""
         scores, size = self.scores_of(setting), self.config.batch_size
         if not scores:
             return []
@@ -167,13 +184,20 @@ class Plan:
         return runs
 
     def _batches_stored(self, step: Step) -> list[str]:
-        """The folder is listed once, so that the plan does not change while the study runs."""
+        """Return the batches whose files lie in a step's folder.
+
+        The folder is listed once, so that the plan does not change while the study runs.
+        """
         if step not in self._stored:
             self._stored[step] = stored_batches(self._prefix + step.folder)
         return self._stored[step]
 
     def replicates_of(self, setting: Setting) -> int:
-        """Under `precision`, return the total that the first batch calls for, and until that is scored its own size."""
+        """Return the number of replicates of a setting.
+
+        Under `precision`, that is the total that the scores of the first replicates call for. Until those are scored,
+        it is the config's `replicates`, and the setting is `unsettled`.
+        """
         first, precision = self.config.replicates, self.config.precision
         if not precision:
             return first
@@ -187,17 +211,18 @@ class Plan:
         return self._totals[setting]
 
     def _first_scores(self, run: Run, count: int) -> Columns:
+        """Return the measures that `precision` names, for the first `count` replicates of a run."""
         parts = [score_columns(read_arrays(Path(path)), self.config) for path in self.files_of(run)]
         return {name: np.concatenate([part[name] for part in parts])[:count] for name in self.config.precision}
 
     def settle(self) -> None:
-        """Look at the first batches again, now that they are scored."""
+        """Forget the numbers of replicates, so that they are worked out again from the scored first batches."""
         for known in (self._totals, self.unsettled, self._stored):
             known.clear()
         for name in ("runs", "jobs"):
             vars(self).pop(name, None)
 
-    # Jobs.
+    # These methods turn steps and batches into jobs.
 
     def file_of(self, step: Step, batch: str) -> str:
         """Return the file in which a job finds this step's results for a batch, which may be that of a larger one."""
@@ -205,9 +230,11 @@ class Plan:
         return f"{self._prefix}{step.folder}/{held}.npz"
 
     def files_of(self, run: Run) -> list[str]:
+        """Return the stage file of each of a run's batches."""
         return [self.file_of(run.step, batch) for batch in run.batches]
 
     def job(self, step: Step, batch: str) -> PlannedJob:
+        """Return the job that runs a step on a batch. The same step and batch always give the same object."""
         if (step, batch) not in self._jobs:
             self._jobs[step, batch] = PlannedJob(
                 step.stage,
@@ -252,6 +279,7 @@ class Plan:
         return self.results / "logs" / Path(job.outputs[0]).relative_to(self.results).with_suffix(".log")
 
     def is_kept(self, stage: str) -> bool:
+        """Return whether a stage's files stay once the jobs that read them have run."""
         return self.config.keep_intermediates or stage in ALWAYS_KEPT
 
 
