@@ -1,4 +1,4 @@
-"""Freeing the stage files that the last run's config does not use.
+"""Freeing the stage files that the last run's config does not use, for `aclasso clean`.
 
 That run listed its files in `study.json`. So an upgrade, or an edit to a data file since, cannot make one seem unused.
 """
@@ -22,7 +22,7 @@ _KEYED_FILE = re.compile(rf"\.?({digests.PATTERN})[.-].*")  # a batch of respons
 
 
 def clean(results: Path, is_dry_run: bool) -> tuple[int, int]:
-    """Return the number of files that are removed, and their bytes."""
+    """Remove the unused files, and return their number and their size in bytes. A dry run only counts them."""
     read_record(results := results_folder(results))
     with ExitStack() as stack:
         if not is_dry_run:
@@ -53,6 +53,10 @@ def _folders(results: Path) -> Iterator[tuple[Path, list[str]]]:
 
 
 def _unused_files(results: Path, used: Used, left_out: set[str]) -> Iterator[Path]:
+    """Yield the stage files, spares, logs, batches of responses and notes on timings that `used` does not cover.
+
+    The folders of the scenarios and designs in `left_out` are passed over.
+    """
     keys = {Path(folder).name for folder in used} | {name for names in used.values() for name in names or ()}
     for folder, names in _folders(results):
         place = folder.relative_to(results).as_posix().removeprefix("logs/")
@@ -69,13 +73,17 @@ def _unused_files(results: Path, used: Used, left_out: set[str]) -> Iterator[Pat
 
 
 def _stands_for_a_link(path: Path, keys: set[str]) -> bool:
-    """Some ways of copying a folder turn its links into files."""
+    """Return whether a file is a copy of a stage file that is in use, in the place of the link to it.
+
+    Some ways of copying a folder turn its links into files.
+    """
     with suppress(InputError):
         return not re.fullmatch(digests.PATTERN, path.parent.name) and stored_digest(path) in keys
     return False
 
 
 def _remove_empty_places(results: Path) -> None:
+    """Remove the links that lead nowhere, and the folders that are then empty."""
     for folder, names in reversed(list(_folders(results))):
         for path in (folder / name for name in names if _STAGE_FILE.fullmatch(name)):
             if not path.exists():  # It is a link to a file that has gone.

@@ -23,22 +23,30 @@ USER_ROLES = {"data", "response_file", "prior_weights", "clusters", "beside", "f
 
 
 def digest_of(*parts: Any) -> str:
+    """Return the first 16 hexadecimal digits of the SHA-256 of these values as JSON, with their keys sorted."""
     return hashlib.sha256(json.dumps(parts, sort_keys=True).encode()).hexdigest()[:16]
 
 
 def code_digest(module: str, imports: Iterable[str] = ()) -> str:
+    """Return the digest of all source files that a job runs. `imports` are the modules that it loads by name."""
     return digest_of(module, sorted((path.name, digest) for path, digest in code_of(module, imports).items()))
 
 
 def job_digest(code: str, settings: Mapping[str, Any], inputs: Mapping[str, Sequence[str]]) -> str:
-    """`inputs` has the paths under each of the rule's names for them. The order of the settings counts."""
+    """Return the digest of a job, from the digest of its code, its `settings` and its inputs.
+
+    `inputs` has the paths under each of the rule's names for them. The order of the keys in `settings` counts.
+    """
     marks = {role: list(map(folder_digest, paths)) for role, paths in inputs.items() if paths and role in STAGE_ROLES}
     marks |= {role: list(map(file_digest, paths)) for role, paths in inputs.items() if paths and role in USER_ROLES}
     return digest_of(code, json.dumps(without_timeout(settings)), marks)
 
 
 def without_timeout(settings: Mapping[str, Any]) -> Mapping[str, Any]:
-    """A time limit decides nothing until a call reaches it. `timeouts` sees to the rest."""
+    """Return a job's `settings` with any time limit set to None.
+
+    A time limit decides nothing until a call reaches it, and `timeouts.py` handles that case.
+    """
     options = settings.get("options", {})
     return {**settings, "options": options | {"timeout": None}} if "timeout" in options else settings
 
@@ -49,7 +57,10 @@ def folder_digest(path: str) -> str:
 
 
 def file_digest(path: str) -> str:
-    """A user's file counts by its content. A huge one goes by its size and date, since every job looks at it again."""
+    """Return the digest of the content of a user's file or folder.
+
+    A huge file goes by its size and date, since every job looks at it again.
+    """
     if not Path(path).is_file():
         return checksum(path) if Path(path).is_dir() else "missing"
     status = Path(path).stat()

@@ -1,4 +1,7 @@
-"""Keeping a results folder in step with the config that is run in it."""
+"""Keeping a results folder in step with the config that is run in it.
+
+The session does this when it claims the folder, and again once `precision` has counted the replicates.
+"""
 
 from pathlib import Path
 
@@ -9,7 +12,10 @@ from aclasso.pipeline.plan.products import Products
 
 
 def adopt_config(products: Products) -> None:
-    """Make this config the folder's own. The caller holds the lock."""
+    """Make this config the folder's own: remove leftovers, write `study.json`, and renew the links.
+
+    The caller must hold the lock.
+    """
     plan, files = products.plan, dict[str, list[str] | None]()
     remove_leftovers(products)
     for job in (*plan.jobs, *(one for one in products if one.rule == "responses")):

@@ -1,4 +1,7 @@
-"""Outputs of an earlier config, which would pass for this one's because they lie beside its own."""
+"""Removing the tables, figures and pages of an earlier config, before a run begins.
+
+They lie beside the outputs of the present config, and would pass for its own.
+"""
 
 from collections.abc import Iterator
 from contextlib import suppress
@@ -12,9 +15,10 @@ from aclasso.pipeline.plan.products import Products
 
 
 def remove_leftovers(products: Products) -> None:
-    """Only what a job has written is removed. A data set that the config no longer names at all keeps its folder.
+    """Remove the outputs and markers that an earlier config made and this one does not ask for.
 
-    Call this before study.json is rewritten.
+    Only what a job has written is removed. A data set that the config no longer names at all keeps its folder. Call
+    this before `study.json` is rewritten.
     """
     wanted = {Path(path) for product in products for path in (*product.outputs, product.marker)}
     # Finished batches of responses and the points of `scaling` serve again if they are asked for again.
@@ -34,7 +38,7 @@ def remove_leftovers(products: Products) -> None:
 
 
 def _dropped_pages(products: Products) -> Iterator[Path]:
-    """The folders of single responses that a data set's `pages` named in the last run, and names no more."""
+    """Yield the folders of single responses that a data set's `pages` named in the last run, and names no more."""
     try:
         before = read_record(products.results).config.responses
     except InputError:

@@ -1,6 +1,7 @@
 """Links that lead to the current stage files by plain names, such as `select/E1.1/sigma3/acgl/0001-0050.npz`.
 
-The workflow itself never reads them. Up to release 0.4 the files lay under these names.
+The session renews them at the start and the end of a run, and the workflow itself never reads them. In a results folder
+of release 0.4 or earlier, the files themselves lie under these names.
 """
 
 import os
@@ -14,7 +15,10 @@ from aclasso.pipeline.plan.steps import Step
 
 
 def renew_links(results: Path, steps: Iterable[Step]) -> None:
-    """If two steps have one plain name, it leads to the first."""
+    """Link each stored file of these steps under its plain name, and remove the other links there.
+
+    If two steps have one plain name, it leads to the first.
+    """
     by_name = {f"{results}/{step.stage}/{step.plain_name}": step for step in reversed(list(steps))}
     for folder, step in by_name.items():
         source = f"{results}/{step.folder}"
@@ -26,6 +30,7 @@ def renew_links(results: Path, steps: Iterable[Step]) -> None:
 
 
 def _renew(link: Path, target: str | None, digest: str) -> None:
+    """Make `link` lead to `target`, or remove it if there is no target."""
     if link.is_symlink():
         if str(link.readlink()) == target:
             return
@@ -38,7 +43,10 @@ def _renew(link: Path, target: str | None, digest: str) -> None:
 
 
 def _set_aside(file: Path, current: str) -> None:
-    """A file of an earlier release moves under its own digest, where it stays until `aclasso clean`."""
+    """Move a stage file of an earlier release into a folder named after its digest, unless that is the `current` one.
+
+    It stays there until `aclasso clean`.
+    """
     with suppress(InputError):
         if (digest := stored_digest(file)) != current and digest.isalnum():
             (file.parent / digest).mkdir(exist_ok=True)

@@ -1,7 +1,7 @@
-"""One run at a time in a results folder.
+"""The lock that lets only one run or command at a time change a results folder.
 
-The lock is the operating system's, so it goes when its owner dies, however that happens. Some network file
-systems do not share locks between hosts, so a run that another host never ended counts as alive.
+The lock is the operating system's, so it goes when its owner dies, however that happens. Some network file systems do
+not share locks between hosts, so a run that another host never ended counts as alive.
 """
 
 import errno
@@ -17,7 +17,11 @@ from aclasso.errors import InputError
 
 
 def lock_results(results: Path, advice: str = "") -> Callable[[], None]:
-    """Hold the folder until this process ends, or until the function that is returned is called."""
+    """Lock the folder until this process ends, or until the function that is returned is called.
+
+    If another run holds it, this raises an `InputError` whose message ends with `advice`. If the last owner died, its
+    half-written files are removed.
+    """
     path, host = results / ".lock", socket.gethostname()
     try:
         results.mkdir(parents=True, exist_ok=True)
@@ -41,7 +45,7 @@ def lock_results(results: Path, advice: str = "") -> Callable[[], None]:
 
 
 def _try_lock(descriptor: int) -> bool | None:
-    """None if the file system has no locks."""
+    """Try to take the lock, and return whether that worked, or None if the file system has no locks."""
     try:
         fcntl.flock(descriptor, fcntl.LOCK_EX | fcntl.LOCK_NB)
     except OSError as error:
@@ -50,7 +54,10 @@ def _try_lock(descriptor: int) -> bool | None:
 
 
 def _owner(descriptor: int) -> str:
-    """Locks on SMB are mandatory: only the descriptor that holds one may read the file."""
+    """Return the host and process number in the lock file, or "" if it is empty or may not be read.
+
+    Locks on SMB are mandatory: only the descriptor that holds one may read the file.
+    """
     try:
         return os.pread(descriptor, 512, 0).decode(errors="replace")
     except PermissionError:
@@ -64,6 +71,7 @@ def _is_alive(pid: str) -> bool:
 
 
 def _release(descriptor: int, owner: int) -> None:
+    """Empty the lock file and give up the lock. In a forked child of the owner this does nothing."""
     if os.getpid() == owner:
         with suppress(OSError):
             os.ftruncate(descriptor, 0)

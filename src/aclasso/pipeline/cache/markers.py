@@ -1,6 +1,7 @@
-"""Tables, figures and pages keep their plain paths, so their job also writes a hidden marker with its digest.
+"""Markers: the hidden files that say which job made a table, a figure or a page.
 
-A marker also has a checksum of each output, and of each table or figure that the job read.
+These outputs keep their plain paths, so their job also writes a marker with its digest. A marker also has a checksum of
+each output, and of each table or figure that the job read. The runner writes it, and `survey.py` checks it.
 """
 
 import json
@@ -21,6 +22,8 @@ Inputs = Mapping[str, Sequence[str | Path]]
 
 
 class Marker(NamedTuple):
+    """What a marker holds: the job's digest, and the checksums of what the job read and wrote."""
+
     digest: str | None
     read: dict[str, list[str]]  # by the rule's names for its inputs
     outputs: dict[str, str | None]  # by their file names
@@ -32,7 +35,7 @@ def write_marker(path: Path, digest: str, inputs: Inputs, outputs: Sequence[Path
 
 
 def read_marker(path: str | Path) -> Marker:
-    """A marker that cannot be read comes back blank, which only costs a rerun."""
+    """Read a marker. One that cannot be read comes back blank, which only costs a rerun."""
     try:
         stored = json.loads(Path(path).read_bytes())
         outputs = stored["outputs"] if isinstance(stored["outputs"], dict) else dict.fromkeys(stored["outputs"])
@@ -42,7 +45,11 @@ def read_marker(path: str | Path) -> Marker:
 
 
 def checksums_read(inputs: Inputs) -> dict[str, list[str]]:
-    """Return marks of the inputs that can change under one digest. A score file does if a failed fit is tried again."""
+    """Return checksums of those inputs that can change while their digest stays the same.
+
+    These are the tables and figures, and the score files, which change if a failed fit is tried again. The score files
+    count by their sizes.
+    """
     tables = {role: list(map(content_mark, paths)) for role, paths in inputs.items() if role not in _NOT_CHECKED}
     scores = [path for role in ("score", "trial") for path in map(Path, inputs.get(role, ())) if path.is_file()]
     sizes = {"score": [digest_of([path.stat().st_size for path in scores])]} if scores else {}
@@ -50,7 +57,10 @@ def checksums_read(inputs: Inputs) -> dict[str, list[str]]:
 
 
 def content_mark(path: str | Path) -> str:
-    """A huge file goes by its size alone, which shows a truncation and survives a copy."""
+    """Return a file's checksum, or "missing".
+
+    A huge file goes by its size alone, which shows a truncation and survives a copy.
+    """
     if not Path(path).is_file():
         return "missing"
     size = Path(path).stat().st_size

@@ -1,4 +1,7 @@
-"""Which source files a job runs, found by following its imports."""
+"""Finding which source files a job runs, by following its imports.
+
+`digests.py` puts these files into the job's digest, so that an edit redoes only the jobs that it can affect.
+"""
 
 import ast
 from collections.abc import Iterable, Iterator
@@ -21,6 +24,8 @@ _CHANGES_NO_NUMBER = {
 
 
 class _Module(NamedTuple):
+    """What one source file adds to a job's code."""
+
     digest: str
     imported: list[str]
     assets: list[Path]  # the files beside it whose names it mentions
@@ -51,7 +56,10 @@ def code_of(module: str, imports: Iterable[str] = ()) -> dict[Path, str]:
 
 
 def _files_outside(module: str) -> list[Path]:
-    """Those of a user's module that a rule runs in place of its own. An installed package counts as a whole."""
+    """Return the source files of a user's module that a rule runs in place of its own.
+
+    An installed package counts as a whole.
+    """
     if (files := own_files(module)) or not ((found := find_spec(module.partition(".")[0])) and found.origin):
         return files
     origin = Path(found.origin)
@@ -60,6 +68,7 @@ def _files_outside(module: str) -> list[Path]:
 
 @cache
 def _file_of(module: str) -> Path | None:
+    """Return the source file of a module or exported name of this package, or None for any other name."""
     if not is_in_package(module):
         return None
     if (name := module.removeprefix("aclasso.")) in aclasso._HOMES:
@@ -70,6 +79,7 @@ def _file_of(module: str) -> Path | None:
 
 @until_changed
 def _parse(path: Path) -> _Module:
+    """Read a source file of the package. A string that names one of the package's modules counts as an import."""
     tree = ast.parse(path.read_bytes())
     nodes = list(_running(tree))
     texts = {node.value for node in nodes if isinstance(node, ast.Constant) and isinstance(node.value, str)}

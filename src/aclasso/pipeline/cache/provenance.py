@@ -1,4 +1,7 @@
-"""Whether a study that was recorded is now run with the same code, data and libraries."""
+"""Checking whether a recorded study is now run with the same code, data and libraries.
+
+The session warns if it is not, and `aclasso archive` refuses a study whose stages have changed.
+"""
 
 import json
 from collections.abc import Mapping
@@ -19,7 +22,10 @@ def changed_stages(plan: Plan, recorded_folders: Mapping[str, Any]) -> list[str]
 
 
 def other_code_notice(plan: Plan, given: Mapping[str, Any]) -> str | None:
-    """Compare with the `study.json` that is given as the config, or else with that of an unpacked archive."""
+    """Return a warning if the versions or the stages differ from those of a recorded study, and otherwise None.
+
+    The record is the `study.json` that is given as the config, or else that of an unpacked archive.
+    """
     record = given if {"config", "versions"} <= given.keys() else {}
     with suppress(OSError, ValueError):
         record = record or json.loads((ARCHIVED / "study.json").read_bytes())

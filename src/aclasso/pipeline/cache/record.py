@@ -1,4 +1,7 @@
-"""What a results folder says about itself in `study.json`: the last run's config, versions and stage files."""
+"""Reading and writing `study.json`, which records the last run's config, versions and stage files.
+
+A run writes it as it begins. Commands such as `aclasso status` and `aclasso clean` read it, and so need no config.
+"""
 
 import json
 from collections.abc import Iterator, Mapping
@@ -16,6 +19,8 @@ FORMAT_VERSION = 2  # Version 1 lists no files, and its stage files lie under th
 
 @dataclass(frozen=True)
 class Record:
+    """The contents of `study.json`, without the versions. `files` is None in a record of format version 1."""
+
     config: Config
     modules: dict[str, str]  # for each rule, any module that a user has put in place of its own
     files: dict[str, list[str] | None] | None  # the batches in each folder, with None while `precision` may add more
@@ -28,6 +33,7 @@ def write_record(config: Config, modules: Mapping[str, str], files: Mapping[str,
 
 
 def read_record(results: Path) -> Record:
+    """Read the `study.json` of a results folder, or raise an `InputError` that says why it cannot be read."""
     path = results / "study.json"
     try:
         stored = json.loads(path.read_bytes())
@@ -43,13 +49,16 @@ def read_record(results: Path) -> Record:
 
 
 def results_folder(named: Path) -> Path:
-    """A user may name the study's folder in place of its results."""
+    """Return the results folder that a user means, who may have named the study's folder in its place."""
     return named / "results" if (named / "results/study.json").exists() else named
 
 
 @contextmanager
 def recorded_study(results: Path) -> Iterator[Record]:
-    """Yield the record of the last run. Meanwhile, the current folder is the one that its paths start from."""
+    """Yield the record of the last run, with the absolute path of the results folder in its config.
+
+    Within the `with` block, the current folder is the one that the config's paths start from.
+    """
     record, results = read_record(results_folder(results)), results_folder(results).resolve()
     # The study's folder is as far above as the results are deep.
     relative = Path(record.config.results)

@@ -1,4 +1,4 @@
-"""Having the failed fits of a study tried again.
+"""Having the failed fits of a study tried again, for `aclasso retry`.
 
 A failure is a result like any other, so a run does not repeat it unless the code or the config has changed. Where the
 cause lay elsewhere, as with a full node or a missing licence, the files that hold it are removed here.

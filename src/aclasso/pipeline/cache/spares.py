@@ -1,7 +1,7 @@
-"""A second name for each file that a submission has finished.
+"""Spares: a second name for each stage file that a submission has finished.
 
-Snakemake deletes all outputs of a submission that is lost, the finished ones too. When those jobs run again, they
-find their spare and fit nothing. A spare is a hard link, so it takes no room while its file exists.
+Snakemake deletes all outputs of a submission that is lost, the finished ones too. When those jobs run again, the runner
+finds their spares and fits nothing. A spare is a hard link, so it takes no room while its file exists.
 """
 
 import os
@@ -12,7 +12,7 @@ from pathlib import Path
 from aclasso.errors import PROCESS_DIED
 from aclasso.pipeline.cache.store import is_sound, read_failures
 
-WANTED = "ACLASSO_KEEP_SPARES"  # an environment variable
+WANTED = "ACLASSO_KEEP_SPARES"  # an environment variable: jobs keep spares if it is not empty
 PREFIX = ".spare-"
 
 
@@ -22,7 +22,10 @@ def _spare_of(output: str | Path) -> str:
 
 
 def keep_spare(output: Path) -> None:
-    """A user's function whose process died may have been hit by the loss itself, so that job is to run again."""
+    """Make the spare of a finished stage file, unless the process of a user's function died in its job.
+
+    That death may have come from the loss of the submission itself, so such a job is to run again.
+    """
     drop_spares([output])
     if any(PROCESS_DIED in failure for failure in read_failures(output)):
         return
@@ -31,6 +34,7 @@ def keep_spare(output: Path) -> None:
 
 
 def restore_from_spare(output: Path, digest: str) -> bool:
+    """Restore a stage file from its spare if that is sound and has this digest, and return whether it was restored."""
     with suppress(OSError):
         if is_sound(spare := Path(_spare_of(output)), digest, in_full=True):
             output.hardlink_to(spare)

@@ -1,7 +1,8 @@
-"""Stage files: `.npz` archives of plain arrays, whose first axis is the replicate.
+"""Reading and writing stage files, in which each job of a stage stores its results.
 
-A dataclass is stored field by field, with dots in the names of nested fields. Arrays whose shapes differ between
-replicates are padded with zeros, and `<name>.shape` gives their true shapes.
+A stage file is an `.npz` archive of plain arrays, whose first axis is the replicate. A dataclass is stored field by
+field, with dots in the names of nested fields. Arrays whose shapes differ between replicates are padded with zeros, and
+`<name>.shape` gives their true shapes.
 """
 
 import io
@@ -23,14 +24,14 @@ from aclasso.pipeline.plan.batches import PATTERN
 from aclasso.support.arrays import Array
 from aclasso.support.files import atomic
 
-FORMAT_VERSION = 5  # earlier versions lack some arrays, which take their fields' defaults
+FORMAT_VERSION = 5  # Earlier versions lack some arrays, which take their fields' defaults.
 _SMALL_BYTES = 2**20
 _BATCH_FILE = re.compile(rf"(?:{PATTERN})\.npz")
 Value = TypeVar("Value")
 
 
 class DamagedFileError(InputError):
-    """A stage file that cannot be read."""
+    """The error for a stage file that is missing or cannot be read."""
 
     def __init__(self, path: Path) -> None:
         fault = "truncated or damaged" if path.exists() else "missing"
@@ -40,6 +41,8 @@ class DamagedFileError(InputError):
 
 @dataclass(frozen=True)
 class Outcome(Generic[Value]):
+    """What one stage gave for one replicate: its value, or else why it failed."""
+
     replicate: int
     value: Value | None
     cpu_seconds: float = 0.0  # of this stage and those before it
@@ -48,6 +51,7 @@ class Outcome(Generic[Value]):
 
 
 def write_arrays(path: Path, digest: str, arrays: Mapping[str, Any], compress: bool = True) -> None:
+    """Write a stage file, with the format's version and the job's digest. It appears only once it is whole."""
     header = {"format_version": FORMAT_VERSION, "fingerprint": digest}
     method = zipfile.ZIP_DEFLATED if compress else zipfile.ZIP_STORED
     with atomic(path) as scratch, zipfile.ZipFile(scratch, "w", method, compresslevel=1) as archive:
@@ -58,6 +62,7 @@ def write_arrays(path: Path, digest: str, arrays: Mapping[str, Any], compress: b
 
 @contextmanager
 def _opened(path: Path) -> Iterator[zipfile.ZipFile]:
+    """Open a stage file, and turn any fault in reading it into a `DamagedFileError`."""
     try:
         with zipfile.ZipFile(path) as archive:
             if _array(archive, "format_version") > FORMAT_VERSION:
@@ -70,7 +75,11 @@ def _opened(path: Path) -> Iterator[zipfile.ZipFile]:
 
 
 def _array(archive: zipfile.ZipFile, name: str) -> Array:
-    """NumPy takes longer over the header of a small array than over its values, and most headers are alike."""
+    """Read one array of an open stage file.
+
+    A small array is decoded here, with a cache of headers. NumPy takes longer over its header than over its values, and
+    most headers are alike.
+    """
     with archive.open(f"{name}.npy") as member:
         if archive.getinfo(member.name).file_size > _SMALL_BYTES:
             return np.lib.format.read_array(member, allow_pickle=False)
@@ -86,7 +95,10 @@ def _header(text: bytes) -> tuple[Any, ...]:
 
 
 def read_arrays(path: Path, names: Sequence[str] = ()) -> dict[str, Array]:
-    """Return all arrays, or those of `names` that it has. A batch in which every replicate failed has hardly any."""
+    """Return all arrays of a stage file, or those of `names` that it has.
+
+    A batch in which every replicate failed has hardly any.
+    """
     with _opened(path) as archive:
         stored = [member.removesuffix(".npy") for member in archive.namelist()]
         return {name: _array(archive, name) for name in stored if not names or name in names}
@@ -98,13 +110,16 @@ def stored_digest(path: Path) -> str:
 
 
 def read_failures(path: Path) -> list[str]:
-    """Return why any of a file's replicates failed."""
+    """Return the message of each replicate that failed in a stage file."""
     arrays = read_arrays(path, ["failure", "draw_failure"])
     return [str(failure) for failures in arrays.values() for failure in failures if failure]
 
 
 def is_sound(path: Path, digest: str, in_full: bool = False) -> bool:
-    """Whether the file opens, and has this digest if one is given. `in_full` also tests the checksum of each array."""
+    """Return whether a stage file opens, and has this digest if one is given.
+
+    `in_full` also tests the checksum of each array.
+    """
     try:
         with _opened(path) as archive:
             return digest in ("", _array(archive, "fingerprint").item()) and not (in_full and archive.testzip())
@@ -121,7 +136,7 @@ def stored_batches(folder: str) -> list[str]:
 
 
 def stacked(outcomes: Sequence[Outcome[Any]]) -> dict[str, Array]:
-    """Return the arrays of a stage file."""
+    """Turn the outcomes of a batch into the arrays of its stage file. `load` is the reverse."""
     arrays = {
         name: np.array([getattr(one, name) for one in outcomes]) for name in ("replicate", "cpu_seconds", "failure")
     }
@@ -142,6 +157,7 @@ def stacked(outcomes: Sequence[Outcome[Any]]) -> dict[str, Array]:
 
 
 def load(path: Path, kind: type[Value]) -> list[Outcome[Value]]:
+    """Read a stage file as one outcome for each replicate, whose value is an instance of the dataclass `kind`."""
     arrays = read_arrays(path)
     arrays.setdefault("warning", np.full(len(arrays["replicate"]), ""))
     columns = zip(*(arrays[name].tolist() for name in ("replicate", "cpu_seconds", "failure", "warning")), strict=True)
@@ -152,15 +168,20 @@ def load(path: Path, kind: type[Value]) -> list[Outcome[Value]]:
 
 
 def _stored_name(field: Field[Any]) -> str:
-    """The names of arrays are part of the format, so a field that is renamed keeps its earlier name in the file."""
+    """Return the name of a field's array in the file.
+
+    The names of arrays are part of the format, so a field that is renamed keeps its earlier name there.
+    """
     return field.metadata.get("stored_as", field.name)
 
 
 def _corner(index: int, shape: Any) -> tuple[Any, ...]:
+    """Return the index of the part of a padded array that holds one replicate's values."""
     return (index, *map(slice, shape))
 
 
 def _flatten(value: Any, prefix: str = "") -> Iterator[tuple[str, Array]]:
+    """Yield the name and the array of each field of a dataclass, and of the dataclasses in it."""
     for field in fields(value):
         part, name = getattr(value, field.name), prefix + _stored_name(field)
         if is_dataclass(part):
@@ -170,6 +191,7 @@ def _flatten(value: Any, prefix: str = "") -> Iterator[tuple[str, Array]]:
 
 
 def _build(kind: Any, arrays: Mapping[str, Array], index: int, prefix: str = "") -> Any:
+    """Rebuild one replicate's dataclass from the arrays. A field without an array takes its default."""
     parts = {}
     for field in fields(kind):
         name = prefix + _stored_name(field)

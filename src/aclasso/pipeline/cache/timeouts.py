@@ -1,7 +1,8 @@
-"""Results of a user's own code serve under another `timeout`, as long as neither limit made a difference.
+"""Reusing the results of a user's own code under another `timeout`, as long as neither limit made a difference.
 
-Each job notes how long its longest call took. A step is given the folder of earlier results whose notes fit its
-limit, and otherwise a new one. The setting `timed_as` tells these folders apart, and so is part of the digest.
+The runner notes how long each job's longest call took. The plan gives a step the folder of earlier results whose notes
+fit its limit, and otherwise a new one. The entry `timed_as` of its `settings` tells these folders apart, and so is part
+of the digest.
 """
 
 import itertools
@@ -18,7 +19,7 @@ FORMAT_VERSION = 1
 
 
 def write_note(output: Path, untimed_digest: str, settings: dict[str, Any], longest_call: float) -> None:
-    """Note the longest call of the job that wrote this output. One that was stopped is infinitely long."""
+    """Note the longest call of the job that wrote this output. `longest_call` is infinite if a call was stopped."""
     timeout = settings["options"]["timeout"]
     was_stopped = math.isinf(longest_call)
     note = {"format_version": FORMAT_VERSION, "timed_as": settings["timed_as"]}
@@ -29,7 +30,11 @@ def write_note(output: Path, untimed_digest: str, settings: dict[str, Any], long
 
 
 def timed_as(folder: Path, untimed_digest: str, timeout: float | None) -> list[Any]:
-    """Return the limit under which the step's folder was begun, and a number that tells such folders apart."""
+    """Return the limit under which the step's folder was begun, and a number that tells such folders apart.
+
+    An earlier folder serves if all of its notes fit `timeout`, and one that was begun under the same limit comes first.
+    If none serves, the result stands for a new folder.
+    """
     fits: dict[tuple[Any, ...], bool] = {}
     for path in sorted((folder / NOTES / untimed_digest).glob("[!.]*.json")):
         with suppress(OSError, ValueError, KeyError, TypeError):
@@ -42,4 +47,5 @@ def timed_as(folder: Path, untimed_digest: str, timeout: float | None) -> list[A
 
 
 def _fits(note: dict[str, Any], timeout: float | None) -> bool:
+    """Return whether the job of this note would have ended in the same way under `timeout`."""
     return note["seconds"] == timeout if note["was_stopped"] else timeout is None or note["seconds"] < timeout
