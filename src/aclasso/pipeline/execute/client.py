@@ -1,6 +1,7 @@
-"""Hand a job to the run's server, and exit as the job did. Without a server, the job runs by itself.
+"""Hand a job to the run's server, and exit as the job did.
 
-Every job pays for this process. So it runs as a script, and imports only what is built into Python.
+`workflow/scripts/job.sh` starts this script. Without a server, the job runs by itself. Every job pays for this process,
+so it imports only what is built into Python.
 """
 
 import _signal  # type: ignore[import-not-found]
@@ -9,10 +10,11 @@ import os
 import sys
 
 ADDRESS = "ACLASSO_SERVER"  # an environment variable
-BEGUN, ENDED = b"<", b">"
+BEGUN, ENDED = b"<", b">"  # what the server sends as a job begins, and as it ends
 
 
 def _answer(request: bytes) -> bytes:
+    """Send a request to the server, and return all that it answers. That is empty if it did not take the job."""
     connection, answer = _socket.socket(_socket.AF_UNIX), b""
     try:
         connection.connect(os.environ.get(ADDRESS, ""))
@@ -25,6 +27,7 @@ def _answer(request: bytes) -> bytes:
 
 
 def main() -> None:
+    """Run the job that the arguments and the standard input describe, and exit with its error message if it has one."""
     _signal.signal(_signal.SIGINT, _signal.SIG_DFL)
     script, *words = sys.argv[1:]
     feed = sys.stdin.buffer.read()

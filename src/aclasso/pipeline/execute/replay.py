@@ -1,4 +1,8 @@
-"""One replicate again: its data as CSV files, and its fit in this process."""
+"""Running one replicate again, for `aclasso replay`.
+
+Its data are written as CSV files, and its fit runs in this process, where a debugger can follow it. The stage files go
+to a scratch folder, so the study's results stay as they are.
+"""
 
 import shlex
 import tempfile
@@ -39,7 +43,10 @@ def run_apart(scratch: Plan, step: Step, batch: str, lets_errors_out: bool = Fal
 
 
 def replay_commands(job: Job) -> Iterator[str]:
-    """For the log of a job in which replicates failed. The study's record knows which setting the job belongs to."""
+    """Yield an `aclasso replay` command for each of a job's first failed replicates, for the job's log.
+
+    The study's record says which setting and variant the job belongs to.
+    """
     results = next((folder for folder in job.output.parents if (folder / "study.json").is_file()), None)
     with suppress(InputError, KeyError, ValueError):
         if results is None:
@@ -68,7 +75,7 @@ def _as_levels(texts: Sequence[str]) -> dict[str, str]:
 
 
 def write_data(scratch: Plan, score: Step, replicate: int, out: Path) -> list[str]:
-    """Draw the replicate's data into the scratch folder, and write them to `out`. Returns the names of the files."""
+    """Draw a replicate's data into the scratch folder, write them to `out`, and return the names of the files."""
     batch = batch_name(replicate, replicate)
     for step in (score.inputs["design"], score.inputs["response"]):
         run_apart(scratch, step, batch, lets_errors_out=True)
@@ -89,7 +96,10 @@ def write_data(scratch: Plan, score: Step, replicate: int, out: Path) -> list[st
 
 
 def replay(plan: Plan, scenario: str, method: str, levels: Sequence[str], replicate: int, out: Path) -> Iterator[str]:
-    """Yield what to tell the user. An error in their own code comes out with its traceback, for a debugger."""
+    """Write one replicate's data to `out`, fit and score the method on it, and yield what to tell the user.
+
+    An error in the user's own code comes out with its traceback, for a debugger.
+    """
     setting, variant = choose_run(plan, scenario, method, _as_levels(levels), "--set ")
     name, score = f"{variant.label} on {setting.label}", plan.scores_of(setting)[variant]
     batch = batch_name(replicate, replicate)

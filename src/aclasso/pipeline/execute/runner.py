@@ -1,4 +1,10 @@
-"""Running one job. The workflow, the replay, the forecast and the tests all do it here."""
+"""Running one job.
+
+The workflow, the replay, the forecast and the tests all do it here.
+
+The runner loads the job's module from `jobs/` or `stages/`, and calls it. It also checks that the code and the files
+are those that were planned, and writes the job's log, marker and spare.
+"""
 
 import gc
 import json
@@ -28,22 +34,26 @@ STARTED, FINISHED, FAILED = "Started", "Finished", "Failed:"
 
 
 def job_from_rule(rule: str, module: str, feed: str) -> PlannedJob:
-    """Read what a rule's command hands on: the settings, the inputs by name, and the outputs."""
+    """Return the job that a rule's command describes. `feed` is JSON of its `settings`, inputs by name, and outputs."""
     settings, inputs, outputs = json.loads(feed)
     marker = outputs.pop() if outputs[-1].endswith(markers.SUFFIX) else ""
     digest, batch = folder_digest(outputs[0]), Path(outputs[0]).stem
-    if marker or not outputs[0].endswith(".npz"):  # Only a stage file has these in its path.
+    if marker or not outputs[0].endswith(".npz"):  # Only a stage file's path has a digest and a batch.
         digest = batch = ""
     return PlannedJob(rule, module, digest, settings, inputs, {}, outputs, marker, batch=batch)
 
 
 def job_of(planned: PlannedJob, threads: int = 1) -> Job:
+    """Turn a planned job into the `Job` that its module is given."""
     inputs = {role: list(map(Path, paths)) for role, paths in (planned.inputs | planned.files).items() if paths}
     return Job(planned.rule, planned.settings, inputs, list(map(Path, planned.outputs)), planned.batch, threads)
 
 
 def run_job(planned: PlannedJob, threads: int = 1, is_scratch: bool = False, lets_errors_out: bool = False) -> Job:
-    """A scratch job's files are thrown away, so it may run code that has been edited since the study was planned."""
+    """Run a job, or restore its file from a spare, and return the `Job` with any replicates that failed.
+
+    A scratch job's files are thrown away, so it may run code that has been edited since the study was planned.
+    """
     job = replace(job_of(planned, threads), lets_errors_out=lets_errors_out)
     if is_scratch:
         _entry_point(planned)(job)
@@ -65,7 +75,10 @@ def run_job(planned: PlannedJob, threads: int = 1, is_scratch: bool = False, let
 
 
 def _run_timed(job: Job, work: Callable[[Job], None], watch: "_Watch") -> None:
-    """The note is written first, so that no file is without one."""
+    """Run a job whose calls of a user's code may have a time limit, and note how long the longest took.
+
+    The note is written before the stage file, so that no file is without one.
+    """
     from aclasso.plugins.calls import waits
 
     def note_and_digest() -> str:
@@ -78,7 +91,7 @@ def _run_timed(job: Job, work: Callable[[Job], None], watch: "_Watch") -> None:
 
 
 class _Watch:
-    """Sees to it that a job starts and ends with the code and the files that its digest covers."""
+    """A check that a job starts and ends with the code and the files that its digest covers."""
 
     def __init__(self, planned: PlannedJob) -> None:
         self._job, self._expected = planned, planned.digest
@@ -87,15 +100,18 @@ class _Watch:
         self._expected = self.digest()
 
     def require_same_sources(self) -> None:
+        """Raise an `InputError` if the user's own code has been edited since the job was planned."""
         settings = self._job.settings
         for code in (settings.get("code", {}), *(measure["code"] for measure in settings.get("measures", ()))):
             if edited := edited_sources(code):
                 raise InputError(edit_message(edited[0]))
 
     def digest_with(self, settings: dict[str, Any]) -> str:
+        """Return the digest that the job would have now, under these `settings`."""
         return job_digest(code_digest(self._job.module, self._imports), settings, self._inputs)
 
     def digest(self) -> str:
+        """Return the job's digest as it is now, or raise an `InputError` if that is not the expected one."""
         self.require_same_sources()
         if (digest := self.digest_with(self._job.settings)) == (self._expected or digest):
             return digest
@@ -125,7 +141,7 @@ def _entry_point(planned: PlannedJob) -> Callable[[Job], None]:
 
 
 def run_with_log(planned: PlannedJob, log: Path, threads: int = 1) -> str | None:
-    """Run the job, and return the message of any failure."""
+    """Run a job, append what it printed to its log, and return the message of any failure."""
     _append(log, f"{STARTED} {time.ctime()} on {os.uname().nodename}\n")
     printed, failure = StringIO(), None
     try:
@@ -158,6 +174,7 @@ def run_rule(words: list[str], feed: str) -> str | None:
 
 
 def main() -> None:
+    """Run the job of a rule's command without the server, and end the process. `workflow/scripts/job.py` calls this."""
     if failure := run_rule(sys.argv[1:], os.fsdecode(sys.stdin.buffer.read())):
         sys.exit(failure)  # It goes to the terminal too, since a full disk takes no log.
     os._exit(0)  # All is written, and tearing numba down would take longer than a small job.

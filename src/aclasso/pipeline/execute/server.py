@@ -28,7 +28,7 @@ from aclasso.pipeline.execute.client import ADDRESS, BEGUN, ENDED
 
 _RUNNER = "aclasso.pipeline.execute.runner"
 _SOLVES = ("screen", "select", "regress", "stability", "weigh")
-# Besides the stages, whose jobs come in numbers, these are loaded by the server. They all need pandas or Matplotlib.
+# The server loads the modules of the stages, which have many jobs, and of these, which all need pandas or Matplotlib.
 _SHARE_LIBRARIES = ("summary", "conditions", "figures", "plot", "tables", "build_report")
 _loaded: dict[Path, str] = {}  # the digest of each source file when the server loaded it
 
@@ -51,6 +51,11 @@ def start() -> None:
 
 
 def serve(descriptor: int) -> None:
+    """Fork a process for each job that a client sends to the listening socket `descriptor`.
+
+    The server stops taking jobs when its standard input closes, or when it cannot load a job's current code. It then
+    waits for the jobs that are running, and exits.
+    """
     gc.disable()
     signal.signal(signal.SIGINT, signal.SIG_DFL)
     with socket.socket(fileno=descriptor) as listener:
@@ -73,7 +78,10 @@ def serve(descriptor: int) -> None:
 
 
 def _load(words: list[str], feed: str) -> bool:
-    """Import what a stage's job needs. This is False if a file has been edited, so that the server holds old code."""
+    """Import what a job needs into the server, and return whether the job can be forked from it.
+
+    The result is False if an import fails, or if a file has been edited so that the server holds old code.
+    """
     from aclasso.pipeline.cache.package_code import code_of, is_in_package
 
     def is_unchanged(module: str, imports: list[str]) -> bool:
@@ -105,7 +113,10 @@ def _load(words: list[str], feed: str) -> bool:
 
 
 def _work(connection: socket.socket, words: list[str], feed: str, environment: dict[str, str]) -> None:
+    """Run one job in the forked process, send its outcome to the client, and exit."""
+
     def end_with_the_rule() -> None:
+        """Exit as soon as the client has gone, so that a job does not outlive its rule's process."""
         connection.recv(1)
         os._exit(1)
 
