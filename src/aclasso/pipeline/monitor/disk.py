@@ -1,4 +1,7 @@
-"""Refusing a run that cannot fit on the disk, before it starts."""
+"""Estimating the disk space that a run needs.
+
+The session refuses a run that cannot fit before it starts, and `aclasso plan` warns of it.
+"""
 
 import shutil
 from collections.abc import Callable
@@ -15,16 +18,22 @@ _ROW_BYTES = 330  # of scores.csv and scores.parquet together
 
 
 def bytes_needed(survey: Survey, keeps_all: bool, size: Callable[[Step, int], float] = file_bytes) -> float:
+    """Estimate the bytes that the jobs of stages that are left to do will add to the results folder.
+
+    `keeps_all` is the config's `keep_intermediates`. `size` estimates a step's file for a number of replicates.
+    """
     new = [(job.step, len(members(job.batch))) for job in survey.to_do if job.step and not survey.has_outputs(job)]
     files = sum(size(step, count) for step, count in new if keeps_all or step.stage in (*ALWAYS_KEPT, "table"))
     return files + JOB_BYTES * len(new) + _ROW_BYTES * sum(count for step, count in new if step.stage == "score")
 
 
 def free_bytes(results: Path) -> int:
+    """Return the free space on the disk of the results folder, which need not exist yet."""
     return shutil.disk_usage(next(folder for folder in (results, *results.absolute().parents) if folder.exists())).free
 
 
 def lack_of_space(plan: Plan, survey: Survey) -> str | None:
+    """Return a message with remedies if the study does not fit on the disk, and otherwise None."""
     needed, free = bytes_needed(survey, plan.config.keep_intermediates), free_bytes(plan.results)
     if needed <= free:
         return None

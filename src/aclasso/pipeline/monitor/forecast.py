@@ -1,4 +1,4 @@
-"""What is left to do in a study, and what it will cost."""
+"""Estimating what is left to do in a study and what it will cost, for `aclasso plan`."""
 
 from dataclasses import dataclass
 
@@ -20,16 +20,18 @@ _PRODUCT_BYTES = 60_000  # for each table, figure or page
 
 @dataclass(frozen=True)
 class Forecast:
+    """The size and the cost of the work that is left in a study."""
+
     jobs: int
     submissions: int
     core_hours: float
     disk_gb: float
     files: int  # in the results folder
-    memory_gb: float  # that the largest job asks for
+    memory_gb: float  # what the largest job asks for
 
 
 def forecast(plan: Plan) -> tuple[Forecast, list[str]]:
-    """The figures, and remarks on them."""
+    """Return the forecast of a study, and remarks on it. This fits a few replicates in order to time them."""
     survey = Survey([*plan.jobs, *Products(plan)])
     to_do = [job for job in survey.jobs if job in survey.to_do]
     jobs, later = [(job.step, job.batch) for job in to_do if job.step], [job for job in to_do if not job.step]
@@ -66,12 +68,14 @@ def forecast(plan: Plan) -> tuple[Forecast, list[str]]:
 
 
 def _product_seconds(product: PlannedJob) -> float:
+    """Estimate the CPU seconds of a job that is of no stage, from its number of responses or figures."""
     if product.rule == "responses":
         return _PRODUCT_SECONDS + _RESPONSE_SECONDS * len(product.settings["keys"])
     return _PRODUCT_SECONDS + _FIGURE_SECONDS * sum(path.endswith(".pdf") for path in product.outputs)
 
 
 def describe_forecast(plan: Plan, figures: Forecast, remarks: list[str]) -> str:
+    """Return the forecast as the text that `aclasso plan` prints."""
     if not figures.jobs:
         return "\n".join([f"Nothing is left to do in {plan.results}.", *remarks])
     hours = figures.core_hours

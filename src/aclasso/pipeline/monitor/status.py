@@ -1,4 +1,8 @@
-"""How far a study has come, from its files alone."""
+"""Telling the user how far a study has come, from its files alone.
+
+`describe_status` is behind `aclasso status`. `closing_lines` and `why_not_planned` give the messages with which a run
+ends.
+"""
 
 from collections import Counter
 from collections.abc import Collection, Iterator, Mapping
@@ -23,6 +27,7 @@ _EARLIER_RELEASE = "These results are from an earlier release of aclasso. The ne
 
 
 def describe_status(results: Path) -> str:
+    """Return the text of `aclasso status`: the jobs that are done, the time that is left, and any problems."""
     with recorded_study(results) as record:
         is_old = record.files is None
         plan = Plan(record.config, record.modules, has_plain_paths=is_old)
@@ -40,7 +45,10 @@ def describe_status(results: Path) -> str:
 
 
 def _table(plan: Plan, survey: Survey) -> Iterator[str]:
-    """Yield a row for each scenario and data set. Past a screenful, the rest share one."""
+    """Yield the lines of the table of finished jobs, with a column for each stage.
+
+    Each scenario and data set has a row. Past a screenful, the rest share one.
+    """
     jobs: dict[str, dict[PlannedJob, None]] = {}
     for subject, step, batches in plan.ends():
         for batch in batches:
@@ -59,7 +67,10 @@ def _table(plan: Plan, survey: Survey) -> Iterator[str]:
 
 
 def _progress(plan: Plan, survey: Survey, n_left: int) -> str:
-    """Jobs count by their expected cost. The pace is that of the latest run, from its start to its newest file."""
+    """Return sentences on the share of the work that is done, and on the time that is left.
+
+    Jobs count by their expected cost. The pace is that of the latest run, from its start to its newest file.
+    """
     if not n_left:
         return "All fits are done."
     cost = {job: job_seconds(job.step, job.batch) for job in plan.jobs if job.step}
@@ -80,7 +91,10 @@ def _progress(plan: Plan, survey: Survey, n_left: int) -> str:
 
 
 def _problems(plan: Plan, survey: Survey) -> Iterator[str]:
-    """A replicate that fails also fails in the stages that follow, so only the first of them is named."""
+    """Yield a message for each damaged file, file with failed replicates and failed job, and one for unended jobs.
+
+    A replicate that fails also fails in the stages that follow, so only the first of those stages is named.
+    """
     running, failures = [], dict[str, list[str]]()
     logs = sorted([*plan.results.glob("logs/*.log"), *plan.results.glob("logs/responses/*/*.log")])
     for job in plan.jobs:
@@ -129,7 +143,10 @@ def closing_lines(products: Products, rules: Collection[str]) -> Iterator[str]:
 
 
 def why_not_planned(results: Path, rule: str, wildcards: Mapping[str, str]) -> str:
-    """A submission plans the study again, and finds no such job if a file has been edited since the run began."""
+    """Return the error message for a job that Snakemake asks for and the plan does not have.
+
+    A submission plans the study again, and finds no such job if a file has been edited since the run began.
+    """
     with suppress(InputError):
         config = read_record(results).config
         variants = [variant for entry in config.methods.values() for variant in entry.variants or [entry]]

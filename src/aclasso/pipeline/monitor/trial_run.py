@@ -1,4 +1,4 @@
-"""Timing a few replicates, to correct the costs that follow from sizes alone."""
+"""Timing a few replicates for `forecast.py`, to correct the costs that `plan/costs.py` estimates from sizes alone."""
 
 import math
 import tempfile
@@ -23,7 +23,11 @@ _Kind = tuple[str, str]  # a stage, and the first variant that uses the step
 
 
 class Measured:
-    """Each step's time and size are the model's, times their ratio to it in the most alike setting that was timed."""
+    """The costs of steps, corrected by timing a few replicates of some settings.
+
+    Making one runs those replicates. A step's time and size are then the estimates of `plan/costs.py`, each times the
+    ratio of measured to estimated in the most alike setting that was timed.
+    """
 
     def __init__(self, plan: Plan, settings: Sequence[Setting]) -> None:
         self._kinds: dict[Step, tuple[_Kind, Setting]] = {}
@@ -49,7 +53,10 @@ class Measured:
         return list(dict.fromkeys(step for score in plan.scores_of(setting).values() for step in score.lineage))
 
     def _chosen(self, settings: Sequence[Setting]) -> list[Setting]:
-        """A middling one of each scenario, and then others at even steps of the total cost."""
+        """Choose the settings to time.
+
+        First comes the one of median cost in each scenario, and then others at even steps of the cumulative cost.
+        """
         ranked = sorted(settings, key=self._cost.__getitem__)
         by_scenario: dict[str, list[Setting]] = {}
         for setting in ranked:
@@ -61,7 +68,11 @@ class Measured:
         return list(dict.fromkeys(chosen))[:_MOST_TIMED]
 
     def _time(self, scratch: Plan, steps: list[Step], setting: Setting) -> None:
-        """A first replicate loads the libraries. It also shows what a file takes before any further replicate."""
+        """Run the steps of one setting, and note the ratios of their measured to their estimated time and size.
+
+        A first replicate is not timed, since it loads the libraries. It also shows how large a file is before any
+        further replicate.
+        """
         one, more = batch_name(1, 1), batch_name(2, 1 + _REPLICATES)
         for step in steps:
             small = run_apart(scratch, step, one).output.stat().st_size
@@ -73,6 +84,10 @@ class Measured:
             self._ratios.setdefault(self._kinds[step][0], {})[setting] = ratios
 
     def _ratio(self, step: Step) -> tuple[float, float]:
+        """Return a step's ratios for time and size, which are 1 if no step of its kind was timed.
+
+        They come from the timed setting that is nearest in cost, within the same scenario if there is one.
+        """
         if step not in self._kinds or not (timed := self._ratios.get(self._kinds[step][0])):
             return 1.0, 1.0
         own = self._kinds[step][1]
@@ -81,9 +96,11 @@ class Measured:
         ]
 
     def seconds(self, step: Step, batch: str) -> float:
+        """Estimate the CPU seconds of the job that runs a step on one batch."""
         count = len(members(batch))
         drawing = costs.seconds_each(step, count) - costs.seconds_each(step)
         return costs.JOB_SECONDS + count * (costs.seconds_each(step) * self._ratio(step)[0] + drawing)
 
     def size(self, step: Step, count: int) -> float:
+        """Estimate the bytes of a step's stage file for `count` replicates."""
         return costs.file_bytes(step, count) * self._ratio(step)[1]
