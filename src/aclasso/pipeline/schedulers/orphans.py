@@ -1,4 +1,6 @@
-"""Jobs that a killed run left in a scheduler's queue. The next run cancels them before it submits its own.
+"""Cancelling the jobs that a killed run left in a scheduler's queue.
+
+The next run does so before it submits its own.
 
 Each run lists what it submits in a ledger, as SCHEDULER:NUMBER:NAME. Snakemake's Slurm plugin gives all jobs of a run
 one name, so there a single line has no number.
@@ -25,13 +27,19 @@ _SHORTEST_NAME = 15  # letters, to which PBS cuts it
 
 
 def ledger_path(results: Path) -> Path:
-    """The ledger is named after the folder's full path, so that a copy of a running study cancels nothing."""
+    """Return the path of a results folder's ledger.
+
+    The ledger is named after the folder's full path, so that a copy of a running study cancels nothing.
+    """
     digest = hashlib.sha256(bytes(results.resolve())).hexdigest()[:12]
     return Path(".snakemake", f"aclasso-{digest}.submitted").absolute()
 
 
 def cancel_orphans(ledger: Path) -> str | None:
-    """Call this only while holding the study's lock. Returns what to tell the user."""
+    """Cancel the ledger's jobs that are still in the queue, delete the ledger, and return what to tell the user.
+
+    Call this only while holding the study's lock.
+    """
     lines = ledger.read_text().split() if ledger.exists() else []
     entries = [found.groups() for line in lines if (found := _ENTRY.fullmatch(line))]
     entries = [entry for entry in entries if not Path(".snakemake/cluster_logs", f"{entry[3]}.exit").exists()]
@@ -55,7 +63,10 @@ def cancel_orphans(ledger: Path) -> str | None:
 
 
 def _cancel(queued: Callable[[], list[str]], command: list[str]) -> int:
-    """A dying job removes its outputs, so this waits until all are gone."""
+    """Cancel the jobs that `queued` lists, and return their number.
+
+    A dying job removes its outputs, so this waits until all are gone.
+    """
     if not (numbers := queued()):
         return 0
     answer, deadline = _run(*command, *numbers), time.monotonic() + _PATIENCE
@@ -76,13 +87,17 @@ def _run(*words: str) -> subprocess.CompletedProcess[str]:
 
 
 def _queued_on_slurm(names: list[str], cluster: list[str]) -> list[str]:
+    """Return the numbers of the jobs in Slurm's queue that have one of these names."""
     answer = _run("squeue", *cluster, "--all", "--noheader", "--format=%i", f"--name={','.join(names)}")
     answer.check_returncode()
     return re.findall(r"^\d+", answer.stdout, re.MULTILINE)
 
 
 def _queued(scheduler: str, jobs: dict[str, str]) -> list[str]:
-    """Those of these numbers that still belong to a live job of the same name, since numbers are reused."""
+    """Return those job numbers that still belong to a live job, on a scheduler other than Slurm.
+
+    `jobs` has the name for each number. The name must match too, since numbers are reused.
+    """
     found = []
     for number, name in jobs.items():
         answer = _run(*_DESCRIBE[scheduler], number)

@@ -4,7 +4,8 @@ A site may limit how many jobs one user has queued. Snakemake takes a refusal fo
 retries on it. But Slurm gives the same answer if a job has no valid account, and then no wait would help. So a
 submission waits only while the user has jobs in the queue.
 
-This file also runs as a script in place of `sbatch`, so it imports nothing of the package.
+`profiles/generic` submits through this file. It also runs as a script in place of `sbatch`, so it imports nothing of
+the package.
 """
 
 import getpass
@@ -31,7 +32,11 @@ _LONGEST_WAIT = 60  # seconds
 
 
 def submit_patiently(command: list[str], script: str, tell: Callable[[str], None]) -> subprocess.CompletedProcess[str]:
-    """Run the command until the queue has room. This gives up if the process that asked has ended."""
+    """Run a command that submits a job, again and again while the queue is full, and return its last answer.
+
+    `script` is the command's standard input, and `tell` shows a message to the user. This gives up if the process that
+    asked has ended.
+    """
     wait, asker, had_jobs = 1, int(os.environ.get("ACLASSO_HEAD", os.getppid())), True
     while True:
         answer = subprocess.run(command, input=script, capture_output=True, text=True, errors="replace")
@@ -55,6 +60,7 @@ def submit_patiently(command: list[str], script: str, tell: Callable[[str], None
 
 
 def _has_queued_jobs(command: list[str]) -> bool:
+    """Return whether the user has a job in the queue that `command` submits to, besides the one that runs this."""
     listing = [*_LISTS_JOBS[Path(command[0]).name], "-u", getpass.getuser()]
     clusters = re.search(r" (?:-M ?|--clusters?[= ])(\S+)", " ".join(command).partition(" --wrap")[0])
     listing += ["-M", clusters[1]] if clusters and listing[0] == "squeue" else []
@@ -67,7 +73,10 @@ def _has_queued_jobs(command: list[str]) -> bool:
 
 
 def _stand_in_for_sbatch(messages: str, ledger: str, command: list[str]) -> None:
-    """Snakemake's Slurm plugin hides what sbatch says, so that goes to the run through the pipe `messages`."""
+    """Note the job's name in the ledger, submit it patiently, and exit as sbatch did.
+
+    Snakemake's Slurm plugin hides what sbatch says, so that goes to the run through the pipe `messages`.
+    """
 
     def tell(text: str) -> None:
         with suppress(OSError), open(os.open(messages, os.O_WRONLY | os.O_NONBLOCK), "w") as pipe:  # noqa: PTH123

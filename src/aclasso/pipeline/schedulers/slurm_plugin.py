@@ -1,4 +1,8 @@
-"""Care of Snakemake's Slurm plugin, which hides what sbatch says, and waits for ever after some of its own errors."""
+"""Guarding against two faults of Snakemake's Slurm plugin.
+
+The plugin hides what sbatch says, and waits for ever after some of its own errors. The session calls both functions
+here before a run under Slurm submits anything.
+"""
 
 import atexit
 import getpass
@@ -21,7 +25,11 @@ _PROFILE = "profiles/slurm/config.yaml"
 
 
 def watch_sbatch(ledger: Path, tell: Callable[[str], None]) -> None:
-    """Put a patient `sbatch` first on the PATH, where the plugin finds it. Each thing that it says is told once."""
+    """Put a stand-in for `sbatch` first on the PATH, where the plugin finds it.
+
+    The stand-in is `queue_limit.py`, which waits for room in the queue. Each distinct message from it goes to `tell`
+    once.
+    """
     if not (real := shutil.which("sbatch")):
         raise InputError("There is no sbatch on the PATH. Is this the login node of a Slurm cluster?")
     folder = Path(tempfile.mkdtemp(prefix="aclasso-"))
@@ -42,7 +50,10 @@ def watch_sbatch(ledger: Path, tell: Callable[[str], None]) -> None:
 
 
 def require_submittable(account: str, partition: str) -> None:
-    """Ask Slurm what the plugin will ask before it submits a group, since it would hang on a wrong answer."""
+    """Raise an `InputError` if the plugin would hang on this account or partition.
+
+    This asks Slurm the questions that the plugin will ask before it submits a group.
+    """
     if not account and not shutil.which("sacct"):
         raise InputError(
             f"There is no sacct on the PATH, which Snakemake's Slurm plugin asks for an account. Name yours in "
@@ -61,6 +72,10 @@ def require_submittable(account: str, partition: str) -> None:
 
 
 def _ask(*words: str, may_fail: bool = False) -> str:
+    """Run one of Slurm's commands, and return its output.
+
+    A failure is an `InputError`, or with `may_fail` gives "". A command that is missing is always an error.
+    """
     remedy = "Snakemake's Slurm plugin needs it. Use profiles/generic, which needs only sbatch, squeue and scancel."
     try:
         answer = subprocess.run(words, stdin=subprocess.DEVNULL, capture_output=True, text=True, errors="replace")

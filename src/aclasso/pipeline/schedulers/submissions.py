@@ -1,4 +1,4 @@
-"""Which jobs go to a scheduler together.
+"""Deciding which jobs go to a scheduler together, as one submission.
 
 Starting a submission costs seconds, so each should last some minutes. But Snakemake's cost for a group grows much
 faster than the number of its jobs, and their names must fit on one command line. So its size is bounded too.
@@ -23,7 +23,11 @@ Part = list[PlannedJob]  # connected jobs, each after those that it reads
 
 
 class Submissions:
-    """The groups of some jobs of stages. `prefix` gives them names that no profile packs."""
+    """The Snakemake group of each of some jobs of stages, and the minutes that each asks for.
+
+    Its length is the number of submissions that these groups make. `prefix` gives the groups names that no profile
+    packs.
+    """
 
     def __init__(self, jobs: Iterable[PlannedJob], prefix: str = "") -> None:
         self.group_of: dict[PlannedJob, str] = {}
@@ -42,6 +46,7 @@ class Submissions:
         return sum(math.ceil(len(parts) / int(name.rpartition("-")[2])) for name, parts in self.parts.items())
 
     def _add(self, kind: str, part: Part) -> None:
+        """Put a part into the group that packs as many parts of its size and cost as fit in one submission."""
         room = min(MOST_JOBS / _size(part), _SECONDS / _seconds(part))
         is_alone = self._prefix or any(map(_is_of_a_data_set, part))  # The cost of a data set is only a guess.
         pack = 1 if is_alone else max((size for size in PACK_SIZES if size <= room), default=1)
@@ -50,9 +55,10 @@ class Submissions:
         self._share_minutes(part, math.ceil(_START_MINUTES / pack))
 
     def _share_minutes(self, part: Part, to_start: int) -> None:
-        """Snakemake adds up the whole minutes of a submission's jobs. So the running total is rounded, not each job.
+        """Share out the minutes that a part needs among its jobs.
 
-        A target may leave out the later jobs, so both ends get time to start.
+        Snakemake adds up the whole minutes of a submission's jobs. So the running total is rounded, and not each job. A
+        target may leave out the later jobs, so both the first and the last get time to start.
         """
         total = 0.0
         for job in part:
@@ -105,10 +111,14 @@ def _is_of_a_data_set(job: PlannedJob) -> bool:
 
 
 def _size(part: Part) -> float:
+    """Return the number of jobs in a part, where a job with a long path counts for more than one."""
     return sum(max(len(job.outputs[0]) / _PATH_LETTERS, 1) for job in part)
 
 
 def _seconds(part: Part) -> float:
-    """A job that asks for its own time counts at that, so that such requests do not add up."""
+    """Estimate the CPU seconds of a part.
+
+    A job that asks for its own run time counts at that time, so that many such requests are not packed together.
+    """
     steps = ((job.step, job.batch) for job in part if job.step)
     return sum(60 * step.resources.get("runtime", 0) or job_seconds(step, batch) for step, batch in steps)
