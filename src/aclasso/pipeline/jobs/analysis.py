@@ -1,4 +1,7 @@
-"""Put the stages of a data set together, and write its page, its model and its tables."""
+"""Put the stages of a data set together, and write its page, its model and its tables.
+
+The rule `analysis` runs this after all of the data set's fits and scores.
+"""
 
 from collections.abc import Iterator
 from dataclasses import replace
@@ -62,7 +65,10 @@ def _about_own_code(job: Job) -> Iterator[str]:
 
 
 def load_analysis(job: Job) -> tuple[Analysis, dict[str, str]]:
-    """Put the stages' results together. The second result says why any of the compared methods failed."""
+    """Put the stages' results together as an `Analysis`, and return it with the compared methods that failed.
+
+    The second result has the reason for each failure, by the method's name.
+    """
     settings, request = job.settings, _request(job)
     folds = TableInputs(replace(job, batch=ALL_ROWS, settings=settings | {"given_clusters": True})).folds(0)
     bayes, stability = request.bayes, [request.stability.last_stage()] if request.stability else []
@@ -70,7 +76,7 @@ def load_analysis(job: Job) -> tuple[Analysis, dict[str, str]]:
         folds.finished[stage.identity] = job.only(stage.name, stage.result_class)
 
     planned = request.outer_folds
-    count = planned and len(request.outer_splits(folds.data)[0])  # There may be fewer sites than that.
+    count = planned and len(request.outer_splits(folds.data)[0])  # There may be fewer sites than folds.
     scores, failures = {}, {}
     for place, method in enumerate(settings["compared"]):
         outcomes = _by_repeat(job.inputs["score"][place * planned :][:count], FoldScore)
@@ -88,11 +94,15 @@ def load_analysis(job: Job) -> tuple[Analysis, dict[str, str]]:
 
 
 def _by_repeat(paths: list[Path], kind: type) -> list[Outcome[Any]]:
-    """Each file has one fold of every repeat."""
+    """Load the outcomes of the outer folds, ordered by repeat and then by fold.
+
+    Each file has one fold of every repeat.
+    """
     return [one for repeat in zip(*(load(path, kind) for path in paths), strict=True) for one in repeat]
 
 
 def _request(job: Job) -> Request:
+    """Return the `Request` that `aclasso fit` would make for this data set."""
     settings, dataset = job.settings, job.settings["dataset"]
     bayes, stability = findings_method(dataset["methods"]), None
     if dataset["stability"] is not None:

@@ -1,3 +1,8 @@
+"""Write the study's page, `report.html`, from the summary, the figures and the data sets' comparisons.
+
+The rule `build_report` runs this, as the last job of a study.
+"""
+
 import pandas as pd
 
 from aclasso.pipeline.jobs.job import Job

@@ -1,4 +1,7 @@
-"""Evaluate the paper's conditions on the first replicate of each setting."""
+"""Evaluate the paper's conditions on the first replicate of each setting, for `summary/conditions.csv`.
+
+A setting in which no coefficient is active gets no row.
+"""
 
 import json
 from dataclasses import asdict, fields
@@ -17,12 +20,15 @@ from aclasso.study.simulate.designs import block_labels, draw_design
 from aclasso.support.arrays import Array
 from aclasso.tables.write import write_csv
 
-_RHO = 0.7  # for the groups of a design without blocks
+_RHO = 0.7  # the threshold of correlation that forms the groups of a design without blocks
 
 
 @lru_cache(maxsize=1)
 def _training_rows(recipe: str) -> Array:
-    """Settings that share a design mostly follow each other."""
+    """Draw the training rows of a design's first replicate, from its `settings` as JSON.
+
+    The last result is cached, since settings that share a design mostly follow each other.
+    """
     design = json.loads(recipe)
     return draw_design(design, 1)[: design["n"]]
 

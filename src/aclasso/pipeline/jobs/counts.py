@@ -1,3 +1,8 @@
+"""Work out how many replicates each setting needs under `precision`, and write `summary/replicates.csv`.
+
+The checkpoint `counts` runs this on the scores of the first replicates. The plan then adds the further batches.
+"""
+
 from aclasso.pipeline.jobs.job import Job
 from aclasso.pipeline.jobs.summary import gather
 from aclasso.study.config.grid import Grid

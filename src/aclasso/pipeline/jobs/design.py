@@ -1,4 +1,7 @@
-"""Make a design with `design_simulated`, `design_generated` or `design_matrix`."""
+"""Make the design of a batch, which is the first stage of a scenario.
+
+The plan names the module that does the work: `design_simulated`, `design_given`, `design_generated` or `design_matrix`.
+"""
 
 from aclasso.pipeline.jobs.job import Job
 

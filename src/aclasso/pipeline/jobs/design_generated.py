@@ -1,4 +1,4 @@
-"""Call a user's generator for each replicate. It draws the response along with X."""
+"""Call a user's generator for each replicate, on behalf of `design.py`. It draws the response along with X."""
 
 from typing import Any
 
@@ -11,7 +11,11 @@ from aclasso.study.simulate.generated import generate
 
 
 def design_arrays(job: Job) -> dict[str, Any]:
-    """A draw that failed keeps its place in the arrays, which is filled with zeros."""
+    """Return the arrays of the design file, with the failure and the warning of each draw.
+
+    A draw that failed keeps its place in the arrays, which is filled with zeros. A covariance that is the same in all
+    replicates is stored once.
+    """
     replicates = members(job.batch)
     outcomes = job.each(lambda index: generate(job.settings, replicates[index]))
     arrays: dict[str, Any] = {"draw_failure": [one.failure for one in outcomes]}

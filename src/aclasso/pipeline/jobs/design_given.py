@@ -1,4 +1,4 @@
-"""Draw X for each replicate, with a covariance from the user's file."""
+"""Draw X for each replicate with a covariance from the user's file, on behalf of `design.py`."""
 
 from typing import Any
 
@@ -10,6 +10,7 @@ from aclasso.study.simulate.covariances import read_covariance, root_of, root_of
 
 
 def design_arrays(job: Job) -> dict[str, Any]:
+    """Return the arrays of the design file, with the root of the covariance, from which later jobs draw rows too."""
     path, recipe = str(job.input("data")), {key: value for key, value in job.settings.items() if key != "imports"}
     if "read" in recipe:
         table = standardised_table(path, read_options(recipe["read"], job.inputs), recipe["top_variance"])

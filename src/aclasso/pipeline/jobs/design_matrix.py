@@ -1,4 +1,4 @@
-"""Read a real matrix, which serves as X in every replicate."""
+"""Read a real matrix, which serves as X in every replicate, on behalf of `design.py`."""
 
 from typing import Any
 
@@ -10,6 +10,7 @@ from aclasso.tables.dataset import read_dataset, read_matrix
 
 
 def design_arrays(job: Job) -> dict[str, Any]:
+    """Return the arrays of the design file: the matrix, and under `permute_response` the real response too."""
     path, options, rows = str(job.input("data")), read_options(job.settings["read"], job.inputs), job.settings["rows"]
     X = read_matrix(path, options)[0]
     if job.settings.get("needs_all_rows") and (rows or 0) > len(X):

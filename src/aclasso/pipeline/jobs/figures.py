@@ -1,4 +1,4 @@
-"""Draw the figures that a study has unasked."""
+"""Draw the figures that a study has by default, from its summary. Those that the config asks for are in `plot.py`."""
 
 from aclasso.pipeline.jobs.job import Job
 from aclasso.pipeline.jobs.summary_inputs import read_scores

@@ -1,4 +1,7 @@
-"""What a job is given, and how it goes through the replicates of its batch."""
+"""What a job is given, and how it goes through the replicates of its batch.
+
+`execute/runner.py` makes a `Job`, and hands it to the `run` function of the rule's module.
+"""
 
 import traceback
 from collections.abc import Callable, Mapping, Sequence
@@ -18,13 +21,17 @@ from aclasso.support.files import write_together
 
 @dataclass(frozen=True)
 class Job:
-    """All of it comes from the rule: a job knows no other paths and no other settings."""
+    """One running job: its `settings` and paths, with methods that read its inputs and write its outputs.
+
+    All of it comes from the rule, so a job knows no other paths and no other `settings`. A role is the rule's name for
+    an input, such as `design`.
+    """
 
     rule: str
     settings: dict[str, Any]
     inputs: dict[str, list[Path]]  # by the rule's names for them
     outputs: list[Path]
-    batch: str = ""  # of a stage
+    batch: str = ""  # empty unless the job is of a stage
     threads: int = 1
     lets_errors_out: bool = False  # for a debugger, in place of recording a replicate's failure
     # The runner sets these, and they raise if a file that the job rests on has been edited.
@@ -35,20 +42,29 @@ class Job:
 
     @property
     def output(self) -> Path:
+        """The first output, which is the only one of a stage."""
         return self.outputs[0]
 
     def input(self, role: str) -> Path:
+        """Return the first input file of a role."""
         return self.inputs[role][0]
 
     def optional_input(self, role: str) -> str | None:
         return str(self.input(role)) if role in self.inputs else None
 
     def imported(self, purpose: str) -> Any:
-        """Load a module that only some jobs of a rule use. The settings name it, so it counts only in their digests."""
+        """Load a module that only some jobs of a rule use.
+
+        Their `settings` name it under `imports`, so it counts only in the digests of those jobs.
+        """
         return import_module(self.settings["imports"][purpose])
 
     def arrays(self, role: str, names: Sequence[str] = ()) -> dict[str, Array]:
-        """Return the arrays of an input. If it is from a larger batch, they are cut down to this one's replicates."""
+        """Return the arrays of an input.
+
+        If it is from a larger batch, they are cut down to this one's replicates. Each input is read once, so `names`
+        counts only in the first call for a role.
+        """
         if role not in self._arrays:
             arrays, stored = read_arrays(self.input(role), names), self.input(role).stem
             if stored != self.batch and stored[0].isdigit() and "matrix" not in arrays:
@@ -59,6 +75,7 @@ class Job:
         return self._arrays[role]
 
     def outcomes(self, role: str, kind: type) -> list[Outcome[Any]]:
+        """Return an earlier stage's outcomes for this job's batch, with values of the dataclass `kind`."""
         outcomes: list[Outcome[Any]] = load(self.input(role), kind)
         if self.batch:
             outcomes = [one for one in outcomes if one.replicate in members(self.batch)]
@@ -67,7 +84,7 @@ class Job:
         return outcomes
 
     def only(self, role: str, kind: type) -> Any:
-        """Return the one value of a data set's batch of all rows."""
+        """Return the one value in a stage file of a data set's batch of all rows."""
         return self.outcomes(role, kind)[0].value
 
     def write(self, contents: Mapping[str, str | bytes]) -> None:
@@ -81,7 +98,7 @@ class Job:
         write_arrays(self.output, self.digest_now(), arrays, compress)
 
     def for_each(self, work: Callable[..., Any], *earlier: list[Outcome[Any]], **options: Any) -> None:
-        """Store the outcomes of `each` as the job's stage file."""
+        """Run `work` on each replicate as `each` does, and store the outcomes as the job's stage file."""
         self.store(stacked(self.each(work, *earlier, **options)))
 
     def each(
@@ -92,10 +109,12 @@ class Job:
         timed: bool = True,
         repeats: int = 1,
     ) -> list[Outcome[Any]]:
-        """Do `work(index in the batch, *the earlier stages' values)` for each replicate, or each repeat of a fold.
+        """Call `work` for each replicate, or each repeat of an outer fold, and return the outcomes.
 
-        A replicate that breaks is recorded and passed on, so that one in thousands does not stop the study. So are the
-        warnings of a user's code. `draws` has the failures and warnings of a generator.
+        `work` gets the index in the batch, and then the value of each `earlier` stage. A replicate that fails is
+        recorded and passed on, so that one in thousands does not stop the study. So are the warnings of a user's code.
+        `draws` has the failures and warnings of a generator. Unless `timed`, the work adds nothing to an outcome's CPU
+        time.
         """
         outcomes, began = [], working_time()
         for index, replicate in enumerate(list(members(self.batch)) * repeats):
@@ -119,7 +138,11 @@ class Job:
         return outcomes
 
     def _attempt(self, work: Callable[..., Any], *arguments: Any) -> tuple[Any, str]:
-        """Return the value, or else why there is none."""
+        """Call `work`, and return its value and "", or else None and why it failed.
+
+        A `RivalError` is always recorded as a failure. A numerical error is recorded only for a scenario, and only if
+        errors are not let out.
+        """
         try:
             return work(*arguments), ""
         except RivalError as fault:

@@ -1,3 +1,8 @@
+"""Write one table that a data set has only if its options ask for it: `held_out.csv`, `stability.csv` or `sites.csv`.
+
+It reads the same stage files as `analysis.py`.
+"""
+
 from aclasso.analysis.outputs import output_texts
 from aclasso.pipeline.jobs.analysis import load_analysis
 from aclasso.pipeline.jobs.job import Job

@@ -1,3 +1,8 @@
+"""Gather the findings of a data set with many responses into its tables and its page.
+
+The rule `overview` runs this after all batches of `responses.py`.
+"""
+
 import json
 
 from aclasso.pipeline.cache.store import read_arrays

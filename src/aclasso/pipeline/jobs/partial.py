@@ -1,3 +1,8 @@
+"""Write a summary and a page from the batches that are finished, while the study may still be running.
+
+The rule `partial` runs this. Its outputs go to `partial/`, and no other job reads them.
+"""
+
 from aclasso.pipeline.jobs.job import Job
 from aclasso.pipeline.jobs.summary import gather, write_summary
 from aclasso.report.pages.page import to_png

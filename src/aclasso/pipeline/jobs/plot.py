@@ -23,7 +23,10 @@ def run(job: Job) -> None:
 
 
 def _selections(job: Job) -> pd.DataFrame:
-    """The setting `runs` says how many of the files, in order, belong to each setting and variant."""
+    """Return the points of a plot of the kind `inclusion`, from the score files and the response files.
+
+    The entry `runs` of the job's `settings` says how many of each, in order, belong to each setting and variant.
+    """
     paths, parts = [iter(job.inputs.get(role, ())) for role in ("score", "response")], [pd.DataFrame()]
     for setting, variant, replicates, *counts in job.settings["runs"]:
         files = (list(map(read_arrays, islice(own, count))) for own, count in zip(paths, counts, strict=True))

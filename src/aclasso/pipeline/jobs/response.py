@@ -1,4 +1,7 @@
-"""Draw the true coefficients and y for each replicate of a design."""
+"""Draw the true coefficients and y for each replicate of a design.
+
+This is a scenario's second stage, after `design.py` and before the stages of the methods.
+"""
 
 import numpy as np
 

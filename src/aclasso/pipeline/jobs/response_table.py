@@ -1,3 +1,5 @@
+"""Read a data set with many responses, and store it as `table.npz` for the jobs of `responses.py`."""
+
 from aclasso.pipeline.jobs.job import Job
 from aclasso.pipeline.plan.responses import table_of_responses
 from aclasso.pipeline.plan.user_files import read_options

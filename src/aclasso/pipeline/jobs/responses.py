@@ -1,3 +1,8 @@
+"""Make the findings for one batch of a data set's many responses, and store them as JSON by each response's key.
+
+This comes after `response_table.py` and before `overview.py`.
+"""
+
 import json
 from dataclasses import replace
 
@@ -36,4 +41,5 @@ def run(job: Job) -> None:
 
 
 def _observed(values: Array, labels: list[str] | None, name: str, source: Source) -> Observed:
+    """Wrap a stored column as an `Observed`, whose messages name the column and the sample."""
     return Observed(values, labels, f"The column {name}", lambda row: f"Sample {quote(source.samples[row])}, {name}")

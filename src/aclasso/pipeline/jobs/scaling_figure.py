@@ -1,4 +1,4 @@
-"""Draw the figure of time and memory against p."""
+"""Draw the figure of time and memory against p, from the points that `scaling_point.py` measured."""
 
 import json
 

@@ -1,3 +1,5 @@
+"""Measure the time and memory of one fit at one p, as a point for `scaling_figure.py`."""
+
 import json
 
 from aclasso.pipeline.jobs.job import Job

@@ -1,4 +1,8 @@
-"""Score a fit: against the truth with `score_replicate`, or on held-out rows with `score_fold`."""
+"""Score a method's fits, after its last stage.
+
+The plan names the module that does the work. `score_replicate` scores against the truth of a scenario, and `score_fold`
+on the held-out rows of a data set.
+"""
 
 from aclasso.methods import method_from
 from aclasso.pipeline.jobs.job import Job

@@ -1,4 +1,4 @@
-"""Score a fit to a data set on the held-out rows of one outer fold."""
+"""Score a fit to a data set on the held-out rows of one outer fold, on behalf of `score.py`."""
 
 from typing import Any
 
@@ -10,5 +10,6 @@ from aclasso.pipeline.jobs.table_inputs import TableInputs
 
 
 def run(job: Job, method: Method, results: list[Outcome[Any]]) -> None:
+    """Score the `results` of the method's last stage, one for each repeat, and store the scores."""
     fold = TableInputs(job).outer_fold
     job.for_each(lambda k, result: score_method(fold(k), method, result), results, timed=False, repeats=len(results))

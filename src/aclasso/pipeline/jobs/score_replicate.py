@@ -1,4 +1,4 @@
-"""Score a fit to a scenario against the truth."""
+"""Score a fit to a scenario against the truth, on behalf of `score.py`."""
 
 from collections.abc import Callable
 from dataclasses import replace
@@ -30,6 +30,7 @@ def replicates_of(job: Job) -> Callable[[int], Replicate]:
 
 
 def run(job: Job, method: Method, results: list[Outcome[Any]]) -> None:
+    """Score the `results` of the method's last stage, with any measures of the user's own, and store the scores."""
     replicate_at, inputs = replicates_of(job), cache(partial(ScenarioInputs, job))
     screen = job.arrays("screen", ["screened", "worst_gap"]) if "screen" in job.inputs else {}
 

@@ -1,4 +1,7 @@
-"""Run a stage of a method on each replicate of a batch. The stage's signature says what to load for it."""
+"""Run a stage of a method on each replicate of a batch.
+
+The runner uses this for each rule whose module has no `run`, such as those in `aclasso.stages`.
+"""
 
 from collections.abc import Callable
 from dataclasses import replace
@@ -12,6 +15,10 @@ from aclasso.tuning.tuned import Tuned
 
 
 def run_stage(job: Job, stage: Callable[..., Any]) -> None:
+    """Call `stage(folds, options, *earlier results)` for each replicate, and store what it returns.
+
+    The stage's annotations give the class of its options, and the classes as which the earlier results are loaded.
+    """
     if "function" in job.settings["options"]:  # The config has put a user's own function in the stage's place.
         stage = getattr(job.imported("stage"), job.rule)
     _, options_class, *kinds, _ = get_type_hints(stage).values()
@@ -28,7 +35,10 @@ def run_stage(job: Job, stage: Callable[..., Any]) -> None:
 
 
 def _with_signs_only(result: Any) -> Any:
-    """A scenario's scores need only the signs along a path, which take far less room, and no errors row by row."""
+    """Return a result whose path keeps only the signs of its coefficients, and that has no errors row by row.
+
+    A scenario's scores need no more, and the signs take far less room.
+    """
     if not isinstance(model := getattr(result, "model", None), Tuned):
         return result
     signs = Fits(model.path.columns.astype(np.int32), np.sign(model.path.coefs).astype(np.int8), model.path.intercepts)

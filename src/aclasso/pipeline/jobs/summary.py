@@ -1,4 +1,7 @@
-"""Gather the score files into the tables of `summary/`."""
+"""Gather the score files into the tables of `summary/`.
+
+The study's figures, tables and page are made from these. `counts.py` and `partial.py` use the same functions.
+"""
 
 from collections.abc import Iterator
 from contextlib import ExitStack
@@ -31,7 +34,10 @@ def run(job: Job) -> None:
 
 
 def gather(job: Job) -> Iterator[Summary]:
-    """The setting `runs` says how many of the score files, in order, belong to each setting and variant."""
+    """Read the job's score files, and yield their summary part by part.
+
+    The entry `runs` of the job's `settings` says how many of the files, in order, belong to each setting and variant.
+    """
     paths = iter(job.inputs.get("score", ()))
     runs = (
         (setting, variant, replicates, map(read_arrays, islice(paths, n_files)))
@@ -41,7 +47,11 @@ def gather(job: Job) -> Iterator[Summary]:
 
 
 def write_summary(job: Job, notice: str = "") -> None:
-    """The long tables are written part by part. No file replaces an earlier one until all are complete."""
+    """Write the tables and the protocol of the summary.
+
+    A `notice` marks them as partial. The long tables are written part by part. No file replaces an earlier one until
+    all are complete.
+    """
     config, paths = Config.from_plain(job.settings["config"]), {path.name: path for path in job.outputs}
     grid, sets, parquet = Grid(config), [], None
     means: list[pd.DataFrame] = []

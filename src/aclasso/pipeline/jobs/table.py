@@ -1,3 +1,8 @@
+"""Read a user's data file, and store it as arrays.
+
+This is a data set's first stage. The later ones get the data back through `table_inputs.py`.
+"""
+
 from typing import Any
 
 from aclasso.analysis.reading import read_table
@@ -16,8 +21,12 @@ def run(job: Job) -> None:
 
 
 def table_arrays(source: Source, data: Data) -> dict[str, Any]:
+    """Return the arrays of a table's stage file: the fields of `data`, and `source` as JSON under `description`.
+
+    A sparse X is stored as the parts of its compressed columns.
+    """
     arrays = {name: value for name, value in vars(data).items() if value is not None}
-    for name in ("family", "transform", "_transformed"):  # the description has what is needed
+    for name in ("family", "transform", "_transformed"):  # The description has all that is needed of these.
         arrays.pop(name, None)
     if isinstance(arrays["X"], SparseMatrix):
         matrix = arrays.pop("X").csc

@@ -1,4 +1,4 @@
-"""The data of a data set, or of one of its outer folds, from a job's input files."""
+"""The data of a data set, or of one of its outer folds, from the stage file that `table.py` wrote."""
 
 import json
 from dataclasses import fields, replace
@@ -16,10 +16,12 @@ from aclasso.tables.clean.transforms import KINDS, Transform
 
 
 def inputs_of(job: Job) -> "TableInputs":
+    """Return the job's data. `stage.py` calls this function of whichever module the plan names."""
     return TableInputs(job)
 
 
 def table_data(arrays: dict[str, Any]) -> Data:
+    """Rebuild the `Data` from the arrays of a table's stage file. This is the reverse of `table_arrays`."""
     description = json.loads(arrays["description"].item())
     covariates = arrays["covariates"].astype(int).tolist()
     name = description["read_options"].get("transform", "none")
@@ -39,6 +41,11 @@ def table_data(arrays: dict[str, Any]) -> Data:
 
 
 class TableInputs:
+    """The data of a data set's batch, which is all of its rows or one outer fold of each repeat.
+
+    Any clusters that the user gave are dropped unless the job's `settings` have `given_clusters`.
+    """
+
     draws = None  # No generator is called for a data set.
 
     def __init__(self, job: Job) -> None:
@@ -51,6 +58,7 @@ class TableInputs:
         return 1 if self.job.batch == ALL_ROWS else repeats_of(self.table, outer_counts(self.job.batch)[1])
 
     def outer_fold(self, repeat: int) -> OuterFold:
+        """Return the batch's outer fold in one repeat. The batch of all rows holds none out."""
         if self.job.batch == ALL_ROWS:
             return OuterFold(self.table)
         splits = outer_splits(self.table, outer_counts(self.job.batch)[0], self.job.settings["seed"], repeat)
@@ -58,5 +66,6 @@ class TableInputs:
         return OuterFold(self.table, splits[min(members(self.job.batch)[0], len(splits)) - 1])
 
     def folds(self, repeat: int) -> Folds:
+        """Return the training rows of that outer fold, split into the inner folds on which a stage is tuned."""
         settings = self.job.settings
         return self.outer_fold(repeat).inner_folds(settings["folds"], settings["seed"], self.job.threads)

@@ -1,4 +1,4 @@
-"""Write the tables of `tables/`."""
+"""Write the tables of `tables/` from the summary: the config's `tables`, and those of a sweep's figures."""
 
 from aclasso.pipeline.jobs.job import Job
 from aclasso.pipeline.jobs.summary_inputs import read_scores

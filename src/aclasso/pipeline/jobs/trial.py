@@ -1,3 +1,9 @@
+"""Score a data set's three models on the held-out rows of one outer fold.
+
+They are the penalised model, the Bayesian model and the panel. Their stages have already run on the fold's training
+rows, and `analysis.py` reads the scores.
+"""
+
 from aclasso.evaluation.outer_folds import ModelScores, score_models
 from aclasso.pipeline.jobs.job import Job
 from aclasso.pipeline.jobs.table_inputs import TableInputs

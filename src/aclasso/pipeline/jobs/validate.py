@@ -1,3 +1,8 @@
+"""Try a data set's stored model on a second cohort, as `aclasso validate` does.
+
+The model is the `model.json` that `analysis.py` wrote.
+"""
+
 from aclasso.analysis.outputs import VALIDATION
 from aclasso.evaluation.validation import Validation
 from aclasso.model.stored import StoredModel
