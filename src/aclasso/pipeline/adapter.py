@@ -1,7 +1,8 @@
-"""What Snakemake does not tell a Snakefile in a public way, and that is nice to know.
+"""Facts about a run that Snakemake does not tell a Snakefile in a public way.
 
-Nothing here decides a result. Each question has an answer for when Snakemake has changed, and the study runs on that
-too: tests/workflow/test_adapter.py tries it. A profile imports this file, so it loads nothing else of the package.
+This is the only file that reads Snakemake's private parts, and `session.py` is its main user. Nothing here decides a
+result. Each question has a default answer for when Snakemake has changed, and the study runs on those too, as
+tests/workflow/test_adapter.py checks. A profile imports this file, so it loads nothing else of the package.
 """
 
 import inspect
@@ -26,7 +27,7 @@ def profile_folder() -> Path:
 
 
 class Adapter:
-    """Reads the `workflow` object of a Snakefile. The kind of run is known only once all rules have been read."""
+    """A reader of a Snakefile's `workflow` object. The kind of run is known only once all rules have been read."""
 
     def __init__(self, workflow: Any) -> None:
         self._workflow = workflow
@@ -36,6 +37,7 @@ class Adapter:
         )
 
     def _read(self, path: str, otherwise: Any = None) -> Any:
+        """Return the attribute of the workflow at this dotted path, or `otherwise` if there is none."""
         try:
             return attrgetter(path)(self._workflow)
         except (AttributeError, AssertionError):
@@ -48,19 +50,25 @@ class Adapter:
 
     @property
     def executor(self) -> str | None:
-        """Its name, such as `local`, `slurm`, `dryrun` or `touch`. There is none under --report or --summary."""
+        """The executor's name, such as `local`, `slurm`, `dryrun` or `touch`.
+
+        It is None under --report or --summary.
+        """
         return self._read("executor_plugin.name")
 
     @property
     def is_local(self) -> bool:
+        """Whether the jobs run on this machine, and are not submitted to a scheduler."""
         return self._read("local_exec", False)
 
     @property
     def is_forced(self) -> bool:
+        """Whether the user has forced some jobs to run, with --forceall, --forcerun or --force."""
         return any(self._read(f"dag_settings.{name}") for name in ("forceall", "forcerun", "forcetargets"))
 
     @property
     def submits_all_at_once(self) -> bool:
+        """Whether --immediate-submit is given."""
         return self._read("remote_execution_settings.immediate_submit", False)
 
     @property
@@ -69,12 +77,15 @@ class Adapter:
 
     @property
     def config_files(self) -> list[Path]:
-        """Those of --configfile and of any `configfile:` directive. Snakemake hands on only what it made of them."""
+        """The files that --configfile and any `configfile:` directive name.
+
+        Snakemake itself hands on only the values that it made of them, and not their text.
+        """
         return [Path(path) for path in self._read("configfiles", ()) if Path(path).is_file()]
 
     @property
     def config_words(self) -> list[str]:
-        """The KEY=VALUE of --config, as they were typed."""
+        """The KEY=VALUE words of --config, as they were typed."""
         return list(self._read("config_settings.config_args") or sys.argv[1:])
 
     @property
@@ -109,10 +120,11 @@ class Adapter:
         return {}
 
     def drop_default_rate_limit(self) -> None:
-        """Under a limit, each job adds one round of scheduling a second for the rest of the run, which fills a core.
+        """Turn off Snakemake's default limit of 100 jobs a second, and leave any other limit as it is.
 
-        Snakemake's API has no limit unless it is given one, but no flag turns off that of the command line. Its 100
-        jobs a second are never reached, and a user's own limit stays.
+        Under a limit, each job adds one round of scheduling a second for the rest of the run, which fills a core.
+        Snakemake's API has no limit unless it is given one, but no flag turns off that of the command line. The
+        default's 100 jobs a second are never reached.
         """
         limit = [self._read(f"scheduling_settings.max_jobs_per_timespan.{name}") for name in ("max_jobs", "timespan")]
         if limit == [100, 1]:

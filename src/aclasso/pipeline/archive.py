@@ -1,4 +1,8 @@
-"""One zip file from which a study can be run again, for a journal's check of reproducibility."""
+"""Packing a finished study into one zip file from which it can be run again, for `aclasso archive`.
+
+The archive is meant for a journal's check of reproducibility. It holds the config, the workflow, the package, the
+versions of the libraries, and the summaries, figures and pages to compare with.
+"""
 
 import os
 import platform
@@ -55,11 +59,17 @@ Any other files are the study's own code and inputs.
 
 
 class Archived(NamedTuple):
+    """What `write_archive` packed, and what it left out."""
+
     n_files: int
     missing: list[str]  # the study's files that a reader must get elsewhere
 
 
 def write_archive(results: Path, out: Path, with_data: bool) -> Archived:
+    """Write the archive of the study in `results` to `out`.
+
+    The data files go in only `with_data`. A file whose path is absolute or leaves the study's folder never does.
+    """
     out = out.absolute()
     with ExitStack() as stack:
         record = stack.enter_context(recorded_study(results))
@@ -86,7 +96,10 @@ def write_archive(results: Path, out: Path, with_data: bool) -> Archived:
 
 
 def _require_current(plan: Plan, recorded: Any) -> None:
-    """An archive must hold the code that gave its results."""
+    """Refuse a study that is unfinished, or whose code or data has changed since it ran.
+
+    An archive must hold the code that gave its results.
+    """
     if recorded is None:
         raise InputError(
             f"{plan.results} is from an earlier release, whose code is not here. Run the study again first."
@@ -112,7 +125,7 @@ def _codes(value: Any, key: str = "") -> Iterator[dict[str, Any]]:
 
 
 def _files_of_the_study(plan: Plan) -> tuple[list[str], list[str]]:
-    """Return its code and other files of its own, and then its data files."""
+    """Return two lists of the user's files: the code and other inputs that are always wanted, and the data files."""
     keys = [key for code in _codes(plan.config.as_plain()) for key in code.get("sources", ())]
     own = [key if Path(key).exists() else key.rpartition(":")[0] for key in keys]
     own += [str(file) for module in plan.modules.values() for file in own_files(module)]
@@ -131,12 +144,18 @@ def _relative(path: str) -> Path:
 
 
 def _is_inside(path: str) -> bool:
-    """A path that leaves the study's folder would lead elsewhere once the archive is unpacked."""
+    """Return whether a path is relative and stays inside the study's folder.
+
+    Any other would lead elsewhere once the archive is unpacked.
+    """
     return not Path(path).is_absolute() and ".." not in _relative(path).parts
 
 
 def _workflow_root() -> Path:
-    """A study that imports the workflow as a module has none of its own."""
+    """Return the folder whose workflow goes into the archive.
+
+    A study that imports the workflow as a module has none of its own, and gets the package's.
+    """
     return Path() if Path("workflow/rules/common.smk").is_file() else template_folder()
 
 
@@ -149,6 +168,7 @@ def _below(source: Path, name: Path) -> Iterator[tuple[str, Path]]:
 
 
 def _package() -> Iterator[tuple[str, Path]]:
+    """Yield the package's source files and its licence, each with its name in the archive."""
     for package in ("aclasso", "snakemake_logger_plugin_aclasso"):
         files = _below(_SOURCE / package, Path("src", package))
         yield from ((name, path) for name, path in files if not name.startswith("src/aclasso/template/"))
@@ -158,6 +178,7 @@ def _package() -> Iterator[tuple[str, Path]]:
 
 
 def _texts(plan: Plan, missing: list[str]) -> dict[str, str]:
+    """Return the files that are written for the archive: its README, the config and the pinned requirements."""
     config = plan.config.written
     results = config["results"] if _is_inside(config["results"]) and Path(config["results"]) != ARCHIVED else "results"
     python = ".".join(platform.python_version_tuple()[:2])
@@ -174,7 +195,7 @@ def _texts(plan: Plan, missing: list[str]) -> dict[str, str]:
 
 
 class _Dumper(yaml.SafeDumper):
-    """Quotes any text that a config's reader would take for a number or for nothing."""
+    """A YAML writer that quotes any text that a config's reader would take for a number or for nothing."""
 
     def represent_text(self, text: str) -> yaml.ScalarNode:
         is_a_word = text[:1].isalpha() and text not in ("None", "NaN", "Infinity")
@@ -185,7 +206,7 @@ _Dumper.add_representer(str, _Dumper.represent_text)
 
 
 def _pins(names: Iterable[str]) -> list[str]:
-    """Return the installed version of each of these libraries, and of all that they require."""
+    """Return `name==version` for each of these installed libraries and all that they require, except aclasso."""
     found, waiting = dict[str, str](), [(name, "") for name in names]
     seen = set(waiting)
     while waiting:

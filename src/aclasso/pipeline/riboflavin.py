@@ -1,4 +1,7 @@
-"""Fetching the riboflavin data of the R package hdi, which this project may not ship."""
+"""Downloading the riboflavin data of the R package hdi, which this project may not ship.
+
+`session.py` asks for it before it plans a study, and only if the environment variable `ACLASSO_DOWNLOAD` is set.
+"""
 
 import hashlib
 import http.client
@@ -16,7 +19,10 @@ _MOST_BYTES = 2**24
 
 
 def download(destination: Path, url: str, sha256: str, timeout: float = 10.0) -> None:
-    """Save the file only if it arrives whole. A silent server gets `timeout` seconds, and a slow one six times that."""
+    """Download a file, and save it only if it has the expected checksum.
+
+    A silent server gets `timeout` seconds, and a slow one six times that.
+    """
     content = b""
     deadline = time.monotonic() + 6 * timeout
     try:
@@ -34,7 +40,7 @@ def download(destination: Path, url: str, sha256: str, timeout: float = 10.0) ->
 
 
 def fetch_if_wanted(config: Config, url: str = URL, sha256: str = SHA256) -> str | None:
-    """Download if a scenario needs the data and there is no copy. Returns what to tell the user."""
+    """Download the data if a scenario needs them and there is no copy, and return what to tell the user."""
     destination = Path(config.riboflavin)
     if destination.exists() or all(entry.keys.get("matrix") != "riboflavin" for entry in config.scenarios.values()):
         return None

@@ -1,4 +1,8 @@
-"""One run of Snakemake on one results folder: its plan, its lock, and what happens at its start and its end."""
+"""One run of Snakemake on one results folder: its plan, its lock, and what happens at its start and its end.
+
+`workflow/rules/common.smk` opens the session, and the rules reach it through `wiring.py`. The head process is the
+Snakemake that the user started. Under a scheduler, each submission starts another Snakemake with a session of its own.
+"""
 
 import atexit
 import os
@@ -38,13 +42,13 @@ from aclasso.plugins import environments
 from aclasso.study.config.resolve import require_modest_config
 from aclasso.study.config.text import as_typed, with_quotes_inferred
 
-WORKFLOW_VERSION = 3  # of what the Snakefiles ask of this package
+WORKFLOW_VERSION = 3  # the version of the interface between the Snakefiles and this package
 _SESSIONS: dict[tuple[int, Path], "Session"] = {}
 
 
 @contextmanager
 def without_traceback() -> Iterator[None]:
-    """A fault of the user's ends the run with its message alone."""
+    """End the run with the message alone, and no traceback, if an `InputError` is raised."""
     try:
         yield
     except InputError as error:
@@ -53,7 +57,11 @@ def without_traceback() -> Iterator[None]:
 
 @without_traceback()
 def open_session(workflow: Any, given: Mapping[str, Any], root: Path, version: int) -> "Session":
-    """A module's Snakefile is read once for each `use rule`, and every reading gets the same session."""
+    """Return the session for this workflow and config, and make it at the first call.
+
+    A Snakemake module's Snakefile is read once for each `use rule`, and every reading gets the same session. `root` is
+    the folder that holds `workflow/` and `config/`. `version` must match `WORKFLOW_VERSION`.
+    """
     adapter = Adapter(workflow)
     if version != WORKFLOW_VERSION:
         raise InputError("This folder's workflow is from another release of aclasso. Run `aclasso init --update .`.")
@@ -78,6 +86,8 @@ def open_session(workflow: Any, given: Mapping[str, Any], root: Path, version: i
 
 
 class Session:
+    """The state that all rules of one run share: the config, the plan, and what is known of the results folder."""
+
     def __init__(self, adapter: Adapter, given: Mapping[str, Any], root: Path) -> None:
         self.adapter, self.given = adapter, given
         self.config = configure(given, root / "config/config.yaml", root / "workflow/schemas/config.schema.yaml")
@@ -96,20 +106,25 @@ class Session:
 
     @cached_property
     def products(self) -> Products:
+        """The jobs that make tables, figures and pages."""
         return Products(self.plan, wants_scaling=any(rule.startswith("scaling") for rule in self.asked_for))
 
     @cached_property
     def survey(self) -> Survey:
-        """Only the head process has it. A submission does what it was sent to do."""
+        """The survey of the results folder, which says which jobs are left to do.
+
+        Only the head process has one. A submission does what it was sent to do.
+        """
         return Survey([*self.plan.jobs, *self.products])
 
     @cached_property
     def submissions(self) -> tuple[Submissions, Submissions]:
-        """Those of the jobs that are left to do, and those of the others, which a user may force to run."""
+        """The submissions of the jobs that are left to do, and those of the others, which a user may force to run."""
         jobs, to_do = self.plan.jobs, self.survey.to_do
         return Submissions(filter(to_do.__contains__, jobs)), Submissions((j for j in jobs if j not in to_do), "again-")
 
     def _plan_anew(self) -> None:
+        """Forget the cached properties that follow from the plan, so that they are worked out again."""
         for name in ("products", "survey", "submissions"):
             vars(self).pop(name, None)
 
@@ -128,7 +143,10 @@ class Session:
 
     @without_traceback()
     def notice(self, rule: str) -> None:
-        """The rules call this as Snakemake builds its graph of jobs. By then the kind of run is known."""
+        """Note that a rule is in the graph of jobs, and begin the run if it will execute jobs.
+
+        The rules call this as Snakemake builds that graph. By then the kind of run is known.
+        """
         if rule in self.asked_for:
             return
         if rule.startswith("scaling"):
@@ -145,6 +163,10 @@ class Session:
 
     @without_traceback()
     def begin(self) -> None:
+        """Prepare to execute jobs: start the job server, claim the results folder, and make rivals' environments.
+
+        It may be called many times. Only the head process claims the folder, and it does so once.
+        """
         if self.adapter.is_local or self.adapter.executor is None:
             server.start()
             benchmarked = re.findall(r'"\$ACLASSO_JOB" (\w+)', " ".join(self.adapter.benchmarked_commands))
@@ -160,6 +182,11 @@ class Session:
                 environments.make(conda)
 
     def _claim(self) -> None:
+        """Take the results folder for this run.
+
+        This locks it, cancels the jobs that an earlier run left in the queue, checks the disk space, and records the
+        config. Under Slurm it also checks that jobs can be submitted.
+        """
         if self.adapter.submits_all_at_once:
             raise InputError(
                 "aclasso cannot use --immediate-submit, since its profiles do not tell the scheduler which job waits "
@@ -182,7 +209,10 @@ class Session:
         atexit.register(self._end)
 
     def _end(self) -> None:
-        """This runs however the run ends, short of a kill. The spares stay for as long as any fit is left to do."""
+        """Renew the links, and drop the spares if no fit is left to do.
+
+        This runs however the run ends, short of a kill.
+        """
         renew_links(self.results, self.plan.steps)
         if all(Path(job.outputs[0]).exists() for job in self.plan.jobs if job.is_end):
             spares.drop_spares(job.outputs[0] for job in self.plan.jobs)
@@ -190,30 +220,40 @@ class Session:
             print(*closing_lines(self.products, self.asked_for), sep="\n", file=sys.stderr)
 
     def note_submitted(self, job: PlannedJob) -> None:
+        """Note that a job belongs to the submission that this process runs."""
         self._submitted.append(job)
 
     def _end_submission(self) -> None:
-        """Once a submission has finished, spares must not keep the files that `keep_intermediates: false` deletes."""
+        """Drop the spares of a finished submission's temporary files.
+
+        They would otherwise keep the files that `keep_intermediates: false` deletes.
+        """
         if all(Path(job.outputs[0]).exists() for job in self._submitted if self.plan.is_kept(job.rule)):
             spares.drop_spares(job.outputs[0] for job in self._submitted if not self.plan.is_kept(job.rule))
 
     @without_traceback()
     def succeed(self) -> None:
+        """Delete the ledger of submissions and print the closing lines. Snakemake's `onsuccess` calls this."""
         if self.has_begun:
             self._ledger.unlink(missing_ok=True)
         if message := "\n".join(closing_lines(self.products, self.asked_for)):
             logger.warning(message)
 
     def fail(self) -> None:
+        """Tell the user how to see what failed, and how to resume. Snakemake's `onerror` calls this."""
         logger.error(f"`aclasso status {self.results}` lists what failed. Run the same command again to resume.")
 
 
 def _tell_jobs_how_to_start(root: Path) -> None:
-    """Paths of this machine go through the environment. In a rule's command they would count as a change of code."""
+    """Set the environment variables that a rule's command and `workflow/scripts/job.sh` read.
+
+    Paths go through the environment because they differ between machines. In a rule's command they would count as a
+    change of code.
+    """
     ask = 'printf %s "$(command -v python3)${SINGULARITY_CONTAINER:-}"'  # as workflow/scripts/job.sh does
     os.environ["ACLASSO_SURROUNDINGS"] = subprocess.run(["sh", "-c", ask], capture_output=True, text=True).stdout
     os.environ["ACLASSO_PYTHON"] = sys.executable
     os.environ["ACLASSO_HOME"] = str(Path(aclasso.__file__).parent.parent)
     os.environ["ACLASSO_JOB"] = str(root / "workflow/scripts/job.sh")
     os.environ[spares.WANTED] = "1"
-    os.environ.pop(server.ADDRESS, None)  # It would be that of a run around this one.
+    os.environ.pop(server.ADDRESS, None)  # An inherited address belongs to an enclosing run's server.

@@ -1,4 +1,7 @@
-"""The workflow's files, which a wheel carries inside the package and a checkout has at its root."""
+"""Copying the workflow's files into a study's folder, for `aclasso init`.
+
+A wheel carries these files inside the package, and a checkout has them at its root.
+"""
 
 import itertools
 import re
@@ -17,10 +20,12 @@ _RENEWED += tuple(f"profiles/generic/{name}" for name in ("submit.py", "status.p
 
 
 def template_folder() -> Path:
+    """Return the folder that holds the package's own `Snakefile`, `workflow/`, `config/` and `profiles/`."""
     return _PACKAGE / "template" if (_PACKAGE / "template").is_dir() else _PACKAGE.parent.parent
 
 
 def copy_template(folder: Path) -> None:
+    """Set up a new study in `folder`. Nothing is copied if the folder already has any part of one."""
     if taken := [part for part in _PARTS if (folder / part).exists()]:
         raise InputError(
             f"{folder} already has {', '.join(taken)}. Nothing was changed: name a new folder, or give --update."
@@ -29,7 +34,7 @@ def copy_template(folder: Path) -> None:
 
 
 def update_template(folder: Path) -> Path:
-    """Renew the files that belong to the package. The old ones move to the folder that is returned."""
+    """Renew those files of a study's folder that belong to the package, and return where the old ones were moved."""
     if not (folder / "workflow/rules/common.smk").is_file():
         raise InputError(f"{folder} is no study folder, so there is nothing to update. Leave out --update.")
     if folder.resolve() == template_folder().resolve():
@@ -45,7 +50,10 @@ def update_template(folder: Path) -> Path:
 
 
 def _add_new_keys(profile: Path) -> None:
-    """The profile is the user's to edit, so it only gains the keys that it lacks, each with its comment."""
+    """Append to the user's profile the default keys that it lacks, each with its comment.
+
+    The profile is the user's to edit, so no key that it has is changed.
+    """
     text = profile.read_text() if profile.exists() else ""
     entries = re.finditer(
         r"(?:^#.*\n)*^([\w-]+:).*\n(?: .*\n)*", (template_folder() / _DEFAULT_PROFILE).read_text(), re.MULTILINE
@@ -55,12 +63,14 @@ def _add_new_keys(profile: Path) -> None:
 
 
 def _copy(folder: Path, parts: Sequence[str]) -> None:
+    """Copy these files and folders from the template, and make the scripts among them executable."""
     root = template_folder()
     for part in parts:
         for source in [root / part, *(root / part).glob("**/*")]:
             if source.is_file() and "__pycache__" not in source.parts:
                 copy = folder / source.relative_to(root)
                 copy.parent.mkdir(parents=True, exist_ok=True)
-                shutil.copyfile(source, copy)  # not its permissions, which a read-only install would pass on
+                # The permissions are not copied, since a read-only install would pass them on.
+                shutil.copyfile(source, copy)
                 if copy.read_bytes().startswith(b"#!"):
                     copy.chmod(0o755)

@@ -1,4 +1,8 @@
-"""What a rule asks of the plan: its inputs by name, its settings, its command and its resources."""
+"""The link between the rules in `workflow/rules/` and the plan.
+
+Each rule that runs a job makes a `StageRule`, `ProductRule` or `PartialRule`. That object looks up the planned job that
+a set of wildcards stands for, and gives the rule its inputs by name, its `settings`, its command and its resources.
+"""
 
 import inspect
 import json
@@ -26,11 +30,13 @@ _NOW = Path(".snakemake/aclasso-now")
 
 
 def one_of(names: Iterable[str]) -> str:
-    """Return a wildcard constraint."""
+    """Return a wildcard constraint that matches exactly these names, or nothing if there are none."""
     return "|".join(map(re.escape, names)) or "(?!)"
 
 
 def files_of_stages(session: Session, *stages: str) -> Callable[[Any], list[str]]:
+    """Return the input function of a named target, which lists the planned files of these stages."""
+
     def paths(_: Any) -> list[str]:
         session.notice("a named target")
         counts = []
@@ -43,6 +49,8 @@ def files_of_stages(session: Session, *stages: str) -> Callable[[Any], list[str]
 
 
 def scaling_files(session: Session) -> Callable[[Any], list[Path]]:
+    """Return the input function of the target `scaling`, which lists its figure and the study's report."""
+
     def paths(_: Any) -> list[Path]:
         session.notice("scaling")
         return [session.results / "scaling/scaling.png", session.results / "report.html"]
@@ -51,17 +59,22 @@ def scaling_files(session: Session) -> Callable[[Any], list[Path]]:
 
 
 def _inspected(function: Function) -> Function:
-    """Snakemake asks for a function's signature some thirty times for each job, which is quick if it is stored."""
+    """Store a function's signature on it, since Snakemake asks for that some thirty times for each job."""
     function.__signature__ = inspect.signature(function)  # type: ignore[attr-defined]
     return function
 
 
 def _can_be_listed(path: str) -> bool:
-    """Snakemake takes braces in a name for a wildcard, and deletes outputs that are older than an input."""
+    """Return whether a user's file is safe to declare as an input of a rule.
+
+    Snakemake takes braces in a name for a wildcard. It also deletes outputs that are older than an input, so the file's
+    date must not lie in the future.
+    """
     return not set(path) & set("{}") and Path(path).stat().st_mtime <= time.time()
 
 
 def _newer_than(job: PlannedJob) -> str:
+    """Return the path of a file that is made newer than this job's outputs, so that Snakemake redoes the job."""
     _NOW.write_text(uuid.uuid4().hex)  # Snakemake passes over a newer file that has the content that it had.
     for path in map(Path, job.outputs):
         if path.exists() and path.stat().st_mtime >= (now := _NOW.stat().st_mtime):
@@ -70,7 +83,11 @@ def _newer_than(job: PlannedJob) -> str:
 
 
 class _Rule:
-    """The attributes that are functions are handed to Snakemake, which calls them for each job."""
+    """What one rule needs from the plan.
+
+    The attributes that are functions are handed to Snakemake, which calls them for each job. Subclasses say how a job
+    is found from its wildcards.
+    """
 
     def __init__(self, session: Session, name: str) -> None:
         self._session, self._name = session, name
@@ -82,7 +99,7 @@ class _Rule:
         }
 
     def inputs(self, *roles: str) -> Callable[[Any], Files]:
-        """Return a function for `unpack`. It gives those of the named inputs that a job has."""
+        """Return an input function for `unpack`, which gives those of the named inputs that a job has."""
 
         def files(wildcards: Any) -> Files:
             return {
@@ -100,9 +117,11 @@ class _Rule:
         return f'printf %s {{params.settings:q}} | sh "$ACLASSO_JOB" {self._name} {module} {{threads}} {{log:q}}'
 
     def _find(self, wildcards: Any) -> PlannedJob:
+        """Return the planned job that the wildcards stand for, or raise KeyError."""
         raise NotImplementedError
 
     def _job(self, wildcards: Any) -> PlannedJob:
+        """Return the planned job that the wildcards stand for, or end the run with the reason why there is none."""
         if self._name not in self._session.asked_for:
             self._session.notice(self._name)
         try:
@@ -111,6 +130,11 @@ class _Rule:
             sys.exit(f"Error: {why_not_planned(self._session.results, self._name, dict(wildcards.items()))}")
 
     def _inputs(self, job: PlannedJob) -> Files:
+        """Return a job's inputs by name, marked so that Snakemake redoes the job only if it needs to.
+
+        An input whose date would mislead is `ancient`. A job that must be redone for a reason that Snakemake cannot see
+        gets the further input `now`.
+        """
         found: Files = {}
         survey = self._session.survey if self._session.adapter.is_head else None
         for role, paths in job.inputs.items():
@@ -126,7 +150,10 @@ class _Rule:
         return found
 
     def _feed(self, job: PlannedJob, inputs: Any, outputs: Any) -> str:
-        """Return the settings as JSON, with the rule's outputs and its inputs by name, which `{input}` would drop."""
+        """Return the JSON that a job reads from its standard input: its `settings`, its inputs and its outputs.
+
+        The inputs keep their names here, which `{input}` in the command would drop.
+        """
         named = {role: [paths] if isinstance(paths, str) else list(paths) for role, paths in inputs.items()}
         named.pop("now", None)
         named |= {role: paths for role, paths in job.files.items() if not all(map(_can_be_listed, paths))}
@@ -149,6 +176,7 @@ class StageRule(_Rule):
         self.threads = threads if session.config.datasets else 1  # A number is cheaper for Snakemake than a function.
 
     def output(self, path: Path) -> Any:
+        """Return the rule's output, marked as temporary if the config does not keep this stage's files."""
         return path if self._session.plan.is_kept(self._name) else temp(path)
 
     def _find(self, wildcards: Any) -> PlannedJob:
@@ -161,6 +189,7 @@ class StageRule(_Rule):
         return super()._inputs(job)
 
     def _group(self, job: PlannedJob) -> str | None:
+        """Return the name of the group with which a job is submitted, or None if it is in no group."""
         adapter = self._session.adapter
         if adapter.is_local:
             return None
@@ -182,7 +211,7 @@ class StageRule(_Rule):
 
 
 class ProductRule(_Rule):
-    """A rule that makes tables, figures or pages."""
+    """A rule that makes tables, figures or pages. Its jobs are planned in `plan/products.py`."""
 
     def _find(self, wildcards: Any) -> PlannedJob:
         return self._session.products.get(self._name, **wildcards)
@@ -204,7 +233,10 @@ class PartialRule(_Rule):
         return self._planned
 
     def _inputs(self, job: PlannedJob) -> Files:
-        """Under this spelling the files match no rule, so Snakemake will not start to make or redo one."""
+        """Return the finished score files, and an input that makes the job run.
+
+        The paths are spelt with `/./`. They then match no rule, so Snakemake will not start to make or redo one.
+        """
         results = self._session.results
         scores = [f"{results}/./{Path(path).relative_to(results)}" for path in job.inputs["score"]]
         return {"score": scores, "now": [_newer_than(job)]}
