@@ -1,4 +1,5 @@
-# The same as workflow/Snakefile, where the workflow catalog and modules look. Including that would lose its target.
+# This file repeats workflow/Snakefile, which is where the workflow catalog and modules look.
+# It cannot include that file, since the default target `all` would then be lost.
 
 
 include: "workflow/rules/study.smk"

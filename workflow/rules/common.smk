@@ -1,3 +1,5 @@
+# This file finds the package, and opens the session that holds the config and the plan for all rules.
+
 import gc
 import sys
 from importlib.util import find_spec

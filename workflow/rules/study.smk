@@ -1,4 +1,5 @@
-# All rules, in the order in which the data pass through them.
+# This file includes all rules, in the order in which the data pass through them.
+# Each rule asks the plan for its inputs, `settings` and resources, through aclasso/pipeline/wiring.py.
 
 
 report: "../report/workflow.rst"

@@ -1,4 +1,4 @@
-# Named targets: `snakemake --cores 2 screened` stops after screening.
+# These named targets run a part of the study. For instance, `snakemake --cores 2 screened` stops after screening.
 
 
 rule data:

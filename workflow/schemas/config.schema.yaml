@@ -1,4 +1,5 @@
-# The shape of a resolved config: presets and `like` are already filled in. config/README.md explains each key.
+# This schema describes a resolved config, in which presets and `like` are already filled in.
+# config/README.md explains each key.
 # A swept key is checked at each of its levels.
 # A method's options and a file's reading options are checked by the classes that the estimators and the
 # command line use too: aclasso.tuning.options.ClusterOptions and aclasso.tables.options.ReadOptions.
