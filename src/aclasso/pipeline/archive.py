@@ -212,9 +212,11 @@ def _pins(names: Iterable[str]) -> list[str]:
     while waiting:
         name, extra = waiting.pop()
         with suppress(PackageNotFoundError, ValueError):
-            found[canonicalize_name(name)] = (installed := distribution(name)).version
+            installed = distribution(name)
+            found[canonicalize_name(name)] = installed.version
             for needed in map(Requirement, installed.requires or ()):
                 if not needed.marker or needed.marker.evaluate({"extra": extra}):
-                    waiting += (new := {(needed.name, one) for one in ("", *needed.extras)} - seen)
+                    new = {(needed.name, one) for one in ("", *needed.extras)} - seen
+                    waiting += new
                     seen |= new
     return [f"{name}=={version}" for name, version in sorted(found.items()) if name != "aclasso"]

@@ -73,7 +73,8 @@ def open_session(workflow: Any, given: Mapping[str, Any], root: Path, version: i
             "--default-storage-provider, and name a folder on a shared file system with `--config results=FOLDER`."
         )
     # Each top-level key from the command line replaces the whole value, even where an importer has merged the two.
-    require_modest_config(given := {**given, **adapter.command_line_config(given)})
+    given = {**given, **adapter.command_line_config(given)}
+    require_modest_config(given)
     given = as_typed(with_quotes_inferred(given), adapter.config_files, adapter.config_words)
     if local_copy := os.environ.get("ACLASSO_RIBOFLAVIN"):  # This is from `make run RIBOFLAVIN=...`.
         given.setdefault("riboflavin", local_copy)
@@ -175,7 +176,9 @@ class Session:
             return  # `partial` only reads the study, so it may run beside it.
         if not self.has_begun:
             self._claim()
-        for job in self.survey.to_do if "rival" in self.asked_for else ():
+        if "rival" not in self.asked_for:
+            return
+        for job in self.survey.to_do:
             conda = job.rule == "rival" and job.settings["options"]["conda"]
             if conda and not environments.is_made(conda):  # It is made here, since a node may have no network.
                 logger.warning(f"Making the environment {conda}. This can take minutes.")

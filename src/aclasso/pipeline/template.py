@@ -39,7 +39,8 @@ def update_template(folder: Path) -> Path:
         raise InputError(f"{folder} is no study folder, so there is nothing to update. Leave out --update.")
     if folder.resolve() == template_folder().resolve():
         raise InputError(f"{folder} is the package's own checkout, whose workflow is always up to date.")
-    backup = next(path for number in itertools.count(1) if not (path := folder / f"before-update-{number}").exists())
+    candidates = (folder / f"before-update-{number}" for number in itertools.count(1))
+    backup = next(path for path in candidates if not path.exists())
     for part in _RENEWED:
         if (folder / part).exists():
             (backup / part).parent.mkdir(parents=True, exist_ok=True)

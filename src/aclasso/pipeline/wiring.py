@@ -204,9 +204,10 @@ class StageRule(_Rule):
     def _minutes(self, job: PlannedJob) -> int:
         assert job.step
         adapter = self._session.adapter
-        for submissions in self._session.submissions if adapter.is_head and not adapter.is_local else ():
-            if job in submissions.minutes:
-                return submissions.minutes[job]
+        if adapter.is_head and not adapter.is_local:
+            for submissions in self._session.submissions:
+                if job in submissions.minutes:
+                    return submissions.minutes[job]
         return resources.runtime_minutes(job.step, job.batch)
 
 

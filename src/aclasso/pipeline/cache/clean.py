@@ -23,7 +23,8 @@ _KEYED_FILE = re.compile(rf"\.?({digests.PATTERN})[.-].*")  # a batch of respons
 
 def clean(results: Path, is_dry_run: bool) -> tuple[int, int]:
     """Remove the unused files, and return their number and their size in bytes. A dry run only counts them."""
-    read_record(results := results_folder(results))
+    results = results_folder(results)
+    read_record(results)  # This refuses a folder without a study, before the lock would write to it.
     with ExitStack() as stack:
         if not is_dry_run:
             stack.callback(lock_results(results))
@@ -33,7 +34,8 @@ def clean(results: Path, is_dry_run: bool) -> tuple[int, int]:
         left_out = record.config.scenarios.keys() - {folder.split("/")[1] for folder in record.files}
         left_out |= {"matrix"} if left_out else set()  # the name of its design
         unused = list(_unused_files(results, record.files, left_out))
-        size = sum({(status := path.stat()).st_ino: status.st_size for path in unused}.values())
+        # A file and its spare are one inode, which counts once.
+        size = sum({status.st_ino: status.st_size for status in map(Path.stat, unused)}.values())
         if not is_dry_run:
             for path in unused:
                 path.unlink()

@@ -25,7 +25,8 @@ def remove_leftovers(products: Products) -> None:
     kept = ("response_table", "responses", "scaling_point")
     folders = {Path(product.outputs[0]).parent for product in products if product.rule not in kept}
     folders |= {products.results / "figures", products.results / "tables"}
-    for folder in (*folders, *(dropped := list(_dropped_pages(products)))):
+    dropped = list(_dropped_pages(products))
+    for folder in (*folders, *dropped):
         markers = list(folder.glob(f".*{SUFFIX}"))
         written = [folder / Path(name).name for marker in markers for name in read_marker(marker).outputs]
         if folder.parent == products.results / "datasets":  # Release 0.3 listed these tables in no marker.

@@ -33,14 +33,11 @@ def other_code_notice(plan: Plan, given: Mapping[str, Any]) -> str | None:
         return None
     now = versions()
     sentences = []
-    if others := [
-        f"{name} {now.get(name, 'missing')} (then {old})" for name, old in then.items() if now.get(name) != old
-    ]:
+    others = [f"{name} {now.get(name, 'missing')} (then {old})" for name, old in then.items() if now.get(name) != old]
+    if others:
         sentences.append(f"It now runs with {', '.join(others)}.")
     if record.get("files") and (stages := changed_stages(plan, record["files"])):
         sentences.append(f"The code, data or config of these stages has changed: {', '.join(stages)}.")
-    return (
-        " ".join(["This study was recorded with other code, so its scores may differ.", *sentences])
-        if sentences
-        else None
-    )
+    if not sentences:
+        return None
+    return " ".join(["This study was recorded with other code, so its scores may differ.", *sentences])

@@ -19,7 +19,8 @@ def forget_failures(results: Path) -> int:
 
     A failure is handed on from stage to stage, so this takes the files from its first stage to the scores.
     """
-    read_record(results := results_folder(results))
+    results = results_folder(results)
+    read_record(results)  # This refuses a folder without a study, before the lock would write to it.
     with ExitStack() as stack:
         stack.callback(lock_results(results))
         if (folders := read_record(results).files) is None:

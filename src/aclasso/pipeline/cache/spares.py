@@ -35,8 +35,9 @@ def keep_spare(output: Path) -> None:
 
 def restore_from_spare(output: Path, digest: str) -> bool:
     """Restore a stage file from its spare if that is sound and has this digest, and return whether it was restored."""
+    spare = Path(_spare_of(output))
     with suppress(OSError):
-        if is_sound(spare := Path(_spare_of(output)), digest, in_full=True):
+        if is_sound(spare, digest, in_full=True):
             output.hardlink_to(spare)
             return True
     return False

@@ -111,8 +111,9 @@ class Survey:
         readers = defaultdict(list)
         for job in self.jobs:
             for role, paths in job.inputs.items():
-                for path in paths if role != READ_IN_PART else ():
-                    readers[self.maker[path]].append(job)
+                if role != READ_IN_PART:
+                    for path in paths:
+                        readers[self.maker[path]].append(job)
         found = set()
         while waiting:
             if (job := waiting.pop()) not in found:

@@ -48,4 +48,6 @@ def timed_as(folder: Path, untimed_digest: str, timeout: float | None) -> list[A
 
 def _fits(note: dict[str, Any], timeout: float | None) -> bool:
     """Return whether the job of this note would have ended in the same way under `timeout`."""
-    return note["seconds"] == timeout if note["was_stopped"] else timeout is None or note["seconds"] < timeout
+    if note["was_stopped"]:
+        return note["seconds"] == timeout
+    return timeout is None or note["seconds"] < timeout

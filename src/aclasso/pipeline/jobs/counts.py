@@ -12,7 +12,8 @@ from aclasso.tables.write import csv_text
 
 
 def run(job: Job) -> None:
-    config, grid, rows = Config.from_plain(job.settings["config"]), Grid(Config.from_plain(job.settings["config"])), []
+    config = Config.from_plain(job.settings["config"])
+    grid, rows = Grid(config), []
     for part in gather(job):
         for label, scores in part.scores.groupby("setting", sort=False):
             first = (

@@ -23,7 +23,9 @@ def design_arrays(job: Job) -> dict[str, Any]:
     drawn = [one.value for one in outcomes if one.value]
     if len({(one["X"].shape, *one) for one in drawn}) > 1:
         raise InputError(f"{job.settings['generator']} must give the same columns and parts in every replicate.")
-    for name, example in drawn[0].items() if drawn else ():
+    if not drawn:
+        return arrays
+    for name, example in drawn[0].items():
         if name == "covariance" and all((one[name] == example).all() for one in drawn):
             arrays[name] = [example]
         else:

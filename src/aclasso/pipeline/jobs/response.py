@@ -30,7 +30,7 @@ def run(job: Job) -> None:
 
         return job.for_each(drawn, draws=calls)
     real_y = arrays["y"] if job.settings.get("permute_response") else None
-    options = job.settings | (
-        {"design": job.settings["design"] | {"root": arrays["root"][0]}} if "root" in arrays else {}
-    )
+    options = dict(job.settings)
+    if "root" in arrays:
+        options["design"] = job.settings["design"] | {"root": arrays["root"][0]}
     job.for_each(lambda index: draw_response(drawn_rows(arrays, index), options, replicates[index], real_y))

@@ -52,11 +52,10 @@ def forecast(plan: Plan) -> tuple[Forecast, list[str]]:
         files=len(to_do) + n_outputs + 2 * sum(plan.is_kept(step.stage) for step, _ in jobs),  # logs, files and links
         memory_gb=round(max(memory) / 1000, 1),
     )
-    remarks = (
-        [f"The costs are scaled from a few replicates of {count(measured.n_timed, 'setting')}, timed just now."]
-        if settings
-        else []
-    )
+    remarks = []
+    if settings:
+        timed = count(measured.n_timed, "setting")
+        remarks.append(f"The costs are scaled from a few replicates of {timed}, timed just now.")
     if any("table" in step.inputs for step, _ in jobs):
         remarks.append("The costs of data sets are guessed from the sizes of their files.")
     if plan.unsettled:

@@ -64,7 +64,8 @@ class Measured:
         chosen, total, step = [own[len(own) // 2] for own in by_scenario.values()], 0.0, sum(self._cost.values()) / 5
         for setting in ranked:
             before, total = total, total + self._cost[setting]
-            chosen += [setting] if round(total / step) > round(before / step) else []
+            if round(total / step) > round(before / step):
+                chosen.append(setting)
         return list(dict.fromkeys(chosen))[:_MOST_TIMED]
 
     def _time(self, scratch: Plan, steps: list[Step], setting: Setting) -> None:

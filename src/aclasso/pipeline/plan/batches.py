@@ -68,7 +68,10 @@ def members(batch: str) -> range:
     """Return the replicates of a batch. For a data set that is the number of its outer fold, or 0 for all rows."""
     if batch == ALL_ROWS:
         return range(1)
-    first, last = [batch[4:].partition("of")[0]] * 2 if batch.startswith("fold") else batch.split("-")
+    if batch.startswith("fold"):
+        first = last = batch.removeprefix("fold").partition("of")[0]
+    else:
+        first, last = batch.split("-")
     return range(int(first), int(last) + 1)
 
 

@@ -42,11 +42,9 @@ def _require_known(kind: str, name: str, known: Collection[str]) -> None:
 
 def _factor_named(grid: Grid, key: str, flag: str) -> str:
     """Return the name of the factor that `key` stands for, which is its column or its dotted path in the config."""
-    if (
-        name := key
-        if key in grid.factors
-        else next((one.name for one in grid.factors.values() if key in one.paths), None)
-    ):
+    by_path = (one.name for one in grid.factors.values() if key in one.paths)
+    name = key if key in grid.factors else next(by_path, None)
+    if name:
         return name
     raise InputError(f"{flag}{key}: write FACTOR=LEVEL. The study's factors are {', '.join(grid.factors)}.")
 

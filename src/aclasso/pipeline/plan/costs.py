@@ -15,7 +15,6 @@ from aclasso.samples.splits import MOST_REPEATS
 
 JOB_SECONDS = 0.17  # for any job: Snakemake's part, a fork, and the files
 JOB_BYTES = 16_000  # its log, Snakemake's record of it, and the rest of their last blocks
-SUBMISSION_SECONDS = 8.0  # to start Snakemake on a node, and to load the libraries
 # One fit takes a fixed number of seconds, and a number for each million cells of an X whose shorter side is 100.
 _SECONDS = {
     "design": (0.0003, 0.0),
@@ -47,7 +46,9 @@ def seconds_each(step: Step, n_replicates: int = 1) -> float:
     seconds = fixed + per_million * n * p / 1e6 * math.sqrt(max(min(n, p) / 100, 1))
     if step.stage == "cluster":
         is_slow_tree = options.get("linkage") in ("homogeneity", "canonical")
-        columns = p if "expand" not in step.inputs else min(p, 2 * n) * is_slow_tree
+        columns = p
+        if "expand" in step.inputs:
+            columns = min(p, 2 * n) if is_slow_tree else 0
         seconds += min(columns, 20_000) ** 2 * (5e-6 if is_slow_tree else 2e-8 + 3e-11 * n)
     if options.get("model") == "best_subset":
         seconds *= 20

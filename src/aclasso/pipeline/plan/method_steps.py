@@ -78,7 +78,12 @@ class Steps:
         """
         owner = next(inputs[role] for role in ("response", "table", "design") if role in inputs)
         names = f"{owner.case}/{label}", f"{owner.plain_name}/{plain_label}", owner.case
-        reader = "table" if "table" in inputs else "oracle" if settings.get("knows_truth") else "scenario"
+        if "table" in inputs:
+            reader = "table"
+        elif settings.get("knows_truth"):
+            reader = "oracle"
+        else:
+            reader = "scenario"
         settings = settings | {"imports": settings.get("imports", {}) | {"inputs": f"{_JOBS}.{reader}_inputs"}}
         return self._step(stage, *names, settings, inputs, owner.shape, **details)
 
@@ -195,11 +200,9 @@ def _n_active(response: Plain) -> int:
     A generator's number is not known before it runs, so it is taken to be `MOST_FALSE`, as many as there may be false
     ones.
     """
-    return (
-        len(response["active"])
-        if "active" in response
-        else response.get("planted") or response.get("n_active", MOST_FALSE)
-    )
+    if "active" in response:
+        return len(response["active"])
+    return response.get("planted") or response.get("n_active", MOST_FALSE)
 
 
 def _sorted_outside_params(value: Any, key: str = "") -> Any:

@@ -124,7 +124,8 @@ class Products:
         """
         runs, files = [], []
         plan = self.plan
-        for run in [one for setting in plan.settings for one in plan.runs_of(setting, first)] if first else plan.runs:
+        planned = [one for setting in plan.settings for one in plan.runs_of(setting, first)] if first else plan.runs
+        for run in planned:
             assert run.setting
             own = [path for path in plan.files_of(run) if not only_finished or is_sound(Path(path), "", in_full=True)]
             runs.append([run.setting.label, run.variant.label, first or plan.replicates_of(run.setting), len(own)])

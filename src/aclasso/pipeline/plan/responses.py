@@ -39,7 +39,8 @@ def plan_table(results: str, name: str, dataset: DatasetEntry, wanted: list[str]
     files = user_files(dataset.path, dataset.read, dataset.clusters)
     options = {"read": dataset.read, "responses": wanted, "names": file_names(files)}
     own = job_digest(code_digest(usual_module("response_table")), options, files)
-    if is_sound(path := table_path(results, name), own):
+    path = table_path(results, name)
+    if is_sound(path, own):
         contents = contents_of(path)
     else:
         arrays = table_of_responses(dataset.path, ReadOptions(**dataset.read), dataset.clusters, wanted)

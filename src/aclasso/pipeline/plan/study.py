@@ -141,10 +141,11 @@ class Plan:
         known = self.steps.by_folder
         if folder not in known and folder.split("/")[1].startswith("_"):
             _ = self.datasets
-        for setting in () if folder in known else self.settings_behind(folder):
-            self.scores_of(setting)
-            if folder in known:
-                break
+        if folder not in known:
+            for setting in self.settings_behind(folder):
+                self.scores_of(setting)
+                if folder in known:
+                    break
         return known[folder]
 
     def settings_behind(self, folder: str) -> list[Setting]:

@@ -41,7 +41,7 @@ def cancel_orphans(ledger: Path) -> str | None:
     Call this only while holding the study's lock.
     """
     lines = ledger.read_text().split() if ledger.exists() else []
-    entries = [found.groups() for line in lines if (found := _ENTRY.fullmatch(line))]
+    entries = [found.groups() for found in map(_ENTRY.fullmatch, lines) if found]
     entries = [entry for entry in entries if not Path(".snakemake/cluster_logs", f"{entry[3]}.exit").exists()]
     cancelled = 0
     try:

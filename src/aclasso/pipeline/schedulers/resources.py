@@ -21,10 +21,12 @@ def memory_mb(step: Step, batch: str) -> int:
         return step.resources["mem_mb"]
     n, p = step.shape
     n_fits = step.settings.get("folds", 0) + 1
+    count = len(members(batch))
     # Folds share X, except that they copy it to impute. A batch's results are held twice as they are written.
-    size = 8 * n * p * (n_fits + 6) + 2 * design_bytes(step, count := len(members(batch)))
+    size = 8 * n * p * (n_fits + 6) + 2 * design_bytes(step, count)
     size += count * (16 * p * (n_fits + 2) + 300 * min(p, 3 * n))
-    size += 36 * n * min(n, p) * (step.stage == "weigh")  # the principal components
+    if step.stage == "weigh":
+        size += 36 * n * min(n, p)  # the principal components
     is_slow_tree = step.settings.get("options", {}).get("linkage") not in ("average", "complete")
     return math.ceil(_BASE_MB + (size + (36 if is_slow_tree else 24) * _pairs(step)) / 1e6)
 
@@ -65,5 +67,7 @@ def _pairs(step: Step) -> int:
 
 def scaling_memory_mb(p: int, screen: str, linkage: str) -> int:
     """Return the megabytes to ask for one point of the experiment `scaling`."""
-    per_pair = 0 if screen != "none" else 10 if linkage == "average" else 40
+    per_pair = 0
+    if screen == "none":
+        per_pair = 10 if linkage == "average" else 40
     return math.ceil(_BASE_MB + (8000 * p + per_pair * p**2) / 1e6)

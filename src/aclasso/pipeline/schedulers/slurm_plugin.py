@@ -34,7 +34,8 @@ def watch_sbatch(ledger: Path, tell: Callable[[str], None]) -> None:
         raise InputError("There is no sbatch on the PATH. Is this the login node of a Slurm cluster?")
     folder = Path(tempfile.mkdtemp(prefix="aclasso-"))
     atexit.register(shutil.rmtree, folder, ignore_errors=True)
-    os.mkfifo(messages := folder / "messages")
+    messages = folder / "messages"
+    os.mkfifo(messages)
     words = [sys.executable, "-I", queue_limit.__file__, str(messages), str(ledger), real]
     (folder / "sbatch").write_text(f'#!/bin/sh\nexec {shlex.join(words)} "$@"\n')
     (folder / "sbatch").chmod(0o700)

@@ -50,7 +50,8 @@ class Submissions:
         room = min(MOST_JOBS / _size(part), _SECONDS / _seconds(part))
         is_alone = self._prefix or any(map(_is_of_a_data_set, part))  # The cost of a data set is only a guess.
         pack = 1 if is_alone else max((size for size in PACK_SIZES if size <= room), default=1)
-        self.parts.setdefault(name := f"{self._prefix}{kind}-{pack}", []).append(part)
+        name = f"{self._prefix}{kind}-{pack}"
+        self.parts.setdefault(name, []).append(part)
         self.group_of |= dict.fromkeys(part, name)
         self._share_minutes(part, math.ceil(_START_MINUTES / pack))
 
@@ -65,7 +66,9 @@ class Submissions:
             assert job.step
             if "runtime" not in job.step.resources:
                 before, total = total, total + resources.ample_minutes(job.step, job.batch)
-                self.minutes[job] = math.ceil(total) - math.ceil(before) + to_start * (job in (part[0], part[-1]))
+                self.minutes[job] = math.ceil(total) - math.ceil(before)
+                if job in (part[0], part[-1]):
+                    self.minutes[job] += to_start
 
 
 def _split(part: Part, shared: set[PlannedJob]) -> Iterator[Part]:
