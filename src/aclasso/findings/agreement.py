@@ -1,4 +1,4 @@
-"""Keeping only the findings that do not depend on the luck of one run.
+"""Keep only the findings that do not depend on the luck of one run. The stage `weigh` starts the sampling here.
 
 A set counts with its lowest probability: among the scales that fit about as well, and among the chains where those
 disagree about it. The sets are grown anew on all draws together, so that they have the members that each run needs.

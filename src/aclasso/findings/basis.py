@@ -1,4 +1,8 @@
-"""The principal components of the columns. They come from the smaller Gram matrix, and from a few columns at a time."""
+"""The principal components of the columns, which are the basis that `space` writes the model in.
+
+They come from the smaller of the two Gram matrices, which is summed over a few columns or rows at a time. A small table
+with more rows than columns is decomposed directly.
+"""
 
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
@@ -18,7 +22,7 @@ _LARGE = 2**24  # cells, from which a basis is kept in float32 and a tall table 
 
 
 class Basis(NamedTuple):
-    """Orthonormal columns over the rows: the free directions, and then the components without their free part."""
+    """An orthonormal basis over the rows: the free directions, and then the components without their free part."""
 
     vectors: Array
     eigenvalues: Array  # of the components, the weakest first
@@ -26,11 +30,11 @@ class Basis(NamedTuple):
 
     @property
     def n_free(self) -> int:
-        """The intercept, the covariates, and whatever else says nothing about the effects."""
+        """The number of free directions: the intercept, the covariates, and others that say nothing of the effects."""
         return self.vectors.shape[1] - len(self.eigenvalues)
 
     def adjusted_for(self, vectors: Array) -> "Basis":
-        """With these free too."""
+        """Return the basis in which these vectors are free too, with the components of what they leave."""
         free, components = np.split(self.vectors, [self.n_free], axis=1)
         _, singular, more = np.linalg.svd(vectors - vectors @ free @ free.T, full_matrices=False)
         more, roots = (
@@ -46,12 +50,18 @@ class Basis(NamedTuple):
 
 
 def product(values: Array, matrix: Array) -> Array:
-    """In the matrix's own precision, since converting a large one would take longer than the product."""
+    """Return `values @ matrix`, computed in the matrix's own floating-point type.
+
+    Converting a large matrix would take longer than the product.
+    """
     return np.asarray(values.astype(matrix.dtype, copy=False) @ matrix, float)
 
 
 def require_room(n: int, p: int) -> None:
-    """To be called before any work. The dense term needs every component, so the shorter side decides."""
+    """Refuse a table of n rows and p columns if its findings would not fit in memory.
+
+    Call this before any work. The dense term needs every component, so the shorter side of the table decides.
+    """
 
     def needed(rows: int, columns: int) -> float:
         side = min(rows, columns)
@@ -67,6 +77,11 @@ def require_room(n: int, p: int) -> None:
 
 
 def principal_components(sample: Sample, response: Array) -> Basis:
+    """Return the free directions and the principal components of a sample's penalised columns.
+
+    `response` serves only to detect covariates that were regressed out of X and y beforehand. Their directions become
+    free.
+    """
     design, free, columns = sample.design, sample.unpenalized, np.flatnonzero(sample.penalized)
     n, hidden = design.n_rows, 0
     if len(columns) < n and n * len(columns) > _LARGE:
@@ -93,7 +108,7 @@ def principal_components(sample: Sample, response: Array) -> Basis:
 
 
 def _of_a_tall_table(sample: Sample, columns: Array) -> Basis:
-    """In two passes over the rows, with no copy of X."""
+    """Return the basis of a large table with more rows than columns, in two passes and with no copy of X."""
     whole, free = sample.original, sample.unpenalized
     loadings = np.vstack([whole.take(columns[part]) @ free.T for part in chunks(len(columns), whole.n_rows, _CELLS)])
 
@@ -110,7 +125,7 @@ def _of_a_tall_table(sample: Sample, columns: Array) -> Basis:
 
 
 def _sum_of_squares(blocks: Iterable[Array], size: int) -> Array:
-    """The lower triangle of Σ blockᵀ · block."""
+    """Return the lower triangle of Σ blockᵀ · block."""
     from scipy.linalg.blas import dsyrk
 
     gram = np.zeros((size, size), order="F")
@@ -120,7 +135,7 @@ def _sum_of_squares(blocks: Iterable[Array], size: int) -> Array:
 
 
 def _decompose(gram: Array) -> tuple[Array, Array]:
-    """From its lower triangle, which is overwritten."""
+    """Return the eigenvalues, rising, and the eigenvectors. Only the lower triangle is read, and it is overwritten."""
     from scipy.linalg import eigh
 
     return eigh(gram, overwrite_a=True, check_finite=False, driver="evd")
@@ -131,7 +146,7 @@ def _row_parts(matrix: Array) -> list[slice]:
 
 
 def _assemble(free: Array, components: Iterable[Array], eigenvalues: Array, hidden: int) -> Basis:
-    """`components` come some rows at a time."""
+    """Join the free directions and the components into a basis. `components` yields some rows at a time."""
     shape, filled = (free.shape[1], len(free) + len(eigenvalues)), 0
     vectors = np.empty(shape, np.float32 if shape[0] * shape[1] > _LARGE else float)
     vectors[:, : len(free)], rest = free.T, vectors[:, len(free) :]
@@ -144,7 +159,10 @@ def _assemble(free: Array, components: Iterable[Array], eigenvalues: Array, hidd
 
 
 def _empty_directions(eigenvalues: Array, components: Array, response: Array) -> int:
-    """How many of the weakest are empty in X and in the response alike. Each row then follows from the others."""
+    """Count the weakest components that are empty in X and in the response alike.
+
+    If there are any, each row follows from the others.
+    """
     weaker = np.maximum(eigenvalues[: len(eigenvalues) // 2 + 1], _NEGLIGIBLE * eigenvalues.max(initial=0.0))
     gaps = np.flatnonzero(weaker[:-1] < prior.DEPENDENT * weaker[1:])
     if not len(gaps):

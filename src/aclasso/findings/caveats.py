@@ -1,4 +1,7 @@
-"""Findings that may not hold: those that rest on a few rows, or only on what sets the groups of rows apart."""
+"""Find the findings that rest on a few rows, or only on what sets the groups of rows apart.
+
+`summary` calls this after the sampling. Each finding is judged by its first member, given those of the others.
+"""
 
 from typing import NamedTuple
 
@@ -12,12 +15,17 @@ from aclasso.support.arrays import Array
 
 
 class Caveats(NamedTuple):
+    """The reasons to doubt each finding."""
+
     decisive_rows: Array  # findings × FEW_ROWS: those without which there is no evidence, or -1
     needs_groups: Array  # for each finding
 
 
 def caveats(chains: Chains, findings: list[Candidate], groups: Array | None) -> Caveats:
-    """`groups` has the indicators of groups that the chains were not adjusted for."""
+    """Check whether each finding's evidence goes without a few rows, or within the groups.
+
+    `groups` has the indicators of groups that the chains were not adjusted for.
+    """
     found = Caveats(np.full((len(findings), prior.FEW_ROWS), -1), np.zeros(len(findings), bool))
     if not findings:
         return found
@@ -36,7 +44,10 @@ def caveats(chains: Chains, findings: list[Candidate], groups: Array | None) -> 
 
 
 def _decisive_rows(precision: Precision, column: Array, response: Array) -> list[int]:
-    """Rows go one by one, each time the one that takes most of the evidence along."""
+    """Return up to `FEW_ROWS` rows without which a column has no evidence, or none if there are no such rows.
+
+    The search is greedy: each step removes the row whose loss lowers the evidence most.
+    """
     whole, gone = _evidence(*_products(precision, column, response), precision.degrees), list[int]()
     for _ in range(prior.FEW_ROWS):
         information, score, square = _products(precision, column, response)
@@ -55,11 +66,12 @@ def _decisive_rows(precision: Precision, column: Array, response: Array) -> list
 
 
 def _products(precision: Precision, column: Array, response: Array) -> tuple[Array, Array, Array]:
+    """Return the information xᵀQx, the score yᵀQx and the square yᵀQy, for column x, response y and precision Q."""
     pull = precision.times(column)
     return np.array(pull @ column), response @ pull, np.array(precision.square(response))
 
 
 def _evidence(information: Array, score: Array, square: Array, degrees: int) -> Array:
-    """The z-score of a column, over all outputs."""
+    """Return the z-score of a column, over all outputs."""
     explained = np.sum(score**2, axis=0) / np.maximum(information, 1e-300)
     return np.sqrt(max(degrees - 1, 0) * len(score) * explained / np.maximum(square - explained, 1e-12))

@@ -1,7 +1,10 @@
-"""Running the sampler's chains. Each has its own random stream, so threads change no number.
+"""Run the compiled sampler's chains, and gather their draws. `posterior` makes them.
 
-After the burn-in the runs grow by half until the chains agree. If they still disagree at `max_sweeps`, every other
-draw is dropped, and they go on with twice the rounds in a sweep.
+Each chain has its own random stream, so threads change no number. A round is one sweep of the compiled sampler. A sweep
+here is one or more rounds, of which one draw is kept.
+
+After the burn-in the runs grow by half until the chains agree. If they still disagree at `max_sweeps`, every other draw
+is dropped, and they go on with twice the rounds in a sweep.
 """
 
 from collections.abc import Callable, Sequence
@@ -31,6 +34,8 @@ _BY_SWEEP = "atoms", "coefs", "backgrounds", "effect_variances", "dense_variance
 
 
 class Agreed(NamedTuple):
+    """The findings and leads at the end of the sampling, with the draws that they come from."""
+
     presence: Presence
     findings: list[Candidate]
     leads: list[Candidate]
@@ -38,8 +43,13 @@ class Agreed(NamedTuple):
 
 
 class Chain:
+    """One Markov chain, with its state and its random stream."""
+
     def __init__(self, model: Model, limits: Limits, response: Array, outside: float, rng: np.random.Generator) -> None:
-        """It starts with no effects, and with a background that is drawn from all of them."""
+        """Start with no effects, and with a background that is drawn uniformly from all of them.
+
+        `outside` is the response's squared length outside the basis.
+        """
         self.model, self.limits, self.rng = model, limits, rng
         self._for_coefs = rng.spawn(1)[0]
         self.chances = np.ones(len(model.atoms))  # of entering the pool
@@ -57,6 +67,7 @@ class Chain:
         )
 
     def _sample(self, sweeps: int) -> Draws:
+        """Make this many rounds. The first few use all atoms, and the others a pool that is renewed regularly."""
         slots, (outputs, directions) = len(self.state.atoms), self.state.rotated.shape
         out = Draws(
             atoms=np.full((sweeps, slots), -1),
@@ -80,6 +91,7 @@ class Chain:
         return out
 
     def _sample_in_pool(self, out: Draws, chances: Array) -> None:
+        """Draw a pool with these chances, run the compiled sampler on it, and write the draws into `out`."""
         state, outputs = self.state, len(self.state.rotated)
         pool, model = draw_pool(self.model, chances, state.atoms[: state.size[0]], self.rng)
         own_state = state._replace(
@@ -104,7 +116,10 @@ class Chain:
         out.chance_sum[pool] += own_out.chance_sum
 
     def burn_in(self, sweeps: int) -> None:
-        """In short runs, so that few sweeps are wasted on too few slots. They also show which rows need visits."""
+        """Burn in, and learn how often to visit each row and to put each atom in the pool.
+
+        It is done in four short runs, so that few sweeps are wasted on too few slots.
+        """
         suspicion = np.where(np.isnan(self.limits.exact), 1.0, 0.0)
         inclusion, distances = np.zeros(len(self.chances)), np.abs(self.state.response[0])
         is_extreme = distances >= np.sort(distances)[-prior.FIRST_VISITED :][0]
@@ -118,7 +133,10 @@ class Chain:
             self.chances = pool_chances(inclusion / (part + 1))
 
     def run(self, sweeps: int, rounds: int = 1) -> Draws:
-        """If the slots come near to filling up, their number grows by half and the sweeps are made again."""
+        """Make `sweeps` sweeps of `rounds` rounds each, and return their draws.
+
+        If the slots come near to filling up, their number grows by half and the sweeps are made again.
+        """
         while True:
             slots, out = len(self.state.atoms), self._sample(sweeps * rounds)
             if slots >= prior.MOST_SLOTS or not _is_crowded(out):
@@ -128,7 +146,10 @@ class Chain:
 
 
 class Chains:
-    """Several chains on one model, and the posterior means over all their draws. `each` maps over the chains."""
+    """Several chains on one model, and the posterior means over all their draws.
+
+    There is one chain for each of `streams`. `each` is a function like `map`, which may run the chains in parallel.
+    """
 
     def __init__(
         self,
@@ -154,12 +175,14 @@ class Chains:
         self.sweeps = 0  # that were kept, of each chain
 
     def burn_in(self, sweeps: int) -> None:
+        """Burn in every chain, and then give all of them the same chances for their pools."""
         self.each(lambda chain: chain.burn_in(sweeps), self.chains)
         shared = np.mean([chain.chances for chain in self.chains], axis=0)  # so that each can reach the others' models
         for chain in self.chains:
             chain.chances = shared
 
     def extend(self, sweeps: int, rounds: int = 1) -> None:
+        """Add sweeps to every chain, and update the pools' chances from all draws so far."""
         self.each(lambda chain, runs: runs.append(chain.run(sweeps, rounds)), self.chains, self.runs)
         self.sweeps += sweeps
         drawn: Any = sum(run.chance_sum for runs in self.runs for run in runs)
@@ -167,6 +190,7 @@ class Chains:
             chain.chances = pool_chances(drawn / (self.sweeps * len(self.chains)))
 
     def run_until_agreed(self, fdr: float, max_sweeps: int, own_clusters: Array | None) -> Agreed:
+        """Burn in, and sample until the sets' probabilities are precise enough or the longest run is over."""
         now_doing("burning in")
         self.burn_in(prior.BURN_IN)
         findings: list[Candidate] = []
@@ -191,7 +215,10 @@ class Chains:
                 return Agreed(presence, findings, leads, error)
 
     def _affordable_rounds(self) -> int:
-        """1, 2 or 4. Those in a small pool are cheap and alike, so chains that are slow to agree may make more."""
+        """Return the most rounds that a sweep can afford: 1, 2 or 4.
+
+        Rounds in a small pool are cheap and alike, so chains that are slow to agree may make more of them.
+        """
         pools = 1 / self.chains[0].chances.mean()
         return int(min(2 ** round(np.log2(max(pools / prior.ATOMS_PER_ROUND, 1))), prior.MOST_ROUNDS))
 
@@ -200,6 +227,7 @@ class Chains:
         self.sweeps = sum(len(run.atoms) for run in self.runs[0])
 
     def _disagreement(self, presence: Presence, sets: list[Candidate]) -> float:
+        """Return the largest Monte Carlo error of the sets' probabilities, with half a chain as a batch."""
         return max((presence.standard_error(one.members, 2 * len(self.chains)) for one in sets), default=0.0)
 
     @property
@@ -212,13 +240,13 @@ class Chains:
         return any(run.atoms.shape[1] >= prior.MOST_SLOTS and _is_crowded(run) for runs in self.runs for run in runs)
 
     def dense_variances(self) -> Array:
-        """In each direction of the basis, over the noise's: the median of the draws."""
+        """Return the dense term's posterior median variance along each component, over that of the noise."""
         drawn = np.concatenate([run.backgrounds[::10] for runs in self.runs for run in runs])
         precisions = self.model.precisions[:, self.space.n_free :]
         return np.median(self.model.noise_precisions[drawn, None] / precisions[drawn] - 1, axis=0)
 
     def credited(self) -> Array:
-        """Draws × slots, chain after chain: the column that holds each effect, or -1."""
+        """Return the column that holds each effect, or -1, as draws × slots, chain after chain."""
         return np.vstack(
             [
                 np.pad(
@@ -232,20 +260,24 @@ class Chains:
         )
 
     def variance_shares(self) -> Array:
-        """Of the effects, the dense term and the noise."""
+        """Return the mean shares of the variance that are due to the effects, the dense term and the noise."""
         parts = [(run.effect_variances, run.dense_variances, run.noise_variances) for runs in self.runs for run in runs]
         variances = np.hstack(parts)
         return np.mean(variances / variances.sum(axis=0), axis=1)
 
     def outlier_probabilities(self) -> Array:
+        """Return each row's posterior probability of being an outlier."""
         return self._per_visit("outlier_sum", 0.0)
 
     def expected(self) -> Array:
-        """Each row's latent response, as the others predict it."""
+        """Return each row's latent response, as the other rows predict it."""
         return self._per_visit("expected_sum", np.nan) / self.rows.sample.root
 
     def _per_visit(self, name: str, unvisited: float) -> Array:
-        """Chains visit a row more or less often, and each counts the same."""
+        """Return the mean of a field of `Draws` over the visits to each row.
+
+        Chains visit a row more or less often, and each chain that did counts the same.
+        """
         totals, visits = (
             np.array([sum(getattr(run, one) for run in runs) for runs in self.runs]) for one in (name, "visits")
         )
@@ -255,19 +287,21 @@ class Chains:
         )
 
     def combination(self, weights: Array) -> Array:
-        """Draws of Σ weight · coefficient over the atoms, from the sweeps in which one with a weight acts."""
+        """Return draws of Σ weight · coefficient over the atoms, from the sweeps in which a weighted atom acts."""
         parts = [(np.append(weights, 0.0)[run.atoms], run.coefs) for runs in self.runs for run in runs]
         return np.concatenate([np.sum(weight * coefs, axis=1)[weight.any(axis=1)] for weight, coefs in parts])
 
     def effects(self) -> Array:
-        """Outputs × columns, standardised, without the dense term."""
+        """Return the mean standardised coefficients, as outputs × columns, without the dense term."""
         return self.space.effects(self._mean("coef_sum"))
 
     def linear_predictor(self, scale: float) -> Fits:
+        """Return the posterior mean predictor times `scale`, on the scale of X and with the dense term."""
         parts = self.effects(), self._mean("dense_sum"), self._mean("rotated_sum")
         return self.space.linear_predictors(*(scale * part for part in parts))
 
     def _mean(self, name: str) -> Array:
+        """Return the mean of a summed field of `Draws` over all sweeps and chains."""
         total: Any = sum(getattr(run, name) for runs in self.runs for run in runs)
         # A latent response is recorded per standard deviation of its error, and the rows carry √weight.
         unit = 1.0 if self.model.has_units else np.sqrt(self.space.sample.n_rows)
@@ -275,10 +309,14 @@ class Chains:
 
 
 def _is_crowded(draws: Draws) -> bool:
+    """Return whether the last slot was filled so often that more are needed."""
     return bool(np.mean(draws.atoms[:, -1] >= 0) >= prior.CROWDED)
 
 
 def _thinned(draws: Draws, step: int) -> Draws:
-    """The sums keep what the dropped draws have added, at the weight of those that are left."""
+    """Keep one draw in every `step`.
+
+    The sums keep what the dropped draws have added, and are scaled to the number of draws that are left.
+    """
     share = len(draws.atoms[::step]) / len(draws.atoms)
     return Draws(**{name: one[::step] if name in _BY_SWEEP else one * share for name, one in draws._asdict().items()})

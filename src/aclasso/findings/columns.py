@@ -1,4 +1,7 @@
-"""Which columns may carry an effect of their own, and which clusters may act as a whole."""
+"""Choose the columns that may carry an effect of their own, and the clusters that may act as a whole.
+
+This comes before the sampling. `space` makes its atoms from the result.
+"""
 
 import numpy as np
 
@@ -11,7 +14,7 @@ from aclasso.support.arrays import Array, chunks
 
 
 def prior_chances(sample: Sample, weights: Array | None) -> Array:
-    """That an effect picks each column."""
+    """Return the prior probability that an effect picks each column. It is zero unless the column is penalised."""
     chances = 1.0 * sample.penalized
     if weights is not None and weights.any():
         chances[: len(weights)] *= weights / weights.max()
@@ -19,7 +22,11 @@ def prior_chances(sample: Sample, weights: Array | None) -> Array:
 
 
 def columns_with_effects(rows: Rows, response: Latent, scores: Latent, chances: Array, rank: Array) -> Array:
-    """Those of highest rank, then those that best follow the response's scores. None if nothing is left to explain."""
+    """Return the columns that may carry an effect of their own, at most `MOST_COLUMNS` of them.
+
+    Those of highest `rank` are preferred, and then those that best follow the response's `scores`, allowing for their
+    prior chances. The result is empty if the covariates leave nothing to explain.
+    """
     sample, free, columns = rows.sample, rows.sample.unpenalized, np.flatnonzero(chances)
     whole, residuals = rows.rotated(response.start), rows.rotated(scores.start)
     if sample.n_rows < len(free) + 2 or np.sum((whole - whole @ free.T @ free) ** 2) <= 1e-24 * np.sum(whole**2):
@@ -33,9 +40,10 @@ def columns_with_effects(rows: Rows, response: Latent, scores: Latent, chances: 
 
 
 def whole_labels(sample: Sample, columns: Array, labels: Array, rho: float) -> Array:
-    """Labels for all columns, from those of `columns`. Any other joins the cluster that it correlates with by rho.
+    """Extend the cluster labels of `columns` to all columns.
 
-    Without it, a cluster would hold only those of its members that happen to follow the response.
+    Any other column joins the cluster with whose members it correlates best on average, if that is by more than `rho`.
+    Otherwise a cluster would hold only those of its members that happen to follow the response.
     """
     whole = np.arange(sample.design.n_columns) + labels.max() + 1
     whole[columns] = labels

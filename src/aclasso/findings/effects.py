@@ -1,4 +1,4 @@
-"""How large each set's effect is, per standard deviation of its first member.
+"""Estimate each set's effect, per standard deviation of its first member. `summary` calls this after the sampling.
 
 For a measurement that is the posterior, given that the set acts. Otherwise the latent response is good enough to tell
 which columns act, but not by how much. So ratios come from the family's own likelihood, fitted to the findings' first
@@ -25,14 +25,14 @@ _FLAT = 1e6  # the variance of a covariate's prior
 
 
 class Estimates(NamedTuple):
-    """Findings × classes, or findings × 1."""
+    """The findings' effects and standard errors, as findings × classes for several classes, and else findings × 1."""
 
     values: Array
     errors: Array
 
 
 def posterior_means(sample: Sample, coefs: Array, sets: list[Candidate]) -> Array:
-    """Sets × outputs, on the latent scale. They give the directions."""
+    """Return each set's mean effect on the latent scale, as sets × outputs. These give the sets' directions."""
     effects = np.zeros((len(sets), len(coefs)))
     for effect, one in zip(effects, sets, strict=True):
         Z = sample.design.take(np.array(one.members))
@@ -41,6 +41,7 @@ def posterior_means(sample: Sample, coefs: Array, sets: list[Candidate]) -> Arra
 
 
 def estimate(rows: Rows, chains: Chains, agreed: Agreed) -> Estimates:
+    """Estimate the findings' effects: from the draws for a measurement, and otherwise as log ratios from a refit."""
     if not agreed.findings:
         return Estimates(*np.empty((2, 0, 1)))
     if not rows.data.family.is_measurement:
@@ -54,9 +55,9 @@ def estimate(rows: Rows, chains: Chains, agreed: Agreed) -> Estimates:
 
 
 def own_spreads(chains: Chains, agreed: Agreed) -> Array:
-    """How far each finding's first member varies while the other findings and the background stay as they are.
+    """Return how far each finding's first member varies while the other findings and the background stay fixed.
 
-    It is in standard deviations, beside a variable that is unrelated to the others. In a spectrum it can be a
+    The unit is the spread of a variable that is unrelated to the others. In a spectrum the result can be a
     thousandth, and then the data show no larger step.
     """
     if not agreed.findings:
@@ -69,7 +70,7 @@ def own_spreads(chains: Chains, agreed: Agreed) -> Array:
 
 
 def _draws(rows: Rows, chains: Chains, members: Array) -> Array:
-    """Of the members' joint part in the response, regressed on the first."""
+    """Return draws of the members' joint part in the response, regressed on the first member."""
     Z, weights = rows.sample.design.take(members), np.zeros(rows.sample.design.n_columns)
     weights[members] = Z @ Z[0]
     deviation = np.cov(rows.data.X[:, members[:1]][:, 0], aweights=rows.weights, ddof=0) ** 0.5
@@ -77,6 +78,8 @@ def _draws(rows: Rows, chains: Chains, members: Array) -> Array:
 
 
 class Refit(NamedTuple):
+    """A fit of the findings by the family's own likelihood, with the covariance and the rows' final weights."""
+
     design: Array  # columns × rows, the findings first
     coefs: Array  # outputs × columns
     covariance: Array
@@ -84,7 +87,7 @@ class Refit(NamedTuple):
 
 
 def refit(rows: Rows, chains: Chains, agreed: Agreed, row_weights: Array) -> Refit:
-    """By the family's own likelihood. Counts are weighted as a negative binomial."""
+    """Fit the columns of `_design` by the family's own likelihood. Counts are weighted as a negative binomial."""
     family, y, weights = rows.data.family, rows.data.y, row_weights
     design, prior_variances = _design(rows, chains, agreed)
     coefs, covariance = _fit(rows, weights, design, 1 / prior_variances)
@@ -95,9 +98,10 @@ def refit(rows: Rows, chains: Chains, agreed: Agreed, row_weights: Array) -> Ref
 
 
 def _log_ratios(rows: Rows, chains: Chains, agreed: Agreed) -> Estimates:
+    """Estimate the findings' log odds, rate or hazard ratios from one refit."""
     family, count = rows.data.family, len(agreed.findings)
     design, coefs, covariance, weights = refit(rows, chains, agreed, rows.given_weights)
-    # Outputs × findings, and then what the user sees: one ratio, or one for each class.
+    # The coefficients are outputs × findings. This matrix turns them into one ratio, or one for each class.
     shown = family.contrasts @ _unflattening(rows, family.residuals(rows.data.y, weights, coefs @ design))
     places = np.arange(count)
     blocks = covariance.reshape(2 * coefs.shape)[:, places, :, places]
@@ -110,7 +114,10 @@ def _log_ratios(rows: Rows, chains: Chains, agreed: Agreed) -> Estimates:
 
 
 def _unflattening(rows: Rows, residuals: Array) -> Array:
-    """Outputs × outputs. Ignoring a subject's own level flattens a ratio (Zeger, Liang and Albert, 1988)."""
+    """Return the outputs × outputs matrix that turns a ratio across subjects into one within a subject.
+
+    Ignoring a subject's own level flattens a ratio (Zeger, Liang and Albert, 1988).
+    """
     power = -rows.data.family.flattening
     if len(residuals) == 1 or not rows.correlation:
         return np.eye(len(residuals)) * (1 - rows.correlation) ** power
@@ -121,7 +128,11 @@ def _unflattening(rows: Rows, residuals: Array) -> Array:
 
 
 def _design(rows: Rows, chains: Chains, agreed: Agreed) -> tuple[Array, Array]:
-    """Columns of variance one, as rows, and the variances of their priors. The findings come first."""
+    """Return the refit's standardised columns, as rows, and the variances of their priors.
+
+    They are the findings' first members, the intercept and covariates, the groups of rows, the dense term's strongest
+    components, the leads' first members, and what the first members leave of a few other members.
+    """
     space, root, n = chains.space, rows.sample.root, len(rows.weights)
     error = rows.data.family.latent_unit**2 / n  # the variance of a typical coefficient's estimate
     widest, dense = prior.WIDEST_RATIO**2, chains.dense_variances() * error
@@ -144,13 +155,14 @@ def _design(rows: Rows, chains: Chains, agreed: Agreed) -> tuple[Array, Array]:
 
 
 def _standardised(rows: Rows, which: Sequence[int]) -> Array:
+    """Return these columns of X as rows, with weighted mean zero and variance one."""
     columns, shares = np.asarray(rows.data.X[:, list(which)], float).T, rows.given_weights / len(rows.weights)
     columns = columns - (columns @ shares)[:, None]
     return columns / (np.sqrt(columns**2 @ shares)[:, None] + 1e-300)
 
 
 def _fit(rows: Rows, weights: Array, design: Array, precisions: Array) -> tuple[Array, Array]:
-    """The posterior mode, as outputs × columns, and its covariance."""
+    """Return the posterior mode under normal priors with these precisions, as outputs × columns, and its covariance."""
     family, y = rows.data.family, rows.data.y
 
     def slopes(flat: Array) -> Array:
@@ -166,9 +178,10 @@ def _fit(rows: Rows, weights: Array, design: Array, precisions: Array) -> tuple[
 
 
 def _excess_variance(rows: Rows, weights: Array, design: Array, coefs: Array, covariance: Array) -> Array:
-    """For each column, over the likelihood's own variance: from weights, repeated measures and overdispersed counts.
+    """Return the factor, at least 1, by which each column's variance exceeds the likelihood's own.
 
-    It is widened further where it rests on few samples, so that 1.96 standard errors are still a 95% interval.
+    The excess comes from weights, repeated measures and overdispersed counts. The variance is widened further where it
+    rests on few samples, so that 1.96 standard errors are still a 95% interval.
     """
     family = rows.data.family
     residuals = family.residuals(rows.data.y, weights, coefs @ design) * weights

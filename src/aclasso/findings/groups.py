@@ -1,7 +1,9 @@
-"""What to do about distinct groups of rows, such as hidden batches.
+"""Decide what to do about distinct groups of rows, such as hidden batches.
 
-If they differ in the response by more than the effects within them explain, they become covariates. Where they are
-the classes themselves that would leave nothing to explain, so findings that need them get a caveat instead.
+`samples.groups` finds them, and `posterior` acts on the decision.
+
+If they differ in the response by more than the effects within them explain, they become covariates. Where they are the
+classes themselves that would leave nothing to explain, so findings that need them get a caveat instead.
 """
 
 import numpy as np
@@ -14,11 +16,12 @@ from aclasso.support.arrays import Array
 
 
 def indicators(rows: Rows, groups: Array) -> Array:
-    """As whitened vectors."""
+    """Return each group's 0/1 indicator as a whitened vector."""
     return rows.rotated(1.0 * (np.arange(groups.max() + 1)[:, None] == groups))
 
 
 def are_the_classes(rows: Rows, groups: Array, latent: Latent) -> bool:
+    """Return whether the groups explain most of the variance of the classes, given the covariates."""
     if not latent.is_scale_free:
         return False
     plain = _only_covariates(rows)
@@ -27,7 +30,7 @@ def are_the_classes(rows: Rows, groups: Array, latent: Latent) -> bool:
 
 
 def differ(rows: Rows, groups: Array, response: Array, acting: Array) -> bool:
-    """By an F-test, given the columns that act within the groups."""
+    """Return whether the groups differ in the response, by an F-test given the columns that act within them."""
     from scipy.special import fdtrc
 
     pooled = _only_covariates(rows).given(acting)
@@ -40,5 +43,6 @@ def differ(rows: Rows, groups: Array, response: Array, acting: Array) -> bool:
 
 
 def _only_covariates(rows: Rows) -> Precision:
+    """Return the precision of a model with nothing but the intercept and the covariates."""
     free = rows.sample.unpenalized
     return Precision(rows, free, len(rows.weights) - len(free)).given(rows.rotated(np.ones((1, len(rows.weights)))))

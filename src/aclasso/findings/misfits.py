@@ -1,8 +1,8 @@
-"""Which rows are called outliers.
+"""Decide which rows are called outliers. `summary` calls this after the sampling.
 
 The sampler judges classes, counts and times on a latent normal scale, whose tails are lighter than theirs. That makes
-it robust, but it also doubts rows that are ordinary. So the family's own distribution must agree that the table has
-an outlier before any is named. It has no say in which: many wrong labels flatten its fit, and would hide each other.
+it robust, but it also doubts rows that are ordinary. So the family's own distribution must agree that the table has an
+outlier before any is named. It has no say in which: many wrong labels flatten its fit, and would hide each other.
 """
 
 import numpy as np
@@ -15,6 +15,11 @@ from aclasso.support.arrays import Array
 
 
 def outlier_probabilities(chains: Chains, agreed: Agreed) -> Array:
+    """Return each row's probability of being an outlier.
+
+    For a measurement it is the sampler's. Otherwise it is lowered unless the family's own distribution sees an outlier
+    too.
+    """
     family, sampled = chains.rows.data.family, chains.outlier_probabilities()
     if family.is_measurement or not (is_suspect := sampled > prior.LIKELY_OUTLIER).any():
         return sampled
@@ -29,7 +34,10 @@ def outlier_probabilities(chains: Chains, agreed: Agreed) -> Array:
 
 
 def _own_tails(chains: Chains, agreed: Agreed, is_suspect: Array) -> Array:
-    """An outlier hides in a fit that has it, and any row looks worse in a fit that lacks it. The truth lies between."""
+    """Return each row's tail probability, as the geometric mean over refits with and without the suspects.
+
+    An outlier hides in a fit that has it, and any row looks worse in a fit that lacks it. The truth lies between.
+    """
     rows, family, tails = chains.rows, chains.rows.data.family, []
     for weights in (rows.given_weights, rows.given_weights * np.where(is_suspect, 1e-6, 1.0)):
         fit = refit(rows, chains, agreed, weights)

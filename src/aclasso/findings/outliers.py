@@ -1,4 +1,4 @@
-"""What the sampler is told of each row: its value or limits, and how likely that would be if it were an outlier.
+"""Tell the sampler each row's value or limits, and how likely that would be if the row were an outlier.
 
 An outlier's response says nothing about the row. It comes from a Cauchy distribution as wide as all the responses
 together. A wrong label is that of another sample.
@@ -15,7 +15,10 @@ from aclasso.support.arrays import Array
 
 
 def outlier_likelihoods(latent: Latent) -> Array:
-    """For a response with a scale: a density for an exact row, and a probability for one with limits."""
+    """Return the likelihood of each row as an outlier, for a response that has a scale.
+
+    It is a density for an exact row, and a probability for a row with limits.
+    """
     values, (low, high) = latent.start[0], latent.intervals
     if len(np.unique(values)) < 3:  # the rarer of two values would pass for outliers, and leave no noise at all
         return np.zeros(len(values))
@@ -28,9 +31,10 @@ def outlier_likelihoods(latent: Latent) -> Array:
 
 
 def label_likelihoods(rows: Rows) -> Array:
-    """The share of each row's class. It is zero where few rows with such covariates have that class.
+    """Return the likelihood of each row's label as an outlier, which is the share of its class.
 
-    If all of those few were outliers, the intercept or a covariate could grow without bound, and would never return.
+    It is zero where few rows with such covariates have that class. If all of those few were outliers, the intercept or
+    a covariate could grow without bound, and would never return.
     """
     y, free, root = rows.data.y, rows.sample.unpenalized, rows.sample.root
     marks, own = 1.0 * (np.arange(y.max() + 1)[:, None] == y), (y.astype(int), np.arange(len(y)))
@@ -40,6 +44,7 @@ def label_likelihoods(rows: Rows) -> Array:
 
 
 def limits_of(rows: Rows, latent: Latent, basis: Array, with_outliers: bool) -> Limits:
+    """Return what the sampler needs to know of the rows. Without `with_outliers`, no row can be an outlier."""
     n, root = len(rows.weights), rows.sample.root
     normals, bounds = np.zeros((n, *latent.normals.shape[1:])), np.zeros((n, latent.bounds.shape[1]))
     normals[latent.rows], bounds[latent.rows] = latent.normals, latent.bounds * root[latent.rows, None]

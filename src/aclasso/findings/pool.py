@@ -1,4 +1,6 @@
-"""Most atoms are hardly ever drawn, so a chain works on a small pool of them, which is drawn anew every few sweeps.
+"""The small pool of atoms that a chain works on, which `chains` draws anew every few sweeps.
+
+It saves time, since most atoms are hardly ever drawn.
 
 Each atom enters with its own chance, and those in the slots always do. Dividing its prior by that chance makes it stand
 for those that stayed out, and leaves the posterior exactly as it was.
@@ -12,7 +14,10 @@ from aclasso.support.arrays import Array
 
 
 def pool_chances(inclusion: Array) -> Array:
-    """In proportion to the root of each atom's share of the posterior so far."""
+    """Return each atom's chance of entering a pool, in proportion to the root of its inclusion so far.
+
+    The chances are kept between `LEAST_POOL_CHANCE` and 1, and add up to about the wanted size of a pool.
+    """
     roots, wanted = np.sqrt(inclusion + 1e-12), prior.POOL + prior.POOL_PER_EFFECT * inclusion.sum()
     if len(roots) <= wanted:
         return np.ones(len(roots))
@@ -23,7 +28,7 @@ def pool_chances(inclusion: Array) -> Array:
 
 
 def draw_pool(model: Model, chances: Array, held: Array, rng: np.random.Generator) -> tuple[Array, Model]:
-    """The atoms, and the model with these alone."""
+    """Draw a pool that includes the `held` atoms. Return its atoms, and the model with these alone."""
     is_in = rng.random(len(chances)) < chances
     is_in[held] = True
     pool = np.flatnonzero(is_in)

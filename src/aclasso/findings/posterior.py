@@ -1,4 +1,7 @@
-"""The model of one table, and the short pilot run that settles the response's scale and what to do about groups."""
+"""Set up the model of one table. A short pilot run settles the response's scale, and what to do about groups.
+
+The stage `weigh` makes a `Posterior`, calls `settle`, and passes the chains from `runs` to `agreement`.
+"""
 
 from collections.abc import Callable, Sequence
 from itertools import chain, count
@@ -24,15 +27,18 @@ Streams = Sequence[np.random.Generator]
 
 
 class Posterior:
-    """`rank` says which columns to prefer if not all may act, `labels_of` clusters them, and `each` is a map."""
+    """The model of one table, ready to be sampled.
+
+    `rank` says which columns to prefer if not all may act, `labels_of` clusters them, and `each` is a function like
+    `map`. The attribute `plain` is the space without the groups of rows, and `space` is the one in use. `as_given` is
+    the latent response on the user's scale, and `first` is the one that serves before the scale is known.
+    """
 
     def __init__(self, rows: Rows, rank: Array, labels_of: Callable[[Array], Array], each: Callable[..., Any]) -> None:
         self.rows, self.each, (y, family) = rows, each, (rows.data.y, rows.data.family)
         self.centre = float(np.median(y)) if family.is_measurement else 0.0
         self.as_given = Latent.exact(y - self.centre) if family.is_measurement else family.latent(y)
-        self.first = (
-            Latent.exact(normal_scores(y)) if family.is_measurement else self.as_given
-        )  # before the scale is known
+        self.first = Latent.exact(normal_scores(y)) if family.is_measurement else self.as_given
         self.chances = prior_chances(rows.sample, rows.data.prior_weights)
         self.columns = columns_with_effects(rows, self.as_given, self.first, self.chances, rank)
         self.scale, self.groups, self.role_of_groups = Scale(), np.zeros(len(y), int), ""

@@ -1,7 +1,9 @@
-"""How large an effect a table would show four times in five, on any of its columns and on top of what is there.
+"""Work out how large an effect a table would show four times in five, on any column and on top of what is there.
 
-Effects are planted in made-up responses, and weighed in closed form against the model without one. That model may
-call on the dense term, which takes a good part of an effect whose column follows the leading components.
+`summary` asks for this when there is no finding.
+
+Effects are planted in made-up responses, and weighed in closed form against the model without one. That model may call
+on the dense term, which takes a good part of an effect whose column follows the leading components.
 """
 
 import numpy as np
@@ -17,7 +19,10 @@ _CURVE = 1.7  # the logistic curve's width, which for several classes is that of
 
 
 def detectable_effect(chains: Chains, fdr: float) -> float:
-    """Per standard deviation, on the scale of the effects. Infinite if even a perfect predictor would not do."""
+    """Return the least effect that would become a finding four times in five.
+
+    It is per standard deviation, on the scale of the effects. It is infinite if even a perfect predictor would not do.
+    """
     rows, family = chains.rows, chains.rows.data.family
     background = Precision.of_background(chains)
     background = background.without_rows(np.flatnonzero(chains.outlier_probabilities() > prior.LIKELY_OUTLIER))
@@ -37,7 +42,7 @@ def detectable_effect(chains: Chains, fdr: float) -> float:
 
 
 def _log_hazard_ratio(square: float, event_share: float) -> float:
-    """The effect at which a normal column explains this share of the latent response, as far as that is seen.
+    """Return the effect at which a normal column explains the share `square` of the observed latent response.
 
     The earliest times are the events, and the others are known only to be later. A grid stands for the population.
     """
@@ -52,7 +57,7 @@ def _log_hazard_ratio(square: float, event_share: float) -> float:
 
 
 def _least_size(chains: Chains, fdr: float) -> float:
-    """In standard errors: at which enough of the trials reach the probability 1 − fdr."""
+    """Return the least effect, in standard errors, at which enough of the trials reach the probability 1 − fdr."""
     from scipy.special import logsumexp
 
     model, space, outputs = chains.model, chains.space, len(chains.latent.start)
@@ -80,7 +85,11 @@ def _least_size(chains: Chains, fdr: float) -> float:
 
 
 def _trials(chains: Chains) -> tuple[Array, Array, Array]:
-    """Trials × backgrounds: a column's square, its product with each output's noise, and the noise's square."""
+    """Simulate noise for a range of columns, and return three products under each background's precision.
+
+    They are a column's square, its product with each output's noise, and the noise's square. The last two axes of each
+    are trials × backgrounds.
+    """
     model, space, rng = chains.model, chains.space, np.random.default_rng(0)
     precisions, outputs = model.precisions[:, space.n_free :], len(chains.latent.start)
     by_information = np.argsort(model.information[:, : len(space.columns)].mean(axis=0))
@@ -92,5 +101,6 @@ def _trials(chains: Chains) -> tuple[Array, Array, Array]:
 
 
 def _typical_class(y: Array) -> float:
+    """Return the mean over the classes of share · (1 − share)."""
     shares = np.unique(y, return_counts=True)[1] / len(y)
     return float(np.mean(shares * (1 - shares)))

@@ -1,4 +1,7 @@
-"""The posterior's part in the model that predicts, which is linear in X and y as they were given."""
+"""The posterior's part in the model that predicts, which is linear in X and y as they were given.
+
+The stage `weigh` calls this last. In an outer fold it is all that is wanted of the posterior.
+"""
 
 from typing import Any
 
@@ -13,14 +16,17 @@ from aclasso.support.arrays import Array
 
 
 def has_mean(rows: Rows) -> bool:
-    """With a random intercept or a log link, the posterior mean is not that of a new row."""
+    """Return whether the posterior mean predicts a new row. With a random intercept or a log link it does not."""
     return not rows.correlation and not rows.data.family.has_log_link
 
 
 def blend(
     posterior: Posterior, chains: Chains | None, streams: Streams, coef: Array, intercept: Any
 ) -> tuple[Array, Any]:
-    """With the penalised fit's coefficients. The findings' chains serve if they took the table as it is."""
+    """Return a weighted mean of the posterior mean and the penalised fit, as coefficients and an intercept.
+
+    The findings' chains serve if they took the table as it is. Otherwise new chains are run on `streams`.
+    """
     rows, family = posterior.rows, posterior.rows.data.family
     if not has_mean(rows):
         return coef, intercept
@@ -37,5 +43,6 @@ def blend(
 
 
 def _took_it_as_given(posterior: Posterior, chains: Chains) -> bool:
+    """Return whether the chains used the response as it was given, with no groups and no likely outlier."""
     is_same = np.array_equal(chains.latent.intervals, posterior.as_given.intervals)
     return is_same and chains.space is posterior.plain and chains.outlier_probabilities().max() < prior.LIKELY_OUTLIER

@@ -1,4 +1,6 @@
-"""Every constant that was chosen. One set serves all tables, since effects are measured against a table's own noise.
+"""The prior, and every other constant that was chosen for the findings.
+
+One set of constants serves all tables, since effects are measured against a table's own noise.
 
 An effect picks one of all p standardised columns by its prior weight, and has a normal size whose variance is one of
 the slabs. With a chance that is learnt, the column's whole cluster acts instead. The dense term adds g · XXᵀ to the
@@ -17,7 +19,7 @@ MOST_MEASURED_CORRELATION = 0.9999
 DEPENDENT = 0.01  # a direction among the rows is empty if X and y have this share of what they have in the next
 
 # The scale of a measurement
-# What each must gain over the linear one in log-likelihood. The harder it is to read, the more.
+# Each scale must gain this much log-likelihood over the linear one. The harder it is to read, the more it must gain.
 SCALE_PENALTIES = {"linear": 0.0, "log": 4.0, "square root": 6.0, "shifted log": 8.0, "reflected log": 8.0}
 ROWS_TO_DOUBLE = 150  # those penalties grow with the rows, since in a large table a trifle would pay them
 SHIFTS = (0.01, 0.03, 0.1, 0.3, 1.0, 3.0)  # of a log's origin beyond the extreme value, over the median's distance
@@ -80,9 +82,11 @@ LATENT_SHRINKAGE = 0.85  # of the log-odds or log-hazard, since a mean of models
 
 @dataclass(frozen=True)
 class Prior:
+    """The prior of the number of effects, their sizes, whole clusters and the dense term."""
+
     mean_size: float = 5.0  # the number of effects is geometric
     acting_share: float = 0.1  # that mean is at most this share of the columns
-    # An effect's variance, in a typical column's squared standard errors. So an effect is something that could be seen.
+    # A slab is an effect's variance in a typical column's squared standard errors, so an effect is one that could show.
     smallest_slab: float = 16.0
     slab_ratio: float = 4.0
     n_slabs: int = 10
@@ -98,27 +102,33 @@ class Prior:
     faint: float = 1.0  # there, the dense term's greatest variance over the noise's, in its median direction
 
     def for_limits(self, rows: int) -> "Prior":
-        """Classes that can be separated look the same under any small noise, so the data set no bound on the effects.
+        """Return the prior for a response that is known only by its class.
 
-        The prior must: one effect has at most about four times the variance of the noise, and the dense term 16 times.
+        Classes that can be separated look the same under any small noise, so the data set no bound on the effects. The
+        prior must: one effect has at most about four times the variance of the noise, and the dense term 16 times.
         """
         n_slabs = max(int(np.sum(self.slabs()[0] <= 4 * rows)), 1)
         return replace(self, n_slabs=n_slabs, strengths=tuple(one for one in self.strengths if one <= 16))
 
     def for_columns(self, columns: int) -> "Prior":
-        """Five effects among six columns would make any of them likelier to act than not, before the data are seen."""
+        """Return the prior with fewer expected effects, if the table has few columns.
+
+        Five effects among six columns would make any of them likelier to act than not, before the data are seen.
+        """
         return replace(self, mean_size=min(self.mean_size, self.acting_share * columns))
 
     def is_narrow(self, rank: int, degrees: int) -> bool:
+        """Return whether the columns span few directions, and fewer than the rows' degrees of freedom."""
         return rank < degrees and rank <= self.narrow
 
     def slabs(self) -> tuple[Array, Array]:
+        """Return the variances that an effect can have, and the parameters of the Dirichlet prior of their shares."""
         steps = np.arange(self.n_slabs)
         weights = self.slab_decay**steps
         return self.smallest_slab * self.slab_ratio**steps, self.slab_concentration * weights / weights.sum()
 
     def backgrounds(self, eigenvalues: Array, degrees: int) -> tuple[Array, Array]:
-        """For each background: the dense term's variance in each direction over the noise's, and its prior.
+        """Return each background's dense variance in each direction, over the noise's, and its prior weight.
 
         The dense term stands for effects that are too faint to be seen singly. In a narrow table with more rows than
         columns a strong one would take plain effects too, and leave no finding, so there it is kept faint.

@@ -1,4 +1,4 @@
-"""What the stage `weigh` returns."""
+"""The result of the stage `weigh`, which `summary` fills in and the reports and estimators read."""
 
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -14,7 +14,11 @@ from aclasso.support.arrays import Array
 
 @dataclass(frozen=True)
 class Findings:
-    """The sets are the findings and then the leads, each with the most probable first."""
+    """The findings and leads of one table, what was learnt about its rows, and the model that predicts.
+
+    The sets are the findings and then the leads, each with the most probable first. A note "see `name`" points to a
+    module of this package.
+    """
 
     inclusion: Array  # for each column
     coef: Array  # for prediction, on the scale of X
@@ -32,9 +36,8 @@ class Findings:
     detectable: float = np.nan  # without a finding: see `power`
     decisive_rows: Array = field(default_factory=lambda: np.empty((0, 1), int))  # for each finding: see `caveats`
     needs_groups: Array = field(default_factory=lambda: np.empty(0, bool))
-    needs_independence: Array = field(
-        default_factory=lambda: np.empty(0, bool)
-    )  # It goes if possible twins are grouped.
+    # This is true for each finding that goes when the possible twins are grouped.
+    needs_independence: Array = field(default_factory=lambda: np.empty(0, bool))
     scale: str = "linear"  # of a measurement: see `scale`
     rival_scales: Array = field(default_factory=lambda: np.empty(0, str))  # the names of those that fit about as well
     origin: float = 0.0
@@ -52,16 +55,20 @@ class Findings:
 
     @property
     def sets(self) -> list[Array]:
+        """The columns of each set."""
         return np.split(self.members, np.cumsum(self.sizes))[:-1]
 
     @property
     def intervals(self) -> Array:
-        """Findings × classes × 2, at 95%."""
+        """The effects' 95% intervals, as findings × classes × 2."""
         return self.estimates[..., None] + self.estimate_errors[..., None] * np.array([-TO_95_PERCENT, TO_95_PERCENT])
 
     @property
     def has_direction(self) -> Array:
-        """For each set: a lead has the direction that it leans to, and a finding one that its interval bears out."""
+        """Whether each set has a direction.
+
+        A finding needs an interval that excludes zero, and a lead always has the one that it leans to.
+        """
         is_clear = (np.prod(self.intervals, axis=-1) > 0).any(axis=1)
         return np.append(is_clear, np.ones(len(self.sizes) - len(is_clear), bool))
 
@@ -75,11 +82,13 @@ class Findings:
 
     @property
     def titles(self) -> list[str]:
+        """The sets' names: F1, F2, … for the findings, and L1, L2, … for the leads."""
         n = self.n_findings
         return [f"F{k + 1}" if k < n else f"L{k + 1 - n}" for k in range(len(self.sizes))]
 
     @property
     def cautions(self) -> list[Warning]:
+        """The warnings about the sampling that the user should see."""
         found: list[Warning] = []
         if self.monte_carlo_error > prior.WORST_AGREEMENT:
             found.append(

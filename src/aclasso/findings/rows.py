@@ -1,4 +1,4 @@
-"""Rows that the posterior may count as independent evidence.
+"""Turn a table's rows into rows that the posterior may count as independent evidence. This is the first step.
 
 Rows that lack a covariate are left out. Copies of a row count once, with their weights added. A subject whose rows
 share one response counts once, with the mean of its rows. Other repeated measures get a random intercept, which is
@@ -25,10 +25,14 @@ _COMPARED_COLUMNS = 2000
 
 
 class Rows:
-    """`data` has them, and `sample` has them whitened. Vectors over the rows carry √weight, as in a sample."""
+    """The merged rows of a table, with their weights and their whitening.
+
+    `data` has the rows, and `sample` has them whitened. Vectors over the rows carry √weight, as in any `Sample`.
+    `given_weights` are the user's, with mean one, and `weights` are the part of them that counts as precision.
+    """
 
     def __init__(self, table: Data, first_coef: Array) -> None:
-        """The residuals of a first fit tell how alike a subject's rows are."""
+        """Merge and whiten the rows. The residuals of the fit `first_coef` tell how alike a subject's rows are."""
         data, self._origins = merged(table)
         self.data = data
         n, p = data.X.shape
@@ -59,10 +63,11 @@ class Rows:
         return Sample(self.data.X, np.zeros(len(self.weights)), weights=self.weights, may_shorten=False)
 
     def rotated(self, values: Array) -> Array:
-        """Values of the rows, along the last axis, as whitened vectors."""
+        """Turn values of the rows, along the last axis, into whitened vectors that carry √weight."""
         return self.whiten(values * self.sample.root)
 
     def whiten_columns(self, matrix: Array) -> Array:
+        """Whiten each column of a matrix, a few at a time to save memory."""
         if not self.correlation:
             return matrix
         whitened = np.empty_like(matrix)
@@ -71,16 +76,19 @@ class Rows:
         return whitened
 
     def for_table(self, values: Array, absent: float) -> Array:
-        """The value of the row that each of the table's rows became."""
+        """Return, for each of the table's rows, the value of the row that it became, or `absent` if it was left out."""
         return np.append(values, absent).astype(values.dtype)[self._origins]
 
     def in_table(self, rows: Array) -> Array:
-        """The first of the table's rows that became each of these. -1 stays -1."""
+        """Return the first of the table's rows that became each of these rows. An entry of -1 stays -1."""
         return np.where(rows < 0, -1, (self._origins == rows[..., None]).argmax(axis=-1))
 
 
 def merged(data: Data) -> tuple[Data, Array]:
-    """Transformed and filled in, with `subjects` only for true repeated measures. Also where each row went, or -1."""
+    """Return the data with dependent rows merged, and the row that each original row became, or -1.
+
+    The data come back transformed and filled in. They have `subjects` only if there are true repeated measures.
+    """
     everyone = np.arange(len(data.y))
     originals = everyone if data.subjects is None else original_rows(data)  # copies have been given one subject
     weights: Array = np.bincount(originals, _weights_of_complete_rows(data), len(everyone))
@@ -104,9 +112,10 @@ def merged(data: Data) -> tuple[Data, Array]:
 
 
 def _as_precisions(weights: Array, data: Data) -> Array:
-    """Weights that only balance the classes, or make up for controls that were not drawn, say nothing of a row's noise.
+    """Return the part of the weights that counts as precision. For classes and events, that within a class.
 
-    They do not change which variables act either (Prentice and Pyke, 1979). So only those within a class are kept.
+    Weights that only balance the classes, or make up for controls that were not drawn, say nothing of a row's noise.
+    They do not change which variables act either (Prentice and Pyke, 1979).
     """
     if not data.family.can_separate or not np.ptp(weights):
         return weights
@@ -115,7 +124,10 @@ def _as_precisions(weights: Array, data: Data) -> Array:
 
 
 def _weights_of_complete_rows(data: Data) -> Array:
-    """A row with a filled-in covariate is not adjusted for it, so the covariate's correlates would seem to act."""
+    """Return the rows' weights, with zero for a row that lacks a covariate.
+
+    A row with a filled-in covariate is not adjusted for it, so the covariate's correlates would seem to act.
+    """
     weights = data.row_weights(np.arange(len(data.y)))
     if not (lacking := data.lacks_covariate).any():
         return weights
@@ -129,7 +141,10 @@ def _weights_of_complete_rows(data: Data) -> Array:
 
 
 def _are_technical_replicates(data: Data, subjects: Array, weights: Array) -> bool:
-    """Then what differs within a subject is the assay's error, and says nothing about effects."""
+    """Return whether a subject's rows nearly agree in the response, and are alike in the columns.
+
+    Then what differs within a subject is the assay's error, and says nothing about effects.
+    """
     if not data.family.is_measurement:
         return False
     if within_subjects(normal_scores(data.y), subjects, weights) < prior.MOST_CORRELATION:

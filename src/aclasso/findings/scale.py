@@ -1,4 +1,6 @@
-"""The scale on which the effects of a measurement add up, and which of its values are known only within limits.
+"""Choose the scale on which a measurement's effects add up, and find the values that are known only within limits.
+
+`posterior` calls `learn_scales` with its pilot runs.
 
 Each scale is judged by how well it predicts each row from the others, with its Jacobian, allowing for outliers.
 """
@@ -21,10 +23,13 @@ _ROUNDS = 12  # of filling in the rows that have limits or are outliers
 
 @dataclass(frozen=True)
 class Scale:
+    """A rising transform of a measurement. Its name is one of those in `prior.SCALE_PENALTIES`."""
+
     name: str = "linear"
     origin: float = 0.0  # a log is that of the distance from here
 
     def apply(self, y: Array) -> Array:
+        """Return y on this scale."""
         if self.name == "linear":
             return y
         distance = np.maximum(self._side * (y - self.origin), 0.0)
@@ -36,6 +41,7 @@ class Scale:
             )
 
     def undo(self, z: Array) -> Array:
+        """Return values on this scale in the measurement's own units."""
         if self.name == "linear":
             return z
         return (
@@ -43,15 +49,17 @@ class Scale:
         )
 
     def log_slopes(self, y: Array) -> Array:
+        """Return the log of the transform's derivative at each y. Their sum is the log Jacobian."""
         if self.name == "linear":
             return np.zeros(len(y))
         return -np.log(2 * np.sqrt(y)) if self.name == "square root" else -np.log(np.abs(y - self.origin))
 
     def centre(self, y: Array) -> float:
-        """Taken from the latent response, which spares its digits."""
+        """Return the median that `latent` subtracts from the response, so that it keeps its digits."""
         return float(np.median(self.apply(_within_limits(y)[1])))
 
     def latent(self, y: Array) -> Latent:
+        """Return y on this scale, centred, with limits for the values that stand for an interval."""
         return self._latent_within(_within_limits(y))
 
     def _latent_within(self, limits: tuple[Array, Array, Array]) -> Latent:
@@ -64,7 +72,7 @@ class Scale:
 
 
 def piles(y: Array) -> tuple[int, int]:
-    """How many rows count as lying at or below the least value, and at or above the greatest."""
+    """Count the rows that are taken to lie at or below the least value, and those at or above the greatest."""
     low, _, high = _within_limits(y)
     return int(np.isinf(low).sum()), int(np.isinf(high).sum())
 
@@ -93,7 +101,7 @@ def learn_scales(y: Array, pilots: Iterator[Precision]) -> list[Scale]:
 
 
 def _usual_scales(y: Array) -> list[Scale]:
-    """The linear one comes first."""
+    """Return the scales that are worth trying for y, with the linear one first."""
     scales = [Scale()] + [Scale("log"), Scale("square root")] * bool(y.min() >= 0)
     for name, end, side in (("shifted log", y.min(), -1), ("reflected log", y.max(), 1)):
         distance = np.median(np.abs(y[y != end] - end))
@@ -104,6 +112,7 @@ def _usual_scales(y: Array) -> list[Scale]:
 
 
 def _scores(y: Array, scales: list[Scale], precision: Precision) -> Array:
+    """Return each scale's leave-one-out log-likelihood, with its Jacobian and less its penalty."""
     low, start, high = limits = _within_limits(y)
     scores = _log_likelihoods([scale._latent_within(limits) for scale in scales], precision)
     scores += [scale.log_slopes(start[low == high]).sum() for scale in scales]
@@ -112,10 +121,10 @@ def _scores(y: Array, scales: list[Scale], precision: Precision) -> Array:
 
 
 def _within_limits(y: Array) -> tuple[Array, Array, Array]:
-    """Each row's least value, a value to start from, and its greatest.
+    """Return each row's least value, a value to start from, and its greatest.
 
-    A value that many rows share stands for all that is nearer to it than to another. So does a pile at either end,
-    such as a detection limit, a ceiling or the zeros of an amount, and it also stands for all that lies beyond.
+    A value that many rows share stands for all that is nearer to it than to another. So does a pile at either end, such
+    as a detection limit, a ceiling or the zeros of an amount, and it also stands for all that lies beyond.
     """
     values, codes, sizes = np.unique(y, return_inverse=True, return_counts=True)
     if len(values) < 3:
@@ -137,7 +146,11 @@ def _within_limits(y: Array) -> tuple[Array, Array, Array]:
 
 
 def _log_likelihoods(latents: list[Latent], precision: Precision) -> Array:
-    """Of each row given the others, summed. Arrays are scales × rows."""
+    """Return, for each latent response, the sum over rows of a row's log-likelihood given the others.
+
+    A few rounds in the manner of EM fill in the rows with limits and the outliers, and fit the variance and the share
+    of outliers. The arrays are scales × rows.
+    """
     low, high = np.stack([latent.intervals for latent in latents], axis=1)
     filled = np.vstack([latent.start for latent in latents])
     as_outlier = np.log([np.maximum(outlier_likelihoods(latent), 1e-300) for latent in latents])
@@ -159,7 +172,10 @@ def _log_likelihoods(latents: list[Latent], precision: Precision) -> Array:
 
 
 def _normal_within(low: Array, high: Array) -> tuple[Array, Array, Array]:
-    """The log probability, mean and mean square of a standard normal between limits. Equal ones give the density."""
+    """Return the log probability, the mean and the mean square of a standard normal between limits.
+
+    Where the limits are equal, the density takes the place of the probability.
+    """
     from scipy.special import log_ndtr
 
     is_interval = low < high

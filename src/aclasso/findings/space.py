@@ -1,4 +1,7 @@
-"""The model in the basis of the principal components, where every background is a diagonal covariance."""
+"""The model in the basis of the principal components, where every background is a diagonal covariance.
+
+`posterior` makes a `Space`. `chains` takes the sampler's arrays from it, and maps the draws back to columns with it.
+"""
 
 from itertools import chain
 
@@ -15,8 +18,9 @@ _CELLS = 2**21
 
 
 class Space:
-    """The atoms are the `columns`, followed by the representative of each of their clusters that has several.
+    """The atoms in the coordinates of a basis, and the maps between atoms and columns.
 
+    The atoms are the `columns`, followed by the representative of each of their clusters that has several members.
     `labels` and `chances` are for all columns of the sample. A chance is that of being picked by an effect.
     """
 
@@ -40,6 +44,7 @@ class Space:
         self.chance_before = np.append(0.0, np.cumsum(chances[self.clusters.columns]))  # each of those
 
     def model(self, outputs: int) -> Model:
+        """Return the arrays that the compiled sampler needs, for a response with this many outputs."""
         degrees = self.sample.n_rows - self.n_free
         p = np.count_nonzero(self.sample.penalized)
         variances, priors = self.prior.backgrounds(self.eigenvalues, degrees)
@@ -69,7 +74,7 @@ class Space:
         )
 
     def first_effects(self, rotated: Array, outside: float) -> tuple[Array, Array]:
-        """The atoms and slabs with which a chain starts: in a narrow table, what least squares shows plainly.
+        """Return the atoms and slabs that a chain starts with: in a narrow table, what least squares shows plainly.
 
         Two near copies that act by their difference help only together. A chain comes to such a pair by way of a strong
         dense term, which a narrow table does not have.
@@ -84,19 +89,22 @@ class Space:
         return atoms, np.searchsorted(slabs[:-1], squares[atoms])
 
     def own_rows(self, response: Array) -> Array:
-        """For each rare atom, the row in which it does most for this response. -1 for the others."""
+        """Return, for each rare atom, the row in which it does most for this response, and -1 for other atoms."""
         rows = np.full(len(self.atoms), -1)
         rows[self._rare] = np.abs(self.atom_vectors(self._rare) * response).argmax(axis=1)
         return rows
 
     def atom_vectors(self, atoms: Array) -> Array:
-        """Over the rows, with their free part."""
+        """Return these atoms as vectors over the rows, with their free part. Those of single columns come first."""
         is_column = atoms < len(self.columns)
         wholes = self.clusters.design.Z[atoms[~is_column] - len(self.columns)]
         return np.vstack([self.sample.design.take(self.columns[atoms[is_column]]), wholes])
 
     def credited(self, atoms: Array, rng: np.random.Generator) -> Array:
-        """The column that each effect picked: for a whole cluster, a member by its chance. -1 stays -1."""
+        """Return the column that each effect picked, and -1 for an empty slot.
+
+        For the effect of a whole cluster, a member is drawn by its prior chance.
+        """
         columns = np.append(self.columns, -1)[np.where(atoms < len(self.columns), atoms, -1)]
         whole = atoms >= len(self.columns)
         clusters = atoms[whole] - len(self.columns)
@@ -105,7 +113,7 @@ class Space:
         return columns
 
     def effects(self, atom_coefs: Array) -> Array:
-        """Standardised coefficients of all columns, with a row for each of `atom_coefs`."""
+        """Turn each row of the atoms' coefficients into standardised coefficients of all columns."""
         coefs = np.zeros((len(atom_coefs), self.sample.design.n_columns))
         coefs[:, self.columns] = atom_coefs[:, : len(self.columns)]
         members, shared = self.clusters.decode(
@@ -115,13 +123,13 @@ class Space:
         return coefs
 
     def on_atoms(self, weights: Array) -> Array:
-        """The transpose of `effects`: from a weight for each column to one for each atom."""
+        """Turn a weight for each column into one for each atom. This is the transpose of `effects`."""
         shares = np.concatenate([np.empty(0), *(rotation.ravel() for rotation in self.clusters.rotations)])
         wholes = np.repeat(np.arange(len(self.member_starts) - 1), np.diff(self.member_starts))
         return np.append(weights[self.columns], np.bincount(wholes, shares * weights[self.clusters.columns]))
 
     def linear_predictors(self, effects: Array, dense_fit: Array, rotated: Array) -> Fits:
-        """On the scale of X, from the effects, the dense term's fit and the response."""
+        """Return the predictors on the scale of X, from the effects, the dense term's fit and the response."""
         design, free = self.sample.design, self.sample.unpenalized
         duals = product(dense_fit[:, self.n_free :] / self.eigenvalues, self.basis[:, self.n_free :].T)
         coefs = effects.copy()

@@ -1,4 +1,4 @@
-"""From finished chains to the result."""
+"""Turn finished chains into a `Findings`. The stage `weigh` calls this once the chains agree."""
 
 from dataclasses import replace
 
@@ -17,6 +17,7 @@ from aclasso.support.progress import now_doing
 
 
 def summarise(blank: Findings, posterior: Posterior, chains: Chains, agreed: Agreed, fdr: float) -> Findings:
+    """Return `blank` with the sets, their effects and caveats, and what was learnt about the rows filled in."""
     rows, sets, scale = posterior.rows, agreed.findings + agreed.leads, posterior.scale
     now_doing("estimating the effects")
     own, dense, _ = chains.variance_shares()

@@ -1,4 +1,4 @@
-"""What the compiled sampler is given, and what it fills in. Importing this does not load numba.
+"""The arrays that the compiled sampler is given, and those that it fills in. Importing this does not load numba.
 
 There are m atoms, r directions in the basis, n rows and c outputs, where c is 1 unless there are several classes.
 """
@@ -9,7 +9,7 @@ from aclasso.support.arrays import Array
 
 
 class Model(NamedTuple):
-    """Variances are in units of σ², which is integrated out."""
+    """The atoms, the backgrounds and the prior. Variances are in units of σ², which is integrated out."""
 
     atoms: Array  # m × r
     prior: Array  # m: the prior of an atom is prior + share · prior_slope, where `share` is that of whole clusters
@@ -49,6 +49,8 @@ class Limits(NamedTuple):
 
 
 class State(NamedTuple):
+    """The current state of one chain, which the sampler changes in place."""
+
     atoms: Array  # of the filled slots, which come first
     slabs: Array
     size: Array  # the number of filled slots; compiled code can change a number only inside an array
@@ -62,7 +64,7 @@ class State(NamedTuple):
 
 
 class Draws(NamedTuple):
-    """One row per sweep, or a sum over sweeps."""
+    """The record of a run. Each field has one row for each sweep, or is a sum over the sweeps."""
 
     atoms: Array  # sweeps × slots; -1 if empty
     coefs: Array  # sweeps × slots, of the first output. They come in as standard normals, and are drawn from those.

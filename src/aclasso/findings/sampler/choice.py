@@ -1,4 +1,4 @@
-"""Choosing the atom for an empty slot."""
+"""Weigh the atoms for an empty slot, and draw one. All moves that fill a slot use these functions."""
 
 from aclasso.findings.sampler.arrays import Model, State
 from aclasso.findings.sampler.conditional import Conditional, bayes_factors
@@ -8,7 +8,7 @@ from aclasso.solver.vectors import Floats, copy
 
 @loop
 def whole_share(model: Model, state: State) -> float:
-    """The chance that a further effect is a whole cluster's, given the filled slots."""
+    """Return the chance that a further effect is a whole cluster's, given the filled slots."""
     members, wholes = model.member_weight, model.whole_cluster_weight
     for slot in range(state.size[0]):
         members += model.prior_slope[state.atoms[slot]] < 0.0
@@ -18,7 +18,10 @@ def whole_share(model: Model, state: State) -> float:
 
 @loop
 def priors(model: Model, state: State, out: Floats) -> None:
-    """For one more slot. An atom that another slot holds would be in the pool anyway, and stands for no others."""
+    """Fill `out` with each atom's prior weight for one more slot.
+
+    An atom that another slot holds would be in the pool anyway, and stands for no others.
+    """
     share = whole_share(model, state)
     for j in range(len(out)):
         out[j] = model.prior[j] + share * model.prior_slope[j]
@@ -28,7 +31,10 @@ def priors(model: Model, state: State, out: Floats) -> None:
 
 @loop
 def slab_counts(model: Model, state: State, out: Floats) -> None:
-    """The share of each slab is integrated out, which leaves the counts of the filled slots."""
+    """Fill `out` with each slab's weight for one more slot: its prior weight plus the slots that have it.
+
+    This is what remains when the slabs' shares are integrated out.
+    """
     copy(model.slab_weights, out)
     for slot in range(state.size[0]):
         out[state.slabs[slot]] += 1.0
@@ -54,7 +60,7 @@ def total(weights: Floats) -> float:
 
 @loop
 def draw(weights: Floats, weight_of_none: float, uniform: float) -> int:
-    """An index, or -1 for none."""
+    """Draw an index in proportion to `weights`, or -1 in proportion to `weight_of_none`, from one uniform number."""
     of_all = total(weights)
     left = uniform * (of_all + weight_of_none)
     if left >= of_all:

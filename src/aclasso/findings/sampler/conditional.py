@@ -1,8 +1,8 @@
-"""How much each atom would add to the filled slots, with all coefficients and σ integrated out.
+"""Keep track of how much each atom would add to the filled slots, with all coefficients and σ integrated out.
 
 Let M be the covariance of the response y: the noise, the dense term, and τ·zzᵀ for each filled slot. For every atom z
-this keeps its information a = zᵀM⁻¹z and its score b = zᵀM⁻¹y, along with q = yᵀM⁻¹y. Filling or emptying a slot is
-a rank-one change of M. With ν degrees of freedom and c outputs, filling one with z has the Bayes factor
+this keeps its information a = zᵀM⁻¹z and its score b = zᵀM⁻¹y, along with q = yᵀM⁻¹y. Filling or emptying a slot is a
+rank-one change of M. With ν degrees of freedom and c outputs, filling one with z has the Bayes factor
 
     (1 + τa)^(−c/2) · (1 − τ‖b‖² / ((1 + τa) · q))^(−νc/2).
 """
@@ -20,6 +20,8 @@ _LEAST_LOG_WEIGHT = -300.0  # below this the arithmetic would slow down, and no 
 
 
 class Conditional(NamedTuple):
+    """The quantities a, b and q for the current slots, and the arrays that are needed to update them."""
+
     information: Floats
     scores: Floats  # c × m
     residual: Floats  # q
@@ -34,6 +36,7 @@ class Conditional(NamedTuple):
 
 @helper
 def new_conditional(model: Model, state: State) -> Conditional:
+    """Allocate a `Conditional`, which `renew` must then fill in."""
     (m, r), slots, c = model.atoms.shape, len(state.atoms), len(state.rotated)
     numbers = np.empty(slots, np.int64)
     for slot in range(slots):
@@ -60,7 +63,7 @@ def _times_precision(model: Model, background: int, vector: Floats, out: Floats)
 
 @loop
 def _claim(model: Model, state: State, atom: int) -> tuple[int, bool]:
-    """The place in the cache for an atom's row of the Gram matrix, and whether the row is there already."""
+    """Claim the cache's place for an atom's row of the Gram matrix. Return it, and whether the row is there already."""
     key = state.background[0] * len(model.atoms) + atom
     place = key * 7919 % len(state.cache)
     is_cached, state.cache_keys[place] = state.cache_keys[place] == key, key
@@ -69,6 +72,7 @@ def _claim(model: Model, state: State, atom: int) -> tuple[int, bool]:
 
 @loop
 def _square(model: Model, state: State, background: int) -> float:
+    """Return q = yᵀM⁻¹y under a background, with every slot empty."""
     total = model.noise_precisions[background] * state.outside[0]
     for output in range(len(state.rotated)):
         for i in range(state.rotated.shape[1]):
@@ -78,7 +82,10 @@ def _square(model: Model, state: State, background: int) -> float:
 
 @helper
 def renew(model: Model, state: State, now: Conditional, is_changed: bool) -> None:
-    """Start afresh, which also clears rounding errors. `is_changed` is about the background and the response."""
+    """Compute the conditional afresh, which also clears rounding errors.
+
+    `is_changed` says whether the background or the response has changed since the last time.
+    """
     size, background, c = state.size[0], state.background[0], len(state.rotated)
     if is_changed:  # one matrix product serves the response and every slot whose row is not in the cache
         vectors = np.empty((c + size, model.atoms.shape[1]))
@@ -103,6 +110,7 @@ def renew(model: Model, state: State, now: Conditional, is_changed: bool) -> Non
 
 @loop
 def fill(model: Model, state: State, now: Conditional, atom: int, slab: int) -> None:
+    """Put an atom with this slab into the next empty slot, and update the conditional."""
     size, background = state.size[0], state.background[0]
     place, is_cached = _claim(model, state, atom)
     if not is_cached:
@@ -133,7 +141,7 @@ def fill(model: Model, state: State, now: Conditional, atom: int, slab: int) -> 
 
 @loop
 def coefficient(state: State, now: Conditional, slot: int, output: int) -> float:
-    """Its posterior mean, given the slots."""
+    """Return the posterior mean of a slot's coefficient, given all filled slots."""
     total = 0.0
     for other in range(state.size[0]):
         total += now.inverse[slot, other] * now.empty_scores[output, state.atoms[other]]
@@ -142,7 +150,7 @@ def coefficient(state: State, now: Conditional, slot: int, output: int) -> float
 
 @loop
 def empty(state: State, now: Conditional, slot: int) -> None:
-    """The last filled slot takes its place."""
+    """Empty a slot, and update the conditional. The last filled slot takes its place."""
     size = state.size[0]
     precision = 1.0 / now.inverse[slot, slot]
     for j in range(len(now.change)):
@@ -169,6 +177,7 @@ def empty(state: State, now: Conditional, slot: int) -> None:
 
 @loop
 def log_bayes_factor(model: Model, now: Conditional, atom: int, variance: float) -> float:
+    """Return the log Bayes factor for filling one more slot with this atom, where τ is `variance`."""
     growth = 1.0 + variance * max(now.information[atom], 0.0)
     square = 0.0
     for output in range(len(now.scores)):
@@ -218,7 +227,7 @@ def bayes_factors(model: Model, now: Conditional, variance: float, out: Floats, 
 
 @loop
 def log_evidence(model: Model, state: State, now: Conditional, background: int, factor: Floats) -> float:
-    """The log posterior of a background, given the slots. `factor` is scratch."""
+    """Return a background's log posterior given the slots, up to a constant. `factor` is scratch space."""
     size, c = state.size[0], len(state.rotated)
     square = _square(model, state, background)
     log_determinant = 0.0

@@ -1,8 +1,8 @@
-"""The compiled Gibbs sampler.
+"""The sweeps of the compiled Gibbs sampler. `findings.chains` calls `sample`.
 
 A step picks a slot, empties it, and refills it from all atoms at once or leaves it empty. It therefore swaps
-near-duplicates freely, where samplers that flip one column stick. A sweep is one step per slot, followed by moves of
-a pair of slots, of a rare atom, of a latent response and of the background.
+near-duplicates freely, where samplers that flip one column stick. A sweep is one step per slot, followed by moves of a
+pair of slots, of a rare atom, of a latent response and of the background.
 """
 
 from typing import Any
@@ -32,7 +32,10 @@ _BACKGROUND_MOVES = 4  # to a neighbour and to anywhere, in turn
 
 @entry_point
 def sample(model: Model, limits: Limits, state: State, chi_squares: Floats, rng: Any, out: Draws) -> None:
-    """One sweep for each row of `out`. `chi_squares` has a draw for each, from which σ follows."""
+    """Make one sweep for each row of `out`, and record it there.
+
+    `chi_squares` has a χ² draw for each sweep, from which σ follows.
+    """
     now = new_conditional(model, state)
     slots = len(state.atoms)
     n_backgrounds = len(model.precisions)
@@ -67,6 +70,7 @@ def sample(model: Model, limits: Limits, state: State, chi_squares: Floats, rng:
 
 @loop
 def _step(model: Model, state: State, now: Conditional, workspace: Any, uniforms: Any, out: Draws) -> None:
+    """Pick a slot at random, empty it, and draw its atom and slab anew. It may stay empty."""
     weights, scratch, slab_weights = workspace
     slots, slab = len(state.atoms), ZERO - 1
     slot = int(uniforms[0] * slots)
@@ -97,7 +101,10 @@ def _step(model: Model, state: State, now: Conditional, workspace: Any, uniforms
 
 @loop
 def _record(model: Model, state: State, now: Conditional, fitted: Floats, out: Draws, sweep: int) -> None:
-    """Coefficients enter by their conditional means, which have far less Monte Carlo error than draws."""
+    """Add the current state to `out`.
+
+    Coefficients enter by their conditional means, which have far less Monte Carlo error than draws.
+    """
     size, background = state.size[0], state.background[0]
     noise = model.noise_precisions[background]
     sigma_squared = now.residual[0] / (model.degrees * len(state.rotated))
@@ -125,7 +132,10 @@ def _record(model: Model, state: State, now: Conditional, fitted: Floats, out: D
 
 @loop
 def _error_of_a_new_row(model: Model, state: State, sigma_squared: float) -> float:
-    """Its standard deviation, from the mean precision of a row given the others. Each slot uses up one row's worth."""
+    """Return the standard deviation of a new row's error.
+
+    It comes from the mean precision of a row given the others. Each filled slot uses up one row's worth.
+    """
     precisions = model.precisions[state.background[0]]
     total = model.noise_precisions[state.background[0]] * model.degrees
     for precision in precisions:

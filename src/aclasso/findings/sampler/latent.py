@@ -1,4 +1,4 @@
-"""Drawing a latent response, one row at a time, with all coefficients integrated out (Holmes and Held, 2006).
+"""Draw a latent response, one row at a time, with all coefficients integrated out (Holmes and Held, 2006).
 
 The precision of the response is Q = s·I − F·H, where s is that of the noise and the rows of F are the basis and the
 slots' atoms. Given the other rows, z_i is normal with precision Q_ii and mean z_i − (Qz)_i / Q_ii, cut to its limits.
@@ -21,7 +21,7 @@ _PLAIN_TRIES = 200
 
 
 class Visit(NamedTuple):
-    """For some rows. Only the last two change with the response."""
+    """The terms of Q that are needed to update some rows. Only the last two fields change with the response."""
 
     rows: Integers
     precisions: Floats  # Q_ii
@@ -37,7 +37,10 @@ class Visit(NamedTuple):
 def draw_latent(
     model: Model, limits: Limits, state: State, now: Conditional, sigma: float, rng: Any, out: Draws
 ) -> bool:
-    """Returns whether the response has changed."""
+    """Draw anew, for the rows that are due a visit, whether each is an outlier and what its latent value is.
+
+    Return whether the response has changed.
+    """
     c = len(state.rotated)
     added = sigma * sigma * _intercept_precision(model, state, rng) if limits.is_scale_free else 0.0
     rows, count, n_outliers, is_changed = np.empty(len(limits.order), np.int64), 0, 0, False
@@ -81,6 +84,7 @@ def draw_latent(
 
 @helper
 def plan_visit(model: Model, limits: Limits, state: State, now: Conditional, added: float, rows: Integers) -> Visit:
+    """Compute the terms of Q for these rows. `added` is the further precision from `_intercept_precision`."""
     size, (c, r), count = state.size[0], state.rotated.shape, len(rows)
     precisions, noise = model.precisions[state.background[0]], model.noise_precisions[state.background[0]] + added
     by_row = np.empty(count), np.empty((count, size)), np.empty((count, size))
@@ -109,7 +113,7 @@ def plan_visit(model: Model, limits: Limits, state: State, now: Conditional, add
 
 @loop
 def expected(limits: Limits, state: State, visit: Visit, k: int, output: int) -> float:
-    """The mean of the visit's row k, given the other rows."""
+    """Return the mean of the visit's row k, given the other rows."""
     i = visit.rows[k]
     now, of_subject = state.response[output, i], visit.totals[output, limits.subjects[i]]
     slope = visit.noise * (now - limits.subject_loadings[i] * of_subject) - dot(visit.pulls[k], visit.overlaps[output])
@@ -118,6 +122,7 @@ def expected(limits: Limits, state: State, visit: Visit, k: int, output: int) ->
 
 @loop
 def move(limits: Limits, state: State, visit: Visit, k: int, output: int, new: float) -> None:
+    """Set the response of the visit's row k to `new`, and update the sums that depend on it."""
     i = visit.rows[k]
     step, state.response[output, i] = new - state.response[output, i], new
     visit.totals[output, limits.subjects[i]] += step * limits.subject_loadings[i]
@@ -135,13 +140,17 @@ def _triple(first: Floats, second: Floats, third: Floats) -> float:
 
 @loop
 def outlier_odds(limits: Limits, i: int, others: int) -> float:
-    """Times the likelihood. The share of outliers is integrated out, which leaves the count of the others."""
+    """Return the prior odds that row i is an outlier, times its likelihood as one.
+
+    The share of outliers is integrated out, which leaves `others`, the number of other rows that are outliers.
+    """
     odds = (limits.outlier_weight + others) / (limits.inlier_weight + len(limits.order) - 1 - others)
     return odds * limits.outlier_likelihoods[i] * (others < limits.most_outliers)
 
 
 @loop
 def _outlier_chance(limits: Limits, i: int, others: int, mean: float, spread: float, low: float, high: float) -> float:
+    """Return the probability that row i is an outlier, given the others. `low` and `high` are standardised."""
     as_outlier = outlier_odds(limits, i, others)
     if as_outlier == 0.0:
         return 0.0
@@ -153,9 +162,10 @@ def _outlier_chance(limits: Limits, i: int, others: int, mean: float, spread: fl
 
 @loop
 def _slice(low: float, high: float, now: float, first: float, second: float) -> float:
-    """From two uniforms, a standard normal's step between limits: to where its density exceeds a random level.
+    """Make a slice-sampling step of a standard normal between limits, from the uniforms `first` and `second`.
 
-    Mostly it goes to its mirror image in that range. Such steps add up where random ones would cancel (Neal, 2003).
+    The step stays in the range where the density exceeds a random level. Mostly it goes to the mirror image of `now` in
+    that range. Such steps add up where random ones would cancel (Neal, 2003).
     """
     reach = np.sqrt(now * now - 2.0 * np.log(1.0 - first))
     low, high = max(low, -reach), min(high, reach)
@@ -166,7 +176,11 @@ def _slice(low: float, high: float, now: float, first: float, second: float) -> 
 
 @helper
 def _truncated_normal(low: float, high: float, rng: Any) -> float:
-    """A standard normal between limits. Plain draws hardly ever hit narrow ones, such as those of a large count."""
+    """Draw a standard normal between limits.
+
+    Plain draws hardly ever hit narrow limits, such as those of a large count. So after some tries, uniform proposals
+    are accepted or rejected instead.
+    """
     for _ in range(_PLAIN_TRIES):
         error = _normal(rng.random(), rng.random())
         if low <= error <= high:
@@ -182,13 +196,13 @@ def _truncated_normal(low: float, high: float, rng: Any) -> float:
 
 @loop
 def _normal(first: float, second: float) -> float:
-    """From two uniforms. The generator's own would take far longer to compile."""
+    """Turn two uniforms into a standard normal (Box–Muller). The generator's own would take far longer to compile."""
     return np.sqrt(-2.0 * np.log(1.0 - first)) * np.cos(np.pi * second)
 
 
 @loop
 def rescale(state: State, totals: Floats, scale: float) -> None:
-    """Multiply the response, and renew its length outside the basis."""
+    """Multiply the response by `scale`, and recompute its squared length outside the basis."""
     outside = 0.0
     for output in range(len(state.response)):
         response, rotated = state.response[output], state.rotated[output]
@@ -200,6 +214,7 @@ def rescale(state: State, totals: Floats, scale: float) -> None:
 
 @helper
 def _subject_totals(limits: Limits, response: Floats) -> Floats:
+    """Return Σ loading · z over each subject's rows, for each output."""
     totals = np.zeros(response.shape)
     for output in range(len(response)):
         for i in range(response.shape[1]):
@@ -209,9 +224,10 @@ def _subject_totals(limits: Limits, response: Floats) -> Floats:
 
 @helper
 def _intercept_precision(model: Model, state: State, rng: Any) -> float:
-    """Classes fix no scale, so the prior of the k unpenalised coefficients is flat in units of the response's spread.
+    """Draw the further precision that stands for the prior of the k unpenalised coefficients.
 
-    That is a factor ‖z‖⁻ᵏ, which a χ² draw turns into a further precision for z without its unpenalised part.
+    Classes fix no scale, so that prior is flat in units of the response's spread. That is a factor ‖z‖⁻ᵏ, which a χ²
+    draw turns into a further precision for z without its unpenalised part.
     """
     square, chi_square = state.outside[0], 0.0
     for output in range(len(state.rotated)):
@@ -225,7 +241,7 @@ def _intercept_precision(model: Model, state: State, rng: Any) -> float:
 
 @loop
 def _room(normals: Floats, bounds: Floats, response: Floats, i: int, output: int) -> tuple[float, float]:
-    """How far one entry may move."""
+    """Return how far one entry of the response may move down and up, within its row's limits."""
     low, high = -np.inf, np.inf
     for k in range(len(bounds)):
         slack = -bounds[k]

@@ -1,4 +1,4 @@
-"""Replacing two correlated effects at once.
+"""A move that replaces two correlated effects at once. `gibbs` tries it once in each sweep.
 
 Two markers can explain together what two others explain, while no single swap leads from one pair to the other. This
 Metropolis–Hastings move proposes the first atom from all that show any signal, and draws the second given the first.
@@ -19,6 +19,7 @@ _LINKED = 0.05  # the squared correlation from which two slots are a pair
 
 @loop
 def swap_pair(model: Model, state: State, now: Conditional, weights: Floats, scratch: Floats, rng: Any) -> None:
+    """Pick two linked slots at random, propose new atoms for both, and accept or reject them."""
     n_pairs = _find_pair(state, now, ZERO - 1)[0]
     if not n_pairs:
         return
@@ -48,7 +49,10 @@ def swap_pair(model: Model, state: State, now: Conditional, weights: Floats, scr
 
 @loop
 def _appeal(model: Model, now: Conditional, atom: int, slab: int) -> float:
-    """A power of the z-score. The Bayes factor itself would only ever propose the best single atom."""
+    """Return an atom's factor in the proposal, which is about 1 + z⁶ for its z-score.
+
+    The Bayes factor itself would only ever propose the best single atom.
+    """
     square = 0.0
     for output in range(len(now.scores)):
         square += now.scores[output, atom] * now.scores[output, atom]
@@ -58,7 +62,10 @@ def _appeal(model: Model, now: Conditional, atom: int, slab: int) -> float:
 
 @loop
 def _fill_first(model: Model, state: State, now: Conditional, choice: Any, weights: Floats, scratch: Floats) -> float:
-    """The log of its posterior, summed over all partners, over its chance of being proposed."""
+    """Fill a slot with the pair's first atom, and leave its possible partners' weights in `weights`.
+
+    Return the log of the atom's posterior, summed over all partners, over its chance of being proposed.
+    """
     atom, slab, partners_slab = choice
     own = log_bayes_factor(model, now, atom, model.slabs[slab]) - np.log(_appeal(model, now, atom, slab))
     fill(model, state, now, atom, slab)
@@ -68,13 +75,14 @@ def _fill_first(model: Model, state: State, now: Conditional, choice: Any, weigh
 
 @loop
 def _are_linked(state: State, now: Conditional, first: int, second: int) -> bool:
+    """Return whether two slots' atoms correlate enough, under the background, to be a pair."""
     one, other = state.atoms[first], state.atoms[second]
     return now.gram[first, other] * now.gram[first, other] > _LINKED * now.gram[first, one] * now.gram[second, other]
 
 
 @loop
 def _find_pair(state: State, now: Conditional, wanted: int) -> tuple[int, int, int]:
-    """The number of ordered pairs, and the slots of the wanted one."""
+    """Return the number of ordered pairs of linked slots, and the two slots of pair number `wanted`."""
     count = first = second = ZERO
     for one in range(state.size[0]):
         for other in range(state.size[0]):

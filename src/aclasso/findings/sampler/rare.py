@@ -1,4 +1,6 @@
-"""Swapping a rare atom for its row's being an outlier.
+"""A move that swaps the effect of a rare atom for its row's being an outlier, or back.
+
+An atom is rare if one row makes up much of it. `gibbs` tries the move once in each sweep.
 
 Either explains an extreme value, and the way from one to the other leads through an unlikely state with both or
 neither. This move takes both away, and then chooses between them with the outlier's own value integrated out.
@@ -21,6 +23,7 @@ from aclasso.solver.vectors import ZERO, Floats
 def swap_outlier(
     model: Model, limits: Limits, state: State, now: Conditional, weights: Floats, slab_weights: Floats, rng: Any
 ) -> None:
+    """Pick a swappable atom at random, and accept or reject its swap by Metropolis–Hastings."""
     n_before = _mark_swappable(model, state, weights)
     if not n_before:
         return
@@ -60,7 +63,8 @@ def swap_outlier(
     if not state.is_outlier[row]:
         fill(model, state, now, atom, slab)
         return
-    error = np.sqrt(left / precision * ((1.0 - rng.random()) ** (-1 / half) - 1)) * np.cos(np.pi * rng.random())  # t
+    # With σ integrated out, the outlier's value has a t distribution.
+    error = np.sqrt(left / precision * ((1.0 - rng.random()) ** (-1 / half) - 1)) * np.cos(np.pi * rng.random())
     move(limits, state, visit, ZERO, ZERO, mean + error)
     rescale(state, visit.totals, 1.0)
     renew(model, state, now, state.is_outlier[row])
@@ -68,7 +72,10 @@ def swap_outlier(
 
 @loop
 def _mark_swappable(model: Model, state: State, out: Floats) -> int:
-    """Rare atoms that are in one slot while their row is no outlier, or in none while it is. Returns their number."""
+    """Mark the swappable atoms in `out`, and return their number.
+
+    They are the rare atoms that are in one slot while their row is no outlier, or in none while it is.
+    """
     for j in range(len(out)):
         out[j] = 0.0
     for j in state.atoms[: state.size[0]]:
