@@ -1,4 +1,4 @@
-"""Grouping the associated columns, and telling which finding each cluster goes back to."""
+"""Group the columns that passed the test, and tell which finding each cluster goes back to."""
 
 import numpy as np
 
@@ -10,7 +10,10 @@ _MOST_CLUSTERS = 300  # that take members, which keeps the work linear; the rest
 
 
 def leader_clusters(columns: Array, correlations: Array) -> Array:
-    """The strongest column that is still free takes all that correlate with it and point the same way."""
+    """Return a cluster label for each of `columns`, which are unit vectors with the strongest first.
+
+    The strongest column that is still free is a leader. It takes all that correlate with it and point the same way.
+    """
     labels, free = np.full(len(columns), -1), np.arange(len(columns))
     for label in range(_MOST_CLUSTERS):
         if not len(free):
@@ -24,7 +27,11 @@ def leader_clusters(columns: Array, correlations: Array) -> Array:
 
 
 def accounting_findings(leaders: Array, firsts: Array, response: Array, degrees: int) -> Array:
-    """For each leader, the finding that takes most of its association, if all together leave no sign of it."""
+    """Return, for each leader, the finding that accounts for its association, or -1.
+
+    `firsts` are the findings' first members. If all of them together leave no sign of the association, it is credited
+    to the one that takes most of it.
+    """
     if not len(firsts):
         return np.full(len(leaders), -1)
     each = np.array([_left(leaders, first[None], response) for first in firsts])
@@ -34,7 +41,7 @@ def accounting_findings(leaders: Array, firsts: Array, response: Array, degrees:
 
 
 def _left(columns: Array, given: Array, response: Array) -> Array:
-    """The squared partial correlations with the response."""
+    """Return the columns' squared partial correlations with the response, given the vectors `given`."""
     projection = np.linalg.pinv(given)
     columns, response = (vectors - vectors @ projection @ given for vectors in (columns, response))
     squares = np.sum(columns**2, axis=1) * np.mean(np.sum(response**2, axis=1))

@@ -1,4 +1,4 @@
-"""What the stage `associate` returns."""
+"""The result of the stage `associate`, which the reports read."""
 
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -10,6 +10,8 @@ from aclasso.support.arrays import Array
 
 @dataclass(frozen=True)
 class Associations:
+    """Each column's own test, and the clusters and sizes of the columns that passed."""
+
     p_values: Array  # this and the next two: for each column; 1 for a covariate or a constant
     q_values: Array
     correlations: Array  # columns × outputs: of the scores, given the covariates
@@ -22,4 +24,5 @@ class Associations:
 
     @cached_property
     def members(self) -> list[Array]:
+        """The columns of each cluster, the strongest first."""
         return np.split(self.passed, np.flatnonzero(np.diff(self.clusters)) + 1) if len(self.passed) else []

@@ -1,4 +1,7 @@
-"""The response and the columns as vectors of length one, whose products are correlations given the covariates."""
+"""Turn the response and the columns into unit vectors, whose products are correlations given the covariates.
+
+The stage `associate` starts here, and `tails` turns the correlations into p-values.
+"""
 
 from dataclasses import replace
 
@@ -15,7 +18,11 @@ _NOTHING_LEFT = 1e-9
 
 
 class ScoreTests:
-    """`data` has independent rows, but for its subjects."""
+    """The tests of single columns against one response, given the covariates.
+
+    The rows of `data` must be independent, but for its subjects. `outputs` has a unit vector for each output's
+    residuals, and `response` is an orthonormal basis of those.
+    """
 
     def __init__(self, data: Data, scale: Scale) -> None:
         self.data, n = data, len(data.y)
@@ -31,14 +38,18 @@ class ScoreTests:
         self._root = np.sqrt(weights) if np.ptp(weights) else None
 
     def columns(self, which: Array) -> Array:
-        """Their normal scores, so that neither a column's scale nor one wild value matters."""
+        """Return these columns' normal scores, adjusted for the covariates, as unit vectors.
+
+        With normal scores, neither a column's scale nor one wild value matters.
+        """
         return self._adjusted(normal_scores(np.ascontiguousarray(self.data.X[:, which].T)))
 
     def p_values(self, columns: Array, degrees: int) -> Array:
-        """With weights, the same sums are tested with all of each weight on the response's side.
+        """Return a p-value for each of the vectors that the method `columns` gave.
 
-        The test then asks only that the column is unrelated to the rest. So it holds whether the weights are
-        precisions, balance the classes, or stand for samples that were not drawn.
+        With weights, the same sums are tested with all of each weight on the response's side. The test then asks only
+        that the column is unrelated to the rest. So it holds whether the weights are precisions, balance the classes,
+        or stand for samples that were not drawn.
         """
         if self._root is None:
             return p_values(columns, self.response, self.outputs, degrees)
@@ -50,7 +61,7 @@ class ScoreTests:
         return self.intercept.whiten(values * self.intercept.root)
 
     def _adjusted(self, values: Array) -> Array:
-        """Zero where the covariates leave nothing."""
+        """Whiten the values, remove the covariates, and scale to length one. Give zeros where nothing is left."""
         vectors = self._whitened(values)
         least = _NOTHING_LEFT * np.linalg.norm(vectors, axis=1, keepdims=True)
         vectors -= vectors @ self.free.T @ self.free
@@ -59,7 +70,7 @@ class ScoreTests:
 
 
 def _residuals(data: Data, scale: Scale, weights: Array, covariates: Array) -> Array:
-    """Outputs × rows: what the covariates leave of the response."""
+    """Return what the covariates leave of the response, as outputs × rows. A measurement gives normal scores."""
     family, y, root = data.family, data.y, np.sqrt(weights)
     if family.is_measurement:
         values = scale.latent(y).start
@@ -83,5 +94,6 @@ def _unit(vectors: Array) -> Array:
 
 
 def _orthonormal(vectors: Array) -> Array:
+    """Return an orthonormal basis of the vectors' span, as rows."""
     _, singular, basis = np.linalg.svd(_unit(vectors), full_matrices=False)
     return basis[singular > 1e-7]

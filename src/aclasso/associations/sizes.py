@@ -1,8 +1,8 @@
-"""How large each association is, in the terms that its field uses, given the covariates.
+"""Estimate the size of each association that passed the test, in the terms of its field and given the covariates.
 
 For classes it is how far the variable differs between them. Otherwise it is how far the response moves with the
-variable. Having been picked out of many, the weaker sizes are overstated. So each has the usual 95% interval, and
-a wider one that holds the truth for 95% of the picked columns (Benjamini and Yekutieli, 2005).
+variable. Having been picked out of many, the weaker sizes are overstated. So each has the usual 95% interval, and a
+wider one that holds the truth for 95% of the picked columns (Benjamini and Yekutieli, 2005).
 """
 
 import numpy as np
@@ -18,7 +18,10 @@ _SETTLED = 1e-4  # a step of a hundredth of a standard error
 
 
 class Sizes:
-    """`data` is transformed and filled in, and `picked_share` is that of the tested columns which passed."""
+    """An estimator of the sizes of associations with one response.
+
+    `data` must be transformed and filled in. `picked_share` is the share of the tested columns that passed.
+    """
 
     def __init__(self, data: Data, scale: Scale, picked_share: float) -> None:
         self.data, self.picked_share, family = data, picked_share, data.family
@@ -36,10 +39,10 @@ class Sizes:
             self.risk = fit.coefs[:, : len(covariates)] @ covariates
 
     def of(self, which: Array, classes: Array) -> Array:
-        """Columns × (estimate, low, high, the wider low, the wider high).
+        """Return a row for each of the columns `which`: the estimate, its 95% limits, and the wider limits.
 
-        With classes it is the column's mean in its entry of `classes`, less that in the rest. Otherwise it is the
-        change in the response, or the log of the ratio, per standard deviation of the column.
+        With classes the estimate is the column's mean in its entry of `classes`, less that in the rest. Otherwise it is
+        the change in the response, or the log of the ratio, per standard deviation of the column.
         """
         columns, family = np.asarray(self.data.X[:, which], float).T, self.data.family
         if family.classes:
@@ -55,7 +58,7 @@ class Sizes:
         return values[:, None] + np.column_stack([0 * usual, -usual, usual, -wider, wider])
 
     def _slopes(self, responses: Array, terms: Array) -> tuple[Array, Spread]:
-        """Least squares, with standard errors that do not assume equal variances."""
+        """Return least-squares slopes given the covariates, with errors that do not assume equal variances."""
         responses, terms, n, fitted = self._adjusted(responses), self._adjusted(terms), len(self.y), len(self.free) + 1
         pulls = terms * self.weights / (terms**2 @ self.weights + 1e-300)[:, None]
         values = np.sum(pulls * responses, axis=1)
@@ -64,6 +67,7 @@ class Sizes:
         return values, Spread.of(by_subject(influence, self.data.subjects), fitted)
 
     def _adjusted(self, values: Array) -> Array:
+        """Return the residuals of a weighted regression on the intercept and the covariates."""
         return values - values @ self._inverse @ self.free
 
     def _standardised(self, columns: Array) -> Array:

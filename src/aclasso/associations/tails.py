@@ -1,4 +1,4 @@
-"""P-values that hold far out in the tails, and their false discovery rates.
+"""P-values for the correlations of `scores` that hold far out in the tails, and their false discovery rates.
 
 The F-test of a correlation is exact if either side is normal, which normal scores without ties all but are. Where both
 are lumpy, as a rare mutation and a rare class are, it is far too bold. A saddlepoint then gives the tail that the
@@ -15,7 +15,10 @@ _STEEPEST, _GRID, _HALVINGS = 60.0, 1201, 14
 
 
 def p_values(columns: Array, response: Array, outputs: Array, degrees: int) -> Array:
-    """All vectors have length one. `response` is an orthonormal basis of the `outputs`."""
+    """Return the p-value of each column's correlation with the response.
+
+    All vectors have length one. `response` is an orthonormal basis of the `outputs`.
+    """
     from scipy.special import betainc
 
     if not 0 < len(response) < degrees:
@@ -39,14 +42,17 @@ def p_values(columns: Array, response: Array, outputs: Array, degrees: int) -> A
 
 
 def q_values(p_values: Array) -> Array:
-    """Benjamini and Hochberg's."""
+    """Return the p-values as adjusted by Benjamini and Hochberg's procedure."""
     order = np.argsort(p_values, kind="stable")
     scaled = p_values[order] * len(order) / np.arange(1, len(order) + 1)
     return np.minimum.accumulate(scaled[::-1])[::-1][np.argsort(order)]
 
 
 def _saddlepoint(columns: Array, response: Array) -> Array:
-    """Twice the tail of Σ column · response beyond its value, where the response has mean 0 and variance 1."""
+    """Return, for each column, twice the tail probability of Σ column · response beyond its observed value.
+
+    The response must have mean 0 and variance 1. Its cumulant generating function is tabulated once, and interpolated.
+    """
     from scipy.special import ndtr
 
     if not len(columns):
