@@ -1,4 +1,4 @@
-"""Keeping a balanced design balanced in every outer fold.
+"""Keep a balanced design balanced in every outer fold. `splits` calls this after it has dealt the folds.
 
 Where the covariates are unrelated to the response by design, a random fold has a surplus of some kind of sample, and
 its training rows have the matching deficit. The covariates' effects are then learnt with the wrong sign for exactly the

@@ -1,4 +1,7 @@
-"""Rows that are in a table twice: equal in every variable and in the response, beyond what chance would give."""
+"""Find the rows that are in a table twice: equal in every variable and in the response, beyond what chance would give.
+
+This is done before the folds are drawn. The findings also use it, to count such rows once.
+"""
 
 import math
 from collections.abc import Iterator
@@ -19,7 +22,7 @@ _FEW = 0.1  # of the equal pairs
 
 
 def with_copies_together(data: Data) -> Data:
-    """Copies become one subject, so that no fold parts them."""
+    """Return the data with a row and its copies as one subject, so that no fold parts them."""
     originals = original_rows(data)
     if (originals == np.arange(len(originals))).all():
         return data
@@ -27,7 +30,7 @@ def with_copies_together(data: Data) -> Data:
 
 
 def joined(first: Array, second: Array) -> Array:
-    """Labels under which two rows are together if either labelling links them."""
+    """Return labels under which two rows are together if a chain of links in either labelling joins them."""
     from scipy.sparse import coo_array
     from scipy.sparse.csgraph import connected_components
 
@@ -37,7 +40,7 @@ def joined(first: Array, second: Array) -> Array:
 
 
 def original_rows(data: Data) -> Array:
-    """For each row, the first of which it is a copy, or itself."""
+    """Return, for each row, the first row of which it is a copy, or else the row itself."""
     rows = np.arange(len(data.y))
     kinds = _kinds_of_rows(data.X)
     if kinds.max() == rows[-1]:
@@ -54,7 +57,7 @@ def original_rows(data: Data) -> Array:
 
 
 def sorted_rows(data: Data) -> Array:
-    """An order that does not depend on the table's."""
+    """Return an order of the rows by their values, so that it does not depend on the table's own order."""
     return np.argsort(_kinds(np.column_stack([_some_columns(data.X), data.y])), kind="stable")
 
 
@@ -63,11 +66,15 @@ def _some_columns(X: Array) -> Array:
 
 
 def _kinds(values: Array) -> Array:
+    """Return a code for each row of a small matrix. Equal rows get equal codes, and gaps count as equal."""
     return np.unique(np.nan_to_num(values, nan=np.inf), axis=0, return_inverse=True)[1].ravel()
 
 
 def _kinds_of_rows(X: Array) -> Array:
-    """Equal rows get equal codes. Few columns tell most rows apart, and the others are read only for the rest."""
+    """Return a code for each row of X, such that equal rows get equal codes.
+
+    A few columns tell most rows apart, and the other columns are read only for the remaining rows.
+    """
     kinds = _kinds(_some_columns(X))
     suspects = np.flatnonzero(np.bincount(kinds)[kinds] > 1)
     codes: dict[bytes, int] = {}
@@ -85,7 +92,7 @@ def _as_bytes(X: Array, rows: Array) -> Iterator[bytes]:
 
 
 def _log_chances(X: Array, rows: Array) -> Array:
-    """That another of these rows equals each, if the columns were independent."""
+    """Return, for each of these rows, the log chance that another equals it if the columns were independent."""
     logs = np.zeros(len(rows))
     for column in X[:, :: math.ceil(X.shape[1] / _COMPARED**2)][rows].T:
         _, codes, sizes = np.unique(column, return_inverse=True, return_counts=True)
@@ -94,5 +101,6 @@ def _log_chances(X: Array, rows: Array) -> Array:
 
 
 def _pairs(labels: Array) -> int:
+    """Count the pairs of rows that share a label."""
     sizes = np.bincount(labels)
     return int(sizes @ (sizes - 1)) // 2

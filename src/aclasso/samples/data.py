@@ -1,4 +1,4 @@
-"""A table as arrays."""
+"""A table as arrays. The estimators and the workflow make a `Data`, and the stages get it through `Folds`."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
@@ -19,6 +19,11 @@ if TYPE_CHECKING:  # A simulated study has no transform, so an edit to those mus
 
 @dataclass(frozen=True)
 class Data:
+    """The predictors, the encoded response, and all else that a fit needs to know of the rows and columns.
+
+    X is stored as it was given. Its transform and the values for its gaps are learnt from each set of training rows.
+    """
+
     X: Array
     y: Array
     family: Family = LEAST_SQUARES
@@ -38,6 +43,7 @@ class Data:
     _transformed: dict["Transform", Array] = field(default_factory=dict, init=False)  # most folds learn the same
 
     def rows(self, rows: Array) -> "Data":
+        """Return the data with these rows only."""
         by_row = {name: getattr(self, name) for name in ("X", "y", "weights", "subjects", "sites", "possible_subjects")}
         return replace(self, **{name: part[rows] for name, part in by_row.items() if part is not None})
 
@@ -46,12 +52,13 @@ class Data:
 
     @property
     def lacks_covariate(self) -> Array:
+        """Whether each row has a gap in a covariate."""
         if not self.impute:
             return np.zeros(len(self.y), bool)
         return np.asarray(np.isnan(self.X[:, list(self.covariates)]).any(axis=1))
 
     def learnt(self, rows: Array) -> tuple["Transform | None", Array]:
-        """The transform as these rows teach it, and all of X under it."""
+        """Learn the transform from these rows. Return it, and all of X under it."""
         if self.transform is None:
             return None, self.X
         if (transform := self.transform.learnt(self.X, rows)) not in self._transformed:
@@ -59,12 +66,15 @@ class Data:
         return transform, self._transformed[transform]
 
     def prepared(self, rows: Array) -> Array:
-        """All of X, transformed and filled in from what these rows show."""
+        """Return all of X, transformed and filled in from what these rows show."""
         X = self.learnt(rows)[1]
         return fill_missing(X, self.fills(X[rows], self.row_weights(rows), np.arange(X.shape[1]))) if self.impute else X
 
     def fills(self, values: Array, weights: Array, columns: Array) -> Array:
-        """For the gaps in these columns, from their training values. A covariate's gap is never taken to be low."""
+        """Return the values that fill the gaps in these columns, from their training values.
+
+        They are the means, or with `fills_low` values below the least. A covariate's gap is never taken to be low.
+        """
         means = column_means(values, weights)
         return (
             np.where(np.isin(columns, self.covariates), means, below_least(values, weights))
@@ -73,6 +83,7 @@ class Data:
         )
 
     def sample(self, rows: Array, compressed: Compressed | None = None) -> Sample:
+        """Return these training rows in the form that the solver takes."""
         return Sample(
             self.prepared(rows),
             self.y,

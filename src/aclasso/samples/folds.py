@@ -1,4 +1,4 @@
-"""Which rows train and which rows judge.
+"""The rows that train and the rows that judge. Every stage takes a `Folds` as its first argument.
 
 Every stage runs once for each training set. The first gives the final model, and the others are the training rows of
 the cross-validation folds. With a validation set there is only the first, which is judged on the validation rows.
@@ -22,12 +22,15 @@ _LARGEST_COPIED = 2**23
 
 
 class Folds:
-    """The problem that a stage works on.
+    """The problem that a stage works on: the data, its training sets, and the held-out rows that judge them.
 
-    `seed` is for stages that draw random numbers. `path_size` asks for paths that go on until they have that many
-    variables, if they can, and `rank_size` asks that of the final training set alone.
-    `new_rows` gives those that a stage must predict if it cannot hand on a model. With
-    `only_predicts`, as in an outer fold, nobody will read the findings.
+    `held_out` has a pair for each fold: the index of its training set, and its held-out rows. The options are these:
+
+    - `seed` is for stages that draw random numbers.
+    - `path_size` asks for paths that go on until they have that many variables, if they can.
+    - `rank_size` asks that of the final training set alone.
+    - `new_rows` returns the rows that a stage must predict if it cannot hand on a model.
+    - `only_predicts` says that nobody will read the findings, as in an outer fold.
     """
 
     def __init__(
@@ -61,11 +64,12 @@ class Folds:
 
     @classmethod
     def cross_validation(cls, data: Data, splits: Sequence[Split], **options: Any) -> "Folds":
+        """Return folds in which all rows train the final model, and `splits` tune it."""
         return cls(data, np.arange(len(data.y)), splits, **options)
 
     @classmethod
     def validation(cls, data: Data, n_train: int, **options: Any) -> "Folds":
-        """The first `n_train` rows train, and the others judge."""
+        """Return folds in which the first `n_train` rows train, and the others judge."""
         train = np.arange(n_train)
         return cls(data, train, [(train, np.arange(n_train, len(data.y)))], **options)
 
@@ -97,6 +101,7 @@ class Folds:
         return self._samples
 
     def map(self, function: Callable[..., Result], *arguments: Iterable[Any]) -> list[Result]:
+        """Map a function over the arguments, on up to `n_jobs` threads."""
         return parallel_map(function, *arguments, n_jobs=self.n_jobs)
 
     def is_active(self) -> Array:
@@ -104,7 +109,7 @@ class Folds:
         raise InputError("The oracle needs the true columns, which only a scenario has.")
 
     def judge(self, fits: Sequence[Fits]) -> Array:
-        """Held-out errors of each training set's fits, as units × fits.
+        """Return the held-out errors of each training set's fits, as units × fits.
 
         A unit is a fold, which stays right when rows are related. A lone validation set has its rows as units.
         """
@@ -115,6 +120,7 @@ class Folds:
         return np.array([error @ weight / weight.sum() for error, weight in zip(errors, weights, strict=True)])
 
     def _errors(self, fold: int, fits: Fits) -> Array:
+        """Return the errors of a fold's held-out rows, as fits × rows."""
         (index, held_out), data = self.held_out[fold], self.data
         rows = held_out
         columns = self._columns(fold, fits.columns)
@@ -125,7 +131,7 @@ class Folds:
         return data.family.held_out_errors(data.y[rows], data.row_weights(rows), predictors, len(held_out))
 
     def _columns(self, fold: int, columns: Array) -> Array:
-        """Some columns of a fold's held-out rows. Unless X is huge, those rows are copied out once."""
+        """Return some columns of a fold's held-out rows. Unless X is huge or sparse, the rows are copied out once."""
         index, rows = self.held_out[fold]
         X = self.samples[index].X
         if X.size > _LARGEST_COPIED or not isinstance(X, np.ndarray):
@@ -135,7 +141,7 @@ class Folds:
         return self._held_out_columns[fold][columns]
 
     def mean_and_error(self, units: Array) -> tuple[Array, Array]:
-        """The weighted mean over units, and its standard error."""
+        """Return the weighted mean over the units that `judge` gave, and its standard error."""
         weights = [self.data.row_weights(rows) for _, rows in self.held_out]
         shares = weights[0] if len(weights) == 1 else np.array([weight.sum() for weight in weights])
         shares = shares / shares.sum()

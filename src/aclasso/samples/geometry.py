@@ -1,4 +1,6 @@
-"""Where the rows lie: standardised values, their leading components, and each row's nearest neighbours.
+"""Where the rows lie: their standardised values, their leading components, and each row's nearest neighbours.
+
+`twins` and `groups` search this picture of X.
 
 The work is linear in the number of rows. A very large table is seen through evenly spaced columns.
 """
@@ -17,6 +19,11 @@ _COMPONENTS, _SPARE_COMPONENTS, _POWER_STEPS = 30, 10, 3
 
 
 class Geometry:
+    """The rows as points. `values` has the variables standardised and clipped, with gaps at the mean.
+
+    Covariates and constant columns are left out.
+    """
+
     def __init__(self, data: Data, rows: Array | slice = slice(None)) -> None:
         n, variables = len(data.y), np.setdiff1d(np.arange(data.X.shape[1]), data.covariates)
         step = math.ceil(len(variables) / int(np.clip(_MOST_CELLS // n, _FEWEST_COLUMNS, _MOST_COLUMNS)))
@@ -29,7 +36,10 @@ class Geometry:
 
     @cached_property
     def scores(self) -> Array:
-        """Rows × leading components, the strongest first (Halko, Martinsson and Tropp, 2011)."""
+        """The scores on the leading components, as rows × components with the strongest first.
+
+        They come from a randomised SVD (Halko, Martinsson and Tropp, 2011).
+        """
         values = self.values
         span = values @ np.random.default_rng(0).standard_normal((values.shape[1], _COMPONENTS + _SPARE_COMPONENTS))
         for _ in range(_POWER_STEPS):
@@ -45,7 +55,7 @@ class Geometry:
 
 
 def nearest(points: Array, rows: Array, count: int) -> tuple[Array, Array]:
-    """For these rows, the `count` nearest others and their squared distances, the nearest first."""
+    """Return, for these rows, the `count` nearest others and their squared distances, the nearest first."""
     lengths = np.sum(points**2, axis=1)
     others, squares = np.empty((len(rows), count), int), np.empty((len(rows), count))
     for part in chunks(len(rows), len(points), _MOST_CELLS):

@@ -1,8 +1,8 @@
-"""Distinct groups of rows, such as hidden batches, found from X alone.
+"""Find distinct groups of rows, such as hidden batches, from X alone. `findings.groups` decides what to do about them.
 
-A split of the rows is distinct if its indicator lies so nearly in the span of the leading components that no split of
-a normal cloud would, and if the two sides hardly overlap. Each side may then be split again, the clearest first.
-A gradient is no such split, and is left to the dense term of the findings.
+A split of the rows is distinct if its indicator lies so nearly in the span of the leading components that no split of a
+normal cloud would, and if the two sides hardly overlap. Each side may then be split again, the clearest first. A
+gradient is no such split, and is left to the dense term of the findings.
 """
 
 from typing import NamedTuple
@@ -23,12 +23,14 @@ _STARTS, _SOFT_STEPS, _HARD_STEPS = 64, 15, 5
 
 
 class _Split(NamedTuple):
+    """A division of some rows into two sides."""
+
     side: Array
     evidence: float  # 0 if it is not distinct
 
 
 def distinct_groups(geometry: Geometry) -> Array:
-    """A label for each row, the largest group first. All are 0 if the rows form one cloud."""
+    """Return a label for each row, with 0 for the largest group. All are 0 if the rows form one cloud."""
     n = len(geometry.values)
     labels, fewest = np.zeros(n, int), max(_FEWEST_ROWS, _LEAST_SHARE * n)
     splits = {0: _best_split(geometry, np.arange(n), fewest)}
@@ -40,6 +42,7 @@ def distinct_groups(geometry: Geometry) -> Array:
 
 
 def _best_split(geometry: Geometry, rows: Array, fewest: float) -> _Split:
+    """Return the clearest distinct split of these rows that leaves at least `fewest` on each side."""
     from scipy.special import betainc, gammaln
 
     n, best = len(rows), _Split(np.zeros(len(rows), bool), 0.0)
@@ -67,7 +70,11 @@ def _best_split(geometry: Geometry, rows: Array, fewest: float) -> _Split:
 
 
 def _are_broad(values: Array, sides: Array) -> Array:
-    """A split that is just one variable and its few neighbours, such as a marker or the genes of Y, is no batch."""
+    """Return whether each split shifts many columns.
+
+    A split that is just one variable and its few neighbours, such as a marker or the genes of the Y chromosome, is no
+    batch.
+    """
     values, sides = values - values.mean(axis=0), sides - sides.mean(axis=0)
     shares = (values.T @ sides) ** 2 / (np.outer(np.sum(values**2, axis=0), np.sum(sides**2, axis=0)) + 1e-12)
     is_marker = np.array([len(np.unique(column)) <= 3 for column in values[:, shares.argmax(axis=0)].T])
@@ -77,7 +84,10 @@ def _are_broad(values: Array, sides: Array) -> Array:
 
 
 def _two_modes(basis: Array) -> Array:
-    """Rows × starts: a side for each row, along a direction in which the rows shun the middle."""
+    """Search from many starts for a direction in which few rows lie near the middle.
+
+    Return the side on which each row then lies, as rows × starts.
+    """
     n, depth = basis.shape
     points = basis * n**0.5
     directions = np.hstack([np.eye(depth), np.random.default_rng(0).standard_normal((depth, _STARTS))])

@@ -1,4 +1,8 @@
-"""The rows of one outer fold, and the inner folds that tune a fit to them."""
+"""The rows of one outer fold, and the inner folds that tune a fit to them.
+
+An outer fold judges a whole analysis, so all that is learnt, even the choice of transform, uses its training rows
+alone.
+"""
 
 from functools import cached_property
 
@@ -19,15 +23,20 @@ class OuterFold:
 
     @cached_property
     def training(self) -> Data:
+        """The training rows, with the transform that they choose."""
         return with_chosen_transform(self.table if self.split is None else self.table.rows(self.split[0]))
 
     @cached_property
     def test(self) -> Data:
+        """The held-out rows."""
         assert self.split is not None
         return self.table.rows(self.split[1])
 
     def inner_folds(self, count: int, seed: int, n_jobs: int | None, option: str = "folds") -> Folds:
-        """The folds are those of an estimator with `random_state=seed`. An error about their count names `option`."""
+        """Split the training rows into `count` folds, as an estimator with `random_state=seed` would.
+
+        An error about their count names `option`.
+        """
         splits = split_rows(self.training, count, seed, option) if count else []
         is_outer = self.split is not None
         new_rows = self._rows_to_predict if is_outer else None
@@ -36,6 +45,7 @@ class OuterFold:
         )
 
     def _rows_to_predict(self) -> Array:
+        """Return X for the held-out rows, and then for the training rows if the family needs them too."""
         assert self.split is not None
         training, test = self.split
         return self.table.X[np.append(test, training) if self.table.family.is_judged_with_training else test]

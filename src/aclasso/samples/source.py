@@ -1,4 +1,7 @@
-"""Where a table's arrays came from: the names, notes and reading options that go with them."""
+"""Where a table's arrays came from: the names, notes and reading options that go with them.
+
+The stages need only the `Data`. The reports and the stored model need this too.
+"""
 
 import json
 from dataclasses import asdict, dataclass, field
@@ -11,6 +14,11 @@ from aclasso.tables.clean.transforms import KINDS, Transform
 
 @dataclass(frozen=True)
 class Source:
+    """All that is known of a table besides its arrays, in a form that can be stored as JSON.
+
+    `tables.dataset.Dataset` explains the fields that have the same name there.
+    """
+
     response: str
     family: Family
     variables: list[str]
@@ -31,6 +39,7 @@ class Source:
     sites: list[str] = field(default_factory=list)  # what their codes stand for
 
     def transform(self, covariates: list[int]) -> Transform | None:
+        """Return the transform that the user named, or None if the option names no particular one."""
         name = self.read_options["transform"]
         return Transform(name, tuple(covariates)) if name in KINDS else None
 

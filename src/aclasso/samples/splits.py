@@ -1,4 +1,7 @@
-"""Dealing rows into folds."""
+"""Deal the rows into folds: inner ones for tuning, and outer ones for judging a whole analysis.
+
+`Folds` and `OuterFold` are made from these splits.
+"""
 
 import math
 from dataclasses import replace
@@ -41,15 +44,19 @@ def split_rows(data: Data, count: int, seed: Any, name: str = "cv", is_outer: bo
 
 
 def repeats_of(data: Data, given: int | None) -> int:
-    """How often the outer folds are drawn. In a small table one draw is a matter of luck, and further ones are cheap.
+    """Return how often the outer folds are drawn, which is `given` if the user has set it.
 
-    Whole sites are held out in only one way.
+    In a small table one draw is a matter of luck, and further ones are cheap. Whole sites can be held out in only one
+    way, so they are always drawn once.
     """
     return 1 if data.sites is not None else given or min(math.ceil(_STEADY_ROWS / len(data.y)), MOST_REPEATS)
 
 
 def outer_splits(data: Data, count: int, seed: int, repeat: int = 0) -> list[Split]:
-    """Folds for judging a whole analysis, from a random stream of their own. With few sites there is one for each."""
+    """Deal the folds that judge a whole analysis, from a random stream of their own.
+
+    If there are sites, they are held out whole. With few sites there is one fold for each.
+    """
     require_count("the number of outer folds", count, 2)
     if data.sites is None:
         return split_rows(data, count, [seed, repeat, 1], "the number of outer folds", is_outer=True)
@@ -67,7 +74,10 @@ def outer_splits(data: Data, count: int, seed: int, repeat: int = 0) -> list[Spl
 
 
 def units(data: Data) -> tuple[Array, Array]:
-    """Each row's subject or matched set, counted from zero, and a label for each by which the folds are balanced."""
+    """Return each row's unit, and a label for each unit by which the folds are stratified.
+
+    A unit is a subject or a matched set, which no fold may part. Units are counted from zero.
+    """
     rows = np.arange(len(data.y))
     subjects = rows if data.subjects is None else np.unique(data.subjects, return_inverse=True)[1]
     if (matched := data.family.matched_sets(data.y)) is not None:

@@ -1,4 +1,7 @@
-"""`--transform auto`: of the transforms that suit a table, the one under which ridge regression predicts best."""
+"""Choose a transform for `--transform auto`: the suitable one under which ridge regression predicts best.
+
+The suitable ones are listed when a table is read. Each `OuterFold` then chooses among them with its own training rows.
+"""
 
 import math
 from dataclasses import replace
@@ -19,12 +22,17 @@ _NEIGHBOURS_CORRELATE = 0.9
 
 
 class Choice(NamedTuple):
+    """The name of the chosen transform, or "none", and what it gains over no transform."""
+
     name: str
     gain: float  # the share of the error that it removes
 
 
 def suitable_transforms(data: Data) -> list[str]:
-    """Going by X alone. None suits a sparse matrix, or a table with two or three values."""
+    """Return the names of the transforms that are worth trying, going by X alone.
+
+    None suits a sparse matrix, or a table with only two or three different values.
+    """
     variables = np.setdiff1d(np.arange(data.X.shape[1]), data.covariates)
     if not isinstance(data.X, np.ndarray) or len(variables) < 3:
         return []
@@ -40,7 +48,7 @@ def suitable_transforms(data: Data) -> list[str]:
 
 
 def is_smooth(values: Array) -> bool:
-    """Whether neighbouring columns move together as in a spectrum, with no breaks as between blocks."""
+    """Return whether neighbouring columns move together as in a spectrum, with no breaks as between blocks."""
     centred = values - values.mean(axis=0)
     centred = centred / (np.linalg.norm(centred, axis=0) + 1e-300)
     neighbours = np.sum(centred[:, 1:] * centred[:, :-1], axis=0)
@@ -48,6 +56,7 @@ def is_smooth(values: Array) -> bool:
 
 
 def with_chosen_transform(data: Data) -> Data:
+    """Return the data with the best of its `transform_options` as its transform, if it has any."""
     if not len(data.transform_options):
         return data
     name = choose_transform(data).name
@@ -57,6 +66,7 @@ def with_chosen_transform(data: Data) -> Data:
 
 
 def choose_transform(data: Data) -> Choice:
+    """Return the transform with the least leave-one-out error of ridge, if it gains at least `LEAST_GAIN`."""
     rows = sorted_rows(data)
     rows = rows[data.row_weights(rows) > 0]
     if data.subjects is not None:  # a row that is left out must leave no twin behind
@@ -73,7 +83,7 @@ def choose_transform(data: Data) -> Choice:
 
 
 def _ridge_error(X: Array, covariates: list[int], response: Array) -> float:
-    """The least leave-one-out error over the penalties, in closed form."""
+    """Return the least leave-one-out error of ridge regression over the penalties, in closed form."""
     n, variables = len(X), np.setdiff1d(np.arange(X.shape[1]), covariates)
     X = np.asarray(
         X[:, np.append(covariates, variables[:: math.ceil(len(variables) / _MOST_COLUMNS)]).astype(int)], float

@@ -1,7 +1,7 @@
-"""Twins: rows that measure one subject again, although nothing declares it.
+"""Find twins: rows that measure one subject again, although nothing declares it. Start at `with_kin_together`.
 
-They must be known before the folds are drawn, so they rest on X, on labels and on which responses are equal, but
-never on the responses' sizes. Relatives and clusters are no twins: they are further apart, and shade into strangers.
+They must be known before the folds are drawn, so they rest on X, on labels and on which responses are equal, but never
+on the responses' sizes. Relatives and clusters are no twins: they are further apart, and shade into strangers.
 """
 
 import math
@@ -30,13 +30,15 @@ EQUAL_RESPONSES, VALUES = "equal responses", "values"
 
 
 class Twins(NamedTuple):
+    """A label for each row that joins it to its twins, what showed them, and whether they are beyond doubt."""
+
     labels: Array
     source: str  # what showed them: VALUES, EQUAL_RESPONSES, or the name of a hint
     is_clear: bool
 
     @property
     def sizes(self) -> Array:
-        """Of the subjects that have several rows."""
+        """The number of rows of each subject that has several."""
         sizes = np.bincount(self.labels)
         return sizes[sizes > 1]
 
@@ -44,10 +46,12 @@ class Twins(NamedTuple):
 def with_kin_together(
     data: Data, hints: Mapping[str, Array] | None = None, weak_hints: Mapping[str, Array] | None = None
 ) -> tuple[Data, Twins | None]:
-    """Copies, and clear twins unless the subjects are given, become one subject each.
+    """Return the data with copies and clear twins joined into subjects, and the twins that were found.
 
-    Twins that are not clear become `possible_subjects`. `hints` are labels that seem to name subjects.
-    `weak_hints` may name anything, so their twins are never clear.
+    Twins are not looked for if the subjects are given.
+
+    Twins that are not clear become `possible_subjects`. `hints` are labels that seem to name subjects. `weak_hints` may
+    name anything, so their twins are never clear.
     """
     merged = with_copies_together(data)
     if data.subjects is not None:
@@ -79,6 +83,7 @@ class _View:
 
 
 def _find(data: Data, rows: Array, hints: Mapping[str, Array], weak_hints: Mapping[str, Array]) -> Twins | None:
+    """Try each way of finding twins among these rows. Return the first clear result, or else the first of any kind."""
     if len(rows) < _FEWEST_ROWS or not (geometry := Geometry(data, rows)).values.size:
         return None
     squares = np.sum(geometry.values**2)
@@ -101,7 +106,7 @@ def _find(data: Data, rows: Array, hints: Mapping[str, Array], weak_hints: Mappi
 
 
 def _borne_out(view: _View, labels: Array, source: str) -> Twins | None:
-    """Labels show twins if a row's nearest neighbour often has its own, and far more often than by chance."""
+    """Return the labels as twins if a row's nearest neighbour often shares its label, and far more than by chance."""
     sizes, own = np.bincount(labels), labels[view.probed]
     share = np.sum(labels[view.others[:, 0]] == own) / max(np.sum(sizes[own] > 1), len(own) / 5)
     if share < max(_CONFIRMED, 5 * (sizes @ (sizes - 1)) / len(labels) ** 2):
@@ -111,7 +116,7 @@ def _borne_out(view: _View, labels: Array, source: str) -> Twins | None:
 
 
 def _most_rows(values: Array, view: _View) -> Twins | None:
-    """Most rows have a few close neighbours, and then a gap."""
+    """Find twins where most rows have a few close neighbours, and then a gap."""
     others, squares = view.others, view.squares
     if view.clarity < 1 or (values.shape[1] < _FEWEST_TO_BE_EQUAL and not squares.all()):
         return None
@@ -131,10 +136,10 @@ def _most_rows(values: Array, view: _View) -> Twins | None:
 
 
 def _closed_sets(plain: _View) -> Twins | None:
-    """Most rows lie in sets of one size whose members are each other's nearest.
+    """Find twins where most rows lie in sets of one size whose members are each other's nearest.
 
-    This needs no gap, which is lacking where distinct subjects are often nearly equal. Independent rows form such
-    sets most often if they lie along a line. Even there it is two thirds of them for pairs, and under (2/3)ᵏ for k + 1.
+    This needs no gap, which is lacking where distinct subjects are often nearly equal. Independent rows form such sets
+    most often if they lie along a line. Even there it is two thirds of them for pairs, and under (2/3)ᵏ for k + 1.
     """
     from scipy.special import bdtrc
 
@@ -151,7 +156,7 @@ def _closed_sets(plain: _View) -> Twins | None:
 
 
 def _some_rows(plain: _View) -> Twins | None:
-    """A few rows are far closer to another than any of the rest are. Equal rows are left to `copies`."""
+    """Find twins where a few rows are far closer to another than the rest are. Equal rows are left to `copies`."""
     (n, p), others, squares = plain.points.shape, plain.others, plain.squares
     if len(others) < n or p < _FEWEST_TO_BE_EQUAL:
         return None
@@ -167,11 +172,12 @@ def _some_rows(plain: _View) -> Twins | None:
 
 
 def _gaps(squares: Array) -> Array:
+    """Return the ratio of each squared distance to the one before it."""
     return (squares[:, 1:] + 1e-12) / (squares[:, :-1] + 1e-12)
 
 
 def _mutual(others: Array, is_close: Array) -> Array:
-    """Labels that join two rows if each counts the other as close."""
+    """Return labels that join two rows if each counts the other as close."""
     from scipy.sparse import coo_array
     from scipy.sparse.csgraph import connected_components
 
