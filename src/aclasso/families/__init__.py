@@ -1,4 +1,10 @@
-"""The kinds of response. Each is one file of mathematics, and `reading` tells which one a user has."""
+"""The kinds of response, which are called families. Each is one file of mathematics.
+
+Read `base` first, for what a family must provide, and then `gaussian`, which is the simplest. The others are `binomial`
+and `multinomial`, which share `classes`, and `poisson`, `cox`, and `stratified_cox` with its `risk_sets`. `reading`
+tells which family a user has, with the help of `observed` and `labels`. `fitting`, `measures` and `estimates` give
+small fits, held-out measures and intervals for any family.
+"""
 
 from collections.abc import Mapping
 from dataclasses import asdict, fields
@@ -19,15 +25,17 @@ FAMILIES: dict[str, type[Family]] = {family.name: family for family in (Gaussian
 
 
 def for_classes(values: Array) -> Family:
+    """Return the family for these labels: binomial for two classes, and multinomial for more."""
     return (Multinomial if len(np.unique(values)) > 2 else Binomial).of(values)
 
 
 def to_record(family: Family) -> dict[str, Any]:
-    """Plain data, for JSON."""
+    """Return a family as plain data, for JSON."""
     return {"family": family.name} | asdict(family)
 
 
 def from_record(record: Mapping[str, Any]) -> Family:
+    """Rebuild a family from what `to_record` returned."""
     kind = (FAMILIES | {variant.name: variant for variant in (LogGaussian, StratifiedCox)})[record["family"]]
     record = {"cutoff": 0.5, **record}  # Releases before 0.4 stored none.
     return kind(**{field.name: record[field.name] for field in fields(kind)})

@@ -1,4 +1,8 @@
-"""What a family is: the mathematics of one kind of response."""
+"""What every family provides: the mathematics of one kind of response.
+
+The solver compiles its `Loss`, the findings sample its `Latent` response, and all else calls the methods of `Family`.
+Throughout, η is the linear predictor.
+"""
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
@@ -13,7 +17,7 @@ from aclasso.support.checks import as_vector
 
 
 class Loss(NamedTuple):
-    """Plain loops, which the solver compiles when it first meets the family. They may not allocate.
+    """A family's loss as four plain loops. The solver compiles them on first use, and they may not allocate.
 
     Weights sum to one, and `root` is their square root. `predictor` is root · η, and `residual` is the negative
     gradient of the loss with respect to it. With several outputs, both hold one output after another. `curvature` has
@@ -27,8 +31,10 @@ class Loss(NamedTuple):
 
 
 class Latent(NamedTuple):
-    """The response as a normal variable z, with one row per output. Observation `rows[k]` is known only within limits:
-    normals[k] @ z ≥ bounds[k]. The others are exact."""
+    """The response as a normal variable z, with one row for each output.
+
+    Observation `rows[k]` is known only within limits: normals[k] @ z ≥ bounds[k]. The others are exact.
+    """
 
     start: Array  # outputs × n, within the limits
     rows: Array
@@ -42,7 +48,7 @@ class Latent(NamedTuple):
 
     @property
     def intervals(self) -> tuple[Array, Array]:
-        """For one output: the least and the greatest value that each row can have."""
+        """The least and the greatest value that each row can have, if there is one output."""
         low, high, signs = self.start[0].copy(), self.start[0].copy(), self.normals[..., 0]
         low[self.rows] = np.where(signs > 0, self.bounds, -np.inf).max(axis=1, initial=-np.inf)
         high[self.rows] = np.where(signs < 0, -self.bounds, np.inf).min(axis=1, initial=np.inf)
@@ -50,18 +56,23 @@ class Latent(NamedTuple):
 
     @classmethod
     def between(cls, low: Array, start: Array, high: Array) -> "Latent":
+        """Return a response with one output that lies between `low` and `high`. It is exact where they are equal."""
         rows = np.flatnonzero(low < high)
         return cls(start[None], rows, np.tile([[1.0], [-1.0]], (len(rows), 1, 1)), np.column_stack([low, -high])[rows])
 
     @classmethod
     def exact(cls, values: Array) -> "Latent":
+        """Return a response that is known exactly."""
         start = np.atleast_2d(values)
         return cls(start, np.empty(0, np.int64), np.empty((0, 1, len(start))), np.empty((0, 1)))
 
 
 @dataclass(frozen=True)
 class Family:
-    """The defaults suit a response that is one number. `y` is always the encoded response."""
+    """A kind of response: how it is encoded, split into folds, fitted, predicted and judged.
+
+    The defaults suit a response that is one number. `y` is always the encoded response.
+    """
 
     name: ClassVar[str]
     loss: ClassVar[Loss]
@@ -70,9 +81,9 @@ class Family:
     has_intercept: ClassVar[bool] = True
     has_log_link: ClassVar[bool] = False  # whether η is the log of the mean
     is_judged_with_training: ClassVar[bool] = False  # whether a held-out error needs the training rows too
-    error_per_loss: ClassVar[float] = 1.0
+    error_per_loss: ClassVar[float] = 1.0  # a row's held-out error over its loss
     latent_unit: ClassVar[float] = 1.0  # η per standard deviation of a latent response's error
-    # Ignoring a subject's intercept, with a share c of the latent error, multiplies a coefficient by (1 − c) to this.
+    # Ignoring a subject's intercept, with a share c of the latent error, scales a coefficient by (1 − c)^flattening.
     flattening: ClassVar[float] = 0.0
     is_measurement: ClassVar[bool] = False  # y is η plus noise, so it needs no latent response
 
@@ -82,15 +93,16 @@ class Family:
 
     @classmethod
     def of(cls, values: Array) -> Self:
-        """The family of a response that is passed to an estimator."""
+        """Return the family of a response that is passed to an estimator."""
         return cls()
 
     @classmethod
     def of_codes(cls, values: Array) -> Self:
-        """The family of a response that is passed to the solver, where two classes are 0 and 1."""
+        """Return the family of a response that is passed to the solver, where two classes are 0 and 1."""
         return cls()
 
     def encode(self, values: Any, name: str, length: int) -> Array:
+        """Check a response of `length` rows, and return it as y. An error calls it `name`."""
         return as_vector(values, name, length)
 
     def check(self, y: Array, weights: Array | None) -> None:
@@ -99,19 +111,19 @@ class Family:
     # Folds
 
     def balanced_on(self, y: Array, subjects: Array) -> Array:
-        """A label for each subject. Each label is spread evenly over the folds."""
+        """Return a label for each subject. Each label is spread evenly over the folds."""
         return np.zeros(subjects.max() + 1, int)
 
     def matched_sets(self, y: Array) -> Array | None:
-        """Labels of rows that can only be judged against each other, and so must share a fold."""
+        """Return labels of rows that can only be judged against each other, and so must share a fold."""
         return None
 
     def scarcest(self, y: Array, subjects: Array) -> int | None:
-        """If a fit needs each class, or events: how many subjects have the rarest."""
+        """Count the subjects that have the rarest class, or an event. Return None if a fit needs neither."""
         return None
 
     def has_finite_fit(self, y: Array, unpenalized: Array) -> bool:
-        """Whether the coefficients of these columns, the intercept among them, stay finite."""
+        """Return whether the coefficients of these columns, the intercept among them, stay finite."""
         return True
 
     # Fitting
@@ -123,126 +135,149 @@ class Family:
 
     @property
     def curvature_rows(self) -> int:
+        """The number of rows that the loops of the loss need in `curvature`."""
         return 1
 
     @property
     def contrasts(self) -> Array:
-        """Classes × outputs, with orthonormal columns."""
+        """The matrix that maps outputs to classes. It is classes × outputs, with orthonormal columns."""
         return np.ones((1, 1))
 
     def outputs_for(self, code: int) -> Array:
-        """A basis of the outputs in which the first coefficient is the effect on this class."""
+        """Return a basis of the outputs in which the first coefficient is the effect on this class."""
         direction = self.contrasts[code]
         basis = np.linalg.svd(direction[None])[2]
         basis[0] = direction / (direction @ direction)
         return basis
 
     def to_outputs(self, predictor: Array) -> Array:
-        """From a row for each sample, as users see it, to outputs × samples."""
+        """Turn a predictor with a row for each sample, as users see it, into outputs × samples."""
         return self.contrasts.T @ predictor.reshape(len(predictor), -1).T
 
     def per_class(self, values: Array) -> Array:
-        """From fits × outputs × anything to what users see: no such axis, or one with an entry for each class."""
+        """Turn fits × outputs × anything into what users see.
+
+        The axis of the outputs is dropped, or for several classes replaced by one with an entry for each class.
+        """
         return values[:, 0]
 
     def target(self, y: Array, weights: Array) -> Array:
-        """What the loss is given, with a row for each quantity that it needs of an observation."""
+        """Return what the loss is given, with a row for each quantity that it needs of an observation."""
         return y[None]
 
     def offset(self, y: Array) -> Array | None:
-        """A known part of η."""
+        """Return the part of η that is known beforehand, if there is one."""
         return None
 
     def null_predictor(self, y: Array, weights: Array) -> Any:
-        """The best constant η."""
+        """Return the best constant η."""
         raise NotImplementedError
 
     def null_curvature(self, target: Array, weights: Array) -> float:
-        """The second derivative of the loss there."""
+        """Return the second derivative of the loss at the best constant η. The weights must sum to one."""
         return 1.0
 
     def is_explained(self, residuals: Array) -> bool:
-        """Whether the unpenalised part alone, which left these residuals, can drive the loss to zero."""
+        """Return whether the unpenalised part alone, which left these residuals, can drive the loss to zero."""
         return bool(np.all(np.abs(residuals) < 1e-9))
 
     def residuals(self, y: Array, weights: Array, predictors: Array) -> Array:
-        """Observed less expected, or the slope of a row's log-likelihood. Both end in the axes outputs × rows."""
+        """Return observed less expected, which is the slope of the log-likelihood in each row's η.
+
+        Both `predictors` and the result end in the axes outputs × rows.
+        """
         raise NotImplementedError
 
     def latent(self, y: Array) -> Latent:
-        """For the posterior, whose errors are normal."""
+        """Return the response as a latent normal variable, since the posterior's errors are normal."""
         return Latent.exact(y)
 
     def conditions(self, y: Array) -> Array:
-        """Rows × columns that the likelihood conditions on, and that a latent response must be adjusted for."""
+        """Return what the likelihood conditions on, as rows × columns. A latent response is adjusted for it."""
         return np.empty((len(y), 0))
 
     # Predicting and judging
 
     def trained(self, y: Array, weights: Array, predictor: Array) -> Self:
-        """With whatever predictions need besides the coefficients."""
+        """Return the family with whatever predictions need besides the coefficients, such as a baseline hazard."""
         return self
 
     def predictions(self, predictor: Array, exposure: Array | None = None) -> dict[str, Array]:
-        """The columns that `aclasso predict` writes. `predictor` has a row for each sample."""
+        """Return the columns that `aclasso predict` writes. `predictor` has a row for each sample."""
         return {"prediction": predictor}
 
     def survival(self, predictor: Array, times: Sequence[float], strata: Array | None = None) -> Array:
-        """Rows × times."""
+        """Return the probability of surviving beyond each time, as rows × times."""
         raise InputError(f"Survival at a given time needs a model of survival, and this one is {self.name}.")
 
     @property
     def last_follow_up(self) -> float:
+        """The latest time in the training rows of a model of survival."""
         raise NotImplementedError
 
     def kaplan_meier(self, y: Array, weights: Array | None = None) -> tuple[Array, Array]:
+        """Return the times of events, and the share that survives each. Only survival has this."""
         raise NotImplementedError
 
     def at_risk(self, y: Array, weights: Array, times: Array) -> Array:
+        """Return the weight of the rows that are at risk at each time. Only survival has this."""
         raise NotImplementedError
 
     def strata_of(self, y: Array) -> Array | None:
+        """Return the code of each row's stratum, if the family has strata."""
         return None
 
     def observations(self, y: Array) -> dict[str, Array]:
-        """y as the user knows it."""
+        """Return y as the user knows it, in named columns."""
         return {"observed": y if self.classes is None else np.array(self.classes)[y.astype(int)]}
 
     @property
     def positive_above(self) -> float | None:
-        """For two classes: the probability above which a sample is called positive."""
+        """The probability above which a sample is called positive, if there are two classes."""
         return None
 
     def with_cutoff(self, cutoff: float) -> Self:
+        """Return the family with another value of `positive_above`. Only two classes have this."""
         raise NotImplementedError
 
     def excess_variances(self, y: Array, weights: Array, predictor: Array) -> Array:
-        """For counts: each row's variance over Poisson's."""
+        """Return each row's variance over Poisson's. Only counts have this."""
         raise NotImplementedError
 
     def probabilities(self, predictor: Array) -> Array:
-        """Rows × classes, for a family that has them."""
+        """Return the probabilities as rows × classes, for a family that has classes."""
         raise NotImplementedError
 
     def errors(self, y: Array, predictors: Array) -> Array:
-        """The held-out error of each row. The rows are the last axis of `predictors`, after any for classes."""
+        """Return each row's held-out error. The rows are the last axis of `predictors`, after any for classes."""
         raise NotImplementedError
 
     def held_out_errors(self, y: Array, weights: Array, predictors: Array, n_held_out: int) -> Array:
-        """The held-out rows come first. The training rows follow, if the family is judged with them."""
+        """Return the errors of the first `n_held_out` rows.
+
+        The training rows follow those in the arguments, if the family is judged with them.
+        """
         return self.errors(y, predictors)
 
     def tail_probabilities(self, y: Array, weights: Array, predictors: Array) -> Array:
-        """Each row's two-sided p-value, or the probability of its class. `predictors` is outputs × rows."""
+        """Return each row's two-sided p-value, or the probability of its class.
+
+        `predictors` is outputs × rows.
+        """
         raise NotImplementedError
 
     def misclassified(self, y: Array, predictor: Array) -> Array:
+        """Return whether each row's likeliest class is the wrong one, or NaN if there are no classes."""
         return np.full(len(y), np.nan)
 
     def measures(self, y: Array, weights: Array, predictor: Array, folds: Array) -> dict[str, RatioMeasure]:
-        """What a scientist would report of held-out predictions. The first is the headline: higher is better."""
+        """Return, by name, the measures that a scientist would report of held-out predictions.
+
+        The first is the headline, for which higher is better. `folds` has each row's fold, within which pairs are
+        compared.
+        """
         raise NotImplementedError
 
     def simulate(self, parts: Array, rng: np.random.Generator) -> Array:
-        """A y whose signal is the sum of these columns, which are in units of the noise."""
+        """Draw a y whose signal is the sum of the columns of `parts`, which are in units of the noise."""
         raise NotImplementedError

@@ -1,4 +1,8 @@
-"""Two classes, coded 0 and 1: the loss is the weighted mean of the logistic negative log-likelihood."""
+"""The family for two classes, coded 0 and 1: logistic regression.
+
+The loss is the weighted mean of the negative log-likelihood, log(1 + exp(η)) − y·η. `base.Loss` explains its four
+loops.
+"""
 
 from dataclasses import dataclass, replace
 from typing import Any, Self
@@ -38,7 +42,7 @@ def whiten(curvature: Array, vector: Array) -> None:
 
 
 def divergence(target: Array, root: Array, predictor: Array, residual: Array, curvature: Array, shrink: float) -> float:
-    """The Kullback–Leibler divergence of y − shrink · (y − p) from p."""
+    """Return the Kullback–Leibler divergence of y − shrink · (y − p) from p."""
     total = 0.0
     for i in range(len(root)):
         wrong = shrink * abs(residual[i]) / root[i]
@@ -50,6 +54,8 @@ def divergence(target: Array, root: Array, predictor: Array, residual: Array, cu
 
 @dataclass(frozen=True)
 class Binomial(Classes):
+    """A response with two classes. η is the log odds of the positive one."""
+
     name = "binomial"
     loss = Loss(value, gradient, whiten, divergence)
     latent_unit = 1.7  # at which the logistic and the normal curve agree
@@ -71,7 +77,7 @@ class Binomial(Classes):
         return cls(classes)
 
     def balanced_on(self, y: Array, subjects: Array) -> Array:
-        """Whether any of a subject's rows has the rarer class."""
+        """Label each subject by whether any of its rows has the rarer class."""
         share = np.bincount(subjects, y) / np.bincount(subjects)
         has_one, lacks_zero = share > 0, share == 1
         return has_one if has_one.sum() <= (~lacks_zero).sum() else lacks_zero
@@ -80,7 +86,10 @@ class Binomial(Classes):
         return min(len(np.unique(subjects[y == label])) for label in (0, 1))
 
     def has_finite_fit(self, y: Array, unpenalized: Array) -> bool:
-        """Not if some mix of the columns moves a row towards its class, and none away from it."""
+        """Return whether the columns fail to separate the classes, by a linear programme.
+
+        They separate them if some mix of the columns moves a row towards its class, and none away from it.
+        """
         if len(unpenalized) == 1:
             return bool(np.ptp(y))
         from scipy.optimize import linprog
@@ -104,7 +113,7 @@ class Binomial(Classes):
         return y - np.exp(-np.logaddexp(0, -predictors))
 
     def latent(self, y: Array) -> Latent:
-        """The probit model: the class is the sign of z."""
+        """Return the latent response of the probit model, in which the class is the sign of z."""
         signs = 2 * y - 1
         return Latent(signs[None], np.arange(len(y)), signs[:, None, None], np.zeros((len(y), 1)))
 

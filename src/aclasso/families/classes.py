@@ -1,4 +1,4 @@
-"""What the families for two and for several classes share."""
+"""The base class of `Binomial` and `Multinomial`, with what the two share."""
 
 from typing import Any
 
@@ -11,7 +11,7 @@ from aclasso.support.checks import as_vector
 
 
 class Classes(Family):
-    """y is the position of each row's class in `classes`."""
+    """A response that is a class. y is the position of each row's class in `classes`."""
 
     can_separate = True
     flattening = 0.5

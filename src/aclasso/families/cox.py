@@ -1,7 +1,10 @@
-"""Survival: the loss is Cox's negative partial log-likelihood, with Breslow's ties. y has two columns, time and event.
+"""The family for survival times: Cox regression.
 
-Each loop walks the rows from the latest time to the earliest, so that the risk set only grows: all are O(n).
-`target` and all but the first row of `curvature` are in that order.
+The loss is the negative partial log-likelihood, with Breslow's ties. y has two columns, time and event. `base.Loss`
+explains the four loops.
+
+Each loop walks the rows from the latest time to the earliest, so that the risk set only grows: all are O(n). `target`
+and all but the first row of `curvature` are in that order.
 """
 
 from collections.abc import Sequence
@@ -20,14 +23,16 @@ from aclasso.support.checks import as_vector
 
 _TINY = 1e-300
 TIME, HAS_EVENT = range(2)  # the columns of y
-# Rows of `target`. DEATHS is the weight of a time's events, at the last of its rows. SHARE is an event's part in that.
+# These name the rows of `target`. DEATHS is the weight of a time's events, and stands at the last of that time's rows.
+# SHARE is an event's part in that weight.
 ROW, EVENT, DEATHS, SHARE = range(4)
-# Rows of `curvature`. GROWTH is the row's part of the risk set that it joins, and CHANCE of that at its time.
+# These name the rows of `curvature`. GROWTH is a row's share of the risk set as it joins it. CHANCE is its share of the
+# whole risk set at its time, which includes all tied rows.
 VARIANCE, ORDER, GROWTH, SCALE, PER_ROOT, CHANCE = range(6)
 
 
 def value(target: Array, root: Array, predictor: Array, curvature: Array) -> float:
-    """Measured from the least that it can be with these ties."""
+    """Return the loss, measured from the least that it can be with these ties."""
     total = 0.0
     for k in range(len(root)):
         if target[EVENT, k] > 0.0:
@@ -36,7 +41,10 @@ def value(target: Array, root: Array, predictor: Array, curvature: Array) -> flo
 
 
 def gradient(target: Array, root: Array, predictor: Array, residual: Array, curvature: Array) -> None:
-    """Risks are relative to the largest in the risk set, since η can span more than floating point does."""
+    """Fill in the residuals and the curvature, in one pass for the risk sets and one back for the hazard.
+
+    Risks are relative to the largest in the risk set, since η can span more than floating point does.
+    """
     n, largest, at_risk = len(root), -np.inf, 0.0
     for k in range(n):
         i = int(target[ROW, k])
@@ -62,7 +70,10 @@ def gradient(target: Array, root: Array, predictor: Array, residual: Array, curv
 
 
 def whiten(curvature: Array, vector: Array) -> None:
-    """vᵀHv is a sum of variances over nested risk sets, which Welford's recurrence writes as a square for each row."""
+    """Multiply a vector v by a square root of the Hessian H.
+
+    vᵀHv is a sum of variances over nested risk sets, which Welford's recurrence writes as a square for each row.
+    """
     mean = 0.0
     for k in range(len(vector)):
         i = np.uint64(curvature[ORDER, k])
@@ -72,7 +83,10 @@ def whiten(curvature: Array, vector: Array) -> None:
 
 
 def divergence(target: Array, root: Array, predictor: Array, residual: Array, curvature: Array, shrink: float) -> float:
-    """Each event is a softmax over its risk set. This sums their Kullback–Leibler divergences, as for classes."""
+    """Return the sum of the events' Kullback–Leibler divergences.
+
+    Each event is a softmax over its risk set, so its divergence is the same as for classes.
+    """
     total = 0.0
     of_others = shrink * np.log(shrink + _TINY)
     for k in range(len(root)):
@@ -85,6 +99,8 @@ def divergence(target: Array, root: Array, predictor: Array, residual: Array, cu
 
 @dataclass(frozen=True)
 class Cox(Family):
+    """A response that is a right-censored time. η is the log relative hazard."""
+
     name = "cox"
     loss = Loss(value, gradient, whiten, divergence)
     latent_unit = 1.28  # the standard deviation of the extreme-value error
@@ -95,7 +111,7 @@ class Cox(Family):
     curvature_rows = 6
 
     event_value: str = "1"
-    # Breslow's baseline, where it steps and at the last follow-up. Logs, since η is not centred.
+    # Breslow's baseline is kept where it steps and at the last follow-up. It is kept as logs, since η is not centred.
     times: Sequence[float] = ()
     log_cumulative_hazard: Sequence[float] = ()
 
@@ -141,13 +157,16 @@ class Cox(Family):
         return float(weights @ target[:, HAS_EVENT])
 
     def residuals(self, y: Array, weights: Array, predictors: Array) -> Array:
-        """Martingale residuals."""
+        """Return the martingale residuals."""
         times, deaths, log_at_risk = _risk_sets(y, weights, predictors)
         log_hazard = np.insert(np.logaddexp.accumulate(np.log(deaths) - log_at_risk, axis=-1), 0, -np.inf, axis=-1)
         return y[:, HAS_EVENT] - np.exp(predictors + log_hazard[..., np.searchsorted(times, y[:, TIME], "right")])
 
     def latent(self, y: Array) -> Latent:
-        """Normal scores of the Kaplan–Meier curve, high for an early event. A censored row's lies below its own."""
+        """Return the normal scores of the Kaplan–Meier curve, which are high for an early event.
+
+        A censored row is known only to lie below the score of its own time.
+        """
         times, after = self.kaplan_meier(y)
         curve = np.append(1.0, after)
         place = np.searchsorted(times, y[:, TIME], "right")
@@ -160,6 +179,7 @@ class Cox(Family):
         )
 
     def trained(self, y: Array, weights: Array, predictor: Array) -> Self:
+        """Return the family with Breslow's estimate of the baseline hazard."""
         times, deaths, log_at_risk = _risk_sets(y, weights, predictor)
         logs = np.logaddexp.accumulate(np.log(deaths) - log_at_risk).tolist()
         return replace(self, times=[*times.tolist(), float(y[:, TIME].max())], log_cumulative_hazard=logs + logs[-1:])
@@ -187,7 +207,7 @@ class Cox(Family):
         return self.held_out_errors(y, np.ones(len(y)), predictors, len(y))
 
     def held_out_errors(self, y: Array, weights: Array, predictors: Array, n_held_out: int) -> Array:
-        """The loss of all rows less that of the training rows (Verweij and van Houwelingen, 1993).
+        """Share out the loss of all rows less that of the training rows (Verweij and van Houwelingen, 1993).
 
         A small fold's own risk sets would be too few to judge by. What the training events add is shared evenly.
         """
@@ -203,18 +223,22 @@ class Cox(Family):
         return {"concordance": concordance(y[:, TIME], y[:, HAS_EVENT], predictor, weights, folds)}
 
     def simulate(self, parts: Array, rng: np.random.Generator) -> Array:
-        """Exponential times, of which about a third are censored."""
+        """Draw exponential times, of which about a third are censored."""
         time = rng.exponential(np.exp(np.clip(-parts.sum(axis=1) * np.pi / 6**0.5, -300, 300)))
         follow_up = rng.exponential(3.0, len(time))
         return np.column_stack([np.minimum(time, follow_up), time <= follow_up])
 
     def tail_probabilities(self, y: Array, weights: Array, predictors: Array) -> Array:
-        """The hazard that a row meets before its event is exponential. A censored row can only have come too late."""
+        """Return each row's two-sided p-value.
+
+        The cumulative hazard that a row meets before its event is exponential. A censored row can only have come too
+        late.
+        """
         survival = np.exp(self.residuals(y, weights, predictors)[0] - y[:, HAS_EVENT])
         return np.minimum(2 * np.minimum(survival, 1 - survival * y[:, HAS_EVENT]), 1.0)
 
     def kaplan_meier(self, y: Array, weights: Array | None = None) -> tuple[Array, Array]:
-        """The times of events, and the share that survives each. Strata are pooled."""
+        """Return the times of events, and the share that survives each. Strata are pooled."""
         weights = np.ones(len(y)) if weights is None else weights
         is_event = weights * y[:, HAS_EVENT] > 0
         times, tie = np.unique(y[is_event, TIME], return_inverse=True)
@@ -222,7 +246,7 @@ class Cox(Family):
         return times, np.cumprod(np.maximum(1 - deaths / self.at_risk(y, weights, times), 0.0))
 
     def at_risk(self, y: Array, weights: Array, times: Array) -> Array:
-        """The weight of the rows that entered before each time, and had not left before it."""
+        """Return the weight of the rows that entered before each time, and had not left before it."""
 
         def before(own: Array) -> Array:
             order = np.argsort(own)
@@ -231,20 +255,23 @@ class Cox(Family):
         return before(self.observations(y).get("entry", np.full(len(y), -1.0))) - before(y[:, TIME])
 
     def _log_at_risk(self, y: Array, weights: Array, predictors: Array) -> Array:
-        """At each row's own time."""
+        """Return the log of Σ weight · exp(η) over the risk set at each row's own time."""
         return _log_at_risk(y[:, TIME], weights, predictors, y[:, TIME])
 
     def _event_terms(self, y: Array, weights: Array, predictors: Array) -> Array:
+        """Return each row's term in the negative partial log-likelihood, which is zero if it is censored."""
         return y[:, HAS_EVENT] * (self._log_at_risk(y, weights, predictors) - predictors)
 
 
 def _log_at_risk(time: Array, weights: Array, predictors: Array, at: Array) -> Array:
+    """Return the log of Σ weight · exp(η) over the rows that are at risk at each of the times `at`."""
     order = np.argsort(-time, kind="stable")
     sums = np.logaddexp.accumulate(np.log(weights[order] + _TINY) + predictors[..., order], axis=-1)
     return sums[..., np.searchsorted(-time[order], -at, "right") - 1]
 
 
 def _risk_sets(y: Array, weights: Array, predictor: Array) -> tuple[Array, Array, Array]:
+    """Return the distinct times of events, the weight of the events at each, and the log of the risk at each."""
     events = weights * y[:, HAS_EVENT] > 0
     times, tie = np.unique(y[events, TIME], return_inverse=True)
     return times, np.bincount(tie, weights[events]), _log_at_risk(y[:, TIME], weights, predictor, times)

@@ -1,4 +1,7 @@
-"""Fits of a few coefficients by a family's own likelihood. Newton's method needs only the residuals."""
+"""Fit a few coefficients by a family's own likelihood, outside the penalised solver.
+
+Effects, calibration and intercepts are fitted here. Newton's method needs only the family's residuals.
+"""
 
 from collections.abc import Callable
 from typing import Any
@@ -15,16 +18,18 @@ FLAT = 1e-6  # the precision of a prior that only keeps a coefficient finite
 
 
 def newton(slopes: Callable[[Array], Array], start: Array, settled: float = _SETTLED) -> tuple[Array, Array]:
-    """The tops of concave functions with these slopes, and their inverse curvatures.
+    """Maximise concave functions by Newton's method. Return the maximisers, and the inverse curvatures there.
 
-    `start` is problems × coefficients, and `slopes` also takes stacks of such points.
+    `slopes` gives the gradients, and the curvatures come from its central differences. `start` is problems ×
+    coefficients, and `slopes` must also take stacks of such points.
     """
     coefs, nudges = start.copy(), _NUDGE * np.eye(start.shape[1])[:, None]
     slope = slopes(coefs)
     for _ in range(_MOST_STEPS):
         information = (slopes(coefs - nudges) - slopes(coefs + nudges)).swapaxes(0, 1) / (2 * _NUDGE)
         step = np.linalg.solve(information, slope[..., None])[..., 0]
-        # In squared standard errors: along a flat direction, such as Cox's intercept, rounding alone makes long steps.
+        # Steps are measured in squared standard errors, since along a flat direction, such as Cox's intercept, rounding
+        # alone makes long ones.
         gains = np.abs(np.sum(step * slope, axis=1))
         if not (is_open := gains >= settled).any():
             break
@@ -36,7 +41,11 @@ def newton(slopes: Callable[[Array], Array], start: Array, settled: float = _SET
 
 
 class TermFits:
-    """Several small models for one response. `terms` is models × terms × outputs × rows, and intercepts are added."""
+    """Several small models for one response, fitted at once.
+
+    `terms` is models × terms × outputs × rows, and `precisions` are those of the terms' normal priors. Intercepts are
+    added if the family has them, and come last in `coefs`, which is models × terms.
+    """
 
     def __init__(
         self,
@@ -66,7 +75,7 @@ class TermFits:
         self.coefs = self.unit * self._coefs
 
     def spread(self, subjects: Array | None) -> Spread:
-        """The standard errors, as models × terms.
+        """Return the standard errors, as models × terms.
 
         They are the likelihood's own, times what unequal weights and repeated measures add by the sandwich formula. So
         it does not matter whether a weight is a precision or stands for samples that were not drawn.
@@ -90,7 +99,7 @@ class TermFits:
 
 
 def best_intercept(family: Family, y: Array, weights: Array, predictor: Array) -> Any:
-    """What to add to a predictor, which has a row for each sample."""
+    """Return the intercept that fits best when added to a predictor, which has a row for each sample."""
     if family.is_measurement:
         return family.null_predictor(y - predictor, weights)
     if not family.has_intercept:

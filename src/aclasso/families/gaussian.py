@@ -1,4 +1,7 @@
-"""Least squares: the loss is the weighted mean of ½ · (y − η)². Its target is root · y."""
+"""The family for a measurement: least squares.
+
+The loss is the weighted mean of ½ · (y − η)², and its target is root · y. `base.Loss` explains its four loops.
+"""
 
 import numpy as np
 
@@ -20,7 +23,7 @@ def gradient(target: Array, root: Array, predictor: Array, residual: Array, curv
 
 
 def whiten(curvature: Array, vector: Array) -> None:
-    """The Hessian is the identity."""
+    """Leave the vector as it is, since the Hessian is the identity."""
 
 
 def divergence(target: Array, root: Array, predictor: Array, residual: Array, curvature: Array, shrink: float) -> float:
@@ -31,6 +34,8 @@ def divergence(target: Array, root: Array, predictor: Array, residual: Array, cu
 
 
 class Gaussian(Family):
+    """A response that is a measurement. η is its mean."""
+
     name = "gaussian"
     loss = Loss(value, gradient, whiten, divergence)
     is_quadratic = True

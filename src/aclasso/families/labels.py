@@ -1,4 +1,7 @@
-"""What the labels in a user's response mean: which is a typo, which is positive, and which is the event."""
+"""Interpret the labels in a user's response: which is a typo, which is positive, and which is the event.
+
+`reading` calls this while it encodes classes and events.
+"""
 
 import re
 
@@ -20,17 +23,19 @@ _MEANS_CENSORED = re.compile(r"0(?::.*)?|false|f|no|n|alive|living|censored|none
 
 
 def find_label(wanted: str, labels: list[str], flag: str) -> int:
+    """Return the position of the label that the user named with `flag`, or refuse it."""
     if found := matches(wanted, labels) or matches(wanted.removesuffix(".0"), labels):
         return found[0]
     raise InputError(f"{flag} {quote(wanted)} is not one of the classes, {listing(labels)}." + suggest(wanted, labels))
 
 
 def negates(label: str, other: str) -> bool:
+    """Return whether `label` is `other` with a negation in front, as "non-smoker" is for "smoker"."""
     return re.fullmatch(rf"(?:un|non|not|no|never|without)[ _-]?{re.escape(fold(other))}", fold(label)) is not None
 
 
 def refuse_misspelt(observed: Observed) -> None:
-    """Labels that differ only in case or spacing would silently become two classes."""
+    """Refuse labels that differ only in case or spacing, which would silently become two classes."""
     seen: dict[str, str] = {}
     _, firsts, sizes = np.unique(observed.values, return_index=True, return_counts=True)
     for _, first, label in sorted(zip(-sizes, firsts, observed.distinct(), strict=True)):  # the rarer one is to blame
@@ -41,6 +46,7 @@ def refuse_misspelt(observed: Observed) -> None:
 
 
 def usually_positive(classes: list[str]) -> int:
+    """Return which of two classes is the positive one, going by their names. In doubt it is the second."""
     first, second = (fold(one) in _USUALLY_NEGATIVE or negates(one, other) for one, other in (classes, classes[::-1]))
     if first == second:
         return 0 if fold(classes[0]) in _USUALLY_POSITIVE and fold(classes[1]) not in _USUALLY_POSITIVE else 1
@@ -48,11 +54,15 @@ def usually_positive(classes: list[str]) -> int:
 
 
 def marks_censoring(name: str) -> bool:
+    """Return whether a column's name suggests that it marks the rows without an event."""
     return re.search(r"cens(?!us)|cnsr|alive|survived|living|free\W*$", fold(name)) is not None
 
 
 def event_position(event: Observed, wanted: str | None) -> int | None:
-    """Among the column's values. None if they all mean censoring."""
+    """Return the position of the event among the column's distinct values, or None if there is only censoring.
+
+    `wanted` is the user's `--event-value`. Without it, a coding that could be read either way is refused.
+    """
     shown = event.distinct()
     refuse_misspelt(event)
     if wanted is not None:

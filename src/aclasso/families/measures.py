@@ -1,4 +1,7 @@
-"""Measures of held-out predictions. Each is a ratio of sums over rows, which gives all of them one standard error."""
+"""Measures of held-out predictions, which the families build and `evaluation` reports.
+
+Each is a ratio of sums over rows, so one formula gives the standard errors of all.
+"""
 
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -16,7 +19,7 @@ from aclasso.families.estimates import (
 )
 from aclasso.support.arrays import Array
 
-# The scales on which a measure's limits are found, so that they stay within its range.
+# A measure's limits are found on one of these scales, so that they stay within its range.
 LINEAR, SHARE, LOSS, EXPLAINED = "linear", "share", "loss", "explained"
 # A cross-validated error varies more than its rows suggest (Bates, Hastie and Tibshirani, 2023), since each row also
 # trains the other folds, and the stored model is another than theirs. The variance is multiplied by the first of these,
@@ -25,7 +28,10 @@ _SHARED_TRAINING, _INSTABILITY = 1.25, 2.0
 
 
 class RatioMeasure(NamedTuple):
-    """Σ parts ÷ Σ totals over the rows. A first axis, if there is one, has the repeats of a cross-validation."""
+    """A measure of the form Σ parts ÷ Σ totals, with the sums over the rows.
+
+    If the arrays have two axes, the first has the repeats of a cross-validation.
+    """
 
     parts: Array
     totals: Array
@@ -37,6 +43,7 @@ class RatioMeasure(NamedTuple):
 
     @classmethod
     def repeated(cls, repeats: Sequence["RatioMeasure"]) -> "RatioMeasure":
+        """Stack the measures of several repeats of a cross-validation into one."""
         parts, totals = np.array([one[:2] for one in repeats]).transpose(1, 0, 2)
         return repeats[0]._replace(parts=parts, totals=totals)
 
@@ -46,7 +53,10 @@ class RatioMeasure(NamedTuple):
         return value**0.5 if self.is_squared else value
 
     def estimate(self, subjects: Array | None) -> Estimate:
-        """The standard error is by the delta method. For pairs that is DeLong's."""
+        """Return the measure with its standard error and its 95% limits.
+
+        The standard error is by the delta method. For pairs that is DeLong's.
+        """
         value, influence = self._linearised(subjects)
         if not np.isfinite(value):
             return UNKNOWN
@@ -71,7 +81,7 @@ class RatioMeasure(NamedTuple):
         return Estimate(value, spread.error, low, min(high, self.greatest))
 
     def minus(self, other: "RatioMeasure", subjects: Array | None) -> Estimate:
-        """The paired difference, on the same rows."""
+        """Estimate the paired difference from another measure on the same rows."""
         own, own_influence = self._linearised(subjects)
         theirs, their_influence = other._linearised(subjects)
         if np.abs(their_influence).max() < 1e-12:  # It is a constant, such as the AUC of no model.
@@ -84,7 +94,10 @@ class RatioMeasure(NamedTuple):
         return _SHARED_TRAINING if self.parts.ndim > 1 else 1.0
 
     def _as_share(self, value: float, spread: Spread, subjects: Array | None) -> Estimate:
-        """A few cases that all went one way show no spread, so the count of cases bounds the precision."""
+        """Return the estimate of a share, with Clopper and Pearson's limits.
+
+        A few cases that all went one way show no spread, so the count of cases bounds the precision.
+        """
         value = float(np.clip(value, 0, 1))
         cases = self.cases_per_row * effective_count(by_subject(np.atleast_2d(self.totals)[0], subjects))
         if spread.error > 1e-12:
@@ -93,7 +106,7 @@ class RatioMeasure(NamedTuple):
         return Estimate(value, spread.error if spread.error > 1e-12 else (high - low) / 2 / TO_95_PERCENT, low, high)
 
     def _linearised(self, subjects: Array | None) -> tuple[float, Array]:
-        """The mean over the repeats, and each unit's influence in each repeat."""
+        """Return the mean over the repeats, and each unit's influence in each repeat."""
         parts, totals = np.atleast_2d(self.parts, self.totals)
         total = totals.sum(axis=1, keepdims=True)
         total = np.where(total == 0, np.nan, total)
@@ -103,23 +116,27 @@ class RatioMeasure(NamedTuple):
 
 
 def _typical_spread(influence: Array, inflation: float) -> Spread:
-    """The spread of a single repeat. Repeats bring no new samples, so they must not narrow an interval."""
+    """Return the spread of a single repeat. Repeats bring no new samples, so they must not narrow an interval."""
     errors, degrees = Spread.of(influence)
     return Spread(float(np.sqrt(inflation * np.mean(errors**2))), float(degrees.mean()))
 
 
 def share_explained(errors: Array, null_errors: Array, weights: Array) -> RatioMeasure:
+    """Return the measure 1 − Σ weight · error ÷ Σ weight · null error, such as R²."""
     return RatioMeasure(weights * (null_errors - errors), weights * null_errors, EXPLAINED)
 
 
 def mean_loss(losses: Array, weights: Array, is_squared: bool = False, greatest: float = np.inf) -> RatioMeasure:
+    """Return the weighted mean of the losses as a measure. With `is_squared`, its root is reported."""
     return RatioMeasure(weights * losses, weights, LOSS, is_squared=is_squared, greatest=greatest)
 
 
 def concordance(
     time: Array, event: Array, risk: Array, weights: Array, groups: Array, entry: Array | None = None
 ) -> RatioMeasure:
-    """Harrell's: of the pairs within a group whose order is known, those whose earlier event has the higher risk.
+    """Return Harrell's concordance: the share of pairs in which the earlier event has the higher risk.
+
+    Only pairs within a group count, and only if their order is known.
 
     Ties in risk count half. A censored time comes after an event at the same time. With `entry`, the later row must
     have entered before the event.
@@ -151,7 +168,10 @@ def _ranks(values: Array) -> Array:
 
 
 def _weight_beyond(first: Array, second: Array, weights: Array) -> Array:
-    """For each row, the weight of those that exceed it in both ranks. One sort for each bit of the second."""
+    """Return, for each row, the weight of the rows that exceed it in both ranks.
+
+    This takes one sort for each bit of the second rank.
+    """
     n, total = len(first), np.zeros(len(first))
     for bit in range(int(second.max()).bit_length()):
         group = (second >> (bit + 1)) * n

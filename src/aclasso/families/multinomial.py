@@ -1,4 +1,4 @@
-"""Several classes: the loss is the weighted mean of the softmax's negative log-likelihood.
+"""The family for several classes. The loss is the weighted mean of the softmax's negative log-likelihood.
 
 Adding a constant to every class's η changes nothing, and the penalty is least when a column's coefficients sum to zero.
 So the solver fits K − 1 orthonormal (Helmert) contrasts v, which keep the Frobenius norm:
@@ -62,7 +62,10 @@ def gradient(target: Array, root: Array, predictor: Array, residual: Array, curv
 
 
 def whiten(curvature: Array, vector: Array) -> None:
-    """vᵀHv is the variance of η over the classes, which Welford's recurrence writes as a sum of K − 1 squares."""
+    """Multiply a vector v by a square root of the Hessian H.
+
+    vᵀHv is the variance of η over the classes, which Welford's recurrence writes as a sum of K − 1 squares.
+    """
     K, n = len(curvature) // 3, curvature.shape[1]
     for k in range(K - 1, 0, -1):  # η_k − η_{k−1}
         own, last = vector[(k - 1) * n : k * n], vector[max(k - 2, 0) * n :]
@@ -79,7 +82,7 @@ def whiten(curvature: Array, vector: Array) -> None:
 
 
 def divergence(target: Array, root: Array, predictor: Array, residual: Array, curvature: Array, shrink: float) -> float:
-    """The Kullback–Leibler divergence of y − shrink · (y − p) from p."""
+    """Return the Kullback–Leibler divergence of y − shrink · (y − p) from p."""
     total, log_shrink = 0.0, np.log(shrink + _TINY)
     for k in range(len(target)):
         for i in range(len(root)):
@@ -90,6 +93,8 @@ def divergence(target: Array, root: Array, predictor: Array, residual: Array, cu
 
 
 class Multinomial(Classes):
+    """A response with K classes, which the solver fits as K − 1 contrasts."""
+
     name = "multinomial"
     loss = Loss(value, gradient, whiten, divergence)
     latent_unit = 1.2  # that of two classes, over √2
@@ -113,7 +118,7 @@ class Multinomial(Classes):
     of_codes = of
 
     def balanced_on(self, y: Array, subjects: Array) -> Array:
-        """The rarest class among a subject's rows."""
+        """Label each subject by the rarest class among its rows."""
         rarity = np.argsort(np.argsort(np.bincount(y.astype(int)), kind="stable"))
         strata = np.full(subjects.max() + 1, len(rarity))
         np.minimum.at(strata, subjects, rarity[y.astype(int)])
@@ -132,7 +137,7 @@ class Multinomial(Classes):
 
     @property
     def contrasts(self) -> Array:
-        """Classes × outputs."""
+        """The orthonormal Helmert contrasts, as classes × outputs."""
         k = np.arange(len(self.classes))[:, None]
         j = np.arange(1, len(self.classes))
         return ((k < j) - j * (k == j)) / np.sqrt(j * (j + 1))
@@ -141,7 +146,10 @@ class Multinomial(Classes):
         return self.contrasts @ values
 
     def target(self, y: Array, weights: Array) -> Array:
-        """A class that a fold lacks gets the weight of half a row, spread over all, so that its intercept is finite."""
+        """Return the indicators of the classes, as classes × rows.
+
+        A class that a fold lacks gets the weight of half a row, spread over all rows, so that its intercept is finite.
+        """
         indicators = np.arange(len(self.classes))[:, None] == y
         shares = indicators + ~indicators.any(axis=1, keepdims=True) * 0.5 / len(y)
         return shares / shares.sum(axis=0)
@@ -159,7 +167,10 @@ class Multinomial(Classes):
         return self.contrasts.T @ (self.target(y, weights) - probabilities)
 
     def latent(self, y: Array) -> Latent:
-        """The probit model: each class has a normal utility, and the observed one has the highest."""
+        """Return the latent response of the probit model.
+
+        Each class has a normal utility, and the observed class has the highest.
+        """
         classes, n = y.astype(int), len(y)
         others = (classes[:, None] + np.arange(1, len(self.classes))) % len(self.classes)
         normals = self.contrasts[classes, None] - self.contrasts[others]
@@ -185,7 +196,7 @@ class Multinomial(Classes):
         }
 
     def simulate(self, parts: Array, rng: np.random.Generator) -> Array:
-        """The columns favour each class in turn."""
+        """Draw classes, where the columns of `parts` favour each class in turn."""
         K = len(self.classes)
         utilities = np.column_stack([parts[:, k::K].sum(axis=1) for k in range(K)]) * K**0.5
         return 1.0 * (utilities + rng.gumbel(0, 6**0.5 / np.pi, utilities.shape)).argmax(axis=1)

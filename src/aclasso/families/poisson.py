@@ -1,6 +1,8 @@
-"""Counts: the loss is the weighted mean of exp(η) − y·η, where η includes the log of the exposure.
+"""The family for counts: Poisson regression.
 
-y has two columns, the count and that log. The loss is computed as half the deviance, which differs by a constant.
+The loss is the weighted mean of exp(η) − y·η, where η includes the log of the exposure. y has two columns, the count
+and that log. The loss is computed as half the deviance, which differs by a constant. `base.Loss` explains its four
+loops.
 """
 
 from typing import Any
@@ -39,7 +41,7 @@ def whiten(curvature: Array, vector: Array) -> None:
 
 
 def divergence(target: Array, root: Array, predictor: Array, residual: Array, curvature: Array, shrink: float) -> float:
-    """The Kullback–Leibler divergence of the mean y − shrink · (y − μ) from μ."""
+    """Return the Kullback–Leibler divergence of the mean y − shrink · (y − μ) from μ."""
     total = 0.0
     for i in range(len(root)):
         mean = curvature[0, i]
@@ -49,6 +51,8 @@ def divergence(target: Array, root: Array, predictor: Array, residual: Array, cu
 
 
 class Poisson(Family):
+    """A response that is a count, over a known exposure. The predictor is the log of the rate."""
+
     name = "poisson"
     loss = Loss(value, gradient, whiten, divergence)
     has_log_link = True
@@ -62,6 +66,7 @@ class Poisson(Family):
         return np.bincount(subjects, y[:, COUNT]) > 0
 
     def target(self, y: Array, weights: Array) -> Array:
+        """Return the counts, and y·log(y) − y, which turns the loss into half the deviance."""
         counts = y[:, COUNT]
         return np.array([counts, counts * np.log(np.maximum(counts, 1)) - counts])
 
@@ -78,7 +83,7 @@ class Poisson(Family):
         return y[:, COUNT] - np.exp(np.minimum(predictors + y[:, LOG_EXPOSURE], _LARGEST_PREDICTOR))
 
     def latent(self, y: Array) -> Latent:
-        """The log of the rate, with each count taken as rounded. Its normal errors allow for overdispersion."""
+        """Return the log of the rate, with each count taken as rounded. Its normal errors allow for overdispersion."""
         counts = y[:, COUNT]
         low, start, high = (
             np.log(np.maximum(counts + shift, _LEAST_MEAN)) - y[:, LOG_EXPOSURE] for shift in (-0.5, 0.25, 0.5)
@@ -97,7 +102,7 @@ class Poisson(Family):
         return 2 * (np.exp(eta) - y[:, COUNT] * eta + self.target(y, y)[1])
 
     def tail_probabilities(self, y: Array, weights: Array, predictors: Array) -> Array:
-        """Under a negative binomial, since counts usually vary more than Poisson's do."""
+        """Return two-sided p-values under a negative binomial, since counts are usually overdispersed."""
         from scipy.special import betainc
 
         counts, means = y[:, COUNT], self._means(y, predictors[0])
@@ -113,7 +118,10 @@ class Poisson(Family):
         return np.maximum(np.exp(np.minimum(predictor + y[:, LOG_EXPOSURE], _LARGEST_PREDICTOR)), 1e-12)
 
     def _overdispersion(self, y: Array, weights: Array, predictor: Array) -> float:
-        """The least a in the variance μ + a·μ² that gives Pearson's residuals a variance of one."""
+        """Estimate a in the variance μ + a·μ².
+
+        It is the least value on a grid that brings the variance of Pearson's residuals down to one.
+        """
         means = self._means(y, predictor)
         squares = (y[:, COUNT] - means) ** 2 / (means + _DISPERSIONS[:, None] * means**2)
         fits = np.average(squares, axis=1, weights=weights) <= 1
@@ -128,12 +136,13 @@ class Poisson(Family):
         }
 
     def simulate(self, parts: Array, rng: np.random.Generator) -> Array:
-        """At a mean of 4, the log of a count has a standard deviation of about a half."""
+        """Draw counts around a mean of 4, at which the log of a count has a standard deviation of about a half."""
         counts = rng.poisson(4 * np.exp(np.minimum(parts.sum(axis=1) / 2, 20)))
         return np.column_stack([counts, np.zeros(len(counts))])
 
 
 def encode_counts(observed: Observed) -> Array:
+    """Check the counts and their exposure, and return y."""
     counts, exposure = observed.numbers(Poisson.name), observed.exposure
     observed.require((counts >= 0) & (counts % 1 == 0), "a count must be a whole number, 0 or more")
     if exposure is None:

@@ -1,4 +1,7 @@
-"""From a response as the user gave it to a family and its y."""
+"""Turn a response as the user gave it into a family and its encoded y.
+
+The readers of tables and the estimators call this. `READERS`, at the end, has an entry for each family.
+"""
 
 from collections.abc import Callable, Sequence
 from dataclasses import replace
@@ -24,6 +27,8 @@ _OTHER_NAMES = {"logistic": "binomial"}
 
 
 class Reader(NamedTuple):
+    """How one family's response is read, and what messages call it."""
+
     noun: str
     read: Callable[[Observed], tuple[Family, Array]]
     options: tuple[str, ...] = ()  # of reading, which have a meaning for this family alone
@@ -31,7 +36,7 @@ class Reader(NamedTuple):
 
 
 def family_named(name: Any, observed: Observed | None = None) -> type[Family]:
-    """Given the response, the name may also be "auto"."""
+    """Return the family with this name. If the response is given, the name may also be "auto"."""
     if observed is not None and name == "auto":
         return _likeliest_family(observed)
     if not isinstance(name, str) or _OTHER_NAMES.get(name, name) not in FAMILIES:
@@ -41,10 +46,12 @@ def family_named(name: Any, observed: Observed | None = None) -> type[Family]:
 
 
 def noun(family: Family | type[Family]) -> str:
+    """Return what messages call this kind of response, such as "counts"."""
     return READERS[family.name].noun
 
 
 def with_exposure(family: Family, y: Array, exposure: Any) -> Array:
+    """Return y with the exposure that was passed to a function, if there is one."""
     if exposure is None:
         return y
     if not isinstance(family, Poisson):
@@ -56,7 +63,7 @@ def with_exposure(family: Family, y: Array, exposure: Any) -> Array:
 
 
 def with_strata(family: Family, y: Array, strata: Any, entry: Any) -> tuple[Family, Array]:
-    """From what was passed to a function."""
+    """Return the family and y with the strata and entry times that were passed to a function, if there are any."""
     if strata is None and entry is None:
         return family, y
     if not isinstance(family, Cox):
@@ -69,14 +76,17 @@ def with_strata(family: Family, y: Array, strata: Any, entry: Any) -> tuple[Fami
 
 
 def stratum_labels(strata: Any, length: int) -> list[str]:
-    """As text, in which 1 and 1.0 are the same."""
+    """Check the strata, and return them as text, in which 1 and 1.0 are the same."""
     as_codes(strata, "strata", length, "rows")
     require_labels(strata, "strata")
     return [str(label).removesuffix(".0") for label in strata]
 
 
 def on_scale(family: Family, y: Array, scale: Any, observed: Observed) -> tuple[Family, Array]:
-    """Only an explicit "log" changes the response for every stage."""
+    """Return the family and y under the option `response_scale`.
+
+    Only an explicit "log" changes the response for every stage.
+    """
     if not isinstance(scale, str) or scale not in RESPONSE_SCALES:
         raise InputError(f"response_scale must be one of {', '.join(map(repr, RESPONSE_SCALES))}, not {scale!r}.")
     if scale != "auto" and not family.is_measurement:
@@ -88,7 +98,7 @@ def on_scale(family: Family, y: Array, scale: Any, observed: Observed) -> tuple[
 
 
 def in_terms_of(fitted: Family, observed: Observed, labels: Sequence[str] = ()) -> tuple[Family, Array]:
-    """A new response, with the classes, the event or the scale of a fitted model.
+    """Encode a new response with the classes, the event or the scale of a fitted model.
 
     `labels` are the values that the fit saw in the column of classes or events, if they are known.
     """
@@ -115,11 +125,13 @@ def in_terms_of(fitted: Family, observed: Observed, labels: Sequence[str] = ()) 
 
 
 def reading_notes(family: Family, subject: str) -> list[str]:
+    """Return the sentences that tell the user what was assumed in reading the response."""
     note = READERS[family.name].note
     return [] if note is None else [note.format(subject=subject, **vars(family))]
 
 
 def _likeliest_family(observed: Observed) -> type[Family]:
+    """Choose the family for "auto". Counts are never guessed, unless there is an exposure."""
     if observed.event or observed.strata or observed.entry or observed.values.ndim == 2:
         return Cox
     if observed.exposure is not None:
@@ -131,6 +143,7 @@ def _likeliest_family(observed: Observed) -> type[Family]:
 
 
 def _two_classes(observed: Observed) -> tuple[Family, Array]:
+    """Read two classes, or one class against the rest."""
     values, firsts, sizes = np.unique(observed.values, return_index=True, return_counts=True)
     shown, rarest = observed.distinct(), int(sizes.argmin())
     refuse_misspelt(observed)
@@ -181,6 +194,7 @@ def _survival(observed: Observed) -> tuple[Family, Array]:
 
 
 def _with_risk_sets(family: Cox, y: Array, strata: Observed | None, entry: Observed | None) -> tuple[Family, Array]:
+    """Return the stratified family and its y of four columns, if there are strata or entry times."""
     if strata is None and entry is None:
         return family, y
     entries = np.full(len(y), FROM_THE_START)

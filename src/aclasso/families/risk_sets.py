@@ -1,8 +1,8 @@
-"""Who is at risk when, with strata and late entry.
+"""Work out who is at risk when, with strata and late entry. `stratified_cox` is built on this.
 
 The rows are lined up by stratum, and within it from the latest time to the earliest. A row is then at risk over one
-range of places. Sums over such ranges go through a binary tree, in O(n log n). Running sums would have to subtract
-the rows that leave, and would lose every digit where risks differ widely.
+range of places. Sums over such ranges go through a binary tree, in O(n log n). Running sums would have to subtract the
+rows that leave, and would lose every digit where risks differ widely.
 """
 
 from typing import Any
@@ -15,7 +15,10 @@ LEAST_LOG_RISK = -300.0  # beside the largest in a stratum
 
 
 class RiskSets:
-    """`order` has the row at each place. The other attributes are by place, and the methods by row."""
+    """The range of places over which each row is at risk.
+
+    `order` has the row at each place. The other attributes are indexed by place, and the methods' arrays by row.
+    """
 
     def __init__(self, time: Array, entry: Array, strata: Array) -> None:
         ranks = np.unique(-np.append(time, entry), return_inverse=True)[1].reshape(2, -1)
@@ -28,7 +31,7 @@ class RiskSets:
         self.strata = np.unique(strata, return_inverse=True)[1][self.order]
 
     def hazards(self, weights: Array, events: Array, predictors: Array) -> tuple[Array, Array]:
-        """For each row: the log of the summed risk at its time, and the number of events that is expected of it."""
+        """Return, for each row, the log of the summed risk at its time, and its expected number of events."""
         n = len(weights)
         etas = predictors.reshape(-1, n).T[self.order]
         largest = np.maximum.reduceat(etas, np.flatnonzero(np.diff(self.strata, prepend=-1)))[self.strata]
@@ -41,7 +44,10 @@ class RiskSets:
 
 
 def _nodes(starts: Array, ends: Array) -> Any:
-    """Ranges × nodes: the few that cover each. Place k is the leaf n + k, and the parent of node j is j // 2."""
+    """Return a sparse ranges × nodes matrix that marks the few nodes of the tree that cover each range.
+
+    Place k is the leaf n + k, and the parent of node j is j // 2.
+    """
     owners, nodes, low, high = [], [], starts + len(starts), ends + len(starts)
     while (is_open := low < high).any():
         for edge, node in ((low, low), (high, high - 1)):
@@ -52,6 +58,7 @@ def _nodes(starts: Array, ends: Array) -> Any:
 
 
 def _ancestors(n: int) -> Any:
+    """Return a sparse places × nodes matrix that marks each place's leaf and all nodes above it."""
     nodes = (n + np.arange(n))[:, None] >> np.arange((2 * n).bit_length())
     return _incidence(np.nonzero(nodes)[0], nodes[nodes > 0], n)
 

@@ -1,7 +1,7 @@
-"""Survival with strata, each of which has a baseline hazard of its own, and with late entry.
+"""The family for survival with late entry, or with strata that each have a baseline hazard of their own.
 
-A row is at risk in its stratum, after its entry and up to its time. y has four columns. The loops follow the places
-of `risk_sets`, and use its tree.
+A row is at risk in its stratum, after its entry and up to its time. y has four columns: time, event, entry and stratum.
+The loops follow the places of `risk_sets`, and use its tree. The loss and its divergence are those of `cox`.
 """
 
 from collections.abc import Sequence
@@ -35,12 +35,14 @@ _LEAST_TIE = 0.3
 ENTRY, STRATUM = 2, 3  # the further columns of y
 FROM_THE_START = -1.0  # as an entry, since a time may be 0
 END, STRATUM_END = 4, 5  # further rows of `target`
-# Further rows of `curvature`. OTHERS is the risk of the set that a row joins. TREE has two. LEAVING is scratch.
+# These name further rows of `curvature`. OTHERS is the risk of the set that a row joins, and LEAVING is scratch space.
+# The tree takes two rows, for its inner nodes and its leaves.
 RISK, OTHERS, LEAVES_AT, LEAVING, TREE = range(6, 11)
 _LARGE_STRATUM, _MANY_STRATA = 10, 5  # two rows for each of the usual five folds, and one set for each
 
 
 def gradient(target: Array, root: Array, predictor: Array, residual: Array, curvature: Array) -> None:
+    """Fill in the residuals and the curvature. The tree first sums the risk sets, and then each row's hazard."""
     n, start = len(root), 0
     while start < n:
         stop, largest = int(target[STRATUM_END, start]), -np.inf
@@ -94,7 +96,10 @@ def gradient(target: Array, root: Array, predictor: Array, residual: Array, curv
 
 
 def whiten(curvature: Array, vector: Array) -> None:
-    """Each row against the mean of the set that it joins. With late entry this is only near the Hessian's root."""
+    """Multiply a vector by a square root of the Hessian, which is only approximate with late entry.
+
+    Each row is set against the mean of the risk set that it joins.
+    """
     n, total, peak = len(vector), 0.0, 0.0
     for k in range(n):
         curvature[LEAVING, k] = 0.0
@@ -110,6 +115,8 @@ def whiten(curvature: Array, vector: Array) -> None:
 
 @dataclass(frozen=True)
 class StratifiedCox(Cox):
+    """A right-censored time with strata, late entry or both."""
+
     name = "stratified-cox"
     loss = Loss(cox.value, gradient, whiten, cox.divergence)
     curvature_rows = TREE + 2
@@ -118,13 +125,16 @@ class StratifiedCox(Cox):
     baselines: Sequence[Sequence[Sequence[float]]] = ()  # for each: `times` and `log_cumulative_hazard`
 
     def balanced_on(self, y: Array, subjects: Array) -> Array:
-        """Sorting by this label spreads the events evenly, and the strata among them."""
+        """Return labels that spread the events evenly over the folds, and the strata among them."""
         strata = np.zeros(subjects.max() + 1)
         strata[subjects] = y[:, STRATUM]
         return super().balanced_on(y, subjects) * (len(self.strata) + 1) + strata.astype(int)
 
     def matched_sets(self, y: Array) -> Array | None:
-        """Strata that are too small to give every fold a pair, as in a matched study."""
+        """Return labels that keep small strata whole, if there are many, as in a matched study.
+
+        Such strata are too small to give every fold a pair.
+        """
         codes = y[:, STRATUM].astype(int)
         is_small = np.bincount(codes)[codes] < _LARGE_STRATUM
         if len(np.unique(codes[is_small])) < _MANY_STRATA:
@@ -156,15 +166,20 @@ class StratifiedCox(Cox):
         return y[:, HAS_EVENT] - _risk_sets(y).hazards(weights, y[:, HAS_EVENT], predictors)[1]
 
     def latent(self, y: Array) -> Latent:
-        """The hazard that a row has met since its entry is a clock that runs the same for all."""
+        """Return Cox's latent response, with the hazard that each row has met since its entry as its time.
+
+        That hazard is comparable between all rows, whatever their stratum and entry.
+        """
         met = _risk_sets(y).hazards(np.ones(len(y)), y[:, HAS_EVENT], np.zeros(len(y)))[1]
         return Cox().latent(np.column_stack([met.round(10), y[:, HAS_EVENT]]))
 
     def conditions(self, y: Array) -> Array:
+        """Return indicators of all strata but the first, and the entries' normal scores if they vary."""
         strata = y[:, [STRATUM]] == np.unique(y[:, STRATUM])[1:]
         return np.column_stack([strata, *[normal_scores(y[:, ENTRY])] * bool(np.ptp(y[:, ENTRY]))]).astype(float)
 
     def trained(self, y: Array, weights: Array, predictor: Array) -> Self:
+        """Return the family with Breslow's estimate of each stratum's baseline hazard."""
         log_at_risk, baselines = self._log_at_risk(y, weights, predictor), []
         for code in range(len(self.strata) or 1):
             is_inside = y[:, STRATUM] == code
@@ -176,7 +191,10 @@ class StratifiedCox(Cox):
         return replace(self, times=[float(y[:, TIME].max())], baselines=baselines)
 
     def survival(self, predictor: Array, times: Sequence[float], strata: Array | None = None) -> Array:
-        """NaN in a stratum that is not known, or that was not followed so long."""
+        """Return the probability of surviving beyond each time, as rows × times.
+
+        It is NaN in a stratum that is not known, or that was not followed so long.
+        """
         self._require_followed(times)
         if strata is None and self.strata:
             raise InputError("Each stratum has its own baseline, so survival at a given time needs the strata.")
