@@ -34,7 +34,11 @@ def newton(slopes: Callable[[Array], Array], start: Array, settled: float = _SET
         if not (is_open := gains >= settled).any():
             break
         step *= is_open[:, None]
-        while (is_past := np.sum(step * (slope := slopes(coefs + step)), axis=1) < -0.5 * gains).any():
+        while True:  # Halve each step that goes far past its maximum.
+            slope = slopes(coefs + step)
+            is_past = np.sum(step * slope, axis=1) < -0.5 * gains
+            if not is_past.any():
+                break
             step[is_past] /= 2
         coefs += step
     return coefs, np.linalg.inv(information)
@@ -58,7 +62,8 @@ class TermFits:
         settled: float = _SETTLED,
     ) -> None:
         (n_models, n_terms, outputs, n), self.family, self.y = terms.shape, family, y
-        intercepts = np.eye(outputs)[: outputs * family.has_intercept, :, None] * np.ones((n_models, 1, 1, n))
+        n_intercepts = outputs if family.has_intercept else 0
+        intercepts = np.eye(outputs)[:n_intercepts, :, None] * np.ones((n_models, 1, 1, n))
         self.terms, self.weights, self.offset = np.concatenate([terms, intercepts], axis=1), weights, offset
         self.unit = (float(np.std(y - offset)) or 1.0) if family.is_measurement else 1.0  # So its scale cannot matter.
         precisions = np.append(np.broadcast_to(precisions, n_terms), np.full(intercepts.shape[1], FLAT))

@@ -119,9 +119,8 @@ def in_terms_of(fitted: Family, observed: Observed, labels: Sequence[str] = ()) 
         # A 1 is the event beside 0, and may be censoring beside 2. So the fit's value holds only under its own coding.
         if matches(fitted.event_value, shown) and all(matches(label, labels) for label in shown):
             observed = replace(observed, event_value=fitted.event_value)
-    return on_scale(
-        *READERS[fitted.name].read(observed), "log" if isinstance(fitted, LogGaussian) else "auto", observed
-    )
+    family, y = READERS[fitted.name].read(observed)
+    return on_scale(family, y, "log" if isinstance(fitted, LogGaussian) else "auto", observed)
 
 
 def reading_notes(family: Family, subject: str) -> list[str]:
@@ -166,12 +165,11 @@ def _several_classes(observed: Observed) -> tuple[Family, Array]:
     shown, rarest = observed.distinct(), int(sizes.argmin())
     refuse_misspelt(observed)
     if sizes[rarest] == 1:
+        hint = " If they are measurements, give --family gaussian." if all(map(str.isdecimal, shown)) else ""
         raise InputError(
             f"{observed.subject} has {len(shown):,} different values ({listing(shown)}), and "
             f"{quote(shown[rarest])} is in 1 sample only: {observed.where(int(firsts[rarest]))}. "
-            "A class needs at least two. Mend it, or name the classes to fit with --keep-class."
-            + " If they are measurements, give --family gaussian."
-            * all(map(str.isdecimal, shown))
+            f"A class needs at least two. Mend it, or name the classes to fit with --keep-class.{hint}"
         )
     return Multinomial(shown), 1.0 * y
 
@@ -199,8 +197,10 @@ def _with_risk_sets(family: Cox, y: Array, strata: Observed | None, entry: Obser
         return family, y
     entries = np.full(len(y), FROM_THE_START)
     if entry is not None:
-        entry.require((entries := entry.numbers(Cox.name)) >= 0, "an entry cannot be negative")
-        if len(late := np.flatnonzero(entries >= y[:, TIME])):
+        entries = entry.numbers(Cox.name)
+        entry.require(entries >= 0, "an entry cannot be negative")
+        late = np.flatnonzero(entries >= y[:, TIME])
+        if len(late):
             raise InputError(
                 f"{entry.where(int(late[0]))}: the entry, {entries[late[0]]:g}, is not before the exit, "
                 f"{y[late[0], TIME]:g} ({count(len(late), 'such row')} in all). Both must be on one clock, such as age."

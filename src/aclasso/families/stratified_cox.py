@@ -176,7 +176,8 @@ class StratifiedCox(Cox):
     def conditions(self, y: Array) -> Array:
         """Return indicators of all strata but the first, and the entries' normal scores if they vary."""
         strata = y[:, [STRATUM]] == np.unique(y[:, STRATUM])[1:]
-        return np.column_stack([strata, *[normal_scores(y[:, ENTRY])] * bool(np.ptp(y[:, ENTRY]))]).astype(float)
+        entry = [normal_scores(y[:, ENTRY])] if np.ptp(y[:, ENTRY]) else []
+        return np.column_stack([strata, *entry]).astype(float)
 
     def trained(self, y: Array, weights: Array, predictor: Array) -> Self:
         """Return the family with Breslow's estimate of each stratum's baseline hazard."""

@@ -33,9 +33,9 @@ def agreed_sets(runs: Sequence[Chains], fdr: float, max_sweeps: int, own_cluster
 
     options = list(map(least, candidates(presence, partial(are_neighbours, runs[0].rows.as_measured, own_clusters))))
     findings = choose_findings(options, fdr)
-    findings, leads = (
-        list(map(presence.likeliest_first, sets)) for sets in (findings, best_of_the_rest(options, findings))
-    )
+    leads = best_of_the_rest(options, findings)
+    findings = [presence.likeliest_first(one) for one in findings]
+    leads = [presence.likeliest_first(one) for one in leads]
     return Agreed(presence, findings, leads, error)
 
 

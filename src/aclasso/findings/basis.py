@@ -37,10 +37,8 @@ class Basis(NamedTuple):
         """Return the basis in which these vectors are free too, with the components of what they leave."""
         free, components = np.split(self.vectors, [self.n_free], axis=1)
         _, singular, more = np.linalg.svd(vectors - vectors @ free @ free.T, full_matrices=False)
-        more, roots = (
-            more[singular > max(1e-7, 100 * np.finfo(free.dtype).eps) * np.linalg.norm(vectors)],
-            np.sqrt(self.eigenvalues),
-        )
+        more = more[singular > max(1e-7, 100 * np.finfo(free.dtype).eps) * np.linalg.norm(vectors)]
+        roots = np.sqrt(self.eigenvalues)
         overlaps = product(more, components) * roots
         eigenvalues, mixtures = _decompose(np.diag(self.eigenvalues) - overlaps.T @ overlaps)
         kept = eigenvalues > 1e3 * _NEGLIGIBLE * self.eigenvalues.max(initial=0.0)
@@ -68,10 +66,8 @@ def require_room(n: int, p: int) -> None:
         return 28.0 * side**2 + 8.0 * rows * side + 8.0 * rows * min(columns, prior.MOST_COLUMNS)
 
     if needed(n, p) > _LARGE and needed(n, p) > (free := available_bytes()):
-        rows, columns = (
-            max((size for size in range(0, whole, 100) if need(size) < free), default=0)
-            for whole, need in ((n, lambda size: needed(size, p)), (p, lambda size: needed(n, size)))
-        )
+        rows = max((size for size in range(0, n, 100) if needed(size, p) < free), default=0)
+        columns = max((size for size in range(0, p, 100) if needed(n, size) < free), default=0)
         remedy = f"About {rows:,} samples would fit, or {columns:,} variables. Or use a larger machine."
         require_memory(needed(n, p), f"Weighing {n:,} samples and {p:,} variables", remedy)
 
@@ -151,7 +147,8 @@ def _assemble(free: Array, components: Iterable[Array], eigenvalues: Array, hidd
     vectors = np.empty(shape, np.float32 if shape[0] * shape[1] > _LARGE else float)
     vectors[:, : len(free)], rest = free.T, vectors[:, len(free) :]
     for block in components:
-        rest[filled : filled + len(block)], filled = block, filled + len(block)
+        rest[filled : filled + len(block)] = block
+        filled += len(block)
     overlaps = product(free, rest)  # rounding mixes the faintest components with the free directions
     for part in _row_parts(rest):
         rest[part] -= free.T[part] @ overlaps

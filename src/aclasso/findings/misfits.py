@@ -21,7 +21,8 @@ def outlier_probabilities(chains: Chains, agreed: Agreed) -> Array:
     too.
     """
     family, sampled = chains.rows.data.family, chains.outlier_probabilities()
-    if family.is_measurement or not (is_suspect := sampled > prior.LIKELY_OUTLIER).any():
+    is_suspect = sampled > prior.LIKELY_OUTLIER
+    if family.is_measurement or not is_suspect.any():
         return sampled
     tails, n = _own_tails(chains, agreed, is_suspect), len(sampled)
     if family.classes:  # This is the sampler's own reckoning, with the logistic probability in place of the probit.

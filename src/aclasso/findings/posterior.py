@@ -60,10 +60,10 @@ class Posterior:
         self.groups = distinct_groups(Geometry(data))
         if self.groups.any() and groups.are_the_classes(rows, self.groups, self.first):
             self.role_of_groups = "classes"
-        elif self.groups.any() and len(
-            (basis := self.basis.adjusted_for(groups.indicators(rows, self.groups))).eigenvalues
-        ):
-            self.space = self._space(basis)
+        elif self.groups.any():
+            basis = self.basis.adjusted_for(groups.indicators(rows, self.groups))
+            if len(basis.eigenvalues):
+                self.space = self._space(basis)
         is_scale_open = data.family.is_measurement and data.response_scale == "auto"
         if not is_scale_open and self.space is self.plain:
             return

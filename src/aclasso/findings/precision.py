@@ -42,7 +42,9 @@ class Precision(NamedTuple):
         """Return the precision with the free directions and the chains' median dense term, and no effects."""
         space, variances, whitened = chains.space, chains.dense_variances(), chains.chains[0].limits.basis
         shares = np.append(np.ones(space.n_free), variances / (1 + variances))
-        shares, n = shares[: space.n_free] if not variances.any() else shares, len(whitened)
+        if not variances.any():
+            shares = shares[: space.n_free]
+        n = len(whitened)
         diagonal = np.concatenate([whitened[part, : len(shares)] ** 2 @ shares for part in chunks(n, len(shares))])
         background = Background(space.basis[:, : len(shares)], shares, diagonal)
         return cls(chains.rows, np.empty((0, n)), chains.model.degrees, background)

@@ -34,19 +34,17 @@ class Scale:
             return y
         distance = np.maximum(self._side * (y - self.origin), 0.0)
         with np.errstate(divide="ignore"):
-            return (
-                np.where(np.isinf(y), y, np.sqrt(distance))
-                if self.name == "square root"
-                else self._side * np.log(distance)
-            )
+            if self.name == "square root":
+                return np.where(np.isinf(y), y, np.sqrt(distance))
+            return self._side * np.log(distance)
 
     def undo(self, z: Array) -> Array:
         """Return values on this scale in the measurement's own units."""
         if self.name == "linear":
             return z
-        return (
-            np.maximum(z, 0.0) ** 2 if self.name == "square root" else self.origin + self._side * np.exp(self._side * z)
-        )
+        if self.name == "square root":
+            return np.maximum(z, 0.0) ** 2
+        return self.origin + self._side * np.exp(self._side * z)
 
     def log_slopes(self, y: Array) -> Array:
         """Return the log of the transform's derivative at each y. Their sum is the log Jacobian."""
@@ -102,7 +100,9 @@ def learn_scales(y: Array, pilots: Iterator[Precision]) -> list[Scale]:
 
 def _usual_scales(y: Array) -> list[Scale]:
     """Return the scales that are worth trying for y, with the linear one first."""
-    scales = [Scale()] + [Scale("log"), Scale("square root")] * bool(y.min() >= 0)
+    scales = [Scale()]
+    if y.min() >= 0:
+        scales += [Scale("log"), Scale("square root")]
     for name, end, side in (("shifted log", y.min(), -1), ("reflected log", y.max(), 1)):
         distance = np.median(np.abs(y[y != end] - end))
         scales += [Scale(name, float(end + side * shift * distance)) for shift in prior.SHIFTS]

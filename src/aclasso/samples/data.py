@@ -76,11 +76,9 @@ class Data:
         They are the means, or with `fills_low` values below the least. A covariate's gap is never taken to be low.
         """
         means = column_means(values, weights)
-        return (
-            np.where(np.isin(columns, self.covariates), means, below_least(values, weights))
-            if self.fills_low
-            else means
-        )
+        if not self.fills_low:
+            return means
+        return np.where(np.isin(columns, self.covariates), means, below_least(values, weights))
 
     def sample(self, rows: Array, compressed: Compressed | None = None) -> Sample:
         """Return these training rows in the form that the solver takes."""

@@ -34,8 +34,12 @@ def distinct_groups(geometry: Geometry) -> Array:
     n = len(geometry.values)
     labels, fewest = np.zeros(n, int), max(_FEWEST_ROWS, _LEAST_SHARE * n)
     splits = {0: _best_split(geometry, np.arange(n), fewest)}
-    while len(splits) < _MOST_GROUPS and splits[group := max(splits, key=lambda one: splits[one].evidence)].evidence:
-        labels[np.flatnonzero(labels == group)[splits[group].side]] = new = len(splits)
+    while len(splits) < _MOST_GROUPS:
+        group = max(splits, key=lambda one: splits[one].evidence)
+        if not splits[group].evidence:
+            break
+        new = len(splits)
+        labels[np.flatnonzero(labels == group)[splits[group].side]] = new
         splits |= {one: _best_split(geometry, np.flatnonzero(labels == one), fewest) for one in (group, new)}
     labels = renumber(labels)
     return np.argsort(np.argsort(-np.bincount(labels), kind="stable"))[labels]
@@ -62,7 +66,8 @@ def _best_split(geometry: Geometry, rows: Array, fewest: float) -> _Split:
         evidence = (
             -n * np.log(overlap) * (is_rare & (overlap < _MOST_OVERLAP) & (np.minimum(sizes, n - sizes) >= fewest))
         )
-        if len(better := np.flatnonzero(evidence > best.evidence)):
+        better = np.flatnonzero(evidence > best.evidence)
+        if len(better):
             evidence[better] *= _are_broad(geometry.values[rows], sides[:, better])
         if evidence.max() > best.evidence:
             best = _Split(sides[:, evidence.argmax()], evidence.max())

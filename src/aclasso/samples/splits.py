@@ -49,7 +49,9 @@ def repeats_of(data: Data, given: int | None) -> int:
     In a small table one draw is a matter of luck, and further ones are cheap. Whole sites can be held out in only one
     way, so they are always drawn once.
     """
-    return 1 if data.sites is not None else given or min(math.ceil(_STEADY_ROWS / len(data.y)), MOST_REPEATS)
+    if data.sites is not None:
+        return 1
+    return given or min(math.ceil(_STEADY_ROWS / len(data.y)), MOST_REPEATS)
 
 
 def outer_splits(data: Data, count: int, seed: int, repeat: int = 0) -> list[Split]:

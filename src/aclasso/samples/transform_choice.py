@@ -44,7 +44,7 @@ def suitable_transforms(data: Data) -> list[str]:
     if np.fmin.reduce(data.X)[variables].min() < 0:
         return []
     are_abundances = np.mean(some == 0) > 0.1 or not (some % 1).any()
-    return ["sqrt", "log", *["hellinger", "log-cpm", "clr"] * bool(are_abundances)]
+    return ["sqrt", "log", "hellinger", "log-cpm", "clr"] if are_abundances else ["sqrt", "log"]
 
 
 def is_smooth(values: Array) -> bool:
