@@ -174,7 +174,10 @@ class Family:
         raise NotImplementedError
 
     def null_curvature(self, target: Array, weights: Array) -> float:
-        """Return the second derivative of the loss at the best constant η. The weights must sum to one."""
+        """Return the second derivative of the loss at the best constant η. The weights must sum to one.
+
+        The default of 1 is exact for least squares. The family for several classes keeps it too.
+        """
         return 1.0
 
     def is_explained(self, residuals: Array) -> bool:
