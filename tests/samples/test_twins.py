@@ -93,3 +93,9 @@ def test_blocks_of_columns_make_no_twins():
 def test_one_sample_that_was_entered_twice_with_other_rounding_is_a_twin():
     data, subjects = relatives([2] + [1] * 80, 0.99)
     assert same_partition(with_kin_together(data)[0].subjects, subjects)
+
+
+@pytest.mark.parametrize("limit", [-1.3, -0.5])
+def test_rows_at_a_detection_limit_are_no_twins(limit):
+    X = np.random.default_rng(0).standard_normal((100, 4))
+    assert with_kin_together(Data(X, np.maximum(X[:, 0], limit)))[1] is None

@@ -4,9 +4,12 @@ import numpy as np
 import pytest
 
 from aclasso.errors import InputError
+from aclasso.support.names import Remarks
 from aclasso.tables.clean.annotations import is_measurement, name_stems
 from aclasso.tables.dataset import read_dataset
 from aclasso.tables.options import ReadOptions
+from aclasso.tables.parse.cells import blank_codes
+from aclasso.tables.parse.load import load
 
 TITLES, ACCESSIONS = [f"Biopsy_{k}" for k in range(1, 13)], [f"GSM{k}" for k in range(100, 112)]
 
@@ -77,3 +80,14 @@ def test_a_table_of_text_is_told_what_would_help(tmp_path, codes, remedy):
     with pytest.raises(InputError, match=remedy) as refusal:
         read_dataset(table_of(tmp_path, codes)[0], ReadOptions(response="y"))
     assert ("--delimiter" in str(refusal.value)) == (remedy == "--delimiter")
+
+
+@pytest.mark.parametrize("code", ["0", "0.0", "0,0"])
+def test_zero_can_be_the_code_for_a_gap_however_it_is_spelt(code):
+    blank_codes(numbers := np.array([0.0, 1.0]), [code])
+    assert np.isnan(numbers).tolist() == [True, False]
+
+
+def test_a_cls_file_is_read_to_its_end(tmp_path):
+    (path := tmp_path / "classes.cls").write_text("60 2 1\n# a b\n" + "a\nb\n" * 30)
+    assert load(str(path), ReadOptions(), Remarks()).texts(0) == ["a", "b"] * 30

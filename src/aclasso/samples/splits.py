@@ -33,8 +33,9 @@ def split_rows(data: Data, count: int, seed: Any, name: str = "cv", is_outer: bo
         return [(rows[train], rows[test]) for train, test in splits]
     subjects, strata = units(data)
     if len(strata) < count:
-        what = f"n_samples={len(strata)} rows" if data.subjects is None else f"{len(strata)} subjects"
-        raise InputError(f"{count} folds need at least {count} rows, but there are {what}. Lower {name}.")
+        unit = "rows" if len(strata) == len(subjects) else "matched sets" if data.subjects is None else "subjects"
+        found = f"n_samples={len(strata)} rows" if unit == "rows" else f"{len(strata)} {unit}"
+        raise InputError(f"{count} folds need at least {count} {unit}, but there are {found}. Lower {name}.")
     rng = np.random.default_rng(seed)
     order = rng.permutation(len(strata))
     order = order[np.argsort(strata[order], kind="stable")]

@@ -25,6 +25,7 @@ _GAP = 3.0  # from a row's last twin to its first stranger, in ten dimensions or
 _SMALL_GAP = 1.25
 _BY_CHANCE = 1e-3
 _CONFIRMED = 0.3  # the share of rows whose nearest neighbour has their label
+_MOST_LIMITS = 2  # A response may pile up at either end.
 _FEWEST_TO_BE_EQUAL = 50  # columns, below which rows are equal by chance
 EQUAL_RESPONSES, VALUES = "equal responses", "values"
 
@@ -95,6 +96,10 @@ def _find(data: Data, rows: Array, hints: Mapping[str, Array], weak_hints: Mappi
         points = points / (np.linalg.norm(points, axis=1, keepdims=True) + 1e-300)
     whitened = _View(points, points.shape[1])
     responses = np.unique(data.y[rows].reshape(len(rows), -1), axis=0, return_inverse=True)[1].ravel()
+    # Rows at the end of follow-up, or at a detection limit, share a response and lie close together, but are no twins.
+    sizes = np.bincount(responses)
+    is_pile = (sizes[responses] > _MOST_REPEATS) | (np.sum(sizes > 1) <= _MOST_LIMITS)
+    responses = renumber(np.where(is_pile, -1 - np.arange(len(rows)), responses))
     found = [_borne_out(whitened, renumber(labels), name) for name, labels in hints.items()]
     found.append(_most_rows(plain.points, max(plain, whitened, key=lambda view: view.clarity)))
     found += [_borne_out(whitened, responses, EQUAL_RESPONSES), _closed_sets(plain), _some_rows(plain)]

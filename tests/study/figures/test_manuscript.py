@@ -18,7 +18,6 @@ from aclasso.errors import InputError
 from aclasso.study.config.presets import presets
 from aclasso.study.figures.looks import looks_of
 from aclasso.study.figures.study_figures import study_figures
-from aclasso.study.report import formulas
 from aclasso.study.scoring.measures import CONDITIONS, MEASURES
 
 SWEEP = {"a": {"n": [30, 60], "snr": [1, 4], "p": 20, "blocks": 5, "n_active": 5}}
@@ -167,7 +166,7 @@ def test_the_protocol_follows_the_config():
         assert words in text
     assert says(text, "None", "96 fits", "failed") and f"numpy {np.__version__}" in text
     assert "Gauraha" not in text and "Poisson" not in text
-    assert formulas.MEASURES.keys() == {*MEASURES, *CONDITIONS}
+    assert [name for name, measure in (MEASURES | CONDITIONS).items() if not measure.definition] == []
 
 
 @needs_latex

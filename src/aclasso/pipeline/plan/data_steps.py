@@ -11,11 +11,11 @@ from aclasso.pipeline.cache.digests import digest_of
 from aclasso.pipeline.plan.steps import Files, Step
 from aclasso.pipeline.plan.user_files import file_names, user_files, watched_files
 from aclasso.study.config.grid import Setting
+from aclasso.study.config.structures import STRUCTURES
 from aclasso.study.config.types import Config, DatasetEntry, Plain
 from aclasso.study.simulate.designs import TEST_ROWS
 from aclasso.study.simulate.responses import active_columns
 
-_DESIGN_KEYS = {"blocks": ["blocks"], "ar1": [], "factor": ["factors"]}
 _RESPONSE_KEYS: tuple[str, ...] = ("coefficients", "flip_signs", "permute_response", "family", "placement", "snr")
 _RESPONSE_KEYS += ("planted", "r2", "diffuse", "background", "noise", "faults")
 _SHAPE_NO_DATA = ("figure", "is_preset", "orthonormal_groups", "code", "code_of", "files", "timeout", "needs_all_rows")
@@ -63,7 +63,7 @@ def design_of(setting: Setting, config: Config) -> DataOrigin:
         files = user_files(path, scenario["read"])
         settings |= {"needs_all_rows": True} if scenario.get("needs_all_rows") else {}
         return DataOrigin("matrix", plain_name, settings | _made_by("matrix"), guess_shape(path), files)
-    keys = "structure", "n", "p", "correlation", *_DESIGN_KEYS[scenario["structure"]]
+    keys = "structure", "n", "p", "correlation", *STRUCTURES[scenario["structure"]].keys
     settings = {key: scenario[key] for key in keys}
     settings |= {"between": scenario["between"]} if scenario.get("between") else {}
     name = f"{scenario['structure']}-{digest_of(settings)[:digits]}"

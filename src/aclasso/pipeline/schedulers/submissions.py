@@ -34,16 +34,20 @@ class Submissions:
         self.minutes: dict[PlannedJob, int] = {}
         self.parts: dict[str, list[Part]] = {}
         self._prefix = prefix
+        self._n_alone = 0  # Each of these jobs is submitted by itself.
         for family in _connected(list(jobs)):
             shared: set[PlannedJob] = set()
             for part in _split(family, shared):
                 self._add("fits", part)
             for part in _connected([job for job in family if job in shared]):
-                if _size(part) <= MOST_JOBS:  # Otherwise each of its jobs is submitted by itself.
+                if _size(part) <= MOST_JOBS:
                     self._add("shared", part)
+                else:
+                    self._n_alone += len(part)
 
     def __len__(self) -> int:
-        return sum(math.ceil(len(parts) / int(name.rpartition("-")[2])) for name, parts in self.parts.items())
+        packed = (math.ceil(len(parts) / int(name.rpartition("-")[2])) for name, parts in self.parts.items())
+        return self._n_alone + sum(packed)
 
     def _add(self, kind: str, part: Part) -> None:
         """Put a part into the group that packs as many parts of its size and cost as fit in one submission."""

@@ -94,11 +94,13 @@ class Variant:
         return self.entry.tuning if holds_out else None
 
     def is_on_equal_terms(self, other: "Variant") -> bool:
-        """Say whether two variants are tuned in the same way. One that holds no rows out is equal to any other.
+        """Say whether two variants are tuned in the same way.
 
+        One that holds no rows out is equal to any that does not see the truth.
         Where this is false, one of the two is tuned on further rows, or on the truth, which the other never sees.
         """
-        return len({self.tuned_by, other.tuned_by} - {None}) < 2
+        kinds = {self.tuned_by, other.tuned_by}
+        return len(kinds) == 1 or (None in kinds and "oracle" not in kinds)
 
     @cached_property
     def knows_the_truth(self) -> bool:

@@ -241,6 +241,6 @@ class Config(_Stored):
     def measure(self, name: str) -> Measure:
         """Return the description of a built-in measure, a user's own or a condition, under the config's label."""
         if name in self.measures:
-            return Measure(self.labels.get(name, name), DIRECTIONS[self.measures[name].better])
+            return Measure(self.labels.get(name, name), better=DIRECTIONS[self.measures[name].better])
         usual = (MEASURES | CONDITIONS)[name]
         return replace(usual, title=self.labels.get(name, usual.title))

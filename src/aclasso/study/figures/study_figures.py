@@ -8,7 +8,7 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 import pandas as pd
 
-from aclasso.families.estimates import TO_95_PERCENT
+from aclasso.families.estimates import limits_of_share
 from aclasso.study.config.names import Names
 from aclasso.study.config.types import Plain
 from aclasso.study.figures.looks import Look, StudyFigure, as_point, looks_of, study_style
@@ -67,14 +67,14 @@ def study_figures(
 def _calibration_figure(calibration: pd.DataFrame, looks: Looks, names: Names) -> StudyFigure:
     """Draw the share of the findings that are true against their stated probability, in bands of probability.
 
-    A bar reaches 1.96 √(q(1 − q) / m) to each side, for m findings with the mean stated probability q.
+    A bar is Clopper and Pearson's 95% interval for that share.
     """
     figure = StudyFigure(figsize=(4.8, 4.2), layout="constrained")
     ax = figure.add_subplot(xlim=(0.5, 1.02), ylim=(0, 1.08), xlabel="stated probability", ylabel="share that is true")
     ax.axline((1, 1), slope=1, color="0.6", linewidth=1)
     for method, bands in calibration.groupby("method"):
         claimed, true = bands["probability"], bands["true_share"]
-        spread = TO_95_PERCENT * (claimed * (1 - claimed) / bands["sets"]) ** 0.5
+        spread = np.abs(np.transpose(list(map(limits_of_share, true, bands["sets"]))) - true.to_numpy())
         ax.errorbar(
             claimed, true, spread, marker="o", color=looks[str(method)]["color"], label=names.variant(str(method))
         )

@@ -22,12 +22,14 @@ from aclasso.support.names import count
 
 _FAR_FASTER = 100
 _PUBLISHED_REPLICATES = 50
+_FEWEST_REPLICATES = 10  # With fewer, the limits are so wide that almost any published mean would agree.
 
 
 def claims(scores: Scores, means: pd.DataFrame) -> TextTable:
-    """Return the table of claims, verdicts and measurements. Only methods that are unchanged presets count."""
+    """Return the table of claims, verdicts and measurements. Only unchanged presets with the study's tuning count."""
     config = scores.grid.config
-    means = means[means["method"].isin([name for name in config.methods if is_preset(config, "methods", name)])]
+    tuned_alike = {one.method for one in scores.grid.variants if one.tuned_by in (None, config.tuning)}
+    means = means[means["method"].isin([name for name in tuned_alike if is_preset(config, "methods", name)])]
     found: list[Claim] = []
     if len(means):
         means = with_paper_measure(means, config)
@@ -134,8 +136,8 @@ def _is_faster(run: Evidence, ours: str, rival: str) -> Iterator[Claim]:
 def _reproduced(run: Evidence) -> Iterator[Claim]:
     """Test, for each method, the claim that its published errors can be reproduced.
 
-    Both sides are means over replicates, so Welch's test compares them in each setting. The claim holds unless one of
-    those tests rejects under Holm's rule.
+    Both sides are means over replicates, so Welch's test compares them in each setting. The claim holds if most means agree,
+    and none of those tests rejects under Holm's rule.
     """
     for method, rows in run.means.dropna(subset=["published_mse", "mean", "sd"]).groupby("method"):
         n = rows["replicates"] - rows["failed"]
@@ -155,5 +157,9 @@ def _reproduced(run: Evidence) -> Iterator[Claim]:
             measured += f" Of the published ones, {impossible} lie below σ², where no mean test error can be."
         # One mean in twenty misses those limits by chance, which alone is no contradiction. And some meet them by
         # chance, so a minority that agrees is no support.
-        signs = np.where(agrees & (agrees.mean() >= 0.5), 1, -1) if is_refuted.any() else np.ones(len(rows), int)
+        is_support = agrees & (agrees.mean() >= 0.5)
+        if is_refuted.any():
+            signs = np.where(is_support, 1, -1)
+        else:
+            signs = np.full(len(rows), int(is_support.any() and n.min() >= _FEWEST_REPLICATES))
         yield Claim(f"The published errors of {run.name(method)} can be reproduced.", signs, measured)

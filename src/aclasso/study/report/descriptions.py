@@ -8,6 +8,7 @@ from aclasso.methods.fit import ONLY_SELECTS
 from aclasso.plugins.params import as_written
 from aclasso.study.config.grid import level_text, settings_of
 from aclasso.study.config.names import Names
+from aclasso.study.config.structures import STRUCTURES
 from aclasso.study.config.types import Config, MethodEntry, Plain, ScenarioEntry
 from aclasso.study.simulate.responses import active_columns
 
@@ -69,17 +70,15 @@ def _describe_real(scenario: Plain) -> str:
 
 
 def _describe_simulated(scenario: Plain) -> str:
-    blocks, correlation = scenario["blocks"], scenario["correlation"]
+    blocks = scenario["blocks"]
     if isinstance(blocks, int):
         sizes = f"blocks of {blocks}"
     else:
         sizes = f"a block of {' and one of '.join(map(str, blocks))}, the rest independent"
     between = f", and {scenario['between']} between blocks" if scenario.get("between") else ""
-    structure = {
-        "blocks": f"{sizes}; correlation {correlation} within a block{between}",
-        "ar1": f"AR(1), with correlation {correlation} between neighbours",
-        "factor": f"{scenario['factors']} latent factors that explain {correlation:.0%} of each column",
-    }.get(scenario["structure"]) or _describe_given(scenario)
+    source = _describe_given(scenario) if scenario["structure"] == "given" else ""
+    phrases = {"sizes": sizes, "between": between, "source": source}
+    structure = STRUCTURES[scenario["structure"]].words.format_map(scenario | phrases)
     design = f"n = {scenario['n']:,}, p = {scenario['p']:,}; {structure}."
     if not (count := len(active_columns(scenario))):
         return f"{design} The response is pure noise."

@@ -75,6 +75,9 @@ class _Wording:
         for how in dict.fromkeys(contest.left_out.values()):
             labels = [self.name_of(label) for label, own in contest.left_out.items() if own == how]
             sentences.append(f"Left out for mostly selecting {how}: {_listed(labels, 'and')}.")
+        if is_compared and len(contest.against) < len(contest.values) - 1:
+            unmet = [self.name_of(one) for one in contest.values if one not in (contest.front, *contest.against)]
+            sentences.append(f"Not compared, for lack of common replicates: {_listed(unmet, 'and')}.")
         table = self._table() if is_compared else TextTable("", [], [])
         sentences += self._notes(" ".join(sentences), table)
         brief, front = (self._brief(), contest.front) if is_compared else ("", None)

@@ -87,7 +87,7 @@ def _measures(grid: Grid, ran: list[Setting], means: pd.DataFrame) -> Iterator[P
         if own := config.measures.get(name):
             yield Paragraph(f"The value of the function {own.function}.", term=config.measure(name).title)
         else:
-            yield Paragraph("", formulas.MEASURES[name], config.measure(name).title)
+            yield Paragraph("", config.measure(name).definition, config.measure(name).title)
     sound = f"None of the {means['replicates'].sum():,} fits failed, and all converged."
     yield Paragraph(" ".join(troubles(means)).replace("`", "") or sound)
 

@@ -26,7 +26,8 @@ def theory_claims(run: Evidence) -> Iterator[Claim]:
 def _nearly_always(successes: Array) -> Array:
     """Return 1 for a setting with at least nine successes in ten fits, −1 if its share is clearly lower, and else 0."""
     shares, errors, n = row_means(successes)
-    return np.where(shares >= NEARLY_ALL, 1, np.where(share_interval(shares, errors, n)[1] < NEARLY_ALL, -1, 0))
+    is_so = (shares >= NEARLY_ALL) & (n >= 10)
+    return np.where(is_so, 1, np.where(share_interval(shares, errors, n)[1] < NEARLY_ALL, -1, 0))
 
 
 def _keeps_the_active_set(run: Evidence) -> Iterator[Claim]:

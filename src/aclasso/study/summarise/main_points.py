@@ -48,7 +48,8 @@ def main_points(scores: Scores) -> list[Panel]:
         baseline = None
         if not panels and len(settings) > 1 and len(means) > 1 and (contest := Contest(scores, name, LEVEL)).values:
             baseline = contest.front if (means.get(contest.front, np.zeros(1)) > 0).all() else None
-        points = scores.average(runs, name, [], baseline).sort_values("mean", kind="stable")
+        is_less_better = scores.grid.config.measure(name).better <= 0
+        points = scores.average(runs, name, [], baseline).sort_values("mean", ascending=is_less_better, kind="stable")
         by_setting = {label: own / (means[baseline] if baseline else 1) for label, own in means.items()}
         panels.append(Panel(name, baseline, points, by_setting))
     return panels

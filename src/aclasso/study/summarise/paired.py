@@ -63,6 +63,8 @@ def compare_all(values: Array, only_with: int | None = None) -> Comparisons:
     error = np.sqrt(squares / (n - 1) / n)
     counts, index = np.unique(n, return_inverse=True)
     noise = stdtrit(counts - 1, 1 - level / 2)[index] * error
+    # A few counts can differ by the same amount every time through chance alone. The sign test then decides.
+    noise[(error <= 1e-9 * np.abs(mean)) & (2.0 ** (1.0 - n) > level)] = np.inf
     # Two solvers of one problem differ by their tolerances, steadily but not meaningfully.
     negligible = 1e-4 * _means(np.abs(values))[second]
     return Comparisons(first, second, n, mean, error, np.abs(mean) > np.maximum(noise, negligible))

@@ -41,7 +41,7 @@ def with_counted_alleles(table: Table, remarks: Remarks) -> Table:
         return table
     numbers, words = body.numbers.copy(), body.words.copy()
     numbers[:, list(markers)], words[:, list(markers)] = np.transpose(list(markers.values())), False
-    skipped = f" The first {count(top, 'row')} gave their map, and no sample." if top else ""
+    skipped = f" Their map, in {count(top, 'row')} at the top, is no sample." if top else ""
     remarks.notes.append(
         f"{count(len(markers), 'column')} of {table.source} hold genotypes in letters, which were read as the number "
         f"of {rule}.{skipped}"

@@ -138,7 +138,7 @@ def read_covariate(column: Column, roles: Roles, options: ReadOptions) -> tuple[
         raise InputError(f"The --covariate {quote(column.name)} in {column.table.source} has no values.")
     if labels and len(labels) == len(values) > 2:
         raise InputError(
-            f"The --covariate {quote(column.name)} has another label in every sample ({listing(labels, 3)}), "
+            f"The --covariate {quote(column.name)} has a different label in every sample ({listing(labels, 3)}), "
             "so it would explain everything. Leave it out, or write it as numbers."
         )
     return values, labels

@@ -126,7 +126,7 @@ def _identifier(read: Reading) -> Iterator[str]:
             looks_so = numbers_rows or _CODE.fullmatch(name.lower()) or np.all(np.diff(values) > 0)
             if looks_so and not (values % 1).any() and len(set(values)) == len(values):
                 yield (
-                    f"{quote(name)} is used as a variable, but it holds another whole number for each sample. "
+                    f"{quote(name)} is used as a variable, but it holds a different whole number for each sample. "
                     "If they identify the samples, give it as --id-column or --exclude."
                 )
 

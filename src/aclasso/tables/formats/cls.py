@@ -11,9 +11,10 @@ from aclasso.tables.table import Table
 
 def read(source: str, lines: list[str], options: ReadOptions, remarks: Remarks) -> Table | None:
     """Read a CLS file, or return None for any other. Labels that are codes get the class names from line 2."""
-    filled = [line.strip() for line in lines[:50] if line.strip()]
-    if len(filled) < 3 or not filled[1].startswith("#"):
+    opening = [line.strip() for line in lines[:50] if line.strip()]
+    if len(opening) < 3 or not opening[1].startswith("#"):
         return None
+    filled = [line.strip() for line in lines if line.strip()]
     if filled[0] == "#numeric":
         blocks = [
             text_block(name.lstrip("# "), values.split())

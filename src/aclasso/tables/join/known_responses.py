@@ -70,7 +70,7 @@ def read_known_responses(
         )
     if len(rows) < n:
         notes.append(
-            f"Left out {count(n - len(rows), 'sample')} without a response that the model knows: "
+            f"Left out {count(n - len(rows), 'sample')} without a usable response, weight or subject: "
             f"{listing(samples[~is_used].tolist())}."
         )
         predictors = predictors.take(rows)

@@ -72,7 +72,7 @@ def resembles_number(word: str) -> bool:
 def blank_codes(numbers: np.ndarray, na_values: Iterable[str]) -> None:
     """Set to NaN, in place, the numbers that `na_values` declares to be missing, such as -999 or inf."""
     for spelling in na_values:
-        if (code := to_number(spelling, ".") or to_number(spelling, ",")) is not None:
+        if (code := to_number(spelling, "," if "," in spelling else ".")) is not None:
             as_typed_files_hold_it = float(np.float32(code))
             numbers[np.isin(numbers, [code, as_typed_files_hold_it])] = np.nan
         elif spelling.lower().lstrip("+-") in ("inf", "infinity"):

@@ -53,7 +53,7 @@ def widened(table: Table, options: ReadOptions, remarks: Remarks) -> Table:
     if dropped := [table.names[j] for j in others if j not in kept]:
         if wanted := [name for name in dropped if fold(name) in map(fold, options.named_columns)]:
             raise InputError(f"In {table.source}, {listing(wanted)} must be the same in all rows of a sample.")
-        remarks.notes.append(f"Left out {listing(dropped)}, which vary within a sample of the long table.")
+        remarks.notes.append(f"Left out what varies within a sample of the long table: {listing(dropped)}.")
     rows, columns = np.column_stack([*[firsts] * len(kept), cells]), [*kept, *[values] * len(first_uses)]
     headings = [*(table.names[j] for j in kept), *(table.text(row, names) for row in first_uses)]
     return replace(
