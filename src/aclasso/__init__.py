@@ -1,6 +1,8 @@
 """Adaptive Cluster Lasso: variable selection for wide data with strongly correlated columns.
 
-Names load on first use, because every workflow job pays for its imports.
+The public names are those in `__all__` and the classes in `aclasso.errors`. Each is imported on first use, because
+every workflow job pays for its imports. To read the code, start with `estimators/cluster_lasso.py`, and go on to
+`methods/cluster.py` and `stages/`. docs/development.md lists all the folders.
 """
 
 from importlib import import_module

@@ -1,4 +1,7 @@
-"""What `panel(size)` returns: a fitted model that predicts as its parent does, from a few columns."""
+"""The estimators that `panel(size)` of a Bayesian estimator returns.
+
+A panel is a fitted model that predicts as its parent does, from a few columns. `stages/panel.py` chooses those.
+"""
 
 from typing import Any, Self
 
@@ -12,9 +15,21 @@ _INHERITED = ("n_features_in_", "feature_names_in_", "classes_", "_covariates", 
 
 
 class Panel(LinearSelector):
-    """The `size` columns that best carry the predictions of `estimator`.
+    """A linear model of the `size` columns that best reproduce the predictions of `estimator`.
 
-    `coef_` has an entry for each of the parent's columns, and `labels_` the order in which they entered, or -1.
+    Parameters
+    ----------
+    estimator : Bayesian estimator
+        An unfitted copy of the parent, which `fit` uses.
+    size : int
+        The most columns to use, besides the covariates.
+
+    Attributes
+    ----------
+    coef_ : ndarray
+        The coefficients, with an entry for each of the parent's columns.
+    labels_ : ndarray of shape (p,)
+        The order in which the columns entered, or -1 for those that did not.
     """
 
     def __init__(self, estimator: Any, size: int) -> None:
@@ -26,13 +41,17 @@ class Panel(LinearSelector):
         return str(self.estimator.missing)
 
     def fit(self, X: Any, y: Any, sample_weight: Any = None, groups: Any = None, **further: Any) -> Self:
-        """Fit the whole estimator again, and choose a new panel. So a panel can be cross-validated honestly."""
+        """Fit the whole estimator again and choose a new panel, so that cross-validation covers that choice too.
+
+        The arguments are those of the parent's `fit`.
+        """
         parent = clone(self.estimator).fit(X, y, sample_weight=sample_weight, groups=groups, **further)
         self.__dict__.pop("feature_names_in_", None)
         self.__dict__.update(vars(parent.panel(self.size)) | {"estimator": self.estimator})
         return self
 
     def _adopt(self, parent: Any) -> Self:
+        """Become the fitted panel of a fitted parent, with its columns, classes and covariates."""
         for name in filter(vars(parent).__contains__, _INHERITED):
             setattr(self, name, getattr(parent, name))
         fits = parent._panels
@@ -43,15 +62,15 @@ class Panel(LinearSelector):
         return self
 
     def _read_X(self, X: Any, reset: bool, name: str = "X") -> Array:
-        """A DataFrame needs only the panel's own columns."""
+        """Read X as the parent does, except that a DataFrame needs only the panel's own columns."""
         if hasattr(X, "reindex") and hasattr(self, "feature_names_in_") and set(self.get_feature_names_out()) <= set(X):
             X = X[self.get_feature_names_out()].reindex(columns=self.feature_names_in_, fill_value=0.0)
         return super()._read_X(X, reset, name)
 
 
 class PanelRegressor(Panel, Regressor):
-    pass
+    """A panel that predicts a measurement."""
 
 
 class PanelClassifier(Panel, Classifier):
-    pass
+    """A panel that predicts a class."""

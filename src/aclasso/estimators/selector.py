@@ -1,4 +1,7 @@
-"""What the estimators share: scikit-learn's contract for input, names and feature selection."""
+"""The base class of all estimators that select columns.
+
+It turns what a user passes to `fit` into a checked `Data`, and provides scikit-learn's `get_support` and `transform`.
+"""
 
 import warnings
 from types import ModuleType
@@ -31,6 +34,11 @@ from aclasso.support.sparse import SparseMatrix, dense
 
 
 class Selector(SelectorMixin, BaseEstimator):
+    """A scikit-learn feature selector that checks its input and knows its columns by name.
+
+    A subclass calls `_read` in its `fit`, sets `labels_`, and implements `_selected`.
+    """
+
     covariates: Any
     missing: str
     random_state: Any
@@ -39,9 +47,11 @@ class Selector(SelectorMixin, BaseEstimator):
     _takes_pairs = False  # a y with two columns, or two fields
 
     def _family_of(self, y: Array) -> Family:
+        """Return the family that models this response. It is least squares unless a subclass overrides it."""
         return LEAST_SQUARES
 
     def _selected(self) -> Array:
+        """Return the mask of the selected columns, to which `get_support` adds the covariates."""
         raise NotImplementedError
 
     def _read(
@@ -54,6 +64,11 @@ class Selector(SelectorMixin, BaseEstimator):
         strata: Any = None,
         entry: Any = None,
     ) -> Data:
+        """Check the arguments of `fit`, and return them as `Data`.
+
+        This also records the columns, the classes, the family and the covariates on the estimator. Rows that are copies
+        or twins of each other are grouped, so that no fold parts them.
+        """
         if self.missing not in ("error", "impute", "low"):
             raise InputError(f"missing must be 'error', 'impute' or 'low', not {self.missing!r}.")
         if y is None:
@@ -86,7 +101,10 @@ class Selector(SelectorMixin, BaseEstimator):
         return data
 
     def _require_extras(self, **given: Any) -> None:
-        """A score without them would judge another model, and a search could prefer the wrong one."""
+        """Refuse to score without the exposure, strata or entry times that the fit was given.
+
+        A score without them would judge another model, and a search could prefer the wrong one.
+        """
         for name in self._extras:
             if given[name] is None:
                 raise InputError(
@@ -95,6 +113,7 @@ class Selector(SelectorMixin, BaseEstimator):
                 )
 
     def _read_y(self, y: Any, name: str) -> Array:
+        """Return y as a checked vector, or as it is if it has two columns or fields and those are allowed."""
         y = np.asarray(y)
         if self._takes_pairs and (y.dtype.names or y.shape[1:] == (2,)):
             return y
@@ -105,6 +124,7 @@ class Selector(SelectorMixin, BaseEstimator):
         return column_or_1d(y, warn=True)
 
     def _read_X(self, X: Any, reset: bool, name: str = "X") -> Array:
+        """Return X as a checked matrix of floats. With `reset`, record its columns instead of comparing them."""
         for column, kind in _column_types(X):
             if content := _other_than_numbers(X, column, kind):
                 raise InputError(f"{name} has {content} in column {column!r}. Encode it as numbers, or leave it out.")
@@ -116,7 +136,7 @@ class Selector(SelectorMixin, BaseEstimator):
         return dense(X, "Imputing") if isinstance(X, SparseMatrix) and np.isnan(X.csc.data).any() else X
 
     def _columns(self, wanted: Any, option: str) -> list[int]:
-        """Positions of columns that are given by name or index."""
+        """Return the positions of columns that are given by name or index. An error names `option`."""
         count = self.n_features_in_
         names = list(getattr(self, "feature_names_in_", []))
         places = {name: j for j, name in enumerate(names)}
@@ -129,23 +149,26 @@ class Selector(SelectorMixin, BaseEstimator):
         return [places[column] if isinstance(column, str) else int(column) % count for column in wanted]
 
     def _names(self) -> list[str]:
+        """Return the names of the columns, or x0, x1, ... if X had none."""
         names = getattr(self, "feature_names_in_", None)
         return [f"x{j}" for j in range(self.n_features_in_)] if names is None else list(names)
 
     def _seed(self) -> Any:
+        """Return a seed from `random_state`. For None it is drawn from NumPy's global state."""
         state = check_random_state(None) if self.random_state is None else self.random_state
         if np.isscalar(state):
             require_count("random_state", state, 0)
         return state.randint(2**31) if isinstance(state, np.random.RandomState) else state
 
     def _plots(self) -> ModuleType:
+        """Return the plotting module, which is imported only now because it loads Matplotlib."""
         from aclasso.report.plots import fit_plots
 
         check_is_fitted(self, "labels_")
         return fit_plots
 
     def _get_support_mask(self) -> Array:
-        """The selected columns and the covariates, which a later step of a pipeline needs too."""
+        """Mark the selected columns, and the covariates, which a later step of a pipeline needs too."""
         check_is_fitted(self, "labels_")
         mask = self._selected().copy()
         mask[self._covariates] = True
@@ -161,10 +184,12 @@ class Selector(SelectorMixin, BaseEstimator):
 
 
 def _column_types(X: Any) -> Any:
+    """Return the pairs (name, dtype) of a DataFrame's columns, or none for any other X."""
     return X.dtypes.items() if hasattr(X, "iloc") and X.ndim == 2 else ()
 
 
 def _other_than_numbers(X: Any, column: Any, dtype: Any) -> str | None:
+    """Say what a column holds if that is text, dates or times, and otherwise return None."""
     kind = getattr(dtype, "kind", "")
     if kind == "O" and any(isinstance(value, str) for value in X[column]):
         return "text"

@@ -1,4 +1,4 @@
-"""An estimator's `cv` argument as checked row indices."""
+"""Turn an estimator's `cv` argument into checked row indices, for `LinearSelector._folds`."""
 
 import warnings
 from typing import Any
@@ -13,6 +13,10 @@ from aclasso.support.checks import is_count
 
 
 def splits_from(cv: Any, data: Data, groups: Any, seed: Any) -> list[Split]:
+    """Return the training and test rows of each fold, from a number of folds, a splitter or a list of splits.
+
+    A warning is given if the user's own splits put one subject's rows on both sides of a fold.
+    """
     if cv is None or is_count(cv):
         return split_rows(data, 5 if cv is None else cv, seed)
     strata = data.family.balanced_on(data.y, np.arange(len(data.y)))  # stand in for a y with two columns

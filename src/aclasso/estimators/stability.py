@@ -1,4 +1,4 @@
-"""Stability selection of clusters as a scikit-learn feature selector."""
+"""Stability selection of clusters as a scikit-learn feature selector. `stages/stability.py` does the work."""
 
 import warnings
 from dataclasses import replace
@@ -23,37 +23,71 @@ from aclasso.tuning.stability_result import Stability
 
 
 class ClusterStabilitySelection(Selector):
-    """Select the clusters that keep being chosen in random halves of the rows, with a bound on false ones.
+    """Select the clusters that keep being chosen in random halves of the rows.
+
+    All columns are clustered once, from X alone. On each half, a Lasso on the clusters' representatives keeps the first
+    q to enter, where q is about √(expected_false · clusters). A cluster is stable if its frequency reaches the lowest
+    threshold at which the expected number of false clusters is bounded by `expected_false`. `get_support` and
+    `transform` keep the members of the stable clusters, and the covariates.
 
     Stable does not rule out a stand-in: the bound does not count a cluster that correlates with a true one.
+    docs/stability.md gives the bound's assumptions.
 
     Parameters
     ----------
-    expected_false : float
-        The bound on the expected number of false clusters.
-    threshold : float
-        A frequency to select at, in place of the one that `expected_false` implies. After a fit,
-        `set_params` changes either of the two without a refit.
-    rho : float
-        Average-linkage clusters are cut at 1 − rho.
-    n_pairs : int
-        Pairs of complementary halves.
-    family : {"auto", "gaussian", "binomial", "multinomial", "poisson", "cox"}
-        "auto" is logistic for a response with two values, multinomial for other text, and Cox for two columns.
-    covariates : list of column names or indices
-        Columns that every fit adjusts for, without a penalty.
-    missing : {"error", "impute", "low"}
-    n_jobs : int
-        Threads. The result does not depend on it.
-    random_state : int, generator or None
+    expected_false : float, default=1.0
+        The bound on the expected number of false clusters. Changing it with `set_params` after a fit moves the
+        threshold and keeps q, with no refit.
+    threshold : float, default=None
+        A frequency to select at, in place of the one that `expected_false` implies. It too can be changed with
+        `set_params` after a fit.
+    rho : float, default=0.7
+        The tree of average linkage is cut at the height 1 − rho.
+    n_pairs : int, default=50
+        The number of times that the rows are split into two complementary halves.
+    family : {"auto", "gaussian", "binomial", "multinomial", "poisson", "cox"}, default="auto"
+        The kind of response. "auto" is binomial for a response with two values, multinomial for other text, Cox for two
+        columns, and otherwise Gaussian.
+    covariates : list of str or int, default=None
+        Names or indices of columns that every fit adjusts for, without a penalty.
+    missing : {"error", "impute", "low"}, default="error"
+        What to do with NaN in X. "error" refuses it. "impute" fills in the column's mean, and "low" a value one
+        standard deviation below the column's least.
+    n_jobs : int, default=None
+        The number of threads. The result does not depend on it.
+    random_state : int, generator or None, default=0
+        The seed of the halves. None follows `np.random.seed`.
 
     Attributes
     ----------
-    labels_ : each column's cluster; -1 for covariates and constant columns
-    frequencies_ : for each cluster, the share of half-samples that kept it
-    n_kept_ : how many clusters each half-sample kept
-    threshold_ : the frequency that a stable cluster reaches
-    false_bound_ : the bound on the expected number of false clusters at that threshold
+    labels_ : ndarray of shape (p,)
+        Each column's cluster, or -1 for covariates and constant columns.
+    frequencies_ : ndarray of shape (n_clusters,)
+        For each cluster, the share of the halves that kept it.
+    n_kept_ : int
+        The number of clusters that each half kept, q.
+    threshold_ : float
+        The frequency that a stable cluster reaches.
+    false_bound_ : float
+        The bound on the expected number of false clusters at that threshold.
+    n_features_in_ : int
+        The number of columns of X, p.
+    feature_names_in_ : ndarray of shape (p,)
+        The names of the columns, if X was a DataFrame whose column names are all text.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from aclasso import ClusterStabilitySelection
+    >>> rng = np.random.default_rng(0)
+    >>> X = rng.standard_normal((100, 30))
+    >>> X[:, 1] = X[:, 0] + 0.1 * rng.standard_normal(100)
+    >>> y = 3 * X[:, 0] + rng.standard_normal(100)
+    >>> stable = ClusterStabilitySelection().fit(X, y)
+    >>> stable.summary()["members"][0]
+    ['x0', 'x1']
+    >>> stable.set_params(threshold=0.99).get_support(indices=True).tolist()
+    [0, 1]
     """
 
     _takes_pairs = True
@@ -82,7 +116,24 @@ class ClusterStabilitySelection(Selector):
         self.random_state = random_state
 
     def fit(self, X: Any, y: Any, groups: Any = None, exposure: Any = None) -> Self:
-        """`groups` labels repeated measures, which always go into the same half. `exposure` is for counts."""
+        """Cluster the columns, and count how often each cluster is kept in a half of the rows.
+
+        Parameters
+        ----------
+        X : array, DataFrame or sparse matrix of shape (n, p)
+            The variables. A sparse X is made dense, and is refused if that would not fit in memory.
+        y : array of shape (n,) or (n, 2)
+            The response. Survival times are n × 2 (time, event), or scikit-survival's structured array.
+        groups : array of shape (n,), default=None
+            Labels of repeated measures, which always go into the same half.
+        exposure : array of shape (n,), default=None
+            For ``family="poisson"``, the time, area or depth over which each count was made.
+
+        Returns
+        -------
+        self
+            The fitted selector.
+        """
         options = StabilityOptions(self.expected_false, self.rho, self.n_pairs)
         data = self._read(X, y, None, groups, exposure)
         with one_blas_thread():
@@ -106,7 +157,7 @@ class ClusterStabilitySelection(Selector):
         return family_named(self.family, observed).of(y)
 
     def _current(self) -> Stability:
-        """The outcome under the present `threshold` and `expected_false`."""
+        """Return the outcome under the present `threshold` and `expected_false`."""
         check_is_fitted(self, "labels_")
         found, threshold = self._stability, self.threshold
         if threshold is None:
@@ -118,21 +169,40 @@ class ClusterStabilitySelection(Selector):
 
     @property
     def threshold_(self) -> float:
+        """The frequency that a stable cluster reaches, under the present parameters."""
         return self._current().threshold
 
     @property
     def false_bound_(self) -> float:
+        """The bound on the expected number of false clusters at `threshold_`."""
         return self._current().bound
 
     def _selected(self) -> Array:
         return self._current().selected
 
     def summary(self) -> Any:
-        """A DataFrame with one row per cluster, the most frequent first, and their members."""
+        """Return a table of the clusters, with the most frequent first.
+
+        Returns
+        -------
+        pandas.DataFrame
+            One row for each cluster, with the columns `cluster`, `stable`, `frequency`, `size` and `members`.
+        """
         import pandas as pd
 
         return pd.DataFrame(self._current().table(self._names()))
 
     def plot_frequencies(self, ax: Any = None) -> Any:
-        """Draw the highest frequencies against the threshold, and return the Matplotlib axes."""
+        """Draw the highest frequencies against the threshold.
+
+        Parameters
+        ----------
+        ax : matplotlib.axes.Axes, default=None
+            The axes to draw on. None makes a new figure.
+
+        Returns
+        -------
+        matplotlib.axes.Axes
+            The axes that were drawn on.
+        """
         return self._plots().plot_frequencies(self._current(), self._names(), ax)

@@ -1,4 +1,7 @@
-"""Reading a finished study in Python."""
+"""The public function `load_study`, which reads a finished study in Python.
+
+It rebuilds the study's plan from `study.json`, in order to find the stage files that hold the coefficients.
+"""
 
 import warnings
 from collections.abc import Iterator
@@ -23,23 +26,56 @@ from aclasso.support.names import numbered
 
 
 def load_study(results: str | Path = "results") -> "StudyResults":
-    """Open the results folder of a study. It runs no code that the config names.
+    """Open the results folder of a study, without running any code that its config names.
 
     Parameters
     ----------
-    results : str or Path
+    results : str or Path, default="results"
         The folder that holds ``study.json``, or the study's folder above it.
 
     Returns
     -------
     StudyResults
-        It has the ``scores``, and gives the fitted and the true coefficients.
+        It has the `scores`, and gives the fitted and the true coefficients.
+
+    Examples
+    --------
+    This study has three replicates, and a scenario "plain" with ten variables.
+
+    >>> from aclasso import load_study
+    >>> study = load_study("results")
+    >>> sorted(set(study.scores["method"]))
+    ['lasso', 'mine']
+    >>> study.coefficients("plain", "lasso").shape
+    (3, 10)
     """
     return StudyResults(Path(results))
 
 
 class StudyResults:
-    """The scores and the coefficients of a study that has run."""
+    """The scores and the coefficients of a study that has run, as `load_study` returns them.
+
+    Parameters
+    ----------
+    results : Path
+        The folder that holds ``study.json``, or the study's folder above it.
+
+    Attributes
+    ----------
+    scores : pandas.DataFrame
+        The table ``summary/scores.csv``, with a row for each fit. It is read on first use, with a warning if the last
+        run has not finished and the scores are from an earlier one.
+
+    Examples
+    --------
+    In this study the scenario "swept" has two levels of `n`, and the method "mine" has two levels of `keep`.
+
+    >>> from aclasso import load_study
+    >>> study = load_study("results")
+    >>> errors = study.coefficients("swept", "mine", n=30, keep=2) - study.true_coefficients("swept", n=30)
+    >>> errors.index.tolist()
+    [1, 2, 3]
+    """
 
     def __init__(self, results: Path) -> None:
         self._folder = results_folder(results).resolve()
@@ -60,16 +96,23 @@ class StudyResults:
 
         Parameters
         ----------
-        scenario, method : str
-            Their names in the config.
+        scenario : str
+            The scenario's name in the config.
+        method : str
+            The method's name in the config.
         **levels
-            The level of each swept key, such as ``n=100``.
+            The level of each swept key of the scenario and the method, such as ``n=100``.
 
         Returns
         -------
         pandas.DataFrame
-            A row for each replicate, and a column for each variable. A fit that failed has NaN. With three classes
-            there is a row for each replicate and class.
+            A row for each replicate, and a column for each variable. A fit that failed has NaN. With three or more
+            classes there is a row for each replicate and class.
+
+        Raises
+        ------
+        aclasso.errors.InputError
+            If the method has no coefficients, every replicate failed, or a stage file is missing or was not kept.
         """
         with self._plans() as plans:
             runs = [(plan, *choose_run(plan, scenario, method, _as_text(levels), "")) for plan in plans]
@@ -82,9 +125,20 @@ class StudyResults:
         return _table({number: fit and fit.model.coef for number, fit in concluded.items()})
 
     def true_coefficients(self, scenario: str, **levels: Any) -> pd.DataFrame:
-        """Return the true coefficients of one setting, laid out as by ``coefficients``.
+        """Return the true coefficients of one setting.
 
-        They are 1 and 0 if the scenario's generator says only which columns are active.
+        Parameters
+        ----------
+        scenario : str
+            The scenario's name in the config.
+        **levels
+            The level of each swept key of the scenario, such as ``n=100``.
+
+        Returns
+        -------
+        pandas.DataFrame
+            The coefficients, laid out as by `coefficients`. They are 1 and 0 if the scenario's generator says only
+            which columns are active.
         """
         with self._plans() as plans:
             settings = [choose_setting(plan, scenario, _as_text(levels), "") for plan in plans]
@@ -94,18 +148,23 @@ class StudyResults:
 
     @contextmanager
     def _plans(self) -> Iterator[list[Plan]]:
-        """The digests lead to the files as long as the code and the data are unchanged, and otherwise the links do."""
+        """Yield two plans of the recorded study: one whose paths hold digests, and one with plain paths.
+
+        The digests lead to the files as long as the code and the data are unchanged. Otherwise the links at the plain
+        paths do.
+        """
         with recorded_study(self._folder) as record:
             yield [Plan(record.config, record.modules, has_plain_paths) for has_plain_paths in (False, True)]
 
     def _is_unfinished(self) -> bool:
-        """Whether the last run lacks a score file. The summary that is there then belongs to another config."""
+        """Return whether the last run lacks a score file. Any summary is then of another config."""
         files = read_record(self._folder).files or {}
         wanted = [(folder, batch) for folder in files if folder.startswith("score/") for batch in files[folder] or ()]
         paths = [self._folder / folder / f"{batch}.npz" for folder, batch in wanted]
         return (self._folder / "score").exists() and not all(map(Path.exists, paths))
 
     def _replicates(self, setting: str) -> int:
+        """Return a setting's number of replicates. Under `precision`, only its scores tell."""
         config = read_record(self._folder).config
         return (
             int(self.scores["replicate"][self.scores["setting"] == setting].max())
@@ -114,6 +173,10 @@ class StudyResults:
         )
 
     def _read(self, places: list[Step], kind: type, replicates: int) -> dict[int, Any]:
+        """Load a stage's result for each replicate, with None for one that failed.
+
+        `places` has the step in each of the two plans. The first is used if the record lists its folder.
+        """
         recorded = read_record(self._folder)
         folder = self._folder / places[0 if places[0].folder in (recorded.files or ()) else 1].folder
         outcomes: list[Outcome[Any]] = []
@@ -133,6 +196,7 @@ def _as_text(levels: dict[str, Any]) -> dict[str, str]:
 
 
 def _table(coefs: dict[int, Any]) -> pd.DataFrame:
+    """Stack the replicates' coefficients into a table, with NaN for those that failed."""
     if not (shapes := [coef.shape for coef in coefs.values() if coef is not None]):
         raise InputError("Every replicate failed, so there are no coefficients. The scores say why.")
     values = np.vstack([np.full(shapes[0], np.nan) if coef is None else coef for coef in coefs.values()])

@@ -1,4 +1,7 @@
-"""`group_lasso_path`: the solver as a function of arrays."""
+"""The public function `group_lasso_path`, which offers the solver on plain arrays.
+
+It checks its arguments, builds a `Sample` and a `PathSolver`, and returns the path in terms of X's own columns.
+"""
 
 from dataclasses import dataclass
 from typing import Any
@@ -20,9 +23,18 @@ _SHADOWED_CELLS = 2**17, 2**27  # large enough to pay, and small enough to copy
 
 @dataclass(frozen=True)
 class SolutionPath:
-    """One row per alpha. `gaps` are duality gaps divided by the objective at β = 0.
+    """The solutions that `group_lasso_path` returns, with one row for each alpha.
 
-    With several classes, `coefs` is alphas × classes × p. The classes are sorted, and their intercepts sum to 0.
+    Attributes
+    ----------
+    alphas : ndarray of shape (n_alphas,)
+        The penalties.
+    coefs : ndarray of shape (n_alphas, p) or (n_alphas, n_classes, p)
+        The coefficients. Several classes are in sorted order.
+    intercepts : ndarray of shape (n_alphas,) or (n_alphas, n_classes)
+        The intercepts. Those of several classes sum to 0.
+    gaps : ndarray of shape (n_alphas,)
+        The duality gaps, divided by the objective at β = 0.
     """
 
     alphas: Array
@@ -47,24 +59,61 @@ def group_lasso_path(
     strata: Any = None,
     entry: Any = None,
 ) -> SolutionPath:
-    """Minimise `loss + alpha · Σ_g √size_g · ‖β_g‖₂` for each alpha. X is used as given, not rescaled.
+    """Solve the Lasso, or with `groups` the group Lasso, for a sequence of penalties.
+
+    For each alpha it minimises ``loss + alpha · Σ_g √size_g · ‖β_g‖₂``. X is used as given, and is not rescaled.
 
     Parameters
     ----------
-    X : array, n × p
-    y : n numbers; 0 or 1 for the logistic loss; labels for the multinomial; n × 2 (time, event) for Cox
-    groups : p labels of any kind, in any order. None gives the Lasso.
-    alphas : positive numbers, returned in the order given. By default 100 from the smallest alpha that
-        selects nothing down to 1% of it.
-    family : "gaussian" for the weighted mean of ½ · residual², or "binomial" (also "logistic") for that of the
-        logistic negative log-likelihood. "multinomial", "poisson" and "cox" are in docs/families.md.
-    orthonormalize : penalise `√rank_g · ‖X_g β_g‖₂ / √n` instead, with X centred if there is an intercept.
-    sample_weight : n non-negative numbers
-    fit_intercept : whether to fit an unpenalised intercept
-    tol : bound on the duality gap divided by the objective at β = 0. A fit that misses it warns.
-    max_iter : most steps or sweeps for one alpha
-    offset : n numbers that are added to the linear predictor, such as the log of an exposure
-    strata, entry : for Cox, n labels that each have their own baseline hazard, and the n times of entry
+    X : array, DataFrame or sparse matrix of shape (n, p)
+        The variables. SciPy's CSR and CSC give the same results as a dense array.
+    y : array of shape (n,) or (n, 2)
+        The response: numbers, 0 or 1 for the binomial family, labels for the multinomial, and (time, event) for Cox.
+    groups : array of shape (p,), default=None
+        Each column's group, as labels of any kind and in any order. None gives the Lasso.
+    alphas : array of positive numbers, default=None
+        The penalties, which are returned in the order given. None takes 100, from the smallest alpha that selects
+        nothing down to 1% of it.
+    family : {"gaussian", "binomial", "multinomial", "poisson", "cox"}, default="gaussian"
+        The loss, as a weighted mean over the rows. It is ½ · residual² for "gaussian", the negative log-likelihood for
+        "binomial" (also called "logistic") and "multinomial", exp(η) − y · η for "poisson", and the negative partial
+        log-likelihood with Breslow's ties for "cox".
+    orthonormalize : bool, default=False
+        Whether to penalise ``√rank_g · ‖X_g β_g‖₂ / √n`` instead, with X centred if there is an intercept. This needs
+        all columns dense, and a sparse X is refused if that would not fit in memory.
+    sample_weight : array of shape (n,), default=None
+        A non-negative weight for each row.
+    fit_intercept : bool, default=True
+        Whether to fit an unpenalised intercept.
+    tol : float, default=1e-6
+        The bound on the duality gap divided by the objective at β = 0. A fit that misses it gives an
+        `aclasso.errors.ConvergenceWarning`.
+    max_iter : int, default=10000
+        The most steps or sweeps for one alpha.
+    offset : array of shape (n,), default=None
+        Numbers that are added to the linear predictor, such as the log of an exposure. Several classes take none.
+    strata : array of shape (n,), default=None
+        For Cox, labels that each have their own baseline hazard.
+    entry : array of shape (n,), default=None
+        For Cox, the time at which each row came under observation.
+
+    Returns
+    -------
+    SolutionPath
+        It has `alphas`, `coefs`, `intercepts` and `gaps`, each with one row for each alpha. `coefs` is alphas × p, or
+        alphas × classes × p with several classes. The classes are sorted, and their intercepts sum to 0. `gaps` are the
+        duality gaps divided by the objective at β = 0.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from aclasso import group_lasso_path
+    >>> rng = np.random.default_rng(0)
+    >>> X = rng.standard_normal((100, 4))
+    >>> y = 2 * X[:, 0] - 2 * X[:, 1] + rng.standard_normal(100)
+    >>> path = group_lasso_path(X, y, groups=["a", "a", "b", "b"], alphas=[10, 1])
+    >>> (path.coefs != 0).tolist()
+    [[False, False, False, False], [True, True, False, False]]
     """
     named = family_named(family)
     if not tol > 0 or not max_iter >= 1:
@@ -103,7 +152,11 @@ def group_lasso_path(
 def _solver(
     sample: Sample, labels: Array | None, orthonormalize: bool, tol: float, max_iter: int
 ) -> tuple[PathSolver, Blocks | LazyGroups | None]:
-    """Also what turns its coefficients back into those of X's columns, if they are not those already."""
+    """Build the solver that suits this design and these groups.
+
+    The second result turns the solver's coefficients back into those of X's columns. It is None if they are those
+    already.
+    """
     design = sample.design
     columns = np.arange(sample.design.n_columns)
     X = sample.X

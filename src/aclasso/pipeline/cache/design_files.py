@@ -1,4 +1,8 @@
-"""Design files. A large simulated design is stored as its recipe and a checksum, and drawn again when it is read."""
+"""The contents of design files, which hold the X of each replicate in a batch.
+
+A large simulated design is stored as its recipe and a checksum, and is drawn again when it is read. The workflow's jobs
+write and read the files through this module, and users read them with `load_design`.
+"""
 
 import json
 from collections.abc import Sequence
@@ -14,17 +18,21 @@ from aclasso.support.arrays import Array
 
 _PAPERS_CELLS = 100 * 1000
 _MOST_STORED = 2**26  # bytes of X in a batch
-_CHECKED_ROWS = 2  # The checksum is of the same design with so few rows. Release 0.4 took all of them.
-_STRIDE = 101  # A checksum reads every so-manyth value. Another stream of random numbers changes them all.
+_CHECKED_ROWS = 2  # The checksum is of the same design with this n. Files without `checked_rows` used the full n.
+_STRIDE = 101  # A checksum reads one value in this many. Another stream of random numbers changes them all.
 
 
 def is_stored(design: Options, n_replicates: int) -> bool:
-    """A design of the paper's kind and size always keeps its X, as in earlier releases."""
+    """Return whether a batch's X is stored in full, and not as its recipe.
+
+    A design of the paper's kind and size always is. Any other is stored if the batch is small enough.
+    """
     cells = design["n"] * design["p"]
     return (cells <= _PAPERS_CELLS and not design.get("common")) or 8 * cells * n_replicates <= _MOST_STORED
 
 
 def simulated_arrays(design: Options, replicates: Sequence[int]) -> dict[str, Any]:
+    """Return the arrays of a simulated batch's design file: X itself, or its recipe with checksums."""
     replicates = replicates[: 1 if design["fixed"] else None]
     if not is_stored(design, len(replicates)):
         checksums = [_checksum(draw_design(design | {"n": _CHECKED_ROWS}, replicate)) for replicate in replicates]
@@ -42,7 +50,7 @@ def simulated_arrays(design: Options, replicates: Sequence[int]) -> dict[str, An
 
 
 def _checksum(X: Array) -> float:
-    """A weighted sum, and no hash, since processors may differ in a last digit."""
+    """Return a weighted sum of some of X's values. A hash would fail where processors differ in a last digit."""
     values = X.ravel()[::_STRIDE].astype(float)
     return float(np.sum(values * np.cos(np.arange(len(values)))) / np.sqrt(len(values)))
 
@@ -79,10 +87,36 @@ def draws(arrays: dict[str, Array], replicates: Sequence[int]) -> list[Outcome[A
 
 
 def load_design(path: str | Path, replicate: int) -> Array:
-    """The X of one replicate, from a file under `results/design/`. Replicates are counted from 1.
+    """Return the X of one replicate of a study.
 
-    A simulated X has the n training rows and then the n validation rows. It is drawn from its recipe if the file has
-    only that, and checked against the checksum. A generator's X ends with 1,000 test rows.
+    If the file holds only a recipe, X is drawn again from it, and checked against the stored checksum.
+
+    Parameters
+    ----------
+    path : str or Path
+        A file under ``results/design/``. Its name gives the first and the last replicate that it holds.
+    replicate : int
+        The replicate's number in the study, counted from 1.
+
+    Returns
+    -------
+    ndarray
+        The design, with a column for each variable. A simulated X has the n training rows and then the n validation
+        rows. A generator's X ends with 1,000 test rows.
+
+    Raises
+    ------
+    aclasso.errors.InputError
+        If the file is no design file or does not hold this replicate, if the generator failed for it, or if the recipe
+        no longer gives the same X.
+
+    Examples
+    --------
+    This design has n = 20 and p = 10.
+
+    >>> from aclasso import load_design
+    >>> load_design("results/design/blocks-9aea3f/0001-0002.npz", replicate=2).shape
+    (40, 10)
     """
     first, _, last = Path(path).stem.partition("-")
     if not (first.isdecimal() and last.isdecimal() and int(first) <= replicate <= int(last)):

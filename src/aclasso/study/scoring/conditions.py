@@ -1,4 +1,7 @@
-"""The paper's conditions for exact selection, computed for one design and one active set."""
+"""The paper's conditions for exact selection, computed for one design and one active set.
+
+`design_conditions` is public, and a study also calls it for its table of conditions.
+"""
 
 from dataclasses import dataclass
 from typing import Any
@@ -17,6 +20,8 @@ _SINGULAR = 1e-10
 
 @dataclass(frozen=True)
 class Conditions:
+    """The four constants that `design_conditions` returns. Its docstring defines them."""
+
     irrepresentable: float  # must be below 1
     group_irrepresentable: float  # below 1 suffices
     smallest_eigenvalue: float  # must be above 0
@@ -24,28 +29,69 @@ class Conditions:
 
 
 def design_conditions(X: Any, active: Any, groups: Any = None, coef: Any = None, sigma: float = 1.0) -> Conditions:
-    """Evaluate the conditions on the standardised columns of X, with Σ their correlation matrix.
+    """Evaluate the paper's sufficient conditions for exact selection.
 
-    `active` is a mask or a list of indices, S. `groups` has a label for each column, and W is the groups that meet S.
+    They are evaluated on the standardised columns of X. Below, Σ is their correlation matrix, S is the set of active
+    columns, and W is the set of groups that meet S.
 
-    irrepresentable
-        The largest ‖Σ_jS Σ_SS⁻¹‖₁ over columns j outside S: the worst case over signs.
-    group_irrepresentable
-        After orthonormalising each group, the largest Σ_l √(m_l / m_r) · ‖(Σ_rW Σ_WW⁻¹)_l‖₂ over groups r outside
-        W, where m is a group's rank. This bounds the worst case over directions, and equals it for single columns.
-        The weights √m are those of the penalty that is fitted. The paper's definition prints m.
-    smallest_eigenvalue
-        Of R_W, the correlation matrix of the orthonormalised active groups.
-    beta_min_margin
-        The smallest active |coef|, standardised, over the Lasso's bound 4λ|S| / φ², at λ = 2σ√(2 log p / n). The
-        compatibility constant φ² cannot be computed, so the larger of two lower bounds stands in: the smallest
-        eigenvalue of Σ_SS given all other columns, and (1 − 3 · irrepresentable)² times that of Σ_SS, if the bracket
-        is positive. On wide data both are often 0, and so is the margin. NaN without `coef`.
+    Parameters
+    ----------
+    X : array, DataFrame or sparse matrix of shape (n, p)
+        The design.
+    active : array of bool or int
+        The active columns S, as a mask or as a list of indices. There must be at least one.
+    groups : array of shape (p,), default=None
+        Each column's group. None makes each column a group of its own.
+    coef : array of shape (p,), default=None
+        The true coefficients, on the scale of X. Only `beta_min_margin` needs them.
+    sigma : float, default=1.0
+        The standard deviation of the noise. Only `beta_min_margin` uses it.
+
+    Returns
+    -------
+    Conditions
+        It has four fields, each a float.
+
+        irrepresentable
+            The largest ``‖Σ_jS Σ_SS⁻¹‖₁`` over columns j outside S, which is the worst case over signs. The Lasso's
+            condition holds if it is below 1.
+        group_irrepresentable
+            After orthonormalising each group, the largest ``Σ_l √(m_l / m_r) · ‖(Σ_rW Σ_WW⁻¹)_l‖₂`` over groups r
+            outside W, where m is a group's rank. This is an upper bound on the worst case over directions, and equals
+            it for single columns. The condition for groups holds if it is below 1. The weights √m are those of the
+            penalty that is fitted. The paper's definition prints m.
+        smallest_eigenvalue
+            The smallest eigenvalue of R_W, the correlation matrix of the orthonormalised active groups. It must be
+            above 0.
+        beta_min_margin
+            The smallest active ``|coef|``, standardised, over the Lasso's bound ``4λ|S| / φ²``, at
+            ``λ = 2σ√(2 log p / n)``. A margin of 1 or more proves the Lasso's beta-min condition, and less proves
+            nothing. It is NaN without `coef`.
+
+    Notes
+    -----
+    The compatibility constant φ² cannot be computed, so the larger of two lower bounds stands in. One is the smallest
+    eigenvalue of Σ_SS given all other columns. The other is (1 − 3 · irrepresentable)² times that of Σ_SS, if the
+    bracket is positive. On wide data both are usually 0, and so is the margin.
 
     The paper's theorem for groups also needs a group beta-min condition. The paper does not give its constant, so it
     is not evaluated, and these figures alone never prove that the group Lasso selects exactly.
 
-    A constant is infinite when the matrix that it inverts is singular.
+    An irrepresentable constant is infinite when the matrix that it inverts is singular.
+
+    Examples
+    --------
+    The third column is nearly the sum of the two active ones. That breaks the Lasso's condition, but not the one for
+    groups if the three form a group.
+
+    >>> import numpy as np
+    >>> from aclasso import design_conditions
+    >>> rng = np.random.default_rng(0)
+    >>> X = rng.standard_normal((200, 5))
+    >>> X[:, 2] = X[:, 0] + X[:, 1] + 0.1 * rng.standard_normal(200)
+    >>> found = design_conditions(X, active=[0, 1], groups=[0, 0, 0, 1, 2])
+    >>> found.irrepresentable < 1, found.group_irrepresentable < 1
+    (False, True)
     """
     X = dense(as_floats(X, "X", 2), "Evaluating the conditions")
     require_finite(X, "X")
@@ -70,7 +116,7 @@ def design_conditions(X: Any, active: Any, groups: Any = None, coef: Any = None,
 
 
 def _smallest_given_the_rest(sample: Sample, is_active: Array) -> float:
-    """The smallest eigenvalue of the active columns' covariance, after regressing them on all others."""
+    """Return the smallest eigenvalue of the active columns' covariance, given all other columns."""
     if np.count_nonzero(sample.penalized & ~is_active) >= 2 * sample.n_rows:  # 0 is a valid bound, and the usual one.
         return 0.0
     active, others = (sample.design.take(np.flatnonzero(mask)).T for mask in (is_active, ~is_active))
@@ -80,6 +126,10 @@ def _smallest_given_the_rest(sample: Sample, is_active: Array) -> float:
 
 
 def _constants(sample: Sample, labels: Array, is_active: Array) -> tuple[float, float]:
+    """Return the group irrepresentable constant and the smallest eigenvalue of R_W, for these groups.
+
+    With one column in each group, they are the Lasso's constant and the smallest eigenvalue of Σ_SS.
+    """
     in_active_group = np.isin(labels, labels[is_active])
     inside, outside = (
         rotate(sample.design, columns, labels[columns], orthonormalize=True)
