@@ -1,4 +1,8 @@
-"""Everything that is known about one table after fitting, and its tables."""
+"""Everything that is known about one table after fitting.
+
+`analysis/run.py` and the workflow each build an `Analysis`. The terminal's summary, the page and the output files are
+all made from it.
+"""
 
 from functools import cached_property
 from typing import Any
@@ -32,7 +36,11 @@ from aclasso.tuning.stability_result import Stability
 
 
 class Analysis:
-    """The results for one table. `folds` holds its finished stages, and any that it lacks are run here."""
+    """The results for one table: its findings, associations, checks, clusters and models.
+
+    `folds` holds the finished stages, and any that it lacks are run here. A property whose name ends in `_columns` is a
+    table, as a dictionary from each column's name to its values.
+    """
 
     def __init__(self, source: Source, request: Request, folds: Folds, models: Models) -> None:
         penalised = request.bayes.penalised
@@ -61,16 +69,18 @@ class Analysis:
         return [f"{title} ({self.spectrum.name(members)})" for title, members in zip(titles, sets, strict=True)]
 
     def set_columns(self, leads: bool) -> dict[str, Any]:
+        """Return the table of the findings, or with `leads` that of the leads."""
         return set_table(self.findings, self.source.variables, self.words, leads, self.titles, self.source.samples)
 
     @cached_property
     def association_columns(self) -> dict[str, Any]:
+        """The table of the associations, with their sizes."""
         found = self.associations
         table = association_table(found, self.findings, self.source.variables, self.words, self.titles)
         return table | size_columns(found, self.findings, self.data, self.words)
 
     def record(self, name: str) -> dict[str, Any]:
-        """One of the models, as `model.json` stores it."""
+        """Return one of the models as `model.json` stores it."""
         held_out, interval, family = self.held_out, None, self.source.family
         if held_out is not None and family.is_measurement and not self.findings.hidden_covariates:
             interval = Interval.from_held_out(held_out.y, held_out.predictors[name][0])
@@ -81,7 +91,10 @@ class Analysis:
 
     @cached_property
     def covariate_effects(self) -> dict[str, np.ndarray]:
-        """The user's own covariates × classes × (estimate, low, high), in the units that are shown."""
+        """The effects of the user's own covariates, alone and, if there are any, with the findings.
+
+        Each array is covariates × classes × (estimate, low, high), in the units that are shown.
+        """
         if not self.covariates:
             return {}
         own = np.isin(self.data.covariates, self.covariates)
@@ -107,7 +120,7 @@ class Analysis:
 
     @property
     def covariate_names(self) -> list[str]:
-        """Their columns in the file, of which a category has one for all its levels."""
+        """The covariates' names in the user's file, where a category has one for all its levels."""
         names = (self.source.variables[j] for j in self.covariates)
         return list(dict.fromkeys(self.source.indicators.get(name, [name])[0] for name in names))
 
@@ -121,10 +134,12 @@ class Analysis:
 
     @cached_property
     def held_out_rows(self) -> list[dict[str, Any]]:
+        """The held-out error of each method, one row each. It is empty without outer folds."""
         return error_rows(self.scores, self.baseline, len(self.held_out.folds)) if self.held_out and self.scores else []
 
     @cached_property
     def variable_columns(self) -> dict[str, Any]:
+        """The table of the variables, with each one's cluster, coefficient, finding and probability."""
         columns = self.clusters.variable_table(self.source.variables, self.fit)
         if self.source.clusters is not None:
             columns["cluster_name"] = self.source.clusters
@@ -143,6 +158,7 @@ class Analysis:
 
     @cached_property
     def cluster_columns(self) -> dict[str, Any]:
+        """The table of the penalised fit's clusters, with their stability if that was asked for."""
         columns = self.clusters.cluster_table(self.source.variables)
         if self.stability is not None:
             # Stability selection has clusters of its own, so it is carried over through the members.
@@ -150,7 +166,7 @@ class Analysis:
             frequencies, stable = self.stability.column_frequencies, self.stability.selected
             columns["stability"] = np.array([frequencies[inside].mean() for inside in members])
             columns["stable_members"] = np.array([stable[inside].sum() for inside in members], int)
-        columns["members"] = columns.pop("members")  # last
+        columns["members"] = columns.pop("members")  # This makes it the last column.
         return columns
 
     @property
@@ -160,6 +176,7 @@ class Analysis:
 
     @property
     def headline(self) -> str:
+        """A sentence on how much the penalised fit selected, or on why it selected nothing."""
         n_clusters = int(self.cluster_columns["selected"].sum())
         n_variables = self.models.n_variables(self.models.penalised)
         if not n_clusters and (self.options.alpha or self.options.screen_alpha):
@@ -178,7 +195,7 @@ class Analysis:
     def cautions(self) -> list[str]:
         """The warnings about the fit. Those about the input are in `source.warnings`."""
         found = [self.clusters.cautions[UserWarning], convergence_message(self.fit.worst_gap, self.options.tol)]
-        if not self.scores:  # else it is the verdict
+        if not self.scores:  # With outer folds, the verdict says this.
             found.append(hidden_covariates_message(self.findings, "--covariate"))
         found += map(str, self.findings.cautions)
         found.append(covariate_gaps_message(int(self.data.lacks_covariate.sum()), len(self.data.y)))

@@ -1,4 +1,7 @@
-"""The report on one table."""
+"""The page `report.html` about one table.
+
+This module gathers the sentences, tables and figures that `fit_page.html` and its two sections lay out.
+"""
 
 from pathlib import Path
 from typing import Any
@@ -24,6 +27,7 @@ _TEMPLATES = "fit_page.html", "prediction_section.html", "model_section.html"
 
 
 def fit_page(analysis: Analysis) -> str:
+    """Return the HTML of the report."""
     findings, spectrum = analysis.findings, analysis.spectrum
     shown, sets = range(min(findings.n_findings, MOST_FINDINGS)), _rows(analysis.set_columns(leads=False))
     sized = [k for k in shown if analysis.sizes.has_size(k)]
@@ -54,6 +58,10 @@ def fit_page(analysis: Analysis) -> str:
 
 
 def _about_finding(analysis: Analysis, k: int) -> dict[str, Any]:
+    """Return the template's values for finding k.
+
+    `is_reversed` says that its effect is opposite to its first member's own correlation with the response.
+    """
     findings = analysis.findings
     first = findings.sets[k][0]
     return {
@@ -65,6 +73,7 @@ def _about_finding(analysis: Analysis, k: int) -> dict[str, Any]:
 
 
 def _about_prediction(analysis: Analysis) -> dict[str, Any]:
+    """Return the template's values for the section on prediction."""
     held_out, leading = None if analysis.findings.hidden_covariates else analysis.held_out, analysis.models.leading
     sites, has_panel = analysis.sites if analysis.source.sites else None, model_advice.has_panel(analysis)
     about = {
@@ -92,6 +101,7 @@ def _about_prediction(analysis: Analysis) -> dict[str, Any]:
 
 
 def _held_out_figure(analysis: Analysis, held_out: HeldOut) -> bytes:
+    """Draw the ROC curves for two classes, and else the response against the held-out predictions."""
     leading = analysis.models.leading
     if held_out.headline != "AUC":
         return plots.held_out_figure(held_out, leading, analysis.source.response)
@@ -103,7 +113,7 @@ def _held_out_figure(analysis: Analysis, held_out: HeldOut) -> bytes:
 
 
 def _equation(analysis: Analysis) -> list[dict[str, Any]]:
-    """The panel's intercept, its variables as they entered, and its covariates."""
+    """Return the rows of the panel's equation: the intercept, the variables as they entered, and the covariates."""
     terms, panel = _rows(analysis.panel_equation), _rows(analysis.panel_columns)
     variables = {term["variable"]: term for term in terms if term["term"] == "variable"}
     ordered = [terms[0], *(row | variables[row["variable"]] for row in panel if row["variable"] in variables)]
@@ -116,6 +126,7 @@ def _equation(analysis: Analysis) -> list[dict[str, Any]]:
 
 
 def _confusion(held_out: HeldOut, model: str) -> list[list[int]] | None:
+    """Count the held-out samples by true class (rows) and called class (columns), for three or more classes."""
     if (classes := held_out.family.classes) is None or len(classes) < 3:
         return None
     called = held_out.predictors[model][0].argmax(axis=1)
@@ -123,6 +134,7 @@ def _confusion(held_out: HeldOut, model: str) -> list[list[int]] | None:
 
 
 def _about_model(analysis: Analysis) -> dict[str, Any]:
+    """Return the template's values for the section on the penalised fit."""
     columns, selection, stability = analysis.variable_columns, analysis.clusters.selection, analysis.stability
 
     def variable(j: int) -> dict[str, Any]:
@@ -148,4 +160,5 @@ def _about_model(analysis: Analysis) -> dict[str, Any]:
 
 
 def _rows(columns: dict[str, Any]) -> list[dict[str, Any]]:
+    """Turn a table of columns into a list of rows."""
     return [dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True)]

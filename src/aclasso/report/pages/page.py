@@ -1,4 +1,7 @@
-"""Filling in a page's template. All text is escaped, and figures are embedded."""
+"""Filling in a page's Jinja template, for the reports on tables and on studies.
+
+All text is escaped, and figures are embedded, so a page is one file.
+"""
 
 import base64
 import io
@@ -14,6 +17,7 @@ from aclasso.support.names import count
 
 
 def render(template: Path, **values: Any) -> str:
+    """Return the HTML of a template, which may extend `base.html`. An undefined name in it is an error."""
     loader = FileSystemLoader([template.parent, Path(__file__).with_name("base.html").parent])
     environment = Environment(
         loader=loader, autoescape=True, undefined=StrictUndefined, trim_blocks=True, lstrip_blocks=True
@@ -23,6 +27,10 @@ def render(template: Path, **values: Any) -> str:
 
 
 def number(value: float, digits: int = 3) -> str:
+    """Write a number with this many significant digits, or in full if it has more before the point.
+
+    From 10⁹ on it has an exponent. NaN becomes a dash.
+    """
     if value != value:
         return "–"
     if abs(value) == float("inf"):
@@ -37,6 +45,7 @@ def with_code(text: str) -> Markup:
 
 
 def embed(png: bytes) -> str:
+    """Return a PNG as a data URL, for the `src` of an image."""
     return "data:image/png;base64," + base64.b64encode(png).decode()
 
 

@@ -1,4 +1,7 @@
-"""The tables and the page that show the findings of many responses together."""
+"""The tables and the page that show the findings of many responses together.
+
+`analysis/responses.py` makes the record of each response, and a job of the workflow hands them all to `Overview`.
+"""
 
 from collections import Counter
 from collections.abc import Mapping
@@ -27,7 +30,10 @@ _MOST_VARIABLES, _MOST_RESPONSES, _MOST_LISTED = 50, 40, 200  # on the page
 
 
 class Overview:
-    """All responses of a data set. `pages` has the link of each response that has a page of its own."""
+    """The findings for all responses of a data set.
+
+    `pages` has the link of each response that has a page of its own.
+    """
 
     def __init__(self, source: Source, records: Mapping[str, Record], fdr: float, pages: Mapping[str, str]) -> None:
         self.source, self.records, self.fdr, self.pages = source, records, fdr, pages
@@ -41,7 +47,7 @@ class Overview:
 
     @property
     def warnings(self) -> list[str]:
-        """Responses with the same trouble share a sentence."""
+        """The warnings about the input, then a sentence each for the responses that failed and that warned."""
         found = list(self.source.warnings)
         for key, words in (("failure", "could not be fitted"), ("warnings", "had a warning")):
             if names := [name for name, record in self.records.items() if record.get(key)]:
@@ -52,7 +58,10 @@ class Overview:
         return found
 
     def rows(self) -> dict[str, dict[str, Record]]:
-        """Variables with the findings that hold them, by response. Each finding is in one row: the most shared."""
+        """Return the page's grid: for each variable, the findings that hold it, by response.
+
+        Variables are taken greedily, with the one that the most findings share first. So no finding is in two rows.
+        """
         left, rows = list(self.sets), dict[str, dict[str, Record]]()
         while left and len(rows) < _MOST_VARIABLES:
             votes: Counter[str] = Counter()
@@ -64,6 +73,7 @@ class Overview:
         return rows
 
     def texts(self) -> dict[str, str]:
+        """Return the contents of each output file, by its name."""
         findings = {key: [one[key] for one in self.sets] for key in ("response", *FINDING_COLUMNS)}
         findings["members"] = ["; ".join(names) for names in findings["members"]]
         responses = {key: [record.get(key) for record in self.records.values()] for key in _RESPONSE_COLUMNS}

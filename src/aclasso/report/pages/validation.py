@@ -1,4 +1,4 @@
-"""What a validation says: its sentences, its tables and its page."""
+"""What `aclasso validate` says: its sentences, its tables and its page. `evaluation/validation.py` has the figures."""
 
 from pathlib import Path
 from typing import Any
@@ -23,6 +23,8 @@ _CLEAR = 1.3  # times a 95% margin, which is about 99%: a validation makes three
 
 
 class ValidationReport:
+    """The report on a stored model's performance on new samples, beside that in its cross-validation."""
+
     def __init__(self, validation: Validation) -> None:
         self.validation, self.model, self.estimates = validation, validation.model, validation.estimates
         self.words = words_for(validation.family)
@@ -31,7 +33,7 @@ class ValidationReport:
 
     @property
     def comparison(self) -> list[list[str]]:
-        """A header, and a row for each measure."""
+        """The table of measures as text: a header, and a row for each measure."""
         columns = {"these samples": self.estimates} | ({"cross-validation": self.before} if self.before else {})
         return [["", *columns], *map(list, zip(self.estimates, *measure_rows(columns).values(), strict=True))]
 
@@ -43,13 +45,17 @@ class ValidationReport:
 
     @property
     def verdict(self) -> list[str]:
-        """A fault of calibration comes first, since it usually explains the error."""
+        """The report's sentences. A fault of calibration is first, since it usually explains the error."""
         faults = self._on_calibration()
         return list(filter(None, [faults, self._on_error(), self._on_cutoff(), self._on_unusual()]))
 
     @property
     def outcome(self) -> str | None:
-        """How the main measure compares with the cross-validated one: "better", "worse", "in line" or "too few"."""
+        """How the main measure compares with the cross-validated one.
+
+        It is "better", "worse", "in line" or "too few". It is None if either measure is unknown, or if these are the
+        training samples.
+        """
         now, before = self.estimates[self.main], self.model.measures.get(self.main, UNKNOWN)
         if np.isnan(now.value + before.value) or self.validation.is_training_set:
             return None
@@ -67,7 +73,7 @@ class ValidationReport:
 
     @property
     def _chance(self) -> float:
-        """The main measure without the variables. Releases before 0.4 did not store it."""
+        """The main measure without the variables. It is worked out if the model's file lacks it."""
         if self.main in self.model.baseline:
             return float(self.model.baseline[self.main])
         if self.main == "RMSE":
@@ -76,7 +82,7 @@ class ValidationReport:
 
     @property
     def faults(self) -> dict[str, str]:
-        """What is clearly wrong with the bias or the slope, and matters."""
+        """A phrase each for the bias and the slope, if it is clearly wrong and by enough to matter."""
         found = {}
         typical_error = self.estimates.get("RMSE", (0.5,))[0]  # A probability's is at most a half.
         bias, slope = self.estimates.get("bias", UNKNOWN), self.estimates["slope"]
@@ -128,7 +134,7 @@ class ValidationReport:
         )
 
     def texts(self) -> tuple[str, str, str]:
-        """The page, the table of measures and the table of samples."""
+        """Return the contents of the page, of the table of measures and of the table of samples."""
         table: dict[str, Any] = {"measure": list(self.estimates)}
         for prefix, estimates in (("", self.estimates), ("cross_validated_", self.before)):
             values, _, lows, highs = np.array([estimates.get(name, UNKNOWN) for name in self.estimates]).T
@@ -165,5 +171,6 @@ class ValidationReport:
 
 
 def _is_clearly_off(estimate: Estimate, ideal: float, matters: float) -> bool:
+    """Return whether an estimate misses the ideal by more than chance explains, and by more than `matters`."""
     margin = estimate.value - estimate.low if estimate.value > ideal else estimate.high - estimate.value
     return bool(abs(estimate.value - ideal) > np.maximum(_CLEAR * margin, matters))

@@ -1,4 +1,4 @@
-"""The figures of the effects and of the associations."""
+"""The figures of the effects and of the associations in a table's report, as PNG."""
 
 from typing import Any
 
@@ -18,6 +18,7 @@ _MOST_CLUSTERS, _MOST_ROWS, _MOST_STRIPES = 12, 24, 200  # of the heat map
 
 
 def forest_figure(analysis: Analysis, sizes: EffectTexts, shown: list[int]) -> bytes:
+    """Draw the effects of the shown findings with their intervals, one row each."""
     findings, each = analysis.findings, [sizes.of_finding(k) for k in shown]
     values = np.array([one.values for one in each])  # findings × classes × 3
     n_classes, steps = values.shape[1], {one.step.partition(" (")[0] for one in each}
@@ -47,6 +48,7 @@ def forest_figure(analysis: Analysis, sizes: EffectTexts, shown: list[int]) -> b
 
 
 def effect_axis(ax: Any, sizes: EffectTexts, values: Array) -> None:
+    """Set up the x axis for these effects, with a line at no effect and a log scale for ratios."""
     ax.spines[["top", "right"]].set_visible(False)
     ax.axvline(1 if sizes.is_ratio else 0, color="0.5", linewidth=0.8)
     if sizes.is_ratio:
@@ -58,13 +60,14 @@ def effect_axis(ax: Any, sizes: EffectTexts, values: Array) -> None:
 
 
 def associations_figure(analysis: Analysis) -> bytes | None:
+    """Draw the associations along the spectrum if there is one, and else as a heat map if any passed."""
     if analysis.spectrum:
         return _along_wavelengths(analysis, analysis.spectrum)
     return _heat_map(analysis) if len(analysis.associations.passed) else None
 
 
 def _heat_map(analysis: Analysis) -> bytes:
-    """The strongest members of the strongest clusters, with the samples in the order of their responses."""
+    """Draw the strongest members of the strongest clusters, with the samples in the order of their responses."""
     data, response = analysis.data, short(analysis.source.response)
     clusters = analysis.associations.members[:_MOST_CLUSTERS]
     clusters = [members[: _MOST_ROWS // len(clusters)] for members in clusters]
@@ -103,6 +106,7 @@ def _heat_map(analysis: Analysis) -> bytes:
 
 
 def _along_wavelengths(analysis: Analysis, spectrum: Spectrum) -> bytes:
+    """Draw each wavelength's correlation with the response, and mark the associations and findings."""
     found, findings = analysis.associations, analysis.findings
     correlations = signed_correlations(found)[spectrum.columns]
     has_passed = np.isin(spectrum.columns, found.passed)

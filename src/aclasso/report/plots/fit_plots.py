@@ -1,4 +1,7 @@
-"""Plots of one fit."""
+"""Plots of a penalised fit and of stability selection, for the estimators' `plot_` methods and the page.
+
+Each plot draws on `ax`, or on a new figure if that is None, and returns the axes.
+"""
 
 from collections.abc import Sequence
 from typing import Any
@@ -19,6 +22,7 @@ _MOST_NAMED = 40
 
 
 def plot_path(clusters: ClusterDetails, names: Sequence[str], ax: Any = None) -> Any:
+    """Draw each cluster's effect against alpha, with the strongest selected clusters in colour."""
     ax, model = _axes(ax), clusters.selection.model
     ranked = [label for label in clusters.ranking if clusters.effects[:, label].any()]
     named = [label for label in ranked[: len(COLOURS)] if clusters.effects[model.best, label] > 0]
@@ -42,6 +46,7 @@ def plot_path(clusters: ClusterDetails, names: Sequence[str], ax: Any = None) ->
 
 
 def plot_cv(clusters: ClusterDetails, ax: Any = None) -> Any:
+    """Draw the held-out error against alpha, beside the Lasso's. Under rule="ebic", draw that criterion instead."""
     ax, model = _axes(ax), clusters.selection.model
     if len(model.criteria):
         ax.plot(model.alphas, np.where(np.isfinite(model.criteria), model.criteria, np.nan), ".-", color=COLOURS[0])
@@ -63,6 +68,7 @@ def plot_cv(clusters: ClusterDetails, ax: Any = None) -> Any:
 
 
 def plot_correlation(clusters: ClusterDetails, names: Sequence[str], ax: Any = None) -> Any:
+    """Draw the correlations of the kept columns in order of cluster, with a box around each selected one."""
     ax, mapped, selection = _axes(ax), clusters.mapped, clusters.selection
     if not len(mapped):
         return _say(ax, "The screen kept no variables.")
@@ -93,6 +99,7 @@ def plot_correlation(clusters: ClusterDetails, names: Sequence[str], ax: Any = N
 
 
 def plot_frequencies(stability: Stability, names: Sequence[str], ax: Any = None) -> Any:
+    """Draw the 20 highest frequencies of stability selection, and its threshold."""
     ax = _axes(ax)
     top = np.argsort(-stability.frequencies, kind="stable")[:20]
     frequencies = stability.frequencies[top]
@@ -122,6 +129,7 @@ def _axes(ax: Any) -> Any:
 
 
 def _alpha_axis(ax: Any, model: Tuned) -> None:
+    """Set up a falling log axis for alpha, with a line at the chosen one."""
     ax.axvline(model.alpha, color="black", linestyle="--", linewidth=1)
     ax.set_xscale("log")
     ax.xaxis.set_major_locator(LogLocator(subs=(1, 2, 5) if model.alphas[0] < 300 * model.alphas[-1] else (1,)))
@@ -132,21 +140,25 @@ def _alpha_axis(ax: Any, model: Tuned) -> None:
 
 
 def _say(ax: Any, message: str) -> Any:
+    """Show a message in place of a plot."""
     ax.text(0.5, 0.5, message, ha="center", transform=ax.transAxes)
     ax.set_axis_off()
     return ax
 
 
 def short(name: str, most: int = 24) -> str:
+    """Cut a name to at most this many characters, with spaces for any that cannot be printed."""
     name = "".join(letter if letter.isprintable() else " " for letter in name)
     return name if len(name) <= most else name[: most - 1] + "…"
 
 
 def _titled(clusters: ClusterDetails, label: int, names: Sequence[str]) -> str:
+    """Return a cluster's label in a plot: the user's own name for it, or else one made from its members."""
     if clusters.given_names is None:
         return f"cluster {label}: {_cluster_name(clusters.members[label], names)}"
     return short(clusters.given_names[label]) or _cluster_name(clusters.members[label], names)
 
 
 def _cluster_name(members: Array, names: Sequence[str]) -> str:
+    """Name a cluster by its first member and the number of others, such as "APOE +3"."""
     return short(names[members[0]]) + (f" +{len(members) - 1}" if len(members) > 1 else "")

@@ -1,4 +1,4 @@
-"""The figures on the models: calibration, the panel's size, and the sites."""
+"""The figures on the models' performance, as PNG: calibration, ROC curves, the panel's size, and the sites."""
 
 from typing import Any
 
@@ -19,6 +19,8 @@ MOST_FINDINGS_BY_SITE, _MOST_SITES = 8, 10
 
 
 def calibration_figure(curves: dict[str, Curve], time: float | None) -> bytes | None:
+    """Draw the observed shares against the predicted chances. Return None if there is no curve."""
+
     def plot(ax: Any) -> None:
         ax.plot([0, 1], [0, 1], color="0.6", linewidth=0.8)
         for code, (label, curve) in enumerate(curves.items()):
@@ -41,7 +43,10 @@ def calibration_figure(curves: dict[str, Curve], time: float | None) -> bytes | 
 
 
 def roc_figure(outcomes: Outcomes, models: dict[str, tuple[Array, dict[str, Estimate]]], folds: Array) -> bytes:
-    """`models` has each one's predictors, as repeats × rows, and its measures. A dot marks its cut-off."""
+    """Draw each model's ROC curve, with a dot at its cut-off.
+
+    `models` has each one's predictors, as repeats × rows, and its measures.
+    """
 
     def plot(ax: Any) -> None:
         ax.plot([0, 1], [0, 1], color="0.6", linewidth=0.8)
@@ -58,6 +63,7 @@ def roc_figure(outcomes: Outcomes, models: dict[str, tuple[Array, dict[str, Esti
 
 
 def panel_figure(analysis: Analysis) -> bytes | None:
+    """Draw the held-out error against the panel's size, beside the leading model's. It needs outer folds."""
     models, curve, held_out = analysis.models, analysis.models.curve, analysis.held_out
     if curve is None or held_out is None:
         return None
@@ -82,6 +88,7 @@ def panel_figure(analysis: Analysis) -> bytes | None:
 
 
 def sites_figure(analysis: Analysis) -> bytes | None:
+    """Draw the first findings' effects within each of the largest sites. Return None if none has a size."""
     sites, findings, sizes = analysis.sites, analysis.findings, analysis.sizes
     shown = [k for k in range(min(findings.n_findings, MOST_FINDINGS_BY_SITE)) if sizes.has_size(k)]
     largest, rows = np.sort(np.argsort(-np.bincount(sites.codes), kind="stable")[:_MOST_SITES]), np.arange(len(shown))

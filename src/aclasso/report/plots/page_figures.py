@@ -1,4 +1,7 @@
-"""The figures of a table's report, as PNG."""
+"""The figures of the samples, the findings and the predictions in a table's report, as PNG.
+
+`draw` also serves the other modules that make figures for a page.
+"""
 
 from collections.abc import Callable
 from typing import Any
@@ -26,7 +29,11 @@ from aclasso.support.checks import renumber
 def draw(
     plot: Callable[[Any], Any], size: tuple[float, float], box: tuple[float, float, float, float], font: float = 10
 ) -> bytes:
-    """Margins are fixed, since automatic layout draws each figure twice."""
+    """Call `plot` on the axes of a new figure, and return the figure as PNG.
+
+    `size` is in inches, and `box` is the axes' (left, bottom, width, height) as shares of the figure. The margins are
+    fixed because automatic layout draws each figure twice.
+    """
     with rc_context({"font.size": font}):
         figure = Figure(figsize=size)
         plot(figure.add_axes(box))
@@ -34,12 +41,14 @@ def draw(
 
 
 def held_out_figure(held_out: HeldOut, model: str, response: str) -> bytes:
+    """Draw the response against one model's held-out predictions, from the first repeat."""
     return prediction_figure(held_out.family, held_out.y, held_out.predictors[model][0], held_out.folds[0], response)
 
 
 def prediction_figure(
     family: Family, y: Array, predictor: Array, folds: Array, response: str, marked: Array | None = None
 ) -> bytes:
+    """Draw the response against its predictions. A scatter plot shows the `marked` rows as unusual."""
     columns = family.predictions(predictor, family.observations(y).get("exposure"))
     values = columns["prediction"]
     name = f"predicted {response}"
@@ -78,10 +87,12 @@ def prediction_figure(
 
 
 def _middles(positions: Array, subjects: Array) -> Array:
+    """Return, for each row, the mean position of its subject's rows."""
     return subject_means(positions, renumber(subjects), np.ones(len(subjects)))[renumber(subjects)]
 
 
 def samples_figure(analysis: Analysis) -> bytes:
+    """Draw the samples in two dimensions, with their groups, subjects and outliers."""
     checks, findings = analysis.checks, analysis.findings
     positions, subjects = checks.positions, analysis.data.subjects
     groups = findings.groups if findings.role_of_groups else np.zeros(len(positions), int)
@@ -130,6 +141,7 @@ def samples_figure(analysis: Analysis) -> bytes:
 
 
 def set_figure(analysis: Analysis, column: int) -> bytes:
+    """Draw the response against one variable, which is a finding's first member."""
     source = analysis.source
     values = analysis.X[:, [column]][:, 0]
 
@@ -148,6 +160,7 @@ def set_figure(analysis: Analysis, column: int) -> bytes:
 
 
 def spectrum_figure(analysis: Analysis, spectrum: Spectrum, shown: range) -> bytes:
+    """Draw the mean spectrum, and shade the stretches that the shown findings cover."""
     findings = analysis.findings
 
     def plot(ax: Any) -> None:
@@ -175,6 +188,7 @@ def spectrum_figure(analysis: Analysis, spectrum: Spectrum, shown: range) -> byt
 
 
 def model_figures(analysis: Analysis) -> dict[str, bytes]:
+    """Draw the figures of the penalised fit, and of stability selection if it ran, and return them by name."""
     clusters, names, stability = analysis.clusters, analysis.source.variables, analysis.stability
     figures = {
         "correlation": draw(

@@ -1,4 +1,7 @@
-"""The response against one quantity: a prediction, or a finding's variable. A family's `display` chooses the kind."""
+"""Plots of the response against one quantity, which is a prediction or a finding's variable.
+
+`Words.display` chooses the kind of plot for each family. Each kind draws on the axes, and returns their two labels.
+"""
 
 import math
 from typing import Any
@@ -17,6 +20,7 @@ _THIRDS = COLOURS[0], "0.5", COLOURS[1]
 
 
 def plot_response(ax: Any, family: Family, y: Array, values: Array, name: str, response: str) -> None:
+    """Draw the response against `values`, which are called `name`, in the way that suits the family."""
     ax.spines[["top", "right"]].set_visible(False)
     ax.locator_params(axis="x", nbins=3)
     across, up = _KINDS[words_for(family).display](ax, family, y, values, short(name, 44), short(response))
@@ -25,7 +29,7 @@ def plot_response(ax: Any, family: Family, y: Array, values: Array, name: str, r
 
 
 def thirds(values: Array) -> Array:
-    """0, 1 or 2. Equal values share a group, so a 0/1 variable has only two."""
+    """Return each value's third, as 0, 1 or 2. Equal values share a group, so a 0/1 variable has only 0 and 2."""
     distinct, codes = np.unique(values, return_inverse=True)
     if len(distinct) <= 3:
         return codes * (2 if len(distinct) == 2 else 1)
@@ -33,18 +37,21 @@ def thirds(values: Array) -> Array:
 
 
 def _last_time(y: Array) -> float:
-    """Curves end where a twentieth of the samples are left. A few long survivors would squeeze the rest to one side."""
+    """Return the time at which curves end, when a twentieth of the samples are left.
+
+    A few long survivors would otherwise squeeze the rest to one side.
+    """
     return float(np.quantile(y[:, TIME], 0.95, method="higher"))
 
 
 def round_times(y: Array) -> Array:
-    """The times at which those at risk are counted."""
+    """Return a few round times from 0 on, at which those at risk are counted."""
     last = _last_time(y)
     return np.array([time for time in MaxNLocator(5).tick_values(0, last) if 0 <= time <= last])
 
 
 def add_numbers_at_risk(ax: Any, family: Family, y: Array, values: Array) -> None:
-    """A row under the time axis for each of the curves."""
+    """Write the numbers at risk under the time axis, in a row for each curve."""
     groups, times = thirds(values), round_times(y)
     ax.set_xticks(times)
     ax.annotate("at risk", (0, 0), (-14, -39), xycoords="axes fraction", textcoords="offset points", ha="right")
@@ -56,6 +63,7 @@ def add_numbers_at_risk(ax: Any, family: Family, y: Array, values: Array) -> Non
 
 
 def _scatter(ax: Any, family: Family, y: Array, values: Array, name: str, response: str) -> tuple[str, str]:
+    """Draw a scatter plot, or a strip with its median for each value if there are only a few."""
     some, observed = slice(None, None, math.ceil(len(y) / _MOST_POINTS)), family.observations(y)["observed"]
     ax.locator_params(nbins=4)
     if len(levels := np.unique(values)) <= _FEW_LEVELS:  # a strip and a median for each
@@ -69,6 +77,7 @@ def _scatter(ax: Any, family: Family, y: Array, values: Array, name: str, respon
 
 
 def _classes(ax: Any, family: Family, y: Array, values: Array, name: str, response: str) -> tuple[str, str]:
+    """Draw a strip of points for each class, or stacked shares of the classes if there are only a few values."""
     classes = family.classes or ()
     if len(levels := np.unique(values)) <= _FEW_LEVELS:  # the share of each class at each level
         counts = np.array([np.bincount(y[values == level].astype(int), minlength=len(classes)) for level in levels])
@@ -91,6 +100,7 @@ def _classes(ax: Any, family: Family, y: Array, values: Array, name: str, respon
 
 
 def _survival(ax: Any, family: Family, y: Array, values: Array, name: str, response: str) -> tuple[str, str]:
+    """Draw a Kaplan–Meier curve for each third of the values."""
     groups = thirds(values)
     for group in np.unique(groups):
         own = y[groups == group]

@@ -1,4 +1,4 @@
-"""The associations as tables."""
+"""The associations as tables, for `associations.csv`, the page, the terminal and the estimators' `associations()`."""
 
 from collections.abc import Sequence
 from typing import Any
@@ -17,7 +17,11 @@ from aclasso.support.arrays import Array
 def association_table(
     found: Associations, findings: Findings, names: Sequence[str], words: Words, titles: Sequence[str] = ()
 ) -> dict[str, Any]:
-    """One row for each variable that passes, with the finding that it is in, is beside, or is accounted for by."""
+    """Return a table with one row for each variable that passes its own test.
+
+    `finding` names the finding that holds the variable, lies in the same cluster, or accounts for it. `relation` says
+    which of the three applies, in that order of preference.
+    """
     passed, titles = found.passed, titles or findings.titles
     own, none = findings.labels[passed], findings.n_findings
     surest = np.full(len(found.findings), none)
@@ -39,7 +43,10 @@ def association_table(
 
 
 def size_columns(found: Associations, findings: Findings, data: Data, words: Words) -> dict[str, Any]:
-    """Each association's size in familiar terms, with what it is and what it compares."""
+    """Return the columns that give each association's size in familiar terms, with its intervals.
+
+    `size_is` says what kind of size it is, such as a fold change, and `size_for` says what it compares.
+    """
     if not data.family.classes:
         units = Units(findings, data, words)
         values = units.convert(found.sizes) if units.is_ratio else found.sizes
@@ -56,7 +63,7 @@ def size_columns(found: Associations, findings: Findings, data: Data, words: Wor
 
 
 def ranked_associations(columns: dict[str, Any], words: Words, response: str, most: int) -> list[dict[str, Any]]:
-    """The strongest rows of the table, with their sizes and directions in words."""
+    """Return the `most` rows with the smallest p-values, with their sizes and directions in words."""
     rows = [
         {name: one[k] for name, one in columns.items()} for k in np.argsort(columns["p_value"], kind="stable")[:most]
     ]
@@ -75,6 +82,9 @@ def ranked_associations(columns: dict[str, Any], words: Words, response: str, mo
 
 
 def signed_correlations(found: Associations) -> Array:
-    """Each column's correlation with the response. With several classes it is a vector's length, and has no sign."""
+    """Return each column's correlation with the response.
+
+    With several classes it is the length of a vector, and has no sign.
+    """
     correlations = found.correlations
     return correlations[:, 0] if correlations.shape[1] == 1 else np.linalg.norm(correlations, axis=1)

@@ -1,4 +1,7 @@
-"""A fit of Adaptive Cluster Lasso, cluster by cluster and variable by variable, for tables and plots."""
+"""A fit of Adaptive Cluster Lasso, described cluster by cluster and variable by variable.
+
+The estimators and `Analysis` both make their tables and plots of the penalised fit from a `ClusterDetails`.
+"""
 
 from collections.abc import Sequence
 from typing import Any
@@ -21,9 +24,10 @@ _MOST_MAPPED = 240
 
 
 class ClusterDetails:
-    """The clusters of a fit, for its tables and plots.
+    """The clusters of a fit, with their members, effects and warnings, for its tables and plots.
 
-    Only the columns of X that those need are kept. `given` has the user's cluster label, or None, for each column.
+    X is not kept, only the correlations that the plot needs. `given` has the user's cluster label, or None, for each
+    column.
     """
 
     def __init__(self, method: ClusterLasso, folds: Folds, given: Sequence[Any] | None = None) -> None:
@@ -60,6 +64,7 @@ class ClusterDetails:
 
     @property
     def rho_note(self) -> str | None:
+        """A sentence that says so if rho="auto" was raised above its first value, or else None."""
         if self.rho == first_rho(self.asked_rho):
             return None
         return (
@@ -68,9 +73,11 @@ class ClusterDetails:
         )
 
     def title(self, label: int) -> str:
+        """Return a cluster's name: the user's own label if clusters were given, and else its number."""
         return str(label) if self.given_names is None else self.given_names[label]
 
     def cluster_table(self, names: Sequence[str]) -> dict[str, Any]:
+        """Return a table with one row for each cluster, the largest effect first."""
         selection, order = self.selection, self.ranking
         members = [self.members[label] for label in order]
         return {
@@ -84,7 +91,11 @@ class ClusterDetails:
         }
 
     def variable_table(self, names: Sequence[str], fit: Fit) -> dict[str, Any]:
-        """One row for each variable. With several classes, `coefficient` is the length of the vector of them."""
+        """Return a table with one row for each variable, with its coefficient in `fit`.
+
+        `reason` says why the variable was kept or dropped before the last stage. With several classes, `coefficient` is
+        the length of the vector of them.
+        """
         selection, partner, coef = self.selection, self.partner, fit.model.coef
         each = (
             {}
@@ -111,12 +122,12 @@ class ClusterDetails:
         } | each
 
     def _direction(self, members: Array) -> str:
-        """The classes that the cluster's strongest member tells apart."""
+        """Name the classes that the cluster's strongest member tells apart."""
         coef = self.selection.model.coef[:, members[0]]
         return words_for(self.family).direction(coef) if coef.any() else ""
 
     def _members(self) -> list[Array]:
-        """Each cluster's members, with the largest standardised coefficient first and the screened ones next."""
+        """List each cluster's members by falling standardised coefficient, screened ones first in a tie."""
         labels = self.selection.labels
         kept = np.flatnonzero(labels >= 0)
         sizes = np.linalg.norm(np.atleast_2d(self.selection.model.coef * self.spread), axis=0)[kept]
@@ -125,7 +136,10 @@ class ClusterDetails:
         return np.split(kept, np.flatnonzero(np.diff(labels[kept])) + 1) if len(kept) else []
 
     def _effects(self, sample: Sample) -> Array:
-        """Steps × clusters: the standard deviation of the cluster's share of the linear predictor."""
+        """Return the standard deviation of each cluster's share of the linear predictor.
+
+        The result has a row for each step of the path, and a column for each cluster.
+        """
         labels, path = self.selection.labels, self.selection.model.path
         effects = np.zeros((len(path.coefs), len(self.members)))
         for label in np.setdiff1d(labels[path.columns], [-1]):
@@ -136,7 +150,7 @@ class ClusterDetails:
         return effects
 
     def _mapped(self) -> Array:
-        """The columns of the correlation plot, strongest cluster first."""
+        """Choose the columns of the correlation plot, with the strongest cluster first."""
         each = max(_MOST_MAPPED // max(int(np.count_nonzero(self.effects[self.selection.model.best])), 1), 12)
         shown = [self.members[label][:each] for label in self.ranking[:_MOST_MAPPED]]
         return np.concatenate([np.empty(0, int), *shown])[:_MOST_MAPPED]

@@ -1,4 +1,4 @@
-"""The results for one table as CSV."""
+"""The last steps that turn an analysis's tables into CSV, for `analysis/outputs.py`."""
 
 from typing import Any
 
@@ -7,7 +7,7 @@ from aclasso.tables.write import csv_text
 
 
 def variables_table(analysis: Analysis) -> dict[str, Any]:
-    """Columns that the reader left out are listed too, with the reason."""
+    """Return the table of `variables.csv`. It also lists the columns that the reader left out, and why."""
     left_out = analysis.source.left_out
     blank = {"cluster": -1, "stability_cluster": -1, "selected": False, "stable": False}
     blank |= {"coefficient": 0, "standardized_coefficient": 0}
@@ -22,5 +22,5 @@ def variables_table(analysis: Analysis) -> dict[str, Any]:
 
 
 def csv_with_names(columns: dict[str, Any], listed: str = "members") -> str:
-    """The column `listed` holds a list of names in each row, which becomes one cell."""
+    """Return a table as CSV text, with each list of names in the column `listed` joined into one cell."""
     return csv_text(columns | {listed: ["; ".join(names) for names in columns[listed]]})

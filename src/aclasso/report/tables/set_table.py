@@ -1,4 +1,4 @@
-"""The findings or the leads as a table."""
+"""The findings or the leads as a table, for the CSV files, the page and the estimators' `summary()`."""
 
 from collections.abc import Sequence
 from typing import Any
@@ -18,6 +18,11 @@ def set_table(
     titles: Sequence[str] = (),
     samples: Sequence[str] | None = None,
 ) -> dict[str, Any]:
+    """Return a table with one row for each finding, or with `leads` for each lead.
+
+    Only findings have effects and caveats. `titles` replaces the sets' own titles, and `samples` lets a caveat name
+    samples instead of numbering rows.
+    """
     part = slice(findings.n_findings, None) if leads else slice(findings.n_findings)
     each = zip(findings.effects, findings.has_direction, strict=True)
     directions = [words.direction(effect) if is_clear else "unclear" for effect, is_clear in each]
@@ -31,7 +36,10 @@ def set_table(
 
 
 def _effect_columns(findings: Findings, words: Words) -> dict[str, Any]:
-    """The columns of the effects. With several classes, the first three are those of the class that stands out most."""
+    """Return the columns of the effects and their limits.
+
+    With several classes each has its own three, and the first three are those of the class that stands out most.
+    """
     values = {
         "effect": findings.estimates,
         "effect_low": findings.intervals[..., 0],

@@ -1,4 +1,7 @@
-"""What to tell a user whose penalised fit is degenerate, or predicts worse than the plain Lasso."""
+"""What to tell a user whose penalised fit is degenerate, or predicts worse than the plain Lasso.
+
+`ClusterDetails` collects these warnings for the estimators and the report.
+"""
 
 import numpy as np
 
@@ -11,6 +14,10 @@ from aclasso.tuning.tuned import Tuned
 
 
 def advice(folds: Folds, options: ClusterOptions, selection: Selection, lasso: Tuned) -> str | None:
+    """Return a warning with a remedy if the plain Lasso predicts clearly better in the folds, or else None.
+
+    It also warns if the fit kept up with the Lasso only by fitting each cluster's members one by one.
+    """
     finer = "raise rho (towards 0.99) or split your own clusters"
     if np.bincount(selection.labels + 1, minlength=2)[1:].max() <= 1:
         finer = "set cluster_model to 'individual' and penalty to 'lasso', since every cluster is a single variable"
@@ -42,7 +49,7 @@ def _share_in_sites_of_one_class(data: Data) -> float:
 
 
 def degeneracy(folds: Folds) -> str | None:
-    """A warning, if in some training set the intercept and covariates have no finite estimate."""
+    """Return a warning if, in some training set, the intercept and covariates have no finite estimate."""
     family = folds.data.family
     if not family.can_separate:
         return None

@@ -1,4 +1,4 @@
-"""The answer in plain sentences, which the terminal and the page share."""
+"""What was analysed, what was found and what is associated, in sentences that the terminal and the page share."""
 
 from collections.abc import Iterator
 
@@ -17,6 +17,7 @@ NOT_A_FINDING = (
 
 
 def analysed(analysis: Analysis) -> str:
+    """Describe the samples, the variables, the response, and any transform, adjustment or exclusion."""
     source, data = analysis.source, analysis.data
     subjects = (
         ""
@@ -45,6 +46,7 @@ def analysed(analysis: Analysis) -> str:
 
 
 def belief(analysis: Analysis) -> str:
+    """Say how many findings there are and how far to trust them, or why there is none."""
     findings, n = analysis.findings, analysis.findings.n_findings
     if not n:
         return " ".join(_why_no_finding(analysis))
@@ -62,6 +64,7 @@ def belief(analysis: Analysis) -> str:
 
 
 def _why_no_finding(analysis: Analysis) -> Iterator[str]:
+    """Yield sentences on what the lack of a finding means, and on how large an effect would have shown."""
     findings, response, n_passed = analysis.findings, analysis.source.response, len(analysis.associations.passed)
     predicts = analysis.models.predicts and not findings.hidden_covariates
     sizes, is_known = analysis.sizes, findings.detectable < ABSURD * analysis.sizes.spread
@@ -87,6 +90,7 @@ def _why_no_finding(analysis: Analysis) -> Iterator[str]:
 
 
 def associated(analysis: Analysis) -> str:
+    """Say how many variables go with the response, each by itself."""
     found, response, fdr = analysis.associations, analysis.source.response, analysis.request.bayes.options.fdr
     if not (n := len(found.passed)):
         return f"No variable was seen to go with {response} by itself, at a false discovery rate of {fdr:g}."

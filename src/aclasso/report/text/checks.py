@@ -1,4 +1,7 @@
-"""What the checks of the rows have to say, in sentences that the estimators, the terminal and the page share."""
+"""What the checks of the rows have to say, in sentences that the estimators, the terminal and the page share.
+
+A function that may return None does so when there is nothing to tell.
+"""
 
 import shlex
 from collections.abc import Sequence
@@ -17,6 +20,10 @@ _ROWS_PER_LEVEL = 5  # with fewer, as for cages or litters, a column would cost 
 
 
 def twins_message(twins: Twins, in_python: bool = False) -> str:
+    """Say that some samples are, or may be, repeated measurements of one subject, and how they were treated.
+
+    With `in_python`, the advice names the arguments of `fit` instead of the command's flags.
+    """
     sizes = twins.sizes
     each = f"{sizes.min()}" if sizes.min() == sizes.max() else f"{sizes.min()} to {sizes.max()}"
     sign = {
@@ -37,6 +44,7 @@ def twins_message(twins: Twins, in_python: bool = False) -> str:
 
 
 def repeats_message(column: str, n_subjects: int) -> str:
+    """Warn that a column seems to name subjects, although all samples were counted as independent."""
     return (
         f"The column {column!r} names only {count(n_subjects, 'subject')}, but all samples were counted as "
         f"independent. If they are repeated measures, give --subject {shlex.quote(column)}. Otherwise, "
@@ -45,6 +53,7 @@ def repeats_message(column: str, n_subjects: int) -> str:
 
 
 def copies_message(copies: Sequence[str]) -> str:
+    """Say which samples are copies of another."""
     verb = "is a copy" if len(copies) == 1 else "are copies"
     return (
         f"{count(len(copies), 'sample')} {verb} of another ({listing(copies, 3)}). "
@@ -53,7 +62,7 @@ def copies_message(copies: Sequence[str]) -> str:
 
 
 def caveat_sentences(findings: Findings, samples: Sequence[str] | None = None) -> list[str]:
-    """Why each finding may not hold. A finding without a caveat has an empty sentence."""
+    """Say for each finding why it may not hold. A finding without a caveat gets an empty string."""
     sentences = [""] * findings.n_findings
     for k, (rows, needs_groups) in enumerate(zip(findings.decisive_rows, findings.needs_groups, strict=True)):
         if needs_groups:
@@ -67,18 +76,20 @@ def caveat_sentences(findings: Findings, samples: Sequence[str] | None = None) -
 
 
 def likely_outliers(findings: Findings) -> list[int]:
-    """The rows that are probably outliers, the likeliest first."""
+    """Return the rows that are probably outliers, the likeliest first."""
     probabilities = findings.outlier_probabilities
     return np.argsort(-probabilities, kind="stable")[: np.count_nonzero(probabilities > prior.LIKELY_OUTLIER)].tolist()
 
 
 def scale_name(findings: Findings, family: Family) -> str:
+    """Name the scale of the findings' effects, such as "linear", "log" or "log-odds"."""
     if not family.is_measurement:
         return words_for(family).predictor
     return "log" if family.name == LogGaussian.name else findings.scale
 
 
 def scale_message(findings: Findings, response: str) -> str | None:
+    """Say which scale the findings use for the response, unless it is linear."""
     origin = f"{abs(findings.origin):.3g}"
     formula = {
         "log": f"the log of {response}",
@@ -99,7 +110,10 @@ def scale_message(findings: Findings, response: str) -> str | None:
 
 
 def piles_message(findings: Findings, y: np.ndarray) -> str | None:
-    """A single zero is not worth a word."""
+    """Say how many samples share the least or the greatest response, where that was read as a limit.
+
+    A single sample at a limit, such as one zero, is not mentioned.
+    """
     ends = zip(findings.piles, (y.min(), y.max()), ("least", "greatest"), ("less", "more"), strict=True)
     told = [
         f"{size:,} samples share the {end} value, {value:g}, which the findings read as that or {beyond}."
@@ -110,7 +124,10 @@ def piles_message(findings: Findings, y: np.ndarray) -> str | None:
 
 
 def groups_message(findings: Findings, response: str, column: str | None, n_levels: int) -> str | None:
-    """`column` is the one that matches the groups, and `n_levels` counts its values."""
+    """Say that the samples fall into groups that matter to the response, and what to do about it.
+
+    `column` is the descriptive column that matches the groups, if one does, and `n_levels` counts its values.
+    """
     if not findings.role_of_groups:
         return None
     groups = f"By their variables alone, the samples fall into {findings.groups.max() + 1} distinct groups"
@@ -133,7 +150,7 @@ def groups_message(findings: Findings, response: str, column: str | None, n_leve
 
 
 def covariate_gaps_message(n_lacking: int, n: int) -> str | None:
-    """A few gaps cost little, and are not worth a warning."""
+    """Warn if over a third of the samples lack a covariate. Fewer gaps cost little."""
     if n_lacking <= n / 3:
         return None
     return (
@@ -143,6 +160,10 @@ def covariate_gaps_message(n_lacking: int, n: int) -> str | None:
 
 
 def hidden_covariates_message(findings: Findings, option: str) -> str | None:
+    """Warn if the samples are linearly dependent, which makes the held-out error invalid.
+
+    `option` is how this user names covariates, such as "--covariate".
+    """
     if not findings.hidden_covariates:
         return None
     return (

@@ -1,4 +1,7 @@
-"""Who was analysed, and who and what was left out: the counts that a paper has to give."""
+"""Who was analysed, and who and what was left out: the counts that a paper has to give.
+
+The report's opening, its methods paragraph and the page of a validation use these sentences.
+"""
 
 from collections import Counter
 
@@ -14,6 +17,7 @@ from aclasso.support.names import count, listing, quote
 
 
 def the_response(family: Family, y: Array, name: str) -> str:
+    """Summarise the response: the sizes of the classes, the events and follow-up, or the median and quartiles."""
     seen = family.observations(y)
     if family.classes:
         sizes = np.bincount(y.astype(int), minlength=len(family.classes))
@@ -30,7 +34,10 @@ def the_response(family: Family, y: Array, name: str) -> str:
 
 
 def _follow_up(family: Family, y: Array) -> str:
-    """By the reverse Kaplan–Meier method, in which censoring is the event (Schemper and Smith, 1996)."""
+    """Give the median follow-up by the reverse Kaplan–Meier method (Schemper and Smith, 1996).
+
+    In that method, censoring is the event.
+    """
     y = y.copy()
     y[:, HAS_EVENT] = 1 - y[:, HAS_EVENT]
     times, followed = family.kaplan_meier(y)
@@ -40,6 +47,7 @@ def _follow_up(family: Family, y: Array) -> str:
 
 
 def numbers_at_risk(analysis: Analysis) -> str:
+    """Say how many samples were at risk at a few round times. The text is empty except for survival."""
     family, y = analysis.data.family, analysis.data.y
     if not family.is_judged_with_training:
         return ""
@@ -49,6 +57,7 @@ def numbers_at_risk(analysis: Analysis) -> str:
 
 
 def left_out(analysis: Analysis) -> str:
+    """Say which samples and columns were left out and why, and how many missing values were filled in."""
     source, data = analysis.source, analysis.data
     parts = list(source.exclusions)
     if unweighted := int(np.sum(data.row_weights(np.arange(len(data.y))) == 0)):

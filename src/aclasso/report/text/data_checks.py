@@ -1,4 +1,7 @@
-"""Can these data be trusted? What was learnt about the response and the rows."""
+"""Whether the data can be trusted: what the fit learnt about the response and the rows.
+
+This is the report's section of checks, and `samples.csv`. Most of its sentences are written in `checks.py`.
+"""
 
 from functools import cached_property
 from typing import Any
@@ -19,6 +22,8 @@ _MATCHING = 0.3  # Cramér's V² between the groups and a column, beyond what ch
 
 
 class Checks:
+    """The checks of one table: its scale, detection limits, outliers, repeated samples and groups of samples."""
+
     def __init__(self, source: Source, data: Data, findings: Findings) -> None:
         self.source, self.data, self.findings = source, data, findings
         self.outliers = likely_outliers(findings)
@@ -46,6 +51,7 @@ class Checks:
 
     @property
     def headline(self) -> str:
+        """A short line that names what the checks noticed, or says that nothing stands out."""
         findings, n_outliers = self.findings, len(self.outliers)
         seen = {
             f"a {findings.scale} scale": findings.scale != "linear",
@@ -66,6 +72,7 @@ class Checks:
 
     @property
     def all_well(self) -> str:
+        """The text that stands in for `sentences` when the checks noticed nothing."""
         is_learnt = self.data.family.is_measurement and self.data.response_scale == "auto"
         scale = f" The scale of {self.source.response} is linear." if is_learnt else ""
         is_sought = (
@@ -86,7 +93,10 @@ class Checks:
 
     @cached_property
     def positions(self) -> np.ndarray:
-        """Rows × 2: the leading components or, where groups matter, the two directions that best part them."""
+        """The samples' places in their plot, as rows × 2.
+
+        They are the two leading principal components or, where groups matter, the two directions that best part those.
+        """
         components = Geometry(self.data).components
         if self.findings.role_of_groups:
             groups = np.unique(self.findings.groups)[:, None] == self.findings.groups
@@ -95,6 +105,7 @@ class Checks:
         return np.pad(components[:, :2], ((0, 0), (0, max(2 - components.shape[1], 0))))
 
     def table(self) -> dict[str, Any]:
+        """Return the table of `samples.csv`."""
         subjects, groups = self.data.subjects, self.findings.groups
         return {
             "sample": self.source.samples,
@@ -123,7 +134,7 @@ class Checks:
         return f"{quote(self.source.samples[row])} is {shown}{where}"
 
     def _within_limits(self, expected: float) -> str:
-        """Beyond a floor or a ceiling, the assay could not have given the number."""
+        """Write an expected value. Beyond a floor or a ceiling, give that limit, as the assay would."""
         values, (at_floor, at_ceiling) = self.observed["observed"], self.findings.piles
         if at_floor > 1 and expected < values.min():
             return f"{values.min():g} or less"
@@ -133,6 +144,10 @@ class Checks:
 
 
 def _association(groups: np.ndarray, labels: np.ndarray) -> float:
+    """Return Cramér's V² between the groups and a column's labels, corrected for what chance gives.
+
+    It is 0 if there is only one group, or if the labels have fewer than three rows each on average.
+    """
     first, second = renumber(groups), renumber(labels)
     rows, columns = first.max() + 1, second.max() + 1
     if rows < 2 or columns > len(labels) / 3:

@@ -1,4 +1,4 @@
-"""Measures of prediction as text."""
+"""Measures of prediction as text, with as many digits as their intervals justify."""
 
 from collections.abc import Mapping
 
@@ -8,7 +8,7 @@ from aclasso.families.estimates import UNKNOWN, Estimate
 
 
 def figure(value: float, like: Estimate) -> str:
-    """With as many digits as the interval of `like` makes worth reading."""
+    """Write a value with as many digits as the interval of `like` makes worth reading."""
     margin = (like.high - like.low) / 2
     digits = 2 if not margin > 1e-9 or 0.01 <= margin < 1 else max(1 - int(np.floor(np.log10(margin))), 0)
     value = round(value, digits) + 0.0  # not −0.00
@@ -16,13 +16,13 @@ def figure(value: float, like: Estimate) -> str:
 
 
 def with_limits(estimate: Estimate, like: Estimate | None = None) -> str:
-    """Such as 0.81 (0.72 to 0.88)."""
+    """Write an estimate with its interval, such as "0.81 (0.72 to 0.88)". `like` may set the digits."""
     value, low, high = (figure(one, like or estimate) for one in (estimate.value, estimate.low, estimate.high))
     return "–" if np.isnan(estimate.value) else f"{value} ({low} to {high})"
 
 
 def measure_rows(estimates: Mapping[str, Mapping[str, Estimate]]) -> dict[str, list[str]]:
-    """Each row's cells. The first row sets the columns and their digits."""
+    """Return the cells of a table of estimates, by row. The first row sets the columns and their digits."""
     first = next(iter(estimates.values()))
     return {
         title: [with_limits(row.get(name, UNKNOWN), like) for name, like in first.items()]

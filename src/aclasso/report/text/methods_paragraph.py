@@ -1,4 +1,4 @@
-"""What was done, in words that a paper can use."""
+"""The page's paragraph on what was done, in words that a paper's methods section can use."""
 
 from collections.abc import Iterator
 
@@ -12,6 +12,7 @@ from aclasso.support.names import count
 
 
 def methods_paragraph(analysis: Analysis) -> str:
+    """Describe the data, the findings' model, the effects and the prediction, as they were in this fit."""
     return " ".join([*_on_data(analysis), *_on_findings(analysis), *_on_sizes(analysis), *_on_prediction(analysis)])
 
 

@@ -1,4 +1,4 @@
-"""Which model to use, in plain sentences and a table."""
+"""Which model to use, in sentences, commands and a table that the terminal and the page share."""
 
 import shlex
 from collections.abc import Iterator
@@ -13,7 +13,11 @@ from aclasso.support.names import count
 
 
 def comparison(analysis: Analysis, of_the_rest: bool = False) -> list[list[str]]:
-    """A header, and a row each for the leading model, the panel and no variables. Or else for the other methods."""
+    """Return the table of held-out measures, as a header and rows of text.
+
+    The rows are the leading model, the paper's method if that was asked for, the panel and the model without variables.
+    With `of_the_rest`, they are the leading model and all methods that the first table leaves out.
+    """
     held_out, models = analysis.held_out, analysis.models
     assert held_out is not None
     asked = [models.default] if analysis.is_of_the_paper and models.default != models.leading else []
@@ -35,13 +39,13 @@ def comparison(analysis: Analysis, of_the_rest: bool = False) -> list[list[str]]
 
 
 def has_panel(analysis: Analysis) -> bool:
-    """Whether it is worth showing: few variables cannot predict where all do not."""
+    """Return whether the panel is worth showing. A few variables cannot predict where all of them do not."""
     models = analysis.models
     return bool(models.size > 0 and (models.predicts or analysis.held_out is None or models.is_size_given))
 
 
 def commands(analysis: Analysis, folder: str = "FOLDER") -> dict[str, str]:
-    """The command that applies each model, by what it is for."""
+    """Return the command that applies each model, keyed by its purpose. There is none if no model is of use."""
     models = analysis.models
     if analysis.findings.hidden_covariates or not (models.predicts or analysis.held_out is None):
         return {}
@@ -55,12 +59,14 @@ def commands(analysis: Analysis, folder: str = "FOLDER") -> dict[str, str]:
 
 
 def advice(analysis: Analysis) -> list[str]:
+    """Return the sentences of advice on the panel and on the transform."""
     if analysis.findings.hidden_covariates:
         return []
     return [*_on_panel(analysis), *_on_transform(analysis)]
 
 
 def _on_panel(analysis: Analysis) -> Iterator[str]:
+    """Yield how the panel compares with the leading model, and whether it still needs every variable measured."""
     held_out, models, transform = analysis.held_out, analysis.models, analysis.data.transform
     if held_out is None or not models.predicts or not models.size:
         return
@@ -78,6 +84,7 @@ def _on_panel(analysis: Analysis) -> Iterator[str]:
 
 
 def _on_transform(analysis: Analysis) -> Iterator[str]:
+    """Yield a note if the outer folds chose other transforms, or if a transform would have helped."""
     data, asked = analysis.data, analysis.source.read_options["transform"]
     chosen, in_folds = data.transform.name if data.transform else "none", analysis.models.transforms_in_folds
     if asked == "auto" and set(in_folds) - {chosen}:

@@ -1,4 +1,8 @@
-"""Effects in the words and units that the user knows."""
+"""Effects in the words and units that the user knows.
+
+The findings give an effect per standard deviation, on their own scale. For the page and the terminal, this module turns
+it into a difference in the response's units or a ratio, and says where the data cannot give a size.
+"""
 
 import re
 from functools import cached_property
@@ -24,13 +28,15 @@ NO_SIZE = "no size of its own, since it moves almost only together with other va
 
 
 class Size(NamedTuple):
+    """One finding's effect as it is shown: its figures, the step in the variable that they are for, and its text."""
+
     values: Array  # classes × (estimate, low, high), in the units of `EffectTexts.axis`, or NaN without a size
     step: str  # of the variable
     text: str
 
 
 class Units:
-    """From the scale of the findings to differences in the response's own units, or to ratios."""
+    """The conversion of effects from the findings' scale to differences in the response's own units, or to ratios."""
 
     def __init__(self, findings: Findings, data: Data, words: Words) -> None:
         self.findings, self.data, self.wording = findings, data, words
@@ -40,6 +46,7 @@ class Units:
         self.is_curved = not self.is_ratio and name != "linear"  # Then an effect differs between the samples.
 
     def convert(self, effects: Array) -> Array:
+        """Return these effects in the units that are shown."""
         if self.is_ratio:
             return np.exp(np.clip(effects, -300, 300))
         return effects * self._average_slope if self.is_curved else effects
@@ -73,6 +80,7 @@ class EffectTexts(Units):
 
     @property
     def axis(self) -> str:
+        """The label of a plot's axis of effects."""
         if not self.is_ratio:
             return f"change in {self.response}" + (", on average" if self.is_curved else "")
         if self.data.family.outputs > 1:
@@ -80,13 +88,18 @@ class EffectTexts(Units):
         return f"factor by which {self.response} changes" if self.kind == "×" else self.kind
 
     def has_size(self, k: int) -> bool:
-        """Whether the data show a step in a finding's first member with the others held, as a spectrum's do not."""
+        """Return whether finding k can be given a size.
+
+        It can if the data show its first member moving while the other variables stay as they are. A wavelength in a
+        spectrum hardly does.
+        """
         if not len(spreads := self.findings.own_spreads) or self._indicator_step(k):
             return True
         is_absurd = self.data.family.is_measurement and abs(self.findings.estimates[k, 0]) > ABSURD * self.spread
         return not 0 < spreads[k] < (_TIED if is_absurd else _HEMMED_IN)
 
     def of_finding(self, k: int) -> Size:
+        """Return the effect of finding k, with a text that says why if it has no useful size."""
         values, step = self.in_steps(k, np.column_stack([self.findings.estimates[k], self.findings.intervals[k]]))
         if not self.has_size(k):
             return Size(values, step, NO_SIZE)
@@ -99,7 +112,7 @@ class EffectTexts(Units):
         return Size(values, step, text)
 
     def text(self, values: Array) -> str:
-        """An effect with its interval, from classes × (estimate, low, high) in the units that are shown."""
+        """Write an effect with its interval, from classes × (estimate, low, high) in the units that are shown."""
         texts = [self._with_interval(*each) for each in values]
         if len(texts) == 1:
             return texts[0]
@@ -124,10 +137,12 @@ class EffectTexts(Units):
         return float((fitted[recorded == 1].mean() - fitted[recorded == 0].mean()) / deviation)
 
     def words(self, value: float, digits: int = 2) -> str:
+        """Write one converted effect, such as "odds ratio 1.8" or "+0.42 kg"."""
         figure = number(value, digits)
         return f"{self.kind} {figure}" if self.is_ratio else f"{'+' if value > 0 else ''}{figure}{self.unit}"
 
     def _is_boundless(self, low: float, high: float) -> bool:
+        """Return whether the limits of a ratio lie too far apart for its size to be worth giving."""
         return not self.data.family.is_measurement and bool(high > _BOUNDLESS * low)
 
     def _with_interval(self, value: float, low: float, high: float) -> str:
@@ -141,7 +156,7 @@ class EffectTexts(Units):
 
 
 def digits_for(value: float, low: float, high: float, is_ratio: bool) -> int:
-    """A narrow interval needs further digits, as does a ratio near one."""
+    """Return how many significant digits to show. A narrow interval needs more, as does a ratio near one."""
     if is_ratio and high - low < 0.03 * value:
         return 4
     return 3 if high - low < 0.2 * abs(value) or (is_ratio and 1 <= value < 1.5) else 2

@@ -11,6 +11,11 @@ _EXPECTED = 0.08  # the share of ordinary samples that a small training set mark
 
 
 def unusual_warning(columns: dict[str, Any]) -> list[str]:
+    """Return a list with one warning if clearly too many of the predicted samples are unusual, or else none.
+
+    `columns` are the predictions. The share of unusual samples must exceed `_MANY_UNUSUAL`. Unless all are unusual,
+    their number must also be significant at 1% in a binomial test against `_EXPECTED`.
+    """
     if not np.mean(is_unusual := columns.get("unusual", np.zeros(1))) > _MANY_UNUSUAL:
         return []
     from scipy.special import bdtrc

@@ -1,4 +1,4 @@
-"""Whether the variables predict the response, in a sentence or two."""
+"""Whether the variables predict the response, in a sentence or two that the terminal and the page share."""
 
 from aclasso.report.analysis import Analysis
 from aclasso.report.text.checks import hidden_covariates_message
@@ -8,7 +8,7 @@ _WORTH_KNOWING = 0.1  # a gain in R², AUC, accuracy or concordance, which a ver
 
 
 def outcome(analysis: Analysis) -> str:
-    """One of "predicts", "too few" and "does not predict"."""
+    """Return "predicts", "does not predict", or "too few" if the samples cannot rule out a gain worth knowing."""
     assert analysis.held_out is not None
     if analysis.models.predicts:
         return "predicts"
@@ -17,6 +17,7 @@ def outcome(analysis: Analysis) -> str:
 
 
 def verdict(analysis: Analysis) -> str:
+    """Say whether the variables predict unseen samples, with the main measure beside that of no variables."""
     held_out, leading, response = analysis.held_out, analysis.models.leading, analysis.source.response
     if held_out is None:
         return "No samples were set aside (--outer-folds 0), so how well it predicts is not known."
@@ -43,6 +44,7 @@ def verdict(analysis: Analysis) -> str:
 
 
 def beside_the_lasso(analysis: Analysis) -> str:
+    """Say how the leading model compares with the Lasso. The text is empty if the two were not compared."""
     held_out, leading = analysis.held_out, analysis.models.leading
     if held_out is None or "lasso" not in held_out.scores:
         return ""

@@ -1,4 +1,7 @@
-"""How pages, plots and messages speak of each kind of response."""
+"""How pages, plots and messages speak of each kind of response.
+
+`words_for` gives a family's `Words`, so that the rest of the report need not ask which family it has.
+"""
 
 from dataclasses import dataclass
 from typing import ClassVar
@@ -47,24 +50,27 @@ class Words:
 
     @property
     def prediction_note(self) -> str:
+        """What `aclasso predict` adds to its last message, to say what its predictions are."""
         return ""
 
     def describe(self, response: str) -> str:
+        """Say in a sentence what kind of regression was fitted."""
         return "The fit is by least squares."
 
     def meaning(self, measure: str) -> str:
+        """Explain a held-out measure, such as "AUC", in a few plain words."""
         return _MEANINGS[measure].format(*self.classes)
 
     def direction(self, effect: Array) -> str:
-        """The direction of an effect in words, given its size on each output."""
+        """Put the direction of an effect in words, given its size on each output."""
         return "positive" if effect[0] > 0 else "negative"
 
     def goes_with(self, direction: str, response: str) -> str:
-        """What higher values of a variable go with."""
+        """Say what higher values of a variable go with, such as "lower yield"."""
         return f"{'higher' if direction == 'positive' else 'lower'} {response}"
 
     def misfit(self, error: float) -> str | None:
-        """A warning, if this held-out error shows that the family does not suit the response."""
+        """Return a warning if this held-out error shows that the family does not suit the response."""
         return None
 
 
@@ -119,7 +125,7 @@ class _SeveralClasses(Words):
         return "The fit is multinomial, and makes no use of any order among the classes."
 
     def direction(self, effect: Array) -> str:
-        """The classes that it tells apart, from its effect on each contrast or on each class."""
+        """Name the classes that an effect tells apart, given its size on each contrast or each class."""
         each = effect if len(effect) == len(self.classes) else self.family.per_class(effect[None, :, None]).ravel()
         clear, names = np.abs(each) >= 0.5 * np.abs(each).max(), np.array(self.classes)
         sides = {"higher": names[clear & (each > 0)], "lower": names[clear & (each < 0)]}
@@ -139,7 +145,10 @@ class _Counts(Words):
         return "The fit is a Poisson regression."
 
     def misfit(self, error: float) -> str | None:
-        """By the deviance, since Pearson's residuals would let one wrong prediction near zero raise the alarm."""
+        """Return a warning if the held-out deviance shows overdispersion.
+
+        Pearson's residuals are not used, since one wrong prediction near zero would then raise the alarm.
+        """
         if not error > _OVERDISPERSED:
             return None
         return (
