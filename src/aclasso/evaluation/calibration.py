@@ -1,4 +1,8 @@
-"""Whether predictions mean what they say. Every figure here allows for weights and subjects."""
+"""Calibration: whether predictions agree with what is then observed.
+
+The curves, slope, bias and Brier score here serve the outer folds, the sites and `aclasso validate`. Every one of them
+allows for weights and subjects.
+"""
 
 from typing import NamedTuple
 
@@ -28,7 +32,7 @@ class Outcomes(NamedTuple):
         )
 
     def by_time(self, time: float) -> tuple[Array, Array]:
-        """Whether each row had its event by this time, and weights that make up for the rows censored before it.
+        """Return whether each row had its event by this time, and weights that make up for earlier censoring.
 
         The weighted share with an event is the Kaplan–Meier estimate.
         """
@@ -53,9 +57,10 @@ class Curve(NamedTuple):
 
 
 def horizon(family: Family, y: Array) -> float | None:
-    """The time at which survival predictions are checked: that by which half of the events have happened.
+    """Return the time at which survival predictions are checked, by which half of the events have happened.
 
-    There is none with late entry, where those at risk are another mix at each time.
+    It is None for other responses, and without events. It is also None with late entry, where those at risk are another
+    mix at each time.
     """
     seen = family.observations(y)
     if "event" not in seen or np.any(seen.get("entry", 0.0) > 0) or not y[:, HAS_EVENT].any():
@@ -64,14 +69,18 @@ def horizon(family: Family, y: Array) -> float | None:
 
 
 def event_risks(trained: Family, predictor: Array, time: float, strata: Array | None) -> Array:
-    """Each row's risk of an event by this time. It is NaN if the training rows were not followed so long."""
+    """Return each row's risk of an event by this time, or NaN if the training rows were not followed so long."""
     if time > trained.last_follow_up:
         return np.full(len(predictor), np.nan)
     return 1 - trained.survival(predictor, [time], strata)[:, 0]
 
 
 def curves(outcomes: Outcomes, predictor: Array, risks: Array, time: float | None) -> dict[str, Curve]:
-    """A curve for each class but the first of two, or one for the event. Measurements and counts have none."""
+    """Return the calibration curves, by their labels.
+
+    Two classes have one, for the second class. Several classes have one each, and survival has one for the event by
+    `time`. Measurements and counts have none.
+    """
     family = outcomes.family
 
     def curve(predicted: Array, code: int | None) -> Curve:
@@ -90,7 +99,10 @@ def curves(outcomes: Outcomes, predictor: Array, risks: Array, time: float | Non
 
 
 def slope(outcomes: Outcomes, predictor: Array) -> Estimate:
-    """The calibration slope. Below 1, the predictions are too extreme."""
+    """Estimate the calibration slope, by regressing the response on the linear predictor.
+
+    Below 1, the predictions are too extreme.
+    """
     family, y, weights, subjects = outcomes
     centred = family.to_outputs(predictor - predictor.mean(axis=0))
     if not (spread := centred.std()) > 1e-12 * np.abs(predictor).max() or len(y) < 3:
@@ -103,7 +115,7 @@ def slope(outcomes: Outcomes, predictor: Array) -> Estimate:
 
 
 def bias(outcomes: Outcomes, predictor: Array) -> Estimate:
-    """The mean of predicted less observed. It is not for survival, or for several classes."""
+    """Estimate the mean of predicted less observed. This does not apply to survival, or to several classes."""
     family, y, weights, subjects = outcomes
     if family.classes:
         return _bias_of_shares(family.probabilities(predictor)[:, 1], y, weights, subjects)
@@ -111,7 +123,7 @@ def bias(outcomes: Outcomes, predictor: Array) -> Estimate:
 
 
 def bias_of_risks(outcomes: Outcomes, risks: Array, time: float) -> Estimate:
-    """The mean predicted risk of an event by this time, less the Kaplan–Meier estimate."""
+    """Estimate the mean predicted risk of an event by this time, less the Kaplan–Meier estimate."""
     if not len(known := np.flatnonzero(~np.isnan(risks))):
         return UNKNOWN
     own = outcomes.rows(known)
@@ -119,7 +131,7 @@ def bias_of_risks(outcomes: Outcomes, risks: Array, time: float) -> Estimate:
 
 
 def brier_score(outcomes: Outcomes, risks: Array, time: float) -> RatioMeasure:
-    """The mean squared error of the risks of an event by this time (Graf and others, 1999)."""
+    """Return the mean squared error of the risks of an event by this time (Graf and others, 1999)."""
     happened, weights = outcomes._replace(weights=outcomes.weights * ~np.isnan(risks)).by_time(time)
     return mean_loss(np.nan_to_num(risks - happened) ** 2, weights, greatest=1)
 
@@ -127,7 +139,11 @@ def brier_score(outcomes: Outcomes, risks: Array, time: float) -> RatioMeasure:
 def _bias_of_shares(
     predicted: Array, happened: Array, weights: Array, subjects: Array | None, of_all: Array | None = None
 ) -> Estimate:
-    """Where cases are rare, its limits are as lopsided as those of their share. `of_all` weighs the predictions."""
+    """Estimate the mean predicted probability less the observed share.
+
+    Where cases are rare, its limits are as lopsided as those of their share. `of_all` weighs the predictions, if their
+    weights are not those of the outcomes.
+    """
     observed = RatioMeasure(weights * happened, weights, SHARE).estimate(subjects)
     error = RatioMeasure(weights * (predicted - happened), weights).estimate(subjects).error
     value = float(np.average(predicted, weights=weights if of_all is None else of_all)) - observed.value
@@ -137,5 +153,6 @@ def _bias_of_shares(
 
 
 def _groups(values: Array) -> list[Array]:
+    """Split the rows into a few groups of about equal size, in order of their values. NaN is left out."""
     rows = np.argsort(values, kind="stable")[: np.count_nonzero(~np.isnan(values))]
     return np.array_split(rows, min(int(np.clip(len(rows) // _GROUP_SIZE, 3, _MOST_GROUPS)), len(rows)))

@@ -1,4 +1,4 @@
-"""The covariates' own effects: by themselves, and given the findings."""
+"""The covariates' own effects, by themselves and given the findings, for the report on a table."""
 
 import numpy as np
 
@@ -11,9 +11,10 @@ from aclasso.support.arrays import Array
 
 
 def covariate_effects(folds: Folds, findings: Findings, with_findings: bool) -> Array:
-    """Covariates × classes × (estimate, low, high), per unit and on the scale of the findings' effects.
+    """Estimate the covariates' effects, per unit and on the scale of the findings' effects.
 
-    All covariates are fitted together, by the family's own likelihood and on the rows that have them all.
+    The result is covariates × classes × (estimate, low, high). All covariates are fitted together, by the family's own
+    likelihood and on the rows that have them all. `with_findings` adds each finding's first member to that fit.
     """
     data, family = folds.data, folds.data.family
     weights = data.row_weights(np.arange(len(data.y)))

@@ -1,4 +1,4 @@
-"""Scoring one fit on held-out rows."""
+"""Scoring one fit on the held-out rows of one outer fold. `held_out.py` then joins the folds' scores."""
 
 from dataclasses import dataclass, field, replace
 from typing import Any
@@ -40,6 +40,11 @@ def score_method(fold: OuterFold, method: Method, result: Any) -> FoldScore:
 
 
 def judge(fit: Fit, tol: float, training: Data, test: Data, null_model: LinearModel | None = None) -> FoldScore:
+    """Predict the test rows with a fit and with the model without variables, and score both.
+
+    Survival is judged together with the training rows, which the partial likelihood and the baseline hazard need.
+    `null_model` saves fitting the model without variables again.
+    """
     family = test.family
     n = len(test.y)
     null_model = null_model or without_variables(training)
@@ -65,6 +70,10 @@ def judge(fit: Fit, tol: float, training: Data, test: Data, null_model: LinearMo
 
 
 def _event_risks(family: Family, y: Array, weights: Array, predictor: Array, n_held_out: int) -> Array:
+    """Return the held-out rows' risks of an event by the horizon, or an empty array if there is no horizon.
+
+    The held-out rows come first. The baseline hazard is estimated from the training rows that follow them.
+    """
     if (time := horizon(family, y)) is None:
         return np.empty(0)
     test, training = slice(n_held_out), slice(n_held_out, None)
@@ -73,7 +82,7 @@ def _event_risks(family: Family, y: Array, weights: Array, predictor: Array, n_h
 
 
 def without_variables(data: Data) -> LinearModel:
-    """The model with the intercept and covariates alone. It predicts from the covariates' columns."""
+    """Fit the model with the intercept and covariates alone. It predicts from the covariates' columns."""
     rows, columns = np.arange(len(data.y)), np.arange(len(data.covariates))
     if not len(columns):
         intercept = data.family.null_predictor(data.y, data.row_weights(rows))

@@ -1,4 +1,7 @@
-"""Error on rows that no fitting, tuning or imputation has seen."""
+"""The error on rows that no fitting, tuning or imputation has seen.
+
+`HeldOut` joins the outer folds' scores into measures with intervals, on which the report's verdicts rest.
+"""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
@@ -20,10 +23,11 @@ NO_MODEL = "mean only"
 
 
 class HeldOut:
-    """Each method's prediction of each row, from the fold that left it out. The last method has no variables.
+    """Each method's prediction of each row, from the outer fold that left it out, and the measures of those.
 
-    `repeats` has the folds of each repeat, and `scores` has a score for each of them in turn. The first axis of
-    `folds`, `predictors` and `risks` is the repeat, and a measure is the mean over the repeats.
+    `repeats` has the folds of each repeat, and `scores` has, for each method, a score for each of those folds in turn.
+    The model without variables is added as a last method, under the name `baseline`. The first axis of `folds`,
+    `predictors` and `risks` is the repeat, and a measure is the mean over the repeats.
     """
 
     def __init__(
@@ -53,6 +57,7 @@ class HeldOut:
         self._measures: dict[str, dict[str, RatioMeasure]] = {}
 
     def measures(self, method: str) -> dict[str, RatioMeasure]:
+        """Return a method's measures by name, in the form from which paired differences can be taken."""
         if method not in self._measures:
             own = zip(self.predictors[method], self.folds, strict=True)
             each = [self.families[method].measures(self.y, self.weights, *one) for one in own]
@@ -64,6 +69,7 @@ class HeldOut:
 
     @cached_property
     def estimates(self) -> dict[str, dict[str, Estimate]]:
+        """Each method's measures with their intervals, by method and then by measure."""
         return {
             method: {name: one.estimate(self.subjects) for name, one in self.measures(method).items()}
             for method in self.predictors
@@ -75,8 +81,8 @@ class HeldOut:
         return next(iter(self.measures(self.baseline)))
 
     def gain(self, method: str, over: str) -> Estimate:
-        """How much larger the main measure of `method` is, as a paired difference."""
-        if over == NO_MODEL:  # So the verdict and the interval that is shown never disagree.
+        """Estimate how much larger the main measure of `method` is than that of `over`, as a paired difference."""
+        if over == NO_MODEL:  # Shift the interval that is shown, so that the verdict never disagrees with it.
             (value, error, low, high), chance = (
                 self.estimates[method][self.headline],
                 self.measures(over)[self.headline].value,
@@ -85,7 +91,10 @@ class HeldOut:
         return self.measures(method)[self.headline].minus(self.measures(over)[self.headline], self.subjects)
 
     def losses(self, method: str) -> RatioMeasure:
-        """The family's own error, which is finer than an AUC. Survival has none by row, and takes 1 − concordance."""
+        """Return a method's error by the family's own loss, which is finer than an AUC.
+
+        Survival has no loss for each row, and takes 1 − concordance.
+        """
         if self.family.is_judged_with_training:
             pairs = self.measures(method)[self.headline]
             return pairs._replace(parts=pairs.totals - pairs.parts, scale=LINEAR)
@@ -93,11 +102,14 @@ class HeldOut:
         return RatioMeasure.repeated(each)
 
     def lag(self, method: str, behind: str) -> Estimate:
-        """How much larger the losses of `method` are, as a paired difference."""
+        """Estimate how much larger the losses of `method` are than those of `behind`, as a paired difference."""
         return self.losses(method).minus(self.losses(behind), self.subjects)
 
     def table(self, samples: Sequence[str]) -> dict[str, Any]:
-        """One row for each sample, from the first repeat. A mean over the repeats would be a better model than any."""
+        """Return the table of `held_out.csv`, with each sample's predictions from the first repeat.
+
+        A mean over the repeats would be a better model than any that was fitted.
+        """
         observed = self.family.observations(self.y)
         columns = {"sample": [samples[row] for row in self.rows], "fold": self.folds[0] + 1} | observed
         for method, predictors in self.predictors.items():
@@ -107,17 +119,22 @@ class HeldOut:
         return columns
 
     def _of_each_method(self, field: str) -> dict[str, Array]:
+        """Return a field of the scores as repeats × rows, for each method and for the baseline."""
         parts = {method: [getattr(fold, field) for fold in folds] for method, folds in self.scores.items()}
         parts[self.baseline] = [getattr(fold, f"null_{field}") for fold in self.scores[self.own]]
         return {method: self._by_row(folds) for method, folds in parts.items()}
 
     def _by_row(self, folds: Sequence[Array]) -> Array:
+        """Rearrange values that come fold by fold into repeats × rows, in the order of the table's rows."""
         repeats = np.split(np.concatenate(folds), len(self._order))
         return np.array([values[order] for values, order in zip(repeats, self._order, strict=True)])
 
 
 def error_rows(scores: Mapping[str, Sequence[FoldScore]], baseline: str, repeats: int) -> list[dict[str, Any]]:
-    """The family's own error of each method, for model.json and comparison.csv. No verdict rests on it."""
+    """Return a row with each method's error by the family's own loss, for model.json and comparison.csv.
+
+    No verdict rests on these.
+    """
     null = [
         replace(one, error=one.null_error, misclassified=np.nan, n_selected=0, converged=True)
         for one in next(iter(scores.values()))
@@ -126,6 +143,7 @@ def error_rows(scores: Mapping[str, Sequence[FoldScore]], baseline: str, repeats
 
 
 def _over_folds(method: str, folds: Sequence[FoldScore], repeats: int) -> dict[str, Any]:
+    """Return one method's row: its means over the folds, and a standard error from their spread."""
     shares = np.array([fold.weight for fold in folds]) / sum(fold.weight for fold in folds)
     errors = np.array([fold.error for fold in folds])
     return {

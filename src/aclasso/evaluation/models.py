@@ -1,4 +1,7 @@
-"""The three models that predict, and which to use."""
+"""The three models that predict a table's response, and the choice among them.
+
+`Models` is built once the outer folds are scored, and `Analysis` reports on it.
+"""
 
 from collections import Counter
 from collections.abc import Mapping, Sequence
@@ -25,8 +28,9 @@ _CARRIES = 0.95  # without outer folds: the share of the full model's prediction
 class Models:
     """The penalised model, the Bayesian one and the panel, with their errors on the outer folds.
 
-    `fold_scores` has theirs for each outer fold, repeat by repeat. `scores` has those of the default model, and then
-    those of the methods that it is compared with.
+    `fold_scores` has their scores for each outer fold, repeat by repeat. `scores` has those of the default model, and
+    then those of the methods that it is compared with. `held_out` judges all of these, and `curve` judges the panel at
+    every size. Both are None without outer folds.
     """
 
     def __init__(
@@ -75,17 +79,20 @@ class Models:
 
     @property
     def predicts(self) -> bool:
+        """Whether the leading model clearly beats the model without variables on the outer folds."""
         return self.held_out is not None and self.held_out.gain(self.leading, self.baseline).low > 0
 
     def n_variables(self, name: str) -> int:
+        """Count the variables that a model uses, besides the covariates."""
         return int(np.delete(in_use(self.fits[name].model.coef), list(self.folds.data.covariates)).sum())
 
     @property
     def transforms_in_folds(self) -> Counter[str]:
+        """The number of outer folds that used each transform."""
         return Counter(one.transform for one in self.fold_scores)
 
     def panel_table(self, names: Sequence[str], findings: Sequence[str]) -> dict[str, Any]:
-        """The columns of panel.csv. `findings` has, for each variable, the title of the finding that holds it."""
+        """Return the table of `panel.csv`. `findings` has the title of each variable's finding."""
         members, coef = self.panels.order[: self.size], self.fits["panel"].model.coef
         classes = self.folds.data.family.classes if coef.ndim > 1 else None
         stand_ins = Reproduction(self.folds, self._coef).stand_ins(members)
@@ -103,6 +110,10 @@ class Models:
         }
 
     def _smallest_good_size(self) -> int:
+        """Return the smallest panel size whose held-out loss is within a standard error of the best.
+
+        Without outer folds, it is the smallest that carries the share `_CARRIES` of the full model's predictions.
+        """
         if (curve := self.curve) is None:
             return max(min(int(np.searchsorted(self.panels.shares, _CARRIES)), USUAL_PANELS), 1)
         sizes = [str(k + 1) for k in range(USUAL_PANELS)]
@@ -114,7 +125,10 @@ class Models:
 def _compared_with(
     own: Mapping[str, Sequence[FoldScore]], scores: Mapping[str, Sequence[FoldScore]]
 ) -> dict[str, Sequence[FoldScore]]:
-    """The other methods. One that has a model's name but not its predictions is kept under a longer name."""
+    """Return the scores of the other methods.
+
+    One that has a model's name but not its predictions is kept under a longer name.
+    """
     others = {}
     for name, folds in list(scores.items())[1:]:
         if name not in own:

@@ -25,6 +25,7 @@ class ModelScores:
     transform: str
 
     def panel(self, size: int) -> FoldScore:
+        """Return the score of the panel of this size."""
         return FoldScore(**{name: values[size - 1] for name, values in vars(self.panels).items()})
 
 

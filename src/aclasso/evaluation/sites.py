@@ -1,4 +1,4 @@
-"""With --site: each site's held-out error, and each finding's effect within it."""
+"""Each site's held-out error, and each finding's effect within it, for the report on a fit with `--site`."""
 
 from functools import cached_property
 from typing import Any
@@ -19,6 +19,8 @@ _TRIED_MEANS = 400
 
 
 class Sites:
+    """The results of one fit, site by site."""
+
     def __init__(self, names: list[str], findings: Findings, models: Models) -> None:
         self.names, self.findings, self.models = names, findings, models
         self.codes = np.asarray(models.folds.data.sites)
@@ -43,8 +45,10 @@ class Sites:
 
     @cached_property
     def effects(self) -> Array:
-        """Findings × sites × (estimate, standard error, degrees of freedom), per standard deviation.
+        """Each finding's effect within each site, per standard deviation of its first member.
 
+        The array is findings × sites × (estimate, standard error, degrees of freedom). The other findings are held at
+        their overall effects. It is NaN where a site is too small, or the variable or the response is constant in it.
         For several classes it is the effect on the class that stands out most.
         """
         data, sample, findings = self.models.folds.data, self.models.folds.samples[0], self.findings
@@ -74,10 +78,11 @@ class Sites:
         return effects
 
     def strongest_class(self, finding: int) -> int:
+        """Return the class on which a finding has its largest effect, or 0 if it has only one effect."""
         return int(np.abs(self.findings.estimates[finding]).argmax())
 
     def with_limits(self, finding: int) -> Array:
-        """A finding's effect as sites × (estimate, low, high), per standard deviation."""
+        """Return a finding's effect as sites × (estimate, low, high), per standard deviation."""
         values, errors, degrees = self.effects[finding].T
         return values[:, None] + np.outer(Spread(errors, degrees).margin(), [0, -1, 1])
 
@@ -89,6 +94,7 @@ class Sites:
         return [title for title, p_value in titles if p_value < _DIFFER / len(p_values)]
 
     def table(self) -> dict[str, Any]:
+        """Return the table of `sites.csv`."""
         columns: dict[str, Any] = {"site": self.names, "samples": np.bincount(self.codes)}
         for name in max(self.measures, key=len):
             columns[name] = [one.get(name, (np.nan,))[0] for one in self.measures]
@@ -99,7 +105,11 @@ class Sites:
 
 
 def _equal_effects(values: Array, errors: Array, degrees: Array) -> float:
-    """The p-value of Cochran's Q. A small site's standard error is itself uncertain, so each t first becomes a z."""
+    """Return the p-value of Cochran's Q, which tests whether all sites have the same effect.
+
+    A small site's standard error is itself uncertain, so each t statistic first becomes a z. Q is the least sum of
+    their squares over a grid of common effects.
+    """
     from scipy.special import chdtrc, ndtri, stdtr
 
     if len(values) < 2:

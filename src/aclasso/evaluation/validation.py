@@ -1,4 +1,7 @@
-"""A stored model, tried on new samples whose response is known."""
+"""A stored model, tried on new samples whose response is known.
+
+`aclasso validate` builds a `Validation`, and `report/pages/validation.py` puts it in words.
+"""
 
 from dataclasses import replace
 from pathlib import Path
@@ -20,6 +23,12 @@ _OTHER_UNIT = 4.0  # the least ratio between two units of time, that of months a
 
 
 class Validation:
+    """A stored model's predictions for the samples in a file, and the `estimates` of how good they are.
+
+    Samples without any value are left out. So are the model's own training samples, unless fewer than two others would
+    remain, in which case `is_training_set` is true.
+    """
+
     def __init__(self, model: StoredModel, path: str, options: ReadOptions) -> None:
         self.model, self.source, self.is_training_set = model, Path(path).name, False
         known = self._without_training_rows(self._without_blank_rows(_read(model, path, options)))
@@ -67,7 +76,10 @@ class Validation:
         return known if self.is_training_set else known.take(np.flatnonzero(~is_old))
 
     def _ratio_of_units(self) -> float | None:
-        """How many times longer these times are than the fit's, if both the typical event and the end say so."""
+        """Return how many times longer these times are than the fit's, if their unit seems to differ.
+
+        Both the typical event and the end of follow-up must say so. Otherwise the result is None.
+        """
         if not self.family.is_judged_with_training or not (typical := self.model.typical_event_time):
             return None
         of_events = float(np.median(self.y[self.y[:, HAS_EVENT] == 1, TIME])) / typical
@@ -76,6 +88,7 @@ class Validation:
         return of_events if is_other else None
 
     def _estimates(self) -> dict[str, Estimate]:
+        """Estimate the family's measures, the slope and, where they apply, the bias and the coverage."""
         family, y, weights, subjects = self.outcomes
         measures = family.measures(y, weights, self.predictor, np.zeros(len(y)))
         if self.time is not None:
@@ -93,7 +106,7 @@ class Validation:
 
 
 def _read(model: StoredModel, path: str, options: ReadOptions) -> KnownResponses:
-    """The columns have the names that they had in the fit, unless the options say otherwise."""
+    """Read the new samples. The columns have the names that they had in the fit, unless the options say otherwise."""
     trained = model.trained_with
     given: dict[str, Any] = dict(trained.roles)
     given |= {"response": model.response} | options.roles
@@ -101,6 +114,6 @@ def _read(model: StoredModel, path: str, options: ReadOptions) -> KnownResponses
     options, labels = replace(options, **given), model.response_labels
     if trained.event and not matches(trained.event, [options.event or ""]):
         labels = []  # Another column has its own coding.
-    elif trained.event_value and not labels and not options.event_value:  # Releases before 0.4 stored no labels.
+    elif trained.event_value and not labels and not options.event_value:  # Older model files have no labels.
         options = replace(options, event_value=trained.event_value)
     return read_known_responses(model.read(path, options), model.family, options, labels)
