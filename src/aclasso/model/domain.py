@@ -1,7 +1,8 @@
 """Whether a new sample is like the training set as a whole, in the columns that a model uses.
 
-It has two distances: within the leading principal components (leverage), and from them (residual). Their limits come
-from training samples that were set aside in turn, since a sample lies nearer to components that it helped to make.
+A sample has two distances: one within the leading principal components (leverage), and one from them (residual). Their
+limits come from training samples that were set aside in turn, since a sample lies nearer to components that it helped
+to make. `aclasso predict` marks a sample beyond either limit as unusual.
 """
 
 from dataclasses import dataclass
@@ -18,6 +19,8 @@ _USUAL = 0.98  # the share of those samples that each limit holds
 
 @dataclass(frozen=True)
 class Domain:
+    """The training set's leading principal components, and the limits of a usual sample's two distances."""
+
     means: Array
     deviations: Array
     components: Array  # components × columns
@@ -42,6 +45,7 @@ class Domain:
         return cls(means, deviations, *_components(Z, count), limits + 1e-6)
 
     def is_unusual(self, values: Array) -> Array:
+        """Mark the rows that exceed the limit of either distance."""
         distances = _distances((values - self.means) / self.deviations, self.components, self.variances)
         return np.asarray((distances > self.limits[:, None]).any(axis=0))
 
@@ -54,6 +58,7 @@ class Domain:
 
 
 def _components(Z: Array, count: int) -> tuple[Array, Array]:
+    """Return the `count` leading principal components of Z, as rows, and their variances."""
     from scipy.linalg import eigh
 
     is_wide = len(Z) < Z.shape[1]
@@ -64,5 +69,6 @@ def _components(Z: Array, count: int) -> tuple[Array, Array]:
 
 
 def _distances(Z: Array, components: Array, variances: Array) -> Array:
+    """Return each row's squared Mahalanobis distance within the components, and its squared distance from them."""
     scores = Z @ components.T
     return np.array([scores**2 @ (1 / variances), np.sum((Z - scores @ components) ** 2, axis=1)])

@@ -1,4 +1,7 @@
-"""A stored model as a table of terms, from which its predictions can be worked out in a spreadsheet."""
+"""A stored model as a table of terms, from which its predictions can be worked out in a spreadsheet.
+
+This gives `panel_equation.csv`, and the panel's equation on the page.
+"""
 
 from collections.abc import Iterator, Sequence
 from typing import Any
@@ -22,7 +25,10 @@ _ROUNDING_ERROR = 1e-3  # as a share of the predictions' standard deviation
 
 
 def equation_table(record: dict[str, Any], covariates: Sequence[str]) -> dict[str, list[Any]]:
-    """`record` is the model as `model.json` holds it. docs/models.md says how to read the rows."""
+    """Return the table of a model's terms, from its record as `model.json` holds it.
+
+    docs/models.md says how to read the rows.
+    """
     classes = record["classes"] if np.ndim(record["intercept"]) else None
     coefficients = [f"coefficient_{label}" for label in classes] if classes else ["coefficient"]
     terms = list(_terms(record, covariates))
@@ -50,6 +56,7 @@ def digits_to_print(model: LinearModel, X: Array) -> int:
 
 
 def _terms(record: dict[str, Any], covariates: Sequence[str]) -> Iterator[Term]:
+    """Yield the intercept, each variable and covariate, and then any cut-off or steps of the baseline hazard."""
     yield {"term": "intercept", "value": record["intercept"], "note": _LINKS.get(record["family"], _SURVIVAL)}
     transform = record["transform"]
     for one in record["variables"]:

@@ -1,4 +1,4 @@
-"""95% limits for a new measurement, from the held-out errors.
+"""The 95% limits for a new measurement, which are learnt from the held-out errors and stored in `model.json`.
 
 They are the errors' own quantiles, so a skewed response gets lopsided limits. Where the errors clearly vary in size
 with the prediction, so do the limits.
@@ -18,12 +18,19 @@ _STEPS = 4  # of the spread
 
 @dataclass(frozen=True)
 class Interval:
+    """The rule for a prediction's limits: prediction + quantile · spread, where the spread may vary with it."""
+
     predictions: Sequence[float]  # between these, the spread is interpolated
     spreads: Sequence[float]
     quantiles: Sequence[float]  # of error ÷ spread
 
     @classmethod
     def from_held_out(cls, y: Array, predicted: Array) -> "Interval":
+        """Learn the rule from held-out predictions.
+
+        The rows are split into up to `_STEPS` parts by their predictions. If a Kruskal–Wallis test finds that the sizes
+        of the errors differ between the parts, each has its own spread, which is its mean absolute error.
+        """
         from scipy.special import stdtrit
 
         errors, n = y - predicted, len(y)
@@ -41,5 +48,5 @@ class Interval:
         return cls(knots, spreads, quantiles.tolist())
 
     def around(self, predicted: Array) -> Array:
-        """The lower and the upper limits, as two rows."""
+        """Return the lower and the upper limits of these predictions, as two rows."""
         return predicted + np.outer(self.quantiles, np.interp(predicted, self.predictions, self.spreads))

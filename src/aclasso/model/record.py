@@ -1,4 +1,4 @@
-"""A fitted model as plain data, which `stored` reads back."""
+"""A fitted model as plain data. `analysis/model_file.py` puts it into `model.json`, and `stored.py` reads it back."""
 
 import math
 from collections.abc import Mapping
@@ -24,7 +24,7 @@ from aclasso.support.checks import renumber
 
 @dataclass(frozen=True)
 class RecordWriter:
-    """What the models of one table have in common."""
+    """The writer of the records of one table's models. Its fields are what those have in common."""
 
     source: Source
     folds: Folds
@@ -38,7 +38,11 @@ class RecordWriter:
         measures: Mapping[str, Estimate],
         interval: Interval | None,
     ) -> dict[str, Any]:
-        """The record lists the variables that the model needs, and those that `also_listed` marks."""
+        """Return one model as plain data, with its held-out measures and what it needs to check new samples.
+
+        The record lists the variables that the model needs, and those that `also_listed` marks. Under a transform that
+        works along each row, it needs them all.
+        """
         source, data, transform = self.source, self.folds.data, linear.transform
         is_listed = in_use(linear.coef) | also_listed
         is_listed |= transform is not None and transform.kind.least_columns > 1
@@ -65,6 +69,7 @@ class RecordWriter:
         }
 
     def _variables(self, linear: LinearModel, used: Array) -> list[dict[str, Any]]:
+        """Return each listed variable's name, coefficient, cluster, value for gaps, and limits."""
         assert linear.means is not None and linear.limits is not None
         source = self.source
         columns = (used, linear.coef.T[used], self.labels[used], linear.means[used], linear.limits.T[used])
@@ -81,7 +86,10 @@ class RecordWriter:
         ]
 
     def _domain(self, linear: LinearModel, used: Array) -> dict[str, Any] | None:
-        """What is usual for the variables that weigh most. Its `columns` are places in the model's own list."""
+        """Return the record of what is usual for the variables that weigh most, if that can be learnt.
+
+        Its `columns` are places in the model's own list of variables.
+        """
         data, sample = self.folds.data, self.folds.samples[0]
         strengths = np.sum((np.atleast_2d(linear.coef) / (sample.factor + 1e-300)) ** 2, axis=0)[used]
         columns = np.sort(np.argsort(-strengths, kind="stable")[: min(int(np.count_nonzero(strengths)), MOST_COLUMNS)])

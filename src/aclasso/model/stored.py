@@ -1,4 +1,7 @@
-"""One of the models in `model.json`, and predictions from it."""
+"""One of the models in `model.json`, and predictions from it, for `aclasso predict` and `aclasso validate`.
+
+It reads every version of the format. `record.py` writes the present one.
+"""
 
 import json
 from collections.abc import Collection, Sequence
@@ -29,6 +32,11 @@ _MOST_FILLED = 0.25  # the share of a model whose columns a new file may lack
 
 
 class StoredModel:
+    """A model that was read from `model.json`.
+
+    `location` is that file or its folder. `name` chooses one of the models in it, and None takes the default.
+    """
+
     def __init__(self, location: Path, name: str | None = None) -> None:
         path = location / "model.json" if location.is_dir() else location
         try:
@@ -81,13 +89,17 @@ class StoredModel:
 
     @property
     def typical_event_time(self) -> float | None:
-        """For survival: the median of the fit's distinct event times."""
+        """The median of the fit's distinct event times, or None if it is no survival model."""
         strata = getattr(self.family, "baselines", None) or [[getattr(self.family, "times", [])]]
         times = [time for steps, *_ in strata for time in steps[:-1]]
         return float(np.median(times)) if times else None
 
     def read(self, path: str, options: ReadOptions) -> Predictors:
-        """What meant "missing" in the training file means it here too. An exposure comes as one more column."""
+        """Read the model's variables from a new file. An exposure comes as one more column.
+
+        What meant "missing" in the training file means it here too. When gaps are imputed, the file may lack columns
+        that carry only a small share of the model.
+        """
         if options.missing in ("impute", "low") and (options.missing == "low") != (self.trained_with.missing == "low"):
             right = "impute" if options.missing == "low" else "low"
             raise InputError(f"The model can only fill gaps as it learnt to. Give --missing {right}, or fit again.")
@@ -111,7 +123,7 @@ class StoredModel:
         return self._share_of(columns) < _MOST_FILLED
 
     def _share_of(self, columns: Collection[str]) -> float:
-        """These columns' part in the sum of (coefficient × training range)²."""
+        """Return these columns' share of the sum of (coefficient × training range)² over all variables."""
         assert self.model.limits is not None
         ranges = np.nan_to_num(np.ptp(self.model.limits, axis=0), posinf=1.0)
         parts = np.sum((np.atleast_2d(self.model.coef) * ranges) ** 2, axis=0)
@@ -119,7 +131,7 @@ class StoredModel:
         return float(parts[np.isin(sources, list(columns))].sum() / (parts.sum() or 1.0))
 
     def is_blank(self, predictors: Predictors) -> Array:
-        """The samples that have no number but their response. A gap that means "too low" is a value."""
+        """Mark the samples that have no number but their response. A gap that means "too low" is a value."""
         X, table = self._values(predictors), predictors.tables[0]
         if not isinstance(X, np.ndarray) or table.sparse or not np.isnan(X).any() or self.trained_with.missing == "low":
             return np.zeros(len(X), bool)
@@ -128,10 +140,14 @@ class StoredModel:
         return np.asarray(is_empty & np.isnan(X).all(axis=1))
 
     def predictor(self, predictors: Predictors) -> Array:
+        """Return the linear predictor of each sample."""
         return self.model.predict(self._values(predictors))
 
     def predict(self, predictors: Predictors, times: Sequence[float] = ()) -> tuple[dict[str, Any], list[str]]:
-        """The columns to write, and warnings."""
+        """Return the columns of the file of predictions, and any warnings.
+
+        For survival, each of `times` adds a column with the chance of no event up to then.
+        """
         X, exposure, warnings = self._values(predictors), None, []
         if name := self.trained_with.exposure:
             exposure = predictors.X[:, [len(self.names)]][:, 0]
@@ -162,7 +178,7 @@ class StoredModel:
         return columns, warnings
 
     def strata(self, predictors: Predictors) -> Array | None:
-        """Each sample's stratum as the model codes it, or -1 for one that it has not seen."""
+        """Return each sample's stratum as the model codes it, with -1 for one that it has not seen."""
         if (name := self.trained_with.strata) is None:
             return None
         labels = find_column(predictors.tables, name, "The model's strata", self.trained_with).labels(self.trained_with)
@@ -170,6 +186,7 @@ class StoredModel:
         return np.array([codes.get(label, -1) for label in labels])
 
     def _values(self, predictors: Predictors) -> Array:
+        """Return X without the exposure, after checking that the model's transform can take its values."""
         X = predictors.X[:, :-1] if self.trained_with.exposure else predictors.X
         if self.model.transform is not None:
             X = dense(X, "The model's transform")
@@ -179,7 +196,7 @@ class StoredModel:
         return X
 
     def _limits(self, predictor: Array) -> dict[str, Array]:
-        """The 95% limits of each prediction. They are NaN for a fit without outer folds."""
+        """Return the 95% limits of each predicted measurement. They are NaN for a fit without outer folds."""
         if not self.family.is_measurement:
             return {}
         ends = self.interval.around(predictor) if self.interval else np.full((2, len(predictor)), np.nan)
@@ -196,6 +213,7 @@ class StoredModel:
 
 
 def _linear_model(model: dict[str, Any]) -> LinearModel:
+    """Build the linear model from its record, and raise ValueError if the record is damaged."""
     variables = model["variables"]
     intercept = np.array(model["intercept"], float)
     coef = np.array([one["coefficient"] for one in variables], float).reshape(len(variables), *intercept.shape).T

@@ -17,13 +17,21 @@ _RESOLUTION = 1e-11  # of the predictions' range: far above rounding errors, and
 
 @dataclass(frozen=True)
 class TrainingRows:
+    """The digests of a model's training samples, with which a validation leaves those out.
+
+    Predictions are rounded to multiples of `step`. `by_name` says whether a digest includes the sample's name.
+    """
+
     step: float
     by_name: bool
     digests: str  # separated by spaces
 
     @classmethod
     def of(cls, samples: Sequence[str], y: Array, predictor: Array, n_distinct: int) -> "TrainingRows | None":
-        """`n_distinct` counts the rows that are no copy of another."""
+        """Digest the training samples, or return None if they could not be told from new ones.
+
+        `n_distinct` counts the rows that are no copy of another.
+        """
         step = _RESOLUTION * float(np.ptp(predictor, axis=0).max()) or 1.0
         by_name = len(np.unique(np.round(predictor / step), axis=0)) < n_distinct
         if by_name and (samples[0].isdigit() or not np.ptp(predictor, axis=0).any()):  # Chance would match too many.
@@ -31,6 +39,7 @@ class TrainingRows:
         return cls(step, by_name, " ".join(sorted(set(cls(step, by_name, "")._digests(samples, y, predictor)))))
 
     def holds(self, samples: Sequence[str], y: Array, predictor: Array) -> Array:
+        """Return, for each of these samples, whether it was a training sample."""
         return np.isin(self._digests(samples, y, predictor), self.digests.split())
 
     def _digests(self, samples: Sequence[str], y: Array, predictor: Array) -> list[str]:
