@@ -1,4 +1,4 @@
-"""The contents of `model.json`. The default model's entries are at the top level."""
+"""The contents of `model.json`, which `model/stored.py` reads back."""
 
 import json
 from dataclasses import asdict
@@ -11,6 +11,10 @@ from aclasso.support.versions import versions
 
 
 def model_json(analysis: Analysis) -> str:
+    """Return the text of `model.json`.
+
+    The default model's entries are at the top level, and the other models are under `other_models`.
+    """
     source, request, models, held_out = analysis.source, analysis.request, analysis.models, analysis.held_out
     selection, default, record = analysis.clusters.selection, models.default, analysis.record
     without_variables = held_out.estimates[models.baseline] if held_out else {}

@@ -28,10 +28,12 @@ VALIDATION = "validation.html", "validation.csv", "validation_samples.csv"
 
 
 def optional_tables(outer_folds: int, stability: object, site: object) -> list[str]:
+    """Return the names of the optional tables whose options are set."""
     return [name for name, is_set in zip(OPTIONAL_TABLES, (outer_folds, stability, site), strict=True) if is_set]
 
 
 def output_texts(analysis: "Analysis", names: Iterable[str]) -> dict[str, str]:
+    """Return the contents of the named output files, by name."""
     from aclasso.analysis.model_file import model_json
     from aclasso.report.pages.fit_page import fit_page
     from aclasso.report.tables.csv_files import csv_with_names, variables_table
@@ -59,6 +61,7 @@ def output_texts(analysis: "Analysis", names: Iterable[str]) -> dict[str, str]:
 
 
 def write_outputs(analysis: "Analysis", folder: Path) -> None:
+    """Write all outputs of `aclasso fit` together, and remove optional tables that an earlier fit left."""
     from aclasso.analysis.planted_study import planted_study
 
     optional = optional_tables(analysis.request.outer_folds, analysis.stability is not None, analysis.source.sites)
@@ -69,7 +72,7 @@ def write_outputs(analysis: "Analysis", folder: Path) -> None:
 
 
 def left_over_tables(folder: Path, wanted: list[str]) -> list[Path]:
-    """The optional tables of an earlier fit, which would pass for this one's."""
+    """Return the optional tables of an earlier fit that are not wanted now, but would pass for this one's."""
     return [
         path
         for name, header in OPTIONAL_TABLES.items()

@@ -59,7 +59,11 @@ def planted_study(analysis: Analysis, folder: Path) -> dict[Path, str]:
 
 
 def _matrix(analysis: Analysis) -> np.ndarray:
-    """Take rows from all over the table, which may be sorted by class. Centred columns cannot pass for codes."""
+    """Return the study's matrix: some rows of the variables that vary most, without the covariates.
+
+    The rows come from all over the table, which may be sorted by class. The columns are centred, so that they cannot
+    pass for codes.
+    """
     n, p = analysis.X.shape
     rows = np.linspace(0, n - 1, min(n, _MOST_ROWS)).astype(int)
     spreads = np.delete(analysis.clusters.spread, analysis.data.covariates)

@@ -1,4 +1,8 @@
-"""Reading a table into arrays for fitting, and checking its rows for copies and twins."""
+"""Reading a table into arrays for fitting, and checking its rows for copies and twins.
+
+This is the first step of an analysis. `tables/` parses the files, and this module splits the result into a `Source`,
+which has the names and notes for the report, and the `Data` that the methods fit.
+"""
 
 from dataclasses import asdict, replace
 from pathlib import Path
@@ -24,22 +28,25 @@ from aclasso.tables.parse.sources import files_read
 
 
 def read_table(path: str | Path, options: ReadOptions, clusters: str | None = None) -> tuple[Source, Data]:
+    """Read a table and check its rows. `clusters` is the path of the user's own clusters, if there are any."""
     return with_rows_checked(*as_arrays(read_dataset(path, options), path, options, clusters))
 
 
 def as_arrays(dataset: Dataset, path: str | Path, options: ReadOptions, clusters: str | None) -> tuple[Source, Data]:
+    """Split a data set into its `Source` and its `Data`, without checking the rows."""
     source = _describe(dataset, path, options, clusters)
     return source, _to_data(dataset, source, options)
 
 
 def with_rows_checked(source: Source, data: Data) -> tuple[Source, Data]:
-    """Find the twins and the suitable transforms. Both depend on which rows have a response."""
+    """Find the copies, the twins and the suitable transforms, which depend on which rows have a response."""
     if source.read_options["transform"] == "auto":
         data = replace(data, transform_options=suitable_transforms(data))
     return _with_kin_together(source, data, not source.read_options["independent_rows"])
 
 
 def _describe(dataset: Dataset, path: str | Path, options: ReadOptions, clusters: str | None) -> Source:
+    """Return the data set's `Source`. Sites that cannot be held out, or told from the classes, are refused."""
     if len(set(dataset.sites)) == 1:
         raise InputError(f"--site: every sample is from {quote(dataset.sites[0])}, so no site can be held out.")
     kinds = set(zip(dataset.sites, dataset.y, strict=True)) if dataset.sites and dataset.family.classes else ()
@@ -88,7 +95,10 @@ def _to_data(dataset: Dataset, source: Source, options: ReadOptions) -> Data:
 
 
 def _with_kin_together(source: Source, data: Data, seeks_twins: bool) -> tuple[Source, Data]:
-    """Labels in the files can point to twins, but the values must bear them out."""
+    """Group the rows that are copies or twins, and add to the source what the user must be told of that.
+
+    Labels in the files can point to twins, but the values must bear them out.
+    """
     declared = {name: _codes(labels) for name, labels in subject_columns(source.labels).items()}
     hints = {f"the column {name!r}": codes for name, codes in declared.items()} | {
         "their names": _codes(name_stems(source.samples))
@@ -110,4 +120,5 @@ def _with_kin_together(source: Source, data: Data, seeks_twins: bool) -> tuple[S
 
 
 def _codes(labels: list[str]) -> np.ndarray:
+    """Number the labels, of which an empty one counts as missing."""
     return cluster_codes([label or None for label in labels])

@@ -1,4 +1,7 @@
-"""The findings for one of a table's many responses."""
+"""The findings for one of a table's many responses.
+
+A job of the workflow calls this for each response, and `report/pages/responses.py` shows the records together.
+"""
 
 from dataclasses import replace
 
@@ -25,7 +28,10 @@ from aclasso.tables.options import ReadOptions
 def weigh_response(
     source: Source, data: Data, name: str, observed: Observed, method: Bayes, seed: int, folds: int
 ) -> Record:
-    """A response that cannot be fitted says why, and stops no other."""
+    """Compute the findings for one response, and return them as plain data.
+
+    If the response cannot be fitted, its record says why under "failure", so that it stops no other.
+    """
     is_known = ~np.isnan([observed.values, *(part.values for part in observed.parts.values())]).any(axis=0)
     try:
         source, data = with_rows_checked(*_own_table(source, data, name, observed, np.flatnonzero(is_known)))
@@ -48,6 +54,7 @@ def weigh_response(
 
 
 def _own_table(source: Source, data: Data, name: str, observed: Observed, rows: np.ndarray) -> tuple[Source, Data]:
+    """Return the table cut to the rows that have this response, with it as y."""
     options = ReadOptions(**source.read_options)
     if len(rows) < 2:
         raise InputError(f"{observed.subject} is known for fewer than two samples.")

@@ -1,4 +1,4 @@
-"""A whole analysis in one process. The workflow runs the same stages as separate jobs."""
+"""A whole analysis in one process, for `aclasso fit`. The workflow runs the same stages as separate jobs."""
 
 from collections.abc import Callable
 
@@ -17,7 +17,10 @@ _LARGEST_COPIED = 10**7  # cells
 
 
 def analyse(source: Source, data: Data, request: Request, n_jobs: int, step_done: Callable[[], object]) -> Analysis:
-    """`step_done` is called after each of the three steps on all rows, and after each outer fold."""
+    """Fit the models to all rows, and then judge them and the Lasso on the outer folds.
+
+    `step_done` is called after each of the three steps on all rows, and after each outer fold.
+    """
     # Threads do more for whole outer folds, but each of those has its own copy of the rows.
     outer_jobs, inner_jobs = (n_jobs, None) if data.X.size < _LARGEST_COPIED else (None, n_jobs)
     lasso = request.bayes.penalised.lasso

@@ -1,4 +1,8 @@
-"""The `aclasso` command. Each subcommand imports what it needs only when it runs, so `--help` is instant."""
+"""The `aclasso` command, with its subcommands `example` and `init`.
+
+Read `fit.py` next, with `summary.py` for what it prints, then `predict.py` and `study.py`. `flags.py` has their shared
+helpers. Each subcommand imports what it needs only when it runs, so that `--help` is instant.
+"""
 
 import gc
 import io
@@ -68,6 +72,7 @@ def init(folder: Path, update: bool) -> None:
 
 
 def main() -> None:
+    """Run the command, and report bad input, a lack of memory or a system error as one line without a traceback."""
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="replace")  # names may not fit the terminal's encoding
     gc.set_threshold(200_000)  # most of a small fit is imports, which make many objects and no garbage
@@ -80,4 +85,4 @@ def main() -> None:
     except OSError as error:
         sys.exit(f"Error: {error}")
     finally:
-        gc.freeze()  # spares the exit a last search through them
+        gc.freeze()  # This spares the exit a last search of all those objects for garbage.

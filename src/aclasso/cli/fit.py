@@ -1,4 +1,7 @@
-"""`aclasso fit`."""
+"""The command `aclasso fit`: its flags, and the steps from reading a table to printing the summary.
+
+The work is done in `analysis/`.
+"""
 
 import shlex
 import tempfile
@@ -163,7 +166,10 @@ def _options_of_method(values: dict[str, Any]) -> dict[str, Any]:
 
 
 def check_folder(out: Path, outputs: Iterable[str], inputs: list[str | None]) -> None:
-    """Fail before the work, not after it."""
+    """Refuse an output folder that cannot be written to, or in which a result would replace an input.
+
+    This is called before the work, so that none is lost.
+    """
     for name in outputs:
         if any(path and Path(path).resolve() == (out / name).resolve() for path in inputs):
             raise InputError(f"The results would replace the input {out / name}. Choose another --out.")

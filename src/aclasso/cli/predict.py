@@ -1,4 +1,4 @@
-"""`aclasso predict` and `aclasso validate`, which use a stored model."""
+"""The commands `aclasso predict` and `aclasso validate`, which apply a model that `aclasso fit` stored."""
 
 import shlex
 from pathlib import Path
@@ -21,7 +21,10 @@ _OTHER_FORMATS = {".xlsx", ".xls", ".ods", ".tsv", ".parquet", ".rds", ".rdata",
 
 
 class _ModelName(click.Choice):
-    """A model from a workflow may also be named after its data set's method, so only its file can refuse a name."""
+    """A choice that lists the usual models in the help, but accepts any name.
+
+    A model from a workflow may also be named after its data set's method, so only its file can refuse a name.
+    """
 
     def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> str:
         return str(value)
@@ -114,6 +117,7 @@ def validate(folder: Path, data: str, out: Path, model: str | None, **values: An
 
 
 def _on_default(stored: "StoredModel", asked: str | None) -> list[str]:
+    """Return a note if the default model was used unasked, although the fit recommends another."""
     if asked is not None or stored.recommended == stored.name:
         return []
     flag = f"--model {shlex.quote(stored.recommended)}"
@@ -121,6 +125,6 @@ def _on_default(stored: "StoredModel", asked: str | None) -> list[str]:
 
 
 def _with_trained_gaps(values: dict[str, Any], trained: ReadOptions) -> dict[str, Any]:
-    """A model that was fitted with gaps fills them in new samples too, unless --missing says otherwise."""
+    """Return the options with `missing` as in a fit that filled gaps, unless --missing was given."""
     is_default = click.get_current_context().get_parameter_source("missing") is ParameterSource.DEFAULT
     return values | {"missing": trained.missing} if is_default and trained.missing in ("impute", "low") else values

@@ -1,4 +1,7 @@
-"""The commands around a study: what it will cost, how far it has come, one replicate again, and cleaning up."""
+"""The commands around a study: `plan`, `status`, `clean`, `archive`, `retry` and `replay`.
+
+Snakemake runs the study itself. Each command here reads its arguments, calls `pipeline/` and prints the answer.
+"""
 
 import json
 from dataclasses import asdict

@@ -1,4 +1,7 @@
-"""What `aclasso fit` prints: the answers to the report's four questions."""
+"""What `aclasso fit` prints: short answers to the report's four questions.
+
+The sentences come from `report/text/`, and this module adds the tables for the terminal.
+"""
 
 from aclasso.cli.flags import aligned
 from aclasso.report.analysis import Analysis
@@ -10,6 +13,10 @@ _MOST_FINDINGS, _MOST_ASSOCIATIONS = 12, 5
 
 
 def summary(analysis: Analysis, folder: str) -> list[str]:
+    """Return the lines on the checks, the findings, the associations and the prediction.
+
+    If one of the paper's methods was asked for, its clusters come first.
+    """
     sections = {
         "Checks": analysis.checks.sentences or [analysis.checks.all_well],
         "Findings": [answer.belief(analysis), *(_findings(analysis) or _leads(analysis))],
@@ -45,7 +52,7 @@ def _findings(analysis: Analysis) -> list[str]:
 
 
 def _leads(analysis: Analysis) -> list[str]:
-    """The first three, and any others that are more than noise."""
+    """Return the lines on the first three leads, and on any others with a probability of 0.1 or more."""
     columns = analysis.set_columns(leads=True)
     rows = [
         [*_set(columns, "lead", k), analysis.words.goes_with(columns["direction"][k], analysis.source.response)]
@@ -57,6 +64,7 @@ def _leads(analysis: Analysis) -> list[str]:
 
 
 def _set(columns: dict[str, list], kind: str, k: int) -> list[str]:
+    """Return the first cells of a finding's or a lead's row: its title, probability and members."""
     return [columns[kind][k], f"{columns['probability'][k]:.2f}", _members(columns["members"][k])]
 
 
