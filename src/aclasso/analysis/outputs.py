@@ -73,8 +73,5 @@ def write_outputs(analysis: "Analysis", folder: Path) -> None:
 
 def left_over_tables(folder: Path, wanted: list[str]) -> list[Path]:
     """Return the optional tables of an earlier fit that are not wanted now, but would pass for this one's."""
-    return [
-        path
-        for name, header in OPTIONAL_TABLES.items()
-        if name not in wanted and (path := folder / name).is_file() and path.read_bytes().startswith(header)
-    ]
+    headers = {folder / name: header for name, header in OPTIONAL_TABLES.items() if name not in wanted}
+    return [path for path, header in headers.items() if path.is_file() and path.read_bytes().startswith(header)]

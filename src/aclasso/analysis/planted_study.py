@@ -54,7 +54,8 @@ def planted_study(analysis: Analysis, folder: Path) -> dict[Path, str]:
         signals=int(np.clip(p // 4, 1, 5)),
         sizes=[max(n // 2, _FEWEST_ROWS) * factor for factor in (1, 2, 4)],
     )
-    np.savetxt(table := io.StringIO(), X, "%.8g", ",", header=",".join(f"x{j + 1}" for j in range(p)), comments="")
+    table = io.StringIO()
+    np.savetxt(table, X, "%.8g", ",", header=",".join(f"x{j + 1}" for j in range(p)), comments="")
     return {config: text, matrix: table.getvalue()}
 
 

@@ -109,8 +109,10 @@ def _with_kin_together(source: Source, data: Data, seeks_twins: bool) -> tuple[S
     }
     merged, twins = with_kin_together(data, hints, weak_hints) if seeks_twins else (with_copies_together(data), None)
     kin, warnings = [], list(source.warnings)
-    if merged.subjects is not None and len(copies := np.flatnonzero(original_rows(data) != np.arange(len(data.y)))):
-        kin.append(copies_message([source.samples[row] for row in copies]))
+    if merged.subjects is not None:
+        copies = np.flatnonzero(original_rows(data) != np.arange(len(data.y)))
+        if len(copies):
+            kin.append(copies_message([source.samples[row] for row in copies]))
     if twins is not None:
         warnings = [one for one in warnings if not one.startswith(REPEATED_SAMPLES)]
         (kin if twins.is_clear else warnings).append(twins_message(twins))

@@ -35,8 +35,12 @@ def _clusters(analysis: Analysis) -> list[str]:
     columns = analysis.cluster_columns
     chosen = [k for k, is_selected in enumerate(columns["selected"]) if is_selected]
     rows = [[analysis.clusters.title(columns["cluster"][k]), _members(columns["members"][k])] for k in chosen]
-    rest = [f"  and {more} more, in clusters.csv"] if (more := len(rows) - _MOST_FINDINGS) > 0 else []
-    return aligned([["cluster", "members"], *rows[:_MOST_FINDINGS]]) + rest if rows else []
+    if not rows:
+        return []
+    lines = aligned([["cluster", "members"], *rows[:_MOST_FINDINGS]])
+    if len(rows) > _MOST_FINDINGS:
+        lines.append(f"  and {len(rows) - _MOST_FINDINGS} more, in clusters.csv")
+    return lines
 
 
 def _findings(analysis: Analysis) -> list[str]:
@@ -45,7 +49,8 @@ def _findings(analysis: Analysis) -> list[str]:
     if not rows:
         return []
     lines = aligned([["finding", "probability", "members", "effect (95% interval)"], *rows])
-    lines += [f"  and {n - len(rows)} more, in findings.csv"] if n > len(rows) else []
+    if n > len(rows):
+        lines.append(f"  and {n - len(rows)} more, in findings.csv")
     return lines + [
         f"  {title}: {text}" for title, text in zip(columns["finding"], columns["caveat"], strict=True) if text
     ]
@@ -81,7 +86,8 @@ def _associations(analysis: Analysis) -> list[str]:
     if not (rows := ranked_associations(columns, analysis.words, analysis.source.response, _MOST_ASSOCIATIONS)):
         return []
     header = ["variable", _direction_title(analysis), f"{rows[0]['size_title']} (95% interval)"]
-    rest = [f"  and {more:,} more, in associations.csv"] if (more := len(columns["variable"]) - len(rows)) else []
+    more = len(columns["variable"]) - len(rows)
+    rest = [f"  and {more:,} more, in associations.csv"] if more else []
     return aligned([header, *([row["variable"], row["goes_with"], row["size_text"]] for row in rows)]) + rest
 
 

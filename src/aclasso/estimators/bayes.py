@@ -116,10 +116,9 @@ class BayesianCluster(LinearSelector):
         for caution in self._findings.cautions:
             warnings.warn(caution, stacklevel=3)
         gaps = covariate_gaps_message(int(data.lacks_covariate.sum()), len(data.y))
-        for trouble in filter(
-            None, [degeneracy(folds), hidden_covariates_message(self._findings, "covariates="), gaps]
-        ):
-            warnings.warn(trouble, stacklevel=3)
+        for trouble in (degeneracy(folds), hidden_covariates_message(self._findings, "covariates="), gaps):
+            if trouble:
+                warnings.warn(trouble, stacklevel=3)
         return self
 
     def _read_prior_weights(self) -> Array | None:

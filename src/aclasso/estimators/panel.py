@@ -43,7 +43,7 @@ class Panel(LinearSelector):
     def fit(self, X: Any, y: Any, sample_weight: Any = None, groups: Any = None, **further: Any) -> Self:
         """Fit the whole estimator again and choose a new panel, so that cross-validation covers that choice too.
 
-        The arguments are those of the parent's `fit`.
+        The arguments are those of the parent's `fit`. Further ones, such as `exposure`, must be given by name.
         """
         parent = clone(self.estimator).fit(X, y, sample_weight=sample_weight, groups=groups, **further)
         self.__dict__.pop("feature_names_in_", None)
@@ -52,10 +52,12 @@ class Panel(LinearSelector):
 
     def _adopt(self, parent: Any) -> Self:
         """Become the fitted panel of a fitted parent, with its columns, classes and covariates."""
-        for name in filter(vars(parent).__contains__, _INHERITED):
-            setattr(self, name, getattr(parent, name))
+        for name in _INHERITED:
+            if name in vars(parent):
+                setattr(self, name, getattr(parent, name))
         fits = parent._panels
-        self._keep(fit := fits.fit(self.size))
+        fit = fits.fit(self.size)
+        self._keep(fit)
         self.labels_, rows = fit.labels, fits.training
         weights = rows.row_weights(np.arange(len(rows.y)))
         self._family = rows.family.trained(rows.y, weights, fits.narrow_fit(self.size).predict(rows.X))

@@ -124,7 +124,8 @@ def bias(outcomes: Outcomes, predictor: Array) -> Estimate:
 
 def bias_of_risks(outcomes: Outcomes, risks: Array, time: float) -> Estimate:
     """Estimate the mean predicted risk of an event by this time, less the Kaplan–Meier estimate."""
-    if not len(known := np.flatnonzero(~np.isnan(risks))):
+    known = np.flatnonzero(~np.isnan(risks))
+    if not len(known):
         return UNKNOWN
     own = outcomes.rows(known)
     return _bias_of_shares(risks[known], *own.by_time(time), own.subjects, own.weights)

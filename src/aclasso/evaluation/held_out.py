@@ -43,10 +43,8 @@ class HeldOut:
         self.rows, self._order, self.family = np.sort(rows[0]), np.argsort(rows, axis=1), data.family
         self.y, self.weights = data.y[self.rows], data.row_weights(self.rows)
         subjects, sites = (None if one is None else one[self.rows] for one in (data.subjects, data.sites))
-        self.outcomes, self.subjects = (
-            Outcomes(self.family, self.y, self.weights, subjects),
-            independent_units(subjects, sites),
-        )
+        self.outcomes = Outcomes(self.family, self.y, self.weights, subjects)
+        self.subjects = independent_units(subjects, sites)
         self.folds = self._by_row([np.full(len(test), k) for folds in tests for k, test in enumerate(folds)])
         self.scores, self.baseline, self.own = scores, baseline, next(iter(scores))
         self.predictors = self._of_each_method("predictor")
@@ -83,10 +81,8 @@ class HeldOut:
     def gain(self, method: str, over: str) -> Estimate:
         """Estimate how much larger the main measure of `method` is than that of `over`, as a paired difference."""
         if over == NO_MODEL:  # Shift the interval that is shown, so that the verdict never disagrees with it.
-            (value, error, low, high), chance = (
-                self.estimates[method][self.headline],
-                self.measures(over)[self.headline].value,
-            )
+            value, error, low, high = self.estimates[method][self.headline]
+            chance = self.measures(over)[self.headline].value
             return Estimate(value - chance, error, low - chance, high - chance)
         return self.measures(method)[self.headline].minus(self.measures(over)[self.headline], self.subjects)
 

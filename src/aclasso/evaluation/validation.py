@@ -40,8 +40,9 @@ class Validation:
         self.time = calibration.horizon(self.family, self.y)
         if ratio := self._ratio_of_units():
             self.time = None
+            factor = f"{ratio:.0f} times" if ratio > 1 else f"1/{1 / ratio:.0f} of"
             self.warnings.append(
-                f"The times are about {f'{ratio:.0f} times' if ratio > 1 else f'1/{1 / ratio:.0f} of'} those of the "
+                f"The times are about {factor} those of the "
                 "fit. Are they in another unit? The concordance does not depend on that, but the predicted risks do, "
                 "so they are not judged."
             )
@@ -62,10 +63,10 @@ class Validation:
 
     def _without_training_rows(self, known: KnownResponses) -> KnownResponses:
         predictors, rows = known.predictors, self.model.training_rows
-        if (
-            rows is None
-            or not (is_old := rows.holds(predictors.samples, known.y, self.model.predictor(predictors))).any()
-        ):
+        if rows is None:
+            return known
+        is_old = rows.holds(predictors.samples, known.y, self.model.predictor(predictors))
+        if not is_old.any():
             return known
         old = np.array(predictors.samples)[is_old].tolist()
         self.is_training_set = np.sum(~is_old) < 2

@@ -66,9 +66,8 @@ def _terms(record: dict[str, Any], covariates: Sequence[str]) -> Iterator[Term]:
             has_zero = transform["name"] in ("log", "clr")
             term |= {"transform": transform["name"], "zero": transform["zero"] if has_zero else None}
         if np.any(one["coefficient"]):
-            term |= {"fill": one.get("fill", one.get("mean"))} | dict(
-                zip(("low", "high"), one.get("limits", ()), strict=False)
-            )
+            term["fill"] = one.get("fill", one.get("mean"))
+            term |= dict(zip(("low", "high"), one.get("limits", ()), strict=False))
         yield term | {"value": one["coefficient"]}
     if "cutoff" in record:
         yield {

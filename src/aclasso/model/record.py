@@ -48,7 +48,8 @@ class RecordWriter:
         is_listed |= transform is not None and transform.kind.least_columns > 1
         is_listed[list(data.site_columns)] = False
         used = np.flatnonzero(is_listed)
-        indicators = {one: source.indicators[one] for j in used if (one := source.variables[j]) in source.indicators}
+        names = [source.variables[j] for j in used]
+        indicators = {name: source.indicators[name] for name in names if name in source.indicators}
         predictor = linear.predict(data.X)
         family = family.trained(data.y, data.row_weights(np.arange(len(data.y))), predictor)
         measures = {name: estimate for name, estimate in measures.items() if np.isfinite(estimate).all()}

@@ -75,7 +75,9 @@ def design_at(arrays: dict[str, Array], index: int, may_skip_validation: bool = 
 def drawn_rows(arrays: dict[str, Array], index: int, may_skip_validation: bool = False) -> Array:
     """Return one replicate's n training rows, followed by n for validation. A real matrix serves as both."""
     X = design_at(arrays, index, may_skip_validation)
-    return np.vstack([X, X]) if "matrix" in arrays else X[:-TEST_ROWS] if "coef" in arrays else X
+    if "matrix" in arrays:
+        return np.vstack([X, X])
+    return X[:-TEST_ROWS] if "coef" in arrays else X
 
 
 def draws(arrays: dict[str, Array], replicates: Sequence[int]) -> list[Outcome[Any]] | None:

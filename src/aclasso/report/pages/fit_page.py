@@ -74,8 +74,10 @@ def _about_finding(analysis: Analysis, k: int) -> dict[str, Any]:
 
 def _about_prediction(analysis: Analysis) -> dict[str, Any]:
     """Return the template's values for the section on prediction."""
-    held_out, leading = None if analysis.findings.hidden_covariates else analysis.held_out, analysis.models.leading
-    sites, has_panel = analysis.sites if analysis.source.sites else None, model_advice.has_panel(analysis)
+    held_out = None if analysis.findings.hidden_covariates else analysis.held_out
+    leading = analysis.models.leading
+    sites = analysis.sites if analysis.source.sites else None
+    has_panel = model_advice.has_panel(analysis)
     about = {
         "held_out": held_out,
         "advice": model_advice.advice(analysis),

@@ -26,7 +26,8 @@ def forest_figure(analysis: Analysis, sizes: EffectTexts, shown: list[int]) -> b
     def plot(ax: Any) -> None:
         for code, (estimate, low, high) in enumerate(values.transpose(1, 2, 0)):
             places = np.arange(len(each)) + 0.7 * (code - (n_classes - 1) / 2) / n_classes
-            ax.hlines(places, low, high, color=(colour := COLOURS[code % len(COLOURS)]))
+            colour = COLOURS[code % len(COLOURS)]
+            ax.hlines(places, low, high, color=colour)
             ax.plot(estimate, places, "o", color=colour, markersize=4)
         if n_classes > 1:
             names = [short(name, 12) for name in analysis.words.classes]

@@ -72,7 +72,12 @@ def panel_figure(analysis: Analysis) -> bytes | None:
         [curve.losses(str(k))._replace(is_squared=is_root).estimate(curve.subjects) for k in sizes]
     ).T
     best = held_out.losses(models.leading)._replace(is_squared=is_root).value
-    measure = "RMSE" if is_root else "1 − concordance" if curve.family.is_judged_with_training else analysis.words.error
+    if is_root:
+        measure = "RMSE"
+    elif curve.family.is_judged_with_training:
+        measure = "1 − concordance"
+    else:
+        measure = analysis.words.error
 
     def plot(ax: Any) -> None:
         ax.fill_between(sizes, lows, highs, color=COLOURS[0], alpha=0.15, linewidth=0)

@@ -54,9 +54,8 @@ def belief(analysis: Analysis) -> str:
     if n > 1 and (false := float(np.sum(1 - findings.probabilities[:n]))) >= 0.05:
         sentences.append(f"The expected number of false ones is {false:.1f}.")
     if doubtful := sum(map(bool, analysis.set_columns(leads=False)["caveat"])):
-        sentences.append(
-            f"{doubtful} of them {'has' if doubtful == 1 else 'have'} a caveat." if n > 1 else "It has a caveat."
-        )
+        verb = "has" if doubtful == 1 else "have"
+        sentences.append(f"{doubtful} of them {verb} a caveat." if n > 1 else "It has a caveat.")
     if tenths := round(10 * float(findings.diffuse_share)):
         diffuse = "nearly all" if tenths == 10 else f"about {10 * tenths}%"
         sentences.append(f"Of the signal, {diffuse} is spread thinly over other variables.")
@@ -70,11 +69,8 @@ def _why_no_finding(analysis: Analysis) -> Iterator[str]:
     sizes, is_known = analysis.sizes, findings.detectable < ABSURD * analysis.sizes.spread
     is_small = findings.detectable > _HUGE * analysis.sizes.spread
     if n_passed >= _MUCH or predicts:
-        sign = (
-            f"{count(n_passed, 'variable')} {'goes' if n_passed == 1 else 'go'} with"
-            if n_passed
-            else "the variables predict"
-        )
+        verb = "goes" if n_passed == 1 else "go"
+        sign = f"{count(n_passed, 'variable')} {verb} with" if n_passed else "the variables predict"
         yield f"There is no finding: {sign} {response}, but that cannot be pinned on a few of them."
     elif is_small:
         yield "There is no finding, and no clear sign of any signal, but there are too few samples to rule one out."

@@ -65,11 +65,16 @@ def caveat_sentences(findings: Findings, samples: Sequence[str] | None = None) -
     """Say for each finding why it may not hold. A finding without a caveat gets an empty string."""
     sentences = [""] * findings.n_findings
     for k, (rows, needs_groups) in enumerate(zip(findings.decisive_rows, findings.needs_groups, strict=True)):
+        decisive = rows[rows >= 0]
         if needs_groups:
             sentences[k] = "It may only stand for the groups of samples, since there is no sign of it within them."
-        elif len(rows := rows[rows >= 0]):
-            named = f"row {' and '.join(map(str, rows))}" if samples is None else listing(samples[row] for row in rows)
-            sentences[k] = f"It rests on {count(len(rows), 'sample')} ({named}), without which there is no sign of it."
+        elif len(decisive):
+            if samples is None:
+                named = f"row {' and '.join(map(str, decisive))}"
+            else:
+                named = listing(samples[row] for row in decisive)
+            how_many = count(len(decisive), "sample")
+            sentences[k] = f"It rests on {how_many} ({named}), without which there is no sign of it."
     for k in np.flatnonzero(findings.needs_independence).tolist():
         sentences[k] = "It is no finding if the possible twins are counted as one subject each."
     return sentences

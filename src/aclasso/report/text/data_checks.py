@@ -62,13 +62,9 @@ class Checks:
             "samples that depend on each other": findings.hidden_covariates,
         }
         told = [name for name, is_seen in seen.items() if is_seen]
-        return (
-            f"To look at: {', '.join(told)}."
-            if told
-            else "Nothing stands out."
-            if not self.source.warnings
-            else "See the warnings."
-        )
+        if told:
+            return f"To look at: {', '.join(told)}."
+        return "See the warnings." if self.source.warnings else "Nothing stands out."
 
     @property
     def all_well(self) -> str:
@@ -121,7 +117,8 @@ class Checks:
             return None
         named = [self._outlier(row) for row in self.outliers[:_MOST_NAMED]]
         rest = f"; and {total - len(named):,} more in samples.csv" if total > len(named) else ""
-        fault = "may have the wrong class" if self.data.family.classes else "fits badly" if total == 1 else "fit badly"
+        verb = "fits" if total == 1 else "fit"
+        fault = "may have the wrong class" if self.data.family.classes else f"{verb} badly"
         return (
             f"{count(total, 'sample')} {fault}: {'; '.join(named)}{rest}. The findings give such samples little "
             "weight, but the predictions use them as they are. Look them up."

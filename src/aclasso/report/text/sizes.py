@@ -149,8 +149,11 @@ class EffectTexts(Units):
         if np.isnan(value):
             return "–"
         if self._is_boundless(low, high):
-            bound = f"above {number(low, 2)}" if low > 1 else f"below {number(high, 2)}" if high < 1 else "not known"
-            return f"{self.kind} {bound}"
+            if low > 1:
+                return f"{self.kind} above {number(low, 2)}"
+            if high < 1:
+                return f"{self.kind} below {number(high, 2)}"
+            return f"{self.kind} not known"
         digits = digits_for(value, low, high, self.is_ratio)
         return f"{self.words(value, digits)} ({number(low, digits)} to {number(high, digits)})"
 

@@ -29,7 +29,8 @@ class Spectrum:
         They form one if their names are numbers in order, and neighbouring columns move together.
         """
         columns = np.setdiff1d(np.arange(len(names)), covariates)
-        parsed = [found for j in columns if (found := _POSITION.fullmatch(names[j]))]
+        matches = (_POSITION.fullmatch(names[j]) for j in columns)
+        parsed = [match for match in matches if match]
         is_named_so = len(parsed) >= max(len(columns), _FEWEST_POINTS) and len({one[1] for one in parsed}) == 1
         if not is_named_so or not isinstance(X, np.ndarray):
             return None

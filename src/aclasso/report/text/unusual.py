@@ -16,7 +16,8 @@ def unusual_warning(columns: dict[str, Any]) -> list[str]:
     `columns` are the predictions. The share of unusual samples must exceed `_MANY_UNUSUAL`. Unless all are unusual,
     their number must also be significant at 1% in a binomial test against `_EXPECTED`.
     """
-    if not np.mean(is_unusual := columns.get("unusual", np.zeros(1))) > _MANY_UNUSUAL:
+    is_unusual = columns.get("unusual", np.zeros(1))
+    if not np.mean(is_unusual) > _MANY_UNUSUAL:
         return []
     from scipy.special import bdtrc
 

@@ -49,7 +49,12 @@ def beside_the_lasso(analysis: Analysis) -> str:
     if held_out is None or "lasso" not in held_out.scores:
         return ""
     gain = held_out.gain(leading, "lasso")
-    words = "better than" if gain.low > 0 else "worse than" if gain.high < 0 else "not clearly different from"
+    if gain.low > 0:
+        words = "better than"
+    elif gain.high < 0:
+        words = "worse than"
+    else:
+        words = "not clearly different from"
     return (
         f"The model {leading} is {words} the Lasso, the usual method: the difference in {held_out.headline} is "
         f"{with_limits(gain)}."
