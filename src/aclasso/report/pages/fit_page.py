@@ -23,6 +23,7 @@ from aclasso.support.versions import versions
 
 MOST_CLUSTERS, MOST_MEMBERS, MOST_FINDINGS, MOST_LEADS = 150, 60, 50, 5  # on the page; the CSV files have all
 MOST_PLOTS, OPEN_ASSOCIATIONS, MOST_ASSOCIATIONS = 4, 10, 100
+# The sections are named too, because the cache counts only the templates that a module names in its code.
 _TEMPLATES = "fit_page.html", "prediction_section.html", "model_section.html"
 
 
