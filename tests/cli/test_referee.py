@@ -242,14 +242,14 @@ def test_an_association_of_logged_variables_is_a_fold_change(aclasso):
     assert "fold change in case against other" in printed
 
 
-def test_an_effect_is_shown_for_a_step_that_the_data_hold(aclasso):
+def test_two_variables_that_only_act_by_their_difference_have_no_size_on_the_page(aclasso):
     rng, frame = table(9, 300, 8)
     frame["g1"] = frame["g0"] + 0.01 * frame["g1"]
     printed = fit(
         aclasso, frame.assign(y=300 * (frame["g1"] - frame["g0"]) + rng.standard_normal(300)), "--max-sweeps", 500
     )
-    effects = re.findall(r"([+−][\d.]+) \(.*\) per 0.01 standard deviations", printed)
-    assert sorted(float(one.replace("−", "-")) for one in effects) == pytest.approx([-3, 3], rel=0.2)
+    assert printed.count("no size of its own") == 2
+    assert sorted(pd.read_csv("fit/findings.csv")["effect"]) == pytest.approx([-300, 300], rel=0.2)
 
 
 def test_visits_that_only_the_names_show_get_a_warning(aclasso):

@@ -76,10 +76,10 @@ def test_the_effect_that_noise_is_said_to_show_is_found_about_four_times_in_five
     assert 19 <= sum(found) <= 28
 
 
-def test_on_a_square_root_scale_an_effect_is_the_slope_at_the_median(aclasso):
+def test_on_a_square_root_scale_an_effect_is_the_average_slope(aclasso):
     rng, frame = table(6, 400)
     frame["g3"] = rng.uniform(-1, 1, 400)
     y = (6 - 5 * frame["g3"] + 0.2 * rng.standard_normal(400)) ** 2
     assert "square root" in (printed := fit(aclasso, frame, y))
-    slope = -5 * frame["g3"].std() * 2 * y.median() ** 0.5
+    slope = -5 * frame["g3"].std() * 2 * np.sqrt(y).mean()
     assert figures(r"# \(# to #\) per standard", printed) == pytest.approx([slope] * 3, rel=0.03)

@@ -319,3 +319,13 @@ def test_code_on_the_path_counts_by_its_content(tmp_path, monkeypatch):
     monkeypatch.syspath_prepend(folder.parent)
     seen = [(folder / "tools.py").write_text(text) and versions_behind("lab.stages.f") for text in ("k = 1", "k = 2")]
     assert seen[0] != seen[1]
+
+
+def test_a_screen_that_did_not_converge_marks_the_fit(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    Path("mine.py").write_text("def nothing(X):\n    return 0 * X[0]\n")
+    methods = {
+        name: {"like": "acgl", "select": "mine.nothing", "max_iter": most} for name, most in (("a", 1), ("b", 10**4))
+    }
+    statuses = Here(methods=methods).run().table("scores").groupby("method")["status"].agg(set)
+    assert statuses.to_dict() == {"a": {"not converged"}, "b": {"ok"}}

@@ -34,7 +34,7 @@ def number(value: float, digits: int = 3) -> str:
     if value != value:
         return "–"
     if abs(value) == float("inf"):
-        return "∞"
+        return "∞" if value > 0 else "−∞"
     text = f"{value:,.0f}" if 10 ** (digits - 1) <= abs(value) < 1e9 else f"{value:#.{digits}g}".rstrip(".")
     return "0" if value == 0 else text.replace("-", "−")
 

@@ -99,7 +99,11 @@ def _on_prediction(analysis: Analysis) -> Iterator[str]:
 
 def _how_tuned(analysis: Analysis) -> str:
     folds = f"{analysis.request.folds}-fold cross-validation"
+    if analysis.options.alpha is not None:
+        return f"at the fixed alpha {analysis.options.alpha:g}"
     if analysis.options.rule != "ebic":
         return f"tuned by {folds}"
-    screen = f", after a screen tuned by {folds}" if analysis.options.screen else ""
+    screen = (
+        f", after a screen tuned by {folds}" if analysis.options.screen and not analysis.options.screen_alpha else ""
+    )
     return f"chosen by the extended BIC and refitted without a penalty{screen}"

@@ -136,8 +136,8 @@ def _is_faster(run: Evidence, ours: str, rival: str) -> Iterator[Claim]:
 def _reproduced(run: Evidence) -> Iterator[Claim]:
     """Test, for each method, the claim that its published errors can be reproduced.
 
-    Both sides are means over replicates, so Welch's test compares them in each setting. The claim holds if most means agree,
-    and none of those tests rejects under Holm's rule.
+    Both sides are means over replicates, so Welch's test compares them in each setting. The claim holds if most means
+    agree, and none of those tests rejects under Holm's rule.
     """
     for method, rows in run.means.dropna(subset=["published_mse", "mean", "sd"]).groupby("method"):
         n = rows["replicates"] - rows["failed"]

@@ -15,9 +15,9 @@ from aclasso.support.names import count
 
 NEARLY_ALL = 0.9  # of the settings, or of a setting's fits
 RULE = (
-    f"A claim holds if {NEARLY_ALL:.0%} of the settings that test it bear it out and none contradicts it, and holds in part "
-    "if any bears it out. It is not shown if the replicates are too few to tell. Only differences beyond noise count, "
-    "by paired t-tests at 5% for all settings together. Published errors of which fewer than half agree are not "
+    f"A claim holds if {NEARLY_ALL:.0%} of the settings that test it bear it out and none contradicts it. It holds in "
+    "part if any bears it out. It is not shown if the replicates are too few to tell. Only differences beyond noise "
+    "count, by paired t-tests at 5% for all settings together. Published errors of which fewer than half agree are not "
     "reproduced."
 )
 
