@@ -16,7 +16,7 @@ from aclasso.samples.data import Data
 from aclasso.samples.folds import Folds
 from aclasso.stages.cluster import cluster
 from aclasso.stages.expand import expand
-from aclasso.tuning.options import ClusterOptions
+from aclasso.tuning.options import CHOICES, ClusterOptions
 
 
 def folds_of(X):
@@ -61,7 +61,7 @@ def test_trees_agree_with_trying_every_pair(name, seed):
     np.testing.assert_allclose(heights_of(X, name), expected, atol=1e-8)
 
 
-@pytest.mark.parametrize("name", ["average", "complete", "homogeneity", "canonical"])
+@pytest.mark.parametrize("name", [name for name in CHOICES["linkage"] if name != "leader"])
 @pytest.mark.parametrize("cut", ["auto", "rho", "gap", 6])
 def test_every_cut_finds_clear_blocks_whatever_their_signs(name, cut):
     X = blocks(n=400, p=30, correlation=0.95)[0] * np.resize([1, -1], 30)

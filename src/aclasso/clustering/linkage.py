@@ -8,6 +8,7 @@ The last two need an eigenvalue for each pair of clusters. Cheap lower bounds st
 computed exactly only when its bound is the least of all.
 """
 
+from collections.abc import Callable
 from typing import Protocol
 
 import numpy as np
@@ -26,15 +27,15 @@ def merges(design: Design, columns: Array, linkage: str) -> tuple[Array, Array]:
     count = len(columns)
     if count < 2:
         return np.empty((0, 2), int), np.empty(0)
+    criteria: dict[str, Callable[[Array], _Criterion]] = {"homogeneity": _Homogeneity, "canonical": _Canonical}
+    own = criteria.get(linkage)  # Any other name is SciPy's.
     require_memory(
-        count**2 * (9 if linkage in ("average", "complete") else 36),
+        count**2 * (36 if own else 9),
         f"Clustering {count:,} columns with {linkage} linkage",
         "Screen them first (screen='lasso'), or raise rho so that fewer are kept.",
     )
     Z = design.take(columns)
-    if linkage in ("average", "complete"):
-        return _scipy_merges(Z, linkage)
-    return _agglomerate(_Homogeneity(Z) if linkage == "homogeneity" else _Canonical(Z), Z)
+    return _agglomerate(own(Z), Z) if own else _scipy_merges(Z, linkage)
 
 
 def cut_tree(pairs: Array, count: int) -> Array:

@@ -15,6 +15,7 @@ PAPERS_METHODS = {  # as `aclasso fit --method` takes them. The presets of a stu
     "acgl": {"screen": "lasso", "rho": PAPERS_RHO, "cluster_model": "group", "penalty": "lasso"},
     "acrl": {"screen": "lasso", "rho": PAPERS_RHO, "cluster_model": "representative", "penalty": "lasso"},
 }
+SLOW_LINKAGES = "homogeneity", "canonical"  # These need eigenvalues, and so more time and memory than SciPy's.
 CHOICES: dict[str, tuple[Any, ...]] = {
     "screen": ("lasso", "adaptive", "thresholded", "elasticnet", None),
     "linkage": ("average", "complete", "homogeneity", "canonical", "leader"),

@@ -11,6 +11,7 @@ from running import ROOT, Here, resolved
 from aclasso.errors import InputError
 from aclasso.pipeline.plan.study import Plan
 from aclasso.study.config.grid import Grid, level_text
+from aclasso.study.config.structures import STRUCTURES
 from aclasso.study.simulate.designs import draw_design, variance_of
 from aclasso.study.simulate.responses import draw_response
 
@@ -118,7 +119,7 @@ def test_a_count_replaces_a_presets_active_columns_and_the_published_figures_go(
     assert (scenario["n_active"], scenario["is_preset"], scenario["sigma"]) == (3, False, [3, 12])
 
 
-@pytest.mark.parametrize("structure", ["blocks", "ar1", "factor"])
+@pytest.mark.parametrize("structure", sorted(STRUCTURES.keys() - {"given"}))
 def test_levels_share_their_rows_columns_and_noise(structure):
     (small, y, coef), (wide, wide_y, _), (tall, tall_y, _), _ = drawn(structure=structure, n=[30, 50], p=[20, 300])
     np.testing.assert_allclose(wide[:, :20], small, atol=1e-6)

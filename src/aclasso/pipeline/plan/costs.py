@@ -12,6 +12,7 @@ from aclasso.pipeline.cache.design_files import is_stored
 from aclasso.pipeline.plan.batches import members, outer_counts
 from aclasso.pipeline.plan.steps import Step
 from aclasso.samples.splits import MOST_REPEATS
+from aclasso.tuning.options import SLOW_LINKAGES
 
 JOB_SECONDS = 0.17  # for any job: Snakemake's part, a fork, and the files
 JOB_BYTES = 16_000  # its log, Snakemake's record of it, and the rest of their last blocks
@@ -45,7 +46,7 @@ def seconds_each(step: Step, n_replicates: int = 1) -> float:
     fixed, per_million = _SECONDS.get(step.stage, _OTHER_STAGES)
     seconds = fixed + per_million * n * p / 1e6 * math.sqrt(max(min(n, p) / 100, 1))
     if step.stage == "cluster":
-        is_slow_tree = options.get("linkage") in ("homogeneity", "canonical")
+        is_slow_tree = options.get("linkage") in SLOW_LINKAGES
         columns = p
         if "expand" in step.inputs:
             columns = min(p, 2 * n) if is_slow_tree else 0

@@ -9,6 +9,7 @@ import math
 from aclasso.pipeline.plan.batches import members
 from aclasso.pipeline.plan.costs import design_bytes, job_seconds
 from aclasso.pipeline.plan.steps import PlannedJob, Step
+from aclasso.tuning.options import SLOW_LINKAGES
 
 _BASE_MB = 700  # Python with numba, and Snakemake around it
 _BASE_MINUTES = 2  # Any job may be the one that compiles the solver, or may wait for it.
@@ -27,7 +28,7 @@ def memory_mb(step: Step, batch: str) -> int:
     size += count * (16 * p * (n_fits + 2) + 300 * min(p, 3 * n))
     if step.stage == "weigh":
         size += 36 * n * min(n, p)  # the principal components
-    is_slow_tree = step.settings.get("options", {}).get("linkage") not in ("average", "complete")
+    is_slow_tree = step.settings.get("options", {}).get("linkage") in SLOW_LINKAGES
     return math.ceil(_BASE_MB + (size + (36 if is_slow_tree else 24) * _pairs(step)) / 1e6)
 
 

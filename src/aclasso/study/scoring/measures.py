@@ -1,6 +1,6 @@
 """The list of the measures of a fit: their order in the summaries, their names in words, and which way is better.
 
-`score` computes them, and `study.report.formulas` defines each in words or by its formula.
+Each has its definition here, for the protocol. `score` computes them.
 """
 
 from collections.abc import Collection

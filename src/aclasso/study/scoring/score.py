@@ -23,7 +23,7 @@ CURVE_SIZE = 60  # variables up to which a path is followed: three times the pap
 class Score:
     """All scores of one fit to one replicate. A measure that does not apply is NaN.
 
-    `study.report.formulas` defines the measures.
+    `measures` defines the measures.
     """
 
     mse: float

@@ -105,6 +105,7 @@ def _correlated(design: Options, normals: Normals, replicate: int) -> Array:
     if design["structure"] == "factor":
         shared = np.einsum("ik,kj->ij", normals("factors", design["factors"]), _loadings(design, replicate))
         return (correlation**0.5 * shared + (1 - correlation) ** 0.5 * normals("columns", p)).astype(np.float32)
+    assert design["structure"] == "blocks", f"The structure {design['structure']} has no way to be drawn."
     labels = block_labels(design)
     shared = (correlation - between) ** 0.5 * normals("blocks", labels[-1] + 1)
     if between:
@@ -129,6 +130,7 @@ def variance_of(difference: Array, design: Options, replicate: int) -> float:
     if design["structure"] == "blocks":
         shared = np.bincount(block_labels(design), difference)
     else:
+        assert design["structure"] == "factor", f"The structure {design['structure']} has no covariance here."
         shared = _loadings(design, replicate) @ difference
     within = (correlation - between) * shared @ shared + (1 - correlation) * difference @ difference
     return float(within + between * difference.sum() ** 2)
