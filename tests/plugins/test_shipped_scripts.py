@@ -21,12 +21,9 @@ def test_glmnet_gets_every_param_or_refuses_it(tmp_path):
         "hasty": rival("glmnet", {"maxit": 30}),
         "misspelt": rival("glmnet", {"standardise": False}),
     }
-    study = Study(
-        tmp_path, {"replicates": 1, "scenarios": {"a": TINY, "b": TINY | {"family": "cox"}}, "methods": methods}
-    )
+    study = Study(tmp_path, {"replicates": 1, "scenarios": {"a": TINY}, "methods": methods})
     study.snakemake("summary")
     scores = study.scores().set_index(["scenario", "method"])
     assert scores["status"]["a"].tolist() == ["ok"] * 4 + ["not converged", "failed"], scores["failure"].tolist()
     assert "standardise" in scores["failure"]["a", "misspelt"] and scores["tpr"]["a", "excluding"] == 0
     assert scores["mse"]["a"][:3].nunique() == 3 and scores["warning"]["a"][["plain", "relaxed"]].isna().all()
-    assert scores["status"]["b", "plain"] == "ok" and "ties" not in str(scores["warning"]["b", "plain"])

@@ -13,14 +13,15 @@ from running import ALL_TRIGGERS, BIN, ROOT, SMALL_STUDY, Study, mock_slurm, run
 
 pytestmark = [pytest.mark.slow, pytest.mark.xdist_group("any snakemake")]
 INPUTS = ROOT / "tests/workflow/inputs"
-# The file `calls` counts the fits. The third one waits while the file `hold` exists, and then kills its submission.
+# The file `calls` counts the calls, of which the first replicate has two. That of the third replicate waits while the
+# file `hold` exists, and then kills its submission.
 MINE = """
 import os, pathlib, time, psutil
 
 def screen(X, y):
     with open("calls", "a") as file:
         file.write("x")
-    if pathlib.Path("calls").stat().st_size == 3:
+    if pathlib.Path("calls").stat().st_size == 4:
         while os.path.exists("hold"):
             time.sleep(0.1)
         if os.path.exists("lose"):
@@ -56,7 +57,7 @@ def study(original, tmp_path):
 
 
 def test_a_study(original):
-    assert len(original.scores()) == n_calls(original) == 4
+    assert (len(original.scores()), n_calls(original)) == (4, 5)
     assert "jobs are done" in original.printed and "The report is results/report.html" in original.printed
     assert original.planned("--rerun-triggers", *ALL_TRIGGERS) == {}
 
@@ -67,7 +68,7 @@ def test_going_back_fits_nothing_and_a_table_that_is_asked_for_by_its_path_is_ne
     assert not study.scores().equals(original.scores()) and study.planned(*flags) == {"summary": 1}
     study.snakemake(*flags)
     pd.testing.assert_frame_equal(study.scores(), original.scores(), check_exact=True)
-    assert n_calls(study) == 8 and study.planned(*flags) == {}
+    assert n_calls(study) == 10 and study.planned(*flags) == {}
 
 
 def test_a_damaged_file_is_redone_in_one_run(study, original):
@@ -85,12 +86,12 @@ def test_a_resume(original, tmp_path):
     (tmp_path / "hold").touch()
     command = [BIN / "snakemake", "summary", "--cores", "1"]
     with subprocess.Popen(command, cwd=tmp_path, stderr=subprocess.DEVNULL, start_new_session=True) as first:
-        while n_calls(study) < 3 and first.poll() is None:
+        while n_calls(study) < 4 and first.poll() is None:
             time.sleep(0.1)
         os.killpg(first.pid, signal.SIGKILL)
     study.snakemake("summary")
     pd.testing.assert_frame_equal(study.scores(), original.scores(), check_exact=True)
-    assert n_calls(study) == 5
+    assert n_calls(study) == 6
 
 
 def test_a_module(original, tmp_path):
@@ -127,7 +128,7 @@ def test_a_lost_submission_costs_only_the_jobs_that_had_not_finished(original, t
     (tmp_path / "lose").touch()
     run(BIN / "snakemake", "summary", *mock_slurm(study), "--cores", 1, cwd=tmp_path, env=study.env)
     pd.testing.assert_frame_equal(study.scores(), original.scores(), check_exact=True)
-    assert len((tmp_path / "submitted").read_text().splitlines()) == 2 and n_calls(study) == 5
+    assert len((tmp_path / "submitted").read_text().splitlines()) == 2 and n_calls(study) == 6
     assert not list(study.results.rglob(".spare*")) and study.planned("summary") == {}
 
 

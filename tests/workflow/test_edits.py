@@ -30,7 +30,8 @@ def test_a_users_file_that_is_edited_stops_the_run_and_the_next_has_one_version(
 def test_the_package_that_is_edited_during_a_run_stores_nothing_under_the_old_digest(tmp_path):
     package = shutil.copytree(ROOT / "src/aclasso", tmp_path / "src/aclasso")
     (tmp_path / "mine.py").write_text(
-        f"def screen(X):\n    with open({str(package / 'stages/expand.py')!r}, 'a') as file:\n"
+        "import aclasso.stages\ndef screen(X):\n"  # A path that the file spelt out would be watched as its own.
+        "    with open(aclasso.stages.__path__[0] + '/expand.' + 'py', 'a') as file:\n"
         "        print('EDITED = True', file=file)\n    return [0]\n"
     )
     config = SMALL_STUDY | {"replicates": 1, "methods": {"a": {"screen": "mine.screen"}}}

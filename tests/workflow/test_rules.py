@@ -133,7 +133,9 @@ def test_a_second_run_meets_the_lock_before_it_looks_at_any_file(study):
 def test_a_figure_of_a_dropped_scenario_goes(study):
     study.configure(CONFIG | {"scenarios": {"tiny": CONFIG["scenarios"]["tiny"] | {"figure": "renamed"}}})
     study.snakemake()
-    assert sorted(path.name for path in study.results.glob("figures/tpr*")) == ["tpr_renamed.pdf", "tpr_renamed.png"]
+    assert sorted(path.name for path in study.results.glob("figures/tpr*")) == [
+        f"tpr_renamed.{kind}" for kind in ("csv", "pdf", "png")
+    ]
 
 
 def test_an_importer_can_change_resources_and_add_a_benchmark_and_a_shadow(original, tmp_path):

@@ -148,4 +148,5 @@ def test_every_function_that_a_stage_calls_is_in_its_digest():
     printed = run(sys.executable, "-c", WHAT_RAN, ROOT / "tests").stdout.splitlines()
     outside = {line.rpartition("src/aclasso/")[2] for line in printed if line.startswith(f"{ROOT}/src/aclasso/")}
     machinery = {f"{name.removeprefix('aclasso.').replace('.', '/')}.py" for name in package_code._CHANGES_NO_NUMBER}
-    assert outside - machinery == {"pipeline/execute/runner.py", "plugins/user_code.py"}  # They load the job's module.
+    load_the_module = {"pipeline/execute/runner.py", "plugins/loading.py", "plugins/estimator_call.py"}
+    assert outside - machinery == load_the_module
