@@ -14,7 +14,7 @@ BIN := $(VENV)/bin
 DOWNLOAD := $(if $(filter-out 0,$(OFFLINE))$(RIBOFLAVIN)$(filter -n --dry-run --dryrun,$(ARGS)),,1)
 export RIBOFLAVIN REAL_TABLES TRUTH_TABLES WANG
 
-.PHONY: run demo install test test-slow test-oldest test-conda lint bench docs
+.PHONY: run demo install test test-slow test-oldest test-conda lint bench docs site
 
 run: $(VENV)/installed
 	@test -e "$(or $(CONFIG),.)" || { echo "There is no config file $(CONFIG)." >&2; exit 1; }
@@ -58,6 +58,12 @@ bench: $(VENV)/installed
 # The tables and figures in docs/, from the results folders that exist.
 docs: $(VENV)/installed
 	"$(BIN)/python" docs/refresh.py
+
+# The manual as a site with search, in build/site.
+site: $(VENV)/installed-dev
+	rm -rf build/manual && mkdir -p build/manual
+	cp --parents README.md CHANGELOG.md CITATION.cff config/README.md docs/*.md docs/figures/* build/manual
+	"$(BIN)/mkdocs" build --strict
 
 $(VENV)/installed: envs/requirements.txt pyproject.toml
 	@$(PYTHON) -c 'import sys; sys.version_info >= (3, 11) or sys.exit("Python 3.11 or later is needed. Name one: make PYTHON=python3.12")'
