@@ -60,13 +60,11 @@ def beside_wang(_: Path) -> Iterator[Row]:
 
 
 def where_clustering_pays(_: Path) -> Iterator[Row]:
-    """Yield each method's means in the same 30 settings, and in the paper's own."""
+    """Yield each fit's scores in the same 30 settings, and in the paper's own."""
     if not os.environ.get("WANG"):
         return
     scenarios = drawn_settings() | dict.fromkeys(PAPERS)
-    replicates = int(os.environ.get("REPLICATES", 6))
+    replicates = int(os.environ.get("REPLICATES", 8))
     scores = scores_of({"replicates": replicates, "scenarios": scenarios, "methods": OURS | RIVALS})
-    means = scores.groupby(["scenario", "setting", "method"], sort=False)[
-        [*KEYS, "relative_risk", "mcc", "pauc"]
-    ].mean()
-    yield from means.astype(object).where(means.notna(), None).reset_index().to_dict("records")
+    fits = scores[["scenario", "setting", "method", "replicate", *KEYS, "relative_risk", "mcc", "pauc"]]
+    yield from fits.astype(object).where(fits.notna(), None).to_dict("records")

@@ -5,6 +5,7 @@ RSCRIPT names an Rscript that has glmnet, and perhaps SimDesign. Both are on con
 
 import os
 import resource
+import shutil
 import subprocess
 import time
 from collections.abc import Callable, Iterator
@@ -32,6 +33,7 @@ STUDY = {
     "scenarios": {"w": SCENARIO | {"n_active": 10, "active_per_block": 2}},
 }
 STUDY |= {"methods": {"lasso": None, "elastic_net": {"l1_ratio": [0.6, 0.3]}}}
+STUDY |= {"plots": {"risk": {"measure": "relative_risk", "x": "correlation"}}}
 
 
 def in_r(*words: object) -> tuple[float, str] | None:
@@ -45,13 +47,24 @@ def in_r(*words: object) -> tuple[float, str] | None:
 
 def beside_r(_: Path) -> Iterator[Row]:
     with study(STUDY):
-        command(
-            "snakemake", "--cores", 1, "--config", "replicates=1", "results=warm", "--", "scored"
-        )  # It may compile.
+        warm_up = "--config", "replicates=1", "results=warm", "--", "scored"  # It may have to compile.
+        command("snakemake", "--cores", 1, *warm_up)
         ours = command("snakemake", "--cores", 1)["cpu"]
         for kind, peer in (("loop", "a plain loop over glmnet"), ("SimDesign", "SimDesign, with glmnet")):
             if found := in_r(kind, REPLICATES):
-                yield {"peer": peer, "replicates": REPLICATES, "seconds": ours, "peer_seconds": found[0]}
+                yield {"work": "the whole study", "peer": peer, "seconds": ours, "peer_seconds": found[0]}
+        yield from _page_speed()
+
+
+def _page_speed() -> Iterator[Row]:
+    """Time the parts of the finished study that a user redoes while writing it up. Each includes Snakemake's start."""
+    idle = {"peer": "a run with nothing to do", "peer_seconds": command("snakemake", "--cores", 1)["cpu"]}
+    for folder in ("summary", "figures", "tables"):
+        shutil.rmtree(Path("results", folder))
+    yield idle | {"work": "its summary, figures and page", "seconds": command("snakemake", "--cores", 1)["cpu"]}
+    config = Path("config/config.yaml")
+    config.write_text(config.read_text().replace("x: correlation", "x: n"))
+    yield idle | {"work": "a change to one plot", "seconds": command("snakemake", "--cores", 1)["cpu"]}
 
 
 def cpu_of(work: Callable[[], object]) -> float:

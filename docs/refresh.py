@@ -5,10 +5,12 @@ A block lies between `<!-- name -->` and `<!-- end -->`. One whose results are a
 
 import re
 
+import comparison_page
 import numpy as np
 import pandas as pd
+import source_blocks
 import studies
-from blocks import DOCS, Blocks, markdown, measured, two_digits
+from blocks import DOCS, ROOT, Blocks, markdown, measured, two_digits
 
 from aclasso.families import Cox
 from aclasso.families.reading import noun
@@ -193,6 +195,9 @@ def statement_blocks() -> Blocks:
     if (rows := measured("study-statements")) is not None:
         lines = [[row.statement, row.study, f"{row.wrong} of {row.made}"] for row in rows.itertuples()]
         yield "study-statements", markdown(["statement", "study", "pages"], sorted(lines)).replace("---:", "---")
+    if (rows := measured("hard-statements")) is not None:
+        lines = [[row.design, row.statement, f"{row.wrong} of {row.made}"] for row in rows.itertuples()]
+        yield "hard-statements", markdown(["table", "statement", "wrong"], lines).replace("---:", "---")
     if (rows := measured("statements")) is None:
         return
     lines = []
@@ -251,10 +256,17 @@ def in_words(table: str) -> str:
 
 
 def main() -> None:
-    makers = [*studies.MAKERS, planted_blocks, claim_blocks, statement_blocks]
+    makers = [
+        *source_blocks.MAKERS,
+        *studies.MAKERS,
+        *comparison_page.MAKERS,
+        planted_blocks,
+        claim_blocks,
+        statement_blocks,
+    ]
     makers += [prediction_blocks, model_blocks, path_blocks, ratio_blocks, cohort_blocks, size_blocks]
     blocks = {name: text for make in makers for name, text in make()}
-    for page in DOCS.glob("*.md"):
+    for page in (*DOCS.glob("*.md"), ROOT / "config/README.md"):
         pattern = r"<!-- ([\w-]+) -->\n(.*?)<!-- end -->"
         text = re.sub(
             pattern,
