@@ -115,6 +115,7 @@ def _finds_more(run: Evidence, ours: str, rival: str) -> Iterator[Claim]:
     if ranked := run.of("pauc", ours, rival):
         signs = ranked.is_higher()
         along = f"Along the path, {run.name(ours)} has the higher partial AUC in {share(signs > 0)}, and the lower in"
+        text = f"{text.removesuffix('.')}, for as many false ones."
         yield Claim(text, signs, f"{along} {np.sum(signs < 0)}. {tuned}.")
     else:
         yield Claim(text, tpr.is_higher(), f"{tuned}.")

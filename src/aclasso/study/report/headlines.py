@@ -128,7 +128,10 @@ class _Wording:
         verb = _AIMS.get(contest.name) if contest.name not in contest.scores.grid.config.measures else None
         if contest.tied:
             close = _listed([front, *map(self._marked, contest.tied)], "and")
-            return f"No method clearly {verb or 'does'} best: {close} are too close to call in {title}."
+            places = [contest.by_setting(label) for label in contest.tied]
+            n_decided = len(set().union(*(won | lost for won, lost in places)))
+            decided = f" overall, though they differ in {count(n_decided, 'setting')}" if n_decided else ""
+            return f"No method clearly {verb or 'does'} best: {close} are too close to call in {title}{decided}."
         if contest.rests_on_failures:
             return f"{front} is ahead in {title} only on the data on which it did not fail, so no method leads."
         if contest.outbid:
@@ -136,7 +139,10 @@ class _Wording:
             best = f"Apart from {others}, {front}" if others else front
             return f"{best} has the best {title}, {self._sizes(contest.outbid)}, but {self._price(contest.outbid)}."
         sizes = self._sizes(nearest).replace("% less", f"% lower {title}").replace("% more", f"% higher {title}")
-        sizes = sizes if contest.is_relative else f"a {title} of {sizes}"
+        if not contest.is_relative:
+            sizes = f"a {title} of {sizes}"
+        elif len(self.settings) > 1:
+            sizes += " in the average setting"
         if contest.measure.price and not np.isnan(contest.common_means(contest.measure.price, nearest)[0]):
             sizes += f", and {self._price(nearest)}"
         won = set().union(*(contest.by_setting(label)[0] for label in contest.against))

@@ -18,7 +18,7 @@ from aclasso.study.report.claims import claims
 from aclasso.study.report.descriptions import describe_method, describe_refits, describe_scenario
 from aclasso.study.report.headlines import MARKS, headlines
 from aclasso.study.report.measure_tables import measure_table
-from aclasso.study.report.opening import opening, what_was_compared
+from aclasso.study.report.opening import opening
 from aclasso.study.report.overview import overview
 from aclasso.study.report.paper_tables import findings_table, tables
 from aclasso.study.report.table import TextTable
@@ -120,7 +120,7 @@ def _about_scenarios(results: Results, config: Config) -> dict[str, Any]:
         "conditions": None if results.conditions is None else conditions_table(results.conditions, names.setting),
         "groups": groups,
         "headlines": found,
-        "opening": [what_was_compared(scores)] if is_the_papers else opening(scores, found),
+        "opening": opening(scores, found)[: 2 if is_the_papers else None],
         "marks": [note for mark, note in MARKS.items() if any(mark in one.brief for one in found)],
         "is_the_papers": is_the_papers,
         "main_caption": main_caption(scores),
