@@ -81,5 +81,5 @@ def test_on_a_square_root_scale_an_effect_is_the_average_slope(aclasso):
     frame["g3"] = rng.uniform(-1, 1, 400)
     y = (6 - 5 * frame["g3"] + 0.2 * rng.standard_normal(400)) ** 2
     assert "square root" in (printed := fit(aclasso, frame, y))
-    slope = -5 * frame["g3"].std() * 2 * np.sqrt(y).mean()
+    slope, _ = np.polyfit(frame["g3"] / frame["g3"].std(), y, 1)
     assert figures(r"# \(# to #\) per standard", printed) == pytest.approx([slope] * 3, rel=0.03)

@@ -1,5 +1,7 @@
 """Outliers, repeated measures and groups of rows, from end to end."""
 
+import re
+
 import numpy as np
 import pytest
 
@@ -28,7 +30,8 @@ def test_a_typo_is_named_and_costs_no_finding():
 
 @pytest.mark.filterwarnings("error")  # the chains must pass between the variable and the outlier
 @pytest.mark.parametrize(
-    ("carriers", "extreme", "is_made", "n_caveats"), [(1, 1, False, 1), (3, 1, False, 0), (5, 5, True, 0)]
+    ("carriers", "extreme", "is_made", "n_caveats"),
+    [(1, 1, False, 0), (3, 1, False, 0), (2, 2, False, 1), (5, 5, True, 0)],
 )
 def test_a_rare_variable_is_a_finding_only_if_several_rows_share_its_effect(carriers, extreme, is_made, n_caveats):
     _, X, y = table(1)
@@ -36,8 +39,8 @@ def test_a_rare_variable_is_a_finding_only_if_several_rows_share_its_effect(carr
     model = BayesianClusterRegressor().fit(X, y)
     assert made(model) == [[9]] * is_made
     assert model.outlier_probabilities_[0] + model.inclusion_[9] > 0.9
-    caveats = [caveat for caveat in model.caveats_ if caveat]
-    assert len(caveats) == n_caveats and all("1 sample (row 0)" in caveat for caveat in caveats)
+    named_rows = [sorted(re.findall(r"\d+", caveat.split("(")[1])) for caveat in model.caveats_ if caveat]
+    assert named_rows == [["0", "1"]] * n_caveats
 
 
 def test_a_wrong_label_far_from_the_boundary_is_named():

@@ -127,7 +127,7 @@ def test_a_table_has_the_factors_as_columns_and_the_published_figures_beside_our
         "gain": {"measure": "relative_risk", "baseline": "lasso", "where": {"n": [30, 50], "snr": 4, "method": "acgl"}},
         "tpr": {"statistic": "median", "published": {"acgl": {"a, n = 30, snr = 4": "0.50 (0.1)"}}},
     }
-    study = MadeUp(crossing, scenarios=SWEEP, methods=["lasso", "acgl"], tables=tables).run("tables")
+    study = MadeUp(crossing, scenarios=SWEEP, methods=["lasso", "acgl"], tables=tables, replicates=6).run("tables")
     gain = pd.read_csv(study.results / "tables/gain.csv")
     assert list(gain) == [
         "scenario",
@@ -142,9 +142,9 @@ def test_a_table_has_the_factors_as_columns_and_the_published_figures_beside_our
         "n_values",
         "is_best",
     ]
-    np.testing.assert_allclose(gain[["n", "mean", "standard_error"]], [[n, 0.6, 0.02 / 3**0.5] for n in (30, 50)])
+    np.testing.assert_allclose(gain[["n", "mean", "standard_error"]], [[n, 0.6, 0.02 / 5**0.5] for n in (30, 50)])
     lines = (study.results / "tables/tpr.md").read_text().splitlines()
-    assert lines[0].startswith("The median true positive rate") and "over 4 replicates." in lines[0]
+    assert lines[0].startswith("The median true positive rate") and "over 6 replicates." in lines[0]
     assert lines[2] == "| scenario | n | SNR | Lasso | ACGL | ACGL, paper |"
     assert lines[4:6] == [
         "| a | 30 | 1 | **0.7 (0)** | 0.5 (0) | – |",
