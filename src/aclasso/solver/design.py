@@ -86,7 +86,9 @@ class Implicit:
     def correlate(self, vectors: Array) -> Array:
         spread = np.zeros((len(vectors), len(self.X)), self.X.dtype)
         spread[:, self.rows] = vectors * self.root
-        products = spread @ self.X
+        # In single precision OpenBLAS is up to three times as fast with the few vectors on the right.
+        is_single = isinstance(self.X, np.ndarray) and self.X.dtype == np.float32
+        products = (self.X.T @ spread.T).T.copy() if is_single else spread @ self.X
         products *= self.factor.astype(self.X.dtype, copy=False)
         return products
 

@@ -221,12 +221,15 @@ class PathSolver:
     def _segment(self, parts: list[Solutions], wanted: Array) -> Segment:
         """Join the kernel's batches, and keep the `wanted` solutions and the columns that any solution uses."""
         working = self._working
-        used = np.unique(np.concatenate([np.flatnonzero(part.coefs.any(axis=0)) for part in parts]))
+        is_used = np.zeros(max(part.coefs.shape[1] for part in parts), bool)
+        for part in parts:
+            is_used[: part.coefs.shape[1]] |= part.coefs.any(axis=0)
+        used = np.flatnonzero(is_used)
         coefs = np.zeros((sum(len(part.coefs) for part in parts), len(used)))
         done = 0
         for part in parts:
             known = used[used < part.coefs.shape[1]]  # earlier parts had a smaller working set
-            coefs[done : done + len(part.coefs), : len(known)] = part.coefs[:, known]
+            coefs[done : done + len(part.coefs), : len(known)] = part.coefs.take(known, axis=1)
             done += len(part.coefs)
         offsets = np.concatenate([part.offsets for part in parts])[wanted]
         losses = np.concatenate([part.losses for part in parts])[wanted]

@@ -62,4 +62,6 @@ class WorkingSet:
 
     def count_active(self, coef: Array) -> int:
         """Count the groups that have a nonzero coefficient."""
+        if self._all_starts is None:
+            return int(np.count_nonzero(coef))
         return len(np.unique(np.searchsorted(self.starts, np.flatnonzero(coef), side="right")))
