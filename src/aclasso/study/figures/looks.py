@@ -132,7 +132,12 @@ def as_point(look: Look) -> Look:
 def figure_files(name: str, figure: StudyFigure) -> dict[str, str | bytes]:
     """Return the contents of a figure's files by name: a PNG, a PDF, and a CSV of its numbers."""
     with study_style(figure.is_for_print):
-        pdf, png = io.BytesIO(), to_png(figure, 300 if figure.is_for_print else 120)
-        figure.set_layout_engine("none")  # The layout is known by now.
+        dpi = 300 if figure.is_for_print else 120
+        # A figure that has a layout engine is laid out and drawn once more for each file. Here it is laid out once.
+        if engine := figure.get_layout_engine():
+            figure.set_dpi(dpi)
+            engine.execute(figure)
+            figure.set_layout_engine(None)
+        pdf, png = io.BytesIO(), to_png(figure, dpi)
         figure.savefig(pdf, format="pdf", metadata={"CreationDate": None})
     return {f"{name}.png": png, f"{name}.pdf": pdf.getvalue(), f"{name}.csv": csv_text(figure.points)}
