@@ -55,9 +55,9 @@ def _add_new_keys(profile: Path) -> None:
 
     The profile is the user's to edit, so no key that it has is changed.
     """
-    text = profile.read_text() if profile.exists() else ""
+    text = profile.read_text("utf-8") if profile.exists() else ""
     entries = re.finditer(
-        r"(?:^#.*\n)*^([\w-]+:).*\n(?: .*\n)*", (template_folder() / _DEFAULT_PROFILE).read_text(), re.MULTILINE
+        r"(?:^#.*\n)*^([\w-]+:).*\n(?: .*\n)*", (template_folder() / _DEFAULT_PROFILE).read_text("utf-8"), re.MULTILINE
     )
     if new := [entry[0] for entry in entries if not re.search(f"^{entry[1]}", text, re.MULTILINE)]:
         write_text(profile, "".join([text.rstrip("\n"), "\n", *new]))

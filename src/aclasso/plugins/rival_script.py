@@ -64,10 +64,10 @@ def _write_task(folder: Path, params: dict[str, Any], task: Task) -> None:
     options = {"family": data.family.name, "seed": task.seed, "covariates": covariates} | params
     _write_rows(folder / "settings.csv", [("name", "value"), *options.items()])
     _write_rows(folder / "params.csv", [("name", "type", "value"), *_typed_rows(params)])
-    (folder / "train.csv").write_text(csv_text(_responses(data) | {"fold": fold}))
+    (folder / "train.csv").write_text(csv_text(_responses(data) | {"fold": fold}), "utf-8")
     matrices = {"train_X": data.X, "new_X": task.new}
     if task.validation is not None:
-        (folder / "validation.csv").write_text(csv_text(_responses(task.validation)))
+        (folder / "validation.csv").write_text(csv_text(_responses(task.validation)), "utf-8")
         matrices["validation_X"] = task.validation.X
     for name, X in matrices.items():
         header = ",".join(f"x{j + 1}" for j in range(X.shape[1]))

@@ -1,12 +1,16 @@
 """Configs as people type them."""
 
 import json
+import os
+import subprocess
+import sys
 
 import pytest
 import yaml
 from running import in_an_empty_folder, resolved  # noqa: F401
 
 from aclasso.errors import InputError
+from aclasso.pipeline.template import copy_template
 from aclasso.plugins.params import as_written
 from aclasso.study.config.text import as_typed, read_yaml, with_quotes_inferred
 
@@ -117,3 +121,12 @@ def test_a_config_beyond_the_limits_is_refused(tmp_path, text, message):
     (path := tmp_path / "mine.yaml").write_text(text)
     with pytest.raises(InputError, match=message):
         resolved(**read_yaml(path))
+
+
+def test_a_config_is_read_alike_under_a_locale_that_knows_only_ascii(tmp_path):
+    copy_template(tmp_path)
+    (tmp_path / "config/config.yaml").write_text("labels: {lasso: größer}\nscenarios: {s: {p: 20, n: -1}}", "utf-8")
+    ascii_only = os.environ | {"LC_ALL": "C", "PYTHONCOERCECLOCALE": "0", "PYTHONUTF8": "0"}
+    words = [sys.executable, "-m", "aclasso", "plan"]
+    done = subprocess.run(words, cwd=tmp_path, env=ascii_only, capture_output=True, text=True)
+    assert "scenarios.s.n" in done.stderr and "Traceback" not in done.stderr

@@ -22,7 +22,7 @@ class Schema:
     """The workflow's JSON schema. A `kind` is one of its definitions, or None for the top level."""
 
     def __init__(self, path: Path) -> None:
-        self._root = yaml.safe_load(path.read_text())
+        self._root = yaml.safe_load(path.read_text("utf-8"))
 
     def _rules(self, kind: str | None) -> Plain:
         return self._root["$defs"][kind] if kind else self._root

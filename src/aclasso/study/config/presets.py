@@ -10,7 +10,7 @@ from aclasso.study.config.types import Config, Plain
 
 @cache
 def presets() -> Plain:
-    return yaml.safe_load(Path(__file__).with_name("presets.yaml").read_text())
+    return yaml.safe_load(Path(__file__).with_name("presets.yaml").read_text("utf-8"))
 
 
 def is_preset(config: Config, section: str, name: str) -> bool:
