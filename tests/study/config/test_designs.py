@@ -18,6 +18,7 @@ from aclasso.errors import InputError
 from aclasso.pipeline.cache import design_files
 from aclasso.pipeline.cache.store import read_arrays
 from aclasso.study.config.grid import Grid
+from aclasso.study.simulate.covariances import read_covariance
 from aclasso.study.simulate.designs import variance_of
 from aclasso.study.simulate.responses import active_columns
 
@@ -156,8 +157,9 @@ def test_rows_have_the_correlations_of_a_table_however_many_are_drawn(rows):
         ("1,2\n3,4", "not symmetric: see row 1 and column 2"),
         ("1,2\n2,1", "no covariance matrix"),
         ("1,0,0,0\n0,1,0,0", "2 rows and 4 columns"),
-        ("1,0\n0,x", "must hold a square matrix of numbers"),
-        ("1,0\n0,0", "variances above 0"),
+        ("1,0\n0,x", "row 2 and column 2 of the matrix has 'x'"),
+        ("a,b\n1,inf\n0,1", "row 1 and column 2 of the matrix has 'inf'"),
+        ("1,0\n0,0", "variances above 0 on the diagonal: see row 2"),
         ("", "it is empty"),
     ],
 )
@@ -165,6 +167,11 @@ def test_a_matrix_that_is_no_covariance_is_refused(text, message):
     Path("sigma.csv").write_text(text)
     with pytest.raises((InputError, AssertionError), match=message):
         data_of(Here(scenarios={"s": {"covariance": "sigma.csv", "active": [1]}}))
+
+
+def test_blank_lines_and_empty_cells_at_the_end_of_a_row_are_no_part_of_a_covariance():
+    Path("sigma.csv").write_text("a,b,\n  \n4,1,\n,,\n1,9,\n")
+    assert read_covariance("sigma.csv").tolist() == [[4, 1], [1, 9]]
 
 
 @given(st.floats(0, 0.99), st.sampled_from([50, 150]))

@@ -5,6 +5,7 @@ R.
 """
 
 import csv
+import math
 from pathlib import Path
 from typing import Any
 
@@ -16,26 +17,42 @@ from aclasso.support.arrays import Array
 from aclasso.tables.dataset import read_matrix
 from aclasso.tables.options import ReadOptions
 
+_DELIMITERS = ",\t; "
 _ROUNDING = 1e-3  # of the largest eigenvalue or entry. A matrix that is printed with few digits may be off by this.
 
 
 def read_covariance(path: str) -> Array:
     """Read a square matrix from a CSV file, which may have a header and a first column of names."""
     try:
-        lines = Path(path).read_text("utf-8-sig").splitlines()
-        delimiter = max(",\t; ", key=lambda one: lines[-1].count(one) if lines else 0)
-        rows = [row for row in csv.reader(lines, delimiter=delimiter, skipinitialspace=True) if row]
+        lines = [line.rstrip(_DELIMITERS) for line in Path(path).read_text("utf-8-sig").splitlines()]
+        lines = [line for line in lines if line]
+        delimiter = max(_DELIMITERS, key=lambda one: lines[-1].count(one) if lines else 0)
+        rows = list(csv.reader(lines, delimiter=delimiter, skipinitialspace=True))
         size = _size_of(rows)
-        matrix = np.array([row[-size:] for row in rows[-size:]], float)
+        matrix = _numbers([row[-size:] for row in rows[-size:]])
     except (OSError, ValueError, csv.Error) as error:
         raise InputError(f"{path} must hold a square matrix of numbers, as CSV: {error}.") from None
-    if not np.isfinite(matrix).all() or (np.diagonal(matrix) <= 0).any():
-        raise InputError(f"{path} must hold finite numbers, with variances above 0 on the diagonal.")
-    scale = np.sqrt(np.diagonal(matrix))
+    if (variances := np.diagonal(matrix)).min() <= 0:
+        raise InputError(f"{path} must hold variances above 0 on the diagonal: see row {variances.argmin() + 1}.")
+    scale = np.sqrt(variances)
     if (asymmetry := np.abs(matrix - matrix.T) / np.outer(scale, scale)).max() > _ROUNDING:
         row, column = np.unravel_index(asymmetry.argmax(), matrix.shape)
         raise InputError(f"{path} is not symmetric: see row {row + 1} and column {column + 1}.")
     return (matrix + matrix.T) / 2
+
+
+def _numbers(cells: list[list[str]]) -> Array:
+    """Convert the cells to numbers, or raise with the place of the first that is no finite number."""
+    matrix = np.empty((len(cells), len(cells)))
+    for row, texts in enumerate(cells):
+        for column, text in enumerate(texts):
+            try:
+                matrix[row, column] = value = float(text)
+            except ValueError:
+                value = math.nan
+            if not math.isfinite(value):
+                raise ValueError(f"row {row + 1} and column {column + 1} of the matrix has {text!r}")
+    return matrix
 
 
 def _size_of(rows: list[list[str]]) -> int:
