@@ -13,8 +13,8 @@ from running import ALL_TRIGGERS, BIN, ROOT, SMALL_STUDY, Study, mock_slurm, run
 
 pytestmark = [pytest.mark.slow, pytest.mark.xdist_group("any snakemake")]
 INPUTS = ROOT / "tests/workflow/inputs"
-# The file `calls` counts the calls, of which the first replicate has two. That of the third replicate waits while the
-# file `hold` exists, and then kills its submission.
+# The file `calls` counts the calls, of which the first replicate has two. The fourth call, which is in the batch that
+# runs second, waits while the file `hold` exists, and then kills its submission.
 MINE = """
 import os, pathlib, time, psutil
 
@@ -31,6 +31,7 @@ def screen(X, y):
             os._exit(1)
     return abs(y @ X).argsort()[-3:]
 """
+ONE_BATCH_REDONE = (4 + 2, 4 + 3)  # calls in all. Snakemake may run either batch second.
 CONFIG = SMALL_STUDY | {"methods": {"own": {"like": "acrl", "screen": "mine.screen"}}}
 
 
@@ -91,7 +92,7 @@ def test_a_resume(original, tmp_path):
         os.killpg(first.pid, signal.SIGKILL)
     study.snakemake("summary")
     pd.testing.assert_frame_equal(study.scores(), original.scores(), check_exact=True)
-    assert n_calls(study) == 6
+    assert n_calls(study) in ONE_BATCH_REDONE
 
 
 def test_a_module(original, tmp_path):
@@ -128,7 +129,7 @@ def test_a_lost_submission_costs_only_the_jobs_that_had_not_finished(original, t
     (tmp_path / "lose").touch()
     run(BIN / "snakemake", "summary", *mock_slurm(study), "--cores", 1, cwd=tmp_path, env=study.env)
     pd.testing.assert_frame_equal(study.scores(), original.scores(), check_exact=True)
-    assert len((tmp_path / "submitted").read_text().splitlines()) == 2 and n_calls(study) == 6
+    assert len((tmp_path / "submitted").read_text().splitlines()) == 2 and n_calls(study) in ONE_BATCH_REDONE
     assert not list(study.results.rglob(".spare*")) and study.planned("summary") == {}
 
 
