@@ -88,7 +88,7 @@ def bayes_against_lasso_cv(name: str, riboflavin: str) -> Row:
 
 
 def large(kind: str) -> Row:
-    """Memory is the peak beyond what the libraries had taken after a small fit, and includes X."""
+    """Time one large fit. The peak of memory includes X and the libraries, whose own share is given beside it."""
     from more_paths import sparse_problem
 
     from aclasso import AdaptiveClusterLasso, BayesianClusterRegressor

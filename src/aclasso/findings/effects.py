@@ -77,7 +77,7 @@ def _draws(rows: Rows, chains: Chains, members: Array) -> Array:
     return chains.combination(chains.space.on_atoms(weights)) * rows.sample.factor[members[0]] * deviation
 
 
-class Refit(NamedTuple):
+class LikelihoodFit(NamedTuple):
     """A fit of the findings by the family's own likelihood, with the covariance and the rows' final weights."""
 
     design: Array  # columns × rows, the findings first
@@ -86,7 +86,7 @@ class Refit(NamedTuple):
     weights: Array
 
 
-def refit(rows: Rows, chains: Chains, agreed: Agreed, row_weights: Array) -> Refit:
+def refit(rows: Rows, chains: Chains, agreed: Agreed, row_weights: Array) -> LikelihoodFit:
     """Fit the columns of `_design` by the family's own likelihood. Counts are weighted as a negative binomial."""
     family, y, weights = rows.data.family, rows.data.y, row_weights
     design, prior_variances = _design(rows, chains, agreed)
@@ -94,7 +94,7 @@ def refit(rows: Rows, chains: Chains, agreed: Agreed, row_weights: Array) -> Ref
     for _ in range(2 if family.has_log_link else 0):
         weights = row_weights / family.excess_variances(y, row_weights, (coefs @ design)[0])
         coefs, covariance = _fit(rows, weights, design, 1 / prior_variances)
-    return Refit(design, coefs, covariance, weights)
+    return LikelihoodFit(design, coefs, covariance, weights)
 
 
 def _log_ratios(rows: Rows, chains: Chains, agreed: Agreed) -> Estimates:

@@ -18,7 +18,7 @@ from aclasso.support.names import count
 MOST_VARIANTS, _MOST_PANELS = 20, 4
 
 
-class Panel(NamedTuple):
+class MainPoints(NamedTuple):
     """The numbers of one measure in the main figure. `by_setting` has each variant's mean in each setting."""
 
     measure: str
@@ -33,13 +33,13 @@ def shared_settings(scores: Scores) -> list[str]:
     return list(n_variants.index[n_variants == scores.runs["variant"].nunique()]) or list(n_variants.index)
 
 
-def main_points(scores: Scores) -> list[Panel]:
+def main_points(scores: Scores) -> list[MainPoints]:
     """Return a panel for each of the first headline measures in which any variant has a score.
 
     Errors have another scale in each setting. So with several settings and variants, the first panel's scores are
     divided by those of the variant in front, provided that its means are all positive.
     """
-    settings, panels = shared_settings(scores), list[Panel]()
+    settings, panels = shared_settings(scores), list[MainPoints]()
     runs = scores.runs[scores.runs["setting"].isin(settings)]
     for name in headline_measures(scores.grid, scores.settings)[:_MOST_PANELS]:
         means = {one: row_means(scores.of_variant(name, one, settings))[0] for one in runs["variant"].unique()}
@@ -51,7 +51,7 @@ def main_points(scores: Scores) -> list[Panel]:
         is_less_better = scores.grid.config.measure(name).better <= 0
         points = scores.average(runs, name, [], baseline).sort_values("mean", ascending=is_less_better, kind="stable")
         by_setting = {label: own / (means[baseline] if baseline else 1) for label, own in means.items()}
-        panels.append(Panel(name, baseline, points, by_setting))
+        panels.append(MainPoints(name, baseline, points, by_setting))
     return panels
 
 
