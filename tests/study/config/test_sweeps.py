@@ -97,7 +97,7 @@ def test_params_are_swept_only_by_each_and_a_name_that_is_taken_gets_a_prefix():
         ({"sigma": 0}, "snr: .* σ above 0"),
         ({"active": [1]}, "n_active stands in place of active"),
         ({"between": [0.5, 0.95]}, r"between: .*exceed.* 0.9.* between = 0.95"),
-        ({"between": 0.1, "structure": "ar1"}, "ar1 has none"),
+        ({"between": 0.1, "structure": "ar1"}, "not to ar1"),
         (
             {"n": [*range(10, 410)], "p": [*range(20, 320)]},
             r"400 \(n\) × 300 \(p\) levels .* 120,000 settings.* 100,000",

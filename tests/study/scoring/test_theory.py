@@ -29,7 +29,7 @@ def score(selected, path, structure="blocks", **changes):
     labels, model = np.array([0, 0, 1, -1, 1, 2, -1, -1]), LinearModel(0.5 * selected, 0.0)
     fit = Fit(model, labels, selected, "", 0.0, lambda: iter(path), has_stages=True)
     fit = replace(fit, path=lambda within: (one for one in path if within[one].all()), **changes)
-    design = {"structure": structure, "p": 8, "blocks": 2, "correlation": 0.5}
+    design = {"structure": structure, "p": 8, "correlation": 0.5} | ({"blocks": 2} if structure == "blocks" else {})
     return score_fit(
         fit, 1, Replicate(1, design, {"sigma": 1}, Response(np.empty(0), 2.0 * mask(0, 2)), None), mask(0, 5)
     )

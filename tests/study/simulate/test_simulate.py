@@ -1,6 +1,7 @@
 import numpy as np
 import pytest
 
+from aclasso.study.config.structures import STRUCTURES
 from aclasso.study.scoring.score import false_clusters, tpr_curve
 from aclasso.study.simulate.designs import draw_design, prepare_matrix, variance_of
 from aclasso.study.simulate.responses import draw_response
@@ -19,10 +20,8 @@ RESPONSE = {
 @pytest.mark.parametrize(
     "kind",
     [
-        {"structure": "blocks", "blocks": 5},
+        *({"structure": structure, "blocks": 5} for structure in STRUCTURES if structure != "given"),
         {"structure": "blocks", "blocks": [4, 2]},
-        {"structure": "ar1"},
-        {"structure": "factor"},
     ],
 )
 def test_the_closed_form_error_is_that_of_a_large_test_set(kind):

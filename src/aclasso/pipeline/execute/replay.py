@@ -27,7 +27,7 @@ from aclasso.pipeline.plan.study import Plan
 from aclasso.plugins import environments
 from aclasso.plugins.calls import in_this_process
 from aclasso.study.scoring.measures import MEASURES
-from aclasso.study.simulate.designs import block_labels
+from aclasso.study.simulate.designs import true_blocks
 from aclasso.support.files import write_together
 from aclasso.support.names import numbered
 from aclasso.tables.write import csv_text
@@ -85,7 +85,8 @@ def write_data(scratch: Plan, score: Step, replicate: int, out: Path) -> list[st
     X, response, design = ScenarioInputs(job).rows(0).astype(float), job.arrays("response"), score.settings["design"]
     family, n, names = FAMILIES[score.settings["response"]["family"]](), len(X) // 2, numbered(X.shape[1])
     truth = {"variable": names, "coefficient": response["coef"][0]}
-    blocks = block_labels(design) if design["structure"] == "blocks" else response["blocks"][0]
+    blocks = true_blocks(design)
+    blocks = response["blocks"][0] if blocks is None else blocks
     tables = {"truth.csv": truth | ({"block": blocks + 1} if len(blocks) else {})}
     for suffix, rows in (("", slice(n)), ("_val", slice(n, None))):
         observed = family.observations(response["y"][0][rows])

@@ -16,7 +16,7 @@ from aclasso.pipeline.cache.store import read_arrays
 from aclasso.pipeline.jobs.job import Job
 from aclasso.solver.sample import Sample
 from aclasso.study.scoring.conditions import Conditions, design_conditions
-from aclasso.study.simulate.designs import block_labels, draw_design
+from aclasso.study.simulate.designs import draw_design, true_blocks
 from aclasso.support.arrays import Array
 from aclasso.tables.write import write_csv
 
@@ -43,9 +43,8 @@ def run(job: Job) -> None:
             X = _training_rows(json.dumps(design))
         if not coef.any():
             continue
-        if design["structure"] == "blocks":
-            groups = block_labels(design)
-        else:
+        groups = true_blocks(design)
+        if groups is None:
             groups = average_clusters(Sample(X, np.zeros(len(X))).design, np.arange(len(coef)), _RHO)
         found = design_conditions(X, coef != 0, groups, coef, case["columns"]["sigma"])
         rows.append(case["columns"] | asdict(found) | {"setting": case["setting"]})

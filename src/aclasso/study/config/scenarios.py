@@ -17,6 +17,7 @@ from aclasso.study.config.cases import completed_cases, read_cases, read_skip
 from aclasso.study.config.checks import Schema, blaming, inherit, require_file, require_known
 from aclasso.study.config.grid import Setting, at_levels, covariance_source, level_key, levels_text, settings_of
 from aclasso.study.config.presets import presets
+from aclasso.study.config.structures import STRUCTURES
 from aclasso.study.config.sweeps import MOST_SETTINGS, require_few_enough, split_sweep
 from aclasso.study.config.types import Plain, ScenarioEntry
 from aclasso.study.config.values import READ_KEYS, as_mapping
@@ -227,12 +228,13 @@ def _check_real(options: Plain, place: str) -> None:
 def _impossible(options: Plain, folds: int) -> Iterator[tuple[str, str]]:
     """Yield each key of a simulated design whose value is impossible, with the reason."""
     p, blocks = options["p"], options["blocks"]
+    has_blocks = "blocks" in STRUCTURES[options["structure"]].keys
     spans = [[int(end) for end in str(span).split("-")] for span in options["active"] if "n_active" not in options]
     if sum(abs(span[-1] - span[0]) for span in spans) > max(p, _MOST_LISTED):
         yield "active", f"it names more columns than p = {p:,}"
     if each := options.get("active_per_block"):
         sizes = np.bincount(block_labels(options))[: math.ceil(options["n_active"] / each)]
-        if options["structure"] != "blocks":
+        if not has_blocks:
             yield "active_per_block", f"the structure {options['structure']} has no blocks"
         if (sizes[:-1] < each).any() or np.minimum(sizes, each).sum() < options["n_active"]:
             yield "active_per_block", f"the blocks cannot hold {options['n_active']:,} active columns at {each:,} each"
@@ -252,13 +254,13 @@ def _impossible(options: Plain, folds: int) -> Iterator[tuple[str, str]]:
                 "coefficients",
                 f"they are repeated over the {len(active)} active columns, so their number must divide that",
             )
-    if options["structure"] == "blocks" and (blocks if isinstance(blocks, int) else sum(blocks)) > p:
+    if has_blocks and (blocks if isinstance(blocks, int) else sum(blocks)) > p:
         yield "blocks", f"the blocks have more columns than p = {p}"
     if options["n"] < folds:
         yield "n", f"there are fewer rows than the {folds} folds"
     if "snr" in options and not (active and options["sigma"]):
         yield "snr", "a signal-to-noise ratio needs an active column, and a σ above 0"
     if options.get("between") and options["structure"] != "blocks":
-        yield "between", f"it is the correlation between blocks, and the structure {options['structure']} has none"
+        yield "between", f"it applies to the structure blocks alone, and not to {options['structure']}"
     if options.get("between", 0) > options["correlation"]:
         yield "between", f"it cannot exceed the correlation within a block, {options['correlation']}"

@@ -9,7 +9,7 @@ from typing import NamedTuple
 class Structure(NamedTuple):
     """What is said of one structure, and which of a scenario's keys it reads beside n, p and the correlation."""
 
-    keys: tuple[str, ...]
+    keys: tuple[str, ...]  # Only these reach the draw. With `blocks` among them, the scores by block use those blocks.
     words: str  # for the page. Its fields are the scenario's keys, and the phrases `sizes`, `between` and `source`.
     formula: str  # for the protocol. What stands between dollar signs is LaTeX.
 

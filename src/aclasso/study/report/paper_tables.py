@@ -14,7 +14,7 @@ from aclasso.study.config.grid import Grid, level_text, levels_text
 from aclasso.study.config.names import Names
 from aclasso.study.config.types import Config
 from aclasso.study.report.table import TextTable
-from aclasso.study.scoring.measures import OF_BOTH_SIDES
+from aclasso.study.scoring.measures import REPLACEABLE
 from aclasso.study.summarise.means import key_columns, options_of
 from aclasso.study.summarise.troubles import missing_fits
 from aclasso.tables.write import csv_text
@@ -73,7 +73,7 @@ def table_files(means: pd.DataFrame, config: Config, notice: str = "") -> dict[s
             "false_share",
             "found",
             "sharpness",
-            *(f"{name}{end}" for name in OF_BOTH_SIDES for end in ("", "_sd")),
+            *(f"{name}{end}" for name in REPLACEABLE for end in ("", "_sd")),
         ],
     }
     files = {}

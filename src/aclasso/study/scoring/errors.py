@@ -9,7 +9,7 @@ import numpy as np
 from aclasso.families import FAMILIES
 from aclasso.methods.fit import Fit
 from aclasso.study.scoring import generated_truth
-from aclasso.study.simulate.designs import Options, block_labels, stream, variance_of
+from aclasso.study.simulate.designs import Options, stream, true_blocks, variance_of
 from aclasso.study.simulate.faults import OF_THE_SCALE
 from aclasso.study.simulate.planted import STANDS_OUT
 from aclasso.study.simulate.responses import Response, draw_outcome
@@ -48,9 +48,7 @@ class Replicate:
     @property
     def blocks(self) -> Array | None:
         """The true block of each column, or None if the design has no blocks."""
-        if self.design["structure"] == "blocks":
-            return block_labels(self.design)
-        return self.truth.blocks if len(self.truth.blocks) else None
+        return self.truth.blocks if len(self.truth.blocks) else true_blocks(self.design)
 
     def variance_of(self, coef: Array) -> float:
         """Return βᵀΣβ. For a real matrix, Σ is that of its rows. For a generator that gives no Σ, return NaN."""

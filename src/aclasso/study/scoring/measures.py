@@ -14,20 +14,20 @@ class Measure:
     title: str
     definition: str = ""  # for the protocol. What stands between dollar signs is LaTeX.
     better: int = 0  # 1 if higher is better, -1 if lower is, and 0 if neither
-    is_share: bool = False
-    judges_selection: bool = False
+    is_share: bool = False  # It lies between 0 and 1, which sets its axis and its intervals.
+    judges_selection: bool = False  # A method that always selects nothing, or everything, cannot lead in it.
     # A measure that looks at one side of a selection alone is bought at a price, which this other measure shows.
     price: str | None = None
 
 
 def _of_finding(title: str, definition: str, price: str = "false_variables") -> Measure:
     """Describe a share that rises as more is selected."""
-    return Measure(title, definition, 1, True, True, price)
+    return Measure(title, definition, better=1, is_share=True, judges_selection=True, price=price)
 
 
 def _of_restraint(title: str, definition: str, is_share: bool = False, price: str = "tpr") -> Measure:
     """Describe a measure of false selections, which falls as less is selected."""
-    return Measure(title, definition, -1, is_share, True, price)
+    return Measure(title, definition, better=-1, is_share=is_share, judges_selection=True, price=price)
 
 
 FIRST = {
@@ -74,8 +74,8 @@ OF_RECOVERY = {
     "kept_tpr": Measure(
         "active share kept by stage 1",
         "The share of the active variables that leave the screen and the expansion.",
-        1,
-        True,
+        better=1,
+        is_share=True,
     ),
     "cluster_rand": Measure(
         "adjusted Rand index",
@@ -92,16 +92,16 @@ OF_RECOVERY = {
     "block_exact_on_path": Measure(
         "exact blocks on the path",
         "1 if some step of the path touches just the active blocks, and otherwise 0.",
-        1,
-        True,
+        better=1,
+        is_share=True,
     ),
     "coef_error": Measure("error of the coefficients", r"$\|\hat\beta - \beta\|_2$.", -1),
     "relative_risk": Measure(
         "relative risk", r"The squared error without the noise, over $\beta^\top\Sigma\beta$. Predicting 0 gives 1.", -1
     ),
 }
-# A user's own measure may have one of these names, and then takes its place.
-OF_BOTH_SIDES = {
+# A user's own measure may have one of these names, and then takes its place. A new measure belongs here, at the end.
+REPLACEABLE = {
     "false_variables": _of_restraint("false variables", r"$|\hat S \setminus S|$."),
     "fdp": _of_restraint(
         "false discovery proportion", r"$|\hat S \setminus S| / |\hat S|$, or 0 if nothing is selected.", is_share=True
@@ -109,35 +109,36 @@ OF_BOTH_SIDES = {
     "ppv": Measure(
         "positive predictive value",
         r"$|\hat S \cap S| / |\hat S|$, or 0 if nothing is selected.",
-        1,
-        True,
-        True,
+        better=1,
+        is_share=True,
+        judges_selection=True,
         price="tpr",
     ),
-    "f1": Measure("F1 score", r"$2 |\hat S \cap S| / (|\hat S| + |S|)$.", 1, True, True),
+    "f1": Measure(
+        "F1 score", r"$2 |\hat S \cap S| / (|\hat S| + |S|)$.", better=1, is_share=True, judges_selection=True
+    ),
     "mcc": Measure(
         "Matthews correlation",
         "The correlation, over the variables, between being selected and being active. It is 0 if all or none are.",
-        1,
-        False,
-        True,
+        better=1,
+        judges_selection=True,
     ),
     "block_f1": Measure(
         "F1 score by block",
         "The F1 score of the blocks, each of which is selected or active if any of its members is.",
-        1,
-        True,
-        True,
+        better=1,
+        is_share=True,
+        judges_selection=True,
     ),
     "pauc": Measure(
         "partial AUC",
         "The area under the ROC curve of the method's ranking up to 50 false variables, scaled to at most 1.",
-        1,
-        True,
+        better=1,
+        is_share=True,
     ),
 }
 RESERVED = FIRST | OF_SETS | OF_RECOVERY
-MEASURES = RESERVED | OF_BOTH_SIDES
+MEASURES = RESERVED | REPLACEABLE
 DIRECTIONS = {"higher": 1, "lower": -1, None: 0}  # the values of a measure's key `better`
 # These belong to a setting and to no method. They come from conditions.csv, and can be plotted like measures.
 CONDITIONS = {
@@ -161,4 +162,4 @@ OTHER_COLUMNS = {
 
 def measure_names(own: Collection[str]) -> list[str]:
     """Return the names of the built-in measures and of the user's own, in the order of the summaries' columns."""
-    return list(dict.fromkeys([*RESERVED, *own, *OF_BOTH_SIDES]))
+    return list(dict.fromkeys([*RESERVED, *own, *REPLACEABLE]))

@@ -12,8 +12,8 @@ MOST_FALSE = 50  # columns, up to which the partial AUC goes, as in Wang, Mukher
 def selection_scores(selected: Array, active: Array, inactive: Array, blocks: Array | None) -> dict[str, Any]:
     """Return the number and the share of false variables, the PPV, the F1 score and the Matthews correlation.
 
-    The last two need an active column. With `blocks`, there is an F1 score by block too. A planted column with a small
-    effect is neither active nor inactive, so neither selecting it nor missing it is an error.
+    F1 and the correlation need an active column. With `blocks`, there is an F1 score by block too. A planted column
+    with a small effect is neither active nor inactive, so neither selecting it nor missing it is an error.
     """
     n_selected, n_false = selected.sum(), np.sum(selected & inactive)
     scores = {"false_variables": n_false, "fdp": n_false / max(n_selected, 1)}

@@ -15,7 +15,9 @@ import numpy as np
 from aclasso.support.arrays import Array
 
 Options = dict[str, Any]
-Normals = Callable[[str, int], Array]  # independent standard normals for a purpose, with so many columns
+# `normals(purpose, columns)` gives independent standard normals, with a row for each row of X. Each independent part of
+# a design needs a purpose of its own: in a sweep, the same purpose gives the same numbers.
+Normals = Callable[[str, int], Array]
 TEST_ROWS = 1000  # for what has no exact test error: other families, and rivals that are not linear
 _FEW_COLUMNS = 100
 _WIDTH = 128  # the columns that one common stream fills, row by row
@@ -37,6 +39,11 @@ def block_labels(design: Options) -> Array:
         return np.arange(p) // blocks
     sizes = [*blocks, *[1] * (p - sum(blocks))]
     return np.repeat(np.arange(len(sizes)), sizes)
+
+
+def true_blocks(design: Options) -> Array | None:
+    """Return the block of each column, or None. A design has the key `blocks` only if its structure has blocks."""
+    return block_labels(design) if "blocks" in design else None
 
 
 def draw_design(design: Options, replicate: int, for_test: bool = False, may_skip_validation: bool = False) -> Array:

@@ -19,7 +19,7 @@ from aclasso.study.config.grid import Grid, Setting
 from aclasso.study.config.presets import is_preset
 from aclasso.study.config.types import Config
 from aclasso.study.scoring.generated_truth import disagreement
-from aclasso.study.scoring.measures import FIRST, OF_BOTH_SIDES, OF_SETS, measure_names
+from aclasso.study.scoring.measures import FIRST, OF_SETS, REPLACEABLE, measure_names
 from aclasso.study.scoring.recovery import STAGES
 from aclasso.study.scoring.score import CURVE_SIZE
 from aclasso.study.summarise.score_columns import Columns, score_columns
@@ -195,7 +195,7 @@ def _means(scores: pd.DataFrame, keys: pd.DataFrame, config: Config) -> pd.DataF
     derived |= {"warning": scores["warning"].where(warned), "own_failure": scores["failure"].mask(failed_draws, "")}
     groups = scores.assign(**flags, **derived, **of_own_code).groupby(LABELS, sort=False)
     first, of_sets = list(FIRST), list(OF_SETS)
-    latest = [name for name in OF_BOTH_SIDES if name not in config.measures]
+    latest = [name for name in REPLACEABLE if name not in config.measures]
     later = [name for name in measure_names(config.measures) if name not in (*first, *of_sets, *latest)]
     own_failure = groups["own_failure"].max()  # It tells more about the method than a draw that failed.
     failure = own_failure.where(own_failure != "", groups["failure"].max()).rename("failure")
