@@ -42,6 +42,7 @@ def test_a_measurement_is_tested_by_the_correlation_of_normal_scores():
     assert (found["direction"] == np.where(usual.statistic[passed] > 0, "positive", "negative")).all()
 
 
+@pytest.mark.slow
 def test_several_classes_are_tested_by_an_analysis_of_variance():
     rng, y = np.random.default_rng(1), np.arange(90) % 3
     X = rng.standard_normal((90, 10))
@@ -59,6 +60,7 @@ def test_a_rare_variable_and_a_rare_class_get_about_the_exact_tail(shared):
     assert exact / 4 < p_values(x, y, y, 199)[0] < 10 * exact
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("kind", ["measurement", "classes", "counts", "survival"])
 def test_what_goes_only_with_a_covariate_is_no_association(kind):
     rng = np.random.default_rng(2)

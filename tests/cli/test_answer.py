@@ -19,6 +19,8 @@ from wording import says
 import aclasso as package
 from aclasso.study.simulate.example import EFFECTS
 
+pytestmark = pytest.mark.slow
+
 INPUTS = ROOT / "tests/tables/inputs"
 X, _ = blocks(p=30)
 FRAME = pd.DataFrame(X).add_prefix("g")

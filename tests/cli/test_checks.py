@@ -8,6 +8,8 @@ import pytest
 from running import ROOT
 from wording import says
 
+pytestmark = pytest.mark.slow
+
 INPUTS = ROOT / "tests/tables/inputs"
 RNG = np.random.default_rng(0)
 FRAME = pd.DataFrame(RNG.standard_normal((90, 60)), index=[f"s{row:03}" for row in range(90)]).add_prefix("g")

@@ -61,6 +61,7 @@ def test_held_out_rows_are_unseen_by_the_tuning(aclasso):
     assert rows[0]["error"] == pytest.approx(np.mean(errors))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("repeated", [False, True])
 def test_on_pure_noise_the_held_out_error_is_no_better_than_the_means(aclasso, repeated):
     """A tiny alpha memorises whatever it trains on, so any test row that leaked would show."""
@@ -74,6 +75,7 @@ def test_on_pure_noise_the_held_out_error_is_no_better_than_the_means(aclasso, r
     assert errors["mean only"] > frame["g0"].var(ddof=0)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("logistic", [False, True])
 def test_the_baseline_has_the_covariates(aclasso, logistic):
     y, reference = (1.0 * (Y > 0), LogisticRegression(C=1e12, tol=1e-10)) if logistic else (Y, LinearRegression())
@@ -88,6 +90,7 @@ def test_the_baseline_has_the_covariates(aclasso, logistic):
     assert (baseline["method"], baseline["error"]) == ("covariates only", pytest.approx(expected, rel=1e-3))
 
 
+@pytest.mark.slow
 def test_weights_reach_the_fit_the_stored_means_and_each_held_out_measure(aclasso):
     weights, y = np.resize([1.0, 9, 3], 80), 1.0 * (Y + 4 * np.sin(np.arange(80)) > 0)
     FRAME.assign(y=y, w=weights).to_csv("data.csv")
@@ -206,6 +209,7 @@ def test_other_model_files_are_refused(aclasso, text, message):
     assert message in aclasso("predict", ".", "data.csv", "--out", "predicted.csv", fails=True)
 
 
+@pytest.mark.slow
 def test_riboflavin_as_it_stands(riboflavin, tmp_path):
     done = run(BIN / "aclasso", "fit", riboflavin, "--response", "y", "--out", tmp_path)
     assert "71 samples and 4,088 variables" in done.stdout

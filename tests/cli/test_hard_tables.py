@@ -20,6 +20,8 @@ from hard_tables import (
 from aclasso.report.pages.fit_page import fit_page
 from aclasso.report.text.sizes import NO_SIZE
 
+pytestmark = pytest.mark.slow
+
 
 def test_on_a_curved_scale_a_size_is_the_average_slope():
     analysis = fitted(table := saturating_table(0), 0)

@@ -12,6 +12,8 @@ from sklearn.linear_model import LogisticRegression
 from sklearn.metrics import roc_auc_score
 from wording import says
 
+pytestmark = pytest.mark.slow
+
 OLD = ROOT / "tests/stored/release-0.2"
 
 

@@ -15,6 +15,8 @@ from wording import says, sentences_with
 from aclasso.samples.data import Data
 from aclasso.samples.splits import repeats_of
 
+pytestmark = pytest.mark.slow
+
 QUICK = "--outer-folds", 3, "--folds", 3, "--max-sweeps", 100
 
 

@@ -10,6 +10,8 @@ from wording import says
 
 import aclasso as package
 
+pytestmark = pytest.mark.slow
+
 
 def table(seed, n=200, p=30):
     rng = np.random.default_rng(seed)

@@ -4,9 +4,12 @@ import re
 import shlex
 
 import pandas as pd
+import pytest
 from running import ROOT
 
 from aclasso.study.simulate.example import EFFECTS
+
+pytestmark = pytest.mark.slow
 
 
 def test_the_tutorial_gives_what_it_describes(aclasso):

@@ -8,6 +8,8 @@ import pandas as pd
 import pytest
 from wording import says
 
+pytestmark = pytest.mark.slow
+
 INPUTS = Path(__file__).parent / "inputs"
 QUICK = "--outer-folds", 3, "--folds", 3, "--max-sweeps", 100, "--out", "fit"
 

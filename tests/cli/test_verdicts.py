@@ -12,6 +12,8 @@ from wording import says
 
 import aclasso as package
 
+pytestmark = pytest.mark.slow
+
 
 def table(seed, n, p):
     rng = np.random.default_rng(seed)

@@ -20,6 +20,7 @@ EVERY_OPTION = [
 ] + [{"cut": "gap"}, {"cut": 1}]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("screen", "model", "penalty"),
     list(itertools.product(*(CHOICES[name] for name in ("screen", "cluster_model", "penalty")))),
@@ -33,6 +34,7 @@ def test_every_combination_finds_the_active_blocks(screen, model, penalty):
     assert effects[2:].max() < 1  # the noise
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("options", EVERY_OPTION, ids=str)
 def test_tiny_and_degenerate_data(options):
     def fit(X, y):

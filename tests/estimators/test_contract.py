@@ -23,6 +23,7 @@ X, Y = blocks()
 FRAME = pd.DataFrame(X).add_prefix("g")
 
 
+@pytest.mark.slow
 @pytest.mark.filterwarnings("ignore")
 @parametrize_with_checks(
     [

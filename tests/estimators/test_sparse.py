@@ -22,6 +22,7 @@ ESTIMATORS |= {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("family", FAMILIES)
 def test_results_equal_those_of_the_dense_fit(family):
     weights, y = np.resize([1, 2, 0], 150), Y[family]

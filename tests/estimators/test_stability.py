@@ -68,6 +68,7 @@ def test_pure_noise_stays_within_the_bound():
     assert np.mean(counts) <= 1
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("expected_false", [1, 5])
 def test_noise_stays_within_the_bound_when_each_half_keeps_few_of_many(expected_false):
     tables = np.random.default_rng(0).standard_normal((12, 40, 2001))

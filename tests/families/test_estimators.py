@@ -35,6 +35,7 @@ OPTIONS = [
 ]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("options", OPTIONS, ids=str)
 @pytest.mark.parametrize("family", ESTIMATORS)
 def test_the_two_active_blocks_lead(family, options):

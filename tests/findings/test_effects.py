@@ -84,6 +84,7 @@ def test_survival_as_the_partial_likelihood(follow_up):
     assert_as_usual(model, best, np.array(curvatures) ** -0.5)
 
 
+@pytest.mark.slow
 def test_several_classes_get_one_effect_each():
     rng, X, Z = table(n=900)
     y = np.array(["a", "b", "c"])[(Z @ [[1.5, 0, 0], [0, 0, -1.5]] + rng.gumbel(size=(900, 3))).argmax(axis=1)]

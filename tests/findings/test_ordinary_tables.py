@@ -40,6 +40,7 @@ def test_in_a_narrow_table_every_plain_effect_is_found(p, acting):
     assert (model.labels_[:acting] >= 0).all() and len(model.findings_) <= acting + 1
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("kind", ["weights", "copies"])
 def test_balancing_the_classes_makes_no_association_in_noise(kind):
     found = []
@@ -82,6 +83,7 @@ def counts_or_times(kind, seed):
     return aclasso.BayesianClusterCox(**QUICK), X, np.column_stack([np.minimum(time, end), time < end]), eta
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("kind", ["counts", "times"])
 def test_counts_and_times_have_outliers_only_where_one_was_put(kind):
     fits = (model.fit(X, y) for model, X, y, _ in (counts_or_times(kind, seed) for seed in range(8)))

@@ -108,6 +108,7 @@ def test_inclusion_and_the_mean_are_those_of_exact_enumeration(seed):
     np.testing.assert_allclose((y - predicted) @ np.column_stack([np.ones(14), X[:, 3]]), 0, atol=1e-8)
 
 
+@pytest.mark.slow
 def test_a_small_pool_leaves_the_posterior_as_it_was(monkeypatch):
     monkeypatch.setattr("aclasso.findings.prior.POOL_SWEEPS", 3)
     X, y, free, Z, atoms = small_problem(1)
@@ -149,6 +150,7 @@ def test_two_outputs_are_as_exact_enumeration_has_them():
     np.testing.assert_allclose(Presence(chains.credited()).inclusion, expected, atol=0.012)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("is_rare", [False, True])
 def test_outliers_are_as_exact_enumeration_has_them(monkeypatch, is_rare):
     """Of 14 rows at most two are outliers. Their values are integrated out of the normal, and come from a Cauchy."""
@@ -179,6 +181,7 @@ def test_outliers_are_as_exact_enumeration_has_them(monkeypatch, is_rare):
     np.testing.assert_allclose(Presence(chains.credited()).inclusion, 1 - posterior.sum(axis=1) @ absent, atol=0.015)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("family", [None, Binomial()], ids=["measurement", "two classes"])
 def test_probabilities_are_calibrated_on_draws_from_the_prior(family):
     X = blocks(n=30, p=20, correlation=0.6)[0]
@@ -234,6 +237,7 @@ def test_the_choice_is_disjoint_sharp_and_within_the_false_share():
     assert [list(one.members) for one in chosen] == [[0], [3, 4], [1]]
 
 
+@pytest.mark.slow
 def test_limits_hold_under_a_random_intercept():
     """Against importance sampling: six censored rows are integrated out of a normal with a subject's correlation."""
     rng, subjects = np.random.default_rng(3), np.arange(18) // 3

@@ -26,6 +26,7 @@ RESPONSES = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("kind", RESPONSES)
 def test_the_scale_is_learnt_and_the_findings_are_those_of_the_tidy_response(kind):
     y, scale = RESPONSES[kind]
@@ -49,6 +50,7 @@ def test_an_explicit_scale_overrides_and_log_changes_the_model():
     np.testing.assert_allclose(model.predict(X), np.exp(X @ model.coef_ + model.intercept_))
 
 
+@pytest.mark.slow
 def test_the_command_line_stores_a_log_model_that_predicts_in_the_responses_units(aclasso):
     import pandas as pd
 

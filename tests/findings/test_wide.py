@@ -11,6 +11,7 @@ from aclasso.solver.sample import Sample
 CLUSTERS = {"own clusters": np.arange(5000) // 50, "automatic": None}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("clusters", CLUSTERS)
 def test_noise_seldom_has_a_finding(clusters):
     with_findings = 0

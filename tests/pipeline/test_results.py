@@ -84,6 +84,7 @@ methods: {mine: {screen: lib/mine.py:first, params: {label: "1e-6", lookup: {1: 
     return study
 
 
+@pytest.mark.slow
 def test_an_archive_holds_what_it_takes_to_plan_the_same_jobs(finished, monkeypatch):
     assert write_archive(Path("results"), Path("a.zip"), with_data=False).missing == ["genes.csv"]
     archive = zipfile.ZipFile("a.zip")
@@ -104,6 +105,7 @@ def test_an_archive_holds_what_it_takes_to_plan_the_same_jobs(finished, monkeypa
     assert "has changed: screen, expand" in other_code_notice(Here(**read_yaml(Path("config/config.yaml"))).plan, {})
 
 
+@pytest.mark.slow
 def test_an_archive_is_refused_if_its_code_would_not_give_its_results(finished):
     for file, text, message in (
         ("results/report.html", "", "not finished"),

@@ -166,10 +166,10 @@ def test_code_that_cannot_be_repeated_is_noticed(kind):
     ("how", "message"),
     [
         ("raises", "ZeroDivisionError"),
-        ("exits", "3"),
-        ("interrupts", "KeyboardInterrupt"),
+        pytest.param("exits", "3", marks=pytest.mark.slow),
+        pytest.param("interrupts", "KeyboardInterrupt", marks=pytest.mark.slow),
         ("crashes", "exit code -6"),
-        ("waits", "timeout of 1.5 s"),
+        pytest.param("waits", "timeout of 1.5 s", marks=pytest.mark.slow),
     ],
 )
 def test_a_failure_costs_its_replicate_alone_and_can_be_retried(kind, how, message):
@@ -202,7 +202,7 @@ def test_warnings_are_kept_and_counted(kind, how, warning, status):
     assert kind == "script" or "developers" not in page  # Python shows those of a script, as it does at a prompt.
 
 
-@pytest.mark.parametrize("how", ["fork", pytest.param("spawn", marks=pytest.mark.slow), "joblib"])
+@pytest.mark.parametrize("how", ["fork", *(pytest.param(how, marks=pytest.mark.slow) for how in ("spawn", "joblib"))])
 def test_it_may_use_processes_whose_time_counts(kind, how):
     scores = Here(**config(kind, how)).run().table("scores")
     assert scores["status"].tolist() == ["ok"] * 2 and scores[["failure", "warning"]].isna().all(axis=None)

@@ -17,6 +17,7 @@ from aclasso.study.figures.study_figures import study_figures
 SPARSE = {"n": 80, "p": 25, "blocks": 5, "correlation": 0.3, "n_active": 3, "active_per_block": 1, "coefficients": 1}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("family", ["gaussian", "binomial", "multinomial", "poisson", "cox"])
 def test_each_runs_in_its_families_and_finds_a_strong_signal(family):
     names = [name for name in MODELS if family != "multinomial" or name not in ("scad", "mcp", "stepwise")]
@@ -56,6 +57,7 @@ def test_the_oracle_is_least_squares_on_the_true_columns_and_leads_nothing():
     assert "Oracle" not in " ".join(study.table("leaders")["sentence"])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("family", ["gaussian", "binomial"])
 def test_tuning_by_the_oracle_takes_the_step_with_the_least_true_error(family):
     names, scenario = ["lasso", "ridge", "stepwise", "relaxed_lasso"], SPARSE | {"family": family, "snr": 1}

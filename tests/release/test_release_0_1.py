@@ -37,6 +37,7 @@ def test_a_stored_model_predicts_the_same(aclasso, family):
     )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("family", RESPONSES)
 def test_a_fit_writes_the_same_files(aclasso, family):
     options = ["--covariate", "sex", "--missing", "impute", "--stability"]

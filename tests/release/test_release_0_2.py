@@ -35,6 +35,7 @@ def test_a_stored_model_predicts_the_same(aclasso, model):
     pd.testing.assert_frame_equal(pd.read_csv("predicted.csv")[list(old)], old, rtol=1e-9)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("family", FITS)
 def test_a_fit_writes_the_same_columns_and_the_papers_method_the_same_numbers(aclasso, family):
     options = [*FITS[family].split(), "--covariate", "sex", "--outer-folds", 2]

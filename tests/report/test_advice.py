@@ -13,6 +13,7 @@ from aclasso.samples.data import Data
 from aclasso.samples.splits import outer_splits
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("flags", "better"), [(["--alpha", 1], "bayes"), ([], "acl")])
 def test_the_model_with_the_lower_held_out_error_is_recommended(aclasso, flags, better):
     """A heavy penalty spoils `acl`. Without it, 30 alike columns with one coefficient suit its representatives."""

@@ -59,6 +59,7 @@ def damaged(data, rng):
     return data
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("path", FILES, ids=lambda path: path.name)
 def test_a_damaged_file_is_read_or_refused(path, tmp_path):
     rng, names = random.Random(zlib.crc32(path.name.encode())), ["y", "x1"]

@@ -82,6 +82,7 @@ def test_two_spellings_are_refused(flags):
     assert "is also written" in refused(f"mixed_case.csv {flags}")
 
 
+@pytest.mark.slow
 def test_a_time_of_entry_is_noticed(aclasso):
     line = "start_stop.csv --response stop --event event"
     assert "give --entry 'start'" in warned(line) and "--entry" not in warned(f"{line} --exclude start")
@@ -244,6 +245,7 @@ def test_every_file_that_is_opened_is_reported():
         assert all({one, one.parent} & set(map(Path, files_read(str(path)))) for one in inside), path
 
 
+@pytest.mark.slow
 def test_the_workflow_notices_new_barcodes(tmp_path):
     keys = {"path": "tenx/matrix.mtx", "response_file": "tenx/cells.csv", "outer_folds": 0}
     study = Study(tmp_path, {"datasets": {"cells": keys}})
@@ -306,6 +308,7 @@ def test_a_crash_or_an_endless_loop_in_a_library_is_an_error(monkeypatch):
             guarded(b"", work)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ["long_note.parquet", "wide_names.h5ad", "prefixes.parquet", "shared.xlsx"])
 def test_the_limit_on_unpacking_counts_text(name):
     if name == "prefixes.parquet":

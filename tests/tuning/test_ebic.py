@@ -114,6 +114,7 @@ def test_overdispersed_counts_are_not_taken_for_a_signal():
     assert sum(chosen) <= 1
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("family", ["gaussian", "binomial", "multinomial", "poisson", "cox"])
 def test_every_family_finds_its_blocks_and_leaves_noise_alone(family, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)

@@ -8,6 +8,7 @@ from running import ROOT, SMALL_STUDY, Study
 from aclasso.pipeline.adapter import profile_folder
 
 
+@pytest.mark.slow
 def test_the_study_runs_if_none_of_it_can_be_read(tmp_path):
     study = Study(tmp_path, config := SMALL_STUDY | {"replicates": 2, "methods": ["lasso"]})
     rules = tmp_path / "workflow/rules/common.smk"

@@ -130,6 +130,7 @@ def test_sites_and_a_chosen_transform_are_the_same_in_the_workflow(tmp_path):
     assert json.loads((tmp_path / "fit/model.json").read_text())["transform"]["name"] == "log"
 
 
+@pytest.mark.slow
 def test_any_real_matrix_can_be_a_scenario(tmp_path):
     pd.DataFrame(blocks()[0]).add_prefix("g").to_csv(tmp_path / "matrix.csv")
     scenario = {"matrix": "matrix.csv", "n_active": 5, "sigma": [1]}

@@ -75,6 +75,7 @@ def test_a_single_page_has_the_same_findings_and_no_other_response_as_a_variable
     assert [folder.name for folder in (study.results / "datasets").iterdir()] == ["mine"]
 
 
+@pytest.mark.slow
 def test_a_stored_table_is_not_read_again_and_a_name_with_a_star_is_itself(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     X.assign(**{"A*02": 1.0, "A*01:02": 2.0, "depth": 3.0}).to_csv("x.csv")

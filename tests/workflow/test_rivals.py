@@ -159,6 +159,7 @@ def test_planted_signals_in_any_matrix(tmp_path):
     assert_self_contained(page)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("snakefile", ["Snakefile", "workflow/Snakefile"])
 def test_as_a_module_of_another_workflow(tmp_path, snakefile):
     (tmp_path / "Snakefile").write_text(f"""

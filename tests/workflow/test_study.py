@@ -15,7 +15,7 @@ from wording import says
 
 from aclasso import AdaptiveClusterLasso
 
-pytestmark = pytest.mark.xdist_group("study")
+pytestmark = [pytest.mark.slow, pytest.mark.xdist_group("study")]
 SUMMARY = {"summary": 1, "conditions": 1, "figures": 1, "build_report": 1}
 CONFIG = SMALL_STUDY | {"scenarios": {"tiny": TINY, "riboflavin": None}}
 
@@ -97,14 +97,12 @@ def test_a_second_run_does_nothing(original):
     assert original.planned() == {}
 
 
-@pytest.mark.slow
 def test_fewer_replicates_are_only_summarised(study, original):
     assert fits(study.planned("--config", "replicates=3")) == {}
     study.snakemake("summary", "--config", "replicates=3")
     pd.testing.assert_frame_equal(study.scores(), original.scores().query("replicate <= 3").reset_index(drop=True))
 
 
-@pytest.mark.slow
 @pytest.mark.parametrize("way", ["no records", "only dates", "touched"])
 def test_a_new_seed_redoes_everything_whatever_snakemake_remembers(study, original, way):
     flags = ["--rerun-triggers", *(["mtime"] if way == "only dates" else ALL_TRIGGERS)]
@@ -118,7 +116,6 @@ def test_a_new_seed_redoes_everything_whatever_snakemake_remembers(study, origin
     assert study.planned(*([] if way == "touched" else flags)) == {}
 
 
-@pytest.mark.slow
 def test_a_copy_with_shuffled_dates_and_no_records_redoes_only_what_differs(study, original):
     shutil.rmtree(study.folder / ".snakemake")
     study.results = study.results.rename(study.folder / "copied")
@@ -130,7 +127,6 @@ def test_a_copy_with_shuffled_dates_and_no_records_redoes_only_what_differs(stud
     assert "select" in study.planned() and not {"design", "response"} & set(study.planned())
 
 
-@pytest.mark.slow
 def test_a_run_that_stops_short_says_that_the_rest_is_stale(study, original):
     assert says(study.snakemake("data", "--config", "seed=7").stdout, "results/report.html", "other settings")
     assert says(status := study.status(), "Stale", "4 jobs") and "damaged" not in status.lower()
@@ -139,7 +135,6 @@ def test_a_run_that_stops_short_says_that_the_rest_is_stale(study, original):
     assert (study.scores()["mse"] != original.scores()["mse"]).all()
 
 
-@pytest.mark.slow
 def test_a_second_study_beside_it_with_other_batches_and_no_intermediates(study, original):
     study.snakemake("summary", "--config", "results=other results", "batch_size=4", "keep_intermediates=false")
     assert study.planned() == {}
@@ -151,7 +146,6 @@ def test_a_second_study_beside_it_with_other_batches_and_no_intermediates(study,
     }
 
 
-@pytest.mark.slow
 def test_a_half_finished_study(study):
     assert set(fits(study.planned("screened", "--config", "seed=1"))) == {"design", "response", "screen", "screened"}
     next(study.results.glob("score/*/*/acgl/0003-0004.npz")).resolve().unlink()
@@ -166,7 +160,6 @@ def test_a_half_finished_study(study):
     assert "Partial results" in (study.results / "partial/mse.md").read_text()
 
 
-@pytest.mark.slow
 def test_a_write_that_fails_names_the_file_and_the_remedy(study):
     study.configure(CONFIG | {"scenarios": {"big": TINY | {"p": 4000}}})
     done = study.snakemake(

@@ -32,6 +32,7 @@ def test_the_data_and_the_scores_are_those_of_the_study(aclasso):
     assert read["truth"]["block"][[4, 5, 14, 15]].tolist() == [1, 2, 2, 3]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("words", "message"),
     [

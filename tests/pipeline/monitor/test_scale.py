@@ -73,6 +73,7 @@ def test_a_recipe_of_release_0_4_still_gives_its_rows():
     assert X.shape == (60, 20)
 
 
+@pytest.mark.slow
 def test_the_forecast_counts_what_a_run_then_does(aclasso):
     text = "replicates: 20\nmethods: [acgl, lasso]\nscenarios:\n  a: {n: [40, 80], p: 200, snr: 2}\n"
     Path("mine.yaml").write_text(text)

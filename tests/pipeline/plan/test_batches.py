@@ -38,6 +38,7 @@ def test_a_new_batch_ends_where_a_stored_one_begins():
     ]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("fixed", [False, True])
 def test_a_new_method_on_fewer_replicates_reads_the_larger_batches_and_fits_only_its_own(monkeypatch, fixed):
     monkeypatch.setattr(design_files, "_MOST_STORED", 0)

@@ -74,6 +74,7 @@ def test_a_label_that_would_mislead_is_refused(labels, message):
         resolved(methods=["acl", "lasso"], labels=labels)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("keys", [{"x": "n", "facets": "snr"}, {"x": "n", "y": "snr"}, {"kind": "box"}], ids=str)
 def test_a_figure_has_its_width_with_legible_type_inside_it(keys):
     study = made_up(plots={"p": {"measure": ["relative_risk", "tpr"], "width_mm": 84} | keys})
@@ -115,6 +116,7 @@ def test_inclusion_is_the_share_of_the_fits_with_a_coefficient():
     assert points["true_coefficient"][[1, 6]].tolist() == [3, -1] and set(points["fits"]) == {5}
 
 
+@pytest.mark.slow
 def test_each_figure_has_its_points_beside_it():
     study = MadeUp(lambda *_: {}, methods=["acgl", "lasso"])
     study.page()
@@ -169,6 +171,7 @@ def test_the_protocol_follows_the_config():
     assert [name for name, measure in (MEASURES | CONDITIONS).items() if not measure.definition] == []
 
 
+@pytest.mark.slow
 @needs_latex
 def test_the_protocol_and_the_tables_compile_in_a_plain_article():
     families = ["gaussian", "binomial", "multinomial", "poisson", "cox"]

@@ -37,6 +37,7 @@ def test_a_fault_that_does_not_suit_the_family_is_refused():
         check_faults({"faults": ["skewed"], "planted": 3, "noise": "normal", "family": "binomial"})
 
 
+@pytest.mark.slow
 def test_a_study_sees_the_matrix_as_it_is_measured_and_notices_its_twins(tmp_path):
     pd.DataFrame(X[:120]).add_prefix("g").to_csv(tmp_path / "matrix.csv", index=False)
     config = {"matrices": ["matrix.csv"], "scenarios": ["twins", "twins_noise"], "methods": ["bayes"]}
