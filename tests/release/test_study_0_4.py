@@ -42,5 +42,7 @@ def test_a_new_run_keeps_its_files_and_its_numbers(folder):
     for table in tables:
         then, now = pd.read_csv(table), pd.read_csv(study.results / "summary" / table.name)
         assert [name for name in now if name in then] == list(then), table.name
+        if table.name == "paired.csv":  # So few replicates can differ by the same amount through chance.
+            then["beyond_noise"] &= then["standard_error"] > 1e-12
         numbers = [name for name in then if not name.startswith("cpu_seconds")]
         pd.testing.assert_frame_equal(now[numbers], then[numbers], rtol=1e-4, atol=1e-6, obj=table.name)
