@@ -8,6 +8,7 @@ from running import TINY
 from wording import says
 
 from aclasso.study.report.claims import claims
+from aclasso.study.report.verdicts import Claim
 
 METHODS = ["acgl", "acgl_ebic", "cglcor", "cgl_plain", "acgl_orthonormal"]
 SCREENING, CLUSTERING = "That gain comes from screening.", "Reducing the dimension makes the clustering more accurate."
@@ -90,6 +91,7 @@ def test_the_gain_is_put_down_to_the_screen_only_on_all_four_cells(penalty_alone
 def test_claims_that_this_run_cannot_test():
     found = verdicts(lambda *run: as_the_paper_says(*run) | {"cluster_rand": 1.0}, scenarios={"a": TINY})
     assert found[CLUSTERING][0] == found["The selection is consistent."][0] == "not tested here"
+    assert says(found["The selection is consistent."][1], "does not vary n")
     assert verdicts(as_the_paper_says, methods={"acgl": {"rho": 0.9}, "cglcor": None}) == {}
 
 
@@ -129,3 +131,19 @@ def test_the_published_errors_are_compared_by_the_standard_errors_of_both_means(
         "The published errors of ACGL can be reproduced."
     ]
     assert found == verdict and ("up to 4.0 standard errors away" in measured) == (errors_off == 4)
+
+
+def test_one_published_error_that_is_refuted_is_enough_to_withhold_the_verdict():
+    def scores(options, variant, replicates):
+        return dict.fromkeys(("mse", "test_error"), (12.46 if options["sigma"] == 3 else 250) + wobble(replicates))
+
+    found = verdicts(scores, scenarios=["E1.1"], methods=["acgl"])
+    assert found["The published errors of ACGL can be reproduced."][0] == "holds in part"
+
+
+@pytest.mark.parametrize(
+    ("n_for", "n_unclear", "n_against", "verdict"),
+    [(9, 1, 0, "holds"), (8, 2, 0, "holds in part"), (19, 0, 1, "holds in part"), (0, 9, 1, "does not hold")],
+)
+def test_a_claim_holds_only_in_nine_settings_of_ten_and_with_none_against_it(n_for, n_unclear, n_against, verdict):
+    assert Claim("", np.repeat([1, 0, -1], [n_for, n_unclear, n_against]), "").verdict == verdict

@@ -29,7 +29,9 @@ def said(table, methods=None, **config):
 
     study = MadeUp(scores, **{"scenarios": SWEEP, "methods": methods or list(table), "replicates": 12} | config)
     found = headlines(study.by_replicate())
-    assert study.table("leaders").fillna("").to_numpy().tolist() == [[a, b or "", c] for a, b, c, *_ in found]
+    assert study.table("leaders").astype(object).fillna("").to_numpy().tolist() == [
+        [a, b or "", c] for a, b, c, *_ in found
+    ]
     return {one.measure: one for one in found}
 
 
@@ -171,3 +173,26 @@ def test_the_interval_of_a_rate_covers_and_is_no_wider_than_it_must_be(truth):
     low, high = share_interval(*summary)
     assert np.mean((low <= truth) & (truth <= high)) > 0.94
     assert truth != 0.3 or np.mean(high - low) < 1.1 * np.mean(np.diff(t_interval(*summary), axis=0))
+
+
+def failing(which, risk):
+    return lambda _, replicates: {"relative_risk": risk, "failure": np.where(which(replicates), "It gave up.", "")}
+
+
+def test_a_method_with_no_replicate_in_common_with_the_best_is_named_as_not_compared():
+    table = {"acgl": failing(lambda k: k <= 6, 0.1), "acl": failing(lambda k: k > 6, 0.8), "lasso": {}}
+    assert re.search(r"Not compared[^.]*: ([^.]*)\.", said(table)["relative_risk"].sentence)[1] == "ACL"
+
+
+@pytest.mark.parametrize(("worst", "leader"), [(10.0, "acgl"), (100.0, None)])
+def test_a_failed_fit_is_charged_the_worst_score_of_its_setting(worst, leader):
+    def lasso(_, replicates):
+        return {"relative_risk": np.where(replicates == 12, worst, 10.0)}
+
+    assert said({"lasso": lasso, "acgl": failing(lambda k: k <= 3, 2.0)})["relative_risk"].leader == leader
+
+
+@pytest.mark.parametrize(("risk", "margin"), [(0.4, "20%"), (0.4875, "2.5%"), (0.49875, "0.25%")])
+def test_a_margin_has_two_significant_digits(risk, margin):
+    found = said({"acgl": {"relative_risk": np.full(12, risk)}, "lasso": {"relative_risk": np.full(12, 0.5)}})
+    assert f" {margin} less" in found["relative_risk"].sentence
