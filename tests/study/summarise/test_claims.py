@@ -138,7 +138,8 @@ def test_one_published_error_that_is_refuted_is_enough_to_withhold_the_verdict()
         return dict.fromkeys(("mse", "test_error"), (12.46 if options["sigma"] == 3 else 250) + wobble(replicates))
 
     found = verdicts(scores, scenarios=["E1.1"], methods=["acgl"])
-    assert found["The published errors of ACGL can be reproduced."][0] == "holds in part"
+    verdict, measured = found["The published errors of ACGL can be reproduced."]
+    assert verdict == "holds in part" and "below σ²" not in measured
 
 
 @pytest.mark.parametrize(
@@ -147,3 +148,12 @@ def test_one_published_error_that_is_refuted_is_enough_to_withhold_the_verdict()
 )
 def test_a_claim_holds_only_in_nine_settings_of_ten_and_with_none_against_it(n_for, n_unclear, n_against, verdict):
     assert Claim("", np.repeat([1, 0, -1], [n_for, n_unclear, n_against]), "").verdict == verdict
+
+
+def test_a_few_replicates_reproduce_nothing_and_a_published_error_below_the_noise_is_named():
+    def scores(options, variant, replicates):
+        return dict.fromkeys(("mse", "test_error"), 150 + 30 * wobble(replicates))
+
+    found = verdicts(scores, scenarios={"E1.3": {"sigma": 12}}, methods=["acgl"], replicates=4)
+    verdict, measured = found["The published errors of ACGL can be reproduced."]
+    assert verdict == "not shown" and says(measured, "1 of 1", "1 lie", "below σ²")
