@@ -156,4 +156,4 @@ def test_a_few_replicates_reproduce_nothing_and_a_published_error_below_the_nois
 
     found = verdicts(scores, scenarios={"E1.3": {"sigma": 12}}, methods=["acgl"], replicates=4)
     verdict, measured = found["The published errors of ACGL can be reproduced."]
-    assert verdict == "not shown" and says(measured, "1 of 1", "1 lie", "below σ²")
+    assert verdict == "not shown" and says(measured, "1 of 1") and says(measured, "1 lies below")

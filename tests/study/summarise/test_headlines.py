@@ -196,3 +196,9 @@ def test_a_failed_fit_is_charged_the_worst_score_of_its_setting(worst, leader):
 def test_a_margin_has_two_significant_digits(risk, margin):
     found = said({"acgl": {"relative_risk": np.full(12, risk)}, "lasso": {"relative_risk": np.full(12, 0.5)}})
     assert f" {margin} less" in found["relative_risk"].sentence
+
+
+def test_selecting_nothing_is_also_noticed_where_there_is_no_tpr():
+    some = {"tpr": np.nan, "false_variables": 3.0, "n_selected": 3}
+    found = said({"lasso": some, "acgl": some, "acl": {"tpr": np.nan, "false_variables": 0, "n_selected": 0}})
+    assert says(found["false_variables"].sentence, "Left out", "nothing", "ACL")

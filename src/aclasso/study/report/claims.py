@@ -155,7 +155,8 @@ def _reproduced(run: Evidence) -> Iterator[Claim]:
                 f"errors away ({run.scores.names.setting(rows.loc[distance.idxmax(), 'setting'])})."
             )
         if impossible := np.sum((rows["measure"] == "mse") & (rows["published_mse"] < rows["sigma"] ** 2)):
-            measured += f" Of the published ones, {impossible} lie below σ², where no mean test error can be."
+            lie = "lies" if impossible == 1 else "lie"
+            measured += f" Of the published ones, {impossible} {lie} below σ², where no mean test error can be."
         # One mean in twenty misses those limits by chance, which alone is no contradiction. And some meet them by
         # chance, so a minority that agrees is no support.
         is_support = agrees & (agrees.mean() >= 0.5)
