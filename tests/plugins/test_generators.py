@@ -135,6 +135,8 @@ def test_failed_draws_are_missing_for_all_methods_and_counted_once(batch_size):
     (path,) = done.results.glob(f"design/*/*/{'0001-0008' if batch_size == 8 else f'{lost[0]:04d}-*'}.npz")
     with pytest.raises(InputError, match=f"Replicate {lost[0]} has no data"):
         load_design(path, lost[0])
+    if batch_size == 8:
+        assert load_design(path, kept["replicate"].min()).shape[1] == 8
 
 
 def test_a_setting_in_which_every_draw_fails_stops_the_run():

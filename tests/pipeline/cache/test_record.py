@@ -1,0 +1,39 @@
+"""What study.json records of the files, and what a run with other code is told."""
+
+import json
+from pathlib import Path
+
+import pytest
+from running import Here
+
+from aclasso.pipeline.cache.design_files import is_stored
+from aclasso.pipeline.cache.folder import adopt_config
+from aclasso.pipeline.cache.package_code import code_of
+from aclasso.pipeline.cache.provenance import changed_stages, other_code_notice
+
+
+@pytest.fixture
+def record():
+    adopt_config(Here(methods=["acgl"], batch_size=2).products)
+    return json.loads(Path("results/study.json").read_text())
+
+
+def test_the_record_lists_the_batches_of_every_stage(record):
+    batches = {folder.partition("/")[0]: batches for folder, batches in record["files"].items()}
+    assert [batches[stage] for stage in ("design", "screen", "select", "score")] == [["0001-0002", "0003-0004"]] * 4
+
+
+def test_only_the_stages_that_differ_from_the_record_are_named(record):
+    assert other_code_notice(Here(methods=["acgl"]).plan, record) is None
+    other = Here(methods={"acgl": {"rho": 0.5}}).plan
+    assert changed_stages(other, record["files"]) == ["expand", "cluster", "select", "score"]
+    assert other_code_notice(other, record).endswith("expand, cluster, select, score.")
+
+
+@pytest.mark.parametrize(("n_replicates", "expected"), [(8, True), (9, False)])
+def test_a_batch_of_designs_is_stored_up_to_64_megabytes(n_replicates, expected):
+    assert is_stored({"n": 1024, "p": 1024, "common": True}, n_replicates) == expected
+
+
+def test_a_module_that_cannot_be_found_adds_no_file_to_a_digest():
+    assert code_of("no_such_module").keys() == code_of("aclasso.pipeline.jobs.stage").keys()
