@@ -7,6 +7,7 @@ import pytest
 from running import Here
 
 from aclasso.pipeline.cache.design_files import is_stored
+from aclasso.pipeline.cache.digests import file_digest
 from aclasso.pipeline.cache.folder import adopt_config
 from aclasso.pipeline.cache.package_code import code_of
 from aclasso.pipeline.cache.provenance import changed_stages, other_code_notice
@@ -37,3 +38,13 @@ def test_a_batch_of_designs_is_stored_up_to_64_megabytes(n_replicates, expected)
 
 def test_a_module_that_cannot_be_found_adds_no_file_to_a_digest():
     assert code_of("no_such_module").keys() == code_of("aclasso.pipeline.jobs.stage").keys()
+
+
+def test_a_folder_of_data_counts_by_its_content():
+    missing = file_digest("counts")
+    Path("counts").mkdir()
+    digests = []
+    for text in ("1", "2", "1"):
+        Path("counts/sample.txt").write_text(text)
+        digests.append(file_digest("counts"))
+    assert digests[0] == digests[2] and len({missing, *digests}) == 3
