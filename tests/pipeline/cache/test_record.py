@@ -3,6 +3,7 @@
 import json
 from pathlib import Path
 
+import numpy as np
 import pytest
 from running import Here
 
@@ -11,6 +12,7 @@ from aclasso.pipeline.cache.digests import file_digest
 from aclasso.pipeline.cache.folder import adopt_config
 from aclasso.pipeline.cache.package_code import code_of
 from aclasso.pipeline.cache.provenance import changed_stages, other_code_notice
+from aclasso.pipeline.cache.store import write_arrays
 
 
 @pytest.fixture
@@ -34,6 +36,7 @@ def test_only_the_stages_that_differ_from_the_record_are_named(record):
 @pytest.mark.parametrize(("n_replicates", "expected"), [(8, True), (9, False)])
 def test_a_batch_of_designs_is_stored_up_to_64_megabytes(n_replicates, expected):
     assert is_stored({"n": 1024, "p": 1024, "common": True}, n_replicates) == expected
+    assert is_stored({"n": 100, "p": 1000}, 10**6) and not is_stored({"n": 100, "p": 1001}, 10**6)
 
 
 def test_a_module_that_cannot_be_found_adds_no_file_to_a_digest():
@@ -48,3 +51,9 @@ def test_a_folder_of_data_counts_by_its_content():
         Path("counts/sample.txt").write_text(text)
         digests.append(file_digest("counts"))
     assert digests[0] == digests[2] and len({missing, *digests}) == 3
+
+
+@pytest.mark.parametrize("compress", [True, False])
+def test_a_stage_file_is_compressed_only_if_that_is_asked_for(compress):
+    write_arrays(Path("a.npz"), "", {"zeros": np.zeros(10_000)}, compress)
+    assert (Path("a.npz").stat().st_size < 8_000) == compress
