@@ -57,3 +57,11 @@ def test_a_folder_of_data_counts_by_its_content():
 def test_a_stage_file_is_compressed_only_if_that_is_asked_for(compress):
     write_arrays(Path("a.npz"), "", {"zeros": np.zeros(10_000)}, compress)
     assert (Path("a.npz").stat().st_size < 8_000) == compress
+
+
+def test_a_summary_that_the_config_no_longer_makes_is_removed():
+    study = Here(precision={"mse": 1000}).run()
+    (counts := Path("results/summary/replicates.csv")).with_name("mine.csv").write_text("")
+    assert counts.exists()
+    adopt_config(study.configure().products)
+    assert not counts.exists() and counts.with_name("mine.csv").exists()
