@@ -60,7 +60,7 @@ def test_a_stage_file_is_compressed_only_if_that_is_asked_for(compress):
 
 
 def test_a_summary_that_the_config_no_longer_makes_is_removed():
-    study = Here(precision={"mse": 1000}).run()
+    study = Here(precision={"mse": 1000}, replicates=10).run()
     (counts := Path("results/summary/replicates.csv")).with_name("mine.csv").write_text("")
     assert counts.exists()
     adopt_config(study.configure().products)
