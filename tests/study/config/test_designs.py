@@ -160,6 +160,8 @@ def test_rows_have_the_correlations_of_a_table_however_many_are_drawn(rows):
         ("1,0\n0,x", "row 2 and column 2 of the matrix has 'x'"),
         ("a,b\n1,inf\n0,1", "row 1 and column 2 of the matrix has 'inf'"),
         ("1,0\n0,0", "variances above 0 on the diagonal: see row 2"),
+        ("1,0,\n0,1,0\n0,0,1", "row 1 and column 3 of the matrix has ''"),
+        ("1,0.5\n0.5,", "rows differ in length"),
         ("", "it is empty"),
     ],
 )

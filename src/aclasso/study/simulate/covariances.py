@@ -45,7 +45,7 @@ def _numbers(cells: list[list[str]]) -> Array:
     """Convert the cells to numbers, or raise with the place of the first that is no finite number."""
     matrix = np.empty((len(cells), len(cells)))
     for row, texts in enumerate(cells):
-        for column, text in enumerate(texts):
+        for column, text in enumerate(texts + [""] * (len(cells) - len(texts))):
             try:
                 matrix[row, column] = value = float(text)
             except ValueError:
@@ -57,7 +57,8 @@ def _numbers(cells: list[list[str]]) -> Array:
 
 def _size_of(rows: list[list[str]]) -> int:
     """Return the side of the square that is left without any header and any names. Either may be made of numbers."""
-    if not rows or len({len(row) for row in rows[1:]}) > 1:
+    below_header = rows[1:] if len(rows) > 2 else rows  # Two rows have no room for a header.
+    if not rows or len({len(row) for row in below_header}) > 1:
         raise ValueError("it is empty, or its rows differ in length")
     height, width = len(rows), len(rows[-1])
     if height == width + 1:
